@@ -1,0 +1,1 @@
+"""The Central System. Private: its interfaces are the commands, settings and routes."""

@@ -1,0 +1,56 @@
+import contextlib
+import os
+import secrets
+
+import asyncpg
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.servers import POSTGRES, require_server
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@contextlib.asynccontextmanager
+async def _postgres_database():
+    name = "test_" + secrets.token_hex(6)
+    admin = await asyncpg.connect(f"{require_server(POSTGRES)}/postgres")
+    await admin.execute(f"CREATE DATABASE {name}")
+    try:
+        yield f"{POSTGRES}/{name}"
+    finally:
+        await admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+        await admin.close()
+
+
+@contextlib.asynccontextmanager
+async def _database(kind, folder):
+    if kind == "sqlite":
+        yield f"sqlite:///{folder}/test.db"
+    else:
+        async with _postgres_database() as url:
+            yield url
+
+
+@pytest.fixture
+async def postgres_url():
+    """An empty PostgreSQL database."""
+    async with _postgres_database() as url:
+        yield url
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+async def each_database_url(request, tmp_path):
+    """An empty database; the test runs once on each kind."""
+    async with _database(request.param, tmp_path) as url:
+        yield url
+
+
+@pytest.fixture
+async def database_url(tmp_path):
+    """An empty database of the kind that TEST_DATABASE names: sqlite (the default) or postgresql."""
+    async with _database(os.environ.get("TEST_DATABASE", "sqlite"), tmp_path) as url:
+        yield url
