@@ -1,0 +1,95 @@
+"""What the commands share: how they end, their common options, and their output."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from chassis.errors import UserError
+from chassis.masking import mask
+
+ConfigOption = Annotated[
+    Path | None,
+    typer.Option("--config", "-c", metavar="FILE", help="The settings file (TOML).", show_default=False),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def create_cli(summary: str) -> typer.Typer:
+    """Return a command that has subcommands, even if only one."""
+    app = typer.Typer(
+        help=summary,
+        no_args_is_help=True,
+        # Rich's tracebacks can show local variables, and pass no mask.
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(lambda: None)
+    return app
+
+
+def run_cli(app: typer.Typer, args: Sequence[str] | None = None) -> None:
+    """Run the command and exit. A UserError is printed with no traceback, and gives status 1."""
+    try:
+        app(args)
+    except UserError as error:
+        for line in str(error).split("\n"):
+            print(f"error: {_CONTROL.sub('?', mask(line))}", file=sys.stderr)
+        sys.exit(1)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, default=str))
+
+
+def print_table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str], *, as_json: bool = False) -> None:
+    """Print the columns, each a key or a dotted path like `cost.incl_vat`. As JSON, the rows are printed whole."""
+    if as_json:
+        print_json(list(rows))
+        return
+    lines = [[_cell(_at(row, column)) for column in columns] for row in rows]
+    if not lines:
+        print("Nothing to show.", file=sys.stderr)
+        return
+    _print_aligned([[re.sub(r"[._]", " ", column).upper() for column in columns], *lines])
+
+
+def print_record(record: Mapping[str, Any], *, as_json: bool = False) -> None:
+    """Print one object, a field to a line."""
+    if as_json:
+        print_json(record)
+    else:
+        _print_aligned([[_cell(name), _cell(value)] for name, value in record.items()])
+
+
+def _print_aligned(lines: list[list[str]]) -> None:
+    # Cells are never wrapped or cut short, so that an id can be copied or piped on.
+    from rich.cells import cell_len
+
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(c + " " * (width - cell_len(c)) for c, width in zip(line, widths, strict=True)).rstrip())
+
+
+def _at(value: Any, path: str) -> Any:
+    for key in path.split("."):
+        value = value.get(key) if isinstance(value, Mapping) else None
+    return value
+
+
+def _cell(value: Any) -> str:
+    if value is None or value == []:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(_cell, value))
+    text = json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, dict) else str(value)
+    # Text from a charger must not drive the terminal.
+    return _CONTROL.sub("?", text)

@@ -1,0 +1,72 @@
+"""Secret keys, each in a private file of its own."""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from chassis.credentials import new_token
+from chassis.errors import UserError
+from chassis.settings import HttpSettings, StorageSettings
+
+
+def load(path: Path) -> bytes:
+    """Return the key in the file, which must exist."""
+    try:
+        key = path.read_bytes()
+    except OSError as error:
+        raise UserError(f"cannot read the key file {path}: {error.strerror}") from error
+    if not key:
+        raise UserError(f"the key file {path} is empty; restore it from a backup")
+    return key
+
+
+def load_or_create(path: Path, make: Callable[[], bytes]) -> bytes:
+    """Return the key in the file, made first if there is none. Processes that race all get the same key."""
+    try:
+        if not path.exists():
+            _create(path, make())
+    except OSError as error:
+        raise UserError(f"cannot write the key file {path}: {error.strerror}") from error
+    return load(path)
+
+
+def api_key(http: HttpSettings, storage: StorageSettings, *, create: bool = True) -> str:
+    """Return `http.api_key`, or else the key that is made at the first start."""
+    if http.api_key:
+        return http.api_key.get_secret_value()
+    path = storage.key_path("api")
+    raw = load_or_create(path, lambda: f"{new_token()}\n".encode()) if create else load(path)
+    key = raw.decode("utf-8-sig", "replace").strip()
+    if not (key and key.isascii() and key.isprintable()):
+        raise UserError(f"the key file {path} holds no API key; delete it to have a new one made")
+    return key
+
+
+def _create(path: Path, key: bytes) -> None:
+    made = [folder for folder in reversed(path.parents) if not folder.exists()]
+    for folder in made:
+        folder.mkdir(mode=0o700, exist_ok=True)
+    descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=".draft-")
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(key)
+            file.flush()
+            os.fsync(descriptor)
+        # Unlike a rename, a link never replaces a key that another process has just made.
+        with contextlib.suppress(FileExistsError):
+            os.link(draft, path)
+    finally:
+        os.unlink(draft)
+    for entry in [*made, path]:
+        _sync_folder(entry.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

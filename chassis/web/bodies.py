@@ -1,0 +1,79 @@
+"""JSON request bodies: their limits, exact numbers, and the base of their models."""
+
+import json
+import re
+from collections.abc import Callable, Coroutine
+from decimal import Decimal
+from itertools import accumulate
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.routing import APIRoute
+from pydantic import BaseModel, ConfigDict
+
+from chassis.web.problems import ProblemError
+
+MAX_DEPTH = 32
+
+_STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_ESCAPE = re.compile(rb"\\(?:ud[89ab]..\\ud[c-f]..|(u0000|ud[89a-f])|.)", re.DOTALL | re.IGNORECASE)
+_WILD_NUMBER = re.compile(rb"NaN|Infinity|[0-9][eE][+-]?0*+[1-9][0-9]{2}|[0-9]{100}")
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+
+
+class RequestModel(BaseModel):
+    """A request body. A misspelt field is an error, since ignoring it would lose what the caller meant."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True, allow_inf_nan=False)
+
+
+def check_json(raw: bytes) -> None:
+    """Refuse what would pass a JSON parser, and then break a database, an encoder or arithmetic."""
+    try:
+        raw.decode()
+    except UnicodeDecodeError:
+        raise ProblemError(400, "The body is not UTF-8 text.") from None
+    if b"\0" in raw or (b"\\u" in raw and any(_ESCAPE.findall(raw))):
+        raise ProblemError(400, "The body holds a NUL character or half of a surrogate pair.")
+    structure = _STRING.sub(b" ", raw)
+    steps = (1 if bracket in b"[{" else -1 for bracket in structure.translate(None, _NOT_BRACKETS))
+    if max(accumulate(steps), default=0) > MAX_DEPTH:
+        raise ProblemError(400, f"The body is nested more than {MAX_DEPTH} levels deep.")
+    if _WILD_NUMBER.search(structure):
+        raise ProblemError(400, "The body holds a number that is not finite, or has 100 digits or more.")
+
+
+def parse_json(raw: bytes) -> Any:
+    """Return the checked JSON value, with fractions as Decimal."""
+    check_json(raw)
+    try:
+        return json.loads(raw, parse_float=Decimal)
+    except json.JSONDecodeError as error:
+        raise ProblemError(400, f"The body is not valid JSON (at character {error.pos}).") from None
+
+
+async def _json_body(request: Request) -> Any:
+    return parse_json(await request.body())
+
+
+JsonBody = Annotated[Any, Depends(_json_body)]
+
+
+class _ExactRequest(Request):
+    async def json(self) -> Any:
+        return json.loads(await self.body(), parse_float=Decimal)
+
+
+class _ExactRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_exactly(request: Request) -> Response:
+            return await handle(_ExactRequest(request.scope, request.receive))
+
+        return handle_exactly
+
+
+def create_router(**options: Any) -> APIRouter:
+    """Return a router whose body models get fractions as Decimal, never by way of float."""
+    return APIRouter(route_class=_ExactRoute, **options)
