@@ -1,0 +1,159 @@
+"""Hides values by the field that they stand in: vehicles' tokens, passwords and keys."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import orjson
+
+from chassis.masking.macs import MASK, mask
+from chassis.masking.screen import may_hold_mac_or_secret
+
+SECRET = "<secret>"
+_DEEPEST = 100
+
+_VEHICLE_TYPES = r"mac|mac[_ -]?addr(?:ess)?|evcc[_ -]?id|vid|vin"
+_VEHICLE_TYPE = re.compile(rf"\s*(?:{_VEHICLE_TYPES})\s*", re.I)
+_VID = re.compile(r"[0-9a-f]{64}", re.I)
+_TOKEN_KEYS = frozenset({"idtag", "idtoken", "parentidtag", "additionalidtoken"})
+_ADDRESS_KEYS = frozenset({"mac", "macaddr", "macaddress", "evccid", "evmac", "vehiclemac"})
+_VALUE_KEYS = frozenset({"value", "attributevalue", "actualvalue", "variableattribute", "data"})
+
+_SECRET_NAMES = (
+    r"passw(?:or)?d|passphrase|passcode|pwd|secret|credential|psk|sim_?pin|pin_?code"
+    r"|(?:authori[sz]ation|auth|api|private|shared|access|encryption|wifi|wlan|wpa|vpn)[_. -]?key"
+    r"|(?:access|auth|api|bearer|refresh)[_. -]?token"
+)
+_SECRET_NAME = re.compile(_SECRET_NAMES, re.I)
+_URL_USER = re.compile(r'(:(?:\\{0,8}/){2})[^\s/"\\]{1,512}@')
+_URL_PARAMETER = re.compile(
+    r'([?&][\w.-]{0,40}(?:token|key|secret|password|pwd|signature|sig|credential)=)[^&\s"\\]+', re.I
+)
+
+
+def _field(names: str) -> re.Pattern[str]:
+    """Match such a field and its value in JSON that may be broken, or escaped inside a string."""
+    return re.compile(
+        rf"""(?P<name>(?:{names})(?P<escape>\\{{0,15}})(?P<quote>["'])\s*:\s*)
+        (?:(?P<open>(?P=escape)(?P=quote))(?:(?!(?P=open))(?:(?P=escape)\\(?P=open)|(?P=escape)\\(?P=escape)\\|.))+|\w+)""",
+        re.I | re.X | re.S,
+    )
+
+
+_SECRET_FIELD = _field(rf"(?:{_SECRET_NAMES.replace(' ', '')})\w{{0,20}}")
+_VALUE_FIELD = _field("value")
+_VPN_KEY_FIELD = _field("key")
+_TOKEN_FIELD = _field("id_?token|id_?tag")
+_TYPED_AS_VEHICLE = re.compile(rf"""type\\{{0,15}}["']\s*:\s*\\{{0,15}}["'](?:{_VEHICLE_TYPES}|keycode)\b""", re.I)
+
+
+def mask_value(value: Any) -> Any:
+    """Return a copy of nested data without MACs."""
+    return _walk(value, False, 0)
+
+
+def mask_payload(payload: Any) -> Any:
+    """Return a copy of an OCPP payload without MACs, passwords and other secrets."""
+    return _walk(payload, True, 0)
+
+
+def mask_frame(text: str) -> str:
+    """Return a raw OCPP frame, sound or broken, without MACs, passwords and other secrets."""
+    if not may_hold_mac_or_secret(text):
+        return text
+    try:
+        frame = orjson.loads(text)
+    except orjson.JSONDecodeError:
+        return mask(_hide_in_text(text))
+    # Always written anew: of two fields with one name the parser shows only the last.
+    return orjson.dumps(mask_payload(frame)).decode()
+
+
+def _walk(value: Any, secrets: bool, depth: int) -> Any:
+    if isinstance(value, str):
+        if not secrets:
+            return mask(value)
+        return mask(_hide_in_text(value)) if len(value) > 9 and may_hold_mac_or_secret(value) else value
+    if depth > _DEEPEST:
+        return "<too deep>"
+    if isinstance(value, list | tuple):
+        return [_walk(item, secrets, depth + 1) for item in value]
+    if isinstance(value, Mapping):
+        hidden = _hidden_fields(value, secrets)
+        return {
+            mask(key) if isinstance(key, str) else key: hidden.get(key) or _walk(item, secrets, depth + 1)
+            for key, item in value.items()
+        }
+    return value
+
+
+@lru_cache(1024)
+def _fold(key: str) -> tuple[str, bool]:
+    """Return a field's name without case and punctuation, and whether it is a secret's."""
+    name = mask(key).lower().replace("_", "").replace("-", "")
+    return name, _SECRET_NAME.search(name) is not None
+
+
+def _hidden_fields(fields: Mapping[Any, Any], secrets: bool) -> dict[str, Any]:
+    """Return the replacements for the fields of one object that their names or their neighbours give away."""
+    # A key that may itself be a MAC, or is huge, must not stay behind in the cache.
+    folded = {key: _fold(key) for key in fields if isinstance(key, str) and len(key) < 64 and mask(key) == key}
+    named = {name: fields[key] for key, (name, _) in folded.items()}
+    kind = str(named.get("type", ""))
+    hidden: dict[str, Any] = {}
+    for key, (name, is_secret) in folded.items():
+        value = fields[key]
+        if value is None or value == "" or isinstance(value, bool):
+            continue
+        if name in _ADDRESS_KEYS or (name == "vid" and not _VID.fullmatch(str(value))):
+            hidden[key] = MASK
+        elif name in _TOKEN_KEYS and not isinstance(value, Mapping):
+            if str(value).lstrip()[:3].upper() == "VID":
+                hidden[key] = "VID:" + MASK
+            elif _VEHICLE_TYPE.fullmatch(kind) or (isinstance(value, int) and mask(str(value)) == MASK):
+                hidden[key] = MASK
+            elif secrets and kind.lower() == "keycode":
+                hidden[key] = SECRET
+        elif not secrets:
+            continue
+        elif is_secret or (name == "key" and "server" in named):  # a VPN's `key` is its shared secret
+            hidden[key] = SECRET
+        elif name in _VALUE_KEYS and _SECRET_NAME.search(_subject(named)):
+            hidden[key] = _hide_attributes(value) if name == "variableattribute" else SECRET
+    return hidden
+
+
+def _subject(named: dict[str, Any]) -> str:
+    """Return the name of the setting whose value an object carries."""
+    return " ".join(str(named[key]) for key in ("key", "name", "variable", "messageid") if key in named)
+
+
+def _hide_attributes(attributes: Any) -> Any:
+    if isinstance(attributes, list) and all(isinstance(attribute, dict) for attribute in attributes):
+        return [
+            {key: SECRET if key.lower() == "value" else value for key, value in mask_value(attribute).items()}
+            for attribute in attributes
+        ]
+    return SECRET
+
+
+def _hide_in_text(text: str) -> str:
+    """Without a structure to tell which value belongs to which name, hide each one that might."""
+    if "@" in text:
+        text = _URL_USER.sub(rf"\1{SECRET}@", text)
+    if "=" in text:
+        text = _URL_PARAMETER.sub(rf"\1{SECRET}", text)
+    if ":" not in text:
+        return text
+    if _SECRET_NAME.search(text):
+        text = _hide(_VALUE_FIELD, SECRET, _hide(_SECRET_FIELD, SECRET, text))
+    if "vpn" in text.lower():
+        text = _hide(_VPN_KEY_FIELD, SECRET, text)
+    if _TYPED_AS_VEHICLE.search(text):
+        text = _hide(_TOKEN_FIELD, MASK, text)
+    return text
+
+
+def _hide(field: re.Pattern[str], replacement: str, text: str) -> str:
+    return field.sub(lambda match: match["name"] + (match["open"] or "") + replacement, text)

@@ -1,0 +1,164 @@
+"""Finds MACs in any text by their shape."""
+
+import base64
+import re
+
+from chassis.masking.screen import may_hold_mac
+
+MASK = "<mac>"
+
+_H = "[0-9a-f]"
+_SEPARATOR = "[-:. _+]"
+_UUID = rf"{_H}{{8}}(?:-{_H}{{4}}){{3}}-{_H}{{12}}(?!{_H})"
+_TIME = r"(?:19|20)\d\d-[01]\d-[0-3]\d[T ][0-2]\d[-:.][0-5]\d(?:[-:.][0-6]\d(?:[.,]\d{1,9})?(?:[+-]\d\d:?\d\d)?)?(?!\d)"
+_WORD_END = "(?![0-9a-z])"
+_SHAPES = re.compile(
+    rf"""(?={_H})(?:
+        (?<!{_H})(?<!\\u)(?:(?P<spared>{_UUID}|{_TIME}) | (?P<bare>{_H}{{12,}}))
+      | (?:(?<![0-9a-z])|(?<=vid)|(?<=mac)|(?<=0x)|(?<=[g-z])(?=\d))(?P<grouped>
+            {_H}{{2}}(?P<pair>{_SEPARATOR}){_H}{{2}}(?:(?P=pair){_H}{{2}}){{4,}}(?!{_H})
+          | {_H}{{4}}(?P<quad>{_SEPARATOR}){_H}{{4}}(?:(?P=quad){_H}{{4}})+(?!{_H})
+          | {_H}{{6}}{_SEPARATOR}{_H}{{6}}{_WORD_END}
+        )
+    )""",
+    re.I | re.X | re.A,
+)
+# Looked for in what is left, so that a neighbouring word or number is not taken for a part of a regular MAC.
+_ODD_SHAPES = re.compile(
+    rf"""(?={_H})(?<![0-9a-z])(?:
+        (?P<spared>{_UUID}|{_TIME})
+      | (?P<grouped>{_H}{{2}}(?:{_SEPARATOR}{_H}{{2}}){{5,}}){_WORD_END}
+      | (?P<unpadded>{_H}{{1,2}}(?::{_H}{{1,2}}){{5}}){_WORD_END}(?!:{_H})
+    )""",
+    re.I | re.X | re.A,
+)
+# After a label the grouping does not matter, and after `VID` neither does a frame that breaks off in mid-address.
+_LABELLED = re.compile(
+    rf"""(?<![a-z])(?:
+        (?P<prefix>vid:?\ ?)(?!{_UUID}|{_TIME}){_H}(?:{_SEPARATOR}?{_H}){{6,19}}
+      | (?P<label>(?:vid|mac|mac[_\ -]?addr(?:ess)?|evcc[_\ -]?id|id_?tag)[\\"']*\ ?[:=\ ]\ ?[\\"']*)
+        (?!{_UUID}|{_TIME}){_H}(?:{_SEPARATOR}?{_H}){{11}}(?:(?:{_SEPARATOR}?{_H}){{4}})?(?![-:.]{_H})
+    ){_WORD_END}""",
+    re.I | re.X | re.A,
+)
+_SEPARATORS = re.compile(_SEPARATOR)
+_BEFORE_NUMBER = re.compile(r'(?:"\s*:|[\[,])\s*-?\Z')
+_AFTER_NUMBER = re.compile(r"\s*[,\]}]")
+_FRACTION = re.compile(r"\.\d")
+_CARD_OR_DIGEST_BYTES = frozenset({7, 10, 20, 32, 48, 64})
+
+_ESCAPE = re.compile(rf"(%(?:25){{0,3}}{_H}{{2}}|\\{{1,16}}(?:u{_H}{{4}}|x{_H}{{2}}|[bfnrt]))", re.I | re.A)
+_ENCODED = re.compile(r"[A-Za-z0-9+/]{16,}(?:(?:\\{1,8}(?:[/nr]|u002[bBfF])|%2[bBfF]|[\r\n])[A-Za-z0-9+/]*)*={0,2}")
+_LINE_BREAK = re.compile(r"\\+[nr]|[\r\n=]")
+_ESCAPED_PLUS = re.compile(r"\\+u002b|%2b", re.I)
+_ESCAPED_SLASH = re.compile(r"\\+(?:/|u002f)|%2f", re.I)
+_HEX_TEXT = re.compile(r"(?:0x)?((?:[0-9a-f]{2})+)[0-9a-f]?", re.I)
+_DEEPEST_WRAPPING = 3
+
+_QUOTE = r'\\{0,8}"'
+_OCMF_VEHICLE = re.compile(rf"{_QUOTE}IT{_QUOTE}\s*:\s*{_QUOTE}(?:EVCC_?ID|MAC)", re.I)
+_OCMF_ID = re.compile(rf'({_QUOTE}ID{_QUOTE}\s*:\s*{_QUOTE})[^"\\]+')
+# The meter's and gateway's serial numbers and versions, the signature, and an ISO 15693 card.
+_OCMF_OTHERS = re.compile(r'"(?:MS|MF|GS|GV|PG|SD)"\s*:\s*"[^"]*"|"ID"\s*:\s*"[Ee]0[0-9A-Fa-f]{14}"')
+
+
+def mask(text: str) -> str:
+    """Return `text` with everything that may be a MAC replaced.
+
+    UUIDs, timestamps, VIDs, card UIDs of 4, 7 or 10 bytes and ordinary JSON numbers stay.
+    """
+    if len(text) < 10 or not may_hold_mac(text):
+        return text
+    return _mask(text, 0)
+
+
+def names_vehicle(signed_text: str) -> bool:
+    """Tell whether signed meter data, plain or in hex or Base64, may identify the vehicle."""
+    return _names_vehicle(signed_text, 0)
+
+
+def _names_vehicle(text: str, depth: int) -> bool:
+    if "OCMF|" in text:
+        text = _OCMF_OTHERS.sub("", text)
+    return _mask(text, depth) != text
+
+
+def _mask(text: str, depth: int) -> str:
+    if depth < _DEEPEST_WRAPPING:
+        text = _ENCODED.sub(lambda run: MASK if _names_vehicle(_decode(run[0]), depth + 1) else run[0], text)
+    if "OCMF" in text and _OCMF_VEHICLE.search(text):
+        text = _OCMF_ID.sub(rf"\1{MASK}", text)
+    if "%" in text or "\\" in text:
+        text = _mask_between_escapes(text)
+    return _mask_plain(text)
+
+
+def _decode(run: str) -> str:
+    if not run.isalnum():
+        run = _ESCAPED_SLASH.sub("/", _ESCAPED_PLUS.sub("+", _LINE_BREAK.sub("", run)))
+    if digits := _HEX_TEXT.fullmatch(run):
+        return bytes.fromhex(digits[1]).decode("latin-1")
+    # Data that was cut short can end in a character that holds no whole byte.
+    return base64.b64decode(run[: len(run) - (len(run) % 4 == 1)] + "==").decode("latin-1")
+
+
+def _mask_between_escapes(text: str) -> str:
+    """An escape may spell a part of a MAC, or stand beside one and lend it hex digits (`%22`)."""
+    pieces = _ESCAPE.split(_ESCAPE.sub(_unescape, text))
+    plain = pieces[::2]
+    masked = [_mask_plain(piece) if len(piece) > 9 else piece for piece in plain]
+    if masked == plain:
+        return text
+    pieces[::2] = masked
+    return "".join(pieces)
+
+
+def _unescape(match: re.Match[str]) -> str:
+    code = match[0].lstrip("\\")
+    if len(code) == 1 or (code[0] in "uU" and code[1:3] != "00"):
+        return match[0]
+    character = chr(int(code[-2:], 16))
+    return character if character.isascii() and (character.isalnum() or character in "-:. _+") else match[0]
+
+
+def _mask_plain(text: str) -> str:
+    text = _ODD_SHAPES.sub(_replace, _SHAPES.sub(_replace, text))
+    return _LABELLED.sub(lambda match: (match["prefix"] or match["label"]) + MASK, text)
+
+
+def _replace(match: re.Match[str]) -> str:
+    found = match[0]
+    match match.lastgroup:
+        case "bare":
+            return _replace_bare(match)
+        case "grouped":
+            groups = _SEPARATORS.split(found)
+            size = len(groups) * len(groups[0]) // 2
+            if len(groups[0]) == 2:
+                return found if size in _CARD_OR_DIGEST_BYTES else MASK
+            is_decimal = len(groups) == 2 and found.replace(".", "").isdigit()
+            return MASK if size in (6, 8) and not is_decimal else found
+        case "unpadded":
+            # The tail of a longer run, such as a card's UID, is not one.
+            return found if match.string.endswith(":", 0, match.start()) and len(found) == 17 else MASK
+    return found
+
+
+def _replace_bare(match: re.Match[str]) -> str:
+    digits, (start, end) = match[0], match.span()
+    before = match.string[max(start - 40, 0) : start]
+    if len(digits) in (12, 16):
+        return digits if digits.isdigit() and _is_number(before, digits, match.string[end : end + 40]) else MASK
+    # The last letters of a word that runs into the address (VID, MAC, EVCCID) are hex digits too.
+    extra = len(digits) - (12 if len(digits) < 16 else 16)
+    if extra <= 3 and before[-1:].isalpha() and digits[:extra].isalpha():
+        return digits[:extra] + MASK
+    return digits
+
+
+def _is_number(before: str, digits: str, after: str) -> bool:
+    if before.endswith(".") and before[-2:-1].isdigit():
+        return True
+    if digits[0] == "0":
+        return False
+    return bool(_FRACTION.match(after) or (_BEFORE_NUMBER.search(before) and _AFTER_NUMBER.match(after)))

@@ -1,0 +1,53 @@
+"""A quick test that lets most text skip the search for MACs and secrets.
+
+It looks only at a text's outline: lower case, with `h` for every hex digit. Meter messages share few outlines, and an
+outline holds nothing of a MAC, so verdicts can be remembered.
+"""
+
+import re
+import string
+from functools import lru_cache
+
+_OUTLINE = bytes(ord("h") if chr(byte) in string.hexdigits else byte for byte in bytes(range(256)).lower())
+_BASE64 = bytes(ord("x") if chr(byte) in string.ascii_letters + "+/" else ord(" ") for byte in range(256))
+_LONGEST_REMEMBERED = 2048
+
+_UUID = b'"hhhhhhhh-hhhh-hhhh-hhhh-hhhhhhhhhhhh"'
+_TIME = re.compile(rb'-hh-hhthh:hh:hh(?:\.h{1,9})?(?:z|[+-]hh:hh)?"')
+_UNPADDED = re.compile(rb":hh?:hh?:hh?:hh?:h")
+
+
+def _outlines(words: bytes) -> tuple[bytes, ...]:
+    return tuple(words.translate(_OUTLINE).split())
+
+
+_MAC_SIGNS = _outlines(rb"% \ = vid ocmf")
+_FIELD_SIGNS = _outlines(b'pass pwd secret key psk pin token credential idtag id_tag id-tag evcc mac" macad mac_ @')
+
+
+def may_hold_mac(text: str) -> bool:
+    outline = text.encode(errors="replace").translate(_OUTLINE)
+    return _mac(outline) if len(outline) > _LONGEST_REMEMBERED else _remembered_mac(outline)
+
+
+def may_hold_mac_or_secret(text: str) -> bool:
+    outline = text.encode(errors="replace").translate(_OUTLINE)
+    return _either(outline) if len(outline) > _LONGEST_REMEMBERED else _remembered_either(outline)
+
+
+def _mac(outline: bytes) -> bool:
+    outline = _TIME.sub(b'"', outline.replace(_UUID, b'"'))
+    return (
+        b"h" * 12 in outline.translate(None, b":-. _+")
+        or b"x" * 32 in outline.translate(_BASE64)
+        or any(map(outline.count, _MAC_SIGNS))
+        or _UNPADDED.search(outline) is not None
+    )
+
+
+def _either(outline: bytes) -> bool:
+    return any(map(outline.count, _FIELD_SIGNS)) or _mac(outline)
+
+
+_remembered_mac = lru_cache(1024)(_mac)
+_remembered_either = lru_cache(4096)(_either)

@@ -1,0 +1,322 @@
+"""One side of an OCPP-J connection: answers the other side's calls and makes its own."""
+
+import asyncio
+import contextlib
+import inspect
+import uuid
+from collections.abc import Awaitable, Callable
+from contextvars import ContextVar
+from time import monotonic
+from typing import Any
+
+import structlog
+from websockets.asyncio.connection import Connection
+from websockets.asyncio.server import broadcast
+from websockets.exceptions import ConnectionClosed
+from websockets.protocol import State
+
+from chassis.masking import mask
+from chassis.ocppj import frames
+from chassis.ocppj.errors import (
+    CallError,
+    CallTimeoutError,
+    DisconnectedError,
+    Fault,
+    InvalidPayloadError,
+    QueueFullError,
+    RemoteError,
+)
+from chassis.ocppj.frames import Broken, Call, Error, MessageId, Payload, Result, ResultError
+from chassis.ocppj.version import Version
+
+log = structlog.get_logger()
+
+Handler = Callable[[str, Any], Awaitable[Payload]]
+Trace = Callable[[bool, str], object]
+
+# A large frame counts as several against the rate, which so bounds bytes too.
+_BYTES_PER_FRAME = 1024
+# Calls open at once on a pipelined link. Both ends use the same figure, so neither has to stop reading results.
+_PIPELINE = 1024
+_CLOSE_TIMEOUT = 2
+_MAX_REASON_BYTES = 123
+
+_handling: ContextVar[int] = ContextVar("handling", default=0)
+
+
+class Peer:
+    """Does the framing on a server's or a client's connection; checking payloads is left to its user.
+
+    The other side is held back, by not reading from it, while `max_in_flight` of its calls are being handled, and
+    when it sends more than `rate` frames a second after a first `burst`. It is dropped when it has not read what we
+    sent for `send_timeout` seconds. At most `max_queued` calls of ours wait for their turn.
+
+    A `pipelined` link carries many stations' traffic: it has many calls open at once, and higher default limits.
+    """
+
+    __slots__ = (
+        "_after",
+        "_allowance",
+        "_answers",
+        "_burst",
+        "_call_timeout",
+        "_calls",
+        "_closed",
+        "_counted_at",
+        "_handler",
+        "_max_in_flight",
+        "_max_queued",
+        "_rate",
+        "_room",
+        "_send_timeout",
+        "_socket",
+        "_tasks",
+        "_trace",
+        "_turns",
+        "_window",
+        "version",
+    )
+
+    def __init__(
+        self,
+        socket: Connection,
+        version: Version,
+        handler: Handler,
+        *,
+        call_timeout: float,
+        trace: Trace | None = None,
+        pipelined: bool = False,
+        max_in_flight: int | None = None,
+        max_queued: int | None = None,
+        rate: float | None = None,
+        burst: float | None = None,
+        send_timeout: float = 30,
+    ) -> None:
+        self.version = version
+        self._socket = socket
+        self._handler = handler
+        self._trace = trace
+        self._call_timeout = call_timeout
+        self._send_timeout = send_timeout
+        self._window = _PIPELINE if pipelined else 1
+        self._max_in_flight = max_in_flight or (_PIPELINE if pipelined else 32)
+        self._max_queued = (10_000 if pipelined else 100) if max_queued is None else max_queued
+        self._rate = rate or (20_000 if pipelined else 500)
+        self._burst = self._allowance = burst or 10 * self._rate
+        self._counted_at = monotonic()
+        self._closed = False
+        # By the identity of the call: a station may reuse a message id while its first call is still being handled.
+        self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._after: dict[int, list[Callable[[], object]]] = {}
+        self._room: asyncio.Future[None] | None = None
+        self._calls = 0
+        self._turns: asyncio.Semaphore | None = None
+        self._answers: dict[MessageId, asyncio.Future[Result | Error | None]] = {}
+
+    async def run(self) -> None:
+        """Serve until the connection has closed and the handlers in flight have finished."""
+        try:
+            with contextlib.suppress(ConnectionClosed):
+                while not self._closed:
+                    # In a call of its own, so that an idle peer does not keep its last frame, which may hold a MAC.
+                    if wait := self._receive(await self._socket.recv(decode=False)):
+                        await wait
+            self._hang_up()
+            if self._tasks:
+                await asyncio.wait(self._tasks.values())
+        finally:
+            self._hang_up()
+            for task in self._tasks.values():
+                task.cancel()
+
+    async def call(
+        self, action: str, payload: Payload, *, timeout: float | None = None, check: Callable[[Any], Any] | None = None
+    ) -> Any:
+        """Send a CALL when its turn comes, and return the result. The timeout starts when it is sent.
+
+        Raises RemoteError, CallTimeoutError or DisconnectedError. With `check`, what that makes of the result is
+        returned; if it raises InvalidPayloadError, a 2.1 peer is told by a CALLRESULTERROR.
+        """
+        id = str(uuid.uuid4())
+        data = frames.call(id, action, payload)
+        if self._calls >= self._window + self._max_queued:
+            raise QueueFullError(f"{action} was not sent: {self._calls} earlier calls are still unanswered")
+        if self._turns is None:
+            self._turns = asyncio.Semaphore(self._window)
+        self._calls += 1
+        try:
+            async with self._turns:
+                answer = await self._exchange(id, action, data, self._call_timeout if timeout is None else timeout)
+        finally:
+            self._calls -= 1
+            if not self._calls:
+                self._turns = None
+        if isinstance(answer, Error):
+            raise RemoteError(answer.code, answer.description)
+        try:
+            return check(answer.payload) if check else answer.payload
+        except InvalidPayloadError as error:
+            if self.version is Version.V21:
+                self._write(frames.error(self.version, id, error.fault, error.description, frames.CALLRESULTERROR))
+            raise
+
+    def after_reply(self, action: Callable[[], object]) -> None:
+        """From a handler: run `action`, and await what it returns if need be, once the reply has been sent.
+
+        It is skipped if the connection closes first.
+        """
+        key = _handling.get()
+        if key not in self._tasks:
+            raise RuntimeError("after_reply() is for a handler of this peer that is still running")
+        self._after.setdefault(key, []).append(action)
+
+    async def close(self, reason: str = "", code: int = 1000) -> None:
+        """Close the connection, by force if the other side does not play along. Handlers in flight go on."""
+        self._hang_up()
+        try:
+            async with asyncio.timeout(_CLOSE_TIMEOUT):
+                await self._socket.close(code, reason.encode()[:_MAX_REASON_BYTES].decode(errors="ignore"))
+        except TimeoutError:
+            self._socket.transport.abort()
+
+    def _receive(self, data: bytes) -> Awaitable[None] | None:
+        """Act on one frame. Returns what to wait for before reading the next, if anything."""
+        if self._closed:
+            return None
+        if self._trace:
+            self._record(self._trace, False, data)
+        now = monotonic()
+        earned = self._allowance + (now - self._counted_at) * self._rate
+        self._allowance = (earned if earned < self._burst else self._burst) - 1 - len(data) // _BYTES_PER_FRAME
+        self._counted_at = now
+
+        frame = frames.parse(data, self.version)
+        if type(frame) is Call:
+            if len(self._tasks) >= self._max_in_flight or self._allowance < 0:
+                return self._admit_later(frame)
+            self._tasks[id(frame)] = self._socket.loop.create_task(self._serve(frame))
+            return None
+        if isinstance(frame, Result | Error):
+            answer = self._answers.get(frame.id)
+            if answer and not answer.done():
+                answer.set_result(frame)
+                return None
+        elif isinstance(frame, Broken):
+            self._write(frames.error(self.version, frame.id, frame.fault, frame.description))
+        elif isinstance(frame, ResultError):
+            log.info("the other side could not use a result", code=frame.code, description=frame.description)
+        return self._hold_back()
+
+    async def _admit_later(self, call: Call) -> None:
+        await self._hold_back()
+        while len(self._tasks) >= self._max_in_flight and not self._closed:
+            self._room = self._socket.loop.create_future()
+            await self._room
+        if not self._closed:
+            self._tasks[id(call)] = self._socket.loop.create_task(self._serve(call))
+
+    async def _hold_back(self) -> None:
+        if self._allowance < 0 and self._socket.state is not State.OPEN:
+            # What is left of a flood can no longer be answered, so the sender will repeat what matters.
+            self._hang_up()
+            return
+        # Even a wait of 0 matters: reading buffered frames never yields to the other connections.
+        await asyncio.sleep(max(-self._allowance / self._rate, 0))
+        if self._socket.paused:
+            await self._drain()
+
+    async def _serve(self, call: Call) -> None:
+        key = id(call)
+        _handling.set(key)
+        try:
+            try:
+                payload = await self._handler(call.action, call.payload)
+                reply = call.id is not None and frames.result(call.id, payload)
+            except CallError as error:
+                reply = call.id is not None and frames.error(self.version, call.id, error.fault, error.description)
+            except Exception:
+                log.exception("an OCPP handler failed", action=mask(call.action))
+                reply = call.id is not None and frames.error(self.version, call.id, Fault.INTERNAL, "Try again later")
+            if reply and not self._write(reply):
+                return
+            if self._socket.paused:
+                await self._drain()
+            if self._after:
+                await self._follow_up(self._after.get(key, []))
+        finally:
+            del self._tasks[key]
+            self._after.pop(key, None)
+            if self._room:
+                self._wake_reader()
+
+    async def _follow_up(self, actions: list[Callable[[], object]]) -> None:
+        for action in actions:
+            try:
+                if inspect.isawaitable(outcome := action()):
+                    await outcome
+            except Exception:
+                log.exception("the follow-up to an OCPP reply failed")
+
+    async def _exchange(self, id: str, action: str, data: bytes, timeout: float) -> Result | Error:
+        self._answers[id] = waiting = self._socket.loop.create_future()
+        answer = None
+        try:
+            if self._write(data):
+                async with asyncio.timeout(timeout):
+                    if self._socket.paused:
+                        await self._drain()
+                    answer = await waiting
+        except TimeoutError:
+            raise CallTimeoutError(f"No answer to {action} within {timeout:g} s") from None
+        finally:
+            del self._answers[id]
+        if answer is None:
+            raise DisconnectedError(f"The connection closed before {action} was answered")
+        return answer
+
+    def _write(self, data: bytes) -> bool:
+        socket = self._socket
+        if self._closed or socket.protocol.state is not State.OPEN or socket.transport.is_closing():
+            return False
+        if self._trace:
+            self._record(self._trace, True, data)
+        # The library's one way to write without awaiting. It costs less than send(), and needs a timer only when the
+        # buffer is full.
+        broadcast((socket,), data, text=True)
+        if socket.transport.get_write_buffer_size() > (self._max_in_flight + self._window) * 2**20:
+            self._drop()
+        return True
+
+    async def _drain(self) -> None:
+        try:
+            async with asyncio.timeout(self._send_timeout):
+                await self._socket.drain()
+        except TimeoutError:
+            self._drop()
+        except OSError:
+            self._hang_up()
+
+    def _drop(self) -> None:
+        if not self._closed:
+            log.warning("dropped a connection that stopped reading")
+        self._hang_up()
+        self._socket.transport.abort()
+
+    def _record(self, trace: Trace, outbound: bool, data: bytes) -> None:
+        try:
+            trace(outbound, data.decode(errors="replace"))
+        except Exception:
+            log.exception("tracing an OCPP frame failed")
+
+    def _hang_up(self) -> None:
+        """Fail the open calls. Each then hands its turn to a queued one, which fails likewise."""
+        self._closed = True
+        for answer in self._answers.values():
+            if not answer.done():
+                answer.set_result(None)
+        self._wake_reader()
+
+    def _wake_reader(self) -> None:
+        room, self._room = self._room, None
+        if room and not room.done():
+            room.set_result(None)
