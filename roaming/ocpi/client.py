@@ -1,0 +1,195 @@
+"""Requests to one partner, over a bounded pool of connections that no other partner shares."""
+
+import asyncio
+import base64
+import uuid
+from collections.abc import AsyncIterator, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import aiohttp
+import orjson
+from chassis.masking import mask
+from yarl import URL
+
+from roaming.ocpi.hosts import origin
+
+CONNECTIONS = 64
+TIMEOUT = 15.0
+RESPONSE_LIMIT = 8 * 2**20
+PAGE_LIMIT = 20_000
+_QUOTED = 200
+
+
+class PartnerError(Exception):
+    """A request to a partner that did not succeed."""
+
+    def __init__(self, message: str, *, http: int | None = None, status: int | None = None) -> None:
+        super().__init__(message)
+        self.http = http
+        self.status = status
+
+
+class UnavailableError(PartnerError):
+    """The partner gave no usable answer. It may give one later."""
+
+
+class RejectedError(PartnerError):
+    """The partner understood the request and said no. It would say no again."""
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    data: Any
+    total: int | None = None
+    next_page: URL | None = None
+
+
+def routing_headers(sender: str, receiver: str) -> dict[str, str]:
+    """The headers that tell a hub who writes to whom. Parties are written like NL-CPO."""
+    return {
+        "OCPI-from-country-code": sender[:2],
+        "OCPI-from-party-id": sender[3:],
+        "OCPI-to-country-code": receiver[:2],
+        "OCPI-to-party-id": receiver[3:],
+    }
+
+
+class Client:
+    """Sends a partner's token to that partner's own hosts and nowhere else."""
+
+    def __init__(self, token: str, urls: Iterable[str], *, plain_token: bool = False) -> None:
+        self._session: aiohttp.ClientSession | None = None
+        self._closed = False
+        self.configure(token, urls, plain_token=plain_token)
+
+    def configure(self, token: str, urls: Iterable[str], *, plain_token: bool = False) -> None:
+        """Use this token from now on, for the hosts of these URLs."""
+        self._authorization = "Token " + (token if plain_token else base64.b64encode(token.encode()).decode())
+        self._origins = frozenset(origin(URL(url)) for url in urls)
+
+    def reaches(self, url: URL) -> bool:
+        return url.raw_user is None and url.raw_password is None and origin(url) in self._origins
+
+    async def request(
+        self,
+        method: str,
+        url: URL,
+        body: object = None,
+        *,
+        headers: Mapping[str, str] | None = None,
+        timeout: float = TIMEOUT,
+    ) -> Answer:
+        """Return what a successful answer holds, or raise a `PartnerError`."""
+        if not self.reaches(url):
+            raise RejectedError(f"{url.host} is not one of the partner's own hosts")
+        request_id = str(uuid.uuid4())
+        sent = {"Authorization": self._authorization, "X-Request-ID": request_id, "X-Correlation-ID": request_id}
+        if headers:
+            sent.update(headers)
+        content = None
+        if body is not None:
+            content, sent["Content-Type"] = orjson.dumps(body), "application/json"
+        try:
+            # One limit for the whole exchange: a reply that drips would outlast a limit per read.
+            async with (
+                asyncio.timeout(timeout),
+                self._pool().request(method, url, data=content, headers=sent, allow_redirects=False) as response,
+            ):
+                data = _open_envelope(response.status, await _read(response))
+                return _page(response, data) if method == "GET" else Answer(data)
+        except TimeoutError:
+            raise UnavailableError(f"no answer within {timeout:.3g} s") from None
+        except aiohttp.ClientConnectorError as error:
+            cause = error.os_error.strerror or type(error.os_error).__name__
+            raise UnavailableError(f"cannot connect to {url.host}:{url.port}: {cause}") from None
+        except (aiohttp.ClientError, OSError, ValueError) as error:
+            raise UnavailableError(f"the exchange broke off ({type(error).__name__})") from None
+
+    async def pages(
+        self, url: URL, *, headers: Mapping[str, str] | None = None, limit: int = PAGE_LIMIT
+    ) -> AsyncIterator[list[Any]]:
+        """Yield the items of a paged list. An item may come twice, but none is skipped."""
+        seen: set[URL] = set()
+        total = None
+        for _ in range(limit):
+            seen.add(url)
+            answer = await self.request("GET", url, headers=headers)
+            if not isinstance(answer.data, list | None):
+                raise UnavailableError("the answer's data is not a list")
+            yield answer.data or []
+            gone = total - answer.total if total is not None and answer.total is not None else 0
+            total = answer.total
+            if gone > 0 and (offset := _number(url.query.get("offset"))):
+                # Items left the list while we read it, so others slid into the pages behind us.
+                url = url.update_query(offset=max(0, offset - gone))
+                seen.clear()
+            elif answer.next_page is None or not answer.data:
+                return
+            elif answer.next_page in seen:
+                raise UnavailableError("the list's pages link in a circle")
+            else:
+                url = answer.next_page
+        raise UnavailableError(f"the list has more than {limit} pages")
+
+    async def close(self) -> None:
+        self._closed = True
+        if self._session:
+            await self._session.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    def _pool(self) -> aiohttp.ClientSession:
+        if self._closed:
+            raise UnavailableError("the connection is closed")
+        if self._session is None:
+            self._session = aiohttp.ClientSession(
+                connector=aiohttp.TCPConnector(limit=CONNECTIONS, ttl_dns_cache=60),
+                cookie_jar=aiohttp.DummyCookieJar(),
+                timeout=aiohttp.ClientTimeout(),
+                headers={"User-Agent": "csms", "Accept": "application/json"},
+            )
+        return self._session
+
+
+async def _read(response: aiohttp.ClientResponse) -> bytearray:
+    content = bytearray()
+    while chunk := await response.content.readany():
+        content += chunk
+        if len(content) > RESPONSE_LIMIT:
+            raise UnavailableError(f"the answer is larger than {RESPONSE_LIMIT // 2**20} MiB")
+    return content
+
+
+def _open_envelope(http: int, content: bytearray) -> Any:
+    try:
+        envelope = orjson.loads(content)
+    except orjson.JSONDecodeError:
+        envelope = None
+    if not isinstance(envelope, dict):
+        envelope = {}
+    status = _number(envelope.get("status_code"))
+    kind = status and status // 1000
+    if 200 <= http < 300 and kind == 1:
+        return envelope.get("data")
+    message = f"HTTP {http}, " + (f"status {status}" if status else "not an OCPI answer")
+    if said := envelope.get("status_message"):
+        message += ": " + mask("".join(filter(str.isprintable, str(said)[: 2 * _QUOTED])))[:_QUOTED]
+    # A wrong token, or a 404 from a proxy, is put right on one side or the other: the request itself is fine.
+    final = http < 500 and http not in (401, 403, 408, 429) and (kind == 2 or http in (400, 409, 413, 422))
+    raise (RejectedError if final else UnavailableError)(message, http=http, status=status)
+
+
+def _page(response: aiohttp.ClientResponse, data: Any) -> Answer:
+    link = response.links.get("next")
+    return Answer(data, _number(response.headers.get("X-Total-Count")), URL(link["url"]) if link else None)
+
+
+def _number(value: object) -> int | None:
+    if isinstance(value, str) and value.isascii() and value.isdigit() and len(value) < 19:
+        return int(value)
+    return value if isinstance(value, int) else None

@@ -1,0 +1,261 @@
+"""The connected partners: stored in the database, mirrored in memory, and discovered in the background."""
+
+import asyncio
+import contextlib
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from typing import Any
+
+import structlog
+from chassis.credentials import digest
+from chassis.database import Database, StorageError, Tx
+from chassis.errors import UserError
+from chassis.service import Backoff, Tasks
+from sqlalchemy import Row, select, update
+
+from chassis import clock
+from roaming.ocpi.discovery import DiscoveryError, discover
+from roaming.ocpi.partner import Identity, Partner
+from roaming.ocpi.settings import PartnerSettings, Switches, repeated
+from roaming.ocpi.tables import PartnerTables
+
+log = structlog.get_logger()
+_REDISCOVER_SECONDS = 24 * 3600
+_REFRESH_SECONDS = 1.0
+_LOCK = "ocpi partners"
+
+
+class PartyTakenError(UserError):
+    """Two connections for one party would let one read the other's sessions and CDRs."""
+
+
+class Partners:
+    def __init__(
+        self, db: Database, tables: PartnerTables, identity: Identity, switches: type[Switches] = Switches
+    ) -> None:
+        self.db = db
+        self.tables = tables
+        self.identity = identity
+        self.switches = switches
+        self._table = tables.partners
+        self._connected: dict[str, Partner] = {}
+        self._by_digest: dict[str, Partner] = {}
+        self._revisions: dict[str, int] = {}
+        self._tasks = Tasks()
+        self._running = False
+        self._discovering: dict[str, tuple[asyncio.Task[None], asyncio.Event]] = {}
+        self._when_ready: list[Callable[[Partner], Awaitable[object]]] = []
+        self._when_connected: list[Callable[[Tx, str], Awaitable[object]]] = []
+        self._when_ended: list[Callable[[Tx, str], Awaitable[object]]] = []
+        self._row_by_digest = db.lookup(self._rows_by_digest)
+
+    def all(self) -> list[Partner]:
+        """On PostgreSQL, another node's change shows here within a second."""
+        return list(self._connected.values())
+
+    def get(self, partner_id: str) -> Partner | None:
+        return self._connected.get(partner_id.upper())
+
+    async def find(self, partner_id: str) -> Partner | None:
+        """As `get`, but sure of a partner that another node has only just connected."""
+        if self.db.shared and not self.get(partner_id):
+            await self.refresh()
+        return self.get(partner_id)
+
+    def when_ready(self, work: Callable[[Partner], Awaitable[object]]) -> None:
+        """Run `work` in the background whenever this node has read a partner's endpoints: at start, then daily."""
+        self._when_ready.append(work)
+
+    def when_connected(self, work: Callable[[Tx, str], Awaitable[object]]) -> None:
+        """Run `work` in the transaction that stores a new partner."""
+        self._when_connected.append(work)
+
+    def when_ended(self, work: Callable[[Tx, str], Awaitable[object]]) -> None:
+        """Run `work` in the transaction that ends a connection."""
+        self._when_ended.append(work)
+
+    async def load(self, configured: Sequence[PartnerSettings]) -> None:
+        """Bring the stored partners in line with the settings, and read them."""
+        if fault := repeated(configured):
+            raise UserError(fault)
+
+        async def work(tx: Tx) -> None:
+            await tx.lock(_LOCK)
+            stored = {row.id: row for row in await tx.all(select(self._table))}
+            for gone in stored.keys() - {entry.party for entry in configured}:
+                if stored[gone].settings_digest is not None:
+                    await self.end(tx, gone, settings_digest=None)
+            changed = [e for e in configured if getattr(stored.get(e.party), "settings_digest", None) != _digest(e)]
+            for entry in changed:
+                # First of all, since two entries may have swapped their tokens.
+                await self.change(tx, entry.party, their_token_digest=None)
+            for entry in configured:
+                row = stored.get(entry.party)
+                switches = (row.switches if row else {}) | self._set_in(entry)
+                if entry in changed:
+                    await self.connect(tx, [entry.party], _columns(entry, row) | {"switches": switches}, replace=True)
+                elif row and row.switches != switches:
+                    await self.change(tx, entry.party, switches=switches)
+
+        await self.db.write(work)
+        await self.refresh()
+
+    async def run(self) -> None:
+        """Keep every partner's endpoints known. Cancel it to close all connections."""
+        self._running = True
+        try:
+            for partner in self.all():
+                self._begin_discovery(partner)
+            while True:
+                await asyncio.sleep(_REFRESH_SECONDS if self.db.shared else _REDISCOVER_SECONDS)
+                with contextlib.suppress(StorageError):
+                    await self.refresh()
+        finally:
+            self._running = False
+            await self._tasks.close()
+            await asyncio.gather(*(partner.client.close() for partner in self.all()))
+
+    async def refresh(self) -> None:
+        for row in await self.db.all(select(self._table)):
+            self._follow(row)
+
+    async def authenticate(self, digests: Sequence[str]) -> Partner | None:
+        """The partner whose token has one of these hashes. A token that any node has ended is dead at once."""
+        for candidate in digests:
+            if self.db.shared:
+                if not (row := await self._row_by_digest(candidate)):
+                    continue
+                self._follow(row)
+            if partner := self._by_digest.get(candidate):
+                if partner.discovery_error and partner.id in self._discovering:
+                    self._discovering[partner.id][1].set()  # it is evidently back
+                return partner
+        return None
+
+    async def connect(self, tx: Tx, parties: Sequence[str], columns: Mapping[str, Any], *, replace: bool) -> None:
+        """Store a connection under its first party. With `replace`, that party's own earlier one gives way."""
+        await tx.lock(_LOCK)
+        partner_id, earlier = parties[0], None
+        for row in await tx.all(select(self._table)):
+            if row.id == partner_id:
+                earlier = row
+            if row.token and not (replace and row.id == partner_id) and (taken := set(parties) & set(row.parties)):
+                raise PartyTakenError(f"{min(taken)} is already connected. End that connection first.")
+        values = {"parties": list(parties), **columns}
+        new = not (earlier and earlier.token)
+        if new:
+            values["connected_at"] = clock.now()
+        if earlier:
+            await self.change(tx, partner_id, **values)
+        else:
+            await tx.execute(self._table.insert(), {"id": partner_id, "switches": {}, "revision": 1} | values)
+            await self._follow_after_commit(tx, partner_id)
+        for work in self._when_connected if new else ():
+            await work(tx, partner_id)
+
+    async def change(self, tx: Tx, partner_id: str, **columns: Any) -> None:
+        table = self._table
+        await tx.execute(update(table).where(table.c.id == partner_id).values(revision=table.c.revision + 1, **columns))
+        await self._follow_after_commit(tx, partner_id)
+
+    async def end(self, tx: Tx, partner_id: str, **columns: Any) -> None:
+        await self.change(tx, partner_id, token=None, their_token_digest=None, **columns)
+        for work in self._when_ended:
+            await work(tx, partner_id)
+
+    async def stored(self, tx: Tx, partner_id: str) -> Row[Any] | None:
+        """The partner's row, which no other node changes until the commit."""
+        await tx.lock(_LOCK)
+        return await tx.one(select(self._table).where(self._table.c.id == partner_id))
+
+    async def rediscover(self, partner: Partner) -> None:
+        """Read the partner's endpoints again and store them, or raise `DiscoveryError`."""
+        token = partner.token
+        try:
+            found = await discover(partner.versions_url, token)
+        except DiscoveryError as error:
+            partner.discovery_error = str(error)
+            raise
+
+        async def work(tx: Tx) -> None:
+            if (row := await self.stored(tx, partner.id)) and row.token == token:
+                await self.change(tx, partner.id, discovered_at=clock.now(), **found.columns())
+
+        await self.db.write(work)
+        partner.discovery_error = None
+
+    def _set_in(self, entry: PartnerSettings) -> dict[str, Any]:
+        return entry.model_dump(mode="json", include=entry.model_fields_set & self.switches.model_fields.keys())
+
+    async def _rows_by_digest(self, digests: list[str]) -> dict[str, Row[Any]]:
+        rows = await self.db.all(select(self._table).where(self._table.c.their_token_digest.in_(digests)))
+        return {row.their_token_digest: row for row in rows}
+
+    async def _follow_after_commit(self, tx: Tx, partner_id: str) -> None:
+        if row := await tx.one(select(self._table).where(self._table.c.id == partner_id)):
+            tx.after_commit(lambda: self._follow(row))
+
+    def _follow(self, row: Row[Any]) -> None:
+        # A read that began before a write may end after it.
+        if row.revision <= self._revisions.get(row.id, 0):
+            return
+        self._revisions[row.id] = row.revision
+        partner = self._connected.get(row.id)
+        if partner and row.token:
+            partner.follow(row)
+        elif row.token:
+            self._connected[row.id] = partner = Partner(row, self.identity)
+            self._begin_discovery(partner)
+        elif partner:
+            del self._connected[row.id]
+            if discovering := self._discovering.pop(row.id, None):
+                discovering[0].cancel()
+            self._tasks.spawn(partner.client.close(), name=f"closing {row.id}")
+        self._by_digest = {each.their_token_digest: each for each in self._connected.values()}
+
+    def _begin_discovery(self, partner: Partner) -> None:
+        if self._running:
+            wake = asyncio.Event()
+            task = self._tasks.spawn(self._keep_discovered(partner, wake), name=f"discovery of {partner.id}")
+            self._discovering[partner.id] = task, wake
+
+    async def _keep_discovered(self, partner: Partner, wake: asyncio.Event) -> None:
+        backoff = Backoff()
+        while True:
+            wake.clear()
+            try:
+                await self.rediscover(partner)
+            except (DiscoveryError, StorageError) as error:
+                (log.debug if backoff.failures else log.warning)("discovery failed", partner=partner.id, why=str(error))
+                delay = backoff.next()
+                # The least wait, however often the partner calls us meanwhile.
+                await asyncio.sleep(0.1 * min(backoff.failures, 10))
+            else:
+                log.info("partner discovered", partner=partner.id, endpoints=len(partner.endpoints))
+                backoff.reset()
+                delay = _REDISCOVER_SECONDS
+                wake.clear()
+                for work in self._when_ready:
+                    self._tasks.spawn(_run(work, partner), name=f"first contact with {partner.id}")
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(wake.wait(), delay)
+
+
+async def _run(work: Callable[[Partner], Awaitable[object]], partner: Partner) -> None:
+    await work(partner)
+
+
+def _digest(entry: PartnerSettings) -> str:
+    return digest(" ".join((entry.versions_url, entry.token, entry.their_token)))
+
+
+def _columns(entry: PartnerSettings, row: Row[Any] | None) -> dict[str, Any]:
+    columns: dict[str, Any] = {
+        "name": row.name if row else entry.party,
+        "versions_url": entry.versions_url,
+        "token": entry.token,
+        "their_token_digest": digest(entry.their_token),
+        "settings_digest": _digest(entry),
+    }
+    if row is None or row.versions_url != entry.versions_url:
+        columns |= {"endpoints": [], "plain_token": False, "discovered_at": None}
+    return columns

@@ -1,0 +1,44 @@
+"""The tables about partners, for a service to add to its own."""
+
+from dataclasses import dataclass
+
+from chassis.database import Json, UtcDateTime
+from sqlalchemy import Boolean, Column, Integer, MetaData, Table, Text
+
+
+@dataclass(frozen=True)
+class PartnerTables:
+    partners: Table
+    invitations: Table
+
+
+def partner_tables(metadata: MetaData) -> PartnerTables:
+    partners = Table(
+        "partners",
+        metadata,
+        Column("id", Text, primary_key=True),
+        Column("name", Text, nullable=False),
+        Column("parties", Json, nullable=False),
+        Column("versions_url", Text, nullable=False),
+        # Ours to send, so it cannot be hashed. Both tokens are null once the connection has ended.
+        Column("token", Text),
+        Column("their_token_digest", Text, unique=True),
+        Column("plain_token", Boolean, nullable=False),
+        Column("endpoints", Json, nullable=False),
+        Column("switches", Json, nullable=False),
+        # Of the entry in the settings, if any: while it stays the same, a rotated token outlives a restart.
+        Column("settings_digest", Text),
+        Column("connected_at", UtcDateTime, nullable=False),
+        Column("discovered_at", UtcDateTime),
+        Column("revision", Integer, nullable=False),
+    )
+    invitations = Table(
+        "partner_invitations",
+        metadata,
+        Column("digest", Text, primary_key=True),
+        # False for the token that a partner reads our endpoints with, in a handshake that we began.
+        Column("may_register", Boolean, nullable=False),
+        Column("party", Text),
+        Column("expires_at", UtcDateTime, nullable=False),
+    )
+    return PartnerTables(partners, invitations)
