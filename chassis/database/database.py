@@ -1,0 +1,105 @@
+"""A service's database: many readers and one writer."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from sqlalchemy import Executable, Row
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.ext.asyncio import AsyncEngine
+
+from chassis.database import engines, migrate
+from chassis.database.lookup import Lookup
+from chassis.database.transaction import StorageError, Tx, Values
+from chassis.database.writer import Writer
+from chassis.errors import UserError
+
+T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
+
+
+class Database:
+    def __init__(self, writing: AsyncEngine, reading: AsyncEngine) -> None:
+        self.shared = writing.dialect.name == "postgresql"
+        self._writing, self._reading = writing, reading
+        self._writer = Writer(writing)
+        self._lookups: list[Lookup[Any, Any]] = []
+        self._reads: set[asyncio.Task[Any]] = set()
+
+    @classmethod
+    async def open(cls, url: str, migrations: Path) -> Self:
+        """Connect, and bring the tables up to date."""
+        address, database = engines.parse(url), None
+        try:
+            database = cls(engines.create(address, writing=True), engines.create(address, writing=False))
+            await migrate.upgrade(database._writing, migrations)
+        except Exception as error:
+            if database:
+                await database.close()
+            if isinstance(error, UserError):
+                raise
+            where = address.set(drivername=address.get_backend_name(), query={}).render_as_string(hide_password=True)
+            raise UserError(f"cannot open the database {where}: {engines.cause(error)}") from error
+        return database
+
+    async def close(self) -> None:
+        await self._writer.close()
+        for lookup in self._lookups:
+            await lookup.close()
+        await asyncio.gather(*self._reads, return_exceptions=True)
+        await self._reading.dispose()
+        await self._writing.dispose()
+
+    async def write(self, work: Callable[[Tx], Awaitable[T]]) -> T:
+        """Run `work` in a transaction, and return once that is durable.
+
+        It shares the transaction with other writes and is run again if one of them fails, so it must touch
+        nothing but the database; the rest goes in `Tx.after_commit`. An error that it raises undoes it alone.
+        """
+        result: T = await self._writer.submit(work)
+        return result
+
+    def batched(
+        self, work: Callable[[Tx, list[T]], Awaitable[Sequence[Any] | None]]
+    ) -> Callable[[T], asyncio.Future[Any]]:
+        """Turn `work` on a list into a write of one item: all the items of a commit share its statements.
+
+        `work` returns nothing, or one result for each item.
+        """
+        return partial(self._writer.submit_item, work)
+
+    def lookup(self, find: Callable[[list[K]], Awaitable[Mapping[K, T]]]) -> Lookup[K, T]:
+        """Turn a query for many keys into a read of one key: callers that ask at the same time share it."""
+        self._lookups.append(lookup := Lookup(find))
+        return lookup
+
+    async def all(self, statement: Executable, parameters: Values | None = None) -> Sequence[Row[Any]]:
+        # A query that is cancelled half-way costs its connection, so it is left to finish.
+        read = asyncio.create_task(self._read(statement, parameters), name="database read")
+        self._reads.add(read)
+        read.add_done_callback(self._reads.discard)
+        rows = await asyncio.shield(read)
+        if isinstance(rows, StorageError):
+            raise rows
+        return rows
+
+    async def one(self, statement: Executable, parameters: Values | None = None) -> Row[Any] | None:
+        rows = await self.all(statement, parameters)
+        return rows[0] if rows else None
+
+    async def scalar(self, statement: Executable, parameters: Values | None = None) -> Any:
+        row = await self.one(statement, parameters)
+        return None if row is None else row[0]
+
+    async def _read(
+        self, statement: Executable, parameters: Values | None, *, retry: bool = True
+    ) -> Sequence[Row[Any]] | StorageError:
+        try:
+            async with self._reading.connect() as connection:
+                return (await connection.execute(statement, parameters)).all()
+        except Exception as error:  # drivers raise errors of their own while connecting
+            if retry and isinstance(error, DBAPIError) and error.connection_invalidated:
+                return await self._read(statement, parameters, retry=False)  # the server has restarted
+            return StorageError(f"the database could not be read: {engines.cause(error)}")

@@ -1,0 +1,78 @@
+"""Connections to each kind of database, set up for durability."""
+
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, event, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
+
+from chassis.errors import UserError
+
+LOCK_WAIT_MS = 2000  # short enough that a charger hears of a locked database before it gives up on the answer
+READERS = 4
+
+
+def parse(url: str) -> URL:
+    try:
+        parsed = make_url(url)
+    except (ArgumentError, ValueError):
+        raise UserError("storage.url is not a URL; write it like postgresql://user@host/database") from None
+    match parsed.get_backend_name():
+        case "sqlite" if parsed.database:
+            return parsed.set(drivername="sqlite+aiosqlite")
+        case "postgresql" | "postgres":
+            # libpq, whose URLs people paste, calls this option sslmode.
+            query = {"ssl" if key == "sslmode" else key: value for key, value in parsed.query.items()}
+            return parsed.set(drivername="postgresql+asyncpg", query=query)
+    raise UserError("storage.url must begin with postgresql:// or sqlite:///")
+
+
+def create(url: URL, *, writing: bool) -> AsyncEngine:
+    options: dict[str, Any] = {"hide_parameters": True, "pool_size": 1 if writing else READERS, "max_overflow": 0}
+    if not writing:
+        options |= {"isolation_level": "AUTOCOMMIT", "pool_reset_on_return": None, "skip_autocommit_rollback": True}
+    return _sqlite(url, writing, options) if url.get_backend_name() == "sqlite" else _postgresql(url, options)
+
+
+def cause(error: BaseException) -> str:
+    """Return the driver's own first line, without the statement or the values that further lines may quote."""
+    inner = error.orig if isinstance(error, DBAPIError) and error.orig else error
+    return str(inner).partition("\n")[0] or type(inner).__name__
+
+
+def _postgresql(url: URL, options: dict[str, Any]) -> AsyncEngine:
+    # The second setting frees the locks of a node that froze in the middle of a transaction.
+    server = {"synchronous_commit": "on", "idle_in_transaction_session_timeout": "30s"}
+    try:
+        return create_async_engine(url, connect_args={"timeout": 5, "server_settings": server}, **options)
+    except ImportError:
+        raise UserError("PostgreSQL needs its driver: install this project with the extra [postgres]") from None
+
+
+def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:
+    path = Path(url.database or "")
+    if not path.exists():
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        path.touch(mode=0o600)
+    engine = create_async_engine(url, **options)
+
+    @event.listens_for(engine.sync_engine, "connect")
+    def prepare(connection: Any, _: object) -> None:
+        connection.isolation_level = None
+        cursor = connection.cursor()
+        cursor.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_MS}")
+        # secure_delete, because an erased person's data must not linger in free pages.
+        writer = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = FAST")
+        for pragma in (*writer, "cache_size = -16000") if writing else ("query_only = ON",):
+            cursor.execute(f"PRAGMA {pragma}")
+        cursor.close()
+
+    if writing:
+
+        @event.listens_for(engine.sync_engine, "begin")
+        def begin(connection: Connection) -> None:
+            # A deferred transaction that reads first fails at its first write, without waiting for the lock.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+
+    return engine

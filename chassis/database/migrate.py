@@ -1,0 +1,45 @@
+"""Brings a database up to a service's newest revision."""
+
+import asyncio
+import weakref
+from pathlib import Path
+
+from sqlalchemy import Connection, column, inspect, select, table
+from sqlalchemy.ext.asyncio import AsyncEngine
+
+from chassis.database.transaction import Tx
+from chassis.errors import UserError
+
+# Alembic keeps the running migration in a global, so two services in one process take turns.
+_turns: weakref.WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = weakref.WeakKeyDictionary()
+
+
+def version_table(migrations: Path) -> str:
+    """Each service has its own, so that one cannot take another's database for its own."""
+    return f"{migrations.parent.name}_revision"
+
+
+async def upgrade(engine: AsyncEngine, migrations: Path) -> None:
+    """Run the revisions in `migrations`, files named NNNN_what.py, in one transaction."""
+    async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()), engine.begin() as connection:
+        await Tx(connection).lock("migrations")
+        await connection.run_sync(_upgrade, migrations)
+
+
+def _upgrade(connection: Connection, migrations: Path) -> None:
+    known = sorted(path.name[:4] for path in migrations.glob("[0-9][0-9][0-9][0-9]_*.py"))
+    name, current = version_table(migrations), None
+    if inspect(connection).has_table(name):
+        current = connection.scalar(select(column("version_num")).select_from(table(name)))
+    if current == known[-1]:
+        return
+    if current is not None and current not in known:
+        raise UserError(f"the database is at revision {current}, from a newer release than this; upgrade the program")
+
+    from alembic import command, config  # slow to import, and rarely needed
+
+    settings = config.Config(attributes={"connection": connection, "version_table": name})
+    settings.set_main_option("script_location", str(Path(__file__).parent / "environment").replace("%", "%%"))
+    settings.set_main_option("path_separator", "newline")
+    settings.set_main_option("version_locations", str(migrations).replace("%", "%%"))
+    command.upgrade(settings, "head")

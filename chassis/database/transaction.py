@@ -1,0 +1,82 @@
+"""What a unit of work can do inside its transaction."""
+
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+from sqlalchemy import ColumnElement, Executable, Row, Table, func, select
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+Values = Mapping[str, Any]
+
+
+class StorageError(Exception):
+    """The database failed. A write may or may not have happened, so it must not be acknowledged."""
+
+
+class Reader(Protocol):
+    async def all(self, statement: Executable, parameters: Values | None = None) -> Sequence[Row[Any]]: ...
+
+    async def one(self, statement: Executable, parameters: Values | None = None) -> Row[Any] | None: ...
+
+    async def scalar(self, statement: Executable, parameters: Values | None = None) -> Any: ...
+
+
+class Tx:
+    __slots__ = ("callbacks", "connection", "shared", "wrote")
+
+    def __init__(self, connection: AsyncConnection) -> None:
+        self.connection = connection
+        self.shared = connection.dialect.name == "postgresql"
+        self.callbacks: list[Callable[[], object]] = []
+        self.wrote = False
+
+    async def all(self, statement: Executable, parameters: Values | None = None) -> Sequence[Row[Any]]:
+        self.wrote = self.wrote or not statement.is_select
+        return (await self.connection.execute(statement, parameters)).all()
+
+    async def one(self, statement: Executable, parameters: Values | None = None) -> Row[Any] | None:
+        rows = await self.all(statement, parameters)
+        return rows[0] if rows else None
+
+    async def scalar(self, statement: Executable, parameters: Values | None = None) -> Any:
+        row = await self.one(statement, parameters)
+        return None if row is None else row[0]
+
+    async def execute(self, statement: Executable, rows: Values | Sequence[Values] | None = None) -> int:
+        """Run a statement, once for each of `rows` if they are a list, and return how many rows it touched."""
+        if rows is not None and not rows and not isinstance(rows, Mapping):
+            return 0
+        self.wrote = True
+        return (await self.connection.execute(statement, rows)).rowcount
+
+    def insert(self, table: Table) -> postgresql.Insert | sqlite.Insert:
+        """Return an INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
+        return postgresql.insert(table) if self.shared else sqlite.insert(table)
+
+    async def insert_new(self, table: Table, values: Values) -> bool:
+        """Insert a row unless it clashes with a unique key, and say whether it went in."""
+        return await self.execute(self.insert(table).values(dict(values)).on_conflict_do_nothing()) > 0
+
+    async def upsert(
+        self, table: Table, values: Values | Sequence[Values], where: ColumnElement[bool] | None = None
+    ) -> int:
+        """Insert rows, or set the given columns of those with the same primary key (if `where` holds for them)."""
+        if not values:
+            return 0
+        key = [column.name for column in table.primary_key]
+        insert = self.insert(table)
+        names = values if isinstance(values, Mapping) else values[0]
+        changes = {name: insert.excluded[name] for name in names if name not in key}
+        if not changes:
+            return await self.execute(insert.on_conflict_do_nothing(), values)
+        return await self.execute(insert.on_conflict_do_update(index_elements=key, set_=changes, where=where), values)
+
+    async def lock(self, name: str) -> None:
+        """Keep every other node that asks for `name` waiting until the commit. SQLite has one writer anyway."""
+        if self.shared:
+            await self.connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
+
+    def after_commit(self, callback: Callable[[], object]) -> None:
+        self.callbacks.append(callback)
