@@ -1,0 +1,76 @@
+"""A queued message, its table, and the ways in which its delivery can fail."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Self
+
+from sqlalchemy import Boolean, Column, Index, Integer, MetaData, Row, Table, Text
+
+from chassis.database import Json, Serial, UtcDateTime
+
+
+class RefusedError(Exception):
+    """The destination will never take this message. It is kept for the operator, and its topic moves on."""
+
+
+class RetryError(Exception):
+    """The destination cannot take this message now. `after` is the wait that it asked for, in seconds."""
+
+    def __init__(self, reason: str, *, after: float = 0) -> None:
+        super().__init__(reason)
+        self.after = after
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    """`attempts` includes the delivery under way: above 1, the destination may already have the message."""
+
+    id: int
+    destination: str
+    topic: str
+    kind: str
+    body: Any
+    created_at: datetime
+    attempts: int
+    refused: bool
+    error: str | None
+
+    @classmethod
+    def from_row(cls, row: Row[Any]) -> Self:
+        return cls(*(getattr(row, name) for name in cls.__dataclass_fields__))
+
+
+@dataclass(frozen=True, slots=True)
+class Backlog:
+    """What is queued for one destination. `oldest_at` and `error` are those of the oldest waiting message."""
+
+    waiting: int = 0
+    refused: int = 0
+    oldest_at: datetime | None = None
+    error: str | None = None
+
+
+Deliver = Callable[[Message], Awaitable[object]]
+
+
+def outbox_table(metadata: MetaData, name: str = "outbox") -> Table:
+    return Table(
+        name,
+        metadata,
+        Column("id", Serial, primary_key=True),
+        Column("destination", Text, nullable=False),
+        Column("topic", Text, nullable=False),
+        Column("kind", Text, nullable=False),
+        Column("body", Json),
+        Column("created_at", UtcDateTime, nullable=False),
+        Column("attempts", Integer, nullable=False),
+        Column("refused", Boolean, nullable=False),
+        Column("error", Text),
+        # When to try next, or when the owner's lease ends. Null if refused, or parked behind an earlier message.
+        Column("due_at", UtcDateTime),
+        Column("owner", Text),
+        Index(None, "destination", "due_at", "id"),
+        Index(None, "destination", "topic", "refused", "id"),
+        sqlite_autoincrement=True,
+    )

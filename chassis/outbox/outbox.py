@@ -1,0 +1,146 @@
+"""The outbox as its users see it: queue, route, run, inspect and replay."""
+
+import asyncio
+import secrets
+from collections.abc import Collection
+from functools import partial
+from typing import Any
+
+from sqlalchemy import ColumnElement, Table, case, false, func, select, true
+
+from chassis.clock import now
+from chassis.database import Database, StorageError, Tx
+from chassis.outbox.lane import Lane
+from chassis.outbox.messages import Backlog, Deliver, Message
+from chassis.outbox.queue import Queue
+from chassis.service import Tasks
+
+POLL_SECONDS = 1.0
+
+
+class Outbox:
+    """Messages of one destination and topic go in order; its other topics, and other destinations, do not wait."""
+
+    def __init__(self, db: Database, table: Table) -> None:
+        self._db = db
+        self._table = table
+        self._insert = table.insert()
+        self._queue = Queue(table, node=secrets.token_hex(8))
+        self._routes: dict[str, tuple[Deliver, int]] = {}
+        self._lanes: dict[str, Lane] = {}
+        self._tasks: Tasks | None = None
+        self._look = asyncio.Event()
+
+    async def add(self, tx: Tx, destination: str, topic: str, kind: str, body: Any, replace: bool = False) -> None:
+        """Queue a message. `replace` drops earlier ones of its destination, topic and kind, unless under way."""
+        c, time = self._table.c, now()
+        if replace:
+            stale = self._table.delete().where(self._queue.topic(destination, topic), c.kind == kind, c.owner.is_(None))
+            if await tx.execute(stale):
+                await self._queue.unpark(tx, destination, topic)
+        message = {"destination": destination, "topic": topic, "kind": kind, "body": body}
+        await tx.execute(self._insert, message | {"created_at": time, "due_at": time, "attempts": 0, "refused": False})
+        tx.after_commit(partial(self._nudge, destination))
+
+    def route(self, destination_prefix: str, deliver: Deliver, *, concurrency: int = 8) -> None:
+        """Deliver to destinations that start so, up to `concurrency` topics of each at once.
+
+        `deliver` raises RefusedError to give up on a message, and anything else to have it retried.
+        """
+        self._routes[destination_prefix] = (deliver, concurrency)
+        self._look.set()
+
+    def wake(self, destination: str) -> None:
+        """Retry at once, because the destination is known to be back."""
+        if self._tasks is not None:
+            self._tasks.spawn(self._wake(destination), name="outbox wake")
+
+    async def run(self) -> None:
+        """Deliver until cancelled."""
+        # Alone on the database, every lease is one that we held before a restart.
+        free = self._table.c.owner.is_(None) if self._db.shared else true()
+        restarted = False
+        async with Tasks() as self._tasks:
+            try:
+                while True:
+                    self._look.clear()
+                    try:
+                        if not restarted:
+                            await self._db.write(lambda tx: self._queue.hasten(tx, free))
+                            restarted = True
+                        for row in await self._db.all(self._queue.destinations_due()):
+                            self._nudge(row.name)
+                    except StorageError:
+                        self._look.set()
+                    await (asyncio.sleep(POLL_SECONDS) if self._db.shared or self._look.is_set() else self._look.wait())
+            finally:
+                self._tasks = None
+
+    async def backlog(self, destination: str | None = None) -> dict[str, Backlog]:
+        """Return what is queued for each destination that has anything, or for the one named."""
+        c = self._table.c
+        waiting_id = case((c.refused == false(), c.id))
+        counts = select(c.destination, func.count(waiting_id), func.count(), func.min(waiting_id))
+        rows = await self._db.all(counts.where(*self._filter(destination)).group_by(c.destination))
+        firsts = select(c.id, c.created_at, c.error).where(c.id.in_([row[3] for row in rows]))
+        oldest = {row.id: row[1:] for row in await self._db.all(firsts)}
+        return {name: Backlog(waiting, total - waiting, *oldest.get(id, ())) for name, waiting, total, id in rows}
+
+    async def messages(
+        self, destination: str | None = None, *, refused: bool | None = None, after: int = 0, limit: int = 100
+    ) -> list[Message]:
+        """Return queued messages by id, starting after the id `after`."""
+        c = self._table.c
+        query = select(self._table).where(c.id > after, *self._filter(destination)).order_by(c.id).limit(limit)
+        if refused is not None:
+            query = query.where(*(self._refused() if refused else [c.refused == false()]))
+        return [Message.from_row(row) for row in await self._db.all(query)]
+
+    async def replay(self, destination: str | None = None, ids: Collection[int] | None = None) -> int:
+        """Queue refused messages again, all or those named, and return how many."""
+        again = self._table.update().where(*self._refused(), *self._filter(destination, ids))
+        count = await self._db.write(lambda tx: tx.execute(again.values(refused=False, due_at=now())))
+        self._look.set()
+        return count
+
+    async def discard(self, destination: str | None = None, ids: Collection[int] | None = None) -> int:
+        """Delete refused messages, all or those named, and return how many."""
+        unwanted = self._table.delete().where(*self._refused(), *self._filter(destination, ids))
+        return await self._db.write(lambda tx: tx.execute(unwanted))
+
+    async def clear(self, tx: Tx, destination: str) -> int:
+        """Delete all that is queued for a destination that is gone, and return how many messages that was."""
+        return await tx.execute(self._table.delete().where(*self._filter(destination)))
+
+    def _refused(self) -> list[ColumnElement[bool]]:
+        # The second condition follows from the first, and has an index.
+        return [self._table.c.refused == true(), self._table.c.due_at.is_(None)]
+
+    def _filter(self, destination: str | None, ids: Collection[int] | None = None) -> list[ColumnElement[bool]]:
+        c = self._table.c
+        return ([] if destination is None else [c.destination == destination]) + (
+            [] if ids is None else [c.id.in_(ids)]
+        )
+
+    def _nudge(self, destination: str) -> None:
+        if lane := self._lanes.get(destination):
+            lane.nudge()
+            return
+        prefixes = [prefix for prefix in self._routes if destination.startswith(prefix)]
+        if prefixes and self._tasks is not None:
+            lane = Lane(self._db, self._queue, destination, *self._routes[max(prefixes, key=len)])
+            self._lanes[destination] = lane
+            self._tasks.spawn(self._drive(destination, lane), name=f"outbox to {destination}")
+
+    async def _drive(self, destination: str, lane: Lane) -> None:
+        try:
+            await lane.run()
+        finally:
+            del self._lanes[destination]
+
+    async def _wake(self, destination: str) -> None:
+        c = self._table.c
+        await self._db.write(lambda tx: self._queue.hasten(tx, c.destination == destination, c.owner.is_(None)))
+        if lane := self._lanes.get(destination):
+            lane.resume()
+        self._nudge(destination)
