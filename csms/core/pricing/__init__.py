@@ -1,0 +1,27 @@
+"""OCPI 2.2.1 tariffs, and what a session or a CDR costs under them."""
+
+from csms.core.pricing.bill import Bill, Line, Period, Price
+from csms.core.pricing.cdr import price_cdr
+from csms.core.pricing.fields import TariffError
+from csms.core.pricing.parsing import parse_tariff
+from csms.core.pricing.readings import Point, State
+from csms.core.pricing.session import RunningCost, price_expired_reservation, price_session
+from csms.core.pricing.tariff import Tariff
+from csms.core.pricing.wording import describe
+
+__all__ = [
+    "Bill",
+    "Line",
+    "Period",
+    "Point",
+    "Price",
+    "RunningCost",
+    "State",
+    "Tariff",
+    "TariffError",
+    "describe",
+    "parse_tariff",
+    "price_cdr",
+    "price_expired_reservation",
+    "price_session",
+]

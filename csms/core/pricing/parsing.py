@@ -1,0 +1,149 @@
+"""Reading a tariff from OCPI's JSON shape."""
+
+import re
+from collections.abc import Mapping
+from datetime import time
+from decimal import Decimal
+from typing import Any
+
+from csms.core.pricing.fields import MAX_NUMBER, Field
+from csms.core.pricing.tariff import (
+    QUANTITIES,
+    WEEKDAYS,
+    Bounds,
+    Component,
+    Dimension,
+    Element,
+    Limit,
+    Reservation,
+    Restrictions,
+    Tariff,
+)
+
+MAX_ELEMENTS = 256
+
+_TYPES = ("AD_HOC_PAYMENT", "PROFILE_CHEAP", "PROFILE_FAST", "PROFILE_GREEN", "REGULAR")
+_TARIFF_KEYS = (
+    *("currency", "elements", "min_price", "max_price", "id", "type", "tariff_alt_text", "tariff_alt_url"),
+    *("start_date_time", "end_date_time", "country_code", "party_id", "last_updated", "energy_mix"),
+)
+_RESTRICTION_KEYS = (
+    *("start_time", "end_time", "start_date", "end_date", "day_of_week", "reservation"),
+    *(f"{end}_{name}" for name in QUANTITIES for end in ("min", "max")),
+)
+
+
+def parse_tariff(document: Mapping[str, Any]) -> Tariff:
+    """Read an operator's tariff, or raise TariffError. What could only be a mistake is refused."""
+    return read_tariff(Field(document), strict=True)
+
+
+def read_tariff(field: Field, *, strict: bool) -> Tariff:
+    """Read a tariff. Another party's is not read strictly: it is priced as it stands."""
+    if strict:
+        field.only(_TARIFF_KEYS)
+    start, end = field["start_date_time"], field["end_date_time"]
+    tariff = Tariff(
+        currency=read_currency(field["currency"]),
+        elements=tuple(_element(element, strict) for element in field["elements"].items(MAX_ELEMENTS)),
+        min_price=_limit(field["min_price"], strict),
+        max_price=_limit(field["max_price"], strict),
+        id=field["id"].identifier() if field["id"] else None,
+        valid_from=start.moment() if start else None,
+        valid_until=end.moment() if end else None,
+        **(_labels(field) if strict else {}),
+    )
+    if strict and tariff.valid_from and tariff.valid_until and tariff.valid_until <= tariff.valid_from:
+        raise end.error("must be after start_date_time")
+    if strict and tariff.min_price and tariff.max_price:
+        for name in ("excl_vat", "incl_vat"):
+            low, high = getattr(tariff.min_price, name), getattr(tariff.max_price, name)
+            if low is not None and high is not None and high < low:
+                raise field["max_price"][name].error(f"must not be below min_price.{name}")
+    return tariff
+
+
+def read_currency(field: Field) -> str:
+    """Read an ISO 4217 code."""
+    if not (isinstance(field.value, str) and re.fullmatch("[A-Za-z]{3}", field.value.strip())):
+        raise field.expected("a three-letter code such as EUR")
+    return field.value.strip().upper()
+
+
+def _labels(field: Field) -> dict[str, Any]:
+    texts = field["tariff_alt_text"].items(50, required=False)
+    return {
+        "type": field["type"].choice(_TYPES) if field["type"] else None,
+        "alt_texts": tuple((text["language"].text(2), text["text"].text(512)) for text in texts),
+        "alt_url": field["tariff_alt_url"].text(255) if field["tariff_alt_url"] else None,
+    }
+
+
+def _limit(field: Field, strict: bool) -> Limit | None:
+    if not field:
+        return None
+    if strict:
+        field.only(("excl_vat", "incl_vat"))
+    limit = Limit(field["excl_vat"].number(), field["incl_vat"].number() if field["incl_vat"] else None)
+    if strict and limit.incl_vat is not None and limit.incl_vat < limit.excl_vat:
+        raise field["incl_vat"].error("must not be below excl_vat")
+    return limit
+
+
+def _element(field: Field, strict: bool) -> Element:
+    if strict:
+        field.only(("price_components", "restrictions"))
+    restrictions = _restrictions(field["restrictions"], strict) if field["restrictions"] else Restrictions()
+    components: dict[Dimension, Component] = {}
+    for entry in field["price_components"].items(16):
+        component = _component(entry, strict)
+        if strict and component.dimension in components:
+            raise entry["type"].error(f"repeats {component.dimension}: give each price an element of its own")
+        if strict and restrictions.reservation and component.dimension not in (Dimension.FLAT, Dimension.TIME):
+            raise entry["type"].expected("FLAT or TIME in an element for reservations")
+        components.setdefault(component.dimension, component)
+    return Element(tuple(components.values()), restrictions)
+
+
+def _component(field: Field, strict: bool) -> Component:
+    if strict:
+        field.only(("type", "price", "vat", "step_size"))
+    return Component(
+        dimension=Dimension(field["type"].choice(tuple(Dimension))),
+        price=field["price"].number(0 if strict else -MAX_NUMBER),
+        vat=field["vat"].number(0, 100) if field["vat"] else None,
+        step_size=field["step_size"].whole() if field["step_size"] else 1,
+    )
+
+
+def _restrictions(field: Field, strict: bool) -> Restrictions:
+    if strict:
+        field.only(_RESTRICTION_KEYS)
+    days = field["day_of_week"].items(14, required=False)
+    found = Restrictions(
+        start_time=field["start_time"].clock() if field["start_time"] else None,
+        end_time=field["end_time"].clock(end=True) if field["end_time"] else None,
+        start_date=field["start_date"].day() if field["start_date"] else None,
+        end_date=field["end_date"].day() if field["end_date"] else None,
+        days=frozenset(WEEKDAYS.index(day.choice(WEEKDAYS)) for day in days),
+        kwh=_bounds(field, "kwh", strict),
+        duration=_bounds(field, "duration", strict),
+        power=_bounds(field, "power", strict),
+        current=_bounds(field, "current", strict),
+        reservation=Reservation(field["reservation"].choice(tuple(Reservation))) if field["reservation"] else None,
+    )
+    if strict and found.start_time and found.start_time == found.end_time != time.min:
+        raise field["end_time"].error("equals start_time: leave both out for the whole day")
+    if strict and found.start_date and found.end_date and found.end_date <= found.start_date:
+        raise field["end_date"].error("must be after start_date: it is the first day that is not included")
+    return found
+
+
+def _bounds(field: Field, name: str, strict: bool) -> Bounds | None:
+    low, high = (
+        (Decimal(end.whole()) if name == "duration" else end.number()) if end else None
+        for end in (field[f"min_{name}"], field[f"max_{name}"])
+    )
+    if strict and high is not None and high <= (low or 0):
+        raise field[f"max_{name}"].error(f"must be above {f'min_{name}' if low else 0}, or the element never applies")
+    return None if low is None and high is None else Bounds(low, high)
