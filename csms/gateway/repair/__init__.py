@@ -1,0 +1,43 @@
+"""Makes what real chargers send fit the schemas, in one step for all versions and vendors."""
+
+from functools import cache
+from typing import Any
+
+from chassis.ocppj import Payload, Schema, Version, schemas
+from csms.gateway.repair.fitting import Fitting
+from csms.gateway.repair.rules import tighten
+
+__all__ = ["preload", "repair"]
+
+
+def repair(schema: Schema, action: str, payload: Any) -> tuple[Payload, list[str]]:
+    """Return a charger's request or response as it should have been, and the repairs as `kind:field`.
+
+    Raises InvalidPayloadError if something that we cannot do without is missing or unreadable, but never for a
+    request that belongs to a transaction. The result departs from the schema only where fitting it would lose money
+    or invent facts:
+
+    - tokens, a 2.x `transactionId`, signed data, certificates and `data` keep their length;
+    - an unknown token `type` stays as sent;
+    - `meterStart` and `meterStop` keep their fraction;
+    - `meterValue` and `eventData` may be empty, and an unknown `seqNo` is -1.
+    """
+    if _tightened(schema).is_valid(payload):
+        return payload, []
+    fitting = Fitting(schema.version, action)
+    return fitting.payload(schema.document, payload), list(fitting.repairs)
+
+
+def preload() -> None:
+    """Compile all that repair() and the schemas need. This blocks: call it in a thread."""
+    schemas.preload()
+    for version in Version:
+        for action in schemas.from_station(version):
+            _tightened(schemas.request(version, action))
+        for action in schemas.to_station(version):
+            _tightened(schemas.response(version, action))
+
+
+@cache
+def _tightened(schema: Schema) -> Schema:
+    return Schema(schema.version, tighten(schema.document))
