@@ -2,7 +2,7 @@
 
 import asyncio
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import Any
 
@@ -81,7 +81,7 @@ class Outbox:
         c = self._table.c
         waiting_id = case((c.refused == false(), c.id))
         counts = select(c.destination, func.count(waiting_id), func.count(), func.min(waiting_id))
-        rows = await self._db.all(counts.where(*self._filter(destination)).group_by(c.destination))
+        rows: Sequence[Any] = await self._db.all(counts.where(*self._filter(destination)).group_by(c.destination))
         firsts = select(c.id, c.created_at, c.error).where(c.id.in_([row[3] for row in rows]))
         oldest = {row.id: row[1:] for row in await self._db.all(firsts)}
         return {name: Backlog(waiting, total - waiting, *oldest.get(id, ())) for name, waiting, total, id in rows}

@@ -115,7 +115,7 @@ def _from_text(name: str, kind: Any) -> Any:
 
 def _assign(values: Any, key: _Key, value: Any, name: str) -> None:
     part, rest = key[0], key[1:]
-    empty = ([] if isinstance(rest[0], int) else {}) if rest else None
+    empty: Any = ([] if isinstance(rest[0], int) else {}) if rest else None
     if isinstance(values, list) and isinstance(part, int) and part <= len(values):
         if part == len(values):
             values.append(empty)
@@ -124,9 +124,9 @@ def _assign(values: Any, key: _Key, value: Any, name: str) -> None:
     else:
         raise UserError(f"{name} fits no setting; the entries of a list are numbered from 0, without gaps")
     if rest:
-        _assign(values[part], rest, value, name)  # type: ignore[index]
+        _assign(values[part], rest, value, name)
     else:
-        values[part] = value  # type: ignore[index]
+        values[part] = value
 
 
 def _fill_sections(model: type[BaseModel], values: dict[str, Any]) -> None:

@@ -35,7 +35,9 @@ async def serve(app: ASGIApp, listener: socket.socket, **options: Any) -> AsyncI
     config = uvicorn.Config(
         app,
         lifespan="off",
-        ws="none",
+        ws="websockets-sansio",
+        ws_max_size=64 << 10,
+        ws_per_message_deflate=False,
         log_config=None,
         # Payment and callback URLs hold secrets.
         access_log=False,

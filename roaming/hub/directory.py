@@ -1,0 +1,160 @@
+"""Whose each token is, and the list of tokens that every member keeps a copy of."""
+
+import secrets
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import Any
+
+import structlog
+from sqlalchemy import ColumnElement, Row, bindparam, func, or_, select
+
+from chassis.clock import now
+from chassis.database import Database, Reader, Tx
+from roaming.hub.messages import PAGE, Changes, GetChanges, Hello, Listing, Publish, Published, listing_key
+from roaming.hub.tables import claims, listings, members
+from roaming.hub.transfer import RejectedError
+
+log = structlog.get_logger()
+
+_CLAIMS = (
+    select(claims, members.c.mode, members.c.endpoint)
+    .join(members, members.c.id == claims.c.member)
+    .where(claims.c.key.in_(bindparam("keys", expanding=True)))
+    .order_by(claims.c.id.desc())
+)
+
+
+async def _holders(reader: Reader, keys: Collection[str]) -> dict[str, Row[Any]]:
+    """Return the oldest claim on each key, with its member's mode and endpoint."""
+    return {row.key: row for row in await reader.all(_CLAIMS, {"keys": list(keys)})}
+
+
+class Directory:
+    def __init__(self, db: Database, *, max_tokens: int, on_change: Callable[[], object]) -> None:
+        self._db = db
+        self._max_tokens = max_tokens
+        self._on_change = on_change
+        # Each start has members copy the list afresh, which also heals a database that was restored from a backup.
+        self._epoch = secrets.token_hex(8)
+        self.holder = db.lookup(partial(_holders, db))
+
+    async def prepare(self, member_ids: Collection[str]) -> None:
+        """Forget the operators that are no longer members, and the withdrawals that only the last epoch needed."""
+        await self._withdraw(claims.c.member.not_in(member_ids))
+
+        async def work(tx: Tx) -> None:
+            await tx.execute(members.delete().where(members.c.id.not_in(member_ids)))
+            await tx.execute(listings.delete().where(listings.c.withdrawn))
+
+        await self._db.write(work)
+
+    async def greet(self, member: str, hello: Hello) -> None:
+        """Keep the member's mode. The round that it publishes next brings the list in line with it."""
+        values = {"id": member, "mode": hello.mode, "endpoint": hello.endpoint, "connected_at": now()}
+        await self._db.write(lambda tx: tx.upsert(members, values))
+
+    async def direct_endpoint(self, member: str) -> str | None:
+        query = select(members.c.endpoint).where(members.c.id == member, members.c.mode == "direct")
+        endpoint: str | None = await self._db.scalar(query)
+        return endpoint
+
+    async def publish(self, member: str, request: Publish) -> Published:
+        current = await self._db.write(partial(self._store, member, request))
+        if current and request.round and request.last:
+            await self._withdraw(
+                claims.c.member == member,
+                or_(claims.c.round < request.round, claims.c.round > request.round),
+                select(members.c.round).where(members.c.id == member).scalar_subquery() == request.round,
+            )
+        return Published(superseded=not current)
+
+    async def changes(self, member: str, request: GetChanges) -> Changes:
+        cursor = request.cursor if request.epoch == self._epoch else 0
+        query = select(listings).where(listings.c.position > cursor).order_by(listings.c.position).limit(PAGE)
+        rows = await self._db.all(query)
+        return Changes(
+            epoch=self._epoch,
+            cursor=rows[-1].position if rows else cursor,
+            more=len(rows) == PAGE,
+            listings=[
+                Listing(
+                    kind=row.kind,
+                    digest=row.key.rpartition(":")[2],
+                    home_operator_id=row.member,
+                    status=row.status,
+                    expires_at=row.expires_at,
+                    withdrawn=row.withdrawn,
+                )
+                for row in rows
+            ],
+        )
+
+    async def _store(self, member: str, request: Publish, tx: Tx) -> bool:
+        known = await tx.one(select(members).where(members.c.id == member))
+        if known is None:
+            raise RejectedError("say hello first")
+        current = request.round if request.round and request.first else known.round
+        if request.round and request.round != current:
+            return False
+        entries = {listing_key(entry.kind, entry.digest, member): entry for entry in request.entries}
+        earlier = await tx.all(select(claims.c.id, claims.c.key, claims.c.member).where(claims.c.key.in_(entries)))
+        own = {row.key: row.id for row in earlier if row.member == member}
+        kept = {
+            key: {"status": entry.status, "expires_at": entry.expires_at, "round": current or ""}
+            for key, entry in entries.items()
+            if not entry.withdrawn
+        }
+        new = [{"key": k, "member": member, "kind": entries[k].kind} | v for k, v in kept.items() if k not in own]
+        gone = [id for key, id in own.items() if key not in kept]
+        total = known.tokens + len(new) - len(gone)
+        if new and total > self._max_tokens:
+            # The rest still counts: a member at its limit must be able to block a card.
+            log.error("a member is over limits.tokens, and its new tokens are not listed", member=member)
+            total, new = total - len(new), []
+        if contested := {row.key for row in earlier} & {row["key"] for row in new}:
+            log.warning("a member listed cards that are another's", member=member, cards=len(contested))
+        await tx.execute(claims.insert(), new)
+        changed = [{"claim": own[key]} | values for key, values in kept.items() if key in own]
+        await tx.execute(claims.update().where(claims.c.id == bindparam("claim")), changed)
+        await tx.execute(claims.delete().where(claims.c.id.in_(gone)))
+        await tx.execute(members.update().where(members.c.id == member).values(round=current, tokens=total))
+        await self._relist(tx, entries)
+        return True
+
+    async def _withdraw(self, *where: ColumnElement[bool]) -> None:
+        """Delete claims a page at a time, so that other members' writes get their turn."""
+
+        async def work(tx: Tx) -> Sequence[Row[Any]]:
+            rows = await tx.all(select(claims.c.id, claims.c.key, claims.c.member).where(*where).limit(PAGE))
+            await tx.execute(claims.delete().where(claims.c.id.in_([row.id for row in rows])))
+            for member in {row.member for row in rows}:
+                fewer = members.c.tokens - sum(row.member == member for row in rows)
+                await tx.execute(members.update().where(members.c.id == member).values(tokens=fewer))
+            await self._relist(tx, {row.key for row in rows})
+            return rows
+
+        while len(await self._db.write(work)) == PAGE:
+            pass
+
+    async def _relist(self, tx: Tx, keys: Collection[str]) -> None:
+        """Bring the list in line with the claims. It holds all vehicles, and the cards of the mode whitelist."""
+        holders = await _holders(tx, keys)
+        listed = {row.key: row._asdict() for row in await tx.all(select(listings).where(listings.c.key.in_(keys)))}
+        changes = []
+        for key in keys:
+            holder, old = holders.get(key), listed.get(key)
+            if holder and (holder.kind == "vehicle" or holder.mode == "whitelist"):
+                # Without a status, members must ask.
+                decided = holder.mode == "whitelist"
+                new = {"key": key, "member": holder.member, "kind": holder.kind, "withdrawn": False}
+                new |= {name: getattr(holder, name) if decided else None for name in ("status", "expires_at")}
+            elif old:
+                new = old | {"status": None, "expires_at": None, "withdrawn": True}
+            else:
+                continue
+            if old is None or old | new != old:
+                changes.append(new)
+        if changes:
+            last = await tx.scalar(select(func.max(listings.c.position))) or 0
+            await tx.upsert(listings, [row | {"position": last + n} for n, row in enumerate(changes, 1)])
+            tx.after_commit(self._on_change)

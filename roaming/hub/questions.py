@@ -1,0 +1,76 @@
+"""Answers a visited operator's questions, or passes them on to the one member that can."""
+
+import hmac
+import secrets
+
+from chassis.clock import now
+from chassis.ratelimit import RateLimit
+from roaming.hub import referrals
+from roaming.hub.directory import Directory
+from roaming.hub.links import Links
+from roaming.hub.messages import (
+    Authorize,
+    Evaluate,
+    Evaluated,
+    Locate,
+    Located,
+    Referral,
+    Verdict,
+    listed_status,
+    listing_key,
+    token_digest,
+)
+from roaming.hub.settings import Settings
+from roaming.hub.transfer import RejectedError, UnavailableError
+
+
+class Questions:
+    """Nothing is passed back to its sender, and a home operator asks nobody else, so no message can loop.
+
+    What is passed on names as `operatorId` the member that signed in, whatever the message said.
+    """
+
+    def __init__(self, settings: Settings, directory: Directory, links: Links) -> None:
+        self._directory = directory
+        self._links = links
+        self._member_ids = {member.id for member in settings.member}
+        self._authorizations = RateLimit(settings.limits.authorizations)
+        self._evaluations = RateLimit(settings.limits.evaluations, max_keys=len(self._member_ids) ** 2)
+        self._key = secrets.token_bytes(32)
+
+    def secret_of(self, member: str) -> str:
+        return hmac.digest(self._key, member.encode(), "sha256").hex()
+
+    async def authorize(self, member: str, request: Authorize, *, refer: bool = True) -> Verdict:
+        if not self._authorizations.allow(member):
+            raise UnavailableError("too many authorizations; the hub's limits.authorizations is reached")
+        key = listing_key(request.kind, token_digest(request.kind, request.id_tag), request.home_operator_id)
+        holder = await self._directory.holder(key)
+        if holder is None or holder.member == member:
+            return Verdict()
+        home = holder.member
+        if holder.mode in ("whitelist", "hub"):
+            return Verdict(status=listed_status(holder.status, holder.expires_at, now()), home_operator_id=home)
+        if holder.mode == "direct" and refer:
+            return Verdict(home_operator_id=home, referral=self._refer(member, home, holder.endpoint))
+        verdict = await self._links.ask(home, request.model_copy(update={"operator_id": member}))
+        return Verdict(status=verdict.status, home_operator_id=home)
+
+    async def evaluate(self, member: str, request: Evaluate) -> Evaluated:
+        home = self._other_member(member, request.home_operator_id)
+        if not self._evaluations.allow((member, home)):
+            raise UnavailableError("too many evaluations; the hub's limits.evaluations is reached")
+        return await self._links.ask(home, request.model_copy(update={"operator_id": member}))
+
+    async def locate(self, member: str, request: Locate) -> Located:
+        home = self._other_member(member, request.home_operator_id)
+        endpoint = await self._directory.direct_endpoint(home)
+        return Located(referral=self._refer(member, home, endpoint) if endpoint else None)
+
+    def _other_member(self, member: str, home: str) -> str:
+        if home == member or home not in self._member_ids:
+            raise RejectedError("homeOperatorId: no other member of this hub")
+        return home
+
+    def _refer(self, visitor: str, home: str, endpoint: str) -> Referral:
+        return Referral(endpoint=endpoint, credential=referrals.issue(self.secret_of(home), visitor))

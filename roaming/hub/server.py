@@ -1,0 +1,186 @@
+"""The hub's one port: signs members in and serves their calls."""
+
+import asyncio
+import contextlib
+import ssl
+from collections import Counter
+from collections.abc import AsyncIterator
+from functools import partial
+from http import HTTPStatus
+from typing import Any
+
+import structlog
+from pydantic import ValidationError
+from websockets.asyncio.server import ServerConnection, serve
+from websockets.exceptions import InvalidHeader
+from websockets.headers import build_www_authenticate_basic, parse_authorization_basic
+from websockets.http11 import Request, Response
+
+from chassis.clock import now
+from chassis.credentials import same_secret
+from chassis.database import Database
+from chassis.errors import UserError
+from chassis.ocppj import CallError, Fault, Payload, Peer, Version
+from chassis.outbox import Outbox
+from chassis.ratelimit import RateLimit
+from chassis.service import Tasks, listen
+from chassis.settings import Address
+from roaming.hub import messages, tables
+from roaming.hub.clearing import Clearing
+from roaming.hub.directory import Directory
+from roaming.hub.links import Links
+from roaming.hub.questions import Questions
+from roaming.hub.settings import OcppSettings, Settings
+from roaming.hub.transfer import MAX_FRAME_BYTES, PING_SECONDS, SUBPROTOCOL, Handlers, RejectedError, UnavailableError
+
+MAX_CONNECTIONS = 64
+WRONG_PASSWORDS = "30/minute"
+HEARTBEAT_SECONDS = 300
+
+log = structlog.get_logger()
+
+
+class Hub:
+    def __init__(self, settings: Settings, db: Database) -> None:
+        self._settings = settings
+        self._passwords = {member.id: member.password for member in settings.member}
+        self._wrong_passwords = RateLimit(WRONG_PASSWORDS)
+        self._connections: Counter[str] = Counter()
+        self._links = Links()
+        self.outbox = Outbox(db, tables.outbox)
+        self.directory = Directory(db, max_tokens=settings.limits.tokens, on_change=self._links.announce_change)
+        self._questions = Questions(settings, self.directory, self._links)
+        self._clearing = Clearing(db, self.outbox, self.directory, self._links, self._passwords)
+
+    def admit(self, connection: ServerConnection, request: Request) -> Response | None:
+        path = request.path.partition("?")[0]
+        if path == "/healthz":
+            return connection.respond(HTTPStatus.OK, "ok\n")
+        member = path.rstrip("/").rpartition("/")[2].upper()
+        expected = self._passwords.get(member)
+        # Strangers share one count, so that they can neither fill the log nor push out a member's count.
+        origin = (connection.remote_address[0], member) if expected else None
+        if wait := self._wrong_passwords.retry_after(origin):
+            response = connection.respond(HTTPStatus.TOO_MANY_REQUESTS, "Too many wrong passwords.\n")
+            response.headers["Retry-After"] = str(wait)
+            return response
+        try:
+            user, password = parse_authorization_basic(request.headers["Authorization"])
+        except (LookupError, InvalidHeader, ValueError):
+            user = password = ""
+        if not (expected and user.upper() == member and same_secret(password, expected.get_secret_value())):
+            self._wrong_passwords.allow(origin)
+            why = "wrong password" if expected else "not a member"
+            log.warning("refused a connection", member=member[:48], address=connection.remote_address[0], why=why)
+            response = connection.respond(HTTPStatus.UNAUTHORIZED, "Unknown member or wrong password.\n")
+            response.headers["WWW-Authenticate"] = build_www_authenticate_basic("csms-hub")
+            return response
+        if self._connections[member] >= MAX_CONNECTIONS:
+            return connection.respond(HTTPStatus.TOO_MANY_REQUESTS, f"At most {MAX_CONNECTIONS} connections.\n")
+        connection.username = member
+        return None
+
+    async def serve(self, connection: ServerConnection) -> None:
+        member, greeted = connection.username, asyncio.Event()
+        handler = partial(self._answer, member, self._handlers(greeted))
+        peer = Peer(connection, Version.V16, handler, call_timeout=self._settings.ocpp.call_timeout, pipelined=True)
+        self._connections[member] += 1
+        log.info("a member connected", member=member)
+        try:
+            async with Tasks() as tasks:
+                tasks.spawn(self._call_on(member, peer, greeted), name=f"calls to {member}")
+                await peer.run()
+        finally:
+            self._connections[member] -= 1
+            log.info("a member disconnected", member=member)
+
+    async def _call_on(self, member: str, peer: Peer, greeted: asyncio.Event) -> None:
+        """A plain OCPP client, which never says hello, is never called, so it never sees two calls at once."""
+        await greeted.wait()
+        with self._links.serving(member, peer):
+            await self._links.pass_on_changes(peer)
+
+    def _handlers(self, greeted: asyncio.Event) -> Handlers:
+        async def hello(member: str, request: messages.Hello) -> messages.Welcome:
+            await self.directory.greet(member, request)
+            greeted.set()
+            await self._clearing.resume(member)
+            return messages.Welcome(secret=self._questions.secret_of(member))
+
+        handlers = Handlers()
+        handlers.on(messages.Hello, hello)
+        handlers.on(messages.Publish, self.directory.publish)
+        handlers.on(messages.GetChanges, self.directory.changes)
+        handlers.on(messages.Authorize, self._questions.authorize)
+        handlers.on(messages.Evaluate, self._questions.evaluate)
+        handlers.on(messages.Locate, self._questions.locate)
+        handlers.on(messages.Cdr, self._clearing.take)
+        return handlers
+
+    async def _answer(self, member: str, handlers: Handlers, action: str, payload: Any) -> Payload:
+        match action:
+            case "Authorize":
+                return {"idTagInfo": {"status": await self._plain_authorize(member, payload)}}
+            case "BootNotification":
+                return {"status": "Accepted", "currentTime": _timestamp(), "interval": HEARTBEAT_SECONDS}
+            case "Heartbeat":
+                return {"currentTime": _timestamp()}
+        return await handlers.answer(member, action, payload)
+
+    async def _plain_authorize(self, member: str, payload: Any) -> str:
+        """The paper's Authorize. Its answer has no room for a referral, so the hub asks the home operator itself."""
+        if not isinstance(payload, dict) or "idTag" not in payload:
+            raise CallError(Fault.OCCURRENCE, "idTag is missing")
+        try:
+            request = messages.Authorize(id_tag=payload["idTag"])
+            return (await self._questions.authorize(member, request, refer=False)).status
+        except (ValidationError, RejectedError):
+            return "Invalid"
+        except UnavailableError as error:
+            raise CallError(Fault.GENERIC, str(error)) from None
+
+
+@contextlib.asynccontextmanager
+async def running(settings: Settings) -> AsyncIterator[Address]:
+    """Run the hub within the block, and give the address that it listens on."""
+    tls = _tls(settings.ocpp)
+    async with contextlib.AsyncExitStack() as stack:
+        listener = stack.enter_context(listen(settings.ocpp.listen, "ocpp.listen"))
+        address = Address(settings.ocpp.listen.host, listener.getsockname()[1])
+        db = await Database.open(settings.storage.database_url("hub"), tables.MIGRATIONS)
+        stack.push_async_callback(db.close)
+        hub = Hub(settings, db)
+        await hub.directory.prepare([member.id for member in settings.member])
+        tasks = await stack.enter_async_context(Tasks())
+        tasks.spawn(hub.outbox.run(), name="outbox")
+        async with serve(
+            hub.serve,
+            sock=listener,
+            ssl=tls,
+            subprotocols=[SUBPROTOCOL],
+            process_request=hub.admit,
+            compression=None,
+            server_header=None,
+            ping_interval=PING_SECONDS,
+            ping_timeout=PING_SECONDS,
+            close_timeout=2,
+            max_size=MAX_FRAME_BYTES,
+        ):
+            log.info("the hub is up", url=f"{'wss' if tls else 'ws'}://{address}", members=len(settings.member))
+            yield address
+
+
+def _timestamp() -> str:
+    return now().strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def _tls(settings: OcppSettings) -> ssl.SSLContext | None:
+    if settings.tls_cert is None:
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(settings.tls_cert, settings.tls_key, password=b"")
+    except OSError as error:
+        cause = "they are not a PEM certificate and its unencrypted key" if isinstance(error, ssl.SSLError) else None
+        raise UserError(f"cannot use ocpp.tls_cert and ocpp.tls_key: {cause or error.strerror}") from error
+    return context
