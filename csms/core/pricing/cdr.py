@@ -127,7 +127,7 @@ def _periods(dimensions: Field, tariff: Tariff | None, start: int, end: int) -> 
         yield Period(tariff, Phase.RESERVATION, start, time=reserved)
         if not (kwh or time or parking):
             return
-        start += reserved
+        start = min(start + reserved, max(start, end))
     power = _span(volumes, "POWER")
     if power is None and tariff and tariff.thresholds["power"] and (seconds := time or end - start) > 0:
         power = Span(*[rounded(kwh * HOUR / seconds)] * 2)

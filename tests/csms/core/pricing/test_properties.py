@@ -54,7 +54,7 @@ def random_tariff(random, start):
         kind, rules = random.choice(["ENERGY", "TIME", "PARKING_TIME", "FLAT"]), restrictions(random, start, measured=1)
         if kind in ("TIME", "FLAT") and random.random() < 0.3:
             rules["reservation"] = random.choice(["RESERVATION", "RESERVATION_EXPIRES"])
-        price, vat = random.choice([1, round(random.uniform(0, 3), 5)]), random.choice([None, 5.5, 21])
+        price, vat = random.choice([1.0, round(random.uniform(0, 3), 5)]), random.choice([None, 5.5, 21.0])
         elements.append(element(kind, price, vat=vat, step=random.choice([0, 1, 1, 300, 900]), **rules))
     limits = random.choice([{}, {}, {"min_price": {"excl_vat": 5}}, {"max_price": {"excl_vat": 9, "incl_vat": 10}}])
     return parse_tariff(tariff(*elements, **limits))
