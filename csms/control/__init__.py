@@ -1,0 +1,1 @@
+"""Commands to stations, what stations report, and the state that we want them in."""
