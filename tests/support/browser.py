@@ -1,0 +1,58 @@
+"""Real Chromium for tests of pages. Set TEST_SCREENSHOTS to a folder to keep what `look` sees."""
+
+import contextlib
+import os
+import shutil
+from pathlib import Path
+
+from playwright.async_api import Error, async_playwright
+
+from tests.support.servers import missing
+
+PHONE = {"viewport": {"width": 375, "height": 667}, "device_scale_factor": 2, "is_mobile": True, "has_touch": True}
+DESKTOP = {"viewport": {"width": 1280, "height": 800}}
+_PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
+
+
+class Browser:
+    def __init__(self, chromium):
+        self._chromium = chromium
+        self.faults = []
+
+    async def page(self, device=DESKTOP, **options):
+        """A page with cookies of its own. `options` go to Playwright's `new_context`."""
+        context = await self._chromium.new_context(**device | options)
+        context.set_default_timeout(30_000)
+        context.on("weberror", lambda error: self.faults.append(str(error.error)))
+        context.on("console", self._note)
+        return await context.new_page()
+
+    def _note(self, message):
+        if "Content Security Policy" in message.text:
+            self.faults.append(message.text)
+
+
+@contextlib.asynccontextmanager
+async def chromium():
+    """A browser. Leaving the block fails if a script threw, or a page tried what its security policy forbids."""
+    async with async_playwright() as playwright:
+        try:
+            running = await playwright.chromium.launch(
+                executable_path=next(filter(None, map(shutil.which, _PROGRAMS)), None)
+            )
+        except Error as error:
+            if "doesn't exist" not in error.message:
+                raise
+            missing("no Chromium: install it, or run `playwright install chromium`")
+        try:
+            yield (browser := Browser(running))
+        finally:
+            await running.close()
+        assert browser.faults == []
+
+
+async def look(page, name):
+    """Check that the page needs no sideways scrolling, and keep its picture if asked to."""
+    if folder := os.environ.get("TEST_SCREENSHOTS"):
+        await page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
+    assert await page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], name
