@@ -1,1 +1,7 @@
-"""Simulated chargers."""
+"""Simulated chargers for OCPP 1.6, 2.0.1 and 2.1, usable against any Central System."""
+
+from simulators.charger import Charger, EvseState
+from simulators.errors import CallRefusedError, SimulatorError
+from simulators.options import Car, Faults, Tls
+
+__all__ = ["CallRefusedError", "Car", "Charger", "EvseState", "Faults", "SimulatorError", "Tls"]

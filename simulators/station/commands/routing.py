@@ -1,0 +1,80 @@
+"""Finding the handler of a request, and checking the request first."""
+
+import functools
+import importlib
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ocpp import exceptions
+from ocpp.messages import MessageType
+
+from simulators.station.link import Payload, schema_error
+
+if TYPE_CHECKING:
+    from simulators.station.station import Station
+
+Handler = Callable[["Station", Payload], Payload]
+V16, V2 = ("1.6",), ("2.0.1", "2.1")
+ALL = V16 + V2
+_PAGE = 25
+
+_handlers: dict[tuple[str, str], tuple[Handler, bool]] = {}
+
+
+def on(action: str, versions: tuple[str, ...], *, checked: bool = True) -> Callable[[Handler], Handler]:
+    """Register a handler. One that is not `checked` against the schema has errors of its own to give."""
+
+    def register(handler: Handler) -> Handler:
+        _handlers.update({(version, action): (handler, checked) for version in versions})
+        return handler
+
+    return register
+
+
+def obey(station: "Station", action: str, payload: Any) -> Payload:
+    version = station.version
+    if (version, action) not in _handlers or action in station.faults.unsupported:
+        if action in _actions(version):
+            raise exceptions.NotSupportedError(f"this station does not support {action}")
+        raise exceptions.NotImplementedError(f"OCPP {version} has no such action")
+    handler, checked = _handlers[version, action]
+    error = schema_error(version, MessageType.Call, action, payload)
+    if error:
+        station.complain(error.description)
+        if checked or not isinstance(payload, dict):
+            raise error
+    try:
+        return handler(station, payload)
+    except (ValueError, OverflowError):
+        # The schemas, as the library applies them, let any text pass for a time.
+        station.complain(description := f"{action}: a time or a number is out of range")
+        raise exceptions.PropertyConstraintViolationError(description) from None
+
+
+def outcome(accepted: object, otherwise: str = "Rejected") -> Payload:
+    return {"status": "Accepted" if accepted else otherwise}
+
+
+def send_report(station: "Station", action: str, request: Payload, field: str, items: list[Payload]) -> Payload:
+    """Send a device model report in parts, and return the answer to its request."""
+    common = {"requestId": request["requestId"], "generatedAt": station.clock.stamp()}
+    station.answer_with(
+        [
+            (
+                action,
+                {
+                    **common,
+                    "seqNo": first // _PAGE,
+                    "tbc": first + _PAGE < len(items),
+                    field: items[first : first + _PAGE],
+                },
+            )
+            for first in range(0, len(items), _PAGE)
+        ]
+    )
+    return outcome(items, "EmptyResultSet")
+
+
+@functools.cache
+def _actions(version: str) -> set[str]:
+    return {action.value for action in importlib.import_module(f"ocpp.v{version.replace('.', '')}.enums").Action}
