@@ -5,13 +5,15 @@ import base64
 import uuid
 from collections.abc import AsyncIterator, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, Self
 
 import aiohttp
 import orjson
-from chassis.masking import mask
 from yarl import URL
 
+from chassis import clock
+from chassis.masking import mask
 from roaming.ocpi.hosts import origin
 
 CONNECTIONS = 64
@@ -28,6 +30,7 @@ class PartnerError(Exception):
         super().__init__(message)
         self.http = http
         self.status = status
+        self.retry_after = 0
 
 
 class UnavailableError(PartnerError):
@@ -61,6 +64,9 @@ class Client:
     def __init__(self, token: str, urls: Iterable[str], *, plain_token: bool = False) -> None:
         self._session: aiohttp.ClientSession | None = None
         self._closed = False
+        # Why the latest request got no answer, and when one last got any.
+        self.error: str | None = None
+        self.answered_at: datetime | None = None
         self.configure(token, urls, plain_token=plain_token)
 
     def configure(self, token: str, urls: Iterable[str], *, plain_token: bool = False) -> None:
@@ -83,6 +89,20 @@ class Client:
         """Return what a successful answer holds, or raise a `PartnerError`."""
         if not self.reaches(url):
             raise RejectedError(f"{url.host} is not one of the partner's own hosts")
+        try:
+            answer = await self._exchange(method, url, body, headers, timeout)
+        except RejectedError:
+            self.error, self.answered_at = None, clock.now()
+            raise
+        except UnavailableError as error:
+            self.error = str(error)
+            raise
+        self.error, self.answered_at = None, clock.now()
+        return answer
+
+    async def _exchange(
+        self, method: str, url: URL, body: object, headers: Mapping[str, str] | None, timeout: float
+    ) -> Answer:
         request_id = str(uuid.uuid4())
         sent = {"Authorization": self._authorization, "X-Request-ID": request_id, "X-Correlation-ID": request_id}
         if headers:
@@ -96,7 +116,7 @@ class Client:
                 asyncio.timeout(timeout),
                 self._pool().request(method, url, data=content, headers=sent, allow_redirects=False) as response,
             ):
-                data = _open_envelope(response.status, await _read(response))
+                data = _open_envelope(response, await _read(response))
                 return _page(response, data) if method == "GET" else Answer(data)
         except TimeoutError:
             raise UnavailableError(f"no answer within {timeout:.3g} s") from None
@@ -165,7 +185,8 @@ async def _read(response: aiohttp.ClientResponse) -> bytearray:
     return content
 
 
-def _open_envelope(http: int, content: bytearray) -> Any:
+def _open_envelope(response: aiohttp.ClientResponse, content: bytearray) -> Any:
+    http = response.status
     try:
         envelope = orjson.loads(content)
     except orjson.JSONDecodeError:
@@ -181,7 +202,9 @@ def _open_envelope(http: int, content: bytearray) -> Any:
         message += ": " + mask("".join(filter(str.isprintable, str(said)[: 2 * _QUOTED])))[:_QUOTED]
     # A wrong token, or a 404 from a proxy, is put right on one side or the other: the request itself is fine.
     final = http < 500 and http not in (401, 403, 408, 429) and (kind == 2 or http in (400, 409, 413, 422))
-    raise (RejectedError if final else UnavailableError)(message, http=http, status=status)
+    error = (RejectedError if final else UnavailableError)(message, http=http, status=status)
+    error.retry_after = _number(response.headers.get("Retry-After")) or 0
+    raise error
 
 
 def _page(response: aiohttp.ClientResponse, data: Any) -> Answer:

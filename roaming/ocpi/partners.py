@@ -2,17 +2,17 @@
 
 import asyncio
 import contextlib
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
 from typing import Any
 
 import structlog
+from sqlalchemy import Row, select, update
+
+from chassis import clock
 from chassis.credentials import digest
 from chassis.database import Database, StorageError, Tx
 from chassis.errors import UserError
 from chassis.service import Backoff, Tasks
-from sqlalchemy import Row, select, update
-
-from chassis import clock
 from roaming.ocpi.discovery import DiscoveryError, discover
 from roaming.ocpi.partner import Identity, Partner
 from roaming.ocpi.settings import PartnerSettings, Switches, repeated
@@ -72,6 +72,10 @@ class Partners:
     def when_ended(self, work: Callable[[Tx, str], Awaitable[object]]) -> None:
         """Run `work` in the transaction that ends a connection."""
         self._when_ended.append(work)
+
+    def spawn(self, work: Coroutine[Any, Any, object], *, name: str) -> None:
+        """Run `work` in the background, until the connections close at the latest."""
+        self._tasks.spawn(work, name=name)
 
     async def load(self, configured: Sequence[PartnerSettings]) -> None:
         """Bring the stored partners in line with the settings, and read them."""
@@ -181,7 +185,7 @@ class Partners:
                 await self.change(tx, partner.id, discovered_at=clock.now(), **found.columns())
 
         await self.db.write(work)
-        partner.discovery_error = None
+        partner.discovery_error = partner.client.error = None
 
     def _set_in(self, entry: PartnerSettings) -> dict[str, Any]:
         return entry.model_dump(mode="json", include=entry.model_fields_set & self.switches.model_fields.keys())

@@ -1,0 +1,130 @@
+"""Delivery to partners through the outbox."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
+
+from chassis.database import Tx
+from chassis.outbox import Message, Outbox, RefusedError, RetryError
+from roaming.ocpi.client import PartnerError, RejectedError, UnavailableError
+from roaming.ocpi.models import Interface, Model
+from roaming.ocpi.partner import Partner
+from roaming.ocpi.partners import Partners
+
+_PREFIX = "ocpi:"
+# These say that the partner cannot answer now. Any other error means that it has nothing at that URL.
+_AWAY = (None, 401, 408, 429, 502, 503, 504)
+Send = Callable[[Partner, Message], Awaitable[object]]
+
+
+def destination(partner_id: str) -> str:
+    return _PREFIX + partner_id
+
+
+class Pushes:
+    """Messages of one partner and topic arrive in order. Make the topic the object that they are about."""
+
+    def __init__(self, partners: Partners, outbox: Outbox) -> None:
+        self.outbox = outbox
+        self._partners = partners
+        self._senders: dict[str, Send] = {}
+        outbox.route(_PREFIX, self._deliver)
+        partners.when_ready(self._wake)
+
+    async def add(
+        self,
+        tx: Tx,
+        partner_id: str,
+        topic: str,
+        method: str,
+        module: str,
+        *path: str,
+        side: Interface = Interface.RECEIVER,
+        query: Mapping[str, str] | None = None,
+        body: object = None,
+        to: str | None = None,
+        replace: bool = False,
+    ) -> None:
+        """Queue a request. With `replace` it is an object's whole state, and takes the place of an earlier one."""
+        request = {
+            "method": method,
+            "module": module,
+            "side": side,
+            "path": path,
+            "query": dict(query or {}),
+            "body": body.to_json() if isinstance(body, Model) else body,
+            "to": to,
+            "state": replace,
+        }
+        kind = module if replace else f"{method} {module}"
+        await self.outbox.add(tx, destination(partner_id), topic, kind, request, replace)
+
+    def compose(self, kind: str, send: Send) -> None:
+        """Have `send` deliver the messages of `add_composed`, so that it can read what is true by then."""
+        self._senders[kind] = send
+
+    async def add_composed(
+        self, tx: Tx, partner_id: str, topic: str, kind: str, about: Mapping[str, Any], *, replace: bool = False
+    ) -> None:
+        await self.outbox.add(tx, destination(partner_id), topic, kind, {**about, "state": replace}, replace)
+
+    async def _wake(self, partner: Partner) -> None:
+        self.outbox.wake(destination(partner.id))
+
+    async def _deliver(self, message: Message) -> None:
+        partner = await self._partners.find(message.destination.removeprefix(_PREFIX))
+        if partner is None:
+            if message.body["state"]:
+                return
+            raise RefusedError("the connection has ended; connect again, then replay this")
+        try:
+            await self._senders.get(message.kind, _send)(partner, message)
+        except RejectedError as error:
+            raise RefusedError(str(error)) from None
+        except UnavailableError as error:
+            raise RetryError(str(error), after=error.retry_after) from None
+
+
+async def _send(partner: Partner, message: Message) -> None:
+    request = message.body
+    method, module, side = request["method"], request["module"], Interface(request["side"])
+    if request["state"] and not partner.may_offer(module, side):
+        return  # it was queued before we knew the partner's modules
+    if (method, module) == ("POST", "cdrs"):
+        await post_cdr(partner, request["body"], again=message.attempts > 1)
+        return
+    try:
+        await partner.call(
+            method, module, side, *request["path"], query=request["query"], body=request["body"], to=request["to"]
+        )
+    except PartnerError as error:
+        if not (method == "DELETE" and error.http == 404):
+            raise
+
+
+async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> None:
+    """Deliver a CDR. OCPI does not say what a second POST does, so after a lost answer we first look for it."""
+    to = f"{cdr['cdr_token']['country_code']}-{cdr['cdr_token']['party_id']}"
+    if again and await _holds(partner, cdr, to):
+        return
+    try:
+        await partner.call("POST", "cdrs", Interface.RECEIVER, body=cdr, to=to)
+    except RejectedError as error:
+        if not (again and error.http == 409):
+            raise
+
+
+async def _holds(partner: Partner, cdr: Mapping[str, Any], to: str) -> bool:
+    # The CDR's URL was in the answer that we lost. These are the two that platforms use.
+    identity = [cdr[name] for name in ("country_code", "party_id", "id")]
+    for path in (identity[2:], identity):
+        try:
+            held = await partner.call("GET", "cdrs", Interface.RECEIVER, *path, to=to)
+        except PartnerError as error:
+            if error.http in _AWAY:
+                raise
+            continue
+        if isinstance(held, dict) and all(
+            str(held.get(name)).upper() == cdr[name].upper() for name in ("country_code", "party_id", "id")
+        ):
+            return True
+    return False
