@@ -1,0 +1,81 @@
+"""The operator's own customers: accounts, their cards and their vehicles."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+
+from csms.core.verdicts import Limits
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    id: str
+    name: str | None = None
+    email: str | None = None
+    note: str | None = None
+    blocked: bool = False
+    created_at: datetime | None = None
+
+
+class CardStatus(StrEnum):
+    ACTIVE = "active"
+    BLOCKED = "blocked"
+
+
+@dataclass(frozen=True, slots=True)
+class Card:
+    """`uid` is in upper case. No `locations` means everywhere. Cards of one `group` may stop each other's sessions."""
+
+    uid: str
+    status: CardStatus = CardStatus.ACTIVE
+    account: str | None = None
+    expires_at: datetime | None = None
+    label: str | None = None
+    group: str | None = None
+    locations: tuple[str, ...] = ()
+    max_sessions: int | None = None
+    priority: int = 0
+    limits: Limits = field(default_factory=Limits)
+    rotating: bool = False
+    """It keeps bringing new MACs, so no vehicle seen with it is offered for linking."""
+    account_blocked: bool = False
+    updated_at: datetime | None = None
+
+    def usable(self, at: datetime) -> bool:
+        expired = self.expires_at is not None and self.expires_at <= at
+        return self.status is CardStatus.ACTIVE and not self.account_blocked and not expired
+
+
+class VehicleStatus(StrEnum):
+    SEEN = "seen"
+    GRANTED = "granted"
+    REVOKED = "revoked"
+    DO_NOT_ASK = "do_not_ask"
+
+
+class VehicleMark(StrEnum):
+    """Why a vehicle is not offered for linking."""
+
+    SHARED = "shared"
+    ROTATING = "rotating"
+
+
+@dataclass(frozen=True, slots=True)
+class Vehicle:
+    """`id` is the local VID, and `card` the one that it was seen with."""
+
+    id: str
+    status: VehicleStatus
+    account: str | None = None
+    label: str | None = None
+    card: str | None = None
+    mark: VehicleMark | None = None
+    last_station: str | None = None
+    last_seen_at: datetime | None = None
+    granted_at: datetime | None = None
+    updated_at: datetime | None = None
+    account_blocked: bool = False
+
+    @property
+    def usable(self) -> bool:
+        return self.status is VehicleStatus.GRANTED and not self.account_blocked

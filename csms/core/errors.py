@@ -1,0 +1,15 @@
+"""Why a change that somebody asked for cannot be made. Each message is fit to show to them."""
+
+from chassis.errors import UserError
+
+
+class NotFoundError(UserError):
+    """The thing does not exist."""
+
+
+class ConflictError(UserError):
+    """The thing is not in a state that allows the change."""
+
+
+class InvalidError(UserError):
+    """A value is wrong, or names something that does not exist."""

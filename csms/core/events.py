@@ -1,0 +1,142 @@
+"""What can happen. Features hang on these through `store.events.Events`.
+
+An event is *stored* (emitted inside the transaction of its change) unless it says that it is *announced*.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from csms.core.customers import Card, Vehicle
+from csms.core.ledger.session import Cdr, Session
+from csms.core.pricing import State, Tariff
+from csms.core.stations import ConnectorStatus, Location, Station
+from csms.core.verdicts import Decision
+
+
+@dataclass(frozen=True, slots=True)
+class StationChanged:
+    """It is new, was set up or admitted by the operator, or was removed (`after` is None)."""
+
+    id: str
+    before: Station | None
+    after: Station | None
+
+
+@dataclass(frozen=True, slots=True)
+class StationsConnected:
+    """All that came in one commit, so that a reconnect storm costs a subscriber few statements."""
+
+    ids: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class StationsDisconnected:
+    ids: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class StationReady:
+    """Announced on the station's node when it can be sent commands: after an accepted boot, or a reconnect."""
+
+    station: Station
+    booted: bool
+
+
+@dataclass(frozen=True, slots=True)
+class ConnectorsChanged:
+    """All that changed in one commit."""
+
+    statuses: tuple[ConnectorStatus, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class LocationChanged:
+    id: str
+    before: Location | None
+    after: Location | None
+
+
+@dataclass(frozen=True, slots=True)
+class TariffChanged:
+    id: str
+    after: Tariff | None
+
+
+@dataclass(frozen=True, slots=True)
+class CardsChanged:
+    """Cards were set or removed, or their account was blocked or unblocked."""
+
+    cards: tuple[Card, ...] = ()
+    removed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class VehicleChanged:
+    """One of the operator's own vehicles was offered for linking, was decided on, or was erased."""
+
+    id: str
+    before: Vehicle | None
+    after: Vehicle | None
+
+
+@dataclass(frozen=True, slots=True)
+class TokensRevoked:
+    """These may no longer charge, so chargers that accepted them should forget it. Each is a `Payer.token`."""
+
+    tokens: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class DecisionMade:
+    """Announced."""
+
+    decision: Decision
+
+
+@dataclass(frozen=True, slots=True)
+class SessionChanged:
+    """Anything but a plain meter value. Messages come in any order, so a session may be new and over at once."""
+
+    session: Session
+    before: Session | None
+
+    @property
+    def paid(self) -> bool:
+        """It has just got its payer."""
+        return self.session.payer is not None and (self.before is None or self.before.payer != self.session.payer)
+
+    @property
+    def ended(self) -> bool:
+        return not self.session.active and (self.before is None or self.before.active)
+
+
+class SessionMetered(NamedTuple):
+    """Announced on the station's node for every meter value, so subscribers must be quick.
+
+    `session` is as of its last SessionChanged; the other fields are current.
+    """
+
+    session: Session
+    at: datetime
+    energy_wh: Decimal
+    power_w: float | None
+    current_a: float | None
+    soc: float | None
+    state: State | None
+
+
+@dataclass(frozen=True, slots=True)
+class CdrIssued:
+    """It comes after the SessionChanged of the same change. A correction issues a credit, and then a new CDR."""
+
+    cdr: Cdr
+
+
+@dataclass(frozen=True, slots=True)
+class VehicleBound:
+    """The vehicle in a session is known for sure. `vid` is under the key of the payer's partner, who is to be told."""
+
+    session: Session
+    vid: str

@@ -1,0 +1,1 @@
+"""Sessions, computed from the facts that chargers report."""

@@ -1,0 +1,75 @@
+"""What a charger reports about a transaction, in no OCPP version's words."""
+
+from datetime import UTC, datetime, timedelta
+from enum import StrEnum
+from typing import NamedTuple
+
+from csms.core.pricing import State
+from csms.core.tokens import Token
+
+# No charger that we serve was built before this, so an earlier time means that the clock was never set.
+_EARLIEST = datetime(2015, 1, 1, tzinfo=UTC)
+_MOST_AHEAD = timedelta(days=1)
+
+
+class Kind(StrEnum):
+    START = "start"
+    UPDATE = "update"
+    STOP = "stop"
+
+
+class Edge(StrEnum):
+    """The charger says that a sample was taken at this end of the transaction."""
+
+    BEGIN = "begin"
+    END = "end"
+
+
+class Sample(NamedTuple):
+    """The readings of one instant. `register` is imported energy in mWh; `amps` has one value for each phase."""
+
+    at: datetime
+    register: int | None = None
+    power_w: float | None = None
+    amps: tuple[float, ...] | None = None
+    soc: float | None = None
+    edge: Edge | None = None
+    signed: tuple[dict[str, str], ...] | None = None
+    others: dict[str, float] | None = None
+
+
+class Fact(NamedTuple):
+    """One message, as it is stored. `register` is the reading, in mWh, that a start or stop itself states."""
+
+    kind: Kind
+    at: datetime
+    received: datetime
+    samples: tuple[Sample, ...] = ()
+    seq: int | None = None
+    state: State | None = None
+    register: int | None = None
+    reason: str | None = None
+    offline: bool = False
+
+
+class Report(NamedTuple):
+    """A fact, and what ties it to a session and a payer.
+
+    `transaction` is None where the charger gave no id or a placeholder, or where `numbered_by_us` and it is the start.
+    """
+
+    fact: Fact
+    transaction: str | None = None
+    evse: int | None = None
+    connector: int | None = None
+    token: Token | None = None
+    stopping: bool = False
+    """The token was shown to end the session."""
+    numbered_by_us: bool = False
+    remote_start: int | None = None
+    reservation: int | None = None
+
+
+def trusted(at: datetime, received: datetime) -> bool:
+    """Tell whether a charger's time can be right. It may be long ago: queues wait for months."""
+    return _EARLIEST <= at <= received + _MOST_AHEAD

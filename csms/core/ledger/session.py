@@ -1,0 +1,196 @@
+"""A session, what can be doubtful about it, and its CDR."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from csms.core.pricing import State, Tariff
+from csms.core.stations import Evse, Location
+from csms.core.verdicts import Method, Outcome, Payer
+
+
+class Flag(StrEnum):
+    START_MISSING = "start_missing"
+    STOP_MISSING = "stop_missing"
+    START_READING_GUESSED = "start_reading_guessed"
+    END_READING_GUESSED = "end_reading_guessed"
+    ENERGY_UNKNOWN = "energy_unknown"
+    CLOCK_WRONG = "clock_wrong"
+    MESSAGES_MISSING = "messages_missing"
+    SECOND_STOP = "second_stop"
+    UNAUTHORIZED = "unauthorized"
+    FREE_START = "free_start"
+
+    @property
+    def reason(self) -> str:
+        return _REASONS[self]
+
+
+_REASONS = {
+    Flag.START_MISSING: "The start of the transaction never arrived.",
+    Flag.STOP_MISSING: "No stop arrived, so the session was closed at its last reading.",
+    Flag.START_READING_GUESSED: "The reading at the start is missing or impossible; the first good sample stands in.",
+    Flag.END_READING_GUESSED: "The reading at the end is missing or impossible; the last good sample stands in.",
+    Flag.ENERGY_UNKNOWN: "No two readings fit together, so the energy is unknown.",
+    Flag.CLOCK_WRONG: "The charger's clock cannot be right, so the times are estimates.",
+    Flag.MESSAGES_MISSING: "The charger's sequence numbers show that messages are missing.",
+    Flag.SECOND_STOP: "A second, different stop arrived. The first one counts.",
+    Flag.UNAUTHORIZED: "Energy was delivered although no token was accepted.",
+    Flag.FREE_START: "The charger started without a token, and the station is not free-vend.",
+}
+
+
+class Billing(StrEnum):
+    OPEN = "open"
+    REVIEW = "review"
+    WAITING = "waiting"
+    """For the station to be admitted, or to get a location and a tariff."""
+    BILLED = "billed"
+    UNBILLED = "unbilled"
+
+
+class Closing(StrEnum):
+    """Why a session with no stop counts as ended."""
+
+    NEXT_START = "next_start"
+    SILENCE = "silence"
+    OPERATOR = "operator"
+
+
+class Action(StrEnum):
+    CLOSE = "close"
+    CORRECT = "correct"
+    APPROVE = "approve"
+    WAIVE = "waive"
+    DEADLINE = "deadline"
+
+
+@dataclass(frozen=True, slots=True)
+class Figures:
+    energy_wh: Decimal | None = None
+    started_at: datetime | None = None
+    ended_at: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Review:
+    """A ruling on a session that had `flags` and stood at `original`."""
+
+    action: Action
+    by: str
+    at: datetime
+    note: str | None = None
+    flags: tuple[Flag, ...] = ()
+    original: Figures = Figures()
+    corrected: Figures = Figures()
+    payer: Payer | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Cost:
+    excl_vat: Decimal
+    incl_vat: Decimal
+    currency: str
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """The tariff and the location that a session's station had when it began."""
+
+    tariff: Tariff | None
+    location: Location | None
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.location.time_zone if self.location else "UTC")
+
+
+@dataclass(frozen=True, slots=True)
+class Session:
+    """`transaction` is the charger's name for it. `updated_at` does not move with meter values; `heard_at` does."""
+
+    id: int
+    station_id: str
+    transaction: str
+    started_at: datetime
+    heard_at: datetime
+    updated_at: datetime
+    evse: int | None = None
+    connector: int | None = None
+    ended_at: datetime | None = None
+    energy_wh: Decimal = Decimal(0)
+    power_w: float | None = None
+    current_a: float | None = None
+    """On the busiest phase."""
+    soc: float | None = None
+    state: State | None = None
+    stop_reason: str | None = None
+    register: int | None = None
+    """The latest good reading in mWh, taken at `read_at`."""
+    read_at: datetime | None = None
+    present: bool = True
+    """False once its connector was reported free, though the stop may still be on its way."""
+    closing: Closing | None = None
+
+    key: str | None = None
+    """The token that was shown: a card in upper case, or the local VID."""
+    outcome: Outcome | None = None
+    payer: Payer | None = None
+    """Set once a token is accepted."""
+    likely_payer: Payer | None = None
+    decision_id: str | None = None
+    reservation: int | None = None
+    reserved_at: datetime | None = None
+
+    location_id: str | None = None
+    tariff_id: str | None = None
+    terms_id: str | None = None
+    flags: tuple[Flag, ...] = ()
+    billing: Billing = Billing.OPEN
+    review_due_at: datetime | None = None
+    reviews: tuple[Review, ...] = ()
+    cost: Cost | None = None
+    cdr_id: str | None = None
+    sealed: bool = False
+    """Its facts were deleted for their age, so it is never computed from them again."""
+
+    @property
+    def active(self) -> bool:
+        return self.ended_at is None
+
+    @property
+    def method(self) -> Method:
+        return self.payer.method if self.payer else Method.NONE
+
+    @property
+    def token(self) -> str | None:
+        return (self.payer.token if self.payer else None) or self.key
+
+
+@dataclass(frozen=True, slots=True)
+class Cdr:
+    """A bill, which never changes. One that `credits` another repeats it, with `cost` and `energy_wh` negated.
+
+    `bill` is `Bill.to_json()`, `tariff` is `Tariff.to_json()`, and `signed` the meter's signed data.
+    """
+
+    id: str
+    session_id: int | None
+    station_id: str
+    evse: Evse
+    connector: int | None
+    location: Location
+    payer: Payer
+    started_at: datetime
+    ended_at: datetime
+    energy_wh: Decimal
+    cost: Cost
+    tariff: Mapping[str, Any]
+    bill: Mapping[str, Any]
+    issued_at: datetime
+    signed: tuple[Mapping[str, str], ...] = ()
+    credits: str | None = None

@@ -1,0 +1,159 @@
+"""Stations, their EVSEs and connectors, and the locations where they stand."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from csms.core.errors import InvalidError
+from roaming.travel import Position
+
+MAX_ID_LENGTH = 64
+MAX_EVSES = 256
+
+_PHASES = {"AC_2_PHASE": 2, "AC_2_PHASE_SPLIT": 2, "AC_3_PHASE": 3}
+
+
+def check_station_id(id: str) -> str:
+    if not 0 < len(id) <= MAX_ID_LENGTH or not id.isprintable() or "/" in id or id != id.strip() or not id.strip("."):
+        raise InvalidError(f"A station's id has 1 to {MAX_ID_LENGTH} printable characters, and no slash.")
+    return id
+
+
+@dataclass(frozen=True, slots=True)
+class Connector:
+    """A plug or socket, in OCPI's words. On AC, the voltage is line to neutral."""
+
+    id: int
+    standard: str
+    format: str
+    power_type: str
+    max_voltage: int
+    max_amperage: int
+    max_electric_power: int | None = None
+
+    @property
+    def phases(self) -> int:
+        return _PHASES.get(self.power_type, 1)
+
+    @property
+    def max_power_w(self) -> int:
+        return self.max_electric_power or self.max_voltage * self.max_amperage * self.phases
+
+
+@dataclass(frozen=True, slots=True)
+class Evse:
+    id: int
+    evse_id: str | None = None
+    connectors: tuple[Connector, ...] = ()
+
+    @property
+    def max_power_w(self) -> int | None:
+        return max((connector.max_power_w for connector in self.connectors), default=None)
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    """What the operator says of a station."""
+
+    name: str | None = None
+    location_id: str | None = None
+    tariff_id: str | None = None
+    group: str | None = None
+    free_vend: bool = False
+    web_payment: bool = False
+    priority: int = 0
+    security_profile: int | None = None
+    password_hash: str | None = field(default=None, repr=False)
+    evses: tuple[Evse, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Nameplate:
+    """What a station says of itself when it boots."""
+
+    vendor: str | None = None
+    model: str | None = None
+    serial_number: str | None = None
+    firmware: str | None = None
+    iccid: str | None = None
+    imsi: str | None = None
+    meter_serial_number: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    """`protocol` is the subprotocol of its latest connection, and `node` the server that holds it while online."""
+
+    id: str
+    admitted: bool
+    setup: Setup = Setup()
+    nameplate: Nameplate = Nameplate()
+    protocol: str | None = None
+    node: str | None = None
+    booted_at: datetime | None = None
+    last_seen_at: datetime | None = None
+    updated_at: datetime | None = None
+
+    @property
+    def online(self) -> bool:
+        return self.node is not None
+
+    def evse(self, id: int | None) -> Evse | None:
+        return next((evse for evse in self.setup.evses if evse.id == id), None)
+
+
+class Status(StrEnum):
+    """A connector's state. 2.x says only `occupied` of the five that have a car; its session tells the rest."""
+
+    AVAILABLE = "available"
+    OCCUPIED = "occupied"
+    CHARGING = "charging"
+    SUSPENDED_EV = "suspended_ev"
+    SUSPENDED_EVSE = "suspended_evse"
+    FINISHING = "finishing"
+    RESERVED = "reserved"
+    UNAVAILABLE = "unavailable"
+    FAULTED = "faulted"
+
+    @property
+    def has_car(self) -> bool:
+        return self not in (Status.AVAILABLE, Status.RESERVED, Status.UNAVAILABLE, Status.FAULTED)
+
+
+@dataclass(frozen=True, slots=True)
+class ConnectorStatus:
+    """EVSE 0 is the station itself. `at` is when we were told."""
+
+    station_id: str
+    evse: int
+    connector: int
+    status: Status
+    at: datetime
+    error: str | None = None
+    info: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """`max_amps` is the site's limit per phase; `fallback_amps` is what an EVSE may draw when started offline."""
+
+    id: str
+    name: str
+    address: str
+    city: str
+    country: str
+    latitude: str
+    longitude: str
+    time_zone: str
+    postal_code: str | None = None
+    state: str | None = None
+    parking_type: str | None = None
+    publish: bool = True
+    max_amps: Decimal | None = None
+    fallback_amps: Decimal = Decimal(0)
+    updated_at: datetime | None = None
+
+    @property
+    def position(self) -> Position:
+        return Position(float(self.latitude), float(self.longitude))

@@ -1,0 +1,90 @@
+"""What a driver or a car presents, and the one rule that tells a vehicle from a card."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from chassis.masking import mask
+
+PLACEHOLDERS = ("000000000000", "FFFFFFFFFFFF", "01FF00000000", "FFFFFFFFFFFFFFFF")
+
+_VID_PREFIX = re.compile(r"\s*vid\s*:?", re.I)
+_SEPARATORS = re.compile(r"[\s:._-]")
+_ADDRESS = re.compile(r"(?:0x)?([0-9a-f]{12}|[0-9a-f]{16})", re.I)
+_EIGHT_BYTES = re.compile(r"[0-9a-f]{16}", re.I)
+
+
+class Mac:
+    """A vehicle's address. It lives only for the request, and no way of printing it shows it."""
+
+    __slots__ = ("raw",)
+
+    def __init__(self, raw: bytes) -> None:
+        self.raw = raw
+
+    @classmethod
+    def parse(cls, text: str) -> "Mac | None":
+        """Read six or eight bytes in any spelling, with or without the prefix VID."""
+        prefix = _VID_PREFIX.match(text)
+        found = _ADDRESS.fullmatch(_SEPARATORS.sub("", text[prefix.end() :] if prefix else text))
+        if not found:
+            return None
+        raw = bytes.fromhex(found[1])
+        return cls(raw[2:] if len(raw) == 8 and raw.startswith(b"\0\0") else raw)
+
+    def __repr__(self) -> str:
+        return "<Mac>"
+
+
+class TokenKind(StrEnum):
+    CARD = "card"
+    VEHICLE = "vehicle"
+    EITHER = "either"
+    """A bare six-byte tag: a card if we know such a card, else a vehicle."""
+    FREE = "free"
+    UNREADABLE = "unreadable"
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Token:
+    """`uid` is a card as it was sent. `key` is what may be stored: the card in upper case, or the local VID."""
+
+    kind: TokenKind
+    uid: str = ""
+    mac: Mac | None = None
+    key: str = ""
+
+    def __repr__(self) -> str:
+        return f"<Token {self.kind}>"
+
+
+def may_be_mac(uid: str) -> bool:
+    """Tell whether a card that nobody knows must be neither stored nor asked about."""
+    return not _EIGHT_BYTES.fullmatch(uid) and mask(uid) != uid
+
+
+class TokenReader:
+    def __init__(self, placeholders: Iterable[str] = PLACEHOLDERS, *, bare_macs: bool = True) -> None:
+        self._placeholders = {mac.raw for mac in map(Mac.parse, placeholders) if mac}
+        self._bare_macs = bare_macs
+
+    def read(self, text: str, declared: TokenKind | None = None) -> Token:
+        """Classify a tag. `declared` is what the sender says that it is, if the sender can say."""
+        if declared is TokenKind.FREE:
+            return Token(TokenKind.FREE)
+        uid = text.strip()
+        mac = Mac.parse(uid)
+        real = mac is not None and mac.raw not in self._placeholders
+        prefix = _VID_PREFIX.match(uid)
+        # Without the colon, a word such as VIDEO-7 is a card unless only an address follows.
+        if declared is TokenKind.VEHICLE or (prefix and (mac or prefix[0].endswith(":"))):
+            return Token(TokenKind.VEHICLE, mac=mac) if real else Token(TokenKind.UNREADABLE)
+        if not uid:
+            return Token(TokenKind.UNREADABLE)
+        if mac and len(_SEPARATORS.sub("", uid)) == 12 and declared is None:
+            if not real:
+                return Token(TokenKind.UNREADABLE)
+            if self._bare_macs:
+                return Token(TokenKind.EITHER, uid, mac)
+        return Token(TokenKind.CARD, uid)

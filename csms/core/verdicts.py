@@ -1,0 +1,143 @@
+"""The question "may this token charge here?", its answer, and the record of how that was reached."""
+
+import time
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from csms.core.stations import Location, Station
+from csms.core.tokens import TokenKind
+
+OWN = "own"
+
+
+class Method(StrEnum):
+    CARD = "card"
+    AUTOCHARGE = "autocharge"
+    REMOTE = "remote"
+    WEB_PAYMENT = "web_payment"
+    FREE = "free"
+    NONE = "none"
+
+
+class Outcome(StrEnum):
+    ACCEPTED = "accepted"
+    UNKNOWN = "unknown"
+    INVALID = "invalid"
+    BLOCKED = "blocked"
+    EXPIRED = "expired"
+    NO_CREDIT = "no_credit"
+    NOT_HERE = "not_here"
+    CONCURRENT = "concurrent"
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """A session is stopped when it reaches any of these. `cost` includes VAT."""
+
+    energy_wh: int | None = None
+    seconds: int | None = None
+    cost: Decimal | None = None
+
+    def __bool__(self) -> bool:
+        return (self.energy_wh, self.seconds, self.cost) != (None, None, None)
+
+
+@dataclass(frozen=True, slots=True)
+class Payer:
+    """Who is billed for a session.
+
+    `channel` names the part that vouched for them and settles with them, such as "own" or "ocpi". That part may
+    keep what it needs later in `details`. `token` is a card as its issuer writes it, or a VID.
+    """
+
+    method: Method
+    token: str | None
+    channel: str = OWN
+    partner: str | None = None
+    account: str | None = None
+    contract: str | None = None
+    reference: str | None = None
+    group: str | None = None
+    priority: int = 0
+    max_sessions: int | None = None
+    limits: Limits = Limits()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """`reason` is a sentence for the operator. A refusal may name the `payer` who would have been billed."""
+
+    outcome: Outcome
+    reason: str
+    payer: Payer | None = None
+    still_valid: Callable[[], Awaitable[bool]] | None = None
+    """Checks, without asking anybody, that the token was not revoked before this verdict is reused for a start."""
+    cache_until: datetime | None = None
+    """How long a charger may remember the answer. Unset, it must ask again next time."""
+
+    @property
+    def accepted(self) -> bool:
+        return self.outcome is Outcome.ACCEPTED
+
+
+class Step(NamedTuple):
+    """`who` was asked `what`, from `start_ms` after the question came, and gave `result` after `ms`."""
+
+    who: str
+    what: str
+    result: str
+    start_ms: float
+    ms: float
+
+
+@dataclass(slots=True)
+class Question:
+    """Where a token was shown. Whoever helps to answer notes each step, for the operator to read."""
+
+    station: Station
+    location: Location | None
+    evse: int | None = None
+    steps: list[Step] = field(default_factory=list)
+    began: float = field(default_factory=time.monotonic)
+
+    def note(self, who: str, what: str, result: str, since: float | None = None) -> None:
+        """Record a step that began at `since`, by `time.monotonic()`, and ends now."""
+        now = time.monotonic()
+        since = now if since is None else since
+        self.steps.append(Step(who, what, result, round((since - self.began) * 1e3, 1), round((now - since) * 1e3, 1)))
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """A verdict as it is kept. `key` is the card in upper case or the local VID; ids sort by time."""
+
+    id: str
+    at: datetime
+    station_id: str
+    evse: int | None
+    kind: TokenKind
+    key: str | None
+    outcome: Outcome
+    reason: str
+    payer: Payer | None
+    ms: float
+    steps: tuple[Step, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class RemoteStart:
+    """A start that we asked a station for. It serves one session. With no `payer`, the token is decided as usual."""
+
+    id: int
+    station_id: str
+    evse: int | None
+    key: str
+    payer: Payer | None
+    limits: Limits
+    expires_at: datetime
+    session_id: int | None = None
