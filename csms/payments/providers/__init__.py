@@ -1,0 +1,1 @@
+"""The parties that hold and move a visitor's money."""
