@@ -15,7 +15,7 @@ _WORD_END = "(?![0-9a-z])"
 _SHAPES = re.compile(
     rf"""(?={_H})(?:
         (?<!{_H})(?<!\\u)(?:(?P<spared>{_UUID}|{_TIME}) | (?P<bare>{_H}{{12,}}))
-      | (?:(?<![0-9a-z])|(?<=vid)|(?<=mac)|(?<=0x)|(?<=[g-z])(?=\d))(?P<grouped>
+      | (?:(?<![0-9a-z])|(?<=vid)|(?<=ccid)|(?<=mac)|(?<=0x)|(?<=[g-z])(?=\d))(?P<grouped>
             {_H}{{2}}(?P<pair>{_SEPARATOR}){_H}{{2}}(?:(?P=pair){_H}{{2}}){{4,}}(?!{_H})
           | {_H}{{4}}(?P<quad>{_SEPARATOR}){_H}{{4}}(?:(?P=quad){_H}{{4}})+(?!{_H})
           | {_H}{{6}}{_SEPARATOR}{_H}{{6}}{_WORD_END}
@@ -32,12 +32,13 @@ _ODD_SHAPES = re.compile(
     )""",
     re.I | re.X | re.A,
 )
+_SPACED_CARD = rf"{_H}{{2}}(?:\ {_H}{{2}}){{6}}(?:(?:\ {_H}{{2}}){{3}})?(?!\ ?{_H})"
 # After a label the grouping does not matter, and after `VID` neither does a frame that breaks off in mid-address.
 _LABELLED = re.compile(
     rf"""(?<![a-z])(?:
         (?P<prefix>vid:?\ ?)(?!{_UUID}|{_TIME}){_H}(?:{_SEPARATOR}?{_H}){{6,19}}
-      | (?P<label>(?:vid|mac|mac[_\ -]?addr(?:ess)?|evcc[_\ -]?id|id_?tag)[\\"']*\ ?[:=\ ]\ ?[\\"']*)
-        (?!{_UUID}|{_TIME}){_H}(?:{_SEPARATOR}?{_H}){{11}}(?:(?:{_SEPARATOR}?{_H}){{4}})?(?![-:.]{_H})
+      | (?P<label>(?:vid|mac|mac[_\ -]?addr(?:ess)?|evcc[_\ -]?id|(?P<tag>id_?tag))[\\"']*\ ?[:=\ ]\ ?[\\"']*)
+        (?(tag)(?!{_SPACED_CARD}))(?!{_UUID}|{_TIME}){_H}(?:{_SEPARATOR}?{_H}){{11}}(?:(?:{_SEPARATOR}?{_H}){{4}})?(?![-:.]{_H})
     ){_WORD_END}""",
     re.I | re.X | re.A,
 )
