@@ -1,16 +1,20 @@
 """What the commands share: how they end, their common options, and their output."""
 
+import contextlib
 import json
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from chassis.errors import UserError
 from chassis.masking import mask
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
 
 ConfigOption = Annotated[
     Path | None,
@@ -42,6 +46,20 @@ def run_cli(app: typer.Typer, args: Sequence[str] | None = None) -> None:
         for line in str(error).split("\n"):
             print(f"error: {_CONTROL.sub('?', mask(line))}", file=sys.stderr)
         sys.exit(1)
+
+
+@contextlib.contextmanager
+def progress(doing: str) -> Iterator[tuple["Progress", "TaskID"]]:
+    """Show a bar on stderr, if that is a terminal. It pulses until its task is given a total."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    shown = sys.stderr.isatty()
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, disable=not shown
+    ) as bar:
+        yield bar, bar.add_task(doing, total=None)
 
 
 def print_json(value: Any) -> None:

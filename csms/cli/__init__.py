@@ -12,6 +12,8 @@ from chassis.cli import create_cli, run_cli
 # all of these modules, so each imports what is slow (settings, httpx, the server) inside its functions.
 COMMANDS = {
     "serve": "serve:serve",
+    "backup": "backup:backup",
+    "restore": "backup:restore",
     "price": "price:price",
 }
 

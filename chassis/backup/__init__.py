@@ -1,0 +1,1 @@
+"""A service's database, keys and files in one file, under a passphrase."""
