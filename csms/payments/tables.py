@@ -1,0 +1,89 @@
+"""The tables of ad hoc payment."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint
+
+from chassis.database import Fixed, Json, UtcDateTime
+from csms.store.tables import metadata
+
+payments = Table(
+    "payments",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("link_hash", Text, nullable=False, unique=True),
+    Column("station_id", Text, nullable=False),
+    Column("evse", Integer, nullable=False),
+    Column("provider", Text, nullable=False),
+    Column("currency", Text, nullable=False),
+    Column("tariff", Json, nullable=False),
+    Column("token", Text, nullable=False, unique=True),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("due_at", UtcDateTime, index=True),
+    Column("state", Text, nullable=False),
+    Column("reason", Text),
+    Column("error", Text),
+    Column("max_energy_wh", Integer),
+    Column("max_seconds", Integer),
+    Column("reserve", Fixed(2), nullable=False),
+    Column("checkout", Text),
+    Column("checkout_url", Text),
+    Column("reservation", Text),
+    Column("reserved_at", UtcDateTime),
+    Column("start_sent", Boolean, nullable=False),
+    Column("stop_wanted", Boolean, nullable=False),
+    Column("session_id", BigInteger, unique=True),
+    Column("cost", Fixed(2)),
+    Column("to_capture", Fixed(2), nullable=False),
+    Column("captured", Fixed(2), nullable=False),
+    Column("refunded", Fixed(2), nullable=False),
+    Index(None, "created_at", "id"),
+    Index(None, "state", "created_at", "id"),
+    Index(None, "station_id", "created_at", "id"),
+    Index(None, "station_id", "evse", "state"),
+)
+
+refunds = Table(
+    "payment_refunds",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("payment_id", Text, nullable=False),
+    Column("key", Text, nullable=False),
+    Column("amount", Fixed(2), nullable=False),
+    Column("status", Text, nullable=False),
+    Column("note", Text),
+    Column("by", Text, nullable=False),
+    Column("error", Text),
+    Column("created_at", UtcDateTime, nullable=False),
+    UniqueConstraint("payment_id", "key"),
+)
+
+holds = Table(
+    "payment_holds",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("evse", Integer, primary_key=True),
+    Column("since", UtcDateTime, nullable=False),
+    Column("until", UtcDateTime, nullable=False),
+)
+
+displays = Table(
+    "payment_displays",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("status", Text, nullable=False),
+    Column("detail", Text),
+    Column("salt", Text, nullable=False),
+    Column("rotated_at", UtcDateTime, nullable=False, index=True),
+    # Every secret that the station may be showing codes of: [{salt, validity, until}].
+    Column("shown", Json, nullable=False),
+    # A hash of the settings that the station last accepted.
+    Column("applied", Text),
+)
+
+demo_checkouts = Table(
+    "payment_demo_checkouts",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("amount", Fixed(2), nullable=False),
+    Column("currency", Text, nullable=False),
+    Column("status", Text, nullable=False),
+)
