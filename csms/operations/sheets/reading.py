@@ -21,6 +21,9 @@ _SEPARATORS = ",;\t|"
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e\u00ad]")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([-=+@0-9].*)(?<!')""", re.DOTALL)
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
+# A row of totals under the table, or of units or rules under its header, would otherwise become a card.
+_NOT_DATA = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|summe|gesamt|totaal|count)(?:[: ]+\d+(?: \w+)?|:)?")
+_DECORATION = re.compile(r"\(.*\)|\[.*\]|[-=_:+ ]*|```\w*")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd]")
 
 
@@ -149,9 +152,14 @@ def _table(rows: Rows, columns: Columns) -> Sheet:
     places, notes = _places(header, columns, number)
     table = Sheet(list(places), notes=notes)
     headed = {place for place, heading in enumerate(header) if _tidy(heading)}
+    skipped = []
     for number, cells in _filled(rows):
         # Exports that were joined, or printed in pages, repeat their header.
         if all(place < len(cells) and (columns.find(cells[place]) or "?")[0] == n for n, place in places.items()):
+            continue
+        texts = [cell for cell in cells if cell and isinstance(cell, str)]
+        if texts and (_is_total(texts) or all(map(_DECORATION.fullmatch, texts))):
+            skipped.append(number)
             continue
         if len(table.rows) + len(table.mistakes) >= MAX_ROWS:
             raise SheetError(f"the table has more than {MAX_ROWS:,} rows; split it")
@@ -161,12 +169,19 @@ def _table(rows: Rows, columns: Columns) -> Sheet:
             table.rows.append(Row(number, {name: _value(name, cells, place) for name, place in places.items()}))
         except ValueError as error:
             table.mistakes.append(Mistake(number, str(error)))
+    if skipped:
+        table.notes.append(f"Skipped as totals or decoration: row {', '.join(map(str, skipped[:20]))}.")
     for name in set(columns.keys) & set(places):
         if first := next((row for row in table.rows if isinstance(row.cells[name], Number)), None):
             table.notes.append(f"Row {first.number}: {name} is formatted as a number. Check it for lost leading zeros.")
     if not table.rows and not table.mistakes:
         raise SheetError("there are no rows under the header")
     return table
+
+
+def _is_total(texts: Sequence[str]) -> bool:
+    # An account may be called Total too, but then a card stands beside it.
+    return bool(_NOT_DATA.fullmatch(texts[0])) and all(re.fullmatch(r"\d{1,6}(?:[.,]\d+)?", t) for t in texts[1:])
 
 
 def _filled(rows: Rows) -> Iterator[tuple[int, list[Cell]]]:

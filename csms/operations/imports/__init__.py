@@ -1,0 +1,1 @@
+"""Tokens and stations from a table: all its rows or none."""

@@ -1,0 +1,34 @@
+"""The tables of the audit trail and the API keys."""
+
+from sqlalchemy import Column, Index, Table, Text
+
+from chassis.database import Json, Serial, UtcDateTime
+from csms.store.tables import metadata
+
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("at", UtcDateTime, nullable=False),
+    Column("actor", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("target", Text),
+    Column("outcome", Text, nullable=False),
+    Column("detail", Json, nullable=False),
+    Column("address", Text),
+    Index(None, "actor", "id"),
+    Index(None, "target", "id"),
+    Index(None, "action", "id"),
+    sqlite_autoincrement=True,
+)
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("role", Text, nullable=False),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("expires_at", UtcDateTime),
+    Column("last_used_at", UtcDateTime),
+)
