@@ -8,8 +8,11 @@ from datetime import datetime
 from simulators.station.clock import Clock, write_time
 
 _MAC = re.compile(
-    r"VID:?[0-9a-f:.-]{12,}|(?<![0-9a-f])(?:(?:[0-9a-f]{2}[:-]?){5}[0-9a-f]{2}|(?:[0-9a-f]{4}\.){2}[0-9a-f]{4})(?![0-9a-f])",
-    re.IGNORECASE,
+    r"""VID:?[0-9a-f:.-]{12,}
+    | (?<![0-9a-f]) (?<!-[0-9a-f]{4}-)  # but not the tail of a UUID
+      (?: (?:[0-9a-f]{2}[:-]){5,7}[0-9a-f]{2} | (?:[0-9a-f]{4}\.){2}[0-9a-f]{4} | [0-9a-f]{12} | [0-9a-f]{16} )
+      (?![0-9a-f])""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 

@@ -117,7 +117,8 @@ class Profiles:
         periods: list[Period] = []
         for at in sorted({start, *moments}):
             hardware = Limit(self.max_amps * (1 if evse else evses), "A")
-            limits = [hardware, *filter(None, [self.station_limit(at), evse and self.evse_limit(evse, at, began)])]
+            own = self.evse_limit(evse, at, began) if evse else None
+            limits = [limit for limit in (hardware, self.station_limit(at), own) if limit]
             phases = min(limit.phases for limit in limits)
             amps = min(limit.amps(phases) for limit in limits)
             value = round(amps if unit == "A" else amps * VOLTS * phases, 1)

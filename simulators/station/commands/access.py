@@ -36,7 +36,7 @@ def send_list(station: "Station", request: Payload) -> Payload:
     entries = {_token(entry).key: station.dialect.verdict(entry) for entry in listed}
     if len(entries) < len(listed):
         return {"status": "Failed"}
-    version = request.get("listVersion", request.get("versionNumber"))
+    version = request["listVersion" if station.version == "1.6" else "versionNumber"]
     return {"status": station.authorizer.update_list(version, entries, full=request["updateType"] == "Full")}
 
 

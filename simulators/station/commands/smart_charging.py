@@ -142,10 +142,8 @@ def report_profiles(station: "Station", request: Payload) -> Payload:
 
 @on("GetCompositeSchedule", ALL)
 def composite_schedule(station: "Station", request: Payload) -> Payload:
-    number, units = (
-        request.get("connectorId", request.get("evseId")),
-        station.variables.members("SmartChargingCtrlr.RateUnit"),
-    )
+    number = request["connectorId" if station.version == "1.6" else "evseId"]
+    units = station.variables.members("SmartChargingCtrlr.RateUnit")
     unit, seconds = request.get("chargingRateUnit", [*units, "A"][0]), min(request["duration"], _LONGEST_COMPOSITE)
     if (number and not station.has_evse(number)) or unit not in units or seconds < 0:
         return outcome(False)
