@@ -1,0 +1,196 @@
+"""Routes for tokens, contracts and the list of car models."""
+
+import re
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Path
+from pydantic import AfterValidator, BaseModel, Field, StringConstraints
+from sqlalchemy import Row, delete, select
+
+from chassis.database import Tx
+from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
+from roaming.emsp import tables
+from roaming.emsp.api.fields import Moment, Words
+from roaming.emsp.car_models import is_capable, model_key, put_model
+from roaming.emsp.contracts import ContractStatus, phone
+from roaming.emsp.refusals import UnknownError
+from roaming.emsp.services import Services
+from roaming.emsp.tokens import TokenStatus, require_token
+from roaming.ocpi.models import Whitelist
+from roaming.ocpi.models.base import Id
+from roaming.travel import Position
+
+# No card's UID has six bytes.
+_MAC = re.compile(r"(VID:?\s*[0-9A-F][0-9A-F:. -]{11,})|[0-9A-F]{2}(?:[:. -]?[0-9A-F]{2}){5}", re.IGNORECASE)
+
+
+def _has_words(name: str) -> str:
+    if not model_key(name):
+        raise ValueError("expected a name like Tesla Model 3")
+    return name
+
+
+Uid = Annotated[str, Path(max_length=36, pattern=r"^[\x21-\x7e]([\x20-\x7e]*[\x21-\x7e])?$")]
+ModelName = Annotated[Words, AfterValidator(_has_words)]
+
+
+class TokenIn(RequestModel):
+    contract_id: Id = Field(description="The driver's contract, made if it is new.")
+    car_model: Words | None = Field(default=None, examples=["Tesla Model 3"])
+    type: Literal["RFID", "APP_USER", "AD_HOC_USER", "OTHER"] = "RFID"
+    status: Literal["active", "blocked"] = "active"
+    expires_at: Moment | None = None
+    whitelist: Whitelist | None = Field(default=None, description="Default: ALLOWED_OFFLINE for a card, else NEVER.")
+    visual_number: Annotated[Words, StringConstraints(max_length=64)] | None = None
+    group_id: Id | None = None
+    language: Annotated[str, StringConstraints(pattern=r"^[A-Za-z]{2}$", to_lower=True)] | None = None
+
+
+class TokenOut(BaseModel):
+    uid: str
+    type: str
+    contract_id: str
+    car_model: str | None
+    status: str
+    valid: bool
+    expires_at: datetime | None
+    whitelist: str
+    visual_number: str | None
+    group_id: str | None
+    language: str | None
+    last_updated: datetime
+
+
+class ContractChange(RequestModel):
+    status: ContractStatus | None = None
+    confirm_charges: bool | None = None
+
+
+class ContractOut(BaseModel):
+    id: str
+    status: ContractStatus
+    confirm_charges: bool
+    link: str = Field(description="The driver's page. Whoever has the link is the driver.")
+    phone_seen_at: datetime | None
+    created_at: datetime
+
+
+class PositionIn(RequestModel):
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=180)
+
+
+class CarModelIn(RequestModel):
+    capable: bool = True
+
+
+class CarModelOut(BaseModel):
+    name: str
+    capable: bool
+
+
+def token_routes(services: Services) -> APIRouter:
+    router, db, tokens = create_router(prefix="/tokens", tags=["Tokens"]), services.db, tables.tokens
+
+    def out(row: Row[Any]) -> TokenOut:
+        return TokenOut(**row._asdict())
+
+    @router.get("")
+    async def list_tokens(paging: Paging, contract_id: str | None = None) -> Page[TokenOut]:
+        query = select(tokens).where(tokens.c.status != TokenStatus.DELETED)
+        if contract_id:
+            query = query.filter_by(contract_id=contract_id.upper())
+        return await paging.fetch(db, query, tokens.c.uid, item=out)
+
+    @router.put("/{uid:path}")
+    async def put_token(uid: Uid, body: TokenIn) -> TokenOut:
+        """Issue or replace a card or app token, and tell the CPOs."""
+        if (mac := _MAC.fullmatch(uid)) and (mac[1] or body.type == "RFID"):
+            raise ProblemError(422, "uid: That is a vehicle's address. A vehicle is linked by charging with a card.")
+        whitelist = body.whitelist or (Whitelist.ALLOWED_OFFLINE if body.type == "RFID" else Whitelist.NEVER)
+        fields = body.model_dump() | {"whitelist": whitelist}
+        return out(await db.write(lambda tx: services.tokens.put(tx, uid, fields)))
+
+    @router.get("/{uid:path}")
+    async def get_token(uid: Uid) -> TokenOut:
+        return out(await require_token(db, uid))
+
+    @router.delete("/{uid:path}", status_code=204)
+    async def delete_token(uid: Uid) -> None:
+        """Withdraw a token. CPOs are told that it is no longer valid."""
+        await db.write(lambda tx: services.tokens.delete(tx, uid))
+
+    return router
+
+
+def contract_routes(services: Services) -> APIRouter:
+    router, db, contracts = create_router(prefix="/contracts", tags=["Contracts"]), services.db, services.contracts
+
+    def out(row: Row[Any]) -> ContractOut:
+        seen = phone(row)
+        return ContractOut(**row._asdict(), link=contracts.link(row), phone_seen_at=seen.at if seen else None)
+
+    @router.get("")
+    async def list_contracts(paging: Paging) -> Page[ContractOut]:
+        return await paging.fetch(db, select(tables.contracts), tables.contracts.c.id, item=out)
+
+    @router.post("/{id:path}/link")
+    async def replace_link(id: str) -> ContractOut:
+        """Give the driver a new link. The old one stops working."""
+        return out(await db.write(lambda tx: contracts.replace_link(tx, id)))
+
+    @router.put("/{id:path}/position")
+    async def put_position(id: str, body: PositionIn) -> ContractOut:
+        """Say where the driver's phone is now."""
+        return out(await db.write(lambda tx: contracts.place_phone(tx, id, Position(body.latitude, body.longitude))))
+
+    @router.delete("/{id:path}/position", status_code=204)
+    async def forget_position(id: str) -> None:
+        await db.write(lambda tx: contracts.place_phone(tx, id, None))
+
+    @router.get("/{id:path}")
+    async def get_contract(id: str) -> ContractOut:
+        return out(await contracts.get(db, id))
+
+    @router.patch("/{id:path}")
+    async def change_contract(id: str, body: ContractChange) -> ContractOut:
+        async def work(tx: Tx) -> Row[Any]:
+            if changes := body.model_dump(exclude_none=True):
+                await contracts.change(tx, id, **changes)
+                await services.tokens.follow_contract(tx, id)
+            return await contracts.get(tx, id)
+
+        return out(await db.write(work))
+
+    @router.delete("/{id:path}", status_code=204)
+    async def erase_contract(id: str) -> None:
+        """Block the contract, and erase its tokens, vehicles, notices and link. Sessions and CDRs stay."""
+        await db.write(lambda tx: services.retention.erase_contract(tx, id))
+
+    return router
+
+
+def car_model_routes(services: Services) -> APIRouter:
+    router, db, models = create_router(prefix="/car-models", tags=["Car models"]), services.db, tables.car_models
+
+    @router.get("")
+    async def list_car_models(paging: Paging) -> Page[CarModelOut]:
+        return await paging.fetch(db, select(models), models.c.key, item=lambda row: CarModelOut(**row._asdict()))
+
+    @router.get("/{name:path}")
+    async def check_car_model(name: ModelName) -> CarModelOut:
+        """What the list says of any model's name."""
+        return CarModelOut(name=name, capable=await is_capable(db, name))
+
+    @router.put("/{name:path}")
+    async def put_car_model(name: ModelName, body: CarModelIn) -> CarModelOut:
+        await db.write(lambda tx: put_model(tx, name, body.capable))
+        return CarModelOut(name=name, capable=body.capable)
+
+    @router.delete("/{name:path}", status_code=204)
+    async def delete_car_model(name: ModelName) -> None:
+        if not await db.write(lambda tx: tx.execute(delete(models).where(models.c.key == model_key(name)))):
+            raise UnknownError("car model")
+
+    return router

@@ -1,0 +1,100 @@
+"""Routes for vehicles, and for the use that CPOs make of the OPRF key."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+
+from chassis.web import Page, Paging, RequestModel, create_router
+from roaming.emsp import tables
+from roaming.emsp.consent import Vehicle
+from roaming.emsp.refusals import UnknownError
+from roaming.emsp.services import Services
+from roaming.emsp.signing import Usage
+from roaming.emsp.vehicles import find_vehicle, from_row
+from roaming.ocpi.models import AutoChargeStatus
+
+
+class Decision(RequestModel):
+    auto_charge_status: AutoChargeStatus
+
+
+class VehicleOut(BaseModel):
+    """The extension's Vehicle object, and the model of the car."""
+
+    country_code: str
+    party_id: str
+    vehicle_id: str
+    contract_id: str
+    auto_charge_status: AutoChargeStatus
+    date_created: str
+    date_authorized: str | None = None
+    date_revoked: str | None = None
+    last_updated: str
+    car_model: str
+
+
+class KeyUsage(BaseModel):
+    fingerprint: str
+    cpos: list[Usage] = Field(description="Each CPO's use in the last 24 hours.")
+
+
+def vehicle_routes(services: Services) -> APIRouter:
+    router, db, vehicles = create_router(prefix="/vehicles", tags=["Vehicles"]), services.db, services.vehicles
+    # OCPI leaves out a date that is not set.
+    as_in_ocpi: dict[str, Any] = {"response_model_exclude_unset": True}
+
+    def out(vehicle: Vehicle) -> VehicleOut:
+        return VehicleOut(**vehicles.to_ocpi(vehicle).to_json(), car_model=vehicle.car_model)
+
+    @router.get("", **as_in_ocpi)
+    async def list_vehicles(
+        paging: Paging, contract_id: str | None = None, auto_charge_status: AutoChargeStatus | None = None
+    ) -> Page[VehicleOut]:
+        table = tables.vehicles
+        wanted = {"contract_id": contract_id and contract_id.upper(), "status": auto_charge_status}
+        query = select(table).filter_by(**{name: value for name, value in wanted.items() if value})
+        return await paging.fetch(db, query, table.c.date_created, table.c.vehicle_id, item=lambda r: out(from_row(r)))
+
+    @router.get("/{vehicle_id}", **as_in_ocpi)
+    async def get_vehicle(vehicle_id: str) -> VehicleOut:
+        if vehicle := await find_vehicle(db, vehicle_id):
+            return out(vehicle)
+        raise UnknownError("vehicle")
+
+    @router.patch("/{vehicle_id}", **as_in_ocpi)
+    async def decide(vehicle_id: str, body: Decision) -> VehicleOut:
+        """Record the driver's decision, or revoke on the eMSP's own account, and tell the CPOs."""
+        return out(await db.write(lambda tx: vehicles.decide(tx, vehicle_id, body.auto_charge_status)))
+
+    @router.post("/{vehicle_id}/confirm", status_code=204)
+    async def confirm(vehicle_id: str) -> None:
+        """Record that the driver has confirmed the plug-in that waits."""
+        await db.write(lambda tx: services.authorizer.confirm(tx, vehicle_id))
+
+    @router.delete("/{vehicle_id}", status_code=204)
+    async def erase_vehicle(vehicle_id: str) -> None:
+        """Revoke the vehicle and forget it."""
+        await db.write(lambda tx: vehicles.erase(tx, vehicle_id))
+
+    return router
+
+
+def oprf_routes(services: Services) -> APIRouter:
+    router, signer = create_router(prefix="/oprf", tags=["OPRF"]), services.signer
+
+    @router.get("")
+    async def key_usage() -> KeyUsage:
+        await signer.review()
+        cpos = [await signer.usage(services.db, partner) for partner in services.partners.all()]
+        return KeyUsage(fingerprint=signer.fingerprint, cpos=cpos)
+
+    @router.delete("/throttles/{cpo}", status_code=204)
+    async def pardon(cpo: str) -> None:
+        """Forget a CPO's signatures of the last day, which lifts its throttle."""
+        if (partner := await services.partners.find(cpo)) is None:
+            raise UnknownError("connected CPO")
+        await signer.pardon(partner)
+
+    return router

@@ -1,0 +1,245 @@
+"""Real-time authorization of cards and vehicles, with a record of every answer and its reason."""
+
+import contextlib
+import secrets
+import uuid
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Row, select, update
+
+from chassis import clock
+from chassis.database import Database, Tx
+from roaming.emsp.billing import charging_sessions
+from roaming.emsp.catalog import place_name, put_location
+from roaming.emsp.consent import Vehicle
+from roaming.emsp.contracts import Contracts, phone
+from roaming.emsp.notices import Kind, Notices
+from roaming.emsp.refusals import ConflictError
+from roaming.emsp.settings import VerificationSettings
+from roaming.emsp.tables import authorizations, confirmations, locations, sessions, tokens
+from roaming.emsp.tokens import Tokens, TokenStatus, find_token, standing
+from roaming.emsp.vehicles import find_vehicle, lock_vehicle, require_vehicle
+from roaming.emsp.verification import CONFIRMATION_LIFETIME, Context, Place, Reason, Sighting, Verdict, verify
+from roaming.ocpi.client import PartnerError
+from roaming.ocpi.models import (
+    Allowed,
+    AuthorizationInfo,
+    AutoChargeStatus,
+    DisplayText,
+    Interface,
+    Location,
+    LocationReferences,
+    SessionStatus,
+    Token,
+    TokenType,
+    Whitelist,
+)
+from roaming.ocpi.partner import Identity, Partner
+from roaming.ocpi.status import MalformedError
+from roaming.travel import Position
+
+# A small part of the five seconds that a CPO gives the whole decision.
+LOCATION_FETCH_SECONDS = 1.0
+
+_ANSWERS = {
+    Reason.OK: Allowed.ALLOWED,
+    Reason.BLOCKED: Allowed.BLOCKED,
+    Reason.EXPIRED: Allowed.EXPIRED,
+    Reason.NO_CREDIT: Allowed.NO_CREDIT,
+    Reason.NOT_GRANTED: Allowed.INVALID,
+}
+# A charger may show this to whoever cloned the car, so it tells nothing of where the real one is.
+_USE_A_CARD = DisplayText(text="Autocharge is not possible now. Use your card or app.")
+_CONFIRM = DisplayText(text="Confirm this charge on your phone, then plug in again.")
+
+
+class Authorizer:
+    def __init__(
+        self,
+        db: Database,
+        us: Identity,
+        settings: VerificationSettings,
+        contracts: Contracts,
+        tokens: Tokens,
+        notices: Notices,
+    ) -> None:
+        self._db = db
+        self._us = us
+        self._settings = settings
+        self._contracts = contracts
+        self._tokens = tokens
+        self._notices = notices
+
+    async def authorize(
+        self, partner: Partner, uid: str, type: TokenType, where: LocationReferences | None
+    ) -> AuthorizationInfo | None:
+        """Answer a CPO, or return None for a token that it is to treat as unknown."""
+        # CPOs ask every eMSP about other people's cards. Those cost no write and leave no trace.
+        if type is TokenType.VEHICLE:
+            if await find_vehicle(self._db, uid) is None:
+                return None
+            here = await self._place(partner, where, fetch=True)
+            info = await self._db.write(lambda tx: self._vehicle(tx, uid, here))
+        else:
+            token = await find_token(self._db, uid)
+            if token is None or token.type != type or token.status == TokenStatus.DELETED:
+                return None
+            here = await self._place(partner, where, fetch=False)
+            info = await self._db.write(lambda tx: self.card(tx, token, here))
+        return info.model_copy(update={"location": where}) if info and info.allowed is Allowed.ALLOWED else info
+
+    async def card(self, tx: Tx, token: Row[Any], here: Place) -> AuthorizationInfo:
+        contract = await self._contracts.get(tx, token.contract_id)
+        verdict = standing(token.status, token.expires_at, contract.status, clock.now())
+        return await _record(tx, self._tokens.to_ocpi(token), here, verdict)
+
+    async def confirm(self, tx: Tx, vehicle_id: str, holder: str | None = None, request: str | None = None) -> None:
+        """Allow the plug-in that waits. With `request`, only if it is still the one that the driver was shown."""
+        vehicle, now = await require_vehicle(tx, vehicle_id, holder), clock.now()
+        waiting = update(confirmations).filter_by(vehicle_id=vehicle.vehicle_id).where(confirmations.c.expires_at > now)
+        if request is not None:
+            waiting = waiting.where(confirmations.c.id == request)
+        if not await tx.execute(waiting.values(confirmed=True, expires_at=now + CONFIRMATION_LIFETIME)):
+            raise ConflictError("That request has lapsed. Plug in again for a new one.")
+
+    async def _vehicle(self, tx: Tx, vehicle_id: str, here: Place) -> AuthorizationInfo | None:
+        if (vehicle := await lock_vehicle(tx, vehicle_id)) is None:
+            return None
+        verdict = await self._judge(tx, vehicle, here)
+        us = self._us
+        token = Token(
+            country_code=us.country_code,
+            party_id=us.party_id,
+            uid=vehicle.vehicle_id,
+            type=TokenType.VEHICLE,
+            contract_id=vehicle.contract_id,
+            issuer=us.name,
+            valid=verdict.reason not in (Reason.BLOCKED, Reason.EXPIRED, Reason.NO_CREDIT),
+            whitelist=Whitelist.NEVER,
+            last_updated=vehicle.last_updated,
+        )
+        info = await _record(tx, token, here, verdict)
+        if info.allowed is not Allowed.NOT_ALLOWED:
+            return None if info.allowed is Allowed.INVALID else info
+        await self._tell_driver(tx, vehicle, here, verdict)
+        return info.model_copy(
+            update={"info": _CONFIRM if verdict.reason is Reason.CONFIRMATION_REQUIRED else _USE_A_CARD}
+        )
+
+    async def _judge(self, tx: Tx, vehicle: Vehicle, here: Place) -> Verdict:
+        if vehicle.status is not AutoChargeStatus.GRANTED:
+            return Verdict(Reason.NOT_GRANTED, "The driver has not turned Autocharge on, or has turned it off.")
+        now, contract = clock.now(), await self._contracts.get(tx, vehicle.contract_id)
+        verdict = standing(TokenStatus.ACTIVE, None, contract.status, now)
+        if verdict.reason is not Reason.OK:
+            return verdict
+        # Blocking a driver's last card must not leave their car charging.
+        in_date = tokens.c.expires_at.is_(None) | (tokens.c.expires_at > now)
+        usable = select(tokens.c.uid).where(tokens.c.contract_id == contract.id, tokens.c.valid, in_date)
+        if not await tx.one(usable.limit(1)):
+            return Verdict(Reason.BLOCKED, "The contract has no valid token left.")
+        charging = await charging_sessions(tx, vehicle.vehicle_id)
+        asked = await _confirmation(tx, vehicle, here) if contract.confirm_charges else None
+        context = Context(
+            charging_at=[Place(session.cpo, session.location_id, session.evse_uid) for session in charging],
+            last_seen=await _last_seen(tx, vehicle.vehicle_id),
+            phone=phone(contract),
+            awaits_confirmation=contract.confirm_charges and not (asked and asked.confirmed),
+        )
+        rules = self._settings
+        return verify(
+            here, context, now, phone_radius_km=rules.phone_radius_km, require_location=rules.require_location
+        )
+
+    async def _tell_driver(self, tx: Tx, vehicle: Vehicle, here: Place, verdict: Verdict) -> None:
+        place = await place_name(tx, here.cpo, here.location_id)
+        where = {"cpo": here.cpo, "location_id": here.location_id}
+        about: dict[str, Any] = {"contract_id": vehicle.contract_id, "vehicle_id": vehicle.vehicle_id} | where
+        if verdict.reason is not Reason.CONFIRMATION_REQUIRED:
+            text = f"Autocharge was refused at {place}. {verdict.detail}"
+            # Chargers try again and again while a car stays plugged in.
+            again = timedelta(minutes=15)
+            await self._notices.add(tx, Kind.VEHICLE_REFUSED, text, once_in=again, reason=verdict.reason.value, **about)
+        elif not await _confirmation(tx, vehicle, here):
+            request = {"vehicle_id": vehicle.vehicle_id, "id": secrets.token_hex(8), "place": place, "confirmed": False}
+            await tx.upsert(confirmations, request | where | {"expires_at": clock.now() + CONFIRMATION_LIFETIME})
+            text = f"Your {vehicle.car_model} asks to charge at {place}. Is that you?"
+            await self._notices.add(tx, Kind.CONFIRMATION_REQUESTED, text, **about)
+
+    async def _place(self, partner: Partner, where: LocationReferences | None, *, fetch: bool) -> Place:
+        if where is None:
+            return Place(partner.id, None)
+        location_id, evses = where.location_id.upper(), where.evse_uids or []
+        evse_uid = evses[0].upper() if len(evses) == 1 else None
+        query = select(locations.c.cpo, locations.c.latitude, locations.c.longitude)
+        query = query.where(locations.c.cpo.in_(partner.parties), locations.c.id == location_id)
+        row = await self._db.one(query)
+        if row is None and fetch:
+            await self._fetch_location(partner, where.location_id)
+            row = await self._db.one(query)
+        if row is None:
+            return Place(partner.id, location_id, evse_uid)
+        return Place(row.cpo, location_id, evse_uid, Position(row.latitude, row.longitude))
+
+    async def _fetch_location(self, partner: Partner, location_id: str) -> None:
+        """A new site's push may still be on its way. An unpublished one is never given, and that is no fault."""
+        with contextlib.suppress(PartnerError, MalformedError):
+            data = await partner.call("GET", "locations", Interface.SENDER, location_id, timeout=LOCATION_FETCH_SECONDS)
+            location = Location.parse(data)
+            if partner.owns(location.party):
+                await self._db.write(lambda tx: put_location(tx, location))
+
+
+async def _record(tx: Tx, token: Token, here: Place, verdict: Verdict) -> AuthorizationInfo:
+    allowed = _ANSWERS.get(verdict.reason, Allowed.NOT_ALLOWED)
+    reference = str(uuid.uuid4()) if allowed is Allowed.ALLOWED else None
+    # Only a vehicle's whereabouts are ever needed again.
+    position = here.position if token.type is TokenType.VEHICLE else None
+    row = {
+        "at": clock.now(),
+        "cpo": here.cpo,
+        "token": token.uid,
+        "type": token.type,
+        "contract_id": token.contract_id,
+        "location_id": here.location_id,
+        "latitude": position.latitude if position else None,
+        "longitude": position.longitude if position else None,
+        "allowed": allowed,
+        "reason": verdict.reason,
+        "detail": verdict.detail,
+        "reference": reference,
+    }
+    await tx.execute(authorizations.insert(), row)
+    return AuthorizationInfo(allowed=allowed, token=token, authorization_reference=reference)
+
+
+async def _confirmation(tx: Tx, vehicle: Vehicle, here: Place) -> Row[Any] | None:
+    at_this_place = select(confirmations).filter_by(
+        vehicle_id=vehicle.vehicle_id, cpo=here.cpo, location_id=here.location_id
+    )
+    return await tx.one(at_this_place.where(confirmations.c.expires_at > clock.now()))
+
+
+async def _last_seen(tx: Tx, vehicle_id: str) -> Sighting | None:
+    """Refused plug-ins do not count, or a clone could lock the real car out."""
+    log = authorizations.c
+    allowed = select(log.latitude, log.longitude, log.at).where(
+        log.token == vehicle_id, log.allowed == Allowed.ALLOWED, log.latitude.is_not(None)
+    )
+    charged = (
+        select(locations.c.latitude, locations.c.longitude, sessions.c.seen_at)
+        .join_from(
+            sessions, locations, (locations.c.cpo == sessions.c.cpo) & (locations.c.id == sessions.c.location_id)
+        )
+        .where(
+            sessions.c.vehicle_id == vehicle_id, sessions.c.status.in_((SessionStatus.ACTIVE, SessionStatus.COMPLETED))
+        )
+    )
+    rows: list[Sequence[Any]] = [
+        *await tx.all(allowed.order_by(log.id.desc()).limit(1)),
+        *await tx.all(charged.order_by(sessions.c.seen_at.desc()).limit(1)),
+    ]
+    sightings = [Sighting(Position(latitude, longitude), at) for latitude, longitude, at in rows]
+    return max(sightings, key=lambda sighting: sighting.at, default=None)

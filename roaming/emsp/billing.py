@@ -1,0 +1,172 @@
+"""Sessions and CDRs that CPOs report, each put down to the contract that pays for it."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any, TypeVar
+
+from sqlalchemy import ColumnElement, Row, delete, select, update
+
+from chassis import clock
+from chassis.credentials import digest
+from chassis.database import Reader, Tx
+from chassis.masking import mask, names_vehicle
+from roaming.emsp.catalog import place_name, stored
+from roaming.emsp.notices import Kind, Notices
+from roaming.emsp.tables import authorizations, cdrs, confirmations, sessions
+from roaming.emsp.tokens import find_token
+from roaming.emsp.vehicles import find_vehicle
+from roaming.ocpi.models import NOT_AVAILABLE, Cdr, CdrToken, Session, SessionStatus, SignedValue, TokenType
+from roaming.ocpi.status import MalformedError
+
+# A session whose end we never heard of must not lock its driver out for good.
+SILENT_SESSION = timedelta(hours=24)
+MAX_PERIODS = 10_000
+_ENDED = (SessionStatus.COMPLETED, SessionStatus.INVALID)
+_Report = TypeVar("_Report", Session, Cdr)
+
+
+def token_key(token: CdrToken) -> str:
+    return token.uid.lower() if token.type is TokenType.VEHICLE else token.uid.upper()
+
+
+def under_way() -> ColumnElement[bool]:
+    return (sessions.c.status == SessionStatus.ACTIVE) & (sessions.c.seen_at > clock.now() - SILENT_SESSION)
+
+
+async def charging_sessions(reader: Reader, vehicle_id: str) -> Sequence[Row[Any]]:
+    columns = sessions.c.cpo, sessions.c.id, sessions.c.location_id, sessions.c.evse_uid
+    return await reader.all(select(*columns).where(sessions.c.vehicle_id == vehicle_id, under_way()))
+
+
+class Billing:
+    def __init__(self, party: str, notices: Notices) -> None:
+        self._party = party
+        self._notices = notices
+
+    async def put_session(self, tx: Tx, session: Session) -> bool:
+        """Store the session unless we hold a later state of it. Return whether it is new."""
+        await tx.lock("billing")
+        key = {"cpo": session.party, "id": session.id.upper()}
+        known = await tx.one(select(sessions).filter_by(**key))
+        if known and _supersedes(Session.parse(known.body), session):
+            return False
+        session, contract_id = await self._attributed(tx, session)
+        token, now = token_key(session.cdr_token), clock.now()
+        vehicle_id = token if session.cdr_token.type is TokenType.VEHICLE else None
+        if known and known.token == token:
+            # The token may have gone to another driver since.
+            contract_id, vehicle_id = known.contract_id or contract_id, known.vehicle_id
+        # A PATCH adds its periods to ours, so one that is sent twice would count them twice.
+        periods = {period.start_date_time: period for period in session.charging_periods or ()}
+        if len(periods) > MAX_PERIODS:
+            raise MalformedError(f"charging_periods: a session has at most {MAX_PERIODS}")
+        session = session.model_copy(update={"charging_periods": list(periods.values()) or None})
+        started = session.status in (SessionStatus.ACTIVE, SessionStatus.COMPLETED)
+        announced = bool(known and known.announced)
+        row = key | {
+            "status": session.status,
+            "token": token,
+            "contract_id": contract_id,
+            "vehicle_id": vehicle_id,
+            "location_id": session.location_id.upper(),
+            "evse_uid": session.evse_uid.upper(),
+            "started_at": session.start_date_time,
+            "seen_at": (seen_at := min(session.end_date_time or session.last_updated, now)),
+            "announced": announced or started,
+            "body": session.to_json(),
+        }
+        await tx.upsert(sessions, row)
+        # A first pull brings old sessions, which are no news to anybody.
+        if contract_id and started and not announced and seen_at > now - SILENT_SESSION:
+            await self._announce(tx, session, contract_id)
+        return known is None
+
+    async def add_cdr(self, tx: Tx, cdr: Cdr) -> bool:
+        """Store the CDR, and return whether it is new. However often it comes, it is billed once."""
+        await tx.lock("billing")
+        cdr, contract_id = await self._attributed(tx, _without_macs(cdr))
+        if known := await stored(tx, cdrs, Cdr, cdr.party, cdr.id):
+            if _substance(known) != _substance(cdr):
+                raise MalformedError("id: we hold a different CDR by this id. Correct it with a credit CDR")
+            return False
+        its_session = {"cpo": cdr.party, "id": (cdr.session_id or "").upper(), "token": token_key(cdr.cdr_token)}
+        if session := await tx.one(select(sessions).filter_by(**its_session)):
+            contract_id = session.contract_id or contract_id
+        cost = cdr.total_cost
+        money = {"currency": cdr.currency, "excl_vat": cost.excl_vat, "incl_vat": cost.incl_vat}
+        row = {"cpo": cdr.party, "id": cdr.id.upper(), "contract_id": contract_id, "received_at": clock.now()}
+        await tx.execute(cdrs.insert(), row | money | {"body": cdr.to_json()})
+        if session and session.status not in _ENDED:
+            # The session's own last push was lost, or is still on its way.
+            ending = {"status": SessionStatus.COMPLETED, "end_date_time": cdr.end_date_time}
+            totals = {"kwh": cdr.total_energy, "total_cost": cost}
+            body = Session.parse(session.body).model_copy(update=ending | totals).to_json()
+            seen_at = min(cdr.end_date_time, clock.now())
+            await tx.execute(
+                update(sessions).filter_by(**its_session).values(status=ending["status"], seen_at=seen_at, body=body)
+            )
+        place = f"{cdr.cdr_location.name or cdr.cdr_location.address}, {cdr.cdr_location.city}"
+        text = f"{'A charge was credited' if cdr.credit else f'You charged {cdr.total_energy:.1f} kWh'} at {place}."
+        await self._notices.add(
+            tx, Kind.CDR_RECEIVED, text, contract_id=contract_id, cpo=cdr.party, cdr_id=cdr.id, **money
+        )
+        return True
+
+    async def _attributed(self, tx: Tx, report: _Report) -> tuple[_Report, str | None]:
+        token = report.cdr_token
+        if token.party != self._party:
+            raise MalformedError(f"cdr_token: it belongs to {token.party}, and we are {self._party}")
+        if contract_id := await _payer(tx, report.party, token, report.authorization_reference):
+            return report, contract_id
+        # What we never issued could be anything, such as a raw MAC from a careless CPO.
+        return report.model_copy(update={"cdr_token": token.model_copy(update={"uid": mask(token.uid)})}), None
+
+    async def _announce(self, tx: Tx, session: Session, contract_id: str) -> None:
+        vid = token_key(session.cdr_token) if session.cdr_token.type is TokenType.VEHICLE else None
+        place = await place_name(tx, session.party, session.location_id)
+        about: dict[str, Any] = {"contract_id": contract_id, "vehicle_id": vid, "cpo": session.party}
+        text = f"{'Autocharge started a charge' if vid else 'A charge started'} at {place}. Not you? Stop it now."
+        await self._notices.add(tx, Kind.SESSION_STARTED, text, session_id=session.id, **about)
+        if vid is None:
+            return
+        # A confirmation is good for one charge.
+        await tx.execute(delete(confirmations).where(confirmations.c.vehicle_id == vid))
+        # Two plug-ins within moments of each other both pass, since neither has a session yet.
+        if len({(other.cpo, other.location_id, other.evse_uid) for other in await charging_sessions(tx, vid)}) > 1:
+            text = "Your car seems to be charging in two places. Stop the wrong charge, and turn Autocharge off."
+            await self._notices.add(tx, Kind.VEHICLE_CLONED, text, session_id=session.id, **about)
+
+
+async def _payer(reader: Reader, cpo: str, token: CdrToken, reference: str | None) -> str | None:
+    """The contract that we allowed the charge for, or else the token's holder. The CPO's word alone names nobody."""
+    key = token_key(token)
+    allowed = select(authorizations.c.contract_id).filter_by(token=key, cpo=cpo, reference=(reference or "").lower())
+    if reference and (contract_id := await reader.scalar(allowed)):
+        return str(contract_id)
+    holder = await (find_vehicle(reader, key) if token.type is TokenType.VEHICLE else find_token(reader, key))
+    return holder.contract_id if holder else None
+
+
+def _without_macs(cdr: Cdr) -> Cdr:
+    """Some meters sign the vehicle's address along with the reading, and a CPO may pass that on."""
+
+    def cleaned(value: SignedValue) -> SignedValue:
+        if not (names_vehicle(value.signed_data) or names_vehicle(value.plain_data)):
+            return value
+        return value.model_copy(
+            update={"plain_data": NOT_AVAILABLE, "signed_data": f"sha256:{digest(value.signed_data)}"}
+        )
+
+    if signed := cdr.signed_data:
+        signed = signed.model_copy(update={"signed_values": [cleaned(value) for value in signed.signed_values]})
+    return cdr.model_copy(update={"signed_data": signed, "remark": cdr.remark and mask(cdr.remark)})
+
+
+def _supersedes(known: Session, arriving: Session) -> bool:
+    if (known.status in _ENDED) != (arriving.status in _ENDED):
+        return known.status in _ENDED
+    return known.last_updated > arriving.last_updated
+
+
+def _substance(cdr: Cdr) -> dict[str, Any]:
+    return cdr.to_json() | {"id": None, "last_updated": None}

@@ -1,0 +1,79 @@
+"""The CPOs' locations and tariffs, as they last told them."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from sqlalchemy import Table, delete, select
+
+from chassis import clock
+from chassis.database import Reader, Tx
+from roaming.emsp.tables import locations, tariffs
+from roaming.ocpi.models import Connector, Evse, Location, Model, Tariff
+from roaming.ocpi.status import MalformedError
+
+MAX_CONNECTORS = 5000
+M = TypeVar("M", bound=Model)
+
+
+async def stored(reader: Reader, table: Table, model: type[M], cpo: str, id: str) -> M | None:
+    """Return a CPO's object from one of the tables that keep them whole."""
+    body = await reader.scalar(select(table.c.body).where(table.c.cpo == cpo, table.c.id == id.upper()))
+    return None if body is None else model.parse(body)
+
+
+async def put_location(tx: Tx, location: Location) -> None:
+    # A location is kept whole, and grows by one request at a time.
+    if sum(len(evse.connectors) for evse in location.evses) > MAX_CONNECTORS:
+        raise MalformedError(f"evses: a location has at most {MAX_CONNECTORS} connectors")
+    row = {
+        "cpo": location.party,
+        "id": location.id.upper(),
+        "label": f"{location.name or location.address}, {location.city}",
+        "latitude": float(location.coordinates.latitude),
+        "longitude": float(location.coordinates.longitude),
+    }
+    await tx.upsert(locations, row | {"body": location.to_json(), "received_at": clock.now()})
+
+
+async def put_tariff(tx: Tx, tariff: Tariff) -> None:
+    row = {"cpo": tariff.party, "id": tariff.id.upper(), "body": tariff.to_json(), "received_at": clock.now()}
+    await tx.upsert(tariffs, row)
+
+
+async def forget_cpo(tx: Tx, parties: Sequence[str]) -> None:
+    for table in (locations, tariffs):
+        await tx.execute(delete(table).where(table.c.cpo.in_(parties)))
+
+
+async def place_name(reader: Reader, cpo: str, location_id: str | None) -> str:
+    """Name a location in words for a driver, whether or not the CPO has published it."""
+    label = await reader.scalar(select(locations.c.label).filter_by(cpo=cpo, id=(location_id or "").upper()))
+    return label or unnamed_place(cpo)
+
+
+def unnamed_place(cpo: str) -> str:
+    return f"a charger of {cpo}"
+
+
+def evse_of(location: Location, uid: str) -> Evse | None:
+    return next((evse for evse in location.evses if evse.uid.upper() == uid.upper()), None)
+
+
+def connector_of(evse: Evse, id: str) -> Connector | None:
+    return next((connector for connector in evse.connectors if connector.id.upper() == id.upper()), None)
+
+
+def with_evse(location: Location, evse: Evse) -> Location:
+    """Return the location with this EVSE added or replaced. A part's change dates its parents too."""
+    evses = _swapped(location.evses, evse_of(location, evse.uid), evse)
+    return location.model_copy(update={"evses": evses, "last_updated": max(location.last_updated, evse.last_updated)})
+
+
+def with_connector(evse: Evse, connector: Connector) -> Evse:
+    connectors = _swapped(evse.connectors, connector_of(evse, connector.id), connector)
+    last_updated = max(evse.last_updated, connector.last_updated)
+    return evse.model_copy(update={"connectors": connectors, "last_updated": last_updated})
+
+
+def _swapped(parts: Sequence[M], old: M | None, new: M) -> list[M]:
+    return [*parts, new] if old is None else [new if part is old else part for part in parts]

@@ -1,0 +1,64 @@
+"""A vehicle's Autocharge status and dates, and how the driver's decisions change them."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from roaming.ocpi.models import AutoChargeStatus
+
+# An offer that nobody answered must not keep the car from its next owner for ever.
+OFFER_LIFETIME = timedelta(days=30)
+
+
+@dataclass(frozen=True, slots=True)
+class Vehicle:
+    vehicle_id: str
+    contract_id: str
+    car_model: str
+    status: AutoChargeStatus
+    date_created: datetime
+    last_updated: datetime
+    date_authorized: datetime | None = None
+    date_revoked: datetime | None = None
+
+    @property
+    def offered(self) -> bool:
+        """Whether the driver has yet to answer."""
+        return self.status is AutoChargeStatus.REVOKED and self.date_revoked is None
+
+
+def next_update(previous: datetime | None, now: datetime) -> datetime:
+    """Return the `last_updated` of a change: later than the one before, as a CPO will read it."""
+    # OCPI carries milliseconds, and a CPO keeps the newest record, so two changes must never tie.
+    now = now.replace(microsecond=now.microsecond // 1000 * 1000)
+    return now if previous is None else max(now, previous + timedelta(milliseconds=1))
+
+
+def offer(known: Vehicle | None, vehicle_id: str, contract_id: str, car_model: str, now: datetime) -> Vehicle:
+    """Return the vehicle after a binding to `contract_id`: `known` itself if nothing may change."""
+    if known is None:
+        at = next_update(None, now)
+        return Vehicle(vehicle_id, contract_id, car_model, AutoChargeStatus.REVOKED, date_created=at, last_updated=at)
+    if known.contract_id == contract_id or not _released(known, now):
+        return known
+    # Cars get rented and cards get lent: the new holder starts with no consent.
+    at = next_update(known.last_updated, now)
+    return Vehicle(vehicle_id, contract_id, car_model, AutoChargeStatus.REVOKED, known.date_created, last_updated=at)
+
+
+def _released(vehicle: Vehicle, now: datetime) -> bool:
+    if vehicle.offered:
+        return now - vehicle.last_updated > OFFER_LIFETIME
+    return vehicle.status is AutoChargeStatus.REVOKED
+
+
+def decide(vehicle: Vehicle, decision: AutoChargeStatus, now: datetime) -> Vehicle:
+    """Return the vehicle after its driver's decision."""
+    at = next_update(vehicle.last_updated, now)
+    if decision is AutoChargeStatus.GRANTED:
+        # Granting again counts: among several eMSPs, a CPO picks the newest grant.
+        return replace(vehicle, status=decision, date_authorized=at, date_revoked=None, last_updated=at)
+    if decision is vehicle.status and not vehicle.offered:
+        return vehicle
+    if decision is AutoChargeStatus.REVOKED or vehicle.status is AutoChargeStatus.GRANTED:
+        return replace(vehicle, status=decision, date_revoked=at, last_updated=at)
+    return replace(vehicle, status=decision, last_updated=at)

@@ -1,0 +1,84 @@
+"""Contracts: one for each driver, with their link, their choices and their phone's position."""
+
+import base64
+import hmac
+import secrets
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Row, select, update
+
+from chassis import clock
+from chassis.credentials import digest
+from chassis.database import Reader, Tx
+from roaming.emsp.refusals import UnknownError
+from roaming.emsp.tables import contracts
+from roaming.emsp.verification import PHONE_POSITION_LIFETIME, Sighting
+from roaming.oprf import Key
+from roaming.travel import Position
+
+
+class ContractStatus(StrEnum):
+    ACTIVE = "active"
+    BLOCKED = "blocked"
+    NO_CREDIT = "no_credit"
+
+
+class Contracts:
+    def __init__(self, key: Key, public_url: str, *, confirm_charges: bool) -> None:
+        # Derived, so that there is one secret to back up and to give to each node.
+        self._link_key = hmac.digest(key.to_bytes(), b"csms-emsp driver links", "sha256")
+        self._public_url = public_url
+        self._confirm_charges = confirm_charges
+
+    async def get(self, reader: Reader, contract_id: str) -> Row[Any]:
+        row = await reader.one(select(contracts).where(contracts.c.id == contract_id.upper()))
+        if row is None:
+            raise UnknownError("contract")
+        return row
+
+    async def by_link(self, reader: Reader, secret: str) -> Row[Any] | None:
+        return await reader.one(select(contracts).where(contracts.c.link_digest == digest(secret)))
+
+    async def ensure(self, tx: Tx, contract_id: str) -> Row[Any]:
+        """Return the contract, made if it is new."""
+        fields = {"status": ContractStatus.ACTIVE, "confirm_charges": self._confirm_charges, "created_at": clock.now()}
+        await tx.insert_new(contracts, {"id": contract_id.upper()} | fields | self._new_link())
+        return await self.get(tx, contract_id)
+
+    async def change(self, tx: Tx, contract_id: str, **columns: Any) -> Row[Any]:
+        await tx.execute(update(contracts).where(contracts.c.id == contract_id.upper()).values(columns))
+        return await self.get(tx, contract_id)
+
+    async def replace_link(self, tx: Tx, contract_id: str) -> Row[Any]:
+        return await self.change(tx, contract_id, **self._new_link())
+
+    async def place_phone(self, tx: Tx, contract_id: str, position: Position | None) -> Row[Any]:
+        return await self.change(tx, contract_id, **_phone_columns(position))
+
+    async def forget_old_positions(self, tx: Tx) -> None:
+        old = contracts.c.phone_at < clock.now() - PHONE_POSITION_LIFETIME
+        await tx.execute(update(contracts).where(old).values(_phone_columns(None)))
+
+    def link(self, contract: Row[Any]) -> str:
+        """The URL of the driver's page. Whoever has it is the driver."""
+        return f"{self._public_url}/driver/{self._secret(contract.link_nonce)}"
+
+    def _secret(self, nonce: str) -> str:
+        return base64.urlsafe_b64encode(hmac.digest(self._link_key, nonce.encode(), "sha256")[:24]).decode()
+
+    def _new_link(self) -> dict[str, Any]:
+        nonce = secrets.token_hex(16)
+        return {"link_nonce": nonce, "link_digest": digest(self._secret(nonce))}
+
+
+def phone(contract: Row[Any]) -> Sighting | None:
+    if contract.phone_at is None or clock.now() - contract.phone_at > PHONE_POSITION_LIFETIME:
+        return None
+    return Sighting(Position(contract.phone_latitude, contract.phone_longitude), contract.phone_at)
+
+
+def _phone_columns(position: Position | None) -> dict[str, Any]:
+    if position is None:
+        return {"phone_latitude": None, "phone_longitude": None, "phone_at": None}
+    return {"phone_latitude": position.latitude, "phone_longitude": position.longitude, "phone_at": clock.now()}

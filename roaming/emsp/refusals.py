@@ -1,0 +1,15 @@
+"""Why a request of the operator or of a driver cannot be met."""
+
+from chassis.web import ProblemError
+
+
+class UnknownError(ProblemError):
+    def __init__(self, what: str) -> None:
+        super().__init__(404, f"There is no such {what}.")
+
+
+class ConflictError(ProblemError):
+    """The request is well formed, but the state of things forbids it."""
+
+    def __init__(self, detail: str) -> None:
+        super().__init__(409, detail)

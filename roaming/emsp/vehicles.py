@@ -1,0 +1,170 @@
+"""The drivers' vehicles: binding, the driver's decision, conflicts, and telling the CPOs."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Row, delete, select, update
+
+from chassis import clock
+from chassis.database import Database, Reader, Tx
+from chassis.masking import mask
+from roaming.emsp import consent
+from roaming.emsp.car_models import is_capable
+from roaming.emsp.consent import Vehicle
+from roaming.emsp.notices import Kind, Notices
+from roaming.emsp.refusals import ConflictError, UnknownError
+from roaming.emsp.tables import authorizations, confirmations, notices, sessions, vehicles
+from roaming.emsp.tokens import BATCH, find_token
+from roaming.ocpi import models
+from roaming.ocpi.models import AutoChargeStatus, Binding, Conflict, Interface, SessionStatus
+from roaming.ocpi.partner import Partner
+from roaming.ocpi.partners import Partners
+from roaming.ocpi.pushes import Pushes
+from roaming.ocpi.status import MalformedError, NotFoundError, OcpiError, Status
+
+# Long enough for a binding that a CPO queued through an outage.
+BINDING_WINDOW = timedelta(days=7)
+
+_DECIDED = {
+    AutoChargeStatus.GRANTED: "Autocharge is on for your {}.",
+    AutoChargeStatus.REVOKED: "Autocharge is off for your {}.",
+    AutoChargeStatus.DO_NOT_ASK: "Autocharge is off for your {}, and we will not ask again.",
+}
+
+
+class UnreportedSessionError(MalformedError):
+    """A binding names a session that we do not hold."""
+
+
+def from_row(row: Row[Any]) -> Vehicle:
+    return Vehicle(**row._asdict() | {"status": AutoChargeStatus(row.status)})
+
+
+async def find_vehicle(reader: Reader, vehicle_id: str) -> Vehicle | None:
+    row = await reader.one(select(vehicles).where(vehicles.c.vehicle_id == vehicle_id.lower()))
+    return from_row(row) if row else None
+
+
+async def lock_vehicle(tx: Tx, vehicle_id: str) -> Vehicle | None:
+    """Return the vehicle, which no other node changes or authorizes until the commit."""
+    await tx.lock("vehicles")
+    return await find_vehicle(tx, vehicle_id)
+
+
+async def require_vehicle(tx: Tx, vehicle_id: str, holder: str | None = None) -> Vehicle:
+    """As `lock_vehicle`. With `holder`, another contract's vehicle is as good as unknown."""
+    vehicle = await lock_vehicle(tx, vehicle_id)
+    if vehicle is None or holder not in (None, vehicle.contract_id):
+        raise UnknownError("vehicle")
+    return vehicle
+
+
+class Vehicles:
+    def __init__(self, db: Database, partners: Partners, pushes: Pushes, notices: Notices) -> None:
+        self._db = db
+        self._partners = partners
+        self._pushes = pushes
+        self._notices = notices
+
+    def to_ocpi(self, vehicle: Vehicle) -> models.Vehicle:
+        us = self._partners.identity
+        ours = {"country_code": us.country_code, "party_id": us.party_id, "auto_charge_status": vehicle.status}
+        return models.Vehicle.parse(asdict(vehicle) | ours)
+
+    async def bind(self, tx: Tx, partner: Partner, binding: Binding) -> Vehicle:
+        """Offer Autocharge to the driver who paid for the session, if the CPO's story holds."""
+        known = await lock_vehicle(tx, binding.vehicle_id)
+        token = await find_token(tx, binding.token_uid)
+        if token is None or not token.valid:
+            raise OcpiError(Status.UNKNOWN_TOKEN, "token_uid: it is not a valid token of ours")
+        theirs = sessions.c.cpo.in_(partner.parties) & (sessions.c.id == binding.session_id.upper())
+        session = await tx.one(select(sessions).where(theirs, sessions.c.token == token.uid))
+        if session is None or session.contract_id != token.contract_id:
+            raise UnreportedSessionError("session_id: you have reported no such session with this token")
+        if session.vehicle_id == binding.vehicle_id and known:
+            return known
+        if session.vehicle_id is not None:
+            raise MalformedError("session_id: a vehicle has already been bound in this session")
+        if session.status in (SessionStatus.INVALID, SessionStatus.RESERVATION):
+            raise MalformedError(f"session_id: the session is {session.status}")
+        if session.seen_at < clock.now() - BINDING_WINDOW:
+            raise MalformedError(f"session_id: the session ended more than {BINDING_WINDOW.days} days ago")
+
+        vehicle = consent.offer(known, binding.vehicle_id, token.contract_id, token.car_model or "", clock.now())
+        if vehicle is not known:
+            if not await is_capable(tx, token.car_model):
+                raise OcpiError(Status.CLIENT_ERROR, "This driver's car model is not known to support Autocharge")
+            await self._store(tx, vehicle)
+            text = f"Your {vehicle.car_model} can start charging as soon as you plug it in. Turn on Autocharge?"
+            await self._tell(tx, Kind.VEHICLE_OFFERED, text, vehicle, cpo=session.cpo, session_id=binding.session_id)
+        await tx.execute(
+            update(sessions).filter_by(cpo=session.cpo, id=session.id).values(vehicle_id=vehicle.vehicle_id)
+        )
+        return vehicle
+
+    async def decide(self, tx: Tx, vehicle_id: str, decision: AutoChargeStatus, holder: str | None = None) -> Vehicle:
+        known = await require_vehicle(tx, vehicle_id, holder)
+        if decision is AutoChargeStatus.GRANTED and not await is_capable(tx, known.car_model):
+            raise ConflictError("This car model is no longer listed as one that supports Autocharge.")
+        vehicle = consent.decide(known, decision, clock.now())
+        if vehicle is not known:
+            await self._store(tx, vehicle)
+            text = _DECIDED[decision].format(vehicle.car_model)
+            await self._tell(tx, Kind.VEHICLE_CHANGED, text, vehicle, auto_charge_status=decision.value)
+        return vehicle
+
+    async def erase(self, tx: Tx, vehicle_id: str) -> None:
+        """Revoke the vehicle and forget it. Sessions and CDRs are the record of what was billed, and stay."""
+        vehicle = consent.decide(await require_vehicle(tx, vehicle_id), AutoChargeStatus.REVOKED, clock.now())
+        await self._store(tx, vehicle)
+        await tx.execute(delete(notices).where(notices.c.vehicle_id == vehicle.vehicle_id))
+        # An allowed one stays, without its place, to say whose a CDR is that has yet to come.
+        its = authorizations.c.token == vehicle.vehicle_id
+        await tx.execute(delete(authorizations).where(its, authorizations.c.reference.is_(None)))
+        await tx.execute(update(authorizations).where(its).values(location_id=None, latitude=None, longitude=None))
+        await tx.execute(delete(vehicles).where(vehicles.c.vehicle_id == vehicle.vehicle_id))
+
+    async def report_conflict(self, tx: Tx, partner: Partner, conflict: Conflict) -> None:
+        vehicle = await lock_vehicle(tx, conflict.vehicle_id)
+        if vehicle is None or vehicle.contract_id != conflict.contract_id.upper():
+            raise NotFoundError("vehicle_id for this contract_id", Status.UNKNOWN_TOKEN)
+        text = (
+            f"Your {vehicle.car_model} also has Autocharge with another provider, who paid for its last charge. "
+            "Turn it off with one of us."
+        )
+        # The CPO's own words go to the operator's systems, and never into what the driver reads as ours.
+        said = mask(conflict.message.text) if conflict.message else None
+        await self._tell(
+            tx, Kind.VEHICLE_CONFLICT, text, vehicle, once_in=timedelta(days=1), cpo=partner.id, message=said
+        )
+
+    async def resend(self, partner: Partner) -> None:
+        async def work(tx: Tx) -> str | None:
+            await tx.lock("vehicles")
+            key = vehicles.c.vehicle_id
+            batch = await tx.all(select(vehicles).where(key > after).order_by(key).limit(BATCH))
+            for row in batch:
+                await self._push(tx, from_row(row), [partner])
+            return batch[-1].vehicle_id if batch else None
+
+        after: str | None = ""
+        while after is not None:
+            after = await self._db.write(work)
+
+    async def _store(self, tx: Tx, vehicle: Vehicle) -> None:
+        await tx.upsert(vehicles, asdict(vehicle))
+        await tx.execute(delete(confirmations).where(confirmations.c.vehicle_id == vehicle.vehicle_id))
+        await self._push(tx, vehicle, self._partners.all())
+
+    async def _push(self, tx: Tx, vehicle: Vehicle, partners: Sequence[Partner]) -> None:
+        body, vid = self.to_ocpi(vehicle), vehicle.vehicle_id
+        for partner in partners:
+            if partner.may_offer("vehicles", Interface.RECEIVER):
+                await self._pushes.add(
+                    tx, partner.id, f"vehicle {vid}", "PUT", "vehicles", vid, body=body, replace=True
+                )
+
+    async def _tell(self, tx: Tx, kind: Kind, text: str, vehicle: Vehicle, **more: Any) -> None:
+        await self._notices.add(tx, kind, text, contract_id=vehicle.contract_id, vehicle_id=vehicle.vehicle_id, **more)

@@ -1,0 +1,98 @@
+"""Contextual verification: whether a plug-in fits what else is known of the vehicle and its driver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+from roaming.travel import TOP_SPEED_KMH, Position, distance_km, impossible_travel
+
+PHONE_POSITION_LIFETIME = timedelta(minutes=15)
+CONFIRMATION_LIFETIME = timedelta(minutes=5)
+
+
+class Reason(StrEnum):
+    """Why a token was allowed or refused."""
+
+    OK = "ok"
+    NOT_GRANTED = "not_granted"
+    BLOCKED = "blocked"
+    EXPIRED = "expired"
+    NO_CREDIT = "no_credit"
+    CONCURRENT_USE = "concurrent_use"
+    IMPOSSIBLE_TRAVEL = "impossible_travel"
+    PHONE_ELSEWHERE = "phone_elsewhere"
+    UNKNOWN_LOCATION = "unknown_location"
+    CONFIRMATION_REQUIRED = "confirmation_required"
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    reason: Reason
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a vehicle is, or was, plugged in."""
+
+    cpo: str
+    location_id: str | None
+    evse_uid: str | None = None
+    position: Position | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    position: Position
+    at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    charging_at: Sequence[Place] = ()
+    last_seen: Sighting | None = None
+    phone: Sighting | None = None
+    awaits_confirmation: bool = False
+
+
+def verify(here: Place, context: Context, now: datetime, *, phone_radius_km: float, require_location: bool) -> Verdict:
+    """Judge a granted vehicle's plug-in. The detail is for the eMSP and its driver, not for the CPO."""
+    # The same EVSE serves one car, so a session still open there is this car's own, or has just ended.
+    if any(not _same_evse(here, there) for there in context.charging_at):
+        return Verdict(Reason.CONCURRENT_USE, "The vehicle is already charging somewhere else.")
+    passed = ["no other session"]
+
+    if here.position is None:
+        if require_location:
+            return Verdict(Reason.UNKNOWN_LOCATION, "The operator has not said where this charger is.")
+        passed.append("location unknown, so distances not checked")
+    else:
+        if seen := context.last_seen:
+            if impossible_travel(seen.position, seen.at, here.position, now):
+                km = distance_km(seen.position, here.position)
+                return Verdict(Reason.IMPOSSIBLE_TRAVEL, f"The vehicle was {km:,.0f} km away {_ago(now - seen.at)}.")
+            passed.append("travel possible")
+        if (phone := context.phone) and now - phone.at <= PHONE_POSITION_LIFETIME:
+            km = distance_km(phone.position, here.position)
+            # The phone travels with the car, so an older position reaches further.
+            if km > phone_radius_km + TOP_SPEED_KMH * max(0.0, (now - phone.at).total_seconds()) / 3600:
+                detail = f"The driver's phone was {km:,.0f} km away {_ago(now - phone.at)}."
+                return Verdict(Reason.PHONE_ELSEWHERE, detail)
+            passed.append("phone nearby")
+
+    # Last, so that nobody is asked to confirm what another check would refuse.
+    if context.awaits_confirmation:
+        return Verdict(Reason.CONFIRMATION_REQUIRED, "The driver has not confirmed this charge.")
+    return Verdict(Reason.OK, f"Granted; {'; '.join(passed)}.")
+
+
+def _same_evse(a: Place, b: Place) -> bool:
+    return a.evse_uid is not None and (a.cpo, a.location_id, a.evse_uid) == (b.cpo, b.location_id, b.evse_uid)
+
+
+def _ago(elapsed: timedelta) -> str:
+    minutes = int(elapsed.total_seconds() // 60)
+    if minutes < 2:
+        return "a moment ago"
+    return f"{minutes} minutes ago" if minutes < 120 else f"{minutes // 60} hours ago"
