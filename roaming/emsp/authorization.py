@@ -1,13 +1,12 @@
 """Real-time authorization of cards and vehicles, with a record of every answer and its reason."""
 
 import contextlib
-import secrets
 import uuid
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Row, select, update
+from sqlalchemy import Row, func, select, update
 
 from chassis import clock
 from chassis.database import Database, Tx
@@ -42,6 +41,8 @@ from roaming.travel import Position
 
 # A small part of the five seconds that a CPO gives the whole decision.
 LOCATION_FETCH_SECONDS = 1.0
+# Of one vehicle at a time. Each is a message on the driver's phone.
+MAX_REQUESTS = 10
 
 _ANSWERS = {
     Reason.OK: Allowed.ALLOWED,
@@ -95,12 +96,11 @@ class Authorizer:
         verdict = standing(token.status, token.expires_at, contract.status, clock.now())
         return await _record(tx, self._tokens.to_ocpi(token), here, verdict)
 
-    async def confirm(self, tx: Tx, vehicle_id: str, holder: str | None = None, request: str | None = None) -> None:
-        """Allow the plug-in that waits. With `request`, only if it is still the one that the driver was shown."""
+    async def confirm(self, tx: Tx, vehicle_id: str, request: str, holder: str | None = None) -> None:
+        """Allow the plug-in that the driver was shown, and no other."""
         vehicle, now = await require_vehicle(tx, vehicle_id, holder), clock.now()
-        waiting = update(confirmations).filter_by(vehicle_id=vehicle.vehicle_id).where(confirmations.c.expires_at > now)
-        if request is not None:
-            waiting = waiting.where(confirmations.c.id == request)
+        waiting = update(confirmations).filter_by(vehicle_id=vehicle.vehicle_id, id=request)
+        waiting = waiting.where(confirmations.c.expires_at > now)
         if not await tx.execute(waiting.values(confirmed=True, expires_at=now + CONFIRMATION_LIFETIME)):
             raise ConflictError("That request has lapsed. Plug in again for a new one.")
 
@@ -162,11 +162,11 @@ class Authorizer:
             # Chargers try again and again while a car stays plugged in.
             again = timedelta(minutes=15)
             await self._notices.add(tx, Kind.VEHICLE_REFUSED, text, once_in=again, reason=verdict.reason.value, **about)
-        elif not await _confirmation(tx, vehicle, here):
-            request = {"vehicle_id": vehicle.vehicle_id, "id": secrets.token_hex(8), "place": place, "confirmed": False}
+        elif not await _confirmation(tx, vehicle, here) and await _open_requests(tx, vehicle) < MAX_REQUESTS:
+            request = {"vehicle_id": vehicle.vehicle_id, "id": str(uuid.uuid4()), "place": place, "confirmed": False}
             await tx.upsert(confirmations, request | where | {"expires_at": clock.now() + CONFIRMATION_LIFETIME})
             text = f"Your {vehicle.car_model} asks to charge at {place}. Is that you?"
-            await self._notices.add(tx, Kind.CONFIRMATION_REQUESTED, text, **about)
+            await self._notices.add(tx, Kind.CONFIRMATION_REQUESTED, text, request=request["id"], **about)
 
     async def _place(self, partner: Partner, where: LocationReferences | None, *, fetch: bool) -> Place:
         if where is None:
@@ -220,6 +220,11 @@ async def _confirmation(tx: Tx, vehicle: Vehicle, here: Place) -> Row[Any] | Non
         vehicle_id=vehicle.vehicle_id, cpo=here.cpo, location_id=here.location_id
     )
     return await tx.one(at_this_place.where(confirmations.c.expires_at > clock.now()))
+
+
+async def _open_requests(tx: Tx, vehicle: Vehicle) -> int:
+    its = confirmations.c.vehicle_id == vehicle.vehicle_id
+    return int(await tx.scalar(select(func.count()).where(its, confirmations.c.expires_at > clock.now())))
 
 
 async def _last_seen(tx: Tx, vehicle_id: str) -> Sighting | None:

@@ -92,11 +92,15 @@ class Billing:
         its_session = {"cpo": cdr.party, "id": (cdr.session_id or "").upper(), "token": token_key(cdr.cdr_token)}
         if session := await tx.one(select(sessions).filter_by(**its_session)):
             contract_id = session.contract_id or contract_id
+        if cdr.credit and cdr.credit_reference_id:
+            # Whoever paid gets the money back.
+            credited = select(cdrs.c.contract_id).filter_by(cpo=cdr.party, id=cdr.credit_reference_id.upper())
+            contract_id = await tx.scalar(credited) or contract_id
         cost = cdr.total_cost
         money = {"currency": cdr.currency, "excl_vat": cost.excl_vat, "incl_vat": cost.incl_vat}
         row = {"cpo": cdr.party, "id": cdr.id.upper(), "contract_id": contract_id, "received_at": clock.now()}
         await tx.execute(cdrs.insert(), row | money | {"body": cdr.to_json()})
-        if session and session.status not in _ENDED:
+        if session and session.status not in _ENDED and not cdr.credit:
             # The session's own last push was lost, or is still on its way.
             ending = {"status": SessionStatus.COMPLETED, "end_date_time": cdr.end_date_time}
             totals = {"kwh": cdr.total_energy, "total_cost": cost}
@@ -119,7 +123,8 @@ class Billing:
         if contract_id := await _payer(tx, report.party, token, report.authorization_reference):
             return report, contract_id
         # What we never issued could be anything, such as a raw MAC from a careless CPO.
-        return report.model_copy(update={"cdr_token": token.model_copy(update={"uid": mask(token.uid)})}), None
+        masked = token.model_copy(update={"uid": mask(token.uid), "contract_id": mask(token.contract_id)})
+        return report.model_copy(update={"cdr_token": masked}), None
 
     async def _announce(self, tx: Tx, session: Session, contract_id: str) -> None:
         vid = token_key(session.cdr_token) if session.cdr_token.type is TokenType.VEHICLE else None

@@ -31,7 +31,7 @@ class Retention:
             (tables.authorizations.c.id, tables.authorizations.c.at < now - self._kept),
             (tables.notices.c.id, tables.notices.c.at < now - self._kept),
             (tables.commands.c.id, tables.commands.c.created_at < now - self._kept),
-            (tables.confirmations.c.vehicle_id, tables.confirmations.c.expires_at < now),
+            (tables.confirmations.c.id, tables.confirmations.c.expires_at < now),
             (tables.signatures.c.hour, tables.signatures.c.hour < now - WINDOW),
         ):
             # In batches, so that an authorization never waits behind a long delete.

@@ -82,12 +82,12 @@ vehicles = Table(
     Index(None, "date_created", "vehicle_id"),
 )
 
-# A vehicle's plug-in that waits for its driver's word, or has it.
+# A plug-in that waits for its driver's word, or has it. One per place, so that a clone displaces nothing.
 confirmations = Table(
     "confirmations",
     metadata,
     Column("vehicle_id", ForeignKey(vehicles.c.vehicle_id, ondelete="CASCADE"), primary_key=True),
-    Column("id", Text, nullable=False),
+    Column("id", Text, primary_key=True),
     Column("cpo", Text, nullable=False),
     Column("location_id", Text),
     Column("place", Text, nullable=False),

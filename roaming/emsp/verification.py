@@ -77,7 +77,7 @@ def verify(here: Place, context: Context, now: datetime, *, phone_radius_km: flo
             km = distance_km(phone.position, here.position)
             # The phone travels with the car, so an older position reaches further.
             if km > phone_radius_km + TOP_SPEED_KMH * max(0.0, (now - phone.at).total_seconds()) / 3600:
-                detail = f"The driver's phone was {km:,.0f} km away {_ago(now - phone.at)}."
+                detail = f"The phone was {km:,.0f} km away {_ago(now - phone.at)}."
                 return Verdict(Reason.PHONE_ELSEWHERE, detail)
             passed.append("phone nearby")
 

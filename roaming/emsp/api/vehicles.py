@@ -20,6 +20,10 @@ class Decision(RequestModel):
     auto_charge_status: AutoChargeStatus
 
 
+class Confirmation(RequestModel):
+    request: str = Field(max_length=36, description="`details.request` of the notice confirmation.requested.")
+
+
 class VehicleOut(BaseModel):
     """The extension's Vehicle object, and the model of the car."""
 
@@ -69,9 +73,9 @@ def vehicle_routes(services: Services) -> APIRouter:
         return out(await db.write(lambda tx: vehicles.decide(tx, vehicle_id, body.auto_charge_status)))
 
     @router.post("/{vehicle_id}/confirm", status_code=204)
-    async def confirm(vehicle_id: str) -> None:
-        """Record that the driver has confirmed the plug-in that waits."""
-        await db.write(lambda tx: services.authorizer.confirm(tx, vehicle_id))
+    async def confirm(vehicle_id: str, body: Confirmation) -> None:
+        """Record that the driver has confirmed a plug-in that waits."""
+        await db.write(lambda tx: services.authorizer.confirm(tx, vehicle_id, body.request))
 
     @router.delete("/{vehicle_id}", status_code=204)
     async def erase_vehicle(vehicle_id: str) -> None:

@@ -107,7 +107,7 @@ def install(app: FastAPI, services: Services) -> None:
 
     @router.post("/confirm")
     async def confirm(request: Request, driver: Driver, vehicle: Field, id: Field) -> Response:
-        await db.write(lambda tx: services.authorizer.confirm(tx, vehicle, driver.id, id))
+        await db.write(lambda tx: services.authorizer.confirm(tx, vehicle, id, driver.id))
         return pages.go_home(request)
 
     @router.get("/stop")

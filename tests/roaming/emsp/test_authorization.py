@@ -1,0 +1,156 @@
+from datetime import timedelta
+
+import pytest
+
+from chassis import clock
+from tests.support.cpo import LISBON, VEHICLE, stamp
+from tests.support.emsp import REVOKED
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+
+async def test_a_granted_vehicle_is_allowed_with_a_token_that_is_never_whitelisted(world):
+    driver = await world.enrolled()
+    info = (await world.two.authorize(driver.vid.upper(), world.near, "E2")).data
+    token = {"uid": driver.vid, "type": VEHICLE, "contract_id": driver.contract, "whitelist": "NEVER", "valid": True}
+    assert info["allowed"] == "ALLOWED" and token.items() <= info["token"].items()
+    assert info["location"] == {"location_id": world.near["id"], "evse_uids": ["E2"]}
+    [logged] = await world.emsp.items("/authorizations", contract_id=driver.contract)
+    assert (logged["reference"], logged["cpo"]) == (info["authorization_reference"], "NL-TWO")
+    assert VEHICLE not in {each["type"] for each in (await world.two.call("GET", "tokens")).data}
+
+
+async def test_a_revoked_vehicle_is_answered_as_an_unknown_token(world):
+    driver = await world.enrolled()
+    assert await world.one.allowed(driver.vid, world.here) == "ALLOWED"
+    await world.emsp.decide(driver.vid, REVOKED)
+    revoked, unknown = [await world.one.authorize(vid, world.here) for vid in (driver.vid, "ef" * 32)]
+    assert (revoked.http, revoked.status, revoked.data, revoked.message) == (404, 2004, None, unknown.message)
+    assert await world.reason(driver) == "not_granted"
+
+
+async def test_a_vehicle_that_is_charging_is_not_allowed_elsewhere(world):
+    driver = await world.enrolled()
+    session = await world.one.push("sessions", world.one.session(driver.vid, world.here))
+    refusal = (await world.two.authorize(driver.vid, world.near)).data
+    assert (refusal["allowed"], await world.reason(driver)) == ("NOT_ALLOWED", "concurrent_use")
+    assert refusal.keys() == {"allowed", "token", "info"} and "charging" not in refusal["info"]["text"]
+    assert await world.one.allowed(driver.vid, world.here, "E2") == "NOT_ALLOWED"
+    assert await world.one.allowed(driver.vid, world.here, "E1") == "ALLOWED"
+    await world.one.end(session)
+    assert await world.two.allowed(driver.vid, world.near) == "ALLOWED"
+
+
+async def test_a_session_whose_end_was_lost_does_not_lock_the_driver_out(world):
+    one, driver = world.one, await world.enrolled()
+    await one.push("sessions", one.session(driver.vid, world.here, last_updated=stamp(hours=-25)))
+    await one.push("cdrs", one.cdr(await one.push("sessions", one.session(driver.vid, world.here))))
+    assert await world.two.allowed(driver.vid, world.near) == "ALLOWED"
+
+
+async def test_a_clone_far_away_is_refused_and_does_not_lock_the_real_car_out(world):
+    driver = await world.enrolled()
+    for _ in range(2):
+        assert await world.two.allowed(driver.vid, world.far) == "NOT_ALLOWED"
+    assert await world.reason(driver) == "impossible_travel"
+    notice = await world.inbox.wait("vehicle.refused", driver.contract)
+    assert notice["text"] == "Autocharge was refused at Tagus, Port. The vehicle was 1,863 km away a moment ago."
+    assert len(await world.notices(driver, "vehicle.refused")) == 1
+    assert await world.one.allowed(driver.vid, world.here) == "ALLOWED"
+
+
+async def test_a_location_that_was_not_pushed_yet_is_fetched(world):
+    driver = await world.enrolled()
+    world.two.listed["locations"].append(new := world.two.location(LISBON))
+    assert await world.two.allowed(driver.vid, new) == "NOT_ALLOWED"
+    assert await world.two.allowed(driver.vid, {"id": "PRIVATE"}) == "ALLOWED"
+    assert "location unknown" in (await world.emsp.items("/authorizations", token=driver.vid))[0]["detail"]
+
+
+async def test_the_phone_must_be_near_when_its_position_is_known(world):
+    driver = await world.enrolled()
+    position = f"/contracts/{driver.contract}/position"
+    await world.emsp.api("PUT", position, {"latitude": 52.09, "longitude": 5.12})
+    assert await world.one.allowed(driver.vid, world.here) == "NOT_ALLOWED"
+    assert await world.reason(driver) == "phone_elsewhere"
+    await world.emsp.api("PUT", position, {"latitude": 52.371, "longitude": 4.896})
+    assert await world.one.allowed(driver.vid, world.here) == "ALLOWED"
+
+
+async def test_a_confirmation_is_good_for_one_charge_at_one_place(world):
+    emsp, driver = world.emsp, await world.enrolled()
+    await emsp.api("PATCH", f"/contracts/{driver.contract}", {"confirm_charges": True})
+    for _ in range(2):
+        assert await world.one.allowed(driver.vid, world.here) == "NOT_ALLOWED"
+    [asked] = await world.notices(driver, "confirmation.requested")
+    assert (await emsp.request("POST", f"/vehicles/{driver.vid}/confirm", {"request": "another"})).status_code == 409
+    await emsp.api("POST", f"/vehicles/{driver.vid}/confirm", {"request": asked["details"]["request"]})
+    assert await world.two.allowed(driver.vid, world.near) == "NOT_ALLOWED"
+    assert await world.one.allowed(driver.vid, world.here) == "ALLOWED"
+    await world.one.end(await world.one.push("sessions", world.one.session(driver.vid, world.here)))
+    assert await world.one.allowed(driver.vid, world.here) == "NOT_ALLOWED"
+
+
+async def test_two_sessions_of_one_vehicle_raise_the_alarm(world):
+    driver = await world.enrolled()
+    await world.one.push("sessions", world.one.session(driver.vid, world.here))
+    assert await world.notices(driver, "vehicle.cloned") == []
+    await world.two.push("sessions", world.two.session(driver.vid, world.near))
+    assert (await world.inbox.wait("vehicle.cloned", driver.contract))["vehicle_id"] == driver.vid
+
+
+@pytest.mark.parametrize(("status", "answer"), [("blocked", "BLOCKED"), ("no_credit", "NO_CREDIT")])
+async def test_a_contracts_standing_holds_for_its_cards_and_vehicles(world, status, answer):
+    driver = await world.enrolled()
+    await world.emsp.api("PATCH", f"/contracts/{driver.contract}", {"status": status})
+    assert [await world.one.allowed(uid, world.here) for uid in (driver.card, driver.vid)] == [answer, answer]
+    await world.two.told(f"tokens/DE/EMS/{driver.card}", valid=False)
+    await world.emsp.api("PATCH", f"/contracts/{driver.contract}", {"status": "active"})
+    assert await world.one.allowed(driver.vid, world.here) == "ALLOWED"
+    await world.two.told(f"tokens/DE/EMS/{driver.card}", valid=True)
+
+
+async def test_blocking_the_last_card_stops_the_vehicle_too(world):
+    driver = await world.enrolled()
+    await world.emsp.card(driver.contract, uid=driver.card, status="blocked")
+    assert await world.one.allowed(driver.vid, world.here) == "BLOCKED"
+
+
+async def test_cards_are_pushed_listed_and_authorized_in_any_letter_case(world):
+    one, card = world.one, await world.emsp.card(uid="app/ab-1", type="APP_USER")
+    pushed = await one.told("tokens/DE/EMS/APP/AB-1", whitelist="NEVER", issuer="Example Mobility", valid=True)
+    assert one.got("PUT", "tokens/DE/EMS/APP/AB-1")[0].query == {"type": "APP_USER"}
+    assert pushed in (await one.call("GET", "tokens")).data and "car_model" not in pushed
+    assert (await one.authorize(card, type="APP_USER")).data["token"] == pushed
+    assert await one.allowed(card) == "UNKNOWN"
+
+    await world.emsp.api("DELETE", f"/tokens/{card}")
+    await one.told("tokens/DE/EMS/APP/AB-1", valid=False)
+    assert (await one.authorize(card, type="APP_USER")).status == 2004
+
+
+async def test_cpos_are_told_when_a_card_expires(world, monkeypatch):
+    card = await world.emsp.card(expires_at=stamp(hours=1))
+    await world.one.told(f"tokens/DE/EMS/{card}", valid=True)
+    later = clock.now() + timedelta(hours=2)
+    monkeypatch.setattr(clock, "now", lambda: later)
+    assert await world.one.allowed(card) == "EXPIRED"
+    await world.emsp.services.tokens.expire()
+    await world.one.told(f"tokens/DE/EMS/{card}", valid=False)
+
+
+@pytest.mark.parametrize(
+    ("uid", "body", "named"),
+    [
+        ("VID:98ED5C0A1B2C", {}, "uid"),
+        ("98:ed:5c:0a:1b:2c", {}, "uid"),
+        ("A" * 37, {}, "uid"),
+        ("04AB", {"contract_id": ""}, "contract_id"),
+        ("04AB", {"type": VEHICLE}, "type"),
+        ("04AB", {"expires_at": "soon"}, "expires_at"),
+        ("04AB", {"carmodel": "Tesla Model 3"}, "carmodel"),
+    ],
+)
+async def test_a_wrong_token_is_refused_with_the_field_named(world, uid, body, named):
+    response = await world.emsp.request("PUT", f"/tokens/{uid}", {"contract_id": "C1"} | body)
+    assert response.status_code == 422 and response.json()["detail"].startswith(named)
