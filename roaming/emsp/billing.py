@@ -97,7 +97,7 @@ class Billing:
             credited = select(cdrs.c.contract_id).filter_by(cpo=cdr.party, id=cdr.credit_reference_id.upper())
             contract_id = await tx.scalar(credited) or contract_id
         cost = cdr.total_cost
-        money = {"currency": cdr.currency, "excl_vat": cost.excl_vat, "incl_vat": cost.incl_vat}
+        money: dict[str, Any] = {"currency": cdr.currency, "excl_vat": cost.excl_vat, "incl_vat": cost.incl_vat}
         row = {"cpo": cdr.party, "id": cdr.id.upper(), "contract_id": contract_id, "received_at": clock.now()}
         await tx.execute(cdrs.insert(), row | money | {"body": cdr.to_json()})
         if session and session.status not in _ENDED and not cdr.credit:

@@ -57,7 +57,7 @@ class Services:
         partners.when_ended(self._forget_catalog)
         self.jobs.every("pull", _PULL_SECONDS, self.puller.pull_changes)
         self.jobs.every("expire tokens", 60, self.tokens.expire)
-        self.jobs.every("forget", 300, self.retention.forget_old)
+        self.jobs.every("forget", 60, self.retention.forget_old)
 
     async def _resync(self, partner: Partner) -> None:
         await self.tokens.resend(partner)

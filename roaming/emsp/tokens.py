@@ -113,7 +113,7 @@ class Tokens:
 
     async def _store(self, tx: Tx, known: Row[Any] | None, changes: Mapping[str, Any]) -> Row[Any]:
         now = clock.now()
-        values = (known._asdict() if known else {"created_at": now}) | dict(changes)
+        values: dict[str, Any] = (known._asdict() if known else {"created_at": now}) | dict(changes)
         contract = await self._contracts.get(tx, values["contract_id"])
         values["valid"] = standing(values["status"], values["expires_at"], contract.status, now).reason is Reason.OK
         if known and values == known._asdict():

@@ -1,7 +1,7 @@
 """The drivers' vehicles: binding, the driver's decision, conflicts, and telling the CPOs."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
 
@@ -39,7 +39,7 @@ class UnreportedSessionError(MalformedError):
 
 
 def from_row(row: Row[Any]) -> Vehicle:
-    return Vehicle(**row._asdict() | {"status": AutoChargeStatus(row.status)})
+    return replace(Vehicle(**row._asdict()), status=AutoChargeStatus(row.status))
 
 
 async def find_vehicle(reader: Reader, vehicle_id: str) -> Vehicle | None:
