@@ -64,5 +64,10 @@ class RateLimit:
             hits.popleft()
         return math.ceil(hits[0] - horizon) if len(hits) >= self._amount else 0
 
+    def refund(self, key: Hashable = None) -> None:
+        """Take back one use."""
+        if hits := self._hits.get(key):
+            hits.pop()
+
     def reset(self, key: Hashable = None) -> None:
         self._hits.pop(key, None)

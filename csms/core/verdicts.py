@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Awaitable, Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -44,6 +44,11 @@ class Limits:
 
     def __bool__(self) -> bool:
         return (self.energy_wh, self.seconds, self.cost) != (None, None, None)
+
+    def within(self, other: "Limits") -> "Limits":
+        """Return the stricter of each."""
+        pairs: tuple[tuple[Any, Any], ...] = tuple(zip(astuple(self), astuple(other), strict=True))
+        return Limits(*(min((each for each in pair if each is not None), default=None) for pair in pairs))
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,6 +134,11 @@ class Decision:
     steps: tuple[Step, ...] = ()
 
 
+def decision_id_at(at: datetime) -> str:
+    """Return how the ids of decisions made at that time begin."""
+    return f"{int(at.timestamp() * 1e6):014x}"
+
+
 @dataclass(frozen=True, slots=True)
 class RemoteStart:
     """A start that we asked a station for. It serves one session. With no `payer`, the token is decided as usual."""
@@ -141,3 +151,17 @@ class RemoteStart:
     limits: Limits
     expires_at: datetime
     session_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Grant:
+    """A verdict on its way into a session.
+
+    A pending station is `told_no` whatever the verdict, which is kept so that it can be billed once admitted.
+    """
+
+    verdict: Verdict
+    key: str | None
+    decision_id: str | None = None
+    remote: RemoteStart | None = None
+    told_no: bool = False

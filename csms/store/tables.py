@@ -283,6 +283,7 @@ sessions = Table(
     Index(None, "status", "id"),
     Index(None, "billing", "id"),
     Index(None, "token", "id"),
+    Index(None, "token", "status"),
     Index(None, "account", "id"),
     Index(None, "contract", "id"),
     Index(None, "location_id", "id"),

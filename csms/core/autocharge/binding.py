@@ -1,0 +1,113 @@
+"""Offers a vehicle for linking to whoever paid for its session."""
+
+import asyncio
+import time
+from collections.abc import Mapping
+from typing import Protocol
+
+from chassis.service import Tasks
+from csms.core.autocharge.deciding import Autocharge
+from csms.core.autocharge.sightings import SETTLING_SECONDS, Payment, Sighting, Sightings
+from csms.core.ledger.session import Session
+from csms.core.presence import Presence
+from csms.core.tokens import Token
+from csms.core.verdicts import OWN, Method, Question
+
+
+class Linking(Protocol):
+    async def offer(self, vid: str, session: Session, /) -> None:
+        """Offer a vehicle, by its local VID, to the operator's own customer who paid."""
+
+    async def bind(self, vid: str, session: Session, /) -> None:
+        """Tell the partner who paid of a vehicle, by its VID under their key."""
+
+
+class Binder:
+    def __init__(self, autocharge: Autocharge, linking: Linking, tasks: Tasks) -> None:
+        self._autocharge, self._linking, self._tasks = autocharge, linking, tasks
+
+    def see(self, presence: Presence, vid: str, evse: int | None) -> Sighting | None:
+        """Note a vehicle the moment that it is shown, since connectors change while it is being decided."""
+        sessions = [running.session for running in presence.running.values() if running.session.present]
+        occupied = {number for (number, _), status in presence.statuses.items() if number and status.has_car}
+        occupied |= {session.evse for session in sessions if session.evse}
+        paid = {session.evse for session in sessions if session.evse and session.payer}
+        return _sightings(presence).see(vid, time.monotonic(), occupied, paid, evse)
+
+    def learn(self, presence: Presence, sighting: Sighting, vids: Mapping[str, str] | None) -> None:
+        sighting.vids = vids
+        self._match(presence)
+        if vids is not None and (wait := sighting.at + SETTLING_SECONDS - time.monotonic()) > 0:
+            self._tasks.spawn(self._match_later(presence, wait), name="binding")
+
+    def connector_changed(self, presence: Presence, evse: int, *, occupied: bool) -> None:
+        if presence.sightings and occupied:
+            presence.sightings.occupied(evse, time.monotonic())
+        elif presence.sightings:
+            presence.sightings.freed(evse)
+
+    def paid(self, presence: Presence, session: Session) -> None:
+        """A session has got its payer just now, and not some time ago while the charger was offline."""
+        if not session.evse or not session.active:
+            return
+        sightings = _sightings(presence)
+        if session.method is Method.AUTOCHARGE and session.key:
+            sightings.settle(session.evse, session.key)
+        else:
+            sightings.occupied(session.evse, time.monotonic())
+            sightings.payments[session.evse] = Payment(session, time.monotonic())
+        self._match(presence)
+
+    def ended(self, presence: Presence, session: Session) -> None:
+        payments = presence.sightings.payments if presence.sightings else {}
+        if session.evse in payments and payments[session.evse].session.id == session.id:
+            del payments[session.evse]
+
+    def named(self, presence: Presence, session: Session, token: Token) -> None:
+        """The charger says that this vehicle is the one in this session."""
+        if token.mac is None or not session.active or session.method is Method.AUTOCHARGE:
+            return
+        sightings = _sightings(presence)
+        linked = any(each.vid == token.key and each.vids is None for each in sightings.open)
+        if session.evse in sightings.known or linked:
+            return
+        sighting = None if session.payer else self.see(presence, token.key, session.evse)
+        if session.payer and session.evse:
+            sightings.settle(session.evse, token.key)
+        if sighting or _can_link(session):
+            self._tasks.spawn(self._survey(presence, session, token, sighting), name="binding")
+
+    async def _survey(self, presence: Presence, session: Session, token: Token, sighting: Sighting | None) -> None:
+        assert token.mac
+        question = Question(presence.station, presence.location, session.evse)
+        vids = await self._autocharge.survey(token.mac, token.key, question, session.payer)
+        if sighting:
+            self.learn(presence, sighting, vids)
+        elif vids is not None:
+            await self._link(token.key, vids, session)
+
+    async def _match_later(self, presence: Presence, seconds: float) -> None:
+        await asyncio.sleep(seconds + 0.01)
+        self._match(presence)
+
+    def _match(self, presence: Presence) -> None:
+        for sighting, session in _sightings(presence).take_matches(time.monotonic()):
+            if _can_link(session):
+                self._tasks.spawn(self._link(sighting.vid, sighting.vids or {}, session), name="binding")
+
+    async def _link(self, vid: str, vids: Mapping[str, str], session: Session) -> None:
+        assert session.payer
+        if session.payer.channel == OWN:
+            await self._linking.offer(vid, session)
+        elif theirs := vids.get(session.payer.partner or ""):
+            await self._linking.bind(theirs, session)
+
+
+def _can_link(session: Session) -> bool:
+    return session.method in (Method.CARD, Method.REMOTE)
+
+
+def _sightings(presence: Presence) -> Sightings:
+    if presence.sightings is None:
+        presence.sightings = Sightings()
+    return presence.sightings

@@ -1,0 +1,136 @@
+"""Decides whether a vehicle may charge: as one of the operator's own, or on a provider's word."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple, Protocol
+
+from chassis.ratelimit import RateLimit
+from chassis.service import Tasks
+from csms.core.autocharge.poll import Answer, Poll
+from csms.core.autocharge.providers import Provider
+from csms.core.customers import Vehicle, VehicleStatus
+from csms.core.tokens import Mac
+from csms.core.verdicts import OWN, Method, Outcome, Payer, Question, Verdict
+from roaming.travel import Position, impossible_travel
+
+
+class Fleet(Protocol):
+    async def get(self, vid: str, /) -> Vehicle | None: ...
+
+    async def last_stop(self, vid: str, before: datetime, /) -> tuple[Position, datetime] | None:
+        """Return where the vehicle last charged, and when it was last known to be there."""
+
+    async def note_seen(self, vid: str, station_id: str, /) -> None: ...
+
+
+class Finding(NamedTuple):
+    """`vids` are by provider: those under which the vehicle may be bound. It is None if it must not be bound at all."""
+
+    verdict: Verdict
+    vids: Mapping[str, str] | None = None
+
+
+class Autocharge:
+    def __init__(
+        self, fleet: Fleet, tasks: Tasks, *, timeout: float, allow: Sequence[str], deny: Sequence[str], unknown: str
+    ) -> None:
+        self.sources: list[Callable[[], Iterable[Provider]]] = []
+        """Each gives its current providers. A feature appends to it."""
+        self._fleet, self._tasks, self._timeout = fleet, tasks, timeout
+        self._allow, self._deny = [re.compile(each) for each in allow], [re.compile(each) for each in deny]
+        self._unknown = RateLimit(unknown)
+
+    def admits(self, mac: Mac) -> bool:
+        """Apply the vendor filter."""
+        text = mac.raw.hex().upper()
+        allowed = not self._allow or any(pattern.search(text) for pattern in self._allow)
+        return allowed and not any(pattern.search(text) for pattern in self._deny)
+
+    async def decide(self, mac: Mac, vid: str, question: Question, at: datetime, *, ask: bool = True) -> Finding:
+        """`vid` is the local one. Without `ask`, only the operator's own vehicles are known."""
+        if not self.admits(mac):
+            return Finding(Verdict(Outcome.INVALID, "The vendor filter excludes this vehicle's address."))
+        own = await self._fleet.get(vid)
+        question.note(OWN, "look up", f"listed as {own.status}" if own else "not on our list", question.began)
+        if own and own.status is VehicleStatus.GRANTED:
+            return Finding(await self._decide_own(own, question, at))
+        if not ask:
+            return Finding(Verdict(Outcome.UNKNOWN, "It is not one of our own vehicles."))
+        station = question.station.id
+        if not self._unknown.allow(station):
+            return Finding(Verdict(Outcome.INVALID, "This station has shown too many unknown vehicles; nobody was asked."))
+
+        poll = Poll(self._providers(), question, self._tasks, authorize=True)
+        await poll.run(mac, self._timeout)
+        if granted := [answer for answer in poll.answers if answer.granted]:
+            self._unknown.refund(station)
+            return Finding(_verdict(poll.winner or next((each for each in granted if each.verdict), granted[0])))
+        await self._fleet.note_seen(vid, station)
+        listers = [answer.provider.name for answer in poll.answers if answer.listing]
+        listers += ["us"] if own and own.status is not VehicleStatus.SEEN else []
+        if listers:
+            reason = f"The vehicle is known to {' and '.join(listers)}, but Autocharge is not granted."
+            return Finding(Verdict(Outcome.INVALID, reason), _bindable(poll))
+        silent = [answer.provider.name for answer in poll.answers if answer.vid is None]
+        reason = "Nobody has this vehicle on their list" + (f"; {', '.join(silent)} did not say." if silent else ".")
+        return Finding(Verdict(Outcome.UNKNOWN, reason), _bindable(poll))
+
+    async def survey(self, mac: Mac, vid: str, question: Question, payer: Payer | None) -> Mapping[str, str] | None:
+        """Return `Finding.vids` without authorizing. If there is a payer, only their partner is asked to sign."""
+        if not self.admits(mac) or not self._unknown.allow(question.station.id):
+            return None
+        own = await self._fleet.get(vid)
+        if own and own.status is VehicleStatus.GRANTED:
+            return None
+        providers = [
+            provider
+            for provider in self._providers()
+            if payer is None or (provider.channel, provider.name) == (payer.channel, payer.partner)
+        ]
+        poll = Poll(providers, question, self._tasks, authorize=False)
+        await poll.run(mac, self._timeout)
+        return None if any(answer.granted for answer in poll.answers) else _bindable(poll)
+
+    def _providers(self) -> list[Provider]:
+        return [provider for source in self.sources for provider in source()]
+
+    async def _decide_own(self, vehicle: Vehicle, question: Question, at: datetime) -> Verdict:
+        payer = Payer(Method.AUTOCHARGE, vehicle.id, account=vehicle.account, max_sessions=1)
+        if vehicle.account_blocked:
+            return Verdict(Outcome.BLOCKED, "The vehicle's account is blocked.", payer)
+        last = await self._fleet.last_stop(vehicle.id, at) if question.location else None
+        if question.location and last and impossible_travel(*last, question.location.position, at):
+            reason = "The vehicle cannot have come here from where it last charged; its address may have been cloned."
+            return Verdict(Outcome.BLOCKED, reason, payer)
+
+        async def still_valid() -> bool:
+            current = await self._fleet.get(vehicle.id)
+            return current is not None and current.usable and current.account == vehicle.account
+
+        return Verdict(Outcome.ACCEPTED, "It is one of our own vehicles, and Autocharge is granted.", payer, still_valid)
+
+
+def _verdict(answer: Answer) -> Verdict:
+    provider, listing, given = answer.provider, answer.listing, answer.verdict
+    assert listing
+    payer = (given and given.payer) or Payer(
+        Method.AUTOCHARGE, listing.vid, provider.channel, provider.name, contract=listing.contract
+    )
+    if given is None:
+        return Verdict(Outcome.INVALID, f"{provider.name} lists the vehicle, but did not say whether it may charge.", payer)
+
+    async def still_valid() -> bool:
+        current = await provider.find(listing.vid)
+        return current is not None and current.status is VehicleStatus.GRANTED
+
+    return Verdict(given.outcome, given.reason, replace(payer, max_sessions=1), still_valid)
+
+
+def _bindable(poll: Poll) -> dict[str, str]:
+    return {
+        answer.provider.name: answer.vid
+        for answer in poll.answers
+        if answer.vid and answer.done and not (answer.listing and answer.listing.status is VehicleStatus.DO_NOT_ASK)
+    }

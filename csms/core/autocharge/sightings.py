@@ -1,0 +1,99 @@
+"""Works out which EVSE an unknown vehicle stands at. A missed link is a nuisance; a wrong one bills a stranger."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from csms.core.ledger.session import Session
+
+LIFETIME_SECONDS = 300
+# A connector's status may come this long after the MAC of the car that was plugged into it.
+SETTLING_SECONDS = 3
+# A car announces itself when it is plugged in, so one that turns up later in a session is another connector's.
+EARLY_SECONDS = 120
+_MOST_SIGHTINGS = 64
+
+
+@dataclass(slots=True, eq=False)
+class Sighting:
+    """`vids` are by provider: those under which it may be bound. It is None until known, and for a linked vehicle."""
+
+    vid: str
+    at: float
+    evses: set[int]
+    certain: bool
+    plugged_first: bool
+    vids: Mapping[str, str] | None = None
+
+
+class Payment(NamedTuple):
+    session: Session
+    at: float
+
+
+@dataclass(slots=True)
+class Sightings:
+    """Those of one station. Times are in seconds on any steady clock."""
+
+    open: list[Sighting] = field(default_factory=list)
+    payments: dict[int, Payment] = field(default_factory=dict)
+    known: dict[int, str] = field(default_factory=dict)
+    """The vehicle that stands at an EVSE, where that has been settled."""
+
+    def see(self, vid: str, now: float, occupied: set[int], paid: set[int], evse: int | None = None) -> Sighting | None:
+        """Note a vehicle: at `evse` if the charger says, else at one of those `occupied`, some of which are `paid`."""
+        if vid in self.known.values() and (evse is None or self.known.get(evse) == vid):
+            return None
+        self._expire(now)
+        sighting = next((each for each in self.open if each.vid == vid), None)
+        if sighting is None:
+            early = {number for number, payment in self.payments.items() if now - payment.at <= EARLY_SECONDS}
+            evses = occupied - (paid - early) - self.known.keys()
+            sighting = Sighting(vid, now, evses, certain=False, plugged_first=bool(evses) and not evses & paid)
+            self.open = [*self.open[1 - _MOST_SIGHTINGS :], sighting]
+        if evse is not None:
+            sighting.evses, sighting.certain = {evse}, True
+        return sighting
+
+    def occupied(self, evse: int, now: float) -> None:
+        for sighting in self.open:
+            if not sighting.certain and now - sighting.at <= SETTLING_SECONDS:
+                sighting.evses.add(evse)
+
+    def freed(self, evse: int) -> None:
+        """A car left, and it may have been any that could stand there."""
+        self.open = [sighting for sighting in self.open if evse not in sighting.evses]
+        self.payments.pop(evse, None)
+        self.known.pop(evse, None)
+
+    def settle(self, evse: int, vid: str) -> None:
+        self.known[evse] = vid
+        self.open = [sighting for sighting in self.open if sighting.vid != vid]
+        for sighting in self.open:
+            sighting.evses.discard(evse)
+
+    def take_matches(self, now: float) -> list[tuple[Sighting, Session]]:
+        """Return, once, each sighting that can belong to one paid session only, and that session to no other."""
+        self._expire(now)
+        places = {sighting: self._places(sighting) for sighting in self.open}
+        matches = []
+        for sighting, evses in places.items():
+            if len(evses) != 1 or sighting.vids is None or not (payment := self.payments.get(min(evses))):
+                continue
+            rivals = any(other is not sighting and evses <= theirs for other, theirs in places.items())
+            settled = sighting.certain or sighting.plugged_first or now - sighting.at >= SETTLING_SECONDS
+            if settled and not rivals:
+                matches.append((sighting, payment.session))
+                self.settle(min(evses), sighting.vid)
+        return matches
+
+    def _places(self, sighting: Sighting) -> set[int]:
+        taken = [other.evses for other in self.open if other is not sighting and len(other.evses) == 1]
+        return sighting.evses.difference(*taken) or set(sighting.evses)
+
+    def _expire(self, now: float) -> None:
+        self.open = [
+            sighting
+            for sighting in self.open
+            if now - sighting.at <= (LIFETIME_SECONDS if sighting.evses else SETTLING_SECONDS)
+        ]

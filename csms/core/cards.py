@@ -1,0 +1,106 @@
+"""Decides whether a card may charge: as one of the operator's own, or on a partner's word."""
+
+import asyncio
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Protocol
+
+from chassis.clock import now
+
+from csms.core.customers import Card, CardStatus
+from csms.core.tokens import may_be_mac
+from csms.core.verdicts import OWN, Method, Outcome, Payer, Question, Verdict
+
+# Long enough for a charger to serve our own customers through an outage. Blocking a card clears the caches.
+_CACHE_TIME = timedelta(days=30)
+
+
+
+class OwnCards(Protocol):
+    async def get(self, uid: str, /) -> Card | None: ...
+
+
+class CardSource(Protocol):
+    """Other parties' cards. Each call bounds its own time, and ignores the letter case of `uid`."""
+
+    async def knows(self, uid: str, /) -> bool:
+        """Tell whether the card is on a list that we hold. This sends nothing: `uid` may be a MAC."""
+
+    async def decide(self, uid: str, question: Question, /) -> Verdict | None:
+        """Decide on a card that it knows, asking its issuer if need be. None if it does not know the card."""
+
+    async def ask_around(self, uid: str, question: Question, /) -> Verdict | None:
+        """Ask about a card that no source knows. None if nobody claims it."""
+
+
+def judge(card: Card, location_id: str | None, at: datetime) -> Verdict:
+    """Apply the rules of one of the operator's own cards."""
+    payer = Payer(
+        Method.CARD,
+        card.uid,
+        account=card.account,
+        group=card.group,
+        priority=card.priority,
+        max_sessions=card.max_sessions,
+        limits=card.limits,
+    )
+    if card.status is CardStatus.BLOCKED:
+        return Verdict(Outcome.BLOCKED, "The card is blocked.", payer)
+    if card.account_blocked:
+        return Verdict(Outcome.BLOCKED, "The card's account is blocked.", payer)
+    if card.expires_at and card.expires_at <= at:
+        return Verdict(Outcome.EXPIRED, f"The card expired on {card.expires_at:%Y-%m-%d}.", payer)
+    if card.locations and location_id not in card.locations:
+        return Verdict(Outcome.NOT_HERE, "The card is limited to other locations.", payer)
+    until = min(at + _CACHE_TIME, card.expires_at or at + _CACHE_TIME)
+    return Verdict(Outcome.ACCEPTED, "It is one of our own cards.", payer, cache_until=until)
+
+
+class Cards:
+    def __init__(self, own: OwnCards) -> None:
+        self.sources: list[CardSource] = []
+        """A feature appends to it."""
+        self._own = own
+
+    async def knows(self, uid: str) -> bool:
+        if await self._own.get(uid):
+            return True
+        for source in self.sources:
+            if await source.knows(uid):
+                return True
+        return False
+
+    async def decide(self, uid: str, question: Question, at: datetime, *, ask: bool = True) -> Verdict:
+        """Without `ask`, only the operator's own cards are known."""
+        card = await self._own.get(uid)
+        question.note(OWN, "look up", f"listed as {card.status}" if card else "not on our list", question.began)
+        if card:
+            return self._own_verdict(card, question, at)
+        sources = self.sources if ask else []
+        for source in sources:
+            if verdict := await source.decide(uid, question):
+                return verdict
+        if sources and not may_be_mac(uid) and (verdict := await self._ask_around(uid, question)):
+            return verdict
+        return Verdict(Outcome.UNKNOWN, "Nobody knows this card.")
+
+    def _own_verdict(self, card: Card, question: Question, at: datetime) -> Verdict:
+        async def unchanged() -> bool:
+            return await self._own.get(card.uid) == card and card.usable(now())
+
+        return replace(judge(card, question.station.setup.location_id, at), still_valid=unchanged)
+
+    async def _ask_around(self, uid: str, question: Question) -> Verdict | None:
+        asking = [asyncio.ensure_future(source.ask_around(uid, question)) for source in self.sources]
+        refusal = None
+        try:
+            for answer in asyncio.as_completed(asking):
+                verdict = await answer
+                if verdict and verdict.accepted:
+                    return verdict
+                refusal = refusal or verdict
+            return refusal
+        finally:
+            for task in asking:
+                task.cancel()
+            await asyncio.gather(*asking, return_exceptions=True)

@@ -1,0 +1,85 @@
+"""How much energy a session took, from readings that cannot all be believed."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from csms.core.ledger.session import Flag
+
+_SLACK_MWH = 50_000_000
+# With no usable clock, any step may stand for a whole battery.
+_SLACK_WITHOUT_CLOCK_MWH = 350_000_000
+_UNKNOWN_POWER_W = 1_000_000
+_MOST_RUNS = 8
+
+
+class Reading(NamedTuple):
+    at: datetime
+    register: int
+
+
+class Physics(NamedTuple):
+    """What an EVSE can do."""
+
+    max_power_w: int | None = None
+    clock_wrong: bool = False
+
+    def allows(self, earlier: Reading, later: Reading) -> bool:
+        step = later.register - earlier.register
+        slack = _SLACK_WITHOUT_CLOCK_MWH if self.clock_wrong else _SLACK_MWH
+        if step <= slack:
+            return step >= 0
+        return step <= slack + (self.max_power_w or _UNKNOWN_POWER_W) * (later.at - earlier.at).total_seconds() / 3.6
+
+
+class Energy(NamedTuple):
+    """`readings` are those that count, from the first to the last."""
+
+    readings: Sequence[Reading]
+    flags: tuple[Flag, ...] = ()
+
+    @property
+    def mwh(self) -> int:
+        return self.readings[-1].register - self.readings[0].register if self.readings else 0
+
+
+def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | None, physics: Physics) -> Energy:
+    """Return the end less the start. Samples, in order of time, stand in for one that is missing or impossible."""
+    from_start, others = _runs(start, samples, physics)
+    rose = len(from_start) > 1 and from_start[-1].register > from_start[0].register
+    to_end = max((run for run in others if end and physics.allows(run[-1], end)), key=len, default=None)
+
+    if start and end and physics.allows(start, end):
+        # A start of 0 followed by the lifetime register looks possible once the session has lasted long enough.
+        leapt = to_end is not None and to_end[0].register > from_start[-1].register
+        # Some chargers repeat the start's reading when they have lost the stop's.
+        stuck = rose and end.register == start.register
+        if not leapt and not stuck:
+            return Energy([*(reading for reading in from_start if reading.register <= end.register), end])
+    if rose:
+        return Energy(from_start, (Flag.END_READING_GUESSED,))
+    if to_end and end:
+        return Energy([*to_end, end], (Flag.START_READING_GUESSED,))
+    longest = max(others, key=len, default=[])
+    if len(longest) > 1 or (longest and not start):
+        return Energy(longest, (Flag.START_READING_GUESSED, Flag.END_READING_GUESSED))
+    if len(from_start) > 1 or (start and not end):
+        return Energy(from_start, (Flag.END_READING_GUESSED,))
+    return Energy([], (Flag.ENERGY_UNKNOWN,))
+
+
+def _runs(
+    start: Reading | None, samples: Sequence[Reading], physics: Physics
+) -> tuple[list[Reading], list[list[Reading]]]:
+    """Sort the samples into runs that can each be true: the one that goes on from the start, and the others."""
+    from_start = [start] if start else []
+    others: list[list[Reading]] = []
+    for sample in samples:
+        fitting = [run for run in (from_start, *others) if run and physics.allows(run[-1], sample)]
+        if fitting:
+            max(fitting, key=lambda run: run[-1].register).append(sample)
+            continue
+        if len(others) == _MOST_RUNS:
+            others.remove(min(others, key=len))
+        others.append([sample])
+    return from_start, others

@@ -1,0 +1,50 @@
+"""Which session a message belongs to, when its id does not simply say."""
+
+from collections.abc import Callable, Sequence
+
+from csms.core.ledger.energy import Physics, Reading
+from csms.core.ledger.facts import Kind, Report, trusted
+from csms.core.ledger.session import Flag, Session
+
+
+def by_transaction(report: Report, sessions: Sequence[Session]) -> Session | None:
+    """Choose among the sessions with the report's id, newest first. Some chargers count from 1 after each reboot."""
+    if not sessions:
+        return None
+    fact, newest = report.fact, sessions[0]
+    timed = trusted(fact.at, fact.received)
+    if fact.kind is Kind.START and Flag.START_MISSING not in newest.flags and newest.ended_at:
+        again = not timed or (fact.at >= newest.ended_at and fact.at > newest.started_at)
+        return None if again else newest
+    return next((session for session in sessions if not timed or session.started_at <= fact.at), sessions[-1])
+
+
+def by_fit(report: Report, sessions: Sequence[Session]) -> Session | None:
+    """Return the one session, of a station's that have had no stop, that a message with no id can belong to."""
+    fact = report.fact
+    timed = trusted(fact.at, fact.received)
+
+    def possible(session: Session) -> bool:
+        elsewhere = None not in (report.evse, session.evse) and report.evse != session.evse
+        too_early = timed and Flag.CLOCK_WRONG not in session.flags and fact.at < session.started_at
+        return not elsewhere and (session.active or fact.kind is Kind.STOP) and not (too_early and fact.kind is Kind.STOP)
+
+    def meter_fits(session: Session) -> bool:
+        if not fact.register or session.register is None or session.read_at is None:
+            return True
+        start = Reading(session.started_at, session.register - int(session.energy_wh * 1000))
+        return Physics(clock_wrong=not timed).allows(start, Reading(fact.at if timed else fact.received, fact.register))
+
+    def same_token(session: Session) -> bool:
+        return report.token is not None and report.token.key == session.key
+
+    candidates = [each for each in sessions if possible(each) and (meter_fits(each) or same_token(each))]
+    preferences: tuple[Callable[[Session], bool], ...] = (
+        meter_fits,
+        same_token,
+        lambda session: session.active,
+        lambda session: (fact.register or 0) >= (session.register or 0),
+    )
+    for preferred in preferences:
+        candidates = [session for session in candidates if preferred(session)] or candidates
+    return candidates[0] if len(candidates) == 1 else None

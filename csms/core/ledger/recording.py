@@ -1,0 +1,173 @@
+"""Takes what chargers report about transactions and connectors, and returns once it is stored."""
+
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple, Protocol
+
+from csms.core.authorization import Authorizer, is_live
+from csms.core.autocharge.binding import Binder
+from csms.core.events import SessionMetered
+from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.ledger.running import Running
+from csms.core.ledger.session import Session
+from csms.core.presence import Presence
+from csms.core.pricing import State
+from csms.core.stations import ConnectorStatus, Status
+from csms.core.tokens import Token, TokenKind
+from csms.core.verdicts import Grant, Method, Outcome, Verdict
+
+_STATES = {
+    Status.CHARGING: State.CHARGING,
+    Status.SUSPENDED_EV: State.PARKING,
+    Status.FINISHING: State.PARKING,
+    Status.SUSPENDED_EVSE: State.WITHHELD,
+}
+
+
+class Entry(NamedTuple):
+    """The session that a report belongs to, if any, and what the charger was told of its token."""
+
+    session: Session | None
+    outcome: Outcome | None = None
+    repeated: bool = False
+
+
+class Receipt(NamedTuple):
+    session: Session | None
+    verdict: Verdict | None = None
+
+
+class Book(Protocol):
+    def append(self, presence: Presence, running: Running, report: Report, /) -> Awaitable[object]:
+        """Store an update together with the figures that `running` has now."""
+
+    def keep_idle(self, presence: Presence, report: Report, /) -> Awaitable[object]:
+        """Store samples that belong to no session."""
+
+    async def recall(self, presence: Presence, report: Report, /) -> Entry: ...
+
+    async def enter(self, presence: Presence, report: Report, grant: Grant | None, /) -> Entry:
+        """Store any report, and compute its session anew."""
+
+    async def mark_absent(self, presence: Presence, session_id: int, /) -> None: ...
+
+
+class Ledger:
+    def __init__(
+        self,
+        book: Book,
+        authorizer: Authorizer,
+        binder: Binder,
+        keep_status: Callable[[ConnectorStatus], Awaitable[object]],
+        announce: Callable[[SessionMetered], object],
+    ) -> None:
+        self._book, self._authorizer, self._binder = book, authorizer, binder
+        self._keep_status, self._announce = keep_status, announce
+
+    async def record(self, presence: Presence, report: Report) -> Receipt:
+        if report.token:
+            report = report._replace(token=await self._authorizer.identify(report.token))
+        if report.fact.kind is Kind.UPDATE and not presence.writing and presence.station.admitted:
+            found = presence.running_for(report)
+            if len(found) == 1 and _is_routine(report, found[0].session) and _take(presence, found[0], report.fact):
+                return await self._append(presence, found[0], report)
+            if report.transaction is None and (report.evse == 0 or not found) and report.token is None:
+                await self._book.keep_idle(presence, report)
+                return Receipt(None)
+        grant = await self._grant(presence, report)
+        presence.writing += 1
+        try:
+            entry = await self._book.enter(presence, report, grant)
+        finally:
+            presence.writing -= 1
+        if session := entry.session:
+            if not session.active:
+                self._binder.ended(presence, session)
+            elif grant and entry.outcome is Outcome.ACCEPTED and not entry.repeated and is_live(report):
+                self._binder.paid(presence, session)
+        return Receipt(session, _verdict(report, entry, grant))
+
+    async def record_status(self, presence: Presence, status: ConnectorStatus, fact: Fact) -> None:
+        """Store a connector's status. `fact` has the charger's time for it."""
+        had_car = presence.has_car(status.evse)
+        await self._keep_status(status)
+        presence.statuses[status.evse, status.connector] = status.status
+        has_car = presence.has_car(status.evse)
+        left = status.status is Status.AVAILABLE and not has_car
+        if left or has_car != had_car:
+            self._binder.connector_changed(presence, status.evse, occupied=has_car)
+        for running in [each for each in presence.running.values() if each.session.evse == status.evse]:
+            state = _STATES.get(status.status)
+            if left and had_car and running.session.present:
+                await self._book.mark_absent(presence, running.session.id)
+            elif state and state is not running.state:
+                await self.record(presence, Report(fact._replace(state=state), running.session.transaction))
+
+    async def record_vehicle(self, presence: Presence, report: Report) -> None:
+        """The charger says, outside any transaction message, which vehicle is in a session or at an EVSE."""
+        found = presence.running_for(report) if report.transaction or report.evse else []
+        if report.token and len(found) == 1 and presence.station.admitted:
+            self._binder.named(presence, found[0].session, await self._authorizer.identify(report.token))
+
+    async def _append(self, presence: Presence, running: Running, report: Report) -> Receipt:
+        session = running.session
+        try:
+            await self._book.append(presence, running, report)
+        except Exception:
+            # Its figures are ahead of the database. The retransmission will compute them anew.
+            presence.running.pop(session.id, None)
+            raise
+        figures = running.energy_wh, running.power_w, running.current_a, running.soc, running.state
+        self._announce(SessionMetered(session, running.at, *figures))
+        return Receipt(session, report.token and _undecided(session))
+
+    async def _grant(self, presence: Presence, report: Report) -> Grant | None:
+        token = report.token
+        if report.fact.kind is Kind.STOP or report.stopping or (token is None and report.remote_start is None):
+            return None
+        session, _, repeated = await self._book.recall(presence, report)
+        if repeated:
+            return None
+        if session and session.payer and not _outranks_free(token, session):
+            if token and presence.station.admitted:
+                self._binder.named(presence, session, token)
+            return None
+        return await self._authorizer.authorize_start(presence, report, report.evse or (session and session.evse))
+
+
+def _take(presence: Presence, running: Running, fact: Fact) -> bool:
+    evse = presence.station.evse(running.session.evse)
+    return running.take(fact, evse and evse.max_power_w)
+
+
+def _is_routine(report: Report, session: Session) -> bool:
+    """Tell whether an update holds no more than readings and a state."""
+    if session.payer is None and (report.token or report.remote_start is not None):
+        return False
+    return (
+        (report.token is None or report.token.key == session.key)
+        and report.evse in (None, session.evse)
+        and report.connector in (None, session.connector)
+        and report.reservation in (None, session.reservation)
+    )
+
+
+def _outranks_free(token: Token | None, session: Session) -> bool:
+    """A charger that began without a token may be shown a card afterwards."""
+    return session.method is Method.FREE and token is not None and token.kind is TokenKind.CARD and not session.key
+
+
+def _verdict(report: Report, entry: Entry, grant: Grant | None) -> Verdict | None:
+    if grant and entry.outcome is grant.verdict.outcome:
+        return grant.verdict
+    if entry.outcome:
+        payer = entry.session.payer if entry.session and entry.outcome is Outcome.ACCEPTED else None
+        return Verdict(entry.outcome, "It is the answer that is stored with the message.", payer)
+    if report.token is None or entry.session is None:
+        return None
+    if entry.session.outcome and report.token.key == entry.session.key:
+        return Verdict(entry.session.outcome, "It is the session's own token.", entry.session.payer)
+    return Verdict(Outcome.ACCEPTED, "A refusal would only end the session, so the token is not decided.")
+
+
+def _undecided(session: Session) -> Verdict:
+    return Verdict(Outcome.ACCEPTED, "It is the session's own token.", session.payer)

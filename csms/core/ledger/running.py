@@ -1,0 +1,59 @@
+"""An active session in memory, so that a meter value needs no read and takes the same time however long it has run."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from csms.core.ledger.energy import Physics, Reading
+from csms.core.ledger.facts import Edge, Fact, trusted
+from csms.core.ledger.session import Session
+from csms.core.pricing import RunningCost
+
+
+class Running:
+    """Its figures are for showing. What is billed is always computed from all the facts."""
+
+    __slots__ = ("_misfits", "_zero", "at", "cost", "current_a", "power_w", "reading", "session", "soc", "state")
+
+    def __init__(self, session: Session, earlier: "Running | None" = None) -> None:
+        self.session = session
+        self.at: datetime = session.read_at or session.started_at
+        self.reading = None if session.register is None else Reading(self.at, session.register)
+        self.power_w, self.current_a, self.soc = session.power_w, session.current_a, session.soc
+        self.state = session.state
+        self.cost: RunningCost | None = None
+        self._zero = (session.register or 0) - int(session.energy_wh * 1000)
+        self._misfits: int = earlier._misfits if earlier else 0
+
+    @property
+    def mwh(self) -> int:
+        return self.reading.register - self._zero if self.reading else 0
+
+    @property
+    def energy_wh(self) -> Decimal:
+        return Decimal(self.mwh).scaleb(-3)
+
+    def take(self, fact: Fact, max_power_w: int | None) -> bool:
+        """Move on to an update's values, or return False if the session should be computed anew instead."""
+        for sample in fact.samples:
+            timed = trusted(sample.at, fact.received)
+            at = sample.at if timed else fact.received
+            if sample.register is not None:
+                reading, last = Reading(at, sample.register), self.reading
+                if last and sample.edge is not Edge.BEGIN and Physics(max_power_w, not timed).allows(last, reading):
+                    self.reading = reading
+                elif not (last and at < last.at and sample.edge is None and self._zero <= sample.register):
+                    # At the 1st, 2nd, 4th, 8th..., so a meter that never makes sense costs no more than a sound one.
+                    self._misfits += 1
+                    if self._misfits.bit_count() == 1:
+                        return False
+            if at >= self.at:
+                self.at = at
+                if sample.power_w is not None:
+                    self.power_w = sample.power_w
+                if sample.amps:
+                    self.current_a = max(sample.amps)
+                if sample.soc is not None:
+                    self.soc = sample.soc
+        if fact.state:
+            self.state = fact.state
+        return True

@@ -1,0 +1,115 @@
+"""Brings a session up to date with its facts and reviews, and decides whether it can be billed."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from csms.core.ledger.curve import points
+from csms.core.ledger.reckoning import Reckoning
+from csms.core.ledger.session import Action, Billing, Cost, Flag, Session, Terms
+from csms.core.pricing import Bill, price_session
+from csms.core.stations import Station
+from csms.core.verdicts import Method
+
+_ENERGY_IS_A_GUESS = {
+    Flag.START_MISSING,
+    Flag.STOP_MISSING,
+    Flag.START_READING_GUESSED,
+    Flag.END_READING_GUESSED,
+    Flag.ENERGY_UNKNOWN,
+}
+# Until it ends, a session lacks these as a matter of course.
+_NOT_YET = {Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN}
+
+
+def settle(
+    session: Session, reckoning: Reckoning, station: Station, terms: Terms, now: datetime, review_time: timedelta
+) -> tuple[Session, Bill | None]:
+    """Return the session as it now stands, and its bill if it is due one."""
+    session = _reviewed(_measured(session, reckoning), reckoning)
+    session = replace(session, flags=_flags(session, reckoning, station))
+    billing = _billing(session, station, terms)
+    due = (session.review_due_at or now + review_time) if billing is Billing.REVIEW else None
+    session = replace(session, billing=billing, review_due_at=due, cost=None)
+    if billing is not Billing.BILLED:
+        return session, None
+    bill = price(session, reckoning, terms)
+    assert bill
+    return replace(session, cost=Cost(bill.total.excl_vat, bill.total.incl_vat, bill.currency)), bill
+
+
+def price(session: Session, reckoning: Reckoning, terms: Terms) -> Bill | None:
+    """Price a session as far as it has got, whether or not it is billed."""
+    if terms.tariff is None:
+        return None
+    end = session.ended_at or max(reckoning.last_at, session.started_at)
+    curve = points(reckoning, session.started_at, end, session.energy_wh)
+    return price_session(terms.tariff, curve, terms.zone, reserved_at=session.reserved_at)
+
+
+def _measured(session: Session, reckoning: Reckoning) -> Session:
+    stop, samples = reckoning.stop, reckoning.samples[::-1]
+    over = stop is not None or session.closing is not None
+    last = reckoning.energy.readings[-1] if reckoning.energy.readings else None
+    return replace(
+        session,
+        started_at=reckoning.started_at,
+        ended_at=reckoning.last_at if over else None,
+        closing=None if stop else session.closing,
+        stop_reason=stop.reason if stop else None,
+        energy_wh=Decimal(reckoning.energy.mwh).scaleb(-3),
+        register=last.register if last else None,
+        read_at=last.at if last else None,
+        soc=next((each.soc for each in samples if each.soc is not None), None),
+        power_w=None if over else next((each.power_w for each in samples if each.power_w is not None), None),
+        current_a=None if over else next((max(each.amps) for each in samples if each.amps), None),
+        state=reckoning.states[-1][1] if reckoning.states and not over else None,
+    )
+
+
+def _reviewed(session: Session, reckoning: Reckoning) -> Session:
+    changes: dict[str, Any] = {}
+    for review in session.reviews:
+        # What the operator put in place of a missing stop was a guess too, and the real one replaces it.
+        outdated = Flag.STOP_MISSING in review.flags and reckoning.stop is not None
+        corrected = {"started_at": review.corrected.started_at, "payer": review.payer}
+        if not outdated:
+            corrected |= {"ended_at": review.corrected.ended_at, "energy_wh": review.corrected.energy_wh}
+        changes |= {name: value for name, value in corrected.items() if value is not None}
+    session = replace(session, **changes)
+    return replace(session, ended_at=session.ended_at and max(session.ended_at, session.started_at))
+
+
+def _flags(session: Session, reckoning: Reckoning, station: Station) -> tuple[Flag, ...]:
+    flags = set(reckoning.flags)
+    if session.active:
+        flags -= _NOT_YET
+    elif not reckoning.stop:
+        flags = flags - {Flag.END_READING_GUESSED} | {Flag.STOP_MISSING}
+    by_ruling = any(review.payer for review in session.reviews)
+    if session.energy_wh > 0 and (session.payer is None or (by_ruling and Flag.UNAUTHORIZED in session.flags)):
+        flags.add(Flag.UNAUTHORIZED)
+    if session.method is Method.FREE and not station.setup.free_vend:
+        flags.add(Flag.FREE_START)
+    return tuple(flag for flag in Flag if flag in flags)
+
+
+def _billing(session: Session, station: Station, terms: Terms) -> Billing:
+    if session.active:
+        return Billing.OPEN
+    rulings = [review for review in session.reviews if review.action is not Action.CLOSE]
+    if session.method is Method.FREE or (rulings and rulings[-1].action is Action.WAIVE):
+        return Billing.UNBILLED
+    if not station.admitted:
+        return Billing.WAITING
+    doubts = set(session.flags) & {*_ENERGY_IS_A_GUESS, Flag.UNAUTHORIZED}
+    if Flag.CLOCK_WRONG in session.flags and terms.tariff and terms.tariff.depends_on_time:
+        doubts.add(Flag.CLOCK_WRONG)
+    if session.payer is None and not doubts & {Flag.UNAUTHORIZED, Flag.START_MISSING}:
+        return Billing.UNBILLED
+    if doubts.difference(*(review.flags for review in rulings)):
+        return Billing.REVIEW
+    if session.payer is None:
+        return Billing.UNBILLED
+    return Billing.BILLED if terms.tariff and terms.location else Billing.WAITING

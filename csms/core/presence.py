@@ -1,0 +1,45 @@
+"""What the node that holds a station's connection knows of it without reading anything."""
+
+from collections.abc import Iterable
+
+from csms.core.autocharge.sightings import Sightings
+from csms.core.ledger.facts import Report
+from csms.core.ledger.running import Running
+from csms.core.ledger.session import Session
+from csms.core.stations import ConnectorStatus, Location, Station, Status
+from csms.core.verdicts import Grant
+
+
+class Presence:
+    __slots__ = ("epoch", "grants", "location", "running", "sightings", "station", "statuses", "writing")
+
+    def __init__(
+        self,
+        station: Station,
+        location: Location | None,
+        epoch: int,
+        sessions: Iterable[Session] = (),
+        statuses: Iterable[ConnectorStatus] = (),
+    ) -> None:
+        self.station, self.location, self.epoch = station, location, epoch
+        self.running = {session.id: Running(session) for session in sessions}
+        self.statuses: dict[tuple[int, int], Status] = {(each.evse, each.connector): each.status for each in statuses}
+        self.grants: dict[str, tuple[float, Grant]] = {}
+        """Answers to Authorize that a start may reuse, by token key, with when they were given."""
+        self.sightings: Sightings | None = None
+        self.writing = 0
+        """How many changes to its sessions are on their way to the database, so that `running` may be behind."""
+
+    def track(self, session: Session) -> None:
+        earlier = self.running.pop(session.id, None)
+        if session.active:
+            self.running[session.id] = Running(session, earlier)
+
+    def running_for(self, report: Report) -> list[Running]:
+        """Return the active sessions that a report may belong to."""
+        if report.transaction is not None:
+            return [each for each in self.running.values() if each.session.transaction == report.transaction]
+        return [each for each in self.running.values() if report.evse is None or each.session.evse == report.evse]
+
+    def has_car(self, evse: int) -> bool:
+        return any(status.has_car for (number, _), status in self.statuses.items() if number == evse)

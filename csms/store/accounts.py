@@ -1,0 +1,56 @@
+"""The accounts of the operator's own customers."""
+
+from sqlalchemy import or_, select
+
+from chassis.clock import now
+from chassis.database import Database, Reader, Tx
+from chassis.web import Page, PageRequest
+from csms.core.customers import Account
+from csms.core.errors import ConflictError, NotFoundError
+from csms.core.events import CardsChanged, TokensRevoked, VehicleChanged
+from csms.store.cards import CARDS, card_from
+from csms.store.events import Events
+from csms.store.rows import builder, columns
+from csms.store.tables import accounts, cards, vehicles
+from csms.store.vehicles import VEHICLES, vehicle_from
+
+account_from = builder(Account)
+
+
+class Accounts:
+    def __init__(self, db: Database, events: Events) -> None:
+        self._db, self._events = db, events
+
+    async def get(self, id: str) -> Account | None:
+        return await self.read(self._db, id)
+
+    async def read(self, reader: Reader, id: str) -> Account | None:
+        row = await reader.one(select(accounts).where(accounts.c.id == id))
+        return account_from(row) if row else None
+
+    async def page(self, paging: PageRequest, text: str | None = None) -> Page[Account]:
+        c, query = accounts.c, select(accounts)
+        if text:
+            query = query.where(or_(*(each.icontains(text, autoescape=True) for each in (c.id, c.name, c.email))))
+        return await paging.fetch(self._db, query, c.id, item=account_from)
+
+    async def put(self, tx: Tx, account: Account) -> Account:
+        before = await self.read(tx, account.id)
+        owned = {row.id: vehicle_from(row) for row in await tx.all(VEHICLES.where(vehicles.c.account == account.id))}
+        values = columns(account) | {"created_at": before.created_at if before else now()}
+        await tx.upsert(accounts, values)
+        if before and before.blocked != account.blocked:
+            held = tuple(card_from(row) for row in await tx.all(CARDS.where(cards.c.account == account.id)))
+            await self._events.emit(tx, CardsChanged(held))
+            for row in await tx.all(VEHICLES.where(vehicles.c.account == account.id)):
+                await self._events.emit(tx, VehicleChanged(row.id, owned.get(row.id), vehicle_from(row)))
+            if account.blocked:
+                await self._events.emit(tx, TokensRevoked((*(card.uid for card in held), *owned)))
+        return Account(**values)
+
+    async def delete(self, tx: Tx, id: str) -> None:
+        for table in (cards, vehicles):
+            if await tx.scalar(select(table.c.account).where(table.c.account == id).limit(1)):
+                raise ConflictError(f"The account still has {table.name}. Remove them first, or erase the account.")
+        if not await tx.execute(accounts.delete().where(accounts.c.id == id)):
+            raise NotFoundError("There is no such account.")

@@ -1,0 +1,80 @@
+"""The operator's own cards."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from sqlalchemy import false, func, or_, select
+
+from chassis.clock import now
+from chassis.database import Database, Reader, Tx
+from chassis.web import Page, PageRequest
+from csms.core.customers import Card, CardStatus
+from csms.core.errors import NotFoundError
+from csms.core.events import CardsChanged, TokensRevoked
+from csms.store.events import Events
+from csms.store.rows import builder, columns
+from csms.store.tables import accounts, cards
+
+CARDS = select(cards, func.coalesce(accounts.c.blocked, false()).label("account_blocked")).outerjoin(
+    accounts, accounts.c.id == cards.c.account
+)
+card_from = builder(Card)
+_MOST_KEYS = 5000
+
+
+async def open_accounts(tx: Tx, ids: Collection[str | None]) -> None:
+    """Make those of the accounts that do not exist yet."""
+    rows = [{"id": id, "blocked": False, "created_at": now()} for id in sorted(filter(None, ids))]
+    await tx.execute(tx.insert(accounts).on_conflict_do_nothing(), rows)
+
+
+class CardStore:
+    def __init__(self, db: Database, events: Events) -> None:
+        self._db, self._events = db, events
+        self._lookup = db.lookup(lambda uids: self.read(db, uids))
+
+    async def get(self, uid: str, /) -> Card | None:
+        return await self._lookup(uid.upper())
+
+    async def read(self, reader: Reader, uids: Sequence[str]) -> dict[str, Card]:
+        found = {}
+        for start in range(0, len(uids), _MOST_KEYS):
+            rows = await reader.all(CARDS.where(cards.c.uid.in_(uids[start : start + _MOST_KEYS])))
+            found |= {row.uid: card_from(row) for row in rows}
+        return found
+
+    async def page(
+        self, paging: PageRequest, account: str | None = None, status: CardStatus | None = None, text: str | None = None
+    ) -> Page[Card]:
+        c, query = cards.c, CARDS
+        for column, value in ((c.account, account), (c.status, status)):
+            query = query if value is None else query.where(column == value)
+        if text:
+            query = query.where(or_(*(each.icontains(text, autoescape=True) for each in (c.uid, c.label))))
+        return await paging.fetch(self._db, query, c.uid, item=card_from)
+
+    async def put(self, tx: Tx, *new: Card) -> list[Card]:
+        """Create or replace cards, and make their accounts if those are new."""
+        at = now()
+        wanted = {card.uid.upper(): replace(card, uid=card.uid.upper(), updated_at=at) for card in new}
+        before = await self.read(tx, list(wanted))
+        await open_accounts(tx, {card.account for card in new})
+        await tx.upsert(cards, [columns(card, "rotating", "account_blocked") for card in wanted.values()])
+        after = await self.read(tx, list(wanted))
+        await self._events.emit(tx, CardsChanged(tuple(after.values())))
+        if narrowed := tuple(uid for uid, card in before.items() if card.usable(at) and _narrower(after[uid], card)):
+            await self._events.emit(tx, TokensRevoked(narrowed))
+        return list(after.values())
+
+    async def delete(self, tx: Tx, uid: str) -> None:
+        uid = uid.upper()
+        if not await tx.execute(cards.delete().where(cards.c.uid == uid)):
+            raise NotFoundError("There is no such token.")
+        await self._events.emit(tx, CardsChanged(removed=(uid,)))
+        await self._events.emit(tx, TokensRevoked((uid,)))
+
+
+def _narrower(after: Card, before: Card) -> bool:
+    """Tell whether an answer that a charger has cached may now be too generous."""
+    sooner = after.expires_at is not None and (before.expires_at is None or after.expires_at < before.expires_at)
+    return not after.usable(now()) or sooner or (bool(after.locations) and after.locations != before.locations)

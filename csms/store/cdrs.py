@@ -1,0 +1,105 @@
+"""CDRs. They are added and never changed."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import Select, select
+
+from chassis.clock import now
+from chassis.database import Database, Reader, Tx
+from chassis.web import Page, PageRequest
+from csms.core.events import CdrIssued
+from csms.core.ledger.session import Cdr, Cost, Session, Terms
+from csms.core.pricing import Bill
+from csms.core.stations import Evse, Station
+from csms.core.verdicts import Payer
+from csms.store.events import Events
+from csms.store.rows import build
+from csms.store.tables import cdrs
+
+
+def cdr_from(row: Any) -> Cdr:
+    return build(Cdr, row.document)
+
+
+def draft(
+    station: Station,
+    evse: int | None,
+    terms: Terms,
+    payer: Payer,
+    bill: Bill,
+    session: Session | None = None,
+    signed: Sequence[Mapping[str, str]] = (),
+) -> Cdr:
+    """Make the CDR of a session, or of a reservation that none followed."""
+    assert terms.tariff and terms.location
+    return Cdr(
+        id=str(uuid.uuid4()),
+        session_id=session.id if session else None,
+        station_id=station.id,
+        evse=station.evse(evse) or Evse(evse or 1),
+        connector=session.connector if session else None,
+        location=terms.location,
+        payer=payer,
+        started_at=bill.start,
+        ended_at=bill.end,
+        energy_wh=session.energy_wh if session else Decimal(0),
+        cost=Cost(bill.total.excl_vat, bill.total.incl_vat, bill.currency),
+        tariff=terms.tariff.to_json(),
+        bill=bill.to_json(),
+        issued_at=now(),
+        signed=tuple(signed),
+    )
+
+
+def credit(cdr: Cdr) -> Cdr:
+    cost = Cost(0 - cdr.cost.excl_vat, 0 - cdr.cost.incl_vat, cdr.cost.currency)
+    return replace(cdr, id=f"{cdr.id}-C", credits=cdr.id, energy_wh=0 - cdr.energy_wh, cost=cost, issued_at=now())
+
+
+@dataclass(frozen=True, slots=True)
+class CdrFilter:
+    """`since` and `until` bound the time of issue."""
+
+    session: int | None = None
+    partner: str | None = None
+    account: str | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+
+    def query(self) -> Select[Any]:
+        c = cdrs.c
+        equal = {c.session_id: self.session, c.partner: self.partner, c.account: self.account}
+        query = select(cdrs).where(*(column == value for column, value in equal.items() if value is not None))
+        query = query.where(c.issued_at >= self.since) if self.since else query
+        return query.where(c.issued_at < self.until) if self.until else query
+
+
+class Cdrs:
+    def __init__(self, db: Database, events: Events) -> None:
+        self._db, self._events = db, events
+
+    async def get(self, id: str) -> Cdr | None:
+        return await self.read(self._db, id)
+
+    async def read(self, reader: Reader, id: str) -> Cdr | None:
+        row = await reader.one(select(cdrs.c.document).where(cdrs.c.id == id))
+        return cdr_from(row) if row else None
+
+    async def page(self, paging: PageRequest, only: CdrFilter | None = None) -> Page[Cdr]:
+        """Newest first."""
+        only = only or CdrFilter()
+        key = (cdrs.c.issued_at, cdrs.c.number) if only.since or only.until else (cdrs.c.number,)
+        return await paging.fetch(self._db, only.query(), *key, item=cdr_from, descending=True)
+
+    async def issue(self, tx: Tx, cdr: Cdr) -> None:
+        own = ("id", "session_id", "station_id", "started_at", "ended_at", "issued_at", "energy_wh", "credits")
+        values = {name: getattr(cdr, name) for name in own}
+        values |= {name: getattr(cdr.payer, name) for name in ("channel", "partner", "account")}
+        values |= {name: getattr(cdr.cost, name) for name in ("excl_vat", "incl_vat", "currency")}
+        await tx.execute(cdrs.insert(), values | {"location_id": cdr.location.id, "document": cdr})
+        await self._events.emit(tx, CdrIssued(cdr))

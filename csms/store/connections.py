@@ -1,0 +1,157 @@
+"""Which node holds each station, since when, and what its connectors last said."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import bindparam, func, or_, select
+
+from chassis.clock import now
+from chassis.database import Database, Tx
+from chassis.web import Page, PageRequest
+from csms.core.events import ConnectorsChanged, StationsConnected, StationsDisconnected
+from csms.core.presence import Presence
+from csms.core.stations import ConnectorStatus, Station
+from csms.store.events import Events
+from csms.store.rows import builder, columns
+from csms.store.stations import station_from, status_from
+from csms.store.tables import connections, connector_history, connectors, stations
+
+_MOST_KEYS = 5000
+
+
+class SupersededError(Exception):
+    """The station has connected again, or was removed, so this connection may no longer write."""
+
+
+class Arrival(NamedTuple):
+    station_id: str
+    protocol: str
+    address: str | None
+
+
+class Admitted(NamedTuple):
+    station: Station
+    epoch: int
+    traced: int
+
+
+class Departure(NamedTuple):
+    station_id: str
+    epoch: int
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    protocol: str
+    address: str | None
+    opened_at: datetime
+    closed_at: datetime | None
+    reason: str | None
+
+
+async def check_epochs(tx: Tx, presences: Collection[Presence]) -> None:
+    """Raise SupersededError if any of these has connected to another node. On one node, the old socket is closed."""
+    if tx.shared:
+        query = select(stations.c.id, stations.c.epoch).where(stations.c.id.in_({each.station.id for each in presences}))
+        epochs = {row.id: row.epoch for row in await tx.all(query)}
+        if any(epochs.get(each.station.id) != each.epoch for each in presences):
+            raise SupersededError
+
+
+class Connections:
+    def __init__(self, db: Database, events: Events, node: str) -> None:
+        self._db, self._events, self._node = db, events, node
+        self.arrive = db.batched(self._arrive)
+        """Takes an Arrival, and gives Admitted, or None if the station is gone."""
+        self.depart = db.batched(self._depart)
+        self.keep_status = db.batched(self._keep_statuses)
+
+    async def release(self, tx: Tx, node: str | None = None) -> None:
+        """Mark the stations of a node that died, or of all nodes, as offline."""
+        held = stations.c.node.is_not(None) if node is None else stations.c.node == node
+        last_seen = select(stations.c.last_seen_at).where(stations.c.id == connections.c.station_id).scalar_subquery()
+        unclosed = connections.c.closed_at.is_(None), connections.c.station_id.in_(select(stations.c.id).where(held))
+        closing = {"closed_at": func.coalesce(last_seen, connections.c.opened_at), "reason": "The server stopped."}
+        await tx.execute(connections.update().where(*unclosed).values(closing))
+        ids = [row.id for row in await tx.all(stations.update().where(held).values(node=None).returning(stations.c.id))]
+        for part in _parts(ids):
+            await self._events.emit(tx, StationsDisconnected(tuple(part)))
+
+    async def history(self, station_id: str, paging: PageRequest) -> Page[Connection]:
+        query = select(connections).where(connections.c.station_id == station_id)
+        return await paging.fetch(self._db, query, connections.c.epoch, item=builder(Connection), descending=True)
+
+    async def status_history(self, station_id: str, paging: PageRequest) -> Page[ConnectorStatus]:
+        query = select(connector_history).where(connector_history.c.station_id == station_id)
+        return await paging.fetch(self._db, query, connector_history.c.id, item=status_from, descending=True)
+
+    async def uptime(self, station_id: str, period: timedelta = timedelta(days=30)) -> float | None:
+        """Return the share of the period, or of the time since its first connection, in which it was online."""
+        c, end = connections.c, now()
+        ours = c.station_id == station_id
+        first = await self._db.scalar(select(c.opened_at).where(ours).order_by(c.epoch).limit(1))
+        if first is None:
+            return None
+        start = max(first, end - period)
+        spans = select(c.opened_at, c.closed_at).where(ours, or_(c.closed_at.is_(None), c.closed_at > start))
+        online = sum(((closed or end) - max(opened, start) for opened, closed in await self._db.all(spans)), timedelta())
+        return min(1.0, max(0.0, online / (end - start))) if end > start else 1.0
+
+    async def _arrive(self, tx: Tx, arrivals: list[Arrival]) -> list[Admitted | None]:
+        c, at = stations.c, now()
+        latest = {arrival.station_id: arrival for arrival in arrivals}
+        admitted: dict[str, Admitted] = {}
+        for protocol in {arrival.protocol for arrival in latest.values()}:
+            for ids in _parts(sorted(id for id, arrival in latest.items() if arrival.protocol == protocol)):
+                taken = {"epoch": c.epoch + 1, "node": self._node, "protocol": protocol, "last_seen_at": at}
+                for row in await tx.all(stations.update().where(c.id.in_(ids)).values(taken).returning(stations)):
+                    admitted[row.id] = Admitted(station_from(row), row.epoch, row.traced)
+        replaced = [Departure(id, each.epoch - 1, "It connected again.") for id, each in admitted.items()]
+        await _close(tx, replaced)
+        opened = [latest[id]._asdict() | {"epoch": each.epoch, "opened_at": at} for id, each in admitted.items()]
+        await tx.execute(connections.insert(), opened)
+        for ids in _parts(admitted):
+            await self._events.emit(tx, StationsConnected(tuple(ids)))
+        return [admitted.get(each.station_id) if latest[each.station_id] is each else None for each in arrivals]
+
+    async def _depart(self, tx: Tx, departures: list[Departure]) -> None:
+        c = stations.c
+        await _close(tx, departures)
+        current = stations.update().where(c.id == bindparam("station"), c.epoch == bindparam("was")).values(node=None)
+        await tx.execute(current, [{"station": each.station_id, "was": each.epoch} for each in sorted(departures)])
+        for ids in _parts({each.station_id for each in departures}):
+            if offline := await tx.all(select(c.id).where(c.id.in_(ids), c.node.is_(None))):
+                await self._events.emit(tx, StationsDisconnected(tuple(row.id for row in offline)))
+
+    async def _keep_statuses(self, tx: Tx, statuses: list[ConnectorStatus]) -> None:
+        known = {}
+        for ids in _parts({each.station_id for each in statuses}):
+            for row in await tx.all(select(connectors).where(connectors.c.station_id.in_(ids))):
+                known[row.station_id, row.evse, row.connector] = row.status, row.error, row.info
+        changes = []
+        for each in statuses:
+            key, state = (each.station_id, each.evse, each.connector), (each.status, each.error, each.info)
+            if known.get(key) != state:
+                known[key] = state
+                changes.append(each)
+        if changes:
+            rows = [columns(each) for each in changes]
+            await tx.upsert(connectors, rows)
+            await tx.execute(connector_history.insert(), rows)
+            await self._events.emit(tx, ConnectorsChanged(tuple(changes)))
+
+
+async def _close(tx: Tx, departures: list[Departure]) -> None:
+    c, at = connections.c, now()
+    which = c.station_id == bindparam("station"), c.epoch == bindparam("was"), c.closed_at.is_(None)
+    rows = [{"station": id, "was": epoch, "closed_at": at, "reason": why} for id, epoch, why in departures]
+    await tx.execute(connections.update().where(*which), rows)
+
+
+def _parts(ids: Iterable[str]) -> list[list[str]]:
+    """Split ids into lists that fit a statement."""
+    ids = list(ids)
+    return [ids[start : start + _MOST_KEYS] for start in range(0, len(ids), _MOST_KEYS)]

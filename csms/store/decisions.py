@@ -1,0 +1,105 @@
+"""The record of every authorization, and the starts that we asked stations for."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import or_, select
+
+from chassis.clock import now
+from chassis.database import Database, Tx
+from chassis.web import Page, PageRequest
+from csms.core.events import DecisionMade
+from csms.core.tokens import TokenKind
+from csms.core.verdicts import Decision, Limits, Outcome, Payer, RemoteStart
+from csms.store.events import Events
+from csms.store.rows import builder, columns
+from csms.store.tables import decisions, remote_starts
+
+decision_from = builder(Decision)
+_remote_start_from = builder(RemoteStart)
+# A start may wait this long in the queue of a charger that went offline.
+_REMOTE_START_LIFETIME = timedelta(days=30)
+
+
+class Decisions:
+    def __init__(self, db: Database, events: Events) -> None:
+        self._db, self._events = db, events
+        self.keep = db.batched(self._keep)
+
+    async def get(self, id: str) -> Decision | None:
+        row = await self._db.one(select(decisions).where(decisions.c.id == id))
+        return decision_from(row) if row else None
+
+    async def page(
+        self,
+        paging: PageRequest,
+        station: str | None = None,
+        token: str | None = None,
+        kind: TokenKind | None = None,
+        outcome: Outcome | None = None,
+    ) -> Page[Decision]:
+        """Newest first. `token` is a card, a contract, or a VID under anybody's key."""
+        c, query = decisions.c, select(decisions)
+        for column, value in ((c.station_id, station), (c.kind, kind), (c.outcome, outcome)):
+            query = query if value is None else query.where(column == value)
+        if token:
+            spellings = {token, token.upper(), token.lower()}
+            query = query.where(or_(*(column.in_(spellings) for column in (c.key, c.token, c.contract))))
+        return await paging.fetch(self._db, query, c.id, item=decision_from, descending=True)
+
+    async def _keep(self, tx: Tx, made: list[Decision]) -> None:
+        rows = [
+            columns(each)
+            | {
+                "steps": [tuple(step) for step in each.steps],
+                "token": each.payer and each.payer.token,
+                "contract": each.payer and each.payer.contract,
+            }
+            for each in made
+        ]
+        await tx.execute(decisions.insert(), rows)
+        tx.after_commit(lambda: [self._events.announce(DecisionMade(each)) for each in made])
+
+
+class RemoteStarts:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    async def add(
+        self,
+        tx: Tx,
+        station_id: str,
+        evse: int | None,
+        key: str,
+        expires_at: datetime,
+        payer: Payer | None = None,
+        limits: Limits | None = None,
+    ) -> RemoteStart:
+        """Expect a start with the tag `key`. The id that this returns serves as 2.x's `remoteStartId`."""
+        values = {"station_id": station_id, "evse": evse, "key": key.upper(), "payer": payer, "expires_at": expires_at}
+        adding = remote_starts.insert().values(values | {"limits": limits or Limits()})
+        return _remote_start_from(await tx.one(adding.returning(remote_starts)))
+
+    async def get(self, id: int) -> RemoteStart | None:
+        row = await self._db.one(select(remote_starts).where(remote_starts.c.id == id))
+        return _remote_start_from(row) if row else None
+
+    async def cancel(self, tx: Tx, id: int) -> bool:
+        """Withdraw it, and return False if a session has used it already."""
+        c = remote_starts.c
+        await tx.execute(remote_starts.delete().where(c.id == id, c.session_id.is_(None)))
+        return await tx.scalar(select(c.session_id).where(c.id == id)) is None
+
+    async def claim(self, tx: Tx, id: int, session_id: int) -> bool:
+        c = remote_starts.c
+        unused = or_(c.session_id.is_(None), c.session_id == session_id)
+        return await tx.execute(remote_starts.update().where(c.id == id, unused).values(session_id=session_id)) > 0
+
+    async def find(self, station_id: str, key: str | None, id: int | None, at: datetime, /) -> list[RemoteStart]:
+        c = remote_starts.c
+        named = or_(*(column == value for column, value in ((c.key, key), (c.id, id)) if value is not None))
+        query = select(remote_starts).where(c.station_id == station_id, named, c.session_id.is_(None), c.expires_at >= at)
+        return [_remote_start_from(row) for row in await self._db.all(query.order_by(c.id.desc()).limit(16))]
+
+    async def forget_old(self) -> None:
+        old = remote_starts.delete().where(remote_starts.c.expires_at < now() - _REMOTE_START_LIFETIME)
+        await self._db.write(lambda tx: tx.execute(old))

@@ -1,0 +1,54 @@
+"""How facts are written down, and the key by which a retransmission is recognised."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from hashlib import blake2b
+from typing import Any
+
+import orjson
+from sqlalchemy import select
+
+from chassis.database import Reader
+from csms.core.ledger.facts import Edge, Fact, Kind, Report, Sample
+from csms.core.pricing import State
+from csms.store.tables import facts
+
+_time = datetime.fromisoformat
+
+
+def encode(report: Report) -> tuple[int, str]:
+    """Return a report's key and its fact's text.
+
+    The key leaves out what may differ in a retransmission: the transaction's id, which the charger may have learnt
+    since, and the marks of a queued message. The token counts for the key, but the text never holds it.
+    """
+    fact = report.fact
+    content = orjson.dumps(
+        (fact.kind, fact.at, fact.seq, fact.state, fact.register, [(*sample,) for sample in fact.samples]),
+        option=orjson.OPT_UTC_Z,
+    )
+    keyed = content
+    if report.token and fact.kind is not Kind.STOP:
+        keyed += report.token.key.encode()
+    if fact.kind is Kind.START:
+        keyed += b" %d" % (report.evse or 0)
+    text = orjson.dumps((orjson.Fragment(content), fact.received, fact.reason, fact.offline), option=orjson.OPT_UTC_Z)
+    return int.from_bytes(blake2b(keyed, digest_size=8).digest(), signed=True), text.decode()
+
+
+def decode(text: str) -> Fact:
+    (kind, at, seq, state, register, samples), received, reason, offline = orjson.loads(text)
+    taken = tuple(_sample(*sample) for sample in samples)
+    return Fact(Kind(kind), _time(at), _time(received), taken, seq, state and State(state), register, reason, offline)
+
+
+async def read_facts(reader: Reader, session_id: int) -> Sequence[Fact]:
+    """Return a session's facts in their order of arrival."""
+    rows = await reader.all(select(facts.c.body).where(facts.c.session_id == session_id).order_by(facts.c.id))
+    return [decode(row[0]) for row in rows]
+
+
+def _sample(at: str, register: Any, power: Any, amps: Any, soc: Any, edge: Any, signed: Any, others: Any) -> Sample:
+    return Sample(
+        _time(at), register, power, amps and tuple(amps), soc, edge and Edge(edge), signed and tuple(signed), others
+    )

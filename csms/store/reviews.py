@@ -1,0 +1,161 @@
+"""Changes to sessions that no charger's message brings: the operator's rulings, and the passing of time."""
+
+from collections.abc import Callable, Coroutine
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from sqlalchemy import ColumnElement, select
+
+from chassis.clock import now
+from chassis.database import Database, Tx
+from csms.core.errors import ConflictError, InvalidError, NotFoundError
+from csms.core.events import StationChanged
+from csms.core.ledger.reckoning import LONGEST_SESSION
+from csms.core.ledger.session import Action, Billing, Closing, Figures, Review, Session
+from csms.core.stations import Station
+from csms.core.verdicts import Payer
+from csms.store.events import Events
+from csms.store.sessions import ACTIVE, Sessions
+from csms.store.settlement import Settlement
+from csms.store.stations import Stations
+from csms.store.tables import sessions, stations
+
+MAX_REVIEWS = 100
+_SERVER = "the server"
+
+Change = Callable[[Session], Session | None]
+
+
+class Reviews:
+    def __init__(
+        self, db: Database, events: Events, registry: Stations, store: Sessions, settlement: Settlement
+    ) -> None:
+        self._db, self._events, self._stations, self._sessions, self._settlement = db, events, registry, store, settlement
+        events.during(StationChanged, self._station_changed)
+        events.after(StationChanged, self._after_station_changed)
+
+    async def close(self, tx: Tx, id: int, by: str, note: str | None = None) -> Session:
+        """End a session at its last reading, without asking the charger."""
+
+        def close(session: Session) -> Session:
+            if not session.active:
+                raise ConflictError("The session has ended already.")
+            return replace(_ruled(session, Action.CLOSE, by, note), closing=Closing.OPERATOR)
+
+        return await self._change(tx, id, close)
+
+    async def correct(
+        self, tx: Tx, id: int, by: str, figures: Figures, payer: Payer | None = None, note: str | None = None
+    ) -> Session:
+        """Put figures or a payer in place of the charger's, and bill the result."""
+
+        def correct(session: Session) -> Session:
+            start, end = figures.started_at or session.started_at, figures.ended_at or _ended(session).ended_at
+            if not end or not timedelta() <= end - start <= LONGEST_SESSION:
+                raise InvalidError(f"ended_at: A session ends after it starts, and within {LONGEST_SESSION.days} days.")
+            chosen = payer or (None if session.payer else session.likely_payer)
+            return _ruled(_ended(session), Action.CORRECT, by, note, figures, chosen)
+
+        return await self._change(tx, id, correct)
+
+    async def approve(self, tx: Tx, id: int, by: str, note: str | None = None) -> Session:
+        """Bill a session as it stands: to its payer, or else to its likely payer."""
+
+        def approve(session: Session) -> Session:
+            payer = None if _ended(session).payer else session.likely_payer
+            return _ruled(session, Action.APPROVE, by, note, payer=payer)
+
+        return await self._change(tx, id, approve)
+
+    async def waive(self, tx: Tx, id: int, by: str, note: str | None = None) -> Session:
+        """Bill nobody. A CDR that was issued is credited."""
+        return await self._change(tx, id, lambda session: _ruled(_ended(session), Action.WAIVE, by, note))
+
+    async def close_silent(self, after: timedelta) -> None:
+        limit = now() - after
+
+        def close(session: Session) -> Session | None:
+            return replace(session, closing=Closing.SILENCE) if session.active and session.heard_at < limit else None
+
+        await self._change_all(close, sessions.c.status == ACTIVE, sessions.c.heard_at < limit)
+
+    async def settle_overdue(self) -> None:
+        """Bill what nobody has reviewed in time. A session with no accepted token is never billed unseen."""
+
+        def settle(session: Session) -> Session | None:
+            return _ruled(session, Action.DEADLINE, _SERVER, None) if session.billing is Billing.REVIEW else None
+
+        await self._change_all(settle, sessions.c.billing == Billing.REVIEW, sessions.c.review_due_at <= now())
+
+    async def settle_waiting(self, station_id: str | None = None) -> None:
+        """Bill the sessions whose station has got what they waited for."""
+        c = sessions.c
+        ready = select(stations.c.id).where(stations.c.admitted)
+        ready = ready.where(stations.c.id == station_id) if station_id else ready
+        complete = ready.where(stations.c.tariff_id.is_not(None), stations.c.location_id.is_not(None))
+        which = c.station_id.in_(ready if station_id else complete)
+        await self._change_all(lambda session: session, c.billing == Billing.WAITING, which)
+
+    async def _station_changed(self, tx: Tx, event: StationChanged) -> None:
+        if event.after is None:
+            unsettled = sessions.c.billing.in_((Billing.OPEN, Billing.WAITING, Billing.REVIEW))
+            for session in await self._sessions.where(tx, sessions.c.station_id == event.id, unsettled):
+                await self._change(tx, session.id, _orphaned)
+        elif event.before and _terms(event.before) != _terms(event.after):
+            for session in await self._sessions.where(tx, sessions.c.station_id == event.id, sessions.c.status == ACTIVE):
+                if not (session.tariff_id and session.location_id):
+                    await self._settlement.settle(tx, session, session, event.after)
+
+    def _after_station_changed(self, event: StationChanged) -> Coroutine[Any, Any, None] | None:
+        changed = event.before and event.after and _terms(event.before) != _terms(event.after)
+        return self.settle_waiting(event.id) if changed else None
+
+    async def _change_all(self, change: Change, *conditions: ColumnElement[bool]) -> None:
+        for row in await self._db.all(select(sessions.c.id).where(*conditions, ~sessions.c.sealed)):
+            await self._db.write(partial(self._change, id=row.id, change=change))
+
+    async def _change(self, tx: Tx, id: int, change: Change) -> Session:
+        if not (found := await self._sessions.read(tx, id)):
+            raise NotFoundError("There is no such session.")
+        station_id = found.station_id
+        await tx.lock(f"station:{station_id}")
+        before = await self._sessions.read(tx, id) or found
+        if before.sealed:
+            raise ConflictError("The session's readings have been deleted for their age, so it can no longer change.")
+        if (session := change(before)) is None:
+            return before
+        station = await self._stations.read(tx, station_id) or Station(station_id, admitted=True)
+        if before.active:
+            tx.after_commit(lambda: self._events.signal("station", station_id))
+        return await self._settlement.settle(tx, session, before, station)
+
+
+def _terms(station: Station) -> object:
+    return station.admitted, station.setup.tariff_id, station.setup.location_id
+
+
+def _orphaned(session: Session) -> Session:
+    return replace(_ruled(session, Action.WAIVE, _SERVER, "Its station was removed."), closing=Closing.OPERATOR)
+
+
+def _ended(session: Session) -> Session:
+    if session.active:
+        raise ConflictError("The session is still active. Stop or close it first.")
+    return session
+
+
+def _ruled(
+    session: Session,
+    action: Action,
+    by: str,
+    note: str | None,
+    corrected: Figures | None = None,
+    payer: Payer | None = None,
+) -> Session:
+    if len(session.reviews) >= MAX_REVIEWS and by != _SERVER:
+        raise ConflictError(f"A session takes at most {MAX_REVIEWS} rulings.")
+    original = Figures(session.energy_wh, session.started_at, session.ended_at)
+    review = Review(action, by, now(), note, session.flags, original, corrected or Figures(), payer)
+    return replace(session, reviews=(*session.reviews, review))

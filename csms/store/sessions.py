@@ -1,0 +1,134 @@
+"""Sessions as rows, and the ways to look for them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, func, or_, select
+
+from chassis.database import Database, Reader
+from chassis.web import Page, PageRequest
+from csms.core.ledger.facts import Fact
+from csms.core.ledger.session import Billing, Session
+from csms.core.verdicts import Method, Payer
+from csms.store.facts import decode, read_facts
+from csms.store.rows import build, columns
+from csms.store.tables import readings, sessions
+
+ACTIVE, COMPLETED = "active", "completed"
+_COST = ("excl_vat", "incl_vat", "currency")
+# Chargers' clocks differ, so a session that began this much later still counts as a rival.
+_CLOCK_SLACK = timedelta(minutes=10)
+
+
+def session_from(row: Any) -> Session:
+    cost = {name: getattr(row, name) for name in _COST} if row.currency else None
+    return build(Session, {**row._mapping, "cost": cost})
+
+
+def session_values(session: Session) -> dict[str, Any]:
+    payer, cost = session.payer, session.cost
+    return columns(session, "id", "cost") | {
+        "status": ACTIVE if session.active else COMPLETED,
+        "method": session.method,
+        "token": session.token,
+        **{name: payer and getattr(payer, name) for name in ("partner", "account", "contract")},
+        **{name: cost and getattr(cost, name) for name in _COST},
+    }
+
+
+@dataclass(frozen=True, slots=True)
+class SessionFilter:
+    """`token` is a card or a VID; `since` and `until` bound the start."""
+
+    station: str | None = None
+    location: str | None = None
+    active: bool | None = None
+    billing: Billing | None = None
+    method: Method | None = None
+    token: str | None = None
+    contract: str | None = None
+    account: str | None = None
+    partner: str | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+
+    def query(self) -> Select[Any]:
+        c = sessions.c
+        equal = {
+            c.station_id: self.station,
+            c.location_id: self.location,
+            c.status: None if self.active is None else ACTIVE if self.active else COMPLETED,
+            c.billing: self.billing,
+            c.method: self.method,
+            c.contract: self.contract,
+            c.account: self.account,
+            c.partner: self.partner,
+        }
+        query = select(sessions).where(*(column == value for column, value in equal.items() if value is not None))
+        if self.token:
+            query = query.where(c.token.in_({self.token, self.token.upper(), self.token.lower()}))
+        if self.since:
+            query = query.where(c.started_at >= self.since)
+        return query.where(c.started_at < self.until) if self.until else query
+
+
+@dataclass(frozen=True, slots=True)
+class IdleReading:
+    evse: int
+    fact: Fact
+
+
+class Sessions:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self.active_at = db.lookup(self._active_at)
+        """Takes a station's id, and gives its active sessions or None."""
+
+    async def get(self, id: int) -> Session | None:
+        return await self.read(self._db, id)
+
+    async def read(self, reader: Reader, id: int) -> Session | None:
+        found = await self.where(reader, sessions.c.id == id) if 0 < id < 2**63 else []
+        return found[0] if found else None
+
+    async def where(self, reader: Reader, *conditions: ColumnElement[bool], limit: int | None = None) -> list[Session]:
+        """Newest first."""
+        rows = await reader.all(select(sessions).where(*conditions).order_by(sessions.c.id.desc()).limit(limit))
+        return [session_from(row) for row in rows]
+
+    async def page(self, paging: PageRequest, only: SessionFilter | None = None) -> Page[Session]:
+        """Newest first: by arrival, or by start if the filter has a period."""
+        only = only or SessionFilter()
+        key = (sessions.c.started_at, sessions.c.id) if only.since or only.until else (sessions.c.id,)
+        return await paging.fetch(self._db, only.query(), *key, item=session_from, descending=True)
+
+    async def facts(self, id: int) -> list[Fact]:
+        return list(await read_facts(self._db, id))
+
+    async def idle_readings(self, station_id: str, paging: PageRequest) -> Page[IdleReading]:
+        query = select(readings).where(readings.c.station_id == station_id)
+        return await paging.fetch(
+            self._db, query, readings.c.id, item=lambda row: IdleReading(row.evse, decode(row.body)), descending=True
+        )
+
+    async def exhausted(
+        self, payer: Payer, station_id: str, evse: int | None, at: datetime, /, reader: Reader | None = None
+    ) -> bool:
+        if payer.max_sessions is None or payer.token is None:
+            return False
+        c = sessions.c
+        rivals = select(func.count()).where(c.token == payer.token, c.status == ACTIVE, c.payer.is_not(None), c.present)
+        rivals = rivals.where(c.started_at <= at + _CLOCK_SLACK)
+        if evse:
+            rivals = rivals.where(or_(c.station_id != station_id, c.evse != evse))
+        count: int = await (reader or self._db).scalar(rivals)
+        return count >= payer.max_sessions
+
+    async def _active_at(self, ids: list[str]) -> dict[str, list[Session]]:
+        found = defaultdict(list)
+        query = select(sessions).where(sessions.c.station_id.in_(ids), sessions.c.status == ACTIVE)
+        for row in await self._db.all(query):
+            found[row.station_id].append(session_from(row))
+        return found

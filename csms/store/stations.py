@@ -1,0 +1,155 @@
+"""Stations as the operator sets them up, and as they introduce themselves."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sqlalchemy import bindparam, false, func, or_, select
+
+from chassis.clock import now
+from chassis.database import Database, Reader, Tx
+from chassis.web import Page, PageRequest
+from csms.core.errors import ConflictError, InvalidError, NotFoundError
+from csms.core.events import StationChanged
+from csms.core.stations import ConnectorStatus, Nameplate, Setup, Station, Status, check_station_id
+from csms.store import tables
+from csms.store.events import Events
+from csms.store.rows import build, builder, columns
+from csms.store.tables import connectors, stations
+
+# Whoever can reach the port can add one, so there is an end to them.
+MAX_PENDING = 10_000
+
+status_from = builder(ConnectorStatus)
+_PLAIN_SETUP, _NO_NAMEPLATE = Setup(), Nameplate()
+
+
+def station_from(row: Any) -> Station:
+    setup = build(Setup, row._mapping)
+    return Station(
+        row.id,
+        row.admitted,
+        _PLAIN_SETUP if setup == _PLAIN_SETUP else setup,
+        Nameplate(**row.nameplate) if row.nameplate else _NO_NAMEPLATE,
+        row.protocol,
+        row.node,
+        row.booted_at,
+        row.last_seen_at,
+        row.updated_at,
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class StationFilter:
+    """`text` is a part of the id or the name; `status` is that of any connector."""
+
+    location: str | None = None
+    group: str | None = None
+    online: bool | None = None
+    admitted: bool | None = None
+    status: Status | None = None
+    text: str | None = None
+
+
+class Stations:
+    def __init__(self, db: Database, events: Events) -> None:
+        self._db, self._events = db, events
+        self.get = db.lookup(self._find)
+        self.booted = db.batched(self._booted)
+        """Takes (id, Nameplate)."""
+
+    async def read(self, reader: Reader, id: str) -> Station | None:
+        row = await reader.one(select(stations).where(stations.c.id == id))
+        return station_from(row) if row else None
+
+    async def at_location(self, reader: Reader, location_id: str) -> list[Station]:
+        rows = await reader.all(select(stations).where(stations.c.location_id == location_id).order_by(stations.c.id))
+        return [station_from(row) for row in rows]
+
+    async def page(self, paging: PageRequest, only: StationFilter | None = None) -> Page[Station]:
+        c, query, only = stations.c, select(stations), only or StationFilter()
+        for column, value in ((c.location_id, only.location), (c.group, only.group), (c.admitted, only.admitted)):
+            query = query if value is None else query.where(column == value)
+        if only.online is not None:
+            query = query.where(c.node.is_not(None) if only.online else c.node.is_(None))
+        if only.status:
+            query = query.where(c.id.in_(select(connectors.c.station_id).where(connectors.c.status == only.status)))
+        if only.text:
+            query = query.where(or_(*(each.icontains(only.text, autoescape=True) for each in (c.id, c.name))))
+        return await paging.fetch(self._db, query, c.id, item=station_from)
+
+    async def statuses(self, reader: Reader, ids: Collection[str]) -> dict[str, list[ConnectorStatus]]:
+        """Return the latest status of each connector, by station."""
+        found = defaultdict(list)
+        query = select(connectors).where(connectors.c.station_id.in_(ids)).order_by(*connectors.primary_key)
+        for row in await reader.all(query):
+            found[row.station_id].append(status_from(row))
+        return found
+
+    async def set_up(self, tx: Tx, id: str, change: Callable[[Setup], Setup], *, admit: bool = True) -> Station:
+        """Change a station's setup. With `admit`, the station is made if it is new, and admitted."""
+        await tx.lock(f"station:{check_station_id(id)}")
+        before = await self.read(tx, id)
+        if before is None and not admit:
+            raise NotFoundError("There is no such station.")
+        old = before or Station(id, admitted=True)
+        after = replace(old, admitted=admit or old.admitted, setup=change(old.setup), updated_at=now())
+        await _check_references(tx, after.setup, old.setup)
+        await tx.upsert(stations, _values(after))
+        await self._changed(tx, StationChanged(id, before, after))
+        return after
+
+    async def discover(self, id: str, *, admitted: bool) -> Station | None:
+        """Add a station that connected unannounced. None if too many are pending already."""
+
+        async def add(tx: Tx) -> Station | None:
+            pending = select(func.count()).select_from(stations).where(stations.c.admitted == false())
+            if not admitted and await tx.scalar(pending) >= MAX_PENDING:
+                return None
+            station = Station(check_station_id(id), admitted, updated_at=now())
+            if not await tx.insert_new(stations, _values(station)):
+                return await self.read(tx, id)
+            await self._events.emit(tx, StationChanged(id, None, station))
+            return station
+
+        return await self._db.write(add)
+
+    async def delete(self, tx: Tx, id: str) -> None:
+        """Forget a station. Its sessions and CDRs stay."""
+        await tx.lock(f"station:{id}")
+        if not (before := await self.read(tx, id)):
+            raise NotFoundError("There is no such station.")
+        c = tables.sessions.c
+        unsettled = select(c.id).where(c.station_id == id, c.billing.in_(("open", "review", "waiting")))
+        if before.admitted and (session := await tx.scalar(unsettled.limit(1))):
+            raise ConflictError(f"Its session {session} is not settled yet. Close, approve or waive that first.")
+        await self._changed(tx, StationChanged(id, before, None))
+        for name in ("connections", "connectors", "connector_history", "repairs", "traces", "readings", "remote_starts"):
+            table = tables.metadata.tables[name]
+            await tx.execute(table.delete().where(table.c.station_id == id))
+        await tx.execute(stations.delete().where(stations.c.id == id))
+
+    async def _changed(self, tx: Tx, event: StationChanged) -> None:
+        await self._events.emit(tx, event)
+        tx.after_commit(lambda: self._events.signal("station", event.id))
+
+    async def _find(self, ids: list[str]) -> dict[str, Station]:
+        return {row.id: station_from(row) for row in await self._db.all(select(stations).where(stations.c.id.in_(ids)))}
+
+    async def _booted(self, tx: Tx, boots: list[tuple[str, Nameplate]]) -> None:
+        rows = [{"station": id, "nameplate": nameplate, "booted_at": now()} for id, nameplate in boots]
+        await tx.execute(stations.update().where(stations.c.id == bindparam("station")), rows)
+
+
+def _values(station: Station) -> dict[str, Any]:
+    return {"id": station.id, "admitted": station.admitted, "updated_at": station.updated_at} | columns(station.setup)
+
+
+async def _check_references(tx: Tx, setup: Setup, old: Setup) -> None:
+    for name, table in (("location", tables.locations), ("tariff", tables.tariffs)):
+        id = getattr(setup, f"{name}_id")
+        if id is not None and id != getattr(old, f"{name}_id"):
+            await tx.lock(f"{name}:{id}")
+            if not await tx.scalar(select(table.c.id).where(table.c.id == id)):
+                raise InvalidError(f"{name}_id: There is no {name} {id}. Create it first.")

@@ -1,0 +1,54 @@
+"""Keeps each tariff and location as sessions found it, once however many sessions share it."""
+
+import hashlib
+from dataclasses import replace
+
+import orjson
+from sqlalchemy import select
+
+from chassis.database import Reader, Tx
+from csms.core.ledger.session import Session, Terms
+from csms.core.pricing import parse_tariff
+from csms.core.stations import Location, Station
+from csms.store.locations import Locations, Tariffs
+from csms.store.rows import build
+from csms.store.tables import terms
+
+_NONE = Terms(None, None)
+_MOST_REMEMBERED = 1000
+
+
+class TermsStore:
+    def __init__(self, locations: Locations, tariffs: Tariffs) -> None:
+        self._locations, self._tariffs = locations, tariffs
+        self._remembered: dict[str, Terms] = {}
+
+    async def of(self, reader: Reader, session: Session) -> Terms:
+        if (id := session.terms_id) is None:
+            return _NONE
+        if id not in self._remembered:
+            row = await reader.one(select(terms).where(terms.c.id == id))
+            assert row
+            if len(self._remembered) >= _MOST_REMEMBERED:
+                self._remembered.clear()
+            found = Terms(row.tariff and parse_tariff(row.tariff), row.location and build(Location, row.location))
+            self._remembered[id] = found
+        return self._remembered[id]
+
+    async def current(self, reader: Reader, station: Station) -> Terms:
+        setup = station.setup
+        return Terms(await self._tariffs.read(reader, setup.tariff_id), await self._locations.read(reader, setup.location_id))
+
+    async def complete(self, tx: Tx, session: Session, station: Station) -> Session:
+        """Give a session those of its station's terms that it lacks. What it has, it keeps."""
+        setup = station.setup
+        if (session.tariff_id or not setup.tariff_id) and (session.location_id or not setup.location_id):
+            return session
+        kept, current = await self.of(tx, session), await self.current(tx, station)
+        tariff, location = kept.tariff or current.tariff, kept.location or current.location
+        values = {"tariff": tariff.to_json() if tariff else None, "location": location}
+        id = hashlib.sha256(orjson.dumps(values, str)).hexdigest()[:32]
+        await tx.execute(tx.insert(terms).on_conflict_do_nothing(), values | {"id": id})
+        return replace(
+            session, terms_id=id, tariff_id=tariff.id if tariff else None, location_id=location.id if location else None
+        )

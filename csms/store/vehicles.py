@@ -1,0 +1,164 @@
+"""The operator's own vehicles, known by their local VIDs."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from sqlalchemy import false, func, select
+
+from chassis.clock import now
+from chassis.database import Database, Reader, Tx
+from chassis.web import Page, PageRequest
+from csms.core.autocharge.offers import MOST_VEHICLES_PER_CARD, offered
+from csms.core.customers import Vehicle, VehicleMark, VehicleStatus
+from csms.core.errors import ConflictError, NotFoundError
+from csms.core.events import TokensRevoked, VehicleBound, VehicleChanged
+from csms.core.ledger.session import Session
+from csms.core.tokens import Mac, TokenKind
+from csms.core.verdicts import decision_id_at
+from csms.store.cards import open_accounts
+from csms.store.events import Events
+from csms.store.rows import builder, columns
+from csms.store.tables import accounts, cards, decisions, locations, sessions, vehicles
+from roaming.oprf import Key
+from roaming.travel import Position
+
+SEEN_LIFETIME = timedelta(days=30)
+
+VEHICLES = select(vehicles, func.coalesce(accounts.c.blocked, false()).label("account_blocked")).outerjoin(
+    accounts, accounts.c.id == vehicles.c.account
+)
+vehicle_from = builder(Vehicle)
+
+
+class Vehicles:
+    def __init__(self, db: Database, events: Events, key: Key) -> None:
+        self._db, self._events, self._key = db, events, key
+        self._lookup = db.lookup(self._find)
+        self._seen = db.batched(self._keep_seen)
+
+    def vid(self, mac: Mac) -> str:
+        return self._key.evaluate(mac.raw).hex()
+
+    async def get(self, vid: str, /) -> Vehicle | None:
+        return await self._lookup(vid.lower())
+
+    async def read(self, reader: Reader, vid: str) -> Vehicle | None:
+        row = await reader.one(VEHICLES.where(vehicles.c.id == vid.lower()))
+        return vehicle_from(row) if row else None
+
+    async def page(
+        self, paging: PageRequest, status: VehicleStatus | None = None, account: str | None = None
+    ) -> Page[Vehicle]:
+        query = VEHICLES
+        for column, value in ((vehicles.c.status, status), (vehicles.c.account, account)):
+            query = query if value is None else query.where(column == value)
+        return await paging.fetch(self._db, query, vehicles.c.id, item=vehicle_from)
+
+    async def enrol(self, tx: Tx, vid: str, account: str | None, label: str | None = None) -> Vehicle:
+        """Grant Autocharge to a vehicle whose holder has agreed to it."""
+        await tx.lock(f"vehicle:{vid}")
+        before = await self.read(tx, vid)
+        return await self._decide(tx, before, before or Vehicle(vid, VehicleStatus.SEEN), VehicleStatus.GRANTED, account, label)
+
+    async def decide(
+        self, tx: Tx, vid: str, status: VehicleStatus | None, account: str | None = None, label: str | None = None
+    ) -> Vehicle:
+        """Record the driver's decision. What is None stays as it is."""
+        await tx.lock(f"vehicle:{vid.lower()}")
+        if not (before := await self.read(tx, vid)):
+            raise NotFoundError("There is no such vehicle.")
+        return await self._decide(tx, before, before, status or before.status, account, label)
+
+    async def erase(self, tx: Tx, vid: str) -> None:
+        """Forget a vehicle and the decisions about it. Its sessions stay, as billing records."""
+        if not (before := await self.read(tx, vid)):
+            raise NotFoundError("There is no such vehicle.")
+        await tx.execute(vehicles.delete().where(vehicles.c.id == before.id))
+        await tx.execute(decisions.delete().where(decisions.c.key == before.id))
+        await self._changed(tx, before.id, before, None)
+
+    async def note_seen(self, vid: str, station_id: str, /) -> None:
+        await self._seen((vid, station_id))
+
+    async def last_stop(self, vid: str, before: datetime, /) -> tuple[Position, datetime] | None:
+        c = sessions.c
+        query = select(locations.c.latitude, locations.c.longitude, func.coalesce(c.ended_at, c.read_at, c.started_at))
+        query = query.join_from(sessions, locations, locations.c.id == c.location_id)
+        query = query.where(c.token == vid, c.payer.is_not(None), c.started_at <= before)
+        row = await self._db.one(query.order_by(c.id.desc()).limit(1))
+        return (Position(float(row[0]), float(row[1])), row[2]) if row else None
+
+    async def offer(self, vid: str, session: Session, /) -> None:
+        await self._db.write(lambda tx: self._offer(tx, vid, session))
+
+    async def bind(self, vid: str, session: Session, /) -> None:
+        await self._db.write(lambda tx: self._events.emit(tx, VehicleBound(session, vid)))
+
+    async def forget_seen(self) -> None:
+        """Forget vehicles that were only seen, since whoever holds the key can search for the MAC behind a VID."""
+        c, d, limit = vehicles.c, decisions.c, now() - SEEN_LIFETIME
+        stale = select(c.id).where(c.status == VehicleStatus.SEEN, c.last_seen_at < limit).limit(500)
+        old = d.id < decision_id_at(limit), d.key.is_not(None), d.kind == TokenKind.VEHICLE
+
+        async def forget(tx: Tx) -> int:
+            ids = [row.id for row in await tx.all(stale)]
+            await tx.execute(vehicles.delete().where(c.id.in_(ids)))
+            unpaid = sessions.c.token.in_(ids), sessions.c.payer.is_(None)
+            await tx.execute(sessions.update().where(*unpaid).values(key=None, token=None))
+            return len(ids) + await tx.execute(
+                decisions.update().where(d.id.in_(select(d.id).where(*old, d.payer.is_(None)).limit(500))).values(key=None)
+            )
+
+        while await self._db.write(forget):
+            pass
+
+    async def _decide(
+        self, tx: Tx, before: Vehicle | None, old: Vehicle, status: VehicleStatus, account: str | None, label: str | None
+    ) -> Vehicle:
+        granting = status is VehicleStatus.GRANTED
+        if granting and old.status is VehicleStatus.GRANTED and old.account and account not in (None, old.account):
+            raise ConflictError(f"The vehicle is granted to the account {old.account}. Revoke it there first.")
+        if granting and old.mark and account is None:
+            raise ConflictError(f"The vehicle is marked as {old.mark}. To grant it all the same, name the account.")
+        await open_accounts(tx, {account})
+        granted_at = now() if granting and old.status is not VehicleStatus.GRANTED else old.granted_at
+        vehicle = replace(old, status=status, granted_at=granted_at, mark=None if granting else old.mark)
+        vehicle = replace(vehicle, account=account or old.account, label=label or old.label)
+        return await self._save(tx, before, vehicle)
+
+    async def _offer(self, tx: Tx, vid: str, session: Session) -> None:
+        assert session.payer
+        await tx.lock(f"vehicle:{vid}")
+        c, card, before = vehicles.c, session.payer.token, await self.read(tx, vid)
+        brought = c.card == card, c.status == VehicleStatus.SEEN, c.id != vid
+        rotating = await tx.scalar(select(cards.c.rotating).where(cards.c.uid == card))
+        if not rotating and await tx.scalar(select(func.count()).where(*brought)) >= MOST_VEHICLES_PER_CARD:
+            rotating = True
+            await tx.execute(cards.update().where(cards.c.uid == card).values(rotating=True))
+            await tx.execute(vehicles.update().where(*brought).values(account=None, mark=VehicleMark.ROTATING))
+        seen = replace(before or Vehicle(vid, VehicleStatus.SEEN), last_station=session.station_id, last_seen_at=now())
+        await self._save(tx, before, offered(seen, session.payer.account, card, rotating=bool(rotating)))
+
+    async def _save(self, tx: Tx, before: Vehicle | None, vehicle: Vehicle) -> Vehicle:
+        await tx.upsert(vehicles, columns(replace(vehicle, updated_at=now()), "account_blocked"))
+        after = await self.read(tx, vehicle.id)
+        assert after
+        await self._changed(tx, vehicle.id, before, after)
+        return after
+
+    async def _changed(self, tx: Tx, vid: str, before: Vehicle | None, after: Vehicle | None) -> None:
+        await self._events.emit(tx, VehicleChanged(vid, before, after))
+        if before and before.usable and not (after and after.usable):
+            await self._events.emit(tx, TokensRevoked((vid,)))
+
+    async def _find(self, vids: list[str]) -> dict[str, Vehicle]:
+        return {row.id: vehicle_from(row) for row in await self._db.all(VEHICLES.where(vehicles.c.id.in_(vids)))}
+
+    async def _keep_seen(self, tx: Tx, seen: list[tuple[str, str]]) -> None:
+        at, insert = now(), tx.insert(vehicles)
+        latest = {"last_station": insert.excluded.last_station, "last_seen_at": insert.excluded.last_seen_at}
+        rows = [
+            {"id": vid, "status": VehicleStatus.SEEN, "last_station": station, "last_seen_at": at, "updated_at": at}
+            for vid, station in seen
+        ]
+        await tx.execute(insert.on_conflict_do_update(index_elements=["id"], set_=latest), rows)
