@@ -39,7 +39,7 @@ class Autocharge:
         self.sources: list[Callable[[], Iterable[Provider]]] = []
         """Each gives its current providers. A feature appends to it."""
         self._fleet, self._tasks, self._timeout = fleet, tasks, timeout
-        self._allow, self._deny = [re.compile(each) for each in allow], [re.compile(each) for each in deny]
+        self._allow, self._deny = [_pattern(each) for each in allow], [_pattern(each) for each in deny]
         self._unknown = RateLimit(unknown)
 
     def admits(self, mac: Mac) -> bool:
@@ -134,3 +134,7 @@ def _bindable(poll: Poll) -> dict[str, str]:
         for answer in poll.answers
         if answer.vid and answer.done and not (answer.listing and answer.listing.status is VehicleStatus.DO_NOT_ASK)
     }
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    return re.compile(text, re.IGNORECASE)

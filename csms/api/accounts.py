@@ -1,0 +1,40 @@
+"""The accounts of the operator's own customers."""
+
+from fastapi import APIRouter
+
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.access import SUPPORT
+from csms.api.values import Filter, Name, Note, TextPath, found
+from csms.core.customers import Account
+from csms.services import Services
+
+
+class AccountBody(RequestModel):
+    """Blocking an account blocks all its cards and vehicles."""
+
+    name: Name | None = None
+    email: Name | None = None
+    note: Note | None = None
+    blocked: bool = False
+
+
+def routes(services: Services) -> APIRouter:
+    router, db, accounts = create_router(prefix="/accounts", tags=["accounts"]), services.db, services.accounts
+
+    @router.get("")
+    async def list_accounts(paging: Paging, text: Filter = None) -> Page[Account]:
+        return await accounts.page(paging, text)
+
+    @router.get("/{id}")
+    async def get_account(id: TextPath) -> Account:
+        return found(await accounts.get(id), "account")
+
+    @router.put("/{id}", openapi_extra=SUPPORT)
+    async def put_account(id: TextPath, body: AccountBody) -> Account:
+        return await db.write(lambda tx: accounts.put(tx, Account(id, **body.model_dump())))
+
+    @router.delete("/{id}", status_code=204)
+    async def delete_account(id: TextPath) -> None:
+        await db.write(lambda tx: accounts.delete(tx, id))
+
+    return router

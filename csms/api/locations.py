@@ -1,0 +1,103 @@
+"""Locations."""
+
+from dataclasses import asdict
+from datetime import datetime
+from decimal import Decimal
+from functools import cache
+from typing import Annotated, Literal
+from zoneinfo import available_timezones
+
+from fastapi import APIRouter
+from pydantic import Field, field_validator
+
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.values import IdPath, Name, Number, View, found, shown, text
+from csms.core.stations import Location
+from csms.services import Services
+
+ParkingType = Literal[
+    "ALONG_MOTORWAY", "PARKING_GARAGE", "PARKING_LOT", "ON_DRIVEWAY", "ON_STREET", "UNDERGROUND_GARAGE"
+]
+
+
+@cache
+def _zones() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones()}
+
+
+class Coordinates(RequestModel):
+    latitude: Decimal = Field(ge=-90, le=90)
+    longitude: Decimal = Field(ge=-180, le=180)
+
+
+class LocationBody(RequestModel):
+    """The fields of an OCPI Location, and the site's supply."""
+
+    name: Name
+    address: Annotated[str, text(45)]
+    city: Annotated[str, text(45)]
+    postal_code: Annotated[str, text(10)] | None = None
+    state: Annotated[str, text(20)] | None = None
+    country: str = Field(pattern=r"^[A-Za-z]{3}$", description="ISO 3166-1 alpha-3", examples=["NLD"])
+    coordinates: Coordinates
+    time_zone: str = Field(max_length=64, examples=["Europe/Amsterdam"])
+    parking_type: ParkingType | None = None
+    publish: bool = True
+    max_amps: Decimal | None = Field(default=None, ge=0, le=100_000, description="The site's limit on each phase")
+    fallback_amps: Decimal = Field(default=Decimal(0), ge=0, le=5000, description="For a start while offline")
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        if not (zone := _zones().get(name.strip().lower())):
+            raise ValueError("Expected a name from the IANA database, like Europe/Amsterdam")
+        return zone
+
+    def to_location(self, id: str) -> Location:
+        degrees = {name: f"{value:.6f}" for name, value in self.coordinates}
+        return Location(id, **self.model_dump(exclude={"coordinates"}) | degrees | {"country": self.country.upper()})
+
+
+class LocationView(View):
+    id: str
+    name: str
+    address: str
+    city: str
+    postal_code: str | None
+    state: str | None
+    country: str
+    coordinates: dict[str, str]
+    time_zone: str
+    parking_type: str | None
+    publish: bool
+    max_amps: Number | None
+    fallback_amps: Number
+    updated_at: datetime | None
+
+    @classmethod
+    def of(cls, location: Location) -> "LocationView":
+        coordinates = {"latitude": location.latitude, "longitude": location.longitude}
+        return cls.model_validate(asdict(location) | {"coordinates": coordinates})
+
+
+def routes(services: Services) -> APIRouter:
+    router, db, locations = create_router(prefix="/locations", tags=["locations"]), services.db, services.locations
+    _zones()
+
+    @router.get("")
+    async def list_locations(paging: Paging) -> Page[LocationView]:
+        return shown(await locations.page(paging), LocationView.of)
+
+    @router.get("/{id}")
+    async def get_location(id: IdPath) -> LocationView:
+        return LocationView.of(found(await locations.get(id), "location"))
+
+    @router.put("/{id}")
+    async def put_location(id: IdPath, body: LocationBody) -> LocationView:
+        return LocationView.of(await db.write(lambda tx: locations.put(tx, body.to_location(id))))
+
+    @router.delete("/{id}", status_code=204)
+    async def delete_location(id: IdPath) -> None:
+        await db.write(lambda tx: locations.delete(tx, id))
+
+    return router

@@ -1,0 +1,215 @@
+"""Sessions, and the operator's review of them."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends
+from pydantic import Field
+
+from chassis.clock import now
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.access import SUPPORT, CallerOf
+from csms.api.decisions import DecisionView, PayerView
+from csms.api.values import Filter, Money, Name, Note, Number, NumberPath, Time, View, found, shown
+from csms.core.cards import judge
+from csms.core.errors import InvalidError
+from csms.core.ledger.facts import Sample
+from csms.core.ledger.session import Action, Billing, Closing, Figures, Flag, Session
+from csms.core.pricing import State
+from csms.core.verdicts import Method, Outcome, Payer
+from csms.services import Services
+from csms.store.rows import columns
+from csms.store.sessions import SessionFilter
+
+
+class CostView(View):
+    excl_vat: Money
+    incl_vat: Money
+    currency: str
+
+
+class AuthView(View):
+    method: Method
+    token: str | None = Field(description="The card or the VID")
+    partner: str | None
+    account: str | None
+    contract: str | None
+    reference: str | None
+    outcome: Outcome | None
+
+
+class SessionView(View):
+    id: int
+    station: str
+    evse: int | None
+    connector: int | None
+    transaction: str = Field(description="The charger's id for it")
+    status: Literal["active", "completed"]
+    started_at: datetime
+    ended_at: datetime | None
+    energy_wh: Number
+    power_w: float | None
+    current_a: float | None
+    soc: float | None
+    state: State | None
+    stop_reason: str | None
+    closing: Closing | None = Field(description="Why it counts as ended although no stop arrived")
+    auth: AuthView
+    location_id: str | None
+    tariff_id: str | None
+    cost: CostView | None
+    cdr_id: str | None
+    flags: list[Flag]
+    billing: Billing
+    review_due_at: datetime | None
+
+    @classmethod
+    def of(cls, session: Session) -> "SessionView":
+        return cls.model_validate(_fields(session))
+
+
+class FiguresView(View):
+    energy_wh: Number | None
+    started_at: datetime | None
+    ended_at: datetime | None
+
+
+class ReviewView(View):
+    action: Action
+    by: str
+    at: datetime
+    note: str | None
+    flags: list[Flag]
+    original: FiguresView
+    corrected: FiguresView
+    payer: PayerView | None
+
+
+class SessionDetail(SessionView):
+    reasons: list[str] = Field(description="The flags in words")
+    likely_payer: PayerView | None
+    reviews: list[ReviewView]
+    decision: DecisionView | None
+    bill: dict[str, Any] | None = Field(description="The arithmetic of its CDR, or else of its price so far")
+
+
+class SampleView(View):
+    at: datetime
+    register_wh: float | None
+    power_w: float | None
+    amps: list[float] | None
+    soc: float | None
+    signed: list[dict[str, str]] | None
+    others: dict[str, float] | None
+
+    @classmethod
+    def of(cls, sample: Sample) -> "SampleView":
+        register_wh = None if sample.register is None else sample.register / 1000
+        return cls.model_validate(sample._asdict() | {"register_wh": register_wh})
+
+
+class RulingBody(RequestModel):
+    note: Note | None = None
+
+
+_NO_NOTE = RulingBody()
+
+
+class CorrectionBody(RulingBody):
+    energy_wh: Decimal | None = Field(default=None, ge=0, le=10**9, decimal_places=3)
+    started_at: Time | None = None
+    ended_at: Time | None = None
+    token: Name | None = Field(default=None, description="One of our own cards, to bill in place of the payer")
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(self.energy_wh, self.started_at, self.ended_at)
+
+    async def payer(self, services: Services) -> Payer | None:
+        if self.token is None:
+            return None
+        if not (card := await services.cards.get(self.token)):
+            raise InvalidError("token: It is not one of our own cards.")
+        return judge(card, None, now()).payer
+
+
+def _fields(session: Session) -> dict[str, Any]:
+    auth = {name: session.payer and getattr(session.payer, name) for name in PayerView.model_fields}
+    auth |= {"method": session.method, "token": session.token, "outcome": session.outcome}
+    status = "active" if session.active else "completed"
+    return columns(session) | {"station": session.station_id, "status": status, "auth": auth}
+
+
+async def _filters(
+    station: Filter = None,
+    location: Filter = None,
+    status: Literal["active", "completed"] | None = None,
+    billing: Billing | None = None,
+    method: Method | None = None,
+    token: Filter = None,
+    contract: Filter = None,
+    account: Filter = None,
+    partner: Filter = None,
+    since: Time | None = None,
+    until: Time | None = None,
+) -> SessionFilter:
+    active = None if status is None else status == "active"
+    return SessionFilter(station, location, active, billing, method, token, contract, account, partner, since, until)
+
+
+SessionFilters = Annotated[SessionFilter, Depends(_filters)]
+
+
+def routes(services: Services) -> APIRouter:
+    router, db, reviews = create_router(prefix="/sessions", tags=["sessions"]), services.db, services.reviews
+
+    async def detail(session: Session) -> SessionDetail:
+        cdr = await services.cdrs.get(session.cdr_id) if session.cdr_id else None
+        so_far = None if cdr else await services.settlement.bill_so_far(session)
+        more = {
+            "reasons": [flag.reason for flag in session.flags],
+            "decision": await services.decisions.get(session.decision_id) if session.decision_id else None,
+            "bill": cdr.bill if cdr else so_far and so_far.to_json(),
+        }
+        return SessionDetail.model_validate(_fields(session) | more)
+
+    @router.get("")
+    async def list_sessions(paging: Paging, only: SessionFilters) -> Page[SessionView]:
+        """Newest first. `billing=review` is the review queue; `since` and `until` bound the start."""
+        return shown(await services.sessions.page(paging, only), SessionView.of)
+
+    @router.get("/{id}")
+    async def get_session(id: NumberPath) -> SessionDetail:
+        return await detail(found(await services.sessions.get(id), "session"))
+
+    @router.get("/{id}/samples")
+    async def list_samples(id: NumberPath, paging: Paging) -> Page[SampleView]:
+        """Everything that its meter reported, in order of time."""
+        reckoning = await services.settlement.reckoning(found(await services.sessions.get(id), "session"))
+        first = (paging.after(int) or (-1,))[0] + 1
+        numbered = list(enumerate(reckoning.samples if reckoning else ()))[first : first + paging.limit + 1]
+        return paging.page(numbered, lambda each: each[0], lambda each: SampleView.of(each[1]))
+
+    @router.post("/{id}/close", openapi_extra=SUPPORT)
+    async def close_session(id: NumberPath, caller: CallerOf, body: RulingBody = _NO_NOTE) -> SessionDetail:
+        """End it at its last reading, without asking the charger. A real stop that comes later still counts."""
+        return await detail(await db.write(lambda tx: reviews.close(tx, id, caller.name, body.note)))
+
+    @router.post("/{id}/correct", openapi_extra=SUPPORT)
+    async def correct_session(id: NumberPath, caller: CallerOf, body: CorrectionBody) -> SessionDetail:
+        """Bill other figures. The original ones stay, and a CDR that was issued is credited."""
+        payer = await body.payer(services)
+        return await detail(await db.write(lambda tx: reviews.correct(tx, id, caller.name, body.figures, payer, body.note)))
+
+    @router.post("/{id}/approve", openapi_extra=SUPPORT)
+    async def approve_session(id: NumberPath, caller: CallerOf, body: RulingBody = _NO_NOTE) -> SessionDetail:
+        """Bill it as it stands: to its payer, or else to its likely payer."""
+        return await detail(await db.write(lambda tx: reviews.approve(tx, id, caller.name, body.note)))
+
+    @router.post("/{id}/waive", openapi_extra=SUPPORT)
+    async def waive_session(id: NumberPath, caller: CallerOf, body: RulingBody = _NO_NOTE) -> SessionDetail:
+        """Bill nobody. A CDR that was issued is credited."""
+        return await detail(await db.write(lambda tx: reviews.waive(tx, id, caller.name, body.note)))
+
+    return router

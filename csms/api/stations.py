@@ -1,0 +1,216 @@
+"""Stations."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from datetime import datetime
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter
+from pydantic import ConfigDict, Field, SecretStr, field_validator
+
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.access import SUPPORT
+from csms.api.sessions import SampleView
+from csms.api.values import Filter, Id, Name, Priority, TextPath, View, found, shown, text
+from csms.core.stations import MAX_EVSES, Connector, ConnectorStatus, Evse, Setup, Station, Status
+from csms.services import Services
+from csms.store.connections import Connection
+from csms.store.station_passwords import StationPasswords
+from csms.store.stations import StationFilter
+from csms.store.traces import Message, Repair
+
+
+class ConnectorBody(RequestModel):
+    """In OCPI's words."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    id: int = Field(ge=1, le=16)
+    standard: str = Field(pattern=r"^[A-Z0-9_]{2,32}$", examples=["IEC_62196_T2"])
+    format: Literal["SOCKET", "CABLE"]
+    power_type: Literal["AC_1_PHASE", "AC_2_PHASE", "AC_2_PHASE_SPLIT", "AC_3_PHASE", "DC"]
+    max_voltage: int = Field(ge=1, le=5000)
+    max_amperage: int = Field(ge=1, le=5000)
+    max_electric_power: int | None = Field(default=None, ge=1, le=10**7)
+
+
+class EvseBody(RequestModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    id: int = Field(ge=1, le=MAX_EVSES)
+    evse_id: str | None = Field(default=None, pattern=r"^[!-~]{1,48}$", examples=["NL*CPO*E1*1"])
+    connectors: list[ConnectorBody] = Field(default_factory=list, max_length=16)
+
+    @field_validator("connectors")
+    @classmethod
+    def _numbered_apart(cls, connectors: list[ConnectorBody]) -> list[ConnectorBody]:
+        return _apart(connectors)
+
+
+class StationBody(RequestModel):
+    """`password` and `security_profile` stay as they are unless they are given; null removes them."""
+
+    name: Name | None = None
+    password: SecretStr | None = Field(default=None, min_length=1, max_length=128)
+    security_profile: int | None = Field(default=None, ge=1, le=3)
+    location_id: Id | None = None
+    tariff_id: Id | None = None
+    group: Annotated[str, text(64)] | None = None
+    free_vend: bool = False
+    web_payment: bool = False
+    priority: Priority = 0
+    evses: list[EvseBody] = Field(default_factory=list, max_length=MAX_EVSES)
+
+    @field_validator("evses")
+    @classmethod
+    def _numbered_apart(cls, evses: list[EvseBody]) -> list[EvseBody]:
+        return _apart(evses)
+
+    def applied(self, setup: Setup, passwords: StationPasswords, *, whole: bool) -> Setup:
+        """Return `setup` with the fields that were given or, if `whole`, with the defaults of the others too."""
+        names = self.model_fields_set | (type(self).model_fields.keys() - {"password", "security_profile"} if whole else set())
+        changes: dict[str, Any] = {name: getattr(self, name) for name in names - {"password", "evses"}}
+        if "password" in names:
+            changes["password_hash"] = passwords.hash(self.password.get_secret_value()) if self.password else None
+        if "evses" in names:
+            changes["evses"] = tuple(
+                Evse(evse.id, evse.evse_id, tuple(Connector(**each.model_dump()) for each in evse.connectors))
+                for evse in self.evses
+            )
+        return replace(setup, **changes)
+
+
+class StatusView(View):
+    evse: int
+    connector: int
+    status: Status
+    error: str | None
+    info: str | None
+    at: datetime
+
+
+class StationView(View):
+    id: str
+    admitted: bool
+    online: bool
+    protocol: str | None
+    name: str | None
+    has_password: bool
+    security_profile: int | None
+    location_id: str | None
+    tariff_id: str | None
+    group: str | None
+    free_vend: bool
+    web_payment: bool
+    priority: int
+    evses: list[EvseBody]
+    vendor: str | None
+    model: str | None
+    serial_number: str | None
+    firmware: str | None
+    iccid: str | None
+    imsi: str | None
+    meter_serial_number: str | None
+    booted_at: datetime | None
+    last_seen_at: datetime | None
+    connectors: list[StatusView]
+
+
+class StationDetail(StationView):
+    uptime: float | None = Field(description="The share of the last 30 days in which it was online")
+    repairs: list[Repair] = Field(description="What was wrong with its messages, and how often")
+
+
+class ReadingView(View):
+    evse: int
+    samples: list[SampleView]
+
+
+def _apart(things: list[Any]) -> list[Any]:
+    if len({thing.id for thing in things}) < len(things):
+        raise ValueError("Two have the same id")
+    return things
+
+
+def _fields(station: Station, statuses: Sequence[ConnectorStatus]) -> dict[str, Any]:
+    own = {name: getattr(station, name) for name in ("id", "admitted", "online", "protocol", "booted_at", "last_seen_at")}
+    more = {"has_password": station.setup.password_hash is not None, "connectors": statuses}
+    return own | asdict(station.setup) | asdict(station.nameplate) | more
+
+
+def routes(services: Services) -> APIRouter:
+    router, db, stations = create_router(prefix="/stations", tags=["stations"]), services.db, services.stations
+
+    async def detail(station: Station) -> StationDetail:
+        id = station.id
+        statuses = (await stations.statuses(db, [id])).get(id, [])
+        more = {"uptime": await services.connections.uptime(id), "repairs": await services.traces.repairs(id)}
+        return StationDetail.model_validate(_fields(station, statuses) | more)
+
+    async def existing(id: str) -> Station:
+        await services.links.flush()
+        return found(await stations.get(id), "station")
+
+    @router.get("")
+    async def list_stations(
+        paging: Paging,
+        location: Filter = None,
+        group: Filter = None,
+        online: bool | None = None,
+        admitted: bool | None = None,
+        status: Status | None = None,
+        text: Filter = None,
+    ) -> Page[StationView]:
+        page = await stations.page(paging, StationFilter(location, group, online, admitted, status, text))
+        statuses = await stations.statuses(db, [station.id for station in page.items])
+        items = [StationView.model_validate(_fields(each, statuses.get(each.id, []))) for each in page.items]
+        return Page(items=items, next=page.next)
+
+    @router.get("/{id}")
+    async def get_station(id: TextPath) -> StationDetail:
+        return await detail(await existing(id))
+
+    @router.put("/{id}")
+    async def put_station(id: TextPath, body: StationBody) -> StationDetail:
+        """Create a station or replace its setup. This admits a pending one."""
+        change = partial(body.applied, passwords=services.passwords, whole=True)
+        return await detail(await db.write(lambda tx: stations.set_up(tx, id, change)))
+
+    @router.patch("/{id}")
+    async def change_station(id: TextPath, body: StationBody) -> StationDetail:
+        """Change the fields that are given."""
+        change = partial(body.applied, passwords=services.passwords, whole=False)
+        return await detail(await db.write(lambda tx: stations.set_up(tx, id, change, admit=False)))
+
+    @router.post("/{id}/admit", openapi_extra=SUPPORT)
+    async def admit_station(id: TextPath) -> StationDetail:
+        await existing(id)
+        return await detail(await db.write(lambda tx: stations.set_up(tx, id, lambda setup: setup)))
+
+    @router.delete("/{id}", status_code=204)
+    async def delete_station(id: TextPath) -> None:
+        """Forget a station. Its sessions and CDRs stay."""
+        await db.write(lambda tx: stations.delete(tx, id))
+
+    @router.get("/{id}/messages")
+    async def list_messages(id: TextPath, paging: Paging) -> Page[Message]:
+        """Its recent frames, newest first, with MACs and secrets masked."""
+        return await services.traces.page((await existing(id)).id, paging)
+
+    @router.get("/{id}/connections")
+    async def list_connections(id: TextPath, paging: Paging) -> Page[Connection]:
+        return await services.connections.history((await existing(id)).id, paging)
+
+    @router.get("/{id}/statuses")
+    async def list_statuses(id: TextPath, paging: Paging) -> Page[StatusView]:
+        """The changes of its connectors' statuses, newest first."""
+        return shown(await services.connections.status_history((await existing(id)).id, paging), StatusView.model_validate)
+
+    @router.get("/{id}/readings")
+    async def list_idle_readings(id: TextPath, paging: Paging) -> Page[ReadingView]:
+        """Meter values that belong to no session, newest first."""
+        page = await services.sessions.idle_readings((await existing(id)).id, paging)
+        return shown(page, lambda each: ReadingView(evse=each.evse, samples=list(map(SampleView.of, each.fact.samples))))
+
+    return router

@@ -1,0 +1,78 @@
+"""Kinds of value that several routes take and give."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Annotated, TypeVar
+
+from fastapi import Path, Query
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints
+
+from chassis.web import Page, RequestModel
+from csms.core.errors import NotFoundError
+from csms.core.verdicts import Limits
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+_PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
+# OCPI's ids are printable ASCII, and go into URLs.
+_ID = r"^[A-Za-z0-9*_+=:@~-][A-Za-z0-9*_+=:@~. -]*$"
+
+
+def _utc(at: datetime) -> datetime:
+    if not 1970 <= at.year < 9000:
+        raise ValueError("expected a year from 1970 to 8999")
+    return at.replace(tzinfo=UTC) if at.tzinfo is None else at.astimezone(UTC)
+
+
+def money(amount: Decimal) -> str:
+    """Write an amount with at least two decimals, and no more than it needs."""
+    plain = amount.normalize() + 0
+    return f"{plain:.2f}" if plain == round(plain, 2) else f"{plain:f}"
+
+
+def text(most: int) -> StringConstraints:
+    return StringConstraints(strip_whitespace=True, min_length=1, max_length=most, pattern=_PRINTABLE)
+
+
+Name = Annotated[str, text(255)]
+Note = Annotated[str, StringConstraints(max_length=2000)]
+Id = Annotated[str, StringConstraints(max_length=36, pattern=_ID)]
+IdPath = Annotated[str, Path(max_length=36, pattern=_ID)]
+TextPath = Annotated[str, Path(max_length=255, pattern=_PRINTABLE)]
+NumberPath = Annotated[int, Path(ge=1, lt=2**63)]
+Filter = Annotated[str | None, Query(max_length=255, pattern=_PRINTABLE)]
+Time = Annotated[datetime, AfterValidator(_utc), Field(description="With no zone, UTC is meant")]
+Priority = Annotated[int, Field(ge=-9, le=9, description="In load sharing, a higher one is served first")]
+Money = Annotated[Decimal, PlainSerializer(money, return_type=str)]
+Number = Annotated[Decimal, PlainSerializer(lambda value: int(value) if value % 1 == 0 else float(value), float | int)]
+
+
+class View(BaseModel):
+    """An answer, made from the core's dataclass of the same fields."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+
+class LimitsBody(RequestModel):
+    """A session is stopped when it reaches any of these. The cost includes VAT."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    energy_wh: int | None = Field(default=None, ge=1, le=10**9)
+    seconds: int | None = Field(default=None, ge=1, le=10**8)
+    cost: Money | None = Field(default=None, gt=0, le=10**9)
+
+    def to_limits(self) -> Limits:
+        return Limits(self.energy_wh, self.seconds, self.cost)
+
+
+def found(thing: T | None, what: str) -> T:
+    if thing is None:
+        raise NotFoundError(f"There is no such {what}.")
+    return thing
+
+
+def shown(page: Page[T], view: Callable[[T], U]) -> Page[U]:
+    return Page(items=[view(item) for item in page.items], next=page.next)

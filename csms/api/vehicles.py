@@ -1,0 +1,82 @@
+"""The operator's own Autocharge vehicles."""
+
+from datetime import datetime
+
+from fastapi import APIRouter
+from pydantic import Field, SecretStr
+
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.access import SUPPORT
+from csms.api.values import Filter, Name, TextPath, View, found, shown
+from csms.core.customers import VehicleMark, VehicleStatus
+from csms.core.errors import InvalidError
+from csms.core.tokens import TokenKind
+from csms.services import Services
+
+
+class EnrolmentBody(RequestModel):
+    mac: SecretStr = Field(max_length=64, description="In any spelling. It is not kept")
+    account: Name | None = Field(default=None, description="Made if it is new")
+    label: Name | None = None
+
+
+class ConsentBody(RequestModel):
+    status: VehicleStatus | None = None
+    account: Name | None = None
+    label: Name | None = None
+
+
+class VehicleView(View):
+    id: str = Field(description="The local VID")
+    status: VehicleStatus
+    account: str | None
+    label: str | None
+    card: str | None = Field(description="The card that it was seen with")
+    mark: VehicleMark | None = Field(description="Why it is not offered for linking")
+    last_station: str | None
+    last_seen_at: datetime | None
+    granted_at: datetime | None
+    updated_at: datetime | None
+
+
+def vid_to_enrol(services: Services, text: str) -> str:
+    """Return the local VID of a MAC that could be accepted at a charger."""
+    mac = services.tokens.read(text, TokenKind.VEHICLE).mac
+    if mac is None:
+        raise InvalidError("mac: Expected six or eight bytes in hex that are not a placeholder.")
+    if not services.autocharge.admits(mac):
+        raise InvalidError("mac: The settings autocharge.deny or autocharge.allow exclude this address.")
+    return services.vehicles.vid(mac)
+
+
+def routes(services: Services) -> APIRouter:
+    router, db, vehicles = create_router(prefix="/vehicles", tags=["vehicles"]), services.db, services.vehicles
+
+    @router.get("")
+    async def list_vehicles(
+        paging: Paging, status: VehicleStatus | None = None, account: Filter = None
+    ) -> Page[VehicleView]:
+        return shown(await vehicles.page(paging, status, account), VehicleView.model_validate)
+
+    @router.post("", status_code=201, openapi_extra=SUPPORT)
+    async def enrol_vehicle(body: EnrolmentBody) -> VehicleView:
+        """Grant Autocharge to a vehicle whose holder has agreed to it."""
+        vid = vid_to_enrol(services, body.mac.get_secret_value())
+        return VehicleView.model_validate(await db.write(lambda tx: vehicles.enrol(tx, vid, body.account, body.label)))
+
+    @router.get("/{id}")
+    async def get_vehicle(id: TextPath) -> VehicleView:
+        return VehicleView.model_validate(found(await vehicles.get(id), "vehicle"))
+
+    @router.patch("/{id}", openapi_extra=SUPPORT)
+    async def decide_on_vehicle(id: TextPath, body: ConsentBody) -> VehicleView:
+        """Record the driver's decision."""
+        vehicle = await db.write(lambda tx: vehicles.decide(tx, id, body.status, body.account, body.label))
+        return VehicleView.model_validate(vehicle)
+
+    @router.delete("/{id}", status_code=204, openapi_extra=SUPPORT)
+    async def erase_vehicle(id: TextPath) -> None:
+        """Forget a vehicle and the decisions about it. Its sessions stay, as billing records."""
+        await db.write(lambda tx: vehicles.erase(tx, id))
+
+    return router

@@ -1,0 +1,75 @@
+"""The Central System: its core, the features installed on it, and its two ports."""
+
+import asyncio
+import contextlib
+import gc
+from collections.abc import AsyncIterator
+from datetime import timedelta
+
+import structlog
+
+from chassis import logs, service, web
+from chassis.settings import Address
+from csms import api
+from csms.assembly import assemble
+from csms.gateway import repair
+from csms.services import Services
+from csms.settings import Settings
+from csms.store.lock import only_server
+
+log = structlog.get_logger()
+
+
+def serve(settings: Settings) -> None:
+    """Run until SIGTERM or Ctrl-C."""
+
+    async def main(stop: asyncio.Event) -> None:
+        async with running(settings) as services:
+            # What exists by now lives for ever, and need not be searched for cycles again.
+            gc.freeze()
+            bound = services.settings
+            log.info("serving", chargers=f"ws://{bound.ocpp.listen}/<station id>", console=bound.http.base_url)
+            await stop.wait()
+
+    logs.configure(settings.log)
+    service.run(main)
+
+
+@contextlib.asynccontextmanager
+async def running(settings: Settings) -> AsyncIterator[Services]:
+    async with contextlib.AsyncExitStack() as stack:
+        chargers = stack.enter_context(service.listen(settings.ocpp.listen, "ocpp.listen"))
+        http = stack.enter_context(service.listen(settings.http.listen, "http.listen"))
+        ocpp = settings.ocpp.model_copy(update={"listen": Address(settings.ocpp.listen.host, chargers.getsockname()[1])})
+        settings = settings.model_copy(update={"ocpp": ocpp, "http": settings.http.bound_to(http)})
+        stack.enter_context(only_server(settings.storage))
+        await asyncio.to_thread(repair.preload)
+
+        services = await assemble(settings, stack)
+        await _install_features(services)
+        api.mount(services)
+        await _start_work(services)
+        await services.ports.enter_async_context(services.gateway.serving(chargers))
+        await services.ports.enter_async_context(web.serve(services.http, http))
+        yield services
+
+
+async def _install_features(services: Services) -> None:
+    """Lowest layer first. A feature that builds on another is handed what that one's `install` returned."""
+    await api.install(services)
+
+
+async def _start_work(services: Services) -> None:
+    settings, jobs, reviews, spawn = services.settings, services.jobs, services.reviews, services.tasks.spawn
+    if services.links.elsewhere is None:
+        await services.db.write(services.connections.release)
+    silence, review = settings.ledger.close_after_hours, settings.ledger.review_hours
+    jobs.every("close silent sessions", min(300, silence * 900), lambda: reviews.close_silent(timedelta(hours=silence)))
+    jobs.every("settle overdue reviews", min(300, review * 900), reviews.settle_overdue)
+    jobs.every("settle waiting sessions", 3600, reviews.settle_waiting, at_start=True)
+    jobs.every("forget seen vehicles", 3600, services.vehicles.forget_seen)
+    jobs.every("forget remote starts", 86_400, services.remote_starts.forget_old)
+    spawn(jobs.run(), name="jobs")
+    spawn(services.outbox.run(), name="outbox")
+    spawn(services.links.keep_flushing(), name="traces")
+    spawn(services.links.watch(settings.ocpp.dead_after), name="liveness")

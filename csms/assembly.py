@@ -1,0 +1,122 @@
+"""Builds the core from its parts."""
+
+import secrets
+from contextlib import AsyncExitStack
+from datetime import timedelta
+from importlib.metadata import version
+from pathlib import Path
+
+from chassis.database import Database
+from chassis.jobs import Jobs
+from chassis.outbox import Outbox
+from chassis.service import Tasks
+from chassis.web import create_app, create_router
+from csms import store
+from csms.core.authorization import Authorizer
+from csms.core.autocharge.binding import Binder
+from csms.core.autocharge.deciding import Autocharge
+from csms.core.cards import Cards
+from csms.core.ledger.recording import Ledger
+from csms.core.tokens import TokenReader
+from csms.gateway.actions import Actions
+from csms.gateway.admission import Admission
+from csms.gateway.links import Links
+from csms.gateway.server import Gateway
+from csms.gateway.v2 import V2Translator
+from csms.gateway.v16 import V16Translator
+from csms.services import Services
+from csms.settings import Settings
+from csms.store import tables
+from csms.store.accounts import Accounts
+from csms.store.book import Book
+from csms.store.cards import CardStore
+from csms.store.cdrs import Cdrs
+from csms.store.connections import Connections
+from csms.store.decisions import Decisions, RemoteStarts
+from csms.store.events import Events
+from csms.store.keys import load_key
+from csms.store.locations import Locations, Tariffs
+from csms.store.reviews import Reviews
+from csms.store.sessions import Sessions
+from csms.store.settlement import Settlement
+from csms.store.station_passwords import StationPasswords
+from csms.store.stations import Stations
+from csms.store.terms import TermsStore
+from csms.store.traces import Traces
+from csms.store.vehicles import Vehicles
+from roaming.oprf import Key
+
+MIGRATIONS = Path(store.__file__).parent / "migrations"
+
+
+async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
+    """Open the database and wire the core. Leaving `stack` closes it all, in the right order."""
+    db = await Database.open(settings.storage.database_url("csms"), MIGRATIONS)
+    stack.push_async_callback(db.close)
+    resources = await stack.enter_async_context(AsyncExitStack())
+    tasks = await stack.enter_async_context(Tasks())
+    ports = await stack.enter_async_context(AsyncExitStack())
+    key = Key.from_bytes(await load_key(db, settings.storage, "oprf", lambda: Key.generate().to_bytes()))
+    passwords = StationPasswords(await load_key(db, settings.storage, "passwords", secrets.token_bytes))
+    node, events, rules = secrets.token_hex(4), Events(tasks), settings.autocharge
+
+    stations, locations, tariffs = Stations(db, events), Locations(db, events), Tariffs(db, events)
+    connections, traces = Connections(db, events, node), Traces(db)
+    cards, vehicles = CardStore(db, events), Vehicles(db, events, key)
+    decisions, remote_starts = Decisions(db, events), RemoteStarts(db)
+    sessions, terms, cdrs = Sessions(db), TermsStore(locations, tariffs), Cdrs(db, events)
+    settlement = Settlement(db, events, stations, terms, cdrs, timedelta(hours=settings.ledger.review_hours))
+    book = Book(db, sessions, settlement, remote_starts)
+
+    tokens, card_rules = TokenReader(rules.placeholders, bare_macs=rules.bare_macs), Cards(cards)
+    autocharge = Autocharge(
+        vehicles, tasks, timeout=rules.timeout, allow=rules.allow, deny=rules.deny, unknown=rules.unknown_vehicles
+    )
+    binder = Binder(autocharge, vehicles, tasks)
+    authorizer = Authorizer(key, card_rules, autocharge, binder, remote_starts, sessions, decisions.keep)
+    ledger = Ledger(book, authorizer, binder, connections.keep_status, events.announce)
+
+    admission, actions = Admission(settings.ocpp, stations, passwords), Actions(events)
+    links = Links(db, events, stations, locations, sessions, traces)
+    for translator in (V16Translator, V2Translator):
+        translator(actions, stations, tokens, authorizer, ledger, settings.ocpp.heartbeat).install()
+
+    return Services(
+        settings=settings,
+        node=node,
+        db=db,
+        events=events,
+        outbox=Outbox(db, tables.outbox),
+        jobs=Jobs(db, tables.jobs),
+        tasks=tasks,
+        resources=resources,
+        ports=ports,
+        key=key,
+        passwords=passwords,
+        tokens=tokens,
+        stations=stations,
+        connections=connections,
+        traces=traces,
+        locations=locations,
+        tariffs=tariffs,
+        accounts=Accounts(db, events),
+        cards=cards,
+        vehicles=vehicles,
+        decisions=decisions,
+        remote_starts=remote_starts,
+        sessions=sessions,
+        terms=terms,
+        cdrs=cdrs,
+        settlement=settlement,
+        reviews=Reviews(db, events, stations, sessions, settlement),
+        book=book,
+        card_rules=card_rules,
+        autocharge=autocharge,
+        authorizer=authorizer,
+        admission=admission,
+        actions=actions,
+        links=links,
+        gateway=Gateway(settings.ocpp, db, admission, actions, links, connections, stations, locations, sessions),
+        http=create_app("csms", version=version("csms"), summary="The REST API of an OCPP Central System"),
+        api=create_router(),
+    )

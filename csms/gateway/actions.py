@@ -1,0 +1,76 @@
+"""Takes a station's request through repair, its handler and the check of the reply."""
+
+from collections import Counter
+from collections.abc import Awaitable, Callable, Iterable
+from typing import Any
+
+import structlog
+
+from chassis.database import StorageError
+from chassis.ocppj import CallError, Fault, InvalidPayloadError, Payload, Version, schemas
+from csms.core.events import StationReady
+from csms.gateway.link import StationLink
+from csms.store.book import PendingLimitError
+from csms.store.connections import SupersededError
+from csms.store.events import Events
+
+Handler = Callable[[StationLink, Payload], Awaitable[Payload]]
+
+V16, V2, ALL = (Version.V16,), (Version.V201, Version.V21), tuple(Version)
+
+log = structlog.get_logger()
+
+
+class Actions:
+    def __init__(self, events: Events) -> None:
+        self.counts: Counter[tuple[Version, str]] = Counter()
+        """Requests received, of the actions that exist."""
+        self.data_transfers: list[Callable[[StationLink, Payload], Awaitable[Payload | None]]] = []
+        """Each sees every DataTransfer, which may hold a MAC. The first answer that is not None is sent."""
+        self._events = events
+        self._handlers: dict[tuple[Version, str], tuple[Handler, bool]] = {}
+
+    def add(self, action: str, handler: Handler, versions: Iterable[Version] = ALL, *, pending: bool = False) -> None:
+        """Handle an action, in place of any earlier handler. With `pending`, a 2.x station that is not admitted may send it.
+
+        The handler gets a payload that fits the schema, and returns once what it acknowledges is stored.
+        """
+        for version in versions:
+            if action in schemas.from_station(version):
+                self._handlers[version, action] = handler, pending or version is Version.V16
+
+    async def handle(self, link: StationLink, action: str, payload: Any) -> Payload:
+        version = link.version
+        schema = schemas.request(version, action)
+        self.counts[version, action] += 1
+        if not (found := self._handlers.get((version, action))):
+            raise CallError(Fault.NOT_SUPPORTED, "This Central System does not take that action")
+        if not link.presence.station.admitted and not found[1]:
+            raise CallError(Fault.SECURITY, "The station has not been admitted yet")
+        if not link.ready and action != "BootNotification":
+            self.make_ready(link, booted=False, replying=True)
+        try:
+            reply = await found[0](link, link.repaired(schema, action, payload))
+        except StorageError:
+            raise CallError(Fault.INTERNAL, "The message could not be stored; send it again") from None
+        except PendingLimitError:
+            raise CallError(Fault.SECURITY, "No more is kept for a station that has not been admitted") from None
+        except SupersededError:
+            link.peer.after_reply(lambda: link.close("It connected again."))
+            raise CallError(Fault.INTERNAL, "A newer connection has replaced this one; send it there") from None
+        try:
+            schemas.response(version, action).check(reply)
+        except InvalidPayloadError as error:
+            log.error("a reply of ours does not fit its schema", action=action, cause=error.description)
+            raise CallError(Fault.INTERNAL, "Try again later") from None
+        return reply
+
+    def make_ready(self, link: StationLink, *, booted: bool, replying: bool) -> None:
+        """Announce that an admitted station can be sent commands: once the reply is out, if there is to be one."""
+        if not link.station.admitted or (link.ready and not booted):
+            return
+        link.ready = True
+        if replying:
+            link.peer.after_reply(lambda: self._events.announce(StationReady(link.station, booted)))
+        else:
+            self._events.announce(StationReady(link.station, booted))

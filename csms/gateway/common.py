@@ -1,0 +1,102 @@
+"""What the translators of all versions share, and the actions that read the same in each."""
+
+import re
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+import orjson
+
+from chassis.clock import now
+from chassis.masking import mask
+from chassis.ocppj import Payload
+from csms.core.authorization import Authorizer
+from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.ledger.recording import Ledger
+from csms.core.stations import MAX_EVSES, ConnectorStatus, Nameplate, Status
+from csms.core.tokens import TokenKind, TokenReader
+from csms.core.verdicts import Verdict
+from csms.gateway.actions import Actions
+from csms.gateway.link import StationLink
+from csms.gateway.samples import moment
+from csms.store.stations import Stations
+
+# Some chargers refuse an expiry that has passed by the time that they read it.
+_JUST_AHEAD = timedelta(seconds=10)
+_PENDING_RETRY_SECONDS = 30
+_MAX_CONNECTORS = 16
+
+
+def _field(names: str, value: str) -> re.Pattern[str]:
+    return re.compile(rf"""\b(?:{names})\\*["']?\s*[:=]\s*\\*["']?({value})""", re.IGNORECASE)
+
+
+# The JSON in a vehicle report is often broken, so its fields are picked out one by one.
+_VEHICLE = _field("vid|evcc_?id|mac(?:_?address)?", r"(?:vid:?)?[0-9a-f:.-]{12,23}")
+_TRANSACTION = _field("transaction_?id", r"[\w.-]{1,64}")
+_EVSE = _field("evse_?id", r"\d{1,3}")
+_CONNECTOR = _field("connect[eo]r_?id", r"\d{1,3}")
+
+
+def timestamp(at: datetime) -> str:
+    return at.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def cache_expiry(verdict: Verdict) -> str:
+    return timestamp(verdict.cache_until if verdict.accepted and verdict.cache_until else now() + _JUST_AHEAD)
+
+
+def transaction_of(id: Any) -> str | None:
+    """Return the charger's id for a transaction, or None if it is a placeholder."""
+    return None if id in (None, "", 0, -1) else str(id)
+
+
+class Translator:
+    """Turns a version's messages into the core's terms and back. It decides nothing."""
+
+    def __init__(
+        self, actions: Actions, stations: Stations, tokens: TokenReader, authorizer: Authorizer, ledger: Ledger, heartbeat: int
+    ) -> None:
+        self._actions, self._stations, self._tokens = actions, stations, tokens
+        self._authorizer, self._ledger, self._heartbeat = authorizer, ledger, heartbeat
+
+    async def heartbeat(self, link: StationLink, request: Payload) -> Payload:
+        return {"currentTime": timestamp(now())}
+
+    async def _boot(self, link: StationLink, **said: str | None) -> Payload:
+        nameplate = Nameplate(**{name: mask(text) for name, text in said.items() if text})
+        await self._stations.booted((link.station.id, nameplate))
+        # Read anew, so that a station that was admitted a moment ago is not sent away again.
+        admitted = link.station.admitted or bool((stored := await self._stations.get(link.station.id)) and stored.admitted)
+        link.presence.station = replace(link.station, admitted=admitted, nameplate=nameplate, booted_at=now())
+        self._actions.make_ready(link, booted=True, replying=True)
+        status, interval = ("Accepted", self._heartbeat) if admitted else ("Pending", _PENDING_RETRY_SECONDS)
+        return {"status": status, "interval": interval, "currentTime": timestamp(now())}
+
+    async def _status(
+        self, link: StationLink, request: Payload, place: tuple[int, int], status: Status, *fault: str | None
+    ) -> Payload:
+        (evse, connector), received = place, now()
+        if 0 <= evse <= MAX_EVSES and 0 <= connector <= _MAX_CONNECTORS:
+            fact = Fact(Kind.UPDATE, moment(request["timestamp"]) if "timestamp" in request else received, received)
+            told = ConnectorStatus(link.station.id, evse, connector, status, received, *fault)
+            await self._ledger.record_status(link.presence, told, fact)
+        return {}
+
+    async def _data_transfer(self, link: StationLink, request: Payload, *, connector_is_evse: bool) -> Payload:
+        answers = [await subscriber(link, request) for subscriber in self._actions.data_transfers]
+        if request.get("messageId", "").strip().lower() != "vidinforeport":
+            return next(filter(None, answers), {"status": "UnknownVendorId"})
+        data = request.get("data")
+        text = (data if isinstance(data, str) else orjson.dumps(data).decode())[:4096]
+        vehicle, transaction = _VEHICLE.search(text), _TRANSACTION.search(text)
+        evse = _EVSE.search(text) or (_CONNECTOR.search(text) if connector_is_evse else None)
+        if vehicle:
+            report = Report(
+                Fact(Kind.UPDATE, now(), now()),
+                transaction[1] if transaction and transaction[1] not in ("0", "-1", "null") else None,
+                int(evse[1]) if evse else None,
+                token=self._tokens.read(vehicle[1], TokenKind.VEHICLE),
+            )
+            await self._ledger.record_vehicle(link.presence, report)
+        return {"status": "Accepted"}

@@ -1,0 +1,103 @@
+"""One station's connection to this node."""
+
+import time
+from collections import Counter
+from collections.abc import Awaitable, Callable
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+from websockets.asyncio.server import ServerConnection
+
+from chassis.masking import mask_frame
+from chassis.ocppj import CallError, Fault, Payload, Peer, Version, schemas
+from csms.core.presence import Presence
+from csms.core.stations import Station
+from csms.gateway.repair import repair
+from csms.store.traces import Activity
+
+_MOST_FRAMES = 100
+_LONGEST_FRAME = 4096
+
+
+class StationSocket(ServerConnection):
+    """Notes when the station last sent anything at all, a pong included."""
+
+    heard_at = 0.0
+    station_id = ""
+    address = ""
+
+    def data_received(self, data: bytes) -> None:
+        self.heard_at = time.monotonic()
+        super().data_received(data)
+
+    def ask_for_pong(self) -> None:
+        self.protocol.send_ping(b"")
+        self.send_data()
+
+
+class StationLink:
+    __slots__ = ("_frames", "_on_activity", "_repairs", "_traced", "ending", "peer", "presence", "ready", "socket", "version")
+
+    def __init__(
+        self,
+        socket: StationSocket,
+        version: Version,
+        presence: Presence,
+        traced: int,
+        *,
+        call_timeout: float,
+        handler: Callable[["StationLink", str, Any], Awaitable[Payload]],
+        on_activity: Callable[["StationLink"], object],
+    ) -> None:
+        self.socket, self.version, self.presence = socket, version, presence
+        self.peer = Peer(socket, version, partial(handler, self), call_timeout=call_timeout, trace=self._trace)
+        self.ready = False
+        self.ending: str | None = None
+        """Why we ended the connection, if we did."""
+        self._traced, self._on_activity = traced, on_activity
+        self._frames: list[tuple[float, bool, str]] | None = None
+        self._repairs: Counter[tuple[str, str]] | None = None
+
+    @property
+    def station(self) -> Station:
+        return self.presence.station
+
+    async def call(self, action: str, payload: Payload, *, timeout: float | None = None) -> Payload:
+        """Send a request that fits its schema, and return the repaired answer. Never await this in a handler."""
+        if action not in schemas.to_station(self.version):
+            raise CallError(Fault.NOT_IMPLEMENTED, f"{self.version} has no such request to a station")
+        schemas.request(self.version, action).check(payload)
+        check = partial(self.repaired, schemas.response(self.version, action), action)
+        answer: Payload = await self.peer.call(action, payload, timeout=timeout, check=check)
+        return answer
+
+    async def close(self, reason: str, code: int = 1000) -> None:
+        self.ending = self.ending or reason
+        await self.peer.close(reason, code)
+
+    def repaired(self, schema: schemas.Schema, action: str, payload: Any) -> Payload:
+        fitting, repairs = repair(schema, action, payload)
+        if repairs:
+            self._repairs = self._repairs or Counter()
+            self._repairs.update((action, each) for each in repairs)
+        return fitting
+
+    def take_activity(self) -> Activity | None:
+        frames, repairs, self._frames, self._repairs = self._frames, self._repairs, None, None
+        if not frames:
+            return None
+        self._traced += 1
+        at = datetime.fromtimestamp(frames[-1][0], UTC)
+        return Activity(self.station.id, self._traced, at, frames[-_MOST_FRAMES:], repairs or {})
+
+    def _trace(self, outbound: bool, text: str) -> None:
+        # Masked at once, so that no MAC waits in memory, and before the last cut, which could leave half of one.
+        frame = time.time(), outbound, mask_frame(text[: 4 * _LONGEST_FRAME])[:_LONGEST_FRAME]
+        if self._frames is None:
+            self._frames = [frame]
+            self._on_activity(self)
+            return
+        self._frames.append(frame)
+        if len(self._frames) > 2 * _MOST_FRAMES:
+            del self._frames[:_MOST_FRAMES]

@@ -1,0 +1,132 @@
+"""The stations that are connected to this node, and the way to send any station a request."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Awaitable, Callable, Iterator
+from functools import partial
+
+from websockets.protocol import State
+
+from chassis.database import Database, StorageError
+from chassis.ocppj import CallError, CallTimeoutError, DisconnectedError, Payload, RemoteError
+from csms.core.events import SessionChanged
+from csms.gateway.link import StationLink
+from csms.store.events import Events
+from csms.store.locations import Locations
+from csms.store.sessions import Sessions
+from csms.store.stations import Stations
+from csms.store.traces import Traces
+
+CALL_ERRORS = (CallError, RemoteError, CallTimeoutError, DisconnectedError)
+"""What `call` raises: our request or its answer does not fit, a CALLERROR, no answer, and offline."""
+
+_FLUSH_SECONDS = 2
+_FLUSH_STATIONS = 250
+
+
+class Links:
+    def __init__(
+        self, db: Database, events: Events, stations: Stations, locations: Locations, sessions: Sessions, traces: Traces
+    ) -> None:
+        self.elsewhere: Callable[[str, str, Payload, float | None], Awaitable[Payload]] | None = None
+        """Set in a cluster: makes a call through the node that holds the station."""
+        self._db, self._stations, self._locations, self._sessions, self._traces = db, stations, locations, sessions, traces
+        self._links: dict[str, StationLink] = {}
+        self._active: list[StationLink] = []
+        events.after(SessionChanged, self._session_changed)
+        events.on_signal("station", self._station_changed)
+        events.on_signal("location", self._location_changed)
+
+    def __len__(self) -> int:
+        return len(self._links)
+
+    def __iter__(self) -> Iterator[StationLink]:
+        return iter(list(self._links.values()))
+
+    def get(self, station_id: str) -> StationLink | None:
+        """Return the station's connection, if it is to this node."""
+        return self._links.get(station_id)
+
+    async def call(self, station_id: str, action: str, payload: Payload, *, timeout: float | None = None) -> Payload:
+        """Send a request to a station on any node, and return its answer or raise one of CALL_ERRORS."""
+        if link := self._links.get(station_id):
+            return await link.call(action, payload, timeout=timeout)
+        if self.elsewhere:
+            return await self.elsewhere(station_id, action, payload, timeout)
+        raise DisconnectedError("The station is offline")
+
+    def add(self, link: StationLink) -> StationLink | None:
+        """Return the link that this one replaces."""
+        old, self._links[link.station.id] = self._links.get(link.station.id), link
+        return old
+
+    def remove(self, link: StationLink) -> None:
+        if self._links.get(link.station.id) is link:
+            del self._links[link.station.id]
+
+    def note_activity(self, link: StationLink) -> None:
+        self._active.append(link)
+
+    async def flush(self) -> None:
+        """Store the traces so far. They are no part of what is acknowledged, so a failure only loses them."""
+        active, self._active = self._active, []
+        for start in range(0, len(active), _FLUSH_STATIONS):
+            taken = [each for link in active[start : start + _FLUSH_STATIONS] if (each := link.take_activity())]
+            with contextlib.suppress(StorageError):
+                await self._db.write(partial(self._traces.keep, activities=sorted(taken, key=lambda each: each[:2])))
+
+    async def keep_flushing(self) -> None:
+        while True:
+            await asyncio.sleep(_FLUSH_SECONDS)
+            await self.flush()
+
+    async def watch(self, dead_after: float) -> None:
+        """Ping the stations that are quiet, and drop those that stay so. One timer serves them all."""
+        step = dead_after / 8
+        while True:
+            await asyncio.sleep(step)
+            for number, link in enumerate(self):
+                quiet = time.monotonic() - link.socket.heard_at
+                if quiet > dead_after:
+                    link.ending = f"Nothing was heard from it for {dead_after:g} s."
+                    link.socket.transport.abort()
+                elif int(quiet / step) in (4, 6) and link.socket.state is State.OPEN:
+                    link.socket.ask_for_pong()
+                if number % 500 == 499:
+                    await asyncio.sleep(0)
+
+    def _session_changed(self, event: SessionChanged) -> None:
+        if link := self._links.get(event.session.station_id):
+            link.presence.track(event.session)
+
+    async def _station_changed(self, id: str) -> None:
+        links = [self._links[id]] if id in self._links else [] if id else list(self)
+        await asyncio.gather(*map(self._refresh, links))
+
+    async def _location_changed(self, id: str) -> None:
+        if id and (links := [link for link in self if link.station.setup.location_id == id]):
+            location = await self._locations.get(id)
+            for link in links:
+                link.presence.location = location
+
+    async def _refresh(self, link: StationLink) -> None:
+        presence, id = link.presence, link.station.id
+        known = dict(presence.running)
+        station, sessions = await asyncio.gather(self._stations.get(id), self._sessions.active_at(id))
+        if station is None:
+            await link.close("The station was removed.")
+            return
+        was_pending, presence.station = not presence.station.admitted, station
+        stored = {session.id: session for session in sessions or ()}
+        for number, running in known.items():
+            # One that has changed here since the read began is newer than what was read.
+            if presence.running.get(number) is running and number not in stored:
+                del presence.running[number]
+            elif presence.running.get(number) is running and stored[number].updated_at > running.session.updated_at:
+                presence.track(stored[number])
+        location_id = station.setup.location_id
+        presence.location = await self._locations.get(location_id) if location_id else None
+        if was_pending and station.admitted:
+            with contextlib.suppress(*CALL_ERRORS):
+                await link.call("TriggerMessage", {"requestedMessage": "BootNotification"})

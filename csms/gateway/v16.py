@@ -1,0 +1,118 @@
+"""OCPP 1.6: booting, connectors, authorization and transactions. Connector n is EVSE n."""
+
+from chassis.clock import now
+from chassis.masking import mask
+from chassis.ocppj import Payload
+from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.stations import Status
+from csms.core.verdicts import Outcome, Verdict
+from csms.gateway.actions import V16
+from csms.gateway.common import Translator, cache_expiry, transaction_of
+from csms.gateway.link import StationLink
+from csms.gateway.samples import moment, register, samples
+
+_LONGEST_TAG = 20
+_STATUSES = {
+    "Available": Status.AVAILABLE,
+    "Preparing": Status.OCCUPIED,
+    "Charging": Status.CHARGING,
+    "SuspendedEV": Status.SUSPENDED_EV,
+    "SuspendedEVSE": Status.SUSPENDED_EVSE,
+    "Finishing": Status.FINISHING,
+    "Reserved": Status.RESERVED,
+    "Unavailable": Status.UNAVAILABLE,
+    "Faulted": Status.FAULTED,
+}
+_OUTCOMES = {
+    Outcome.ACCEPTED: "Accepted",
+    Outcome.UNKNOWN: "Invalid",
+    Outcome.INVALID: "Invalid",
+    Outcome.BLOCKED: "Blocked",
+    Outcome.EXPIRED: "Expired",
+    Outcome.NO_CREDIT: "Blocked",
+    Outcome.NOT_HERE: "Blocked",
+    Outcome.CONCURRENT: "ConcurrentTx",
+}
+
+
+class V16Translator(Translator):
+    def install(self) -> None:
+        for action, handler in {
+            "Authorize": self.authorize,
+            "BootNotification": self.boot,
+            "DataTransfer": self.data_transfer,
+            "Heartbeat": self.heartbeat,
+            "MeterValues": self.meter_values,
+            "StartTransaction": self.start_transaction,
+            "StatusNotification": self.status,
+            "StopTransaction": self.stop_transaction,
+        }.items():
+            self._actions.add(action, handler, V16)
+
+    async def boot(self, link: StationLink, request: Payload) -> Payload:
+        return await self._boot(
+            link,
+            vendor=request["chargePointVendor"],
+            model=request["chargePointModel"],
+            serial_number=request.get("chargePointSerialNumber") or request.get("chargeBoxSerialNumber"),
+            firmware=request.get("firmwareVersion"),
+            iccid=request.get("iccid"),
+            imsi=request.get("imsi"),
+            meter_serial_number=request.get("meterSerialNumber"),
+        )
+
+    async def status(self, link: StationLink, request: Payload) -> Payload:
+        evse, error = request["connectorId"], request["errorCode"]
+        info = mask(" ".join(filter(None, (request.get("vendorErrorCode"), request.get("info")))))
+        fault = None if error == "NoError" else error, info or None
+        return await self._status(link, request, (evse, min(evse, 1)), _STATUSES[request["status"]], *fault)
+
+    async def authorize(self, link: StationLink, request: Payload) -> Payload:
+        info = _tag_info(await self._authorizer.authorize(link.presence, self._tokens.read(request["idTag"])))
+        # ConcurrentTx belongs to a start alone. Here, some chargers take it for leave to go on.
+        return {"idTagInfo": info | {"status": "Blocked"} if info["status"] == "ConcurrentTx" else info}
+
+    async def start_transaction(self, link: StationLink, request: Payload) -> Payload:
+        evse = request["connectorId"] if request["connectorId"] > 0 else None
+        report = Report(
+            Fact(Kind.START, moment(request["timestamp"]), now(), register=register(request["meterStart"])),
+            evse=evse,
+            connector=evse and 1,
+            token=self._tokens.read(request["idTag"]),
+            numbered_by_us=True,
+            reservation=request.get("reservationId") or None,
+        )
+        session, verdict = await self._ledger.record(link.presence, report)
+        assert session and verdict
+        return {"transactionId": int(session.transaction), "idTagInfo": _tag_info(verdict)}
+
+    async def meter_values(self, link: StationLink, request: Payload) -> Payload:
+        if taken := samples(request["meterValue"]):
+            evse = request["connectorId"]
+            # Connector 0 is the station's main meter, whatever transaction the message names.
+            transaction = transaction_of(request.get("transactionId")) if evse else None
+            fact = Fact(Kind.UPDATE, taken[-1].at, now(), taken)
+            await self._ledger.record(link.presence, Report(fact, transaction, evse if evse >= 0 else None))
+        return {}
+
+    async def stop_transaction(self, link: StationLink, request: Payload) -> Payload:
+        fact = Fact(
+            Kind.STOP,
+            moment(request["timestamp"]),
+            now(),
+            samples(request.get("transactionData", ())),
+            register=register(request["meterStop"]),
+            reason=request.get("reason", "Local"),
+        )
+        token = self._tokens.read(request["idTag"]) if request.get("idTag") else None
+        await self._ledger.record(link.presence, Report(fact, transaction_of(request["transactionId"]), token=token))
+        return {}
+
+    async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
+        return await self._data_transfer(link, request, connector_is_evse=True)
+
+
+def _tag_info(verdict: Verdict) -> Payload:
+    info = {"status": _OUTCOMES[verdict.outcome], "expiryDate": cache_expiry(verdict)}
+    group = verdict.payer.group if verdict.accepted and verdict.payer else None
+    return info | {"parentIdTag": group} if group and len(group) <= _LONGEST_TAG else info

@@ -1,0 +1,132 @@
+"""OCPP 2.0.1 and 2.1: booting, connectors, authorization and transactions."""
+
+from chassis.clock import now
+from chassis.ocppj import Payload
+from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.pricing import State
+from csms.core.stations import Status
+from csms.core.tokens import Token, TokenKind
+from csms.core.verdicts import Method, Outcome, Verdict
+from csms.gateway.actions import V2
+from csms.gateway.common import Translator, cache_expiry
+from csms.gateway.link import StationLink
+from csms.gateway.samples import moment, samples
+
+_LONGEST_TOKEN = 36
+_KINDS = {"Started": Kind.START, "Updated": Kind.UPDATE, "Ended": Kind.STOP}
+_TOKEN_TYPES = {
+    "macaddress": TokenKind.VEHICLE,
+    "mac": TokenKind.VEHICLE,
+    "evccid": TokenKind.VEHICLE,
+    "vid": TokenKind.VEHICLE,
+    "noauthorization": TokenKind.FREE,
+    "": None,
+}
+_STATES = {
+    "Charging": State.CHARGING,
+    "SuspendedEV": State.PARKING,
+    "SuspendedEVSE": State.WITHHELD,
+    "Idle": State.WITHHELD,
+}
+# EVConnected is waiting to begin after the first kind of trigger, and standing there when done after the second.
+_CONNECTED = dict.fromkeys(("CablePluggedIn", "EVDetected", "Authorized", "RemoteStart"), State.WITHHELD) | dict.fromkeys(
+    ("ChargingStateChanged", "StopAuthorized", "RemoteStop", "Deauthorized", "EnergyLimitReached", "TimeLimitReached"),
+    State.PARKING,
+)
+_OUTCOMES = {
+    Outcome.ACCEPTED: "Accepted",
+    Outcome.UNKNOWN: "Unknown",
+    Outcome.INVALID: "Invalid",
+    Outcome.BLOCKED: "Blocked",
+    Outcome.EXPIRED: "Expired",
+    Outcome.NO_CREDIT: "NoCredit",
+    Outcome.NOT_HERE: "NotAtThisLocation",
+    Outcome.CONCURRENT: "ConcurrentTx",
+}
+
+
+class V2Translator(Translator):
+    def install(self) -> None:
+        self._actions.add("BootNotification", self.boot, V2, pending=True)
+        self._actions.add("TransactionEvent", self.transaction_event, V2, pending=True)
+        self._actions.add("Authorize", self.authorize, V2)
+        self._actions.add("DataTransfer", self.data_transfer, V2)
+        self._actions.add("Heartbeat", self.heartbeat, V2)
+        self._actions.add("MeterValues", self.meter_values, V2)
+        self._actions.add("StatusNotification", self.status, V2)
+
+    async def boot(self, link: StationLink, request: Payload) -> Payload:
+        station = request["chargingStation"]
+        modem = station.get("modem", {})
+        return await self._boot(
+            link,
+            vendor=station["vendorName"],
+            model=station["model"],
+            serial_number=station.get("serialNumber"),
+            firmware=station.get("firmwareVersion"),
+            iccid=modem.get("iccid"),
+            imsi=modem.get("imsi"),
+        )
+
+    async def status(self, link: StationLink, request: Payload) -> Payload:
+        place = request["evseId"], request["connectorId"]
+        return await self._status(link, request, place, Status(request["connectorStatus"].lower()))
+
+    async def authorize(self, link: StationLink, request: Payload) -> Payload:
+        return {"idTokenInfo": _token_info(await self._authorizer.authorize(link.presence, self._token(request)))}
+
+    async def transaction_event(self, link: StationLink, request: Payload) -> Payload:
+        info, evse, trigger = request["transactionInfo"], request.get("evse", {}), request["triggerReason"]
+        state, kind = info.get("chargingState"), _KINDS[request["eventType"]]
+        fact = Fact(
+            kind,
+            moment(request["timestamp"]),
+            now(),
+            samples(request.get("meterValue", ())),
+            request["seqNo"] if request["seqNo"] >= 0 else None,
+            _CONNECTED.get(trigger) if state == "EVConnected" else _STATES.get(state),
+            reason=info.get("stoppedReason", "Local") if kind is Kind.STOP else None,
+            offline=request.get("offline", False),
+        )
+        report = Report(
+            fact,
+            info["transactionId"] or None,
+            _positive(evse.get("id")),
+            _positive(evse.get("connectorId")),
+            self._token(request) if "idToken" in request else None,
+            stopping=trigger in ("StopAuthorized", "Deauthorized"),
+            remote_start=info.get("remoteStartId"),
+            reservation=request.get("reservationId") or None,
+        )
+        session, verdict = await self._ledger.record(link.presence, report)
+        reply: Payload = {"idTokenInfo": _token_info(verdict)} if verdict and report.token else {}
+        if kind is Kind.STOP and session and (session.cost or session.method is Method.FREE):
+            # OCPP has no other number than JSON's. Four decimals survive the trip through a float.
+            reply["totalCost"] = float(session.cost.incl_vat) if session.cost else 0
+        return reply
+
+    async def meter_values(self, link: StationLink, request: Payload) -> Payload:
+        if taken := samples(request["meterValue"]):
+            evse = request["evseId"] if request["evseId"] >= 0 else None
+            await self._ledger.record(link.presence, Report(Fact(Kind.UPDATE, taken[-1].at, now(), taken), evse=evse))
+        return {}
+
+    async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
+        return await self._data_transfer(link, request, connector_is_evse=False)
+
+    def _token(self, request: Payload) -> Token:
+        token = request["idToken"]
+        kind = "".join(filter(str.isalnum, token.get("type", ""))).lower()
+        return self._tokens.read(token["idToken"], _TOKEN_TYPES.get(kind, TokenKind.CARD))
+
+
+def _positive(number: int | None) -> int | None:
+    return number if number and number > 0 else None
+
+
+def _token_info(verdict: Verdict) -> Payload:
+    info: Payload = {"status": _OUTCOMES[verdict.outcome], "cacheExpiryDateTime": cache_expiry(verdict)}
+    group = verdict.payer.group if verdict.accepted and verdict.payer else None
+    if group and len(group) <= _LONGEST_TOKEN:
+        info["groupIdToken"] = {"idToken": group, "type": "Central"}
+    return info

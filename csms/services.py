@@ -1,0 +1,102 @@
+"""The parts that every feature may use. `app.py` makes them, and hands them to each feature's `install`."""
+
+from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fastapi import APIRouter, FastAPI
+
+from chassis.database import Database
+from chassis.jobs import Jobs
+from chassis.outbox import Outbox
+from chassis.service import Tasks
+from csms.core.authorization import Authorizer
+from csms.core.autocharge.deciding import Autocharge
+from csms.core.cards import Cards
+from csms.core.roles import Role
+from csms.core.tokens import TokenReader
+from csms.gateway.actions import Actions
+from csms.gateway.admission import Admission
+from csms.gateway.links import Links
+from csms.gateway.server import Gateway
+from csms.settings import Settings
+from csms.store.accounts import Accounts
+from csms.store.book import Book
+from csms.store.cards import CardStore
+from csms.store.cdrs import Cdrs
+from csms.store.connections import Connections
+from csms.store.decisions import Decisions, RemoteStarts
+from csms.store.events import Events
+from csms.store.locations import Locations, Tariffs
+from csms.store.reviews import Reviews
+from csms.store.sessions import Sessions
+from csms.store.settlement import Settlement
+from csms.store.station_passwords import StationPasswords
+from csms.store.stations import Stations
+from csms.store.terms import TermsStore
+from csms.store.traces import Traces
+from csms.store.vehicles import Vehicles
+from roaming.oprf import Key
+
+
+class Caller(NamedTuple):
+    """Whoever holds the API key that a request came with."""
+
+    name: str
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
+class Services:
+    settings: Settings
+    """With the ports that were really bound."""
+    node: str
+    db: Database
+    events: Events
+    outbox: Outbox
+    jobs: Jobs
+    tasks: Tasks
+    """Owns background work, which is cancelled once the ports have closed."""
+    resources: AsyncExitStack
+    """Closed after `tasks`, and before the database."""
+    ports: AsyncExitStack
+    """Closed first of all."""
+
+    key: Key
+    """The operator's own OPRF key, which makes local VIDs."""
+    passwords: StationPasswords
+    tokens: TokenReader
+
+    stations: Stations
+    connections: Connections
+    traces: Traces
+    locations: Locations
+    tariffs: Tariffs
+    accounts: Accounts
+    cards: CardStore
+    vehicles: Vehicles
+    decisions: Decisions
+    remote_starts: RemoteStarts
+    sessions: Sessions
+    terms: TermsStore
+    cdrs: Cdrs
+    settlement: Settlement
+    reviews: Reviews
+    book: Book
+
+    card_rules: Cards
+    autocharge: Autocharge
+    authorizer: Authorizer
+
+    admission: Admission
+    actions: Actions
+    links: Links
+    gateway: Gateway
+
+    http: FastAPI
+    """For pages and other protocols. Keep their routes out of the API's description."""
+    api: APIRouter
+    """What is included here is served under /api/v1, behind the key."""
+    key_holders: list[Callable[[str], Awaitable[Caller | None]]] = field(default_factory=list)
+    """Each is asked in turn who holds an API key."""

@@ -1,0 +1,24 @@
+"""The settings of `csms`: a section for each part."""
+
+from pathlib import Path
+
+from chassis.settings import HttpSettings, LogSettings, OperatorSettings, Section, StorageSettings, load
+from csms.settings.autocharge import AutochargeSettings
+from csms.settings.ledger import LedgerSettings
+from csms.settings.ocpp import OcppSettings
+from csms.settings.payments import PaymentSettings
+
+
+class Settings(Section):
+    operator: OperatorSettings = OperatorSettings()
+    storage: StorageSettings = StorageSettings()
+    http: HttpSettings = HttpSettings()
+    log: LogSettings = LogSettings()
+    ocpp: OcppSettings = OcppSettings()
+    autocharge: AutochargeSettings = AutochargeSettings()
+    ledger: LedgerSettings = LedgerSettings()
+    payments: PaymentSettings = PaymentSettings()
+
+
+def load_settings(path: Path | None) -> Settings:
+    return load(Settings, path, "CSMS_")
