@@ -4,8 +4,10 @@ import secrets
 
 import asyncpg
 import pytest
+import pytest_asyncio
 from hypothesis import HealthCheck, settings
 
+from tests.support.csms import Csms
 from tests.support.servers import POSTGRES, require_server
 
 settings.register_profile(
@@ -54,3 +56,18 @@ async def database_url(tmp_path):
     """An empty database of the kind that TEST_DATABASE names: sqlite (the default) or postgresql."""
     async with _database(os.environ.get("TEST_DATABASE", "sqlite"), tmp_path) as url:
         yield url
+
+
+@pytest.fixture
+async def csms(tmp_path, database_url):
+    """A running Central System."""
+    async with Csms(tmp_path, database_url) as server:
+        yield server
+
+
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def shared_csms(tmp_path_factory):
+    """One for a whole file, which must say `pytestmark = pytest.mark.asyncio(loop_scope="module")`."""
+    folder = tmp_path_factory.mktemp("csms")
+    async with _database(os.environ.get("TEST_DATABASE", "sqlite"), folder) as url, Csms(folder, url) as server:
+        yield server

@@ -104,10 +104,11 @@ class Gateway:
         return None
 
     async def _serve(self, connection: ServerConnection) -> None:
-        assert isinstance(connection, StationSocket) and connection.request
+        assert isinstance(connection, StationSocket) and connection.request and connection.response
         offered = "Sec-WebSocket-Protocol" in connection.request.headers
         # The request holds the password, and both would otherwise take memory for as long as the station stays.
-        connection.request = connection.response = None
+        connection.request.headers.clear()
+        connection.response.headers.clear()
         if offered and connection.subprotocol is None:
             log.info("refused a connection", station=connection.station_id, reason="It offers no OCPP version of ours.")
             await connection.close(1002, "Offer ocpp1.6, ocpp2.0.1 or ocpp2.1")
