@@ -13,6 +13,7 @@ from chassis.settings import Address
 from csms import api
 from csms.assembly import assemble
 from csms.gateway import repair
+from csms.partners import ocpi
 from csms.services import Services
 from csms.settings import Settings
 from csms.store.lock import only_server
@@ -40,7 +41,9 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
     async with contextlib.AsyncExitStack() as stack:
         chargers = stack.enter_context(service.listen(settings.ocpp.listen, "ocpp.listen"))
         http = stack.enter_context(service.listen(settings.http.listen, "http.listen"))
-        ocpp = settings.ocpp.model_copy(update={"listen": Address(settings.ocpp.listen.host, chargers.getsockname()[1])})
+        ocpp = settings.ocpp.model_copy(
+            update={"listen": Address(settings.ocpp.listen.host, chargers.getsockname()[1])}
+        )
         settings = settings.model_copy(update={"ocpp": ocpp, "http": settings.http.bound_to(http)})
         stack.enter_context(only_server(settings.storage))
         await asyncio.to_thread(repair.preload)
@@ -57,6 +60,7 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
 async def _install_features(services: Services) -> None:
     """Lowest layer first. A feature that builds on another is handed what that one's `install` returned."""
     await api.install(services)
+    await ocpi.install(services)
 
 
 async def _start_work(services: Services) -> None:

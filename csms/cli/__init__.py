@@ -14,6 +14,7 @@ COMMANDS = {
     "serve": "serve:serve",
     "backup": "backup:backup",
     "restore": "backup:restore",
+    "partners": "partners:partners",
     "price": "price:price",
 }
 

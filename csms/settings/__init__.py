@@ -5,6 +5,7 @@ from pathlib import Path
 from chassis.settings import HttpSettings, LogSettings, OperatorSettings, Section, StorageSettings, load
 from csms.settings.autocharge import AutochargeSettings
 from csms.settings.ledger import LedgerSettings
+from csms.settings.ocpi import EmspSettings, OcpiSettings
 from csms.settings.ocpp import OcppSettings
 from csms.settings.payments import PaymentSettings
 
@@ -17,6 +18,8 @@ class Settings(Section):
     ocpp: OcppSettings = OcppSettings()
     autocharge: AutochargeSettings = AutochargeSettings()
     ledger: LedgerSettings = LedgerSettings()
+    ocpi: OcpiSettings = OcpiSettings()
+    emsp: tuple[EmspSettings, ...] = ()
     payments: PaymentSettings = PaymentSettings()
 
 

@@ -173,7 +173,7 @@ class PartnerAdmin:
 
     def _view(self, row: Row[Any], backlogs: Mapping[str, Backlog]) -> PartnerView:
         partner = self._partners.get(row.id) if row.token else None
-        error = partner and (partner.client.error or partner.discovery_error)
+        error = partner and (partner.skipped or partner.client.error or partner.discovery_error)
         return PartnerView(
             id=row.id,
             name=row.name,

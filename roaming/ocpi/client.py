@@ -58,6 +58,11 @@ def routing_headers(sender: str, receiver: str) -> dict[str, str]:
     }
 
 
+def sole(data: Any) -> Any:
+    """Some platforms wrap every answer in a list, even one that is a single object."""
+    return data[0] if isinstance(data, list) and len(data) == 1 else data
+
+
 class Client:
     """Sends a partner's token to that partner's own hosts and nowhere else."""
 

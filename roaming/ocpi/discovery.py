@@ -6,7 +6,7 @@ from typing import Any
 import structlog
 from yarl import URL
 
-from roaming.ocpi.client import Client, PartnerError
+from roaming.ocpi.client import Client, PartnerError, sole
 from roaming.ocpi.hosts import check_url
 from roaming.ocpi.models import VERSION, Endpoint, Version
 from roaming.ocpi.status import MalformedError, Status
@@ -50,7 +50,7 @@ async def _read_endpoints(versions_url: str, token: str, *, plain: bool) -> list
     async with Client(token, [versions_url], plain_token=plain) as client:
         details_url = _choose_version((await client.request("GET", URL(versions_url))).data, versions_url)
         client.configure(token, [details_url], plain_token=plain)
-        details = (await client.request("GET", URL(details_url))).data
+        details = sole((await client.request("GET", URL(details_url))).data)
     listed = details.get("endpoints") if isinstance(details, dict) else None
     endpoints = []
     for item in listed[:_ENDPOINT_LIMIT] if isinstance(listed, list) else ():

@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import structlog
-from chassis.credentials import digest, new_token
-from chassis.database import Tx
 from sqlalchemy import Row, delete, select
 from yarl import URL
 
 from chassis import clock
-from roaming.ocpi.client import Client, PartnerError
+from chassis.credentials import digest, new_token
+from chassis.database import Tx
+from roaming.ocpi.client import Client, PartnerError, sole
 from roaming.ocpi.discovery import DiscoveryError, discover
 from roaming.ocpi.hosts import check_url
 from roaming.ocpi.models import Credentials, Interface
@@ -151,7 +151,7 @@ class Handshakes:
     async def _exchange(self, client: Client, method: str, url: URL, ours: str, versions_url: str) -> Credentials:
         try:
             answer = await client.request(method, url, self._us.credentials(ours).to_json(), timeout=_ANSWER_SECONDS)
-            theirs = Credentials.parse(answer.data)
+            theirs = Credentials.parse(sole(answer.data))
         except PartnerError as error:
             hint = (
                 f" Check that it can reach {self._us.versions_url} (http.public_url)." if error.status == 3001 else ""

@@ -10,7 +10,7 @@ import structlog
 from sqlalchemy import Row
 from yarl import URL
 
-from roaming.ocpi.client import TIMEOUT, Client, RejectedError, UnavailableError, routing_headers
+from roaming.ocpi.client import TIMEOUT, Client, RejectedError, UnavailableError, routing_headers, sole
 from roaming.ocpi.models import (
     BusinessDetails,
     Credentials,
@@ -88,6 +88,8 @@ class Partner:
         self.id: str = row.id
         self.client = Client("", ())
         self.discovery_error: str | None = None
+        # Why it is being left out of something for failing, if it is.
+        self.skipped: str | None = None
         self._us = us
         self.follow(row)
 
@@ -103,6 +105,7 @@ class Partner:
         self.discovered_at: datetime | None = row.discovered_at
         self.endpoints = [Endpoint.parse(endpoint) for endpoint in row.endpoints]
         self._urls = module_urls(self.endpoints)
+        self._sign_url: URL | None = None
         self._routing = routing_headers(self._us.party, self.id)
         own = (row.versions_url, *self._urls.values(), *row.switches.get("extra_hosts", ()))
         self.client.configure(row.token, own, plain_token=row.plain_token)
@@ -141,6 +144,13 @@ class Partner:
         parts = (quote(part, safe="*") if part.strip(".") else "%2E" * len(part) for part in path)
         return url.with_path("/".join((url.raw_path.rstrip("/"), *parts)), encoded=True, keep_query=True)
 
+    @property
+    def sign_url(self) -> URL:
+        """Kept, because every plug-in goes to it at every eMSP."""
+        if self._sign_url is None:
+            self._sign_url = self.url("oprf", Interface.SENDER, "sign")
+        return self._sign_url
+
     async def call(
         self,
         method: str,
@@ -152,7 +162,7 @@ class Partner:
         to: str | None = None,
         timeout: float = TIMEOUT,
     ) -> Any:
-        """Return the answer's data, or raise a `PartnerError`. `to` picks one of the partner's parties."""
+        """Return the answer's object, or raise a `PartnerError`. `to` picks one of the partner's parties."""
         url = self.url(module, side, *path)
         return await self.send(method, url.update_query(query) if query else url, body, to=to, timeout=timeout)
 
@@ -162,7 +172,7 @@ class Partner:
         """As `call`, for a URL that the partner gave us."""
         headers = routing_headers(self._us.party, to) if to else self._routing
         content = body.to_json() if isinstance(body, Model) else body
-        return (await self.client.request(method, url, content, headers=headers, timeout=timeout)).data
+        return sole((await self.client.request(method, url, content, headers=headers, timeout=timeout)).data)
 
     async def pages(self, module: str, model: type[M], *, since: datetime | None = None) -> AsyncIterator[list[M]]:
         """Yield a module's objects page by page, without those that are malformed or another party's."""

@@ -55,11 +55,14 @@ class Pushes:
             "to": to,
             "state": replace,
         }
-        kind = module if replace else f"{method} {module}"
+        kind = f"{module} state" if replace else f"{method} {module}"
         await self.outbox.add(tx, destination(partner_id), topic, kind, request, replace)
 
     def compose(self, kind: str, send: Send) -> None:
-        """Have `send` deliver the messages of `add_composed`, so that it can read what is true by then."""
+        """Have `send` deliver the messages of `add_composed`, so that it can read what is true by then.
+
+        It also gets the kinds that go on after a colon, each of which replaces only its like.
+        """
         self._senders[kind] = send
 
     async def add_composed(
@@ -77,7 +80,7 @@ class Pushes:
                 return
             raise RefusedError("the connection has ended; connect again, then replay this")
         try:
-            await self._senders.get(message.kind, _send)(partner, message)
+            await self._senders.get(message.kind.partition(":")[0], _send)(partner, message)
         except RejectedError as error:
             raise RefusedError(str(error)) from None
         except UnavailableError as error:

@@ -46,7 +46,7 @@ async def sign_anything(partner: Partner) -> str:
     """Have a point signed that stands for no vehicle, or raise `PartnerError` or `ValueError`."""
     blinded = oprf.blind(b"connection test")
     body = {"blinded_element": blinded.element.hex()}
-    answer = await partner.call("POST", "oprf", Interface.SENDER, "sign", body=body, timeout=_SECONDS)
+    answer = await partner.send("POST", partner.sign_url, body, timeout=_SECONDS)
     blinded.finalize(bytes.fromhex(SignResponse.parse(answer).evaluated_element))
     return "it signs"
 
@@ -72,6 +72,7 @@ async def _credentials(partner: Partner) -> str:
 
 async def _list(partner: Partner, module: str) -> str:
     query = {"limit": "1", "date_from": format_time(clock.now() - timedelta(days=1))}
-    if not isinstance(await partner.call("GET", module, Interface.SENDER, query=query, timeout=_SECONDS), list | None):
+    url = partner.url(module, Interface.SENDER).update_query(query)
+    if not isinstance((await partner.client.request("GET", url, timeout=_SECONDS)).data, list | None):
         raise ValueError("the answer's data is not a list")
     return "its list can be read"

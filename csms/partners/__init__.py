@@ -1,0 +1,1 @@
+"""The parties that we roam with."""

@@ -1,0 +1,105 @@
+"""Our copies of the eMSPs' lists, and what we have shown to them."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text
+
+from chassis.database import Json, Serial, UtcDateTime
+from csms.store.tables import metadata
+from roaming.ocpi.tables import partner_tables
+
+PARTNERS = partner_tables(metadata)
+
+# In both lists `changed_at` orders the versions of a record, and `seen_at` is when the eMSP last showed it to us.
+partner_vehicles = Table(
+    "partner_vehicles",
+    metadata,
+    Column("vid", Text, primary_key=True),
+    Column("partner", Text, primary_key=True, index=True),
+    Column("party", Text, nullable=False),
+    Column("contract", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("granted_at", UtcDateTime),
+    Column("changed_at", UtcDateTime, nullable=False),
+    Column("seen_at", UtcDateTime, nullable=False),
+)
+
+partner_tokens = Table(
+    "partner_tokens",
+    metadata,
+    # The uid in upper case.
+    Column("key", Text, primary_key=True),
+    Column("partner", Text, primary_key=True, index=True),
+    Column("party", Text, primary_key=True),
+    Column("type", Text, primary_key=True),
+    Column("valid", Boolean, nullable=False),
+    Column("body", Json, nullable=False),
+    Column("changed_at", UtcDateTime, nullable=False),
+    Column("seen_at", UtcDateTime, nullable=False),
+)
+
+partner_polls = Table(
+    "partner_polls",
+    metadata,
+    Column("partner", Text, primary_key=True),
+    Column("module", Text, primary_key=True),
+    Column("polled_at", UtcDateTime, nullable=False),
+    Column("full_at", UtcDateTime, nullable=False),
+)
+
+# OCPI deletes nothing, so a location or an EVSE that is gone stays here for a while, as removed.
+published_locations = Table(
+    "published_locations",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    # The OCPI id in upper case.
+    Column("key", Text, nullable=False, index=True),
+    Column("location_id", Text, nullable=False, unique=True),
+    Column("body", Json, nullable=False),
+    Column("last_updated", UtcDateTime, nullable=False, index=True),
+    sqlite_autoincrement=True,
+)
+
+published_evses = Table(
+    "published_evses",
+    metadata,
+    Column("uid", Text, primary_key=True),
+    Column("location_id", Text, nullable=False, index=True),
+    Column("station_id", Text, nullable=False, index=True),
+    Column("evse", Integer, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("body", Json, nullable=False),
+    Column("described_at", UtcDateTime, nullable=False),
+    Column("last_updated", UtcDateTime, nullable=False),
+)
+
+partner_sessions = Table(
+    "partner_sessions",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    Column("partner", Text, nullable=False),
+    Column("id", Text, nullable=False),
+    # Null while it is only a reservation.
+    Column("session_id", BigInteger, index=True),
+    # Null until its station has a location and a tariff.
+    Column("body", Json),
+    # A vehicle to tell the eMSP of, once there is a body.
+    Column("vid", Text),
+    Column("profiled", Boolean, nullable=False, default=False),
+    Column("last_updated", UtcDateTime, nullable=False),
+    Index(None, "partner", "id", unique=True),
+    Index(None, "partner", "last_updated"),
+    sqlite_autoincrement=True,
+)
+
+partner_reservations = Table(
+    "partner_reservations",
+    metadata,
+    Column("partner", Text, primary_key=True),
+    # The eMSP's id in upper case. A station only ever sees ours.
+    Column("their_id", Text, primary_key=True),
+    Column("reservation", BigInteger, nullable=False, index=True),
+    Column("station_id", Text, nullable=False),
+    Column("location_id", Text, nullable=False),
+    Column("evse", Integer, nullable=False),
+    Column("session", Text, nullable=False),
+    Column("response_url", Text, nullable=False),
+)
