@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
 
-from fastapi import Depends
+from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from chassis.credentials import same_secret
@@ -16,9 +16,12 @@ def bearer(accepted: str | Callable[[str], Awaitable[Any]]) -> Callable[..., Awa
     """Return a function for `Depends` that answers 401 without a good key.
 
     `accepted` is the one key, or a look-up that returns the key's holder or None. The dependency gives that holder.
+    A request made inside the process needs no key if its ASGI scope names its `caller`, which no client can set.
     """
 
-    async def holder(given: Annotated[HTTPAuthorizationCredentials | None, Depends(_SCHEME)]) -> Any:
+    async def holder(request: Request, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_SCHEME)]) -> Any:
+        if caller := request.scope.get("caller"):
+            return caller
         if given is not None:
             key = given.credentials
             if found := same_secret(key, accepted) if isinstance(accepted, str) else await accepted(key):

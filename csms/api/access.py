@@ -14,6 +14,11 @@ SUPPORT: dict[str, Any] = {"x-role": Role.SUPPORT.value}
 ADMIN: dict[str, Any] = {"x-role": Role.ADMIN.value}
 
 
+def needed_role(route: object, method: str) -> Role:
+    stated = (getattr(route, "openapi_extra", None) or {}).get("x-role")
+    return Role(stated) if stated else Role.READ_ONLY if method in ("GET", "HEAD") else Role.ADMIN
+
+
 def authorized(services: Services) -> Callable[..., Awaitable[Caller]]:
     """Return the dependency that guards a route."""
 
@@ -25,10 +30,9 @@ def authorized(services: Services) -> Callable[..., Awaitable[Caller]]:
 
     async def check(request: Request, caller: Annotated[Caller, Depends(bearer(holder))]) -> Caller:
         request.scope["caller"] = caller
-        stated = (getattr(request.scope["route"], "openapi_extra", None) or {}).get("x-role")
-        needed = Role(stated) if stated else Role.READ_ONLY if request.method in ("GET", "HEAD") else Role.ADMIN
+        needed = needed_role(request.scope["route"], request.method)
         if not caller.role.covers(needed):
-            raise ProblemError(403, f"This needs a key with the role {needed}, and this key's is {caller.role}.")
+            raise ProblemError(403, f"This needs the role {needed}, and yours is {caller.role}.")
         return caller
 
     return check

@@ -1,11 +1,13 @@
 """The operator's own cards."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter
 from pydantic import Field
 
+from chassis.database import Tx
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
 from csms.api.values import Filter, Id, LimitsBody, Name, Priority, TextPath, Time, View, found, shown, text
@@ -68,6 +70,18 @@ def routes(services: Services) -> APIRouter:
         """The letter case of the uid is ignored."""
         card = body.to_card(uid, services.tokens)
         return TokenView.model_validate((await db.write(lambda tx: cards.put(tx, card)))[0])
+
+    @router.patch("/{uid}", openapi_extra=SUPPORT)
+    async def change_token(uid: TextPath, body: TokenBody) -> TokenView:
+        """Change the fields that are given."""
+        given = body.to_card(uid, services.tokens)
+
+        async def change(tx: Tx) -> list[Card]:
+            await tx.lock(f"card:{given.uid}")
+            card = found((await cards.read(tx, [given.uid])).get(given.uid), "token")
+            return await cards.put(tx, replace(card, **{name: getattr(given, name) for name in body.model_fields_set}))
+
+        return TokenView.model_validate((await db.write(change))[0])
 
     @router.delete("/{uid}", status_code=204, openapi_extra=SUPPORT)
     async def delete_token(uid: TextPath) -> None:

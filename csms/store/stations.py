@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import bindparam, false, func, or_, select
+from sqlalchemy import Text, bindparam, false, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
@@ -76,7 +76,11 @@ class Stations:
         if only.status:
             query = query.where(c.id.in_(select(connectors.c.station_id).where(connectors.c.status == only.status)))
         if only.text:
-            query = query.where(or_(*(each.icontains(only.text, autoescape=True) for each in (c.id, c.name))))
+            named = (each.icontains(only.text, autoescape=True) for each in (c.id, c.name))
+            # An EVSE's id means the same with or without its stars.
+            evses = func.replace(c.evses, "*", "", type_=Text)
+            has_evse = evses.icontains(f'"evse_id":"{only.text.replace("*", "")}', autoescape=True)
+            query = query.where(or_(*named, has_evse))
         return await paging.fetch(self._db, query, c.id, item=station_from)
 
     async def statuses(self, reader: Reader, ids: Collection[str]) -> dict[str, list[ConnectorStatus]]:
@@ -125,7 +129,15 @@ class Stations:
         if before.admitted and (session := await tx.scalar(unsettled.limit(1))):
             raise ConflictError(f"Its session {session} is not settled yet. Close, approve or waive that first.")
         await self._changed(tx, StationChanged(id, before, None))
-        for name in ("connections", "connectors", "connector_history", "repairs", "traces", "readings", "remote_starts"):
+        for name in (
+            "connections",
+            "connectors",
+            "connector_history",
+            "repairs",
+            "traces",
+            "readings",
+            "remote_starts",
+        ):
             table = tables.metadata.tables[name]
             await tx.execute(table.delete().where(table.c.station_id == id))
         await tx.execute(stations.delete().where(stations.c.id == id))

@@ -1,0 +1,147 @@
+"""How the API's values read on a page."""
+
+import json
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime, tzinfo
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+
+import jinja2
+from jinja2.runtime import Context
+from markupsafe import Markup
+
+from chassis.clock import now
+
+NOTHING = "–"
+
+Moment = datetime | str
+Number = Decimal | float | int | str
+
+_TONES = {
+    "good": "accepted active allowed available approved captured completed connected done granted healthy installed ok "
+    "online paid uploaded used valid applied",
+    "busy": "charging occupied preparing finishing reserved downloading installing uploading starting sent running",
+    "warn": "pending review seen suspendedev suspendedevse waiting scheduled rebootrequired refunded queued drifted "
+    "noanswer timeout skipped shared rotating",
+    "bad": "blocked concurrenttx down error expired failed failing faulted invalid refused rejected revoked unlockfailed "
+    "notallowed",
+}
+_TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split()}
+_WORDS = {"suspendedev": "Paused by car", "suspendedevse": "Paused by charger"}
+_CAPITALS = re.compile(
+    r"\b(evses?|ev|cdrs?|vid|mac|ocpp|ocpi|oprf|api|url|tls|vat|soc|qr|emsp|ca|ac|dc)\b", re.IGNORECASE
+)
+
+
+def instant(value: Moment) -> datetime:
+    return datetime.fromisoformat(value) if isinstance(value, str) else value
+
+
+def local(value: Moment, zone: tzinfo) -> datetime:
+    try:
+        return instant(value).astimezone(zone)
+    except OverflowError:  # a charger's clock, in the year 1 or 9999
+        return instant(value).replace(tzinfo=UTC)
+
+
+@jinja2.pass_context
+def when(context: Context, value: Moment | None, seconds: bool = False) -> str:
+    """Return a time in the viewer's zone, as short as is clear."""
+    if not value:
+        return NOTHING
+    zone = context["visit"].zone
+    at, today = local(value, zone), now().astimezone(zone)
+    day = (
+        "Today" if at.date() == today.date() else f"{at.day} {at:%b}" + ("" if at.year == today.year else f" {at.year}")
+    )
+    clock = f"{at:%H:%M:%S}" if seconds else f"{at:%H:%M}"
+    return Markup('<time datetime="{0}" title="{0}">{1} {2}</time>').format(at.isoformat(" ", "seconds"), day, clock)
+
+
+@jinja2.pass_context
+def typed_time(context: Context, value: Moment | None) -> str:
+    """Return a time as the value of a field."""
+    return local(value, context["visit"].zone).replace(tzinfo=None).isoformat("T", "seconds") if value else ""
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return NOTHING
+    minutes, rest = divmod(max(int(seconds), 0), 60)
+    hours, days = minutes // 60, minutes // 1440
+    if days:
+        return f"{days} d {hours % 24} h"
+    return f"{hours} h {minutes % 60:02} min" if hours else f"{minutes} min" if minutes else f"{rest} s"
+
+
+def lasted(start: Moment | None, end: Moment | None = None) -> str:
+    return duration(((instant(end) if end else now()) - instant(start)).total_seconds()) if start else NOTHING
+
+
+def ago(value: Moment | None) -> str:
+    if not value:
+        return "never"
+    return "just now" if (now() - instant(value)).total_seconds() < 60 else f"{lasted(value)} ago"
+
+
+def figure(value: Number | None, places: int = 0, unit: str = "") -> str:
+    if value is None:
+        return NOTHING
+    exact = Decimal(str(value))
+    shown = exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) if abs(exact) < 10**20 else exact
+    return f"{shown + 0:,f}\N{NO-BREAK SPACE}{unit}".rstrip()
+
+
+def kilo(value: Number | None, places: int = 1, unit: str = "") -> str:
+    return NOTHING if value is None else figure(Decimal(str(value)) / 1000, places, unit)
+
+
+def exact(value: Number | None, per: int = 1) -> str:
+    """Return a number as the value of a field, with no noughts at its end."""
+    return "" if value is None else format(round(Decimal(str(value)) / per, 10).normalize(), "f")
+
+
+def money(value: Number | None, currency: str = "", places: int = 2) -> str:
+    return figure(value, places, currency)
+
+
+def _key(value: object) -> str:
+    return re.sub(r"[\W_]", "", str(value)).lower()
+
+
+def words(value: object) -> str:
+    """Return a name from a protocol or the API, such as `web_payment` or `RebootRequired`, as words."""
+    if value is None or value == "":
+        return NOTHING
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[_-]", " ", str(value)).capitalize()
+    return _WORDS.get(_key(value)) or _CAPITALS.sub(lambda word: word[0].upper(), spaced).replace("EMSP", "eMSP")
+
+
+def tone(value: object) -> str:
+    return _TONE_OF.get(_key(value), "idle")
+
+
+def short(value: str | None) -> str:
+    """Return the start of a hash or a UUID, which is enough to tell it from others."""
+    return f"{value[:8]}…" if value and re.fullmatch(r"[0-9a-fA-F-]{32,}", value) else value or NOTHING
+
+
+def as_json(value: Any, indent: int | None = None) -> str:
+    return json.dumps(value, indent=indent, ensure_ascii=False, default=float)
+
+
+def attributes(values: dict[str, object]) -> Markup:
+    """Return HTML attributes. True gives one with no value, and False or None gives none."""
+    given = ((name, value) for name, value in values.items() if value is not None and value is not False)
+    return Markup().join(Markup(' {}="{}"').format(name, "" if value is True else value) for name, value in given)
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    each.__name__: each
+    for each in (when, typed_time, duration, lasted, ago, figure, kilo, exact, money, words, tone, short, as_json)
+} | {
+    "attributes": attributes,
+    "kwh": lambda wh, places=2: kilo(wh, places, "kWh"),
+    "kw": lambda watts: kilo(watts, 1, "kW"),
+}

@@ -1,0 +1,116 @@
+"""Turns what a form sent into the JSON document that the API takes.
+
+A field's name is its path in the document and, after a colon, its kind: `elements.0.price:number`. Whole numbers in
+a path make a list. An empty field is left out, and a name that starts with `_` is not part of the document.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime, tzinfo
+from decimal import Decimal
+from typing import Any
+
+from chassis.web import ProblemError, parse_json
+
+MAX_FIELDS = 12_000
+MAX_DEPTH = 8
+
+_NUMBER = re.compile(r"[+-]?([0-9]{1,15}([.,][0-9]{0,10})?|[.,][0-9]{1,10})")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+def number(text: str) -> Decimal:
+    """Read a number with a decimal point or comma."""
+    if _THOUSANDS.fullmatch(text):
+        raise ValueError(f"{text} can be read in two ways. Write {text.replace(',', '')} or {text.replace(',', '.')}")
+    if not _NUMBER.fullmatch(text):
+        raise ValueError("Write a number such as 12 or 0.35, with no unit")
+    return Decimal(text.replace(",", "."))
+
+
+def moment(text: str, zone: tzinfo) -> str:
+    """Read a local date and time. Of an hour that comes twice, the first is meant."""
+    try:
+        given = datetime.fromisoformat(text)
+        return (given if given.tzinfo else given.replace(tzinfo=zone)).astimezone(UTC).isoformat()
+    except (ValueError, OverflowError):
+        raise ValueError("Write a date and time such as 2030-12-24 18:00") from None
+
+
+def _plain(value: Decimal) -> int | Decimal:
+    return int(value) if value == value.to_integral_value() else value
+
+
+def _json(text: str) -> Any:
+    try:
+        return parse_json(text.encode())
+    except ProblemError as error:
+        raise ValueError(error.detail.replace("The body", "This").rstrip(".")) from None
+
+
+def _pairs(text: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for count, line in enumerate(text.splitlines(), 1):
+        name, sign, value = (part.strip() for part in line.partition("="))
+        if line.strip() and not (name and sign):
+            raise ValueError(f"Write line {count} as Name = value")
+        if name in pairs:
+            raise ValueError(f"Line {count} sets {name} a second time")
+        if name:
+            pairs[name] = value
+    return pairs
+
+
+_KINDS: dict[str, Callable[[str], Any]] = {
+    "": str,
+    "secret": str,
+    "each": lambda text: [text],
+    "number": lambda text: _plain(number(text)),
+    "decimal": lambda text: format(number(text), "f"),
+    "kilo": lambda text: _plain(number(text) * 1000),
+    "minutes": lambda text: _plain((number(text) * 60).to_integral_value()),
+    "flag": lambda text: text == "true",
+    "list": lambda text: [part.strip() for part in re.split(r"[,;\n]", text) if part.strip()],
+    "pairs": _pairs,
+    "json": _json,
+}
+
+
+def document(fields: Iterable[tuple[str, str]], zone: tzinfo) -> dict[str, Any]:
+    """Return the document, or refuse the first field that cannot be read. Of a repeated name, the last counts."""
+    kinds = _KINDS | {"time": lambda text: moment(text, zone)}
+    root: dict[str, Any] = {}
+    for name, sent in fields:
+        path, _, kind = name.partition(":")
+        text = sent if kind == "secret" else sent.strip()
+        if name.startswith("_") or not text:
+            continue
+        try:
+            if kind not in kinds:
+                raise ValueError("Unknown kind of field")
+            _place(root, path.split("."), kinds[kind](text), append=kind == "each")
+        except ValueError as error:
+            raise ProblemError(422, f"{path}: {error}.", errors=[{"field": path, "detail": str(error)}]) from None
+    return {key: _with_lists(value) for key, value in root.items()}
+
+
+class _Group(dict[str, Any]):
+    """Fields under one name, as opposed to a value that is an object."""
+
+
+def _place(node: dict[str, Any], path: list[str], value: Any, *, append: bool) -> None:
+    *parents, last = path
+    for key in parents:
+        node = node.setdefault(key, _Group())
+        if not isinstance(node, _Group) or len(path) > MAX_DEPTH:
+            raise ValueError("This field does not fit the others")
+    node[last] = node[last] + value if append and isinstance(node.get(last), list) else value
+
+
+def _with_lists(value: Any) -> Any:
+    if not isinstance(value, _Group):
+        return value
+    # A list is in the order of the page, where its entries can be moved, and not in that of their numbers.
+    if all(key.isdigit() for key in value):
+        return [_with_lists(entry) for entry in value.values()]
+    return {key: _with_lists(entry) for key, entry in value.items()}
