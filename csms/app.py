@@ -10,7 +10,7 @@ import structlog
 
 from chassis import logs, service, web
 from chassis.settings import Address
-from csms import api
+from csms import api, security
 from csms.assembly import assemble
 from csms.gateway import repair
 from csms.partners import ocpi
@@ -53,6 +53,8 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
         api.mount(services)
         await _start_work(services)
         await services.ports.enter_async_context(services.gateway.serving(chargers))
+        if tls := services.gateway.tls_port:
+            await services.ports.enter_async_context(services.gateway.serving(tls[0], ssl=tls[1]))
         await services.ports.enter_async_context(web.serve(services.http, http))
         yield services
 
@@ -60,6 +62,7 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
 async def _install_features(services: Services) -> None:
     """Lowest layer first. A feature that builds on another is handed what that one's `install` returned."""
     await api.install(services)
+    await security.install(services)
     await ocpi.install(services)
 
 

@@ -76,7 +76,7 @@ async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
     authorizer = Authorizer(key, card_rules, autocharge, binder, remote_starts, sessions, decisions.keep)
     ledger = Ledger(book, authorizer, binder, connections.keep_status, events.announce)
 
-    admission, actions = Admission(settings.ocpp, stations, passwords), Actions(events)
+    admission, actions = Admission(settings.ocpp, db, events, stations, passwords), Actions(events)
     links = Links(db, events, stations, locations, sessions, traces)
     for translator in (V16Translator, V2Translator):
         translator(actions, stations, tokens, authorizer, ledger, settings.ocpp.heartbeat).install()

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import socket
+import ssl
 from collections.abc import AsyncIterator, Sequence
 from typing import Any
 from urllib.parse import unquote
@@ -17,6 +18,7 @@ from chassis.ocppj import Version
 from chassis.service import BACKLOG
 from csms.core.errors import InvalidError
 from csms.core.presence import Presence
+from csms.core.refusals import Refusal
 from csms.core.stations import check_station_id
 from csms.gateway.actions import Actions
 from csms.gateway.admission import Admission, RefusedError
@@ -25,6 +27,7 @@ from csms.gateway.links import Links
 from csms.settings.ocpp import OcppSettings
 from csms.store.connections import Arrival, Connections, Departure
 from csms.store.locations import Locations
+from csms.store.refusals import Attempt
 from csms.store.sessions import Sessions
 from csms.store.stations import Stations
 
@@ -49,6 +52,8 @@ class Gateway:
         locations: Locations,
         sessions: Sessions,
     ) -> None:
+        self.tls_port: tuple[socket.socket, ssl.SSLContext] | None = None
+        """Set by whoever has the certificates, to be served beside the plain port."""
         self._settings, self._admission, self._actions, self._links = settings, admission, actions, links
         self._connections, self._locations, self._sessions = connections, locations, sessions
         self._statuses = db.lookup(lambda ids: stations.statuses(db, ids))
@@ -84,19 +89,23 @@ class Gateway:
     async def _check(self, connection: ServerConnection, request: Request) -> Response | None:
         assert isinstance(connection, StationSocket)
         _tidy_subprotocols(request)
+        if "Sec-WebSocket-Key" not in request.headers:
+            return connection.respond(426, "This port takes OCPP over WebSocket.\n")
+        origin = self._admission.origin(connection, request)
+        connection.address = str(origin.address)
         try:
             id = check_station_id(unquote(request.path.partition("?")[0].rstrip("/").rpartition("/")[2]))
         except InvalidError as error:
+            await self._admission.note(Attempt("", connection.address, Refusal.BAD_ID))
             return connection.respond(404, f"End the URL with the station's id. {error}\n")
-        if "Sec-WebSocket-Key" not in request.headers:
-            return connection.respond(426, "This port takes OCPP over WebSocket.\n")
         try:
-            station, connection.address = await self._admission.check(id, connection, request)
+            station = await self._admission.check(id, origin, request.headers)
         except RefusedError as refusal:
-            log.info("refused a connection", station=id, reason=str(refusal))
             response = connection.respond(refusal.status, "The operator can see why this was refused.\n")
             if refusal.status == 401:
                 response.headers["WWW-Authenticate"] = 'Basic realm="OCPP"'
+            if refusal.retry_after:
+                response.headers["Retry-After"] = str(refusal.retry_after)
             return response
         except StorageError:
             return connection.respond(503, "The database is not available. Try again shortly.\n")
@@ -110,7 +119,7 @@ class Gateway:
         connection.request.headers.clear()
         connection.response.headers.clear()
         if offered and connection.subprotocol is None:
-            log.info("refused a connection", station=connection.station_id, reason="It offers no OCPP version of ours.")
+            await self._admission.note(Attempt(connection.station_id, connection.address, Refusal.NO_COMMON_VERSION))
             await connection.close(1002, "Offer ocpp1.6, ocpp2.0.1 or ocpp2.1")
             return
         try:

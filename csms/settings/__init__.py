@@ -8,6 +8,8 @@ from csms.settings.ledger import LedgerSettings
 from csms.settings.ocpi import EmspSettings, OcpiSettings
 from csms.settings.ocpp import OcppSettings
 from csms.settings.payments import PaymentSettings
+from csms.settings.security import SecuritySettings
+from csms.settings.sharing import SharingSettings
 
 
 class Settings(Section):
@@ -16,6 +18,8 @@ class Settings(Section):
     http: HttpSettings = HttpSettings()
     log: LogSettings = LogSettings()
     ocpp: OcppSettings = OcppSettings()
+    security: SecuritySettings = SecuritySettings()
+    sharing: SharingSettings = SharingSettings()
     autocharge: AutochargeSettings = AutochargeSettings()
     ledger: LedgerSettings = LedgerSettings()
     ocpi: OcpiSettings = OcpiSettings()

@@ -18,9 +18,10 @@ class StationPasswords:
     def __init__(self, key: bytes) -> None:
         self._key = key
 
-    def hash(self, password: str) -> str:
+    def hash(self, password: str | bytes) -> str:
         salt = secrets.token_hex(16)
-        return f"{_SCHEME}${salt}${self._digest(salt, password.encode())}"
+        raw = password.encode() if isinstance(password, str) else password
+        return f"{_SCHEME}${salt}${self._digest(salt, raw)}"
 
     def verify(self, stored: str, offered: bytes) -> bool:
         """Say whether `offered` is the password, as bytes or in hex: 1.6 stations differ in which they send."""

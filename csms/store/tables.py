@@ -74,6 +74,41 @@ stations = Table(
     Index("ix_stations_pending", "id", sqlite_where=text("admitted = 0"), postgresql_where=text("NOT admitted")),
 )
 
+station_credentials = Table(
+    "station_credentials",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("reached", Integer, nullable=False),
+    Column("sent_passwords", Json, nullable=False),
+    Column("password_changed_at", UtcDateTime),
+    Column("certificate_name", Text),
+    Column("certificate_asked_at", UtcDateTime),
+)
+
+station_certificates = Table(
+    "station_certificates",
+    metadata,
+    Column("fingerprint", Text, primary_key=True),
+    Column("station_id", Text, nullable=False, index=True),
+    Column("name", Text, nullable=False),
+    Column("pem", Text, nullable=False),
+    Column("ours", Boolean, nullable=False),
+    Column("standing", Text, nullable=False),
+    Column("added_at", UtcDateTime, nullable=False),
+    Column("expires_at", UtcDateTime, nullable=False),
+)
+
+refusals = Table(
+    "refusals",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("address", Text, primary_key=True),
+    Column("reason", Text, primary_key=True),
+    Column("count", BigInteger, nullable=False),
+    Column("first_at", UtcDateTime, nullable=False),
+    Column("last_at", UtcDateTime, nullable=False, index=True),
+)
+
 connections = Table(
     "connections",
     metadata,

@@ -125,7 +125,7 @@ def _targets(limit: int, fallback: int, members: Sequence[Member]) -> dict[Key, 
             if not member.online:
                 stuck[key] = member.reserved(outlet)
             elif outlet.claim is None:
-                stuck[key] = max(least, member.reserved(outlet) if member.default.failing else 0)
+                stuck[key] = max(least, member.reserved(outlet) if member.default.failing else outlet.grant.held)
             elif outlet.grant.failing or outlet.overdraw:
                 stuck[key] = max(least, member.reserved(outlet))
                 failing[key] = replace(outlet.claim, least=least)

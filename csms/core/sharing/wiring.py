@@ -1,0 +1,45 @@
+"""Converts between an EVSE's power and the current that it takes from the site."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from csms.core.stations import Connector, Evse
+
+# A DC charger's limit is on its output. The grid also supplies its losses.
+DC_EFFICIENCY = 0.9
+
+
+@dataclass(frozen=True, slots=True)
+class Wiring:
+    rating: int
+    """The most amps per phase that it can take."""
+    watts_per_amp: float
+    phases: int
+    dc: bool = False
+
+    @classmethod
+    def of(cls, evse: Evse | None, connector: int | None, volts: int, assumed_amps: int) -> Self:
+        """Describe the connector in use, or else the EVSE's strongest."""
+        connectors = evse.connectors if evse else ()
+        options = [cls._of(each, volts) for each in [c for c in connectors if c.id == connector] or connectors]
+        return max(options, key=lambda each: each.rating, default=cls(assumed_amps, 3 * volts, 3))
+
+    @classmethod
+    def _of(cls, connector: Connector, volts: int) -> Self:
+        if connector.power_type == "DC":
+            per_amp = 3 * volts * DC_EFFICIENCY
+            return cls(math.ceil(connector.max_power_w / per_amp), per_amp, 3, dc=True)
+        # People often enter the 400 V between two phases, which would let a limit in watts through 74 % too high.
+        return cls(
+            connector.max_amperage, connector.phases * min(connector.max_voltage or volts, volts), connector.phases
+        )
+
+    def watts(self, amps: int) -> int:
+        return math.floor(amps * self.watts_per_amp)
+
+    def drawn(self, current_a: float | None, power_w: float | None) -> float | None:
+        """Return the amps that a reading means, as a limit would have to allow them."""
+        if current_a is not None and not self.dc:
+            return max(current_a, 0)
+        return None if power_w is None else max(power_w, 0) / self.watts_per_amp

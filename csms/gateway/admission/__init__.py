@@ -1,0 +1,6 @@
+"""Who may connect."""
+
+from csms.gateway.admission.admission import Admission
+from csms.gateway.admission.proof import RefusedError
+
+__all__ = ["Admission", "RefusedError"]

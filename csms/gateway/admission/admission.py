@@ -1,0 +1,150 @@
+"""Decides a handshake, and keeps what it taught us."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import structlog
+from cryptography import x509
+from websockets.asyncio.server import ServerConnection
+from websockets.datastructures import Headers
+from websockets.http11 import Request
+
+from chassis.database import Database, StorageError, Tx
+from chassis.ratelimit import RateLimit
+from csms.core.errors import NotFoundError
+from csms.core.refusals import Refusal
+from csms.core.stations import Setup, Station
+from csms.gateway.admission.origin import Origin, origin_of
+from csms.gateway.admission.proof import (
+    Proof,
+    RefusedError,
+    basic_password,
+    check_certificate,
+    read_certificate,
+    required_profile,
+)
+from csms.gateway.admission.throttle import Throttle
+from csms.settings.ocpp import OcppSettings
+from csms.store.certificates import Certificates, Standing
+from csms.store.credentials import Credentials, CredentialStore
+from csms.store.events import Events
+from csms.store.refusals import Attempt, Refusals
+from csms.store.station_passwords import StationPasswords
+from csms.store.stations import Stations
+
+# A flood of refusals must fill neither the log nor the database's queue.
+NOTED_PER_ADDRESS, NOTED_IN_ALL = "120/minute", "1200/minute"
+
+_NO_SETUP, _NO_CREDENTIALS = Setup(), Credentials()
+
+log = structlog.get_logger()
+
+
+class Admission:
+    def __init__(
+        self, settings: OcppSettings, db: Database, events: Events, stations: Stations, passwords: StationPasswords
+    ) -> None:
+        self.credentials = CredentialStore(db, events, stations)
+        self.certificates = Certificates(db, events)
+        self.refusals = Refusals(db)
+        self.issuers: Sequence[x509.Certificate] = ()
+        """Other CAs whose certificates are accepted."""
+        self._settings, self._db, self._stations, self._passwords = settings, db, stations, passwords
+        self._throttle = Throttle(settings.failed_attempts)
+        self._noted, self._noted_in_all = RateLimit(NOTED_PER_ADDRESS), RateLimit(NOTED_IN_ALL)
+
+    def origin(self, connection: ServerConnection, request: Request) -> Origin:
+        tls = connection.transport.get_extra_info("ssl_object")
+        certificate = tls.getpeercert(binary_form=True) if tls else None
+        peer = connection.remote_address[0] if connection.remote_address else ""
+        return origin_of(self._settings, peer, request.headers, tls is not None, certificate)
+
+    async def check(self, id: str, origin: Origin, headers: Headers) -> Station:
+        """Return the station, or raise RefusedError."""
+        try:
+            return await self._admit(id, origin, headers)
+        except RefusedError as error:
+            if wait := self._throttle.note_failure(origin.address, id):
+                raise RefusedError(Refusal.TOO_MANY_ATTEMPTS, wait) from None
+            await self.note(Attempt(id, str(origin.address), error.reason))
+            raise
+
+    async def note(self, attempt: Attempt) -> None:
+        """List a refused attempt for the operator."""
+        if self._noted.allow(attempt.address) and self._noted_in_all.allow():
+            log.info("refused a connection", station=attempt.station_id, address=attempt.address, reason=attempt.reason)
+            with suppress(StorageError):
+                await self.refusals.add(attempt)
+
+    async def _admit(self, id: str, origin: Origin, headers: Headers) -> Station:
+        station, stored = await asyncio.gather(self._stations.get(id), self.credentials.get(id))
+        if station is None and self._settings.unknown_stations == "reject":
+            raise RefusedError(Refusal.UNKNOWN_STATION)
+        credentials = stored or _NO_CREDENTIALS
+        try:
+            proof = await self._prove(id, station.setup if station else _NO_SETUP, credentials, origin, headers)
+        except RefusedError as error:
+            if station is None and error.reason in (Refusal.UNTRUSTED_NETWORK, Refusal.PASSWORD_NOT_SET):
+                # Still a 401, so that a stranger does not learn which ids exist.
+                error.reason = Refusal.UNKNOWN_STATION
+            raise
+        station = station or await self._stations.discover(id, admitted=self._settings.unknown_stations == "accept")
+        if station is None:
+            raise RefusedError(Refusal.TOO_MANY_PENDING)
+        if proof.new_password or proof.new_certificate or proof.profile > max(credentials.reached, 1):
+            try:
+                await self._db.write(lambda tx: self._remember(tx, id, proof))
+            except NotFoundError:
+                raise RefusedError(Refusal.UNKNOWN_STATION) from None
+        return station
+
+    async def _prove(self, id: str, setup: Setup, credentials: Credentials, origin: Origin, headers: Headers) -> Proof:
+        required = required_profile(setup, credentials, self._settings.min_security_profile)
+        if required >= 2 and not origin.tls:
+            raise RefusedError(Refusal.TLS_REQUIRED)
+        # A station that sends its password is on profile 2, though its TLS library may show a certificate as well.
+        by_password = required < 3 and setup.password_hash and "Authorization" in headers
+        if origin.certificate and not by_password:
+            return await self._by_certificate(id, credentials, origin.certificate)
+        if required == 3:
+            raise RefusedError(Refusal.CERTIFICATE_MISSING)
+
+        sent = [hash for each in reversed(credentials.sent_passwords) for hash in each.hashes]
+        if hashes := [hash for hash in (setup.password_hash, *sent) if hash]:
+            try:
+                used = self._by_password(id, hashes, origin, headers)
+                return Proof(2 if origin.tls else 1, new_password=used if used != setup.password_hash else None)
+            except RefusedError:
+                # Until it has used its first password, it may still come as before.
+                if required:
+                    raise
+        if required:
+            raise RefusedError(Refusal.PASSWORD_NOT_SET)
+        if not origin.trusted:
+            raise RefusedError(Refusal.UNTRUSTED_NETWORK)
+        return Proof(0)
+
+    def _by_password(self, id: str, hashes: Sequence[str], origin: Origin, headers: Headers) -> str:
+        if wait := self._throttle.locked_for(origin.address, id):
+            raise RefusedError(Refusal.TOO_MANY_ATTEMPTS, wait)
+        offered = basic_password(id, headers)
+        if used := next((hash for hash in hashes if self._passwords.verify(hash, offered)), None):
+            return used
+        self._throttle.note_guess(origin.address, id, offered)
+        raise RefusedError(Refusal.WRONG_PASSWORD)
+
+    async def _by_certificate(self, id: str, credentials: Credentials, der: bytes) -> Proof:
+        certificate, shown = read_certificate(der, id)
+        known = await self.certificates.get(shown.fingerprint)
+        check_certificate(certificate, shown, known, credentials, self.issuers)
+        return Proof(3, new_certificate=None if known and known.standing is Standing.IN_USE else known or shown)
+
+    async def _remember(self, tx: Tx, id: str, proof: Proof) -> None:
+        if proof.new_password:
+            await self.credentials.adopt_password(tx, id, proof.new_password)
+        if proof.new_certificate:
+            await self.certificates.adopt(tx, proof.new_certificate)
+        if proof.profile > 1:
+            await self.credentials.change(tx, id, lambda old: replace(old, reached=max(old.reached, proof.profile)))

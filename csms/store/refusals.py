@@ -1,0 +1,65 @@
+"""Connections that were refused, counted by station, address and reason."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from chassis.clock import now
+from chassis.database import Database, Tx
+from chassis.web import Page, PageRequest
+from csms.core.refusals import Refusal
+from csms.store.rows import builder
+from csms.store.tables import refusals
+
+# Anybody who can reach the port can add one.
+MAX_KEPT = 10_000
+KEPT_FOR = timedelta(days=30)
+
+
+class Attempt(NamedTuple):
+    """`station_id` and `address` are empty where the attempt failed before they were known."""
+
+    station_id: str
+    address: str
+    reason: Refusal
+
+
+@dataclass(frozen=True, slots=True)
+class Refused:
+    station_id: str
+    address: str
+    reason: Refusal
+    count: int
+    first_at: datetime
+    last_at: datetime
+
+
+class Refusals:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self.add = db.batched(self._add)
+
+    async def page(self, paging: PageRequest, station_id: str | None = None) -> Page[Refused]:
+        """Latest first."""
+        c = refusals.c
+        query = select(refusals) if station_id is None else select(refusals).where(c.station_id == station_id)
+        key = c.last_at, c.station_id, c.address, c.reason
+        return await paging.fetch(self._db, query, *key, item=builder(Refused), descending=True)
+
+    async def forget_old(self) -> None:
+        at = refusals.c.last_at
+        surplus = await self._db.scalar(select(at).order_by(at.desc()).offset(MAX_KEPT).limit(1))
+        horizon = max(filter(None, (surplus, now() - KEPT_FOR)))
+        await self._db.write(lambda tx: tx.execute(refusals.delete().where(at <= horizon)))
+
+    async def _add(self, tx: Tx, attempts: list[Attempt]) -> None:
+        at, insert = now(), tx.insert(refusals)
+        rows = [
+            attempt._asdict() | {"count": count, "first_at": at, "last_at": at}
+            for attempt, count in sorted(Counter(attempts).items())
+        ]
+        again = {"count": refusals.c["count"] + insert.excluded["count"], "last_at": insert.excluded.last_at}
+        await tx.execute(insert.on_conflict_do_update(index_elements=list(refusals.primary_key), set_=again), rows)
