@@ -203,13 +203,25 @@ def _open_envelope(response: aiohttp.ClientResponse, content: bytearray) -> Any:
     if 200 <= http < 300 and kind == 1:
         return envelope.get("data")
     message = f"HTTP {http}, " + (f"status {status}" if status else "not an OCPI answer")
-    if said := envelope.get("status_message"):
+    if said := envelope.get("status_message") or _framework_detail(envelope.get("detail")):
         message += ": " + mask("".join(filter(str.isprintable, str(said)[: 2 * _QUOTED])))[:_QUOTED]
     # A wrong token, or a 404 from a proxy, is put right on one side or the other: the request itself is fine.
     final = http < 500 and http not in (401, 403, 408, 429) and (kind == 2 or http in (400, 409, 413, 422))
     error = (RejectedError if final else UnavailableError)(message, http=http, status=status)
     error.retry_after = _number(response.headers.get("Retry-After")) or 0
     raise error
+
+
+def _framework_detail(detail: object) -> object:
+    """Platforms that let their web framework refuse a request name the field at fault in its way."""
+    if (
+        isinstance(detail, list)
+        and detail
+        and isinstance(first := detail[0], dict)
+        and isinstance(first.get("loc"), list)
+    ):
+        return f"{'.'.join(map(str, first['loc']))}: {first.get('msg')}"
+    return detail
 
 
 def _page(response: aiohttp.ClientResponse, data: Any) -> Answer:

@@ -11,16 +11,16 @@ from urllib.parse import quote, unquote
 
 import orjson
 import structlog
-from chassis.credentials import digest
-from chassis.database import StorageError
-from chassis.masking import mask
-from chassis.web import ProblemError, parse_json
 from sqlalchemy import Row
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from chassis import clock
+from chassis.credentials import digest
+from chassis.database import StorageError
+from chassis.masking import mask
+from chassis.web import ProblemError, parse_json
 from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.handshake import Handshakes
 from roaming.ocpi.models import VERSION, Credentials, Endpoint, Interface, Model, Version, format_time

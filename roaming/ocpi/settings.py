@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-from chassis.settings import Section
 from pydantic import AfterValidator, Field
 
+from chassis.settings import Section
 from roaming.ocpi.hosts import check_url
 from roaming.ocpi.models.base import CountryCode, PartyId
 from roaming.ocpi.models.connection import CredentialsToken

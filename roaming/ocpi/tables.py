@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from chassis.database import Json, UtcDateTime
 from sqlalchemy import Boolean, Column, Integer, MetaData, Table, Text
+
+from chassis.database import Json, UtcDateTime
 
 
 @dataclass(frozen=True)

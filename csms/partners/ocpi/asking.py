@@ -61,7 +61,7 @@ async def ask(
     outcome = _OUTCOMES[info.allowed]
     if outcome is Outcome.ACCEPTED and token is None:
         raise UnavailableError("it allowed the card without giving a token of its own to bill")
-    payer = token and payer_for(partner.id, token, AuthMethod.AUTH_REQUEST, info.authorization_reference)
+    payer = payer_for(partner.id, token, AuthMethod.AUTH_REQUEST, info.authorization_reference) if token else None
     if outcome is Outcome.ACCEPTED and _excludes(info.location, place):
         return Verdict(Outcome.NOT_HERE, f"{partner.id} allows only other EVSEs.", payer)
     said = f": {mask(info.info.text)}" if info.info else "."
