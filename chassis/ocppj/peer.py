@@ -259,7 +259,7 @@ class Peer:
 
     async def _exchange(self, id: str, action: str, data: bytes, timeout: float) -> Result | Error:
         self._answers[id] = waiting = self._socket.loop.create_future()
-        answer = None
+        answer: Result | Error | None = None
         try:
             if self._write(data):
                 async with asyncio.timeout(timeout):

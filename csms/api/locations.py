@@ -4,7 +4,7 @@ from dataclasses import asdict
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import available_timezones
 
 from fastapi import APIRouter
@@ -54,7 +54,7 @@ class LocationBody(RequestModel):
         return zone
 
     def to_location(self, id: str) -> Location:
-        degrees = {name: f"{value:.6f}" for name, value in self.coordinates}
+        degrees: dict[str, Any] = {name: f"{value:.6f}" for name, value in self.coordinates}
         return Location(id, **self.model_dump(exclude={"coordinates"}) | degrees | {"country": self.country.upper()})
 
 

@@ -1,5 +1,7 @@
 """The accounts of the operator's own customers."""
 
+from dataclasses import replace
+
 from sqlalchemy import or_, select
 
 from chassis.clock import now
@@ -37,8 +39,8 @@ class Accounts:
     async def put(self, tx: Tx, account: Account) -> Account:
         before = await self.read(tx, account.id)
         owned = {row.id: vehicle_from(row) for row in await tx.all(VEHICLES.where(vehicles.c.account == account.id))}
-        values = columns(account) | {"created_at": before.created_at if before else now()}
-        await tx.upsert(accounts, values)
+        account = replace(account, created_at=before.created_at if before else now())
+        await tx.upsert(accounts, columns(account))
         if before and before.blocked != account.blocked:
             held = tuple(card_from(row) for row in await tx.all(CARDS.where(cards.c.account == account.id)))
             await self._events.emit(tx, CardsChanged(held))
@@ -46,7 +48,7 @@ class Accounts:
                 await self._events.emit(tx, VehicleChanged(row.id, owned.get(row.id), vehicle_from(row)))
             if account.blocked:
                 await self._events.emit(tx, TokensRevoked((*(card.uid for card in held), *owned)))
-        return Account(**values)
+        return account
 
     async def delete(self, tx: Tx, id: str) -> None:
         for table in (cards, vehicles):

@@ -37,7 +37,7 @@ class CardStore:
         return await self._lookup(uid.upper())
 
     async def read(self, reader: Reader, uids: Sequence[str]) -> dict[str, Card]:
-        found = {}
+        found: dict[str, Card] = {}
         for start in range(0, len(uids), _MOST_KEYS):
             rows = await reader.all(CARDS.where(cards.c.uid.in_(uids[start : start + _MOST_KEYS])))
             found |= {row.uid: card_from(row) for row in rows}

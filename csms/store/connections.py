@@ -97,7 +97,7 @@ class Connections:
             return None
         start = max(first, end - period)
         spans = select(c.opened_at, c.closed_at).where(ours, or_(c.closed_at.is_(None), c.closed_at > start))
-        online = sum(((closed or end) - max(opened, start) for opened, closed in await self._db.all(spans)), timedelta())
+        online = sum(((row.closed_at or end) - max(row.opened_at, start) for row in await self._db.all(spans)), timedelta())
         return min(1.0, max(0.0, online / (end - start))) if end > start else 1.0
 
     async def _arrive(self, tx: Tx, arrivals: list[Arrival]) -> list[Admitted | None]:

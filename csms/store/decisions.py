@@ -1,6 +1,7 @@
 """The record of every authorization, and the starts that we asked stations for."""
 
 from datetime import datetime, timedelta
+from functools import partial
 
 from sqlalchemy import or_, select
 
@@ -57,7 +58,8 @@ class Decisions:
             for each in made
         ]
         await tx.execute(decisions.insert(), rows)
-        tx.after_commit(lambda: [self._events.announce(DecisionMade(each)) for each in made])
+        for decision in made:
+            tx.after_commit(partial(self._events.announce, DecisionMade(decision)))
 
 
 class RemoteStarts:

@@ -82,11 +82,11 @@ class Vehicles:
 
     async def last_stop(self, vid: str, before: datetime, /) -> tuple[Position, datetime] | None:
         c = sessions.c
-        query = select(locations.c.latitude, locations.c.longitude, func.coalesce(c.ended_at, c.read_at, c.started_at))
+        query = select(locations.c.latitude, locations.c.longitude, func.coalesce(c.ended_at, c.read_at, c.started_at).label("at"))
         query = query.join_from(sessions, locations, locations.c.id == c.location_id)
         query = query.where(c.token == vid, c.payer.is_not(None), c.started_at <= before)
         row = await self._db.one(query.order_by(c.id.desc()).limit(1))
-        return (Position(float(row[0]), float(row[1])), row[2]) if row else None
+        return (Position(float(row.latitude), float(row.longitude)), row.at) if row else None
 
     async def offer(self, vid: str, session: Session, /) -> None:
         await self._db.write(lambda tx: self._offer(tx, vid, session))

@@ -170,7 +170,10 @@ class Charger:
         return await self.call("TransactionEvent", request | (self.token(token) if token else {}))
 
     async def charge(self, token, wh=5000, evse=1):
-        """Go through a whole session of half an hour that ends now, and return its transaction."""
+        """Go through a whole session of half an hour that ends now, and return its transaction.
+
+        Its start looks queued, so no vehicle is bound to it.
+        """
         await self.plug(evse)
         transaction = await self.start(token, evse, at=stamp(-1800))
         assert transaction.status == "Accepted"

@@ -64,7 +64,7 @@ class Poll:
         blindings: dict[InputForm, Blinding] = {}
         for answer in self.answers:
             if (form := answer.provider.input_form) not in blindings:
-                blindings[form] = blind(form.encode(mac))
+                blindings[form] = blind(form.of(mac))
             self._tasks.spawn(self._ask(answer, blindings[form], deadline), name="Autocharge question")
         await self._enough.wait()
         self.winner = choose([answer for answer in self.answers if answer.allowed])

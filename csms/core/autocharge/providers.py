@@ -20,7 +20,7 @@ class InputForm(StrEnum):
     COLONS_UPPER = "colons_upper"
     COLONS_LOWER = "colons_lower"
 
-    def encode(self, mac: Mac) -> bytes:
+    def of(self, mac: Mac) -> bytes:
         if self is InputForm.BYTES:
             return mac.raw
         text = mac.raw.hex(":") if self.startswith("colons") else mac.raw.hex()

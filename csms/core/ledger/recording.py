@@ -118,7 +118,7 @@ class Ledger:
             raise
         figures = running.energy_wh, running.power_w, running.current_a, running.soc, running.state
         self._announce(SessionMetered(session, running.at, *figures))
-        return Receipt(session, report.token and _undecided(session))
+        return Receipt(session, _undecided(session) if report.token else None)
 
     async def _grant(self, presence: Presence, report: Report) -> Grant | None:
         token = report.token
@@ -131,12 +131,12 @@ class Ledger:
             if token and presence.station.admitted:
                 self._binder.named(presence, session, token)
             return None
-        return await self._authorizer.authorize_start(presence, report, report.evse or (session and session.evse))
+        return await self._authorizer.authorize_start(presence, report, report.evse or (session.evse if session else None))
 
 
 def _take(presence: Presence, running: Running, fact: Fact) -> bool:
     evse = presence.station.evse(running.session.evse)
-    return running.take(fact, evse and evse.max_power_w)
+    return running.take(fact, evse.max_power_w if evse else None)
 
 
 def _is_routine(report: Report, session: Session) -> bool:

@@ -73,7 +73,7 @@ def _reviewed(session: Session, reckoning: Reckoning) -> Session:
     for review in session.reviews:
         # What the operator put in place of a missing stop was a guess too, and the real one replaces it.
         outdated = Flag.STOP_MISSING in review.flags and reckoning.stop is not None
-        corrected = {"started_at": review.corrected.started_at, "payer": review.payer}
+        corrected: dict[str, Any] = {"started_at": review.corrected.started_at, "payer": review.payer}
         if not outdated:
             corrected |= {"ended_at": review.corrected.ended_at, "energy_wh": review.corrected.energy_wh}
         changes |= {name: value for name, value in corrected.items() if value is not None}

@@ -1,0 +1,45 @@
+import pytest
+
+from csms.core.tokens import Mac, TokenKind, TokenReader, may_be_mac
+
+SIX, EIGHT = "5C26197A0B3E", "5C26197A0B3E0102"
+read = TokenReader().read
+
+
+@pytest.mark.parametrize(
+    ("text", "declared", "address"),
+    [
+        (f"VID:{SIX}", None, SIX),
+        (f"vid{SIX.lower()}", None, SIX),
+        (" Vid: 5c-26-19-7a-0b-3e ", None, SIX),
+        (f"VID:0000{SIX}", None, SIX),
+        (f"VID:{EIGHT}", None, EIGHT),
+        (f"VID:{SIX}", TokenKind.CARD, SIX),
+        ("5c26.197a.0b3e", TokenKind.VEHICLE, SIX),
+        (f"0x{SIX}", TokenKind.VEHICLE, SIX),
+        (EIGHT, TokenKind.VEHICLE, EIGHT),
+    ],
+)
+def test_every_spelling_of_a_vehicle_gives_its_address(text, declared, address):
+    token = read(text, declared)
+    assert (token.kind, token.mac.raw.hex().upper(), token.uid) == (TokenKind.VEHICLE, address, "")
+
+
+@pytest.mark.parametrize("text", ["", "VID:", "VID:XY12", "VID:FFFFFFFFFFFF", "000000000000", "01:FF:00:00:00:00"])
+def test_placeholders_and_unreadable_values_are_never_cards(text):
+    assert read(text).kind is TokenKind.UNREADABLE
+
+
+@pytest.mark.parametrize("text", ["04C1D2E3", "04C1D2E3F40516", EIGHT, f"0000{SIX}", "VIDEO-7"])
+def test_other_tags_are_cards(text):
+    assert (read(text).kind, may_be_mac(text)) == (TokenKind.CARD, False)
+
+
+def test_a_bare_six_byte_tag_is_open_unless_the_setting_or_the_charger_says():
+    assert read(SIX).kind is TokenKind.EITHER
+    assert read(SIX, TokenKind.CARD).kind is TokenReader(bare_macs=False).read(SIX).kind is TokenKind.CARD
+    assert may_be_mac(SIX)
+
+
+def test_printing_shows_no_address():
+    assert SIX not in f"{read(SIX)} {read(SIX)!r} {Mac.parse(SIX)} {[Mac.parse(SIX)]}".upper()
