@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 from websockets.asyncio.client import connect
-from websockets.exceptions import ConnectionClosed
+from websockets.exceptions import ConnectionClosed, WebSocketException
 
 from chassis.ocppj import Version, schemas
 
@@ -107,6 +107,23 @@ class Charger:
             raise CallFailedError(*frame[2:4])
         schemas.response(self.version, action).check(frame[2])
         return frame[2]
+
+    def retransmit(self, *urls):
+        """From now on, repeat each request until it is answered, reconnecting to any of `urls` or its own."""
+        call, places = self.call, itertools.cycle([f"{url}/{self.id}" for url in urls] or [self.url])
+
+        async def until_answered(action, payload):
+            while True:
+                try:
+                    return await call(action, payload)
+                except (OSError, WebSocketException, CallFailedError):
+                    await asyncio.sleep(0.2)
+                if self.socket.close_code is not None:
+                    self.url = next(places)
+                    with contextlib.suppress(OSError, WebSocketException):
+                        await self.connect()
+
+        self.call = until_answered
 
     async def boot(self):
         if self.version == V16:
