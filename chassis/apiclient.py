@@ -17,6 +17,10 @@ def segment(text: str) -> str:
     return quote(text, safe="").replace(".", "%2E")
 
 
+class MissingError(UserError):
+    """The server has no such thing."""
+
+
 class ApiClient:
     """Paths start after /api/v1. Any failure is a UserError that gives the server's own explanation."""
 
@@ -51,6 +55,13 @@ class ApiClient:
     def get(self, path: str, **params: Any) -> Any:
         return self.request("GET", path, params=params)
 
+    def find(self, path: str) -> Any:
+        """Return the object, or None if there is none."""
+        try:
+            return self.get(path)
+        except MissingError:
+            return None
+
     def items(self, path: str, *, limit: int | None = None, **params: Any) -> Iterator[Any]:
         """Yield a list's items from page after page, up to `limit`."""
         cursor = None
@@ -69,7 +80,7 @@ class ApiClient:
         try:
             with self._http.stream(method, path, params=params or None, **options) as response:
                 if not response.is_success:
-                    raise UserError(self._explain(response))
+                    raise (MissingError if response.status_code == 404 else UserError)(self._explain(response))
                 yield response
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
             raise UserError(f"no server answers at {self._url}; start it, or pass its --config") from error

@@ -96,9 +96,11 @@ def _print_aligned(lines: list[list[str]]) -> None:
 
 
 def _at(value: Any, path: str) -> Any:
-    for key in path.split("."):
-        value = value.get(key) if isinstance(value, Mapping) else None
-    return value
+    if isinstance(value, list):
+        return [_at(item, path) for item in value]
+    key, _, rest = path.partition(".")
+    inner = value.get(key) if isinstance(value, Mapping) else None
+    return _at(inner, rest) if rest else inner
 
 
 def _cell(value: Any) -> str:

@@ -10,7 +10,7 @@ import structlog
 
 from chassis import logs, service, web
 from chassis.settings import Address
-from csms import api, security
+from csms import api, operations, security
 from csms.assembly import assemble
 from csms.gateway import repair
 from csms.partners import ocpi
@@ -63,7 +63,8 @@ async def _install_features(services: Services) -> None:
     """Lowest layer first. A feature that builds on another is handed what that one's `install` returned."""
     await api.install(services)
     await security.install(services)
-    await ocpi.install(services)
+    partners = await ocpi.install(services)
+    operations.install(services, partners)
 
 
 async def _start_work(services: Services) -> None:

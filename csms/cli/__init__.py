@@ -12,9 +12,23 @@ from chassis.cli import create_cli, run_cli
 # all of these modules, so each imports what is slow (settings, httpx, the server) inside its functions.
 COMMANDS = {
     "serve": "serve:serve",
+    "stations": "stations:app",
+    "sessions": "sessions:app",
+    "why": "sessions:why",
+    "tokens": "customers:tokens",
+    "accounts": "customers:accounts",
+    "vehicles": "customers:vehicles",
+    "locations": "sites:locations",
+    "tariffs": "sites:tariffs",
+    "partners": "partners:partners",
+    "import": "imports:app",
+    "export": "exports:app",
+    "totals": "exports:totals",
+    "keys": "access:keys",
+    "webhooks": "access:webhooks",
+    "audit": "access:audit",
     "backup": "backup:backup",
     "restore": "backup:restore",
-    "partners": "partners:partners",
     "price": "price:price",
 }
 

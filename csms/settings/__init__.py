@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from chassis.settings import HttpSettings, LogSettings, OperatorSettings, Section, StorageSettings, load
+from chassis.webhooks import WebhookSettings
 from csms.settings.autocharge import AutochargeSettings
 from csms.settings.ledger import LedgerSettings
 from csms.settings.ocpi import EmspSettings, OcpiSettings
 from csms.settings.ocpp import OcppSettings
 from csms.settings.payments import PaymentSettings
+from csms.settings.retention import RetentionSettings
 from csms.settings.security import SecuritySettings
 from csms.settings.sharing import SharingSettings
 
@@ -25,6 +27,8 @@ class Settings(Section):
     ocpi: OcpiSettings = OcpiSettings()
     emsp: tuple[EmspSettings, ...] = ()
     payments: PaymentSettings = PaymentSettings()
+    retention: RetentionSettings = RetentionSettings()
+    webhook: tuple[WebhookSettings, ...] = ()
 
 
 def load_settings(path: Path | None) -> Settings:

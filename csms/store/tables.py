@@ -378,5 +378,6 @@ cdrs = Table(
     Index(None, "partner", "number"),
     Index(None, "account", "number"),
     Index(None, "issued_at", "number"),
+    Index(None, "started_at"),
     sqlite_autoincrement=True,
 )

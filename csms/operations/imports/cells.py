@@ -18,13 +18,14 @@ _NOTHING = {"", "-", "--", "–", "—", "n/a", "N/A", "null", "NULL", "None", "
 
 
 def read_cells(row: Row, readers: Readers, mistakes: list[Mistake]) -> dict[str, Any] | None:
-    """Return the value of each cell, None for an empty one. If any is wrong, note that and return nothing."""
+    """Return the value of each cell that is filled in. If any is wrong, note that and return nothing."""
     values, before = {}, len(mistakes)
     for name, cell in row.cells.items():
         try:
-            values[name] = None if cell in _NOTHING else readers[name](cell)
+            if cell not in _NOTHING:
+                values[name] = readers[name](cell)
         except ValueError as error:
-            shown = "" if name == "password" or name == "mac" else f" {quoted(cell)}"
+            shown = "" if name in ("password", "mac") else f" {quoted(cell)}"
             mistakes.append(Mistake(row.number, f"{name}{shown} {error}"))
     return values if len(mistakes) == before else None
 

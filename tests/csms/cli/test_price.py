@@ -6,7 +6,8 @@ import json
 import pytest
 
 from chassis.cli import create_cli, run_cli
-from csms.cli.price import MAX_BYTES, price
+from csms.cli.files import MAX_BYTES
+from csms.cli.price import price
 from tests.support.tariffs import cdr, element, period, tariff
 
 DAYTIME = tariff(element("ENERGY", 0.5, vat=20, start_time="09:00"), element("ENERGY", 0.2))

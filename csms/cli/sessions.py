@@ -1,0 +1,121 @@
+"""`csms sessions` and `csms why`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from chassis.cli import ConfigOption, JsonOption, print_json
+from chassis.errors import UserError
+from csms.cli import server, stations
+from csms.cli.server import LIMIT, Limit, Maybe, Since, Until, call, url
+
+app = typer.Typer(help="See, stop and review sessions.")
+
+Session = Annotated[int, typer.Argument(metavar="SESSION", show_default=False)]
+Note = Annotated[str | None, typer.Option(help="Why; it is kept with the session.")]
+Time = Annotated[str | None, typer.Option(metavar="TIME")]
+
+
+@app.command("list")
+def list_sessions(
+    active: Annotated[bool, typer.Option("--active", help="Only those under way.")] = False,
+    review: Annotated[bool, typer.Option("--review", help="Only those that wait for your review.")] = False,
+    station: Maybe = None,
+    location: Maybe = None,
+    token: Maybe = None,
+    account: Maybe = None,
+    partner: Maybe = None,
+    since: Since = None,
+    until: Until = None,
+    limit: Limit = LIMIT,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List sessions, newest first."""
+    columns = ["id", "station", "evse", "started_at", "ended_at", "energy_wh", "auth.method", "auth.account"]
+    columns += ["auth.partner", "cost.incl_vat", "cost.currency", "billing", "flags"]
+    filters = {"station": station, "location": location, "token": token, "account": account, "partner": partner}
+    filters |= {"status": "active" if active else None, "billing": "review" if review else None}
+    server.show_list(config, "/sessions", columns, as_json, limit, since=since, until=until, **filters)
+
+
+@app.command()
+def show(session: Session, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Show a session, with why it was authorized and the arithmetic of its price."""
+    _show(call(config, "GET", url("sessions", session)), as_json)
+
+
+@app.command()
+def stop(session: Session, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Have the charger stop a session."""
+    station = call(config, "GET", url("sessions", session))["station"]
+    stations.command(config, station, "stop", {"session": session}, as_json)
+
+
+@app.command()
+def close(session: Session, note: Note = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """End a session at its last reading, without asking the charger."""
+    _rule(config, session, "close", as_json, note=note)
+
+
+@app.command()
+def approve(session: Session, note: Note = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Bill a session as it stands."""
+    _rule(config, session, "approve", as_json, note=note)
+
+
+@app.command()
+def correct(
+    session: Session,
+    energy_wh: Annotated[int | None, typer.Option(min=0)] = None,
+    started_at: Time = None,
+    ended_at: Time = None,
+    token: Annotated[str | None, typer.Option(help="One of your cards, to bill in place of the payer.")] = None,
+    note: Note = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Bill other figures. A CDR that was issued is credited."""
+    if not (changes := server.given(energy_wh=energy_wh, started_at=started_at, ended_at=ended_at, token=token)):
+        raise UserError("say what to correct: --energy-wh, --started-at, --ended-at or --token")
+    _rule(config, session, "correct", as_json, note=note, **changes)
+
+
+@app.command()
+def waive(session: Session, note: Note = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Bill nobody. A CDR that was issued is credited."""
+    _rule(config, session, "waive", as_json, note=note)
+
+
+@app.command()
+def cdr(session: Session, config: ConfigOption = None) -> None:
+    """Print a session's CDR, which `csms price -` can check."""
+    found = call(config, "GET", url("sessions", session))
+    if not found["cdr_id"]:
+        raise UserError(f"the session has no CDR; its billing is {found['billing']}")
+    print_json(call(config, "GET", url("cdrs", found["cdr_id"])))
+
+
+def why(
+    token: Annotated[str | None, typer.Argument(metavar="[TOKEN]", help="A card, a contract or a VID.")] = None,
+    station: Maybe = None,
+    limit: Limit = 10,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show why a token, or the latest at a station, were accepted or refused."""
+    columns = ["at", "station", "kind", "outcome", "ms", "reason", *([] if token else ["token"])]
+    server.show_list(config, "/decisions", columns, as_json, limit, token=token, station=station)
+
+
+def _rule(config: Path | None, session: int, ruling: str, as_json: bool, **body: Any) -> None:
+    _show(call(config, "POST", url("sessions", session, ruling), body), as_json)
+
+
+def _show(session: dict[str, Any], as_json: bool) -> None:
+    if not as_json:
+        session["decision"] = session["decision"] and session["decision"]["reason"]
+        session["bill"] = session["bill"] and session["bill"]["lines"]
+    lines = ["type", "billed_volume", "unit", "price", "vat", "excl_vat", "incl_vat"]
+    server.show(session, as_json, bill=lines, reviews=["at", "by", "action", "original.energy_wh", "note"])

@@ -1,0 +1,192 @@
+"""`csms stations`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from chassis.cli import ConfigOption, JsonOption, print_json
+from chassis.errors import UserError
+from csms.cli import server
+from csms.cli.server import LIMIT, Limit, Maybe, Search, Yes, call, url
+
+app = typer.Typer(help="See, set up and command stations.")
+
+Station = Annotated[str, typer.Argument(metavar="STATION", show_default=False)]
+Evse = Annotated[int | None, typer.Option(help="Its number; on OCPP 1.6, the connector's.", show_default=False)]
+Fields = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[NAME=TEXT | NAME:=JSON]...", help="Like token=04A1 evse:=2.", show_default=False),
+]
+
+_TABLES = {
+    "connectors": ["evse", "connector", "status", "error", "info", "at"],
+    "evses": ["id", "evse_id"],
+    "repairs": ["action", "repair", "count", "last_at"],
+}
+_OBEYED = {"Accepted", "Unlocked", "Scheduled", "RebootRequired", "AcceptedCanceled", None}
+
+
+@app.command("list")
+def list_stations(
+    text: Search = None,
+    location: Maybe = None,
+    group: Maybe = None,
+    online: Annotated[bool | None, typer.Option("--online/--offline", show_default=False)] = None,
+    pending: Annotated[bool, typer.Option("--pending", help="Only those that wait to be admitted.")] = False,
+    status: Annotated[str | None, typer.Option(help="Of any connector, like faulted or charging.")] = None,
+    limit: Limit = 0,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List stations."""
+    columns = ["id", "name", "admitted", "online", "protocol", "location_id", "connectors.status", "last_seen_at"]
+    filters = {"text": text, "location": location, "group": group, "online": online, "status": status}
+    server.show_list(config, "/stations", columns, as_json, limit, admitted=False if pending else None, **filters)
+
+
+@app.command()
+def show(station: Station, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Show a station, its connectors and the repairs that its messages need."""
+    server.show(call(config, "GET", url("stations", station)), as_json, **_TABLES)
+
+
+@app.command()
+def admit(stations: Annotated[list[str], typer.Argument(metavar="STATION...")], config: ConfigOption = None) -> None:
+    """Admit pending stations."""
+    for station in stations:
+        call(config, "POST", url("stations", station, "admit"))
+        print(f"Admitted {station}.")
+
+
+@app.command("set")
+def set_up(
+    station: Station,
+    name: Maybe = None,
+    location: Maybe = None,
+    tariff: Maybe = None,
+    group: Maybe = None,
+    password: Annotated[bool, typer.Option("--password", help="Ask for the password that it must present.")] = False,
+    security_profile: Annotated[int | None, typer.Option(min=1, max=3)] = None,
+    free_vend: bool | None = None,
+    web_payment: bool | None = None,
+    priority: int | None = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Add a station, or change what is given of it. An empty value clears a field."""
+    changes = server.given(name=name, location_id=location, tariff_id=tariff, group=group, priority=priority)
+    changes |= server.given(security_profile=security_profile, free_vend=free_vend, web_payment=web_payment)
+    if password:
+        changes["password"] = typer.prompt("Password", hide_input=True, err=True)
+    with server.connect(config) as api:
+        path = url("stations", station)
+        server.show(api.request("PATCH" if api.find(path) else "PUT", path, changes), as_json, **_TABLES)
+
+
+@app.command()
+def remove(station: Station, yes: Yes = False, config: ConfigOption = None) -> None:
+    """Forget a station. Its sessions and CDRs stay."""
+    server.confirm(f"Remove the station {station}?", yes)
+    call(config, "DELETE", url("stations", station))
+    print(f"Removed {station}.")
+
+
+@app.command()
+def messages(station: Station, limit: Limit = LIMIT, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Show its latest frames, newest first, with MACs and secrets masked."""
+    server.show_list(config, url("stations", station, "messages"), ["at", "direction", "frame"], as_json, limit)
+
+
+@app.command()
+def start(
+    station: Station,
+    token: Annotated[str, typer.Argument(help="The card that pays.")],
+    evse: Evse = None,
+    wait: Annotated[float, typer.Option(metavar="SECONDS", help="Wait so long for the session to begin.")] = 0,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Start a session. `csms sessions stop` ends it."""
+    command(config, station, "start", server.given(token=token, evse=evse, wait=wait), as_json)
+
+
+@app.command()
+def reset(
+    station: Station,
+    hard: Annotated[bool, typer.Option("--hard", help="Without waiting for sessions to end in good order.")] = False,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Restart a station."""
+    command(config, station, "reset", {"hard": hard}, as_json)
+
+
+@app.command()
+def unlock(station: Station, evse: int, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Release a cable."""
+    command(config, station, "unlock", {"evse": evse}, as_json)
+
+
+@app.command()
+def disable(station: Station, evse: Evse = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Take a station or an EVSE out of service."""
+    command(config, station, "availability", {"operative": False, "evse": evse}, as_json)
+
+
+@app.command()
+def enable(station: Station, evse: Evse = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Put a station or an EVSE back in service."""
+    command(config, station, "availability", {"operative": True, "evse": evse}, as_json)
+
+
+@app.command()
+def settings(
+    station: Station,
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME | NAME=VALUE]...", show_default=False)] = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Read a charger's own settings, or change them."""
+    values = dict(name.split("=", 1) for name in names or () if "=" in name)
+    if values and not all("=" in name for name in names or ()):
+        raise UserError("give either names to read or NAME=VALUE pairs to change, not both")
+    name, body = ("set-settings", {"values": values}) if values else ("get-settings", {"keys": names or []})
+    command(config, station, name, body, as_json)
+
+
+@app.command()
+def send(
+    station: Station,
+    name: Annotated[str, typer.Argument(metavar="COMMAND", help="Like reserve or update-firmware, or an OCPP action.")],
+    fields: Fields = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Send any command. A name with a capital, like GetConfiguration, is sent as raw OCPP."""
+    body = dict(map(_field, fields or ()))
+    if name[:1].isupper():
+        print_json(call(config, "POST", url("stations", station, "ocpp", name), body))
+    else:
+        command(config, station, name, body, as_json)
+
+
+def command(config: Path | None, station: str, name: str, body: dict[str, Any], as_json: bool) -> None:
+    """End with status 1 if the station refuses."""
+    outcome = call(config, "POST", url("stations", station, "commands", name), body)
+    server.show(outcome, as_json)
+    if outcome.get("status") not in _OBEYED:
+        raise UserError(f"the station answered {outcome['status']}")
+
+
+def _field(word: str) -> tuple[str, Any]:
+    name, equals, value = word.partition("=")
+    if not equals:
+        raise UserError("write each field as NAME=TEXT, or as NAME:=JSON for a number, a list or true")
+    if not name.endswith(":"):
+        return name, value
+    try:
+        return name[:-1], json.loads(value, parse_constant=str)
+    except (ValueError, RecursionError):
+        raise UserError(f"what follows {name}= is not JSON; for text, write {name[:-1]}=") from None
