@@ -71,6 +71,8 @@ class Payer:
     max_sessions: int | None = None
     limits: Limits = Limits()
     details: Mapping[str, Any] = field(default_factory=dict)
+    tariff: Mapping[str, Any] | None = None
+    """`Tariff.to_json()` of a price that the payer agreed to beforehand. It takes the place of the station's."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -91,6 +91,12 @@ class RemoteStarts:
         await tx.execute(remote_starts.delete().where(c.id == id, c.session_id.is_(None)))
         return await tx.scalar(select(c.session_id).where(c.id == id)) is None
 
+    async def withdraw(self, tx: Tx, station_id: str, key: str) -> None:
+        """Expect no further start with this tag."""
+        c = remote_starts.c
+        unused = (c.station_id == station_id, c.key == key.upper(), c.session_id.is_(None))
+        await tx.execute(remote_starts.delete().where(*unused))
+
     async def claim(self, tx: Tx, id: int, session_id: int) -> bool:
         c = remote_starts.c
         unused = or_(c.session_id.is_(None), c.session_id == session_id)
@@ -99,7 +105,9 @@ class RemoteStarts:
     async def find(self, station_id: str, key: str | None, id: int | None, at: datetime, /) -> list[RemoteStart]:
         c = remote_starts.c
         named = or_(*(column == value for column, value in ((c.key, key), (c.id, id)) if value is not None))
-        query = select(remote_starts).where(c.station_id == station_id, named, c.session_id.is_(None), c.expires_at >= at)
+        query = select(remote_starts).where(
+            c.station_id == station_id, named, c.session_id.is_(None), c.expires_at >= at
+        )
         return [_remote_start_from(row) for row in await self._db.all(query.order_by(c.id.desc()).limit(16))]
 
     async def forget_old(self) -> None:

@@ -37,15 +37,22 @@ class TermsStore:
 
     async def current(self, reader: Reader, station: Station) -> Terms:
         setup = station.setup
-        return Terms(await self._tariffs.read(reader, setup.tariff_id), await self._locations.read(reader, setup.location_id))
+        return Terms(
+            await self._tariffs.read(reader, setup.tariff_id), await self._locations.read(reader, setup.location_id)
+        )
 
     async def complete(self, tx: Tx, session: Session, station: Station) -> Session:
-        """Give a session those of its station's terms that it lacks. What it has, it keeps."""
-        setup = station.setup
-        if (session.tariff_id or not setup.tariff_id) and (session.location_id or not setup.location_id):
+        """Give a session those of its station's terms that it lacks. It keeps its own, bar a price agreed."""
+        setup, agreed = station.setup, session.payer and session.payer.tariff
+        whole = (session.tariff_id or not setup.tariff_id) and (session.location_id or not setup.location_id)
+        if whole and not agreed:
             return session
-        kept, current = await self.of(tx, session), await self.current(tx, station)
-        tariff, location = kept.tariff or current.tariff, kept.location or current.location
+        kept = await self.of(tx, session)
+        if whole and kept.tariff and kept.tariff.to_json() == agreed:
+            return session
+        current = await self.current(tx, station)
+        tariff = parse_tariff(agreed) if agreed else kept.tariff or current.tariff
+        location = kept.location or current.location
         values = {"tariff": tariff.to_json() if tariff else None, "location": location}
         id = hashlib.sha256(orjson.dumps(values, str)).hexdigest()[:32]
         await tx.execute(tx.insert(terms).on_conflict_do_nothing(), values | {"id": id})
