@@ -27,6 +27,7 @@ COMMANDS = {
     "keys": "access:keys",
     "webhooks": "access:webhooks",
     "audit": "access:audit",
+    "doctor": "doctor:doctor",
     "backup": "backup:backup",
     "restore": "backup:restore",
     "price": "price:price",

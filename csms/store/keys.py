@@ -13,6 +13,10 @@ from chassis.settings import StorageSettings
 from csms.store.tables import key_fingerprints
 
 
+def fingerprint_of(key: bytes) -> str:
+    return hashlib.sha256(b"key fingerprint " + key).hexdigest()[:32]
+
+
 async def load_key(db: Database, storage: StorageSettings, name: str, make: Callable[[], bytes]) -> bytes:
     """Return the key, which is made at the first start. Refuse one that is missing or changed since."""
     path, c = storage.key_path(name), key_fingerprints.c
@@ -21,7 +25,7 @@ async def load_key(db: Database, storage: StorageSettings, name: str, make: Call
     if await db.scalar(known) and not await asyncio.to_thread(path.exists):
         raise UserError(f"the key file {path} is missing, and the stored data is useless without it. {advice}")
     key = await asyncio.to_thread(keys.load_or_create, path, make)
-    fingerprint = hashlib.sha256(b"key fingerprint " + key).hexdigest()[:32]
+    fingerprint = fingerprint_of(key)
 
     async def remember(tx: Tx) -> str:
         await tx.insert_new(key_fingerprints, {"name": name, "fingerprint": fingerprint})

@@ -12,6 +12,7 @@ from csms.operations.sheets.reading import Row
 T = TypeVar("T")
 Readers = Mapping[str, Callable[[str], Any]]
 
+_ADDRESS = re.compile(r"(?i)\b(?:vid|mac|evccid)[:= ]*(?:[0-9a-f][-:. ]?){12}")
 _YES = {"yes", "y", "true", "t", "1", "x", "on", "ja", "wahr", "waar", "oui", "vrai", "si", "sí", "verdadero"}
 _NO = {"no", "n", "false", "f", "0", "off", "nein", "falsch", "nee", "onwaar", "non", "faux", "falso"}
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "N/A", "null", "NULL", "None", "NaN", "NaT", "\\N"}
@@ -34,6 +35,9 @@ def text(limit: int) -> Callable[[str], str]:
     def read(cell: str) -> str:
         if len(cell) > limit:
             raise ValueError(f"is longer than {limit} characters")
+        # Such as a column that has slipped. Text is stored as it is, which an address must never be.
+        if _ADDRESS.search(cell):
+            raise ValueError("may be a vehicle's address, which must not be stored; remove it")
         return " ".join(cell.splitlines()).replace("\t", " ")
 
     return read

@@ -1,0 +1,155 @@
+"""Importing tokens and stations through the API."""
+
+import io
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from csms.core.events import VehicleChanged
+from tests.support.charger import Vehicle
+from tests.support.csms import PER_KWH, SOCKET, unique
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+
+@pytest.fixture
+def csms(shared_csms):
+    return shared_csms
+
+
+async def send(csms, kind, table, **params):
+    content = table.encode() if isinstance(table, str) else table
+    return await csms.request("POST", f"/imports/{kind}", content=content, params=params)
+
+
+async def counts(csms, kind, table, **params):
+    response = await send(csms, kind, table, **params)
+    assert response.is_success, response.text
+    return {name: tuple(tally.values()) for name, tally in response.json()["counts"].items() if any(tally.values())}
+
+
+async def test_a_dry_run_changes_nothing_and_a_repeat_changes_nothing_more(csms):
+    a, b = unique("00"), unique("00")
+    table = f"ID Tag;Customer;Blocked?;Expiry date\n{a.lower()};Zoë;FALSE;14.03.2031\n{b};;true;\n{b};;true;\n"
+    assert await counts(csms, "tokens", table, dry_run=True) == {"cards": (2, 0, 0)}
+    assert (await csms.request("GET", f"/tokens/{a}")).status_code == 404
+    assert await counts(csms, "tokens", table, time_zone="europe/berlin") == {"cards": (2, 0, 0)}
+    first, second = [await csms.api("GET", f"/tokens/{uid}") for uid in (a, b)]
+    assert (first["account"], first["status"], first["expires_at"]) == ("Zoë", "active", "2031-03-14T22:59:59Z")
+    assert second["status"] == "blocked"
+    assert await counts(csms, "tokens", table, time_zone="Europe/Berlin") == {"cards": (0, 0, 2)}
+    assert await csms.api("GET", f"/tokens/{a}") == first
+
+
+async def test_an_empty_cell_or_a_missing_column_unblocks_nobody(csms):
+    uid = await csms.card(status="blocked", max_sessions=2)
+    assert await counts(csms, "tokens", f"uid,status,label\n{uid},,Spare") == {"cards": (0, 1, 0)}
+    card = await csms.api("GET", f"/tokens/{uid}")
+    assert (card["status"], card["max_sessions"], card["label"]) == ("blocked", 2, "Spare")
+
+
+async def test_every_wrong_row_is_named_and_nothing_is_imported(csms):
+    good = unique("04")
+    rows = {
+        f"{good},active,,": None,
+        "A1,perhaps,,": 'status "perhaps"',
+        "A2,,03/04/2031,": "--date-order",
+        "4.12E+13,,,": "turned into a number",
+        ",active,,": "uid is empty",
+        f"{good},blocked,,": "in row 2 too",
+        "A3,,,Nowhere": 'no location "Nowhere"',
+        "Exported by Kim,,,": "no card's uid",
+    }
+    response = await send(csms, "tokens", "\n".join(["uid,status,expires_at,locations", *rows]))
+    errors = response.json()["errors"]
+    assert response.status_code == 422 and [error["row"] for error in errors] == list(range(3, 10))
+    assert all(part in error["detail"] for part, error in zip(list(rows.values())[1:], errors, strict=True))
+    assert (await csms.request("GET", f"/tokens/{good}")).status_code == 404
+
+
+async def test_a_failure_while_saving_undoes_the_rows_before_it(csms):
+    async def fail(tx, event):
+        if event.after and event.after.label == "fails":
+            raise RuntimeError
+
+    csms.services.events.during(VehicleChanged, fail)
+    uid = unique("04")
+    response = await send(csms, "tokens", f"uid,account,label\n{uid},A,\nVID:{Vehicle()},A,fails")
+    assert response.status_code == 500 and (await csms.request("GET", f"/tokens/{uid}")).status_code == 404
+
+
+async def test_a_vehicle_is_enrolled_and_its_revocation_survives_a_repeat(csms):
+    car, blocked, account = Vehicle(), Vehicle(), unique("Fleet")
+    table = f"uid,account,status\nvid:{bytes.fromhex(car).hex(':')},{account},\nVID:{blocked},{account},blocked"
+    assert await counts(csms, "tokens", table) == {"vehicles": (2, 0, 0)}
+    charger = await csms.charger()
+    assert await charger.authorize(car) == "Accepted" and await charger.authorize(blocked) != "Accepted"
+    assert "revoke it there first" in (await send(csms, "tokens", f"mac,account\n{car},Another")).text
+    [vehicle] = await csms.items(f"/vehicles?account={account}&status=granted")
+    await csms.api("PATCH", f"/vehicles/{vehicle['id']}", {"status": "revoked"})
+    assert "withdrawn stay so: row 2." in (await send(csms, "tokens", table)).json()["notes"][0]
+    assert await charger.authorize(car) != "Accepted"
+    assert not car.found_in(csms.written())
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("VID:{car},,", "needs an account"),
+        ("VID:{car}9,A,", "12 or 16 hex digits"),
+        ("{car},A,", "--six-bytes"),
+        ("VID:{car},A,2031-01-01", "cannot have expires_at"),
+        ("04AA,A,VID:{car}", "not a date"),
+        ("04AA,VID:{car},", "may be a vehicle's address"),
+        ("VID:007DFA{car:.6},A,", "autocharge.deny"),
+    ],
+)
+async def test_no_error_shows_an_address(csms, capsys, row, cause):
+    car = Vehicle()
+    response = await send(csms, "tokens", "uid,account,expires_at\n" + row.format(car=car))
+    assert response.status_code == 422 and cause in response.text
+    assert car[2:10] not in response.text.upper() + capsys.readouterr().err and not car.found_in(csms.written())
+
+
+async def test_the_operator_says_what_a_bare_six_byte_tag_is(csms):
+    for kind in ("cards", "vehicles"):
+        assert await counts(csms, "tokens", f"uid,account\n{Vehicle()},A", six_bytes=kind) == {kind: (1, 0, 0)}
+    assert await counts(csms, "tokens", "uid\n000012345678") == {"cards": (1, 0, 0)}
+
+
+async def test_a_workbook(csms):
+    book = openpyxl.Workbook()
+    for row in (["Cards"], ["UID", "Expires", "Active"], [4711, datetime.fromisoformat("2031-04-03"), False]):
+        book.active.append(row)
+    book.active["A3"].number_format = "00000000"
+    book.save(file := io.BytesIO())
+    await counts(csms, "tokens", file.getvalue())
+    card = await csms.api("GET", "/tokens/00004711")
+    assert (card["expires_at"], card["status"]) == ("2031-04-03T23:59:59Z", "blocked")
+
+
+async def test_stations_with_a_row_for_each_connector(csms):
+    id, location = unique("007"), await csms.location()
+    await csms.api("PUT", "/tariffs/day", PER_KWH)
+    table = (
+        "Charge Box ID;Site;Tariff;Password;Connector;Plug;Format;Power type;Voltage;Amps;kW\n"
+        f"{id};{location};day;a long password;1;Type 2;socket;AC 3 phase;230 V;32;\n"
+        f"{id};{location};;;2;CCS;Cable;dc;920;200;62,5\n"
+    )
+    assert await counts(csms, "stations", table) == {"stations": (1, 0, 0)}
+    assert await counts(csms, "stations", table) == {"stations": (0, 0, 1)}
+    assert await counts(csms, "stations", f"id,name\n{id},Gate") == {"stations": (0, 1, 0)}
+    station = await csms.api("GET", f"/stations/{id}")
+    [slow], [fast] = (evse["connectors"] for evse in station["evses"])
+    assert slow == SOCKET | {"max_electric_power": None}
+    assert (fast["standard"], fast["max_electric_power"]) == ("IEC_62196_T2_COMBO", 62_500)
+    assert (station["name"], station["location_id"], station["tariff_id"]) == ("Gate", location, "day")
+    assert await (await csms.offline_charger(id=id).connect("a long password")).boot() == "Accepted"
+
+
+async def test_wrong_stations_are_named_without_their_passwords(csms):
+    table = "id,tariff,password,standard\nS1,none such,,\nS2,,sesame,\nS3,,,Type 2\nS/4,,,\nS5,,,"
+    response = await send(csms, "stations", table)
+    assert [error["row"] for error in response.json()["errors"]] == [2, 3, 4, 5] and "sesame" not in response.text
+    assert (await csms.request("GET", "/stations/S5")).status_code == 404
