@@ -1,0 +1,15 @@
+"""The nodes that are alive."""
+
+from sqlalchemy import Column, Table, Text
+
+from chassis.database import UtcDateTime
+from csms.store.tables import metadata
+
+nodes = Table(
+    "nodes",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("host", Text, nullable=False),
+    Column("started_at", UtcDateTime, nullable=False),
+    Column("heard_at", UtcDateTime, nullable=False),
+)
