@@ -10,7 +10,7 @@ import structlog
 
 from chassis import logs, service, web
 from chassis.settings import Address
-from csms import api, operations, security
+from csms import api, cluster, operations, security
 from csms.assembly import assemble
 from csms.gateway import repair
 from csms.partners import ocpi
@@ -56,12 +56,14 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
         if tls := services.gateway.tls_port:
             await services.ports.enter_async_context(services.gateway.serving(tls[0], ssl=tls[1]))
         await services.ports.enter_async_context(web.serve(services.http, http))
+        services.ports.push_async_callback(cluster.drain, services)
         yield services
 
 
 async def _install_features(services: Services) -> None:
     """Lowest layer first. A feature that builds on another is handed what that one's `install` returned."""
     await api.install(services)
+    await cluster.install(services)
     await security.install(services)
     partners = await ocpi.install(services)
     operations.install(services, partners)
@@ -80,4 +82,5 @@ async def _start_work(services: Services) -> None:
     spawn(jobs.run(), name="jobs")
     spawn(services.outbox.run(), name="outbox")
     spawn(services.links.keep_flushing(), name="traces")
+    spawn(services.connections.retry_departures(), name="departures")
     spawn(services.links.watch(settings.ocpp.dead_after), name="liveness")

@@ -7,7 +7,7 @@ from fastapi import Depends, Request, Response
 
 from chassis import keys
 from chassis.credentials import same_secret
-from chassis.web import problem
+from chassis.web import ProblemError, problem
 from csms.api import accounts, cdrs, decisions, locations, sessions, stations, tariffs, tokens, vehicles
 from csms.api.access import authorized
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
@@ -40,6 +40,8 @@ def mount(services: Services) -> None:
 
     @services.http.get("/healthz", tags=["server"], summary="Whether both ports serve")
     async def health() -> dict[str, str]:
+        if services.gateway.draining:
+            raise ProblemError(503, "This node is stopping.")
         return {"status": "ok"}
 
     services.http.include_router(services.api, prefix=PREFIX, dependencies=[Depends(authorized(services))])

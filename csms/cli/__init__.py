@@ -30,6 +30,7 @@ COMMANDS = {
     "doctor": "doctor:doctor",
     "backup": "backup:backup",
     "restore": "backup:restore",
+    "migrate": "migrate:migrate",
     "price": "price:price",
 }
 

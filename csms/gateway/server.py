@@ -52,6 +52,7 @@ class Gateway:
         locations: Locations,
         sessions: Sessions,
     ) -> None:
+        self.draining = False
         self.tls_port: tuple[socket.socket, ssl.SSLContext] | None = None
         """Set by whoever has the certificates, to be served beside the plain port."""
         self._settings, self._admission, self._actions, self._links = settings, admission, actions, links
@@ -91,6 +92,8 @@ class Gateway:
         _tidy_subprotocols(request)
         if "Sec-WebSocket-Key" not in request.headers:
             return connection.respond(426, "This port takes OCPP over WebSocket.\n")
+        if self.draining:
+            return connection.respond(503, "This node is stopping. Try another.\n")
         origin = self._admission.origin(connection, request)
         connection.address = str(origin.address)
         try:
@@ -162,17 +165,9 @@ class Gateway:
             self._links.remove(link)
             reason = link.ending or _why_closed(link.socket)
             log.debug("a station disconnected", station=id, reason=reason)
-            await self._depart(Departure(id, link.presence.epoch, reason))
+            await self._connections.depart(Departure(id, link.presence.epoch, reason))
             if closing:
                 await closing
-
-    async def _depart(self, departure: Departure) -> None:
-        """Try for a while, since a station would otherwise show as online until it comes back."""
-        for wait in (0.5, 1, 2, 4, 0):
-            with contextlib.suppress(StorageError):
-                await self._connections.depart(departure)
-                return
-            await asyncio.sleep(wait)
 
     def _assume_ready(self, link: StationLink) -> None:
         self._actions.make_ready(link, booted=False, replying=False)

@@ -5,6 +5,7 @@ from pathlib import Path
 from chassis.settings import HttpSettings, LogSettings, OperatorSettings, Section, StorageSettings, load
 from chassis.webhooks import WebhookSettings
 from csms.settings.autocharge import AutochargeSettings
+from csms.settings.cluster import ClusterSettings
 from csms.settings.ledger import LedgerSettings
 from csms.settings.ocpi import EmspSettings, OcpiSettings
 from csms.settings.ocpp import OcppSettings
@@ -27,6 +28,7 @@ class Settings(Section):
     ocpi: OcpiSettings = OcpiSettings()
     emsp: tuple[EmspSettings, ...] = ()
     payments: PaymentSettings = PaymentSettings()
+    cluster: ClusterSettings = ClusterSettings()
     retention: RetentionSettings = RetentionSettings()
     webhook: tuple[WebhookSettings, ...] = ()
 

@@ -1,5 +1,6 @@
 """Which node holds each station, since when, and what its connectors last said."""
 
+import asyncio
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from sqlalchemy import bindparam, func, or_, select
 
 from chassis.clock import now
-from chassis.database import Database, Tx
+from chassis.database import Database, StorageError, Tx
 from chassis.web import Page, PageRequest
 from csms.core.events import ConnectorsChanged, StationsConnected, StationsDisconnected
 from csms.core.presence import Presence
@@ -55,7 +56,9 @@ class Connection:
 async def check_epochs(tx: Tx, presences: Collection[Presence]) -> None:
     """Raise SupersededError if any of these has connected to another node. On one node, the old socket is closed."""
     if tx.shared:
-        query = select(stations.c.id, stations.c.epoch).where(stations.c.id.in_({each.station.id for each in presences}))
+        query = select(stations.c.id, stations.c.epoch).where(
+            stations.c.id.in_({each.station.id for each in presences})
+        )
         epochs = {row.id: row.epoch for row in await tx.all(query)}
         if any(epochs.get(each.station.id) != each.epoch for each in presences):
             raise SupersededError
@@ -66,8 +69,22 @@ class Connections:
         self._db, self._events, self._node = db, events, node
         self.arrive = db.batched(self._arrive)
         """Takes an Arrival, and gives Admitted, or None if the station is gone."""
-        self.depart = db.batched(self._depart)
+        self._depart = db.batched(self._depart_all)
+        self._unstored: list[Departure] = []
         self.keep_status = db.batched(self._keep_statuses)
+
+    async def depart(self, departure: Departure) -> None:
+        try:
+            await self._depart(departure)
+        except StorageError:
+            self._unstored.append(departure)
+
+    async def retry_departures(self) -> None:
+        """A station that left while the database was down would otherwise show as online until it came back."""
+        while True:
+            await asyncio.sleep(2)
+            unstored, self._unstored = self._unstored, []
+            await asyncio.gather(*map(self.depart, unstored))
 
     async def release(self, tx: Tx, node: str | None = None) -> None:
         """Mark the stations of a node that died, or of all nodes, as offline."""
@@ -97,7 +114,9 @@ class Connections:
             return None
         start = max(first, end - period)
         spans = select(c.opened_at, c.closed_at).where(ours, or_(c.closed_at.is_(None), c.closed_at > start))
-        online = sum(((row.closed_at or end) - max(row.opened_at, start) for row in await self._db.all(spans)), timedelta())
+        online = sum(
+            ((row.closed_at or end) - max(row.opened_at, start) for row in await self._db.all(spans)), timedelta()
+        )
         return min(1.0, max(0.0, online / (end - start))) if end > start else 1.0
 
     async def _arrive(self, tx: Tx, arrivals: list[Arrival]) -> list[Admitted | None]:
@@ -117,7 +136,7 @@ class Connections:
             await self._events.emit(tx, StationsConnected(tuple(ids)))
         return [admitted.get(each.station_id) if latest[each.station_id] is each else None for each in arrivals]
 
-    async def _depart(self, tx: Tx, departures: list[Departure]) -> None:
+    async def _depart_all(self, tx: Tx, departures: list[Departure]) -> None:
         c = stations.c
         await _close(tx, departures)
         current = stations.update().where(c.id == bindparam("station"), c.epoch == bindparam("was")).values(node=None)
