@@ -10,6 +10,7 @@ from chassis.credentials import same_secret
 from chassis.web import ProblemError, problem
 from csms.api import accounts, cdrs, decisions, locations, sessions, stations, tariffs, tokens, vehicles
 from csms.api.access import authorized
+from csms.api.description import completed
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
 from csms.core.roles import Role
 from csms.services import Caller, Services
@@ -36,7 +37,7 @@ def mount(services: Services) -> None:
 
     @services.api.get("/openapi.json", tags=["server"], summary="This description")
     async def description() -> dict[str, Any]:
-        return await asyncio.to_thread(services.http.openapi)
+        return await asyncio.to_thread(lambda: completed(services.http.openapi()))
 
     @services.http.get("/healthz", tags=["server"], summary="Whether both ports serve")
     async def health() -> dict[str, str]:

@@ -14,9 +14,13 @@ SUPPORT: dict[str, Any] = {"x-role": Role.SUPPORT.value}
 ADMIN: dict[str, Any] = {"x-role": Role.ADMIN.value}
 
 
+def default_role(method: str) -> Role:
+    return Role.READ_ONLY if method in ("GET", "HEAD") else Role.ADMIN
+
+
 def needed_role(route: object, method: str) -> Role:
     stated = (getattr(route, "openapi_extra", None) or {}).get("x-role")
-    return Role(stated) if stated else Role.READ_ONLY if method in ("GET", "HEAD") else Role.ADMIN
+    return Role(stated) if stated else default_role(method)
 
 
 def authorized(services: Services) -> Callable[..., Awaitable[Caller]]:

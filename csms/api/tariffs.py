@@ -3,8 +3,10 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body
+from pydantic import WithJsonSchema
 
 from chassis.web import Page, Paging, create_router
+from csms.api.tariff_schema import TARIFF
 from csms.api.values import IdPath, found, shown
 from csms.core.errors import InvalidError
 from csms.core.pricing import Tariff, TariffError, parse_tariff
@@ -14,22 +16,23 @@ _EXAMPLE = {
     "currency": "EUR",
     "elements": [{"price_components": [{"type": "ENERGY", "price": "0.45", "vat": "21", "step_size": 1}]}],
 }
-TariffBody = Annotated[dict[str, Any], Body(description="An OCPI 2.2.1 Tariff", examples=[_EXAMPLE])]
+TariffJson = Annotated[dict[str, Any], WithJsonSchema(TARIFF)]
+TariffBody = Annotated[TariffJson, Body(examples=[_EXAMPLE])]
 
 
 def routes(services: Services) -> APIRouter:
     router, db, tariffs = create_router(prefix="/tariffs", tags=["tariffs"]), services.db, services.tariffs
 
     @router.get("")
-    async def list_tariffs(paging: Paging) -> Page[dict[str, Any]]:
+    async def list_tariffs(paging: Paging) -> Page[TariffJson]:
         return shown(await tariffs.page(paging), Tariff.to_json)
 
     @router.get("/{id}")
-    async def get_tariff(id: IdPath) -> dict[str, Any]:
+    async def get_tariff(id: IdPath) -> TariffJson:
         return found(await tariffs.get(id), "tariff").to_json()
 
     @router.put("/{id}")
-    async def put_tariff(id: IdPath, body: TariffBody) -> dict[str, Any]:
+    async def put_tariff(id: IdPath, body: TariffBody) -> TariffJson:
         """Sessions that have begun keep the tariff that they began under."""
         try:
             tariff = parse_tariff(body | {"id": id})

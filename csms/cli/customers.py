@@ -20,7 +20,6 @@ AnyToken = Annotated[str, typer.Argument(metavar="TOKEN", help="A card, a VID or
 Account = Annotated[str, typer.Argument(metavar="ACCOUNT", show_default=False)]
 Vid = Annotated[str, typer.Argument(metavar="VID", show_default=False)]
 
-_CARD = ("status", "account", "expires_at", "label", "group", "locations", "max_sessions", "priority", "limits")
 _ACCOUNT = ("name", "email", "note", "blocked")
 
 
@@ -60,20 +59,20 @@ def set_token(
     """Add a card, or change what is given of it. An empty value clears a field."""
     changes = given(account=account, label=label, expires_at=expires_at, group=group, max_sessions=max_sessions)
     changes |= given(priority=priority, locations=list(filter(None, location)) if location else None)
-    server.show(server.change(config, url("tokens", uid), _CARD, changes, create=True), as_json)
+    server.show(server.patch_or_put(config, url("tokens", uid), changes), as_json)
 
 
 @tokens.command("block")
 def block_token(uid: Uid, config: ConfigOption = None) -> None:
     """Refuse a card from now on."""
-    server.change(config, url("tokens", uid), _CARD, {"status": "blocked"}, create=False)
+    call(config, "PATCH", url("tokens", uid), {"status": "blocked"})
     print("Blocked.")
 
 
 @tokens.command("unblock")
 def unblock_token(uid: Uid, config: ConfigOption = None) -> None:
     """Accept a card again."""
-    card = server.change(config, url("tokens", uid), _CARD, {"status": "active"}, create=False)
+    card = call(config, "PATCH", url("tokens", uid), {"status": "active"})
     print("Unblocked, but its account is still blocked." if card["account_blocked"] else "Unblocked.")
 
 

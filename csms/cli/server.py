@@ -80,8 +80,13 @@ def given(**options: Any) -> dict[str, Any]:
     return {name: None if value == "" else value for name, value in options.items() if value is not None}
 
 
+def patch_or_put(config: Path | None, path: str, changes: Mapping[str, Any]) -> Any:
+    with connect(config) as api:
+        return api.request("PATCH" if api.find(path) else "PUT", path, changes)
+
+
 def change(config: Path | None, path: str, fields: Iterable[str], changes: Mapping[str, Any], *, create: bool) -> Any:
-    """PUT the object with the changes, and with its other `fields` as they are."""
+    """For what has no PATCH: PUT the object with the changes, and with its other `fields` as they are."""
     with connect(config) as api:
         old = (api.find(path) or {}) if create else api.get(path)
         return api.request("PUT", path, {name: old[name] for name in fields if name in old} | dict(changes))

@@ -80,9 +80,7 @@ def set_up(
     changes |= server.given(security_profile=security_profile, free_vend=free_vend, web_payment=web_payment)
     if password:
         changes["password"] = typer.prompt("Password", hide_input=True, err=True)
-    with server.connect(config) as api:
-        path = url("stations", station)
-        server.show(api.request("PATCH" if api.find(path) else "PUT", path, changes), as_json, **_TABLES)
+    server.show(server.patch_or_put(config, url("stations", station), changes), as_json, **_TABLES)
 
 
 @app.command()
