@@ -7,7 +7,7 @@ from typing import Any
 from csms.api.access import default_role
 from csms.core.roles import Role
 
-_INTRODUCTION = """Send a key as `Authorization: Bearer <key>`. Each operation's `x-role` is the least role that it needs.
+_INTRODUCTION = """Send a key as `Authorization: Bearer <key>`. An operation's `x-role` is the least that it needs.
 
 A list is `{"items": [...], "next": cursor}`; pass `next` as `cursor` until it is null. Errors are RFC 9457 problem
 documents. Amounts of money are decimal strings, energy is in Wh, and a time without a zone is UTC."""

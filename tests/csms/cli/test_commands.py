@@ -1,0 +1,187 @@
+"""The daily commands, against a running server."""
+
+import asyncio
+import io
+import json
+import subprocess
+import sys
+from datetime import timedelta
+from types import SimpleNamespace
+
+import openpyxl
+import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+
+from chassis.clock import now
+from csms import cli
+from tests.support.charger import Vehicle
+from tests.support.csms import API_KEY, PER_KWH, Csms, unique
+from tests.support.emsp import Emsp
+from tests.support.servers import free_port
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+
+@pytest.fixture
+def csms(shared_csms):
+    return shared_csms
+
+
+def settings_file(csms):
+    lines = []
+    for name, section in csms.sections.items():
+        for table in section if isinstance(section, list) else [section]:
+            lines.append(f"[[{name}]]" if isinstance(section, list) else f"[{name}]")
+            lines += [f"{key} = {json.dumps(value)}" for key, value in table.items() if value is not None]
+    (csms.folder / "csms.toml").write_text("\n".join(lines))
+    return csms.folder / "csms.toml"
+
+
+@pytest.fixture
+def run(csms, capsys, monkeypatch):
+    async def run(*words, status=0, stdin="", server=csms):
+        def main():
+            with pytest.raises(SystemExit) as ended:
+                cli.main([*map(str, words), "--config", str(settings_file(server))])
+            return ended.value.code
+
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        code = await asyncio.to_thread(main)
+        # The server's log is in this process too.
+        out, err = ("".join(x for x in text.splitlines(True) if " [" not in x[19:21]) for text in capsys.readouterr())
+        assert code == status, err
+        return SimpleNamespace(out=out, err=err, json=json.loads(out) if "--json" in words and out else None)
+
+    return run
+
+
+async def test_help_imports_nothing_slow():
+    code = "import sys, csms.cli; csms.cli.create(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert {"sqlalchemy", "fastapi", "httpx", "pydantic", "cryptography", "openpyxl"} & set(loaded) == set()
+
+
+async def test_a_site_is_set_up_and_a_session_is_billed_and_corrected(csms, run, tmp_path):
+    place = ["--name", "Yard", "--address", "Kade 1", "--city", "Utrecht", "--country", "NLD"]
+    await run("locations", "set", "Y1", *place, "--coordinates", "52.1", "-5.1", "--time-zone", "Europe/Amsterdam")
+    site = (await run("locations", "set", "Y1", "--max-amps", "63", "--json")).json
+    assert (site["name"], site["max_amps"]) == ("Yard", 63)
+    await run("locations", "set", "Y1", "--max-amps", "")
+    await run("tariffs", "set", "day", "-", stdin=json.dumps(PER_KWH).replace('"0.40"', "0.40"))
+    assert "ENERGY" in (await run("tariffs", "list")).out
+    await run("stations", "set", "Gate 1", "--location", "Y1")
+    await run("stations", "set", "Gate 1", "--tariff", "day")
+    await run("tokens", "set", "04c1", "--account", "Zoë")
+    charger = await csms.charger(id="Gate%201")
+    await charger.charge("04C1", wh=2000)
+
+    [session] = (await run("sessions", "list", "--station", "Gate 1", "--json")).json
+    assert session["cost"]["incl_vat"] == "1.00"
+    shown = (await run("sessions", "correct", session["id"], "--energy-wh", "4000", "--note", "Read by hand")).out
+    assert "cost.incl_vat  " in shown and "2.00" in shown and "Read by hand" in shown and "ENERGY" in shown
+    assert (await run("totals", "--by", "account")).out.split("\n")[1].split()[1:] == [
+        "Zoë",
+        "1",
+        "4000",
+        "1.60",
+        "2.00",
+        "EUR",
+    ]
+    await run("export", "cdrs", "--account", "Zoë", "-o", tmp_path / "cdrs.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "cdrs.xlsx").active.max_row == 4
+    assert "Gate 1" in (await run("export", "sessions", "--account", "Zoë")).out
+    assert "POST /sessions/{id}/correct" in (await run("audit", "--target", f"sessions/{session['id']}")).out
+
+
+async def test_cards_are_imported_blocked_explained_and_erased(csms, run, tmp_path):
+    uid, charger = unique("00"), await csms.charger()
+    (tmp_path / "cards.csv").write_bytes(f"UID;Account;Label\r\n{uid};Müller;Spare\r\n".encode("cp1252"))
+    rehearsal = (await run("import", "tokens", tmp_path / "cards.csv", "--dry-run")).out
+    assert "Cards: 1 created, 0 updated, 0 unchanged." in rehearsal and "dry run" in rehearsal
+    assert "no such token" in (await run("tokens", "block", uid, status=1)).err
+    await run("import", "tokens", tmp_path / "cards.csv")
+    wrong = await run("import", "tokens", "-", stdin="uid,status\nA,active\nB,perhaps", status=1)
+    assert 'row 3: status "perhaps" is not active or blocked' in wrong.err
+
+    await run("tokens", "block", uid)
+    assert await charger.authorize(uid) == "Blocked" and "blocked" in (await run("why", uid)).out
+    await run("tokens", "unblock", uid)
+    await run("accounts", "block", "Müller")
+    assert await charger.authorize(uid) == "Blocked" and "Spare" in (await run("accounts", "show", "Müller")).out
+
+    await run("accounts", "data", "Müller", "-o", tmp_path / "data.json")
+    assert len(json.loads((tmp_path / "data.json").read_text())["decisions"]) == 2
+    assert "--yes" in (await run("accounts", "erase", "Müller", status=1)).err
+    assert (await run("accounts", "erase", "Müller", "--yes", "--json")).json["cards"] == 1
+
+
+async def test_a_vehicle_is_enrolled_and_revoked(csms, run):
+    car, charger = Vehicle(), await csms.charger()
+    vid = (await run("vehicles", "enrol", "Fleet", "--json", stdin=f"{car}\n")).json["id"]
+    assert await charger.authorize(car) == "Accepted"
+    await run("vehicles", "revoke", vid)
+    assert await charger.authorize(car) != "Accepted"
+
+
+async def test_a_new_key_is_all_that_is_printed(csms, run):
+    key = (await run("keys", "create", "grafana")).out.strip()
+    assert (await csms.request("GET", "/sessions", key=key)).status_code == 200
+    await run("keys", "revoke", "grafana")
+    assert (await csms.request("GET", "/sessions", key=key)).status_code == 401
+
+
+async def test_a_long_list_says_that_it_is_cut_short(csms, run):
+    for _ in range(3):
+        await csms.card(account="Many")
+    listed = await run("tokens", "list", "--account", "Many", "-n", 2)
+    assert len(listed.out.splitlines()) == 3 and "--limit 0" in listed.err
+
+
+async def test_a_backup_of_a_serving_system_is_restored_and_knows_its_vehicles(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("CSMS_PASSPHRASE", "a passphrase of some length")
+    car, old, new = Vehicle(), Csms(tmp_path / "old"), Csms(tmp_path / "new")
+    new.folder.mkdir()
+    async with old:
+        await old.api("POST", "/vehicles", {"mac": car, "account": "Fleet"})
+        await (await old.public_charger()).charge(car)
+        await run("backup", tmp_path / "saved", server=old)
+        assert "never overwrites" in (await run("restore", tmp_path / "saved", server=old, status=1)).err
+        bills = await old.items("/cdrs")
+    await run("restore", tmp_path / "saved", server=new)
+    async with new:
+        assert bills and await new.items("/cdrs") == bills
+        assert await (await new.charger()).authorize(car) == "Accepted"
+
+
+def results(outcome):
+    return {finding["check"]: finding["result"] for finding in outcome.json}
+
+
+async def test_the_doctor_tests_partners_and_notices_a_changed_key(run, tmp_path):
+    emsp, csms = Emsp(tmp_path / "emsp", "DE-EMS"), Csms(tmp_path / "csms")
+    async with csms.configure(emsp=[emsp.pair("NL-CPO", csms.versions_url)]):
+        async with emsp:
+            await emsp.connected()
+            found = results(await run("doctor", "--json", server=csms))
+            assert [found[name] for name in ("partner DE-EMS", "ocpp.listen", "key oprf", "operator's CA")] == [
+                "ok"
+            ] * 4
+            metrics = await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})
+            assert 'csms_partner_up{partner="DE-EMS"} 1.0' in metrics.text
+        csms.services.settings.storage.key_path("oprf").write_text("another key")
+        assert "failed: key oprf, partner DE-EMS" in (await run("doctor", server=csms, status=1)).err
+
+
+async def test_the_doctor_finds_a_busy_port_and_a_certificate_that_runs_out(csms, run, tmp_path):
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=localhost")
+    unsigned = x509.CertificateBuilder(name, name, key.public_key(), 1, now() - timedelta(1), now() + timedelta(3))
+    pem = serialization.Encoding.PEM
+    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    (tmp_path / "tls.pem").write_bytes(unsigned.sign(key, hashes.SHA256()).public_bytes(pem) + private)
+    ocpp = {"listen": csms.ws[5:], "tls_listen": f"127.0.0.1:{free_port()}", "tls_cert": "tls.pem", "client_ca": "none"}
+    found = results(await run("doctor", "--json", server=Csms(tmp_path, ocpp=ocpp), status=1))
+    checks = ("http.listen", "ocpp.listen", "ocpp.tls_cert", "ocpp.client_ca", "settings")
+    assert [found[name] for name in checks] == ["ok", "FAILED", "warning", "FAILED", "warning"]
+    assert not (tmp_path / "data").exists()
