@@ -13,7 +13,7 @@ from chassis.settings import Address
 from csms import api, cluster, operations, security
 from csms.assembly import assemble
 from csms.gateway import repair
-from csms.partners import ocpi
+from csms.partners import hub, ocpi
 from csms.services import Services
 from csms.settings import Settings
 from csms.store.lock import only_server
@@ -66,6 +66,7 @@ async def _install_features(services: Services) -> None:
     await cluster.install(services)
     await security.install(services)
     partners = await ocpi.install(services)
+    await hub.install(services)
     operations.install(services, partners)
 
 

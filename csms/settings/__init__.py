@@ -6,6 +6,7 @@ from chassis.settings import HttpSettings, LogSettings, OperatorSettings, Sectio
 from chassis.webhooks import WebhookSettings
 from csms.settings.autocharge import AutochargeSettings
 from csms.settings.cluster import ClusterSettings
+from csms.settings.hub import HubSettings
 from csms.settings.ledger import LedgerSettings
 from csms.settings.ocpi import EmspSettings, OcpiSettings
 from csms.settings.ocpp import OcppSettings
@@ -27,6 +28,7 @@ class Settings(Section):
     ledger: LedgerSettings = LedgerSettings()
     ocpi: OcpiSettings = OcpiSettings()
     emsp: tuple[EmspSettings, ...] = ()
+    hub: HubSettings | None = None
     payments: PaymentSettings = PaymentSettings()
     cluster: ClusterSettings = ClusterSettings()
     retention: RetentionSettings = RetentionSettings()

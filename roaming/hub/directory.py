@@ -16,6 +16,7 @@ from roaming.hub.transfer import RejectedError
 
 log = structlog.get_logger()
 
+_CLAIMED = ("status", "expires_at", "granted_at", "mac_shaped")
 _CLAIMS = (
     select(claims, members.c.mode, members.c.endpoint)
     .join(members, members.c.id == claims.c.member)
@@ -68,7 +69,7 @@ class Directory:
             )
         return Published(superseded=not current)
 
-    async def changes(self, member: str, request: GetChanges) -> Changes:
+    async def changes(self, _member: str, request: GetChanges) -> Changes:
         cursor = request.cursor if request.epoch == self._epoch else 0
         query = select(listings).where(listings.c.position > cursor).order_by(listings.c.position).limit(PAGE)
         rows = await self._db.all(query)
@@ -83,6 +84,7 @@ class Directory:
                     home_operator_id=row.member,
                     status=row.status,
                     expires_at=row.expires_at,
+                    granted_at=row.granted_at,
                     withdrawn=row.withdrawn,
                 )
                 for row in rows
@@ -100,7 +102,7 @@ class Directory:
         earlier = await tx.all(select(claims.c.id, claims.c.key, claims.c.member).where(claims.c.key.in_(entries)))
         own = {row.key: row.id for row in earlier if row.member == member}
         kept = {
-            key: {"status": entry.status, "expires_at": entry.expires_at, "round": current or ""}
+            key: {name: getattr(entry, name) for name in _CLAIMED} | {"round": current or ""}
             for key, entry in entries.items()
             if not entry.withdrawn
         }
@@ -137,19 +139,20 @@ class Directory:
             pass
 
     async def _relist(self, tx: Tx, keys: Collection[str]) -> None:
-        """Bring the list in line with the claims. It holds all vehicles, and the cards of the mode whitelist."""
+        """Bring the list in line with the claims. It holds whitelists, vehicles, and cards shaped like a MAC."""
         holders = await _holders(tx, keys)
         listed = {row.key: row._asdict() for row in await tx.all(select(listings).where(listings.c.key.in_(keys)))}
         changes = []
         for key in keys:
             holder, old = holders.get(key), listed.get(key)
-            if holder and (holder.kind == "vehicle" or holder.mode == "whitelist"):
+            if holder and (holder.kind == "vehicle" or holder.mac_shaped or holder.mode == "whitelist"):
                 # Without a status, members must ask.
                 decided = holder.mode == "whitelist"
-                new = {"key": key, "member": holder.member, "kind": holder.kind, "withdrawn": False}
+                new = {"key": key, "member": holder.member, "kind": holder.kind, "granted_at": holder.granted_at}
+                new["withdrawn"] = False
                 new |= {name: getattr(holder, name) if decided else None for name in ("status", "expires_at")}
             elif old:
-                new = old | {"status": None, "expires_at": None, "withdrawn": True}
+                new = old | {"status": None, "expires_at": None, "granted_at": None, "withdrawn": True}
             else:
                 continue
             if old is None or old | new != old:

@@ -6,8 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from chassis.ocppj import Peer
+from chassis.service import Tasks
 from roaming.hub.messages import Changed, Reply, Request
 from roaming.hub.transfer import RejectedError, UnavailableError, ask
+
+# A node that has frozen looks connected until a ping fails, so after this long the next one is asked too.
+PATIENCE_SECONDS = 0.5
 
 
 class Links:
@@ -27,16 +31,36 @@ class Links:
             del self._news[peer]
 
     async def ask(self, member: str, request: Request[Reply], *, timeout: float | None = None) -> Reply:
+        """Return the first answer of any of the member's nodes. Every request may safely arrive twice."""
         peers = self._peers.get(member)
         if not peers:
             raise UnavailableError(f"{member} is not connected to the hub")
-        peer = peers[-1]
-        try:
-            return await ask(peer, request, timeout=timeout)
-        except UnavailableError:
-            # A node that has died looks connected until a ping fails, so the next call goes to another.
-            peers.sort(key=lambda other: other is not peer)
-            raise
+        if len(peers) == 1:
+            return await ask(peers[0], request, timeout=timeout)
+
+        async def attempt(peer: Peer) -> Reply | RejectedError | UnavailableError:
+            try:
+                reply = await ask(peer, request, timeout=timeout)
+            except (RejectedError, UnavailableError) as error:
+                return error
+            peers.sort(key=lambda other: other is peer)
+            return reply
+
+        untried, waiting = list(peers), set()
+        failure = UnavailableError()
+        async with Tasks() as tasks:
+            while untried or waiting:
+                if untried:
+                    waiting.add(tasks.spawn(attempt(untried.pop())))
+                patience = PATIENCE_SECONDS if untried else None
+                done, waiting = await asyncio.wait(waiting, timeout=patience, return_when=asyncio.FIRST_COMPLETED)
+                for outcome in (task.result() for task in done):
+                    if isinstance(outcome, RejectedError):
+                        raise outcome
+                    if not isinstance(outcome, UnavailableError):
+                        return outcome
+                    failure = outcome
+        raise failure
 
     def announce_change(self) -> None:
         for news in self._news.values():

@@ -1,6 +1,7 @@
 """What members and the hub say to each other, each as the data of an OCPP 1.6 DataTransfer."""
 
 import hashlib
+import re
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Annotated, ClassVar, Generic, Literal, Self, TypeVar
@@ -8,10 +9,14 @@ from typing import Annotated, ClassVar, Generic, Literal, Self, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints, model_validator
 from pydantic.alias_generators import to_camel
 
-from chassis.masking import names_vehicle
 from chassis.settings import check_url
 
 PAGE = 500
+MAX_ENERGY_WH = 10**9
+
+_VID = re.compile(r"[0-9a-fA-F]{64}")
+# A bare six-byte tag may be a card, so only one that calls itself a vehicle is known to be a MAC.
+_MAC_TAG = re.compile(r"\s*vid[\s:]*(?:0x)?(?:[0-9a-f][\s:._-]*){12,16}", re.IGNORECASE)
 
 Mode = Literal["whitelist", "hub", "direct", "forward"]
 Kind = Literal["card", "vehicle"]
@@ -19,16 +24,22 @@ Status = Literal["Accepted", "Blocked", "Expired", "Invalid", "ConcurrentTx"]
 
 
 def _utc(time: datetime) -> datetime:
-    try:
-        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-    except OverflowError:
-        raise ValueError("the time is out of range") from None
+    if not 1900 <= time.year < 9999:
+        raise ValueError("expected a year from 1900 to 9998")
+    return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
 
-def _no_mac(tag: str) -> str:
-    if names_vehicle(tag):
-        raise ValueError("a vehicle is named by its VID, never by its MAC")
-    return tag
+def _check_tag(kind: Kind, tag: str) -> None:
+    if _MAC_TAG.fullmatch(tag) or (kind == "vehicle" and not _VID.fullmatch(tag)):
+        raise ValueError("idTag: a vehicle is named by its VID, never by its MAC")
+
+
+def _as_ocpp_writes_it(id: str) -> int | str:
+    return int(id) if re.fullmatch(r"0|[1-9][0-9]{0,14}", id) else id
+
+
+def _plain(amount: Decimal) -> str:
+    return f"{amount.normalize():f}"
 
 
 def _text(most: int) -> StringConstraints:
@@ -37,12 +48,13 @@ def _text(most: int) -> StringConstraints:
 
 MemberId = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,47}$", to_upper=True)]
 Name = Annotated[str, _text(64)]
-Tag = Annotated[str, _text(255), AfterValidator(_no_mac)]
+Tag = Annotated[str, _text(255)]
 Digest = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
 Element = Annotated[str, StringConstraints(pattern=r"^(?:[0-9a-fA-F]{66}|[0-9a-fA-F]{130})$")]
 Endpoint = Annotated[str, _text(512), AfterValidator(lambda url: check_url(url, "ws", "wss"))]
 Time = Annotated[datetime, AfterValidator(_utc)]
-Amount = Annotated[Decimal, Field(ge=0, lt=10**9, decimal_places=4), PlainSerializer(lambda amount: f"{amount:f}")]
+Amount = Annotated[Decimal, Field(ge=0, lt=10**9, decimal_places=4), PlainSerializer(_plain)]
+Energy = Annotated[Decimal, Field(ge=0, lt=MAX_ENERGY_WH, decimal_places=3), PlainSerializer(_plain)]
 Register = Annotated[int, Field(ge=0, lt=10**14)]
 
 
@@ -97,12 +109,17 @@ class Hello(Request[Welcome]):
 
 
 class Entry(Data):
-    """A token as its home lists it. A home that decides for itself gives no status."""
+    """A token as its home lists it. A home that decides for itself gives no status.
+
+    A card that is `mac_shaped` is on the list in all modes: nobody asks about such a tag unless they know it.
+    """
 
     kind: Kind
     digest: Digest
     status: Literal["Accepted", "Blocked"] | None = None
     expires_at: Time | None = None
+    granted_at: Time | None = None
+    mac_shaped: bool = False
     withdrawn: bool = False
 
 
@@ -182,6 +199,11 @@ class Authorize(Request[Verdict]):
     operator_id: MemberId | None = None
     home_operator_id: MemberId | None = None
 
+    @model_validator(mode="after")
+    def _names_no_mac(self) -> Self:
+        _check_tag(self.kind, self.id_tag)
+        return self
+
 
 class Evaluated(Data):
     element: Element
@@ -226,7 +248,7 @@ class Cdr(Request[Data]):
     id_tag: Tag
     meter_start: Register
     operator_id: MemberId
-    transaction_id: Name
+    transaction_id: Annotated[Name, PlainSerializer(_as_ocpp_writes_it)]
     meter_stop: Register
 
     cdr_id: Name | None = None
@@ -234,18 +256,27 @@ class Cdr(Request[Data]):
     home_operator_id: MemberId | None = None
     session_end: Time | None = None
     location: Annotated[str, _text(255)] | None = None
+    energy_wh: Energy | None = None
     cost: Cost | None = None
     credit_for: Name | None = None
 
     @model_validator(mode="after")
-    def _forwards(self) -> Self:
-        if self.meter_stop < self.meter_start:
-            raise ValueError("meterStop is below meterStart")
+    def _fits_together(self) -> Self:
+        _check_tag(self.kind, self.id_tag)
+        metered = self.meter_stop - self.meter_start
+        if not 0 <= metered < MAX_ENERGY_WH:
+            raise ValueError(f"meterStop is below meterStart, or {MAX_ENERGY_WH:,} Wh or more above it")
+        if abs(self.energy - metered) >= 1:
+            raise ValueError("energyWh is not meterStop less meterStart")
         return self
 
     @property
+    def energy(self) -> Decimal:
+        return Decimal(self.meter_stop - self.meter_start) if self.energy_wh is None else self.energy_wh
+
+    @property
     def id(self) -> str:
-        return self.cdr_id or self.transaction_id
+        return self.cdr_id or (f"{self.transaction_id}-C" if self.credit_for else self.transaction_id)
 
     @property
     def fingerprint(self) -> str:

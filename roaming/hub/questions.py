@@ -1,7 +1,7 @@
 """Answers a visited operator's questions, or passes them on to the one member that can."""
 
 import hmac
-import secrets
+from collections import Counter
 
 from chassis.clock import now
 from chassis.ratelimit import RateLimit
@@ -15,6 +15,8 @@ from roaming.hub.messages import (
     Locate,
     Located,
     Referral,
+    Reply,
+    Request,
     Verdict,
     listed_status,
     listing_key,
@@ -23,6 +25,9 @@ from roaming.hub.messages import (
 from roaming.hub.settings import Settings
 from roaming.hub.transfer import RejectedError, UnavailableError
 
+# Well below what one connection can have open, so that a silent home leaves room for questions to the others.
+MAX_OPEN_QUESTIONS = 128
+
 
 class Questions:
     """Nothing is passed back to its sender, and a home operator asks nobody else, so no message can loop.
@@ -30,13 +35,14 @@ class Questions:
     What is passed on names as `operatorId` the member that signed in, whatever the message said.
     """
 
-    def __init__(self, settings: Settings, directory: Directory, links: Links) -> None:
+    def __init__(self, settings: Settings, directory: Directory, links: Links, key: bytes) -> None:
         self._directory = directory
         self._links = links
         self._member_ids = {member.id for member in settings.member}
         self._authorizations = RateLimit(settings.limits.authorizations)
         self._evaluations = RateLimit(settings.limits.evaluations, max_keys=len(self._member_ids) ** 2)
-        self._key = secrets.token_bytes(32)
+        self._key = key
+        self._open: Counter[tuple[str, str]] = Counter()
 
     def secret_of(self, member: str) -> str:
         return hmac.digest(self._key, member.encode(), "sha256").hex()
@@ -53,19 +59,28 @@ class Questions:
             return Verdict(status=listed_status(holder.status, holder.expires_at, now()), home_operator_id=home)
         if holder.mode == "direct" and refer:
             return Verdict(home_operator_id=home, referral=self._refer(member, home, holder.endpoint))
-        verdict = await self._links.ask(home, request.model_copy(update={"operator_id": member}))
+        verdict = await self._pass_on(member, home, request)
         return Verdict(status=verdict.status, home_operator_id=home)
 
     async def evaluate(self, member: str, request: Evaluate) -> Evaluated:
         home = self._other_member(member, request.home_operator_id)
         if not self._evaluations.allow((member, home)):
             raise UnavailableError("too many evaluations; the hub's limits.evaluations is reached")
-        return await self._links.ask(home, request.model_copy(update={"operator_id": member}))
+        return await self._pass_on(member, home, request)
 
     async def locate(self, member: str, request: Locate) -> Located:
         home = self._other_member(member, request.home_operator_id)
         endpoint = await self._directory.direct_endpoint(home)
         return Located(referral=self._refer(member, home, endpoint) if endpoint else None)
+
+    async def _pass_on(self, member: str, home: str, request: Request[Reply]) -> Reply:
+        if self._open[member, home] >= MAX_OPEN_QUESTIONS:
+            raise UnavailableError(f"{home} has yet to answer {MAX_OPEN_QUESTIONS} of your questions")
+        self._open[member, home] += 1
+        try:
+            return await self._links.ask(home, request.model_copy(update={"operator_id": member}))
+        finally:
+            self._open[member, home] -= 1
 
     def _other_member(self, member: str, home: str) -> str:
         if home == member or home not in self._member_ids:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import secrets
 import ssl
 from collections import Counter
 from collections.abc import AsyncIterator
@@ -16,9 +17,10 @@ from websockets.exceptions import InvalidHeader
 from websockets.headers import build_www_authenticate_basic, parse_authorization_basic
 from websockets.http11 import Request, Response
 
+from chassis import keys
 from chassis.clock import now
 from chassis.credentials import same_secret
-from chassis.database import Database
+from chassis.database import Database, StorageError
 from chassis.errors import UserError
 from chassis.ocppj import CallError, Fault, Payload, Peer, Version
 from chassis.outbox import Outbox
@@ -31,7 +33,15 @@ from roaming.hub.directory import Directory
 from roaming.hub.links import Links
 from roaming.hub.questions import Questions
 from roaming.hub.settings import OcppSettings, Settings
-from roaming.hub.transfer import MAX_FRAME_BYTES, PING_SECONDS, SUBPROTOCOL, Handlers, RejectedError, UnavailableError
+from roaming.hub.transfer import (
+    MAX_FRAME_BYTES,
+    PING_SECONDS,
+    PONG_SECONDS,
+    SUBPROTOCOL,
+    Handlers,
+    RejectedError,
+    UnavailableError,
+)
 
 MAX_CONNECTIONS = 64
 WRONG_PASSWORDS = "30/minute"
@@ -41,7 +51,7 @@ log = structlog.get_logger()
 
 
 class Hub:
-    def __init__(self, settings: Settings, db: Database) -> None:
+    def __init__(self, settings: Settings, db: Database, key: bytes) -> None:
         self._settings = settings
         self._passwords = {member.id: member.password for member in settings.member}
         self._wrong_passwords = RateLimit(WRONG_PASSWORDS)
@@ -49,7 +59,7 @@ class Hub:
         self._links = Links()
         self.outbox = Outbox(db, tables.outbox)
         self.directory = Directory(db, max_tokens=settings.limits.tokens, on_change=self._links.announce_change)
-        self._questions = Questions(settings, self.directory, self._links)
+        self._questions = Questions(settings, self.directory, self._links, key)
         self._clearing = Clearing(db, self.outbox, self.directory, self._links, self._passwords)
 
     def admit(self, connection: ServerConnection, request: Request) -> Response | None:
@@ -136,7 +146,7 @@ class Hub:
             return (await self._questions.authorize(member, request, refer=False)).status
         except (ValidationError, RejectedError):
             return "Invalid"
-        except UnavailableError as error:
+        except (UnavailableError, StorageError) as error:
             raise CallError(Fault.GENERIC, str(error)) from None
 
 
@@ -144,12 +154,13 @@ class Hub:
 async def running(settings: Settings) -> AsyncIterator[Address]:
     """Run the hub within the block, and give the address that it listens on."""
     tls = _tls(settings.ocpp)
+    key = keys.load_or_create(settings.storage.key_path("referrals"), lambda: secrets.token_bytes(32))
     async with contextlib.AsyncExitStack() as stack:
         listener = stack.enter_context(listen(settings.ocpp.listen, "ocpp.listen"))
         address = Address(settings.ocpp.listen.host, listener.getsockname()[1])
         db = await Database.open(settings.storage.database_url("hub"), tables.MIGRATIONS)
         stack.push_async_callback(db.close)
-        hub = Hub(settings, db)
+        hub = Hub(settings, db, key)
         await hub.directory.prepare([member.id for member in settings.member])
         tasks = await stack.enter_async_context(Tasks())
         tasks.spawn(hub.outbox.run(), name="outbox")
@@ -162,7 +173,7 @@ async def running(settings: Settings) -> AsyncIterator[Address]:
             compression=None,
             server_header=None,
             ping_interval=PING_SECONDS,
-            ping_timeout=PING_SECONDS,
+            ping_timeout=PONG_SECONDS,
             close_timeout=2,
             max_size=MAX_FRAME_BYTES,
         ):

@@ -32,6 +32,8 @@ claims = Table(
     Column("kind", Text, nullable=False),
     Column("status", Text),
     Column("expires_at", UtcDateTime),
+    Column("granted_at", UtcDateTime),
+    Column("mac_shaped", Boolean, nullable=False),
     Column("round", Text, nullable=False),
     UniqueConstraint("key", "member"),
     Index(None, "member", "round"),
@@ -48,6 +50,7 @@ listings = Table(
     Column("kind", Text, nullable=False),
     Column("status", Text),
     Column("expires_at", UtcDateTime),
+    Column("granted_at", UtcDateTime),
     Column("withdrawn", Boolean, nullable=False),
 )
 

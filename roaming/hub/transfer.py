@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import orjson
 from pydantic import ValidationError
 from websockets.asyncio.client import ClientConnection, connect
+from websockets.exceptions import WebSocketException
 from websockets.headers import build_authorization_basic
 from websockets.typing import Subprotocol
 
@@ -29,7 +30,9 @@ VENDOR = "ev_roaming"
 SUBPROTOCOL = Subprotocol(Version.V16)
 MAX_FRAME_BYTES = 512 << 10
 CALL_TIMEOUT = 15
-PING_SECONDS = 15
+PING_SECONDS = 5
+PONG_SECONDS = 10
+DIAL_ERRORS = (OSError, ValueError, WebSocketException)
 
 _Request = TypeVar("_Request", bound=Request[Any])
 _Data = TypeVar("_Data", bound=Data)
@@ -94,9 +97,15 @@ class Handlers:
         return {"status": "Accepted", "data": _encode(reply)}
 
 
+class _Connect(connect):
+    def process_redirect(self, exc: Exception) -> Exception:
+        """Follow none: only the URL that we were given has been checked."""
+        return exc
+
+
 async def dial(url: str, member: str, password: str, tls: ssl.SSLContext, *, timeout: float) -> ClientConnection:
-    """Connect to a hub, or to a home operator's endpoint, as `member`."""
-    return await connect(
+    """Connect to a hub, or to a home operator's endpoint, as `member`. Raises one of DIAL_ERRORS."""
+    return await _Connect(
         f"{url.rstrip('/')}/{member}",
         subprotocols=[SUBPROTOCOL],
         additional_headers={"Authorization": build_authorization_basic(member, password)},
@@ -105,14 +114,14 @@ async def dial(url: str, member: str, password: str, tls: ssl.SSLContext, *, tim
         proxy=None,
         open_timeout=timeout,
         ping_interval=PING_SECONDS,
-        ping_timeout=PING_SECONDS,
+        ping_timeout=PONG_SECONDS,
         close_timeout=2,
         max_size=MAX_FRAME_BYTES,
     )
 
 
 def _encode(data: Data) -> str:
-    return data.model_dump_json(by_alias=True, exclude_none=True)
+    return data.model_dump_json(by_alias=True, exclude_defaults=True)
 
 
 def _decode(kind: type[_Data], data: Any) -> _Data:

@@ -1,0 +1,97 @@
+"""This node's connection to the hub. Each node has its own, so none depends on another."""
+
+import ssl
+import time
+from collections.abc import Awaitable, Callable
+from functools import partial
+from http import HTTPStatus
+
+import structlog
+from websockets.exceptions import InvalidStatus
+
+from chassis.clock import now
+from chassis.database import StorageError
+from chassis.masking import mask
+from chassis.ocppj import Peer, Version
+from chassis.service import Backoff, Tasks
+from csms.settings.hub import HubSettings
+from roaming.hub.messages import Hello, Reply, Request
+from roaming.hub.transfer import CALL_TIMEOUT, DIAL_ERRORS, Handlers, RejectedError, UnavailableError, ask, dial
+
+# A connection that ends sooner counts as a failure, so that a hub that hangs up at once is not hammered.
+_STEADY_SECONDS = 5
+
+log = structlog.get_logger()
+
+
+def why_not_dialled(error: Exception) -> str:
+    if isinstance(error, InvalidStatus):
+        return f"it answered HTTP {error.response.status_code}"
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return f"its certificate is not trusted ({error.verify_message}); see the setting hub.ca"
+    return "it did not answer in time" if isinstance(error, TimeoutError) else mask(str(error))[:200]
+
+
+class Link:
+    def __init__(self, settings: HubSettings, member: str, hello: Hello, tls: ssl.SSLContext) -> None:
+        self.handlers = Handlers()
+        self.on_connect: list[Callable[[], Awaitable[object]]] = []
+        self.since = now()
+        """When it last came up or went down."""
+        self.error: str | None = "it has not been reached yet"
+        self.outsider = False
+        """The hub's last word was that we are no member."""
+        self.secret: str | None = None
+        """Checks the credentials of those who come to our own endpoint."""
+        self._settings, self._member, self._hello, self._tls = settings, member, hello, tls
+        self._peer: Peer | None = None
+
+    @property
+    def connected(self) -> bool:
+        return self._peer is not None
+
+    async def ask(self, request: Request[Reply]) -> Reply:
+        """Raises RejectedError, or UnavailableError: at once while the link is down."""
+        if self._peer is None:
+            raise UnavailableError(f"the hub is not connected: {self.error}")
+        return await ask(self._peer, request)
+
+    async def run(self) -> None:
+        """Stay connected until cancelled."""
+        backoff = Backoff(first=0.25, limit=10)
+        while True:
+            began = time.monotonic()
+            try:
+                await self._serve()
+                error = "the connection was lost"
+                if time.monotonic() - began > _STEADY_SECONDS:
+                    backoff.reset()
+            except DIAL_ERRORS as failure:
+                error = why_not_dialled(failure)
+                if isinstance(failure, InvalidStatus) and failure.response.status_code == HTTPStatus.UNAUTHORIZED:
+                    self.outsider, error = True, f"it has no member {self._member} with our hub.password"
+            except (RejectedError, UnavailableError, StorageError) as failure:
+                error = f"the greeting failed: {failure}"
+            if error != self.error:
+                log.warning("the hub is not connected", why=error)
+            self.error = error
+            await backoff.wait()
+
+    async def _serve(self) -> None:
+        password = self._settings.password.get_secret_value()
+        connection = await dial(self._settings.url, self._member, password, self._tls, timeout=10)
+        answer = partial(self.handlers.answer, "hub")
+        peer = Peer(connection, Version.V16, answer, call_timeout=CALL_TIMEOUT, pipelined=True)
+        async with Tasks() as tasks:
+            reading = tasks.spawn(peer.run(), name="hub link")
+            try:
+                self.secret = (await ask(peer, self._hello)).secret
+                self._peer, self.since, self.error, self.outsider = peer, now(), None, False
+                log.info("the hub is connected", url=self._settings.url, mode=self._hello.mode)
+                for step in self.on_connect:
+                    await step()
+                await reading
+            finally:
+                if self._peer:
+                    self._peer, self.since, self.error = None, now(), "the connection is closing"
+                await peer.close()
