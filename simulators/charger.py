@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, Literal, Self, TypeVar
 
 from simulators.errors import SimulatorError
@@ -110,9 +110,13 @@ class Charger:
         """
         return await self._station.power.fast_forward(self._station.evse(evse), kwh, minutes, soc, timeout)
 
+    def skip(self, idle: timedelta) -> None:
+        """Move a backdated clock on, but not past the present."""
+        self._station.clock.catch_up(max(0, idle.total_seconds()))
+
     async def stop(self, *, evse: int = 1) -> None:
-        """Press the stop button. The car stays plugged in."""
-        self._station.sessions.end(self._station.evse(evse), "Local")
+        """Press the stop button, which also withdraws a token that waits for its car. The car stays plugged in."""
+        self._station.sessions.press_stop(self._station.evse(evse))
         await self._station.backlog.settle()
 
     async def unplug(self, *, evse: int = 1) -> None:
@@ -186,6 +190,11 @@ class Charger:
     def online(self) -> bool:
         """Whether it is connected and accepted."""
         return self._station.uplink.ready
+
+    @property
+    def time(self) -> datetime:
+        """The time that its messages carry now."""
+        return self._station.clock.shown()
 
     @property
     def registration(self) -> str | None:

@@ -74,6 +74,8 @@ def parse(script: str) -> list[tuple[int, Step]]:
             steps += [(number, step) for step in parse_line(line)]
         except SimulatorError as error:
             raise SimulatorError(f"line {number}: {error}") from None
+    if not steps:
+        raise SimulatorError("the script has no commands: give `wait` for a charger that only stays connected")
     return steps
 
 

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from simulators.cli import charger, josev, load
+from simulators.cli import charger, demo, josev, load
 from simulators.errors import SimulatorError
 from simulators.station.journal import printable
 
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (charger.charger, josev.josev, load.load):
+for command in (demo.demo, demo.hub, charger.charger, josev.josev, load.load):
     app.command()(command)
 
 

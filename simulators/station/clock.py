@@ -32,9 +32,12 @@ class Clock:
         """The time by which it judges expiries and schedules. Backdating changes only what is reported."""
         return datetime.now(UTC) + self._correction + self._faults.clock_offset
 
+    def shown(self) -> datetime:
+        return self.now() - self._behind
+
     def stamp(self) -> str:
         """The time for a message. No two are alike, or fast charging would look like retransmission."""
-        at = self.now() - self._behind
+        at = self.shown()
         if timedelta(0) <= self._stamped + _TICK - at < _TOLERATED_DRIFT:
             at = self._stamped + _TICK
         self._stamped = at

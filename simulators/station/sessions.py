@@ -184,6 +184,11 @@ class Sessions:
             self.watcher(evse, transaction.grant, False)
         station.refresh()
 
+    def press_stop(self, evse: Evse) -> None:
+        evse.grant = None
+        self.end(evse, "Local")
+        self._station.refresh()
+
     def unplug(self, evse: Evse) -> None:
         if evse.car is None:
             raise SimulatorError(f"EVSE {evse.id} has no car")

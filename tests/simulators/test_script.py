@@ -84,3 +84,8 @@ async def test_the_prompt_survives_mistakes_and_shows_the_qr_code(central):
         os.close(ours)
         os.close(theirs)
     assert process.returncode == 0 and b"https://pay.example/" in screen
+
+
+def test_an_empty_script_is_an_error():
+    with pytest.raises(SimulatorError, match="no commands"):
+        parse("# nothing\n")

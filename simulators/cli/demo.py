@@ -1,0 +1,76 @@
+"""`csms-sim demo` and `csms-sim hub`."""
+
+import asyncio
+import socket
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simulators.cli.common import run
+from simulators.demo.cast import CONTRACT, Cast, assemble
+from simulators.demo.hub import HubStory
+from simulators.demo.narrator import Narrator
+from simulators.demo.services import LOOPBACK, set_stage
+from simulators.demo.story import Story
+from simulators.demo.traffic import Traffic
+from simulators.errors import SimulatorError
+
+Keep = Annotated[
+    Path | None, typer.Option(metavar="FOLDER", help="Keep the settings, databases and logs in this new folder.")
+]
+_USUAL_PORTS = 9000, 8080
+
+
+def demo(
+    once: Annotated[bool, typer.Option("--once", help="Use free ports, and exit after the story.")] = False,
+    listen: Annotated[str, typer.Option(help="The IPv4 address on which real chargers can connect.")] = "0.0.0.0",
+    keep: Keep = None,
+) -> None:
+    """Two operators and two eMSPs play out Autocharge, roaming and web payment. Every step is checked."""
+
+    async def play() -> bool:
+        narrator = Narrator()
+        narrator.say("Starting two operators (csms), two eMSPs (csms-emsp) and their chargers.")
+        async with set_stage(keep) as stage:
+            cast = await (assemble(stage, LOOPBACK, (0, 0)) if once else assemble(stage, listen, _USUAL_PORTS))
+            await Story(stage, cast, narrator).tell()
+            narrator.say("\nEvery step held.")
+            if not once:
+                await _stay_up(cast, narrator, listen)
+        return True
+
+    if not run(play()) and once:
+        raise SimulatorError("the story was interrupted")
+
+
+def hub(keep: Keep = None) -> None:
+    """A hub and five operators play out the five scenarios of roaming without OCPI. Every step is checked."""
+
+    async def play() -> bool:
+        async with set_stage(keep) as stage:
+            await HubStory(stage, Narrator()).tell()
+        return True
+
+    if not run(play()):
+        raise SimulatorError("the story was interrupted")
+
+
+async def _stay_up(cast: Cast, narrator: Narrator, listen: str) -> None:
+    one, service = cast.one, cast.one.service
+    narrator.say(f"Giving {one.name} six more chargers and a week of history.")
+    traffic = Traffic(one, [cast.home, cast.rival])
+    await traffic.set_up()
+    password = (await asyncio.to_thread((service.folder / "data" / "console-password").read_text)).strip()
+    driver = (await cast.home.api("GET", f"/contracts/{CONTRACT}"))["link"]
+    host = socket.gethostname() if listen == "0.0.0.0" else listen
+    narrator.say(f"""
+{one.name} stays up until Ctrl-C.
+
+  Console         {service.url}  (sign in as admin, with the password {password})
+  A real charger  ws://{host}:{one.ocpp_port}/ITS-ID  (it waits under Stations until you admit it)
+  A simulated one csms-sim charger {one.url} --id MINE
+  API             {service.url}/api/v1  (Authorization: Bearer {service.api_key})
+  Command line    csms sessions list --config {service.config}
+  Driver's page   {driver}""")
+    await traffic.keep_coming()
