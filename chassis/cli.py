@@ -1,6 +1,7 @@
 """What the commands share: how they end, their common options, and their output."""
 
 import contextlib
+import io
 import json
 import re
 import sys
@@ -40,8 +41,13 @@ def create_cli(summary: str) -> typer.Typer:
 
 def run_cli(app: typer.Typer, args: Sequence[str] | None = None) -> None:
     """Run the command and exit. A UserError is printed with no traceback, and gives status 1."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not end a list half-way.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(args)
+    except UnicodeEncodeError:
+        sys.exit(f"error: an argument is not text in this terminal's encoding, {sys.getfilesystemencoding()}")
     except UserError as error:
         for line in str(error).split("\n"):
             print(f"error: {_CONTROL.sub('?', mask(line))}", file=sys.stderr)

@@ -104,7 +104,9 @@ def _files(folder: Path, database: Collection[Path]) -> Iterator[tuple[str, Path
     for parent, folders, names in os.walk(folder, followlinks=True, onerror=_unreadable):
         seen.add(Path(parent).resolve())
         folders[:] = [f for f in folders if not f.startswith((".", "lost+")) and Path(parent, f).resolve() not in seen]
-        for path in (Path(parent, name) for name in names if not name.startswith(".")):
+        for path in (
+            Path(parent, name) for name in names if not name.startswith(".") and not name.endswith(".db.lock")
+        ):
             if path.is_file() and path.absolute() not in database:
                 with contextlib.suppress(FileNotFoundError), path.open("rb") as file:
                     if file.read(len(MAGIC)) != MAGIC:
