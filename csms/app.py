@@ -12,6 +12,7 @@ from chassis import logs, service, web
 from chassis.settings import Address
 from csms import api, cluster, operations, security
 from csms.assembly import assemble
+from csms.control import feature as control
 from csms.gateway import repair
 from csms.partners import hub, ocpi
 from csms.services import Services
@@ -64,6 +65,7 @@ async def _install_features(services: Services) -> None:
     """Lowest layer first. A feature that builds on another is handed what that one's `install` returned."""
     await api.install(services)
     await cluster.install(services)
+    control.install(services)
     await security.install(services)
     partners = await ocpi.install(services)
     await hub.install(services)

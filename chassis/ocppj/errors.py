@@ -72,4 +72,8 @@ class QueueFullError(CallTimeoutError):
 
 
 class DisconnectedError(ConnectionError):
-    """The connection closed before the answer came."""
+    """There is no connection."""
+
+
+class HungUpError(DisconnectedError):
+    """The call was sent, and the connection closed before the answer came."""

@@ -22,6 +22,7 @@ from chassis.ocppj.errors import (
     CallTimeoutError,
     DisconnectedError,
     Fault,
+    HungUpError,
     InvalidPayloadError,
     QueueFullError,
     RemoteError,
@@ -261,7 +262,7 @@ class Peer:
         self._answers[id] = waiting = self._socket.loop.create_future()
         answer: Result | Error | None = None
         try:
-            if self._write(data):
+            if sent := self._write(data):
                 async with asyncio.timeout(timeout):
                     if self._socket.paused:
                         await self._drain()
@@ -271,7 +272,7 @@ class Peer:
         finally:
             del self._answers[id]
         if answer is None:
-            raise DisconnectedError(f"The connection closed before {action} was answered")
+            raise (HungUpError if sent else DisconnectedError)(f"The connection closed before {action} was answered")
         return answer
 
     def _write(self, data: bytes) -> bool:

@@ -33,7 +33,7 @@ def create_app(title: str, **options: Any) -> FastAPI:
     """Return an application with our errors and limits. It has no open routes: serve `app.openapi()` where it fits."""
     options = {"openapi_url": None, "docs_url": None, "redoc_url": None} | options
     app = _App(title=title, **options)
-    app.state.body_limits = {"": MAX_BODY_BYTES}
+    app.state.body_limits = {"": (MAX_BODY_BYTES, False)}
     app.add_middleware(Guard, body_limits=app.state.body_limits)
     answer_errors(app)
     return app

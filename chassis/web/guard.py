@@ -29,15 +29,18 @@ _HEADERS = {
 log = structlog.get_logger()
 
 
-def allow_body(app: FastAPI, path_prefix: str, max_bytes: int) -> None:
-    """Set another limit on bodies under a path. The longest prefix that fits a request counts."""
-    app.state.body_limits[path_prefix] = max_bytes
+def allow_body(app: FastAPI, path_prefix: str, max_bytes: int, *, raw: bool = False) -> None:
+    """Set another limit on bodies under a path. The longest prefix that fits a request counts.
+
+    A `raw` body is a file, whatever type it claims to be, and is not checked as JSON or a form.
+    """
+    app.state.body_limits[path_prefix] = max_bytes, raw
 
 
 class Guard:
     """ASGI middleware. A route that sets one of the security headers itself keeps its own."""
 
-    def __init__(self, app: ASGIApp, body_limits: dict[str, int]) -> None:
+    def __init__(self, app: ASGIApp, body_limits: dict[str, tuple[int, bool]]) -> None:
         self._app = app
         self._body_limits = body_limits
 
@@ -57,7 +60,7 @@ class Guard:
             await send(message)
 
         prefix = max((prefix for prefix in self._body_limits if scope["path"].startswith(prefix)), key=len)
-        body = _Body(receive, Headers(scope=scope), self._body_limits[prefix])
+        body = _Body(receive, Headers(scope=scope), *self._body_limits[prefix])
         try:
             _check_url(scope)
             await self._app(scope, body.receive, send_with_headers)
@@ -93,12 +96,12 @@ def _check_encoded(text: bytes, what: str) -> None:
 class _Body:
     """Checks a body as the route reads it, so that the route can refuse a caller first, or reword the error."""
 
-    def __init__(self, receive: Receive, headers: Headers, limit: int) -> None:
+    def __init__(self, receive: Receive, headers: Headers, limit: int, raw: bool) -> None:
         self._receive = receive
         self._limit = limit
         length = headers.get("content-length", "")
         self._declared = int(length) if re.fullmatch(r"[0-9]{1,20}", length) else 0
-        self._media_type = headers.get("content-type", "").partition(";")[0].strip().lower()
+        self._media_type = "" if raw else headers.get("content-type", "").partition(";")[0].strip().lower()
         self._size = 0
         self._complete = False
 

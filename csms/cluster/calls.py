@@ -2,7 +2,16 @@
 
 from typing import Any
 
-from chassis.ocppj import CallError, CallTimeoutError, DisconnectedError, Fault, InvalidPayloadError, Payload, RemoteError
+from chassis.ocppj import (
+    CallError,
+    CallTimeoutError,
+    DisconnectedError,
+    Fault,
+    HungUpError,
+    InvalidPayloadError,
+    Payload,
+    RemoteError,
+)
 from csms.cluster.bus import Bus, TooLargeError, UnreachableError
 from csms.services import Services
 
@@ -38,7 +47,7 @@ class Calls:
                 raise (InvalidPayloadError if kind == "invalid" else CallError)(Fault(rest[0]), rest[1])
             case "remote":
                 raise RemoteError(*rest)
-        raise (CallTimeoutError if kind == "timeout" else DisconnectedError)(*rest)
+        raise {"timeout": CallTimeoutError, "hung up": HungUpError}.get(kind, DisconnectedError)(*rest)
 
     async def _serve(self, request: list[Any]) -> tuple[Any, ...]:
         station_id, action, payload, timeout = request
@@ -53,4 +62,4 @@ class Calls:
         except CallTimeoutError as error:
             return "timeout", str(error)
         except DisconnectedError as error:
-            return "offline", str(error)
+            return "hung up" if isinstance(error, HungUpError) else "offline", str(error)

@@ -15,6 +15,7 @@ from csms.control.values import (
     Pem,
     Profile,
     Purpose,
+    SessionId,
     SettingName,
     SettingValue,
     Time,
@@ -53,7 +54,7 @@ class Stop(Command):
     """Stop a session."""
 
     name = "stop"
-    session: Id
+    session: SessionId
 
 
 class Reset(Command):
@@ -143,7 +144,7 @@ class SendLocalList(Command):
     tokens: tuple[Uid, ...] | None = Field(
         None, max_length=MAX_LIST, description="Unset: all our cards that may charge there. Empty: clear the list"
     )
-    merge: bool = Field(False, description="Change only these entries, in place of the whole list")
+    merge: bool = Field(False, description="Add these to the cards that are on the list")
 
 
 class GetLocalListVersion(Command):
@@ -164,7 +165,7 @@ class SetProfile(Command):
     name = "set-profile"
     profile: Profile
     evse: Evse | None = Field(None, description="For a default profile. Unset: every EVSE")
-    session: Id | None = Field(None, description="For a session's profile")
+    session: SessionId | None = Field(None, description="For a session's profile")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -269,7 +270,7 @@ class SetMessage(Command):
     state: Literal["idle", "charging", "faulted", "unavailable"] | None = Field(None, description="Only in this state")
     starts_at: Time | None = None
     ends_at: Time | None = None
-    session: Id | None = Field(None, description="Only during this session")
+    session: SessionId | None = Field(None, description="Only during this session")
 
 
 class ClearMessage(Command):

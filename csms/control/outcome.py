@@ -24,7 +24,8 @@ class Outcome(BaseModel):
     status: str = Field(description="As the station gave it. Of several answers, the worst")
     command: int = Field(0, description="The command's id in the station's history")
     reason: str | None = Field(None, description="What the station said besides")
-    session: str | None = Field(None, description="The session that a start led to, if it came within `wait`")
+    session: int | None = Field(None, description="The session that a start led to, if it came within `wait`")
+    start: int | None = Field(None, description="The id of a remote start")
     reservation: int | None = None
     values: dict[str, str | None] | None = Field(None, description="Settings that were read")
     results: dict[str, str] | None = Field(None, description="The status of each setting")

@@ -28,6 +28,7 @@ def _as_text(value: object) -> object:
 
 Number = Annotated[int, Field(ge=0, le=MAX_NUMBER)]
 Evse = Annotated[int, Field(ge=1, le=MAX_NUMBER)]
+SessionId = Annotated[int, Field(ge=1, lt=2**63)]
 Time = Annotated[AwareDatetime, AfterValidator(_in_utc)]
 Uid = Annotated[str, Field(min_length=1, max_length=255)]
 Id = Annotated[str, Field(min_length=1, max_length=64)]

@@ -6,6 +6,7 @@ from chassis.settings import HttpSettings, LogSettings, OperatorSettings, Sectio
 from chassis.webhooks import WebhookSettings
 from csms.settings.autocharge import AutochargeSettings
 from csms.settings.cluster import ClusterSettings
+from csms.settings.control import ControlSettings
 from csms.settings.hub import HubSettings
 from csms.settings.ledger import LedgerSettings
 from csms.settings.ocpi import EmspSettings, OcpiSettings
@@ -25,6 +26,7 @@ class Settings(Section):
     security: SecuritySettings = SecuritySettings()
     sharing: SharingSettings = SharingSettings()
     autocharge: AutochargeSettings = AutochargeSettings()
+    control: ControlSettings = ControlSettings()
     ledger: LedgerSettings = LedgerSettings()
     ocpi: OcpiSettings = OcpiSettings()
     emsp: tuple[EmspSettings, ...] = ()

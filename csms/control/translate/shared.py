@@ -53,7 +53,7 @@ def without_none(value: Any) -> Any:
 
 
 def time(at: datetime | None) -> str | None:
-    return at and at.strftime("%Y-%m-%dT%H:%M:%SZ")
+    return at.strftime("%Y-%m-%dT%H:%M:%SZ") if at else None
 
 
 def number(value: Decimal | None) -> int | float | None:

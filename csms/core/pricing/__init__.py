@@ -5,7 +5,7 @@ from csms.core.pricing.cdr import price_cdr
 from csms.core.pricing.fields import TariffError
 from csms.core.pricing.parsing import parse_tariff
 from csms.core.pricing.readings import Point, State
-from csms.core.pricing.session import RunningCost, price_expired_reservation, price_session
+from csms.core.pricing.session import RunningCost, price_session, price_unused_reservation
 from csms.core.pricing.tariff import Tariff
 from csms.core.pricing.wording import describe
 
@@ -22,6 +22,6 @@ __all__ = [
     "describe",
     "parse_tariff",
     "price_cdr",
-    "price_expired_reservation",
     "price_session",
+    "price_unused_reservation",
 ]

@@ -25,9 +25,12 @@ def price_session(
     return _bill(tariff, zone, stretches[-1].end, reserved, _periods(tariff, Phase.SESSION, zone, stretches))
 
 
-def price_expired_reservation(tariff: Tariff, start: datetime, end: datetime, zone: ZoneInfo) -> Bill:
-    """Price a reservation that no session followed."""
-    return _bill(tariff, zone, to_seconds(end), _reservation(tariff, Phase.EXPIRED_RESERVATION, zone, start, end))
+def price_unused_reservation(
+    tariff: Tariff, start: datetime, end: datetime, zone: ZoneInfo, *, expired: bool = True
+) -> Bill:
+    """Price a reservation that no session followed: one that expired, or else was cancelled."""
+    phase = Phase.EXPIRED_RESERVATION if expired else Phase.RESERVATION
+    return _bill(tariff, zone, to_seconds(end), _reservation(tariff, phase, zone, start, end))
 
 
 class RunningCost:
@@ -50,8 +53,13 @@ class RunningCost:
     @property
     def total(self) -> Price:
         """The cost so far, with steps, minimum and maximum applied."""
+        return self.total_at(None)
+
+    def total_at(self, point: Point | None) -> Price:
+        """Return what the total would be after one more point, without taking it."""
         readings, splitter, tally = copy.copy(self._readings), copy.copy(self._splitter), self._tally.fork()
-        closed = [period for stretch in readings.finish() for period in splitter.add(stretch)]
+        stretches = [*(readings.add(point) if point else ()), *readings.finish()]
+        closed = [period for stretch in stretches for period in splitter.add(stretch)]
         for period in closed + splitter.finish():
             tally.add(period, readings.start)
         return add_up(tally.lines())

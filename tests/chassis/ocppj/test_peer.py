@@ -15,6 +15,7 @@ from chassis.ocppj import (
     CallTimeoutError,
     DisconnectedError,
     Fault,
+    HungUpError,
     InvalidPayloadError,
     Peer,
     QueueFullError,
@@ -67,7 +68,9 @@ async def link():
             server = await stack.enter_async_context(serve(accept, "127.0.0.1", 0, compression=None))
             socket = await connect(f"ws://127.0.0.1:{server.sockets[0].getsockname()[1]}", proxy=None)
             stack.callback(socket.transport.abort)
-            return Link(*await accepted, socket)
+            peer, running = await accepted
+            stack.callback(running.cancel)
+            return Link(peer, running, socket)
 
         yield open_link
 
@@ -113,7 +116,8 @@ async def test_a_slow_handler_holds_up_nothing_and_outlives_the_socket(link):
     calls = [asyncio.create_task(link.peer.call("A", {})) for _ in range(3)]
     await link.receive()
     link.socket.transport.abort()
-    assert {type(error) for error in await asyncio.gather(*calls, return_exceptions=True)} == {DisconnectedError}
+    errors = await asyncio.gather(*calls, return_exceptions=True)
+    assert [type(error) for error in errors] == [HungUpError, DisconnectedError, DisconnectedError]
     assert not link.running.done()
     release.set()
     await link.running

@@ -17,8 +17,8 @@ from csms.core.pricing import (
     describe,
     parse_tariff,
     price_cdr,
-    price_expired_reservation,
     price_session,
+    price_unused_reservation,
 )
 from tests.support.tariffs import START, element, tariff
 
@@ -98,7 +98,7 @@ def test_session_cdr_and_running_cost_agree(batch):
         assert repriced(bill, offer, zone).to_json() == bill.to_json(), seed
         assert abs(sum(period.kwh for period in bill.periods) * 1000 - points[-1].energy_wh) <= Decimal("0.05"), seed
         assert all(one.start <= two.start and one.kwh >= 0 for one, two in pairwise(bill.periods)), seed
-        expired = price_expired_reservation(offer, start, points[-1].at, zone)
+        expired = price_unused_reservation(offer, start, points[-1].at, zone)
         assert repriced(expired, offer, zone).to_json() == expired.to_json(), seed
         assert parse_tariff(offer.to_json()) == offer, seed
         assert all("EUR" in line for line in describe(offer)), seed

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from csms.core.pricing import Point, RunningCost, State, parse_tariff, price_expired_reservation, price_session
+from csms.core.pricing import Point, RunningCost, State, parse_tariff, price_session, price_unused_reservation
 from csms.core.pricing.periods import MAX_CLOCK_CUTS
 from tests.support.tariffs import START, at, element, tariff
 
@@ -192,7 +192,7 @@ def test_a_used_reservation_has_its_own_fee_step_and_clock():
 
 def test_an_expired_reservation_pays_neither_the_sessions_fee_nor_its_minimum():
     offer = parse_tariff(tariff(*RESERVABLE, min_price={"excl_vat": 50}))
-    assert totals(price_expired_reservation(offer, at(0), at(30), BERLIN))[0] == 7 + 3
+    assert totals(price_unused_reservation(offer, at(0), at(30), BERLIN))[0] == 7 + 3
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Firmware that stations download from us, and logs that they upload."""

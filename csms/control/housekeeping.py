@@ -1,0 +1,57 @@
+"""Forgets what is old, and what belonged to a station that was removed."""
+
+from datetime import timedelta
+
+from sqlalchemy import ColumnElement, Table, func, select
+
+from chassis.clock import now
+from chassis.database import Database, Tx
+from csms.control import tables
+from csms.control.files.store import Files
+from csms.control.reservations import Reservations, Status
+from csms.core.events import StationChanged
+from csms.services import Services
+
+MAX_REPORTS_OF_A_KIND = 5000
+_BATCH = 2000
+
+
+async def forget_old(services: Services) -> None:
+    db, before = services.db, now() - timedelta(days=services.settings.control.keep_days)
+    await _delete(db, tables.commands, tables.commands.c.at < before)
+    await _delete(db, tables.reservations, tables.reservations.c.ended_at < before)
+    await _delete(db, tables.reports, tables.reports.c.at < before)
+    c = tables.reports.c
+    crowded = select(c.station_id, c.kind).group_by(c.station_id, c.kind).having(func.count() > MAX_REPORTS_OF_A_KIND)
+    for row in await db.all(crowded):
+        alike = c.station_id == row.station_id, c.kind == row.kind
+        newest = select(c.id).where(*alike).order_by(c.id.desc()).offset(MAX_REPORTS_OF_A_KIND).limit(1)
+        if last := await db.scalar(newest):
+            await _delete(db, tables.reports, *alike, c.id <= last)
+    await Files(db).forget_old(before)
+
+
+async def forget_station(services: Services, tx: Tx, event: StationChanged) -> None:
+    if event.after is not None:
+        return
+    c = tables.reservations.c
+    for row in await tx.all(select(c.id).where(c.station_id == event.id, c.ended_at.is_(None))):
+        await Reservations(services).end(tx, event.id, row.id, Status.REMOVED)
+    for table in (
+        tables.commands,
+        tables.reports,
+        tables.settings,
+        tables.profiles,
+        tables.local_lists,
+        tables.errands,
+    ):
+        await tx.execute(table.delete().where(table.c.station_id == event.id))
+    for row in await tx.all(select(tables.files.c.id).where(tables.files.c.station_id == event.id)):
+        await Files(services.db).delete(tx, row.id)
+
+
+async def _delete(db: Database, table: Table, *which: ColumnElement[bool]) -> None:
+    """In batches, so that no charger's message waits long behind it."""
+    some = table.delete().where(table.c.id.in_(select(table.c.id).where(*which).limit(_BATCH)))
+    while await db.write(lambda tx: tx.execute(some)) == _BATCH:
+        pass
