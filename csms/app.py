@@ -10,7 +10,7 @@ import structlog
 
 from chassis import logs, service, web
 from chassis.settings import Address
-from csms import api, cluster, operations, security
+from csms import api, cluster, operations, payments, security
 from csms.assembly import assemble
 from csms.control import feature as control
 from csms.gateway import repair
@@ -69,6 +69,7 @@ async def _install_features(services: Services) -> None:
     await security.install(services)
     partners = await ocpi.install(services)
     await hub.install(services)
+    await payments.install(services)
     operations.install(services, partners)
 
 

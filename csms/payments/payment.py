@@ -49,12 +49,12 @@ class Reason(StrEnum):
     CANCELLED = "cancelled"
     NOT_PAID = "not_paid"
     TAKEN = "taken"
-    PRICE_CHANGED = "price_changed"
     WRONG_AMOUNT = "wrong_amount"
     REFUSED = "refused"
     NOT_STARTED = "not_started"
     NOTHING_DUE = "nothing_due"
     TOO_SMALL = "too_small"
+    RESERVE_TOO_SMALL = "reserve_too_small"
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,6 +120,11 @@ def reserved(
         return payment
     payment = replace(payment, reservation=reservation, reserved_at=at)
     return release(payment, obstacle) if obstacle else replace(payment, state=State.STARTING, due_at=at + wait)
+
+
+def unpaid(payment: Payment) -> Payment:
+    """The checkout has closed with no reserve."""
+    return release(payment, Reason.NOT_PAID) if payment.state is State.PAYING else payment
 
 
 def give_up(payment: Payment, reason: Reason, at: datetime) -> Payment:

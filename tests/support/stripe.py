@@ -8,6 +8,8 @@ import time
 
 from aiohttp import web
 
+from tests.support.servers import until
+
 SECRET_KEY = "sk_test_standin"
 WEBHOOK_SECRET = "whsec_standin"
 
@@ -38,6 +40,7 @@ class Stripe:
         self.changes = []  # (name, the object's id) of each call that took effect
         self.down = set()  # calls, by name, that are answered 503 before they take effect
         self.mute = set()  # calls that take effect, but whose answer is lost
+        self.stalled = set()  # calls that take effect, but are not answered while they are listed here
         self.failures = []
 
     @property
@@ -173,6 +176,7 @@ class Stripe:
                         self.keys[key] = ((request.path, form), text)
             except RefusalError as refusal:
                 return web.json_response(refusal.body, status=refusal.status)
+            await until(lambda: name not in self.stalled, seconds=100)
             if name in self.mute:
                 self.failures.append(name)
                 request.transport.abort()

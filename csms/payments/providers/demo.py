@@ -10,10 +10,12 @@ from chassis.database import Database
 from csms.payments.providers.provider import Checkout, ForgedError, Order, Reservation, Unpaid
 from csms.payments.tables import demo_checkouts
 
+PAGE = "demo"
+"""Its page, under the payment's own."""
+
 
 class DemoProvider:
     name = "demo"
-    moves_money = False
 
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -21,7 +23,7 @@ class DemoProvider:
     async def open_checkout(self, order: Order) -> Checkout:
         row = {"id": order.payment, "amount": order.amount, "currency": order.currency, "status": "open"}
         await self._db.write(lambda tx: tx.insert_new(demo_checkouts, row))
-        return Checkout(order.payment, "demo")
+        return Checkout(order.payment, PAGE)
 
     async def approve(self, checkout: str) -> None:
         """Do what a visitor's card would."""

@@ -62,7 +62,6 @@ class Unpaid(Enum):
 
 class Provider(Protocol):
     name: str
-    moves_money: bool
 
     async def open_checkout(self, order: Order) -> Checkout: ...
 

@@ -38,7 +38,6 @@ class StripeProvider:
     """Stripe forgets an idempotency key after a day, so each change first looks whether it was already made."""
 
     name = "stripe"
-    moves_money = True
 
     def __init__(self, settings: StripeSettings) -> None:
         # Telemetry reads and writes a file in the middle of a request.

@@ -1,0 +1,87 @@
+"""What a payment needs from its station: a start, a stop, and the certainty that nothing started."""
+
+import contextlib
+from dataclasses import replace
+from datetime import timedelta
+
+from sqlalchemy import func, select
+
+from chassis.clock import now
+from chassis.outbox import Message, RetryError
+from csms.control import commands
+from csms.control.outcome import InvalidCommandError, NoAnswerError, OfflineError, StationError
+from csms.control.sender import Sender
+from csms.payments import payment as rules
+from csms.payments.payment import Payment, Reason, State
+from csms.payments.register import BY, Register, payer_of
+from csms.services import Services
+from csms.store.tables import connections
+
+# How long a station that has come back gets to deliver what it queued.
+CATCH_UP_SECONDS = 60
+
+
+class Errands:
+    def __init__(self, services: Services, register: Register) -> None:
+        self._services, self._register, self._sender = services, register, Sender(services)
+        self._catch_up = timedelta(seconds=min(CATCH_UP_SECONDS, services.settings.payments.start_timeout))
+
+    async def deliver(self, message: Message) -> None:
+        if payment := await self._register.get(message.body):
+            try:
+                await {"start": self._start, "check": self._check, "stop": self._stop}[message.kind](payment)
+            except (OfflineError, NoAnswerError) as error:
+                raise RetryError(str(error)) from error
+
+    async def _start(self, payment: Payment) -> None:
+        if payment.state is not State.STARTING or (payment.due_at and now() >= payment.due_at):
+            return
+        await self._require_online(payment)
+        first = not payment.start_sent
+        payment = await self._note_sent(payment, True)
+        if payment.state is not State.STARTING:
+            return
+        start = commands.Start(token=payment.token, evse=payment.evse)
+        try:
+            accepted = (await self._sender.send(payment.station_id, start, by=BY, payer=payer_of(payment))).accepted
+        except OfflineError:
+            await self._note_sent(payment, not first)
+            raise
+        except (StationError, InvalidCommandError):
+            accepted = False
+        # A station refuses a second start while it is busy with the first, so only a first refusal means no.
+        if first and not accepted:
+            await self._register.change(payment, lambda it: rules.give_up(it, Reason.REFUSED, now()))
+
+    async def _note_sent(self, payment: Payment, sent: bool) -> Payment:
+        return await self._register.change(
+            payment, lambda it: replace(it, start_sent=sent) if it.state is State.STARTING else it
+        )
+
+    async def _check(self, payment: Payment) -> None:
+        if payment.state is not State.CHECKING:
+            return
+        await self._require_online(payment)
+        # A dead link looks alive for a while. Any answer shows that this one is not dead.
+        with contextlib.suppress(StationError):
+            await self._sender.send(payment.station_id, commands.Trigger(message="heartbeat"), by=BY)
+        latest = select(func.max(connections.c.opened_at)).where(connections.c.station_id == payment.station_id)
+        connected_at = await self._services.db.scalar(latest)
+        if connected_at and connected_at > max(payment.reserved_at or payment.created_at, now() - self._catch_up):
+            raise RetryError("the station has only just come back, and may have a start to report")
+        await self._register.change(payment, rules.nothing_started)
+
+    async def _stop(self, payment: Payment) -> None:
+        session = await self._services.sessions.get(payment.session_id or 0)
+        if session is None or not (session.present and (session.active or session.closing)):
+            return
+        await self._require_online(payment)
+        outcome = await self._sender.send(payment.station_id, commands.Stop(session=session.id), by=BY)
+        if not outcome.accepted and session.active:
+            raise RetryError(f"the station answered the stop with {outcome.status}")
+
+    async def _require_online(self, payment: Payment) -> None:
+        """Keep the station's history of commands free of tries that cannot succeed."""
+        station = await self._services.stations.get(payment.station_id)
+        if not (station and station.online):
+            raise RetryError("the station is offline")

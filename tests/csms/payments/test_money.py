@@ -1,0 +1,234 @@
+"""Whole payments through the stand-in for Stripe, with simulated chargers."""
+
+import asyncio
+import json
+
+import pytest
+
+from simulators import Faults
+from tests.support.csms import PER_KWH, Csms
+from tests.support.servers import until
+from tests.support.visitor import (
+    EARLIER,
+    VERSIONS,
+    Visitor,
+    at_checkout,
+    call_back,
+    charging,
+    finished,
+    money,
+    paid,
+    qr_charger,
+    starts,
+    words,
+)
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+async def test_the_true_cost_is_captured_once_and_the_token_serves_once(shop, shared_stripe, version):
+    async with qr_charger(shop, version, backdate=EARLIER, faults=Faults(retransmit=True)) as charger:
+        visitor = await finished(shop, shared_stripe, charger)
+        payment = await visitor.reaches("paid")
+        assert (payment["captured"], money(shared_stripe, visitor)) == ("5.00", ("succeeded", 500))
+        session = await shop.session(charger)
+        assert (session["auth"]["method"], str(session["id"])) == ("web_payment", str(payment["session"]))
+        [start] = starts(charger)
+        if version != "1.6":
+            assert start["idToken"]["type"] == {"2.0.1": "Central", "2.1": "DirectPayment"}[version]
+        await charger.plug_in()
+        assert await charger.tap(session["auth"]["token"]) != "Accepted"
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+async def test_charging_stops_before_the_reserve_is_used_up(shop, shared_stripe, version):
+    async with qr_charger(shop, version, backdate=EARLIER) as charger:
+        visitor = await charging(shop, shared_stripe, charger, cost="3")
+        await charger.charge(20)
+        payment = await visitor.reaches("paid")
+        assert shared_stripe.intent(visitor.id)["amount"] == 300
+        assert 2.5 <= float(payment["cost"]) <= 3 and payment["shortfall"] == "0.00"
+
+
+@pytest.mark.parametrize(("limit", "low", "high"), [({"energy": "2"}, 1800, 2600), ({"minutes": "10"}, 1500, 4500)])
+async def test_the_visitors_other_limits_stop_the_charge(shop, shared_stripe, limit, low, high):
+    async with qr_charger(shop, "1.6", backdate=EARLIER) as charger:
+        visitor = await charging(shop, shared_stripe, charger, **limit)
+        await charger.charge(20)
+        await visitor.reaches("paid")
+        assert low <= (await shop.session(charger))["energy_wh"] <= high
+
+
+async def test_forged_and_repeated_callbacks_start_nothing_extra(shop, shared_stripe):
+    async with qr_charger(shop) as charger:
+        await charger.plug_in()
+        visitor = await at_checkout(shop, charger)
+        lie = shared_stripe.session(visitor.id) | {"status": "complete", "payment_status": "paid"}
+        assert await call_back(shop, lie, secret="whsec_guess") == 400
+        assert await call_back(shop, lie, age=3600) == 400
+        assert await call_back(shop, lie) == 204
+        await visitor.request("GET", f"{visitor.link}?paid=true")
+        assert (await visitor.payment())["state"] == "paying" and not starts(charger)
+
+        completed = shared_stripe.pay(visitor.id)
+        assert set(await asyncio.gather(*(call_back(shop, completed) for _ in range(5)))) == {204}
+        await visitor.reaches("charging")
+        await charger.charge(2)
+        await asyncio.gather(visitor.stop(), visitor.stop())
+        await visitor.reaches("paid")
+        assert await call_back(shop, completed) == 204
+        assert len(starts(charger)) == 1 and money(shared_stripe, visitor) == ("succeeded", 100)
+
+
+async def test_of_two_visitors_who_pay_at_once_one_charges_and_the_other_pays_nothing(shop, shared_stripe):
+    async with qr_charger(shop) as charger:
+        await charger.plug_in()
+        first = await at_checkout(shop, charger)
+        assert "Somebody else is paying" in words(await Visitor(shop).scan(charger.qr_url()))
+        second, slow = await at_checkout(shop, charger), await at_checkout(shop, charger)
+        both = [shared_stripe.pay(each.id) for each in (first, second)]
+        await asyncio.gather(*(call_back(shop, each) for each in both))
+        winner, loser = (second, first) if (await first.payment())["reason"] else (first, second)
+        await winner.reaches("charging")
+        for visitor in (loser, slow):
+            assert (await visitor.reaches("released"))["reason"] == "taken"
+        await loser.sees("Somebody else was first")
+        await loser.stop()
+        assert money(shared_stripe, loser) == ("canceled", 0) and shared_stripe.session(slow.id)["status"] == "expired"
+        assert len(starts(charger)) == 1 and not charger.received("RequestStopTransaction")
+
+
+@pytest.mark.parametrize("fault", ["unsupported", "unanswered"])
+async def test_a_notice_that_fails_does_not_stop_the_payment(tmp_path, shared_stripe, fault):
+    payments = {"provider": "stripe", "stripe": shared_stripe.settings}
+    async with (
+        Csms(tmp_path, payments=payments, ocpp={"call_timeout": 1}) as csms,
+        qr_charger(csms, "1.6", faults=Faults(**{fault: ["DataTransfer"]})) as charger,
+    ):
+        await charging(csms, shared_stripe, charger)
+        assert not charger.evse().held and charger.evse().transaction
+
+
+async def test_a_refused_start_releases_the_reserve(shop, shared_stripe):
+    async with qr_charger(shop, "1.6", faults=Faults(unsupported=["RemoteStartTransaction"])) as charger:
+        visitor = await paid(shop, shared_stripe, charger)
+        assert (await visitor.reaches("released"))["reason"] == "refused"
+        assert money(shared_stripe, visitor) == ("canceled", 0)
+        await visitor.sees("The reserved 50.00 EUR is released")
+
+
+async def test_cancelling_frees_the_evse_and_voids_the_token(shop, shared_stripe):
+    async with qr_charger(shop, "1.6") as charger:
+        visitor = await at_checkout(shop, charger)
+        await until(
+            lambda: (
+                len(charger.received("DataTransfer"))
+                and not any(task.get_name() == "web payment notice" for task in asyncio.all_tasks())
+            )
+        )
+        await visitor.stop()
+        await charger.until(lambda: not charger.evse().held)
+
+        visitor = await paid(shop, shared_stripe, charger)
+        await charger.until(lambda: starts(charger))
+        await visitor.stop()
+        await visitor.reaches("released")
+        await charger.plug_in()
+        await charger.until(lambda: not charger.evse().transaction)
+        assert money(shared_stripe, visitor) == ("canceled", 0)
+        assert all(each["auth"]["method"] == "none" for each in await shop.sessions(charger))
+
+
+async def test_the_agreed_price_holds_if_the_tariff_changes_before_the_start(shop, shared_stripe):
+    async with qr_charger(shop, backdate=EARLIER) as charger:
+        visitor = await at_checkout(shop, charger)
+        dearer = json.loads(json.dumps(PER_KWH).replace("0.40", "0.80"))
+        await shop.api("PUT", f"/tariffs/{(await shop.api('GET', f'/stations/{charger.id}'))['tariff_id']}", dearer)
+        await charger.plug_in()
+        await call_back(shop, shared_stripe.pay(visitor.id))
+        await visitor.reaches("charging")
+        await charger.charge(10)
+        await charger.unplug()
+        assert (await visitor.reaches("paid"))["captured"] == "5.00"
+
+
+@pytest.mark.parametrize(("kwh", "reason"), [(0, "nothing_due"), (0.2, "too_small")])
+async def test_next_to_nothing_is_not_captured(shop, shared_stripe, kwh, reason):
+    async with qr_charger(shop) as charger:
+        visitor = await charging(shop, shared_stripe, charger)
+        if kwh:
+            await charger.charge(kwh)
+        await charger.unplug()
+        assert (await visitor.reaches("released"))["reason"] == reason
+        assert money(shared_stripe, visitor) == ("canceled", 0)
+        await visitor.sees("You paid 0.00 EUR")
+
+
+async def test_free_charging_asks_for_no_card(shop, shared_stripe):
+    async with qr_charger(shop, tariff=json.loads(json.dumps(PER_KWH).replace("0.40", "0"))) as charger:
+        await charger.plug_in()
+        calls = len(shared_stripe.changes)
+        visitor = await at_checkout(shop, charger)
+        await visitor.reaches("charging")
+        await charger.charge(3)
+        await visitor.stop()
+        await visitor.sees("You paid 0.00 EUR")
+        assert len(shared_stripe.changes) == calls
+
+
+async def test_a_reservation_that_lapsed_is_shown_as_a_loss(shop, shared_stripe):
+    async with qr_charger(shop) as charger:
+        visitor = await charging(shop, shared_stripe, charger)
+        shared_stripe.intent(visitor.id)["status"] = "canceled"
+        await charger.charge(10)
+        await charger.unplug()
+        payment = await visitor.reaches("failed")
+        assert payment["shortfall"] == "5.00" and "lapsed" in payment["error"]
+        assert visitor.id in [each["id"] for each in await shop.items("/payments?state=failed")]
+
+
+async def refunds_settled(visitor):
+    async def settled():
+        payment = await visitor.payment()
+        return payment["refunds"] and all(each["status"] != "pending" for each in payment["refunds"]) and payment
+
+    return await until(settled, "the refunds to be sent")
+
+
+async def test_refunds_never_exceed_what_was_taken(shop, shared_stripe):
+    async with qr_charger(shop) as charger:
+        visitor = await finished(shop, shared_stripe, charger)
+    await visitor.reaches("paid")
+
+    async def refund(**body):
+        return (await shop.request("POST", f"/payments/{visitor.id}/refunds", body)).status_code
+
+    assert [await refund(amount=wrong) for wrong in ("5.01", "0.001", "0", "-1")] == [422] * 4
+    assert await asyncio.gather(*(refund(amount="1.50", key="click") for _ in range(3))) == [202] * 3
+    assert await refund(amount="1", key="click") == 409
+    assert sorted(await asyncio.gather(refund(), refund())) == [202, 409]
+    await refunds_settled(visitor)
+    sent = shared_stripe.refunds(shared_stripe.intent(visitor.id)["id"])
+    assert [each["amount"] for each in sent] == [150, 350]
+    await visitor.sees("5.00 EUR of the 5.00 EUR taken is refunded")
+
+    sent[1]["status"] = "failed"
+    assert [await call_back(shop, sent[1]) for _ in range(2)] == [204, 204]
+    payment = await visitor.payment()
+    assert (payment["refundable"], [each["status"] for each in payment["refunds"]]) == ("3.50", ["sent", "failed"])
+    assert payment["receipt_url"] == visitor.link
+
+
+async def test_a_correction_downwards_is_refunded_and_one_upwards_is_not_charged(shop, shared_stripe):
+    async with qr_charger(shop, backdate=EARLIER) as charger:
+        visitor = await finished(shop, shared_stripe, charger)
+    session = (await visitor.reaches("paid"))["session"]
+    await shop.api("POST", f"/sessions/{session}/correct", {"energy_wh": 12_000})
+    assert (await visitor.payment())["shortfall"] == "1.00"
+    await shop.api("POST", f"/sessions/{session}/correct", {"energy_wh": 6000})
+    assert (await refunds_settled(visitor))["refunded"] == "2.00"
+    await shop.api("POST", f"/sessions/{session}/waive", {})
+    await refunds_settled(visitor)
+    assert [each["amount"] for each in shared_stripe.refunds(shared_stripe.intent(visitor.id)["id"])] == [200, 300]
+    assert money(shared_stripe, visitor) == ("succeeded", 500)
