@@ -37,7 +37,7 @@ async def baseline(plan, server):
 
 async def measure(version):
     async with servers.csms() as csms:
-        plan = Plan((csms.ws,), CHARGERS, versions=(version,), interval=0, messages=MESSAGES, probe=False)
+        plan = Plan(urls=(csms.ws,), chargers=CHARGERS, versions=(version,), interval=0, messages=MESSAGES, probe=False)
         await servers.register(csms, plan)
         ours = await microseconds(plan, servers.Meter(csms.process.pid))
         if len(await csms.items("/cdrs?limit=1000")) != CHARGERS:
