@@ -7,6 +7,7 @@ from sqlalchemy import URL, Connection, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 
+from chassis.database import eager
 from chassis.errors import UserError
 
 LOCK_WAIT_MS = 2000  # short enough that a charger hears of a locked database before it gives up on the answer
@@ -55,7 +56,13 @@ def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:
     if not path.exists():
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         path.touch(mode=0o600)
-    engine = create_async_engine(url, **options)
+
+    async def connect() -> eager.EagerConnection:
+        connection = eager.connect(str(path))
+        await connection
+        return connection
+
+    engine = create_async_engine(url, async_creator=connect, **options)
 
     @event.listens_for(engine.sync_engine, "connect")
     def prepare(connection: Any, _: object) -> None:

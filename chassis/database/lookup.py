@@ -7,7 +7,8 @@ from typing import Generic, TypeVar
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
 
-MAX_KEYS = 500
+# Bounds how long turning the rows into values holds up the event loop.
+MAX_KEYS = 100
 
 
 class Lookup(Generic[K, V]):

@@ -15,8 +15,10 @@ from chassis.database.transaction import StorageError, Tx
 
 log = structlog.get_logger()
 
-# Bounds how long an urgent write can find the writer busy.
-MAX_UNITS = 64
+# These bound how long an urgent write can find the writer busy. They also pace a flood: its senders wait for their
+# answers, so the event loop gets one commit's worth of new messages at a time.
+MAX_UNITS = 8
+MAX_ITEMS = 200
 _CONTENTION = ("40001", "40P01")  # PostgreSQL chose this transaction to break a deadlock
 
 BatchWork = Callable[[Tx, list[Any]], Awaitable[Sequence[Any] | None]]
@@ -39,6 +41,12 @@ class _Unit:
                 waiter.set_exception(outcome)
             else:
                 waiter.set_result(None if outcome is None else outcome[index])
+
+    def take(self, count: int) -> "_Unit":
+        """Split off the first items."""
+        first = _Unit(self.work, self.items[:count], self.waiters[:count])
+        del self.items[:count], self.waiters[:count]
+        return first
 
     def halves(self) -> list["_Unit"]:
         middle = len(self.items) // 2
@@ -98,9 +106,8 @@ class Writer:
     async def _drain(self) -> None:
         try:
             while self._batches or self._units:
-                # Batches go first, so that a unit sees every item that was submitted before it.
-                group = [*self._batches.values(), *self._units[:MAX_UNITS]]
-                self._batches = {}
+                group = [*(batch.take(MAX_ITEMS) for batch in self._batches.values()), *self._units[:MAX_UNITS]]
+                self._batches = {work: batch for work, batch in self._batches.items() if batch.items}
                 del self._units[:MAX_UNITS]
                 await self._settle(group)
         finally:

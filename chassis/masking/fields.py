@@ -32,6 +32,12 @@ _URL_PARAMETER = re.compile(
 )
 
 
+# A message id that is a UUID, or too short or too long for an address, would otherwise send every frame to the search.
+_HARMLESS_HEAD = re.compile(
+    r'\[\d,\s?"(?:[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|\d{1,9}|\d{17,36}|[0-9a-f]{32})",'
+)
+
+
 def _field(names: str) -> re.Pattern[str]:
     """Match such a field and its value in JSON that may be broken, or escaped inside a string."""
     return re.compile(
@@ -60,7 +66,10 @@ def mask_payload(payload: Any) -> Any:
 
 def mask_frame(text: str) -> str:
     """Return a raw OCPP frame, sound or broken, without MACs, passwords and other secrets."""
-    if not may_hold_mac_or_secret(text):
+    head = _HARMLESS_HEAD.match(text)
+    if head and text[head.end() :] == "{}]":
+        return text
+    if not may_hold_mac_or_secret(text[head.end() :] if head else text):
         return text
     try:
         frame = orjson.loads(text)

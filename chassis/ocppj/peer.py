@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import inspect
 import uuid
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from contextvars import ContextVar
 from time import monotonic
 from typing import Any
@@ -65,6 +65,7 @@ class Peer:
         "_closed",
         "_counted_at",
         "_handler",
+        "_listening",
         "_max_in_flight",
         "_max_queued",
         "_rate",
@@ -105,7 +106,7 @@ class Peer:
         self._rate = rate or (20_000 if pipelined else 500)
         self._burst = self._allowance = burst or 10 * self._rate
         self._counted_at = monotonic()
-        self._closed = False
+        self._closed = self._listening = False
         # By the identity of the call: a station may reuse a message id while its first call is still being handled.
         self._tasks: dict[int, asyncio.Task[None]] = {}
         self._after: dict[int, list[Callable[[], object]]] = {}
@@ -120,7 +121,7 @@ class Peer:
             with contextlib.suppress(ConnectionClosed):
                 while not self._closed:
                     # In a call of its own, so that an idle peer does not keep its last frame, which may hold a MAC.
-                    if wait := self._receive(await self._socket.recv(decode=False)):
+                    if wait := self._receive(await self._next()):
                         await wait
             self._hang_up()
             if self._tasks:
@@ -129,6 +130,18 @@ class Peer:
             self._hang_up()
             for task in self._tasks.values():
                 task.cancel()
+
+    def offer(self, data: bytes) -> bool:
+        """Take a whole message straight from the socket's parser, which saves waking `run`, if nothing has to wait.
+
+        The caller must have no earlier message queued. On False it queues this one as usual.
+        """
+        roomy = len(self._tasks) < self._max_in_flight and self._allowance > 1 + len(data) / _BYTES_PER_FRAME
+        if not (self._listening and roomy):
+            return False
+        if wait := self._receive(data):
+            wait.close()
+        return True
 
     async def call(
         self, action: str, payload: Payload, *, timeout: float | None = None, check: Callable[[Any], Any] | None = None
@@ -180,7 +193,14 @@ class Peer:
         except TimeoutError:
             self._socket.transport.abort()
 
-    def _receive(self, data: bytes) -> Awaitable[None] | None:
+    async def _next(self) -> bytes:
+        self._listening = True
+        try:
+            return await self._socket.recv(decode=False)
+        finally:
+            self._listening = False
+
+    def _receive(self, data: bytes) -> Coroutine[Any, Any, None] | None:
         """Act on one frame. Returns what to wait for before reading the next, if anything."""
         if self._closed:
             return None

@@ -1,5 +1,6 @@
 """What the node that holds a station's connection knows of it without reading anything."""
 
+import asyncio
 from collections.abc import Iterable
 
 from csms.core.autocharge.sightings import Sightings
@@ -11,7 +12,7 @@ from csms.core.verdicts import Grant
 
 
 class Presence:
-    __slots__ = ("epoch", "grants", "location", "running", "sightings", "station", "statuses", "writing")
+    __slots__ = ("appending", "epoch", "grants", "location", "running", "sightings", "station", "statuses", "writing")
 
     def __init__(
         self,
@@ -27,6 +28,8 @@ class Presence:
         self.grants: dict[str, tuple[float, Grant]] = {}
         """Answers to Authorize that a start may reuse, by token key, with when they were given."""
         self.sightings: Sightings | None = None
+        self.appending: asyncio.Future[object] | None = None
+        """The latest meter value that is on its way to the database."""
         self.writing = 0
         """How many changes to its sessions are on their way to the database, so that `running` may be behind."""
 

@@ -5,9 +5,12 @@ from collections import Counter
 from collections.abc import Awaitable, Callable
 from datetime import UTC, datetime
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 from websockets.asyncio.server import ServerConnection
+from websockets.frames import Frame, Opcode
+from websockets.protocol import Event
 
 from chassis.masking import mask_frame
 from chassis.ocppj import CallError, Fault, Payload, Peer, Version, schemas
@@ -16,7 +19,9 @@ from csms.core.stations import Station
 from csms.gateway.repair import repair
 from csms.store.traces import Activity
 
+# Of the few seconds between two writes of the trace, the latest frames within these limits are kept.
 _MOST_FRAMES = 100
+_MOST_TEXT = 16_384
 _LONGEST_FRAME = 4096
 
 
@@ -26,10 +31,17 @@ class StationSocket(ServerConnection):
     heard_at = 0.0
     station_id = ""
     address = ""
+    peer: Peer | None = None
 
     def data_received(self, data: bytes) -> None:
         self.heard_at = time.monotonic()
         super().data_received(data)
+
+    def process_event(self, event: Event) -> None:
+        if type(event) is Frame and event.fin and event.opcode is Opcode.TEXT and self.peer:  # noqa: SIM102
+            if not self.recv_messages.frames and self.peer.offer(bytes(event.data)):
+                return
+        super().process_event(event)
 
     def ask_for_pong(self) -> None:
         self.protocol.send_ping(b"")
@@ -37,7 +49,18 @@ class StationSocket(ServerConnection):
 
 
 class StationLink:
-    __slots__ = ("_frames", "_on_activity", "_repairs", "_traced", "ending", "peer", "presence", "ready", "socket", "version")
+    __slots__ = (
+        "_frames",
+        "_on_activity",
+        "_repairs",
+        "_traced",
+        "ending",
+        "peer",
+        "presence",
+        "ready",
+        "socket",
+        "version",
+    )
 
     def __init__(
         self,
@@ -51,7 +74,9 @@ class StationLink:
         on_activity: Callable[["StationLink"], object],
     ) -> None:
         self.socket, self.version, self.presence = socket, version, presence
-        self.peer = Peer(socket, version, partial(handler, self), call_timeout=call_timeout, trace=self._trace)
+        self.peer = socket.peer = Peer(
+            socket, version, partial(handler, self), call_timeout=call_timeout, trace=self._trace
+        )
         self.ready = False
         self.ending: str | None = None
         """Why we ended the connection, if we did."""
@@ -89,7 +114,9 @@ class StationLink:
             return None
         self._traced += 1
         at = datetime.fromtimestamp(frames[-1][0], UTC)
-        return Activity(self.station.id, self._traced, at, frames[-_MOST_FRAMES:], repairs or {})
+        sizes = accumulate(len(frame[2]) for frame in reversed(frames))
+        kept = min(_MOST_FRAMES, sum(size <= _MOST_TEXT for size in sizes))
+        return Activity(self.station.id, self._traced, at, frames[-kept:], repairs or {})
 
     def _trace(self, outbound: bool, text: str) -> None:
         # Masked at once, so that no MAC waits in memory, and before the last cut, which could leave half of one.

@@ -12,11 +12,11 @@ from csms.core.ledger.facts import Edge, Sample
 _REGISTER, _POWER, _CURRENT, _SOC = "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import", "SoC"
 _EDGES = {"Transaction.Begin": Edge.BEGIN, "Transaction.End": Edge.END}
 _KILO = frozenset({"kWh", "kW", "kvarh", "kvar", "kVA", "kVAh"})
-_LINES = {"L1": "L1", "L2": "L2", "L3": "L3", "L1-N": "L1", "L2-N": "L2", "L3-N": "L3"}
+_LINES = ("L1", "L2", "L3")
 _LARGEST = 1e15
 
-# By measurand, then by phase.
-Values = dict[str, dict[str | None, float]]
+# By measurand, with any phase after a dot, in units without a prefix.
+Values = dict[str, float]
 
 
 def moment(text: str) -> datetime:
@@ -30,75 +30,66 @@ def register(wh: float) -> int | None:
 
 
 def samples(meter_values: Iterable[Payload]) -> tuple[Sample, ...]:
-    found: list[Sample] = []
+    found = []
     for meter_value in meter_values:
-        at = moment(meter_value["timestamp"])
-        by_edge: dict[Edge | None, list[Payload]] = {}
-        for value in meter_value["sampledValue"]:
-            by_edge.setdefault(_EDGES.get(value.get("context")), []).append(value)
-        found += [sample for edge, values in by_edge.items() if (sample := _sample(at, edge, values))]
-    return tuple(found)
+        at, sampled = moment(meter_value["timestamp"]), meter_value["sampledValue"]
+        contexts = {value.get("context") for value in sampled}
+        if contexts.isdisjoint(_EDGES):
+            found.append(_sample(at, None, sampled))
+            continue
+        edges = {_EDGES.get(context) for context in contexts}
+        for edge in filter(edges.__contains__, (Edge.BEGIN, None, Edge.END)):
+            found.append(_sample(at, edge, [each for each in sampled if _EDGES.get(each.get("context")) is edge]))
+    return tuple(filter(None, found))
 
 
 def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample | None:
     values: Values = {}
-    elsewhere: Values = {}
     signed = []
     for value in sampled:
-        if "signedMeterValue" in value or value.get("format") == "SignedData":
+        get = value.get
+        try:
+            number = math.nan if get("format") == "SignedData" else float(value["value"])
+        except ValueError:
+            number = math.nan
+        if "signedMeterValue" in value or (number != number and _is_signed_text(value)):
             signed.append(_signed(value, edge))
-        if (number := _number(value)) is not None:
-            outlet = value.get("location", "Outlet") == "Outlet"
-            (values if outlet else elsewhere).setdefault(value.get("measurand", _REGISTER), {})[value.get("phase")] = number
-        elif str(value["value"]).startswith("OCMF|") and "format" not in value:
-            signed.append(_signed(value, edge))
-    # What is measured at the inlet or in the car counts only where the outlet gives nothing.
-    values = elsewhere | values if elsewhere else values
+        measure = get("unitOfMeasure") or value
+        if measure.get("unit") in _KILO:
+            number *= 1000
+        if measure.get("multiplier"):
+            number *= 10.0 ** measure["multiplier"]
+        if -_LARGEST < number < _LARGEST:
+            name = (
+                f"{get('measurand', _REGISTER)}.{value['phase']}" if "phase" in value else get("measurand", _REGISTER)
+            )
+            # What is measured at the inlet or in the car counts only where the outlet gives nothing.
+            if name not in values or get("location", "Outlet") == "Outlet":
+                values[name] = number
     if not values and not signed:
         return None
-    energy, currents = _total(values.pop(_REGISTER, None)), values.pop(_CURRENT, None)
+    energy, power = values.pop(_REGISTER, None), values.pop(_POWER, None)
+    soc, current = values.pop(_SOC, None), values.pop(_CURRENT, None)
+    amps: tuple[float, ...] | None = None if current is None else (current,)
+    if values:
+        # A total outranks the sum of the lines. Some meters label their only register N.
+        registers, powers = _take_lines(values, _REGISTER), _take_lines(values, _POWER)
+        if energy is None:
+            energy = sum(registers) if registers else values.pop(f"{_REGISTER}.N", None)
+        power = sum(powers) if power is None and powers else power
+        amps = _take_lines(values, _CURRENT) or amps
     return Sample(
-        at,
-        None if energy is None else register(energy),
-        _total(values.pop(_POWER, None)),
-        _amps(currents) if currents else None,
-        _total(values.pop(_SOC, None)),
-        edge,
-        tuple(signed) or None,
-        {f"{name}.{phase}" if phase else name: each for name in values for phase, each in values[name].items()} or None,
+        at, None if energy is None else register(energy), power, amps, soc, edge, tuple(signed) or None, values or None
     )
 
 
-def _number(value: Payload) -> float | None:
-    """Return a value in its unit without a prefix, or None for one that is blank or no number."""
-    if value.get("format") == "SignedData":
-        return None
-    try:
-        number = float(value["value"])
-    except ValueError:
-        return None
-    if measure := value.get("unitOfMeasure"):
-        number *= 10.0 ** (measure.get("multiplier", 0) + 3 * (measure.get("unit") in _KILO))
-    elif value.get("unit") in _KILO:
-        number *= 1000
-    return number if math.isfinite(number) and abs(number) < _LARGEST else None
+def _take_lines(values: Values, measurand: str) -> tuple[float, ...]:
+    lines = (values.pop(f"{measurand}.{line}", values.pop(f"{measurand}.{line}-N", None)) for line in _LINES)
+    return tuple(value for value in lines if value is not None)
 
 
-def _total(phases: dict[str | None, float] | None) -> float | None:
-    """Use the total if there is one, else add the lines. Some meters label their only register N."""
-    if not phases:
-        return None
-    if None in phases:
-        return phases[None]
-    lines = {_LINES[phase]: value for phase, value in phases.items() if phase in _LINES}
-    return sum(lines.values()) if lines else phases.get("N")
-
-
-def _amps(phases: dict[str | None, float]) -> tuple[float, ...] | None:
-    lines = {_LINES[phase]: value for phase, value in phases.items() if phase in _LINES}
-    if lines:
-        return tuple(lines[line] for line in sorted(lines))
-    return (phases[None],) if None in phases else None
+def _is_signed_text(value: Payload) -> bool:
+    return value.get("format") == "SignedData" or str(value["value"]).startswith("OCMF|")
 
 
 def _signed(value: Payload, edge: Edge | None) -> dict[str, str]:

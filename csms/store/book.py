@@ -6,9 +6,10 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import bindparam, or_, select
+from sqlalchemy import or_, select
 
 from chassis.database import Database, Reader, Tx
+from chassis.database.bulk import Bulk
 from csms.core.ledger.facts import Kind, Report, trusted
 from csms.core.ledger.matching import by_fit, by_transaction
 from csms.core.ledger.recording import Entry
@@ -30,9 +31,12 @@ MAX_PENDING_REPORTS = 5000
 # How far back among a station's sessions a message with no id is looked for.
 _RECENT = 50
 
-_MOVE_ON = sessions.update().where(sessions.c.id == bindparam("session"), sessions.c.status == ACTIVE)
+_ADD_FACTS = Bulk.insert_new(facts, "session_id", "key", "body")
+_FIGURES = ("heard_at", "energy_wh", "read_at", "register", "power_w", "current_a", "soc", "state")
+# Not by its status, whose index would tempt the database to go through all active sessions.
+_MOVE_ON = Bulk.update(sessions, "id", *_FIGURES, only="ended_at IS NULL")
 
-Appended = tuple[Presence, dict[str, Any], dict[str, Any]]
+Appended = tuple[Presence, tuple[Any, ...], tuple[Any, ...]]
 
 
 class PendingLimitError(Exception):
@@ -48,19 +52,9 @@ class Book:
         self._idle = db.batched(self._keep_idle)
 
     def append(self, presence: Presence, running: Running, report: Report, /) -> asyncio.Future[Any]:
-        (key, body), id, reading = encode(report), running.session.id, running.reading
-        figures = {
-            "session": id,
-            "heard_at": report.fact.received,
-            "energy_wh": running.energy_wh,
-            "register": reading and reading.register,
-            "read_at": reading and reading.at,
-            "power_w": running.power_w,
-            "current_a": running.current_a,
-            "soc": running.soc,
-            "state": running.state,
-        }
-        return self._append((presence, {"session_id": id, "key": key, "body": body}, figures))
+        id, reading = running.session.id, running.reading or (None, None)
+        now = running.power_w, running.current_a, running.soc, running.state
+        return self._append((presence, (id, *encode(report)), (id, report.fact.received, running.mwh, *reading, *now)))
 
     def keep_idle(self, presence: Presence, report: Report, /) -> asyncio.Future[Any]:
         return self._idle(_idle_row(presence.station.id, report))
@@ -81,8 +75,8 @@ class Book:
 
     async def _append_all(self, tx: Tx, appended: list[Appended]) -> None:
         await check_epochs(tx, [presence for presence, _, _ in appended])
-        await tx.execute(tx.insert(facts).on_conflict_do_nothing(), [fact for _, fact, _ in appended])
-        await tx.execute(_MOVE_ON, list({figures["session"]: figures for _, _, figures in appended}.values()))
+        await _ADD_FACTS.run(tx, [fact for _, fact, _ in appended])
+        await _MOVE_ON.run(tx, list({figures[0]: figures for _, _, figures in appended}.values()))
 
     async def _keep_idle(self, tx: Tx, rows: list[dict[str, Any]]) -> None:
         await tx.execute(tx.insert(readings).on_conflict_do_nothing(), rows)

@@ -6,7 +6,7 @@ from hashlib import blake2b
 from typing import Any
 
 import orjson
-from sqlalchemy import select
+from sqlalchemy import Text, bindparam, cast, func, select
 
 from chassis.database import Reader
 from csms.core.ledger.facts import Edge, Fact, Kind, Report, Sample
@@ -14,6 +14,10 @@ from csms.core.pricing import State
 from csms.store.tables import facts
 
 _time = datetime.fromisoformat
+# One value, however many facts: each row would cost a wait for the interpreter's lock.
+_ALL_IN_ONE = select(func.aggregate_strings("[" + cast(facts.c.id, Text) + "," + facts.c.body + "]", ",")).where(
+    facts.c.session_id == bindparam("session")
+)
 
 
 def encode(report: Report) -> tuple[int, str]:
@@ -37,15 +41,19 @@ def encode(report: Report) -> tuple[int, str]:
 
 
 def decode(text: str) -> Fact:
-    (kind, at, seq, state, register, samples), received, reason, offline = orjson.loads(text)
+    return _fact(*orjson.loads(text))
+
+
+def _fact(content: list[Any], received: str, reason: str | None, offline: bool) -> Fact:
+    kind, at, seq, state, register, samples = content
     taken = tuple(_sample(*sample) for sample in samples)
     return Fact(Kind(kind), _time(at), _time(received), taken, seq, state and State(state), register, reason, offline)
 
 
 async def read_facts(reader: Reader, session_id: int) -> Sequence[Fact]:
     """Return a session's facts in their order of arrival."""
-    rows = await reader.all(select(facts.c.body).where(facts.c.session_id == session_id).order_by(facts.c.id))
-    return [decode(row[0]) for row in rows]
+    text = await reader.scalar(_ALL_IN_ONE, {"session": session_id})
+    return [_fact(*body) for _, body in sorted(orjson.loads(f"[{text or ''}]"))]
 
 
 def _sample(at: str, register: Any, power: Any, amps: Any, soc: Any, edge: Any, signed: Any, others: Any) -> Sample:

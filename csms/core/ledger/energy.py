@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from csms.core.ledger.session import Flag
 
-_SLACK_MWH = 50_000_000
+SLACK_MWH = 50_000_000
 # With no usable clock, any step may stand for a whole battery.
 _SLACK_WITHOUT_CLOCK_MWH = 350_000_000
 _UNKNOWN_POWER_W = 1_000_000
@@ -26,7 +26,7 @@ class Physics(NamedTuple):
 
     def allows(self, earlier: Reading, later: Reading) -> bool:
         step = later.register - earlier.register
-        slack = _SLACK_WITHOUT_CLOCK_MWH if self.clock_wrong else _SLACK_MWH
+        slack = _SLACK_WITHOUT_CLOCK_MWH if self.clock_wrong else SLACK_MWH
         if step <= slack:
             return step >= 0
         return step <= slack + (self.max_power_w or _UNKNOWN_POWER_W) * (later.at - earlier.at).total_seconds() / 3.6

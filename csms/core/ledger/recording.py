@@ -1,7 +1,8 @@
 """Takes what chargers report about transactions and connectors, and returns once it is stored."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from csms.core.authorization import Authorizer, is_live
 from csms.core.autocharge.binding import Binder
@@ -37,7 +38,7 @@ class Receipt(NamedTuple):
 
 
 class Book(Protocol):
-    def append(self, presence: Presence, running: Running, report: Report, /) -> Awaitable[object]:
+    def append(self, presence: Presence, running: Running, report: Report, /) -> asyncio.Future[Any]:
         """Store an update together with the figures that `running` has now."""
 
     def keep_idle(self, presence: Presence, report: Report, /) -> Awaitable[object]:
@@ -66,25 +67,30 @@ class Ledger:
     async def record(self, presence: Presence, report: Report) -> Receipt:
         if report.token:
             report = report._replace(token=await self._authorizer.identify(report.token))
-        if report.fact.kind is Kind.UPDATE and not presence.writing and presence.station.admitted:
-            found = presence.running_for(report)
-            if len(found) == 1 and _is_routine(report, found[0].session) and _take(presence, found[0], report.fact):
-                return await self._append(presence, found[0], report)
+        if report.fact.kind is not Kind.UPDATE or presence.writing or not presence.station.admitted:
+            return await self._enter(presence, report)
+        found = presence.running_for(report)
+        if (
+            len(found) != 1
+            or not _is_routine(report, found[0].session)
+            or not found[0].take(report.fact, presence.station)
+        ):
             if report.transaction is None and (report.evse == 0 or not found) and report.token is None:
                 await self._book.keep_idle(presence, report)
                 return Receipt(None)
-        grant = await self._grant(presence, report)
-        presence.writing += 1
+            return await self._enter(presence, report)
+
+        running, session = found[0], found[0].session
         try:
-            entry = await self._book.enter(presence, report, grant)
-        finally:
-            presence.writing -= 1
-        if session := entry.session:
-            if not session.active:
-                self._binder.ended(presence, session)
-            elif grant and entry.outcome is Outcome.ACCEPTED and not entry.repeated and is_live(report):
-                self._binder.paid(presence, session)
-        return Receipt(session, _verdict(report, entry, grant))
+            presence.appending = self._book.append(presence, running, report)
+            await presence.appending
+        except Exception:
+            # Its figures are ahead of the database. The retransmission will compute them anew.
+            presence.running.pop(session.id, None)
+            raise
+        figures = running.energy_wh, running.power_w, running.current_a, running.soc, running.state
+        self._announce(SessionMetered(session, running.at, *figures))
+        return Receipt(session, _undecided(session) if report.token else None)
 
     async def record_status(self, presence: Presence, status: ConnectorStatus, fact: Fact) -> None:
         """Store a connector's status. `fact` has the charger's time for it."""
@@ -108,17 +114,21 @@ class Ledger:
         if report.token and len(found) == 1 and presence.station.admitted:
             self._binder.named(presence, found[0].session, await self._authorizer.identify(report.token))
 
-    async def _append(self, presence: Presence, running: Running, report: Report) -> Receipt:
-        session = running.session
+    async def _enter(self, presence: Presence, report: Report) -> Receipt:
+        grant = await self._grant(presence, report)
+        presence.writing += 1
         try:
-            await self._book.append(presence, running, report)
-        except Exception:
-            # Its figures are ahead of the database. The retransmission will compute them anew.
-            presence.running.pop(session.id, None)
-            raise
-        figures = running.energy_wh, running.power_w, running.current_a, running.soc, running.state
-        self._announce(SessionMetered(session, running.at, *figures))
-        return Receipt(session, _undecided(session) if report.token else None)
+            if presence.appending and not presence.appending.done():
+                await asyncio.wait([presence.appending])
+            entry = await self._book.enter(presence, report, grant)
+        finally:
+            presence.writing -= 1
+        if session := entry.session:
+            if not session.active:
+                self._binder.ended(presence, session)
+            elif grant and entry.outcome is Outcome.ACCEPTED and not entry.repeated and is_live(report):
+                self._binder.paid(presence, session)
+        return Receipt(session, _verdict(report, entry, grant))
 
     async def _grant(self, presence: Presence, report: Report) -> Grant | None:
         token = report.token
@@ -131,12 +141,9 @@ class Ledger:
             if token and presence.station.admitted:
                 self._binder.named(presence, session, token)
             return None
-        return await self._authorizer.authorize_start(presence, report, report.evse or (session.evse if session else None))
-
-
-def _take(presence: Presence, running: Running, fact: Fact) -> bool:
-    evse = presence.station.evse(running.session.evse)
-    return running.take(fact, evse.max_power_w if evse else None)
+        return await self._authorizer.authorize_start(
+            presence, report, report.evse or (session.evse if session else None)
+        )
 
 
 def _is_routine(report: Report, session: Session) -> bool:

@@ -3,10 +3,11 @@
 from datetime import datetime
 from decimal import Decimal
 
-from csms.core.ledger.energy import Physics, Reading
+from csms.core.ledger.energy import SLACK_MWH, Physics, Reading
 from csms.core.ledger.facts import Edge, Fact, trusted
 from csms.core.ledger.session import Session
 from csms.core.pricing import RunningCost
+from csms.core.stations import Station
 
 
 class Running:
@@ -32,14 +33,14 @@ class Running:
     def energy_wh(self) -> Decimal:
         return Decimal(self.mwh).scaleb(-3)
 
-    def take(self, fact: Fact, max_power_w: int | None) -> bool:
+    def take(self, fact: Fact, station: Station) -> bool:
         """Move on to an update's values, or return False if the session should be computed anew instead."""
         for sample in fact.samples:
             timed = trusted(sample.at, fact.received)
             at = sample.at if timed else fact.received
             if sample.register is not None:
                 reading, last = Reading(at, sample.register), self.reading
-                if last and sample.edge is not Edge.BEGIN and Physics(max_power_w, not timed).allows(last, reading):
+                if last and sample.edge is not Edge.BEGIN and self._possible(last, reading, station, timed):
                     self.reading = reading
                 elif not (last and at < last.at and sample.edge is None and self._zero <= sample.register):
                     # At the 1st, 2nd, 4th, 8th..., so a meter that never makes sense costs no more than a sound one.
@@ -57,3 +58,9 @@ class Running:
         if fact.state:
             self.state = fact.state
         return True
+
+    def _possible(self, last: Reading, reading: Reading, station: Station, timed: bool) -> bool:
+        if 0 <= reading.register - last.register <= SLACK_MWH:
+            return True
+        evse = station.evse(self.session.evse)
+        return Physics(evse.max_power_w if evse else None, not timed).allows(last, reading)

@@ -1,0 +1,41 @@
+import pytest
+
+from csms.core.ledger.facts import Edge
+from csms.gateway.samples import samples
+
+REGISTER, AMPS = "Energy.Active.Import.Register", "Current.Import"
+
+
+def read(*values):
+    return samples([{"timestamp": "2026-05-04T10:00:00+02:00", "sampledValue": list(values)}])
+
+
+@pytest.mark.parametrize(
+    ("values", "wh"),
+    [
+        ([{"value": "12.5", "unit": "kWh"}], 12_500),
+        ([{"value": 125, "unitOfMeasure": {"unit": "kWh", "multiplier": -1}}], 12_500),
+        ([{"value": "100", "phase": line} for line in ("L1", "L2-N", "L3")], 300),
+        ([{"value": "100", "phase": "L1"}, {"value": "250"}], 250),
+        ([{"value": "700", "phase": "N"}], 700),
+        ([{"value": "900", "location": "Inlet"}, {"value": "850", "location": "Outlet"}], 850),
+        ([{"value": "850"}, {"value": "900", "location": "Inlet"}], 850),
+        ([{"value": "900", "location": "Inlet"}], 900),
+        ([{"value": ""}, {"value": "NaN"}, {"value": "1e400"}, {"value": "40"}], 40),
+        ([{"value": "1234", "format": "SignedData"}, {"value": "40"}], 40),
+    ],
+)
+def test_the_register(values, wh):
+    [sample] = read(*values)
+    assert (sample.register, sample.at.hour) == (wh * 1000, 8)
+
+
+def test_all_other_values_are_kept():
+    currents = [{"value": amps, "measurand": AMPS, "phase": line} for line, amps in (("L2", 15), ("L1", 16))]
+    [sample] = read(*currents, {"value": 231, "measurand": "Voltage", "phase": "L1-N"}, {"value": -1})
+    assert (sample.register, sample.amps, sample.others) == (None, (16, 15), {"Voltage.L1-N": 231})
+
+
+def test_a_begin_and_an_end_under_one_time_stay_apart():
+    found = read({"value": "9", "context": "Transaction.End"}, {"value": "4", "context": "Transaction.Begin"})
+    assert [(each.edge, each.register) for each in found] == [(Edge.BEGIN, 4000), (Edge.END, 9000)]
