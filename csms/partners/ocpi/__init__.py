@@ -6,10 +6,14 @@ from csms.partners.ocpi.autocharge import Providers
 from csms.partners.ocpi.bindings import Bindings
 from csms.partners.ocpi.cards import Cards
 from csms.partners.ocpi.cdrs import Cdrs
+from csms.partners.ocpi.commands import Commands
 from csms.partners.ocpi.locations import Locations
 from csms.partners.ocpi.metering import Metering
+from csms.partners.ocpi.orders import Orders
 from csms.partners.ocpi.polling import Poller
+from csms.partners.ocpi.profiles import Profiles
 from csms.partners.ocpi.publishing import Publisher
+from csms.partners.ocpi.reservations import Reservations
 from csms.partners.ocpi.sessions import Sessions
 from csms.partners.ocpi.tables import PARTNERS
 from csms.partners.ocpi.tariffs import Tariffs
@@ -48,6 +52,11 @@ async def install(services: Services) -> PartnerAdmin:
     Cdrs(partners, pushes, events, sessions, server)
     Bindings(partners, pushes, sessions, vehicles)
 
+    orders = Orders(services, sessions)
+    reservations = Reservations(services, orders, pushes, sessions)
+    Commands(services, orders, reservations, locations, publisher.current).serve(server)
+    Profiles(services, orders, partners, pushes).serve(server)
+
     async def send_all(partner: Partner) -> None:
         await tariffs.resend(partner)
         await publisher.sweep()
@@ -77,6 +86,7 @@ async def install(services: Services) -> PartnerAdmin:
     services.jobs.every("poll eMSPs", settings.ocpi.poll_interval, poller.poll_all)
     services.jobs.every("sweep published locations", 3600, publisher.sweep)
     services.jobs.every("forget eMSPs' sessions", 86_400, sessions.forget_old)
+    services.jobs.every("forget eMSPs' reservations", 86_400, reservations.forget_old)
     services.tasks.spawn(partners.run(), name="OCPI partners")
     services.tasks.spawn(publisher.run(), name="OCPI locations")
     services.tasks.spawn(Metering(services, sessions).run(), name="OCPI sessions")

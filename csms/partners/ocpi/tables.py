@@ -90,16 +90,20 @@ partner_sessions = Table(
     sqlite_autoincrement=True,
 )
 
+# Those that are open.
 partner_reservations = Table(
     "partner_reservations",
     metadata,
-    Column("partner", Text, primary_key=True),
-    # The eMSP's id in upper case. A station only ever sees ours.
-    Column("their_id", Text, primary_key=True),
-    Column("reservation", BigInteger, nullable=False, index=True),
-    Column("station_id", Text, nullable=False),
+    Column("session", Text, primary_key=True),
+    Column("partner", Text, nullable=False),
+    # The eMSP's id in upper case. A station only ever sees ours, which is null until it has accepted.
+    Column("their_id", Text, nullable=False),
+    Column("reservation", BigInteger),
+    Column("token", Text, nullable=False),
     Column("location_id", Text, nullable=False),
+    Column("station_id", Text, nullable=False, index=True),
     Column("evse", Integer, nullable=False),
-    Column("session", Text, nullable=False),
     Column("response_url", Text, nullable=False),
+    Column("expires_at", UtcDateTime, nullable=False),
+    Index(None, "partner", "their_id"),
 )

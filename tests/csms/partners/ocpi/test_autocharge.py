@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from tests.support.charger import BOTH, Vehicle, stamp
+from tests.support.charger import BOTH, V201, Vehicle, stamp
 from tests.support.peer import EMSP_MODULES, envelope
 from tests.support.scripted_emsp import DO_NOT_ASK, REVOKED, ScriptedEmsp, roaming
 from tests.support.servers import until
@@ -162,6 +162,22 @@ async def test_a_binding_outlives_an_outage_and_follows_its_session(network):
     order = [seen.last for seen in home.seen if seen.last in (binding["session_id"], "vehicles")]
     assert order[0] == binding["session_id"] and card not in str([seen.body for seen in other.seen])
     await home.drained()
+
+
+async def test_a_vehicle_in_a_paid_session_is_signed_by_its_emsp_alone(network):
+    csms, home, other = network
+    charger, mac, card = await csms.public_charger(V201), Vehicle(), await home.push_card()
+    transaction, before = await charger.start(card), len(other.got("POST", "oprf"))
+    await charger.event(transaction, "Updated", "CablePluggedIn", token=mac)
+    binding = await home.pushed("POST", "vehicles", lambda body: body.get("token_uid") == card)
+    assert binding["vehicle_id"] == home.vid(mac) and len(other.got("POST", "oprf")) == before
+
+
+async def test_a_denied_vendor_is_sent_to_nobody(network):
+    csms, home, _ = network
+    before = len(home.got("POST", "oprf"))
+    assert await (await csms.charger()).authorize(Vehicle("007DFA123456")) == "Invalid"
+    assert len(home.got("POST", "oprf")) == before
 
 
 async def test_a_driver_who_says_do_not_ask_while_the_binding_waits_is_not_asked(network):
