@@ -68,9 +68,9 @@ async def _install_features(services: Services) -> None:
     control.install(services)
     await security.install(services)
     partners = await ocpi.install(services)
-    await hub.install(services)
+    membership = await hub.install(services)
     await payments.install(services)
-    operations.install(services, partners)
+    operations.install(services, partners, membership)
 
 
 async def _start_work(services: Services) -> None:

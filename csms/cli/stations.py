@@ -25,7 +25,7 @@ _TABLES = {
     "evses": ["id", "evse_id"],
     "repairs": ["action", "repair", "count", "last_at"],
 }
-_OBEYED = {"Accepted", "Unlocked", "Scheduled", "RebootRequired", "AcceptedCanceled", None}
+_OBEYED = {"Accepted", "Unlocked", "Scheduled", "RebootRequired", "AcceptedCanceled"}
 
 
 @app.command("list")
@@ -58,6 +58,18 @@ def admit(stations: Annotated[list[str], typer.Argument(metavar="STATION...")], 
     for station in stations:
         call(config, "POST", url("stations", station, "admit"))
         print(f"Admitted {station}.")
+
+
+@app.command()
+def refusals(
+    station: Annotated[str | None, typer.Argument(metavar="[STATION]", show_default=False)] = None,
+    limit: Limit = LIMIT,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show why stations could not connect."""
+    columns = ["last_at", "station", "address", "count", "reason"]
+    server.show_list(config, "/refusals", columns, as_json, limit, station=station)
 
 
 @app.command("set")
@@ -174,7 +186,7 @@ def command(config: Path | None, station: str, name: str, body: dict[str, Any], 
     """End with status 1 if the station refuses."""
     outcome = call(config, "POST", url("stations", station, "commands", name), body)
     server.show(outcome, as_json)
-    if outcome.get("status") not in _OBEYED:
+    if outcome["status"] not in _OBEYED:
         raise UserError(f"the station answered {outcome['status']}")
 
 

@@ -81,9 +81,11 @@ class _Auditor:
         if parts[0] == "tokens":
             parts[1:2] = [uid.strip().upper() for uid in parts[1:2]]
         action = route.path.removeprefix(PREFIX)
+        # The target ends with the first thing that the path names.
+        depth = action.partition("{")[0].count("/")
         for name, value in list(scope["path_params"].items())[1:] if status != 403 else ():
             action = action.replace(f"{{{name}}}", mask(str(value)[:64]))
-        target, detail = scope.get("audit") or ("/".join(parts[:2]), {} if status == 403 else _detail(body))
+        target, detail = scope.get("audit") or ("/".join(parts[:depth]), {} if status == 403 else _detail(body))
         try:
             await audit.record(
                 self._db,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fastapi import Depends, Response
-from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
 from sqlalchemy import case, func, select
@@ -16,6 +16,7 @@ from csms.core.events import DecisionMade
 from csms.core.ledger.session import Billing
 from csms.core.stations import Status
 from csms.operations.exports import pages
+from csms.partners.hub.membership import Membership
 from csms.services import Services
 from csms.store.sessions import ACTIVE
 from csms.store.tables import connectors, sessions, stations
@@ -24,7 +25,7 @@ from roaming.ocpi.admin import PartnerAdmin
 _BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
 
 
-def install(services: Services, partners: PartnerAdmin) -> None:
+def install(services: Services, partners: PartnerAdmin, hub: Membership | None) -> None:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
     timed: dict[str, Any] = {"buckets": _BUCKETS, "registry": registry}
@@ -40,6 +41,10 @@ def install(services: Services, partners: PartnerAdmin) -> None:
             if step.ms:
                 steps.labels(step.who, step.what).observe(step.ms / 1000)
 
+    if hub:
+        Gauge("csms_hub_up", "Whether the link to the hub is up", registry=registry).set_function(
+            lambda: hub.link.connected
+        )
     services.events.after(DecisionMade, observe)
 
     @services.http.get(

@@ -65,7 +65,7 @@ def routes(services: Services) -> APIRouter:
         send.__annotations__["body"] = kind | None
         router.post(
             f"/commands/{kind.name}",
-            name=kind.name.replace("-", "_"),
+            name="send_" + kind.name.replace("-", "_"),
             description=kind.__doc__,
             response_model_exclude_none=True,
             openapi_extra=SUPPORT if kind in _FOR_SUPPORT else None,

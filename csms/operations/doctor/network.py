@@ -101,6 +101,11 @@ def _running(api: ApiClient) -> Iterator[Finding]:
             if backlog["oldest_at"] and now() - datetime.fromisoformat(backlog["oldest_at"]) > LONG_WAIT:
                 detail = f"{backlog['waiting']} wait since {backlog['oldest_at']}: {backlog['error']}"
                 yield Finding(Result.WARNING, check, detail)
+    if (hub := api.get("/hub"))["enabled"]:
+        result, state = (Result.OK, "up.") if hub["connected"] else (Result.FAILED, f"down: {hub['error']}")
+        yield Finding(result, "hub", f"The link is {state}")
+    if hub["refused"]:
+        yield Finding(Result.WARNING, "hub", f"{hub['refused']} CDR(s) were refused, and wait for a replay.")
     waiting: list[tuple[str, dict[str, Any], str]] = [
         ("stations", {"admitted": False}, "Some wait to be admitted; see `csms stations list --pending`."),
         ("sessions", {"billing": "review"}, "Some wait for your review; see `csms sessions list --review`."),

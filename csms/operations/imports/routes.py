@@ -102,5 +102,5 @@ def install(services: Services) -> None:
 
         return await run(request, station_rows.COLUMNS, prepare, dry_run, encoding=encoding, sheet=sheet)
 
-    allow_body(services.http, f"{PREFIX}/imports/", MAX_BYTES)
+    allow_body(services.http, f"{PREFIX}/imports/", MAX_BYTES, raw=True)
     services.api.include_router(router)

@@ -58,6 +58,8 @@ async def test_generated_requests_get_the_described_answers(shared_csms):
 
     def send(case):
         case.body = kept_local(case.body, csms.versions_url)
+        if isinstance(case.body, dict):
+            case.body.pop("wait", None)
         response = case.call(base_url=csms.url, headers={"Authorization": f"Bearer {API_KEY}"}, timeout=60)
         statuses[response.status_code // 100] += 1
         try:

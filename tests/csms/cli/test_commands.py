@@ -117,6 +117,32 @@ async def test_cards_are_imported_blocked_explained_and_erased(csms, run, tmp_pa
     assert (await run("accounts", "erase", "Müller", "--yes", "--json")).json["cards"] == 1
 
 
+async def test_commands_reach_the_charger_and_a_refusal_is_a_failure(csms, run):
+    charger, card = await csms.public_charger(), await csms.card()
+    charger.answers["UnlockConnector"] = {"status": "UnlockFailed"}
+    charger.answers["GetConfiguration"] = {"configurationKey": [{"key": "Colour", "readonly": False, "value": "red"}]}
+    await run("stations", "start", charger.id, card, "--evse", 2)
+    transaction = await charger.start(card, evse=2)
+    await run("sessions", "stop", (await csms.session(charger))["id"])
+    await run("stations", "disable", charger.id, "--evse", 1)
+    await run("stations", "settings", charger.id, "Colour=a=b")
+    await run("stations", "send", charger.id, "trigger", "message=meter", "evse:=2")
+    await run("stations", "send", charger.id, "Reset", "type=Hard")
+    assert "red" in (await run("stations", "settings", charger.id, "Colour")).out
+    assert "answered UnlockFailed" in (await run("stations", "unlock", charger.id, 1, status=1)).err
+    assert all(
+        request in charger.received
+        for request in [
+            ("RemoteStartTransaction", {"idTag": card, "connectorId": 2}),
+            ("RemoteStopTransaction", {"transactionId": transaction.id}),
+            ("ChangeAvailability", {"connectorId": 1, "type": "Inoperative"}),
+            ("ChangeConfiguration", {"key": "Colour", "value": "a=b"}),
+            ("TriggerMessage", {"requestedMessage": "MeterValues", "connectorId": 2}),
+            ("Reset", {"type": "Hard"}),
+        ]
+    )
+
+
 async def test_a_vehicle_is_enrolled_and_revoked(csms, run):
     car, charger = Vehicle(), await csms.charger()
     vid = (await run("vehicles", "enrol", "Fleet", "--json", stdin=f"{car}\n")).json["id"]

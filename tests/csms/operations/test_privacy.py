@@ -25,6 +25,10 @@ async def test_a_person_is_exported_and_erased_and_the_bills_stay(csms):
     await charger.charge(other)
     await charger.authorize(car)
     await charger.stop(await charger.start(blocked), 1000)
+    reserve = {"token": card, "evse": 2, "expires_at": (now() + timedelta(hours=1)).isoformat()}
+    reservation = (await csms.api("POST", f"/stations/{charger.id}/commands/reserve", reserve))["reservation"]
+    assert "reservation" in (await csms.request("POST", "/accounts/A-17/erasure")).text
+    await csms.api("POST", f"/stations/{charger.id}/commands/cancel-reservation", {"reservation": reservation})
     transaction = await charger.start(card, wh=2000)
     await charger.meter(transaction, 2500)
     assert (await csms.request("POST", "/accounts/A-17/erasure")).status_code == 409
@@ -32,7 +36,7 @@ async def test_a_person_is_exported_and_erased_and_the_bills_stay(csms):
 
     data = await csms.api("GET", "/accounts/A-17/data")
     sizes = {"accounts": 1, "cards": 2, "vehicles": 1, "decisions": 3, "sessions": 2, "readings": 1, "cdrs": 1}
-    assert {name: len(items) for name, items in data.items()} == sizes
+    assert {name: len(items) for name, items in data.items()} == sizes | {"reservations": 1, "hub_cdrs": 0}
     assert data["accounts"][0]["email"] == "zoe@example.org" and other not in str(data)
     assert len((await csms.api("GET", f"/tokens/{card.lower()}/data"))["cdrs"]) == 1
 
