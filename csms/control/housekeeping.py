@@ -1,6 +1,6 @@
 """Forgets what is old, and what belonged to a station that was removed."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import ColumnElement, Table, func, select
 
@@ -17,7 +17,8 @@ _BATCH = 2000
 
 
 async def forget_old(services: Services) -> None:
-    db, before = services.db, now() - timedelta(days=services.settings.control.keep_days)
+    db, days = services.db, services.settings.retention.history_days
+    before = now() - timedelta(days=days) if days else datetime.fromtimestamp(0, UTC)
     await _delete(db, tables.commands, tables.commands.c.at < before)
     await _delete(db, tables.reservations, tables.reservations.c.ended_at < before)
     await _delete(db, tables.reports, tables.reports.c.at < before)

@@ -30,10 +30,8 @@ async def learn_from_call(tx: Tx, event: CallEnded) -> None:
         which = _matching(asked.get("chargingProfileCriteria", asked)) if id is None else [c.id == _bounded(id)]
         await tx.execute(profiles.delete().where(here, *which))
     elif call.action == "GetChargingProfiles" and event.status == "NoProfiles":
-        if (
-            asked["chargingProfile"].keys() == {"chargingLimitSource"}
-            and "CSO" in asked["chargingProfile"]["chargingLimitSource"]
-        ):
+        sought = asked["chargingProfile"]
+        if sought.keys() == {"chargingLimitSource"} and "CSO" in sought["chargingLimitSource"]:
             await tx.execute(profiles.delete().where(here, *_matching(asked)))
 
 

@@ -1,12 +1,12 @@
 """OCPP 2.0.1 and 2.1: booting, connectors, authorization and transactions."""
 
 from chassis.clock import now
-from chassis.ocppj import Payload
+from chassis.ocppj import Payload, Version
 from csms.core.ledger.facts import Fact, Kind, Report
 from csms.core.pricing import State
 from csms.core.stations import Status
 from csms.core.tokens import Token, TokenKind
-from csms.core.verdicts import Method, Outcome, Verdict
+from csms.core.verdicts import Limits, Method, Outcome, Verdict
 from csms.gateway.actions import V2
 from csms.gateway.common import Translator, cache_expiry
 from csms.gateway.link import StationLink
@@ -29,7 +29,9 @@ _STATES = {
     "Idle": State.WITHHELD,
 }
 # EVConnected is waiting to begin after the first kind of trigger, and standing there when done after the second.
-_CONNECTED = dict.fromkeys(("CablePluggedIn", "EVDetected", "Authorized", "RemoteStart"), State.WITHHELD) | dict.fromkeys(
+_CONNECTED = dict.fromkeys(
+    ("CablePluggedIn", "EVDetected", "Authorized", "RemoteStart"), State.WITHHELD
+) | dict.fromkeys(
     ("ChargingStateChanged", "StopAuthorized", "RemoteStop", "Deauthorized", "EnergyLimitReached", "TimeLimitReached"),
     State.PARKING,
 )
@@ -100,6 +102,9 @@ class V2Translator(Translator):
         )
         session, verdict = await self._ledger.record(link.presence, report)
         reply: Payload = {"idTokenInfo": _token_info(verdict)} if verdict and report.token else {}
+        paid = verdict.payer if verdict and verdict.accepted and kind is not Kind.STOP else None
+        if paid and paid.limits and link.version is Version.V21:
+            reply["transactionLimit"] = _transaction_limit(paid.limits)
         if kind is Kind.STOP and session and (session.cost or session.method is Method.FREE):
             # OCPP has no other number than JSON's. Four decimals survive the trip through a float.
             reply["totalCost"] = float(session.cost.incl_vat) if session.cost else 0
@@ -122,6 +127,12 @@ class V2Translator(Translator):
 
 def _positive(number: int | None) -> int | None:
     return number if number and number > 0 else None
+
+
+def _transaction_limit(limits: Limits) -> Payload:
+    """A 2.1 station keeps to these by itself, even while it is offline."""
+    stated = {"maxEnergy": limits.energy_wh, "maxTime": limits.seconds, "maxCost": limits.cost and float(limits.cost)}
+    return {name: value for name, value in stated.items() if value}
 
 
 def _token_info(verdict: Verdict) -> Payload:

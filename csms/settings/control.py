@@ -11,8 +11,6 @@ class ControlSettings(Section):
     """How long after a remote start the driver may plug in."""
     cost_seconds: float = Field(default=15, ge=0, le=86_400)
     """The least time between two running costs sent for one session."""
-    keep_days: float = Field(default=90, gt=0, le=36_500)
-    """How long commands, reports, past reservations and uploaded logs are kept."""
     report_rate: Rate = "3000/minute"
     """For each station."""
     link_hours: float = Field(default=24, gt=0, le=24 * 365)
