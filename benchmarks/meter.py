@@ -1,6 +1,5 @@
 """CPU per checked, durably stored meter message, beside servers that store nothing."""
 
-import asyncio
 from dataclasses import replace
 
 from benchmarks import node, report, servers
@@ -55,7 +54,7 @@ async def measure(version):
 
 def main():
     """Print the rows, and return 1 if a target is missed."""
-    met = [asyncio.run(measure(version)) for version in ("1.6", "2.0.1")]
+    met = [servers.run(measure(version)) for version in ("1.6", "2.0.1")]
     return 0 if all(met) else 1
 
 

@@ -9,11 +9,14 @@ import tempfile
 from pathlib import Path
 
 import psutil
+import uvloop
 
 from simulators.load.run import LoadRun
 from tests.support.csms import PER_KWH, SOCKET
 from tests.support.processes import Process
 from tests.support.servers import free_port, until
+
+run = uvloop.run
 
 
 class Meter:
@@ -62,7 +65,9 @@ async def register(server, plan):
     async def add(numbers):
         for number in numbers:
             setup = {"location_id": sites[number % len(sites)], "tariff_id": "T", "password": plan.password_of(number)}
-            await server.api("PUT", f"/stations/{plan.id_of(number)}", setup | {"evses": [{"id": 1, "connectors": [SOCKET]}]})
+            await server.api(
+                "PUT", f"/stations/{plan.id_of(number)}", setup | {"evses": [{"id": 1, "connectors": [SOCKET]}]}
+            )
 
     numbers = iter(plan.numbers)
     await asyncio.gather(*(add(numbers) for _ in range(16)))
@@ -70,12 +75,14 @@ async def register(server, plan):
     await server.api("POST", "/imports/tokens", content=table, headers={"Content-Type": "application/octet-stream"})
 
 
-async def load(plan, read=None):
+async def load(plan, read=None, at_steady=None):
     """Run the plan. Return its result, and what `read()` gave before each phase."""
     readings = {}
 
     async def between(phase):
         readings[phase] = read and read()
+        if at_steady and phase == "steady":
+            at_steady()
 
     result = await LoadRun(plan, between).run()
     if not result["ok"]:
