@@ -10,7 +10,7 @@ import structlog
 
 from chassis import logs, service, web
 from chassis.settings import Address
-from csms import api, cluster, operations, payments, security
+from csms import api, cluster, console, operations, payments, security
 from csms.assembly import assemble
 from csms.control import feature as control
 from csms.gateway import repair
@@ -71,6 +71,7 @@ async def _install_features(services: Services) -> None:
     membership = await hub.install(services)
     await payments.install(services)
     operations.install(services, partners, membership)
+    await console.install(services)
 
 
 async def _start_work(services: Services) -> None:

@@ -24,6 +24,7 @@ COMMANDS = {
     "import": "imports:app",
     "export": "exports:app",
     "totals": "exports:totals",
+    "users": "users:app",
     "keys": "access:keys",
     "webhooks": "access:webhooks",
     "audit": "access:audit",

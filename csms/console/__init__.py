@@ -1,1 +1,37 @@
-"""The operator's console."""
+"""The operator's console: pages behind a sign-in, made from the REST API."""
+
+from functools import partial
+
+import structlog
+
+from chassis.web import allow_body
+from chassis.web.guard import MAX_BODY_BYTES
+from csms.console import actions, assets, overview, pages, totals, users_api
+from csms.console.sign_ins import SignIns
+from csms.console.users import FIRST_USER, Users
+from csms.console.visit import UPLOAD, Console
+from csms.core.events import SessionChanged
+from csms.services import Services
+
+log = structlog.get_logger()
+
+
+async def install(services: Services) -> None:
+    users = Users(services.db, services.settings.storage.key_path("console"))
+    await users.make_first()
+    if await users.first_password_stands():
+        where = services.settings.http.base_url
+        log.info(f"sign in at {where} as {FIRST_USER}; the first password is in the file {users.first_password}")
+
+    sign_ins = SignIns(services.db)
+    services.jobs.every("forget old sign-ins", 3600, sign_ins.sweep)
+    services.events.during(SessionChanged, partial(totals.count, services.node))
+    services.api.include_router(users_api.routes(users))
+    services.api.include_router(overview.routes(services.db))
+
+    services.http.state.console = Console(services, users, sign_ins, await assets.load())
+    for router in (actions.router, *pages.ROUTERS):
+        services.http.include_router(router, include_in_schema=False)
+    # The route that gets the file applies its own limit.
+    largest = max(size for size, _ in services.http.state.body_limits.values())
+    allow_body(services.http, UPLOAD, largest + MAX_BODY_BYTES)

@@ -4,18 +4,22 @@ So a page has no rules of its own: checks, roles and the audit trail are the API
 """
 
 import asyncio
+import io
 from decimal import Decimal
 from typing import Any
 from urllib.parse import quote, unquote, urlencode
 
 import orjson
 from fastapi import Request, Response
+from starlette.datastructures import UploadFile
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from chassis.web import ProblemError
 
 PREFIX = "/api/v1"
 PAGE_SIZE = 50
+
+_PART_BYTES = 1 << 18
 
 
 def url(*segments: object, **query: object) -> str:
@@ -37,12 +41,10 @@ class Backend:
 
     async def find(self, *segments: object, **query: object) -> Any:
         """Return None for what does not exist, such as a route of a feature that is not set up."""
-        try:
-            return await self.get(*segments, **query)
-        except ProblemError as error:
-            if error.status != 404:
-                raise
-            return None
+        return await self._found(url(*segments, **query))
+
+    async def exists(self, target: str) -> bool:
+        return await self._found(target) is not None
 
     async def page(self, *segments: object, **query: object) -> Any:
         """Return the part of a list that the page's own `cursor` names."""
@@ -56,18 +58,28 @@ class Backend:
         return list(found["items"]) if found else []
 
     async def send(self, method: str, target: str, body: Any = None) -> Any:
-        """`body` is a JSON value, or the bytes of a file."""
-        kind = "application/octet-stream" if isinstance(body, bytes) else "application/json"
-        content = body if isinstance(body, bytes) else b"" if body is None else orjson.dumps(body, _exactly)
-        inbox: asyncio.Queue[Message] = asyncio.Queue()
-        inbox.put_nowait({"type": "http.request", "body": content})
+        """`body` is a JSON value, or a file."""
+        if isinstance(body, UploadFile):
+            headers = {"content-type": "application/octet-stream", "content-length": str(body.size)}
+        else:
+            content = b"" if body is None else orjson.dumps(body, _exactly)
+            headers = {"content-type": "application/json", "content-length": str(len(content))} if content else {}
+            body = UploadFile(io.BytesIO(content))
+        more = True
         sent: list[Message] = []
+
+        async def receive() -> Message:
+            nonlocal more
+            if not more:
+                await asyncio.Event().wait()  # this client never goes away
+            part = await body.read(_PART_BYTES)
+            more = len(part) == _PART_BYTES
+            return {"type": "http.request", "body": part, "more_body": more}
 
         async def keep(message: Message) -> None:
             sent.append(message)
 
-        headers = {"content-type": kind, "content-length": str(len(content))} if content else {}
-        await self._request.app(self._scope(method, target, headers), inbox.get, keep)
+        await self._request.app(self._scope(method, target, headers), receive, keep)
         status, text = sent[0]["status"], b"".join(message.get("body", b"") for message in sent)
         answer = orjson.loads(text) if text else None
         if status >= 400:
@@ -77,6 +89,14 @@ class Backend:
     def download(self, target: str) -> Response:
         """Return a response that streams the API's own."""
         return _Relay(self._request.app, self._scope("GET", target, {}))
+
+    async def _found(self, target: str) -> Any:
+        try:
+            return await self.send("GET", target)
+        except ProblemError as error:
+            if error.status != 404:
+                raise
+            return None
 
     def _scope(self, method: str, target: str, headers: dict[str, str]) -> Scope:
         outer = self._request.scope

@@ -24,8 +24,8 @@ _TONES = {
     "busy": "charging occupied preparing finishing reserved downloading installing uploading starting sent running",
     "warn": "pending review seen suspendedev suspendedevse waiting scheduled rebootrequired refunded queued drifted "
     "noanswer timeout skipped shared rotating",
-    "bad": "blocked concurrenttx down error expired failed failing faulted invalid refused rejected revoked unlockfailed "
-    "notallowed",
+    "bad": "blocked concurrenttx down error expired failed failing faulted invalid refused rejected revoked "
+    "unlockfailed notallowed",
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split()}
 _WORDS = {"suspendedev": "Paused by car", "suspendedevse": "Paused by charger"}
@@ -137,11 +137,26 @@ def attributes(values: dict[str, object]) -> Markup:
     return Markup().join(Markup(' {}="{}"').format(name, "" if value is True else value) for name, value in given)
 
 
-FILTERS: dict[str, Callable[..., Any]] = {
-    each.__name__: each
-    for each in (when, typed_time, duration, lasted, ago, figure, kilo, exact, money, words, tone, short, as_json)
-} | {
-    "attributes": attributes,
-    "kwh": lambda wh, places=2: kilo(wh, places, "kWh"),
-    "kw": lambda watts: kilo(watts, 1, "kW"),
-}
+def named(things: list[Any]) -> dict[str, str]:
+    """Return the options of a select: each id, or each text, with what to show for it."""
+    return {each: each for each in things if isinstance(each, str)} or {
+        each["id"]: each.get("name") or each["id"] for each in things
+    }
+
+
+def past(value: Moment | None) -> bool:
+    return value is not None and instant(value) <= now()
+
+
+def kwh(wh: Number | None, places: int = 2) -> str:
+    return kilo(wh, places, "kWh")
+
+
+def kw(watts: Number | None) -> str:
+    return kilo(watts, 1, "kW")
+
+
+_TIMES = (when, typed_time, duration, lasted, ago, past)
+_AMOUNTS = (figure, kilo, kwh, kw, exact, money)
+_TEXTS = (words, tone, short, as_json, attributes, named)
+FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (*_TIMES, *_AMOUNTS, *_TEXTS)}

@@ -2,6 +2,7 @@
 
 A field's name is its path in the document and, after a colon, its kind: `elements.0.price:number`. Whole numbers in
 a path make a list. An empty field is left out, and a name that starts with `_` is not part of the document.
+`values:at:KEY` gives an object with one key, which may hold any character, and whose value may be empty.
 """
 
 import re
@@ -83,7 +84,9 @@ def document(fields: Iterable[tuple[str, str]], zone: tzinfo) -> dict[str, Any]:
     for name, sent in fields:
         path, _, kind = name.partition(":")
         text = sent if kind == "secret" else sent.strip()
-        if name.startswith("_") or not text:
+        if kind.startswith("at:"):
+            root[path] = {kind.removeprefix("at:"): text}
+        if name.startswith("_") or kind.startswith("at:") or not text:
             continue
         try:
             if kind not in kinds:

@@ -65,7 +65,7 @@ class _Auditor:
             return message
 
         async def record_first(message: Message) -> None:
-            if message["type"] == "http.response.start" and "caller" in scope:
+            if message["type"] == "http.response.start" and "caller" in scope and "route" in scope:
                 await self._record(scope, message["status"], body)
             await send(message)
 

@@ -43,13 +43,14 @@ async function submit(form, submitter) {
   form.removeAttribute("aria-busy");
   if (result.detail) return refuse(form, answer, result);
   if (result.location) return location.assign(result.location);
-  form.removeAttribute("data-edited");
   if (result.html) {
     answer.innerHTML = result.html;
     answer.scrollIntoView({ block: "nearest" });
+    if (!form.closest("dialog")) refresh({ force: true });
     form.closest("dialog")?.addEventListener("close", () => (answer.replaceChildren(), refresh({ force: true })), { once: true });
     return;
   }
+  form.removeAttribute("data-edited");
   form.closest("dialog")?.close();
   await refresh({ force: true });
   HTMLFormElement.prototype.reset.call(form);

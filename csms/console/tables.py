@@ -1,0 +1,52 @@
+"""The console's users, their sign-ins, and the totals of the overview."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Index, Table, Text
+
+from chassis.database import Fixed, Serial, UtcDateTime
+from csms.store.tables import metadata
+
+users = Table(
+    "users",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("role", Text, nullable=False),
+    Column("password_hash", Text, nullable=False),
+    Column("first_password", Boolean, nullable=False),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("signed_in_at", UtcDateTime),
+)
+
+sign_ins = Table(
+    "sign_ins",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("user_name", Text, nullable=False, index=True),
+    Column("time_zone", Text, nullable=False),
+    Column("started_at", UtcDateTime, nullable=False),
+    Column("active_at", UtcDateTime, nullable=False),
+)
+
+# `name` is a hash, since people type their password into the wrong field.
+sign_in_tries = Table(
+    "sign_in_tries",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("address", Text, nullable=False),
+    Column("at", UtcDateTime, nullable=False, index=True),
+    Index(None, "name", "at"),
+    Index(None, "address", "at"),
+)
+
+# Ended sessions by quarter of an hour since 1970, which adds up to days in every time zone. Each node has rows of
+# its own, so that no commit waits for another node's.
+session_totals = Table(
+    "session_totals",
+    metadata,
+    Column("quarter", BigInteger, primary_key=True),
+    Column("currency", Text, primary_key=True),
+    Column("node", Text, primary_key=True),
+    Column("sessions", BigInteger, nullable=False),
+    Column("energy_wh", Fixed(3), nullable=False),
+    Column("excl_vat", Fixed(4), nullable=False),
+)
