@@ -54,14 +54,15 @@ class Lane:
                     with contextlib.suppress(TimeoutError):
                         async with asyncio.timeout(wait):
                             await self._news.wait()
-        finally:
-            if self._flying or self._outcomes:
-                with contextlib.suppress(StorageError):
-                    await self._db.write(self._hand_over)
+        except BaseException:
+            # Even with nothing in flight: a claim that we were waiting for is committed all the same.
+            with contextlib.suppress(StorageError):
+                await self._db.write(self._hand_over)
+            raise
 
     async def _hand_over(self, tx: Tx) -> None:
         await self._queue.settle(tx, self._outcomes)
-        await self._queue.release(tx, self._flying)
+        await self._queue.release(tx, self._destination)
 
     def _room(self) -> int:
         if time.monotonic() < self._paused_until:

@@ -106,8 +106,10 @@ class Queue:
     async def renew(self, tx: Tx, ids: Collection[int]) -> None:
         await tx.execute(self._update_own, [{"which": id, "due_at": now() + LEASE} for id in ids])
 
-    async def release(self, tx: Tx, ids: Collection[int]) -> None:
-        await tx.execute(self._update_own, [{"which": id, "due_at": now(), "owner": None} for id in ids])
+    async def release(self, tx: Tx, destination: str) -> None:
+        c = self._table.c
+        ours = self._table.update().where(c.destination == destination, c.owner == self._node)
+        await tx.execute(ours.values(due_at=now(), owner=None))
 
     async def next_due(self, tx: Tx, destination: str) -> datetime | None:
         due_at: datetime | None = await tx.scalar(self._next_due, {"to": destination})

@@ -21,6 +21,7 @@ COMMANDS = {
     "locations": "sites:locations",
     "tariffs": "sites:tariffs",
     "partners": "partners:partners",
+    "hub": "hub:app",
     "import": "imports:app",
     "export": "exports:app",
     "totals": "exports:totals",

@@ -4,8 +4,9 @@ from collections import defaultdict
 from datetime import timedelta
 
 import pytest
-from chassis.clock import now
+from sqlalchemy import select
 
+from chassis.clock import now
 from chassis.outbox import Outbox, RefusedError, RetryError, lane, queue
 from tests.support.queues import OUTBOX, open_database, running
 from tests.support.servers import until
@@ -218,3 +219,17 @@ async def test_two_nodes_deliver_each_message_once_and_in_order(postgres_url, tm
                 await rng.choice(nodes).add(*bodies, to=to, topic=topic)
             await nodes[0].drained()
     assert got == sent
+
+
+async def test_a_node_that_stops_in_the_middle_of_a_claim_leaves_no_lease(db, monkeypatch):
+    post, claim = Post(db), queue.Queue.claim
+    await post.add(1)
+
+    async def stop_and_claim(*arguments):
+        task.cancel()
+        await until(lambda: not post.outbox._tasks or post.outbox._tasks._closed, "the outbox to be stopping")
+        return await claim(*arguments)
+
+    monkeypatch.setattr(queue.Queue, "claim", stop_and_claim)
+    await asyncio.wait([task := asyncio.create_task(post.run())])
+    assert await db.write(lambda tx: tx.scalar(select(OUTBOX.c.owner))) is None

@@ -99,7 +99,7 @@ class Binder:
         assert session.payer
         if session.payer.channel == OWN:
             await self._linking.offer(vid, session)
-        elif theirs := vids.get(session.payer.partner or ""):
+        elif theirs := vids.get(f"{session.payer.channel}:{session.payer.partner}"):
             await self._linking.bind(theirs, session)
 
 

@@ -60,7 +60,9 @@ class Autocharge:
             return Finding(Verdict(Outcome.UNKNOWN, "It is not one of our own vehicles."))
         station = question.station.id
         if not self._unknown.allow(station):
-            return Finding(Verdict(Outcome.INVALID, "This station has shown too many unknown vehicles; nobody was asked."))
+            return Finding(
+                Verdict(Outcome.INVALID, "This station has shown too many unknown vehicles; nobody was asked.")
+            )
 
         poll = Poll(self._providers(), question, self._tasks, authorize=True)
         await poll.run(mac, self._timeout)
@@ -109,7 +111,9 @@ class Autocharge:
             current = await self._fleet.get(vehicle.id)
             return current is not None and current.usable and current.account == vehicle.account
 
-        return Verdict(Outcome.ACCEPTED, "It is one of our own vehicles, and Autocharge is granted.", payer, still_valid)
+        return Verdict(
+            Outcome.ACCEPTED, "It is one of our own vehicles, and Autocharge is granted.", payer, still_valid
+        )
 
 
 def _verdict(answer: Answer) -> Verdict:
@@ -119,7 +123,9 @@ def _verdict(answer: Answer) -> Verdict:
         Method.AUTOCHARGE, listing.vid, provider.channel, provider.name, contract=listing.contract
     )
     if given is None:
-        return Verdict(Outcome.INVALID, f"{provider.name} lists the vehicle, but did not say whether it may charge.", payer)
+        return Verdict(
+            Outcome.INVALID, f"{provider.name} lists the vehicle, but did not say whether it may charge.", payer
+        )
 
     async def still_valid() -> bool:
         current = await provider.find(listing.vid)
@@ -129,8 +135,9 @@ def _verdict(answer: Answer) -> Verdict:
 
 
 def _bindable(poll: Poll) -> dict[str, str]:
+    # A party may be both an eMSP and a member of the hub, with another key in each role.
     return {
-        answer.provider.name: answer.vid
+        f"{answer.provider.channel}:{answer.provider.name}": answer.vid
         for answer in poll.answers
         if answer.vid and answer.done and not (answer.listing and answer.listing.status is VehicleStatus.DO_NOT_ASK)
     }

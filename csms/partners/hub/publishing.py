@@ -71,6 +71,8 @@ class Publisher:
         await self._queue(tx, "changes")
 
     async def _queue(self, tx: Tx, kind: str, body: dict[str, str] | None = None) -> None:
+        # So that messages are committed in the order of their ids, and no two nodes send at once.
+        await tx.lock(DESTINATION)
         # The next page of an old round must not replace that of a newer one; the hub ends the old round.
         await self._outbox.add(tx, DESTINATION, _TOPIC, kind, body, replace=kind != "page")
 

@@ -1,0 +1,55 @@
+"""`csms hub`."""
+
+import typer
+
+from chassis.cli import ConfigOption, JsonOption
+from csms.cli import server
+from csms.cli.server import LIMIT, Limit, Maybe, Since, Until, call
+
+app = typer.Typer(help="Roaming through a hub: the link, and what is owed.")
+
+
+@app.command()
+def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Show the link, and the CDRs that have not been delivered."""
+    undelivered = call(config, "GET", "/hub/messages")["items"]
+    columns = ["partner", "cdr", "created_at", "attempts", "refused", "error"]
+    server.show(call(config, "GET", "/hub") | {"undelivered": undelivered}, as_json, undelivered=columns)
+
+
+@app.command()
+def balances(
+    since: Since = None, until: Until = None, config: ConfigOption = None, as_json: JsonOption = False
+) -> None:
+    """Show what we owe each member and are owed, with VAT."""
+    columns = ["partner", "currency", "we_owe.incl_vat", "owed_to_us.incl_vat", "net"]
+    server.show_list(config, "/hub/balances", columns, as_json, 0, since=since, until=until)
+
+
+@app.command()
+def cdrs(
+    partner: Maybe = None,
+    account: Maybe = None,
+    since: Since = None,
+    until: Until = None,
+    limit: Limit = LIMIT,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List our drivers' sessions at other members."""
+    columns = ["started_at", "operator", "location", "token", "account", "energy_wh", "cost.incl_vat", "cost.currency"]
+    filters = {"partner": partner, "account": account, "since": since, "until": until}
+    server.show_list(config, "/hub/cdrs", columns, as_json, limit, **filters)
+
+
+@app.command()
+def replay(config: ConfigOption = None) -> None:
+    """Send the refused CDRs again."""
+    print(f"Queued {call(config, 'POST', '/hub/replay')['replayed']} again.")
+
+
+@app.command()
+def resync(config: ConfigOption = None) -> None:
+    """Publish all our tokens anew."""
+    call(config, "POST", "/hub/resync")
+    print("Queued.")
