@@ -117,6 +117,7 @@ def _add_routes(router: APIRouter, services: Services, suffix: str, kind: type[C
     @route("totals")
     async def monthly_totals(grouping: Groupings) -> StreamingResponse:
         """All the monthly totals that the list would give."""
+        layout: dict[str, Callable[[Any], Value]]
         layout = {**_same("month"), grouping.by: attrgetter("of"), **_same("currency", "sessions")}
         layout |= {"energy_wh": lambda total: total.energy_wh.normalize(), **_same("excl_vat", "incl_vat")}
         return await table("totals", layout, pages(partial(totals, services.db, grouping=grouping), 5000))

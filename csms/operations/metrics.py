@@ -96,13 +96,13 @@ async def _fleet(services: Services) -> list[Metric]:
     )
     held = (Billing.REVIEW, Billing.WAITING)
     unbilled = await db.all(select(s.billing, func.count()).where(s.billing.in_(held)).group_by(s.billing))
-    [(active, watts)] = await db.all(select(func.count(), func.sum(s.power_w)).where(s.status == ACTIVE))
+    [running] = await db.all(select(func.count(), func.sum(s.power_w)).where(s.status == ACTIVE))
     return [
         _gauge("stations", "Stations", "state", _counts(("online", "offline", "pending"), states)),
         _gauge("connectors", "Connectors of the stations that are online", "status", _counts(Status, statuses)),
         _gauge("sessions_held", "Sessions that cannot be billed yet", "billing", _counts(held, unbilled)),
-        GaugeMetricFamily("csms_sessions_active", "Sessions under way", active),
-        GaugeMetricFamily("csms_power_watts", "The latest power of all active sessions", watts or 0),
+        GaugeMetricFamily("csms_sessions_active", "Sessions under way", running[0]),
+        GaugeMetricFamily("csms_power_watts", "The latest power of all active sessions", running[1] or 0),
     ]
 
 

@@ -47,7 +47,7 @@ class Grouping:
 
 async def _grouping(
     zone: Zone,
-    by: Literal["partner", "account", "location"] = "partner",
+    by: Annotated[Literal["partner", "account", "location"], Query(description="What to add up by")] = "partner",
     basis: Annotated[
         Literal["started", "issued"],
         Query(description="A CDR counts in the month when its session started, or when it was issued"),

@@ -17,5 +17,5 @@ class RetentionSettings(Section):
     """A session whose readings are gone can no longer be corrected."""
     decisions_days: Days = 180
     history_days: Days = 180
-    """Of stations: connections, statuses and repairs."""
+    """Of stations: connections, statuses, repairs, commands, reports, past reservations and uploaded logs."""
     audit_days: Days = 730
