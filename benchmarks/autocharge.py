@@ -80,7 +80,7 @@ async def by_partners(count):
         charger = await ready(csms)
         rounds = [(*await decide(csms, charger), await bare(client, entries)) for _ in range(ROUNDS)]
     cuts = statistics.quantiles([each for _, times, _ in rounds for each in times], n=100)
-    work = f"CPU per Autocharge decision with {count} eMSP{'s' * (count > 1)} (p50 {cuts[49]:.1f} ms, p99 {cuts[98]:.1f} ms)"
+    work = f"CPU per Autocharge decision, eMSPs: {count} (p50 {cuts[49]:.1f} ms, p99 {cuts[98]:.1f} ms)"
     ours, baseline = (min(each[index] for each in rounds) for index in (0, 2))
     return report.row(
         work, ours, baseline, unit="µs", against="bare aiohttp and ECDH", at_most=2.5 if count == 50 else None

@@ -27,7 +27,8 @@ async def measure(chargers=CHARGERS):
         with contextlib.closing(sqlite3.connect(csms.folder / "data/csms.db")) as db:
             stored = db.execute(
                 "SELECT count(*), sum(energy_wh) / 1000, (SELECT count(*) FROM cdrs),"
-                " (SELECT count(*) FROM facts WHERE body LIKE '[[\"update\"%' AND body NOT LIKE '%,[]],%') FROM sessions"
+                " (SELECT count(*) FROM facts WHERE body LIKE '[[\"update\"%' AND body NOT LIKE '%,[]],%')"
+                " FROM sessions"
             ).fetchone()
     before, storm = result["phases"]["steady"], result["phases"]["storm"]
     whole = stored == (chargers, result["energy_wh"], chargers, result["meter_values"]) and storm["online"] == chargers
