@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 
-GRID_STEPS = 4
+GRID_STEPS = 5
 MAX_POINTS = 400
 
 Sample = tuple[datetime, float]
@@ -40,7 +40,7 @@ class Axis:
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 2.5, 5, 10, 20) if power * factor >= rough)
         low = math.floor(least / step) * step
-        return cls(low, max(math.ceil(most / step) * step, low + GRID_STEPS * step), step)
+        return cls(low, max(math.ceil(most / step) * step, low + 2 * step), step)
 
     def y(self, value: float) -> float:
         return round(100 * (self.high - value) / (self.high - self.low), 2)

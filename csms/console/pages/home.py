@@ -47,6 +47,7 @@ async def home(visit: Visitor) -> Response:
         faulted=await stations("faulted", status="faulted", online="true", admitted="true"),
         offline=await stations("offline", online="false", admitted="true"),
         refusals=[each for each in await api.items("refusals", limit=3) if formats.instant(each["last_at"]) > recently],
+        unpaid=await api.items("payments", limit=3, state="failed", since=f"{now().date() - timedelta(days=7)}T00:00Z"),
         partners=await api.items("partners"),
         active=await api.items("sessions", limit=8, status="active"),
     )

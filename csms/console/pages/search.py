@@ -67,6 +67,7 @@ async def _find(api: Backend, text: str) -> dict[str, Any]:
         "sessions": [session, *(each for each in paid if each["id"] != session["id"])] if session else paid,
         "stations": await api.items("stations", limit=_SHOWN, text=text),
         "refusals": await api.items("refusals", limit=3, station=text),
+        "payments": [payment] if segment and (payment := await api.find("payments", text)) else [],
         "cards": [card] if card else await api.items("tokens", limit=_SHOWN, text=text),
         "accounts": await api.items("accounts", limit=_SHOWN, text=text),
         "vehicles": [vehicle] if segment and (vehicle := await api.find("vehicles", text)) else [],

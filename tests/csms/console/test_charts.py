@@ -12,7 +12,7 @@ START = datetime(2030, 1, 1, tzinfo=UTC)
 def test_every_bar_is_inside_the_plot(values):
     chart = charts.bars([("day", value, "") for value in values])
     assert all(bar.y >= 0 and bar.y + bar.height <= 100.02 for bar in chart.bars)
-    assert 5 <= len(chart.axis.ticks) <= 7
+    assert 3 <= len(chart.axis.ticks) <= 8
     assert "0" in [tick.label for tick in chart.axis.ticks]
 
 
