@@ -6,18 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from sqlalchemy import Executable, Row
+from sqlalchemy import ColumnElement, Executable, Row, Select, bindparam
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from chassis.database import engines, migrate
+from chassis.database import eager, engines, migrate
 from chassis.database.lookup import Lookup
+from chassis.database.prepared import Prepared
 from chassis.database.transaction import StorageError, Tx, Values
 from chassis.database.writer import Writer
 from chassis.errors import UserError
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
+Rows = Sequence[Row[Any]]
 
 
 class Database:
@@ -27,6 +29,7 @@ class Database:
         self._writer = Writer(writing)
         self._lookups: list[Lookup[Any, Any]] = []
         self._reads: set[asyncio.Task[Any]] = set()
+        self._quick: eager.EagerConnection | None = None
 
     @classmethod
     async def open(cls, url: str, migrations: Path) -> Self:
@@ -35,6 +38,8 @@ class Database:
         try:
             database = cls(engines.create(address, writing=True), engines.create(address, writing=False))
             await migrate.upgrade(database._writing, migrations)
+            if not database.shared:
+                database._quick = await engines.quick_reader(address)
         except Exception as error:
             if database:
                 await database.close()
@@ -49,6 +54,8 @@ class Database:
         for lookup in self._lookups:
             await lookup.close()
         await asyncio.gather(*self._reads, return_exceptions=True)
+        if self._quick:
+            await self._quick.close()
         await self._reading.dispose()
         await self._writing.dispose()
 
@@ -74,6 +81,20 @@ class Database:
         """Turn a query for many keys into a read of one key: callers that ask at the same time share it."""
         self._lookups.append(lookup := Lookup(find))
         return lookup
+
+    def prepare(self, query: Select[*tuple[Any, ...]]) -> Callable[..., Awaitable[Rows]]:
+        """Make a query for a few rows by an index as cheap as can be. Pass its `bindparam`s by name; it has no IN."""
+        if self._quick:
+            return Prepared(query, self._reading.dialect, self._quick)
+        return lambda **values: self.all(query, values)
+
+    def by_key(
+        self, query: Select[*tuple[Any, ...]], key: ColumnElement[Any]
+    ) -> Callable[[list[Any]], Awaitable[Rows]]:
+        """Return the read for a `lookup`: the query's rows that have any of the given keys."""
+        one = self.prepare(query.where(key == bindparam("wanted")))
+        many = query.where(key.in_(bindparam("wanted", expanding=True)))
+        return lambda keys: one(wanted=keys[0]) if len(keys) == 1 else self.all(many, {"wanted": keys})
 
     async def all(self, statement: Executable, parameters: Values | None = None) -> Sequence[Row[Any]]:
         # A query that is cancelled half-way costs its connection, so it is left to finish.

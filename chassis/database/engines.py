@@ -36,6 +36,14 @@ def create(url: URL, *, writing: bool) -> AsyncEngine:
     return _sqlite(url, writing, options) if url.get_backend_name() == "sqlite" else _postgresql(url, options)
 
 
+async def quick_reader(url: URL) -> eager.EagerConnection:
+    """Open the connection to a SQLite file that prepared queries share."""
+    connection = eager.connect(url.database or "")
+    await connection
+    await connection.executescript(f"PRAGMA busy_timeout = {LOCK_WAIT_MS}; PRAGMA query_only = ON")
+    return connection
+
+
 def cause(error: BaseException) -> str:
     """Return the driver's own first line, without the statement or the values that further lines may quote."""
     inner = error.orig if isinstance(error, DBAPIError) and error.orig else error

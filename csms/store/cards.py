@@ -31,7 +31,8 @@ async def open_accounts(tx: Tx, ids: Collection[str | None]) -> None:
 class CardStore:
     def __init__(self, db: Database, events: Events) -> None:
         self._db, self._events = db, events
-        self._lookup = db.lookup(lambda uids: self.read(db, uids))
+        self._lookup = db.lookup(self._find)
+        self._by_uid = db.by_key(CARDS, cards.c.uid)
 
     async def get(self, uid: str, /) -> Card | None:
         return await self._lookup(uid.upper())
@@ -72,6 +73,9 @@ class CardStore:
             raise NotFoundError("There is no such token.")
         await self._events.emit(tx, CardsChanged(removed=(uid,)))
         await self._events.emit(tx, TokensRevoked((uid,)))
+
+    async def _find(self, uids: list[str]) -> dict[str, Card]:
+        return {row.uid: card_from(row) for row in await self._by_uid(uids)}
 
 
 def _narrower(after: Card, before: Card) -> bool:

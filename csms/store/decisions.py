@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from functools import partial
 
-from sqlalchemy import or_, select
+from sqlalchemy import bindparam, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Tx
@@ -19,6 +19,7 @@ decision_from = builder(Decision)
 _remote_start_from = builder(RemoteStart)
 # A start may wait this long in the queue of a charger that went offline.
 _REMOTE_START_LIFETIME = timedelta(days=30)
+_KEEP = decisions.insert()
 
 
 class Decisions:
@@ -57,14 +58,17 @@ class Decisions:
             }
             for each in made
         ]
-        await tx.execute(decisions.insert(), rows)
+        await tx.execute(_KEEP, rows)
         for decision in made:
             tx.after_commit(partial(self._events.announce, DecisionMade(decision)))
 
 
 class RemoteStarts:
     def __init__(self, db: Database) -> None:
-        self._db = db
+        self._db, c = db, remote_starts.c
+        named = or_(c.key == bindparam("key"), c.id == bindparam("id"))
+        unused = c.station_id == bindparam("station"), c.session_id.is_(None), c.expires_at >= bindparam("at")
+        self._find = db.prepare(select(remote_starts).where(named, *unused).order_by(c.id.desc()).limit(16))
 
     async def add(
         self,
@@ -103,12 +107,8 @@ class RemoteStarts:
         return await tx.execute(remote_starts.update().where(c.id == id, unused).values(session_id=session_id)) > 0
 
     async def find(self, station_id: str, key: str | None, id: int | None, at: datetime, /) -> list[RemoteStart]:
-        c = remote_starts.c
-        named = or_(*(column == value for column, value in ((c.key, key), (c.id, id)) if value is not None))
-        query = select(remote_starts).where(
-            c.station_id == station_id, named, c.session_id.is_(None), c.expires_at >= at
-        )
-        return [_remote_start_from(row) for row in await self._db.all(query.order_by(c.id.desc()).limit(16))]
+        rows = await self._find(station=station_id, key=key, id=id, at=at)
+        return [_remote_start_from(row) for row in rows]
 
     async def forget_old(self) -> None:
         old = remote_starts.delete().where(remote_starts.c.expires_at < now() - _REMOTE_START_LIFETIME)

@@ -9,7 +9,7 @@ import structlog
 from sqlalchemy import ColumnElement, Row, bindparam, func, or_, select
 
 from chassis.clock import now
-from chassis.database import Database, Reader, Tx
+from chassis.database import Database, Tx
 from roaming.hub.messages import PAGE, Changes, GetChanges, Hello, Listing, Publish, Published, listing_key
 from roaming.hub.tables import claims, listings, members
 from roaming.hub.transfer import RejectedError
@@ -20,14 +20,13 @@ _CLAIMED = ("status", "expires_at", "granted_at", "mac_shaped")
 _CLAIMS = (
     select(claims, members.c.mode, members.c.endpoint)
     .join(members, members.c.id == claims.c.member)
-    .where(claims.c.key.in_(bindparam("keys", expanding=True)))
     .order_by(claims.c.id.desc())
 )
 
 
-async def _holders(reader: Reader, keys: Collection[str]) -> dict[str, Row[Any]]:
+def _holders(claimed: Sequence[Row[Any]]) -> dict[str, Row[Any]]:
     """Return the oldest claim on each key, with its member's mode and endpoint."""
-    return {row.key: row for row in await reader.all(_CLAIMS, {"keys": list(keys)})}
+    return {row.key: row for row in claimed}
 
 
 class Directory:
@@ -37,7 +36,8 @@ class Directory:
         self._on_change = on_change
         # Each start has members copy the list afresh, which also heals a database that was restored from a backup.
         self._epoch = secrets.token_hex(8)
-        self.holder = db.lookup(partial(_holders, db))
+        self.holder = db.lookup(self._find)
+        self._by_key = db.by_key(_CLAIMS, claims.c.key)
 
     async def prepare(self, member_ids: Collection[str]) -> None:
         """Forget the operators that are no longer members, and the withdrawals that only the last epoch needed."""
@@ -91,6 +91,9 @@ class Directory:
             ],
         )
 
+    async def _find(self, keys: list[str]) -> dict[str, Row[Any]]:
+        return _holders(await self._by_key(keys))
+
     async def _store(self, member: str, request: Publish, tx: Tx) -> bool:
         known = await tx.one(select(members).where(members.c.id == member))
         if known is None:
@@ -140,7 +143,7 @@ class Directory:
 
     async def _relist(self, tx: Tx, keys: Collection[str]) -> None:
         """Bring the list in line with the claims. It holds whitelists, vehicles, and cards shaped like a MAC."""
-        holders = await _holders(tx, keys)
+        holders = _holders(await tx.all(_CLAIMS.where(claims.c.key.in_(keys))))
         listed = {row.key: row._asdict() for row in await tx.all(select(listings).where(listings.c.key.in_(keys)))}
         changes = []
         for key in keys:

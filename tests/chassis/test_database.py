@@ -4,10 +4,10 @@ from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
 
 import pytest
-from chassis.errors import UserError
-from sqlalchemy import Column, Table, Text, func, insert, select, text
+from sqlalchemy import Column, Table, Text, bindparam, func, insert, select, text
 
 from chassis.database import Database, Fixed, Json, StorageError, UtcDateTime, engines, new_metadata
+from chassis.errors import UserError
 
 things = Table(
     "things",
@@ -165,3 +165,19 @@ async def test_a_wrong_url_is_explained_without_its_password(url, migrations):
     with pytest.raises(UserError) as error:
         await Database.open(url, migrations)
     assert "hunter2" not in str(error.value)
+
+
+async def test_a_prepared_query_reads_what_a_plain_one_does(db):
+    at = datetime(2031, 5, 4, 12, tzinfo=timezone(timedelta(hours=2)))
+    rows = [{"name": name, "amount": Decimal("1.5"), "at": at, "body": {"a": [name]}} for name in "abc"]
+    await db.write(lambda tx: tx.execute(insert(things), [*rows, dict.fromkeys(rows[0]) | {"name": "empty"}]))
+    query = select(things, (things.c.amount > Decimal(1)).label("dear")).order_by(things.c.name).limit(2)
+    since, by_name = db.prepare(query.where(things.c.at >= bindparam("since"))), db.by_key(query, things.c.name)
+    assert [dict(row._mapping) for row in await since(since=at)] == [row | {"dear": True} for row in rows[:2]]
+    assert not await since(since=at + timedelta(microseconds=1))
+    for names in (["b"], ["empty"], ["none"], ["c", "empty"]):
+        plain = await db.all(query.where(things.c.name.in_(names)))
+        assert [row._asdict() for row in await by_name(names)] == [row._asdict() for row in plain]
+    await db.write(lambda tx: tx.execute(text("DROP TABLE things")))
+    with pytest.raises(StorageError):
+        await by_name(["a"])

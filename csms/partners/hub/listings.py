@@ -17,7 +17,6 @@ from roaming.hub.transfer import RejectedError, UnavailableError
 log = structlog.get_logger()
 
 _c = hub_listings.c
-_BY_KEY = select(hub_listings).where(_c.key.in_(bindparam("keys", expanding=True)))
 _NEXT_HOME = select(func.min(_c.home)).where(_c.kind == "vehicle", _c.home > bindparam("after"))
 
 
@@ -32,6 +31,7 @@ class Listings:
         """The members that list vehicles."""
         self._db, self._link, self._member = db, link, member
         self._lookup = db.lookup(self._find)
+        self._by_key = db.by_key(select(hub_listings), _c.key)
         self._stale = asyncio.Event()
         link.handlers.on(Changed, self._changed)
 
@@ -72,7 +72,7 @@ class Listings:
         return Data()
 
     async def _find(self, keys: list[str]) -> dict[str, Row[Any]]:
-        return {row.key: row for row in await self._db.all(_BY_KEY, {"keys": keys})}
+        return {row.key: row for row in await self._by_key(keys)}
 
     async def _catch_up(self) -> None:
         while True:
