@@ -61,7 +61,7 @@ async def _stay_up(cast: Cast, narrator: Narrator, listen: str) -> None:
     narrator.say(f"Giving {one.name} six more chargers and a week of history.")
     traffic = Traffic(one, [cast.home, cast.rival])
     await traffic.set_up()
-    password = (await asyncio.to_thread((service.folder / "data" / "console-password").read_text)).strip()
+    password = (await asyncio.to_thread((service.folder / "data/keys/console.key").read_text)).strip()
     driver = (await cast.home.api("GET", f"/contracts/{CONTRACT}"))["link"]
     host = socket.gethostname() if listen == "0.0.0.0" else listen
     narrator.say(f"""

@@ -13,6 +13,7 @@ from simulators.errors import SimulatorError
 from simulators.options import Car
 
 _DAYS = 7
+_ALREADY_MINUTES = 12
 _DEPOT = Site("DEPOT", "Depot Road", "Utrecht", "52.090737", "5.121420", max_amps=80)
 _MOTORWAY = Site("MOTORWAY", "Motorway Services", "Breukelen", "52.171520", "4.987830")
 _MARKET = Site("MARKET", "Market Square", "Haarlem", "52.381300", "4.636040")
@@ -91,6 +92,11 @@ class Traffic:
                 await charger.charge(kwh=self._random.uniform(6, 30), evse=regular.evse)
             await charger.unplug(evse=regular.evse)
             charger.skip(min(room, timedelta(hours=self._random.uniform(3, 20))))
+        # One car has been here a while, so that there is a live curve to look at.
+        charger.skip(datetime.now(UTC) - charger.time - timedelta(minutes=_ALREADY_MINUTES))
+        if await self._arrive(regulars[0]):
+            await charger.charge(kwh=0.01)
+            await charger.charge(minutes=_ALREADY_MINUTES - 1)
         charger.skip(timedelta(days=_DAYS))
 
     async def _come_and_go(self, regular: _Regular, first_pause: float) -> None:
@@ -98,7 +104,7 @@ class Traffic:
         while True:
             # Whoever tries the console may reset a charger or block a card in the middle of this.
             with contextlib.suppress(SimulatorError):
-                if await self._arrive(regular):
+                if regular.charger.evse(regular.evse).transaction or await self._arrive(regular):
                     await asyncio.sleep(self._random.uniform(240, 900))
             with contextlib.suppress(SimulatorError):
                 await regular.charger.unplug(evse=regular.evse)
