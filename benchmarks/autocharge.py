@@ -27,7 +27,7 @@ async def ready(csms):
     """Return a charger, once every eMSP has been found and the whitelist read."""
 
     async def connected():
-        return all(partner["status"] == "connected" for partner in await csms.items("/partners"))
+        return all(partner["status"] == "ok" for partner in await csms.items("/partners"))
 
     async def accepted():
         await asyncio.sleep(0.3)

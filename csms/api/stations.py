@@ -27,7 +27,7 @@ class ConnectorBody(RequestModel):
     model_config = ConfigDict(from_attributes=True)
 
     id: int = Field(ge=1, le=16)
-    standard: str = Field(pattern=r"^[A-Z0-9_]{2,32}$", examples=["IEC_62196_T2"])
+    standard: str = Field(pattern=r"^([A-Z0-9_]{2,32}|IEC_60309_2_(single|three)_[0-9]{2})$", examples=["IEC_62196_T2"])
     format: Literal["SOCKET", "CABLE"]
     power_type: Literal["AC_1_PHASE", "AC_2_PHASE", "AC_2_PHASE_SPLIT", "AC_3_PHASE", "DC"]
     max_voltage: int = Field(ge=1, le=5000)
@@ -69,7 +69,9 @@ class StationBody(RequestModel):
 
     def applied(self, setup: Setup, passwords: StationPasswords, *, whole: bool) -> Setup:
         """Return `setup` with the fields that were given or, if `whole`, with the defaults of the others too."""
-        names = self.model_fields_set | (type(self).model_fields.keys() - {"password", "security_profile"} if whole else set())
+        names = self.model_fields_set | (
+            type(self).model_fields.keys() - {"password", "security_profile"} if whole else set()
+        )
         changes: dict[str, Any] = {name: getattr(self, name) for name in names - {"password", "evses"}}
         if "password" in names:
             changes["password_hash"] = passwords.hash(self.password.get_secret_value()) if self.password else None
@@ -134,7 +136,9 @@ def _apart(things: list[Any]) -> list[Any]:
 
 
 def _fields(station: Station, statuses: Sequence[ConnectorStatus]) -> dict[str, Any]:
-    own = {name: getattr(station, name) for name in ("id", "admitted", "online", "protocol", "booted_at", "last_seen_at")}
+    own = {
+        name: getattr(station, name) for name in ("id", "admitted", "online", "protocol", "booted_at", "last_seen_at")
+    }
     more = {"has_password": station.setup.password_hash is not None, "connectors": statuses}
     return own | asdict(station.setup) | asdict(station.nameplate) | more
 
@@ -205,12 +209,16 @@ def routes(services: Services) -> APIRouter:
     @router.get("/{id}/statuses")
     async def list_statuses(id: TextPath, paging: Paging) -> Page[StatusView]:
         """The changes of its connectors' statuses, newest first."""
-        return shown(await services.connections.status_history((await existing(id)).id, paging), StatusView.model_validate)
+        return shown(
+            await services.connections.status_history((await existing(id)).id, paging), StatusView.model_validate
+        )
 
     @router.get("/{id}/readings")
     async def list_idle_readings(id: TextPath, paging: Paging) -> Page[ReadingView]:
         """Meter values that belong to no session, newest first."""
         page = await services.sessions.idle_readings((await existing(id)).id, paging)
-        return shown(page, lambda each: ReadingView(evse=each.evse, samples=list(map(SampleView.of, each.fact.samples))))
+        return shown(
+            page, lambda each: ReadingView(evse=each.evse, samples=list(map(SampleView.of, each.fact.samples)))
+        )
 
     return router

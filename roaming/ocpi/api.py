@@ -11,6 +11,9 @@ from roaming.ocpi.models.connection import CredentialsToken
 from roaming.ocpi.selftest import SelfTest
 from roaming.ocpi.settings import PartnerUrl
 
+# Where keys have roles, support staff may do these too.
+_SUPPORT = {"x-role": "support"}
+
 
 class Registration(RequestModel):
     versions_url: PartnerUrl
@@ -71,12 +74,12 @@ def partner_routes(admin: PartnerAdmin) -> APIRouter:
         """Replace the tokens of both directions."""
         return await admin.rotate(partner_id)
 
-    @router.post("/{partner_id}/test")
+    @router.post("/{partner_id}/test", openapi_extra=_SUPPORT)
     async def test_partner(partner_id: str) -> SelfTest:
         """Try each of the partner's modules that can be tried without changing anything."""
         return await admin.test(partner_id)
 
-    @router.post("/{partner_id}/resync", status_code=202)
+    @router.post("/{partner_id}/resync", status_code=202, openapi_extra=_SUPPORT)
     async def resync_partner(partner_id: str) -> PartnerView:
         """Send and fetch everything again, in the background."""
         return await admin.resync(partner_id)
@@ -88,7 +91,7 @@ def partner_routes(admin: PartnerAdmin) -> APIRouter:
         """What waits for the partner, and what it has refused, oldest first."""
         return await admin.messages(partner_id, paging, refused)
 
-    @router.post("/{partner_id}/outbox/replay")
+    @router.post("/{partner_id}/outbox/replay", openapi_extra=_SUPPORT)
     async def replay_partner_outbox(partner_id: str, body: Selection | None = None) -> Affected:
         """Send refused messages again."""
         return Affected(count=await admin.replay(partner_id, body.ids if body else None))

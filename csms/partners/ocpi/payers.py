@@ -36,10 +36,12 @@ def session_name(payer: Payer, session_id: int | None) -> str | None:
 
 def payer_fields(payer: Payer) -> dict[str, Any]:
     """The fields that name the payer in a Session and in a CDR."""
-    country_code, party_id = payer.details["party"].split("-")
-    token = {"uid": payer.token, "type": payer.details["type"], "contract_id": payer.contract}
+    # A vehicle whose eMSP gave no answer has no details, and becomes a payer if the operator approves its session.
+    details = {"party": payer.partner, "type": TokenType.VEHICLE, "auth_method": AuthMethod.WHITELIST, **payer.details}
+    country_code, _, party_id = str(details["party"]).partition("-")
+    token = {"uid": payer.token, "type": details["type"], "contract_id": payer.contract}
     return {
         "cdr_token": token | {"country_code": country_code, "party_id": party_id},
-        "auth_method": payer.details["auth_method"],
+        "auth_method": details["auth_method"],
         "authorization_reference": payer.reference,
     }

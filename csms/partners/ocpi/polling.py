@@ -87,6 +87,8 @@ class Poller:
     async def _fetch(self, partner: Partner, polled: PolledList, full: bool) -> None:
         key, began = {"partner": partner.id, "module": polled.module}, clock.now()
         last = await self._db.one(select(partner_polls).filter_by(**key))
+        # A list that is reordered while we page through it can hide a record, so it must be missed twice.
+        missed_since = last.full_at if last and not full else began
         if full or (last and began - last.full_at > FULL_EVERY):
             last = None
         asked = began
@@ -99,7 +101,7 @@ class Poller:
         async def finish(tx: Tx) -> None:
             if self._partners.get(partner.id) is partner:
                 if last is None:
-                    await polled.drop_unseen(tx, partner.id, began)
+                    await polled.drop_unseen(tx, partner.id, missed_since)
                 await tx.upsert(partner_polls, key | {"polled_at": began, "full_at": last.full_at if last else began})
 
         await self._db.write(finish)

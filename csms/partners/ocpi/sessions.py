@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
+import structlog
 from sqlalchemy import ColumnElement, Row, delete, func, select, update
 
 from chassis import clock
@@ -25,8 +26,9 @@ from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pushes import Pushes
 from roaming.ocpi.server import OcpiServer
-from roaming.ocpi.status import OcpiError, Status
+from roaming.ocpi.status import MalformedError, OcpiError, Status
 
+log = structlog.get_logger()
 BINDING = "binding"
 # The CDR is the lasting record.
 KEPT_FOR = timedelta(days=90)
@@ -89,15 +91,13 @@ class Sessions:
         """Change the session to what `edit` makes of it, and queue it if that is news. None changes nothing."""
         row = await tx.one(select(partner_sessions).where(*_named(partner_id, id)).with_for_update())
         now, old = clock.now(), row.body if row else None
-        if body := edit(old):
-            if old:
-                # Receivers drop an update that is dated no later than the last.
-                now = max(now, parse_time(old["last_updated"]) + timedelta(milliseconds=1))
-            ours = {"country_code": self._us.country_code, "party_id": self._us.party_id, "id": id}
-            body = models.Session.parse(body | ours | {"last_updated": old["last_updated"] if old else now}).to_json()
-            if body != old:
-                columns |= {"body": body | {"last_updated": format_time(now)}, "last_updated": parse_time(now)}
-                await self._queue(tx, partner_id, id)
+        if old:
+            # Receivers drop an update that is dated no later than the last.
+            now = max(now, parse_time(old["last_updated"]) + timedelta(milliseconds=1))
+        body = self._checked(id, edit(old), old["last_updated"] if old else format_time(now))
+        if body and body != old:
+            columns |= {"body": body | {"last_updated": format_time(now)}, "last_updated": parse_time(now)}
+            await self._queue(tx, partner_id, id)
         if (vid := columns.get("vid") or (row and row.vid)) and (old or body):
             await self._pushes.add_composed(tx, partner_id, _topic(id), BINDING, {"session": id, "vid": vid})
             columns["vid"] = None
@@ -118,6 +118,15 @@ class Sessions:
         old = select(_c.number).where(_c.last_updated < clock.now() - KEPT_FOR).limit(500)
         while await self._db.write(lambda tx: tx.execute(delete(partner_sessions).where(_c.number.in_(old)))):
             pass
+
+    def _checked(self, id: str, body: Body | None, last_updated: str) -> Body | None:
+        ours = {"country_code": self._us.country_code, "party_id": self._us.party_id, "id": id}
+        try:
+            return body and models.Session.parse(body | ours | {"last_updated": last_updated}).to_json()
+        except MalformedError as error:
+            # This runs in the transaction of a charger's message, which must be stored whatever it holds.
+            log.warning("OCPI cannot carry a session", session=id, why=str(error))
+            return None
 
     async def _queue(self, tx: Tx, partner_id: str, id: str) -> None:
         await self._pushes.add_composed(tx, partner_id, _topic(id), "session", {"session": id}, replace=True)

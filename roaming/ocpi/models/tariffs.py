@@ -41,6 +41,7 @@ class Tariff(Owned):
     currency: Currency
     type: Label | None = None
     tariff_alt_text: list[DisplayText] | None = None
+    tariff_alt_url: Annotated[str, Field(max_length=2000)] | None = None
     min_price: Price | None = None
     max_price: Price | None = None
     elements: Annotated[list[TariffElement], Field(min_length=1)]

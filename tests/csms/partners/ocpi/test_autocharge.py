@@ -1,7 +1,9 @@
 import asyncio
+from datetime import timedelta
 
 import pytest
 
+from csms.partners.ocpi import polling
 from tests.support.charger import BOTH, V201, Vehicle, stamp
 from tests.support.peer import EMSP_MODULES, envelope
 from tests.support.scripted_emsp import DO_NOT_ASK, REVOKED, ScriptedEmsp, roaming
@@ -201,7 +203,7 @@ async def test_a_driver_who_says_do_not_ask_while_the_binding_waits_is_not_asked
     assert not [seen for seen in home.got("POST", "vehicles") if seen.body.get("token_uid") == card]
 
 
-async def test_polls_bring_grants_revocations_and_removals(tmp_path, database_url):
+async def test_polls_bring_grants_revocations_and_removals(tmp_path, database_url, monkeypatch):
     plain = {name: role for name, role in EMSP_MODULES.items() if name not in ("vehicles", "oprf")}
     emsp, legacy, (kept, revoked, dropped) = (
         ScriptedEmsp(),
@@ -229,4 +231,7 @@ async def test_polls_bring_grants_revocations_and_removals(tmp_path, database_ur
         await until(lambda: answers(True, False, True, True))
         await csms.api("POST", "/partners/DE-AAA/resync")
         await until(lambda: answers(True, False, False, False))
+        emsp.vehicles = []
+        monkeypatch.setattr(polling, "FULL_EVERY", timedelta(0))
+        await until(lambda: answers(False, False, False, False))
         assert not legacy.got("POST", "oprf") and not legacy.got("GET", "vehicles")

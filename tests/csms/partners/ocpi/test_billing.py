@@ -5,7 +5,7 @@ import pytest
 
 from csms.core.pricing import price_cdr
 from csms.partners.ocpi import cdrs
-from tests.support.charger import BOTH, stamp
+from tests.support.charger import BOTH, Vehicle, stamp
 from tests.support.csms import PER_KWH, unique
 from tests.support.peer import envelope
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
@@ -63,6 +63,26 @@ async def test_a_session_waits_for_its_station_to_get_a_location_and_a_tariff(ne
     cdr = await home.cdr_of(uid)
     assert (cdr["total_energy"], cdr["cdr_location"]["evse_id"]) == (5, "#NA") and "not on record" in cdr["remark"]
     await home.pushed("PUT", "sessions", of(uid, status="COMPLETED"))
+
+
+async def test_a_vehicle_whose_emsp_gave_no_answer_is_billed_once_the_operator_approves(network):
+    csms, home, _ = network
+    charger, mac = await csms.public_charger(), Vehicle()
+    vid = await home.push_vehicle(mac)
+    home.on("POST", "tokens/", lambda _: envelope(status=3000))
+    await charger.stop(await charger.start(mac, at=stamp(-1800)), 4000)
+    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/approve", {})
+    cdr = await home.cdr_of(vid)
+    assert (cdr["cdr_token"]["contract_id"], cdr["total_energy"]) == (f"C-{vid[:8]}", 3)
+
+
+async def test_a_waived_session_is_credited_and_becomes_invalid(network):
+    csms, home, _ = network
+    charger, uid = await csms.public_charger(), await home.push_card()
+    await charger.charge(uid)
+    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/waive", {})
+    await home.pushed("POST", "cdrs", of(uid, credit=True))
+    assert "total_cost" not in await home.pushed("PUT", "sessions", of(uid, status="INVALID"))
 
 
 async def test_signed_meter_data_goes_with_the_cdr(network):

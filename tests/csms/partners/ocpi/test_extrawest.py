@@ -52,7 +52,8 @@ async def test_a_whole_connection_with_extrawest_ocpi(csms, tmp_path):
         await charger.status(1, "Faulted")
 
         async def fault_is_known():
-            return (await held("locations"))[location.lower()]["evses"][0]["status"] == "OUTOFORDER"
+            evses = (await held("locations"))[location.lower()]["evses"]
+            return {evse["evse_id"][-1]: evse["status"] for evse in evses} == {"1": "OUTOFORDER", "2": "AVAILABLE"}
 
         await until(fault_is_known)
         await until(settled)
