@@ -10,7 +10,7 @@ import structlog
 
 from chassis import logs, service, web
 from chassis.settings import Address
-from csms import api, cluster, console, operations, payments, security
+from csms import api, cluster, console, operations, payments, security, sharing
 from csms.assembly import assemble
 from csms.control import feature as control
 from csms.gateway import repair
@@ -67,6 +67,7 @@ async def _install_features(services: Services) -> None:
     await cluster.install(services)
     control.install(services)
     await security.install(services)
+    await sharing.install(services)
     partners = await ocpi.install(services)
     membership = await hub.install(services)
     await payments.install(services)

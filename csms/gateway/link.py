@@ -31,6 +31,7 @@ class StationSocket(ServerConnection):
     heard_at = 0.0
     station_id = ""
     address = ""
+    profile = 0
     peer: Peer | None = None
 
     def data_received(self, data: bytes) -> None:

@@ -102,7 +102,7 @@ class Gateway:
             await self._admission.note(Attempt("", connection.address, Refusal.BAD_ID))
             return connection.respond(404, f"End the URL with the station's id. {error}\n")
         try:
-            station = await self._admission.check(id, origin, request.headers)
+            station, connection.profile = await self._admission.check(id, origin, request.headers)
         except RefusedError as refusal:
             response = connection.respond(refusal.status, "The operator can see why this was refused.\n")
             if refusal.status == 401:

@@ -1,6 +1,8 @@
 """TLS, the operator's CA, and changes to stations' passwords, certificates and security profiles."""
 
 import asyncio
+from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import structlog
@@ -10,7 +12,10 @@ from chassis.errors import UserError
 from chassis.service import listen
 from chassis.settings import Address
 from csms.core.refusals import Refusal
+from csms.security import api
 from csms.security.authority import Authority, new_authority
+from csms.security.rotation import Rotation
+from csms.security.signing import Signing
 from csms.security.tls import Tls
 from csms.services import Services
 from csms.store.keys import load_key
@@ -28,7 +33,18 @@ async def install(services: Services) -> None:
             raise UserError(f"ocpp.client_ca: {path} holds no certificates in PEM") from None
     if address := services.settings.ocpp.tls_listen:
         await _prepare_tls(services, authority, address)
+    rotation, signing = Rotation(services), Signing(services, authority)
+    services.api.include_router(api.routes(services, authority, rotation, signing))
+    services.events.on_signal("disconnect", partial(_disconnect, services))
+    services.jobs.every("renew certificates", 6 * 3600, signing.renew_expiring)
+    if days := services.settings.security.password_days:
+        services.jobs.every("rotate passwords", 3600, partial(rotation.rotate_old, timedelta(days=days)))
     services.jobs.every("forget refused connections", 300, services.admission.refusals.forget_old)
+
+
+async def _disconnect(services: Services, station_id: str) -> None:
+    if link := services.links.get(station_id):
+        await link.close("The operator disconnected it.")
 
 
 async def _authority(services: Services) -> Authority:

@@ -22,6 +22,8 @@ class SentPassword:
     hashes: tuple[str, ...] = field(repr=False)
     sent_at: datetime
     accepted: bool = False
+    resent: bool = False
+    """It was sent before, so a refusal now does not mean that the station never took it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +36,8 @@ class Credentials:
     certificate_name: str | None = None
     """The common name in a certificate from another CA, if that is not the station's id."""
     certificate_asked_at: datetime | None = None
+    certificate_problem: str | None = None
+    """Why its latest request for a certificate was refused."""
 
 
 class CredentialStore:
@@ -53,13 +57,13 @@ class CredentialStore:
             await tx.upsert(station_credentials, {"station_id": id} | columns(after))
         return after
 
-    async def adopt_password(self, tx: Tx, id: str, hash: str) -> None:
+    async def adopt_password(self, tx: Tx, id: str, hashed: str) -> None:
         """The station has signed in with a password that we sent, so all before that one are void."""
         await tx.lock(f"station:{id}")
         sent = (await self.read(tx, id)).sent_passwords
-        place = next((place for place, each in enumerate(sent) if hash in each.hashes), None)
+        place = next((place for place, each in enumerate(sent) if hashed in each.hashes), None)
         if place is not None:
-            await self._stations.set_up(tx, id, lambda setup: replace(setup, password_hash=hash), admit=False)
+            await self._stations.set_up(tx, id, lambda setup: replace(setup, password_hash=hashed), admit=False)
             await self.change(tx, id, lambda old: replace(old, sent_passwords=sent[place + 1 :]))
 
     async def _station_changed(self, tx: Tx, event: StationChanged) -> None:

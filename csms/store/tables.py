@@ -83,6 +83,7 @@ station_credentials = Table(
     Column("password_changed_at", UtcDateTime),
     Column("certificate_name", Text),
     Column("certificate_asked_at", UtcDateTime),
+    Column("certificate_problem", Text),
 )
 
 station_certificates = Table(

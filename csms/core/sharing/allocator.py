@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from itertools import groupby
 from typing import TypeVar
 
@@ -16,7 +15,8 @@ K = TypeVar("K", bound=Hashable)
 class Claim:
     most: int
     """What the EVSE can deliver."""
-    since: datetime
+    arrival: int
+    """Its place in the order of arrival. Stations' clocks are no guide to that."""
     priority: int = 0
     wants: int | None = None
     """What the car would use, if that is known to be less. 0: it takes nothing at present."""
@@ -32,7 +32,7 @@ def allocate(supply: int, claims: Mapping[K, Claim]) -> dict[K, int]:
     shares = {key: claim.least for key, claim in claims.items()}
     left = supply - sum(shares.values())
     # A car that takes nothing must not keep another waiting, whatever its priority.
-    queue = sorted(claims, key=lambda key: (claims[key].wants == 0, -claims[key].priority, claims[key].since))
+    queue = sorted(claims, key=lambda key: (claims[key].wants == 0, -claims[key].priority, claims[key].arrival))
     for key in queue:
         if shares[key] < FLOOR <= claims[key].most and left >= FLOOR - shares[key]:
             left -= FLOOR - shares[key]

@@ -92,7 +92,7 @@ def plan(limit: int, fallback_amps: int, members: Sequence[Member]) -> Plan:
     sessions = [
         (claim, each, member) for member in current.values() for each in member.outlets if (claim := each.claim)
     ]
-    for _, outlet, member in sorted(sessions, key=lambda each: (-each[0].priority, each[0].since)):
+    for _, outlet, member in sorted(sessions, key=lambda each: (-each[0].priority, each[0].arrival)):
         steps.append((member.station, outlet.evse, outlet.grant, result.targets[member.station, outlet.evse]))
 
     for station, evse, grant, target in steps:

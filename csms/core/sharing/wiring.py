@@ -8,6 +8,7 @@ from csms.core.stations import Connector, Evse
 
 # A DC charger's limit is on its output. The grid also supplies its losses.
 DC_EFFICIENCY = 0.9
+_HIGH_VOLTAGE = 1.06
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,8 +39,12 @@ class Wiring:
     def watts(self, amps: int) -> int:
         return math.floor(amps * self.watts_per_amp)
 
-    def drawn(self, current_a: float | None, power_w: float | None) -> float | None:
+    def drawn(self, current_a: float | None, power_w: float | None, limit: int) -> float | None:
         """Return the amps that a reading means, as a limit would have to allow them."""
         if current_a is not None and not self.dc:
             return max(current_a, 0)
-        return None if power_w is None else max(power_w, 0) / self.watts_per_amp
+        if power_w is None:
+            return None
+        amps = max(power_w, 0) / self.watts_per_amp
+        # Power does not tell how many phases the car uses. Taking one for three would starve it, step by step.
+        return amps * self.phases if not self.dc and amps * self.phases <= limit * _HIGH_VOLTAGE else amps

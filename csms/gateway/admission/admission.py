@@ -61,8 +61,8 @@ class Admission:
         peer = connection.remote_address[0] if connection.remote_address else ""
         return origin_of(self._settings, peer, request.headers, tls is not None, certificate)
 
-    async def check(self, id: str, origin: Origin, headers: Headers) -> Station:
-        """Return the station, or raise RefusedError."""
+    async def check(self, id: str, origin: Origin, headers: Headers) -> tuple[Station, int]:
+        """Return the station and the connection's security profile, or raise RefusedError."""
         try:
             return await self._admit(id, origin, headers)
         except RefusedError as error:
@@ -78,7 +78,7 @@ class Admission:
             with suppress(StorageError):
                 await self.refusals.add(attempt)
 
-    async def _admit(self, id: str, origin: Origin, headers: Headers) -> Station:
+    async def _admit(self, id: str, origin: Origin, headers: Headers) -> tuple[Station, int]:
         station, stored = await asyncio.gather(self._stations.get(id), self.credentials.get(id))
         if station is None and self._settings.unknown_stations == "reject":
             raise RefusedError(Refusal.UNKNOWN_STATION)
@@ -98,21 +98,23 @@ class Admission:
                 await self._db.write(lambda tx: self._remember(tx, id, proof))
             except NotFoundError:
                 raise RefusedError(Refusal.UNKNOWN_STATION) from None
-        return station
+        return station, proof.profile
 
     async def _prove(self, id: str, setup: Setup, credentials: Credentials, origin: Origin, headers: Headers) -> Proof:
         required = required_profile(setup, credentials, self._settings.min_security_profile)
         if required >= 2 and not origin.tls:
             raise RefusedError(Refusal.TLS_REQUIRED)
-        # A station that sends its password is on profile 2, though its TLS library may show a certificate as well.
-        by_password = required < 3 and setup.password_hash and "Authorization" in headers
-        if origin.certificate and not by_password:
-            return await self._by_certificate(id, credentials, origin.certificate)
+        if origin.certificate and required < 3 and setup.password_hash and "Authorization" in headers:
+            # A station on profile 2 may show its maker's certificate too, and must not come to depend on that.
+            with suppress(RefusedError):
+                return await self._by_certificate(id, credentials, origin.certificate, ())
+        elif origin.certificate:
+            return await self._by_certificate(id, credentials, origin.certificate, self.issuers)
         if required == 3:
             raise RefusedError(Refusal.CERTIFICATE_MISSING)
 
-        sent = [hash for each in reversed(credentials.sent_passwords) for hash in each.hashes]
-        if hashes := [hash for hash in (setup.password_hash, *sent) if hash]:
+        sent = [hashed for each in reversed(credentials.sent_passwords) for hashed in each.hashes]
+        if hashes := [hashed for hashed in (setup.password_hash, *sent) if hashed]:
             try:
                 used = self._by_password(id, hashes, origin, headers)
                 return Proof(2 if origin.tls else 1, new_password=used if used != setup.password_hash else None)
@@ -130,15 +132,17 @@ class Admission:
         if wait := self._throttle.locked_for(origin.address, id):
             raise RefusedError(Refusal.TOO_MANY_ATTEMPTS, wait)
         offered = basic_password(id, headers)
-        if used := next((hash for hash in hashes if self._passwords.verify(hash, offered)), None):
+        if used := next((hashed for hashed in hashes if self._passwords.verify(hashed, offered)), None):
             return used
         self._throttle.note_guess(origin.address, id, offered)
         raise RefusedError(Refusal.WRONG_PASSWORD)
 
-    async def _by_certificate(self, id: str, credentials: Credentials, der: bytes) -> Proof:
+    async def _by_certificate(
+        self, id: str, credentials: Credentials, der: bytes, issuers: Sequence[x509.Certificate]
+    ) -> Proof:
         certificate, shown = read_certificate(der, id)
         known = await self.certificates.get(shown.fingerprint)
-        check_certificate(certificate, shown, known, credentials, self.issuers)
+        check_certificate(certificate, shown, known, credentials, issuers)
         return Proof(3, new_certificate=None if known and known.standing is Standing.IN_USE else known or shown)
 
     async def _remember(self, tx: Tx, id: str, proof: Proof) -> None:

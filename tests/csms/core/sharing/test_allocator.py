@@ -1,16 +1,12 @@
-from datetime import UTC, datetime, timedelta
-
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from csms.core.sharing.allocator import FLOOR, Claim, allocate
 
-START = datetime(2026, 1, 1, tzinfo=UTC)
-
 
 def shares(supply, *claims):
     """Each claim is a dict of fields; they arrive in this order."""
-    made = {n: Claim(**{"most": 32, "since": START + timedelta(minutes=n)} | each) for n, each in enumerate(claims)}
+    made = {n: Claim(**{"most": 32, "arrival": n} | each) for n, each in enumerate(claims)}
     return list(allocate(supply, made).values())
 
 

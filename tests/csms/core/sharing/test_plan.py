@@ -1,26 +1,23 @@
 import random
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from csms.core.sharing.allocator import Claim
 from csms.core.sharing.plan import DEFAULT, Grant, Member, Outlet, plan
 
-START = datetime(2026, 1, 1, tzinfo=UTC)
-
 
 def has(amps, **more):
     return Grant(amps, amps, **more)
 
 
-def charging(name, grant=None, *, minute=0, online=True, default=None, **more):
-    outlet = Outlet(1, 32, Claim(32, START + timedelta(minutes=minute)), grant or Grant(), **more)
+def charging(name, grant=None, *, arrival=0, online=True, default=None, **more):
+    outlet = Outlet(1, 32, Claim(32, arrival), grant or Grant(), **more)
     return Member(name, online, [outlet], default or has(0))
 
 
 def test_a_newcomer_gets_only_what_is_free_until_the_other_has_come_down():
-    assert plan(40, 0, [charging("A", has(32)), charging("B", minute=1)]).orders == {("A", 1): 20, ("B", 1): 8}
+    assert plan(40, 0, [charging("A", has(32)), charging("B", arrival=1)]).orders == {("A", 1): 20, ("B", 1): 8}
     under_way = charging("A", has(32, ready=False))
     assert plan(40, 0, [under_way, charging("B", has(8))]).orders == {}
     assert plan(40, 0, [charging("A", has(20)), charging("B", has(8))]).orders == {("B", 1): 20}
@@ -65,7 +62,7 @@ class Site:
         self.online = dict.fromkeys("ABC", True)
         self.real = {(name, DEFAULT): 0 for name in "ABC"}
         self.grants = {key: has(0) for key in self.real}
-        self.claims, self.cars, self.sent, self.clock = {}, set(), {}, START
+        self.claims, self.cars, self.sent, self.clock = {}, set(), {}, 0
 
     def load(self):
         return sum(min(self.real.get(key, self.real[key[0], DEFAULT]), self.ratings[key]) for key in self.cars)
@@ -104,7 +101,7 @@ class Site:
             self.hear(key)
 
     def hear(self, key):
-        self.clock += timedelta(seconds=1)
+        self.clock += 1
         if key not in self.real:
             for known in (self.claims, self.grants, self.sent):
                 known.pop(key, None)

@@ -1,0 +1,162 @@
+"""Reads everything that bears on one location's load."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import or_, select
+
+from chassis.database import Reader
+from csms.core.ledger.session import Closing, Session
+from csms.core.sharing.allocator import Claim
+from csms.core.sharing.overrides import Override, limit_at
+from csms.core.sharing.plan import DEFAULT, Key, Member, Outlet
+from csms.core.sharing.wiring import Wiring
+from csms.core.stations import MAX_EVSES, ConnectorStatus, Location, Station
+from csms.services import Services
+from csms.sharing import tables
+from csms.sharing.shares import Reading, Share
+from csms.store.rows import build
+from csms.store.sessions import ACTIVE
+from csms.store.tables import sessions
+
+
+@dataclass(frozen=True, slots=True)
+class News:
+    """What this node has seen since it last looked at a location."""
+
+    returned: set[str] = field(default_factory=set)
+    readings: dict[int, Reading] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Site:
+    location_id: str
+    at: datetime
+    stored: Mapping[Key, Share]
+    limit: int | None = None
+    fallback_amps: int = 0
+    members: list[Member] = field(default_factory=list)
+    shares: dict[Key, Share] = field(default_factory=dict)
+    """As they should now be stored."""
+    sessions: dict[Key, Session] = field(default_factory=dict)
+    wirings: dict[Key, Wiring] = field(default_factory=dict)
+    leavers: dict[str, Station] = field(default_factory=dict)
+    """Stations that still have our profiles, and are no longer under a limit."""
+    changes: list[datetime | None] = field(default_factory=list)
+    """When something will change by itself."""
+
+
+async def read_site(services: Services, reader: Reader, id: str, at: datetime, news: News) -> Site:
+    location = await services.locations.read(reader, id)
+    here = await services.stations.at_location(reader, id) if location and location.max_amps is not None else []
+    # One that has never connected is not installed yet.
+    here = [station for station in here if station.admitted and station.protocol]
+    ids, c = [station.id for station in here], tables.shares.c
+    rows = await reader.all(select(tables.shares).where(or_(c.location_id == id, c.station_id.in_(ids))))
+    site = Site(id, at, {(row.station_id, row.evse): build(Share, row._mapping) for row in rows})
+
+    if location and location.max_amps is not None:
+        overrides = await read_overrides(reader, id)
+        site.limit, change = limit_at(int(location.max_amps), overrides.values(), at, ZoneInfo(location.time_zone))
+        site.fallback_amps = int(location.fallback_amps)
+        site.changes.append(change)
+        statuses = await services.stations.statuses(reader, ids)
+        running = await _sessions(services, reader, ids, site.stored.values())
+        for station in here:
+            its = [session for session in running if session.station_id == station.id]
+            site.members.append(_member(services, site, station, its, statuses.get(station.id, []), news))
+    for station_id in {station_id for station_id, _ in site.stored} - set(ids):
+        await _note_leaver(services, reader, site, station_id, news)
+    return site
+
+
+async def read_overrides(reader: Reader, location_id: str) -> dict[str, Override]:
+    c = tables.overrides.c
+    rows = await reader.all(select(tables.overrides).where(c.location_id == location_id).order_by(c.starts_at, c.id))
+    return {row.id: build(Override, row._mapping) for row in rows}
+
+
+def is_limited(location: Location | None) -> bool:
+    return location is not None and location.max_amps is not None
+
+
+async def _sessions(services: Services, reader: Reader, ids: list[str], shares: Collection[Share]) -> list[Session]:
+    """Return the active sessions, and those with a share that we closed without a word from the station."""
+    c = sessions.c
+    active = await services.sessions.where(reader, c.station_id.in_(ids), c.status == ACTIVE)
+    ended = {share.session_id for share in shares} - {session.id for session in active} - {None}
+    guessed = c.id.in_(ended), c.closing.in_((Closing.SILENCE, Closing.OPERATOR))
+    return active + (await services.sessions.where(reader, *guessed) if ended else [])
+
+
+def _member(
+    services: Services, site: Site, station: Station, its: list[Session], statuses: list[ConnectorStatus], news: News
+) -> Member:
+    def current(share: Share) -> Share:
+        moved = replace(share, location_id=site.location_id)
+        return moved.as_of(site.at, station.booted_at, returned=station.id in news.returned)
+
+    def new(evse: int, session_id: int | None = None) -> Share:
+        return Share(station.id, evse, site.location_id, session_id, station.booted_at)
+
+    default = site.shares[station.id, DEFAULT] = current(site.stored.get((station.id, DEFAULT)) or new(DEFAULT))
+    numbers = {evse.id for evse in station.setup.evses} | {each.evse for each in statuses}
+    numbers |= {session.evse for session in its if session.evse}
+    numbers |= {evse for station_id, evse in site.stored if station_id == station.id}
+    outlets, assumed = [], services.settings.sharing
+    for evse in sorted(number for number in numbers if 0 < number <= MAX_EVSES) or [1]:
+        key, told = (station.id, evse), [each for each in statuses if each.evse == evse]
+        plugged = any(each.status.has_car for each in told)
+        session = next((each for each in its if each.evse == evse and _may_draw(each, told)), None)
+        connector = session.connector if session else None
+        wiring = site.wirings[key] = Wiring.of(station.evse(evse), connector, assumed.volts, assumed.assumed_amps)
+
+        share = current(site.stored[key]) if key in site.stored else None
+        live = session if session and session.active else None
+        if share and share.session_id != (session and session.id):
+            # Its profile went with its session, unless an order is still on its way to the station.
+            share = replace(share, amps=None, wants=None, overdraw=0, caps=()) if share.order_id else None
+        if live:
+            site.sessions[key] = live
+            share = share or new(evse, live.id)
+        if share is None:
+            outlets.append(Outlet(evse, wiring.rating, plugged=plugged))
+            continue
+        reading = news.readings.get(live.id) if live else None
+        if reading and (drawn := wiring.drawn(reading.current_a, reading.power_w, share.held)) is not None:
+            share = share.after_reading(drawn, reading.at, site.at)
+        site.shares[key] = share
+        claim = _claim(site, station, live, share, wiring) if live else None
+        outlets.append(Outlet(evse, wiring.rating, claim, share.grant, plugged, share.overdraw))
+    return Member(station.id, station.online, outlets, default.grant)
+
+
+def _may_draw(session: Session, told: list[ConnectorStatus]) -> bool:
+    if session.active:
+        return session.present
+    return session.present and not (told and all(not s.status.has_car and s.at > session.heard_at for s in told))
+
+
+def _claim(site: Site, station: Station, session: Session, share: Share, wiring: Wiring) -> Claim:
+    most = wiring.rating
+    for cap in share.caps:
+        amps, change = cap.at(site.at, wiring)
+        most = most if amps is None else min(most, amps)
+        site.changes.append(change)
+    priority = station.setup.priority + (session.payer.priority if session.payer else 0)
+    return Claim(most, session.id, priority, share.wants)
+
+
+async def _note_leaver(services: Services, reader: Reader, site: Site, station_id: str, news: News) -> None:
+    station = await services.stations.read(reader, station_id)
+    if station is None:
+        return
+    taken_over = is_limited(await services.locations.read(reader, station.setup.location_id))
+    if not taken_over:
+        site.leavers[station_id] = station
+    for key, share in site.stored.items():
+        if key[0] == station_id:
+            returned = station_id in news.returned
+            site.shares[key] = share if taken_over else share.as_of(site.at, station.booted_at, returned=returned)
