@@ -20,6 +20,7 @@ _PARAMETERS = {
     "billing": "Only sessions at this stage of billing",
     "by": "Only what this user, key or partner sent",
     "contract": "Only this contract's",
+    "days": "How many days to go back",
     "group": "Only this group's",
     "kind": "Only this kind",
     "location": "Only this location's",
@@ -37,6 +38,7 @@ _PARAMETERS = {
     "status": "Only with this status",
     "target": "Only changes to this, like stations/CP1",
     "text": "A part of the id or the name, in any letter case",
+    "time_zone": "Where days begin, like Europe/Berlin",
     "token": "Only this card's or VID's",
     "until": "Up to, and not including, this time",
 }

@@ -27,9 +27,11 @@ def faults(model, written, loaded, above=""):
             inner = written[name], getattr(loaded, name)
             inner = [each[0] for each in inner] if isinstance(inner[0], list) else inner
             yield from faults(section, *inner, f"{above}{name}.")
-        elif not field.is_required() and (default := field.get_default(call_default_factory=True)) is not None:
-            if getattr(loaded, name) != default:
-                yield f"{above}{name} is not shown with its default"
+        elif not field.is_required() and field.get_default(call_default_factory=True) not in (
+            None,
+            getattr(loaded, name),
+        ):
+            yield f"{above}{name} is not shown with its default"
 
 
 def test_it_has_every_setting_with_its_default():
