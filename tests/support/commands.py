@@ -1,0 +1,32 @@
+"""Short ways to command a test's stations and to read what came of it."""
+
+from simulators import Charger
+from tests.support.servers import until
+
+VERSIONS = ("1.6", "2.0.1", "2.1")
+
+
+async def command(csms, charger, name, **body):
+    return await csms.api("POST", f"/stations/{charger.id}/commands/{name}", body)
+
+
+async def refusal(csms, charger, name, **body):
+    """The status and the detail of a command that fails."""
+    response = await csms.request("POST", f"/stations/{charger.id}/commands/{name}", body)
+    assert not response.is_success, response.text
+    return response.status_code, response.json()["detail"]
+
+
+async def simulated(csms, version, *, station=None, **options):
+    """A simulator for a station that has a location and a tariff. Use it with `async with`."""
+    return Charger(csms.ws, await csms.station(**station or {}), version=version, **options)
+
+
+async def reported(csms, charger, kind, summary):
+    """Wait for a report, and return it."""
+
+    async def find():
+        found = await csms.items(f"/stations/{charger.id}/reports?kind={kind}")
+        return next((report for report in found if report["summary"] == summary), None)
+
+    return await until(find, f"the report {summary}")
