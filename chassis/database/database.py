@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from sqlalchemy import ColumnElement, Executable, Row, Select, bindparam
+from sqlalchemy import ColumnElement, Executable, Row, Select, Table, bindparam
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
 from chassis.database import eager, engines, migrate
 from chassis.database.lookup import Lookup
-from chassis.database.prepared import Prepared
+from chassis.database.prepared import Query
 from chassis.database.transaction import StorageError, Tx, Values
 from chassis.database.writer import Writer
 from chassis.errors import UserError
@@ -77,6 +77,10 @@ class Database:
         """
         return partial(self._writer.submit_item, work)
 
+    def appender(self, table: Table) -> Callable[[Values], asyncio.Future[None]]:
+        """Return a `batched` insert of one row, given with all its columns, that is cheap when it comes alone too."""
+        return partial(self._writer.submit_item, self._writer.appending(table))
+
     def lookup(self, find: Callable[[list[K]], Awaitable[Mapping[K, T]]]) -> Lookup[K, T]:
         """Turn a query for many keys into a read of one key: callers that ask at the same time share it."""
         self._lookups.append(lookup := Lookup(find))
@@ -85,7 +89,7 @@ class Database:
     def prepare(self, query: Select[*tuple[Any, ...]]) -> Callable[..., Awaitable[Rows]]:
         """Make a query for a few rows by an index as cheap as can be. Pass its `bindparam`s by name; it has no IN."""
         if self._quick:
-            return Prepared(query, self._reading.dialect, self._quick)
+            return Query(query, self._reading.dialect, self._quick)
         return lambda **values: self.all(query, values)
 
     def by_key(

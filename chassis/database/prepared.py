@@ -1,42 +1,52 @@
-"""Short SQLite queries that a charger waits for, compiled once and run on a connection of their own.
+"""Short SQLite statements that a charger waits for, compiled once and handed straight to the driver.
 
-SQLAlchemy's work for each execution costs several times what such a query does, and its pool may be busy with reports.
+SQLAlchemy's work for each execution costs several times what such a statement does.
 """
 
 import sqlite3
 from collections import namedtuple
 from typing import Any
 
-from sqlalchemy import Dialect, Select
+from sqlalchemy import Dialect, Insert, Select
+from sqlalchemy.sql.compiler import SQLCompiler
 
 from chassis.database.eager import EagerConnection
-from chassis.database.transaction import StorageError
+from chassis.database.transaction import StorageError, Values
 
 
 def _same(value: Any) -> Any:
     return value
 
 
-class Prepared:
-    """Its rows stand in for SQLAlchemy's: they have attributes, `_asdict()` and `_mapping` by name."""
-
-    def __init__(self, query: Select[*tuple[Any, ...]], dialect: Dialect, connection: EagerConnection) -> None:
-        compiled, columns = query.compile(dialect=dialect), query.selected_columns
-        self._connection, self._sql = connection, compiled.string
+class Statement:
+    def __init__(self, statement: Select[*tuple[Any, ...]] | Insert, dialect: Dialect) -> None:
+        compiled = statement.compile(dialect=dialect)
+        assert isinstance(compiled, SQLCompiler)
+        self._sql = compiled.string
         self._constants = {name: bind.value for name, bind in compiled.binds.items() if not bind.required}
         self._parameters = [
             (name, compiled.binds[name].type.dialect_impl(dialect).bind_processor(dialect) or _same)
             for name in compiled.positiontup or ()
         ]
+
+    async def run(self, connection: EagerConnection, values: Values) -> list[Any]:
+        given = {**self._constants, **values}
+        parameters = [write(given[name]) for name, write in self._parameters]
+        return (await connection.run(self._sql, parameters, many=False))[1]
+
+
+class Query:
+    """Its rows stand in for SQLAlchemy's: they have attributes, `_asdict()` and `_mapping` by name."""
+
+    def __init__(self, query: Select[*tuple[Any, ...]], dialect: Dialect, connection: EagerConnection) -> None:
+        self._statement, self._connection, columns = Statement(query, dialect), connection, query.selected_columns
         self._readers = [each.type.dialect_impl(dialect).result_processor(dialect, None) or _same for each in columns]
         plain = namedtuple("Row", columns.keys())  # type: ignore[misc]
         self._row: Any = type("Row", (plain,), {"__slots__": (), "_mapping": property(plain._asdict)})
 
     async def __call__(self, **values: Any) -> list[Any]:
-        values = self._constants | values
-        parameters = [write(values[name]) for name, write in self._parameters]
         try:
-            _, rows, *_ = await self._connection.run(self._sql, parameters, many=False)
+            rows = await self._statement.run(self._connection, values)
         except (sqlite3.Error, ValueError) as error:  # the second once it is closed
             raise StorageError(f"the database could not be read: {error}") from None
         return [self._row._make([read(value) for read, value in zip(self._readers, row, strict=True)]) for row in rows]

@@ -2,15 +2,19 @@
 
 import asyncio
 import contextvars
+import sqlite3
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import structlog
+from sqlalchemy import Table, event
 from sqlalchemy.exc import DBAPIError, OperationalError, SQLAlchemyError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
+from chassis.database.eager import EagerConnection
 from chassis.database.engines import cause
+from chassis.database.prepared import Statement
 from chassis.database.transaction import StorageError, Tx
 
 log = structlog.get_logger()
@@ -72,6 +76,20 @@ class Writer:
         self._units: list[_Unit] = []
         self._task: asyncio.Task[None] | None = None
         self._closed = False
+        self._appends: dict[BatchWork, Statement] = {}
+        self._sqlite: EagerConnection | None = None
+        if engine.dialect.name == "sqlite":
+            event.listen(engine.sync_engine, "connect", self._note_connection)
+
+    def appending(self, table: Table) -> BatchWork:
+        """Return the work that inserts whole rows."""
+        insert = table.insert()
+
+        async def work(tx: Tx, rows: list[Any]) -> None:
+            await tx.execute(insert, rows)
+
+        self._appends[work] = Statement(insert, self._engine.dialect)
+        return work
 
     def submit(self, work: Callable[[Tx], Awaitable[Any]]) -> asyncio.Future[Any]:
         if asyncio.current_task() is self._task:
@@ -109,9 +127,27 @@ class Writer:
                 group = [*(batch.take(MAX_ITEMS) for batch in self._batches.values()), *self._units[:MAX_UNITS]]
                 self._batches = {work: batch for work, batch in self._batches.items() if batch.items}
                 del self._units[:MAX_UNITS]
-                await self._settle(group)
+                if len(group) > 1 or not await self._append_alone(group[0]):
+                    await self._settle(group)
         finally:
             self._task = None
+
+    def _note_connection(self, connection: Any, _: object) -> None:
+        self._sqlite = connection.driver_connection
+
+    async def _append_alone(self, unit: _Unit) -> bool:
+        """A lone statement is its own transaction, and takes one trip to SQLite's thread. Return if it is dealt with."""
+        if not (self._sqlite and len(unit.items) == 1 and unit.work in self._appends):
+            return False
+        try:
+            await self._appends[unit.work].run(self._sqlite, unit.items[0])
+        except sqlite3.OperationalError as error:
+            self._fail([unit], error)
+        except Exception:  # nothing was stored, and the usual way knows what to make of it
+            return False
+        else:
+            unit.finish(None)
+        return True
 
     async def _settle(self, group: list[_Unit]) -> None:
         """Commit the group, leaving out only what fails by its own fault."""

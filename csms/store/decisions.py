@@ -1,7 +1,6 @@
 """The record of every authorization, and the starts that we asked stations for."""
 
 from datetime import datetime, timedelta
-from functools import partial
 
 from sqlalchemy import bindparam, or_, select
 
@@ -19,13 +18,12 @@ decision_from = builder(Decision)
 _remote_start_from = builder(RemoteStart)
 # A start may wait this long in the queue of a charger that went offline.
 _REMOTE_START_LIFETIME = timedelta(days=30)
-_KEEP = decisions.insert()
 
 
 class Decisions:
     def __init__(self, db: Database, events: Events) -> None:
         self._db, self._events = db, events
-        self.keep = db.batched(self._keep)
+        self._append = db.appender(decisions)
 
     async def get(self, id: str) -> Decision | None:
         row = await self._db.one(select(decisions).where(decisions.c.id == id))
@@ -48,19 +46,10 @@ class Decisions:
             query = query.where(or_(*(column.in_(spellings) for column in (c.key, c.token, c.contract))))
         return await paging.fetch(self._db, query, c.id, item=decision_from, descending=True)
 
-    async def _keep(self, tx: Tx, made: list[Decision]) -> None:
-        rows = [
-            columns(each)
-            | {
-                "steps": [tuple(step) for step in each.steps],
-                "token": each.payer and each.payer.token,
-                "contract": each.payer and each.payer.contract,
-            }
-            for each in made
-        ]
-        await tx.execute(_KEEP, rows)
-        for decision in made:
-            tx.after_commit(partial(self._events.announce, DecisionMade(decision)))
+    async def keep(self, made: Decision) -> None:
+        searched = {"token": made.payer and made.payer.token, "contract": made.payer and made.payer.contract}
+        await self._append(columns(made) | searched | {"steps": [tuple(step) for step in made.steps]})
+        self._events.announce(DecisionMade(made))
 
 
 class RemoteStarts:

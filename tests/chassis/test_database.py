@@ -181,3 +181,14 @@ async def test_a_prepared_query_reads_what_a_plain_one_does(db):
     await db.write(lambda tx: tx.execute(text("DROP TABLE things")))
     with pytest.raises(StorageError):
         await by_name(["a"])
+
+
+async def test_an_appended_row_is_committed_alone_or_in_company_and_a_bad_one_fails_alone(db):
+    append, row = db.appender(things), {"amount": Decimal("0.5"), "at": datetime(2031, 5, 4, tzinfo=UTC), "body": [1]}
+    await append(row | {"name": "a"})
+    assert [each._asdict() for each in await db.all(select(things))] == [row | {"name": "a"}]
+    with pytest.raises(StorageError):
+        await append(row | {"name": "a"})
+    outcomes = await asyncio.gather(*(append(row | {"name": name}) for name in "bac"), return_exceptions=True)
+    assert [type(outcome) for outcome in outcomes] == [type(None), StorageError, type(None)]
+    assert await db.scalar(select(func.count()).select_from(things)) == 3
