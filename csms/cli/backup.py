@@ -3,13 +3,23 @@
 from chassis.backup import commands
 from chassis.backup.commands import CheckOption, PassphraseOption, SourceArgument, TargetArgument
 from chassis.cli import ConfigOption
+from chassis.errors import UserError
 
 
 def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, config: ConfigOption = None) -> None:
     """Write the database, keys and hosted files to one encrypted file. The server may be running."""
+    import asyncio
+
+    from csms.operations.doctor import Result, storage
     from csms.settings import load_settings
 
-    commands.run_backup(load_settings(config).storage, "csms", target, passphrase_file)
+    settings = load_settings(config)
+    # The billing records are worth saving even if a key is lost, but the backup must not pass for a good one.
+    commands.run_backup(settings.storage, "csms", target, passphrase_file)
+    if faults := [
+        each.detail for each in asyncio.run(storage.database(settings.storage)) if each.result is Result.FAILED
+    ]:
+        raise UserError("\n".join(["the backup was written, but no server will start from it", *faults]))
 
 
 def restore(

@@ -175,6 +175,8 @@ async def test_a_backup_of_a_serving_system_is_restored_and_knows_its_vehicles(r
         await run("backup", tmp_path / "saved", server=old)
         assert "never overwrites" in (await run("restore", tmp_path / "saved", server=old, status=1)).err
         bills = await old.items("/cdrs")
+        old.services.settings.storage.key_path("oprf").unlink()
+        assert "oprf.key" in (await run("backup", tmp_path / "useless", server=old, status=1)).err
     await run("restore", tmp_path / "saved", server=new)
     async with new:
         assert bills and await new.items("/cdrs") == bills
