@@ -56,7 +56,7 @@ class RefundView(View):
 
 
 class PaymentDetail(PaymentView):
-    refunds: list[RefundView] = []
+    refunds: list[RefundView] = Field(default_factory=list)
     receipt_url: str | None = Field(default=None, description="The visitor's page, once it can no longer stop a charge")
 
 

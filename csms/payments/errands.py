@@ -12,7 +12,7 @@ from csms.control import commands
 from csms.control.outcome import InvalidCommandError, NoAnswerError, OfflineError, StationError
 from csms.control.sender import Sender
 from csms.payments import payment as rules
-from csms.payments.payment import Payment, Reason, State
+from csms.payments.payment import LONGEST_RESERVE, Payment, Reason, State
 from csms.payments.register import BY, Register, payer_of
 from csms.services import Services
 from csms.store.tables import connections
@@ -27,6 +27,9 @@ class Errands:
         self._catch_up = timedelta(seconds=min(CATCH_UP_SECONDS, services.settings.payments.start_timeout))
 
     async def deliver(self, message: Message) -> None:
+        # By then the payment is settled, and a station that is gone for good must not be tried for ever.
+        if now() - message.created_at > LONGEST_RESERVE:
+            return
         if payment := await self._register.get(message.body):
             try:
                 await {"start": self._start, "check": self._check, "stop": self._stop}[message.kind](payment)

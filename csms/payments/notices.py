@@ -45,7 +45,7 @@ class Notices:
             await tx.lock(f"station:{station.id}")
             at, c = now(), holds.c
             row = await tx.one(select(c.since, c.until).where(c.station_id == station.id, c.evse == evse))
-            run = extend(Run(*row) if row else None, at, self._services.settings.payments.hold)
+            run = extend(Run(row.since, row.until) if row else None, at, self._services.settings.payments.hold)
             if run is None:
                 return 0
             await tx.upsert(holds, {"station_id": station.id, "evse": evse, **run._asdict()})

@@ -79,7 +79,7 @@ class Register:
             await self._outbox.add(tx, station, f"stop {after.id}", "stop", after.id)
         if after.state is before.state:
             return
-        if before.state in AWAITING_SESSION and after.state not in AWAITING_SESSION:
+        if before.reserved_at and after.state not in AWAITING_SESSION:
             await starts.withdraw(tx, after.station_id, after.token)
         match after.state:
             case State.STARTING:

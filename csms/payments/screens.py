@@ -51,7 +51,7 @@ _ENDINGS = {
     Reason.REFUSED: ("The charger would not start", "Check that the cable is fully plugged in at both ends."),
     Reason.NOT_STARTED: ("Charging did not start", "No car began to charge in time. Check the cable at both ends."),
 }
-_OFFLINE = "The charger has lost its connection. The figures are the last that it sent. To stop now, end the charge at your car."
+_OFFLINE = "The charger is offline, so these figures may be old. To stop now, end the charge at your car."
 _FLOWS = {
     Flow.PARKING: "Your car is not taking any energy. It may be full.",
     Flow.WITHHELD: "The charger has paused, and will go on when it has power to give.",
@@ -72,7 +72,7 @@ class Screen:
 
 def place(station: Station | None, location: Location | None, payment: Payment) -> str:
     name = (station.setup.name if station else None) or payment.station_id
-    return " · ".join(filter(None, (location and location.name, f"{name}, socket {payment.evse}")))
+    return (f"{location.name} · " if location else "") + f"{name}, socket {payment.evse}"
 
 
 def hindered(hindrance: Hindrance) -> Screen:
@@ -134,7 +134,7 @@ def _before_session(payment: Payment, online: bool) -> Screen:
     if payment.state is State.CHECKING:
         text = ["We are making sure that the charger did not start. If it did not, you pay nothing."]
         text += [] if online else ["It has lost its connection, so this can take up to a day. You can close this page."]
-        return _waiting("Checking with the charger", text, refresh=1 if online else 5)
+        return _waiting("Checking with the charger", text, refresh=1 if online else 3)
     title, why = _ENDINGS[payment.reason or Reason.CANCELLED]
     money = "Nothing was taken from your card."
     if payment.state is State.FAILED:
@@ -147,9 +147,11 @@ def _before_session(payment: Payment, online: bool) -> Screen:
 async def _charging(services: Services, payment: Payment, session: Session, online: bool) -> Screen:
     bill = await services.settlement.bill_so_far(session)
     cost = bill.total.incl_vat if bill else ZERO
+    # Each span is taken on one clock, since the station's may differ from ours.
+    elapsed = (session.read_at or session.started_at) - session.started_at + (now() - session.heard_at)
     rows = {
         "Cost so far": show(cost, payment.currency),
-        "Time": receipt.duration(now() - session.started_at),
+        "Time": receipt.duration(elapsed),
         "Power": None if session.power_w is None else f"{session.power_w / 1000:.1f} kW",
         "Battery": None if session.soc is None else f"{session.soc:.0f} %",
         "Stops at": payment.max_energy_wh and receipt.kwh(ZERO + payment.max_energy_wh, 2),
@@ -187,7 +189,7 @@ async def _receipt(services: Services, payment: Payment, session: Session, stati
         "Started": f"{session.started_at.astimezone(terms.zone):%d %b %Y, %H:%M %Z}",
         "Ended": session.ended_at and f"{session.ended_at.astimezone(terms.zone):%d %b %Y, %H:%M %Z}",
         "Address": site and ", ".join(filter(None, (site.address, site.postal_code, site.city))),
-        "Charge point": evse and evse.evse_id,
+        "Socket": evse and evse.evse_id,
     }
     context = {
         "paid": show(payment.refundable, payment.currency),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import Enum, auto
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import orjson
@@ -140,7 +141,7 @@ class Visits:
             raise PriceChangedError
         limits = read_limits(form, offer.reserves)
         assert limits.cost is not None
-        agreed = {
+        agreed: dict[str, Any] = {
             "state": State.PAYING,
             "due_at": now() + self._pay_timeout,
             "provider": self._cashier.provider.name,
@@ -165,7 +166,8 @@ class Visits:
             raise HinderedError(Hindrance.PROVIDER)
         if not payment.reserve:
             return await self._cashier.accept(payment, None)
-        order = Order(payment.id, payment.reserve, payment.currency, description, return_url, payment.created_at)
+        assert payment.due_at
+        order = Order(payment.id, payment.reserve, payment.currency, description, return_url, payment.due_at)
         try:
             checkout = await self._cashier.provider.open_checkout(order)
         except (UnavailableError, DeclinedError) as error:
@@ -178,16 +180,16 @@ class Visits:
             await self._register.change(payment, lambda it: replace(it, error=why))
             raise HinderedError(Hindrance.PROVIDER) from error
         # If the payment has ended meanwhile, nobody learns the page's URL, so nobody can pay there.
-        opened = {"checkout": checkout.id, "checkout_url": checkout.url, "error": None}
+        opened: dict[str, Any] = {"checkout": checkout.id, "checkout_url": checkout.url, "error": None}
         return await self._register.change(
             payment, lambda it: replace(it, **opened) if it.state is State.PAYING else it
         )
 
     async def stop(self, payment: Payment) -> None:
         await self._register.change(payment, lambda it: rules.stop(it, now()))
-        if payment.state is State.PAYING and not await self.has_rival(payment):
-            if station := await self._services.stations.get(payment.station_id):
-                self._notices.free(station, payment.evse)
+        station = await self._services.stations.get(payment.station_id)
+        if station and payment.state is State.PAYING and not await self.has_rival(payment):
+            self._notices.free(station, payment.evse)
 
     async def _statuses(self, station: Station, evse: int) -> list[Status]:
         known = await self._services.stations.statuses(self._db, [station.id])

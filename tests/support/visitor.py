@@ -79,8 +79,9 @@ async def display_status(csms, id, status):
 
 
 @contextlib.asynccontextmanager
-async def qr_charger(csms, version="2.0.1", tariff=PER_KWH, status="active", **options):
+async def qr_charger(csms, version="2.0.1", tariff=PER_KWH, status="active", meter_seconds=900, **options):
     """A simulated charger that has been told to show a payment code."""
+    options["configuration"] = {"MeterValueSampleInterval": str(meter_seconds)}
     id = await csms.station(tariff=tariff, web_payment=True)
     async with Charger(csms.ws, id, version=version, **options) as charger:
         await display_status(csms, id, status)

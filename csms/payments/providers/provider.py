@@ -33,7 +33,7 @@ class Order:
     currency: str
     description: str
     return_url: str
-    placed_at: datetime
+    pay_by: datetime
 
 
 @dataclass(frozen=True, slots=True)

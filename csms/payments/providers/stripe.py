@@ -26,7 +26,7 @@ from csms.settings.payments import StripeSettings
 TIMEOUT_SECONDS = 20
 WEBHOOK_TOLERANCE_SECONDS = 300
 # Stripe wants 30 minutes or more. We close a checkout sooner; this is for when we are down.
-CHECKOUT_LIFE = timedelta(minutes=65)
+CHECKOUT_SLACK = timedelta(minutes=35)
 
 _THOUSANDTHS = frozenset({"BHD", "JOD", "KWD", "OMR", "TND"})
 # These have lost their minor unit, but Stripe's API still counts in it.
@@ -83,7 +83,7 @@ class StripeProvider:
                     "metadata": ours,
                     "success_url": order.return_url,
                     "cancel_url": order.return_url,
-                    "expires_at": int((order.placed_at + CHECKOUT_LIFE).timestamp()),
+                    "expires_at": int((order.pay_by + CHECKOUT_SLACK).timestamp()),
                 },
                 {"idempotency_key": f"checkout-{order.payment}"},
             )

@@ -79,12 +79,13 @@ async def test_a_station_that_lost_its_settings_gets_them_again_at_boot(shop):
         assert await opens(shop, await replacement.until(replacement.qr_url))
 
 
-async def test_secrets_rotate_by_themselves_and_are_kept_nowhere(tmp_path):
+async def test_secrets_rotate_by_themselves_and_are_kept_nowhere(tmp_path, monkeypatch):
     async with (
-        Csms(tmp_path, payments={"provider": "demo", "rotate_days": 0.5 / 86_400}) as csms,
+        Csms(tmp_path, payments={"provider": "demo", "rotate_days": 0.0003}) as csms,
         qr_charger(csms, "1.6") as charger,
     ):
         first = charger.setting(SECRET)
+        monkeypatch.setattr(displays, "now", lambda: now() + timedelta(days=1))
         await until(lambda: charger.setting(SECRET) != first)
         await csms.services.links.flush()
         assert "SharedSecret" in (await csms.request("GET", f"/stations/{charger.id}/messages")).text

@@ -43,6 +43,11 @@ async def shows(page, text):
     await expect(page.locator("body")).to_contain_text(text, timeout=30_000)
 
 
+async def wake(page):
+    """Have the page update now, as when the phone is unlocked."""
+    await page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+
+
 async def press(page, name):
     await page.get_by_role("button", name=name).click()
 
@@ -72,6 +77,7 @@ async def test_a_visitor_scans_pays_charges_stops_and_gets_a_receipt(browser, de
         await charger.plug_in()
         await charger.until(lambda: charger.evse().power_w)
         await charger.charge(8)
+        await wake(page)
         await shows(page, "8.00 kWh")
         await shows(page, "5.00 EUR")
         await look(page, f"pay-{version}-charging")
@@ -89,6 +95,33 @@ async def test_a_visitor_scans_pays_charges_stops_and_gets_a_receipt(browser, de
         await expect(page.get_by_role("button", name="Print")).to_be_visible()
         await look(page, f"pay-{version}-receipt")
         assert not charger.evse().power_w
+        await page.context.close()
+
+
+async def test_the_page_follows_a_charger_and_a_phone_that_lose_their_connection(browser, demo):
+    async with qr_charger(demo, "1.6") as charger:
+        page = await browser.page(PHONE)
+        await page.goto(url := charger.qr_url())
+        await press(page, "Continue to payment")
+        await press(page, "Pretend to pay")
+        await charger.until(lambda: charger.received("RemoteStartTransaction"))
+        await (other := await browser.page(PHONE)).goto(url)
+        await shows(other, "This charger is in use")
+        await look(other, "pay-in-use")
+        await charger.go_offline()
+        await press(page, "Cancel")
+        await shows(page, "can take up to a day")
+        await page.context.set_offline(True)
+        await wake(page)
+        await expect(page.get_by_text("This page has lost its connection")).to_be_visible(timeout=30_000)
+        await look(page, "pay-checking")
+        await page.context.set_offline(False)
+        await charger.plug_in()
+        await charger.charge(2)
+        await charger.go_online()
+        await wake(page)
+        await shows(page, "You paid 1.00 EUR")
+        await expect(page.get_by_text("This page has lost its connection")).to_be_hidden()
         await page.context.close()
 
 

@@ -43,21 +43,30 @@ async def test_the_true_cost_is_captured_once_and_the_token_serves_once(shop, sh
 
 @pytest.mark.parametrize("version", VERSIONS)
 async def test_charging_stops_before_the_reserve_is_used_up(shop, shared_stripe, version):
-    async with qr_charger(shop, version, backdate=EARLIER) as charger:
+    async with qr_charger(shop, version, backdate=EARLIER, meter_seconds=300) as charger:
         visitor = await charging(shop, shared_stripe, charger, cost="3")
-        await charger.charge(20)
+        # Each reading adds 0.92 EUR, so a fourth would be too much.
+        await charger.charge(minutes=15)
         payment = await visitor.reaches("paid")
         assert shared_stripe.intent(visitor.id)["amount"] == 300
-        assert 2.5 <= float(payment["cost"]) <= 3 and payment["shortfall"] == "0.00"
+        assert (payment["captured"], payment["shortfall"]) == ("2.76", "0.00")
 
 
-@pytest.mark.parametrize(("limit", "low", "high"), [({"energy": "2"}, 1800, 2600), ({"minutes": "10"}, 1500, 4500)])
-async def test_the_visitors_other_limits_stop_the_charge(shop, shared_stripe, limit, low, high):
-    async with qr_charger(shop, "1.6", backdate=EARLIER) as charger:
+@pytest.mark.parametrize("limit", [{"energy": "3,5"}, {"minutes": "10"}])
+async def test_the_visitors_other_limits_stop_the_charge(shop, shared_stripe, limit):
+    async with qr_charger(shop, "1.6", backdate=EARLIER, meter_seconds=300) as charger:
         visitor = await charging(shop, shared_stripe, charger, **limit)
-        await charger.charge(20)
-        await visitor.reaches("paid")
-        assert low <= (await shop.session(charger))["energy_wh"] <= high
+        await charger.charge(minutes=10)
+        assert (await visitor.reaches("paid"))["captured"] == "1.84"
+
+
+async def test_a_21_station_keeps_to_the_limits_by_itself_while_offline(shop, shared_stripe):
+    async with qr_charger(shop, "2.1", backdate=EARLIER) as charger:
+        visitor = await charging(shop, shared_stripe, charger, energy="4")
+        await charger.go_offline()
+        assert await charger.charge(20) == 4000
+        await charger.go_online()
+        assert (await visitor.reaches("paid"))["captured"] == "2.00"
 
 
 async def test_forged_and_repeated_callbacks_start_nothing_extra(shop, shared_stripe):

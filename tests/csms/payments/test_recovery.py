@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import shutil
 from datetime import timedelta
 
 import pytest
@@ -10,7 +11,7 @@ from chassis.clock import now
 from csms.payments import deadlines
 from tests.support.csms import Csms
 from tests.support.processes import Process
-from tests.support.servers import until
+from tests.support.servers import NATS, require_server, until
 from tests.support.stripe import running_stripe
 from tests.support.visitor import (
     EARLIER,
@@ -80,9 +81,8 @@ async def test_a_kill_at_every_step_loses_and_doubles_nothing(tmp_path, database
         await asyncio.gather(pressed, return_exceptions=True)
         stripe.stalled, stripe.down, at["starting"].faults.unanswered = set(), set(), []
         stripe.pay(visitors["paying"].id)
+        await at["started"].plug_in()
         for step in ("started", "charging"):
-            if step == "started":
-                await at[step].plug_in()
             await at[step].charge(10)
             await at[step].unplug()
         await csms.start()
@@ -144,7 +144,8 @@ async def test_a_charge_that_began_offline_is_paid_for_even_if_the_visitor_cance
         visitor = await paid(csms, stripe, charger)
         await charger.until(lambda: starts(charger))
         await charger.go_offline()
-        assert "can take up to a day" in await (await visitor.stop() and visitor.sees("lost its connection"))
+        await visitor.stop()
+        await visitor.sees("can take up to a day")
         await charger.plug_in()
         await charger.charge(10)
         await charger.unplug()
@@ -215,3 +216,28 @@ async def test_a_provider_that_is_down_is_tried_again(tmp_path, database_url, st
         assert "503" in await until(complaint)
         stripe.down = set()
         assert (await visitor.reaches("paid"))["error"] is None
+
+
+async def test_a_visitor_is_served_by_another_node_than_the_charger(tmp_path, postgres_url, stripe):
+    sections = {
+        "payments": {"provider": "stripe", "stripe": stripe.settings},
+        "cluster": {"nats_url": require_server(NATS)},
+    }
+    async with Csms(tmp_path / "one", postgres_url, **sections) as one:
+        shutil.copytree(one.folder / "data", tmp_path / "two/data")
+        async with (
+            Csms(tmp_path / "two", postgres_url, http={"public_url": one.url}, **sections) as two,
+            qr_charger(two) as charger,
+        ):
+            await charger.plug_in()
+            visitors = [await at_checkout(one, charger) for _ in range(2)]
+            completed = [stripe.pay(each.id) for each in visitors]
+            await asyncio.gather(*(call_back(node, each) for node in (one, two) for each in completed))
+            winner, loser = visitors[::-1] if (await visitors[0].payment())["reason"] else visitors
+            await winner.reaches("charging")
+            await charger.charge(10)
+            await winner.sees("5.00 EUR")
+            await winner.stop()
+            await asyncio.gather(winner.reaches("paid"), loser.reaches("released"))
+            assert [money(stripe, each) for each in (winner, loser)] == [("succeeded", 500), ("canceled", 0)]
+            assert len(starts(charger)) == 1
