@@ -19,12 +19,13 @@ from simulators.errors import SimulatorError
 Keep = Annotated[
     Path | None, typer.Option(metavar="FOLDER", help="Keep the settings, databases and logs in this new folder.")
 ]
-_USUAL_PORTS = 9000, 8080
 
 
 def demo(
     once: Annotated[bool, typer.Option("--once", help="Use free ports, and exit after the story.")] = False,
     listen: Annotated[str, typer.Option(help="The IPv4 address on which real chargers can connect.")] = "0.0.0.0",
+    ocpp_port: Annotated[int, typer.Option(min=0, max=65535, help="For chargers; another if it is busy.")] = 9000,
+    http_port: Annotated[int, typer.Option(min=0, max=65535, help="For the console; another if it is busy.")] = 8080,
     keep: Keep = None,
 ) -> None:
     """Two operators and two eMSPs play out Autocharge, roaming and web payment. Every step is checked."""
@@ -33,7 +34,8 @@ def demo(
         narrator = Narrator()
         narrator.say("Starting two operators (csms), two eMSPs (csms-emsp) and their chargers.")
         async with set_stage(keep) as stage:
-            cast = await (assemble(stage, LOOPBACK, (0, 0)) if once else assemble(stage, listen, _USUAL_PORTS))
+            host, ports = (LOOPBACK, (0, 0)) if once else (listen, (ocpp_port, http_port))
+            cast = await assemble(stage, host, ports)
             await Story(stage, cast, narrator).tell()
             narrator.say("\nEvery step held.")
             if not once:

@@ -18,9 +18,10 @@ COMMAND = [sys.executable, "-c", "from simulators.cli import main; main()"]
 
 @pytest.mark.timeout(300)
 async def test_the_demo_tells_its_story_stays_up_and_leaves_nothing_behind(tmp_path):
+    places = ["--listen=127.0.0.1", "--ocpp-port=0", "--http-port=0"]
     environment = os.environ | {"TMPDIR": str(tmp_path), "CSMS_STORAGE__URL": "not for the demo"}
     process = await asyncio.create_subprocess_exec(
-        *COMMAND, "demo", "--listen", "127.0.0.1", stdout=asyncio.subprocess.PIPE, env=environment
+        *COMMAND, "demo", *places, stdout=asyncio.subprocess.PIPE, env=environment
     )
     try:
         told = (await process.stdout.readuntil(b"Driver's page")).decode()
