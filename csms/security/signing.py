@@ -38,6 +38,7 @@ class Signing:
         self._certificates, self._credentials = services.admission.certificates, services.admission.credentials
         self._life = timedelta(days=services.settings.security.certificate_days)
         self._undelivered = services.db.lookup(self._find_undelivered)
+        self._on_their_way: set[str] = set()
         services.actions.add("SignCertificate", self._sign_certificate, pending=True)
         services.events.during(CallComing, self._note_trigger)
         services.events.after(StationReady, self._deliver_late)
@@ -126,11 +127,14 @@ class Signing:
 
     async def _deliver(self, certificate: StationCertificate, echoed: Payload) -> None:
         payload = {"certificateChain": certificate.pem} | echoed
+        self._on_their_way.add(certificate.fingerprint)
         try:
             answer = await Sender(self._services).call(certificate.station_id, "CertificateSigned", payload, by=_BY)
         except CommandError as error:
             log.info("a certificate was not delivered", station=certificate.station_id, cause=str(error))
             return
+        finally:
+            self._on_their_way.discard(certificate.fingerprint)
         standing = Standing.DELIVERED if answer["status"] == "Accepted" else Standing.REJECTED
         c = station_certificates.c
         which = c.fingerprint == certificate.fingerprint, c.standing == Standing.ISSUED
@@ -139,7 +143,7 @@ class Signing:
     async def _deliver_late(self, event: StationReady) -> None:
         ready_at = now()
         certificate = await self._undelivered(event.station.id)
-        if certificate and certificate.added_at < ready_at:
+        if certificate and certificate.added_at < ready_at and certificate.fingerprint not in self._on_their_way:
             await self._deliver(certificate, {})
 
     async def _find_undelivered(self, ids: list[str]) -> dict[str, StationCertificate]:
