@@ -22,6 +22,8 @@ def _outlines(words: bytes) -> tuple[bytes, ...]:
 
 
 _MAC_SIGNS = _outlines(rb"% \ = vid ocmf")
+# In every meter value of OCPP 2.x, and its "OfMe" has the outline of "OCMF".
+(_LIKE_OCMF,) = _outlines(b'"unitofmeasure"')
 _FIELD_SIGNS = _outlines(b'pass pwd secret key psk pin token credential idtag id_tag id-tag evcc mac" macad mac_ @')
 
 
@@ -36,7 +38,7 @@ def may_hold_mac_or_secret(text: str) -> bool:
 
 
 def _mac(outline: bytes) -> bool:
-    outline = _TIME.sub(b'"', outline.replace(_UUID, b'"'))
+    outline = _TIME.sub(b'"', outline.replace(_UUID, b'"').replace(_LIKE_OCMF, b'"'))
     return (
         b"h" * 12 in outline.translate(None, b":-. _+")
         or b"x" * 32 in outline.translate(_BASE64)

@@ -185,3 +185,10 @@ def test_any_text_can_be_masked():
         text = "".join(rng.choices(parts, k=rng.randrange(20))) + f" ({MAC})"
         assert mask(text).endswith("(<mac>)") and not mask_frame(text).endswith(f"({MAC})")
     assert "<too deep>" in mask_frame("[" * 900 + f'"{MAC}"' + "]" * 900)
+
+
+@pytest.mark.parametrize("id", ["17", "1234567890123456789", "0b5f6c1e-93a4-4d7b-8e21-5a6f0c9d3e47"])
+def test_an_ordinary_meter_value_is_spared_the_search(id):
+    value = '{"value": 7312, "measurand": "Energy.Active.Import.Register", "unitOfMeasure": {"unit": "Wh"}}'
+    frame = f'[2,"{id}","MeterValues",{{"meterValue": [{{"timestamp": "2026-05-04T08:00:00Z", "sampledValue": [{value}]}}]}}]'
+    assert mask_frame(frame) is frame
