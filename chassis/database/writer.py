@@ -136,7 +136,7 @@ class Writer:
         self._sqlite = connection.driver_connection
 
     async def _append_alone(self, unit: _Unit) -> bool:
-        """A lone statement is its own transaction, and takes one trip to SQLite's thread. Return if it is dealt with."""
+        """A lone statement is its own transaction, and takes one trip to SQLite's thread. False if it is left."""
         if not (self._sqlite and len(unit.items) == 1 and unit.work in self._appends):
             return False
         try:

@@ -60,14 +60,14 @@ class Directory:
         return endpoint
 
     async def publish(self, member: str, request: Publish) -> Published:
-        current = await self._db.write(partial(self._store, member, request))
-        if current and request.round and request.last:
+        published = await self._db.write(partial(self._store, member, request))
+        if not published.superseded and request.round and request.last:
             await self._withdraw(
                 claims.c.member == member,
                 or_(claims.c.round < request.round, claims.c.round > request.round),
                 select(members.c.round).where(members.c.id == member).scalar_subquery() == request.round,
             )
-        return Published(superseded=not current)
+        return published
 
     async def changes(self, _member: str, request: GetChanges) -> Changes:
         cursor = request.cursor if request.epoch == self._epoch else 0
@@ -94,13 +94,13 @@ class Directory:
     async def _find(self, keys: list[str]) -> dict[str, Row[Any]]:
         return _holders(await self._by_key(keys))
 
-    async def _store(self, member: str, request: Publish, tx: Tx) -> bool:
+    async def _store(self, member: str, request: Publish, tx: Tx) -> Published:
         known = await tx.one(select(members).where(members.c.id == member))
         if known is None:
             raise RejectedError("say hello first")
         current = request.round if request.round and request.first else known.round
         if request.round and request.round != current:
-            return False
+            return Published(superseded=True)
         entries = {listing_key(entry.kind, entry.digest, member): entry for entry in request.entries}
         earlier = await tx.all(select(claims.c.id, claims.c.key, claims.c.member).where(claims.c.key.in_(entries)))
         own = {row.key: row.id for row in earlier if row.member == member}
@@ -112,7 +112,7 @@ class Directory:
         new = [{"key": k, "member": member, "kind": entries[k].kind} | v for k, v in kept.items() if k not in own]
         gone = [id for key, id in own.items() if key not in kept]
         total = known.tokens + len(new) - len(gone)
-        if new and total > self._max_tokens:
+        if over_limit := len(new) if total > self._max_tokens else 0:
             # The rest still counts: a member at its limit must be able to block a card.
             log.error("a member is over limits.tokens, and its new tokens are not listed", member=member)
             total, new = total - len(new), []
@@ -124,7 +124,7 @@ class Directory:
         await tx.execute(claims.delete().where(claims.c.id.in_(gone)))
         await tx.execute(members.update().where(members.c.id == member).values(round=current, tokens=total))
         await self._relist(tx, entries)
-        return True
+        return Published(over_limit=over_limit, contested=len(contested))
 
     async def _withdraw(self, *where: ColumnElement[bool]) -> None:
         """Delete claims a page at a time, so that other members' writes get their turn."""

@@ -46,8 +46,8 @@ class Links:
             peers.sort(key=lambda other: other is peer)
             return reply
 
-        untried, waiting = list(peers), set()
-        failure = UnavailableError()
+        untried, failure = list(peers), UnavailableError()
+        waiting: set[asyncio.Task[Reply | RejectedError | UnavailableError]] = set()
         async with Tasks() as tasks:
             while untried or waiting:
                 if untried:

@@ -131,9 +131,14 @@ def listed_status(status: str | None, expires_at: datetime | None, now: datetime
 
 
 class Published(Data):
-    """`superseded`: a newer round has begun, so the rest of this one is not needed."""
+    """`superseded`: a newer round has begun, so the rest of this one is not needed.
+
+    The counts are of new entries that do not roam: the member has too many, or another member listed the card first.
+    """
 
     superseded: bool = False
+    over_limit: int = 0
+    contested: int = 0
 
 
 class Publish(Request[Published]):

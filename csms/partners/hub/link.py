@@ -72,6 +72,9 @@ class Link:
                     self.outsider, error = True, f"it has no member {self._member} with our hub.password"
             except (RejectedError, UnavailableError, StorageError) as failure:
                 error = f"the greeting failed: {failure}"
+            except Exception:
+                log.exception("the link to the hub failed")
+                error = "it failed on our side"
             if error != self.error:
                 log.warning("the hub is not connected", why=error)
             self.error = error

@@ -7,12 +7,11 @@ from typing import Any
 import structlog
 from sqlalchemy import Row, bindparam, func, or_, select
 
-from chassis.database import Database, Reader, StorageError, Tx
+from chassis.database import Database, Reader, Tx
 from chassis.service import Backoff
 from csms.partners.hub.link import Link
 from csms.partners.hub.tables import hub_cursor, hub_listings
 from roaming.hub.messages import PAGE, Changed, Changes, Data, GetChanges, Kind, listing_key, token_digest
-from roaming.hub.transfer import RejectedError, UnavailableError
 
 log = structlog.get_logger()
 
@@ -39,7 +38,8 @@ class Listings:
         return await self._lookup(listing_key(kind, token_digest(kind, token), home))
 
     async def counts(self) -> dict[str, int]:
-        return {row[0]: row[1] for row in await self._db.all(select(_c.kind, func.count()).group_by(_c.kind))}
+        rows = await self._db.all(select(_c.kind, func.count().label("number")).group_by(_c.kind))
+        return {row.kind: row.number for row in rows}
 
     async def refresh(self) -> None:
         self._stale.set()
@@ -54,9 +54,9 @@ class Listings:
                 await self._catch_up()
                 await self.read_homes()
                 backoff.reset()
-            except (RejectedError, UnavailableError, StorageError) as error:
+            except Exception as error:  # whatever it was, a copy that stops following would let blocked cards charge
                 if self._link.connected:
-                    log.warning("the hub's list could not be copied", why=str(error))
+                    log.warning("the hub's list could not be copied", why=error)
                     self._stale.set()
                     await backoff.wait()
 

@@ -8,6 +8,7 @@ import secrets
 from collections.abc import Iterable
 from typing import Any
 
+import structlog
 from sqlalchemy import func, select
 
 from chassis.database import Tx
@@ -21,11 +22,13 @@ from csms.services import Services
 from csms.store.cards import CARDS, card_from
 from csms.store.tables import cards, vehicles
 from csms.store.vehicles import VEHICLES, vehicle_from
-from roaming.hub.messages import PAGE, Entry, Kind, Mode, Publish, token_digest
+from roaming.hub.messages import PAGE, Entry, Kind, Mode, Publish, Published, token_digest
 
 DESTINATION = "hub-list"
 _TOPIC = "tokens"
 _GRANTED = VEHICLES.where(vehicles.c.status == VehicleStatus.GRANTED)
+
+log = structlog.get_logger()
 
 
 def entry_of(token: Card | Vehicle, mode: Mode) -> Entry:
@@ -79,6 +82,12 @@ class Publisher:
     async def _deliver(self, message: Message) -> None:
         await (self._send_changes() if message.kind == "changes" else self._send_page(**message.body))
 
+    async def _publish(self, request: Publish) -> Published:
+        published = await self._link.ask(request)
+        if published.over_limit or published.contested:
+            log.warning("some of our tokens do not roam", **published.model_dump(exclude={"superseded"}))
+        return published
+
     async def _send_changes(self) -> None:
         # Newest first, so that a blocked card does not wait behind a large import.
         rows = await self._db.all(select(hub_unpublished).order_by(hub_unpublished.c.id.desc()).limit(PAGE))
@@ -97,7 +106,7 @@ class Publisher:
             else Entry(kind=kind, digest=token_digest(kind, token), withdrawn=True)
             for kind, token in {(row.kind, row.token) for row in rows}
         ]
-        await self._link.ask(Publish(entries=entries))
+        await self._publish(Publish(entries=entries))
 
         async def done(tx: Tx) -> None:
             await tx.execute(hub_unpublished.delete().where(hub_unpublished.c.id.in_([row.id for row in rows])))
@@ -112,7 +121,7 @@ class Publisher:
         entries = [entry_of(card_from(row) if kind == "card" else vehicle_from(row), self._mode) for row in rows]
         more = len(rows) == PAGE
         first, last = kind == "card" and not after, kind == "vehicle" and not more
-        published = await self._link.ask(Publish(entries=entries, round=name, first=first, last=last))
+        published = await self._publish(Publish(entries=entries, round=name, first=first, last=last))
         if not (last or published.superseded):
             following = {"kind": kind, "after": rows[-1]._mapping[key]} if more else {"kind": "vehicle"}
             await self._db.write(lambda tx: self._queue(tx, "page", {"name": name} | following))

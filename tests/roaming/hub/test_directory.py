@@ -26,8 +26,9 @@ async def test_no_member_can_replace_or_withdraw_the_card_of_another(hub):
     first, second = await hub.member("NL-ONE", "hub"), await hub.member("NL-TWO", "whitelist")
     visited = await hub.member("NL-VIS")
     await first.publish(entry("A", status="Blocked"))
-    for attempt in (entry("A", withdrawn=True), entry("A", status="Accepted", homeOperatorId="NL-ONE")):
-        await second.publish(attempt)
+    claim = entry("A", status="Accepted", homeOperatorId="NL-ONE")
+    for attempt, answer in ((entry("A", withdrawn=True), {}), (claim, {"contested": 1})):
+        assert await second.publish(attempt) == answer
         assert await visited.say("authorize", {"idTag": "a"}) == {"status": "Blocked", "homeOperatorId": "NL-ONE"}
         assert await visited.listed() == {}
     await first.publish(entry("A", withdrawn=True))
@@ -52,7 +53,7 @@ async def test_a_member_at_its_limit_adds_nothing_and_can_still_block(tmp_path, 
     async with Hub(tmp_path, database_url, limits={"tokens": 2}) as hub:
         home, visited = await hub.member("NL-ONE", "hub"), await hub.member("NL-VIS")
         await home.publish(entry("A", status="Accepted"), entry("B", status="Accepted", expiresAt="2001-01-01T00:00Z"))
-        await home.publish(entry("A", status="Blocked"), entry("C", status="Accepted"))
+        assert await home.publish(entry("A", status="Blocked"), entry("C", status="Accepted")) == {"overLimit": 1}
         assert [await visited.authorize(card) for card in "ABC"] == ["Blocked", "Expired", "Invalid"]
 
 

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from csms.partners.hub import autocharge
 from roaming.oprf import Key, blind
 from tests.support.charger import CallFailedError, Vehicle, stamp
 from tests.support.hub import Refused, comes_to, entry, shows
@@ -42,6 +43,17 @@ async def test_a_vid_goes_only_to_a_home_that_lists_it_and_the_newest_grant_pays
     assert len(set(elements)) == len(elements) >= 3
     sent = json.dumps([home.received for home in (old, new, other, empty)]).encode()
     assert not mac.found_in(sent) and not stranger.found_in(sent)
+
+
+async def test_a_home_that_keeps_drivers_waiting_is_skipped(hub, monkeypatch):
+    monkeypatch.setattr(autocharge, "SLOW_SECONDS", 0)
+    monkeypatch.setattr(autocharge, "SKIP_SECONDS", 600)
+    home, visited = await home_with_key(hub, "NL-ONE"), await hub.operator("NL-VIS")
+    home.replies["evaluate"], charger = {"element": "04" + "00" * 64}, await visited.charger()
+    await home.publish(entry(home.vid(Vehicle()), "vehicle"))
+    await until(lambda: [each for source in visited.services.autocharge.sources for each in source()], "the list")
+    assert [await charger.authorize(Vehicle()) for _ in range(5)] == ["Invalid"] * 5
+    assert len(home.heard("evaluate")) == autocharge.FAILURES_BEFORE_SKIPPING
 
 
 async def test_a_home_limits_evaluations_itself_and_checks_the_point(hub):

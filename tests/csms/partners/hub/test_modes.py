@@ -193,6 +193,16 @@ async def test_the_direct_endpoint_hangs_up_when_the_credential_expires(network,
     assert direct.socket.close_code == 1008
 
 
+async def test_a_direct_home_is_dialled_again_after_it_restarts(network):
+    home, charger = network.homes["direct"], await network.visited.charger()
+    card = await home.card()
+    await comes_to(charger, card, "Accepted")
+    await home.__aexit__()
+    assert await charger.authorize(card) == "Invalid"
+    await home.__aenter__()
+    await comes_to(charger, card, "Accepted")
+
+
 async def test_the_command_shows_the_link_and_the_books(network, tmp_path, capsys):
     home, charger = network.homes["hub"], await network.visited.public_charger()
     card = await home.card()
