@@ -27,6 +27,8 @@ _SECRET_NAMES = (
 )
 _SECRET_NAME = re.compile(_SECRET_NAMES, re.I)
 _URL_USER = re.compile(r'(:(?:\\{0,8}/){2})[^\s/"\\]{1,512}@')
+# A long random folder name is the key to a URL that needs no other.
+_URL_FOLDER = re.compile(r'(https?://[^\s"\\]{1,200}?/)[A-Za-z0-9_-]{22,64}(?=/)')
 _URL_PARAMETER = re.compile(
     r'([?&][\w.-]{0,40}(?:token|key|secret|password|pwd|signature|sig|credential)=)[^&\s"\\]+', re.I
 )
@@ -155,6 +157,8 @@ def _hide_in_text(text: str) -> str:
         text = _URL_PARAMETER.sub(rf"\1{SECRET}", text)
     if ":" not in text:
         return text
+    if "://" in text:
+        text = _URL_FOLDER.sub(rf"\1{SECRET}", text)
     if _SECRET_NAME.search(text):
         text = _hide(_VALUE_FIELD, SECRET, _hide(_SECRET_FIELD, SECRET, text))
     if "vpn" in text.lower():

@@ -117,3 +117,16 @@ async def test_a_node_with_other_keys_refuses_to_start(tmp_path, postgres_url):
 async def test_a_cluster_on_sqlite_is_refused(tmp_path):
     with pytest.raises(UserError, match=r"set storage\.url"):
         await node(tmp_path, None).__aenter__()
+
+
+async def test_a_start_and_a_revocation_made_on_one_node_reach_a_charger_on_the_other(nodes):
+    one, two = nodes
+    charger, card = await two.charger(), await one.card()
+    starting = asyncio.create_task(
+        one.api("POST", f"/stations/{charger.id}/commands/start", {"token": card, "wait": 30})
+    )
+    await until(lambda: charger.got("RemoteStartTransaction"))
+    transaction = await charger.start(card)
+    assert (await starting)["session"] == transaction.id
+    await one.api("PUT", f"/tokens/{card}", {"status": "blocked"})
+    await until(lambda: charger.got("ClearCache"))

@@ -191,7 +191,7 @@ async def test_fractions_pass_through_as_they_were_written(shared_csms):
 
 
 async def test_each_failure_has_its_status_and_its_place_in_the_history(tmp_path, database_url):
-    async with Csms(tmp_path, database_url, ocpp={"call_timeout": 0.5}) as csms:
+    async with Csms(tmp_path, database_url, ocpp={"call_timeout": 1.5}) as csms:
         charger = await csms.charger(V201)
 
         def unsupported(_):

@@ -50,6 +50,9 @@ async def test_firmware_is_served_whole_or_in_ranges_until_its_url_expires(share
     await command(csms, charger, "update-firmware", file=file["id"])
     url = charger.got("UpdateFirmware")[0]["location"]
     assert (await csms.client.get(url)).content == IMAGE
+    await csms.services.links.flush()
+    trace = str(await csms.items(f"/stations/{charger.id}/messages"))
+    assert "/firmware/<secret>/wall_box_2.bin" in trace and url.split("/")[-2] not in trace
     assert (await csms.client.head(url)).headers["content-length"] == str(len(IMAGE))
     for asked, part in (("1048570-1048580", IMAGE[1048570:1048581]), ("2097152-", IMAGE[-77:]), ("-5", IMAGE[-5:])):
         response = await csms.client.get(url, headers={"Range": f"bytes={asked}"})

@@ -70,7 +70,7 @@ async def test_a_reservation_is_used_even_if_the_station_does_not_name_it(shared
 async def test_an_unused_reservation_is_billed_and_credited_if_a_queued_start_used_it(shared_csms):
     csms = shared_csms
     charger, card = await csms.public_charger(V16, tariff=TARIFF), await csms.card(account="late")
-    id = await reserve(csms, charger, card, seconds=1.5)
+    id = await reserve(csms, charger, card, seconds=2.5)
     started = stamp()
     reservation = await ended(csms, id)
     assert (reservation["status"], await billed(csms, reservation)) == ("expired", "4.00")
