@@ -96,7 +96,7 @@ async def _fleet(services: Services) -> list[Metric]:
     )
     held = (Billing.REVIEW, Billing.WAITING)
     unbilled = await db.all(select(s.billing, func.count()).where(s.billing.in_(held)).group_by(s.billing))
-    [running] = await db.all(select(func.count(), func.sum(s.power_w)).where(s.status == ACTIVE))
+    running: Any = await db.one(select(func.count(), func.sum(s.power_w)).where(s.status == ACTIVE))
     return [
         _gauge("stations", "Stations", "state", _counts(("online", "offline", "pending"), states)),
         _gauge("connectors", "Connectors of the stations that are online", "status", _counts(Status, statuses)),
