@@ -108,15 +108,20 @@ async def test_of_two_visitors_who_pay_at_once_one_charges_and_the_other_pays_no
         assert len(starts(charger)) == 1 and not charger.received("RequestStopTransaction")
 
 
-@pytest.mark.parametrize("fault", ["unsupported", "unanswered"])
-async def test_a_notice_that_fails_does_not_stop_the_payment(tmp_path, shared_stripe, fault):
+async def test_a_refused_notice_does_not_stop_the_payment(shop, shared_stripe):
+    async with qr_charger(shop, "2.1", faults=Faults(unsupported=["NotifyWebPaymentStarted"])) as charger:
+        await charging(shop, shared_stripe, charger)
+        assert charger.evse().power_w
+
+
+async def test_an_unanswered_notice_does_not_stop_the_payment(tmp_path, shared_stripe):
     payments = {"provider": "stripe", "stripe": shared_stripe.settings}
     async with (
         Csms(tmp_path, payments=payments, ocpp={"call_timeout": 1}) as csms,
-        qr_charger(csms, "1.6", faults=Faults(**{fault: ["DataTransfer"]})) as charger,
+        qr_charger(csms, "1.6", faults=Faults(unanswered=["DataTransfer"])) as charger,
     ):
         await charging(csms, shared_stripe, charger)
-        assert not charger.evse().held and charger.evse().transaction
+        assert charger.evse().power_w
 
 
 async def test_a_refused_start_releases_the_reserve(shop, shared_stripe):

@@ -6,13 +6,14 @@ import shutil
 from datetime import timedelta
 
 import pytest
+import pytest_asyncio
 
 from chassis.clock import now
 from csms.payments import deadlines
+from tests.conftest import _database
 from tests.support.csms import Csms
 from tests.support.processes import Process
 from tests.support.servers import NATS, require_server, until
-from tests.support.stripe import running_stripe
 from tests.support.visitor import (
     EARLIER,
     Visitor,
@@ -27,24 +28,38 @@ from tests.support.visitor import (
     words,
 )
 
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_jobs():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("csms.payments.DEADLINE_SECONDS", 0.5)
+        patch.setattr("csms.payments.POLL_SECONDS", 0.5)
+        yield
+
+
+@pytest_asyncio.fixture(loop_scope="module")
+async def shared_postgres():
+    async with _database("postgresql", None) as url:
+        yield url
+
 
 @pytest.fixture
-async def stripe():
-    async with running_stripe() as stripe:
-        yield stripe
+def stripe(shared_stripe):
+    yield shared_stripe
+    shared_stripe.down, shared_stripe.stalled = set(), set()
 
 
 @pytest.fixture
-async def hasty(tmp_path, database_url, stripe):
-    """A Central System that waits only briefly for a session."""
-    payments = {"provider": "stripe", "stripe": stripe.settings, "start_timeout": 1}
-    async with Csms(tmp_path, database_url, payments=payments) as csms:
-        yield csms
+def skip_ahead(monkeypatch):
+    return lambda **time: monkeypatch.setattr(deadlines, "now", lambda: now() + timedelta(**time))
 
 
-async def test_a_kill_at_every_step_loses_and_doubles_nothing(tmp_path, database_url, stripe):
+async def test_a_kill_at_every_step_loses_and_doubles_nothing(tmp_path, stripe):
     sections = {"payments": {"provider": "stripe"}, "payments.stripe": stripe.settings}
-    async with Process(tmp_path, database_url, **sections) as csms, contextlib.AsyncExitStack() as stack:
+    async with Process(tmp_path, **sections) as csms, contextlib.AsyncExitStack() as stack:
+        orders = len(stripe.orders)
         steps = ("ordering", "paying", "starting", "started", "charging", "ended", "captured", "refunded", "released")
         at = {step: await stack.enter_async_context(qr_charger(csms, "1.6", backdate=EARLIER)) for step in steps}
         visitors = {"refunded": await finished(csms, stripe, at["refunded"])}
@@ -111,37 +126,37 @@ async def test_a_kill_at_every_step_loses_and_doubles_nothing(tmp_path, database
 
         await until(refund_sent)
         assert [each["amount"] for each in stripe.refunds(stripe.intent(visitors["refunded"].id)["id"])] == [200]
-        assert len(stripe.orders) == len(steps)
+        assert len(stripe.orders) == orders + len(steps)
 
 
-async def test_the_reserve_is_released_if_no_car_comes(hasty, stripe):
-    async with qr_charger(hasty) as charger:
-        visitor = await paid(hasty, stripe, charger)
+async def test_the_reserve_is_released_if_no_car_comes(shop, stripe, skip_ahead):
+    async with qr_charger(shop) as charger:
+        visitor = await paid(shop, stripe, charger)
+        await charger.until(lambda: starts(charger))
+        skip_ahead(minutes=4)
         assert (await visitor.reaches("released"))["reason"] == "not_started"
         assert money(stripe, visitor) == ("canceled", 0)
 
 
-async def test_the_reserve_is_released_if_the_charger_went_offline_before_it_was_asked(hasty, stripe):
-    async with qr_charger(hasty) as charger:
-        visitor = await at_checkout(hasty, charger)
+async def test_the_reserve_is_released_if_the_charger_went_offline_before_it_was_asked(shop, stripe, skip_ahead):
+    async with qr_charger(shop) as charger:
+        visitor = await at_checkout(shop, charger)
         await charger.go_offline()
-        await until(lambda: not hasty.services.links.get(charger.id))
+        await until(lambda: not shop.services.links.get(charger.id))
         stripe.pay(visitor.id)  # and no callback comes
+        await visitor.reaches("starting")
+        skip_ahead(minutes=4)
         await visitor.reaches("released")
         await charger.go_online()
         assert money(stripe, visitor) == ("canceled", 0) and not starts(charger)
 
 
 @pytest.mark.parametrize("version", ["1.6", "2.0.1"])
-async def test_a_charge_that_began_offline_is_paid_for_even_if_the_visitor_cancelled(
-    tmp_path, database_url, stripe, version
-):
-    payments = {"provider": "stripe", "stripe": stripe.settings}
+async def test_a_charge_that_began_offline_is_paid_for_even_if_the_visitor_cancelled(shop, stripe, version):
     async with (
-        Csms(tmp_path, database_url, payments=payments) as csms,
-        qr_charger(csms, version, backdate=EARLIER) as charger,
+        qr_charger(shop, version, backdate=EARLIER) as charger,
     ):
-        visitor = await paid(csms, stripe, charger)
+        visitor = await paid(shop, stripe, charger)
         await charger.until(lambda: starts(charger))
         await charger.go_offline()
         await visitor.stop()
@@ -155,15 +170,11 @@ async def test_a_charge_that_began_offline_is_paid_for_even_if_the_visitor_cance
         assert money(stripe, visitor) == ("succeeded", 500)
 
 
-async def test_a_stop_waits_for_an_offline_charger_and_no_more_than_the_reserve_is_taken(
-    tmp_path, database_url, stripe
-):
-    payments = {"provider": "stripe", "stripe": stripe.settings}
+async def test_a_stop_waits_for_an_offline_charger_and_no_more_than_the_reserve_is_taken(shop, stripe):
     async with (
-        Csms(tmp_path, database_url, payments=payments) as csms,
-        qr_charger(csms, "1.6", backdate=EARLIER) as charger,
+        qr_charger(shop, "1.6", backdate=EARLIER) as charger,
     ):
-        visitor = await charging(csms, stripe, charger, cost="3")
+        visitor = await charging(shop, stripe, charger, cost="3")
         await charger.go_offline()
         await visitor.stop()
         await visitor.sees("end the charge at your car")
@@ -173,39 +184,35 @@ async def test_a_stop_waits_for_an_offline_charger_and_no_more_than_the_reserve_
         assert (payment["cost"], payment["captured"], payment["shortfall"]) == ("5.00", "3.00", "2.00")
 
 
-async def test_deadlines_close_what_visitors_and_chargers_left_open(tmp_path, database_url, stripe, monkeypatch):
-    monkeypatch.setattr("csms.payments.DEADLINE_SECONDS", 0.1)
-    payments = {"provider": "stripe", "stripe": stripe.settings}
+async def test_deadlines_close_what_visitors_and_chargers_left_open(shop, stripe, skip_ahead):
     async with (
-        Csms(tmp_path, database_url, payments=payments) as csms,
-        qr_charger(csms, "1.6") as gone,
-        qr_charger(csms) as idle,
+        qr_charger(shop, "1.6") as gone,
+        qr_charger(shop) as idle,
     ):
-        driver = await charging(csms, stripe, gone)
+        driver = await charging(shop, stripe, gone)
         await gone.charge(4)
         await gone.go_offline()
-        await (looker := Visitor(csms)).scan(idle.qr_url())
-        leaver = await at_checkout(csms, idle)
+        await (looker := Visitor(shop)).scan(idle.qr_url())
+        leaver = await at_checkout(shop, idle)
 
-        monkeypatch.setattr(deadlines, "now", lambda: now() + timedelta(days=5, minutes=1))
+        skip_ahead(days=5, minutes=1)
         assert (await driver.reaches("paid"))["captured"] == "2.00"
         assert (await leaver.reaches("released"))["reason"] == "not_paid"
         assert stripe.session(leaver.id)["status"] == "expired"
         await looker.sees("This page has expired")
 
 
-async def test_a_provider_that_is_down_is_tried_again(tmp_path, database_url, stripe):
-    payments = {"provider": "stripe", "stripe": stripe.settings}
-    async with Csms(tmp_path, database_url, payments=payments) as csms, qr_charger(csms) as charger:
+async def test_a_provider_that_is_down_is_tried_again(shop, stripe):
+    async with qr_charger(shop) as charger:
         await charger.plug_in()
         stripe.down = {"checkout"}
-        await (visitor := Visitor(csms)).scan(charger.qr_url())
+        await (visitor := Visitor(shop)).scan(charger.qr_url())
         assert "Nothing was taken" in words(await visitor.agree())
         stripe.down = {"read"}
         await visitor.request("POST", visitor.link)
-        assert await call_back(csms, completed := stripe.pay(visitor.id)) == 503
+        assert await call_back(shop, completed := stripe.pay(visitor.id)) == 503
         stripe.down = {"capture"}
-        assert await call_back(csms, completed) == 204
+        assert await call_back(shop, completed) == 204
         await visitor.reaches("charging")
         await charger.charge(10)
         await charger.unplug()
@@ -218,15 +225,15 @@ async def test_a_provider_that_is_down_is_tried_again(tmp_path, database_url, st
         assert (await visitor.reaches("paid"))["error"] is None
 
 
-async def test_a_visitor_is_served_by_another_node_than_the_charger(tmp_path, postgres_url, stripe):
+async def test_a_visitor_is_served_by_another_node_than_the_charger(tmp_path, shared_postgres, stripe):
     sections = {
         "payments": {"provider": "stripe", "stripe": stripe.settings},
         "cluster": {"nats_url": require_server(NATS)},
     }
-    async with Csms(tmp_path / "one", postgres_url, **sections) as one:
+    async with Csms(tmp_path / "one", shared_postgres, **sections) as one:
         shutil.copytree(one.folder / "data", tmp_path / "two/data")
         async with (
-            Csms(tmp_path / "two", postgres_url, http={"public_url": one.url}, **sections) as two,
+            Csms(tmp_path / "two", shared_postgres, http={"public_url": one.url}, **sections) as two,
             qr_charger(two) as charger,
         ):
             await charger.plug_in()
