@@ -5,7 +5,7 @@ import sqlite3
 
 from tests.support.charger import Vehicle
 
-_SOME_MINUTES_BACK = "strftime('%Y-%m-%d %H:%M:%f000', {column}, -n * {step} || ' seconds')"
+_SOME_MINUTES_BACK = "strftime('%Y-%m-%d %H:%M:%f000', {column}, (-n * {step}) || ' seconds')"
 _YEAR = 365 * 86_400
 _VID = "lower(hex(randomblob(32)))"
 STATIONS = 200

@@ -11,6 +11,7 @@ from csms.core.events import DecisionMade
 from csms.core.tokens import TokenKind
 from csms.core.verdicts import Decision, Limits, Outcome, Payer, RemoteStart
 from csms.store.events import Events
+from csms.store.filters import narrowest_first
 from csms.store.rows import builder, columns
 from csms.store.tables import decisions, remote_starts
 
@@ -38,9 +39,10 @@ class Decisions:
         outcome: Outcome | None = None,
     ) -> Page[Decision]:
         """Newest first. `token` is a card, a contract, or a VID under anybody's key."""
-        c, query = decisions.c, select(decisions)
-        for column, value in ((c.station_id, station), (c.kind, kind), (c.outcome, outcome)):
-            query = query if value is None else query.where(column == value)
+        c = decisions.c
+        what = [(c.kind, kind), (c.outcome, outcome)]
+        wanted = [(c.station_id, station), *(what if outcome is Outcome.ACCEPTED else what[::-1])]
+        query = select(decisions).where(*narrowest_first(wanted, indexed=not token))
         if token:
             spellings = {token, token.upper(), token.lower()}
             query = query.where(or_(*(column.in_(spellings) for column in (c.key, c.token, c.contract))))

@@ -13,10 +13,13 @@ from csms.core.ledger.facts import Fact
 from csms.core.ledger.session import Billing, Session
 from csms.core.verdicts import Method, Payer
 from csms.store.facts import decode, read_facts
+from csms.store.filters import narrowest_first
 from csms.store.rows import build, columns
 from csms.store.tables import readings, sessions
 
 ACTIVE, COMPLETED = "active", "completed"
+# The states that sessions pile up in.
+_LASTING = (COMPLETED, Billing.BILLED, Billing.UNBILLED)
 _COST = ("excl_vat", "incl_vat", "currency")
 # Chargers' clocks differ, so a session that began this much later still counts as a rival.
 _CLOCK_SLACK = timedelta(minutes=10)
@@ -56,17 +59,24 @@ class SessionFilter:
 
     def query(self) -> Select[Any]:
         c = sessions.c
-        equal = {
-            c.station_id: self.station,
-            c.location_id: self.location,
-            c.status: None if self.active is None else ACTIVE if self.active else COMPLETED,
-            c.billing: self.billing,
-            c.method: self.method,
-            c.contract: self.contract,
-            c.account: self.account,
-            c.partner: self.partner,
-        }
-        query = select(sessions).where(*(column == value for column, value in equal.items() if value is not None))
+        states = (
+            (c.status, None if self.active is None else ACTIVE if self.active else COMPLETED),
+            (c.billing, self.billing),
+        )
+        narrow = [
+            (c.contract, self.contract),
+            *(each for each in states if each[1] not in _LASTING),
+            (c.account, self.account),
+            (c.station_id, self.station),
+            (c.location_id, self.location),
+        ]
+        wide = [
+            (c.partner, self.partner),
+            (c.method, self.method),
+            *(each for each in states[::-1] if each[1] in _LASTING),
+        ]
+        by_period = (self.since or self.until) and all(value is None for _, value in narrow)
+        query = select(sessions).where(*narrowest_first(narrow + wide, indexed=not (self.token or by_period)))
         if self.token:
             query = query.where(c.token.in_({self.token, self.token.upper(), self.token.lower()}))
         if self.since:

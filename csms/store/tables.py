@@ -232,6 +232,8 @@ decisions = Table(
     Column("ms", Double, nullable=False),
     Column("steps", Json, nullable=False),
     Index(None, "station_id", "id"),
+    Index(None, "kind", "id"),
+    Index(None, "outcome", "id"),
     Index(None, "key", "id"),
     Index(None, "token", "id"),
     Index(None, "contract", "id"),
@@ -325,7 +327,10 @@ sessions = Table(
     Index(None, "location_id", "id"),
     Index(None, "partner", "id"),
     Index(None, "partner", "updated_at"),
+    Index(None, "method", "id"),
     Index(None, "started_at", "id"),
+    Index(None, "station_id", "started_at", "id"),
+    Index(None, "location_id", "started_at", "id"),
     sqlite_autoincrement=True,
 )
 

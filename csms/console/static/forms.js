@@ -28,7 +28,7 @@ function refuse(form, answer, { detail, errors = [] }) {
   const labelled = (field, index) => `${field.parentElement.firstChild.textContent.trim()}: ${errors[index].detail}`;
   answer.textContent = fields.length && fields.length === errors.length ? fields.map(labelled).join("\n") : detail;
   for (const field of fields) field.setAttribute("aria-invalid", "true");
-  fields[0]?.closest("details")?.setAttribute("open", "");
+  for (const fold of form.querySelectorAll("details:has([aria-invalid])")) fold.open = true;
   fields[0]?.focus();
   answer.scrollIntoView({ block: "nearest" });
 }
@@ -83,6 +83,11 @@ document.addEventListener("input", ({ target: { form } }) => {
   form?.setAttribute("data-edited", "");
   if (form?.dataset.preview) preview(form);
 });
+
+// The browser can point out a missing value only in a field that shows.
+document.addEventListener("invalid", ({ target }) => {
+  for (const fold of target.form.querySelectorAll("details:has(:invalid)")) fold.open = true;
+}, true);
 
 document.addEventListener("change", ({ target }) => {
   if (target.matches(".filters select")) target.form.requestSubmit();

@@ -1,0 +1,240 @@
+"""Every page, on a server where something of everything has happened, and whoever could sent markup."""
+
+import re
+from datetime import timedelta
+from types import SimpleNamespace
+from urllib.parse import quote
+
+import pytest
+import pytest_asyncio
+
+from csms.console import pages
+from csms.console.visit import Console
+from csms.control.commands import COMMANDS
+from simulators import Charger
+from tests.support.charger import V16, V201, Vehicle, stamp
+from tests.support.console import Page, signed_in
+from tests.support.csms import Csms
+from tests.support.emsp import CONTRACT, Emsp
+from tests.support.servers import until
+from tests.support.visitor import Visitor, qr_charger
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+MARKUP = "<xmp a='\"&#?%>"
+
+
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def world(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("console")
+    csms, emsp = Csms(folder, payments={"provider": "demo"}), Emsp(folder / "emsp")
+    csms.configure(emsp=[emsp.pair("NL-CPO", csms.versions_url)])
+    async with emsp, csms, signed_in(csms, zone="Europe/Amsterdam") as admin:
+        await emsp.connected()
+        await emsp.enrol(car := Vehicle())
+        await csms.api("POST", "/vehicles", {"mac": (van := Vehicle()), "account": MARKUP, "label": MARKUP})
+        card, blocked = await csms.card(account=MARKUP, label=MARKUP), await csms.card(status="blocked")
+        site = await csms.location(name=MARKUP, max_amps=63)
+
+        roaming = await csms.public_charger(V201, name=MARKUP)
+
+        async def known():
+            return await roaming.authorize(car) == "Accepted"
+
+        await until(known, "the eMSP's vehicle")
+        await roaming.charge(car)
+        await roaming.authorize(blocked)
+
+        odd = await csms.offline_charger(V16, quote(MARKUP, safe="")).connect()
+        await odd.call("BootNotification", {"chargePointVendor": MARKUP, "chargePointModel": MARKUP})
+        await odd.call(
+            "StatusNotification", {"connectorId": 1, "status": "Faulted", "errorCode": "OtherError", "info": MARKUP}
+        )
+        await odd.call("DataTransfer", {"vendorId": MARKUP, "data": MARKUP})
+        await odd.socket.send(MARKUP)
+        await odd.stop(await odd.start(MARKUP, 2, at="1970-01-01T00:00:00Z"), 4000)
+
+        await csms.api("PUT", "/templates/all", {"values": {MARKUP: MARKUP}})
+        await csms.api("POST", "/firmware", params={"name": MARKUP}, content=b"firmware")
+        async with (
+            Charger(csms.ws, await csms.station(site), backdate=timedelta(hours=1)) as busy,
+            qr_charger(csms, backdate=timedelta(hours=1)) as public,
+        ):
+            await busy.plug_in(van)
+            await busy.charge(minutes=10)
+            await csms.api(
+                "POST", f"/stations/{busy.id}/commands/reserve", {"token": card, "evse": 2, "expires_at": stamp(900)}
+            )
+            await csms.api("POST", f"/stations/{busy.id}/commands/get-inventory")
+            await csms.api("POST", f"/stations/{busy.id}/commands/get-log")
+
+            await public.plug_in()
+            await (visitor := Visitor(csms)).scan(public.qr_url())
+            await visitor.agree()
+            await visitor.request("POST", f"{visitor.link}/demo")
+            await visitor.reaches("charging")
+            await public.charge(10)
+            await public.unplug()
+            await visitor.reaches("paid")
+            yield SimpleNamespace(**locals())
+
+
+def route_of(path):
+    routes = (route for router in pages.ROUTERS for route in router.routes if "GET" in route.methods)
+    return next((route.path for route in routes if route.path_regex.match(path.partition("?")[0])), None)
+
+
+async def crawl(user, *more):
+    waiting, seen = ["/", *more], {}
+    while waiting:
+        if (path := waiting.pop()) not in seen:
+            seen[path] = page = await user.page(path)
+            # One filter of each kind is enough.
+            kinds = {re.sub("=[^&]*", "", each) for each in (*seen, *waiting) if "?" in each}
+            waiting += [link for link in page.links if route_of(link) and re.sub("=[^&]*", "", link) not in kinds]
+    return seen
+
+
+async def test_every_page_is_linked_renders_and_keeps_text_as_text(world, monkeypatch):
+    # A form for a route that does not exist would be hidden from everyone, without a sound.
+    allows, hidden = Console.allows, []
+    monkeypatch.setattr(Console, "allows", lambda *asked: allows(*asked) or hidden.append(asked[2:]))
+    seen = await crawl(world.admin)
+    assert hidden == []
+    every = {route.path for router in pages.ROUTERS for route in router.routes if "GET" in route.methods}
+    assert every - set(map(route_of, seen)) == {"/sign-in", "/assets/{version}/{name}", "/data/export"}
+    assert sum(MARKUP in page.text for page in seen.values()) > 15
+    for path, page in seen.items():
+        for tag, given in page.tags:
+            assert tag not in ("xmp", "style") and not any(
+                name == "style" or name.startswith("on") for name in given
+            ), path
+            assert given.get("src", "/").startswith("/"), path
+            if tag == "input" and "password" in given.get("name", "") and given.get("type") != "checkbox":
+                assert given["type"] == "password", path
+        ids = [given["id"] for _, given in page.tags if "id" in given]
+        assert len(ids) == len(set(ids)), path
+        assert not any(mac.found_in(page.text.encode()) for mac in (world.car, world.van)), path
+        assert all("_csrf" in form for form in page.hidden if "_method" in form), path
+
+
+async def test_a_reader_is_linked_to_nothing_that_is_forbidden_and_offered_no_change(world):
+    async with signed_in(world.csms, "read_only") as reader:
+        seen = await crawl(reader)
+    assert len(seen) > 40
+    for path, page in seen.items():
+        forms = sum("_method" in form for form in page.hidden)
+        assert forms == sum(tag == "fieldset" and "disabled" in given for tag, given in page.tags), path
+
+
+async def test_pages_carry_a_strict_policy_and_an_unchanged_one_is_not_sent_again(world):
+    response = await world.admin.client.get("/tariffs")
+    policy = response.headers["content-security-policy"]
+    assert policy.startswith("default-src 'none'") and "unsafe" not in policy
+    again = await world.admin.client.get("/tariffs", headers={"If-None-Match": response.headers["etag"]})
+    assert (again.status_code, again.content) == (304, b"")
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "said"),
+    [
+        ("/stations/nobody", 404, "There is no such station"),
+        ("/sessions/abc", 404, "There is no such page"),
+        ("/sessions?from=yesterday", 422, "Write a date"),
+        ("/sessions?cursor=x", 422, "cursor"),
+    ],
+)
+async def test_a_wrong_address_gets_a_page_that_says_why(world, path, status, said):
+    response = await world.admin.client.get(path)
+    assert response.status_code == status and said in Page(response).text
+
+
+async def search(world, text):
+    response = await world.admin.post("/search", {"q": text}, headers={})
+    return response.headers["location"], await world.admin.page(response.headers["location"])
+
+
+async def test_search_says_why_a_card_was_refused(world):
+    _, page = await search(world, f" {bytes.fromhex(world.blocked).hex(':')} ")
+    assert f"Refused at {world.roaming.id}" in page.text and "The card is blocked." in page.text
+
+
+async def test_search_finds_each_kind_of_thing(world):
+    [session] = await world.csms.sessions(world.roaming)
+    station, paid = f"/stations/{world.roaming.id}", f"/sessions/{session['id']}"
+    for text, link in (
+        (world.roaming.id.lower(), station),
+        (f"NL*CPO*E{world.roaming.id}*2", station),
+        (f"#{session['id']}", paid),
+        (session["cdr_id"], paid),
+        (CONTRACT.lower(), paid),
+        (world.visitor.id, f"/payments/{world.visitor.id}"),
+    ):
+        assert link in (await search(world, text))[1].links, text
+    for text in ("..", "a/b", "9" * 5000, "%_", "²"):
+        assert "Nothing is known" in (await search(world, text))[1].text, text
+
+
+async def test_a_mac_is_searched_by_its_vid_and_reaches_no_url(world):
+    address, page = await search(world, bytes.fromhex(world.car).hex(":"))
+    assert f"Accepted at {world.roaming.id}" in page.text and not world.car.found_in((address + page.text).encode())
+    timeline = await world.admin.page(next(link for link in page.links if link.startswith("/plug-ins/")))
+    assert "DE-EMS Sign" in timeline.text and "DE-EMS Authorize" in timeline.text
+
+
+async def test_a_session_shows_its_curves_arithmetic_and_reason(world):
+    [active], [ended] = await world.csms.sessions(world.busy), await world.csms.sessions(world.roaming)
+    lines = [
+        given["points"]
+        for tag, given in (await world.admin.page(f"/sessions/{active['id']}")).tags
+        if tag == "polyline"
+    ]
+    assert len(lines) == 2 and all(len(points.split()) > 3 for points in lines)
+    text = (await world.admin.page(f"/sessions/{ended['id']}")).text
+    assert "5 kWh × 0.40, 25% VAT" in text and "Total 2.00 EUR 2.50 EUR" in text and "DE-EMS answered ALLOWED" in text
+
+
+async def test_every_command_has_a_form_with_all_its_fields(world):
+    for name, command in COMMANDS.items():
+        page = await world.admin.page(f"/stations/{world.busy.id}/commands?name={name}")
+        fields = {re.split("[.:]", given.get("name", ""))[0] for _, given in page.tags}
+        assert fields >= set(command.model_fields), name
+
+
+async def test_a_refund_that_is_sent_twice_is_made_once(world):
+    path = f"/payments/{world.visitor.id}"
+    [form] = [form for form in (await world.admin.page(path)).hidden if form.get("_path") == f"{path}/refunds"]
+    for _ in range(2):
+        assert (await world.admin.post("/do", form | {"amount:decimal": "1,50"})).is_success
+    [refund] = (await world.visitor.payment())["refunds"]
+    assert (refund["amount"], refund["by"]) == ("1.50", world.admin.name)
+
+
+async def test_adding_what_exists_does_not_replace_it(world):
+    answer = await world.admin.do("PUT", "/tokens/{id}", {"_id": world.blocked.lower(), "_new": "true"})
+    assert (
+        answer.status_code == 409 and (await world.csms.api("GET", f"/tokens/{world.blocked}"))["status"] == "blocked"
+    )
+
+
+async def test_a_form_works_without_the_script(world):
+    fields = {"_id": "PLAIN1", "_done": "{uid} is added.", "_then": "/cards/{uid}"}
+    response = await world.admin.do("PUT", "/tokens/{id}", fields, headers={}, follow_redirects=True)
+    assert response.url.path == "/cards/PLAIN1" and "PLAIN1 is added." in response.text
+    assert "is added" not in (await world.admin.page("/cards/PLAIN1")).text
+
+
+async def test_exports_stream_through_the_console(world):
+    response = await world.admin.client.get(
+        "/data/export", params={"table": "cdrs", "partner": "DE-EMS", "from": "2020-01-01"}
+    )
+    assert "cdrs.csv" in response.headers["content-disposition"] and len(response.text.splitlines()) == 2
+
+
+async def test_a_long_list_is_paged(world):
+    rows = "uid,account\n" + "".join(f"BULK{number:03},Bulk\n" for number in range(60))
+    fields = {"_method": "POST", "_path": "/imports/tokens", "_show": "imported"}
+    assert "60 created" in (await world.admin.post("/upload", fields, files={"_file": rows.encode()})).json()["html"]
+    first = await world.admin.page("/cards?account=Bulk")
+    second = await world.admin.page(next(link for link in first.links if "cursor=" in link))
+    assert [sum(link.startswith("/cards/BULK") for link in page.links) for page in (first, second)] == [50, 10]
