@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from csms.core.autocharge.sightings import Sightings
 from csms.core.ledger.facts import Report
+from csms.core.ledger.matching import is_misnumbered
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Session
 from csms.core.stations import ConnectorStatus, Location, Station, Status
@@ -40,9 +41,13 @@ class Presence:
 
     def running_for(self, report: Report) -> list[Running]:
         """Return the active sessions that a report may belong to."""
-        if report.transaction is not None:
-            return [each for each in self.running.values() if each.session.transaction == report.transaction]
-        return [each for each in self.running.values() if report.evse is None or each.session.evse == report.evse]
+        running = self.running.values()
+        if report.transaction is None:
+            return [each for each in running if report.evse is None or each.session.evse == report.evse]
+        named = [each for each in running if each.session.transaction == report.transaction]
+        if len(named) > 1:
+            return [each for each in named if each.session.evse == report.evse] or named
+        return named or [each for each in running if is_misnumbered(report, each.session)]
 
     def has_car(self, evse: int) -> bool:
         return any(status.has_car for (number, _), status in self.statuses.items() if number == evse)

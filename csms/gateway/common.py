@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Any
 
 import orjson
 
@@ -46,16 +45,17 @@ def cache_expiry(verdict: Verdict) -> str:
     return timestamp(verdict.cache_until if verdict.accepted and verdict.cache_until else now() + _JUST_AHEAD)
 
 
-def transaction_of(id: Any) -> str | None:
-    """Return the charger's id for a transaction, or None if it is a placeholder."""
-    return None if id in (None, "", 0, -1) else str(id)
-
-
 class Translator:
     """Turns a version's messages into the core's terms and back. It decides nothing."""
 
     def __init__(
-        self, actions: Actions, stations: Stations, tokens: TokenReader, authorizer: Authorizer, ledger: Ledger, heartbeat: int
+        self,
+        actions: Actions,
+        stations: Stations,
+        tokens: TokenReader,
+        authorizer: Authorizer,
+        ledger: Ledger,
+        heartbeat: int,
     ) -> None:
         self._actions, self._stations, self._tokens = actions, stations, tokens
         self._authorizer, self._ledger, self._heartbeat = authorizer, ledger, heartbeat
@@ -67,7 +67,9 @@ class Translator:
         nameplate = Nameplate(**{name: mask(text) for name, text in said.items() if text})
         await self._stations.booted((link.station.id, nameplate))
         # Read anew, so that a station that was admitted a moment ago is not sent away again.
-        admitted = link.station.admitted or bool((stored := await self._stations.get(link.station.id)) and stored.admitted)
+        admitted = link.station.admitted or bool(
+            (stored := await self._stations.get(link.station.id)) and stored.admitted
+        )
         link.presence.station = replace(link.station, admitted=admitted, nameplate=nameplate, booted_at=now())
         self._actions.make_ready(link, booted=True, replying=True)
         status, interval = ("Accepted", self._heartbeat) if admitted else ("Pending", _PENDING_RETRY_SECONDS)

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from chassis.masking import mask, names_vehicle
@@ -12,6 +12,12 @@ from csms.core.ledger.facts import Edge, Sample
 _REGISTER, _POWER, _CURRENT, _SOC = "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import", "SoC"
 _EDGES = {"Transaction.Begin": Edge.BEGIN, "Transaction.End": Edge.END}
 _KILO = frozenset({"kWh", "kW", "kvarh", "kvar", "kVA", "kVAh"})
+# A value that names no measurand is the register, unless its unit says that it cannot be.
+_BY_UNIT = (
+    {"W": _POWER, "kW": _POWER, "A": _CURRENT, "V": "Voltage", "Percent": _SOC, "Hz": "Frequency"}
+    | {unit: unit for unit in ("varh", "kvarh", "VAh", "kVAh", "var", "kvar", "VA", "kVA", "RPM", "s", "Hertz")}
+    | dict.fromkeys(("Celsius", "Celcius", "Fahrenheit", "K"), "Temperature")
+)
 _LINES = ("L1", "L2", "L3")
 _LARGEST = 1e15
 
@@ -29,9 +35,9 @@ def register(wh: float) -> int | None:
     return round(wh * 1000) if 0 <= wh < _LARGEST else None
 
 
-def samples(meter_values: Iterable[Payload]) -> tuple[Sample, ...]:
+def samples(meter_values: Sequence[Payload]) -> tuple[Sample, ...]:
     found = []
-    for meter_value in meter_values:
+    for meter_value in _gathered(meter_values) if len(meter_values) > 1 else meter_values:
         at, sampled = moment(meter_value["timestamp"]), meter_value["sampledValue"]
         contexts = {value.get("context") for value in sampled}
         if contexts.isdisjoint(_EDGES):
@@ -41,6 +47,25 @@ def samples(meter_values: Iterable[Payload]) -> tuple[Sample, ...]:
         for edge in filter(edges.__contains__, (Edge.BEGIN, None, Edge.END)):
             found.append(_sample(at, edge, [each for each in sampled if _EDGES.get(each.get("context")) is edge]))
     return tuple(filter(None, found))
+
+
+def _gathered(meter_values: Sequence[Payload]) -> list[Payload]:
+    """Join the entries that one instant was split into, as when each phase has its own.
+
+    An entry that repeats a quantity is another instant, on a clock that stands still.
+    """
+    gathered: list[Payload] = []
+    taken: set[tuple[object, ...]] = set()
+    for entry in meter_values:
+        sampled = entry["sampledValue"]
+        quantities = {(each.get("measurand", _REGISTER), each.get("phase"), each.get("location")) for each in sampled}
+        if gathered and gathered[-1]["timestamp"] == entry["timestamp"] and taken.isdisjoint(quantities):
+            gathered[-1]["sampledValue"] += sampled
+            taken |= quantities
+        else:
+            gathered.append({"timestamp": entry["timestamp"], "sampledValue": list(sampled)})
+            taken = quantities
+    return gathered
 
 
 def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample | None:
@@ -54,15 +79,19 @@ def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample |
             number = math.nan
         if "signedMeterValue" in value or (number != number and _is_signed_text(value)):
             signed.append(_signed(value, edge))
+            # 2.x wants a number beside the signature, and some chargers put 0 there.
+            if number == 0 and any("signedMeterValue" not in each and _alike(each, value) for each in sampled):
+                continue
         measure = get("unitOfMeasure") or value
-        if measure.get("unit") in _KILO:
+        unit = measure.get("unit")
+        if unit in _KILO:
             number *= 1000
         if measure.get("multiplier"):
             number *= 10.0 ** measure["multiplier"]
         if -_LARGEST < number < _LARGEST:
-            name = (
-                f"{get('measurand', _REGISTER)}.{value['phase']}" if "phase" in value else get("measurand", _REGISTER)
-            )
+            name = get("measurand") or _BY_UNIT.get(unit, _REGISTER)
+            if "phase" in value:
+                name = f"{name}.{value['phase']}"
             # What is measured at the inlet or in the car counts only where the outlet gives nothing.
             if name not in values or get("location", "Outlet") == "Outlet":
                 values[name] = number
@@ -74,13 +103,17 @@ def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample |
     if values:
         # A total outranks the sum of the lines. Some meters label their only register N.
         registers, powers = _take_lines(values, _REGISTER), _take_lines(values, _POWER)
-        if energy is None:
+        if energy is None or (energy <= 0 and any(registers)):
             energy = sum(registers) if registers else values.pop(f"{_REGISTER}.N", None)
         power = sum(powers) if power is None and powers else power
         amps = _take_lines(values, _CURRENT) or amps
     return Sample(
         at, None if energy is None else register(energy), power, amps, soc, edge, tuple(signed) or None, values or None
     )
+
+
+def _alike(one: Payload, other: Payload) -> bool:
+    return bool(one.get("measurand", _REGISTER) == other.get("measurand", _REGISTER))
 
 
 def _take_lines(values: Values, measurand: str) -> tuple[float, ...]:

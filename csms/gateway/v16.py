@@ -7,7 +7,7 @@ from csms.core.ledger.facts import Fact, Kind, Report
 from csms.core.stations import Status
 from csms.core.verdicts import Outcome, Verdict
 from csms.gateway.actions import V16
-from csms.gateway.common import Translator, cache_expiry, transaction_of
+from csms.gateway.common import Translator, cache_expiry
 from csms.gateway.link import StationLink
 from csms.gateway.samples import moment, register, samples
 
@@ -88,11 +88,15 @@ class V16Translator(Translator):
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
         if taken := samples(request["meterValue"]):
-            evse = request["connectorId"]
+            evse, id = request["connectorId"], request.get("transactionId")
+            if evse < 0 and id is None:
+                evse = 0
             # Connector 0 is the station's main meter, whatever transaction the message names.
-            transaction = transaction_of(request.get("transactionId")) if evse else None
+            transaction = _transaction(id) if evse else None
             fact = Fact(Kind.UPDATE, taken[-1].at, now(), taken)
-            await self._ledger.record(link.presence, Report(fact, transaction, evse if evse >= 0 else None))
+            await self._ledger.record(
+                link.presence, Report(fact, transaction, evse if evse >= 0 else None, numbered_by_us=True)
+            )
         return {}
 
     async def stop_transaction(self, link: StationLink, request: Payload) -> Payload:
@@ -105,11 +109,16 @@ class V16Translator(Translator):
             reason=request.get("reason", "Local"),
         )
         token = self._tokens.read(request["idTag"]) if request.get("idTag") else None
-        await self._ledger.record(link.presence, Report(fact, transaction_of(request["transactionId"]), token=token))
+        await self._ledger.record(link.presence, Report(fact, _transaction(request["transactionId"]), token=token))
         return {}
 
     async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
         return await self._data_transfer(link, request, connector_is_evse=True)
+
+
+def _transaction(id: int | None) -> str | None:
+    """Our ids are positive, so any other is a placeholder."""
+    return str(id) if id and id > 0 else None
 
 
 def _tag_info(verdict: Verdict) -> Payload:

@@ -97,6 +97,7 @@ class V2Translator(Translator):
             _positive(evse.get("connectorId")),
             self._token(request) if "idToken" in request else None,
             stopping=trigger in ("StopAuthorized", "Deauthorized"),
+            periodic=trigger in ("MeterValuePeriodic", "MeterValueClock"),
             remote_start=info.get("remoteStartId"),
             reservation=request.get("reservationId") or None,
         )

@@ -11,7 +11,7 @@ from sqlalchemy import or_, select
 from chassis.database import Database, Reader, Tx
 from chassis.database.bulk import Bulk
 from csms.core.ledger.facts import Kind, Report, trusted
-from csms.core.ledger.matching import by_fit, by_transaction
+from csms.core.ledger.matching import by_fit, by_transaction, is_misnumbered, may_recur
 from csms.core.ledger.recording import Entry
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Closing, Flag, Session
@@ -107,6 +107,9 @@ class Book:
             candidates = await self._sessions.where(reader, here, c.start_key == key)
         elif report.transaction is not None:
             candidates = await self._sessions.where(reader, here, c.transaction == report.transaction, limit=_RECENT)
+            if report.numbered_by_us and not any(each.active for each in candidates):
+                there = await self._sessions.where(reader, here, c.status == ACTIVE, c.evse == report.evse)
+                candidates = [each for each in there if is_misnumbered(report, each)] or candidates
         elif report.evse == 0:
             return Entry(None)
         else:
@@ -170,14 +173,19 @@ class Book:
         others = [c.station_id == station.id, c.status == ACTIVE, c.evse == session.evse, c.id != session.id]
         # A start that we number comes in its turn. Others may be overtaken, so their times decide.
         if not (report.numbered_by_us and fact.kind is Kind.START) and trusted(fact.at, fact.received):
-            others.append(or_(c.started_at <= fact.at, c.started_at > fact.received))
+            earlier_start = c.started_at <= fact.at if fact.kind is Kind.START else c.started_at < fact.at
+            others.append(or_(earlier_start, c.started_at > fact.received))
         for earlier in await self._sessions.where(tx, *others):
             await self._settlement.settle(tx, replace(earlier, closing=Closing.NEXT_START), earlier, station)
 
 
 def _is_lookalike(report: Report, original: Session, fitting: Session | None) -> bool:
-    """With a clock that stands still, a new transaction's messages can equal those of one that is over."""
+    """Messages can equal another EVSE's, or, with a clock that stands still, those of a transaction that is over."""
+    if None not in (report.evse, original.evse) and fitting and report.evse == fitting.evse != original.evse:
+        return True
     if trusted(report.fact.at, report.fact.received) or original.active or Flag.STOP_MISSING in original.flags:
+        return False
+    if not may_recur(report.transaction):
         return False
     return report.fact.kind is Kind.START or (fitting is not None and fitting.id != original.id and fitting.active)
 

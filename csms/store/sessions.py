@@ -15,7 +15,7 @@ from csms.core.verdicts import Method, Payer
 from csms.store.facts import decode, read_facts
 from csms.store.filters import narrowest_first
 from csms.store.rows import build, columns
-from csms.store.tables import readings, sessions
+from csms.store.tables import readings, sessions, stations
 
 ACTIVE, COMPLETED = "active", "completed"
 # The states that sessions pile up in.
@@ -130,7 +130,9 @@ class Sessions:
             return False
         c = sessions.c
         rivals = select(func.count()).where(c.token == payer.token, c.status == ACTIVE, c.payer.is_not(None), c.present)
-        rivals = rivals.where(c.started_at <= at + _CLOCK_SLACK)
+        # Anybody can pose as a pending station, and must not keep a customer from charging.
+        admitted = select(stations.c.admitted).where(stations.c.id == c.station_id).scalar_subquery()
+        rivals = rivals.where(c.started_at <= at + _CLOCK_SLACK, admitted)
         if evse:
             rivals = rivals.where(or_(c.station_id != station_id, c.evse != evse))
         count: int = await (reader or self._db).scalar(rivals)

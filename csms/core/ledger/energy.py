@@ -60,8 +60,9 @@ def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | No
         return Energy(from_start, (Flag.END_READING_GUESSED,))
     if to_end and end:
         return Energy([*to_end, end], (Flag.START_READING_GUESSED,))
-    longest = max(others, key=len, default=[])
-    if len(longest) > 1 or (longest and not start):
+    # A meter that has not been read yet gives the same value over and over, which must not outvote the start.
+    longest = max(others, key=lambda run: (run[-1].register > run[0].register, len(run)), default=[])
+    if longest and (not start or longest[-1].register > longest[0].register or (longest[0].register and longest[1:])):
         return Energy(longest, (Flag.START_READING_GUESSED, Flag.END_READING_GUESSED))
     if len(from_start) > 1 or (start and not end):
         return Energy(from_start, (Flag.END_READING_GUESSED,))

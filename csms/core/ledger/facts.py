@@ -68,6 +68,8 @@ class Report(NamedTuple):
     numbered_by_us: bool = False
     remote_start: int | None = None
     reservation: int | None = None
+    periodic: bool = False
+    """A timer sent it, so a token in it was not shown anew."""
 
 
 def trusted(at: datetime, received: datetime) -> bool:

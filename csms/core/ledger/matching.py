@@ -1,22 +1,49 @@
 """Which session a message belongs to, when its id does not simply say."""
 
 from collections.abc import Callable, Sequence
+from datetime import timedelta
 
 from csms.core.ledger.energy import Physics, Reading
 from csms.core.ledger.facts import Kind, Report, trusted
 from csms.core.ledger.session import Flag, Session
 
+# An id that is longer is no counter, and is taken to be unique unless the times say otherwise.
+_LONGEST_COUNTER = 10
+# A charger cannot lose a transaction, reboot and begin another in less.
+_REBOOT = timedelta(seconds=30)
+
+
+def may_recur(transaction: str | None) -> bool:
+    """Tell whether a charger may have given this id to more than one transaction."""
+    return transaction is None or len(transaction) <= _LONGEST_COUNTER
+
 
 def by_transaction(report: Report, sessions: Sequence[Session]) -> Session | None:
-    """Choose among the sessions with the report's id, newest first. Some chargers count from 1 after each reboot."""
+    """Choose among the sessions with the report's id, newest first.
+
+    Some chargers count from 1 after each reboot, or for each EVSE.
+    """
+    fact, counted = report.fact, may_recur(report.transaction)
+    timed = trusted(fact.at, fact.received)
+    if counted and report.evse and not report.numbered_by_us:
+        sessions = [session for session in sessions if session.evse in (None, report.evse)]
     if not sessions:
         return None
-    fact, newest = report.fact, sessions[0]
-    timed = trusted(fact.at, fact.received)
-    if fact.kind is Kind.START and Flag.START_MISSING not in newest.flags and newest.ended_at:
-        again = not timed or (fact.at >= newest.ended_at and fact.at > newest.started_at)
+    newest = sessions[0]
+    if fact.kind is Kind.START and Flag.START_MISSING not in newest.flags:
+        if newest.ended_at:
+            again = fact.at >= newest.ended_at and fact.at > newest.started_at if timed else counted
+        else:
+            again = counted and timed and not fact.seq and fact.at - (newest.read_at or newest.started_at) > _REBOOT
         return None if again else newest
     return next((session for session in sessions if not timed or session.started_at <= fact.at), sessions[-1])
+
+
+def is_misnumbered(report: Report, session: Session) -> bool:
+    """Tell whether samples under another id than we gave are this session's, by their EVSE and time."""
+    fact = report.fact
+    there = report.numbered_by_us and fact.kind is Kind.UPDATE and report.evse and report.evse == session.evse
+    return bool(there and session.active and trusted(fact.at, fact.received) and fact.at > session.started_at)
 
 
 def by_fit(report: Report, sessions: Sequence[Session]) -> Session | None:
@@ -27,7 +54,9 @@ def by_fit(report: Report, sessions: Sequence[Session]) -> Session | None:
     def possible(session: Session) -> bool:
         elsewhere = None not in (report.evse, session.evse) and report.evse != session.evse
         too_early = timed and Flag.CLOCK_WRONG not in session.flags and fact.at < session.started_at
-        return not elsewhere and (session.active or fact.kind is Kind.STOP) and not (too_early and fact.kind is Kind.STOP)
+        return (
+            not elsewhere and (session.active or fact.kind is Kind.STOP) and not (too_early and fact.kind is Kind.STOP)
+        )
 
     def meter_fits(session: Session) -> bool:
         if not fact.register or session.register is None or session.read_at is None:

@@ -34,7 +34,7 @@ def reckon(facts: Sequence[Fact], max_power_w: int | None = None) -> Reckoning:
     start = next((fact for fact in facts if fact.kind is Kind.START), None)
     stops = [fact for fact in facts if fact.kind is Kind.STOP]
     stop = stops[0] if stops else None
-    facts = [fact for fact in facts if fact.kind is Kind.UPDATE or fact is start or fact is stop]
+    facts = [fact for fact in facts if fact.kind is not Kind.STOP or fact is stop]
     facts.sort(key=lambda fact: (fact.kind is not Kind.START, fact.seq or 0))
     when = _clock(facts)
 
@@ -112,6 +112,9 @@ def _edges(
     stated_start, stated_end = start and start.register, stop and stop.register
     begin = first(metered, Edge.BEGIN, began if start and stated_start is None else None)
     finish = first(metered[::-1], Edge.END, ended if stated_end is None else None) if stop else None
+    if start and begin is None and stated_start is None:
+        # A reading that the start itself carries is its own, even if the meter was last read a while before.
+        begin = next((sample.register for sample in start.samples[::-1] if sample.register is not None), None)
     # Firmware that has not read its meter yet states 0, so a 0 gives way to a sample marked as that edge.
     last = reading(ended, stated_end or None, finish, stated_end)
     opening = reading(began, stated_start or None, begin, stated_start)

@@ -90,11 +90,11 @@ class Ledger:
             raise
         figures = running.energy_wh, running.power_w, running.current_a, running.soc, running.state
         self._announce(SessionMetered(session, running.at, *figures))
-        return Receipt(session, _undecided(session) if report.token else None)
+        return Receipt(session, _verdict(report, Entry(session), None) if report.token else None)
 
     async def record_status(self, presence: Presence, status: ConnectorStatus, fact: Fact) -> None:
         """Store a connector's status. `fact` has the charger's time for it."""
-        had_car = presence.has_car(status.evse)
+        had_car, before = presence.has_car(status.evse), presence.statuses.get((status.evse, status.connector))
         await self._keep_status(status)
         presence.statuses[status.evse, status.connector] = status.status
         has_car = presence.has_car(status.evse)
@@ -103,10 +103,12 @@ class Ledger:
             self._binder.connector_changed(presence, status.evse, occupied=has_car)
         for running in [each for each in presence.running.values() if each.session.evse == status.evse]:
             state = _STATES.get(status.status)
-            if left and had_car and running.session.present:
+            if left and before not in (None, Status.AVAILABLE, Status.RESERVED) and running.session.present:
                 await self._book.mark_absent(presence, running.session.id)
             elif state and state is not running.state:
-                await self.record(presence, Report(fact._replace(state=state), running.session.transaction))
+                await self.record(
+                    presence, Report(fact._replace(state=state), running.session.transaction, status.evse)
+                )
 
     async def record_vehicle(self, presence: Presence, report: Report) -> None:
         """The charger says, outside any transaction message, which vehicle is in a session or at an EVSE."""
@@ -135,7 +137,7 @@ class Ledger:
         if report.fact.kind is Kind.STOP or report.stopping or (token is None and report.remote_start is None):
             return None
         session, _, repeated = await self._book.recall(presence, report)
-        if repeated:
+        if repeated or (session and _repeats_token(report, session)):
             return None
         if session and session.payer and not _outranks_free(token, session):
             if token and presence.station.admitted:
@@ -148,14 +150,24 @@ class Ledger:
 
 def _is_routine(report: Report, session: Session) -> bool:
     """Tell whether an update holds no more than readings and a state."""
-    if session.payer is None and (report.token or report.remote_start is not None):
+    if (
+        session.payer is None
+        and (report.token or report.remote_start is not None)
+        and not _repeats_token(report, session)
+    ):
         return False
     return (
-        (report.token is None or report.token.key == session.key)
+        (report.token is None or report.token.key == (session.key or ""))
         and report.evse in (None, session.evse)
         and report.connector in (None, session.connector)
         and report.reservation in (None, session.reservation)
     )
+
+
+def _repeats_token(report: Report, session: Session) -> bool:
+    """Some chargers put the session's token in every event. It has had its answer."""
+    token = report.token
+    return bool(report.periodic and session.outcome and token and token.key == (session.key or ""))
 
 
 def _outranks_free(token: Token | None, session: Session) -> bool:
@@ -171,10 +183,6 @@ def _verdict(report: Report, entry: Entry, grant: Grant | None) -> Verdict | Non
         return Verdict(entry.outcome, "It is the answer that is stored with the message.", payer)
     if report.token is None or entry.session is None:
         return None
-    if entry.session.outcome and report.token.key == entry.session.key:
+    if entry.session.outcome and report.token.key == (entry.session.key or ""):
         return Verdict(entry.session.outcome, "It is the session's own token.", entry.session.payer)
     return Verdict(Outcome.ACCEPTED, "A refusal would only end the session, so the token is not decided.")
-
-
-def _undecided(session: Session) -> Verdict:
-    return Verdict(Outcome.ACCEPTED, "It is the session's own token.", session.payer)

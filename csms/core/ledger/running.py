@@ -43,9 +43,9 @@ class Running:
                 if last and sample.edge is not Edge.BEGIN and self._possible(last, reading, station, timed):
                     self.reading = reading
                 elif not (last and at < last.at and sample.edge is None and self._zero <= sample.register):
-                    # At the 1st, 2nd, 4th, 8th..., so a meter that never makes sense costs no more than a sound one.
+                    # Ever more seldom, so a meter that never makes sense costs no more than a sound one.
                     self._misfits += 1
-                    if self._misfits.bit_count() == 1:
+                    if self._misfits < 8 or self._misfits.bit_count() == 1:
                         return False
             if at >= self.at:
                 self.at = at
@@ -55,7 +55,7 @@ class Running:
                     self.current_a = max(sample.amps)
                 if sample.soc is not None:
                     self.soc = sample.soc
-        if fact.state:
+        if fact.state and not (self.at > fact.at >= self.session.started_at and fact.seq is not None):
             self.state = fact.state
         return True
 

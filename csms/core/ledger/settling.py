@@ -7,7 +7,7 @@ from typing import Any
 
 from csms.core.ledger.curve import points
 from csms.core.ledger.reckoning import Reckoning
-from csms.core.ledger.session import Action, Billing, Cost, Flag, Session, Terms
+from csms.core.ledger.session import Action, Billing, Cost, Flag, Review, Session, Terms
 from csms.core.pricing import Bill, price_session
 from csms.core.stations import Station
 from csms.core.verdicts import Method
@@ -110,6 +110,15 @@ def _billing(session: Session, station: Station, terms: Terms) -> Billing:
         return Billing.UNBILLED
     if doubts.difference(*(review.flags for review in rulings)):
         return Billing.REVIEW
+    # Otherwise a charger that goes on after its session was closed would bring a credit and a CDR with each sample.
+    if Flag.STOP_MISSING in doubts and not _stands_as_ruled(session, rulings[-1]):
+        return Billing.REVIEW
     if session.payer is None:
         return Billing.UNBILLED
     return Billing.BILLED if terms.tariff and terms.location else Billing.WAITING
+
+
+def _stands_as_ruled(session: Session, review: Review) -> bool:
+    corrected, original = review.corrected, review.original
+    energy_wh = original.energy_wh if corrected.energy_wh is None else corrected.energy_wh
+    return (session.energy_wh, session.ended_at) == (energy_wh, corrected.ended_at or original.ended_at)

@@ -58,11 +58,21 @@ TRANSACTION_DEFAULTS: dict[str, Any] = DEFAULTS | {
     "meterStart": -1,
     "meterStop": -1,
     "connectorId": 0,
+    "MeterValues.connectorId": -1,
     "evseId": 0,
     "idTag": "",
     "eventType": "Updated",
     "triggerReason": "Trigger",
     "meterValue": [],
+}
+
+# Words that firmware carries over from another OCPP version, by field and folded word.
+ENUM_SYNONYMS = {
+    "status": {"occupied": "Preparing"},
+    "connectorStatus": dict.fromkeys(
+        ("preparing", "charging", "suspendedev", "suspendedevse", "finishing"), "Occupied"
+    ),
+    "eventType": dict.fromkeys(("start", "begin"), "Started") | dict.fromkeys(("end", "stop", "stopped"), "Ended"),
 }
 
 # 2.x takes any text as a unit. These are the standard's for what a meter measures.

@@ -125,6 +125,9 @@ def _fit_enum(choices: list[str], value: Any, name: str, note: Note) -> str:
         if choice := spelling(value, choices):
             note("enum-case", name)
             return choice
+        if (choice := rules.ENUM_SYNONYMS.get(name, {}).get(fold(value))) and choice in choices:
+            note("unknown-enum", name)
+            return choice
     for choice in _CATCH_ALLS:
         if choice in choices:
             note("unknown-enum", name)

@@ -97,7 +97,7 @@ def test_a_time_is_read_in_any_form(sent):
         (V16, "StopTransaction", STOP | {"reason": "Tired"}, STOP | {"reason": "Other"}),
         (V16, "StopTransaction", STOP | {"reason": "ev_disconnected"}, STOP | {"reason": "EVDisconnected"}),
         (V16, "StopTransaction", STOP | {"reason": ""}, STOP),
-        (V16, "MeterValues", {"transactionId": "x"}, {"connectorId": 0, "transactionId": -1, "meterValue": []}),
+        (V16, "MeterValues", {"transactionId": "x"}, {"connectorId": -1, "transactionId": -1, "meterValue": []}),
         (V201, "MeterValues", {"meterValue": [{"sampledValue": []}]}, {"evseId": 0, "meterValue": []}),
         (V16, "StatusNotification", STATUS | {"errorCode": "E42"}, STATUS | {"errorCode": "OtherError"}),
         (V16, "StatusNotification", STATUS | {"errorCode": "", "timestamp": "never"}, STATUS),
@@ -228,7 +228,7 @@ def example(node, rng, name=""):
         return AT if node["format"] == "date-time" else "https://example.org/a"
     by_type = {
         "integer": int(node.get("minimum", 1)),
-        "number": node.get("minimum", 0.3),
+        "number": node.get("minimum", node.get("maximum", 0.3)),
         "boolean": True,
         "object": {},
     }

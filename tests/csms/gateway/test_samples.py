@@ -23,6 +23,11 @@ def read(*values):
         ([{"value": "900", "location": "Inlet"}], 900),
         ([{"value": ""}, {"value": "NaN"}, {"value": "1e400"}, {"value": "40"}], 40),
         ([{"value": "1234", "format": "SignedData"}, {"value": "40"}], 40),
+        ([{"value": "40"}, *({"value": "7", "unit": unit} for unit in ("kW", "A", "V", "Percent", "varh"))], 40),
+        ([{"value": "40", "measurand": REGISTER, "unit": "W"}], 40),
+        ([{"value": 40}, {"value": 0, "signedMeterValue": {"signedMeterData": "c2ln"}}], 40),
+        ([{"value": 0, "signedMeterValue": {"signedMeterData": "c2ln"}}], 0),
+        ([{"value": "0"}, {"value": "30", "phase": "L1"}, {"value": "10", "phase": "L2"}], 40),
     ],
 )
 def test_the_register(values, wh):
@@ -39,3 +44,12 @@ def test_all_other_values_are_kept():
 def test_a_begin_and_an_end_under_one_time_stay_apart():
     found = read({"value": "9", "context": "Transaction.End"}, {"value": "4", "context": "Transaction.Begin"})
     assert [(each.edge, each.register) for each in found] == [(Edge.BEGIN, 4000), (Edge.END, 9000)]
+
+
+def test_one_instant_in_several_entries_is_one_sample():
+    entries = [
+        {"timestamp": "1970-01-01T00:00:00Z", "sampledValue": [{"value": wh, "phase": line}]}
+        for wh in ("100", "200")
+        for line in ("L1", "L2", "L3")
+    ]
+    assert [each.register for each in samples(entries)] == [300_000, 600_000]
