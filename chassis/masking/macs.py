@@ -150,6 +150,9 @@ def _replace_bare(match: re.Match[str]) -> str:
     before = match.string[max(start - 40, 0) : start]
     if len(digits) in (12, 16):
         return digits if digits.isdigit() and _is_number(before, digits, match.string[end : end + 40]) else MASK
+    # Padded to the length of a 1.6 tag. A card of four or seven bytes has more zeros, or fewer.
+    if len(digits) == 20 and digits.startswith(8 * "0") and not digits.startswith(12 * "0"):
+        return MASK
     # The last letters of a word that runs into the address (VID, MAC, EVCCID) are hex digits too.
     extra = len(digits) - (12 if len(digits) < 16 else 16)
     if extra <= 3 and before[-1:].isalpha() and digits[:extra].isalpha():

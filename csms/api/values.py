@@ -8,6 +8,7 @@ from typing import Annotated, TypeVar
 from fastapi import Path, Query
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints
 
+from chassis.masking import mask
 from chassis.web import Page, RequestModel
 from csms.core.errors import NotFoundError
 from csms.core.verdicts import Limits
@@ -37,7 +38,7 @@ def text(most: int) -> StringConstraints:
 
 
 Name = Annotated[str, text(255)]
-Note = Annotated[str, StringConstraints(max_length=2000)]
+Note = Annotated[str, StringConstraints(max_length=2000), AfterValidator(mask)]
 Id = Annotated[str, StringConstraints(max_length=36, pattern=_ID)]
 IdPath = Annotated[str, Path(max_length=36, pattern=_ID)]
 TextPath = Annotated[str, Path(max_length=255, pattern=_PRINTABLE)]

@@ -4,7 +4,7 @@ import secrets
 import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Protocol
 
 from chassis.clock import now
@@ -18,8 +18,6 @@ from csms.core.verdicts import Decision, Grant, Method, Outcome, Payer, Question
 from roaming.oprf import Key
 
 REUSE_SECONDS = 120
-# A start that is older than this when it arrives was queued, and says nothing of who stands at the station now.
-_LIVE = timedelta(minutes=2)
 _MOST_GRANTS = 32
 
 IN_USE = "It is already charging elsewhere."
@@ -34,11 +32,6 @@ class RemoteStarts(Protocol):
 class Usage(Protocol):
     async def exhausted(self, payer: Payer, station_id: str, evse: int | None, at: datetime, /) -> bool:
         """Tell whether the token is in as many sessions as it may be, other than at this EVSE."""
-
-
-def is_live(report: Report) -> bool:
-    fact = report.fact
-    return not fact.offline and (not trusted(fact.at, fact.received) or fact.received - fact.at <= _LIVE)
 
 
 class Authorizer:
@@ -74,8 +67,8 @@ class Authorizer:
             if session.payer and session.present and session.key == token.key and presence.station.admitted:
                 return Verdict(Outcome.ACCEPTED, "It is the token of a session at this station.", session.payer)
         grant = await self._decide(presence, token, await self._remote(presence, token, None, None, now()), None, now())
+        presence.grants.pop(token.key, None)
         if token.key and (grant.verdict.accepted or token.kind is TokenKind.VEHICLE):
-            presence.grants.pop(token.key, None)
             recent = list(presence.grants.items())[1 - _MOST_GRANTS :]
             presence.grants = dict([*recent, (token.key, (time.monotonic(), grant))])
         return _PENDING if grant.told_no else grant.verdict
@@ -91,10 +84,10 @@ class Authorizer:
             token = Token(TokenKind.CARD, remote.key, key=remote.key)
         given_at, grant = presence.grants.pop(token.key, (0.0, None))
         if grant and time.monotonic() - given_at <= REUSE_SECONDS and await self._holds(presence, grant, remote, evse):
-            if token.kind is TokenKind.VEHICLE and not grant.verdict.accepted and evse and is_live(report):
+            if token.kind is TokenKind.VEHICLE and not grant.verdict.accepted and evse and presence.is_live(fact):
                 self._binder.see(presence, token.key, evse)
             return grant
-        return await self._decide(presence, token, remote, evse, at, starting=True, live=is_live(report))
+        return await self._decide(presence, token, remote, evse, at, starting=True, live=presence.is_live(fact))
 
     async def _holds(self, presence: Presence, grant: Grant, remote: RemoteStart | None, evse: int | None) -> bool:
         """Tell whether the answer to an Authorize is still right for the start that follows it."""

@@ -2,18 +2,36 @@
 
 import asyncio
 from collections.abc import Iterable
+from datetime import timedelta
 
+from chassis.clock import now
 from csms.core.autocharge.sightings import Sightings
-from csms.core.ledger.facts import Report
+from csms.core.ledger.facts import Fact, Report, trusted
 from csms.core.ledger.matching import is_misnumbered
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Session
 from csms.core.stations import ConnectorStatus, Location, Station, Status
 from csms.core.verdicts import Grant
 
+# A message that is older than this when it arrives was queued.
+_LIVE = timedelta(minutes=2)
+# Chargers round their times to the second.
+_ROUNDING = timedelta(seconds=2)
+
 
 class Presence:
-    __slots__ = ("appending", "epoch", "grants", "location", "running", "sightings", "station", "statuses", "writing")
+    __slots__ = (
+        "appending",
+        "epoch",
+        "grants",
+        "location",
+        "running",
+        "sightings",
+        "since",
+        "station",
+        "statuses",
+        "writing",
+    )
 
     def __init__(
         self,
@@ -24,6 +42,7 @@ class Presence:
         statuses: Iterable[ConnectorStatus] = (),
     ) -> None:
         self.station, self.location, self.epoch = station, location, epoch
+        self.since = now()
         self.running = {session.id: Running(session) for session in sessions}
         self.statuses: dict[tuple[int, int], Status] = {(each.evse, each.connector): each.status for each in statuses}
         self.grants: dict[str, tuple[float, Grant]] = {}
@@ -48,6 +67,13 @@ class Presence:
         if len(named) > 1:
             return [each for each in named if each.session.evse == report.evse] or named
         return named or [each for each in running if is_misnumbered(report, each.session)]
+
+    def is_live(self, fact: Fact) -> bool:
+        """Tell whether a message speaks of who stands at the station now, and cannot have waited in a queue."""
+        if fact.offline or not trusted(fact.at, fact.received) or fact.received - fact.at > _LIVE:
+            return False
+        reconnected = self.station.booted_at is None or self.station.booted_at < self.since
+        return not (reconnected and fact.at < self.since - _ROUNDING)
 
     def has_car(self, evse: int) -> bool:
         return any(status.has_car for (number, _), status in self.statuses.items() if number == evse)

@@ -10,9 +10,14 @@ from chassis.masking import mask
 PLACEHOLDERS = ("000000000000", "FFFFFFFFFFFF", "01FF00000000", "FFFFFFFFFFFFFFFF")
 
 _VID_PREFIX = re.compile(r"\s*vid\s*:?", re.I)
-_SEPARATORS = re.compile(r"[\s:._-]")
+_SEPARATORS = re.compile(r"[\W_]")
+# In a bare tag, only those that addresses are written with: "#123456789012" is some charger's own name for a card.
+_BARE = re.compile(r"[\w\s:.-]+")
+_UNPADDED = re.compile(r"[0-9a-f]{1,2}(?::[0-9a-f]{1,2}){5}", re.I)
 _ADDRESS = re.compile(r"(?:0x)?([0-9a-f]{12}|[0-9a-f]{16})", re.I)
 _EIGHT_BYTES = re.compile(r"[0-9a-f]{16}", re.I)
+# Six bytes with zeros before or behind them, as some chargers pad an address. A padded card has four bytes or seven.
+_PADDED = re.compile(r"0000(?!0000)[0-9a-f]{12}|[0-9a-f]{8}(?!0000)[0-9a-f]{4}0000", re.I)
 
 
 class Mac:
@@ -27,7 +32,10 @@ class Mac:
     def parse(cls, text: str) -> "Mac | None":
         """Read six or eight bytes in any spelling, with or without the prefix VID."""
         prefix = _VID_PREFIX.match(text)
-        found = _ADDRESS.fullmatch(_SEPARATORS.sub("", text[prefix.end() :] if prefix else text))
+        text = (text[prefix.end() :] if prefix else text).strip()
+        if _UNPADDED.fullmatch(text):
+            text = "".join(byte.zfill(2) for byte in text.split(":"))
+        found = _ADDRESS.fullmatch(_SEPARATORS.sub("", text))
         if not found:
             return None
         raw = bytes.fromhex(found[1])
@@ -61,7 +69,7 @@ class Token:
 
 def may_be_mac(uid: str) -> bool:
     """Tell whether a card that nobody knows must be neither stored nor asked about."""
-    return not _EIGHT_BYTES.fullmatch(uid) and mask(uid) != uid
+    return bool(_PADDED.fullmatch(uid)) if _EIGHT_BYTES.fullmatch(uid) else mask(uid) != uid
 
 
 class TokenReader:
@@ -82,7 +90,8 @@ class TokenReader:
             return Token(TokenKind.VEHICLE, mac=mac) if real else Token(TokenKind.UNREADABLE)
         if not uid:
             return Token(TokenKind.UNREADABLE)
-        if mac and len(_SEPARATORS.sub("", uid)) == 12 and declared is None:
+        # Written out, eight bytes take sixteen digits, and the 0x before six makes fourteen.
+        if mac and declared is None and _BARE.fullmatch(uid) and len(_SEPARATORS.sub("", uid)) < 16:
             if not real:
                 return Token(TokenKind.UNREADABLE)
             if self._bare_macs:

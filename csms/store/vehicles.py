@@ -7,6 +7,7 @@ from sqlalchemy import false, func, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from chassis.masking import mask
 from chassis.web import Page, PageRequest
 from csms.core.autocharge.offers import MOST_VEHICLES_PER_CARD, offered
 from csms.core.customers import Vehicle, VehicleMark, VehicleStatus
@@ -58,7 +59,9 @@ class Vehicles:
         """Grant Autocharge to a vehicle whose holder has agreed to it."""
         await tx.lock(f"vehicle:{vid}")
         before = await self.read(tx, vid)
-        return await self._decide(tx, before, before or Vehicle(vid, VehicleStatus.SEEN), VehicleStatus.GRANTED, account, label)
+        return await self._decide(
+            tx, before, before or Vehicle(vid, VehicleStatus.SEEN), VehicleStatus.GRANTED, account, label
+        )
 
     async def decide(
         self, tx: Tx, vid: str, status: VehicleStatus | None, account: str | None = None, label: str | None = None
@@ -82,7 +85,9 @@ class Vehicles:
 
     async def last_stop(self, vid: str, before: datetime, /) -> tuple[Position, datetime] | None:
         c = sessions.c
-        query = select(locations.c.latitude, locations.c.longitude, func.coalesce(c.ended_at, c.read_at, c.started_at).label("at"))
+        query = select(
+            locations.c.latitude, locations.c.longitude, func.coalesce(c.ended_at, c.read_at, c.started_at).label("at")
+        )
         query = query.join_from(sessions, locations, locations.c.id == c.location_id)
         query = query.where(c.token == vid, c.payer.is_not(None), c.started_at <= before)
         row = await self._db.one(query.order_by(c.id.desc()).limit(1))
@@ -103,17 +108,25 @@ class Vehicles:
         async def forget(tx: Tx) -> int:
             ids = [row.id for row in await tx.all(stale)]
             await tx.execute(vehicles.delete().where(c.id.in_(ids)))
-            unpaid = sessions.c.token.in_(ids), sessions.c.payer.is_(None)
+            # By their decisions, since a vehicle that was filtered out, or came too often, is on no list.
+            asked = await tx.all(select(d.id, d.key).where(*old, d.payer.is_(None)).limit(500))
+            listed = select(c.id).where(c.id == sessions.c.token).exists()
+            unpaid = sessions.c.token.in_([*ids, *(row.key for row in asked)]), sessions.c.payer.is_(None), ~listed
             await tx.execute(sessions.update().where(*unpaid).values(key=None, token=None))
-            return len(ids) + await tx.execute(
-                decisions.update().where(d.id.in_(select(d.id).where(*old, d.payer.is_(None)).limit(500))).values(key=None)
-            )
+            await tx.execute(decisions.update().where(d.id.in_([row.id for row in asked])).values(key=None))
+            return len(ids) + len(asked)
 
         while await self._db.write(forget):
             pass
 
     async def _decide(
-        self, tx: Tx, before: Vehicle | None, old: Vehicle, status: VehicleStatus, account: str | None, label: str | None
+        self,
+        tx: Tx,
+        before: Vehicle | None,
+        old: Vehicle,
+        status: VehicleStatus,
+        account: str | None,
+        label: str | None,
     ) -> Vehicle:
         granting = status is VehicleStatus.GRANTED
         if granting and old.status is VehicleStatus.GRANTED and old.account and account not in (None, old.account):
@@ -123,7 +136,7 @@ class Vehicles:
         await open_accounts(tx, {account})
         granted_at = now() if granting and old.status is not VehicleStatus.GRANTED else old.granted_at
         vehicle = replace(old, status=status, granted_at=granted_at, mark=None if granting else old.mark)
-        vehicle = replace(vehicle, account=account or old.account, label=label or old.label)
+        vehicle = replace(vehicle, account=account or old.account, label=mask(label) if label else old.label)
         return await self._save(tx, before, vehicle)
 
     async def _offer(self, tx: Tx, vid: str, session: Session) -> None:

@@ -62,6 +62,14 @@ class Binder:
         payments = presence.sightings.payments if presence.sightings else {}
         if session.evse in payments and payments[session.evse].session.id == session.id:
             del payments[session.evse]
+        # The connector's status may never say so.
+        if session.evse and session.stop_reason == "EVDisconnected":
+            self.connector_changed(presence, session.evse, occupied=False)
+
+    def reported(self, presence: Presence, token: Token, evse: int | None) -> None:
+        """The charger tells of a vehicle that is in no session yet, and does not ask whether it may charge."""
+        if token.mac and (sighting := self.see(presence, token.key, evse)):
+            self._tasks.spawn(self._survey(presence, token, evse, sighting), name="binding")
 
     def named(self, presence: Presence, session: Session, token: Token) -> None:
         """The charger says that this vehicle is the one in this session."""
@@ -74,16 +82,20 @@ class Binder:
         sighting = None if session.payer else self.see(presence, token.key, session.evse)
         if session.payer and session.evse:
             sightings.settle(session.evse, token.key)
-        if sighting or _can_link(session):
-            self._tasks.spawn(self._survey(presence, session, token, sighting), name="binding")
+        if sighting:
+            self._tasks.spawn(self._survey(presence, token, session.evse, sighting), name="binding")
+        elif _can_link(session):
+            self._tasks.spawn(self._survey_paid(presence, token, session), name="binding")
 
-    async def _survey(self, presence: Presence, session: Session, token: Token, sighting: Sighting | None) -> None:
+    async def _survey(self, presence: Presence, token: Token, evse: int | None, sighting: Sighting) -> None:
+        assert token.mac
+        question = Question(presence.station, presence.location, evse)
+        self.learn(presence, sighting, await self._autocharge.survey(token.mac, token.key, question, None))
+
+    async def _survey_paid(self, presence: Presence, token: Token, session: Session) -> None:
         assert token.mac
         question = Question(presence.station, presence.location, session.evse)
-        vids = await self._autocharge.survey(token.mac, token.key, question, session.payer)
-        if sighting:
-            self.learn(presence, sighting, vids)
-        elif vids is not None:
+        if (vids := await self._autocharge.survey(token.mac, token.key, question, session.payer)) is not None:
             await self._link(token.key, vids, session)
 
     async def _match_later(self, presence: Presence, seconds: float) -> None:

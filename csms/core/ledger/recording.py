@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any, NamedTuple, Protocol
 
-from csms.core.authorization import Authorizer, is_live
+from csms.core.authorization import Authorizer
 from csms.core.autocharge.binding import Binder
 from csms.core.events import SessionMetered
 from csms.core.ledger.facts import Fact, Kind, Report
@@ -112,9 +112,17 @@ class Ledger:
 
     async def record_vehicle(self, presence: Presence, report: Report) -> None:
         """The charger says, outside any transaction message, which vehicle is in a session or at an EVSE."""
-        found = presence.running_for(report) if report.transaction or report.evse else []
-        if report.token and len(found) == 1 and presence.station.admitted:
-            self._binder.named(presence, found[0].session, await self._authorizer.identify(report.token))
+        if not report.token or not presence.station.admitted:
+            return
+        token = await self._authorizer.identify(report.token)
+        found = [each.session for each in presence.running_for(report)] if report.transaction or report.evse else []
+        if report.transaction is None:
+            # A session whose car has left, and whose stop is still to come, is not this vehicle's.
+            found = [session for session in found if session.present]
+        if len(found) == 1 and (not report.evse or found[0].evse in (None, report.evse)):
+            self._binder.named(presence, found[0], token)
+        elif not found and report.transaction is None:
+            self._binder.reported(presence, token, report.evse or None)
 
     async def _enter(self, presence: Presence, report: Report) -> Receipt:
         grant = await self._grant(presence, report)
@@ -128,7 +136,7 @@ class Ledger:
         if session := entry.session:
             if not session.active:
                 self._binder.ended(presence, session)
-            elif grant and entry.outcome is Outcome.ACCEPTED and not entry.repeated and is_live(report):
+            elif grant and entry.outcome is Outcome.ACCEPTED and not entry.repeated and presence.is_live(report.fact):
                 self._binder.paid(presence, session)
         return Receipt(session, _verdict(report, entry, grant))
 

@@ -17,6 +17,9 @@ read = TokenReader().read
         (f"VID:{SIX}", TokenKind.CARD, SIX),
         ("5c26.197a.0b3e", TokenKind.VEHICLE, SIX),
         (f"0x{SIX}", TokenKind.VEHICLE, SIX),
+        ("VID=5C/26/19/7A/0B/3E", None, SIX),
+        ("{5c,26,19,7a,0b,3e}", TokenKind.VEHICLE, SIX),
+        ("VID:5c:26:19:7a:b:3e", None, SIX),
         (EIGHT, TokenKind.VEHICLE, EIGHT),
     ],
 )
@@ -30,15 +33,32 @@ def test_placeholders_and_unreadable_values_are_never_cards(text):
     assert read(text).kind is TokenKind.UNREADABLE
 
 
-@pytest.mark.parametrize("text", ["04C1D2E3", "04C1D2E3F40516", EIGHT, f"0000{SIX}", "VIDEO-7"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "04C1D2E3",
+        "04C1D2E3F40516",
+        EIGHT,
+        "0000000004C1D2E3",
+        "04C1D2E300000000",
+        "04C1D2E3F40516".zfill(20),
+        "VIDEO-7",
+    ],
+)
 def test_other_tags_are_cards(text):
     assert (read(text).kind, may_be_mac(text)) == (TokenKind.CARD, False)
 
 
 def test_a_bare_six_byte_tag_is_open_unless_the_setting_or_the_charger_says():
-    assert read(SIX).kind is TokenKind.EITHER
+    assert {read(text).kind for text in (SIX, f"0x{SIX}", "5c26.197a.0b3e", "5c:26:19:7a:b:3e")} == {TokenKind.EITHER}
+    assert read(f"#{SIX}").kind is TokenKind.CARD
     assert read(SIX, TokenKind.CARD).kind is TokenReader(bare_macs=False).read(SIX).kind is TokenKind.CARD
     assert may_be_mac(SIX)
+
+
+@pytest.mark.parametrize("text", [f"0000{SIX}", f"{SIX}0000", SIX.zfill(20)])
+def test_a_bare_padded_address_is_a_card_that_is_neither_stored_nor_asked_about(text):
+    assert (read(text).kind, may_be_mac(text)) == (TokenKind.CARD, True)
 
 
 def test_printing_shows_no_address():

@@ -1,0 +1,142 @@
+"""Which customer a vehicle is offered to, and what is left of it where nobody wanted it."""
+
+import json
+from datetime import timedelta
+
+import pytest
+
+from csms.store import vehicles
+from tests.support.charger import BOTH, V16, V21, V201, Vehicle, stamp
+from tests.support.csms import Csms, unique
+from tests.support.scripted_emsp import ScriptedEmsp, roaming
+from tests.support.servers import until
+
+shared = pytest.mark.asyncio(loop_scope="module")
+
+
+@pytest.fixture
+def csms(shared_csms):
+    return shared_csms
+
+
+def vid(csms, car):
+    return csms.services.key.evaluate(bytes.fromhex(car)).hex()
+
+
+async def customer(csms):
+    account = unique("account ")
+    return account, await csms.card(account=account)
+
+
+async def offered(csms, account):
+    return [each["id"] for each in await until(lambda: csms.items(f"/vehicles?account={account}"), "an offer")]
+
+
+async def report(charger, car, **fields):
+    data = json.dumps({"vid": car} | fields)
+    await charger.call("DataTransfer", {"vendorId": "any", "messageId": "vidInfoReport", "data": data})
+
+
+@shared
+@pytest.mark.parametrize(
+    ("version", "fields"), [(V16, {"connecterId": 2, "transactionId": 0}), (V201, {"evseId": 2}), (V21, {})]
+)
+async def test_a_vendors_report_before_the_start_is_a_sighting(csms, version, fields):
+    charger, car, (account, card) = await csms.charger(version), Vehicle(), await customer(csms)
+    await charger.plug(2)
+    await report(charger, car, **fields)
+    await charger.start(card, evse=2)
+    assert await offered(csms, account) == [vid(csms, car)]
+
+
+@shared
+async def test_a_report_is_not_about_the_session_whose_car_has_left(csms):
+    charger, car, (_, first), (account, second) = (
+        await csms.charger(),
+        Vehicle(),
+        await customer(csms),
+        await customer(csms),
+    )
+    await charger.plug()
+    await charger.start(first)
+    await charger.unplug()
+    await charger.plug()
+    await report(charger, car, connectorId=1)
+    await charger.start(second, wh=2000)
+    assert await offered(csms, account) == [vid(csms, car)]
+
+
+@shared
+async def test_a_report_whose_transaction_and_connector_disagree_binds_nothing(csms):
+    charger, car, (account, card) = await csms.charger(), Vehicle(), await customer(csms)
+    transaction = await charger.start(card)
+    await report(charger, Vehicle(), transactionId=transaction.id, connectorId=2)
+    await report(charger, car, transactionId=transaction.id, connectorId=1)
+    assert await offered(csms, account) == [vid(csms, car)]
+
+
+@shared
+@pytest.mark.parametrize("at", [-60, "1970-01-01T00:00:40Z"])
+async def test_a_start_that_was_queued_for_a_moment_takes_no_vehicle(csms, at):
+    charger, car, (_, first), (account, second) = (
+        await csms.charger(),
+        Vehicle(),
+        await customer(csms),
+        await customer(csms),
+    )
+    await charger.close()
+    await charger.connect()
+    await charger.plug()
+    await charger.authorize(car)
+    await charger.stop(await charger.start(first, at=at if isinstance(at, str) else stamp(at)), 1200, stamp(-30))
+    await charger.start(second, wh=1200)
+    assert await offered(csms, account) == [vid(csms, car)]
+
+
+@shared
+async def test_a_stop_for_unplugging_ends_the_sighting_though_no_status_says_so(csms):
+    charger, car, (account, card) = await csms.charger(), Vehicle(), await customer(csms)
+    await charger.plug()
+    refused = await charger.start(Vehicle())
+    stop = {"transactionId": refused.id, "meterStop": 1000, "timestamp": stamp(), "reason": "EVDisconnected"}
+    await charger.call("StopTransaction", stop)
+    await report(charger, car, transactionId=(await charger.start(card)).id)
+    assert await offered(csms, account) == [vid(csms, car)]
+
+
+@shared
+async def test_a_mac_in_a_label_or_a_note_is_not_kept(csms):
+    charger, car = await csms.charger(), Vehicle()
+    await csms.api("POST", "/vehicles", {"mac": car, "label": f"Van {car}"})
+    await charger.start(car)
+    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/close", {"note": f"It shows VID:{car}"})
+    assert (await csms.api("GET", f"/vehicles/{vid(csms, car)}"))["label"] == "Van <mac>"
+    assert (await csms.session(charger))["reviews"][0]["note"] == "It shows VID:<mac>"
+
+
+@pytest.mark.parametrize("version", BOTH)
+async def test_a_vehicle_that_was_only_refused_is_forgotten(tmp_path, database_url, monkeypatch, version):
+    async with Csms(tmp_path, database_url) as csms:
+        charger = await csms.charger(version)
+        for evse, car in enumerate((Vehicle(), Vehicle("007DFA102030")), 1):
+            await charger.start(car, evse)
+        monkeypatch.setattr(vehicles, "SEEN_LIFETIME", timedelta(seconds=-1))
+        await csms.services.vehicles.forget_seen()
+        assert [each["auth"]["token"] for each in await csms.sessions(charger)] == [None, None]
+        assert await csms.items("/vehicles") == []
+
+
+async def test_a_pending_station_keeps_nobody_from_charging(tmp_path, database_url):
+    async with Csms(tmp_path, database_url, ocpp={"unknown_stations": "pending"}) as csms:
+        card = await csms.card(max_sessions=1)
+        await (await csms.offline_charger().connect()).start(card)
+        assert (await (await csms.public_charger()).start(card)).status == "Accepted"
+
+
+async def test_a_start_does_not_reuse_an_acceptance_that_a_refusal_has_followed(tmp_path, database_url):
+    emsp = ScriptedEmsp()
+    async with roaming(tmp_path, database_url, emsp) as csms:
+        charger, card = await csms.public_charger(), await emsp.push_card("NEVER")
+        assert await charger.authorize(card) == "Accepted"
+        emsp.verdicts[card] = "BLOCKED"
+        assert (await charger.authorize(card), (await charger.start(card)).status) == ("Blocked", "Blocked")
