@@ -12,7 +12,7 @@ from chassis.database import Reader, Tx
 from chassis.masking import mask, names_vehicle
 from roaming.emsp.catalog import place_name, stored
 from roaming.emsp.notices import Kind, Notices
-from roaming.emsp.tables import authorizations, cdrs, confirmations, sessions
+from roaming.emsp.tables import authorizations, cdrs, confirmations, former_holders, sessions
 from roaming.emsp.tokens import find_token
 from roaming.emsp.vehicles import find_vehicle
 from roaming.ocpi.models import NOT_AVAILABLE, Cdr, CdrToken, Session, SessionStatus, SignedValue, TokenType
@@ -61,7 +61,10 @@ class Billing:
         if len(periods) > MAX_PERIODS:
             raise MalformedError(f"charging_periods: a session has at most {MAX_PERIODS}")
         session = session.model_copy(update={"charging_periods": list(periods.values()) or None})
-        started = session.status in (SessionStatus.ACTIVE, SessionStatus.COMPLETED)
+        # A reservation that nobody used is COMPLETED too.
+        started = session.status is SessionStatus.ACTIVE or (
+            session.status is SessionStatus.COMPLETED and session.kwh > 0
+        )
         announced = bool(known and known.announced)
         row = key | {
             "status": session.status,
@@ -93,9 +96,14 @@ class Billing:
         if session := await tx.one(select(sessions).filter_by(**its_session)):
             contract_id = session.contract_id or contract_id
         if cdr.credit and cdr.credit_reference_id:
-            # Whoever paid gets the money back.
-            credited = select(cdrs.c.contract_id).filter_by(cpo=cdr.party, id=cdr.credit_reference_id.upper())
-            contract_id = await tx.scalar(credited) or contract_id
+            named = select(cdrs.c.contract_id, cdrs.c.excl_vat).filter_by(
+                cpo=cdr.party, id=cdr.credit_reference_id.upper()
+            )
+            if credited := await tx.one(named):
+                if credited.excl_vat * cdr.total_cost.excl_vat > 0:
+                    raise MalformedError("total_cost: a credit must have the opposite sign of the CDR that it credits")
+                # Whoever paid gets the money back.
+                contract_id = credited.contract_id or contract_id
         cost = cdr.total_cost
         money: dict[str, Any] = {"currency": cdr.currency, "excl_vat": cost.excl_vat, "incl_vat": cost.incl_vat}
         row = {"cpo": cdr.party, "id": cdr.id.upper(), "contract_id": contract_id, "received_at": clock.now()}
@@ -110,7 +118,7 @@ class Billing:
                 update(sessions).filter_by(**its_session).values(status=ending["status"], seen_at=seen_at, body=body)
             )
         place = f"{cdr.cdr_location.name or cdr.cdr_location.address}, {cdr.cdr_location.city}"
-        text = f"{'A charge was credited' if cdr.credit else f'You charged {cdr.total_energy:.1f} kWh'} at {place}."
+        text = f"{_billed_for(cdr)} at {place}."
         await self._notices.add(
             tx, Kind.CDR_RECEIVED, text, contract_id=contract_id, cpo=cdr.party, cdr_id=cdr.id, **money
         )
@@ -120,7 +128,7 @@ class Billing:
         token = report.cdr_token
         if token.party != self._party:
             raise MalformedError(f"cdr_token: it belongs to {token.party}, and we are {self._party}")
-        if contract_id := await _payer(tx, report.party, token, report.authorization_reference):
+        if contract_id := await _payer(tx, report):
             return report, contract_id
         # What we never issued could be anything, such as a raw MAC from a careless CPO.
         masked = token.model_copy(update={"uid": mask(token.uid), "contract_id": mask(token.contract_id)})
@@ -130,7 +138,8 @@ class Billing:
         vid = token_key(session.cdr_token) if session.cdr_token.type is TokenType.VEHICLE else None
         place = await place_name(tx, session.party, session.location_id)
         about: dict[str, Any] = {"contract_id": contract_id, "vehicle_id": vid, "cpo": session.party}
-        text = f"{'Autocharge started a charge' if vid else 'A charge started'} at {place}. Not you? Stop it now."
+        remedy = "Stop it now." if session.status is SessionStatus.ACTIVE else "It has ended, so tell us."
+        text = f"{'Autocharge started a charge' if vid else 'A charge started'} at {place}. Not you? {remedy}"
         await self._notices.add(tx, Kind.SESSION_STARTED, text, session_id=session.id, **about)
         if vid is None:
             return
@@ -142,14 +151,33 @@ class Billing:
             await self._notices.add(tx, Kind.VEHICLE_CLONED, text, session_id=session.id, **about)
 
 
-async def _payer(reader: Reader, cpo: str, token: CdrToken, reference: str | None) -> str | None:
-    """The contract that we allowed the charge for, or else the token's holder. The CPO's word alone names nobody."""
-    key = token_key(token)
-    allowed = select(authorizations.c.contract_id).filter_by(token=key, cpo=cpo, reference=(reference or "").lower())
+async def _payer(reader: Reader, report: Session | Cdr) -> str | None:
+    """The contract that we allowed the charge for, or else whoever held the token when it began.
+
+    The CPO's word alone names nobody.
+    """
+    key, reference = token_key(report.cdr_token), (report.authorization_reference or "").lower()
+    allowed = select(authorizations.c.contract_id).filter_by(token=key, cpo=report.party, reference=reference)
     if reference and (contract_id := await reader.scalar(allowed)):
         return str(contract_id)
-    holder = await (find_vehicle(reader, key) if token.type is TokenType.VEHICLE else find_token(reader, key))
-    return holder.contract_id if holder else None
+    then = select(former_holders.c.contract_id).filter_by(token=key)
+    then = then.where(former_holders.c.until > report.start_date_time).order_by(former_holders.c.until)
+    if contract_id := await reader.scalar(then.limit(1)):
+        return str(contract_id)
+    if report.cdr_token.type is TokenType.VEHICLE:
+        # An offer is no consent to pay.
+        vehicle = await find_vehicle(reader, key)
+        return vehicle.contract_id if vehicle and vehicle.date_authorized else None
+    token = await find_token(reader, key)
+    return token.contract_id if token else None
+
+
+def _billed_for(cdr: Cdr) -> str:
+    if cdr.credit:
+        return "A charge was credited"
+    if not cdr.total_energy and cdr.total_reservation_cost:
+        return "A reservation was billed"
+    return f"You charged {cdr.total_energy:.1f} kWh"
 
 
 def _without_macs(cdr: Cdr) -> Cdr:

@@ -82,6 +82,15 @@ vehicles = Table(
     Index(None, "date_created", "vehicle_id"),
 )
 
+# Who had a card or a vehicle before it changed hands, since a CPO may report a charge days after it.
+former_holders = Table(
+    "former_holders",
+    metadata,
+    Column("token", Text, primary_key=True),
+    Column("until", UtcDateTime, primary_key=True),
+    Column("contract_id", ForeignKey(contracts.c.id), nullable=False),
+)
+
 # A plug-in that waits for its driver's word, or has it. One per place, so that a clone displaces nothing.
 confirmations = Table(
     "confirmations",

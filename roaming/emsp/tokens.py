@@ -12,7 +12,7 @@ from chassis.database import Database, Reader, Tx
 from roaming.emsp.consent import next_update
 from roaming.emsp.contracts import Contracts, ContractStatus
 from roaming.emsp.refusals import ConflictError, UnknownError
-from roaming.emsp.tables import tokens
+from roaming.emsp.tables import former_holders, tokens
 from roaming.emsp.verification import Reason, Verdict
 from roaming.ocpi.models import Interface, Token
 from roaming.ocpi.partner import Partner
@@ -120,6 +120,9 @@ class Tokens:
             return known
         await tx.upsert(tokens, values | {"last_updated": next_update(known.last_updated if known else None, now)})
         [token] = await tx.all(select(tokens).where(tokens.c.uid == values["uid"]))
+        if known and known.contract_id != token.contract_id:
+            handover = {"token": token.uid, "until": token.last_updated, "contract_id": known.contract_id}
+            await tx.execute(former_holders.insert(), handover)
         await self._push(tx, token, self._partners.all())
         return token
 

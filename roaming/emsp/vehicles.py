@@ -15,7 +15,7 @@ from roaming.emsp.car_models import is_capable
 from roaming.emsp.consent import Vehicle
 from roaming.emsp.notices import Kind, Notices
 from roaming.emsp.refusals import ConflictError, UnknownError
-from roaming.emsp.tables import authorizations, confirmations, notices, sessions, vehicles
+from roaming.emsp.tables import authorizations, confirmations, former_holders, notices, sessions, vehicles
 from roaming.emsp.tokens import BATCH, find_token
 from roaming.ocpi import models
 from roaming.ocpi.models import AutoChargeStatus, Binding, Conflict, Interface, SessionStatus
@@ -96,6 +96,9 @@ class Vehicles:
         if vehicle is not known:
             if not await is_capable(tx, token.car_model):
                 raise OcpiError(Status.CLIENT_ERROR, "This driver's car model is not known to support Autocharge")
+            if known and known.date_authorized:
+                handover = {"token": known.vehicle_id, "until": vehicle.last_updated, "contract_id": known.contract_id}
+                await tx.execute(former_holders.insert(), handover)
             await self._store(tx, vehicle)
             text = f"Your {vehicle.car_model} can start charging as soon as you plug it in. Turn on Autocharge?"
             await self._tell(tx, Kind.VEHICLE_OFFERED, text, vehicle, cpo=session.cpo, session_id=binding.session_id)
@@ -120,6 +123,7 @@ class Vehicles:
         vehicle = consent.decide(await require_vehicle(tx, vehicle_id), AutoChargeStatus.REVOKED, clock.now())
         await self._store(tx, vehicle)
         await tx.execute(delete(notices).where(notices.c.vehicle_id == vehicle.vehicle_id))
+        await tx.execute(delete(former_holders).filter_by(token=vehicle.vehicle_id))
         # An allowed one stays, without its place, to say whose a CDR is that has yet to come.
         its = authorizations.c.token == vehicle.vehicle_id
         await tx.execute(delete(authorizations).where(its, authorizations.c.reference.is_(None)))

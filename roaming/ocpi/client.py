@@ -37,6 +37,10 @@ class UnavailableError(PartnerError):
     """The partner gave no usable answer. It may give one later."""
 
 
+class TooLargeError(UnavailableError):
+    """The answer is beyond `RESPONSE_LIMIT`."""
+
+
 class RejectedError(PartnerError):
     """The partner understood the request and said no. It would say no again."""
 
@@ -139,7 +143,14 @@ class Client:
         total = None
         for _ in range(limit):
             seen.add(url)
-            answer = await self.request("GET", url, headers=headers)
+            try:
+                answer = await self.request("GET", url, headers=headers)
+            except TooLargeError:
+                # Big sites and signed CDRs fill a page long before its count is reached.
+                if (size := _number(url.query.get("limit")) or 0) <= 1:
+                    raise
+                url = url.update_query(limit=max(1, size // 4))
+                continue
             if not isinstance(answer.data, list | None):
                 raise UnavailableError("the answer's data is not a list")
             yield answer.data or []
@@ -186,7 +197,7 @@ async def _read(response: aiohttp.ClientResponse) -> bytearray:
     while chunk := await response.content.readany():
         content += chunk
         if len(content) > RESPONSE_LIMIT:
-            raise UnavailableError(f"the answer is larger than {RESPONSE_LIMIT // 2**20} MiB")
+            raise TooLargeError(f"the answer is larger than {RESPONSE_LIMIT // 2**20} MiB")
     return content
 
 

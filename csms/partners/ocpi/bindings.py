@@ -4,16 +4,21 @@ import contextlib
 from collections.abc import Mapping
 from typing import Any
 
+import structlog
+
 from chassis import clock
 from chassis.outbox import Message
 from csms.core.customers import VehicleStatus
 from csms.partners.ocpi.sessions import BINDING, Sessions
 from csms.partners.ocpi.vehicles import Vehicles
+from roaming.ocpi.client import RejectedError
 from roaming.ocpi.models import Binding, Interface, SessionStatus, Vehicle
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pushes import Pushes
-from roaming.ocpi.status import MalformedError
+from roaming.ocpi.status import MalformedError, Status
+
+log = structlog.get_logger()
 
 
 class Bindings:
@@ -36,7 +41,14 @@ class Bindings:
         token: Mapping[str, Any] = session["cdr_token"]
         binding = Binding(vehicle_id=vid, token_uid=token["uid"], session_id=session["id"])
         to = f"{token['country_code']}-{token['party_id']}"
-        answer = await partner.call("POST", "vehicles", Interface.SENDER, body=binding, to=to)
+        try:
+            answer = await partner.call("POST", "vehicles", Interface.SENDER, body=binding, to=to)
+        except RejectedError as error:
+            # An eMSP declines at every charge of a car model that it does not list. Kept, that would bury real faults.
+            if (error.http, error.status) != (200, Status.CLIENT_ERROR):
+                raise
+            log.info("an eMSP declined a binding", partner=partner.id, session=session["id"], why=str(error))
+            return
         # The link is made whatever the answer holds, and its push or our poll brings the record as well.
         with contextlib.suppress(MalformedError):
             vehicle = Vehicle.parse(answer)

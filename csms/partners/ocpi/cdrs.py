@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import structlog
 from sqlalchemy import func, select
 
 from chassis.database import Tx
@@ -28,6 +29,7 @@ from roaming.ocpi.pushes import Pushes, post_cdr
 from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError
 
+log = structlog.get_logger()
 # A CDR that the eMSP's server has failed on this often leaves the line and is tried on its own.
 ATTEMPTS_IN_LINE = 10
 _LINE = "cdrs"
@@ -136,4 +138,10 @@ class Cdrs:
         theirs = cdrs.c.partner == call.partner.id, cdrs.c.channel == CHANNEL, *window.filters(cdrs.c.issued_at)
         total = await self._db.scalar(select(func.count()).select_from(cdrs).where(*theirs))
         query = select(cdrs).where(*theirs).order_by(cdrs.c.number).offset(window.offset).limit(window.limit)
-        return call.page([to_ocpi(self._partners.identity, cdr_from(row)) for row in await self._db.all(query)], total)
+        listed = []
+        for row in await self._db.all(query):
+            try:
+                listed.append(to_ocpi(self._partners.identity, cdr_from(row)))
+            except MalformedError as error:
+                log.warning("OCPI cannot carry a CDR", cdr=row.id, why=str(error))
+        return call.page(listed, total)

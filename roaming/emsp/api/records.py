@@ -47,7 +47,7 @@ class CdrOut(BaseModel):
     id: str
     contract_id: str | None = Field(description="Who pays. Null if we never issued the token.")
     received_at: datetime
-    kwh: float
+    kwh: float = Field(description="Negative in a credit, so that CDRs add up.")
     cost: Cost
     credit: bool
     cdr: OcpiObject = Field(description="The OCPI object.")
@@ -171,5 +171,6 @@ def _session(row: Row[Any]) -> SessionOut:
 
 def _cdr(row: Row[Any]) -> CdrOut:
     body, fields = row.body, row._asdict()
-    totals = {"kwh": body["total_energy"], "cost": Cost(**fields), "credit": bool(body.get("credit"))}
+    credit, kwh = bool(body.get("credit")), body["total_energy"]
+    totals = {"kwh": -abs(kwh) if credit else kwh, "cost": Cost(**fields), "credit": credit}
     return CdrOut(**fields | totals | {"id": body["id"], "cdr": body})

@@ -99,9 +99,11 @@ async def test_a_cdr_is_billed_once_and_corrected_only_by_a_credit(world):
     assert (await one.call("POST", "cdrs", body=cdr | {"total_cost": {"excl_vat": 99}})).status == 2001
 
     credit = {"id": cdr["id"] + "-C", "credit": True, "credit_reference_id": cdr["id"]}
+    assert "total_cost" in (await one.call("POST", "cdrs", body=cdr | credit)).message
     await one.push("cdrs", cdr | credit | {"total_cost": {"excl_vat": -4.5, "incl_vat": -5.445}})
     billed = await world.emsp.items("/cdrs", contract_id=driver.contract)
     assert [(each["cost"]["incl_vat"], each["credit"]) for each in billed] == [("5.4450", False), ("-5.4450", True)]
+    assert sum(each["kwh"] for each in billed) == 0
 
 
 async def test_a_charge_stays_with_its_payer_when_the_card_changes_hands(world):
@@ -115,6 +117,28 @@ async def test_a_charge_stays_with_its_payer_when_the_card_changes_hands(world):
     third = await one.push("cdrs", first | credit | {"total_cost": {"excl_vat": -4.5}})
     billed = await world.emsp.items("/cdrs", contract_id=driver.contract)
     assert [each["id"] for each in billed] == [first["id"], second["id"], third["id"]]
+
+
+async def test_a_late_report_is_billed_to_whoever_held_the_token_then(world):
+    one, first, second = world.one, await world.enrolled(), await world.driver()
+
+    async def payer(uid, **start):
+        cdr = await one.push("cdrs", one.cdr(one.session(uid, start_date_time=stamp(**start))))
+        return (await world.emsp.api("GET", f"/cdrs/NL-ONE/{cdr['id']}"))["contract_id"]
+
+    await world.emsp.decide(first.vid, "AUTO_CHARGE_REVOKED")
+    await world.bind(second, first.vid)
+    await world.emsp.card(second.contract, uid=first.card)
+    assert [await payer(uid, hours=-1) for uid in (first.card, first.vid)] == [first.contract] * 2
+    assert [await payer(uid, seconds=2) for uid in (first.card, first.vid)] == [second.contract, None]
+
+
+async def test_an_unused_reservation_is_not_announced_as_a_charge(world):
+    one, driver = world.one, await world.driver()
+    session = await one.end(await one.push("sessions", one.session(driver.card, status="RESERVATION")), kwh=0)
+    await one.push("cdrs", one.cdr(session, total_energy=0, total_reservation_cost={"excl_vat": 4.5}))
+    assert not await world.notices(driver, "session.started")
+    assert (await world.notices(driver, "cdr.received"))[0]["text"].startswith("A reservation was billed")
 
 
 async def test_a_mac_from_a_careless_cpo_is_not_stored(world):

@@ -77,6 +77,15 @@ async def test_no_item_is_skipped_when_the_list_shrinks_under_us(client, peer):
     assert set(await read(client, peer)) == set(range(7))
 
 
+async def test_a_page_that_is_too_large_is_asked_for_in_smaller_ones(client, peer, monkeypatch):
+    monkeypatch.setattr(client_module, "RESPONSE_LIMIT", 3000)
+    peer.on("GET", "list", lambda seen: ["x" * 1000] * int(seen.query["limit"]))
+    assert [len(page) async for page in client.pages(URL(f"{peer.url}/list?limit=32"))] == [2]
+    monkeypatch.setattr(client_module, "RESPONSE_LIMIT", 500)
+    with pytest.raises(UnavailableError, match="larger than"):
+        await anext(client.pages(URL(f"{peer.url}/list?limit=32")))
+
+
 async def test_endless_pages_hit_a_limit(client, peer):
     peer.on("GET", "list", lambda seen: paged(peer, [0] * 100, seen))
     with pytest.raises(UnavailableError, match="more than 3 pages"):

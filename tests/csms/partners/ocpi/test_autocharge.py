@@ -235,3 +235,18 @@ async def test_polls_bring_grants_revocations_and_removals(tmp_path, database_ur
         monkeypatch.setattr(polling, "FULL_EVERY", timedelta(0))
         await until(lambda: answers(False, False, False, False))
         assert not legacy.got("POST", "oprf") and not legacy.got("GET", "vehicles")
+
+
+@pytest.mark.parametrize(("status", "kept"), [(2000, 0), (2001, 1)])
+async def test_a_binding_that_is_declined_is_dropped_and_one_that_is_faulted_is_kept(network, status, kept):
+    csms, home, _ = network
+    charger, card = await csms.public_charger(), await home.push_card()
+    await csms.api("POST", "/partners/DE-AAA/outbox/discard", {})
+    home.on("POST", "vehicles", lambda _: envelope(status=status))
+    await charger.plug()
+    await charger.authorize(Vehicle())
+    await charger.start(card)
+    await home.pushed("POST", "vehicles", lambda body: body.get("token_uid") == card)
+    await home.drained()
+    assert len(await csms.items("/partners/DE-AAA/outbox?refused=true")) == kept
+    await csms.api("POST", "/partners/DE-AAA/outbox/discard", {})

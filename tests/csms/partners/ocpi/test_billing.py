@@ -129,3 +129,15 @@ async def test_cdrs_arrive_once_and_in_order_after_an_outage_and_a_restart(tmp_p
         await csms.__aenter__()
         await emsp.drained()
         assert [seen.body["cdr_token"]["uid"] for seen in emsp.got("POST", "cdrs")] == cards
+
+
+async def test_a_cdr_that_ocpi_cannot_carry_is_shown_as_refused_and_hides_no_other(network):
+    csms, home, _ = network
+    absurd = PER_KWH | {"elements": [{"price_components": [{"type": "ENERGY", "price": 10**9, "step_size": 1}]}]}
+    charger, uid = await csms.public_charger(tariff=absurd), await home.push_card()
+    await charger.charge(uid)
+    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/correct", {"energy_wh": 200_000})
+    await home.drained()
+    assert [cdr["total_energy"] for cdr in await home.data("GET", "cdrs") if of(uid)(cdr)] == [5, 5]
+    assert "total_cost" in (await csms.items("/partners/DE-AAA/outbox?refused=true"))[-1]["error"]
+    await csms.api("POST", "/partners/DE-AAA/outbox/discard", {})
