@@ -74,7 +74,8 @@ class StationBody(RequestModel):
         )
         changes: dict[str, Any] = {name: getattr(self, name) for name in names - {"password", "evses"}}
         if "password" in names:
-            changes["password_hash"] = passwords.hash(self.password.get_secret_value()) if self.password else None
+            password = self.password and self.password.get_secret_value()
+            changes["password_hash"] = passwords.rehash(setup.password_hash, password) if password else None
         if "evses" in names:
             changes["evses"] = tuple(
                 Evse(evse.id, evse.evse_id, tuple(Connector(**each.model_dump()) for each in evse.connectors))

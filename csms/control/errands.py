@@ -48,17 +48,20 @@ class Errands:
         self._services = services
         self._work: dict[str, Work] = {}
         self._anywhere: list[str] = []
+        self._urgent: list[str] = []
         self._running: set[tuple[str, str, str]] = set()
         self._finished: set[tuple[str, str, str]] = set()
         self._look = asyncio.Event()
         services.events.on_signal(_SIGNAL, lambda _: self._look.set())
         services.events.after(StationReady, lambda _: self._look.set())
 
-    def add(self, kind: str, work: Work, *, offline: bool = False) -> None:
-        """Work that is done `offline` too may be run by several nodes at once."""
+    def add(self, kind: str, work: Work, *, offline: bool = False, urgent: bool = False) -> None:
+        """Work that is done `offline` too may be run by several nodes at once. `urgent` work waits for no other."""
         self._work[kind] = work
         if offline:
             self._anywhere.append(kind)
+        if urgent:
+            self._urgent.append(kind)
 
     async def run(self) -> None:
         while True:
@@ -78,10 +81,11 @@ class Errands:
         # One that finishes during the read may still be in its result, so it counts as running until the next.
         self._running -= self._finished
         self._finished.clear()
-        for row in await services.db.all(due.order_by(c.due_at).limit(5 * _AT_ONCE)):
+        for row in await services.db.all(due.order_by(c.kind.not_in(self._urgent), c.due_at).limit(5 * _AT_ONCE)):
             key, link = (row.station_id, row.kind, row.subject), services.links.get(row.station_id)
             ready = row.kind in self._anywhere or (link is not None and link.ready)
-            if ready and key not in self._running and len(self._running) < _AT_ONCE:
+            room = 3 * _AT_ONCE if row.kind in self._urgent else _AT_ONCE
+            if ready and key not in self._running and len(self._running) < room:
                 self._running.add(key)
                 services.tasks.spawn(self._do(key, row), name=f"errand {row.kind}")
 

@@ -55,8 +55,8 @@ class LimitKeeper:
         events.after(SessionChanged, lambda event: self._check(event.session) if _limited(event.session) else None)
         events.after(SessionMetered, lambda event: self._check(event.session) if _limited(event.session) else None)
         events.after(StationsDisconnected, self._disconnected)
-        runner.add(STOP, self._stop)
-        runner.add(CHECK_COST, self._check_in_silence)
+        runner.add(STOP, self._stop, urgent=True)
+        runner.add(CHECK_COST, self._check_in_silence, urgent=True)
 
     async def _set_timers(self, tx: Tx, event: SessionChanged) -> None:
         session, services = event.session, self._services

@@ -5,19 +5,14 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, or_, select
+from sqlalchemy import ColumnElement, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Reader, Tx
 from csms.control import errands
-from csms.control.commands import Reserve
 from csms.control.events import CallEnded, Reported
-from csms.control.line import Line
-from csms.control.outcome import InvalidCommandError, OfflineError, Outcome, StationError
 from csms.control.tables import reservations
-from csms.control.tags import tag_for
 from csms.control.values import MAX_NUMBER
-from csms.core.cards import judge
 from csms.core.events import SessionChanged
 from csms.core.ledger.session import Terms
 from csms.core.pricing import parse_tariff, price_unused_reservation
@@ -33,6 +28,7 @@ LONGEST = timedelta(days=31)
 STATION = "station"
 
 c = reservations.c
+_NUMBER = func.coalesce(c.number, c.id)
 
 
 class Status(StrEnum):
@@ -43,13 +39,13 @@ class Status(StrEnum):
     EXPIRED = "expired"
     CANCELLED = "cancelled"
     REMOVED = "removed"
-    """By the station, as when the EVSE broke."""
+    """By the station, as when the EVSE broke or a raw request took its number."""
     REFUSED = "refused"
 
 
-_OPEN = (Status.PENDING, Status.ACTIVE)
+OPEN = (Status.PENDING, Status.ACTIVE)
 # A start that the station queued while offline arrives after our clock has ended the reservation.
-_USABLE = (*_OPEN, Status.EXPIRED)
+_USABLE = (*OPEN, Status.EXPIRED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,70 +74,6 @@ class ReservationChanged:
     reservation: Reservation
 
 
-async def reserve(line: Line, command: Reserve, payer: Payer | None) -> Outcome:
-    services, station = line.services, line.station
-    book, db = Reservations(services), services.db
-    if not now() < command.expires_at <= now() + LONGEST:
-        raise InvalidCommandError(f"expires_at must be within the next {LONGEST.days} days.")
-    if command.replaces is not None and not await book.find(
-        db, station.id, c.id == command.replaces, c.status.in_(_OPEN)
-    ):
-        raise InvalidCommandError("The station has no such active reservation to replace.")
-    tag, vouched = await tag_for(line, command.token, command.evse, payer)
-    card = None if vouched else await services.cards.get(command.token.strip())
-    verdict = card and judge(card, station.setup.location_id, now())
-    if verdict and not verdict.accepted:
-        raise InvalidCommandError(f"The token may not charge here. {verdict.reason}")
-    held = {
-        "evse": command.evse,
-        "token": command.token.strip().upper(),
-        "tag": tag.text.upper(),
-        "payer": verdict.payer if verdict else vouched,
-        "expires_at": command.expires_at,
-    }
-
-    async def hold(tx: Tx, id: int) -> None:
-        if earlier := await tx.scalar(select(c.remote_start).where(c.id == id)):
-            await services.remote_starts.cancel(tx, earlier)
-        start = vouched and await services.remote_starts.add(
-            tx, station.id, command.evse, tag.text, command.expires_at, vouched
-        )
-        await tx.execute(reservations.update().where(c.id == id).values(held | {"remote_start": start and start.id}))
-        await errands.ask(services, tx, [station.id], EXPIRY, str(id), command.expires_at)
-
-    async def begin(tx: Tx) -> int:
-        terms = await services.terms.current(tx, station)
-        row = held | {"station_id": station.id, "by": line.by, "status": Status.PENDING, "created_at": now()}
-        row |= {"tariff": terms.tariff and terms.tariff.to_json(), "location": terms.location}
-        id: int = await tx.scalar(reservations.insert().returning(c.id), row)
-        await hold(tx, id)
-        return id
-
-    id = await db.write(begin) if command.replaces is None else command.replaces
-
-    async def confirm(tx: Tx) -> None:
-        await tx.lock(f"station:{station.id}")
-        if await book.find(tx, station.id, c.id == id, c.status.in_(_OPEN)):
-            if command.replaces is not None:
-                await hold(tx, id)
-            await book.change(tx, id, status=Status.ACTIVE)
-
-    async def refuse() -> None:
-        if command.replaces is None:
-            await db.write(lambda tx: book.end(tx, station.id, id, Status.REFUSED))
-
-    try:
-        outcome = await line.ask(command, token=tag, reservation=id)
-    except (InvalidCommandError, OfflineError, StationError):
-        await refuse()
-        raise
-    if not outcome.accepted:
-        await refuse()
-        return outcome
-    await db.write(confirm)
-    return outcome.model_copy(update={"reservation": id})
-
-
 class Reservations:
     def __init__(self, services: Services) -> None:
         self._services = services
@@ -159,6 +91,22 @@ class Reservations:
             select(reservations).where(c.station_id == station_id, *conditions).order_by(c.id).limit(1)
         )
 
+    async def numbered(self, reader: Reader, station_id: str, number: int | None, *statuses: Status) -> Any:
+        """Return the latest reservation that the station knows by a number, if it has one of any `statuses` given."""
+        if not (number and 0 < number <= MAX_NUMBER):
+            return None
+        latest = select(reservations).where(c.station_id == station_id, number == _NUMBER, c.status != Status.REFUSED)
+        row = await reader.one(latest.order_by(c.id.desc()).limit(1))
+        return row if row and (not statuses or row.status in statuses) else None
+
+    async def number_of(self, station_id: str, id: int) -> int:
+        row = await self.find(self._services.db, station_id, c.id == id)
+        return row.number if row and row.number else id
+
+    async def end_numbered(self, tx: Tx, station_id: str, number: int, status: Status, by: str | None) -> None:
+        if row := await self.numbered(tx, station_id, number, *OPEN):
+            await self.end(tx, station_id, row.id, status, by)
+
     async def change(self, tx: Tx, id: int, **values: Any) -> Reservation:
         row = await tx.one(reservations.update().where(c.id == id).values(values).returning(reservations))
         assert row
@@ -170,7 +118,7 @@ class Reservations:
         """End a reservation that no session followed, unless it is over."""
         services = self._services
         await tx.lock(f"station:{station_id}")
-        if not 0 < id <= MAX_NUMBER or not (row := await self.find(tx, station_id, c.id == id, c.status.in_(_OPEN))):
+        if not (row := await self.find(tx, station_id, c.id == id, c.status.in_(OPEN))):
             return
         if row.remote_start and status is not Status.EXPIRED:
             await services.remote_starts.cancel(tx, row.remote_start)
@@ -204,21 +152,21 @@ class Reservations:
 
         await self._services.db.write(expire)
 
-    async def _since(self, tx: Tx, station_id: str, id: int) -> datetime | None:
-        row = 0 < id <= MAX_NUMBER and await self.find(tx, station_id, c.id == id, c.status.in_(_USABLE))
+    async def _since(self, tx: Tx, station_id: str, number: int) -> datetime | None:
+        row = await self.numbered(tx, station_id, number, *_USABLE)
         return row.created_at if row else None
 
     async def _session_changed(self, tx: Tx, event: SessionChanged) -> None:
         session, before = event.session, event.before
         if session.reserved_at and not (before and before.reserved_at):
-            row = await self.find(tx, session.station_id, c.id == session.reservation, c.status.in_(_USABLE))
+            row = await self.numbered(tx, session.station_id, session.reservation, *_USABLE)
         elif event.paid and session.active and session.reservation is None:
             # Not every station names the reservation that a transaction takes up.
-            theirs = c.tag == session.key, or_(c.evse.is_(None), c.evse == session.evse), c.status.in_(_OPEN)
+            theirs = c.tag == session.key, or_(c.evse.is_(None), c.evse == session.evse), c.status.in_(OPEN)
             if row := await self.find(tx, session.station_id, *theirs):
-                session = replace(session, reservation=row.id, reserved_at=row.created_at)
+                session = replace(session, reservation=row.number or row.id, reserved_at=row.created_at)
                 naming = sessions.update().where(sessions.c.id == session.id)
-                await tx.execute(naming.values(reservation=row.id, reserved_at=row.created_at))
+                await tx.execute(naming.values(reservation=session.reservation, reserved_at=row.created_at))
         else:
             row = None
         if row:
@@ -227,7 +175,7 @@ class Reservations:
                 await self._services.cdrs.issue(tx, credit(billed))
         # A session may name its reservation before its token, so the tag is withdrawn only once there is a payer.
         if session.payer and session.reserved_at and (row or event.paid):
-            used = await self.find(tx, session.station_id, c.id == session.reservation)
+            used = await self.numbered(tx, session.station_id, session.reservation)
             if used and used.remote_start:
                 await self._services.remote_starts.cancel(tx, used.remote_start)
 
@@ -236,10 +184,10 @@ class Reservations:
         if call.action == "CancelReservation" and event.status:
             # A station rejects the cancellation of a reservation that it does not have.
             status, by = (Status.CANCELLED, call.by) if event.status == "Accepted" else (Status.REMOVED, STATION)
-            await self.end(tx, call.station_id, call.payload["reservationId"], status, by)
+            await self.end_numbered(tx, call.station_id, call.payload["reservationId"], status, by)
 
     async def _reported(self, tx: Tx, event: Reported) -> None:
         if event.action == "ReservationStatusUpdate":
             removed = event.payload["reservationUpdateStatus"] == "Removed"
             status, by = (Status.REMOVED, STATION) if removed else (Status.EXPIRED, None)
-            await self.end(tx, event.station_id, event.payload["reservationId"], status, by)
+            await self.end_numbered(tx, event.station_id, event.payload["reservationId"], status, by)

@@ -9,7 +9,7 @@ from chassis.database import StorageError
 from chassis.masking import mask, mask_payload, mask_value
 from chassis.ocppj import Payload, Version
 from csms.control import commands as c
-from csms.control import configuration, local_list, reservations, starts, tables
+from csms.control import configuration, local_list, reserving, starts, tables
 from csms.control.files import transfers
 from csms.control.inventory import hide
 from csms.control.line import Line
@@ -42,6 +42,8 @@ class Sender:
 
         async def run(line: Line) -> Payload:
             answer = await line.call(action, payload)
+            if action == "ReserveNow" and answer["status"] == "Accepted":
+                await reserving.track_raw(line, payload)
             # A certificate's serial number can look like a MAC, and is needed to delete the certificate.
             return answer if action == "GetInstalledCertificateIds" else mask_value(answer)
 
@@ -86,7 +88,9 @@ async def _run(line: Line, command: c.Command, payer: Payer | None) -> Outcome:
         case c.Start():
             return await starts.start(line, command, payer)
         case c.Reserve():
-            return await reservations.reserve(line, command, payer)
+            return await reserving.reserve(line, command, payer)
+        case c.CancelReservation():
+            return await reserving.cancel(line, command)
         case c.GetSettings():
             return await configuration.read(line, command)
         case c.SetSettings():

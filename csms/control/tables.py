@@ -92,10 +92,12 @@ local_lists = Table(
     Column("at", UtcDateTime, nullable=False),
 )
 
+# The station knows a reservation by its `id`, unless a raw request gave it another `number`.
 reservations = Table(
     "reservations",
     metadata,
     Column("id", Serial, primary_key=True),
+    Column("number", BigInteger),
     Column("station_id", Text, nullable=False),
     Column("evse", Integer),
     Column("token", Text, nullable=False),

@@ -12,7 +12,7 @@ from csms.control.events import CallComing, CallEnded
 from csms.control.outcome import InvalidCommandError
 from csms.core.sharing.caps import Cap
 from csms.core.stations import MAX_EVSES
-from csms.gateway.samples import moment
+from csms.gateway.repair.times import read_time
 from csms.services import Services
 from csms.sharing import tables
 from csms.sharing.balancer import Balancer
@@ -145,4 +145,4 @@ def _cap(id: int, profile: Payload, session_start: datetime) -> Cap:
 
 
 def _time(text: str | None) -> datetime | None:
-    return moment(text) if text else None
+    return read_time(text) if text else None

@@ -127,6 +127,9 @@ def _member(
         reading = news.readings.get(live.id) if live else None
         if reading and (drawn := wiring.drawn(reading.current_a, reading.power_w, share.held)) is not None:
             share = share.after_reading(drawn, reading.at, site.at)
+        if live and _is_waiting(live):
+            # That it takes nothing now says nothing of what it will want.
+            share = replace(share, wants=None)
         site.shares[key] = share
         claim = _claim(site, station, live, share, wiring) if live else None
         outlets.append(Outlet(evse, wiring.rating, claim, share.grant, plugged, share.overdraw))
@@ -139,6 +142,11 @@ def _may_draw(session: Session, told: list[ConnectorStatus]) -> bool:
     return session.present and not (told and all(not s.status.has_car and s.at > session.heard_at for s in told))
 
 
+def _is_waiting(session: Session) -> bool:
+    """Say whether it is open with no token accepted, as a refused one or a 2.x plug-in may be for hours."""
+    return not (session.payer or session.energy_wh or session.current_a or session.power_w)
+
+
 def _claim(site: Site, station: Station, session: Session, share: Share, wiring: Wiring) -> Claim:
     most = wiring.rating
     for cap in share.caps:
@@ -146,7 +154,7 @@ def _claim(site: Site, station: Station, session: Session, share: Share, wiring:
         most = most if amps is None else min(most, amps)
         site.changes.append(change)
     priority = station.setup.priority + (session.payer.priority if session.payer else 0)
-    return Claim(most, session.id, priority, share.wants)
+    return Claim(most, session.id, priority, 0 if _is_waiting(session) else share.wants)
 
 
 async def _note_leaver(services: Services, reader: Reader, site: Site, station_id: str, news: News) -> None:

@@ -96,7 +96,8 @@ def _order(site: Site, key: Key, amps: int | None) -> Order:
     wirings = tuple(
         each for (id, number), each in site.wirings.items() if id == station_id and evse in (DEFAULT, number)
     )
-    dialect = share.dialect or (default.dialect if default else None)
+    # What it took for its default it may still refuse for a session.
+    dialect = share.dialect or (default.dialect if default and not share.failures else None)
     if dialect and dialect.unit == "A" and any(wiring.dc for wiring in wirings):
         dialect = None
     return Order(secrets.token_hex(8), share, amps, wirings, dialect)

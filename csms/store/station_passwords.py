@@ -23,6 +23,10 @@ class StationPasswords:
         raw = password.encode() if isinstance(password, str) else password
         return f"{_SCHEME}${salt}${self._digest(salt, raw)}"
 
+    def rehash(self, stored: str | None, password: str) -> str:
+        """Return `stored` if it is of this password. A new hash would void the passwords sent to the station."""
+        return stored if stored and self.verify(stored, password.encode()) else self.hash(password)
+
     def verify(self, stored: str, offered: bytes) -> bool:
         """Say whether `offered` is the password, as bytes or in hex: 1.6 stations differ in which they send."""
         salt, _, expected = stored.removeprefix(f"{_SCHEME}$").partition("$")

@@ -59,6 +59,7 @@ class LocalListView(BaseModel):
 
 class ReservationView(View):
     id: int
+    number: int | None = Field(description="The id that a raw ReserveNow gave it")
     station: str = Field(validation_alias="station_id")
     evse: int | None
     token: str

@@ -48,9 +48,8 @@ class StationImport:
 
     def _applied(self, row: StationRows, setup: Setup) -> Setup:
         changes, passwords = dict(row.fields), self.services.passwords
-        password = changes.pop("password", None)
-        if password and not (setup.password_hash and passwords.verify(setup.password_hash, password.encode())):
-            changes["password_hash"] = passwords.hash(password)
+        if password := changes.pop("password", None):
+            changes["password_hash"] = passwords.rehash(setup.password_hash, password)
         evses = {evse.id: evse for evse in setup.evses}
         for id, new in row.evses.items():
             old = evses.get(id, new)

@@ -1,10 +1,11 @@
 """Stops at a limit, and the running cost."""
 
+import asyncio
 from datetime import timedelta
 
 import pytest
 
-from csms.control import limits
+from csms.control import errands, limits
 from tests.support.charger import BOTH, V16, V21, V201, stamp
 from tests.support.commands import command, simulated
 from tests.support.csms import Csms
@@ -92,3 +93,15 @@ async def test_a_2x_station_is_told_the_running_cost(tmp_path, database_url):
         await until(lambda: charger.got("CostUpdated")[-1:] == [{"transactionId": transaction.id, "totalCost": 1.5}])
         costs = [update["totalCost"] for update in charger.got("CostUpdated")]
         assert costs == sorted(set(costs))
+
+
+async def test_a_stop_does_not_wait_for_other_stations_errands(shared_csms, monkeypatch):
+    monkeypatch.setattr(errands, "_AT_ONCE", 1)
+    silent, charger = await shared_csms.charger(V16), await shared_csms.charger(V16)
+    silent.answers["GetConfiguration"] = lambda _: asyncio.Event().wait()
+    await shared_csms.api("PUT", f"/templates/station/{silent.id}", {"values": {"HeartbeatInterval": 60}})
+    await until(lambda: silent.got("GetConfiguration"))
+    await charger.meter(await charger.start(await shared_csms.card(limits={"energy_wh": 2000})), 3000)
+    assert await stopped_by(shared_csms, charger) == "energy limit"
+    assert [each["state"] for each in await shared_csms.items(f"/stations/{silent.id}/commands")] == ["sent"]
+    await silent.close()

@@ -6,7 +6,7 @@ from chassis.clock import now
 from csms.control import commands
 from csms.control.sender import Sender
 from csms.core.verdicts import Method, Payer
-from tests.support.charger import V16, V201, stamp
+from tests.support.charger import V16, V201, Vehicle, stamp
 from tests.support.commands import VERSIONS, command, refusal, simulated
 from tests.support.csms import PER_KWH
 from tests.support.servers import until
@@ -119,3 +119,31 @@ async def test_a_stand_in_serves_the_reservation_and_its_start_and_then_nothing(
         await charger.unplug()
         answer = await charger.call("Authorize", {"idTag": charger.received("ReserveNow")[0]["idTag"]})
         assert answer["idTagInfo"]["status"] == "Invalid"
+
+
+@pytest.mark.parametrize("version", [V16, V201])
+async def test_a_raw_reservation_is_tracked_under_its_own_number(shared_csms, version):
+    csms, card, vehicle = shared_csms, await shared_csms.card(), Vehicle()
+    charger = await csms.public_charger(version, tariff=TARIFF)
+    number, evse, expiry = (
+        ("reservationId", "connectorId", "expiryDate") if version == V16 else ("id", "evseId", "expiryDateTime")
+    )
+
+    async def raw(id, token):
+        request = {number: id, evse: 2, expiry: stamp(600).lower()} | charger.token(token)
+        await csms.api("POST", f"/stations/{charger.id}/ocpp/ReserveNow", request)
+        return (await csms.items(f"/reservations?station={charger.id}"))[0]
+
+    replaced = await reserve(csms, charger, card)
+    used = await raw(replaced, card)
+    assert (await ended(csms, replaced))["status"] == "removed"
+    await charger.stop(await charger.start(card, 2, reservationId=replaced), 3000)
+    assert (await ended(csms, used["id"]))["status"] == "used"
+    assert (await csms.session(charger))["cost"]["incl_vat"] == "2.00"
+
+    in_the_way = await raw(used["id"] + 2, vehicle)
+    assert await reserve(csms, charger, card) != in_the_way["number"]
+    await command(csms, charger, "cancel-reservation", reservation=in_the_way["id"])
+    assert charger.got("CancelReservation") == [{"reservationId": in_the_way["number"]}]
+    assert (await ended(csms, in_the_way["id"]))["status"] == "cancelled"
+    assert not vehicle.found_in(csms.written())

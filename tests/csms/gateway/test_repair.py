@@ -281,13 +281,14 @@ def times(node, value):
 
 @pytest.mark.parametrize("version", Version)
 def test_every_schema_takes_valid_payloads_as_they_are_and_spoilt_ones_fit_or_are_refused(version):
-    rng = random.Random(1)
     for action in sorted(schemas.actions(version)):
+        rng = random.Random(action)
         for schema in (schemas.request(version, action), schemas.response(version, action)):
             promised = Schema(version, with_exceptions(schema.document))
             never_refused = action in TRANSACTION_ACTIONS and schema is schemas.request(version, action)
             for _ in range(300 if never_refused else 10):
                 valid = example(schema.document, rng)
+                schema.check(valid)
                 assert repair(schema, action, valid) == (valid, []), action
                 sent = spoil(valid, rng)
                 before = orjson.dumps(sent)

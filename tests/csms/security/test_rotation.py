@@ -95,3 +95,10 @@ async def test_old_passwords_are_rotated_once(stopped):
             await rotation.rotate_old(age)
             counts.append(len(sent_to(charger)))
         assert counts == [0, 1, 1]
+
+
+async def test_saving_a_station_with_its_present_password_keeps_the_one_that_was_sent(secured):
+    charger = await signed_in(secured)
+    await rotate(secured, charger)
+    await secured.api("PUT", f"/stations/{charger.id}", {"password": OLD})
+    assert await secured.knock(charger.id, *sent_to(charger)) == 101

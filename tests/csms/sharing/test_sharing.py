@@ -9,7 +9,7 @@ import pytest
 from chassis.clock import now
 from csms.core.sharing import overrides
 from simulators import Car, Charger, Faults
-from tests.support.charger import V16, V201, CallFailedError, stamp
+from tests.support.charger import V16, V201, CallFailedError, Transaction, stamp
 from tests.support.csms import SOCKET, UTRECHT, Csms
 from tests.support.servers import NATS, require_server, until
 
@@ -344,3 +344,17 @@ async def test_two_nodes_keep_one_limit(tmp_path, postgres_url):
             await yard.until(lambda load: "offline" in {evse["state"] for evse in load["evses"]})
             await yard.start(here, 2)
             await yard.settles(10, 10, 20)
+
+
+async def test_a_session_with_no_accepted_token_keeps_no_driver_waiting(shared_csms):
+    location = await shared_csms.location(max_amps=10)
+    refused, plugged, paying = [await shared_csms.public_charger(each, location) for each in (V16, V201, V16)]
+    await refused.start("UNKNOWN1")
+    await until(lambda: limit_of(refused) == 10)
+    early = Transaction("early", 1)
+    await plugged.event(early, "Started", "CablePluggedIn", 1000)
+    transaction = await paying.start(await shared_csms.card())
+    await until(lambda: (limit_of(refused), limit_of(plugged), limit_of(paying)) == (0, 0, 10))
+    await plugged.event(early, "Updated", "Authorized", token=await shared_csms.card())
+    await paying.stop(transaction, 2000)
+    await until(lambda: (limit_of(refused), limit_of(plugged)) == (0, 10))
