@@ -51,7 +51,7 @@ def run(main: Callable[[asyncio.Event], Awaitable[None]]) -> None:
 
 def _prepare_loop() -> asyncio.AbstractEventLoop:
     # A message's objects live until its commit, so at the default threshold each would be searched several times.
-    gc.set_threshold(20_000, 20, 20)
+    gc.set_threshold(10_000, 5, 100)
     # How long the database's threads wait for the interpreter's lock while the loop is busy.
     sys.setswitchinterval(0.001)
     if sys.platform == "win32":
