@@ -13,7 +13,9 @@ _ROWS_AT_ONCE = 2000
 
 
 async def count_rows(reader: Reader, metadata: MetaData) -> dict[str, int]:
-    return {table.name: await reader.scalar(select(func.count()).select_from(table)) for table in metadata.sorted_tables}
+    return {
+        table.name: await reader.scalar(select(func.count()).select_from(table)) for table in metadata.sorted_tables
+    }
 
 
 async def copy_all(source: Database, target: Database, metadata: MetaData, advance: Callable[[int], object]) -> None:

@@ -42,7 +42,12 @@ class CdrView(View):
         same = {name: value for name, value in columns(cdr).items() if name in cls.model_fields}
         cost = CostView.model_validate(cdr.cost).model_dump(exclude={"currency"})
         own = {"session": cdr.session_id, "station": cdr.station_id, "evse": cdr.evse.id, "evse_id": cdr.evse.evse_id}
-        ocpi = {"credit": bool(cdr.credits), "credit_reference_id": cdr.credits, "tariffs": [cdr.tariff], "total_cost": cost}
+        ocpi = {
+            "credit": bool(cdr.credits),
+            "credit_reference_id": cdr.credits,
+            "tariffs": [cdr.tariff],
+            "total_cost": cost,
+        }
         return cls.model_validate({**cdr.bill, **same, **own, **ocpi, "location": LocationView.of(cdr.location)})
 
 

@@ -200,7 +200,9 @@ def routes(services: Services) -> APIRouter:
     async def correct_session(id: NumberPath, caller: CallerOf, body: CorrectionBody) -> SessionDetail:
         """Bill other figures. The original ones stay, and a CDR that was issued is credited."""
         payer = await body.payer(services)
-        return await detail(await db.write(lambda tx: reviews.correct(tx, id, caller.name, body.figures, payer, body.note)))
+        return await detail(
+            await db.write(lambda tx: reviews.correct(tx, id, caller.name, body.figures, payer, body.note))
+        )
 
     @router.post("/{id}/approve", openapi_extra=SUPPORT)
     async def approve_session(id: NumberPath, caller: CallerOf, body: RulingBody = _NO_NOTE) -> SessionDetail:

@@ -46,7 +46,9 @@ class Bus:
             from nats import errors
             from nats.aio.client import Client
         except ImportError:
-            raise UserError("cluster.nats_url needs its driver: install this project with the extra [cluster]") from None
+            raise UserError(
+                "cluster.nats_url needs its driver: install this project with the extra [cluster]"
+            ) from None
         self._client, self._errors, self._cipher, self._tasks = Client(), errors, AESGCM(key), tasks
         # Installations that share a NATS server do not hear each other.
         self._prefix = "csms." + hashlib.sha256(b"subject " + key).hexdigest()[:10]
@@ -139,7 +141,9 @@ class Bus:
 
     def _unseal(self, subject: str, data: bytes) -> Any:
         try:
-            sent, content = orjson.loads(self._cipher.decrypt(data[:_NONCE_BYTES], data[_NONCE_BYTES:], subject.encode()))
+            sent, content = orjson.loads(
+                self._cipher.decrypt(data[:_NONCE_BYTES], data[_NONCE_BYTES:], subject.encode())
+            )
         except (InvalidTag, ValueError):
             log.warning("ignored a message on NATS that no node of ours sealed")
             return None

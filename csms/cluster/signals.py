@@ -6,8 +6,8 @@ from sqlalchemy import select
 
 from chassis.database import StorageError
 from csms.cluster.bus import Bus
-from csms.gateway.link import StationLink
 from csms.core.events import StationsConnected
+from csms.gateway.link import StationLink
 from csms.services import Services
 from csms.store.tables import stations
 

@@ -31,7 +31,13 @@ class Links:
     ) -> None:
         self.elsewhere: Callable[[str, str, Payload, float | None], Awaitable[Payload]] | None = None
         """Set in a cluster: makes a call through the node that holds the station."""
-        self._db, self._stations, self._locations, self._sessions, self._traces = db, stations, locations, sessions, traces
+        self._db, self._stations, self._locations, self._sessions, self._traces = (
+            db,
+            stations,
+            locations,
+            sessions,
+            traces,
+        )
         self._links: dict[str, StationLink] = {}
         self._active: list[StationLink] = []
         events.after(SessionChanged, self._session_changed)

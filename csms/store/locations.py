@@ -55,7 +55,9 @@ class Locations:
         tx.after_commit(lambda: self._events.signal("location", event.id))
 
     async def _find(self, ids: list[str]) -> dict[str, Location]:
-        return {row.id: location_from(row) for row in await self._db.all(select(locations).where(locations.c.id.in_(ids)))}
+        return {
+            row.id: location_from(row) for row in await self._db.all(select(locations).where(locations.c.id.in_(ids)))
+        }
 
 
 class Tariffs:

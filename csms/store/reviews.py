@@ -32,7 +32,13 @@ class Reviews:
     def __init__(
         self, db: Database, events: Events, registry: Stations, store: Sessions, settlement: Settlement
     ) -> None:
-        self._db, self._events, self._stations, self._sessions, self._settlement = db, events, registry, store, settlement
+        self._db, self._events, self._stations, self._sessions, self._settlement = (
+            db,
+            events,
+            registry,
+            store,
+            settlement,
+        )
         events.during(StationChanged, self._station_changed)
         events.after(StationChanged, self._after_station_changed)
 
@@ -104,7 +110,9 @@ class Reviews:
             for session in await self._sessions.where(tx, sessions.c.station_id == event.id, unsettled):
                 await self._change(tx, session.id, _orphaned)
         elif event.before and _terms(event.before) != _terms(event.after):
-            for session in await self._sessions.where(tx, sessions.c.station_id == event.id, sessions.c.status == ACTIVE):
+            for session in await self._sessions.where(
+                tx, sessions.c.station_id == event.id, sessions.c.status == ACTIVE
+            ):
                 if not (session.tariff_id and session.location_id):
                     await self._settlement.settle(tx, session, session, event.after)
 

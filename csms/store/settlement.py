@@ -62,7 +62,9 @@ class Settlement:
 
     async def reckoning(self, session: Session) -> Reckoning | None:
         """Return a session's samples and states in order. None if they were deleted for their age."""
-        return None if session.sealed else await _reckon(self._db, session, await self._stations.get(session.station_id))
+        return (
+            None if session.sealed else await _reckon(self._db, session, await self._stations.get(session.station_id))
+        )
 
     async def bill_so_far(self, session: Session) -> Bill | None:
         """Price a session from its stored facts, on any node, whether or not it is over. None without a tariff."""

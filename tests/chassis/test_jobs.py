@@ -2,8 +2,8 @@ import asyncio
 from datetime import timedelta
 
 import pytest
-from chassis.clock import now
 
+from chassis.clock import now
 from chassis.jobs import Jobs
 from tests.support.queues import JOBS, open_database, running
 from tests.support.servers import until

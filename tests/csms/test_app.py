@@ -3,24 +3,17 @@
 import asyncio
 import contextlib
 import json
-import os
 import resource
-import signal
 import sqlite3
 import stat
-import subprocess
-import sys
 from datetime import timedelta
-from pathlib import Path
 
-import httpx
 import pytest
-from websockets.exceptions import WebSocketException
 
 from chassis.clock import now
 from chassis.errors import UserError
 from csms.store import vehicles
-from tests.support.charger import BOTH, V201, CallFailedError, Vehicle, stamp
+from tests.support.charger import BOTH, CallFailedError, Vehicle, stamp
 from tests.support.csms import Csms
 from tests.support.processes import Process
 from tests.support.servers import until
@@ -56,7 +49,11 @@ async def test_time_closes_a_silent_session_and_bills_it_at_the_deadline(tmp_pat
         await until(lambda: csms.items("/sessions?billing=billed"), "the bill")
         await until(lambda: csms.items("/sessions?billing=unbilled"), "the write-off")
         session = await csms.session(paid)
-        assert (session["closing"], session["flags"], session["cost"]["incl_vat"]) == ("silence", ["stop_missing"], "1.00")
+        assert (session["closing"], session["flags"], session["cost"]["incl_vat"]) == (
+            "silence",
+            ["stop_missing"],
+            "1.00",
+        )
         assert len(await csms.items("/cdrs")) == 1
 
 
@@ -75,7 +72,9 @@ async def test_a_locked_database_makes_the_charger_retry_and_the_server_recovers
     async with Csms(tmp_path) as csms:
         charger = await csms.charger()
         transaction, at = await charger.start(await csms.card()), stamp()
-        with contextlib.closing(sqlite3.connect(tmp_path / "data/csms.db", timeout=20, check_same_thread=False)) as intruder:
+        with contextlib.closing(
+            sqlite3.connect(tmp_path / "data/csms.db", timeout=20, check_same_thread=False)
+        ) as intruder:
             await asyncio.to_thread(intruder.execute, "BEGIN IMMEDIATE")
             with pytest.raises(CallFailedError, match="InternalError"):
                 await charger.meter(transaction, 1500, at)

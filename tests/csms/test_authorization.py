@@ -65,7 +65,11 @@ async def test_blocking_an_account_blocks_its_cards_and_vehicles(csms):
 
 @both
 async def test_a_card_is_held_to_its_number_of_sessions_and_can_still_stop(csms, version):
-    card, here, there = await csms.card(max_sessions=1, group="crew"), await csms.charger(version), await csms.charger(version)
+    card, here, there = (
+        await csms.card(max_sessions=1, group="crew"),
+        await csms.charger(version),
+        await csms.charger(version),
+    )
     first = await here.start(card)
     assert (first.status, (await there.start(card)).status) == ("Accepted", "ConcurrentTx")
     await csms.api("PUT", f"/tokens/{card}", {"status": "blocked", "max_sessions": 1})
@@ -201,7 +205,9 @@ async def test_unknown_vehicles_are_limited_per_station_and_our_own_still_charge
     assert (await charger.authorize(car), await neighbour.authorize(Vehicle())) == ("Accepted", "Unknown")
 
 
-@pytest.mark.parametrize(("mac", "cause"), [("007DFA010203", "autocharge.deny"), ("000000000000", "placeholder"), ("xyz", "hex")])
+@pytest.mark.parametrize(
+    ("mac", "cause"), [("007DFA010203", "autocharge.deny"), ("000000000000", "placeholder"), ("xyz", "hex")]
+)
 async def test_an_address_that_could_never_charge_is_not_enrolled(csms, mac, cause):
     response = await csms.request("POST", "/vehicles", {"mac": mac})
     assert (response.status_code, cause in response.text, mac in response.text) == (422, True, False)

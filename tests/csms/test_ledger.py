@@ -144,7 +144,9 @@ async def test_a_clock_that_stands_still_does_not_merge_sessions(csms):
     charger, card, never = await csms.public_charger(), await csms.card(), "1970-01-01T00:00:00Z"
     for _ in range(2):
         await charger.stop(await charger.start(card, wh=0, at=never), 3000, never)
-    assert [figures(each) for each in await csms.sessions(charger)] == 2 * [("completed", 3000, "billed", ["clock_wrong"])]
+    assert [figures(each) for each in await csms.sessions(charger)] == 2 * [
+        ("completed", 3000, "billed", ["clock_wrong"])
+    ]
 
 
 async def test_a_wrong_clock_holds_the_bill_only_where_time_sets_the_price(csms):
@@ -263,8 +265,12 @@ async def test_a_meter_value_reads_nothing(csms, monkeypatch):
 async def test_signed_data_is_kept_unless_it_names_the_vehicle(csms):
     charger = await csms.public_charger()
     transaction = await charger.start(await csms.card())
-    plain, naming = (f'OCMF|{{"IT":"{kind}","ID":"{id}"}}|{{"SD":"30"}}' for kind, id in (("NONE", ""), ("EVCCID", "5C26197A0B3E")))
-    data = [{"timestamp": stamp(), "sampledValue": [{"value": each, "format": "SignedData"} for each in (plain, naming)]}]
+    plain, naming = (
+        f'OCMF|{{"IT":"{kind}","ID":"{id}"}}|{{"SD":"30"}}' for kind, id in (("NONE", ""), ("EVCCID", "5C26197A0B3E"))
+    )
+    data = [
+        {"timestamp": stamp(), "sampledValue": [{"value": each, "format": "SignedData"} for each in (plain, naming)]}
+    ]
     stop = {"transactionId": transaction.id, "meterStop": 2000, "timestamp": stamp(), "transactionData": data}
     await charger.call("StopTransaction", stop)
     kept, hashed = (await csms.api("GET", f"/cdrs/{(await csms.session(charger))['cdr_id']}"))["signed"]

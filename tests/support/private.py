@@ -62,13 +62,22 @@ class Postgres(_Server):
         return f"postgresql://postgres@127.0.0.1:{self.port}/postgres"
 
     async def __aenter__(self):
-        self._programs = Path(_program("initdb", *sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True))).parent
+        self._programs = Path(
+            _program("initdb", *sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True))
+        ).parent
         self._folder = tempfile.mkdtemp()
         # PostgreSQL refuses to run as root.
         self._as = {"cwd": self._folder} | ({"user": "nobody"} if os.geteuid() == 0 else {})
         if "user" in self._as:
             shutil.chown(self._folder, "nobody")
-        words = [self._programs / "initdb", "--no-sync", "--auth=trust", "--username=postgres", "--encoding=UTF8", "data"]
+        words = [
+            self._programs / "initdb",
+            "--no-sync",
+            "--auth=trust",
+            "--username=postgres",
+            "--encoding=UTF8",
+            "data",
+        ]
         await asyncio.to_thread(subprocess.run, words, check=True, capture_output=True, **self._as)
         return await super().__aenter__()
 

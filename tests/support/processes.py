@@ -34,7 +34,14 @@ class Process(Csms):
     async def start(self):
         self.folder.mkdir(exist_ok=True)
         (self.folder / "csms.toml").write_text("\n".join(_lines(self.sections)))
-        words = [sys.executable, "-c", "from csms.cli import main; main()", "serve", "--config", self.folder / "csms.toml"]
+        words = [
+            sys.executable,
+            "-c",
+            "from csms.cli import main; main()",
+            "serve",
+            "--config",
+            self.folder / "csms.toml",
+        ]
         environment = {name: value for name, value in os.environ.items() if not name.startswith("CSMS_")}
         with open(self.folder / "log", "ab") as log:
             self.process = subprocess.Popen(words, env=environment, stdout=log, stderr=log)

@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 
 from chassis.database import Database, new_metadata
-
 from chassis.jobs import jobs_table
 from chassis.outbox import outbox_table
 

@@ -5,7 +5,14 @@ import pytest
 from tests.support.csms import PER_KWH, SOCKET, UTRECHT, unique
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
-PLACE = {"name": "A", "address": "B 1", "city": "C", "country": "nld", "coordinates": UTRECHT, "time_zone": "europe/paris"}
+PLACE = {
+    "name": "A",
+    "address": "B 1",
+    "city": "C",
+    "country": "nld",
+    "coordinates": UTRECHT,
+    "time_zone": "europe/paris",
+}
 
 
 @pytest.fixture
@@ -20,7 +27,11 @@ def csms(shared_csms):
         ("locations", PLACE | {"max_amps": 63}, {"country": "NLD", "time_zone": "Europe/Paris", "max_amps": 63}),
         ("tariffs", PER_KWH, {"currency": "EUR"}),
         ("accounts", {"email": "fleet@example.org"}, {"email": "fleet@example.org", "blocked": False}),
-        ("tokens", {"expires_at": "2031-01-01T01:00:00+01:00"}, {"status": "active", "expires_at": "2031-01-01T00:00:00Z"}),
+        (
+            "tokens",
+            {"expires_at": "2031-01-01T01:00:00+01:00"},
+            {"status": "active", "expires_at": "2031-01-01T00:00:00Z"},
+        ),
     ],
 )
 async def test_put_get_list_and_delete(csms, kind, body, shown):

@@ -13,9 +13,9 @@ from tests.support.csms import Csms
 
 async def migrate(config):
     def run():
-        with pytest.raises(SystemExit) as exit:
+        with pytest.raises(SystemExit) as ended:
             main(["migrate", "--config", str(config)])
-        return exit.value.code
+        return ended.value.code
 
     return await asyncio.to_thread(run)
 
@@ -44,5 +44,9 @@ async def test_an_installation_moves_whole_and_goes_on(tmp_path, postgres_url, c
         charger = await csms.charger(V201, charger.id)
         await charger.stop(running, 7000)
         await charger.charge(car, wh=3000)
-        assert [(each["id"], each["energy_wh"]) for each in await csms.sessions(charger)] == [(3, 3000), (2, 2000), (1, 1234)]
+        assert [(each["id"], each["energy_wh"]) for each in await csms.sessions(charger)] == [
+            (3, 3000),
+            (2, 2000),
+            (1, 1234),
+        ]
         assert len(await csms.items("/cdrs")) == 3

@@ -94,7 +94,9 @@ async def test_a_station_shows_its_repairs_statuses_and_masked_frames(shared_csm
         await charger.call("StatusNotification", fault)
     shown = await station(shared_csms, charger)
     assert [(each["action"], each["count"]) for each in shown["repairs"]] == [("StatusNotification", 2)]
-    assert [(each["evse"], each["status"], each["error"]) for each in shown["connectors"]] == [(2, "faulted", "GroundFailure")]
+    assert [(each["evse"], each["status"], each["error"]) for each in shown["connectors"]] == [
+        (2, "faulted", "GroundFailure")
+    ]
     assert len(await shared_csms.items(f"/stations/{charger.id}/statuses")) == 1
 
     frames, cursor = [], ""
@@ -102,7 +104,11 @@ async def test_a_station_shows_its_repairs_statuses_and_masked_frames(shared_csm
         page = await shared_csms.api("GET", f"/stations/{charger.id}/messages?limit=4&cursor={cursor}")
         frames, cursor = frames + page["items"], page["next"]
     calls = [json.loads(each["frame"]) for each in frames if each["direction"] == "in"]
-    assert [call[2] for call in calls if call[0] == 2] == ["StatusNotification", "StatusNotification", "BootNotification"]
+    assert [call[2] for call in calls if call[0] == 2] == [
+        "StatusNotification",
+        "StatusNotification",
+        "BootNotification",
+    ]
     assert not car.found_in(json.dumps([frames, shown]).encode())
 
 
@@ -178,4 +184,6 @@ async def test_a_pending_station_can_store_only_so_much_and_be_removed(tmp_path,
             await charger.meter(transaction, 1200)
         await csms.api("DELETE", f"/stations/{charger.id}")
         await charger.socket.wait_closed()
-        assert [(each["status"], each["billing"]) for each in await csms.sessions(charger)] == [("completed", "unbilled")]
+        assert [(each["status"], each["billing"]) for each in await csms.sessions(charger)] == [
+            ("completed", "unbilled")
+        ]

@@ -110,7 +110,10 @@ def test_a_gap_in_the_numbers_is_flagged():
 
 
 def test_energy_flows_while_the_car_charges():
-    states = [Fact(Kind.UPDATE, at(0), RECEIVED, state=State.CHARGING), Fact(Kind.UPDATE, at(20), RECEIVED, state=State.PARKING)]
+    states = [
+        Fact(Kind.UPDATE, at(0), RECEIVED, state=State.CHARGING),
+        Fact(Kind.UPDATE, at(20), RECEIVED, state=State.PARKING),
+    ]
     curve = points(reckon([*session(0, [], 3000, step=60), *states]), at(0), at(60), Decimal(3000))
     assert [(point.at, point.energy_wh, point.state) for point in curve[:2]] == [
         (at(0), 0, State.CHARGING),
@@ -136,7 +139,9 @@ def test_order_repetition_and_lost_samples_change_no_total(steps, first, random)
 
 
 registers = st.one_of(st.none(), st.integers(0, 5000), st.integers(0, 10**12))
-times = st.one_of(st.integers(-100, 500).map(at), st.datetimes(datetime(1970, 1, 1), datetime(2999, 1, 1), timezones=st.just(UTC)))  # noqa: DTZ001
+times = st.one_of(
+    st.integers(-100, 500).map(at), st.datetimes(datetime(1970, 1, 1), datetime(2999, 1, 1), timezones=st.just(UTC))
+)
 samples = st.builds(Sample, times, registers, edge=st.sampled_from([None, None, *Edge]))
 any_fact = st.builds(
     Fact,
