@@ -149,7 +149,7 @@ class Visit:
         return forms.document(texts, self.zone)
 
     async def page(self, template: str, status_code: int = 200, **values: Any) -> Response:
-        html = (await self.console.render(self.request, template, visit=self, **values)).encode()
+        html = (await self.console.render(self.request, template, visit=self, **values)).encode(errors="replace")
         version = f'"{hashlib.blake2b(html, digest_size=12).hexdigest()}"'
         if status_code == 200 and self.request.headers.get("if-none-match", "").removeprefix("W/") == version:
             return Response(status_code=304, headers={"ETag": version})

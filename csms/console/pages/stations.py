@@ -1,10 +1,10 @@
 """Stations: the list, and each one's state, setup, messages and history."""
 
-import json
 from typing import Any
 
 from fastapi import Response
 
+from chassis.web import ProblemError, parse_json
 from csms.console.visit import Visit, Visitor, create_page_router
 
 router = create_page_router()
@@ -100,13 +100,13 @@ def _explained(messages: list[dict[str, Any]]) -> list[dict[str, Any]]:
     for message in reversed(messages):
         inbound = message["direction"] == "in"
         try:
-            number, id, *rest = json.loads(message["frame"])
+            number, id, *rest = parse_json(message["frame"].encode())
             kind = _KINDS[number]
             if kind == "Request":
                 actions[str(id), inbound] = str(rest.pop(0))
             action = actions.get((str(id), inbound == (kind == "Request")), "")
             parts = {"kind": kind, "action": action, "payload": rest[0] if len(rest) == 1 else rest}
-        except (ValueError, TypeError, LookupError, RecursionError):
+        except (ValueError, TypeError, LookupError, ProblemError):
             id, parts = message["frame"][:40], {"kind": "Text", "action": "", "payload": message["frame"]}
         explained.append(message | parts | {"id": f"{message['at']}-{message['direction']}-{id}".replace(" ", "")})
     return explained[::-1]

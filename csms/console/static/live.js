@@ -59,13 +59,18 @@ function show(text, tone) {
   light.className = `badge ${tone}`;
 }
 
-const inUse = () => main.querySelector("dialog[open]") || !getSelection().isCollapsed;
+// Rows must not shift under a pointer that is on its way to a button.
+let aimedAt = -Infinity;
+main.addEventListener("pointermove", () => (aimedAt = performance.now()));
+
+const inUse = () => main.querySelector("dialog[open]") || !getSelection().isCollapsed || performance.now() - aimedAt < 600;
 
 export async function refresh({ force = false } = {}) {
   clearTimeout(timer);
   const turn = ++asked;
   if (force || !(document.hidden || inUse() || light.hasAttribute("data-paused"))) {
     try {
+      const began = performance.now();
       const headers = { "X-Console": "live", ...(version && !force && { "If-None-Match": version }) };
       const response = await fetch(location.href, { headers, signal: AbortSignal.timeout(15000) });
       if (response.status === 401 || response.status === 404) return location.reload();
@@ -76,7 +81,8 @@ export async function refresh({ force = false } = {}) {
         version = response.headers.get("ETag");
         morphChildren(main, new DOMParser().parseFromString(text, "text/html").querySelector("main"));
       }
-      pause = PAUSE_MS;
+      // A page that is slow to make, or a server that is busy, is asked less often.
+      pause = Math.min(Math.max(PAUSE_MS, 4 * (performance.now() - began)), LONGEST_PAUSE_MS);
       if (!light?.hasAttribute("data-paused")) show("Live", "good");
     } catch {
       pause = Math.min(pause * 2, LONGEST_PAUSE_MS);

@@ -51,7 +51,8 @@ async def world(tmp_path_factory):
             "StatusNotification", {"connectorId": 1, "status": "Faulted", "errorCode": "OtherError", "info": MARKUP}
         )
         await odd.call("DataTransfer", {"vendorId": MARKUP, "data": MARKUP})
-        await odd.socket.send(MARKUP)
+        for frame in (MARKUP, "[2, 1, 3, " + "[" * 900 + "]" * 901, '[2, "x", "\\ud800", {}]'):
+            await odd.socket.send(frame)
         await odd.stop(await odd.start(MARKUP, 2, at="1970-01-01T00:00:00Z"), 4000)
 
         await csms.api("PUT", "/templates/all", {"values": {MARKUP: MARKUP}})
