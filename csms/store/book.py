@@ -65,11 +65,11 @@ class Book:
     async def enter(self, presence: Presence, report: Report, grant: Grant | None, /) -> Entry:
         return await self._db.write(lambda tx: self._enter(tx, presence, report, grant))
 
-    async def mark_absent(self, presence: Presence, session_id: int, /) -> None:
+    async def mark(self, presence: Presence, session_id: int, /, *, present: bool) -> None:
         async def mark(tx: Tx) -> None:
             await _take_station(tx, presence)
             if (session := await self._sessions.read(tx, session_id)) and session.active:
-                await self._settlement.save(tx, replace(session, present=False), session)
+                await self._settlement.save(tx, replace(session, present=present), session)
 
         await self._db.write(mark)
 
@@ -98,6 +98,8 @@ class Book:
         await tx.execute(facts.insert(), {"session_id": session.id, "key": key, "body": body, "outcome": told})
         if session.evse and (report.fact.kind is Kind.START or before is None or not before.evse):
             await self._close_predecessors(tx, station, session, report)
+            if not session.closing and await self._is_overtaken(tx, session, report):
+                session = replace(session, closing=Closing.NEXT_START)
         return Entry(await self._settlement.settle(tx, session, before, station), told)
 
     async def _find(self, reader: Reader, station_id: str, report: Report, key: int) -> Entry:
@@ -167,6 +169,14 @@ class Book:
         else:
             session = replace(session, likely_payer=payer or session.likely_payer)
         return session, Outcome.INVALID if grant.told_no else outcome
+
+    async def _is_overtaken(self, tx: Tx, session: Session, report: Report) -> bool:
+        """Tell whether the next start on a queued session's EVSE has arrived before it."""
+        c, fact = sessions.c, report.fact
+        if not fact.offline or fact.kind is Kind.STOP or not trusted(fact.at, fact.received):
+            return False
+        later = c.station_id == session.station_id, c.started_at > fact.at, c.evse == session.evse, c.id != session.id
+        return any(Flag.CLOCK_WRONG not in each.flags for each in await self._sessions.where(tx, *later, limit=1))
 
     async def _close_predecessors(self, tx: Tx, station: Station, session: Session, report: Report) -> None:
         c, fact = sessions.c, report.fact

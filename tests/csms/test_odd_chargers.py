@@ -4,7 +4,8 @@ import uuid
 
 import pytest
 
-from tests.support.charger import BOTH, V16, V21, V201, Transaction, Vehicle, stamp
+from chassis.database import StorageError
+from tests.support.charger import BOTH, V16, V21, V201, CallFailedError, Transaction, Vehicle, stamp
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -157,3 +158,38 @@ async def test_a_status_in_another_versions_words_is_understood(csms, version, w
     charger = await csms.charger(version)
     await charger.status(1, word)
     assert csms.services.links.get(charger.id).presence.has_car(1)
+
+
+@pytest.mark.parametrize("version", BOTH)
+async def test_a_session_that_goes_on_after_a_stray_available_counts_again(csms, version):
+    here, there, car = await csms.charger(version), await csms.charger(), Vehicle()
+    await csms.api("POST", "/vehicles", {"mac": car})
+    await here.plug()
+    transaction = await here.start(car)
+    await here.unplug()
+    await here.plug()
+    await here.meter(transaction, 1300)
+    assert ((await there.start(car)).status, await ledger(csms, here)) == ("ConcurrentTx", [("active", 300, [])])
+
+
+async def test_samples_with_no_id_still_find_their_session_after_a_failed_write(csms, monkeypatch):
+    def full_disk(*_):
+        raise StorageError("the disk is full")
+
+    charger = await csms.charger()
+    await charger.start(await csms.card())
+    with monkeypatch.context() as patch, pytest.raises(CallFailedError, match="InternalError"):
+        patch.setattr(csms.services.book, "append", full_disk)
+        await charger.meter(Transaction(0, 1), 1400)
+    await charger.meter(Transaction(0, 1), 1400)
+    assert await ledger(csms, charger) == [("active", 400, [])]
+
+
+async def test_a_queued_session_with_no_stop_is_closed_by_the_start_that_overtook_it(csms):
+    charger = await csms.charger(V201)
+    await charger.start(await csms.card())
+    event = {"eventType": "Started", "triggerReason": "Authorized", "timestamp": stamp(-900), "offline": True}
+    await charger.call(
+        "TransactionEvent", event | {"seqNo": 0, "evse": {"id": 1}, "transactionInfo": {"transactionId": "a"}}
+    )
+    assert [status for status, *_ in await ledger(csms, charger)] == ["active", "completed"]

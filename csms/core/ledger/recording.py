@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from csms.core.authorization import Authorizer
 from csms.core.autocharge.binding import Binder
 from csms.core.events import SessionMetered
-from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.ledger.facts import Fact, Kind, Report, trusted
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Session
 from csms.core.presence import Presence
@@ -49,7 +49,8 @@ class Book(Protocol):
     async def enter(self, presence: Presence, report: Report, grant: Grant | None, /) -> Entry:
         """Store any report, and compute its session anew."""
 
-    async def mark_absent(self, presence: Presence, session_id: int, /) -> None: ...
+    async def mark(self, presence: Presence, session_id: int, /, *, present: bool) -> None:
+        """Note whether an active session's car is still there."""
 
 
 class Ledger:
@@ -70,6 +71,9 @@ class Ledger:
         if report.fact.kind is not Kind.UPDATE or presence.writing or not presence.station.admitted:
             return await self._enter(presence, report)
         found = presence.running_for(report)
+        if len(found) == 1 and not found[0].session.present and _still_there(presence, report.fact, found[0].session):
+            await self._book.mark(presence, found[0].session.id, present=True)
+            return await self._enter(presence, report)
         if (
             len(found) != 1
             or not _is_routine(report, found[0].session)
@@ -85,8 +89,7 @@ class Ledger:
             presence.appending = self._book.append(presence, running, report)
             await presence.appending
         except Exception:
-            # Its figures are ahead of the database. The retransmission will compute them anew.
-            presence.running.pop(session.id, None)
+            running.unsaved = True
             raise
         figures = running.energy_wh, running.power_w, running.current_a, running.soc, running.state
         self._announce(SessionMetered(session, running.at, *figures))
@@ -104,8 +107,8 @@ class Ledger:
         for running in [each for each in presence.running.values() if each.session.evse == status.evse]:
             state = _STATES.get(status.status)
             if left and before not in (None, Status.AVAILABLE, Status.RESERVED) and running.session.present:
-                await self._book.mark_absent(presence, running.session.id)
-            elif state and state is not running.state:
+                await self._book.mark(presence, running.session.id, present=False)
+            elif state and (state is not running.state or not running.session.present):
                 await self.record(
                     presence, Report(fact._replace(state=state), running.session.transaction, status.evse)
                 )
@@ -154,6 +157,12 @@ class Ledger:
         return await self._authorizer.authorize_start(
             presence, report, report.evse or (session.evse if session else None)
         )
+
+
+def _still_there(presence: Presence, fact: Fact, session: Session) -> bool:
+    """Tell whether a session goes on although its connector was reported free, as some are after a reboot."""
+    fresh = presence.is_live(fact) or not trusted(fact.at, fact.received)
+    return fresh and presence.has_car(session.evse or 0) and (fact.state is State.CHARGING or bool(fact.samples))
 
 
 def _is_routine(report: Report, session: Session) -> bool:

@@ -13,7 +13,19 @@ from csms.core.stations import Station
 class Running:
     """Its figures are for showing. What is billed is always computed from all the facts."""
 
-    __slots__ = ("_misfits", "_zero", "at", "cost", "current_a", "power_w", "reading", "session", "soc", "state")
+    __slots__ = (
+        "_misfits",
+        "_zero",
+        "at",
+        "cost",
+        "current_a",
+        "power_w",
+        "reading",
+        "session",
+        "soc",
+        "state",
+        "unsaved",
+    )
 
     def __init__(self, session: Session, earlier: "Running | None" = None) -> None:
         self.session = session
@@ -22,6 +34,8 @@ class Running:
         self.power_w, self.current_a, self.soc = session.power_w, session.current_a, session.soc
         self.state = session.state
         self.cost: RunningCost | None = None
+        self.unsaved = False
+        """A write failed, so its figures are ahead of the database."""
         self._zero = (session.register or 0) - int(session.energy_wh * 1000)
         self._misfits: int = earlier._misfits if earlier else 0
 
@@ -35,6 +49,8 @@ class Running:
 
     def take(self, fact: Fact, station: Station) -> bool:
         """Move on to an update's values, or return False if the session should be computed anew instead."""
+        if self.unsaved:
+            return False
         for sample in fact.samples:
             timed = trusted(sample.at, fact.received)
             at = sample.at if timed else fact.received
