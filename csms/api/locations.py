@@ -54,8 +54,9 @@ class LocationBody(RequestModel):
         return zone
 
     def to_location(self, id: str) -> Location:
-        degrees: dict[str, Any] = {name: f"{value:.6f}" for name, value in self.coordinates}
-        return Location(id, **self.model_dump(exclude={"coordinates"}) | degrees | {"country": self.country.upper()})
+        fields: dict[str, Any] = self.model_dump(exclude={"coordinates"})
+        fields.update({name: f"{value:.6f}" for name, value in self.coordinates}, country=self.country.upper())
+        return Location(id, **fields)
 
 
 class LocationView(View):

@@ -81,7 +81,7 @@ class Backend:
 
         await self._request.app(self._scope(method, target, headers), receive, keep)
         status, text = sent[0]["status"], b"".join(message.get("body", b"") for message in sent)
-        answer: Any = orjson.loads(text) if text else None
+        answer: Any = orjson.loads(text or b"null")
         if status >= 400:
             raise ProblemError(status, answer["detail"], errors=answer.get("errors", []))
         return answer

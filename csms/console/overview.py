@@ -1,7 +1,6 @@
 """The state of the whole business, in figures whose cost does not grow with the history."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query
@@ -74,8 +73,9 @@ def routes(db: Reader) -> APIRouter:
 
 async def overview(db: Reader, days: int, zone: ZoneInfo) -> Overview:
     fleet = select(stations.c.id, stations.c.name, _condition().label("condition")).subquery()
-    counts: Sequence[Any] = await db.all(select(fleet.c.condition, func.count()).group_by(fleet.c.condition))
-    by_condition = dict.fromkeys(("pending", "offline", "faulted", "in_use", "free"), 0) | {r[0]: r[1] for r in counts}
+    counts = await db.all(select(fleet.c.condition, func.count().label("stations")).group_by(fleet.c.condition))
+    by_condition = dict.fromkeys(("pending", "offline", "faulted", "in_use", "free"), 0)
+    by_condition.update((row.condition, row.stations) for row in counts)
     listed = await db.all(select(fleet).order_by(fleet.c.id)) if sum(by_condition.values()) <= MAX_FLEET else []
 
     c = sessions.c

@@ -95,7 +95,9 @@ class Reservations:
         """Return the latest reservation that the station knows by a number, if it has one of any `statuses` given."""
         if not (number and 0 < number <= MAX_NUMBER):
             return None
-        latest = select(reservations).where(c.station_id == station_id, number == _NUMBER, c.status != Status.REFUSED)
+        latest = select(reservations).where(
+            c.station_id == station_id, _NUMBER.in_([number]), c.status != Status.REFUSED
+        )
         row = await reader.one(latest.order_by(c.id.desc()).limit(1))
         return row if row and (not statuses or row.status in statuses) else None
 

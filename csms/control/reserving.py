@@ -96,7 +96,8 @@ async def cancel(line: Line, command: CancelReservation) -> Outcome:
 async def track_raw(line: Line, request: Payload) -> None:
     """Keep a raw ReserveNow that the station has accepted."""
     services, station, book = line.services, line.station, Reservations(line.services)
-    number, evse = request.get("reservationId", request.get("id", 0)), request.get("connectorId", request.get("evseId"))
+    number: int = request["reservationId"] if "reservationId" in request else request["id"]
+    evse = request.get("connectorId", request.get("evseId"))
     if not 0 < number <= MAX_NUMBER:
         return
     shown = request["idTag"] if "idTag" in request else request["idToken"]["idToken"]

@@ -31,7 +31,7 @@ class Actions:
         self._handlers: dict[tuple[Version, str], tuple[Handler, bool]] = {}
 
     def add(self, action: str, handler: Handler, versions: Iterable[Version] = ALL, *, pending: bool = False) -> None:
-        """Handle an action, in place of any earlier handler. With `pending`, a 2.x station that is not admitted may send it.
+        """Handle an action, in place of any earlier handler. `pending` lets a pending 2.x station send it.
 
         The handler gets a payload that fits the schema, and returns once what it acknowledges is stored.
         """

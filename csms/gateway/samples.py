@@ -55,7 +55,7 @@ def _gathered(meter_values: Sequence[Payload]) -> list[Payload]:
     An entry that repeats a quantity is another instant, on a clock that stands still.
     """
     gathered: list[Payload] = []
-    taken: set[tuple[object, ...]] = set()
+    taken: set[tuple[object, object, object]] = set()
     for entry in meter_values:
         sampled = entry["sampledValue"]
         quantities = {(each.get("measurand", _REGISTER), each.get("phase"), each.get("location")) for each in sampled}
@@ -83,7 +83,7 @@ def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample |
             if number == 0 and any("signedMeterValue" not in each and _alike(each, value) for each in sampled):
                 continue
         measure = get("unitOfMeasure") or value
-        unit = measure.get("unit")
+        unit = measure.get("unit", "")
         if unit in _KILO:
             number *= 1000
         if measure.get("multiplier"):

@@ -190,5 +190,6 @@ def test_any_text_can_be_masked():
 @pytest.mark.parametrize("id", ["17", "1234567890123456789", "0b5f6c1e-93a4-4d7b-8e21-5a6f0c9d3e47"])
 def test_an_ordinary_meter_value_is_spared_the_search(id):
     value = '{"value": 7312, "measurand": "Energy.Active.Import.Register", "unitOfMeasure": {"unit": "Wh"}}'
-    frame = f'[2,"{id}","MeterValues",{{"meterValue": [{{"timestamp": "2026-05-04T08:00:00Z", "sampledValue": [{value}]}}]}}]'
+    entry = f'{{"timestamp": "2026-05-04T08:00:00Z", "sampledValue": [{value}]}}'
+    frame = f'[2,"{id}","MeterValues",{{"meterValue": [{entry}]}}]'
     assert mask_frame(frame) is frame

@@ -139,9 +139,7 @@ def test_order_repetition_and_lost_samples_change_no_total(steps, first, random)
 
 
 registers = st.one_of(st.none(), st.integers(0, 5000), st.integers(0, 10**12))
-times = st.one_of(
-    st.integers(-100, 500).map(at), st.datetimes(datetime(1970, 1, 1), datetime(2999, 1, 1), timezones=st.just(UTC))
-)
+times = st.one_of(st.integers(-100, 500).map(at), st.integers(0, 375_000).map(lambda days: EPOCH + timedelta(days)))
 samples = st.builds(Sample, times, registers, edge=st.sampled_from([None, None, *Edge]))
 any_fact = st.builds(
     Fact,
