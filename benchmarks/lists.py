@@ -53,8 +53,10 @@ async def with_past(count):
     with tempfile.TemporaryDirectory(prefix="csms-benchmark-") as folder:
         async with Csms(Path(folder)) as csms:
             station = await csms.api("GET", f"/stations/{(await history.one_session(csms)).id}")
-        history.multiply(csms, count)
         with contextlib.closing(sqlite3.connect(csms.folder / "data/csms.db")) as db, db:
+            # A write-ahead log would hold a second copy of the 6 GB. The server turns it on again.
+            db.execute("PRAGMA journal_mode = DELETE")
+            history.multiply(csms, count)
             db.execute(_TOTALS)
         spring = now() - timedelta(days=270)
         names = {"station": station["id"], "location": station["location_id"], "token": f"{7:064x}"}
