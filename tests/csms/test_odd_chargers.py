@@ -178,9 +178,10 @@ async def test_samples_with_no_id_still_find_their_session_after_a_failed_write(
 
     charger = await csms.charger()
     await charger.start(await csms.card())
-    with monkeypatch.context() as patch, pytest.raises(CallFailedError, match="InternalError"):
-        patch.setattr(csms.services.book, "append", full_disk)
+    monkeypatch.setattr(csms.services.book, "append", full_disk)
+    with pytest.raises(CallFailedError, match="InternalError"):
         await charger.meter(Transaction(0, 1), 1400)
+    monkeypatch.undo()
     await charger.meter(Transaction(0, 1), 1400)
     assert await ledger(csms, charger) == [("active", 400, [])]
 
@@ -193,3 +194,17 @@ async def test_a_queued_session_with_no_stop_is_closed_by_the_start_that_overtoo
         "TransactionEvent", event | {"seqNo": 0, "evse": {"id": 1}, "transactionInfo": {"transactionId": "a"}}
     )
     assert [status for status, *_ in await ledger(csms, charger)] == ["active", "completed"]
+
+
+@pytest.mark.parametrize("version", BOTH)
+@pytest.mark.parametrize(
+    "value",
+    [{"value": 2500, "phase": "L1-L2-L3"}, {"value": 0.0025, "unit": "MWh"}, {"value": 2_500_000, "unit": "mWh"}],
+    ids=str,
+)
+async def test_a_register_in_words_that_the_standard_lacks_is_read(csms, version, value):
+    charger = await csms.charger(version)
+    await charger.start(await csms.card())
+    place = {"connectorId" if version == V16 else "evseId": 1}
+    await charger.call("MeterValues", place | {"meterValue": [{"timestamp": stamp(), "sampledValue": [value]}]})
+    assert await ledger(csms, charger) == [("active", 1500, [])]

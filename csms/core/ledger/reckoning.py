@@ -38,8 +38,7 @@ def reckon(facts: Sequence[Fact], max_power_w: int | None = None) -> Reckoning:
     facts.sort(key=lambda fact: (fact.kind is not Kind.START, fact.seq or 0))
     when = _clock(facts)
 
-    samples = [sample._replace(at=when(sample.at, fact.received)) for fact in facts for sample in fact.samples]
-    samples.sort(key=lambda sample: (sample.at, sample.register or 0))
+    samples = _samples(facts, when)
     started_at, last_at, clock_wrong = _span(facts, start, stop, samples, when)
     # On 1.6 a status is no transaction message, and may have overtaken the queue that holds the stop.
     states = [(when(fact.at, fact.received), fact.state) for fact in facts if fact.state]
@@ -49,8 +48,11 @@ def reckon(facts: Sequence[Fact], max_power_w: int | None = None) -> Reckoning:
     first, last = _edges(start, stop, samples, (started_at, last_at), physics)
     if stop and not clock_wrong:
         samples = [sample for sample in samples if sample.at <= last_at + _NEAR or sample.edge or sample.signed]
-    readings = [Reading(sample.at, sample.register) for sample in samples if sample.register is not None]
-    energy = measure(first, readings, last, physics)
+    energy = measure(first, _readings(samples, started_at), last, physics)
+    if stop and {Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN}.intersection(energy.flags):
+        # What came before the stop was taken before it, though a meter with a clock of its own may say otherwise.
+        samples = _samples([fact for fact in facts if fact.received <= stop.received or fact.at <= stop.at], when)
+        energy = measure(first, _readings(samples, started_at), last, physics)
 
     doubts = {
         Flag.START_MISSING: start is None,
@@ -60,6 +62,20 @@ def reckon(facts: Sequence[Fact], max_power_w: int | None = None) -> Reckoning:
     }
     flags = frozenset((*energy.flags, *(flag for flag, holds in doubts.items() if holds)))
     return Reckoning(started_at, last_at, stop, energy, samples, states, flags)
+
+
+def _samples(facts: Sequence[Fact], when: Clock) -> list[Sample]:
+    samples = [sample._replace(at=when(sample.at, fact.received)) for fact in facts for sample in fact.samples]
+    return sorted(samples, key=lambda sample: (sample.at, sample.register or 0))
+
+
+def _readings(samples: Sequence[Sample], started_at: datetime) -> list[Reading]:
+    """The first sample that is marked as the beginning comes first, even if it bears the time of the stop."""
+    readings = [Reading(sample.at, sample.register) for sample in samples if sample.register is not None]
+    begin = next((each.register for each in samples if each.edge is Edge.BEGIN and each.register), None)
+    if begin is None or begin >= readings[0].register:
+        return readings
+    return [Reading(min(started_at, readings[0].at), begin), *readings]
 
 
 def _clock(facts: Sequence[Fact]) -> Clock:

@@ -81,6 +81,10 @@ UNITS = (
     *("W", "kW", "VA", "kVA", "var", "kvar"),
     *("A", "V", "Hz", "K", "Celsius", "Fahrenheit", "Percent", "RPM", "s"),
 )
+# Letter case matters here: a unit of the standard's, and the power of ten.
+SCALED_UNITS = {"MWh": ("Wh", 6), "mWh": ("Wh", -3), "mW": ("W", -3), "mA": ("A", -3), "mV": ("V", -3)}
+# Ways to say that a value is the total, folded.
+ALL_PHASES = frozenset({"none", "null", "total", "sum", "all", "l123", "l1l2l3", "l1+l2+l3"})
 UNIT_SYNONYMS = {
     "%": "Percent",
     "c": "Celsius",

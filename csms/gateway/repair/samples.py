@@ -24,10 +24,17 @@ def prepare_sample(node: Node, fields: Payload, strays: Payload, note: Note) -> 
     if "measurand" in fields:
         fields["measurand"] = fit_scalar(properties["measurand"], fields["measurand"], "measurand", note)
     is_energy = fields.get("measurand", "Energy").startswith("Energy")
+    if isinstance(phase := fields.get("phase"), str) and fold(phase) in rules.ALL_PHASES:
+        del fields["phase"]
+        note("unknown-enum", "phase")
     if is_energy and "phase" in fields:
         fields["phase"] = fit_scalar(properties["phase"], fields["phase"], "phase", note)
 
     unit, multiplier = _take_unit(properties, fields, strays, note)
+    if isinstance(unit, str) and unit in rules.SCALED_UNITS:
+        note("unknown-enum", "unit")
+        unit, power = rules.SCALED_UNITS[unit]
+        multiplier = (multiplier or 0) + power
     if unit is not None:
         unit = _fit_unit(properties, unit, is_energy, note)
     if "unit" not in properties:

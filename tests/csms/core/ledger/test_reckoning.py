@@ -82,6 +82,19 @@ def test_a_begin_sample_is_the_start_wherever_it_arrives():
     assert (reckoning.energy.mwh, reckoning.flags) == (2_500_000, set())
 
 
+def test_a_begin_sample_with_the_time_of_the_stop_replaces_an_impossible_start():
+    *facts, stop = session(900_000, [2000], 3000)
+    reckoning = reckon([*facts, stop._replace(samples=(Sample(stop.at, mwh(1000), edge=Edge.BEGIN),))])
+    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, {START})
+
+
+def test_samples_dated_after_the_stop_stand_in_for_its_reading_if_they_came_before_it():
+    start, stop = session(1000, [], None)
+    after = update(80, 9000)._replace(received=RECEIVED + timedelta(seconds=1))
+    reckoning = reckon([start, update(65, 2500), stop, after])
+    assert (reckoning.energy.mwh, reckoning.last_at) == (1_500_000, stop.at)
+
+
 def test_the_first_stop_is_final():
     facts = session(0, [500], 900)
     reckoning = reckon([*facts, Fact(Kind.STOP, at(90), RECEIVED, register=mwh(5000))])
