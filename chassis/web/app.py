@@ -34,7 +34,8 @@ def create_app(title: str, **options: Any) -> FastAPI:
     options = {"openapi_url": None, "docs_url": None, "redoc_url": None} | options
     app = _App(title=title, **options)
     app.state.body_limits = {"": (MAX_BODY_BYTES, False)}
-    app.add_middleware(Guard, body_limits=app.state.body_limits)
+    app.state.wordings = {}
+    app.add_middleware(Guard, body_limits=app.state.body_limits, wordings=app.state.wordings)
     answer_errors(app)
     return app
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from collections.abc import Callable
 from urllib.parse import unquote_to_bytes
 
 import structlog
@@ -27,6 +28,7 @@ _HEADERS = {
 }
 
 log = structlog.get_logger()
+Wording = Callable[[Scope, ProblemError], ASGIApp]
 
 
 def allow_body(app: FastAPI, path_prefix: str, max_bytes: int, *, raw: bool = False) -> None:
@@ -37,11 +39,17 @@ def allow_body(app: FastAPI, path_prefix: str, max_bytes: int, *, raw: bool = Fa
     app.state.body_limits[path_prefix] = max_bytes, raw
 
 
+def word_refusals(app: FastAPI, path_prefix: str, wording: Wording) -> None:
+    """Answer the guard's refusals under a path in another protocol's way, rather than as problem documents."""
+    app.state.wordings[path_prefix] = wording
+
+
 class Guard:
     """ASGI middleware. A route that sets one of the security headers itself keeps its own."""
 
-    def __init__(self, app: ASGIApp, body_limits: dict[str, tuple[int, bool]]) -> None:
+    def __init__(self, app: ASGIApp, body_limits: dict[str, tuple[int, bool]], wordings: dict[str, Wording]) -> None:
         self._app = app
+        self._wordings = wordings
         self._body_limits = body_limits
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -74,7 +82,9 @@ class Guard:
                 route = getattr(scope.get("route"), "path", None)
                 log.exception("a request failed", method=scope["method"], route=route)
                 error = ProblemError(500, "The server failed. Its log has the cause.")
-            await problem(error.status, error.detail)(scope, receive, send_with_headers)
+            wording = next((each for at, each in self._wordings.items() if scope["path"].startswith(at)), None)
+            answer = wording(scope, error) if wording else problem(error.status, error.detail)
+            await answer(scope, receive, send_with_headers)
 
 
 def _check_url(scope: Scope) -> None:

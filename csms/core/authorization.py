@@ -96,7 +96,7 @@ class Authorizer:
             return False
         if not verdict.accepted or not verdict.payer:
             return True
-        if verdict.still_valid and not await verdict.still_valid():
+        if evse in verdict.not_at or (verdict.still_valid and not await verdict.still_valid()):
             return False
         return not await self._usage.exhausted(verdict.payer, presence.station.id, evse, now())
 

@@ -86,6 +86,8 @@ class Verdict:
     """Checks, without asking anybody, that the token was not revoked before this verdict is reused for a start."""
     cache_until: datetime | None = None
     """How long a charger may remember the answer. Unset, it must ask again next time."""
+    not_at: frozenset[int] = frozenset()
+    """EVSEs of the station where it does not hold, when the question named none."""
 
     @property
     def accepted(self) -> bool:

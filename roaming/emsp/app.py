@@ -58,7 +58,7 @@ def _application(services: Services, api_key: str) -> FastAPI:
 
     ocpi.install(services)
     # First, since every plug-in at every CPO comes this way.
-    app.mount("/ocpi", services.ocpi)
+    services.ocpi.mount(app)
     api.install(app, services, api_key)
     driver.install(app, services)
     return app

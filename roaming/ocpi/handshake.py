@@ -77,7 +77,7 @@ class Handshakes:
             url = partner.url("credentials", Interface.SENDER)
         except PartnerError as error:
             raise HandshakeError(f"Cannot reach {partner.id}: {error}") from None
-        async with self._offered_token() as ours:
+        async with self._offered_token(partner.id) as ours:
             theirs = await self._exchange(partner.client, "PUT", url, ours, partner.versions_url)
             # The partner has dropped the old tokens, so the new ones are kept whatever else its answer says.
             columns = _columns(theirs, ours, partner.id)
@@ -126,6 +126,15 @@ class Handshakes:
             row = await self._partners.stored(tx, partner.id)
             if row is None or row.their_token_digest != current:
                 raise OcpiError(Status.CLIENT_ERROR, "This token has been replaced", http=401)
+            # If both went through, each side would end up with the pair that the other has just dropped.
+            offered = self._invitations.c
+            if await tx.one(
+                select(offered.digest)
+                .filter_by(party=partner.id, may_register=False)
+                .where(offered.expires_at > clock.now())
+                .limit(1)
+            ):
+                raise OcpiError(Status.SERVER_ERROR, "We are rotating the tokens ourselves. Try again later")
             await self._connect(tx, parties, columns, replace=True)
 
         await self._db.write(work)
@@ -153,9 +162,11 @@ class Handshakes:
             answer = await client.request(method, url, self._us.credentials(ours).to_json(), timeout=_ANSWER_SECONDS)
             theirs = Credentials.parse(sole(answer.data))
         except PartnerError as error:
-            hint = (
-                f" Check that it can reach {self._us.versions_url} (http.public_url)." if error.status == 3001 else ""
-            )
+            hint = ""
+            if error.status == Status.CLIENT_API_UNUSABLE:
+                hint = f" Check that it can reach {self._us.versions_url} (http.public_url)."
+            elif error.status is None:
+                hint = " If it took them and only its answer was lost, both sides must end and connect anew."
             raise HandshakeError(f"The partner did not take our credentials: {error}.{hint}") from None
         except MalformedError as error:
             raise HandshakeError(f"The partner's answer is unusable. {error}") from None
@@ -166,9 +177,9 @@ class Handshakes:
         return theirs
 
     @contextlib.asynccontextmanager
-    async def _offered_token(self) -> AsyncIterator[str]:
+    async def _offered_token(self, party: str | None = None) -> AsyncIterator[str]:
         """A token that opens our endpoint list, on every node, before we have a row to put it in."""
-        token, _ = await self._issue(timedelta(seconds=2 * _ANSWER_SECONDS), may_register=False)
+        token, _ = await self._issue(timedelta(seconds=2 * _ANSWER_SECONDS), may_register=False, party=party)
         try:
             yield token
         finally:

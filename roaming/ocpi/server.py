@@ -11,6 +11,7 @@ from urllib.parse import quote, unquote
 
 import orjson
 import structlog
+from fastapi import FastAPI
 from sqlalchemy import Row
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
@@ -20,7 +21,7 @@ from chassis import clock
 from chassis.credentials import digest
 from chassis.database import StorageError
 from chassis.masking import mask
-from chassis.web import ProblemError, parse_json
+from chassis.web import ProblemError, parse_json, word_refusals
 from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.handshake import Handshakes
 from roaming.ocpi.models import VERSION, Credentials, Endpoint, Interface, Model, Version, format_time
@@ -53,7 +54,7 @@ class _Route:
 
 
 class OcpiServer:
-    """Mount it at /ocpi. It routes by the raw path, since an OCPI id may hold a slash."""
+    """It routes by the raw path, since an OCPI id may hold a slash."""
 
     def __init__(self, partners: Partners) -> None:
         self._partners = partners
@@ -73,6 +74,10 @@ class OcpiServer:
 
         return add
 
+    def mount(self, app: FastAPI) -> None:
+        app.mount("/ocpi", self)
+        word_refusals(app, "/ocpi/", lambda scope, error: _refused(Request(scope), error))
+
     def url(self, *path: str) -> str:
         """The public URL of one of our modules, or of something in it."""
         return "/".join((self._us.ocpi_url, VERSION, *(quote(part, safe="") for part in path)))
@@ -85,15 +90,12 @@ class OcpiServer:
         try:
             result = await self._answer(request)
             reply = result if isinstance(result, Reply) else Reply(result)
-            content = _envelope(Status.SUCCESS, "Success", reply.data)
+            response = _response(request, reply, Status.SUCCESS, "Success")
         except ClientDisconnect:
             return
         except Exception as error:
-            refusal = _refusal(error)
-            reply = Reply(http=refusal.http, headers=refusal.headers)
-            content = _envelope(refusal.status, mask(str(refusal)))
-        headers = _echoed(request) | dict(reply.headers)
-        await Response(content, reply.http, headers, "application/json")(scope, receive, send)
+            response = _refused(request, error)
+        await response(scope, receive, send)
 
     async def _answer(self, request: Request) -> object:
         tokens = _tokens(request.headers.get("authorization", ""))
@@ -197,9 +199,15 @@ def _refusal(error: Exception) -> OcpiError:
     return OcpiError(Status.SERVER_ERROR, "The server failed", http=500)
 
 
-def _envelope(status: Status, message: str, data: object = None) -> bytes:
+def _refused(request: Request, error: Exception) -> Response:
+    refusal = _refusal(error)
+    return _response(request, Reply(http=refusal.http, headers=refusal.headers), refusal.status, mask(str(refusal)))
+
+
+def _response(request: Request, reply: Reply, status: Status, message: str) -> Response:
     fields = {"status_code": status, "status_message": message, "timestamp": format_time(clock.now())}
-    return orjson.dumps(fields if data is None else {"data": data} | fields, Model.to_json)
+    content = orjson.dumps(fields if reply.data is None else {"data": reply.data} | fields, Model.to_json)
+    return Response(content, reply.http, _echoed(request) | dict(reply.headers), "application/json")
 
 
 def _echoed(request: Request) -> dict[str, str]:

@@ -131,7 +131,7 @@ def _verdict(answer: Answer) -> Verdict:
         current = await provider.find(listing.vid)
         return current is not None and current.status is VehicleStatus.GRANTED
 
-    return Verdict(given.outcome, given.reason, replace(payer, max_sessions=1), still_valid)
+    return Verdict(given.outcome, given.reason, replace(payer, max_sessions=1), still_valid, not_at=given.not_at)
 
 
 def _bindable(poll: Poll) -> dict[str, str]:

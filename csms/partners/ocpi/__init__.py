@@ -82,7 +82,7 @@ async def install(services: Services) -> PartnerAdmin:
 
     admin = PartnerAdmin(partners, pushes, resync)
     services.api.include_router(partner_routes(admin))
-    services.http.mount("/ocpi", server)
+    server.mount(services.http)
     services.jobs.every("poll eMSPs", settings.ocpi.poll_interval, poller.poll_all)
     services.jobs.every("sweep published locations", 3600, publisher.sweep)
     services.jobs.every("forget eMSPs' sessions", 86_400, sessions.forget_old)

@@ -31,7 +31,8 @@ async def ask(
     partner: Partner, uid: str, known: CdrToken | None, question: Question, timeout: float = TIMEOUT
 ) -> Verdict:
     """Return the eMSP's word on a token, of which `known` is our copy. Raise `UnavailableError` if it gives none."""
-    kind, place = known.type if known else TokenType.RFID, _place(question)
+    kind, evses, location = known.type if known else TokenType.RFID, _evses(question), question.location
+    place = location and LocationReferences(location_id=public_id(location.id), evse_uids=list(evses) or None)
     try:
         data = await partner.call(
             "POST",
@@ -62,10 +63,11 @@ async def ask(
     if outcome is Outcome.ACCEPTED and token is None:
         raise UnavailableError("it allowed the card without giving a token of its own to bill")
     payer = payer_for(partner.id, token, AuthMethod.AUTH_REQUEST, info.authorization_reference) if token else None
-    if outcome is Outcome.ACCEPTED and _excludes(info.location, place):
+    left_out = _left_out(info.location, evses)
+    if outcome is Outcome.ACCEPTED and left_out and len(left_out) == len(evses):
         return Verdict(Outcome.NOT_HERE, f"{partner.id} allows only other EVSEs.", payer)
     said = f": {mask(info.info.text)}" if info.info else "."
-    return Verdict(outcome, f"{partner.id} answered {info.allowed}{said}", payer)
+    return Verdict(outcome, f"{partner.id} answered {info.allowed}{said}", payer, not_at=left_out)
 
 
 def _read(data: object) -> AuthorizationInfo:
@@ -76,16 +78,13 @@ def _read(data: object) -> AuthorizationInfo:
         return AuthorizationInfo.parse(data | {"token": None} if isinstance(data, dict) else data)
 
 
-def _place(question: Question) -> LocationReferences | None:
-    if (location := question.location) is None:
-        return None
-    station = question.station
-    evses = [question.evse] if question.evse else [evse.id for evse in station.setup.evses]
-    uids = [evse_uid(location.id, station.id, evse) for evse in evses]
-    return LocationReferences(location_id=public_id(location.id), evse_uids=uids or None)
+def _evses(question: Question) -> dict[str, int]:
+    """The EVSEs where the token may be about to charge, by uid."""
+    station, location = question.station, question.location
+    numbers = [question.evse] if question.evse else [evse.id for evse in station.setup.evses]
+    return {evse_uid(location.id, station.id, number): number for number in numbers} if location else {}
 
 
-def _excludes(allowed: LocationReferences | None, asked: LocationReferences | None) -> bool:
-    if not (allowed and allowed.evse_uids and asked and asked.evse_uids):
-        return False
-    return {uid.upper() for uid in allowed.evse_uids}.isdisjoint(asked.evse_uids)
+def _left_out(allowed: LocationReferences | None, asked: dict[str, int]) -> frozenset[int]:
+    permitted = {uid.upper() for uid in allowed.evse_uids or ()} if allowed else None
+    return frozenset(number for uid, number in asked.items() if permitted and uid not in permitted)

@@ -57,7 +57,7 @@ async def platform(url, migrations, party, configured):
             resynced.append(partner.id)
 
         app.include_router(partner_routes(PartnerAdmin(partners, pushes, resync)), prefix="/api/v1")
-        app.mount("/ocpi", server)
+        server.mount(app)
         await partners.load([PartnerSettings(**entry) for entry in configured])
         await stack.enter_async_context(running(partners, outbox))
         await stack.enter_async_context(serve(app, listener))

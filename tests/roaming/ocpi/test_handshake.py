@@ -40,6 +40,14 @@ async def test_either_role_registers_rotates_and_ends(start, parties):
     assert (await connect(we, they))[0]["status"] == "ok"
 
 
+async def test_rotations_that_cross_leave_the_connection_whole(start):
+    we, they = await start(), await start(party="DE-AAA")
+    await connect(we, they)
+    sides = (we, "DE-AAA"), (they, "NL-CPO")
+    await asyncio.gather(*(side.http.post(f"/api/v1/partners/{other}/rotate") for side, other in sides))
+    assert [(await side.api("POST", f"/{other}/test"))["ok"] for side, other in sides] == [True, True]
+
+
 async def test_a_handshake_cannot_take_over_a_party_or_use_another_partys_invitation(start):
     cpo, emsp, twin = await start(), await start(party="DE-AAA"), await start(party="DE-AAA")
     assert "expected DE-BBB" in (await connect(emsp, cpo, "de-bbb", expect=502))[0]["detail"]

@@ -52,6 +52,8 @@ async def test_every_fault_gets_an_envelope_with_the_status_that_ocpi_wants(ask)
         ("PUT", "tokens/DE/AAA/04A1", {"content": b"[" * 99}, 400, 2001, "nested"),
         ("PUT", "tokens/DE/AAA/04A1", {"content": b" " * 2**21}, 413, 2001, "body"),
         ("DELETE", "tokens/DE/AAA/04A1", {}, 405, 2000, "PUT"),
+        ("GET", "tokens/DE/AAA/%FF", {}, 400, 2001, "UTF-8"),
+        ("GET", "tokens?x=" + "x" * 9000, {}, 414, 2001, "URL"),
         ("GET", "nothing", {}, 404, 2000, "Unknown URL"),
         ("GET", "tokens?limit=-1", {}, 200, 2001, "limit"),
         ("GET", "tokens?date_from=soon", {}, 200, 2001, "date_from"),

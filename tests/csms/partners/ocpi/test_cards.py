@@ -94,3 +94,23 @@ async def test_an_apps_token_does_not_work_as_a_card(network):
     uid = await home.push_card("ALWAYS", type="APP_USER")
     del home.verdicts[uid]
     assert await (await csms.charger()).authorize(uid) != "Accepted"
+
+
+@pytest.mark.parametrize("is_car", [False, True])
+async def test_an_answer_for_some_evses_starts_no_other(network, is_car):
+    csms, home, _ = network
+    charger, mac = await csms.public_charger(), Vehicle()
+    shown = mac if is_car else await home.push_card("NEVER")
+    if is_car:
+        await home.push_vehicle(mac)
+    first = []
+
+    def only_the_first(seen):
+        first.append(seen.body["evse_uids"][0])
+        return home.authorize(seen) | {"location": seen.body | {"evse_uids": first[:1]}}
+
+    home.on("POST", "tokens/", only_the_first)
+    for evse in (2, 1):
+        assert await charger.authorize(shown) == "Accepted"
+        assert ((await charger.start(shown, evse)).status == "Accepted") == (evse == 1)
+    assert len(first) == 3
