@@ -61,7 +61,7 @@ class Tokens:
         for row in rows:
             key = row["key"], row["party"], row["type"]
             known = after.get(key) or before.get(key)
-            newest = known if known and known["changed_at"] > row["changed_at"] else row
+            newest = known if known and known["changed_at"] > min(item.last_updated, received) else row
             after[key] = newest | {"seen_at": clock.now()}
         await tx.upsert(partner_tokens, list(after.values()))
         blocked = [before[key] for key, row in after.items() if key in before and not row["valid"]]

@@ -48,7 +48,7 @@ class Vehicles:
         after = dict(before)
         for item in items:
             row, known = _row(partner_id, item, received), after.get(item.vehicle_id)
-            if known and known["changed_at"] > row["changed_at"]:
+            if known and known["changed_at"] > min(item.changed_at, received):
                 row = known
             elif known and known["status"] == row["status"] and (item.date_authorized or item.changed_at) > received:
                 # A grant that is dated in the future must not become the newest each time we read it.

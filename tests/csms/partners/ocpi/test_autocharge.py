@@ -29,6 +29,16 @@ async def test_a_granted_vehicle_is_billed_to_its_emsp_and_its_mac_goes_nowhere(
     assert vid.encode() not in sent[1] and other.vid(mac).encode() not in sent[1]
 
 
+async def test_a_revocation_by_a_fast_clock_outranks_a_grant_of_the_same_second(network):
+    csms, home, _ = network
+    charger, mac = await csms.charger(), Vehicle()
+    await home.push_vehicle(mac)
+    await home.push_vehicle(mac, REVOKED, 60)
+    card = await home.push_card("ALWAYS")
+    await home.push_card("ALWAYS", card, valid=False, last_updated=stamp(60))
+    assert "Accepted" not in (await charger.authorize(mac), await charger.authorize(card))
+
+
 async def test_the_newest_record_counts_and_one_from_the_future_can_be_replaced(network):
     csms, home, _ = network
     charger, mac = await csms.charger(), Vehicle()
