@@ -14,12 +14,14 @@ from csms.services import Services
 
 MAX_REPORTS_OF_A_KIND = 5000
 _BATCH = 2000
+_LONGEST_COMMAND = timedelta(hours=1)
 
 
 async def forget_old(services: Services) -> None:
     db, days = services.db, services.settings.retention.history_days
     before = now() - timedelta(days=days) if days else datetime.fromtimestamp(0, UTC)
     await _delete(db, tables.commands, tables.commands.c.at < before)
+    await _give_up_on_commands(db)
     await _delete(db, tables.reservations, tables.reservations.c.ended_at < before)
     await _delete(db, tables.reports, tables.reports.c.at < before)
     c = tables.reports.c
@@ -49,6 +51,15 @@ async def forget_station(services: Services, tx: Tx, event: StationChanged) -> N
         await tx.execute(table.delete().where(table.c.station_id == event.id))
     for row in await tx.all(select(tables.files.c.id).where(tables.files.c.station_id == event.id)):
         await Files(services.db).delete(tx, row.id)
+
+
+async def _give_up_on_commands(db: Database) -> None:
+    """One whose server stopped, or whose sender gave up, would otherwise seem to be under way for ever."""
+    c = tables.commands.c
+    if rows := await db.all(select(c.id).where(c.state == "sent", c.at < now() - _LONGEST_COMMAND).limit(_BATCH)):
+        lost = tables.commands.update().where(c.id.in_([row.id for row in rows]), c.state == "sent")
+        lost = lost.values(state="timeout", error="No answer was recorded.", ended_at=now())
+        await db.write(lambda tx: tx.execute(lost))
 
 
 async def _delete(db: Database, table: Table, *which: ColumnElement[bool]) -> None:

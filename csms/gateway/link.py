@@ -56,6 +56,7 @@ class StationLink:
         "_repairs",
         "_traced",
         "ending",
+        "invited",
         "peer",
         "presence",
         "ready",
@@ -81,6 +82,8 @@ class StationLink:
         self.ready = False
         self.ending: str | None = None
         """Why we ended the connection, if we did."""
+        self.invited: tuple[str, ...] = ()
+        """The actions that we have triggered, which it may send though it is not admitted."""
         self._traced, self._on_activity = traced, on_activity
         self._frames: list[tuple[float, bool, str]] | None = None
         self._repairs: Counter[tuple[str, str]] | None = None
@@ -94,6 +97,8 @@ class StationLink:
         if action not in schemas.to_station(self.version):
             raise CallError(Fault.NOT_IMPLEMENTED, f"{self.version} has no such request to a station")
         schemas.request(self.version, action).check(payload)
+        if action == "TriggerMessage" and not self.station.admitted:
+            self.invited = tuple({*self.invited, payload["requestedMessage"]})
         check = partial(self.repaired, schemas.response(self.version, action), action)
         answer: Payload = await self.peer.call(action, payload, timeout=timeout, check=check)
         return answer

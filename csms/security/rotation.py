@@ -25,6 +25,7 @@ from csms.store.credentials import Credentials, SentPassword
 from csms.store.tables import station_credentials, stations
 
 MAX_UNCONFIRMED = 8
+RETRY_AFTER = timedelta(days=1)
 # The longest that OCPP 1.6 takes, and printable, since some stations can keep nothing else.
 LENGTH = 20
 _V16_KEY, _V2_VARIABLE = "AuthorizationKey", "SecurityCtrlr.BasicAuthPassword"
@@ -44,13 +45,13 @@ class Rotation:
         return await Sender(self._services).send(station.id, SetSettings(values=values), by=by)
 
     async def rotate_old(self, age: timedelta) -> None:
-        """A station that has yet to use the last password sent is left alone."""
+        """A station that has accepted a password, and has yet to use it, is left alone."""
         c = station_credentials.c
         old = select(c.station_id).join(stations, stations.c.id == c.station_id)
         old = old.where(stations.c.password_hash.is_not(None), stations.c.node.is_not(None), c.reached < 3)
         for (id,) in await self._services.db.all(old.where(c.password_changed_at < now() - age)):
             station, credentials = await self._services.stations.get(id), await self._credentials.get(id)
-            if station and credentials and not credentials.sent_passwords:
+            if station and credentials and _may_send_another(credentials.sent_passwords):
                 with suppress(CommandError):
                     await self.rotate(station, "password rotation")
 
@@ -88,6 +89,13 @@ class Rotation:
 
     def _is(self, sent: SentPassword, forms: list[bytes]) -> bool:
         return self._services.passwords.verify(sent.hashes[0], forms[0])
+
+
+def _may_send_another(sent: tuple[SentPassword, ...]) -> bool:
+    """A request that was lost must not end rotation for good, nor may repeats use up the operator's tries."""
+    return len(sent) < MAX_UNCONFIRMED // 2 and all(
+        not each.accepted and each.sent_at < now() - RETRY_AFTER for each in sent
+    )
 
 
 def _passwords_in(call: CallComing) -> list[list[bytes]]:

@@ -64,7 +64,7 @@ def _take_unit(properties: Node, fields: Payload, strays: Payload, note: Note) -
     if unit is not None and isinstance(unit, dict) != (own == "unitOfMeasure"):
         note("misplaced", own)
     if isinstance(unit, dict):
-        if any(key not in ("unit", "multiplier", "customData") or _is_blank(value) for key, value in unit.items()):
+        if any(key not in ("unit", "multiplier") or _is_blank(value) for key, value in unit.items()):
             note("malformed", own)
         measure = {fold(key): value for key, value in unit.items()}
         unit, multiplier = measure.get("unit"), measure.get("multiplier", multiplier)

@@ -12,6 +12,7 @@ from chassis.clock import now
 from chassis.ocppj import Version, schemas
 from csms.control import housekeeping
 from csms.control.reports import RULES
+from csms.control.sender import Sender
 from tests.support.charger import V16, V21, V201, CallFailedError, Vehicle, smallest, stamp
 from tests.support.csms import Csms
 from tests.support.servers import until
@@ -122,6 +123,13 @@ async def test_reports_are_limited_in_rate_number_and_age(tmp_path, database_url
         monkeypatch.setattr(housekeeping, "MAX_REPORTS_OF_A_KIND", 2)
         await housekeeping.forget_old(csms.services)
         assert [report["summary"] for report in await csms.items("/reports")] == ["c", "b"]
+        charger.answers["ClearCache"] = lambda _: asyncio.Event().wait()
+        sending = asyncio.create_task(Sender(csms.services).call(charger.id, "ClearCache", {}, by="a test"))
+        await until(lambda: charger.got("ClearCache"))
+        sending.cancel()
+        monkeypatch.setattr(housekeeping, "now", lambda: now() + timedelta(hours=2))
+        await housekeeping.forget_old(csms.services)
+        assert [each["state"] for each in await csms.items(f"/stations/{charger.id}/commands")] == ["timeout"]
         monkeypatch.setattr(housekeeping, "now", lambda: now() + timedelta(days=181))
         await housekeeping.forget_old(csms.services)
         assert await csms.items("/reports") == []

@@ -222,3 +222,14 @@ async def test_support_staff_may_help_drivers_but_not_reconfigure(shared_csms):
         assert (
             await shared_csms.request("POST", f"/stations/{charger.id}/{path}", body, key=key)
         ).status_code == status
+
+
+async def test_a_pending_station_may_send_what_was_triggered(shared_csms):
+    await shared_csms.services.stations.discover("WAITING", admitted=False)
+    charger = await shared_csms.offline_charger(V201, "WAITING").connect()
+    assert await charger.boot() == "Pending"
+    with pytest.raises(CallFailedError, match="SecurityError"):
+        await charger.plug()
+    await command(shared_csms, charger, "trigger", message="status")
+    await charger.plug()
+    assert len((await shared_csms.api("GET", "/stations/WAITING"))["connectors"]) == 1

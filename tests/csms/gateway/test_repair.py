@@ -170,11 +170,12 @@ SIGNED = {"value": 'OCMF|{"RV":1,"RU":"kWh"}', "format": "SignedData"}
         (V201, {"value": 1, "unitOfMeasure": {"multiplier": 10**9}}, None),
         (V201, {"value": 1, "unitOfMeasure": {"multiplier": "k"}}, None),
         (V201, {"value": "n/a"}, None),
+        (V201, {"value": 1, "unitOfMeasure": {"customData": {}}}, {"value": 1}),
     ],
 )
 def test_a_sample_is_repaired_or_dropped_and_never_costs_its_neighbour(version, sent, kept):
     good = {"value": "5" if version is V16 else 5}
-    payload, _ = repaired(
+    payload, repairs = repaired(
         version,
         "MeterValues",
         {
@@ -183,6 +184,7 @@ def test_a_sample_is_repaired_or_dropped_and_never_costs_its_neighbour(version, 
         },
     )
     assert payload["meterValue"][0]["sampledValue"] == ([kept, good] if kept else [good])
+    assert repairs or kept == sent
 
 
 def test_text_is_masked_before_it_is_cut():

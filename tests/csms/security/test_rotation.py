@@ -87,7 +87,7 @@ async def test_a_password_that_the_operator_sets_voids_all_others(secured):
     assert knocks == [401, 401, 101]
 
 
-async def test_old_passwords_are_rotated_once(stopped):
+async def test_old_passwords_are_rotated_once_and_again_if_that_fails(stopped, monkeypatch):
     async with stopped as csms:
         charger, rotation = await signed_in(csms), Rotation(csms.services)
         counts = []
@@ -95,6 +95,13 @@ async def test_old_passwords_are_rotated_once(stopped):
             await rotation.rotate_old(age)
             counts.append(len(sent_to(charger)))
         assert counts == [0, 1, 1]
+
+        monkeypatch.setattr("csms.security.rotation.RETRY_AFTER", timedelta(0))
+        unclear = await signed_in(csms)
+        unclear.answers["ChangeConfiguration"] = {"status": "Perhaps"}
+        for _ in range(5):
+            await rotation.rotate_old(timedelta(0))
+        assert (len(sent_to(charger)), len(sent_to(unclear))) == (1, 4)
 
 
 async def test_saving_a_station_with_its_present_password_keeps_the_one_that_was_sent(secured):
