@@ -54,14 +54,15 @@ class Tokens:
     async def store(self, tx: Tx, partner_id: str, items: Sequence[Token], received: datetime) -> int:
         """Keep each token unless we hold a newer one. Return how many are new."""
         await tx.lock(f"tokens of {partner_id}")
-        rows = [_row(partner_id, item, received) for item in items if not is_mac(item)]
+        cards = [item for item in items if not is_mac(item)]
+        rows = [_row(partner_id, card, received) for card in cards]
         stored = await tx.all(_BY_KEY, {"keys": [row["key"] for row in rows]})
         before = {(row.key, row.party, row.type): row._asdict() for row in stored if row.partner == partner_id}
         after: dict[tuple[str, str, str], dict[str, Any]] = {}
-        for row in rows:
+        for card, row in zip(cards, rows, strict=True):
             key = row["key"], row["party"], row["type"]
             known = after.get(key) or before.get(key)
-            newest = known if known and known["changed_at"] > min(item.last_updated, received) else row
+            newest = known if known and known["changed_at"] > min(card.last_updated, received) else row
             after[key] = newest | {"seen_at": clock.now()}
         await tx.upsert(partner_tokens, list(after.values()))
         blocked = [before[key] for key, row in after.items() if key in before and not row["valid"]]
