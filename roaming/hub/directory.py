@@ -116,7 +116,8 @@ class Directory:
             # The rest still counts: a member at its limit must be able to block a card.
             log.error("a member is over limits.tokens, and its new tokens are not listed", member=member)
             total, new = total - len(new), []
-        if contested := {row.key for row in earlier} & {row["key"] for row in new}:
+        first = _holders(sorted(earlier, key=lambda row: row.id, reverse=True))
+        if contested := [key for key in kept if key in first and first[key].member != member]:
             log.warning("a member listed cards that are another's", member=member, cards=len(contested))
         await tx.execute(claims.insert(), new)
         changed = [{"claim": own[key]} | values for key, values in kept.items() if key in own]
@@ -124,7 +125,7 @@ class Directory:
         await tx.execute(claims.delete().where(claims.c.id.in_(gone)))
         await tx.execute(members.update().where(members.c.id == member).values(round=current, tokens=total))
         await self._relist(tx, entries)
-        return Published(over_limit=over_limit, contested=len(contested))
+        return Published(over_limit=over_limit, contested=contested)
 
     async def _withdraw(self, *where: ColumnElement[bool]) -> None:
         """Delete claims a page at a time, so that other members' writes get their turn."""

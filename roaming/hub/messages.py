@@ -133,12 +133,13 @@ def listed_status(status: str | None, expires_at: datetime | None, now: datetime
 class Published(Data):
     """`superseded`: a newer round has begun, so the rest of this one is not needed.
 
-    The counts are of new entries that do not roam: the member has too many, or another member listed the card first.
+    Some entries do not roam: `over_limit` new ones, as the member has too many, and the `contested` cards, which
+    another member listed first.
     """
 
     superseded: bool = False
     over_limit: int = 0
-    contested: int = 0
+    contested: list[Digest] = Field(default=[], max_length=PAGE)
 
 
 class Publish(Request[Published]):

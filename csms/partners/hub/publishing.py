@@ -17,7 +17,7 @@ from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
 from csms.core.events import CardsChanged, VehicleChanged
 from csms.core.tokens import may_be_mac
 from csms.partners.hub.link import Link
-from csms.partners.hub.tables import hub_unpublished
+from csms.partners.hub.tables import hub_contested, hub_unpublished
 from csms.services import Services
 from csms.store.cards import CARDS, card_from
 from csms.store.tables import cards, vehicles
@@ -62,6 +62,9 @@ class Publisher:
         count: int = await self._db.scalar(select(func.count()).select_from(hub_unpublished))
         return count
 
+    async def contested(self, most: int) -> list[str]:
+        return [row.uid for row in await self._db.all(select(hub_contested).order_by(hub_contested.c.uid).limit(most))]
+
     async def _cards_changed(self, tx: Tx, event: CardsChanged) -> None:
         await self._note(tx, "card", [*(card.uid for card in event.cards), *event.removed])
 
@@ -82,10 +85,22 @@ class Publisher:
     async def _deliver(self, message: Message) -> None:
         await (self._send_changes() if message.kind == "changes" else self._send_page(**message.body))
 
-    async def _publish(self, request: Publish) -> Published:
+    async def _publish(self, request: Publish, uids: list[str]) -> Published:
+        """`uids` are the cards among the request's entries."""
         published = await self._link.ask(request)
         if published.over_limit or published.contested:
-            log.warning("some of our tokens do not roam", **published.model_dump(exclude={"superseded"}))
+            log.warning(
+                "some of our tokens do not roam", over_limit=published.over_limit, contested=len(published.contested)
+            )
+        taken = set(published.contested)
+
+        async def note(tx: Tx) -> None:
+            old = hub_contested.delete()
+            await tx.execute(old if request.first else old.where(hub_contested.c.uid.in_(uids)))
+            await tx.upsert(hub_contested, [{"uid": uid} for uid in set(uids) if token_digest("card", uid) in taken])
+
+        if (uids or request.first) and not published.superseded:
+            await self._db.write(note)
         return published
 
     async def _send_changes(self) -> None:
@@ -106,7 +121,7 @@ class Publisher:
             else Entry(kind=kind, digest=token_digest(kind, token), withdrawn=True)
             for kind, token in {(row.kind, row.token) for row in rows}
         ]
-        await self._publish(Publish(entries=entries))
+        await self._publish(Publish(entries=entries), uids)
 
         async def done(tx: Tx) -> None:
             await tx.execute(hub_unpublished.delete().where(hub_unpublished.c.id.in_([row.id for row in rows])))
@@ -121,7 +136,8 @@ class Publisher:
         entries = [entry_of(card_from(row) if kind == "card" else vehicle_from(row), self._mode) for row in rows]
         more = len(rows) == PAGE
         first, last = kind == "card" and not after, kind == "vehicle" and not more
-        published = await self._publish(Publish(entries=entries, round=name, first=first, last=last))
+        uids = [row.uid for row in rows] if kind == "card" else []
+        published = await self._publish(Publish(entries=entries, round=name, first=first, last=last), uids)
         if not (last or published.superseded):
             following = {"kind": kind, "after": rows[-1]._mapping[key]} if more else {"kind": "vehicle"}
             await self._db.write(lambda tx: self._queue(tx, "page", {"name": name} | following))

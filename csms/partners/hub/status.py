@@ -16,6 +16,8 @@ from csms.services import Services
 from csms.store.tables import outbox
 from roaming.hub.messages import Mode
 
+MOST_CONTESTED = 100
+
 
 class HubView(BaseModel):
     """`connected`, `since` and `error` are of the node that answers."""
@@ -30,6 +32,10 @@ class HubView(BaseModel):
     cards: int = Field(default=0, description="Of other members, on our copy of the list")
     vehicles: int = Field(default=0, description="Likewise")
     unpublished: int = Field(default=0, description="Changes to our tokens that the hub has yet to hear of")
+    contested: list[str] = Field(
+        default=[],
+        description=f"Up to {MOST_CONTESTED} of our cards that do not roam: another member listed them first",
+    )
     waiting: int = Field(description="CDRs that are still to be delivered")
     refused: int = Field(description="CDRs that were refused, and wait for a replay")
 
@@ -72,6 +78,7 @@ def routes(services: Services, membership: Membership | None) -> APIRouter:
             view.url, view.mode = membership.settings.url, membership.settings.mode
             view.cards, view.vehicles = listed.get("card", 0), listed.get("vehicle", 0)
             view.unpublished = await membership.publisher.unpublished()
+            view.contested = await membership.publisher.contested(MOST_CONTESTED)
             view.connected, view.since, view.error = link.connected, link.since, link.error
         return view
 

@@ -15,6 +15,9 @@ hub_unpublished = Table(
     sqlite_autoincrement=True,
 )
 
+# Our cards that do not roam, since another member listed the same uid first.
+hub_contested = Table("hub_contested", metadata, Column("uid", Text, primary_key=True))
+
 # Our copy of the hub's list. `epoch` is the one in which the hub last named the row.
 hub_listings = Table(
     "hub_listings",

@@ -27,7 +27,7 @@ async def test_no_member_can_replace_or_withdraw_the_card_of_another(hub):
     visited = await hub.member("NL-VIS")
     await first.publish(entry("A", status="Blocked"))
     claim = entry("A", status="Accepted", homeOperatorId="NL-ONE")
-    for attempt, answer in ((entry("A", withdrawn=True), {}), (claim, {"contested": 1})):
+    for attempt, answer in ((entry("A", withdrawn=True), {}), (claim, {"contested": [claim["digest"]]})):
         assert await second.publish(attempt) == answer
         assert await visited.say("authorize", {"idTag": "a"}) == {"status": "Blocked", "homeOperatorId": "NL-ONE"}
         assert await visited.listed() == {}

@@ -11,7 +11,7 @@ from websockets.exceptions import InvalidStatus
 from csms.cli import main
 from roaming.hub import referrals
 from tests.support.charger import V16, V21, V201, CallFailedError, Vehicle, stamp
-from tests.support.hub import MODES, PARTIES, Hub, Member, Refused, comes_to, paper_cdr, password_of, settled
+from tests.support.hub import MODES, PARTIES, Hub, Member, Refused, comes_to, paper_cdr, password_of, settled, shows
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -222,3 +222,16 @@ async def test_the_command_shows_the_link_and_the_books(network, tmp_path, capsy
     assert network.hub.url in await asyncio.to_thread(run, "status")
     assert card in await asyncio.to_thread(run, "cdrs")
     assert balance["we_owe"]["incl_vat"] in (await asyncio.to_thread(run, "balances")).split()
+
+
+async def test_a_home_is_shown_its_cards_that_another_listed_first(network):
+    first, second = network.homes["hub"], network.homes["forward"]
+    card = await first.card()
+    await settled(first)
+    await second.api("PUT", f"/tokens/{card}", {})
+    await shows(second, contested=[card])
+    await second.api("POST", "/hub/resync")
+    await settled(second)
+    assert [(await home.api("GET", "/hub"))["contested"] for home in (first, second)] == [[], [card]]
+    await second.api("DELETE", f"/tokens/{card}")
+    await shows(second, contested=[])
