@@ -26,6 +26,7 @@ from roaming.ocpi.status import MalformedError, NotFoundError, OcpiError, Status
 
 # Long enough for a binding that a CPO queued through an outage.
 BINDING_WINDOW = timedelta(days=7)
+ASK_AGAIN_AFTER = timedelta(days=30)
 
 _DECIDED = {
     AutoChargeStatus.GRANTED: "Autocharge is on for your {}.",
@@ -59,6 +60,19 @@ async def require_vehicle(tx: Tx, vehicle_id: str, holder: str | None = None) ->
     if vehicle is None or holder not in (None, vehicle.contract_id):
         raise UnknownError("vehicle")
     return vehicle
+
+
+async def _may_ask_again(reader: Reader, vehicle: Vehicle, contract_id: str) -> bool:
+    """A driver who ignored the offer, or said "not now", has not said "do not ask"."""
+    undecided = vehicle.status is AutoChargeStatus.REVOKED and vehicle.date_authorized is None
+    long_ago = clock.now() - ASK_AGAIN_AFTER
+    if not (undecided and vehicle.contract_id == contract_id and vehicle.last_updated < long_ago):
+        return False
+    asked = select(notices.c.id).filter_by(
+        kind=Kind.VEHICLE_OFFERED, contract_id=contract_id, vehicle_id=vehicle.vehicle_id
+    )
+    recently = await reader.one(asked.where(notices.c.at > long_ago).limit(1))
+    return not recently and await is_capable(reader, vehicle.car_model)
 
 
 class Vehicles:
@@ -100,6 +114,7 @@ class Vehicles:
                 handover = {"token": known.vehicle_id, "until": vehicle.last_updated, "contract_id": known.contract_id}
                 await tx.execute(former_holders.insert(), handover)
             await self._store(tx, vehicle)
+        if vehicle is not known or await _may_ask_again(tx, vehicle, token.contract_id):
             text = f"Your {vehicle.car_model} can start charging as soon as you plug it in. Turn on Autocharge?"
             await self._tell(tx, Kind.VEHICLE_OFFERED, text, vehicle, cpo=session.cpo, session_id=binding.session_id)
         await tx.execute(

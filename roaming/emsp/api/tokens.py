@@ -106,7 +106,7 @@ def token_routes(services: Services) -> APIRouter:
     @router.put("/{uid:path}")
     async def put_token(uid: Uid, body: TokenIn) -> TokenOut:
         """Issue or replace a card or app token, and tell the CPOs."""
-        if (mac := _MAC.fullmatch(uid)) and (mac[1] or body.type == "RFID"):
+        if (mac := _MAC.fullmatch(uid)) and (mac[1] or body.type in ("RFID", "OTHER")):
             raise ProblemError(422, "uid: That is a vehicle's address. A vehicle is linked by charging with a card.")
         whitelist = body.whitelist or (Whitelist.ALLOWED_OFFLINE if body.type == "RFID" else Whitelist.NEVER)
         fields = body.model_dump() | {"whitelist": whitelist}

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from chassis.cli import ConfigOption, JsonOption, print_record
-from roaming.emsp.cli.server import ContractOption, LimitOption, ask, print_list
+from roaming.emsp.cli.server import ContractOption, LimitOption, ask, connect, print_list
 
 tokens = typer.Typer(help="The drivers' cards and app tokens.", no_args_is_help=True)
 contracts = typer.Typer(help="The drivers' contracts and links.", no_args_is_help=True)
@@ -26,6 +26,7 @@ _TOKEN_FIELDS = (
     "group_id",
     "language",
 )
+_WITHOUT_OPTION = ("status", "visual_number", "group_id", "language")
 
 
 class Standing(StrEnum):
@@ -54,8 +55,12 @@ def put_token(
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Issue or replace a token, and tell the CPOs."""
+    """Issue or replace a token, and tell the CPOs. One that is blocked stays so within its contract."""
     body = {"contract_id": contract, "car_model": car_model, "expires_at": expires_at, "whitelist": whitelist}
+    with connect(config) as api:
+        for token in api.items("/tokens", contract_id=contract):
+            if token["uid"] == uid.upper():
+                body |= {name: token[name] for name in _WITHOUT_OPTION}
     print_record(ask(config, "PUT", "tokens", uid, body=body | {"type": type.upper()}), as_json=as_json)
 
 

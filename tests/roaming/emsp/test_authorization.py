@@ -149,6 +149,7 @@ async def test_cpos_are_told_when_a_card_expires(world, monkeypatch):
         ("04AB", {"type": VEHICLE}, "type"),
         ("04AB", {"expires_at": "soon"}, "expires_at"),
         ("04AB", {"carmodel": "Tesla Model 3"}, "carmodel"),
+        ("98ED5C0A1B2C", {"type": "OTHER"}, "uid"),
     ],
 )
 async def test_a_wrong_token_is_refused_with_the_field_named(world, uid, body, named):

@@ -46,8 +46,9 @@ async def test_the_daily_tasks_work_from_the_command_line(world, run, tmp_path):
     await world.bind(driver)
     await one.push("cdrs", one.cdr(session := one.listed["sessions"][-1]))
 
-    await run(config, "tokens", "put", "04c0ffee", "--contract", "c/1", "--car-model", "Kia EV6")
+    await run(config, "tokens", "put", "04c0ffee", "--contract", "c/1")
     await run(config, "tokens", "block", "04C0FFEE")
+    await run(config, "tokens", "put", "04c0ffee", "--contract", "c/1", "--car-model", "Kia EV6")
     [token] = json.loads(await run(config, "tokens", "list", "--contract", "C/1", "--json"))
     assert (token["status"], token["car_model"]) == ("blocked", "Kia EV6")
     assert "no_credit" in await run(config, "contracts", "set", "c/1", "--status", "no_credit")
