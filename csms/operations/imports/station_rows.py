@@ -1,5 +1,6 @@
 """What a table of stations says. A station with several connectors has a row for each."""
 
+import contextlib
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,6 +22,7 @@ COLUMNS = Columns(
             "charger",
             "identity",
         ],
+        "admitted": ["registration status"],
         "name": ["description"],
         "location_id": ["location", "site"],
         "tariff_id": ["tariff"],
@@ -67,6 +69,13 @@ def _station_id(cell: str) -> str:
         raise ValueError("holds a slash, or nothing but dots") from None
 
 
+def _admitted(cell: str) -> bool:
+    with contextlib.suppress(ValueError):
+        if cell.casefold() == "accepted" or cells.flag(cell):
+            return True
+    raise ValueError("is not yes or Accepted, and an import admits every station in it; remove this row")
+
+
 def _password(cell: str) -> str:
     if len(cell) < 8:
         raise ValueError("is shorter than 8 characters")
@@ -75,6 +84,7 @@ def _password(cell: str) -> str:
 
 _READERS: cells.Readers = {
     "id": _station_id,
+    "admitted": _admitted,
     "name": cells.text(255),
     "location_id": cells.identifier(36),
     "tariff_id": cells.identifier(36),
@@ -120,6 +130,7 @@ def station_rows(sheet: Sheet) -> list[StationRows]:
         try:
             if not (id := values.pop("id", None)):
                 raise ValueError("id is empty")
+            values.pop("admitted", None)
             station = found.setdefault(id, StationRows(row.number, id))
             _add_evse(station, values)
             for name, value in values.items():

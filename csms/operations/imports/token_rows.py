@@ -15,14 +15,31 @@ from csms.operations.sheets.reading import Columns, Sheet
 
 SixBytes = Literal["cards", "vehicles"]
 
+_STATUSES = ("status", "blocked", "active")
+# SteVe's database has no status: a card that may have no transaction is blocked, and -1 is no limit.
+_STEVE_COUNT = "max_active_transaction_count"
+
 COLUMNS = Columns(
     {
-        "uid": ["id tag", "ocpp id tag", "id token", "card uid", "rfid", "rfid tag", "token", "tag", "card", "id"],
+        "uid": [
+            "id tag",
+            "ocpp id tag",
+            "id token",
+            "card uid",
+            "rfid uid",
+            "token uid",
+            "rfid",
+            "rfid tag",
+            "token",
+            "tag",
+            "card",
+            "id",
+        ],
         "mac": ["mac address", "evcc id"],
-        "account": ["account id", "customer", "owner"],
-        "status": ["state"],
-        "blocked": ["disabled"],
-        "active": ["enabled", "valid"],
+        "account": ["account id", "customer", "customer id", "customer number", "owner", "kunde", "klant"],
+        "status": ["card status", "state", "statut"],
+        "blocked": ["is blocked", "disabled", "gesperrt", "geblokkeerd", "bloqué"],
+        "active": ["is active", "enabled", "valid", "aktiv", "actief", "actif"],
         "expires_at": [
             "expires",
             "expiry",
@@ -32,19 +49,31 @@ COLUMNS = Columns(
             "expiration date",
             "valid until",
             "valid to",
+            "gültig bis",
+            "ablaufdatum",
+            "geldig tot",
+            "vervaldatum",
+            "date d'expiration",
         ],
         "label": ["note", "description", "comment", "name"],
         "group": ["parent id tag", "group id"],
         "locations": ["location", "location id", "sites"],
         "max_sessions": [],
+        _STEVE_COUNT: [],
         "priority": [],
     },
     keys=["uid", "mac"],
+    weighty={
+        "block|blok|bloq|blocc|sperr|locked|suspend|revoked|deactivated|lost|stolen|status|estado": _STATUSES,
+        "expir|validthr|validtill|enddate|ablauf|verval|caduc|scaden": ("expires_at",),
+    },
 )
 
 _STATUS = cells.choice(
     dict.fromkeys(["active", "accepted", "enabled", "valid", "aktiv", "actief", "actif"], CardStatus.ACTIVE)
-    | dict.fromkeys(["blocked", "inactive", "disabled", "gesperrt", "geblokkeerd", "bloqué"], CardStatus.BLOCKED),
+    | dict.fromkeys(
+        ["blocked", "inactive", "disabled", "lost", "stolen", "gesperrt", "geblokkeerd", "bloqué"], CardStatus.BLOCKED
+    ),
     "active or blocked",
 )
 _VEHICLE_FIELDS = {"account", "status", "label"}
@@ -76,6 +105,7 @@ def token_rows(
         "group": cells.text(20),
         "locations": lambda cell: tuple(sorted({part.strip() for part in re.split("[,;|\n]", cell)} - {""})),
         "max_sessions": cells.whole(1, 100_000),
+        _STEVE_COUNT: cells.whole(-1, 100_000),
         "priority": cells.whole(-9, 9),
     }
     found: dict[str | bytes, TokenRow] = {}
@@ -98,7 +128,11 @@ def _split(number: int, values: dict[str, Any]) -> list[TokenRow]:
     tokens = [values.pop(name) for name in ("uid", "mac") if name in values]
     if not tokens:
         raise ValueError("uid is empty")
-    statuses = {values.pop(name) for name in ("status", "blocked", "active") if name in values}
+    statuses = {values.pop(name) for name in _STATUSES if name in values}
+    if (count := values.pop(_STEVE_COUNT, -1)) == 0:
+        statuses.add(CardStatus.BLOCKED)
+    elif count > 0:
+        values.setdefault("max_sessions", count)
     if len(statuses) > 1:
         raise ValueError("one column says active, and another blocked")
     values |= {"status": statuses.pop()} if statuses else {}

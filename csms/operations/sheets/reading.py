@@ -5,7 +5,7 @@ import difflib
 import io
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
@@ -31,10 +31,13 @@ class Columns:
     """The columns of one kind of table, each with its other names. One of `keys` must be there.
 
     Of several headings for one column, the one that is earliest among its names is used.
+    `weighty` has patterns of unknown headings that may be ignored only if one of the given columns is there.
     """
 
-    def __init__(self, names: Mapping[str, Sequence[str]], *, keys: Sequence[str]) -> None:
-        self.names, self.keys = list(names), keys
+    def __init__(
+        self, names: Mapping[str, Sequence[str]], *, keys: Sequence[str], weighty: Mapping[str, Sequence[str]] = {}
+    ) -> None:
+        self.names, self.keys, self._weighty = list(names), keys, weighty
         self._known = {
             _plain(spelling): (name, rank)
             for name, others in names.items()
@@ -44,9 +47,13 @@ class Columns:
     def find(self, heading: Cell) -> tuple[str, int] | None:
         return self._known.get(_plain(heading)) if isinstance(heading, str) else None
 
-    def resembles(self, heading: str) -> str | None:
-        close = difflib.get_close_matches(_plain(heading), self._known, n=1, cutoff=0.82)
-        return self._known[close[0]][0] if close else None
+    def resembles(self, heading: str, present: Collection[str]) -> str | None:
+        """Return the missing column that an unknown heading may stand for."""
+        plain = _plain(heading)
+        close = difflib.get_close_matches(plain, self._known, n=1, cutoff=0.82)
+        candidates = [[self._known[each][0]] for each in close]
+        candidates += [list(names) for pattern, names in self._weighty.items() if re.search(pattern, plain)]
+        return next((" or ".join(names) for names in candidates if set(names).isdisjoint(present)), None)
 
     def score(self, cells: Sequence[Cell]) -> int:
         """How much the row looks like the header; 0 if it cannot be."""
@@ -200,7 +207,7 @@ def _places(header: Sequence[Cell], columns: Columns, row: int) -> tuple[dict[st
     others = [h for place, h in enumerate(header) if place not in places.values() and isinstance(h, str) and h.strip()]
     for heading in others:
         # Ignoring a misspelt "status" would make blocked cards active.
-        if (meant := columns.resembles(heading)) and meant not in places:
+        if meant := columns.resembles(heading, places):
             raise SheetError(f"the column {quoted(heading)} is unknown; rename it to {meant}, or remove it", row)
     return places, [f"Ignored the column(s) {', '.join(map(quoted, others[:20]))}."] if others else []
 

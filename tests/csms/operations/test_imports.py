@@ -49,6 +49,35 @@ async def test_an_empty_cell_or_a_missing_column_unblocks_nobody(csms):
     assert (card["status"], card["max_sessions"], card["label"]) == ("blocked", 2, "Spare")
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell", "field", "value"),
+    [
+        ("max_active_transaction_count", "0", "status", "blocked"),
+        ("max_active_transaction_count", "2", "max_sessions", 2),
+        ("max_active_transaction_count", "-1", "status", "active"),
+        ("Gesperrt", "ja", "status", "blocked"),
+        ("Card status", "Lost", "status", "blocked"),
+        ("Gültig bis", "31.12.2021", "expires_at", "2021-12-31T23:59:59Z"),
+    ],
+)
+async def test_other_systems_ways_to_bar_a_card_are_kept(csms, heading, cell, field, value):
+    await counts(csms, "tokens", f"id_tag;{heading}\n{(uid := unique('00'))};{cell}")
+    assert (await csms.api("GET", f"/tokens/{uid}"))[field] == value
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "said"),
+    [
+        ("tokens", "uid,Reported stolen\nA1,yes", "rename it to status or blocked or active"),
+        ("tokens", "uid,Contract end date\nA1,2020-01-01", "rename it to expires_at"),
+        ("stations", "charge_box_id,registration_status\nA,Accepted\nB,Rejected", 'row 3: admitted "Rejected"'),
+    ],
+)
+async def test_what_may_bar_a_card_or_station_is_never_ignored(csms, kind, table, said):
+    response = await send(csms, kind, table)
+    assert response.status_code == 422 and said in response.json()["detail"]
+
+
 async def test_every_wrong_row_is_named_and_nothing_is_imported(csms):
     good = unique("04")
     rows = {
