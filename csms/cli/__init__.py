@@ -15,6 +15,7 @@ COMMANDS = {
     "stations": "stations:app",
     "sessions": "sessions:app",
     "why": "sessions:why",
+    "payments": "payments:app",
     "tokens": "customers:tokens",
     "accounts": "customers:accounts",
     "vehicles": "customers:vehicles",

@@ -86,6 +86,9 @@ def routes(
         station: Filter = None,
         state: State | None = None,
         session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
+        problem: Annotated[
+            bool, Query(description="Only those with a capture, release or refund that failed or is held up")
+        ] = False,
         since: Time | None = None,
         until: Time | None = None,
     ) -> Page[PaymentView]:
@@ -94,6 +97,7 @@ def routes(
         query = select(payments).where(c.state == state if state else c.state != State.OPEN)
         for column, value in ((c.station_id, station), (c.session_id, session)):
             query = query if value is None else query.where(column == value)
+        query = query.where(c.error.is_not(None), c.state != State.RELEASED) if problem else query
         query = query.where(c.created_at >= since) if since else query
         query = query.where(c.created_at < until) if until else query
         return await paging.fetch(

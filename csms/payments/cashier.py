@@ -82,7 +82,9 @@ class Cashier:
             earlier = await refunds_of(tx, payment.id)
             if same := next((each for each in earlier if each.key == key), None):
                 if amount not in (None, same.amount):
-                    raise ConflictError("key: It was used for a refund of another amount.")
+                    raise ConflictError(
+                        f"{same.by} has refunded another amount under this key. Look at the refunds first."
+                    )
                 return
             self._check_refund(current, amount, earlier)
             after = await queue_refund(tx, self._services.outbox, current, amount or current.refundable, by, note, key)
@@ -148,7 +150,8 @@ class Cashier:
             return
 
         async def sent(tx: Tx) -> None:
-            await self._register.apply(tx, payment, lambda it: replace(it, error=None))
+            # While money is still owed, the failure of an earlier refund must stay in sight.
+            await self._register.apply(tx, payment, lambda it: it if it.overpaid else replace(it, error=None))
             pending = refunds.update().where(refunds.c.id == id, refunds.c.status == RefundStatus.PENDING)
             await tx.execute(pending.values(status=RefundStatus.SENT))
 

@@ -91,6 +91,8 @@ class Payment:
     to_capture: Decimal = ZERO
     captured: Decimal = ZERO
     refunded: Decimal = ZERO
+    corrected: Decimal = ZERO
+    """What was sent back because the cost fell, and not as a courtesy."""
 
     @property
     def refundable(self) -> Decimal:
@@ -104,7 +106,8 @@ class Payment:
     @property
     def shortfall(self) -> Decimal:
         """The part of the cost that could not be collected."""
-        return max(ZERO, (self.cost or ZERO) - self.captured) if self.state.final else ZERO
+        collected = max(self.captured - self.corrected, self.refundable)
+        return max(ZERO, (self.cost or ZERO) - collected) if self.state.final else ZERO
 
 
 def release(payment: Payment, reason: Reason) -> Payment:

@@ -59,6 +59,7 @@ class Register:
         before = await self.take(tx, payment)
         after = rule(before)
         if after.overpaid and (after.cost, after.captured) != (before.cost, before.captured):
+            after = replace(after, corrected=min(after.corrected, after.refunded) + after.overpaid)
             after = await queue_refund(tx, self._outbox, after, after.overpaid, BY, "The session's cost was corrected.")
         if after != before:
             await tx.execute(payments.update().where(payments.c.id == after.id).values(columns(after, "id")))

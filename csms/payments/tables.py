@@ -1,9 +1,11 @@
 """The tables of ad hoc payment."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint, text
 
 from chassis.database import Fixed, Json, UtcDateTime
 from csms.store.tables import metadata
+
+_PROBLEM = text("error IS NOT NULL")
 
 payments = Table(
     "payments",
@@ -35,7 +37,9 @@ payments = Table(
     Column("to_capture", Fixed(2), nullable=False),
     Column("captured", Fixed(2), nullable=False),
     Column("refunded", Fixed(2), nullable=False),
+    Column("corrected", Fixed(2), nullable=False),
     Index(None, "created_at", "id"),
+    Index("ix_payments_problem", "created_at", "id", sqlite_where=_PROBLEM, postgresql_where=_PROBLEM),
     Index(None, "state", "created_at", "id"),
     Index(None, "station_id", "created_at", "id"),
     Index(None, "station_id", "evse", "state"),

@@ -16,6 +16,8 @@ from csms.console.visit import Visitor, create_page_router
 router = create_page_router()
 
 _SHOWN = 5
+# A bank can take a month to send a refund back.
+_PAYMENTS_WITHIN = timedelta(days=45)
 
 
 @router.get("/")
@@ -47,7 +49,9 @@ async def home(visit: Visitor) -> Response:
         faulted=await stations("faulted", status="faulted", online="true", admitted="true"),
         offline=await stations("offline", online="false", admitted="true"),
         refusals=[each for each in await api.items("refusals", limit=3) if formats.instant(each["last_at"]) > recently],
-        unpaid=await api.items("payments", limit=3, state="failed", since=f"{now().date() - timedelta(days=7)}T00:00Z"),
+        payments=await api.items(
+            "payments", limit=3, problem="true", since=f"{now().date() - _PAYMENTS_WITHIN}T00:00Z"
+        ),
         partners=await api.items("partners"),
         active=await api.items("sessions", limit=8, status="active"),
     )

@@ -11,7 +11,7 @@ router = create_page_router()
 
 @router.get("/payments")
 async def list_payments(visit: Visitor) -> Response:
-    payments = await visit.api.page("payments", **visit.asked("station", "state") | period(visit))
+    payments = await visit.api.page("payments", **visit.asked("station", "state", "problem") | period(visit))
     return await visit.page("payments/list.html", live=True, payments=payments, states=[each.value for each in State])
 
 

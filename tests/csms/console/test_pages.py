@@ -202,11 +202,13 @@ async def test_every_command_has_a_form_with_all_its_fields(world):
         assert fields >= set(command.model_fields), name
 
 
-async def test_a_refund_that_is_sent_twice_is_made_once(world):
+async def test_a_refund_that_is_sent_twice_or_by_two_colleagues_is_made_once(world):
     path = f"/payments/{world.visitor.id}"
-    [form] = [form for form in (await world.admin.page(path)).hidden if form.get("_path") == f"{path}/refunds"]
-    for _ in range(2):
-        assert (await world.admin.post("/do", form | {"amount:decimal": "1,50"})).is_success
+    async with signed_in(world.csms, "support") as colleague:
+        opened = [(user, await user.page(path)) for user in (world.admin, world.admin, colleague)]
+        for user, page in opened:
+            [form] = [form for form in page.hidden if form.get("_path") == f"{path}/refunds"]
+            assert (await user.post("/do", form | {"amount:decimal": "1,50"})).is_success
     [refund] = (await world.visitor.payment())["refunds"]
     assert (refund["amount"], refund["by"]) == ("1.50", world.admin.name)
 

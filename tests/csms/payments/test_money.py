@@ -210,6 +210,10 @@ async def refunds_settled(visitor):
     return await until(settled, "the refunds to be sent")
 
 
+async def has_problem(shop, visitor):
+    return visitor.id in [each["id"] for each in (await shop.api("GET", "/payments?problem=true"))["items"]]
+
+
 async def test_refunds_never_exceed_what_was_taken(shop, shared_stripe):
     async with qr_charger(shop) as charger:
         visitor = await finished(shop, shared_stripe, charger)
@@ -232,6 +236,10 @@ async def test_refunds_never_exceed_what_was_taken(shop, shared_stripe):
     payment = await visitor.payment()
     assert (payment["refundable"], [each["status"] for each in payment["refunds"]]) == ("3.50", ["sent", "failed"])
     assert payment["receipt_url"] == visitor.link
+    assert await has_problem(shop, visitor)
+    assert await refund() == 202
+    await refunds_settled(visitor)
+    assert not await has_problem(shop, visitor)
 
 
 async def test_a_correction_downwards_is_refunded_and_one_upwards_is_not_charged(shop, shared_stripe):
@@ -242,6 +250,8 @@ async def test_a_correction_downwards_is_refunded_and_one_upwards_is_not_charged
     assert (await visitor.payment())["shortfall"] == "1.00"
     await shop.api("POST", f"/sessions/{session}/correct", {"energy_wh": 6000})
     assert (await refunds_settled(visitor))["refunded"] == "2.00"
+    await shop.api("POST", f"/sessions/{session}/correct", {"energy_wh": 10_000})
+    assert (await visitor.payment())["shortfall"] == "2.00"
     await shop.api("POST", f"/sessions/{session}/waive", {})
     await refunds_settled(visitor)
     assert [each["amount"] for each in shared_stripe.refunds(shared_stripe.intent(visitor.id)["id"])] == [200, 300]

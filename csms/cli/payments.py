@@ -1,0 +1,64 @@
+"""`csms payments`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from chassis.cli import ConfigOption, JsonOption
+from csms.cli import server
+from csms.cli.server import LIMIT, Limit, Maybe, Since, Until, Yes, call, url
+
+app = typer.Typer(help="See and refund what visitors paid by QR code.")
+
+Payment = Annotated[str, typer.Argument(metavar="PAYMENT", help="The reference on the receipt.", show_default=False)]
+
+
+@app.command("list")
+def list_payments(
+    problem: Annotated[bool, typer.Option("--problem", help="Only where the money is held up.")] = False,
+    state: Maybe = None,
+    station: Maybe = None,
+    since: Since = None,
+    until: Until = None,
+    limit: Limit = LIMIT,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List payments, newest first."""
+    columns = ["id", "created_at", "station", "session", "state", "captured", "refunded", "shortfall", "currency"]
+    filters = {"problem": "true" if problem else None, "state": state, "station": station}
+    server.show_list(config, "/payments", [*columns, "error"], as_json, limit, since=since, until=until, **filters)
+
+
+@app.command()
+def show(payment: Payment, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Show a payment and its refunds."""
+    _show(call(config, "GET", url("payments", payment)), as_json)
+
+
+@app.command()
+def refund(
+    payment: Payment,
+    amount: Annotated[str | None, typer.Option(help="Like 2.50. Without it, all that is left.")] = None,
+    note: Annotated[str | None, typer.Option(help="Why; it is kept with the refund.")] = None,
+    yes: Yes = False,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Send money back to the visitor's card."""
+    found = call(config, "GET", url("payments", payment))
+    left = f"{found['refundable']} {found['currency']}"
+    server.confirm(f"Refund {amount or 'all'} of the {left} that is left?", yes)
+    # The console's key, so that a colleague who refunds meanwhile is not repeated.
+    body = {"amount": amount, "note": note, "key": f"after:{len(found['refunds'])}"}
+    _show(call(config, "POST", url("payments", payment, "refunds"), body), as_json)
+
+
+@app.command()
+def stop(payment: Payment, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Stop the visitor's charge, or cancel it if it has not begun."""
+    _show(call(config, "POST", url("payments", payment, "stop")), as_json)
+
+
+def _show(payment: dict[str, Any], as_json: bool) -> None:
+    server.show(payment, as_json, refunds=["created_at", "by", "amount", "status", "note", "error"])
