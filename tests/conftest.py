@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import secrets
 
@@ -8,12 +9,20 @@ import pytest_asyncio
 from hypothesis import HealthCheck, settings
 
 from tests.support.csms import Csms
+from tests.support.quick_start import share_validators
 from tests.support.servers import POSTGRES, require_server
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+share_validators()
+
+
+def pytest_collection_finish():
+    """All that is imported lives to the end, and need not be searched for cycles in every test."""
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
 
 
 @contextlib.asynccontextmanager

@@ -8,6 +8,7 @@ import httpx
 from csms import app
 from csms.settings import Settings
 from tests.support.charger import V16, Charger
+from tests.support.quick_start import lay_database
 from tests.support.servers import free_port, until
 
 API_KEY = "the-key-that-the-tests-use"
@@ -54,7 +55,9 @@ class Csms:
 
     async def __aenter__(self):
         async with contextlib.AsyncExitStack() as stack:
-            self.services = await stack.enter_async_context(app.running(Settings.model_validate(self.sections)))
+            settings = Settings.model_validate(self.sections)
+            await lay_database(settings.storage.database_url("csms"))
+            self.services = await stack.enter_async_context(app.running(settings))
             client = httpx.AsyncClient(base_url=self.url, verify=False, trust_env=False, timeout=60)
             self.client = await stack.enter_async_context(client)
             """Sends no key."""
