@@ -66,7 +66,8 @@ def routes(services: Services) -> APIRouter:
 
     @router.get("/{id}")
     async def get_vehicle(id: TextPath) -> VehicleView:
-        return VehicleView.model_validate(found(await vehicles.get(id), "vehicle"))
+        [vehicle] = await vehicles.sighted([found(await vehicles.get(id), "vehicle")])
+        return VehicleView.model_validate(vehicle)
 
     @router.patch("/{id}", openapi_extra=SUPPORT)
     async def decide_on_vehicle(id: TextPath, body: ConsentBody) -> VehicleView:

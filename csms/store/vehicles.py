@@ -1,5 +1,6 @@
 """The operator's own vehicles, known by their local VIDs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -53,7 +54,18 @@ class Vehicles:
         query = VEHICLES
         for column, value in ((vehicles.c.status, status), (vehicles.c.account, account)):
             query = query if value is None else query.where(column == value)
-        return await paging.fetch(self._db, query, vehicles.c.id, item=vehicle_from)
+        page = await paging.fetch(self._db, query, vehicles.c.id, item=vehicle_from)
+        page.items[:] = await self.sighted(page.items)
+        return page
+
+    async def sighted(self, listed: Sequence[Vehicle]) -> list[Vehicle]:
+        """Add where each was last plugged in. A known vehicle's plug-in writes a decision, and not its own row."""
+        d = decisions.c
+        latest = select(d.id).where(d.key == vehicles.c.id).order_by(d.id.desc()).limit(1).scalar_subquery()
+        ids = select(latest).select_from(vehicles).where(vehicles.c.id.in_([each.id for each in listed]))
+        rows = await self._db.all(select(d.key, d.station_id, d.at).where(d.id.in_(ids.correlate(None))))
+        found = {row.key: {"last_station": row.station_id, "last_seen_at": row.at} for row in rows}
+        return [replace(each, **found.get(each.id, {})) for each in listed]
 
     async def enrol(self, tx: Tx, vid: str, account: str | None, label: str | None = None) -> Vehicle:
         """Grant Autocharge to a vehicle whose holder has agreed to it."""

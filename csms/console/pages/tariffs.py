@@ -1,6 +1,7 @@
 """Tariffs, and what one would charge before it is saved."""
 
 import asyncio
+import re
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
@@ -51,8 +52,14 @@ async def preview(visit: Visitor) -> Response:
         ]
         bill = await asyncio.to_thread(price_session, tariff, points, visit.zone)
     except (TariffError, ValueError, OverflowError) as error:
-        raise ProblemError(422, f"No preview yet: {error}.") from None
+        raise ProblemError(422, f"No preview yet: {_as_in_the_editor(str(error))}.") from None
     return await visit.show("tariffs/preview.html", lines=describe(tariff), bill=bill.to_json())
+
+
+def _as_in_the_editor(message: str) -> str:
+    """Turn a path in the tariff's JSON into words, counted from one."""
+    words = {"elements": "in element", "price_components": "row"}
+    return re.sub(rf"({'|'.join(words)})\[(\d+)\]\.", lambda at: f"{words[at[1]]} {int(at[2]) + 1}, ", message)
 
 
 def _amount(visit: Visit, name: str) -> Decimal:

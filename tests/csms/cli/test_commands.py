@@ -6,6 +6,7 @@ import json
 import subprocess
 import sys
 from datetime import timedelta
+from decimal import Decimal
 from types import SimpleNamespace
 
 import openpyxl
@@ -16,6 +17,9 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from chassis.clock import now
 from csms import cli
+from csms.payments.payment import Payment, State
+from csms.payments.tables import payments
+from csms.store.rows import columns
 from tests.support.charger import Vehicle
 from tests.support.csms import API_KEY, PER_KWH, Csms, unique
 from tests.support.emsp import Emsp
@@ -149,6 +153,17 @@ async def test_a_vehicle_is_enrolled_and_revoked(csms, run):
     assert await charger.authorize(car) == "Accepted"
     await run("vehicles", "revoke", vid)
     assert await charger.authorize(car) != "Accepted"
+
+
+async def test_a_payment_is_refunded_only_when_that_is_confirmed(csms, run):
+    paid = Payment(
+        "AB-CD", "CP", 1, "demo", "EUR", {}, "WP1", now(), None, State.PAID, reservation="r", captured=Decimal(5)
+    )
+    row = columns(paid) | {"link_hash": "x"}
+    await csms.services.db.write(lambda tx: tx.execute(payments.insert(), row))
+    assert "AB-CD" in (await run("payments", "list")).out
+    assert "pass --yes" in (await run("payments", "refund", "ab-cd", status=1)).err
+    assert "no payment provider" in (await run("payments", "refund", "ab-cd", "--amount", "2", "-y", status=1)).err
 
 
 async def test_a_new_key_is_all_that_is_printed(csms, run):

@@ -213,6 +213,12 @@ async def test_a_refund_that_is_sent_twice_or_by_two_colleagues_is_made_once(wor
     assert (refund["amount"], refund["by"]) == ("1.50", world.admin.name)
 
 
+async def test_an_enrolled_vehicle_shows_where_it_last_plugged_in(world):
+    [van] = (await world.csms.api("GET", "/vehicles?status=granted"))["items"]
+    assert van["last_station"] == world.busy.id and van["last_seen_at"]
+    assert await world.csms.api("GET", f"/vehicles/{van['id']}") == van
+
+
 async def test_adding_what_exists_does_not_replace_it(world):
     answer = await world.admin.do("PUT", "/tokens/{id}", {"_id": world.blocked.lower(), "_new": "true"})
     assert (
