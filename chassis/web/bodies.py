@@ -8,10 +8,10 @@ from itertools import accumulate
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
-from fastapi.routing import APIRoute
 from pydantic import BaseModel, ConfigDict
 
 from chassis.web.problems import ProblemError
+from chassis.web.segments import SegmentRoute
 
 MAX_DEPTH = 32
 
@@ -64,7 +64,7 @@ class _ExactRequest(Request):
         return json.loads(await self.body(), parse_float=Decimal)
 
 
-class _ExactRoute(APIRoute):
+class _ExactRoute(SegmentRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
 

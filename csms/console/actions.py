@@ -55,8 +55,8 @@ async def act(visit: Visitor) -> Response:
 
 
 @router.get("/download/{path:path}")
-async def download(visit: Visitor, path: str) -> Response:
-    return visit.api.download(f"/{quote(path)}?{urlencode(visit.query)}")
+async def download(visit: Visitor) -> Response:
+    return visit.api.download(f"{visit.path.removeprefix('/download')}?{urlencode(visit.query)}")
 
 
 def _segment(value: object) -> str:

@@ -13,7 +13,7 @@ from urllib.parse import quote, unquote, urlencode, urlsplit
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
-from fastapi.routing import APIRoute, iter_route_contexts
+from fastapi.routing import iter_route_contexts
 from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 
@@ -22,6 +22,7 @@ from chassis.database import StorageError
 from chassis.errors import UserError
 from chassis.masking import mask
 from chassis.web import ProblemError, create_templates, problem
+from chassis.web.segments import SegmentRoute, escaped_path
 from csms.api.access import needed_role
 from csms.console import formats, forms
 from csms.console.assets import Assets
@@ -117,7 +118,7 @@ class Visit:
         self.user, self.zone = sign_in.user, sign_in.zone
         self.csrf = csrf_token(secret)
         self.api = Backend(request, Caller(self.user.name, self.user.role))
-        self.path = quote(request.scope["path"], safe="/")
+        self.path = escaped_path(request.scope)
         self.query = {name: value.strip() for name, value in request.query_params.items() if value.strip()}
         self.form = FormData()
         self._by_script = "x-console" in request.headers
@@ -197,7 +198,7 @@ async def _visit(request: Request) -> AsyncIterator[Visit]:
 Visitor = Annotated[Visit, Depends(_visit)]
 
 
-class _PageRoute(APIRoute):
+class _PageRoute(SegmentRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
 
@@ -222,7 +223,7 @@ async def _refusal(request: Request, status: int, detail: str, members: dict[str
     if "x-console" in request.headers:
         return problem(status, detail, **members)
     if status == 401:
-        wanted = quote(request.scope["path"]) + (f"?{request.url.query}" if request.url.query else "")
+        wanted = escaped_path(request.scope) + (f"?{request.url.query}" if request.url.query else "")
         return RedirectResponse(url("sign-in", next=wanted if request.method == "GET" else None), 303)
     values = {"heading": HTTPStatus(status).phrase.capitalize(), "detail": mask(detail)}
     if isinstance(visit := getattr(request.state, "visit", None), Visit):

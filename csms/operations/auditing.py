@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from chassis.database import Database, StorageError
 from chassis.masking import mask
 from chassis.web import Page, Paging, create_router
+from chassis.web.segments import segments
 from csms.api import PREFIX
 from csms.api.access import ADMIN
 from csms.api.values import Filter
@@ -77,7 +78,7 @@ class _Auditor:
         # A malformed request changed nothing, and its path or body may be anything.
         if (reads and "audit" not in scope) or (400 <= status < 500 and status != 403):
             return
-        parts = scope["path"].removeprefix(PREFIX + "/").split("/")
+        parts = segments(scope)[PREFIX.count("/") + 1 :]
         if parts[0] == "tokens":
             parts[1:2] = [uid.strip().upper() for uid in parts[1:2]]
         action = route.path.removeprefix(PREFIX)

@@ -219,6 +219,18 @@ async def test_an_enrolled_vehicle_shows_where_it_last_plugged_in(world):
     assert await world.csms.api("GET", f"/vehicles/{van['id']}") == van
 
 
+async def test_an_id_with_a_slash_is_opened_blocked_exported_and_erased(world):
+    csms, account, card = world.csms, "/accounts/Nordic%20A%2FS", "/tokens/12%2FDATA"
+    await csms.api("PUT", card, {"account": "Nordic A/S"})
+    assert (await csms.api("PATCH", card, {"status": "blocked"}))["uid"] == "12/DATA"
+    assert await csms.api("GET", "/audit", params={"target": "tokens/12/DATA"}) != {"items": [], "next": None}
+    assert "12/DATA" in (await world.admin.page(account)).text
+    assert "12/DATA" in (await world.admin.page(f"/download{account}/data")).text
+    assert (await csms.request("PUT", "/stations/A%2FB", {})).status_code == 422
+    await csms.api("POST", f"{account}/erasure")
+    assert (await csms.request("GET", card)).status_code == 404
+
+
 async def test_adding_what_exists_does_not_replace_it(world):
     answer = await world.admin.do("PUT", "/tokens/{id}", {"_id": world.blocked.lower(), "_new": "true"})
     assert (
