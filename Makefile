@@ -6,7 +6,9 @@ BIN := .venv/bin
 run: .venv/.installed
 	$(BIN)/csms-sim demo
 
+# Many tests start a server as a process, which must not compile the source anew each time.
 test: .venv/.installed-dev
+	$(BIN)/python -m compileall -q chassis csms roaming simulators
 	$(BIN)/pytest -q -n 3 --dist loadfile
 
 lint: .venv/.installed-dev

@@ -6,6 +6,7 @@ import inspect
 import uuid
 from collections.abc import Awaitable, Callable, Coroutine
 from contextvars import ContextVar
+from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -33,6 +34,7 @@ from chassis.ocppj.version import Version
 log = structlog.get_logger()
 
 Handler = Callable[[str, Any], Awaitable[Payload]]
+Routine = Callable[[str, Any], asyncio.Future[Any] | None]
 Trace = Callable[[bool, str], object]
 
 # A large frame counts as several against the rate, which so bounds bytes too.
@@ -41,6 +43,7 @@ _BYTES_PER_FRAME = 1024
 _PIPELINE = 1024
 _CLOSE_TIMEOUT = 2
 _MAX_REASON_BYTES = 123
+_ROUTINE = -1
 
 _handling: ContextVar[int] = ContextVar("handling", default=0)
 
@@ -51,6 +54,9 @@ class Peer:
     The other side is held back, by not reading from it, while `max_in_flight` of its calls are being handled, and
     when it sends more than `rate` frames a second after a first `burst`. It is dropped when it has not read what we
     sent for `send_timeout` seconds. At most `max_queued` calls of ours wait for their turn.
+
+    `routine` is offered each call that comes alone, before the handler. If it returns a future, the call is answered
+    with an empty result once that is done. This saves a task, and lets go of the payload at once.
 
     A `pipelined` link carries many stations' traffic: it has many calls open at once, and higher default limits.
     """
@@ -70,6 +76,7 @@ class Peer:
         "_max_queued",
         "_rate",
         "_room",
+        "_routine",
         "_send_timeout",
         "_socket",
         "_tasks",
@@ -87,6 +94,7 @@ class Peer:
         *,
         call_timeout: float,
         trace: Trace | None = None,
+        routine: Routine | None = None,
         pipelined: bool = False,
         max_in_flight: int | None = None,
         max_queued: int | None = None,
@@ -98,6 +106,7 @@ class Peer:
         self._socket = socket
         self._handler = handler
         self._trace = trace
+        self._routine = routine
         self._call_timeout = call_timeout
         self._send_timeout = send_timeout
         self._window = _PIPELINE if pipelined else 1
@@ -108,7 +117,7 @@ class Peer:
         self._counted_at = monotonic()
         self._closed = self._listening = False
         # By the identity of the call: a station may reuse a message id while its first call is still being handled.
-        self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._tasks: dict[int, asyncio.Future[Any]] = {}
         self._after: dict[int, list[Callable[[], object]]] = {}
         self._room: asyncio.Future[None] | None = None
         self._calls = 0
@@ -215,7 +224,8 @@ class Peer:
         if type(frame) is Call:
             if len(self._tasks) >= self._max_in_flight or self._allowance < 0:
                 return self._admit_later(frame)
-            self._tasks[id(frame)] = self._socket.loop.create_task(self._serve(frame))
+            if self._tasks or not self._routine or not self._serve_routine(self._routine, frame):
+                self._tasks[id(frame)] = self._socket.loop.create_task(self._serve(frame))
             return None
         if isinstance(frame, Result | Error):
             answer = self._answers.get(frame.id)
@@ -245,6 +255,27 @@ class Peer:
         await asyncio.sleep(max(-self._allowance / self._rate, 0))
         if self._socket.paused:
             await self._drain()
+
+    def _serve_routine(self, routine: Routine, call: Call) -> bool:
+        if call.id is None or self._socket.paused:
+            return False
+        try:
+            stored = routine(call.action, call.payload)
+        except Exception:  # the handler will meet the same, and knows what to answer
+            return False
+        if stored:
+            self._tasks[_ROUTINE] = stored
+            stored.add_done_callback(partial(self._answer_routine, call.id))
+        return stored is not None
+
+    def _answer_routine(self, id: MessageId, stored: asyncio.Future[Any]) -> None:
+        del self._tasks[_ROUTINE]
+        if stored.cancelled() or stored.exception():
+            self._write(frames.error(self.version, id, Fault.INTERNAL, "It could not be stored; send it again"))
+        else:
+            self._write(frames.result(id, {}))
+        if self._room:
+            self._wake_reader()
 
     async def _serve(self, call: Call) -> None:
         key = id(call)

@@ -1,5 +1,6 @@
 """Takes a station's request through repair, its handler and the check of the reply."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable
 from typing import Any
@@ -10,11 +11,13 @@ from chassis.database import StorageError
 from chassis.ocppj import CallError, Fault, InvalidPayloadError, Payload, Version, schemas
 from csms.core.events import StationReady
 from csms.gateway.link import StationLink
+from csms.gateway.repair import tightened
 from csms.store.book import PendingLimitError
 from csms.store.connections import SupersededError
 from csms.store.events import Events
 
 Handler = Callable[[StationLink, Payload], Awaitable[Payload]]
+Routine = Callable[[StationLink, Payload], asyncio.Future[Any] | None]
 
 V16, V2, ALL = (Version.V16,), (Version.V201, Version.V21), tuple(Version)
 
@@ -28,6 +31,7 @@ class Actions:
         self.data_transfers: list[Callable[[StationLink, Payload], Awaitable[Payload | None]]] = []
         """Each sees every DataTransfer, which may hold a MAC. The first answer that is not None is sent."""
         self._events = events
+        self._routines: dict[tuple[Version, str], tuple[schemas.Schema, Routine]] = {}
         self._handlers: dict[tuple[Version, str], tuple[Handler, bool]] = {}
 
     def add(self, action: str, handler: Handler, versions: Iterable[Version] = ALL, *, pending: bool = False) -> None:
@@ -38,6 +42,19 @@ class Actions:
         for version in versions:
             if action in schemas.from_station(version):
                 self._handlers[version, action] = handler, pending or version is Version.V16
+
+    def add_routine(self, action: str, routine: Routine, versions: Iterable[Version]) -> None:
+        """Offer an action's sound requests to `routine` first. It takes those whose whole answer is "stored"."""
+        for version in versions:
+            self._routines[version, action] = tightened(schemas.request(version, action)), routine
+
+    def take_routine(self, link: StationLink, action: str, payload: Any) -> asyncio.Future[Any] | None:
+        key = link.version, action
+        found = self._routines.get(key)
+        stored = found[1](link, payload) if found and link.ready and found[0].is_valid(payload) else None
+        if stored:
+            self.counts[key] += 1
+        return stored
 
     async def handle(self, link: StationLink, action: str, payload: Any) -> Payload:
         version = link.version

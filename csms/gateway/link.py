@@ -1,5 +1,6 @@
 """One station's connection to this node."""
 
+import asyncio
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable
@@ -73,11 +74,17 @@ class StationLink:
         *,
         call_timeout: float,
         handler: Callable[["StationLink", str, Any], Awaitable[Payload]],
+        routine: Callable[["StationLink", str, Any], asyncio.Future[Any] | None],
         on_activity: Callable[["StationLink"], object],
     ) -> None:
         self.socket, self.version, self.presence = socket, version, presence
         self.peer = socket.peer = Peer(
-            socket, version, partial(handler, self), call_timeout=call_timeout, trace=self._trace
+            socket,
+            version,
+            partial(handler, self),
+            call_timeout=call_timeout,
+            trace=self._trace,
+            routine=partial(routine, self),
         )
         self.ready = False
         self.ending: str | None = None

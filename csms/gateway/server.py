@@ -149,6 +149,7 @@ class Gateway:
             admitted.traced + 1,  # the connection before this one may have a last trace to store
             call_timeout=self._settings.call_timeout,
             handler=self._actions.handle,
+            routine=self._actions.take_routine,
             on_activity=self._links.note_activity,
         )
 

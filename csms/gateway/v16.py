@@ -1,5 +1,8 @@
 """OCPP 1.6: booting, connectors, authorization and transactions. Connector n is EVSE n."""
 
+import asyncio
+from typing import Any
+
 from chassis.clock import now
 from chassis.masking import mask
 from chassis.ocppj import Payload
@@ -48,6 +51,7 @@ class V16Translator(Translator):
             "StopTransaction": self.stop_transaction,
         }.items():
             self._actions.add(action, handler, V16)
+        self._actions.add_routine("MeterValues", self.routine_meter_values, V16)
 
     async def boot(self, link: StationLink, request: Payload) -> Payload:
         return await self._boot(
@@ -87,17 +91,13 @@ class V16Translator(Translator):
         return {"transactionId": int(session.transaction), "idTagInfo": _tag_info(verdict)}
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
-        if taken := samples(request["meterValue"]):
-            evse, id = request["connectorId"], request.get("transactionId")
-            if evse < 0 and id is None:
-                evse = 0
-            # Connector 0 is the station's main meter, whatever transaction the message names.
-            transaction = _transaction(id) if evse else None
-            fact = Fact(Kind.UPDATE, taken[-1].at, now(), taken)
-            await self._ledger.record(
-                link.presence, Report(fact, transaction, evse if evse >= 0 else None, numbered_by_us=True)
-            )
+        if report := _metered(request):
+            await self._ledger.record(link.presence, report)
         return {}
+
+    def routine_meter_values(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
+        report = _metered(request)
+        return self._ledger.record_routine(link.presence, report) if report else None
 
     async def stop_transaction(self, link: StationLink, request: Payload) -> Payload:
         fact = Fact(
@@ -119,6 +119,18 @@ class V16Translator(Translator):
 def _transaction(id: int | None) -> str | None:
     """Our ids are positive, so any other is a placeholder."""
     return str(id) if id and id > 0 else None
+
+
+def _metered(request: Payload) -> Report | None:
+    if not (taken := samples(request["meterValue"])):
+        return None
+    evse, id = request["connectorId"], request.get("transactionId")
+    if evse < 0 and id is None:
+        evse = 0
+    # Connector 0 is the station's main meter, whatever transaction the message names.
+    transaction = _transaction(id) if evse else None
+    fact = Fact(Kind.UPDATE, taken[-1].at, now(), taken)
+    return Report(fact, transaction, evse if evse >= 0 else None, numbered_by_us=True)
 
 
 def _tag_info(verdict: Verdict) -> Payload:

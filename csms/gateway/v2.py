@@ -1,5 +1,8 @@
 """OCPP 2.0.1 and 2.1: booting, connectors, authorization and transactions."""
 
+import asyncio
+from typing import Any
+
 from chassis.clock import now
 from chassis.ocppj import Payload, Version
 from csms.core.ledger.facts import Fact, Kind, Report
@@ -51,6 +54,7 @@ class V2Translator(Translator):
     def install(self) -> None:
         self._actions.add("BootNotification", self.boot, V2, pending=True)
         self._actions.add("TransactionEvent", self.transaction_event, V2, pending=True)
+        self._actions.add_routine("TransactionEvent", self.routine_event, V2)
         self._actions.add("Authorize", self.authorize, V2)
         self._actions.add("DataTransfer", self.data_transfer, V2)
         self._actions.add("Heartbeat", self.heartbeat, V2)
@@ -78,6 +82,33 @@ class V2Translator(Translator):
         return {"idTokenInfo": _token_info(await self._authorizer.authorize(link.presence, self._token(request)))}
 
     async def transaction_event(self, link: StationLink, request: Payload) -> Payload:
+        report = self._report(request)
+        kind = report.fact.kind
+        session, verdict = await self._ledger.record(link.presence, report)
+        reply: Payload = {"idTokenInfo": _token_info(verdict)} if verdict and report.token else {}
+        paid = verdict.payer if verdict and verdict.accepted and kind is not Kind.STOP else None
+        if paid and paid.limits and link.version is Version.V21:
+            reply["transactionLimit"] = _transaction_limit(paid.limits)
+        if kind is Kind.STOP and session and (session.cost or session.method is Method.FREE):
+            # OCPP has no other number than JSON's. Four decimals survive the trip through a float.
+            reply["totalCost"] = float(session.cost.incl_vat) if session.cost else 0
+        return reply
+
+    def routine_event(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
+        if request["eventType"] != "Updated" or "idToken" in request:
+            return None
+        return self._ledger.record_routine(link.presence, self._report(request))
+
+    async def meter_values(self, link: StationLink, request: Payload) -> Payload:
+        if taken := samples(request["meterValue"]):
+            evse = request["evseId"] if request["evseId"] >= 0 else None
+            await self._ledger.record(link.presence, Report(Fact(Kind.UPDATE, taken[-1].at, now(), taken), evse=evse))
+        return {}
+
+    async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
+        return await self._data_transfer(link, request, connector_is_evse=False)
+
+    def _report(self, request: Payload) -> Report:
         info, evse, trigger = request["transactionInfo"], request.get("evse", {}), request["triggerReason"]
         state, kind = info.get("chargingState"), _KINDS[request["eventType"]]
         fact = Fact(
@@ -90,7 +121,7 @@ class V2Translator(Translator):
             reason=info.get("stoppedReason", "Local") if kind is Kind.STOP else None,
             offline=request.get("offline", False),
         )
-        report = Report(
+        return Report(
             fact,
             info["transactionId"] or None,
             _positive(evse.get("id")),
@@ -101,24 +132,6 @@ class V2Translator(Translator):
             remote_start=info.get("remoteStartId"),
             reservation=request.get("reservationId") or None,
         )
-        session, verdict = await self._ledger.record(link.presence, report)
-        reply: Payload = {"idTokenInfo": _token_info(verdict)} if verdict and report.token else {}
-        paid = verdict.payer if verdict and verdict.accepted and kind is not Kind.STOP else None
-        if paid and paid.limits and link.version is Version.V21:
-            reply["transactionLimit"] = _transaction_limit(paid.limits)
-        if kind is Kind.STOP and session and (session.cost or session.method is Method.FREE):
-            # OCPP has no other number than JSON's. Four decimals survive the trip through a float.
-            reply["totalCost"] = float(session.cost.incl_vat) if session.cost else 0
-        return reply
-
-    async def meter_values(self, link: StationLink, request: Payload) -> Payload:
-        if taken := samples(request["meterValue"]):
-            evse = request["evseId"] if request["evseId"] >= 0 else None
-            await self._ledger.record(link.presence, Report(Fact(Kind.UPDATE, taken[-1].at, now(), taken), evse=evse))
-        return {}
-
-    async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
-        return await self._data_transfer(link, request, connector_is_evse=False)
 
     def _token(self, request: Payload) -> Token:
         token = request["idToken"]

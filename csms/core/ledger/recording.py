@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from csms.core.authorization import Authorizer
@@ -68,32 +69,41 @@ class Ledger:
     async def record(self, presence: Presence, report: Report) -> Receipt:
         if report.token:
             report = report._replace(token=await self._authorizer.identify(report.token))
-        if report.fact.kind is not Kind.UPDATE or presence.writing or not presence.station.admitted:
-            return await self._enter(presence, report)
         found = presence.running_for(report)
-        if len(found) == 1 and not found[0].session.present and _still_there(presence, report.fact, found[0].session):
-            await self._book.mark(presence, found[0].session.id, present=True)
-            return await self._enter(presence, report)
-        if (
-            len(found) != 1
-            or not _is_routine(report, found[0].session)
-            or not found[0].take(report.fact, presence.station)
-        ):
-            if report.transaction is None and (report.evse == 0 or not found) and report.token is None:
+        if stored := self.record_routine(presence, report):
+            await stored
+            session = found[0].session
+            return Receipt(session, _verdict(report, Entry(session), None) if report.token else None)
+        if report.fact.kind is Kind.UPDATE and not presence.writing and presence.station.admitted:
+            if len(found) == 1 and _is_back(presence, report.fact, found[0].session):
+                await self._book.mark(presence, found[0].session.id, present=True)
+            elif report.transaction is None and (report.evse == 0 or not found) and report.token is None:
                 await self._book.keep_idle(presence, report)
                 return Receipt(None)
-            return await self._enter(presence, report)
+        return await self._enter(presence, report)
 
-        running, session = found[0], found[0].session
-        try:
-            presence.appending = self._book.append(presence, running, report)
-            await presence.appending
-        except Exception:
-            running.unsaved = True
-            raise
+    def record_routine(self, presence: Presence, report: Report) -> asyncio.Future[Any] | None:
+        """Store an update that only moves an active session on. None if it is more than that, and needs `record`."""
+        fact = report.fact
+        if fact.kind is not Kind.UPDATE or presence.writing or not presence.station.admitted:
+            return None
+        found = presence.running_for(report)
+        if len(found) != 1 or not _is_routine(report, found[0].session) or _is_back(presence, fact, found[0].session):
+            return None
+        running = found[0]
+        if not running.take(fact, presence.station):
+            running.stale = True
+            return None
+        stored = presence.appending = self._book.append(presence, running, report)
+        stored.add_done_callback(partial(self._appended, running))
+        return stored
+
+    def _appended(self, running: Running, stored: asyncio.Future[Any]) -> None:
+        if stored.cancelled() or stored.exception():
+            running.stale = True
+            return
         figures = running.energy_wh, running.power_w, running.current_a, running.soc, running.state
-        self._announce(SessionMetered(session, running.at, *figures))
-        return Receipt(session, _verdict(report, Entry(session), None) if report.token else None)
+        self._announce(SessionMetered(running.session, running.at, *figures))
 
     async def record_status(self, presence: Presence, status: ConnectorStatus, fact: Fact) -> None:
         """Store a connector's status. `fact` has the charger's time for it."""
@@ -163,6 +173,10 @@ def _still_there(presence: Presence, fact: Fact, session: Session) -> bool:
     """Tell whether a session goes on although its connector was reported free, as some are after a reboot."""
     fresh = presence.is_live(fact) or not trusted(fact.at, fact.received)
     return fresh and presence.has_car(session.evse or 0) and (fact.state is State.CHARGING or bool(fact.samples))
+
+
+def _is_back(presence: Presence, fact: Fact, session: Session) -> bool:
+    return not session.present and _still_there(presence, fact, session)
 
 
 def _is_routine(report: Report, session: Session) -> bool:

@@ -23,8 +23,8 @@ class Running:
         "reading",
         "session",
         "soc",
+        "stale",
         "state",
-        "unsaved",
     )
 
     def __init__(self, session: Session, earlier: "Running | None" = None) -> None:
@@ -34,8 +34,8 @@ class Running:
         self.power_w, self.current_a, self.soc = session.power_w, session.current_a, session.soc
         self.state = session.state
         self.cost: RunningCost | None = None
-        self.unsaved = False
-        """A write failed, so its figures are ahead of the database."""
+        self.stale = False
+        """A write failed or a reading did not fit, so the session must be computed anew."""
         self._zero = (session.register or 0) - int(session.energy_wh * 1000)
         self._misfits: int = earlier._misfits if earlier else 0
 
@@ -49,7 +49,7 @@ class Running:
 
     def take(self, fact: Fact, station: Station) -> bool:
         """Move on to an update's values, or return False if the session should be computed anew instead."""
-        if self.unsaved:
+        if self.stale:
             return False
         for sample in fact.samples:
             timed = trusted(sample.at, fact.received)

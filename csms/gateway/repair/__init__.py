@@ -7,7 +7,7 @@ from chassis.ocppj import Payload, Schema, Version, schemas
 from csms.gateway.repair.fitting import Fitting
 from csms.gateway.repair.rules import tighten
 
-__all__ = ["preload", "repair"]
+__all__ = ["preload", "repair", "tightened"]
 
 
 def repair(schema: Schema, action: str, payload: Any) -> tuple[Payload, list[str]]:
@@ -22,7 +22,7 @@ def repair(schema: Schema, action: str, payload: Any) -> tuple[Payload, list[str
     - `meterStart` and `meterStop` keep their fraction;
     - `meterValue` and `eventData` may be empty, and an unknown `seqNo` is -1.
     """
-    if _tightened(schema).is_valid(payload):
+    if tightened(schema).is_valid(payload):
         return payload, []
     fitting = Fitting(schema.version, action)
     return fitting.payload(schema.document, payload), list(fitting.repairs)
@@ -33,11 +33,12 @@ def preload() -> None:
     schemas.preload()
     for version in Version:
         for action in schemas.from_station(version):
-            _tightened(schemas.request(version, action))
+            tightened(schemas.request(version, action))
         for action in schemas.to_station(version):
-            _tightened(schemas.response(version, action))
+            tightened(schemas.response(version, action))
 
 
 @cache
-def _tightened(schema: Schema) -> Schema:
+def tightened(schema: Schema) -> Schema:
+    """Return the schema of the payloads that need no repair."""
     return Schema(schema.version, tighten(schema.document))
