@@ -75,6 +75,8 @@ class Sightings:
     def take_matches(self, now: float) -> list[tuple[Sighting, Session]]:
         """Return, once, each sighting that can belong to one paid session only, and that session to no other."""
         self._expire(now)
+        if not self.payments:
+            return []
         places = {sighting: self._places(sighting) for sighting in self.open}
         matches = []
         for sighting, evses in places.items():
