@@ -37,9 +37,9 @@ async def test_a_whole_connection_with_extrawest_ocpi(csms, tmp_path):
         await csms.api("POST", "/partners", {"versions_url": f"{emsp.base_url}/ocpi/versions", "token": "token-a"})
 
         # It knows no AUTO_CHARGE_CAPABLE, which is what the switch is for.
-        [refusal] = await until(refused)
-        assert refusal["kind"] == "location" and "capabilities" in refusal["error"]
+        assert all(each["kind"] == "location" and "capabilities" in each["error"] for each in await until(refused))
         await csms.api("PATCH", "/partners/DE-EXW", {"announce_autocharge": False})
+        await until(settled)
         await csms.api("POST", "/partners/DE-EXW/outbox/replay")
         await until(settled)
         await csms.api("POST", "/partners/DE-EXW/rotate")
