@@ -21,23 +21,30 @@ async def kibibytes(plan, meter):
     return (memory["stop"] - memory["connect"]) / plan.chargers / 1024
 
 
-async def measure(certificate=()):
-    plan = Plan(urls=("ws://127.0.0.1",), chargers=CHARGERS, busy=0, seconds=5, probe=False)
-    port, ocpp = free_port(), {}
-    if certificate:
-        plan = replace(plan, tls=Tls(ca=certificate[0]))
-        ocpp = {"tls_listen": f"127.0.0.1:{port}", "tls_cert": str(certificate[0]), "tls_key": str(certificate[1])}
+async def measure(certificate):
+    """Chargers that offer compression get it from the stock server and not from ours, so both kinds are measured."""
+    plain, port = Plan(urls=("ws://127.0.0.1",), chargers=CHARGERS, busy=0, seconds=5, probe=False), free_port()
+    kinds = [
+        ("", plain, ()),
+        (", offering compression", replace(plain, compression=True), ()),
+        (", over TLS", replace(plain, tls=Tls(ca=certificate[0])), certificate),
+    ]
+    ocpp = {"tls_listen": f"127.0.0.1:{port}", "tls_cert": str(certificate[0]), "tls_key": str(certificate[1])}
+    met = []
     async with servers.csms(ocpp=ocpp) as csms:
-        await servers.register(csms, plan)
-        # So that no memory which the set-up freed can be passed off as saved.
-        await csms.stop()
-        await csms.start()
-        url = f"wss://127.0.0.1:{port}" if certificate else csms.ws
-        ours = await kibibytes(replace(plan, urls=(url,)), servers.Meter(csms.process.pid))
-    async with servers.module("stock", *certificate) as (port, meter):
-        stock = await kibibytes(replace(plan, urls=(f"{url.partition(':')[0]}://127.0.0.1:{port}",)), meter)
-    work = f"Memory per idle charger, at {CHARGERS:,}{', over TLS' if certificate else ''}"
-    return report.row(work, ours, stock, unit="KiB", against="stock ocpp", at_most=None if certificate else 0.6)
+        await servers.register(csms, plain)
+        for kind, plan, tls in kinds:
+            # So that no memory which was freed earlier can be passed off as saved.
+            await csms.stop()
+            await csms.start()
+            url = f"wss://127.0.0.1:{port}" if tls else csms.ws
+            ours = await kibibytes(replace(plan, urls=(url,)), servers.Meter(csms.process.pid))
+            async with servers.module("stock", *tls) as (stock_port, meter):
+                url = f"{'wss' if tls else 'ws'}://127.0.0.1:{stock_port}"
+                stock = await kibibytes(replace(plan, urls=(url,)), meter)
+            work = f"Memory per idle charger, at {CHARGERS:,}{kind}"
+            met.append(report.row(work, ours, stock, unit="KiB", against="stock ocpp", at_most=None if tls else 0.6))
+    return all(met)
 
 
 async def soak():
@@ -69,7 +76,7 @@ def _certificate(folder):
 def main():
     """Print the rows, and return 1 if a target is missed."""
     with tempfile.TemporaryDirectory() as folder:
-        met = [servers.run(measure()), servers.run(measure(_certificate(folder))), servers.run(soak())]
+        met = [servers.run(measure(_certificate(folder))), servers.run(soak())]
     return 0 if all(met) else 1
 
 

@@ -56,12 +56,11 @@ async def dial(
             f"{url}/{quote(station, safe='')}",
             subprotocols=[Subprotocol(f"ocpp{version}")],
             additional_headers=headers,
-            compression=None,
             proxy=None,
             max_size=MAX_FRAME_BYTES,
             close_timeout=2,
             logger=_QUIET,
-            **options,
+            **{"compression": None} | options,
         )
     except InvalidStatus as error:
         code = error.response.status_code

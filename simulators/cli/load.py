@@ -42,6 +42,7 @@ def load(
     handshakes: Annotated[int, typer.Option(help="How many connect at a time, outside the storm.")] = 100,
     patience: Annotated[float, typer.Option(help="Seconds for which one message is retried.")] = 120,
     probe: Annotated[bool, typer.Option(help="Time Authorize from one more station, in its own process.")] = True,
+    compression: Annotated[bool, typer.Option(help="Offer WebSocket compression.")] = False,
     listing: Annotated[
         Literal["stations", "tokens"] | None,
         typer.Option("--list", help="Only print what the CSMS must know beforehand, as CSV."),
@@ -64,6 +65,7 @@ def load(
         handshakes=handshakes,
         patience=patience,
         probe=probe,
+        compression=compression,
     )
     if listing == "stations":
         csv.writer(sys.stdout).writerows(

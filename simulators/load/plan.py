@@ -34,6 +34,8 @@ class Plan:
     patience: float = 120
     """How long a charger keeps trying to deliver one message."""
     probe: bool = True
+    compression: bool = False
+    """Whether the chargers offer WebSocket compression."""
 
     def __post_init__(self) -> None:
         if not (self.urls and self.versions):

@@ -65,6 +65,7 @@ class Wire:
             None if password is None else password.encode(),
             self._tls,
             ping_interval=None,
+            compression="deflate" if plan.compression else None,
             open_timeout=min(_ANSWER_SECONDS, plan.patience),
         )
         self._tally.latencies["handshake"].add(time.perf_counter() - began)
