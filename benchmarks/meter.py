@@ -5,7 +5,7 @@ from dataclasses import replace
 from benchmarks import node, report, servers
 from simulators.load.plan import Plan
 
-CHARGERS, MESSAGES, STOCK_MESSAGES = 200, 250, 40
+CHARGERS, MESSAGES, STOCK_MESSAGES, ROUNDS = 200, 250, 40, 3
 OCPP_RPC = "ocpp-rpc@2.2.1"
 SCRIPT = """
 import { RPCServer } from "ocpp-rpc";
@@ -34,15 +34,25 @@ async def baseline(plan, server):
         return await microseconds(replace(plan, urls=(f"ws://127.0.0.1:{port}",)), meter)
 
 
-async def measure(version):
+async def ours_once(plan):
     async with servers.csms() as csms:
-        plan = Plan(urls=(csms.ws,), chargers=CHARGERS, versions=(version,), interval=0, messages=MESSAGES, probe=False)
+        plan = replace(plan, urls=(csms.ws,))
         await servers.register(csms, plan)
-        ours = await microseconds(plan, servers.Meter(csms.process.pid))
+        cost = await microseconds(plan, servers.Meter(csms.process.pid))
         if len(await csms.items("/cdrs?limit=1000")) != CHARGERS:
             raise SystemExit("not every session was billed")
+    return cost
+
+
+async def measure(version):
+    """The two take turns, and each one's best round counts: a shared machine's speed drifts from minute to minute."""
+    plan = Plan(
+        urls=("ws://127.0.0.1",), chargers=CHARGERS, versions=(version,), interval=0, messages=MESSAGES, probe=False
+    )
+    brief = replace(plan, messages=STOCK_MESSAGES)
+    rounds = [(await ours_once(plan), await baseline(brief, servers.module("stock"))) for _ in range(ROUNDS)]
+    ours, stock = map(min, zip(*rounds, strict=True))
     work = f"CPU per stored meter message, OCPP {version}"
-    stock = await baseline(replace(plan, messages=STOCK_MESSAGES), servers.module("stock"))
     met = report.row(work, ours, stock, unit="µs", against="stock ocpp", times_better=6)
     try:
         with node.project(SCRIPT, OCPP_RPC) as command:

@@ -79,9 +79,7 @@ def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:
         cursor.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_MS}")
         # secure_delete, because an erased person's data must not linger in free pages.
         writer = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = FAST")
-        # A checkpoint writes each page once, however often it changed, and the pages of active sessions keep changing.
-        roomy = ("cache_size = -16000", "wal_autocheckpoint = 8000")
-        for pragma in (*writer, *roomy) if writing else ("query_only = ON",):
+        for pragma in (*writer, "cache_size = -16000") if writing else ("query_only = ON",):
             cursor.execute(f"PRAGMA {pragma}")
         cursor.close()
 
