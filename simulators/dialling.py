@@ -49,6 +49,7 @@ async def dial(
     headers = {}
     if password is not None:
         headers["Authorization"] = "Basic " + base64.b64encode(station.encode() + b":" + password).decode()
+    options.setdefault("compression", None)
     if url.startswith("wss:"):
         options["ssl"] = tls or True
     try:
@@ -60,7 +61,7 @@ async def dial(
             max_size=MAX_FRAME_BYTES,
             close_timeout=2,
             logger=_QUIET,
-            **{"compression": None} | options,
+            **options,
         )
     except InvalidStatus as error:
         code = error.response.status_code
