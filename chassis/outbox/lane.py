@@ -34,6 +34,8 @@ class Lane:
         self._backoff = Backoff(first=0.5, limit=10)
         self._paused_until = 0.0
         self._last_failed: int | None = None
+        # The latest to fail is last. They take turns, so that a backlog of a kind that always fails starves no other.
+        self._failing: list[str] = []
         self._renewed = time.monotonic()
 
     def nudge(self) -> None:
@@ -82,7 +84,7 @@ class Lane:
             if renew:
                 await self._queue.renew(tx, flying)
             busy = {message.topic for message in flying.values()}
-            claimed = await self._queue.claim(tx, self._destination, room, busy) if room else []
+            claimed = await self._queue.claim(tx, self._destination, room, busy, self._failing) if room else []
             return claimed, await self._queue.next_due(tx, self._destination)
 
         try:
@@ -118,6 +120,9 @@ class Lane:
         else:
             outcome = Outcome(message)
             self.resume()
+        self._failing = [family for family in self._failing if family != message.family]
+        if outcome.retry_at:
+            self._failing.append(message.family)
         del self._flying[message.id]
         self._outcomes.append(outcome)
         self._news.set()

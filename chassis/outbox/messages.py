@@ -24,7 +24,10 @@ class RetryError(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Message:
-    """`attempts` includes the delivery under way: above 1, the destination may already have the message."""
+    """`attempts` includes the delivery under way: above 1, the destination may already have the message.
+
+    Kinds that are the same up to a colon are one `family`.
+    """
 
     id: int
     destination: str
@@ -35,6 +38,10 @@ class Message:
     attempts: int
     refused: bool
     error: str | None
+
+    @property
+    def family(self) -> str:
+        return self.kind.partition(":")[0]
 
     @classmethod
     def from_row(cls, row: Row[Any]) -> Self:

@@ -96,6 +96,13 @@ class Outbox:
             query = query.where(*(self._refused() if refused else [c.refused == false()]))
         return [Message.from_row(row) for row in await self._db.all(query)]
 
+    async def find(self, destination: str, kind: str) -> Message | None:
+        """Return the latest message of this kind that is queued or was refused."""
+        c = self._table.c
+        query = select(self._table).where(c.destination == destination, c.kind == kind)
+        row = await self._db.one(query.order_by(c.id.desc()).limit(1))
+        return Message.from_row(row) if row else None
+
     async def replay(self, destination: str | None = None, ids: Collection[int] | None = None) -> int:
         """Queue refused messages again, all or those named, and return how many."""
         again = self._table.update().where(*self._refused(), *self._filter(destination, ids))

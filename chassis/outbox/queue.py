@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, Table, and_, bindparam, exists, false, func, select
+from sqlalchemy import ColumnElement, Select, Table, and_, bindparam, case, exists, false, func, select
 
 from chassis.clock import now
 from chassis.database import Tx
@@ -66,10 +66,18 @@ class Queue:
         names = names.union_all(select(following).where(names.c.name.is_not(None)))
         return select(names.c.name).where(exists().where(c.destination == names.c.name, c.due_at <= now()))
 
-    async def claim(self, tx: Tx, destination: str, room: int, busy_topics: Collection[str]) -> list[Message]:
-        """Lease up to `room` messages, each the first of its topic, and count the attempt."""
-        time = now()
-        rows = await tx.all(self._due, {"to": destination, "now": time, "most": room + _LOOK_AHEAD})
+    async def claim(
+        self, tx: Tx, destination: str, room: int, busy_topics: Collection[str], failing: Sequence[str]
+    ) -> list[Message]:
+        """Lease up to `room` messages, each the first of its topic, and count the attempt.
+
+        Those of the `failing` families come last, in that order.
+        """
+        time, c, due = now(), self._table.c, self._due
+        if failing:
+            ranks = [((c.kind + ":").startswith(f"{name}:", autoescape=True), n) for n, name in enumerate(failing)]
+            due = due.order_by(None).order_by(case(*ranks, else_=-1), c.due_at, c.id)
+        rows = await tx.all(due, {"to": destination, "now": time, "most": room + _LOOK_AHEAD})
         heads = [row for row in rows if row.id == row.head]
         claimed = [replace(Message.from_row(r), attempts=r.attempts + 1) for r in heads if r.topic not in busy_topics]
         del claimed[room:]

@@ -111,6 +111,20 @@ async def test_a_destination_that_is_down_is_not_tried_with_every_topic_and_wake
     assert sorted(post.got) == list(range(21))
 
 
+async def test_a_backlog_of_a_kind_that_always_fails_starves_no_other(db):
+    async def broken(message):
+        if message.family == "status":
+            raise OSError
+
+    post = Post(db, broken, concurrency=1)
+    for number in range(5):
+        await post.add(number, topic=None, kind=f"status:{number}")
+    await post.add("first", "second", kind="statuses")
+    async with running(post):
+        await until(lambda: len(post.got) == 2)
+    assert [message.body for message in post.tried[:3]] == [0, "first", "second"]
+
+
 async def test_replace_drops_the_stale_message_but_not_one_under_way(db):
     gate = asyncio.Event()
     post = Post(db, lambda message: gate.wait())
