@@ -41,6 +41,10 @@ class TooLargeError(UnavailableError):
     """The answer is beyond `RESPONSE_LIMIT`."""
 
 
+class EndlessError(PartnerError):
+    """A list has no end, so reading it again at once would not help."""
+
+
 class RejectedError(PartnerError):
     """The partner understood the request and said no. It would say no again."""
 
@@ -140,7 +144,7 @@ class Client:
     ) -> AsyncIterator[list[Any]]:
         """Yield the items of a paged list. An item may come twice, but none is skipped."""
         seen: set[URL] = set()
-        total = None
+        total, previous, linked = None, None, False
         for _ in range(limit):
             seen.add(url)
             try:
@@ -153,20 +157,24 @@ class Client:
                 continue
             if not isinstance(answer.data, list | None):
                 raise UnavailableError("the answer's data is not a list")
-            yield answer.data or []
+            items, offset = answer.data or [], _number(url.query.get("offset")) or 0
+            yield items
             gone = total - answer.total if total is not None and answer.total is not None else 0
-            total = answer.total
-            if gone > 0 and (offset := _number(url.query.get("offset"))):
+            repeated, previous, total = items == previous, items, answer.total
+            if gone > 0 and offset:
                 # Items left the list while we read it, so others slid into the pages behind us.
-                url = url.update_query(offset=max(0, offset - gone))
+                url, previous = url.update_query(offset=max(0, offset - gone)), None
                 seen.clear()
-            elif answer.next_page is None or not answer.data:
-                return
-            elif answer.next_page in seen:
-                raise UnavailableError("the list's pages link in a circle")
+            elif items and answer.next_page:
+                if repeated or answer.next_page in seen:
+                    raise EndlessError("the list's pages go in a circle")
+                url, linked = answer.next_page, True
+            elif items and not (linked or repeated) and offset + len(items) < (total or 0):
+                # Some platforms give no Link, and what we left unread would count as withdrawn.
+                url = url.update_query(offset=offset + len(items))
             else:
-                url = answer.next_page
-        raise UnavailableError(f"the list has more than {limit} pages")
+                return
+        raise EndlessError(f"the list has more than {limit} pages")
 
     async def close(self) -> None:
         self._closed = True
@@ -211,7 +219,8 @@ def _open_envelope(response: aiohttp.ClientResponse, content: bytearray) -> Any:
         envelope = {}
     status = _number(envelope.get("status_code"))
     kind = status and status // 1000
-    if 200 <= http < 300 and kind == 1:
+    # Some platforms take a push without an envelope. A bare 200 may be a proxy's page, and does not count.
+    if (200 <= http < 300 and kind == 1) or (http in (201, 204) and status is None and response.method != "GET"):
         return envelope.get("data")
     message = f"HTTP {http}, " + (f"status {status}" if status else "not an OCPI answer")
     if said := envelope.get("status_message") or _framework_detail(envelope.get("detail")):

@@ -120,7 +120,7 @@ class Handshakes:
         current, ours = partner.their_token_digest, new_token()
         # A partner may drop a party, but only the operator lets a new one in.
         parties = [party for party in self._parties(theirs, first=partner.id) if partner.owns(party)]
-        columns = _columns(theirs, ours, partner.id) | await _read_endpoints(theirs)
+        columns = _columns(theirs, ours, partner.id) | await _read_endpoints(theirs, partner.versions_url)
 
         async def work(tx: Tx) -> None:
             row = await self._partners.stored(tx, partner.id)
@@ -198,9 +198,9 @@ class Handshakes:
         return token, expires_at
 
 
-async def _read_endpoints(theirs: Credentials) -> dict[str, Any]:
+async def _read_endpoints(theirs: Credentials, former_url: str | None = None) -> dict[str, Any]:
     try:
-        check_url(theirs.url)
+        check_url(theirs.url, former_url)
     except ValueError as error:
         raise MalformedError(f"url: {error}") from None
     try:

@@ -1,5 +1,6 @@
 """Delivery to partners through the outbox."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
@@ -11,9 +12,19 @@ from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 
 _PREFIX = "ocpi:"
-# These say that the partner cannot answer now. Any other error means that it has nothing at that URL.
+# These say that the partner cannot answer now.
 _AWAY = (None, 401, 408, 429, 502, 503, 504)
+_LOOK_WAITS = (0, 0.2, 0.8)
 Send = Callable[[Partner, Message], Awaitable[object]]
+
+
+class StumbledError(UnavailableError):
+    """The partner's server failed on a CDR, though it could tell us that it does not have it."""
+
+
+def server_failed(error: PartnerError) -> bool:
+    """Tell whether the answer may come of the request as well as of an outage."""
+    return isinstance(error, UnavailableError) and error.http in (200, 500)
 
 
 def destination(partner_id: str) -> str:
@@ -80,7 +91,7 @@ class Pushes:
                 return
             raise RefusedError("the connection has ended; connect again, then replay this")
         try:
-            await self._senders.get(message.kind.partition(":")[0], _send)(partner, message)
+            await self._senders.get(message.family, _send)(partner, message)
         except RejectedError as error:
             raise RefusedError(str(error)) from None
         except UnavailableError as error:
@@ -107,16 +118,28 @@ async def _send(partner: Partner, message: Message) -> None:
 async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> None:
     """Deliver a CDR. OCPI does not say what a second POST does, so after a lost answer we first look for it."""
     to = f"{cdr['cdr_token']['country_code']}-{cdr['cdr_token']['party_id']}"
-    if again and await _holds(partner, cdr, to):
+    held = None
+    # A look-up that fails says nothing. But some platforms fail every one, so in the end we go without.
+    for seconds in _LOOK_WAITS if again else ():
+        await asyncio.sleep(seconds)
+        if (held := await _holds(partner, cdr, to)) is not None:
+            break
+    if held:
         return
     try:
         await partner.call("POST", "cdrs", Interface.RECEIVER, body=cdr, to=to)
     except RejectedError as error:
         if not (again and error.http == 409):
             raise
+    except UnavailableError as error:
+        if held is False and server_failed(error) and not error.retry_after:
+            raise StumbledError(str(error), http=error.http, status=error.status) from None
+        raise
 
 
-async def _holds(partner: Partner, cdr: Mapping[str, Any], to: str) -> bool:
+async def _holds(partner: Partner, cdr: Mapping[str, Any], to: str) -> bool | None:
+    """None if the partner's server failed to say."""
+    absent: bool | None = False
     # The CDR's URL was in the answer that we lost. These are the two that platforms use.
     identity = [cdr[name] for name in ("country_code", "party_id", "id")]
     for path in (identity[2:], identity):
@@ -125,9 +148,11 @@ async def _holds(partner: Partner, cdr: Mapping[str, Any], to: str) -> bool:
         except PartnerError as error:
             if error.http in _AWAY:
                 raise
+            if server_failed(error):
+                absent = None
             continue
         if isinstance(held, dict) and all(
             str(held.get(name)).upper() == cdr[name].upper() for name in ("country_code", "party_id", "id")
         ):
             return True
-    return False
+    return absent

@@ -1,7 +1,7 @@
 """The cdrs module: our bills in OCPI's terms, delivered in the order of their issue."""
 
-import contextlib
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import structlog
@@ -25,13 +25,15 @@ from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import NOT_AVAILABLE, Interface
 from roaming.ocpi.partner import Identity, Partner
 from roaming.ocpi.partners import Partners
-from roaming.ocpi.pushes import Pushes, post_cdr
+from roaming.ocpi.pushes import Pushes, StumbledError, post_cdr, server_failed
 from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError
 
 log = structlog.get_logger()
 # A CDR that the eMSP's server has failed on this often leaves the line and is tried on its own.
 ATTEMPTS_IN_LINE = 10
+# And this often, if only the session's push shows that the server works: its cdrs module alone may be down.
+ATTEMPTS_IN_DOUBT = 100
 _LINE = "cdrs"
 # OCPI requires a connector's type, and has no value for an unknown one.
 _USUAL_CONNECTOR = {
@@ -95,6 +97,15 @@ def _signed(values: Sequence[Mapping[str, str]]) -> dict[str, Any] | None:
     }
 
 
+def _blocks_the_line(message: Message, error: UnavailableError, working: bool) -> bool:
+    """Tell a CDR that breaks the eMSP's server from an outage, after which all must still come in order."""
+    if message.topic != _LINE or not server_failed(error) or not (message.error or "").startswith(f"HTTP {error.http}"):
+        return False
+    if isinstance(error, StumbledError):
+        return message.attempts >= ATTEMPTS_IN_LINE
+    return working and message.attempts >= ATTEMPTS_IN_DOUBT
+
+
 class Cdrs:
     def __init__(
         self, partners: Partners, pushes: Pushes, events: Events, sessions: Sessions, server: OcpiServer
@@ -109,7 +120,10 @@ class Cdrs:
 
     async def _issued(self, tx: Tx, event: CdrIssued) -> None:
         if partner_id := paying_partner(event.cdr.payer):
-            await self._pushes.add_composed(tx, partner_id, _LINE, "cdr", {"cdr": event.cdr.id})
+            await self._queue(partner_id, _LINE, event.cdr.id, tx)
+
+    async def _queue(self, partner_id: str, topic: str, id: str, tx: Tx) -> None:
+        await self._pushes.add_composed(tx, partner_id, topic, f"cdr:{id}", {"cdr": id})
 
     async def _send(self, partner: Partner, message: Message) -> None:
         id = message.body["cdr"]
@@ -119,19 +133,30 @@ class Cdrs:
         row = await self._db.one(select(cdrs).where(cdrs.c.id == id))
         if row is None:
             raise RejectedError("the CDR is no longer in the database")
+        # A credit without its CDR would have us pay the eMSP.
+        if row.credits and (original := await self._pushes.outbox.find(message.destination, f"cdr:{row.credits}")):
+            if original.refused:
+                raise RejectedError(f"it credits {row.credits}, which was refused; replay or discard both")
+            if original.topic == message.topic:
+                raise UnavailableError(f"it waits for {row.credits}, which it credits")
+            await self._db.write(partial(self._queue, partner.id, original.topic, id))
+            return
         try:
             body = to_ocpi(self._partners.identity, cdr_from(row)).to_json()
         except MalformedError as error:
             raise RejectedError(f"OCPI cannot carry it. {error}") from None
         # Some eMSPs refuse a CDR whose session they do not have yet. That push has retries of its own.
-        with contextlib.suppress(PartnerError):
+        try:
             await self._sessions.send(partner, body.get("session_id", ""))
+            working = partner.offers("sessions", Interface.RECEIVER)
+        except PartnerError:
+            working = False
         try:
             await post_cdr(partner, body, again=message.attempts > 1 or message.topic != _LINE)
         except UnavailableError as error:
-            if message.topic != _LINE or message.attempts < ATTEMPTS_IN_LINE or error.http not in (200, 500):
+            if not _blocks_the_line(message, error, working):
                 raise
-            await self._db.write(lambda tx: self._pushes.add_composed(tx, partner.id, f"cdr {id}", "cdr", {"cdr": id}))
+            await self._db.write(partial(self._queue, partner.id, f"cdr {id}", id))
 
     async def _page(self, call: Call) -> Reply:
         window = call.window()

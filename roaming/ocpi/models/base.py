@@ -98,6 +98,8 @@ class Model(BaseModel):
     @classmethod
     def parse(cls, data: object) -> Self:
         """Read parsed JSON, or raise `MalformedError`."""
+        if not isinstance(data, dict | cls):
+            raise MalformedError(f"Invalid {cls.__name__}: expected a JSON object")
         try:
             return cls.model_validate(data)
         except ValidationError as error:

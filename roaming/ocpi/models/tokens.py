@@ -46,6 +46,11 @@ class CdrToken(Owned):
         return self
 
 
+class EnergyContract(Model):
+    supplier_name: Annotated[str, text(64)] | None = None
+    contract_id: Annotated[str, text(64)] | None = None
+
+
 class Token(CdrToken):
     visual_number: Annotated[str, text(64)] | None = None
     issuer: Annotated[str, text(64)]
@@ -54,6 +59,7 @@ class Token(CdrToken):
     whitelist: Whitelist
     language: Annotated[str, text(2)] | None = None
     default_profile_type: Label | None = None
+    energy_contract: EnergyContract | None = None
     last_updated: DateTime
 
 

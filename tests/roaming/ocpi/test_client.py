@@ -5,7 +5,7 @@ from aiohttp import web
 from yarl import URL
 
 from roaming.ocpi import client as client_module
-from roaming.ocpi.client import Client, RejectedError, UnavailableError
+from roaming.ocpi.client import Client, EndlessError, RejectedError, UnavailableError
 from roaming.ocpi.discovery import DiscoveryError, discover
 from roaming.ocpi.models import Interface, Vehicle
 from tests.support.peer import Peer, envelope
@@ -87,12 +87,23 @@ async def test_a_page_that_is_too_large_is_asked_for_in_smaller_ones(client, pee
 
 
 async def test_endless_pages_hit_a_limit(client, peer):
+    peer.on("GET", "list", lambda seen: paged(peer, list(range(100)), seen))
+    with pytest.raises(EndlessError, match="more than 3 pages"):
+        await read(client, peer, limit=3)
     peer.on("GET", "list", lambda seen: paged(peer, [0] * 100, seen))
-    with pytest.raises(UnavailableError, match="more than 3 pages"):
+    with pytest.raises(EndlessError, match="circle"):
         await read(client, peer, limit=3)
     peer.on("GET", "list", lambda _: envelope([1], headers={"Link": f'<{peer.url}/list>; rel="next"'}))
-    with pytest.raises(UnavailableError, match="circle"):
+    with pytest.raises(EndlessError, match="circle"):
         await read(client, peer)
+
+
+async def test_a_list_without_links_is_read_by_its_count(client, peer):
+    count = {"X-Total-Count": "5"}
+    peer.on("GET", "list", lambda seen: envelope([*range(5)][int(seen.query.get("offset", 0)) :][:2], headers=count))
+    assert await read(client, peer) == [0, 1, 2, 3, 4]
+    peer.on("GET", "list", lambda _: envelope([0], headers=count))
+    assert await read(client, peer) == [0, 0]
 
 
 async def test_a_page_link_to_another_host_is_not_followed(client, peer):

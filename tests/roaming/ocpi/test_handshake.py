@@ -123,3 +123,10 @@ async def test_a_connection_that_one_node_ends_is_dead_on_the_others_at_once(pos
         assert await opens(two, peer.their_token)
         await one.api("DELETE", "/DE-AAA")
         assert not await opens(two, peer.their_token)
+
+
+async def test_a_partner_cannot_rotate_itself_from_https_to_plain_http(start, peer):
+    cpo = await start(peer.settings | {"versions_url": f"https{peer.url[4:]}/versions"})
+    body = {"token": peer.token, "url": f"{peer.url}/versions", "roles": [peer.owner | {"role": "EMSP"}]}
+    answer = await cpo.http.put("/ocpi/2.2.1/credentials", json=body, headers=authorization(peer.their_token))
+    assert "plain HTTP" in answer.json()["status_message"] and not peer.seen

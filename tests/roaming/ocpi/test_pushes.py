@@ -1,7 +1,9 @@
 import asyncio
 
 import pytest
+from aiohttp import web
 
+from roaming.ocpi.pushes import post_cdr
 from tests.support.peer import Peer, envelope
 from tests.support.servers import until
 
@@ -39,6 +41,20 @@ async def test_a_lost_answer_does_not_bill_twice(cpo, peer, kept_at):
         seen.request.transport.abort()
 
     peer.on("POST", "cdrs", take_and_hang_up)
+    await cpo.push("DE-AAA", "session 1", "POST", "cdrs", body=CDR)
+    await settled(cpo)
+    assert len(peer.got("POST", "cdrs")) == 1
+
+
+@pytest.mark.parametrize("http", [200, 500])
+async def test_a_look_up_that_fails_is_not_taken_for_a_missing_cdr(cpo, peer, http):
+    peer.on("GET", "cdrs/7", lambda _: CDR if len(peer.got("GET", "cdrs/7")) > 1 else envelope(status=3000, http=http))
+    await post_cdr(cpo.partner, CDR, again=True)
+    assert not peer.got("POST", "cdrs")
+
+
+async def test_a_cdr_that_is_taken_without_an_envelope_is_not_sent_again(cpo, peer):
+    peer.on("POST", "cdrs", lambda _: web.Response(status=201))
     await cpo.push("DE-AAA", "session 1", "POST", "cdrs", body=CDR)
     await settled(cpo)
     assert len(peer.got("POST", "cdrs")) == 1

@@ -3,12 +3,16 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from chassis.outbox import lane
+from chassis.service import Backoff
 from csms.core.pricing import price_cdr
 from csms.partners.ocpi import cdrs
+from roaming.ocpi import pushes
 from tests.support.charger import BOTH, Vehicle, stamp
 from tests.support.csms import PER_KWH, unique
 from tests.support.peer import envelope
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
+from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
@@ -103,18 +107,60 @@ async def test_signed_meter_data_goes_with_the_cdr(network):
     }
 
 
-async def test_a_cdr_that_breaks_the_emsps_server_steps_aside_and_still_arrives(network, monkeypatch):
+@pytest.fixture
+def impatient(monkeypatch):
     monkeypatch.setattr(cdrs, "ATTEMPTS_IN_LINE", 1)
+    monkeypatch.setattr(pushes, "_LOOK_WAITS", (0,))
+    monkeypatch.setattr(lane, "_MESSAGE_BACKOFF", Backoff(first=0.02, limit=0.1))
+    monkeypatch.setattr(lane, "Backoff", lambda **_: Backoff(first=0.01, limit=0.02))
+
+
+async def test_a_cdr_that_breaks_the_emsps_server_steps_aside_with_its_credit_and_still_arrives(network, impatient):
     csms, home, _ = network
     charger, bad, good = await csms.public_charger(), await home.push_card(), await home.push_card()
     home.on("POST", "cdrs", lambda seen: envelope(status=3000) if of(bad)(seen.body) else None)
     await charger.charge(bad)
+    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/waive", {})
     await charger.charge(good, evse=2)
     await home.cdr_of(good)
+    assert not any(of(bad, credit=True)(seen.body) for seen in home.got("POST", "cdrs"))
     home.reset()
     home.seen.clear()
     await csms.api("POST", "/partners/DE-AAA/outbox/replay")
-    await home.cdr_of(bad)
+    await home.drained()
+    assert [seen.body.get("credit") for seen in home.got("POST", "cdrs")] == [None, True]
+
+
+async def test_an_outage_that_shows_as_server_errors_keeps_the_cdrs_in_order(network, impatient):
+    csms, home, _ = network
+    charger, cards = await csms.public_charger(), [await home.push_card() for _ in range(2)]
+    await home.drained()
+    home.seen.clear()
+    for method in ("GET", "POST"):
+        home.on(method, "cdrs", lambda _: envelope(status=3000, http=500))
+    for uid in cards:
+        await charger.stop(await charger.start(uid), 2000)
+    await until(lambda: len(home.got("POST", "cdrs")) > 5)
+    home.reset()
+    await home.drained()
+    *earlier, last = [seen.body["cdr_token"]["uid"] for seen in home.got("POST", "cdrs")]
+    assert [*set(earlier), last] == cards
+
+
+async def test_the_credit_of_a_refused_cdr_is_held_back_with_it(network):
+    csms, home, _ = network
+    charger, uid = await csms.public_charger(), await home.push_card()
+    home.on("POST", "cdrs", lambda seen: envelope(status=2001) if of(uid, total_energy=5)(seen.body) else None)
+    await charger.charge(uid)
+    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/correct", {"energy_wh": 4000})
+    await home.drained()
+    original, credit = await csms.items("/partners/DE-AAA/outbox?refused=true")
+    assert f"credits {original['body']['cdr']}, which was refused" in credit["error"]
+    home.reset()
+    await csms.api("POST", "/partners/DE-AAA/outbox/replay")
+    await home.drained()
+    sent = [seen.body["total_cost"]["excl_vat"] for seen in home.got("POST", "cdrs") if of(uid)(seen.body)]
+    assert sent == [2, 1.6, 2, -2]
 
 
 async def test_cdrs_arrive_once_and_in_order_after_an_outage_and_a_restart(tmp_path, database_url):

@@ -35,7 +35,8 @@ async def test_each_whitelist_type_asks_and_falls_back_as_ocpi_says(network):
 
 async def test_a_token_is_read_back_patched_and_never_rolled_back(network):
     csms, home, other = network
-    charger, uid = await csms.charger(), await home.push_card("ALWAYS", last_updated=stamp(-60))
+    supply = {"energy_contract": {"supplier_name": "Wind", "contract_id": "7"}}
+    charger, uid = await csms.charger(), await home.push_card("ALWAYS", last_updated=stamp(-60), **supply)
     path = home.token_path(uid.upper())
     assert await charger.authorize(uid) == "Accepted"
     assert (await home.request("PATCH", path, {"valid": False}))["status_code"] == 2001
@@ -44,7 +45,7 @@ async def test_a_token_is_read_back_patched_and_never_rolled_back(network):
     await home.push_card("ALWAYS", uid, last_updated=stamp(-30))
 
     assert (await charger.start(uid)).status == "Blocked"
-    assert (await home.data("GET", path)).items() >= {"uid": uid, "valid": False}.items()
+    assert (await home.data("GET", path)).items() >= ({"uid": uid, "valid": False} | supply).items()
     assert (await home.request("GET", path, type="APP_USER"))["status_code"] == 2004
     assert "data" not in await other.request("GET", path)
 
