@@ -104,7 +104,7 @@ def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample |
         # A total outranks the sum of the lines. Some meters label their only register N.
         registers, powers = _take_lines(values, _REGISTER), _take_lines(values, _POWER)
         if energy is None or (energy <= 0 and any(registers)):
-            energy = sum(registers) if registers else values.pop(f"{_REGISTER}.N", None)
+            energy = sum(registers) or values.pop(f"{_REGISTER}.N", 0 if registers else None)
         power = sum(powers) if power is None and powers else power
         amps = _take_lines(values, _CURRENT) or amps
     return Sample(

@@ -12,6 +12,7 @@ from csms.core.verdicts import Outcome, Verdict
 from csms.gateway.actions import V16
 from csms.gateway.common import Translator, cache_expiry
 from csms.gateway.link import StationLink
+from csms.gateway.repair import UNKNOWN_STATUS
 from csms.gateway.samples import moment, register, samples
 
 _LONGEST_TAG = 20
@@ -66,6 +67,8 @@ class V16Translator(Translator):
         )
 
     async def status(self, link: StationLink, request: Payload) -> Payload:
+        if request["status"] == UNKNOWN_STATUS:
+            return {}
         evse, error = request["connectorId"], request["errorCode"]
         info = mask(" ".join(filter(None, (request.get("vendorErrorCode"), request.get("info")))))
         fault = None if error == "NoError" else error, info or None

@@ -13,6 +13,7 @@ from csms.core.verdicts import Limits, Method, Outcome, Verdict
 from csms.gateway.actions import V2
 from csms.gateway.common import Translator, cache_expiry
 from csms.gateway.link import StationLink
+from csms.gateway.repair import UNKNOWN_STATUS
 from csms.gateway.samples import moment, samples
 
 _LONGEST_TOKEN = 36
@@ -75,6 +76,8 @@ class V2Translator(Translator):
         )
 
     async def status(self, link: StationLink, request: Payload) -> Payload:
+        if request["connectorStatus"] == UNKNOWN_STATUS:
+            return {}
         place = request["evseId"], request["connectorId"]
         return await self._status(link, request, place, Status(request["connectorStatus"].lower()))
 
@@ -111,13 +114,14 @@ class V2Translator(Translator):
     def _report(self, request: Payload) -> Report:
         info, evse, trigger = request["transactionInfo"], request.get("evse", {}), request["triggerReason"]
         state, kind = info.get("chargingState"), _KINDS[request["eventType"]]
+        connected = State.WITHHELD if kind is Kind.START else _CONNECTED.get(trigger)
         fact = Fact(
             kind,
             moment(request["timestamp"]),
             now(),
             samples(request.get("meterValue", ())),
             request["seqNo"] if request["seqNo"] >= 0 else None,
-            _CONNECTED.get(trigger) if state == "EVConnected" else _STATES.get(state),
+            connected if state == "EVConnected" else _STATES.get(state),
             reason=info.get("stoppedReason", "Local") if kind is Kind.STOP else None,
             offline=request.get("offline", False),
         )

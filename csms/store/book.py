@@ -11,10 +11,18 @@ from sqlalchemy import or_, select
 from chassis.database import Database, Reader, Tx
 from chassis.database.bulk import Bulk
 from csms.core.ledger.facts import Kind, Report, trusted
-from csms.core.ledger.matching import by_fit, by_transaction, is_misnumbered, may_recur
+from csms.core.ledger.matching import (
+    RESENT,
+    by_fit,
+    by_transaction,
+    is_duplicate,
+    is_misnumbered,
+    may_recur,
+    stopped_again,
+)
 from csms.core.ledger.recording import Entry
 from csms.core.ledger.running import Running
-from csms.core.ledger.session import Closing, Flag, Session
+from csms.core.ledger.session import Billing, Closing, Flag, Session
 from csms.core.presence import Presence
 from csms.core.stations import Station
 from csms.core.verdicts import Grant, Method, Outcome
@@ -96,11 +104,17 @@ class Book:
         session = await self._noted(tx, before or await _open(tx, station.id, report, key), report)
         session, told = await self._granted(tx, session, grant) if grant else (session, None)
         await tx.execute(facts.insert(), {"session_id": session.id, "key": key, "body": body, "outcome": told})
-        if session.evse and (report.fact.kind is Kind.START or before is None or not before.evse):
+        kind = report.fact.kind
+        # A stray stop says nothing of who is at the EVSE now: after a reboot, it may bear the time it was sent at.
+        placed = not before.evse if before else kind is not Kind.STOP
+        if session.evse and (kind is Kind.START or placed):
             await self._close_predecessors(tx, station, session, report)
             if not session.closing and await self._is_overtaken(tx, session, report):
                 session = replace(session, closing=Closing.NEXT_START)
-        return Entry(await self._settlement.settle(tx, session, before, station), told)
+        session = await self._settlement.settle(tx, session, before, station)
+        if kind is Kind.STOP and report.fact.seq is None:
+            await self._close_duplicates(tx, station, session)
+        return Entry(session, told)
 
     async def _find(self, reader: Reader, station_id: str, report: Report, key: int) -> Entry:
         c, fact = sessions.c, report.fact
@@ -126,7 +140,9 @@ class Book:
             session = by_transaction(report, candidates)
         else:
             unstopped = [each for each in candidates if each.active or Flag.STOP_MISSING in each.flags]
-            session = None if fact.kind is Kind.START else by_fit(report, unstopped)
+            session = (
+                None if fact.kind is Kind.START else by_fit(report, unstopped) or stopped_again(report, candidates)
+            )
         if copy is None:
             return Entry(session)
         original = next(each for each in candidates if each.id == copy.session_id)
@@ -143,7 +159,7 @@ class Book:
             connector=session.connector or report.connector or None,
             key=session.key or (report.token and report.token.key) or None,
         )
-        if session.closing is Closing.SILENCE and session.cdr_id is None:
+        if session.closing in (Closing.SILENCE, Closing.DUPLICATE) and session.cdr_id is None:
             session = replace(session, closing=None)
         if report.reservation and session.reservation is None:
             since = self.reserved_since and await self.reserved_since(tx, session.station_id, report.reservation)
@@ -173,7 +189,7 @@ class Book:
     async def _is_overtaken(self, tx: Tx, session: Session, report: Report) -> bool:
         """Tell whether the next start on a queued session's EVSE has arrived before it."""
         c, fact = sessions.c, report.fact
-        if not fact.offline or fact.kind is Kind.STOP or not trusted(fact.at, fact.received):
+        if not fact.offline or not trusted(fact.at, fact.received):
             return False
         later = c.station_id == session.station_id, c.started_at > fact.at, c.evse == session.evse, c.id != session.id
         return any(Flag.CLOCK_WRONG not in each.flags for each in await self._sessions.where(tx, *later, limit=1))
@@ -188,6 +204,14 @@ class Book:
         for earlier in await self._sessions.where(tx, *others):
             await self._settlement.settle(tx, replace(earlier, closing=Closing.NEXT_START), earlier, station)
 
+    async def _close_duplicates(self, tx: Tx, station: Station, stopped: Session) -> None:
+        """A start that came again under a new time got a second id from us, and the charger used only one of them."""
+        c, began = sessions.c, stopped.started_at
+        near = c.station_id == station.id, c.started_at.between(began - RESENT, began + RESENT), c.id != stopped.id
+        for other in await self._sessions.where(tx, *near, c.billing.in_((Billing.OPEN, Billing.REVIEW)), ~c.sealed):
+            if is_duplicate(other, stopped):
+                await self._settlement.settle(tx, replace(other, closing=Closing.DUPLICATE), other, station)
+
 
 def _is_lookalike(report: Report, original: Session, fitting: Session | None) -> bool:
     """Messages can equal another EVSE's, or, with a clock that stands still, those of a transaction that is over."""
@@ -195,7 +219,9 @@ def _is_lookalike(report: Report, original: Session, fitting: Session | None) ->
         return True
     if trusted(report.fact.at, report.fact.received) or original.active or Flag.STOP_MISSING in original.flags:
         return False
-    if not may_recur(report.transaction):
+    # A meter that does not count from 0 has moved on, so no later start can have the same reading.
+    moved_on = report.fact.kind is Kind.START and original.start_register and original.energy_wh
+    if moved_on or not may_recur(report.transaction):
         return False
     return report.fact.kind is Kind.START or (fitting is not None and fitting.id != original.id and fitting.active)
 

@@ -3,6 +3,7 @@
 import json
 import random
 from decimal import Decimal
+from functools import partial
 
 import pytest
 
@@ -75,6 +76,72 @@ async def test_parking_follows_the_chargers_states(csms, version):
         await charger.event(transaction, "Updated", "ChargingStateChanged", at=times[1], chargingState="SuspendedEV")
     await charger.stop(transaction, 6000, times[2])
     assert (await csms.session(charger))["cost"]["incl_vat"] == "7.00"
+
+
+def morning(clock):
+    return f"2026-02-03T{clock}:00Z"
+
+
+@both
+async def test_the_wait_for_power_at_the_start_is_free(csms, version):
+    charger, card = await csms.public_charger(version, tariff=BY_TIME), await csms.card()
+    if version == V16:
+        await charger.status(1, "SuspendedEVSE", morning("09:00"))
+        transaction = await charger.start(card, at=morning("09:00"))
+        await charger.status(1, "Charging", morning("09:30"))
+    else:
+        transaction = Transaction("waiting", 1)
+        for kind, clock, state in (("Started", "09:00", "EVConnected"), ("Updated", "09:30", "Charging")):
+            await charger.event(
+                transaction, kind, "ChargingStateChanged", None, morning(clock), card, chargingState=state
+            )
+        await charger.meter(transaction, 1000, morning("09:00"))
+    await charger.meter(transaction, 1000, morning("09:30"))
+    await charger.stop(transaction, 6000, morning("10:00"))
+    assert (await csms.session(charger))["cost"]["incl_vat"] == "1.00"
+
+
+async def test_time_in_a_fault_is_free(csms):
+    charger = await csms.public_charger(tariff=BY_TIME)
+    transaction = await charger.start(await csms.card(), at=morning("09:00"))
+    await charger.status(1, "Charging", morning("09:00"))
+    await charger.status(1, "Faulted", morning("09:30"))
+    await charger.stop(transaction, 6000, morning("11:00"))
+    assert (await csms.session(charger))["cost"]["incl_vat"] == "1.00"
+
+
+async def test_correcting_a_wrong_clock_moves_the_periods_along(csms):
+    charger = await csms.public_charger(tariff=BY_TIME)
+    transaction = await charger.start(await csms.card(), at=morning("09:00"))
+    await charger.status(1, "SuspendedEV", morning("09:30"))
+    await charger.stop(transaction, 6000, morning("10:30"))
+    times = {"started_at": morning("07:00"), "ended_at": morning("08:30")}
+    corrected = await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/correct", times)
+    periods = [period["start_date_time"] for period in corrected["bill"]["charging_periods"]]
+    assert (periods, corrected["cost"]["incl_vat"]) == ([morning("07:00"), morning("07:30")], "7.00")
+
+
+@pytest.mark.parametrize("seed", range(2))
+async def test_a_queue_of_1_6_shuffled_repeated_and_dropped_gives_the_same_bills(csms, seed):
+    dice, charger, card = random.Random(seed), await csms.public_charger(), await csms.card()
+    queue = []
+    for number in range(3):
+        begin, at = 10_000 * number, 3000 * (number - 4)
+        start = partial(charger.start, card, wh=begin, at=stamp(at))
+        transaction = await start()
+        samples = [(begin + 400 * step, stamp(at + 500 * step)) for step in dice.sample([1, 2, 3], 2)]
+        queue += [start, partial(charger.stop, transaction, begin + 2000 + number * 200, stamp(at + 2000))]
+        queue += [partial(charger.meter, transaction, *sample) for sample in samples]
+    queue += dice.sample(queue, 4)
+    dice.shuffle(queue)
+    for send in queue:
+        if dice.random() < 0.1:
+            await charger.close()
+            await charger.connect()
+        await send()
+    assert [(each["energy_wh"], each["cost"]["incl_vat"], each["flags"]) for each in await csms.sessions(charger)] == [
+        *((2400, "1.20", []), (2200, "1.10", []), (2000, "1.00", []))
+    ]
 
 
 @pytest.mark.parametrize("seed", range(6))

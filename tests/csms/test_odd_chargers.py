@@ -6,6 +6,7 @@ import pytest
 
 from chassis.database import StorageError
 from tests.support.charger import BOTH, V16, V21, V201, CallFailedError, Transaction, Vehicle, stamp
+from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -208,3 +209,71 @@ async def test_a_register_in_words_that_the_standard_lacks_is_read(csms, version
     place = {"connectorId" if version == V16 else "evseId": 1}
     await charger.call("MeterValues", place | {"meterValue": [{"timestamp": stamp(), "sampledValue": [value]}]})
     assert await ledger(csms, charger) == [("active", 1500, [])]
+
+
+@pytest.mark.parametrize("used", [0, 1])
+async def test_a_start_that_comes_again_under_a_new_time_is_billed_once(csms, used):
+    charger, card = await csms.public_charger(), await csms.card()
+    transaction = [await charger.start(card, at=stamp(seconds)) for seconds in (-900, -880)][used]
+    await charger.meter(transaction, 3000, stamp(-600))
+    await charger.stop(transaction, 5000)
+    sessions = (await csms.sessions(charger))[::-1]
+    kept, [other] = sessions.pop(used), sessions
+    assert (kept["billing"], kept["energy_wh"]) == ("billed", 4000)
+    assert (other["status"], other["closing"], other["billing"]) == ("completed", "duplicate", "unbilled")
+
+
+@pytest.mark.parametrize("first_wh", [0, 100])
+async def test_a_second_start_that_goes_on_is_no_duplicate(csms, first_wh):
+    charger, card = await csms.charger(), await csms.card()
+    first, second = [await charger.start(card, wh=0, at=stamp(seconds)) for seconds in (-900, -880)]
+    await charger.stop(first, first_wh, stamp(-870))
+    await charger.meter(second, 700, stamp(-600))
+    assert await ledger(csms, charger) == [("completed", first_wh, []), ("active", 700, [])]
+
+
+async def test_a_stop_that_comes_again_with_no_id_and_a_new_time_is_no_second_session(csms):
+    charger = await csms.charger()
+    await charger.stop(await charger.start(await csms.card(), at=stamp(-900)), 3000, stamp(-60))
+    await charger.stop(Transaction(-1, 0), 3000)
+    assert await ledger(csms, charger) == [("completed", 2000, [])]
+
+
+async def test_a_start_of_1970_is_known_again_by_its_reading(csms):
+    charger, card = await csms.charger(), await csms.card()
+    for _ in range(2):
+        await charger.stop(await charger.start(card, at="1970-01-01T00:01:00Z"), 3000, "1970-01-01T00:31:00Z")
+    assert await ledger(csms, charger) == [("completed", 2000, ["clock_wrong"])]
+
+
+async def test_a_stray_stop_leaves_the_session_at_its_evse_running(csms):
+    charger = await csms.charger(V201)
+    await charger.start(await csms.card(), at=stamp(-60))
+    await charger.stop(Transaction("from before the reboot", 1), None)
+    assert [status for status, *_ in await ledger(csms, charger)] == ["active", "completed"]
+
+
+async def test_a_token_that_no_cable_follows_is_neither_billed_nor_reviewed(csms):
+    charger = await csms.public_charger(V201)
+    transaction = await charger.start(await csms.card(), wh=None, at=stamp(-60))
+    await charger.event(transaction, "Ended", "EVConnectTimeout", stoppedReason="Timeout")
+    [session] = await csms.sessions(charger)
+    assert (session["billing"], session["flags"]) == ("unbilled", [])
+
+
+@pytest.mark.parametrize("version", BOTH)
+async def test_a_status_that_cannot_be_read_is_acknowledged_counted_and_changes_nothing(csms, version):
+    charger = await csms.charger(version)
+    await charger.plug()
+    await charger.status(1, "Dozing")
+    await charger.call("StatusNotification", {"status": "Available", "connectorStatus": "Available"})
+    assert await charger.call("FirmwareStatusNotification", {"status": "Updated"}) == {}
+    link = csms.services.links.get(charger.id)
+    assert list(link.presence.statuses.values()) == ["occupied"]
+    await charger.close()
+
+    async def counted():
+        repairs = (await csms.api("GET", f"/stations/{charger.id}"))["repairs"]
+        return {each["action"] for each in repairs} == {"StatusNotification", "FirmwareStatusNotification"}
+
+    await until(counted)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 
@@ -44,9 +44,11 @@ def decimal(value: float | None) -> Decimal | None:
 
 def _moments(reckoning: Reckoning, start: datetime, end: datetime) -> list[_Moment]:
     found = {start: _Moment(start), end: _Moment(end)}
+    # An operator who moves both ends the same way is setting a wrong clock, which the readings were taken by too.
+    shift = sorted((start - reckoning.started_at, timedelta(), end - reckoning.last_at))[1]
 
     def at(time: datetime) -> _Moment:
-        time = min(max(time, start), end)
+        time = min(max(time + shift, start), end)
         return found.setdefault(time, _Moment(time))
 
     readings = reckoning.energy.readings

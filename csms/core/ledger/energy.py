@@ -1,5 +1,6 @@
 """How much energy a session took, from readings that cannot all be believed."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
@@ -11,6 +12,8 @@ SLACK_MWH = 50_000_000
 _SLACK_WITHOUT_CLOCK_MWH = 350_000_000
 _UNKNOWN_POWER_W = 1_000_000
 _MOST_RUNS = 8
+# Some meters round the reading at the stop down to a whole kWh.
+_ROUNDING_MWH = 1_000_000
 
 
 class Reading(NamedTuple):
@@ -29,7 +32,10 @@ class Physics(NamedTuple):
         slack = _SLACK_WITHOUT_CLOCK_MWH if self.clock_wrong else SLACK_MWH
         if step <= slack:
             return step >= 0
-        return step <= slack + (self.max_power_w or _UNKNOWN_POWER_W) * (later.at - earlier.at).total_seconds() / 3.6
+        return step <= slack + self.most_mwh(earlier, later)
+
+    def most_mwh(self, earlier: Reading, later: Reading) -> float:
+        return (self.max_power_w or _UNKNOWN_POWER_W) * (later.at - earlier.at).total_seconds() / 3.6
 
 
 class Energy(NamedTuple):
@@ -55,7 +61,9 @@ def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | No
         # Some chargers repeat the start's reading when they have lost the stop's.
         stuck = rose and end.register == start.register
         if not leapt and not stuck:
-            return Energy([*(reading for reading in from_start if reading.register <= end.register), end])
+            more = any(_rise(run, start.at, physics) > end.register - start.register for run in (from_start, *others))
+            flags = (Flag.SAMPLES_DISAGREE,) if more else ()
+            return Energy([start, *_course(start, samples, end, physics), end], flags)
     if rose:
         return Energy(from_start, (Flag.END_READING_GUESSED,))
     if to_end and end:
@@ -67,6 +75,49 @@ def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | No
     if len(from_start) > 1 or (start and not end):
         return Energy(from_start, (Flag.END_READING_GUESSED,))
     return Energy([], (Flag.ENERGY_UNKNOWN,))
+
+
+def _rise(run: Sequence[Reading], since: datetime, physics: Physics) -> int:
+    """Return how much energy a run surely shows: not its last step, which may be a spike, nor more than can flow."""
+    run = [each for each in run if since <= each.at and each.register < run[-1].register]
+    rise = run[-1].register - run[0].register if run else 0
+    return rise - _ROUNDING_MWH if rise and rise <= physics.most_mwh(run[0], run[-1]) else 0
+
+
+def _course(start: Reading, samples: Sequence[Reading], end: Reading, physics: Physics) -> list[Reading]:
+    """Return the samples that tell when the energy between a sound start and end flowed, and so when the car parked."""
+    total = end.register - start.register
+    between = [each for each in samples if start.register <= each.register <= end.register]
+    if not any(each.register > start.register for each in between):
+        # Some chargers count samples from 0 in each session, beside a start and a stop from the lifetime register.
+        counted = [each for each in samples if each.register <= total and each.register != start.register]
+        if counted and counted[-1].register > max(total / 2, counted[0].register):
+            between = [Reading(each.at, start.register + each.register) for each in counted]
+    course = _steadiest(start, between)
+    # Samples that stood still, or are in kWh and called Wh, would put all the energy in the last moment.
+    stalled = course and course[-1].register - start.register < total / 100
+    return [] if stalled and total > 2 * physics.most_mwh(course[-1], end) else course
+
+
+def _steadiest(start: Reading, samples: Sequence[Reading]) -> list[Reading]:
+    """Keep the series that rises most often and never falls, so that one stale value does not hide all after it."""
+    levels: list[int] = []
+    tails: list[int] = []
+    before: dict[int, int] = {}
+    for index, sample in enumerate(samples):
+        length = bisect_left(levels, sample.register)
+        if sample.register > start.register and levels[length : length + 1] != [sample.register]:
+            before[index] = tails[length - 1] if length else -1
+            levels[length : length + 1], tails[length : length + 1] = [sample.register], [index]
+    rises, index = set(), tails[-1] if tails else -1
+    while index >= 0:
+        rises.add(index)
+        index = before[index]
+    kept: list[Reading] = []
+    for index, sample in enumerate(samples):
+        if index in rises or sample.register == (kept[-1] if kept else start).register:
+            kept.append(sample)
+    return kept
 
 
 def _runs(

@@ -11,6 +11,8 @@ from csms.core.ledger.session import Flag, Session
 _LONGEST_COUNTER = 10
 # A charger cannot lose a transaction, reboot and begin another in less.
 _REBOOT = timedelta(seconds=30)
+# Some chargers give a start or a stop a new time when they send it again.
+RESENT = timedelta(minutes=5)
 
 
 def may_recur(transaction: str | None) -> bool:
@@ -46,6 +48,26 @@ def is_misnumbered(report: Report, session: Session) -> bool:
     return bool(there and session.active and trusted(fact.at, fact.received) and fact.at > session.started_at)
 
 
+def stopped_again(report: Report, sessions: Sequence[Session]) -> Session | None:
+    """Return the session whose stop one with no id repeats, under a new time."""
+    fact = report.fact
+    if fact.kind is not Kind.STOP or not fact.register:
+        return None
+    ended = (each for each in sessions if each.ended_at and abs(fact.at - each.ended_at) <= RESENT)
+    return next((each for each in ended if each.register == fact.register), None)
+
+
+def is_duplicate(other: Session, stopped: Session) -> bool:
+    """Tell whether a session with no stop, begun within RESENT of one that got its stop, is that one's start again."""
+    same = (other.evse, other.key, other.start_register) == (stopped.evse, stopped.key, stopped.start_register)
+    unstopped = other.active or Flag.STOP_MISSING in other.flags
+    if not (same and unstopped and stopped.ended_at) or other.reviews or other.start_register is None:
+        return False
+    if other.id < stopped.id:
+        return not other.energy_wh
+    return other.started_at < stopped.ended_at and stopped.energy_wh > 0 and other.energy_wh <= stopped.energy_wh
+
+
 def by_fit(report: Report, sessions: Sequence[Session]) -> Session | None:
     """Return the one session, of a station's that have had no stop, that a message with no id can belong to."""
     fact = report.fact
@@ -59,9 +81,9 @@ def by_fit(report: Report, sessions: Sequence[Session]) -> Session | None:
         )
 
     def meter_fits(session: Session) -> bool:
-        if not fact.register or session.register is None or session.read_at is None:
+        if not fact.register or session.start_register is None or session.read_at is None:
             return True
-        start = Reading(session.started_at, session.register - int(session.energy_wh * 1000))
+        start = Reading(session.started_at, session.start_register)
         return Physics(clock_wrong=not timed).allows(start, Reading(fact.at if timed else fact.received, fact.register))
 
     def same_token(session: Session) -> bool:

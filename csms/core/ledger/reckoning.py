@@ -1,6 +1,6 @@
 """What a session's facts add up to. Their order and repetition do not matter, except that the first stop is final."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -12,6 +12,8 @@ from csms.core.pricing import State
 LONGEST_SESSION = timedelta(days=60)
 # A sample this close to the start or the stop is as good as a reading taken at it.
 _NEAR = timedelta(seconds=10)
+# How far from it a sample may be that the charger itself ties to the start or the stop.
+_POLLED = timedelta(minutes=1)
 
 Clock = Callable[[datetime, datetime], datetime]
 
@@ -31,6 +33,7 @@ class Reckoning:
 
 def reckon(facts: Sequence[Fact], max_power_w: int | None = None) -> Reckoning:
     """Compute a session from its facts, of which there is at least one, in their order of arrival."""
+    facts = [_on_one_clock(fact) for fact in facts]
     start = next((fact for fact in facts if fact.kind is Kind.START), None)
     stops = [fact for fact in facts if fact.kind is Kind.STOP]
     stop = stops[0] if stops else None
@@ -62,6 +65,21 @@ def reckon(facts: Sequence[Fact], max_power_w: int | None = None) -> Reckoning:
     }
     flags = frozenset((*energy.flags, *(flag for flag, holds in doubts.items() if holds)))
     return Reckoning(started_at, last_at, stop, energy, samples, states, flags)
+
+
+def _on_one_clock(fact: Fact) -> Fact:
+    """Set a message's samples by its own time where theirs cannot be right: a meter may have a clock of its own."""
+    has_own_time = fact.kind is not Kind.UPDATE or fact.seq is not None
+    if not (has_own_time and fact.samples and trusted(fact.at, fact.received)):
+        return fact
+    times = [sample.at for sample in fact.samples if trusted(sample.at, fact.received)]
+    ahead = max(times, default=fact.at) - fact.at
+    if ahead <= _NEAR:
+        if len(times) == len(fact.samples):
+            return fact
+        ahead = timedelta()
+    moved = (each._replace(at=each.at - ahead if trusted(each.at, fact.received) else fact.at) for each in fact.samples)
+    return fact._replace(samples=tuple(moved))
 
 
 def _samples(facts: Sequence[Fact], when: Clock) -> list[Sample]:
@@ -115,28 +133,46 @@ def _edges(
     """Return the readings that the charger gave for the start and for the end."""
     began, ended = span
     metered = [sample for sample in samples if sample.register is not None]
-
-    def reading(at: datetime, *registers: int | None) -> Reading | None:
-        return next((Reading(at, register) for register in registers if register is not None), None)
-
-    def first(candidates: Sequence[Sample], edge: Edge, near: datetime | None) -> int | None:
-        marked = next((sample.register for sample in candidates if sample.edge is edge), None)
-        if marked is not None or near is None:
-            return marked
-        return next((sample.register for sample in candidates if abs(sample.at - near) <= _NEAR), None)
-
-    stated_start, stated_end = start and start.register, stop and stop.register
-    begin = first(metered, Edge.BEGIN, began if start and stated_start is None else None)
-    finish = first(metered[::-1], Edge.END, ended if stated_end is None else None) if stop else None
-    if start and begin is None and stated_start is None:
-        # A reading that the start itself carries is its own, even if the meter was last read a while before.
-        begin = next((sample.register for sample in start.samples[::-1] if sample.register is not None), None)
-    # Firmware that has not read its meter yet states 0, so a 0 gives way to a sample marked as that edge.
-    last = reading(ended, stated_end or None, finish, stated_end)
-    opening = reading(began, stated_start or None, begin, stated_start)
-    if stated_start == 0 and opening and last and not physics.allows(opening, last):
+    openings = _openings(start, metered, began)
+    last = _choose(_endings(stop, metered, ended), ended) if stop else None
+    opening = _choose(openings, began)
+    if openings[:1] == [0] and opening and last and not physics.allows(opening, last):
         opening = Reading(began, 0)
     return opening, last
+
+
+def _choose(registers: Sequence[int], at: datetime) -> Reading | None:
+    """Firmware that has not read its meter yet states 0, so a 0 gives way to any other reading of that edge."""
+    return Reading(at, next(filter(None, registers), 0)) if registers else None
+
+
+def _openings(start: Fact | None, metered: Sequence[Sample], began: datetime) -> list[int]:
+    """Return what the charger gave as the reading at the start, in order of authority."""
+    stated = [] if start is None or start.register is None else [start.register]
+    marked = [sample for sample in metered if sample.edge is Edge.BEGIN]
+    # Some firmware marks every sample as the beginning. Those that came later then say nothing of it.
+    if len({sample.register for sample in marked}) > 1:
+        marked = [sample for sample in marked if sample.at - began <= _POLLED] or ([] if stated else marked[:1])
+    if stated or marked or not start:
+        return stated + _registers(marked)
+    # A reading that the start itself carries is its own, even if the meter was last read a while before.
+    return (_registers(start.samples[::-1]) or _registers(each for each in metered if abs(each.at - began) <= _NEAR))[
+        :1
+    ]
+
+
+def _endings(stop: Fact, metered: Sequence[Sample], ended: datetime) -> list[int]:
+    """Return what the charger gave as the reading at the end, in order of authority."""
+    marked = _registers(sample for sample in metered if sample.edge is Edge.END)[-1:]
+    if stop.register is not None:
+        return [stop.register, *marked]
+    own = _registers(each for each in stop.samples if each.edge is None and stop.at - each.at <= _POLLED)
+    near = _registers(each for each in metered if abs(each.at - ended) <= _NEAR)
+    return marked or ([max(own)] if own else near[-1:])
+
+
+def _registers(samples: Iterable[Sample]) -> list[int]:
+    return [sample.register for sample in samples if sample.register is not None]
 
 
 def _has_gap(facts: Sequence[Fact], start: Fact | None, stop: Fact | None) -> bool:

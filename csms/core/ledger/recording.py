@@ -22,6 +22,7 @@ _STATES = {
     Status.SUSPENDED_EV: State.PARKING,
     Status.FINISHING: State.PARKING,
     Status.SUSPENDED_EVSE: State.WITHHELD,
+    Status.FAULTED: State.WITHHELD,
 }
 
 
@@ -80,7 +81,11 @@ class Ledger:
             elif report.transaction is None and (report.evse == 0 or not found) and report.token is None:
                 await self._book.keep_idle(presence, report)
                 return Receipt(None)
-        return await self._enter(presence, report)
+        receipt = await self._enter(presence, report)
+        if report.fact.kind is Kind.START and receipt.session and _began_withheld(presence, receipt.session):
+            state = Fact(Kind.UPDATE, report.fact.at, report.fact.received, state=State.WITHHELD)
+            await self.record(presence, Report(state, receipt.session.transaction, receipt.session.evse))
+        return receipt
 
     def record_routine(self, presence: Presence, report: Report) -> asyncio.Future[Any] | None:
         """Store an update that only moves an active session on. None if it is more than that, and needs `record`."""
@@ -115,7 +120,7 @@ class Ledger:
         if left or has_car != had_car:
             self._binder.connector_changed(presence, status.evse, occupied=has_car)
         for running in [each for each in presence.running.values() if each.session.evse == status.evse]:
-            state = _STATES.get(status.status)
+            state = _STATES.get(status.status) if running.session.connector in (None, status.connector) else None
             if left and before not in (None, Status.AVAILABLE, Status.RESERVED) and running.session.present:
                 await self._book.mark(presence, running.session.id, present=False)
             elif state and (state is not running.state or not running.session.present):
@@ -167,6 +172,12 @@ class Ledger:
         return await self._authorizer.authorize_start(
             presence, report, report.evse or (session.evse if session else None)
         )
+
+
+def _began_withheld(presence: Presence, session: Session) -> bool:
+    """A status that came just before the start is not repeated, and the idle meter alone would look like parking."""
+    status = presence.statuses.get((session.evse or 0, session.connector or 0))
+    return session.active and session.state is None and status is Status.SUSPENDED_EVSE
 
 
 def _still_there(presence: Presence, fact: Fact, session: Session) -> bool:

@@ -36,7 +36,7 @@ class Running:
         self.cost: RunningCost | None = None
         self.stale = False
         """A write failed or a reading did not fit, so the session must be computed anew."""
-        self._zero = (session.register or 0) - int(session.energy_wh * 1000)
+        self._zero = session.start_register or 0
         self._misfits: int = earlier._misfits if earlier else 0
 
     @property

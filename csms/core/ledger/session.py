@@ -19,6 +19,7 @@ class Flag(StrEnum):
     START_READING_GUESSED = "start_reading_guessed"
     END_READING_GUESSED = "end_reading_guessed"
     ENERGY_UNKNOWN = "energy_unknown"
+    SAMPLES_DISAGREE = "samples_disagree"
     CLOCK_WRONG = "clock_wrong"
     MESSAGES_MISSING = "messages_missing"
     SECOND_STOP = "second_stop"
@@ -36,6 +37,7 @@ _REASONS = {
     Flag.START_READING_GUESSED: "The reading at the start is missing or impossible; the first good sample stands in.",
     Flag.END_READING_GUESSED: "The reading at the end is missing or impossible; the last good sample stands in.",
     Flag.ENERGY_UNKNOWN: "No two readings fit together, so the energy is unknown.",
+    Flag.SAMPLES_DISAGREE: "The samples show more energy than the start and the end do, as after a reset of the meter.",
     Flag.CLOCK_WRONG: "The charger's clock cannot be right, so the times are estimates.",
     Flag.MESSAGES_MISSING: "The charger's sequence numbers show that messages are missing.",
     Flag.SECOND_STOP: "A second, different stop arrived. The first one counts.",
@@ -59,6 +61,8 @@ class Closing(StrEnum):
     NEXT_START = "next_start"
     SILENCE = "silence"
     OPERATOR = "operator"
+    DUPLICATE = "duplicate"
+    """The charger started it twice, and stopped the other one."""
 
 
 class Action(StrEnum):
@@ -161,6 +165,10 @@ class Session:
     @property
     def active(self) -> bool:
         return self.ended_at is None
+
+    @property
+    def start_register(self) -> int | None:
+        return None if self.register is None else self.register - int(self.energy_wh * 1000)
 
     @property
     def method(self) -> Method:

@@ -7,8 +7,8 @@ from typing import Any
 
 from csms.core.ledger.curve import points
 from csms.core.ledger.reckoning import Reckoning
-from csms.core.ledger.session import Action, Billing, Cost, Flag, Review, Session, Terms
-from csms.core.pricing import Bill, price_session
+from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Review, Session, Terms
+from csms.core.pricing import Bill, State, price_session
 from csms.core.stations import Station
 from csms.core.verdicts import Method
 
@@ -18,6 +18,7 @@ _ENERGY_IS_A_GUESS = {
     Flag.START_READING_GUESSED,
     Flag.END_READING_GUESSED,
     Flag.ENERGY_UNKNOWN,
+    Flag.SAMPLES_DISAGREE,
 }
 # Until it ends, a session lacks these as a matter of course.
 _NOT_YET = {Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN}
@@ -29,7 +30,7 @@ def settle(
     """Return the session as it now stands, and its bill if it is due one."""
     session = _reviewed(_measured(session, reckoning), reckoning)
     session = replace(session, flags=_flags(session, reckoning, station))
-    billing = _billing(session, station, terms)
+    billing = _billing(session, reckoning, station, terms)
     due = (session.review_due_at or now + review_time) if billing is Billing.REVIEW else None
     session = replace(session, billing=billing, review_due_at=due, cost=None)
     if billing is not Billing.BILLED:
@@ -83,7 +84,7 @@ def _reviewed(session: Session, reckoning: Reckoning) -> Session:
 
 def _flags(session: Session, reckoning: Reckoning, station: Station) -> tuple[Flag, ...]:
     flags = set(reckoning.flags)
-    if session.active:
+    if session.active or _never_plugged_in(session, reckoning):
         flags -= _NOT_YET
     elif not reckoning.stop:
         flags = flags - {Flag.END_READING_GUESSED} | {Flag.STOP_MISSING}
@@ -95,11 +96,13 @@ def _flags(session: Session, reckoning: Reckoning, station: Station) -> tuple[Fl
     return tuple(flag for flag in Flag if flag in flags)
 
 
-def _billing(session: Session, station: Station, terms: Terms) -> Billing:
+def _billing(session: Session, reckoning: Reckoning, station: Station, terms: Terms) -> Billing:
     if session.active:
         return Billing.OPEN
     rulings = [review for review in session.reviews if review.action is not Action.CLOSE]
     if session.method is Method.FREE or (rulings and rulings[-1].action is Action.WAIVE):
+        return Billing.UNBILLED
+    if not rulings and (session.closing is Closing.DUPLICATE or _never_plugged_in(session, reckoning)):
         return Billing.UNBILLED
     if not station.admitted:
         return Billing.WAITING
@@ -116,6 +119,12 @@ def _billing(session: Session, station: Station, terms: Terms) -> Billing:
     if session.payer is None:
         return Billing.UNBILLED
     return Billing.BILLED if terms.tariff and terms.location else Billing.WAITING
+
+
+def _never_plugged_in(session: Session, reckoning: Reckoning) -> bool:
+    """A charger that starts its transaction at the token ends it by itself if no cable follows."""
+    used = reckoning.energy.mwh or any(state is not State.WITHHELD for _, state in reckoning.states)
+    return session.stop_reason == "Timeout" and not used and session.reserved_at is None
 
 
 def _stands_as_ruled(session: Session, review: Review) -> bool:

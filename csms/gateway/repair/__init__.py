@@ -5,9 +5,9 @@ from typing import Any
 
 from chassis.ocppj import Payload, Schema, Version, schemas
 from csms.gateway.repair.fitting import Fitting
-from csms.gateway.repair.rules import tighten
+from csms.gateway.repair.rules import UNKNOWN_STATUS, tighten
 
-__all__ = ["preload", "repair", "tightened"]
+__all__ = ["UNKNOWN_STATUS", "preload", "repair", "tightened"]
 
 
 def repair(schema: Schema, action: str, payload: Any) -> tuple[Payload, list[str]]:
@@ -20,6 +20,7 @@ def repair(schema: Schema, action: str, payload: Any) -> tuple[Payload, list[str
     - tokens, a 2.x `transactionId`, signed data, certificates and `data` keep their length;
     - an unknown token `type` stays as sent;
     - `meterStart` and `meterStop` keep their fraction;
+    - a notification's unreadable status is UNKNOWN_STATUS, and an unknown EVSE in one is -1;
     - `meterValue` and `eventData` may be empty, and an unknown `seqNo` is -1.
     """
     if tightened(schema).is_valid(payload):

@@ -157,6 +157,8 @@ class Fitting:
     def _default(self, node: Node, name: str, parent: str) -> Any:
         if node.get("format") == "date-time":
             return UNSET
+        if parent.endswith("StatusNotification") and name in ("status", "connectorStatus"):
+            return rules.UNKNOWN_STATUS
         if (parent, name) == ("StatusNotification", "connectorId") and self._version is not Version.V16:
             return 1
         return self._defaults.get(f"{parent}.{name}", self._defaults.get(name))

@@ -9,6 +9,9 @@ Node = dict[str, Any]
 # A charger discards one of these after a few errors, and the energy goes unbilled.
 TRANSACTION_ACTIONS = frozenset({"StartTransaction", "StopTransaction", "MeterValues", "TransactionEvent"})
 
+# A charger that gets an error for a status may repeat it for ever, with its transaction messages waiting behind.
+UNKNOWN_STATUS = "Unknown"
+
 REGISTERS = frozenset({"meterStart", "meterStop"})
 # Cut short, an identifier would be somebody else's and a signature worthless.
 IDENTIFIERS = frozenset({"idTag", "parentIdTag", "idToken", "additionalIdToken", "transactionId"})
@@ -36,6 +39,8 @@ DEFAULTS: dict[str, Any] = {
     "chargingStation.vendorName": "",
     "BootNotification.reason": "Unknown",
     "StatusNotification.errorCode": "NoError",
+    "StatusNotification.connectorId": -1,
+    "StatusNotification.evseId": -1,
     "vendorId": "",
     "readonly": False,
     "supportsMonitoring": False,
@@ -66,12 +71,12 @@ TRANSACTION_DEFAULTS: dict[str, Any] = DEFAULTS | {
     "meterValue": [],
 }
 
-# Words that firmware carries over from another OCPP version, by field and folded word.
+_FAULTED = dict.fromkeys(("error", "fault"), "Faulted")
+# Words that firmware makes up or carries over from another OCPP version, by field and folded word.
 ENUM_SYNONYMS = {
-    "status": {"occupied": "Preparing"},
-    "connectorStatus": dict.fromkeys(
-        ("preparing", "charging", "suspendedev", "suspendedevse", "finishing"), "Occupied"
-    ),
+    "status": {"occupied": "Preparing", "finished": "Finishing"} | _FAULTED,
+    "connectorStatus": dict.fromkeys(("preparing", "charging", "suspendedev", "suspendedevse", "finishing"), "Occupied")
+    | _FAULTED,
     "eventType": dict.fromkeys(("start", "begin"), "Started") | dict.fromkeys(("end", "stop", "stopped"), "Ended"),
 }
 

@@ -22,6 +22,7 @@ EVENT = {
     "transactionInfo": {"transactionId": "t"},
 }
 STATUS = {"connectorId": 1, "errorCode": "NoError", "status": "Available"}
+HUSHED_RESERVATION = {"reservationId": 1, "reservationUpdateStatus": "hush"}
 TRANSACTION_ACTIONS = {"StartTransaction", "StopTransaction", "MeterValues", "TransactionEvent"}
 
 
@@ -204,8 +205,8 @@ def test_a_response_is_repaired_too():
         (V16, "Authorize", {}, Fault.OCCURRENCE, "idTag is required"),
         (V16, "Authorize", {"idTag": []}, Fault.TYPE, "idTag must be of type string"),
         (V16, "Authorize", "hush", Fault.FORMAT, "must be a JSON object"),
-        (V16, "StatusNotification", STATUS | {"status": "hush"}, Fault.PROPERTY, "status must be one of Available"),
-        (V201, "StatusNotification", STATUS, Fault.OCCURRENCE, "connectorStatus is required"),
+        (V201, "ClearedChargingLimit", {"chargingLimitSource": None}, Fault.OCCURRENCE, "Source is required"),
+        (V201, "ReservationStatusUpdate", HUSHED_RESERVATION, Fault.PROPERTY, "Status must be one of Expired"),
     ],
 )
 def test_what_we_cannot_do_without_is_refused_by_name(version, action, sent, fault, words):
@@ -265,7 +266,9 @@ def with_exceptions(node, name=""):
         node["maxLength"] = 255
     if name in ("meterStart", "meterStop"):
         node["type"] = "number"
-    if name in ("meterValue", "eventData", "seqNo"):
+    if name in ("status", "connectorStatus") and "enum" in node:
+        node["enum"] = [*node["enum"], "Unknown"]
+    if name in ("meterValue", "eventData", "seqNo", "evseId"):
         node.pop("minItems", None)
         node.pop("minimum", None)
     return node

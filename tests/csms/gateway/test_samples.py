@@ -18,6 +18,8 @@ def read(*values):
         ([{"value": "100", "phase": line} for line in ("L1", "L2-N", "L3")], 300),
         ([{"value": "100", "phase": "L1"}, {"value": "250"}], 250),
         ([{"value": "700", "phase": "N"}], 700),
+        ([{"value": "700", "phase": "N"}, {"value": "0", "phase": "L1"}], 700),
+        ([{"value": "0", "phase": "L1"}], 0),
         ([{"value": "900", "location": "Inlet"}, {"value": "850", "location": "Outlet"}], 850),
         ([{"value": "850"}, {"value": "900", "location": "Inlet"}], 850),
         ([{"value": "900", "location": "Inlet"}], 900),

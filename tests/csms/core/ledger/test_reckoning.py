@@ -1,10 +1,9 @@
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from itertools import accumulate
+from random import Random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from csms.core.ledger.curve import points
 from csms.core.ledger.facts import Edge, Fact, Kind, Sample
@@ -57,12 +56,65 @@ def session(start, samples, stop, step=10):
         pytest.param(0, [600_000, 600_400], 600_900, 900, {START}, id="a start of zero"),
         pytest.param(None, [300, 700], 1000, 700, {START}, id="no start reading"),
         pytest.param(5000, [], 100, 0, {UNKNOWN}, id="backwards with no samples"),
+        pytest.param(0, [3000, 4000, 100], 1200, 1200, {Flag.SAMPLES_DISAGREE}, id="a reset of the meter"),
+        pytest.param(361, [362_000, 365_000, 368_000], 368, 7, {Flag.SAMPLES_DISAGREE}, id="start and end in kWh"),
+        pytest.param(0, [900, 30_000, 30_000], 1700, 1700, set(), id="a small spike"),
+        pytest.param(0, [1700, 1800, 1900], 1000, 1000, set(), id="an end rounded down"),
         pytest.param(None, [300, 700], None, 400, {START, END}, id="samples alone"),
     ],
 )
 def test_energy(start, samples, stop, wh, flags):
     reckoning = reckon(session(start, samples, stop))
     assert (reckoning.energy.mwh, reckoning.flags) == (wh * 1000, flags)
+
+
+@pytest.mark.parametrize(
+    ("start", "samples", "stop", "course"),
+    [
+        pytest.param(0, [7000, 1000, 4000, 4000], 9000, [0, 1000, 4000, 4000, 9000], id="the last session's reading"),
+        pytest.param(0, [900, 0, 0, 0, 1300], 1700, [0, 900, 1300, 1700], id="dropouts"),
+        pytest.param(700_000, [400, 1200, 1200], 701_200, [0, 400, 1200, 1200, 1200], id="counted from zero"),
+        pytest.param(1000, [1000, 1000], 9000, [0, 8000], id="frozen"),
+        pytest.param(0, [3, 6], 9000, [0, 9000], id="kWh called Wh"),
+        pytest.param(361_000, [363, 367], 369_000, [0, 8000], id="lifetime kWh called Wh"),
+        pytest.param(1000, [1000, 1000], 2500, [0, 0, 0, 1500], id="a late beginning"),
+    ],
+)
+def test_only_believable_samples_tell_when_the_energy_flowed(start, samples, stop, course):
+    readings = reckon(session(start, samples, stop), max_power_w=11_000).energy.readings
+    assert [each.register // 1000 - start for each in readings] == course
+
+
+@pytest.mark.parametrize("stated", [0, None])
+def test_a_mark_that_every_sample_bears_does_not_move_the_start(stated):
+    start, stop = session(stated, [], 5000, step=60)
+    marked = [update(minutes, 100 * minutes, Edge.BEGIN) for minutes in (0, 10, 20)]
+    assert reckon([start, *marked[stated is not None :], stop]).energy.mwh == 5_000_000
+
+
+def test_a_begin_of_zero_gives_way_to_a_reading_of_the_same_moment():
+    start, stop = session(None, [], 32_000)
+    reckoning = reckon([start, update(0, 0, Edge.BEGIN), update(0, 30_000, Edge.BEGIN), stop])
+    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, set())
+
+
+@pytest.mark.parametrize(
+    ("off", "flags"),
+    [
+        (timedelta(hours=1), set()),
+        (timedelta(seconds=-20), set()),
+        (EPOCH - BEGAN, set()),
+        (timedelta(hours=-1), {END}),
+    ],
+)
+def test_a_meter_with_a_clock_of_its_own_gives_the_same_energy(off, flags):
+    events = ((Kind.START, 0, 1000), (Kind.UPDATE, 30, 2000), (Kind.STOP, 60, 3000))
+    facts = [
+        Fact(kind, at(minutes), RECEIVED, (Sample(at(minutes) + off, mwh(wh)),), seq)
+        for seq, (kind, minutes, wh) in enumerate(events)
+    ]
+    reckoning = reckon(facts)
+    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, flags)
 
 
 def test_a_start_of_zero_is_seen_through_however_long_the_session_runs():
@@ -140,33 +192,43 @@ def test_a_lost_status_does_not_turn_charging_into_parking():
     assert [point.state for point in curve[:3]] == [State.PARKING, State.CHARGING, State.PARKING]
 
 
-@given(st.lists(st.integers(0, 3000), min_size=1, max_size=12), st.integers(0, 10**8), st.randoms())
-def test_order_repetition_and_lost_samples_change_no_total(steps, first, random):
-    *samples, last = accumulate(steps, initial=first)
-    start, *middle, stop = session(first, samples[1:], last)
-    facts = [start, stop, *random.choices([start, stop, *middle], k=len(middle) * 2)]
-    random.shuffle(facts)
-    reckoning = reckon(facts)
-    assert (reckoning.energy.mwh, reckoning.flags) == (sum(steps) * 1000, set())
-    assert (reckoning.started_at, reckoning.last_at) == (start.at, stop.at)
+def test_order_repetition_and_lost_samples_change_no_total():
+    for seed in range(200):
+        dice = Random(seed)
+        steps = [dice.choice([0, dice.randint(0, 3000)]) for _ in range(dice.randint(1, 12))]
+        first = dice.choice([0, dice.randint(0, 10**8)])
+        *samples, last = accumulate(steps, initial=first)
+        start, *middle, stop = session(first, samples[1:], last)
+        facts = [start, stop, *dice.choices([start, stop, *middle], k=len(middle) * 2)]
+        dice.shuffle(facts)
+        reckoning = reckon(facts)
+        assert (reckoning.energy.mwh, reckoning.flags) == (sum(steps) * 1000, set()), seed
+        assert (reckoning.started_at, reckoning.last_at) == (start.at, stop.at), seed
 
 
-registers = st.one_of(st.none(), st.integers(0, 5000), st.integers(0, 10**12))
-times = st.one_of(st.integers(-100, 500).map(at), st.integers(0, 375_000).map(lambda days: EPOCH + timedelta(days)))
-samples = st.builds(Sample, times, registers, edge=st.sampled_from([None, None, *Edge]))
-any_fact = st.builds(
-    Fact,
-    st.sampled_from(Kind),
-    times,
-    st.just(RECEIVED),
-    st.lists(samples, max_size=3).map(tuple),
-    state=st.sampled_from([None, *State]),
-    register=registers,
-)
+def any_facts(dice):
+    def time():
+        return dice.choice(
+            [at(dice.randint(-100, 500)), at(dice.randrange(3)), EPOCH + timedelta(dice.randrange(375_000))]
+        )
+
+    def register():
+        return dice.choice([None, 0, dice.randint(0, 5000), dice.randint(0, 10**7), dice.randint(0, 10**12)])
+
+    def fact():
+        samples = (Sample(time(), register(), edge=dice.choice([None, None, *Edge])) for _ in range(dice.randint(0, 3)))
+        seq, state = dice.choice([None, dice.randrange(9)]), dice.choice([None, *State])
+        return Fact(dice.choice(list(Kind)), time(), RECEIVED, tuple(samples), seq, state, register())
+
+    return [fact() for _ in range(dice.randint(1, 8))]
 
 
-@given(st.lists(any_fact, min_size=1, max_size=8))
-def test_any_facts_give_a_session_that_can_be_priced(facts):
+def test_any_facts_give_a_session_that_can_be_priced():
+    for seed in range(500):
+        can_be_priced(any_facts(Random(seed)))
+
+
+def can_be_priced(facts):
     reckoning = reckon(facts)
     assert reckoning.energy.mwh >= 0 and timedelta() <= reckoning.last_at - reckoning.started_at <= timedelta(days=60)
     energy = Decimal(reckoning.energy.mwh) / 1000
