@@ -42,6 +42,12 @@ _LABELLED = re.compile(
     ){_WORD_END}""",
     re.I | re.X | re.A,
 )
+# In a JSON field of such a name, or after `VID:`, an address may also be one number, or in Base64 or Base32.
+_RECODED = re.compile(
+    r"""(?<![a-z])((?:vid|(?:ev_?|vehicle_?)?mac(?:_?addr(?:ess)?)?|evcc_?id)\\*"\ ?:\ ?(?:\\*")?|vid:)
+    (?:[a-z0-9+]|\\*/){8,24}={0,6}(?![-:.]?[a-z0-9+/])""",
+    re.I | re.X | re.A,
+)
 _SEPARATORS = re.compile(_SEPARATOR)
 _BEFORE_NUMBER = re.compile(r'(?:"\s*:|[\[,])\s*-?\Z')
 _AFTER_NUMBER = re.compile(r"\s*[,\]}]")
@@ -91,7 +97,7 @@ def _mask(text: str, depth: int) -> str:
         text = _OCMF_ID.sub(rf"\1{MASK}", text)
     if "%" in text or "\\" in text:
         text = _mask_between_escapes(text)
-    return _mask_plain(text)
+    return _RECODED.sub(rf"\1{MASK}", _mask_plain(text))
 
 
 def _decode(run: str) -> str:

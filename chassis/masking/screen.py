@@ -21,10 +21,10 @@ def _outlines(words: bytes) -> tuple[bytes, ...]:
     return tuple(words.translate(_OUTLINE).split())
 
 
-_MAC_SIGNS = _outlines(rb"% \ = vid ocmf")
+_MAC_SIGNS = _outlines(rb'% \ = vid ocmf evcc mac" macad mac_')
 # In every meter value of OCPP 2.x, and its "OfMe" has the outline of "OCMF".
 (_LIKE_OCMF,) = _outlines(b'"unitofmeasure"')
-_FIELD_SIGNS = _outlines(b'pass pwd secret key psk pin token credential idtag id_tag id-tag evcc mac" macad mac_ @ ://')
+_FIELD_SIGNS = _outlines(b"pass pwd secret key psk pin token credential idtag id_tag id-tag @ ://")
 
 
 def may_hold_mac(text: str) -> bool:

@@ -98,7 +98,17 @@ class Authorizer:
             return True
         if evse in verdict.not_at or (verdict.still_valid and not await verdict.still_valid()):
             return False
-        return not await self._usage.exhausted(verdict.payer, presence.station.id, evse, now())
+        return not await self._in_use(verdict, presence.station.id, evse, now())
+
+    async def _in_use(self, verdict: Verdict, station_id: str, evse: int | None, at: datetime) -> bool:
+        # Of two eMSPs, the one that is not paying knows of no session, and would allow a clone.
+        payers = (
+            [verdict.payer, *(replace(verdict.payer, token=vid) for vid in verdict.aliases)] if verdict.payer else []
+        )
+        for payer in payers:
+            if await self._usage.exhausted(payer, station_id, evse, at):
+                return True
+        return False
 
     async def _remote(
         self, presence: Presence, token: Token | None, id: int | None, evse: int | None, at: datetime
@@ -128,7 +138,7 @@ class Authorizer:
         verdict = await self._verdict(presence, token, remote, question, at, live)
         # A card is counted at the start only: it may have been shown to stop a session of its group.
         counted = verdict.accepted and (starting or token.kind is TokenKind.VEHICLE)
-        if counted and verdict.payer and await self._usage.exhausted(verdict.payer, station.id, evse, at):
+        if counted and await self._in_use(verdict, station.id, evse, at):
             verdict = Verdict(Outcome.CONCURRENT, IN_USE, verdict.payer)
         told = verdict if station.admitted else _PENDING
         decided_at, key = now(), token.key or None

@@ -88,6 +88,8 @@ class Verdict:
     """How long a charger may remember the answer. Unset, it must ask again next time."""
     not_at: frozenset[int] = frozenset()
     """EVSEs of the station where it does not hold, when the question named none."""
+    aliases: tuple[str, ...] = ()
+    """A vehicle's VIDs at the other parties that list it. A session under any of them is this vehicle's too."""
 
     @property
     def accepted(self) -> bool:

@@ -31,10 +31,17 @@ def _field(names: str, value: str) -> re.Pattern[str]:
 
 
 # The JSON in a vehicle report is often broken, so its fields are picked out one by one.
-_VEHICLE = _field("vid|evcc_?id|mac(?:_?address)?", r"(?:vid:?)?[0-9a-f:.-]{12,23}")
+_VEHICLE = _field(
+    "vid|evcc_?id|vehicle_?id|(?:ev_?)?mac(?:_?address)?",
+    r"(?:vid:? ?)?(?:0x)?(?:[0-9a-f]{2}(?: [0-9a-f]{2}){5,7}\b|[0-9a-f:._-]{12,})",
+)
 _TRANSACTION = _field("transaction_?id", r"[\w.-]{1,64}")
 _EVSE = _field("evse_?id", r"\d{1,3}")
 _CONNECTOR = _field("connect[eo]r_?id", r"\d{1,3}")
+
+
+def _values(field: re.Pattern[str], text: str, *unset: str) -> set[str]:
+    return set(field.findall(text)).difference(unset)
 
 
 def timestamp(at: datetime) -> str:
@@ -91,14 +98,17 @@ class Translator:
             return next(filter(None, answers), {"status": "UnknownVendorId"})
         data = request.get("data")
         text = (data if isinstance(data, str) else orjson.dumps(data).decode())[:4096]
-        vehicle, transaction = _VEHICLE.search(text), _TRANSACTION.search(text)
-        evse = _EVSE.search(text) or (_CONNECTOR.search(text) if connector_is_evse else None)
-        if vehicle:
+        tokens = [self._tokens.read(each, TokenKind.VEHICLE) for each in _values(_VEHICLE, text) or [text]]
+        vehicles = {token.mac.raw: token for token in tokens if token.mac}
+        transactions = _values(_TRANSACTION, text, "0", "-1", "null")
+        evses = _values(_EVSE, text) or (_values(_CONNECTOR, text) if connector_is_evse else set())
+        # Of several, nothing tells which vehicle goes with which transaction or EVSE.
+        if len(vehicles) == 1 and len(transactions) <= 1 and len(evses) <= 1:
             report = Report(
                 Fact(Kind.UPDATE, now(), now()),
-                transaction[1] if transaction and transaction[1] not in ("0", "-1", "null") else None,
-                int(evse[1]) if evse else None,
-                token=self._tokens.read(vehicle[1], TokenKind.VEHICLE),
+                min(transactions, default=None),
+                int(min(evses)) if evses else None,
+                token=vehicles.popitem()[1],
             )
             await self._ledger.record_vehicle(link.presence, report)
         return {"status": "Accepted"}

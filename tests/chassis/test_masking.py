@@ -79,6 +79,16 @@ def test_an_odd_or_encoded_mac_is_masked(text):
     assert mask(text) == "<mac>"
 
 
+@pytest.mark.parametrize(
+    "field", ['{{"vid":"{}"}}', '{{"evccId": {}}}', '{{"macAddress":"{}', '{{"evMac":"{}"}}', "VID:{}"]
+)
+@pytest.mark.parametrize("recode", [base64.b64encode, base64.b32encode, lambda raw: b"%d" % int.from_bytes(raw)])
+def test_a_labelled_address_is_masked_in_other_encodings_too(field, recode):
+    for address in (MAC, "98ED5CFFFFFE", MAC + "0102"):
+        text, masked = field.format(recode(bytes.fromhex(address)).decode()), field.format("<mac>")
+        assert (mask(text), json.loads(mask_frame(json.dumps([text])))) == (masked, [masked])
+
+
 def test_an_address_that_breaks_off_after_vid_is_masked():
     assert mask_frame('[2,"a","Authorize",{"idTag":"VID:98ED5C1A3') == '[2,"a","Authorize",{"idTag":"VID:<mac>'
 
@@ -109,6 +119,8 @@ def test_uuids_vids_and_cards_stay():
         for kept in [str(uuid.UUID(bytes=rng.randbytes(16))), rng.randbytes(32).hex(), *cards]:
             for text in (kept, json.dumps({"idTag": kept.upper()}), f"token {kept} is known"):
                 assert mask(text) == text
+    for text in (json.dumps({"vid": "ab" * 32}), f"VID:{uuid.UUID(int=2**127)}"):
+        assert mask(text) == text
 
 
 @pytest.mark.parametrize(("kind", "id"), [("EVCCID", MAC), ("EVCCID", "DE8VXAYZ"), ("UNDEFINED", "98:ED:5C:1A:34:B6")])

@@ -1,12 +1,14 @@
 """Which customer a vehicle is offered to, and what is left of it where nobody wanted it."""
 
+import itertools
 import json
 from datetime import timedelta
 
 import pytest
 
+from csms.core.autocharge import binding, sightings
 from csms.store import vehicles
-from tests.support.charger import BOTH, V16, V21, V201, Vehicle, stamp
+from tests.support.charger import BOTH, V16, V21, V201, Transaction, Vehicle, stamp
 from tests.support.csms import Csms, unique
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
 from tests.support.servers import until
@@ -73,6 +75,63 @@ async def test_a_report_whose_transaction_and_connector_disagree_binds_nothing(c
     await report(charger, Vehicle(), transactionId=transaction.id, connectorId=2)
     await report(charger, car, transactionId=transaction.id, connectorId=1)
     assert await offered(csms, account) == [vid(csms, car)]
+
+
+@shared
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda raw: raw.hex(),
+        lambda raw: f"VID:{raw.hex(':')}",
+        lambda raw: json.dumps({"vid": raw.hex(" "), "mac": raw.hex()}),
+        lambda raw: json.dumps({"vehicleId": f"VID: 0000{raw.hex()}"}),
+    ],
+)
+async def test_a_report_is_read_in_any_spelling(csms, spell):
+    charger, car, (account, card) = await csms.charger(), Vehicle(), await customer(csms)
+    await charger.plug()
+    data = spell(bytes.fromhex(car))
+    await charger.call("DataTransfer", {"vendorId": "any", "messageId": "vidInfoReport", "data": data})
+    await charger.start(card)
+    assert await offered(csms, account) == [vid(csms, car)]
+
+
+@shared
+async def test_a_report_of_several_vehicles_binds_none(csms):
+    charger, car, (account, card) = await csms.charger(), Vehicle(), await customer(csms)
+    transaction = await charger.start(card)
+    await report(charger, Vehicle(), next={"vid": car, "transactionId": transaction.id})
+    await report(charger, car, transactionId=transaction.id)
+    assert await offered(csms, account) == [vid(csms, car)]
+
+
+async def start_before_the_cable(charger, card):
+    info = {"transactionInfo": {"transactionId": unique("T")}, "seqNo": 0, "timestamp": stamp()}
+    await charger.call(
+        "TransactionEvent", {"eventType": "Started", "triggerReason": "Authorized"} | info | charger.token(card)
+    )
+    await charger.plug()
+    return Transaction(info["transactionInfo"]["transactionId"], 1, numbers=itertools.count(1))
+
+
+@shared
+async def test_a_transaction_that_gets_its_evse_after_the_card_gets_its_vehicle_too(csms, monkeypatch):
+    for module in (binding, sightings):
+        monkeypatch.setattr(module, "SETTLING_SECONDS", 0.05)
+    charger, car, (account, card) = await csms.charger(V201), Vehicle(), await customer(csms)
+    await charger.event(await start_before_the_cable(charger, card), "Updated", "CablePluggedIn")
+    await charger.authorize(car)
+    assert await offered(csms, account) == [vid(csms, car)]
+
+
+@shared
+async def test_such_a_transaction_takes_one_vehicle_only(csms):
+    charger, cars, (account, card) = await csms.charger(V201), [Vehicle(), Vehicle()], await customer(csms)
+    transaction = await start_before_the_cable(charger, card)
+    for car in cars:
+        await charger.event(transaction, "Updated", "CablePluggedIn", token=car)
+    await charger.stop(transaction, 2000)
+    assert await offered(csms, account) == [vid(csms, cars[0])]
 
 
 @shared

@@ -48,15 +48,10 @@ class Binder:
 
     def paid(self, presence: Presence, session: Session) -> None:
         """A session has got its payer just now, and not some time ago while the charger was offline."""
-        if not session.evse or not session.active:
-            return
-        sightings = _sightings(presence)
-        if session.method is Method.AUTOCHARGE and session.key:
-            sightings.settle(session.evse, session.key)
-        else:
-            sightings.occupied(session.evse, time.monotonic())
-            sightings.payments[session.evse] = Payment(session, time.monotonic())
-        self._match(presence)
+        if session.active:
+            vid = session.key if session.method is Method.AUTOCHARGE else None
+            _place(_sightings(presence), session, time.monotonic(), vid)
+            self._match(presence)
 
     def ended(self, presence: Presence, session: Session) -> None:
         payments = presence.sightings.payments if presence.sightings else {}
@@ -77,11 +72,12 @@ class Binder:
             return
         sightings = _sightings(presence)
         linked = any(each.vid == token.key and each.vids is None for each in sightings.open)
-        if session.evse in sightings.known or linked:
+        _, named_before = sightings.unplaced.get(session.id, (0, None))
+        if session.evse in sightings.known or named_before or linked:
             return
         sighting = None if session.payer else self.see(presence, token.key, session.evse)
-        if session.payer and session.evse:
-            sightings.settle(session.evse, token.key)
+        if session.payer:
+            _place(sightings, session, time.monotonic(), token.key)
         if sighting:
             self._tasks.spawn(self._survey(presence, token, session.evse, sighting), name="binding")
         elif _can_link(session):
@@ -119,7 +115,22 @@ def _can_link(session: Session) -> bool:
     return session.method in (Method.CARD, Method.REMOTE)
 
 
+def _place(sightings: Sightings, session: Session, paid_at: float, vid: str | None) -> None:
+    """Note a paid session at its EVSE, with its vehicle if that is known."""
+    if not session.evse:
+        sightings.unplaced[session.id] = paid_at, vid
+    elif vid:
+        sightings.settle(session.evse, vid)
+    else:
+        sightings.occupied(session.evse, paid_at)
+        sightings.payments[session.evse] = Payment(session, paid_at)
+
+
 def _sightings(presence: Presence) -> Sightings:
-    if presence.sightings is None:
-        presence.sightings = Sightings()
-    return presence.sightings
+    sightings = presence.sightings = presence.sightings or Sightings()
+    # On 2.x a transaction that begins with a card gets its EVSE only when the cable goes in.
+    waiting, sightings.unplaced = sightings.unplaced, {}
+    for id, (paid_at, vid) in waiting.items():
+        if (running := presence.running.get(id)) and running.session.present:
+            _place(sightings, running.session, paid_at, vid)
+    return sightings

@@ -68,7 +68,9 @@ class Autocharge:
         await poll.run(mac, self._timeout)
         if granted := [answer for answer in poll.answers if answer.granted]:
             self._unknown.refund(station)
-            return Finding(_verdict(poll.winner or next((each for each in granted if each.verdict), granted[0])))
+            chosen = poll.winner or next((each for each in granted if each.verdict), granted[0])
+            aliases = tuple(each.listing.vid for each in poll.answers if each.listing and each is not chosen)
+            return Finding(replace(_verdict(chosen), aliases=aliases))
         await self._fleet.note_seen(vid, station)
         listers = [answer.provider.name for answer in poll.answers if answer.listing]
         listers += ["us"] if own and own.status is not VehicleStatus.SEEN else []

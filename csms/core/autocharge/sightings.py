@@ -39,6 +39,10 @@ class Sightings:
     payments: dict[int, Payment] = field(default_factory=dict)
     known: dict[int, str] = field(default_factory=dict)
     """The vehicle that stands at an EVSE, where that has been settled."""
+    unplaced: dict[int, tuple[float, str | None]] = field(default_factory=dict)
+    """By id, the sessions that were paid before they had an EVSE: when, and their vehicle if that is known."""
+    lapsed: dict[str, set[int]] = field(default_factory=dict)
+    """Where each vehicle whose sighting has ended may still stand."""
 
     def see(self, vid: str, now: float, occupied: set[int], paid: set[int], evse: int | None = None) -> Sighting | None:
         """Note a vehicle: at `evse` if the charger says, else at one of those `occupied`, some of which are `paid`."""
@@ -48,6 +52,9 @@ class Sightings:
         sighting = next((each for each in self.open if each.vid == vid), None)
         if sighting is None:
             early = {number for number, payment in self.payments.items() if now - payment.at <= EARLY_SECONDS}
+            # A car that wakes up announces itself again, and must not pass for its neighbour.
+            if evse is None and self.lapsed.get(vid, set()) & (paid - early):
+                return None
             evses = occupied - (paid - early) - self.known.keys()
             sighting = Sighting(vid, now, evses, certain=False, plugged_first=bool(evses) and not evses & paid)
             self.open = [*self.open[1 - _MOST_SIGHTINGS :], sighting]
@@ -62,7 +69,8 @@ class Sightings:
 
     def freed(self, evse: int) -> None:
         """A car left, and it may have been any that could stand there."""
-        self.open = [sighting for sighting in self.open if evse not in sighting.evses]
+        self._end([sighting for sighting in self.open if evse in sighting.evses])
+        self.lapsed = {vid: rest for vid, evses in self.lapsed.items() if (rest := evses - {evse})}
         self.payments.pop(evse, None)
         self.known.pop(evse, None)
 
@@ -94,8 +102,12 @@ class Sightings:
         return sighting.evses.difference(*taken) or set(sighting.evses)
 
     def _expire(self, now: float) -> None:
-        self.open = [
-            sighting
-            for sighting in self.open
-            if now - sighting.at <= (LIFETIME_SECONDS if sighting.evses else SETTLING_SECONDS)
-        ]
+        self._end(
+            [each for each in self.open if now - each.at > (LIFETIME_SECONDS if each.evses else SETTLING_SECONDS)]
+        )
+
+    def _end(self, over: list[Sighting]) -> None:
+        if over:
+            self.open = [sighting for sighting in self.open if sighting not in over]
+            lapsed = self.lapsed | {sighting.vid: sighting.evses for sighting in over if sighting.evses}
+            self.lapsed = dict(list(lapsed.items())[-_MOST_SIGHTINGS:])

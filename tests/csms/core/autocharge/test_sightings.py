@@ -76,6 +76,18 @@ def test_a_car_that_announces_itself_again_is_not_given_to_its_neighbour():
     assert matches(sightings, 605) == []
 
 
+def test_nor_is_one_whose_sighting_had_ended_until_its_evse_is_freed():
+    stayed, moved = Sightings(), Sightings()
+    for sightings in (stayed, moved):
+        seen(sightings, "car", 0, {1})
+        sightings.payments[2] = Payment("neighbour", 590)
+        assert matches(sightings, 590) == []
+    moved.freed(1)
+    for sightings in (stayed, moved):
+        seen(sightings, "car", 600, {1, 2}, paid={1, 2})
+    assert (matches(stayed, 605), matches(moved, 605)) == ([], [("car", "neighbour")])
+
+
 def test_the_chargers_word_settles_it():
     sightings = Sightings(payments={2: Payment("paid", 0)})
     seen(sightings, "car", 1, {1, 2}, evse=2)

@@ -107,6 +107,22 @@ async def test_the_emsp_with_the_older_grant_is_told_of_the_conflict(network):
     assert notice["contract_id"] == f"C-{lost[:8]}" and newer.party not in str(notice)
 
 
+async def test_a_clone_is_not_let_in_by_the_emsp_that_knows_of_no_session(network):
+    csms, idle, paying = network
+    here, there, mac = await csms.charger(), await csms.charger(), Vehicle()
+    spare, vid = await idle.push_vehicle(mac), await paying.push_vehicle(mac)
+    idle.verdicts[spare] = "NOT_ALLOWED"
+    assert (await here.start(mac)).status == "Accepted"
+
+    async def after_the_refusal(seen):
+        await until(lambda: len(paying.asked(vid)) == 2)
+        return idle.authorize(seen)
+
+    idle.on("POST", "tokens/", after_the_refusal)
+    idle.verdicts[spare], paying.verdicts[vid] = "ALLOWED", "NOT_ALLOWED"
+    assert (await there.start(mac)).status == "ConcurrentTx"
+
+
 async def test_a_silent_emsp_holds_up_no_known_vehicle(network):
     csms, home, other = network
     charger, mac, decided = await csms.charger(), Vehicle(), asyncio.Event()
