@@ -28,9 +28,8 @@ class Clearing:
     async def take(self, member: str, cdr: Cdr) -> Data:
         if cdr.operator_id != member:
             raise RejectedError(f"operatorId: you are {member}, and can bill in no other name")
-        home = cdr.home_operator_id
-        if home is None and (holder := await self._directory.holder(token_digest("card", cdr.id_tag))):
-            home = holder.member
+        holder = await self._directory.holder(token_digest("card", cdr.id_tag))
+        home = cdr.home_operator_id or (holder.member if holder else None)
 
         async def work(tx: Tx) -> None:
             earlier = await tx.one(select(receipts).where(receipts.c.operator == member, receipts.c.id == cdr.id))
@@ -42,7 +41,10 @@ class Clearing:
                 raise RejectedError("the token's home operator is no other member of this hub")
             receipt = {"operator": member, "id": cdr.id, "home": home, "fingerprint": cdr.fingerprint}
             await tx.execute(receipts.insert(), receipt | {"received_at": now()})
-            body = cdr.model_dump(mode="json") | {"home_operator_id": home}
+            body = cdr.model_dump(mode="json") | {
+                "home_operator_id": home,
+                "id_tag": cdr.id_tag if holder else cdr.masked_tag,
+            }
             await self._outbox.add(tx, home, f"{member}/{cdr.transaction_id}", "cdr", body)
 
         await self._db.write(work)

@@ -9,6 +9,7 @@ from typing import Annotated, ClassVar, Generic, Literal, Self, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints, model_validator
 from pydantic.alias_generators import to_camel
 
+from chassis.masking import mask
 from chassis.settings import check_url
 
 PAGE = 500
@@ -285,8 +286,12 @@ class Cdr(Request[Data]):
         return self.cdr_id or (f"{self.transaction_id}-C" if self.credit_for else self.transaction_id)
 
     @property
+    def masked_tag(self) -> str:
+        """What may be stored of a tag that is not known to be a card: it may be a bare MAC."""
+        return mask(self.id_tag.upper()) if self.kind == "card" else self.id_tag.lower()
+
+    @property
     def fingerprint(self) -> str:
         """Tells a retransmission from another CDR under the same id."""
-        return hashlib.sha256(
-            self.model_dump_json(exclude={"home_operator_id"}, exclude_none=True).encode()
-        ).hexdigest()
+        content = self.model_copy(update={"id_tag": self.masked_tag.upper(), "home_operator_id": None})
+        return hashlib.sha256(content.model_dump_json(exclude_none=True).encode()).hexdigest()

@@ -105,7 +105,7 @@ class Billing:
         row = {
             "incoming": True,
             "partner": cdr.operator_id,
-            "token": token,
+            "token": token if ours else cdr.masked_tag,
             "account": ours and ours.account,
             "recognised": ours is not None,
             "transaction": cdr.transaction_id,
@@ -143,6 +143,9 @@ class Billing:
         named = _named(home, message.body["cdr"], incoming=False)
         row = await self._db.one(select(hub_cdrs).where(*named))
         assert row
+        undelivered = select(_c.id).where(*_named(home, row.credit_for, incoming=False), _c.delivered_at.is_(None))
+        if row.credit_for and await self._db.one(undelivered):
+            raise RefusedError(f"it credits {row.credit_for}, which has not been delivered")
         try:
             await self._send(home, _message(row, self._member), message.attempts)
         except ValidationError as invalid:

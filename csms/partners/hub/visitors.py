@@ -18,6 +18,8 @@ from roaming.hub.messages import Authorize, Kind, Status, listed_status
 from roaming.hub.transfer import RejectedError, UnavailableError
 
 CHANNEL = "hub"
+# The driver has been told yes already, so a start waits no longer than this to hear of a change.
+RECHECK_SECONDS = 1
 _OUTCOMES: dict[Status, tuple[Outcome, str]] = {
     "Accepted": (Outcome.ACCEPTED, "may charge"),
     "Blocked": (Outcome.BLOCKED, "is blocked"),
@@ -54,7 +56,7 @@ class Visitors:
             return None
         if listed.status:
             question.note(listed.home, "whitelist", listed.status.lower())
-            return replace(self.by_list(listed, uid), still_valid=partial(self._still_listed, uid, listed.home))
+            return self.by_list(listed, uid)
         unanswered = f"This card is on the list of {listed.home}, which did not say whether it may charge."
         payer = _payer("card", uid, listed.home)
         return await self.ask_around(uid, question) or Verdict(Outcome.INVALID, unanswered, payer)
@@ -73,7 +75,8 @@ class Visitors:
         if self._link.outsider:
             return Verdict(Outcome.INVALID, "The hub does not take us as a member, so nobody could be billed.")
         status = listed_status(listed.status, listed.expires_at, now())
-        return _verdict(listed.kind, token, listed.home, status, "the hub's whitelist")
+        verdict = _verdict(listed.kind, token, listed.home, status, "the hub's whitelist")
+        return replace(verdict, still_valid=partial(self._still_listed, listed.kind, token, listed.home))
 
     async def ask(self, kind: Kind, token: str, home: str | None = None) -> Verdict | None:
         """Return None if no member has the token. Raises UnavailableError."""
@@ -93,8 +96,18 @@ class Visitors:
             raise UnavailableError(f"no answer within {self._timeout:g} s") from None
         except RejectedError as error:
             raise UnavailableError(f"the question was refused: {error}") from None
-        return _verdict(kind, token, home, answer.status, source)
+        verdict = _verdict(kind, token, home, answer.status, source)
+        return replace(verdict, still_valid=partial(self._still_allowed, kind, token, verdict.payer, home))
 
-    async def _still_listed(self, uid: str, home: str) -> bool:
-        listed = await self._listings.find("card", uid)
-        return listed is not None and listed.home == home and self.by_list(listed, uid).accepted
+    async def _still_listed(self, kind: Kind, token: str, home: str) -> bool:
+        listed = await self._listings.find(kind, token, home)
+        return listed is not None and listed.home == home and self.by_list(listed, token).accepted
+
+    async def _still_allowed(self, kind: Kind, token: str, payer: Payer | None, home: str) -> bool:
+        """We hold no copy that a block would reach, so we ask again. With no answer, the earlier one stands."""
+        try:
+            async with asyncio.timeout(RECHECK_SECONDS):
+                verdict = await self.ask(kind, token, home)
+        except (TimeoutError, UnavailableError):
+            return not self._link.outsider
+        return verdict is not None and verdict.accepted and verdict.payer == payer

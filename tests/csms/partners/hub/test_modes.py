@@ -120,8 +120,9 @@ async def test_a_vehicle_that_is_charging_at_home_is_refused_elsewhere(network):
     assert await charger.authorize(mac) == "ConcurrentTx"
 
 
-async def test_a_card_that_is_withdrawn_from_the_whitelist_after_its_authorize_does_not_start(network):
-    home, visited = network.homes["whitelist"], network.visited
+@pytest.mark.parametrize("mode", MODES)
+async def test_a_card_that_is_blocked_after_its_authorize_does_not_start(network, mode):
+    home, visited = network.homes[mode], network.visited
     card, charger, witness = await home.card(), await visited.charger(), await visited.charger()
     await comes_to(charger, card, "Accepted")
     await home.api("PUT", f"/tokens/{card}", {"status": "blocked"})
@@ -178,6 +179,20 @@ async def test_the_direct_endpoint_takes_the_hubs_credential_and_no_chargers_mes
     assert [(each["energy_wh"], each["cost"]) for each in await cdrs_of(home, card)] == [(7000, None)]
     [balance] = await home.items("/hub/balances?partner=dsicpo")
     assert (balance["currency"], balance["we_owe"]["energy_wh"]) == (None, 7000)
+
+
+async def test_a_cdr_whose_tag_is_a_bare_mac_is_booked_once_and_the_mac_is_kept_nowhere(network):
+    home, visitor, mac = network.homes["direct"], await network.hub.member("NL-VIS"), Vehicle()
+    referral = (await visitor.say("locate", {"homeOperatorId": home.party}))["referral"]
+    direct = await Member(referral["endpoint"], "NL-VIS").connect(referral["credential"])
+    first, second = (paper_cdr("NL-VIS", str(mac), homeOperatorId=home.party) for _ in range(2))
+    await visitor.say("cdr", first)
+    await cdrs_of(home, "<mac>")
+    for cdr in (first, second):
+        await direct.say("cdr", cdr)
+    await direct.close()
+    assert len(await cdrs_of(home, "<mac>")) == 2
+    assert not mac.found_in(b"".join(path.read_bytes() for path in network.hub.folder.rglob("*") if path.is_file()))
 
 
 async def secret_of(hub, home, endpoint):

@@ -87,6 +87,10 @@ async def test_a_silent_home_costs_its_own_drivers_the_timeout_and_no_more(hub):
     charger = await visited.charger()
     assert await charger.authorize("A") == "Invalid"
     assert (await steps_of(visited, charger))["hub"] == "no answer within 0.2 s"
+    silent.replies["authorize"] = {"status": "Accepted"}
+    await comes_to(charger, "A", "Accepted")
+    silent.replies["authorize"] = never
+    assert (await charger.start("A")).status == "Accepted"
     await silent.close()
 
 
@@ -103,6 +107,9 @@ async def test_a_refused_cdr_is_shown_and_replayed_and_goes_by_the_hub_if_the_en
     await shows(visited, refused=1)
     [message] = await visited.items("/hub/messages?refused=true")
     assert (message["partner"], message["error"]) == ("NL-ONE", "homeOperatorId: no other member of this hub")
+    await visited.api("POST", f"/sessions/{(await visited.session(charger))['id']}/waive", {})
+    await shows(visited, refused=2)
+    assert f"it credits {message['cdr']}" in (await visited.items("/hub/messages?refused=true"))[1]["error"]
 
     await hub.stop()
     hub.sections["member"].append(expelled)
@@ -110,8 +117,10 @@ async def test_a_refused_cdr_is_shown_and_replayed_and_goes_by_the_hub_if_the_en
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         home = await hub.member("NL-ONE", "direct", endpoint=f"ws://127.0.0.1:{deaf.getsockname()[1]}")
-        assert await visited.api("POST", "/hub/replay") == {"replayed": 1}
-        [cdr] = await until(lambda: home.heard("cdr"), "the CDR")
+        assert await visited.api("POST", "/hub/replay") == {"replayed": 2}
+        await until(lambda: len(home.heard("cdr")) == 2, "the CDR and its credit")
+    cdr, credit = home.heard("cdr")
+    assert credit["creditFor"] == cdr["cdrId"]
     assert (cdr["cdrId"], cdr["meterStart"], cdr["meterStop"]) == (message["cdr"], 1000, 6000)
     assert cdr["cost"] == {"exclVat": "2", "inclVat": "2.5", "currency": "EUR"}
 
