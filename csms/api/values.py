@@ -1,5 +1,6 @@
 """Kinds of value that several routes take and give."""
 
+import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -19,12 +20,26 @@ U = TypeVar("U")
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 # OCPI's ids are printable ASCII, and go into URLs.
 _ID = r"^[A-Za-z0-9*_+=:@~-][A-Za-z0-9*_+=:@~. -]*$"
+# Narrower than `mask`, since twelve bare digits are as likely to be a customer's number.
+_ADDRESS = re.compile(
+    r"""\b(?:vid|mac|evccid)[:=\ ]*(?:[0-9a-f][-:.\ ]?){12}
+      | (?<![0-9a-f][-:])\b(?:[0-9a-f]{2}(?::[0-9a-f]{2}){5}|(?=[-0-9]{0,16}[a-f])[0-9a-f]{2}(?:-[0-9a-f]{2}){5})
+        \b(?![-:][0-9a-f])""",
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def _utc(at: datetime) -> datetime:
     if not 1970 <= at.year < 9000:
         raise ValueError("expected a year from 1970 to 8999")
     return at.replace(tzinfo=UTC) if at.tzinfo is None else at.astimezone(UTC)
+
+
+def without_address(text: str) -> str:
+    """For text that is stored as it is, which a vehicle's address must never be."""
+    if _ADDRESS.search(text):
+        raise ValueError("may be a vehicle's address, which must not be stored; remove it")
+    return text
 
 
 def money(amount: Decimal) -> str:
@@ -37,7 +52,7 @@ def text(most: int) -> StringConstraints:
     return StringConstraints(strip_whitespace=True, min_length=1, max_length=most, pattern=_PRINTABLE)
 
 
-Name = Annotated[str, text(255)]
+Name = Annotated[str, text(255), AfterValidator(without_address)]
 Note = Annotated[str, StringConstraints(max_length=2000), AfterValidator(mask)]
 Id = Annotated[str, StringConstraints(max_length=36, pattern=_ID)]
 IdPath = Annotated[str, Path(max_length=36, pattern=_ID)]

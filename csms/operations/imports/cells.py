@@ -6,13 +6,15 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from csms.api.values import without_address
 from csms.operations.sheets.problems import Mistake, quoted
 from csms.operations.sheets.reading import Row
 
 T = TypeVar("T")
 Readers = Mapping[str, Callable[[str], Any]]
 
-_ADDRESS = re.compile(r"(?i)\b(?:vid|mac|evccid)[:= ]*(?:[0-9a-f][-:. ]?){12}")
+_PLAIN = re.compile(r"[-+]?[0-9]{1,9}(?:[.,][0-9]{1,17})?(?:e[-+]?[0-9]{1,2})?")
+_GROUPED = re.compile(r"([-+]?[1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(?:\2[0-9]{3})?)(?:(?!\2)[.,]([0-9]{1,9}))?")
 _YES = {"yes", "y", "true", "t", "1", "x", "on", "ja", "wahr", "waar", "oui", "vrai", "si", "sí", "verdadero"}
 _NO = {"no", "n", "false", "f", "0", "off", "nein", "falsch", "nee", "onwaar", "non", "faux", "falso"}
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "N/A", "null", "NULL", "None", "NaN", "NaT", "\\N"}
@@ -31,16 +33,14 @@ def read_cells(row: Row, readers: Readers, mistakes: list[Mistake]) -> dict[str,
     return values if len(mistakes) == before else None
 
 
-def text(limit: int) -> Callable[[str], str]:
-    def read(cell: str) -> str:
-        if len(cell) > limit:
-            raise ValueError(f"is longer than {limit} characters")
-        # Such as a column that has slipped. Text is stored as it is, which an address must never be.
-        if _ADDRESS.search(cell):
-            raise ValueError("may be a vehicle's address, which must not be stored; remove it")
-        return " ".join(cell.splitlines()).replace("\t", " ")
+def _within(limit: int, cell: str) -> str:
+    if len(cell) > limit:
+        raise ValueError(f"is longer than {limit} characters")
+    return cell
 
-    return read
+
+def text(limit: int) -> Callable[[str], str]:
+    return lambda cell: " ".join(without_address(_within(limit, cell)).splitlines()).replace("\t", " ")
 
 
 def identifier(limit: int) -> Callable[[str], str]:
@@ -49,7 +49,7 @@ def identifier(limit: int) -> Callable[[str], str]:
             raise ValueError("was turned into a number by a spreadsheet; format the column as text and enter it again")
         if not cell.isprintable():
             raise ValueError("holds a tab or a line break")
-        return text(limit)(str(cell))
+        return _within(limit, str(cell))
 
     return read
 
@@ -60,23 +60,28 @@ def flag(cell: str) -> bool:
     return word in _YES
 
 
-def whole(least: int, most: int, unit: str = "") -> Callable[[str], int]:
-    def read(cell: str) -> int:
-        # Three zeros are left out: 1.000 may be a thousand.
-        match = re.fullmatch(rf"([-+]?[0-9]{{1,9}})(?:[.,]00?)?\s*(?:{unit})?", cell, re.IGNORECASE)
-        if not match or not least <= int(match[1]) <= most:
-            raise ValueError(f"is not a whole number from {least} to {most}")
-        return int(match[1])
+def _number(cell: str, unit: str, fits: Callable[[Decimal], bool], expected: str) -> Decimal:
+    """A point or comma may begin the decimals or group the thousands. Exactly one reading must fit."""
+    written = unicodedata.normalize("NFKC", cell).lower().replace("\u2212", "-").removesuffix(unit).strip()
+    readings = [Decimal(written.replace(",", "."))] if _PLAIN.fullmatch(written) else []
+    if match := _GROUPED.fullmatch(written):
+        readings.append(Decimal(f"{match[1].replace(match[2], '')}.{match[3] or 0}"))
+    fitting = [each for each in readings if abs(each) < 10**9 and fits(each)]
+    if len(fitting) > 1:
+        raise ValueError(f"can be read in two ways; write {' or '.join(f'{each.normalize():f}' for each in fitting)}")
+    if not fitting:
+        raise ValueError(f"is not {expected}")
+    return fitting[0]
 
-    return read
+
+def whole(least: int, most: int, unit: str = "") -> Callable[[str], int]:
+    expected = f"a whole number from {least} to {most}"
+    return lambda cell: int(_number(cell, unit, lambda value: least <= value <= most and value % 1 == 0, expected))
 
 
 def kilowatts(cell: str) -> int:
     """Return watts."""
-    match = re.fullmatch(r"([0-9]{1,4}(?:[.,][0-9]{1,2})?)\s*(?:kw)?", cell, re.IGNORECASE)
-    if not match or not 0 < (power := Decimal(match[1].replace(",", "."))) <= 5000:
-        raise ValueError("is not a power in kW, like 22 or 7.4, with at most two decimals")
-    return int(power * 1000)
+    return round(1000 * _number(cell, "kw", lambda value: 1 <= value <= 5000, "a power from 1 to 5000 kW, like 7.4"))
 
 
 def choice(meanings: Mapping[str, T], expected: str) -> Callable[[str], T]:

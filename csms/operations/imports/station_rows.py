@@ -4,6 +4,7 @@ import contextlib
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from csms.api.values import without_address
 from csms.core.errors import InvalidError
 from csms.core.stations import MAX_EVSES, MAX_ID_LENGTH, Connector, Evse, check_station_id
 from csms.operations.imports import cells
@@ -23,7 +24,7 @@ COLUMNS = Columns(
             "identity",
         ],
         "admitted": ["registration status"],
-        "name": ["description"],
+        "name": ["station name", "charger name", "description"],
         "location_id": ["location", "site"],
         "tariff_id": ["tariff"],
         "group": [],
@@ -63,6 +64,9 @@ _CONNECTOR = ("standard", "format", "power_type", "max_voltage", "max_amperage")
 
 
 def _station_id(cell: str) -> str:
+    # Chargers are often named for their own address, but never with this prefix.
+    if cell[:3].lower() == "vid":
+        without_address(cell)
     try:
         return check_station_id(cells.identifier(MAX_ID_LENGTH)(cell))
     except InvalidError:
@@ -105,7 +109,7 @@ _READERS: cells.Readers = {
     "power_type": cells.choice(
         {name: name for name in _POWER_TYPES} | {"ac1": "AC_1_PHASE", "ac3": "AC_3_PHASE"}, " or ".join(_POWER_TYPES)
     ),
-    "max_voltage": cells.whole(1, 2000, "v"),
+    "max_voltage": cells.whole(12, 2000, "v"),
     "max_amperage": cells.whole(1, 5000, "a"),
     "max_kw": cells.kilowatts,
 }

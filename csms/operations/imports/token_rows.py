@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Any, Literal
 
+from csms.api.values import without_address
 from csms.core.customers import CardStatus
 from csms.core.tokens import Mac, TokenKind, TokenReader, may_be_mac
 from csms.operations.imports import cells
@@ -36,7 +37,7 @@ COLUMNS = Columns(
             "id",
         ],
         "mac": ["mac address", "evcc id"],
-        "account": ["account id", "customer", "customer id", "customer number", "owner", "kunde", "klant"],
+        "account": ["account id", "customer", "customer id", "customer number", "account name", "customer name", "owner", "kunde", "klant"],
         "status": ["card status", "state", "statut"],
         "blocked": ["is blocked", "disabled", "gesperrt", "geblokkeerd", "bloqué"],
         "active": ["is active", "enabled", "valid", "aktiv", "actief", "actif"],
@@ -136,12 +137,10 @@ def _split(number: int, values: dict[str, Any]) -> list[TokenRow]:
     if len(statuses) > 1:
         raise ValueError("one column says active, and another blocked")
     values |= {"status": statuses.pop()} if statuses else {}
-    if any(isinstance(token, Mac) for token in tokens):
-        if "account" not in values:
-            raise ValueError("a vehicle needs an account, which pays for its sessions")
-        # Enrolling it all the same would let it charge for longer, or in more places, than the row allows.
-        if limited := [name for name in ("expires_at", "locations") if values.get(name)]:
-            raise ValueError(f"a vehicle cannot have {limited[0]}; empty that cell")
+    limited = [name for name in ("expires_at", "locations") if values.get(name)]
+    # Enrolling it all the same would let it charge for longer, or in more places, than the row allows.
+    if limited and any(isinstance(token, Mac) for token in tokens):
+        raise ValueError(f"a vehicle cannot have {limited[0]}; empty that cell")
     own = {name: value for name, value in values.items() if name in _VEHICLE_FIELDS}
     return [TokenRow(number, token, own if isinstance(token, Mac) else values) for token in tokens]
 
@@ -157,4 +156,4 @@ def _token(cell: str, reader: TokenReader, six_bytes: SixBytes | None) -> str | 
         raise ValueError("may be a card or a vehicle; put VID: before a vehicle, or say which with --six-bytes")
     if not cell.isascii() or (" " in cell and not re.fullmatch(r"(?:[0-9A-Fa-f]{2,4} )+[0-9A-Fa-f]{2,4}", cell)):
         raise ValueError("is no card's uid, which is ASCII with no spaces")
-    return cells.identifier(36)(cell).upper()
+    return cells.identifier(36)(cell if may_be_mac(cell) else without_address(cell)).upper()

@@ -72,7 +72,7 @@ class TokenImport:
     async def _changed_vehicles(
         self, reader: Reader, tally: Tally, mistakes: list[Mistake], notes: list[str]
     ) -> list[tuple[Vehicle | None, Vehicle]]:
-        changed, withdrawn = [], []
+        changed, withdrawn, unowned = [], [], []
         for vids in _parts(list(self.vehicles)):
             stored = {row.id: vehicle_from(row) for row in await reader.all(VEHICLES.where(vehicles.c.id.in_(vids)))}
             for vid in vids:
@@ -84,12 +84,19 @@ class TokenImport:
                 if before and before.status is VehicleStatus.GRANTED and before.account not in (None, after.account):
                     detail = f"this vehicle is granted to the account {quoted(before.account)}; revoke it there first"
                     mistakes.append(Mistake(row.number, detail))
+                # Whoever once paid for it has not agreed to pay again.
+                seen = before and before.status is VehicleStatus.SEEN and (before.account or before.mark)
+                if seen and status is VehicleStatus.GRANTED and "account" not in row.fields:
+                    mistakes.append(Mistake(row.number, "this vehicle was seen with a card; name the account to bill"))
                 # Importing last month's file again must not undo what a driver has decided since.
                 if before and before.status in (VehicleStatus.REVOKED, VehicleStatus.DO_NOT_ASK):
                     withdrawn += [row.number] if status is VehicleStatus.GRANTED else []
                     after = before
                 if tally.count(before, after):
                     changed.append((before, after))
+                    unowned += [row.number] if after.account is None and status is VehicleStatus.GRANTED else []
+        if unowned:
+            notes.append(f"Vehicles that charge with no account to bill: row {', '.join(map(str, unowned[:20]))}.")
         if withdrawn:
             notes.append(f"Vehicles whose consent was withdrawn stay so: row {', '.join(map(str, withdrawn[:20]))}.")
         return changed

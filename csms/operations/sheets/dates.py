@@ -88,7 +88,7 @@ class Dates:
                 )
             if order is None:
                 date(year, first, second)
-                raise _UnclearError("may have the day or the month first; pass --date-order dmy or mdy")
+                raise _UnclearError("may have the day or the month first; say which with --date-order dmy or mdy")
             return date(year, second, first) if order == "dmy" else date(year, first, second)
         words = re.findall("[a-z]+", plain := re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b", "", text))
         numbers = re.findall(r"\d+", plain)

@@ -45,7 +45,7 @@ def decode(raw: bytes, encoding: str | None) -> tuple[str, str | None]:
         raise SheetError("the text's encoding is unclear; save the file as UTF-8, or name it with --encoding", row)
     text = _strictly(raw, best)
     example = next(word for word in _WORD.findall(text) if not word.isascii())
-    return text, f"Read as {best}, which gives {quoted(example)}. If that is wrong, pass --encoding."
+    return text, f"Read as {best}, which gives {quoted(example)}. If that is wrong, name another with --encoding."
 
 
 def _wide(raw: bytes) -> str | None:

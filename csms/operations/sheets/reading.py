@@ -23,6 +23,7 @@ _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([-=+@0-9].*)(?<!')""", re.DOTALL)
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
 # A row of totals under the table, or of units or rules under its header, would otherwise become a card.
 _NOT_DATA = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|summe|gesamt|totaal|count)(?:[: ]+\d+(?: \w+)?|:)?")
+_SUM = re.compile(r"[-−]?(?:\d{1,7}|\d{1,3}(?:[.,'’ ]\d{3})+)(?:[.,]\d+)?(?: ?(?:kW|[AV]))?")
 _DECORATION = re.compile(r"\(.*\)|\[.*\]|[-=_:+ ]*|```\w*")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd]")
 
@@ -159,8 +160,9 @@ def _table(rows: Rows, columns: Columns) -> Sheet:
     places, notes = _places(header, columns, number)
     table = Sheet(list(places), notes=notes)
     headed = {place for place, heading in enumerate(header) if _tidy(heading)}
-    skipped = []
+    skipped, below, previous = [], 0, number
     for number, cells in _filled(rows):
+        apart, previous = number > previous + 1, number
         # Exports that were joined, or printed in pages, repeat their header.
         if all(place < len(cells) and (columns.find(cells[place]) or "?")[0] == n for n, place in places.items()):
             continue
@@ -174,10 +176,20 @@ def _table(rows: Rows, columns: Columns) -> Sheet:
             if any(cell and place > max(headed) for place, cell in enumerate(cells)):
                 raise ValueError("there are more cells than headings; put quotes around text that holds the separator")
             table.rows.append(Row(number, {name: _value(name, cells, place) for name, place in places.items()}))
+            below = below + 1 if (apart or below) and len(headed) > 1 and _is_remark(texts) else 0
         except ValueError as error:
             table.mistakes.append(Mistake(number, str(error)))
+    # "Exported by Kim" under the table must not become a station that may connect, nor "Confidential" a card.
+    if 0 < below < len(table.rows):
+        detail = "this looks like a remark under the table; remove it, or else the empty row above it"
+        for row in table.rows[-below:]:
+            if any(len(cell.split()) > 2 for cell in row.cells.values()):
+                skipped.append(row.number)
+            else:
+                table.mistakes.append(Mistake(row.number, detail))
+        del table.rows[-below:]
     if skipped:
-        table.notes.append(f"Skipped as totals or decoration: row {', '.join(map(str, skipped[:20]))}.")
+        table.notes.append(f"Skipped as totals, remarks or decoration: row {', '.join(map(str, sorted(skipped)[:20]))}.")
     for name in set(columns.keys) & set(places):
         if first := next((row for row in table.rows if isinstance(row.cells[name], Number)), None):
             table.notes.append(f"Row {first.number}: {name} is formatted as a number. Check it for lost leading zeros.")
@@ -188,7 +200,12 @@ def _table(rows: Rows, columns: Columns) -> Sheet:
 
 def _is_total(texts: Sequence[str]) -> bool:
     # An account may be called Total too, but then a card stands beside it.
-    return bool(_NOT_DATA.fullmatch(texts[0])) and all(re.fullmatch(r"\d{1,6}(?:[.,]\d+)?", t) for t in texts[1:])
+    return bool(_NOT_DATA.fullmatch(texts[0])) and all(map(_SUM.fullmatch, texts[1:]))
+
+
+def _is_remark(texts: Sequence[str]) -> bool:
+    """Whether the row is a lone sentence, or a lone word that is not in capitals as ids are."""
+    return len(texts) == 1 and (len(texts[0].split()) > 2 or bool(re.fullmatch(r"[^\W\d_][a-zà-ÿ .:]{3,}", texts[0])))
 
 
 def _filled(rows: Rows) -> Iterator[tuple[int, list[Cell]]]:

@@ -6,6 +6,7 @@ from datetime import datetime
 import openpyxl
 import pytest
 
+from csms.core.customers import VehicleStatus
 from csms.core.events import VehicleChanged
 from tests.support.charger import Vehicle
 from tests.support.csms import PER_KWH, SOCKET, unique
@@ -125,7 +126,7 @@ async def test_a_vehicle_is_enrolled_and_its_revocation_survives_a_repeat(csms):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("VID:{car},,", "needs an account"),
+        ("04AA,{paired},", "may be a vehicle's address"),
         ("VID:{car}9,A,", "12 or 16 hex digits"),
         ("{car},A,", "--six-bytes"),
         ("VID:{car},A,2031-01-01", "cannot have expires_at"),
@@ -136,9 +137,27 @@ async def test_a_vehicle_is_enrolled_and_its_revocation_survives_a_repeat(csms):
 )
 async def test_no_error_shows_an_address(csms, capsys, row, cause):
     car = Vehicle()
-    response = await send(csms, "tokens", "uid,account,expires_at\n" + row.format(car=car))
+    response = await send(csms, "tokens", "uid,account,expires_at\n" + row.format(car=car, paired=bytes.fromhex(car).hex(":")))
     assert response.status_code == 422 and cause in response.text
     assert car[2:10] not in response.text.upper() + capsys.readouterr().err and not car.found_in(csms.written())
+
+
+async def test_a_vehicle_needs_no_account_unless_it_was_seen_with_a_card(csms):
+    car, seen, charger = Vehicle(), Vehicle(), await csms.public_charger()
+    assert "no account to bill: row 2." in (await send(csms, "tokens", f"id_tag\nVID:{car}")).json()["notes"][0]
+    assert await charger.authorize(car) == "Accepted"
+    vid = (await csms.api("POST", "/vehicles", {"mac": seen, "account": "Renter"}))["id"]
+    await csms.services.db.write(lambda tx: csms.services.vehicles.decide(tx, vid, VehicleStatus.SEEN))
+    assert "name the account" in (await send(csms, "tokens", f"id_tag\nVID:{seen}")).text
+
+
+async def test_an_address_is_refused_as_a_name_and_other_numbers_are_not(csms):
+    car = Vehicle()
+    for name in (f"VID:{car}", f"Van {bytes.fromhex(car).hex(':')}", "a4-b1-c2-d3-e4-f5"):
+        response = await csms.request("PUT", "/tokens/NAMED", {"label": name})
+        assert response.status_code == 422 and "vehicle's address" in response.text and name not in response.text
+    for name in ("100200300400", "04:A1:B2:C3:D4:E5:F6", "33-01-23-45-67-89"):
+        await csms.card(label=name)
 
 
 async def test_the_operator_says_what_a_bare_six_byte_tag_is(csms):

@@ -13,6 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from csms.operations.imports.cells import kilowatts, whole
 from csms.operations.sheets import reading, writing
 from csms.operations.sheets.dates import Dates
 from csms.operations.sheets.problems import SheetError, quoted
@@ -50,6 +51,7 @@ def workbook(*sheets, formats=()):
         'Our 5" cards\rid\r\rAccount\t UID* \rZoe\u0308\u00a0Müller\t0012\u200b\rKade, 1\t04AB\r',
         'uid|account\n="0012"|Zoë Müller\n# the depot\nuid|account\n\'04AB| "Kade, 1" \n',
         "```csv\nuid;account\n(hex);(name)\n0012;Zoë Müller\n04AB;Kade, 1\nTotal;2\n```\n",
+        'uid,account\n0012,Zoë Müller\n04AB,"Kade, 1"\nTotal,"-1,460.5"\n\nExported by Kim\nPage 1 of 1\n',
         "id;uid;account\n1;0012;Zoë Müller\n2;04AB;Kade, 1\n",
     ],
 )
@@ -88,6 +90,7 @@ def test_an_encoding_that_is_unclear_can_be_named():
         ("uid,status,Status\n1,a,b", "twice"),
         ("Title\n\nuid,account\n1,a\n2,Kade, 1", "row 5: there are more cells"),
         ('uid,account\n1,"a\nb"\n2,"open\n3,c', "row 4: a quote"),
+        ("uid,account\n1,a\n\nConfidential", "row 4: this looks like a remark"),
         ("uid,account\n1,#REF!", "row 2: account holds the spreadsheet error"),
         ("uid,account\n1,Zoë\n".encode() + "2,Zoë".encode("cp1252"), "row 3: this is not UTF-8"),
         (b"PK\x03\x04broken", "not a whole .xlsx"),
@@ -101,6 +104,28 @@ def test_an_encoding_that_is_unclear_can_be_named():
 def test_what_cannot_be_read_is_named(raw, message):
     with pytest.raises(SheetError, match=re.escape(message)):
         cells(raw)
+
+
+def test_a_lone_id_after_an_empty_row_is_no_remark():
+    assert [row["uid"] for row in cells("uid,account\n1,a\n\nMaster\n2,b\n\nDEADBEEF")] == ["1", "Master", "2", "DEADBEEF"]
+
+
+@pytest.mark.parametrize(
+    ("text", "watts"),
+    [("7,4 kW", 7400), ("7.400", 7400), ("2.25E+01", 22_500), ("２２", 22_000), ("11.040000000000001", 11_040)]
+    + [(text, 1_200_500) for text in ("1,200.5", "1.200,5", "1 200,5", "1'200.5")],
+)
+def test_numbers(text, watts):
+    assert kilowatts(text) == watts
+
+
+def test_a_number_is_read_only_if_one_reading_fits():
+    assert [whole(-9, 2000, "v")(text) for text in ("−2", "1,500", "1 000 V", "230.0")] == [-2, 1500, 1000, 230]
+    with pytest.raises(ValueError, match=r"write 1\.2 or 1200"):
+        kilowatts("1,200")
+    for text in ("1.5", "1e99", "inf", "1,2,3"):
+        with pytest.raises(ValueError, match="not a whole number"):
+            whole(1, 2000)(text)
 
 
 def test_the_number_of_rows_is_limited(monkeypatch):
