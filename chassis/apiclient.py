@@ -36,6 +36,8 @@ class ApiClient:
             timeout=httpx.Timeout(timeout, connect=5),
             # The key is for this machine's server, not for a proxy.
             trust_env=False,
+            # It is plain HTTP, and loading the system's certificates would slow every command.
+            verify=False,
         )
 
     def __enter__(self) -> Self:

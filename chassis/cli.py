@@ -24,6 +24,7 @@ ConfigOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_FINE_TIME = re.compile(r"(\d{4}-\d\d-\d\dT[\d:]{8})\.\d+Z")
 
 
 def create_cli(summary: str) -> typer.Typer:
@@ -117,5 +118,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_cell, value))
     text = json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, dict) else str(value)
+    if time := _FINE_TIME.fullmatch(text):
+        return f"{time[1]}Z"
     # Text from a charger must not drive the terminal.
     return _CONTROL.sub("?", text)

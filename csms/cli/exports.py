@@ -74,8 +74,9 @@ def totals(
     as_json: JsonOption = False,
 ) -> None:
     """Show what was billed each month."""
-    columns = ["month", "of", "sessions", "energy_wh", "excl_vat", "incl_vat", "currency"]
-    show_list(config, "/totals", columns, as_json, 0, by=by, first=first, last=last, basis=basis, time_zone=time_zone)
+    columns = ["month", by, "sessions", "energy_wh", "excl_vat", "incl_vat", "currency"]
+    only: dict[str, Any] = {"by": by, "first": first, "last": last, "basis": basis, "time_zone": time_zone}
+    show_list(config, "/totals", columns, as_json, 0, tidy=lambda total: total | {by: total["of"]}, **only)
 
 
 def _export(config: Path | None, name: str, output: Path | None, **filters: Any) -> None:

@@ -1,7 +1,7 @@
 """How a command reaches the running server, and the few shapes that most commands have."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -21,6 +21,8 @@ Search = Annotated[
 ]
 Since = Annotated[str | None, typer.Option(metavar="TIME", help="Like 2031-03-01 or 2031-03-01T06:00+01:00; else UTC.")]
 Until = Annotated[str | None, typer.Option(metavar="TIME", help="Up to, and not including, this time.")]
+
+Tidy = Callable[[dict[str, Any]], dict[str, Any]]
 
 LIMIT = 50
 
@@ -48,11 +50,19 @@ def call(config: Path | None, method: str, path: str, body: Any = None) -> Any:
 
 
 def show_list(
-    config: Path | None, path: str, columns: Sequence[str], as_json: bool, limit: int, **filters: Any
+    config: Path | None,
+    path: str,
+    columns: Sequence[str],
+    as_json: bool,
+    limit: int,
+    *,
+    tidy: Tidy = dict,
+    **filters: Any,
 ) -> None:
+    """`tidy` prepares a row for the table. JSON is printed as the API gave it."""
     with connect(config) as api:
         rows = list(api.items(path, limit=limit + 1 if limit else None, **filters))
-    print_table(rows[: limit or None], columns, as_json=as_json)
+    print_table([row if as_json else tidy(row) for row in rows[: limit or None]], columns, as_json=as_json)
     if 0 < limit < len(rows):
         print(f"There are more than these {limit}; pass --limit 0 for all.", file=sys.stderr)
 

@@ -98,7 +98,7 @@ def cdr(session: Session, config: ConfigOption = None) -> None:
 
 
 def why(
-    token: Annotated[str | None, typer.Argument(metavar="[TOKEN]", help="A card, a contract or a VID.")] = None,
+    token: Annotated[str | None, typer.Argument(metavar="[TOKEN]", help="A card, contract, VID or MAC.")] = None,
     station: Maybe = None,
     limit: Limit = 10,
     config: ConfigOption = None,
@@ -106,7 +106,25 @@ def why(
 ) -> None:
     """Show why a token, or the latest at a station, were accepted or refused."""
     columns = ["at", "station", "kind", "outcome", "ms", "reason", *([] if token else ["token"])]
-    server.show_list(config, "/decisions", columns, as_json, limit, token=token, station=station)
+    server.show_list(
+        config, "/decisions", columns, as_json, limit, token=token and _known_as(config, token), station=station
+    )
+
+
+def _known_as(config: Path | None, token: str) -> str:
+    """Return the local VID in place of a MAC. Six bytes that were decided as a card are one."""
+    from chassis import keys
+    from csms.core.tokens import TokenKind, TokenReader
+    from csms.settings import load_settings
+    from roaming.oprf import Key
+
+    if not (read := TokenReader().read(token)).mac:
+        return token
+    if read.kind is TokenKind.EITHER:
+        with server.connect(config) as api:
+            if api.get("/decisions", token=token, limit=1)["items"]:
+                return token
+    return Key.from_bytes(keys.load(load_settings(config).storage.key_path("oprf"))).evaluate(read.mac.raw).hex()
 
 
 def _rule(config: Path | None, session: int, ruling: str, as_json: bool, **body: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from chassis.cli import ConfigOption, JsonOption, print_json
+from chassis.cli import ConfigOption, JsonOption, print_json, print_table
 from chassis.errors import UserError
 from csms.cli import server
 from csms.cli.server import LIMIT, Limit, Maybe, Search, Yes, call, url
@@ -14,6 +14,7 @@ from csms.cli.server import LIMIT, Limit, Maybe, Search, Yes, call, url
 app = typer.Typer(help="See, set up and command stations.")
 
 Station = Annotated[str, typer.Argument(metavar="STATION", show_default=False)]
+Stations = Annotated[list[str], typer.Argument(metavar="STATION...", show_default=False)]
 Evse = Annotated[int | None, typer.Option(help="Its number; on OCPP 1.6, the connector's.", show_default=False)]
 Fields = Annotated[
     list[str] | None,
@@ -41,9 +42,16 @@ def list_stations(
     as_json: JsonOption = False,
 ) -> None:
     """List stations."""
-    columns = ["id", "name", "admitted", "online", "protocol", "location_id", "connectors.status", "last_seen_at"]
+    columns = ["id", "name", "admitted", "online", "protocol", "location_id", "connectors", "last_seen_at"]
     filters = {"text": text, "location": location, "group": group, "online": online, "status": status}
-    server.show_list(config, "/stations", columns, as_json, limit, admitted=False if pending else None, **filters)
+    filters["admitted"] = False if pending else None
+    server.show_list(config, "/stations", columns, as_json, limit, tidy=_with_statuses, **filters)
+
+
+def _with_statuses(station: dict[str, Any]) -> dict[str, Any]:
+    # EVSE 0 is the station itself, which would read as one more connector.
+    statuses = [each["status"] for each in station["connectors"] if each["evse"] or each["status"] == "faulted"]
+    return station | {"connectors": statuses}
 
 
 @app.command()
@@ -53,7 +61,7 @@ def show(station: Station, config: ConfigOption = None, as_json: JsonOption = Fa
 
 
 @app.command()
-def admit(stations: Annotated[list[str], typer.Argument(metavar="STATION...")], config: ConfigOption = None) -> None:
+def admit(stations: Stations, config: ConfigOption = None) -> None:
     """Admit pending stations."""
     for station in stations:
         call(config, "POST", url("stations", station, "admit"))
@@ -74,7 +82,7 @@ def refusals(
 
 @app.command("set")
 def set_up(
-    station: Station,
+    stations: Stations,
     name: Maybe = None,
     location: Maybe = None,
     tariff: Maybe = None,
@@ -87,12 +95,22 @@ def set_up(
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Add a station, or change what is given of it. An empty value clears a field."""
+    """Add a station, or change what is given of one or several. An empty value clears a field."""
     changes = server.given(name=name, location_id=location, tariff_id=tariff, group=group, priority=priority)
     changes |= server.given(security_profile=security_profile, free_vend=free_vend, web_payment=web_payment)
+    if len(stations) > 1 and (password or name):
+        raise UserError("a name or a password is for one station at a time")
     if password:
         changes["password"] = typer.prompt("Password", hide_input=True, err=True)
-    server.show(server.patch_or_put(config, url("stations", station), changes), as_json, **_TABLES)
+    if len(stations) == 1:
+        server.show(server.patch_or_put(config, url("stations", stations[0]), changes), as_json, **_TABLES)
+        return
+    with server.connect(config) as api:
+        # A mistyped id among many must not become a station.
+        if unknown := [station for station in stations if not api.find(url("stations", station))]:
+            raise UserError(f"there is no station {', '.join(unknown)}; nothing was changed")
+        changed = [api.request("PATCH", url("stations", station), changes) for station in stations]
+    print_table(changed, ["id", "location_id", "tariff_id", "group"], as_json=as_json)
 
 
 @app.command()

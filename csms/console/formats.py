@@ -118,6 +118,12 @@ def words(value: object) -> str:
     return _WORDS.get(_key(value)) or _CAPITALS.sub(lambda word: word[0].upper(), spaced).replace("EMSP", "eMSP")
 
 
+def in_the_consoles_words(message: str) -> str:
+    """Name the import form's field in place of the command's option."""
+    option = r"--(date-order|six-bytes|encoding|sheet)(?: dmy or mdy)?"
+    return re.sub(option, lambda found: f"“{words(found[1])}”, under “If the file is ambiguous”", message)
+
+
 def tone(value: object) -> str:
     return _TONE_OF.get(_key(value), "idle")
 
@@ -158,5 +164,5 @@ def kw(watts: Number | None) -> str:
 
 _TIMES = (when, typed_time, duration, lasted, ago, past)
 _AMOUNTS = (figure, kilo, kwh, kw, exact, money)
-_TEXTS = (words, tone, short, as_json, attributes, named)
+_TEXTS = (words, in_the_consoles_words, tone, short, as_json, attributes, named)
 FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (*_TIMES, *_AMOUNTS, *_TEXTS)}

@@ -20,7 +20,7 @@ class Entry(NamedTuple):
 MENU = {
     "": (
         Entry("Overview", "/", "overview", "/overview", "o"),
-        Entry("Stations", "/stations", "station", "/stations", "s", ("/new-station", "/failed-connections")),
+        Entry("Stations", "/stations", "station", "/stations", "s", ("/several-stations", "/failed-connections")),
         Entry("Sessions", "/sessions", "session", "/sessions", "e", ("/reservations",)),
         Entry("Review", "/review", "review", "/sessions", "r"),
         Entry("Plug-ins", "/plug-ins", "plug", "/decisions", "p"),

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
-from sqlalchemy import ColumnElement, case, func, select
+from sqlalchemy import ColumnElement, case, func, literal_column, select
 
 from chassis.clock import now
 from chassis.database import Reader
@@ -44,12 +44,18 @@ class AutochargeFigures(BaseModel):
     p95_ms: float | None
 
 
+class SiteFigures(BaseModel):
+    charging: int
+    power_w: float
+
+
 class Overview(BaseModel):
     stations: dict[Condition, int] = Field(description="Each counts under the first condition that fits it")
     fleet: list[FleetStation] = Field(description=f"Every station, unless there are more than {MAX_FLEET}")
     active_sessions: int
     charging: int = Field(description="Active sessions at online stations that are not paused")
     power_w: float
+    locations: dict[str, SiteFigures] = Field(description="Those where something is charging")
     review: int = Field(description=f"Sessions that wait for review, counted up to {MAX_COUNT}")
     waiting: int = Field(description=f"Sessions whose station is not set up for billing, counted up to {MAX_COUNT}")
     days: list[totals.Day]
@@ -91,7 +97,16 @@ async def overview(db: Reader, days: int, zone: ZoneInfo) -> Overview:
         .outerjoin_from(sessions, stations, stations.c.id == c.station_id)
         .where(c.status == ACTIVE)
     )
+    # An expression, so that the index of active sessions is used and not that of all sessions by location.
+    site = c.location_id + literal_column("''")
+    sites = await db.all(
+        select(site.label("id"), func.count().label("charging"), func.coalesce(func.sum(c.power_w), 0).label("power_w"))
+        .join_from(sessions, stations, stations.c.id == c.station_id)
+        .where(c.status == ACTIVE, charging)
+        .group_by(site)
+    )
     return Overview(
+        locations={row.id: SiteFigures(charging=row.charging, power_w=row.power_w) for row in sites if row.id},
         stations=by_condition,
         fleet=[FleetStation(**row._mapping) for row in listed],
         days=await totals.by_day(db, now().astimezone(zone).date(), days, zone),

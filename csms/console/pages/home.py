@@ -15,7 +15,7 @@ from csms.console.visit import Visitor, create_page_router
 
 router = create_page_router()
 
-_SHOWN = 5
+_SHOWN = 3
 # A bank can take a month to send a refund back.
 _PAYMENTS_WITHIN = timedelta(days=45)
 

@@ -17,7 +17,8 @@ async def list_locations(visit: Visitor) -> Response:
     # Each load takes several queries, so the pages are short.
     locations = await visit.api.page("locations", limit=20)
     loads = {each["id"]: await _load(visit, each) for each in locations["items"]}
-    return await visit.page("locations/list.html", live=True, locations=locations, loads=loads)
+    busy = (await visit.api.get("overview", days=1))["locations"]
+    return await visit.page("locations/list.html", live=True, locations=locations, loads=loads, busy=busy)
 
 
 @router.get("/locations/{id}")

@@ -1,5 +1,7 @@
 """Imports, exports and monthly totals; users, keys, webhooks and the audit trail."""
 
+from calendar import monthrange
+
 from fastapi import Response
 
 from chassis.clock import now
@@ -20,7 +22,13 @@ async def totals(visit: Visitor) -> Response:
     month = f"{now().astimezone(visit.zone):%Y-%m}"
     only = {"by": "partner", "first": month, "last": month} | visit.asked("by", "first", "last")
     only["time_zone"] = visit.zone.key
-    return await visit.page("office/totals.html", only=only, totals=await visit.api.page("totals", **only))
+    page = await visit.api.page("totals", **only)
+    days = {each["month"]: _days_of(each["month"]) for each in page["items"]}
+    return await visit.page("office/totals.html", only=only, totals=page, days=days)
+
+
+def _days_of(month: str) -> dict[str, str]:
+    return {"from": f"{month}-01", "to": f"{month}-{monthrange(*map(int, month.split('-')))[1]}"}
 
 
 @router.get("/data/export")

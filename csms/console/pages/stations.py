@@ -1,6 +1,6 @@
 """Stations: the list, and each one's state, setup, messages and history."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi import Response
 
@@ -18,9 +18,29 @@ _STATES = {
 _KINDS = {2: "Request", 3: "Answer", 4: "Error", 5: "Error", 6: "Request"}
 
 
+class _Task(NamedTuple):
+    label: str
+    method: str
+    path: str
+    body: dict[str, Any] | None = None
+
+
+_TASKS = {
+    "setup": _Task("Set up", "PATCH", "/stations/{each}"),
+    "admit": _Task("Admit", "POST", "/stations/{each}/admit"),
+    "restart": _Task("Restart", "POST", "/stations/{each}/commands/reset"),
+    "disable": _Task("Disable", "POST", "/stations/{each}/commands/availability", {"operative": False}),
+    "enable": _Task("Enable", "POST", "/stations/{each}/commands/availability", {"operative": True}),
+    "firmware": _Task("Install firmware", "POST", "/stations/{each}/commands/update-firmware"),
+}
+
+
 def charger_url(visit: Visit) -> str:
     """Return where chargers connect, if they reach this machine by the name that the browser used."""
-    listen = visit.console.services.settings.ocpp.listen
+    settings = visit.console.services.settings.ocpp
+    if settings.trusted_proxies:
+        return "wss://YOUR-PROXY/ocpp"
+    listen = settings.listen
     host = (visit.request.url.hostname or "") if listen.host in ("0.0.0.0", "::") else listen.host
     return f"ws://{f'[{host}]' if ':' in host else host}:{listen.port}/ocpp"
 
@@ -39,6 +59,26 @@ async def list_stations(visit: Visitor, state: str = "") -> Response:
         states=list(_STATES),
         locations=await visit.api.items("locations"),
         tariffs=await visit.api.items("tariffs"),
+    )
+
+
+@router.get("/several-stations")
+async def several_stations(visit: Visitor, task: str = "", state: str = "", model: str = "") -> Response:
+    api, tasks = visit.api, {name: each for name, each in _TASKS.items() if visit.may(each.method, each.path)}
+    if not tasks:
+        raise ProblemError(403, "Your role cannot change stations.")
+    page = await api.page("stations", limit=1000, **visit.asked("text", "location", "group") | _STATES.get(state, {}))
+    return await visit.page(
+        "stations/several.html",
+        tasks=tasks,
+        name=task if task in tasks else next(iter(tasks)),
+        page=page,
+        stations=[each for each in page["items"] if model in ("", each["model"])],
+        models=sorted({each["model"] for each in page["items"]} - {None}),
+        states=list(_STATES),
+        locations=await api.items("locations"),
+        tariffs=await api.items("tariffs"),
+        files=await api.items("firmware") if task == "firmware" else [],
     )
 
 

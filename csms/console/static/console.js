@@ -24,6 +24,15 @@ const clicks = {
     const group = button.closest(".element");
     if (group.previousElementSibling?.matches(".element")) group.after(group.previousElementSibling);
   },
+  tick({ form }) {
+    const boxes = [...form.querySelectorAll("[name=_each]")];
+    const all = boxes.every((box) => box.checked);
+    for (const box of boxes) box.checked = !all;
+  },
+  unfold({ form }) {
+    form.setAttribute("open", "");
+    form.querySelector("label > *").focus();
+  },
   theme() {
     const root = document.documentElement;
     const dark = root.dataset.theme ? root.dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -52,6 +61,10 @@ document.addEventListener("keydown", (event) => {
   }
   goingUntil = event.key === "g" ? event.timeStamp + 1500 : 0;
 });
+
+for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
+  tab.parentElement.scrollLeft = tab.offsetLeft - (tab.parentElement.clientWidth - tab.offsetWidth) / 2;
+}
 
 for (const field of document.querySelectorAll("[data-zone]")) {
   field.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone;

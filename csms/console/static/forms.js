@@ -46,6 +46,8 @@ async function submit(form, submitter) {
   if (result.html) {
     answer.innerHTML = result.html;
     answer.scrollIntoView({ block: "nearest" });
+    // Rows that are ticked stay so, and show what has changed.
+    if (form.elements._each) form.removeAttribute("data-edited");
     if (!form.closest("dialog")) refresh({ force: true });
     form.closest("dialog")?.addEventListener("close", () => (answer.replaceChildren(), refresh({ force: true })), { once: true });
     return;

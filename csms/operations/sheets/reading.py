@@ -189,7 +189,9 @@ def _table(rows: Rows, columns: Columns) -> Sheet:
                 table.mistakes.append(Mistake(row.number, detail))
         del table.rows[-below:]
     if skipped:
-        table.notes.append(f"Skipped as totals, remarks or decoration: row {', '.join(map(str, sorted(skipped)[:20]))}.")
+        table.notes.append(
+            f"Skipped as totals, remarks or decoration: row {', '.join(map(str, sorted(skipped)[:20]))}."
+        )
     for name in set(columns.keys) & set(places):
         if first := next((row for row in table.rows if isinstance(row.cells[name], Number)), None):
             table.notes.append(f"Row {first.number}: {name} is formatted as a number. Check it for lost leading zeros.")

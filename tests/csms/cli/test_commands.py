@@ -3,6 +3,7 @@
 import asyncio
 import io
 import json
+import re
 import subprocess
 import sys
 from datetime import timedelta
@@ -147,10 +148,22 @@ async def test_commands_reach_the_charger_and_a_refusal_is_a_failure(csms, run):
     )
 
 
+async def test_several_stations_are_set_up_at_once_unless_one_is_mistyped(csms, run):
+    charger, other = await csms.public_charger(), await csms.station()
+    await charger.call("StatusNotification", {"connectorId": 0, "status": "Available", "errorCode": "NoError"})
+    assert "no station TYPO" in (await run("stations", "set", other, "TYPO", "--group", "east", status=1)).err
+    assert await csms.items("/stations?group=east") == []
+    await run("stations", "set", charger.id, other, "--group", "east")
+    listed = (await run("stations", "list", "--group", "east")).out
+    assert other in listed and re.search(r"  available, available +[-\d]+T[\d:]{8}Z\n", listed)
+
+
 async def test_a_vehicle_is_enrolled_and_revoked(csms, run):
     car, charger = Vehicle(), await csms.charger()
     vid = (await run("vehicles", "enrol", "Fleet", "--json", stdin=f"{car}\n")).json["id"]
     assert await charger.authorize(car) == "Accepted"
+    for spelling in (f"VID:{car}", bytes.fromhex(car).hex(":")):
+        assert [each["token"] for each in (await run("why", spelling, "--json")).json] == [vid]
     await run("vehicles", "revoke", vid)
     assert await charger.authorize(car) != "Accepted"
 

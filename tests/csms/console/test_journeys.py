@@ -12,7 +12,7 @@ from simulators import Charger
 from tests.support.browser import DESKTOP, PHONE, chromium, look
 from tests.support.charger import stamp
 from tests.support.console import PASSWORD, add_user
-from tests.support.csms import Csms
+from tests.support.csms import PER_KWH, Csms
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -207,6 +207,32 @@ async def test_a_table_with_a_wrong_row_is_refused_and_a_good_one_is_imported(de
     assert (await desk.csms.api("GET", "/tokens/00AB12"))["account"] == "Café"
 
 
+async def test_several_stations_get_a_tariff_and_a_restart_and_each_failure_is_named(desk):
+    csms, page = desk.csms, desk.page
+    willing, unwilling = [await csms.public_charger(group="north") for _ in range(2)]
+    offline, spared, elsewhere = [await csms.station(group=group) for group in ("north", "north", "south")]
+    unwilling.answers["Reset"] = {"status": "Rejected"}
+    await csms.api("PUT", "/tariffs/winter", PER_KWH)
+    await page.goto("/stations?group=north")
+    await page.get_by_role("link", name="Change several").click()
+    await button(page, "Tick all 4").click()
+    await page.get_by_label(spared).uncheck()
+    await page.get_by_role("combobox", name="Tariff").select_option("winter")
+    await button(page, "Set up").click()
+    await expect(page.locator(".answer")).to_contain_text("Done for 3 of 3")
+    await expect(page.locator(f"#row-{offline}")).to_contain_text("winter")
+    stations = {each["id"]: each for each in await csms.items("/stations")}
+    assert {id for id in stations if stations[id]["tariff_id"] == "winter"} == {willing.id, unwilling.id, offline}
+    assert all(stations[id]["location_id"] and stations[id]["evses"] for id in (offline, spared, elsewhere))
+
+    await page.get_by_role("link", name="Restart").click()
+    await button(page, "Tick all 4").click()
+    await button(page, "Restart").click()
+    for said in ("Done for 1 of 4", f"{unwilling.id}: It answered Rejected.", f"{offline}: "):
+        await expect(page.locator(".answer")).to_contain_text(said)
+    assert ("Reset", {"type": "Soft"}) in willing.received
+
+
 async def test_a_new_key_is_shown_once(desk):
     page = desk.page
     await page.goto("/keys")
@@ -237,6 +263,9 @@ async def test_on_a_phone_support_finds_why_a_card_was_refused_and_unblocks_it(d
     await until(accepted)
     await button(page, "Menu").tap()
     await page.get_by_role("link", name="Stations").tap()
+    await button(page, "Filters").tap()
+    await page.keyboard.type(f"{charger.id}\n")
+    await expect(page.locator("tbody tr")).to_have_count(1)
     await page.get_by_role("link", name=charger.id).tap()
     await expect(page.locator("h1")).to_have_text(charger.id)
     await look(page, "phone-station")

@@ -252,6 +252,19 @@ async def test_exports_stream_through_the_console(world):
     assert "cdrs.csv" in response.headers["content-disposition"] and len(response.text.splitlines()) == 2
 
 
+async def test_an_unclear_table_names_the_field_of_the_form_and_not_an_option(world):
+    fields, table = {"_method": "POST", "_path": "/imports/tokens"}, b"uid,expires_at\nA1,03/04/2031"
+    detail = (await world.admin.post("/upload", fields, files={"_file": table})).json()["detail"]
+    assert "row 2" in detail and "“Date order”" in detail and "--" not in detail
+
+
+async def test_a_location_shows_its_power(world):
+    [session] = await world.csms.sessions(world.busy)
+    figures = (await world.csms.api("GET", "/overview"))["locations"]
+    assert figures == {world.site: {"charging": 1, "power_w": session["power_w"]}}
+    assert "kW 1 charging" in (await world.admin.page("/locations")).text
+
+
 async def test_a_long_list_is_paged(world):
     rows = "uid,account\n" + "".join(f"BULK{number:03},Bulk\n" for number in range(60))
     fields = {"_method": "POST", "_path": "/imports/tokens", "_show": "imported"}

@@ -137,7 +137,9 @@ async def test_a_vehicle_is_enrolled_and_its_revocation_survives_a_repeat(csms):
 )
 async def test_no_error_shows_an_address(csms, capsys, row, cause):
     car = Vehicle()
-    response = await send(csms, "tokens", "uid,account,expires_at\n" + row.format(car=car, paired=bytes.fromhex(car).hex(":")))
+    response = await send(
+        csms, "tokens", "uid,account,expires_at\n" + row.format(car=car, paired=bytes.fromhex(car).hex(":"))
+    )
     assert response.status_code == 422 and cause in response.text
     assert car[2:10] not in response.text.upper() + capsys.readouterr().err and not car.found_in(csms.written())
 

@@ -107,7 +107,12 @@ def test_what_cannot_be_read_is_named(raw, message):
 
 
 def test_a_lone_id_after_an_empty_row_is_no_remark():
-    assert [row["uid"] for row in cells("uid,account\n1,a\n\nMaster\n2,b\n\nDEADBEEF")] == ["1", "Master", "2", "DEADBEEF"]
+    assert [row["uid"] for row in cells("uid,account\n1,a\n\nMaster\n2,b\n\nDEADBEEF")] == [
+        "1",
+        "Master",
+        "2",
+        "DEADBEEF",
+    ]
 
 
 @pytest.mark.parametrize(
