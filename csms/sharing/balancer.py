@@ -46,8 +46,8 @@ class Balancer:
         hub = self._services.events
         if not self._db.shared:
             # No other node can have an order under way.
-            forgotten = tables.shares.update().values(order_id=None, wait_until=None)
-            await self._db.write(lambda tx: tx.execute(forgotten))
+            lapsed = tables.shares.update().where(tables.shares.c.wait_until.is_not(None)).values(wait_until=now())
+            await self._db.write(lambda tx: tx.execute(lapsed))
         self._sites = await self._find_sites()
         hub.during(events.LocationChanged, self._location_changing)
         hub.during(events.StationChanged, self._station_changing)
@@ -161,7 +161,7 @@ class Balancer:
         station_id = order.share.station_id
         try:
             async with asyncio.timeout(self._patience):
-                result = await deliver(self._sender, order)
+                result = await deliver(self._sender, self._db, order)
         except (TimeoutError, StorageError):
             result = Result("It did not answer.", maybe=True)
         if result.problem and not order.share.failures:

@@ -11,12 +11,11 @@ from chassis.ocppj import Payload
 from csms.control.events import CallComing, CallEnded
 from csms.control.outcome import InvalidCommandError
 from csms.core.sharing.caps import Cap
-from csms.core.stations import MAX_EVSES
 from csms.gateway.repair.times import read_time
 from csms.services import Services
 from csms.sharing import tables
 from csms.sharing.balancer import Balancer
-from csms.sharing.orders import BY, FIRST_PROFILE_ID
+from csms.sharing.orders import BY, OUR_IDS, RIVALS
 from csms.sharing.shares import Share
 from csms.sharing.site import is_limited
 from csms.sharing.steps import lock, remind
@@ -24,9 +23,6 @@ from csms.store.rows import build, columns
 
 MAX_CAPS = 8
 _SHARED = "The station shares its location's limit, which this would break."
-_OUR_IDS = range(FIRST_PROFILE_ID, FIRST_PROFILE_ID + MAX_EVSES + 1)
-# The other purposes can only lower what a station draws.
-_RIVALS = ("TxProfile", "TxDefaultProfile", "PriorityCharging", "LocalGeneration")
 _ACTIONS = ("SetChargingProfile", "ClearChargingProfile", "RemoteStartTransaction", "RequestStartTransaction")
 _PERIODS = {"Daily": 86_400, "Weekly": 7 * 86_400}
 
@@ -86,9 +82,9 @@ async def _shares(tx: Tx, station_id: str) -> list[Share]:
 
 def _check_set(request: Payload, shares: list[Share]) -> None:
     id, profile = _to_set(request)
-    if id in _OUR_IDS:
-        raise InvalidCommandError(f"{_SHARED} Use a profile id outside {_OUR_IDS[0]} to {_OUR_IDS[-1]}.")
-    if (purpose := profile["chargingProfilePurpose"]) not in _RIVALS:
+    if id in OUR_IDS:
+        raise InvalidCommandError(f"{_SHARED} Use a profile id outside {OUR_IDS[0]} to {OUR_IDS[-1]}.")
+    if (purpose := profile["chargingProfilePurpose"]) not in RIVALS:
         return
     if purpose != "TxProfile":
         raise InvalidCommandError(f"{_SHARED} Set the location's fallback_amps, or a maximum for the station.")
@@ -103,8 +99,8 @@ def _check_set(request: Payload, shares: list[Share]) -> None:
 def _check_clear(request: Payload, shares: list[Share]) -> None:
     id, only = _to_clear(request)
     levels = {None, *(share.dialect.stack_level for share in shares if share.dialect)}
-    matches = only.get("chargingProfilePurpose") in (None, *_RIVALS) and only.get("stackLevel") in levels
-    if id in _OUR_IDS or (id is None and matches):
+    matches = only.get("chargingProfilePurpose") in (None, *RIVALS) and only.get("stackLevel") in levels
+    if id in OUR_IDS or (id is None and matches):
         raise InvalidCommandError(f"{_SHARED} Clear your own profile by its id.")
 
 

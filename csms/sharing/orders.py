@@ -1,20 +1,28 @@
 """Puts one limit into one station, in the form that it takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from sqlalchemy import select
+
+from chassis.database import Reader
 from csms.control.commands import ClearProfile, GetSettings, SetProfile
 from csms.control.names import folded
 from csms.control.outcome import CommandError, InvalidCommandError, NoAnswerError, OfflineError, StationError
 from csms.control.sender import Sender
+from csms.control.tables import profiles
 from csms.control.values import Profile, Step, Unit
 from csms.core.sharing.plan import DEFAULT
 from csms.core.sharing.wiring import Wiring
-from csms.sharing.shares import Dialect, Share
+from csms.core.stations import MAX_EVSES
+from csms.sharing.shares import REJECTED, Dialect, Share
 
 BY = "load sharing"
 # The id of a profile of ours is this plus its EVSE. Some stations keep ids in 16 bits.
 FIRST_PROFILE_ID = 30_000
+OUR_IDS = range(FIRST_PROFILE_ID, FIRST_PROFILE_ID + MAX_EVSES + 1)
+# The purposes that can raise a limit of ours. The others can only lower what a station draws.
+RIVALS = ("TxProfile", "TxDefaultProfile", "PriorityCharging", "LocalGeneration")
 # For a station that does not say how high its stack goes: room for others' profiles below ours, else the bottom.
 ASSUMED_LEVELS = (3, 0)
 _HIGHEST_LEVEL = 99
@@ -28,7 +36,7 @@ class Order:
     id: str
     share: Share
     amps: int | None
-    wirings: tuple[Wiring, ...] = ()
+    wiring: Wiring | None = None
     dialect: Dialect | None = None
 
 
@@ -41,9 +49,16 @@ class Result:
     dialect: Dialect | None = None
 
 
-async def deliver(sender: Sender, order: Order) -> Result:
+_UNSUPPORTED = Result("It does not support charging profiles.")
+_ERROR = Result("It answered with an error.", maybe=True)
+
+
+async def deliver(sender: Sender, reader: Reader, order: Order) -> Result:
     try:
-        return await (_remove(sender, order) if order.amps is None else _set(sender, order, order.amps))
+        if order.amps is None or order.wiring is None:
+            await sender.send(order.share.station_id, ClearProfile(id=FIRST_PROFILE_ID + order.share.evse), by=BY)
+            return Result()
+        return await _set(sender, reader, order, order.amps, order.wiring)
     except NoAnswerError:
         return Result("It did not answer.", maybe=True)
     except OfflineError:
@@ -52,46 +67,59 @@ async def deliver(sender: Sender, order: Order) -> Result:
         return Result(str(error))
     except StationError as error:
         if error.unsupported:
-            return Result() if order.amps is None else Result("It does not support charging profiles.")
-        return Result("It answered with an error.", maybe=True)
+            return Result() if order.amps is None else _UNSUPPORTED
+        return _ERROR
 
 
-async def _remove(sender: Sender, order: Order) -> Result:
-    await sender.send(order.share.station_id, ClearProfile(id=FIRST_PROFILE_ID + order.share.evse), by=BY)
-    return Result()
-
-
-async def _set(sender: Sender, order: Order, amps: int) -> Result:
-    share = order.share
-    for dialect in [order.dialect] if order.dialect else await _dialects(sender, order):
+async def _set(sender: Sender, reader: Reader, order: Order, amps: int, wiring: Wiring) -> Result:
+    share, refusal = order.share, Result(REJECTED)
+    for dialect in [order.dialect] if order.dialect else await _dialects(sender, share.station_id, wiring):
+        if share.amps is None:
+            for id in await _rivals(reader, share, dialect):
+                await sender.send(share.station_id, ClearProfile(id=id), by=BY)
         profile = Profile(
             id=FIRST_PROFILE_ID + share.evse,
             purpose="default" if share.evse == DEFAULT else "session",
             stack_level=dialect.stack_level,
             unit=dialect.unit,
-            steps=(_step(amps, dialect.unit, order.wirings),),
+            steps=(_step(amps, dialect.unit, wiring),),
         )
-        session = share.session_id
-        outcome = await sender.send(share.station_id, SetProfile(profile=profile, session=session), by=BY)
+        try:
+            outcome = await sender.send(share.station_id, SetProfile(profile=profile, session=share.session_id), by=BY)
+        except StationError as error:
+            if error.unsupported:
+                return replace(_UNSUPPORTED, maybe=refusal.maybe)
+            # Some stations refuse a unit or a level with a CALLERROR.
+            refusal = _ERROR
+            continue
         if outcome.accepted:
-            return Result(dialect=dialect)
+            return Result(dialect=replace(dialect, watts_per_amp=wiring.watts_per_amp))
         if outcome.status == "NotSupported":
-            return Result("It does not support charging profiles.")
-    return Result("It rejected the profile.")
+            return replace(_UNSUPPORTED, maybe=refusal.maybe)
+    return refusal
 
 
-def _step(amps: int, unit: Unit, wirings: tuple[Wiring, ...]) -> Step:
-    """One default serves all of a station's EVSEs, so it suits the one on which a watt weighs most."""
-    wiring = min(wirings, key=lambda each: each.watts_per_amp)
+async def _rivals(reader: Reader, share: Share, dialect: Dialect) -> list[int]:
+    """Return the profiles from before the limit that would count in place of this one of ours."""
+    c = profiles.c
+    if share.evse == DEFAULT:
+        which = [c.purpose.in_(RIVALS), c.purpose != "TxProfile"]
+    else:
+        which = [c.purpose == "TxProfile", c.evse == share.evse, c.stack_level >= dialect.stack_level]
+    rows = await reader.all(select(c.id).where(c.station_id == share.station_id, c.id >= 0, *which))
+    return [row.id for row in rows if row.id not in OUR_IDS]
+
+
+def _step(amps: int, unit: Unit, wiring: Wiring) -> Step:
     if unit == "A":
         return Step(start=0, limit=Decimal(amps), phases=None)
     return Step(start=0, limit=Decimal(wiring.watts(amps)), phases=None if wiring.dc else wiring.phases)
 
 
-async def _dialects(sender: Sender, order: Order) -> list[Dialect]:
+async def _dialects(sender: Sender, station_id: str, wiring: Wiring) -> list[Dialect]:
     """Ask the station what it takes, and return what is worth trying."""
     try:
-        read = await sender.send(order.share.station_id, GetSettings(keys=(_UNITS, _LEVELS)), by=BY)
+        read = await sender.send(station_id, GetSettings(keys=(_UNITS, _LEVELS)), by=BY)
         said = {folded(name): value or "" for name, value in (read.values or {}).items()}
     except OfflineError:
         raise
@@ -100,7 +128,7 @@ async def _dialects(sender: Sender, order: Order) -> list[Dialect]:
     named = {word.strip().lower() for word in said.get(folded(_UNITS), "").split(",")}
     spellings: dict[Unit, set[str]] = {"A": {"a", "current"}, "W": {"w", "power"}}
     units = [unit for unit, words in spellings.items() if words & named] or list(spellings)
-    if any(wiring.dc for wiring in order.wirings):
+    if wiring.dc:
         # Amps would be the battery's, at a voltage that we do not know.
         units = ["W"]
     level = said.get(folded(_LEVELS), "").strip()

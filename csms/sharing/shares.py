@@ -10,13 +10,15 @@ from csms.control.values import Unit
 from csms.core.sharing.appetite import appetite
 from csms.core.sharing.caps import Cap
 from csms.core.sharing.plan import Grant
+from csms.core.sharing.wiring import Wiring
 
 # A car gets this long to come down, and may then be this far over its limit, before it counts as ignoring it.
 GRACE, TOLERANCE = timedelta(seconds=30), 2
 # A paused car cannot show that it wants power again, so it gets its place in the queue back after a while.
 PAUSE = timedelta(minutes=15)
 _RETRIES = Backoff(first=5, limit=300)
-_CLOCK_SLACK = timedelta(seconds=10)
+REJECTED = "It rejected the profile."
+CLOCK_SLACK = timedelta(seconds=10)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +27,10 @@ class Dialect:
 
     unit: Unit
     stack_level: int
+    phases: int = 3
+    """The most that the session's car is known to use."""
+    watts_per_amp: float | None = None
+    """For which the limit that it holds was worked out."""
 
 
 class Reading(NamedTuple):
@@ -68,16 +74,24 @@ class Share:
         """Apply what time and the station's coming back have changed."""
         share = self
         if share.wait_until and (share.wait_until <= at or (returned and not share.order_id)):
-            share = replace(share, wait_until=None, order_id=None)
+            share = replace(share.in_doubt() if share.order_id else share, wait_until=None, order_id=None)
         if share.booted_at != booted_at and not share.order_id:
             share = replace(share, booted_at=booted_at, amps=None, dialect=None, wait_until=None, failures=0)
         if share.resumes_at and share.resumes_at <= at:
             share = replace(share, wants=None)
         return share
 
+    def in_doubt(self) -> Self:
+        """The station may hold another limit than `amps`, so it is sent one again even if nothing changes."""
+        return self if self.amps is None else replace(self, failures=self.failures or 1)
+
+    def wired(self, wiring: Wiring) -> Self:
+        """A limit in watts means other amps once the EVSE, or its car, turns out to be wired otherwise."""
+        return self.in_doubt() if self.dialect and self.dialect.watts_per_amp != wiring.watts_per_amp else self
+
     def after_reading(self, drawn: float, taken_at: datetime, at: datetime) -> Self:
         # One from an offline queue says nothing about the present limit.
-        if self.amps is None or self.changed_at is None or taken_at < self.changed_at - _CLOCK_SLACK:
+        if self.amps is None or self.changed_at is None or taken_at < self.changed_at - CLOCK_SLACK:
             return self
         since = at - self.changed_at
         over = drawn > self.held + TOLERANCE and (since >= GRACE or drawn > self.before + TOLERANCE or self.overdraw)

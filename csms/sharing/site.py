@@ -16,7 +16,7 @@ from csms.core.sharing.wiring import Wiring
 from csms.core.stations import MAX_EVSES, ConnectorStatus, Location, Station
 from csms.services import Services
 from csms.sharing import tables
-from csms.sharing.shares import Reading, Share
+from csms.sharing.shares import REJECTED, Reading, Share
 from csms.store.rows import build
 from csms.store.sessions import ACTIVE
 from csms.store.tables import sessions
@@ -101,45 +101,60 @@ def _member(
     def new(evse: int, session_id: int | None = None) -> Share:
         return Share(station.id, evse, site.location_id, session_id, station.booted_at)
 
-    default = site.shares[station.id, DEFAULT] = current(site.stored.get((station.id, DEFAULT)) or new(DEFAULT))
     numbers = {evse.id for evse in station.setup.evses} | {each.evse for each in statuses}
     numbers |= {session.evse for session in its if session.evse}
     numbers |= {evse for station_id, evse in site.stored if station_id == station.id}
-    outlets, assumed = [], services.settings.sharing
-    for evse in sorted(number for number in numbers if 0 < number <= MAX_EVSES) or [1]:
+    evses = sorted(number for number in numbers if 0 < number <= MAX_EVSES) or [1]
+    outlets, assumed = [], (services.settings.sharing.volts, services.settings.sharing.assumed_amps)
+    key = station.id, DEFAULT
+    site.wirings[key] = Wiring.for_default(map(station.evse, evses), *assumed)
+    default = site.shares[key] = current(site.stored.get(key) or new(DEFAULT)).wired(site.wirings[key])
+    for evse in evses:
         key, told = (station.id, evse), [each for each in statuses if each.evse == evse]
         plugged = any(each.status.has_car for each in told)
-        session = next((each for each in its if each.evse == evse and _may_draw(each, told)), None)
-        connector = session.connector if session else None
-        wiring = site.wirings[key] = Wiring.of(station.evse(evse), connector, assumed.volts, assumed.assumed_amps)
-
         share = current(site.stored[key]) if key in site.stored else None
-        live = session if session and session.active else None
+        here = sorted((each for each in its if each.evse == evse), key=lambda each: not each.present)
+        session = next((each for each in here if _may_draw(each, told, share)), None)
+        wiring = site.wirings[key] = Wiring.of(station.evse(evse), session.connector if session else None, *assumed)
+
         if share and share.session_id != (session and session.id):
             # Its profile went with its session, unless an order is still on its way to the station.
             share = replace(share, amps=None, wants=None, overdraw=0, caps=()) if share.order_id else None
-        if live:
-            site.sessions[key] = live
-            share = share or new(evse, live.id)
+        claim = None
+        if session:
+            site.sessions[key] = session
+            share = _observed(share or new(evse, session.id), wiring, news.readings.get(session.id), site.at)
+            site.wirings[key] = wiring.on(share.dialect.phases) if share.dialect else wiring
+            share = share.wired(site.wirings[key])
+            if _is_waiting(session):
+                # That it takes nothing now says nothing of what it will want.
+                share = replace(share, wants=None)
+            claim = _claim(site, station, session, share, wiring, wiring.rating if session.present or plugged else 0)
         if share is None:
             outlets.append(Outlet(evse, wiring.rating, plugged=plugged))
-            continue
-        reading = news.readings.get(live.id) if live else None
-        if reading and (drawn := wiring.drawn(reading.current_a, reading.power_w, share.held)) is not None:
-            share = share.after_reading(drawn, reading.at, site.at)
-        if live and _is_waiting(live):
-            # That it takes nothing now says nothing of what it will want.
-            share = replace(share, wants=None)
-        site.shares[key] = share
-        claim = _claim(site, station, live, share, wiring) if live else None
-        outlets.append(Outlet(evse, wiring.rating, claim, share.grant, plugged, share.overdraw))
+        else:
+            site.shares[key] = share
+            outlets.append(Outlet(evse, wiring.rating, claim, share.grant, plugged, share.overdraw))
     return Member(station.id, station.online, outlets, default.grant)
 
 
-def _may_draw(session: Session, told: list[ConnectorStatus]) -> bool:
-    if session.active:
-        return session.present
-    return session.present and not (told and all(not s.status.has_car and s.at > session.heard_at for s in told))
+def _may_draw(session: Session, told: list[ConnectorStatus], share: Share | None) -> bool:
+    if not session.active:
+        return session.present and not (told and all(not s.status.has_car and s.at > session.heard_at for s in told))
+    # A transaction may outlast the unplugging, and its profile would serve the next car. Only the station can tell.
+    kept = share and share.session_id == session.id and share.amps is not None and share.problem != REJECTED
+    return session.present or bool(kept)
+
+
+def _observed(share: Share, wiring: Wiring, reading: Reading | None, at: datetime) -> Share:
+    if reading is None or (drawn := wiring.drawn(reading.current_a, reading.power_w, share.held)) is None:
+        return share
+    share = share.after_reading(drawn, reading.at, at)
+    if share.overdraw and share.dialect and share.dialect.unit == "W" and reading.current_a and reading.power_w:
+        # A station may give a car all the watts on the one phase that it uses.
+        phases = min(share.dialect.phases, wiring.phases_used(reading.current_a, reading.power_w))
+        share = replace(share, dialect=replace(share.dialect, phases=phases))
+    return share
 
 
 def _is_waiting(session: Session) -> bool:
@@ -147,8 +162,7 @@ def _is_waiting(session: Session) -> bool:
     return not (session.payer or session.energy_wh or session.current_a or session.power_w)
 
 
-def _claim(site: Site, station: Station, session: Session, share: Share, wiring: Wiring) -> Claim:
-    most = wiring.rating
+def _claim(site: Site, station: Station, session: Session, share: Share, wiring: Wiring, most: int) -> Claim:
     for cap in share.caps:
         amps, change = cap.at(site.at, wiring)
         most = most if amps is None else min(most, amps)

@@ -50,11 +50,13 @@ async def take_step(services: Services, location_id: str, news: News, lease: tim
     if site.limit is not None:
         limits |= plan(site.limit, site.fallback_amps, site.members).orders
 
-    orders = [_order(site, key, amps) for key, amps in limits.items()]
+    orders = [_order(site, key, amps) for key, amps in limits.items() if not _is_arriving(services, key[0])]
     for order in orders:
         share, held = order.share, max(order.share.held, order.amps or 0)
+        # Once its removal is under way, a profile is not relied on, even if the limit comes back.
+        amps = None if order.amps is None else share.amps
         site.shares[share.station_id, share.evse] = replace(
-            share, held=held, order_id=order.id, wait_until=site.at + lease
+            share, amps=amps, held=held, order_id=order.id, wait_until=site.at + lease
         )
 
     await tx.upsert(
@@ -90,17 +92,18 @@ async def take_result(order: Order, result: Result, tx: Tx) -> str | None:
     return share.location_id
 
 
+def _is_arriving(services: Services, station_id: str) -> bool:
+    """One that is about to boot may ignore a request, which would then hold up its line until the timeout."""
+    return (link := services.links.get(station_id)) is not None and not link.ready
+
+
 def _order(site: Site, key: Key, amps: int | None) -> Order:
-    station_id, evse = key
-    share, default = site.shares[key], site.shares.get((station_id, DEFAULT))
-    wirings = tuple(
-        each for (id, number), each in site.wirings.items() if id == station_id and evse in (DEFAULT, number)
-    )
+    share, default, wiring = site.shares[key], site.shares.get((key[0], DEFAULT)), site.wirings.get(key)
     # What it took for its default it may still refuse for a session.
     dialect = share.dialect or (default.dialect if default and not share.failures else None)
-    if dialect and dialect.unit == "A" and any(wiring.dc for wiring in wirings):
+    if dialect and dialect.unit == "A" and wiring and wiring.dc:
         dialect = None
-    return Order(secrets.token_hex(8), share, amps, wirings, dialect)
+    return Order(secrets.token_hex(8), share, amps, wiring, dialect)
 
 
 def _is(key: Key) -> tuple[ColumnElement[bool], ...]:

@@ -109,9 +109,18 @@ def plan(limit: int, fallback_amps: int, members: Sequence[Member]) -> Plan:
 
 
 def _affordable(limit: int, fallback_amps: int, members: Sequence[Member]) -> int:
-    """Return the default limit, cut so that every EVSE could start on it at once."""
-    amps = min(fallback_amps, limit // max(sum(len(member.outlets) for member in members), 1))
-    return amps if amps >= FLOOR else 0
+    """Return the default limit, cut so that every EVSE could start on it at once, beside what cannot be lowered."""
+    fixed = [_beyond_reach(member, outlet) for member in members for outlet in member.outlets]
+    most = min(fallback_amps, limit // max(len(fixed), 1))
+    return next((amps for amps in range(most, FLOOR - 1, -1) if sum(max(amps, each) for each in fixed) <= limit), 0)
+
+
+def _beyond_reach(member: Member, outlet: Outlet) -> int:
+    """Return what the outlet counts for whatever we send."""
+    deaf = (outlet.grant if outlet.claim else member.default).failing
+    if deaf or outlet.overdraw or not member.online:
+        return member.reserved(outlet)
+    return min(member.default.held, outlet.rating) if member.default.failing else 0
 
 
 def _targets(limit: int, fallback: int, members: Sequence[Member]) -> dict[Key, int]:

@@ -1,7 +1,8 @@
 """Converts between an EVSE's power and the current that it takes from the site."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Self
 
 from csms.core.stations import Connector, Evse
@@ -27,6 +28,16 @@ class Wiring:
         return max(options, key=lambda each: each.rating, default=cls(assumed_amps, 3 * volts, 3))
 
     @classmethod
+    def for_default(cls, evses: Iterable[Evse | None], volts: int, assumed_amps: int) -> Self:
+        """One default profile serves all of a station's connectors, so it suits that on which a watt weighs most."""
+        wirings = [
+            cls.of(evse, id, volts, assumed_amps)
+            for evse in evses
+            for id in [each.id for each in (evse.connectors if evse else ())] or [0]
+        ]
+        return replace(min(wirings, key=lambda each: each.watts_per_amp), dc=any(each.dc for each in wirings))
+
+    @classmethod
     def _of(cls, connector: Connector, volts: int) -> Self:
         if connector.power_type == "DC":
             per_amp = 3 * volts * DC_EFFICIENCY
@@ -38,6 +49,15 @@ class Wiring:
 
     def watts(self, amps: int) -> int:
         return math.floor(amps * self.watts_per_amp)
+
+    def on(self, phases: int) -> Self:
+        """Describe it for a car that uses no more than these phases."""
+        if self.dc or phases >= self.phases:
+            return self
+        return replace(self, watts_per_amp=self.watts_per_amp / self.phases * phases, phases=phases)
+
+    def phases_used(self, current_a: float, power_w: float) -> int:
+        return max(round(power_w / current_a / self.watts_per_amp * self.phases), 1)
 
     def drawn(self, current_a: float | None, power_w: float | None, limit: int) -> float | None:
         """Return the amps that a reading means, as a limit would have to allow them."""

@@ -1,5 +1,8 @@
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
+from csms.core.sharing.allocator import Claim
+from csms.core.sharing.plan import Grant, Member, Outlet, plan
 from csms.sharing.shares import PAUSE, Dialect, Share
 
 BOOT = datetime(2026, 1, 1, tzinfo=UTC)
@@ -22,6 +25,12 @@ def test_an_order_whose_node_died_lapses_and_keeps_what_it_holds():
     assert not sent.as_of(later(89), BOOT, returned=True).grant.ready
     lapsed = sent.as_of(later(90), BOOT, returned=False)
     assert (lapsed.grant.ready, lapsed.held, lapsed.order_id) == (True, 20, None)
+
+
+def test_a_lowering_that_may_have_arrived_is_not_left_in_force():
+    sent = replace(given(32), order_id="a", wait_until=later(90))
+    outlet = Outlet(1, 32, Claim(32, 0), sent.as_of(later(90), BOOT, returned=False).grant)
+    assert plan(40, 0, [Member("CP", True, [outlet], Grant(0, 0))]).orders == {("CP", 1): 32}
 
 
 def test_a_restart_puts_the_profile_in_doubt_and_frees_nothing():

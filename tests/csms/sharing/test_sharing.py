@@ -15,6 +15,8 @@ from tests.support.servers import NATS, require_server, until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
+IN_WATTS = {"SmartChargingCtrlr.RateUnit": "W"}
+
 
 class Yard:
     """Simulated stations at one location. `peak` is the most that their sessions were ever allowed together."""
@@ -24,11 +26,11 @@ class Yard:
 
     async def add(self, version="2.0.1", *, setup=None, ws=None, guarded=True, **options):
         id = await self.csms.station(self.location, **setup or {})
-        charger = Charger(ws or self.csms.ws, id, version=version, **options)
+        charger = Charger(ws or self.csms.ws, id, version=version, on_event=self._look_soon, **options)
         self.chargers.append(await self._stack.enter_async_context(charger))
         if guarded:
-            await self.until(lambda load: all(e["reserved_amps"] < 32 for e in load["evses"] if e["station"] == id))
             await until(lambda: charger.evse().limit_a < 32, "the default profile")
+            await self.until(lambda load: all(e["reserved_amps"] < 32 for e in load["evses"] if e["station"] == id))
         return charger
 
     async def start(self, charger, evse=1, car=None, **card):
@@ -56,17 +58,18 @@ class Yard:
 
         return await until(holds, "the location's load")
 
-    async def watch(self):
-        while True:
-            self.peak = max(self.peak, sum(self.limits()))
-            await asyncio.sleep(0.002)
+    def _look_soon(self, _event):
+        """A station narrates each request and each change before it has worked out what follows."""
+        asyncio.get_running_loop().call_soon(self._look)
+
+    def _look(self):
+        self.peak = max(self.peak, sum(self.limits()))
 
 
 @contextlib.asynccontextmanager
 async def yard_of(csms, max_amps, **fields):
     async with contextlib.AsyncExitStack() as stack:
         yard = Yard(csms, await csms.location(max_amps=max_amps, **fields), stack)
-        stack.callback(asyncio.create_task(yard.watch()).cancel)
         yield yard
         assert 0 < yard.peak <= max_amps
         assert not any(charger.violations for charger in yard.chargers)
@@ -74,8 +77,7 @@ async def yard_of(csms, max_amps, **fields):
 
 async def test_all_versions_and_units_share_one_limit(shared_csms):
     async with yard_of(shared_csms, 40) as yard:
-        in_watts = {"SmartChargingCtrlr.RateUnit": "W"}
-        old, new, newest = await yard.add("1.6", configuration=in_watts), await yard.add(), await yard.add("2.1")
+        old, new, newest = await yard.add("1.6", configuration=IN_WATTS), await yard.add(), await yard.add("2.1")
         for charger, limits in ((old, [32]), (new, [20, 20]), (newest, [14, 13, 13])):
             await yard.start(charger)
             await yard.settles(*limits)
@@ -256,13 +258,93 @@ async def test_a_station_that_sends_only_its_register_gives_up_unused_amps_too(s
     await until(lambda: (limit_of(first), limit_of(second)) == (13, 27))
 
 
-async def test_a_session_closed_without_a_stop_keeps_its_share_until_the_stop_comes(shared_csms):
+async def test_a_session_closed_without_a_stop_has_a_share_until_the_stop_comes(shared_csms):
     first, transaction, second = await two_sessions(shared_csms)
     await shared_csms.api("POST", f"/sessions/{(await shared_csms.session(first))['id']}/close", {})
     await second.start(await shared_csms.card())
-    await until(lambda: limit_of(second) == 8)
+    await until(lambda: limit_of(first) == limit_of(second) == 20)
     await first.stop(transaction, 2000)
     await until(lambda: limit_of(second) == 32)
+
+
+async def test_a_car_that_is_unplugged_within_its_transaction_cannot_return_to_its_old_limit(shared_csms):
+    first, _, second = await two_sessions(shared_csms)
+    await first.plug()
+    await first.unplug()
+    await second.start(await shared_csms.card())
+    await until(lambda: limit_of(second) == 32)
+    assert limit_of(first) == 0
+    await first.plug()
+    await until(lambda: limit_of(first) == limit_of(second) == 20)
+
+
+async def test_a_free_connector_whose_transaction_is_gone_holds_nothing(shared_csms):
+    first, _, second = await two_sessions(shared_csms)
+    first.answers["SetChargingProfile"] = {"status": "Rejected"}
+    await first.plug()
+    await first.unplug()
+    await second.start(await shared_csms.card())
+    await until(lambda: limit_of(second) == 32)
+
+
+async def test_profiles_from_before_the_limit_that_would_outrank_ours_are_removed(shared_csms):
+    charger = await shared_csms.public_charger(V201)
+    await charger.start(await shared_csms.card())
+    session, route = (await shared_csms.session(charger))["id"], f"/stations/{charger.id}"
+    for id, fields, where in (
+        (1, {"purpose": "default"}, {"evse": 2}),
+        (2, {"stack_level": 3}, {"session": session}),
+        (3, {"purpose": "station_max"}, {}),
+    ):
+        profile = {"id": id, "steps": [{"limit": 32}]} | fields
+        await shared_csms.api("POST", f"{route}/commands/set-profile", {"profile": profile} | where)
+    await shared_csms.api("PATCH", route, {"location_id": await shared_csms.location(max_amps=12)})
+    await until(lambda: limit_of(charger) == 12)
+    assert sorted(each["chargingProfileId"] for each in charger.got("ClearChargingProfile")) == [1, 2]
+
+
+async def test_a_station_is_sent_no_limit_before_it_has_booted(shared_csms, monkeypatch):
+    monkeypatch.setattr("csms.gateway.server._BOOT_SECONDS", 60)
+    location = await shared_csms.location(max_amps=40)
+    other = await shared_csms.public_charger(V16, location)
+    late = await shared_csms.offline_charger(V16, await shared_csms.station(location)).connect()
+    await other.start(await shared_csms.card())
+    await until(lambda: limit_of(other) == 32)
+    assert not late.received
+    await late.boot()
+    await until(lambda: late.got("SetChargingProfile"))
+
+
+async def test_a_limit_in_watts_follows_the_description_of_its_evse(shared_csms):
+    async with yard_of(shared_csms, 20) as yard:
+        charger = await yard.add("1.6", configuration=IN_WATTS)
+        await yard.start(charger)
+        await yard.settles(20)
+        evses = [{"id": 1, "connectors": [SOCKET | {"power_type": "AC_1_PHASE"}]}]
+        await shared_csms.api("PATCH", f"/stations/{charger.id}", {"evses": evses})
+        await until(lambda: charger.evse().power_w == 20 * 230)
+
+
+async def test_a_limit_in_watts_is_sized_for_the_phases_that_the_car_turns_out_to_use(shared_csms):
+    async with yard_of(shared_csms, 20) as yard:
+        charger = await yard.add(configuration=IN_WATTS)
+        await yard.start(charger, car=Car(phases=1))
+        await yard.settles(32)
+        await charger.charge(minutes=1)
+        await yard.settles(20)
+        yard.peak = 20
+        await charger.charge(minutes=1)
+        await yard.until(lambda load: load["reserved_amps"] == load["measured_amps"] == 20)
+
+
+async def test_readings_count_although_the_stations_clock_is_behind(shared_csms):
+    async with yard_of(shared_csms, 40) as yard:
+        slow, fast = await yard.add("1.6", faults=Faults(clock_offset=timedelta(hours=-1))), await yard.add()
+        await yard.start(slow, car=Car(max_kw=6.9))
+        await yard.start(fast)
+        await yard.settles(20, 20)
+        await slow.charge(minutes=3)
+        await yard.settles(13, 27)
 
 
 async def test_a_station_that_moves_to_another_limit_follows_that_one(shared_csms):
@@ -272,13 +354,13 @@ async def test_a_station_that_moves_to_another_limit_follows_that_one(shared_csm
     assert not first.got("ClearChargingProfile")
 
 
-async def test_a_station_that_names_no_unit_is_tried_with_both_and_dc_gets_watts(shared_csms):
+@pytest.mark.parametrize("by_error", [False, True])
+async def test_a_station_that_names_no_unit_is_tried_with_both_and_dc_gets_watts(shared_csms, by_error):
     def watts_only(request):
-        return {
-            "status": "Accepted"
-            if request["csChargingProfiles"]["chargingSchedule"]["chargingRateUnit"] == "W"
-            else "Rejected"
-        }
+        in_watts = request["csChargingProfiles"]["chargingSchedule"]["chargingRateUnit"] == "W"
+        if by_error and not in_watts:
+            raise CallFailedError("PropertyConstraintViolation")
+        return {"status": "Accepted" if in_watts else "Rejected"}
 
     location = await shared_csms.location(max_amps=40)
     picky = shared_csms.offline_charger(V16, await shared_csms.station(location))

@@ -44,6 +44,16 @@ def test_the_fallback_is_set_aside_for_each_free_evse_and_cut_to_fit():
     assert plan(17, 8, [charging("A"), free]).fallback == 0
 
 
+@pytest.mark.parametrize("stuck", [{"online": False}, {"grant": has(30, failing=True, ready=False)}])
+def test_the_fallback_gives_way_to_a_share_that_cannot_be_lowered(stuck):
+    def orders(limit):
+        other = charging("B", has(10), default=has(10))
+        return plan(limit, 10, [charging("A", **{"grant": has(30)} | stuck), other]).orders
+
+    assert (orders(37)["B", DEFAULT], orders(37)["B", 1]) == (7, 7)
+    assert orders(32) == {("B", DEFAULT): 0, ("B", 1): 0}
+
+
 def test_without_a_default_an_evse_counts_in_full_once_a_car_could_start_unseen():
     def other_gets(online, plugged):
         bare = Member("B", online, [Outlet(1, 32, plugged=plugged)], Grant(failing=True, ready=False))
@@ -67,12 +77,14 @@ class Site:
     def load(self):
         return sum(min(self.real.get(key, self.real[key[0], DEFAULT]), self.ratings[key]) for key in self.cars)
 
-    def step(self):
-        members = [
+    def members(self):
+        return [
             Member(name, online, [self.outlet((name, evse)) for evse in (1, 2)], self.grants[name, DEFAULT])
             for name, online in self.online.items()
         ]
-        made = plan(self.limit, self.fallback, members)
+
+    def step(self):
+        made = plan(self.limit, self.fallback, self.members())
         for key, amps in made.orders.items():
             grant = self.grants.get(key, Grant())
             self.sent[key] = amps, grant.held
@@ -143,3 +155,19 @@ def test_the_limit_holds_whatever_happens_and_the_site_settles_afterwards(seed):
             assert site.load() <= site.limit
     assert not made.orders
     assert site.real == made.targets | {(name, DEFAULT): made.fallback for name in "ABC"}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_new_limit_is_kept_as_far_as_the_stations_can_be_reached(seed):
+    site = Site(seed)
+    for _ in range(5):
+        for _ in range(25):
+            site.step()
+            site.anything()
+        site.limit = site.random.randint(0, 90)
+        for _ in range(8):
+            site.step()
+            for key in list(site.sent):
+                site.answer(key, "accepted")
+        away = [member for member in site.members() if not member.online]
+        assert site.load() <= max(site.limit, sum(member.total for member in away))
