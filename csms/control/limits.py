@@ -130,11 +130,14 @@ class LimitKeeper:
     async def _stop(self, station_id: str, subject: str) -> datetime | None:
         id, limit = subject.split()
         session = await self._services.sessions.get(int(id))
-        if session is None or not session.active or not session.present:
+        if session is None or not session.active:
             return None
         try:
             outcome = await Sender(self._services).send(station_id, Stop(session=session.id), by=f"{limit} limit")
         except InvalidCommandError:
+            return None
+        # A transaction may outlast the unplugging and serve the next car. If the station refuses, it is over.
+        if not session.present:
             return None
         if not outcome.accepted:
             raise StationError("The station would not stop.", outcome.status)

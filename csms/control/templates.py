@@ -1,6 +1,5 @@
 """The settings that we want stations to have: applied on connecting, checked daily, and shown where they differ."""
 
-import contextlib
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from enum import IntEnum
@@ -12,9 +11,9 @@ from chassis.clock import now
 from chassis.database import Tx
 from chassis.masking import mask
 from csms.control import errands, names
-from csms.control.commands import MAX_SETTINGS, GetSettings, SetSettings
+from csms.control.commands import MAX_SETTINGS, Command, GetSettings, SetSettings
 from csms.control.inventory import hide, normal
-from csms.control.outcome import InvalidCommandError, StationError
+from csms.control.outcome import InvalidCommandError, NoAnswerError, StationError
 from csms.control.sender import Sender
 from csms.control.tables import settings, templates
 from csms.core.errors import InvalidError
@@ -25,6 +24,8 @@ from csms.store.tables import stations
 APPLY = "settings"
 _BY = "template"
 _CHECK_EVERY = timedelta(days=1)
+# Each holds up the station's line until the timeout.
+_MOST_UNANSWERED = 3
 
 
 class Scope(IntEnum):
@@ -105,16 +106,28 @@ def install(services: Services, runner: errands.Errands) -> None:
             await _apply_at(services, tx, stations.c.id == event.id)
 
     async def apply(station_id: str, _: str) -> datetime | None:
+        silence: list[NoAnswerError] = []
+
+        async def attempt(command: Command) -> None:
+            try:
+                await sender.send(station_id, command, by=_BY)
+            except NoAnswerError as error:
+                silence.append(error)
+                if len(silence) >= _MOST_UNANSWERED:
+                    raise
+            except (StationError, InvalidCommandError):
+                pass
+
         keys = [row.name for row in await db.all(wanted().where(stations.c.id == station_id))]
         for start in range(0, len(keys), MAX_SETTINGS):
             # A station that will not tell is still told.
-            with contextlib.suppress(StationError, InvalidCommandError):
-                await sender.send(station_id, GetSettings(keys=tuple(keys[start : start + MAX_SETTINGS])), by=_BY)
+            await attempt(GetSettings(keys=tuple(keys[start : start + MAX_SETTINGS])))
         for row in await db.all(drift().where(stations.c.id == station_id)):
             if row.value is None or normal(row.value) != normal(row.wanted):
                 # One at a time, so that a setting that the station cannot take costs no other.
-                with contextlib.suppress(StationError, InvalidCommandError):
-                    await sender.send(station_id, SetSettings(values={row.name: row.wanted}), by=_BY)
+                await attempt(SetSettings(values={row.name: row.wanted}))
+        if silence:
+            raise silence[0]
         return now() + _CHECK_EVERY if keys else None
 
     services.events.during(StationsConnected, connected)

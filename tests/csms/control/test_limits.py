@@ -60,6 +60,14 @@ async def test_time_that_costs_money_stops_a_silent_session(shared_csms, monkeyp
     assert await stopped_by(shared_csms, charger) == "cost limit"
 
 
+async def test_a_time_limit_cannot_be_sat_out_with_the_cable_pulled(shared_csms):
+    charger = await shared_csms.charger(V16)
+    await charger.plug()
+    await charger.start(await shared_csms.card(limits={"seconds": 1}))
+    await charger.unplug()
+    assert await stopped_by(shared_csms, charger) == "time limit"
+
+
 async def test_a_time_limit_survives_a_restart_and_a_refusal(tmp_path, database_url):
     async with Csms(tmp_path, database_url) as csms:
         charger = await csms.charger(V16)

@@ -1,5 +1,7 @@
 """Reading and writing settings, and the templates that keep them."""
 
+import asyncio
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -111,6 +113,17 @@ async def test_another_spelling_is_no_drift_and_a_pending_reboot_is(tmp_path, da
         assert [each["scope"] for each in await csms.items("/templates")] == ["all"]
         await csms.api("DELETE", "/templates/all")
         assert await csms.items("/templates") == []
+
+
+async def test_a_request_that_a_station_ignores_costs_no_other_setting(tmp_path, database_url):
+    def change(request):
+        return asyncio.Event().wait() if request["key"] == "A" else {"status": "Accepted"}
+
+    async with Csms(tmp_path, database_url, ocpp={"call_timeout": 0.2}) as csms:
+        charger = await csms.charger(V16)
+        charger.answers = {"GetConfiguration": lambda _: asyncio.Event().wait(), "ChangeConfiguration": change}
+        await csms.api("PUT", "/templates/all", {"values": {"A": 1, "B": 2}})
+        await until(lambda: {each["key"] for each in charger.got("ChangeConfiguration")} == {"A", "B"})
 
 
 async def _is(read, value):
