@@ -149,7 +149,7 @@ def routes(services: Services, authority: Authority, rotation: Rotation, signing
     async def put_security(id: TextPath, body: SecurityChange) -> SecurityView:
         return await change(id, certificate_name=body.certificate_name)
 
-    @router.post("/stations/{id}/security/password")
+    @router.post("/stations/{id}/security/password", response_model_exclude_none=True)
     async def rotate_password(id: TextPath, caller: CallerOf) -> Outcome:
         """Send the station a new random password, which nobody sees. The old one is good until it uses the new."""
         return await _answered(rotation.rotate(await existing(id), caller.name))
@@ -159,7 +159,7 @@ def routes(services: Services, authority: Authority, rotation: Rotation, signing
         """A station that did take one of them is then locked out."""
         return await change(id, sent_passwords=())
 
-    @router.post("/stations/{id}/security/profile")
+    @router.post("/stations/{id}/security/profile", response_model_exclude_none=True)
     async def upgrade_profile(id: TextPath, body: UpgradeBody, caller: CallerOf) -> Outcome:
         """Tell the station to move to a higher security profile. A 2.x station restarts once it is idle."""
         station = await existing(id)

@@ -14,6 +14,7 @@ from simulators.station import commands
 from simulators.station.backlog import Backlog, Notice
 from simulators.station.certificates import Certificates
 from simulators.station.clock import Clock
+from simulators.station.commands.routing import check_actions
 from simulators.station.dialects import V2, V16, Dialect, connector_status
 from simulators.station.display import Display
 from simulators.station.evse import Evse
@@ -65,6 +66,7 @@ class Station:
         self.version = check_version(version)
         self.speed = speed
         self.faults = faults or Faults()
+        check_actions(self.version, [*self.faults.unsupported, *self.faults.unanswered])
         self.firmware = "1.0"
         self.operative = True
         self.reset_when_idle: str | None = None

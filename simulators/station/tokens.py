@@ -57,6 +57,8 @@ class Authorizer:
 
     async def decide(self, token: Token) -> Verdict:
         station, variables = self._station, self._station.variables
+        if station.uplink.registration in ("Pending", "Rejected"):
+            return Verdict(station.uplink.registration)
         if token.type == "NoAuthorization":
             return Verdict("Accepted")
         known = self._known(token)

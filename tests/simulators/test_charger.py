@@ -149,6 +149,7 @@ async def test_a_pending_station_says_nothing_until_it_is_accepted(central, vers
     central.answers["BootNotification"] = lambda _: {"status": "Pending", "interval": 300, "currentTime": now}
     async with central.charger(version) as charger:
         assert (charger.registration, charger.online, len(central.requests)) == ("Pending", False, 1)
+        assert await charger.tap("CARD") == "Pending"
         central.answers.clear()
         assert await central.status("TriggerMessage", {"requestedMessage": "BootNotification"}) == "Accepted"
         await charger.until(lambda: charger.online)
@@ -201,3 +202,8 @@ async def test_a_failed_connection_names_its_cause(central):
 def test_wrong_options_are_named(options, cause):
     with pytest.raises(SimulatorError, match=cause):
         Charger(**{"url": "ws://127.0.0.1", "id": "CP1", **options})
+
+
+def test_a_fault_must_name_an_action_of_its_version():
+    with pytest.raises(SimulatorError, match="no action 'Rset': did you mean Reset"):
+        Charger("ws://127.0.0.1:1", "CP1", faults=Faults(unsupported=["Rset"]))

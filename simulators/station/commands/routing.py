@@ -1,13 +1,15 @@
 """Finding the handler of a request, and checking the request first."""
 
+import difflib
 import functools
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from ocpp import exceptions
 from ocpp.messages import MessageType
 
+from simulators.errors import SimulatorError
 from simulators.station.link import Payload, schema_error
 
 if TYPE_CHECKING:
@@ -49,6 +51,15 @@ def obey(station: "Station", action: str, payload: Any) -> Payload:
         # The schemas, as the library applies them, let any text pass for a time.
         station.complain(description := f"{action}: a time or a number is out of range")
         raise exceptions.PropertyConstraintViolationError(description) from None
+
+
+def check_actions(version: str, actions: Iterable[str]) -> None:
+    """A fault with a misspelt action would never happen, and the test that relies on it would pass."""
+    for action in actions:
+        if action not in _actions(version):
+            close = difflib.get_close_matches(action, _actions(version), 1)
+            advice = f": did you mean {close[0]}?" if close else ""
+            raise SimulatorError(f"OCPP {version} has no action {action[:40]!r}{advice}")
 
 
 def outcome(accepted: object, otherwise: str = "Rejected") -> Payload:
