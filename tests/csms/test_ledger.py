@@ -1,5 +1,6 @@
 """Sessions, from a charger's frames to the API."""
 
+import asyncio
 import json
 import random
 from decimal import Decimal
@@ -121,9 +122,19 @@ async def test_correcting_a_wrong_clock_moves_the_periods_along(csms):
     assert (periods, corrected["cost"]["incl_vat"]) == ([morning("07:00"), morning("07:30")], "7.00")
 
 
-@pytest.mark.parametrize("seed", range(2))
-async def test_a_queue_of_1_6_shuffled_repeated_and_dropped_gives_the_same_bills(csms, seed):
-    dice, charger, card = random.Random(seed), await csms.public_charger(), await csms.card()
+@pytest.mark.parametrize(("version", "seeds"), [(V16, 2), (V201, 6)])
+async def test_messages_shuffled_repeated_and_dropped_give_the_same_bills(csms, version, seeds):
+    play, card, location = play_1_6 if version == V16 else play_2, await csms.card(), await csms.location()
+
+    async def one(seed):
+        await play(csms, await csms.public_charger(version, location), card, random.Random(seed))
+
+    async with asyncio.TaskGroup() as chargers:
+        for seed in range(seeds):
+            chargers.create_task(one(seed))
+
+
+async def play_1_6(csms, charger, card, dice):
     queue = []
     for number in range(3):
         begin, at = 10_000 * number, 3000 * (number - 4)
@@ -144,9 +155,7 @@ async def test_a_queue_of_1_6_shuffled_repeated_and_dropped_gives_the_same_bills
     ]
 
 
-@pytest.mark.parametrize("seed", range(6))
-async def test_events_shuffled_repeated_and_dropped_give_the_same_bills(csms, seed):
-    dice, charger, card = random.Random(seed), await csms.public_charger(V201), await csms.card()
+async def play_2(csms, charger, card, dice):
     sent, call = [], charger.call
 
     async def hold(action, payload):
