@@ -18,12 +18,13 @@ from chassis.errors import UserError
 MAGIC = b"csms-backup/1\n"
 CHUNK = 1 << 16
 _SALT_BYTES = _TAG_BYTES = 16
+SCRYPT_COST = 1 << 17
 
 
 def _cipher(passphrase: str, salt: bytes) -> AESGCM:
     # Keyboards differ in whether they send an accented letter as one character or two.
     secret = unicodedata.normalize("NFC", passphrase).encode("utf-8", "surrogateescape")
-    return AESGCM(Scrypt(salt, length=32, n=1 << 17, r=8, p=1).derive(secret))
+    return AESGCM(Scrypt(salt, length=32, n=SCRYPT_COST, r=8, p=1).derive(secret))
 
 
 def _nonce(number: int, last: bool) -> bytes:

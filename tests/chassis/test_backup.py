@@ -22,8 +22,7 @@ FIRMWARE = random.Random(1).randbytes(3 * sealed.CHUNK)
 @pytest.fixture(autouse=True)
 def quick_key(monkeypatch, request):
     if "commands" not in request.node.name:
-        real = sealed.Scrypt
-        monkeypatch.setattr(sealed, "Scrypt", lambda salt, **cost: real(salt, **cost | {"n": 16}))
+        monkeypatch.setattr(sealed, "SCRYPT_COST", 16)
 
 
 def with_files(storage):

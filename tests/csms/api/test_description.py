@@ -5,6 +5,7 @@ import os
 from collections import Counter
 
 import pytest
+import requests
 import schemathesis
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -53,6 +54,10 @@ def kept_local(value, own_url):
 async def test_generated_requests_get_the_described_answers(shared_csms):
     csms, failures, statuses = shared_csms, {}, Counter()
     things, schema = await existing_things(csms), schemathesis.openapi.from_dict(await csms.api("GET", "/openapi.json"))
+    # The key is always ours, so a case that differs only in that header would try nothing.
+    schema.config.generation.update(with_security_parameters=False)
+    session = requests.Session()
+    session.trust_env = False
     checks.load_all_checks()
     wanted = checks.CHECKS.get_by_names(CHECKS)
 
@@ -60,7 +65,9 @@ async def test_generated_requests_get_the_described_answers(shared_csms):
         case.body = kept_local(case.body, csms.versions_url)
         if isinstance(case.body, dict):
             case.body.pop("wait", None)
-        response = case.call(base_url=csms.url, headers={"Authorization": f"Bearer {API_KEY}"}, timeout=60)
+        response = case.call(
+            base_url=csms.url, session=session, headers={"Authorization": f"Bearer {API_KEY}"}, timeout=60
+        )
         statuses[response.status_code // 100] += 1
         try:
             # 502 and 504 report on a station or a partner.
@@ -84,7 +91,8 @@ async def test_generated_requests_get_the_described_answers(shared_csms):
         run()
 
     operations = [result.ok() for result in schema.get_all_operations()]
-    for operation in sorted(operations, key=lambda each: each.method.upper() == "DELETE" or "erasure" in each.path):
-        await asyncio.to_thread(exercise, operation)
+    with session:
+        for operation in sorted(operations, key=lambda op: op.method.upper() == "DELETE" or "erasure" in op.path):
+            await asyncio.to_thread(exercise, operation)
     assert failures == {}
     assert statuses[2] > len(operations) / 2 and statuses[4]

@@ -16,6 +16,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from chassis.backup import sealed
 from chassis.clock import now
 from csms import cli
 from csms.payments.payment import Payment, State
@@ -195,6 +196,7 @@ async def test_a_long_list_says_that_it_is_cut_short(csms, run):
 
 async def test_a_backup_of_a_serving_system_is_restored_and_knows_its_vehicles(run, tmp_path, monkeypatch):
     monkeypatch.setenv("CSMS_PASSPHRASE", "a passphrase of some length")
+    monkeypatch.setattr(sealed, "SCRYPT_COST", 2)
     car, old, new = Vehicle(), Csms(tmp_path / "old"), Csms(tmp_path / "new")
     new.folder.mkdir()
     async with old:

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import openpyxl
 import pytest
+from structlog.testing import capture_logs
 
 from csms.core.customers import VehicleStatus
 from csms.core.events import VehicleChanged
@@ -105,7 +106,9 @@ async def test_a_failure_while_saving_undoes_the_rows_before_it(csms):
 
     csms.services.events.during(VehicleChanged, fail)
     uid = unique("04")
-    response = await send(csms, "tokens", f"uid,account,label\n{uid},A,\nVID:{Vehicle()},A,fails")
+    with capture_logs() as logged:
+        response = await send(csms, "tokens", f"uid,account,label\n{uid},A,\nVID:{Vehicle()},A,fails")
+    assert "error" in {entry["log_level"] for entry in logged}
     assert response.status_code == 500 and (await csms.request("GET", f"/tokens/{uid}")).status_code == 404
 
 
