@@ -8,7 +8,7 @@ import typer
 from chassis.cli import ConfigOption, JsonOption
 from chassis.errors import UserError
 from csms.cli.files import Output, download
-from csms.cli.server import Maybe, Since, Until, show_list
+from csms.cli.server import Maybe, Since, Until, show_tidied
 
 app = typer.Typer(help="Export a table as CSV or, to a file whose name ends in .xlsx, as a workbook.")
 
@@ -75,8 +75,8 @@ def totals(
 ) -> None:
     """Show what was billed each month."""
     columns = ["month", by, "sessions", "energy_wh", "excl_vat", "incl_vat", "currency"]
-    only: dict[str, Any] = {"by": by, "first": first, "last": last, "basis": basis, "time_zone": time_zone}
-    show_list(config, "/totals", columns, as_json, 0, tidy=lambda total: total | {by: total["of"]}, **only)
+    only = {"by": by, "first": first, "last": last, "basis": basis, "time_zone": time_zone}
+    show_tidied(config, "/totals", columns, as_json, 0, lambda total: total | {by: total["of"]}, only)
 
 
 def _export(config: Path | None, name: str, output: Path | None, **filters: Any) -> None:

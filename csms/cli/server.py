@@ -50,14 +50,19 @@ def call(config: Path | None, method: str, path: str, body: Any = None) -> Any:
 
 
 def show_list(
+    config: Path | None, path: str, columns: Sequence[str], as_json: bool, limit: int, **filters: Any
+) -> None:
+    show_tidied(config, path, columns, as_json, limit, dict, filters)
+
+
+def show_tidied(
     config: Path | None,
     path: str,
     columns: Sequence[str],
     as_json: bool,
     limit: int,
-    *,
-    tidy: Tidy = dict,
-    **filters: Any,
+    tidy: Tidy,
+    filters: Mapping[str, Any],
 ) -> None:
     """`tidy` prepares a row for the table. JSON is printed as the API gave it."""
     with connect(config) as api:

@@ -45,7 +45,7 @@ def list_stations(
     columns = ["id", "name", "admitted", "online", "protocol", "location_id", "connectors", "last_seen_at"]
     filters = {"text": text, "location": location, "group": group, "online": online, "status": status}
     filters["admitted"] = False if pending else None
-    server.show_list(config, "/stations", columns, as_json, limit, tidy=_with_statuses, **filters)
+    server.show_tidied(config, "/stations", columns, as_json, limit, _with_statuses, filters)
 
 
 def _with_statuses(station: dict[str, Any]) -> dict[str, Any]:
