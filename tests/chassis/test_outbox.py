@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.outbox import Outbox, RefusedError, RetryError, lane, queue
+from tests.support.lean import quick_retries
 from tests.support.queues import OUTBOX, open_database, running
 from tests.support.servers import until
 
@@ -15,7 +16,8 @@ from tests.support.servers import until
 @pytest.fixture
 async def db(each_database_url, tmp_path):
     async with open_database(each_database_url, tmp_path) as db:
-        yield db
+        with quick_retries():
+            yield db
 
 
 class Post:

@@ -5,6 +5,13 @@ import pytest
 from csms.cli import main
 from tests.support.csms import API_KEY
 from tests.support.emsp import Emsp
+from tests.support.lean import roaming_only
+
+
+@pytest.fixture(autouse=True)
+def _lean():
+    with roaming_only():
+        yield
 
 
 async def test_a_connection_is_made_checked_changed_and_ended_from_the_command_line(csms, tmp_path, capsys):

@@ -4,8 +4,16 @@ import pytest
 from aiohttp import web
 
 from roaming.ocpi.pushes import post_cdr
+from tests.support.lean import quick_retries
 from tests.support.peer import Peer, envelope
 from tests.support.servers import until
+
+
+@pytest.fixture(autouse=True)
+def _quick():
+    with quick_retries():
+        yield
+
 
 CDR = {"country_code": "NL", "party_id": "CPO", "id": "7", "cdr_token": {"country_code": "DE", "party_id": "AAA"}}
 

@@ -218,6 +218,17 @@ async def test_a_direct_home_is_dialled_again_after_it_restarts(network):
     await comes_to(charger, card, "Accepted")
 
 
+async def test_the_hub_decides_and_keeps_the_cdr_while_the_home_is_down(network):
+    home, charger = network.homes["hub"], await network.visited.public_charger()
+    card = await home.card()
+    await settled(home)
+    await home.__aexit__()
+    await charger.charge(card)
+    await shows(network.visited, waiting=0)
+    await home.__aenter__()
+    assert [cdr["token"] for cdr in await cdrs_of(home, card)] == [card]
+
+
 async def test_the_command_shows_the_link_and_the_books(network, tmp_path, capsys):
     home, charger = network.homes["hub"], await network.visited.public_charger()
     card = await home.card()

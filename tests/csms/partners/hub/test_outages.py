@@ -8,10 +8,11 @@ import pytest
 from chassis.errors import UserError
 from csms.core.customers import Card
 from csms.partners.hub import billing
+from csms.partners.hub.membership import join
+from csms.settings.hub import HubSettings
 from roaming.hub.messages import PAGE
 from tests.support.charger import Vehicle
-from tests.support.csms import Csms
-from tests.support.hub import Hub, comes_to, entry, never, self_signed, settled, shows
+from tests.support.hub import Hub, comes_to, entry, never, self_signed, shows
 from tests.support.servers import until
 
 
@@ -39,17 +40,6 @@ async def test_with_the_hub_down_a_whitelist_holds_and_all_catches_up_afterwards
     await comes_to(charger, removed, "Invalid")
     await shows(visited, waiting=0)
     assert [cdr["token"] for cdr in await until(lambda: home.items("/hub/cdrs"), "the CDR")] == [kept]
-
-
-async def test_the_hub_decides_and_keeps_the_cdr_while_the_home_is_down(hub, database_url):
-    home, visited = await hub.operator("NL-ONE", "hub", database_url=database_url), await hub.operator("NL-VIS")
-    card, charger = await home.card(), await visited.public_charger()
-    await settled(home)
-    await home.__aexit__()
-    await charger.charge(card)
-    await shows(visited, waiting=0)
-    await home.__aenter__()
-    assert [cdr["token"] for cdr in await until(lambda: home.items("/hub/cdrs"), "the CDR")] == [card]
 
 
 async def test_long_lists_are_rebuilt_after_the_hub_lost_its_data_and_follow_a_change_of_mode(hub, database_url):
@@ -160,4 +150,4 @@ async def test_over_tls_the_hub_must_be_trusted_and_nothing_falls_back_to_plain_
         await shows(visited, connected=True)
         for link, cause in (({"mode": "direct"}, "http.public_url: it is plain"), ({"ca": tls["tls_key"]}, "hub.ca")):
             with pytest.raises(UserError, match=cause):
-                await Csms(tmp_path / "wrong", hub=visited.sections["hub"] | link).__aenter__()
+                await join(visited.services, HubSettings.model_validate(visited.sections["hub"] | link))

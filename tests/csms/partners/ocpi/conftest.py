@@ -4,6 +4,7 @@ import pytest
 import pytest_asyncio
 
 from tests.conftest import _database
+from tests.support.lean import roaming_only
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
 
 
@@ -25,3 +26,9 @@ def network(_network):
     yield _network
     for emsp in _network[1:]:
         emsp.reset()
+
+
+@pytest.fixture
+def lean():
+    with roaming_only():
+        yield

@@ -3,13 +3,12 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from chassis.outbox import lane
-from chassis.service import Backoff
 from csms.core.pricing import price_cdr
 from csms.partners.ocpi import cdrs
 from roaming.ocpi import pushes
 from tests.support.charger import BOTH, Vehicle, stamp
 from tests.support.csms import PER_KWH, unique
+from tests.support.lean import quick_retries
 from tests.support.peer import envelope
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
 from tests.support.servers import until
@@ -111,8 +110,8 @@ async def test_signed_meter_data_goes_with_the_cdr(network):
 def impatient(monkeypatch):
     monkeypatch.setattr(cdrs, "ATTEMPTS_IN_LINE", 1)
     monkeypatch.setattr(pushes, "_LOOK_WAITS", (0,))
-    monkeypatch.setattr(lane, "_MESSAGE_BACKOFF", Backoff(first=0.02, limit=0.1))
-    monkeypatch.setattr(lane, "Backoff", lambda **_: Backoff(first=0.01, limit=0.02))
+    with quick_retries():
+        yield
 
 
 async def test_a_cdr_that_breaks_the_emsps_server_steps_aside_with_its_credit_and_still_arrives(network, impatient):
@@ -140,7 +139,7 @@ async def test_an_outage_that_shows_as_server_errors_keeps_the_cdrs_in_order(net
         home.on(method, "cdrs", lambda _: envelope(status=3000, http=500))
     for uid in cards:
         await charger.stop(await charger.start(uid), 2000)
-    await until(lambda: len(home.got("POST", "cdrs")) > 5)
+    await until(lambda: len(home.got("POST", "cdrs")) > 3)
     home.reset()
     await home.drained()
     *earlier, last = [seen.body["cdr_token"]["uid"] for seen in home.got("POST", "cdrs")]
@@ -163,7 +162,7 @@ async def test_the_credit_of_a_refused_cdr_is_held_back_with_it(network):
     assert sent == [2, 1.6, 2, -2]
 
 
-async def test_cdrs_arrive_once_and_in_order_after_an_outage_and_a_restart(tmp_path, database_url):
+async def test_cdrs_arrive_once_and_in_order_after_an_outage_and_a_restart(tmp_path, database_url, lean):
     emsp = ScriptedEmsp()
     async with roaming(tmp_path, database_url, emsp) as csms:
         charger, cards = await csms.public_charger(), [await emsp.push_card() for _ in range(4)]

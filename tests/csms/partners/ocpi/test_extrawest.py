@@ -20,7 +20,7 @@ NIGHT_AND_DAY = {
 
 
 @pytest.mark.timeout(600)  # the first run installs the library
-async def test_a_whole_connection_with_extrawest_ocpi(csms, tmp_path):
+async def test_a_whole_connection_with_extrawest_ocpi(lean, csms, tmp_path):
     async with extrawest_emsp(tmp_path) as emsp:
 
         async def held(module):

@@ -102,7 +102,9 @@ async def test_tariffs_are_pushed_listed_and_deleted(network):
     await home.pushed("DELETE", f"tariffs/NL/CPO/{id}")
 
 
-async def test_a_first_partner_gets_what_was_set_up_before_it_came_and_all_again_on_demand(tmp_path, database_url):
+async def test_a_first_partner_gets_what_was_set_up_before_it_came_and_all_again_on_demand(
+    tmp_path, database_url, lean
+):
     async with ScriptedEmsp().serving() as emsp, Csms(tmp_path, database_url) as csms:
         location = await csms.location()
         await csms.station(location)

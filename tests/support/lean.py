@@ -1,0 +1,35 @@
+"""Makes cheaper the tests that start and stop Central Systems in order to see them roam."""
+
+import contextlib
+
+import pytest
+
+from chassis.outbox import lane
+from chassis.service import Backoff
+from csms import app
+from csms.partners.hub import link
+
+
+async def _nothing(_):
+    pass
+
+
+@contextlib.contextmanager
+def roaming_only():
+    """Leave out the features that take no part in a card's or a CDR's way. They are over half of a start."""
+    with pytest.MonkeyPatch.context() as patch:
+        for feature in (app.security, app.sharing, app.payments, app.console):
+            patch.setattr(feature, "install", _nothing)
+        for feature in (app.control, app.operations):
+            patch.setattr(feature, "install", lambda *_: None)
+        yield
+
+
+@contextlib.contextmanager
+def quick_retries():
+    """Have the outbox and the link to a hub try again soon."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lane, "_MESSAGE_BACKOFF", Backoff(first=0.02, limit=1))
+        for module in (lane, link):
+            patch.setattr(module, "Backoff", lambda **_: Backoff(first=0.02, limit=0.25))
+        yield
