@@ -6,9 +6,9 @@ from functools import partial
 import structlog
 
 from chassis.errors import UserError
-from chassis.web import allow_body
+from chassis.web import allow_body, word_refusals
 from csms.core.events import SessionChanged, StationChanged, StationReady
-from csms.payments import api
+from csms.payments import api, readings
 from csms.payments.cashier import Cashier
 from csms.payments.codes import Secrets
 from csms.payments.deadlines import enforce_deadlines, poll_checkouts
@@ -44,6 +44,8 @@ async def install(services: Services) -> None:
         tick = min(settings.pay_timeout, settings.start_timeout) / 4
         jobs.every("payment deadlines", min(DEADLINE_SECONDS, tick), partial(enforce_deadlines, services, register))
         jobs.every("poll checkouts", min(POLL_SECONDS, tick), partial(poll_checkouts, services, register, cashier))
+        watch = partial(readings.watch_quiet_sessions, services, register)
+        jobs.every("watch visitors' quiet sessions", readings.ROUND_SECONDS, watch)
         jobs.every("rotate payment secrets", min(3600, settings.rotate_days * 3600), displays.rotate_old)
 
     outbox.route(STATIONS, Errands(services, register).deliver)
@@ -59,7 +61,9 @@ async def install(services: Services) -> None:
     events.after(StationReady, resume_errands)
 
     parts = (services, site, register, Visits(services, register, keys, cashier), displays, cashier)
-    services.http.include_router(Pages(*parts).routes())
+    pages = Pages(*parts)
+    services.http.include_router(pages.routes())
+    word_refusals(services.http, "/pay/", pages.refused)
     allow_body(services.http, "/pay/p/", MAX_FORM_BYTES)
     services.api.include_router(api.routes(*parts))
 

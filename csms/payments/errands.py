@@ -1,4 +1,4 @@
-"""What a payment needs from its station: a start, a stop, and the certainty that nothing started."""
+"""What a payment needs from its station: a start, a stop, the certainty that nothing started, or a bill waived."""
 
 import contextlib
 from dataclasses import replace
@@ -7,13 +7,14 @@ from datetime import timedelta
 from sqlalchemy import func, select
 
 from chassis.clock import now
+from chassis.database import Tx
 from chassis.outbox import Message, RetryError
 from csms.control import commands
 from csms.control.outcome import InvalidCommandError, NoAnswerError, OfflineError, StationError
 from csms.control.sender import Sender
 from csms.payments import payment as rules
-from csms.payments.payment import LONGEST_RESERVE, Payment, Reason, State
-from csms.payments.register import BY, Register, payer_of
+from csms.payments.payment import LONGEST_CHECK, LONGEST_RESERVE, Payment, Reason, State
+from csms.payments.register import BY, Register, is_false_start, payer_of
 from csms.services import Services
 from csms.store.tables import connections
 
@@ -25,14 +26,16 @@ class Errands:
     def __init__(self, services: Services, register: Register) -> None:
         self._services, self._register, self._sender = services, register, Sender(services)
         self._catch_up = timedelta(seconds=min(CATCH_UP_SECONDS, services.settings.payments.start_timeout))
+        self._dead_after = timedelta(seconds=services.settings.ocpp.dead_after)
 
     async def deliver(self, message: Message) -> None:
         # By then the payment is settled, and a station that is gone for good must not be tried for ever.
         if now() - message.created_at > LONGEST_RESERVE:
             return
         if payment := await self._register.get(message.body):
+            errands = {"start": self._start, "check": self._check, "stop": self._stop, "waive": self._waive}
             try:
-                await {"start": self._start, "check": self._check, "stop": self._stop}[message.kind](payment)
+                await errands[message.kind](payment)
             except (OfflineError, NoAnswerError) as error:
                 raise RetryError(str(error)) from error
 
@@ -66,11 +69,19 @@ class Errands:
             return
         await self._require_online(payment)
         # A dead link looks alive for a while. Any answer shows that this one is not dead.
-        with contextlib.suppress(StationError):
-            await self._sender.send(payment.station_id, commands.Trigger(message="heartbeat"), by=BY)
+        try:
+            with contextlib.suppress(StationError):
+                await self._sender.send(payment.station_id, commands.Trigger(message="heartbeat"), by=BY)
+            catch_up = self._catch_up
+        except NoAnswerError:
+            # Some stations ignore what they do not know. By this time a dead link would have been dropped.
+            catch_up = self._catch_up + 2 * self._dead_after
+            if payment.due_at and now() < payment.due_at - LONGEST_CHECK + catch_up:
+                raise
+            await self._require_online(payment)
         latest = select(func.max(connections.c.opened_at)).where(connections.c.station_id == payment.station_id)
         connected_at = await self._services.db.scalar(latest)
-        if connected_at and connected_at > max(payment.reserved_at or payment.created_at, now() - self._catch_up):
+        if connected_at and connected_at > max(payment.reserved_at or payment.created_at, now() - catch_up):
             raise RetryError("the station has only just come back, and may have a start to report")
         await self._register.change(payment, rules.nothing_started)
 
@@ -82,6 +93,15 @@ class Errands:
         outcome = await self._sender.send(payment.station_id, commands.Stop(session=session.id), by=BY)
         if not outcome.accepted and session.active:
             raise RetryError(f"the station answered the stop with {outcome.status}")
+
+    async def _waive(self, payment: Payment) -> None:
+        async def waive(tx: Tx) -> None:
+            await self._register.take(tx, payment)
+            session = await self._services.sessions.read(tx, payment.session_id or 0)
+            if session and is_false_start(session):
+                await self._services.reviews.waive(tx, session.id, BY, "The visitor's charge did not start.")
+
+        await self._services.db.write(waive)
 
     async def _require_online(self, payment: Payment) -> None:
         """Keep the station's history of commands free of tries that cannot succeed."""

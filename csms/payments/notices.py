@@ -1,44 +1,53 @@
 """Asks a station to keep an EVSE free while a visitor pays. Nothing waits for its answer."""
 
+import asyncio
+
+import orjson
 import structlog
 from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.database import Tx
 from chassis.ocppj import Version
-from csms.control import commands
-from csms.control.outcome import CommandError
-from csms.control.sender import Sender
 from csms.core.stations import Station
+from csms.gateway.links import CALL_ERRORS
 from csms.payments.holds import Run, extend
-from csms.payments.register import BY
 from csms.payments.tables import holds
 from csms.services import Services
 
 VENDOR = "cloud.charging.open"
 STARTED, FAILED = "NotifyWebPaymentStarted", "NotifyWebPaymentFailed"
+# A station takes one call at a time, so a start or a stop waits for as long as we do for one that it ignores.
+ANSWER_SECONDS = 4
 
 log = structlog.get_logger()
 
 
 class Notices:
     def __init__(self, services: Services) -> None:
-        self._services, self._sender = services, Sender(services)
-        self._under_way: set[tuple[str, int]] = set()
+        self._services = services
+        self._under_way: dict[tuple[str, int], asyncio.Task[None]] = {}
+        self._freeing: set[tuple[str, int]] = set()
 
     def hold(self, station: Station, evse: int) -> None:
-        # A station takes one call at a time, so notices that it ignores must not pile up ahead of the start.
+        # Notices that a station ignores must not pile up ahead of the start.
         if (key := (station.id, evse)) not in self._under_way:
-            self._under_way.add(key)
-            task = self._services.tasks.spawn(self._hold(station, evse), name="web payment notice")
-            task.add_done_callback(lambda _: self._under_way.discard(key))
+            task = self._under_way[key] = self._services.tasks.spawn(
+                self._hold(station, evse), name="web payment notice"
+            )
+            task.add_done_callback(lambda _: self._under_way.pop(key))
 
     def free(self, station: Station, evse: int) -> None:
-        if (station.id, evse) not in self._under_way:
-            message = [{"format": "UTF8", "language": "en", "content": "Payment cancelled"}]
-            self._services.tasks.spawn(
-                self._send(station, FAILED, evse, errorMessage=message), name="web payment notice"
-            )
+        if (key := (station.id, evse)) not in self._freeing:
+            self._freeing.add(key)
+            task = self._services.tasks.spawn(self._free(station, evse), name="web payment notice")
+            task.add_done_callback(lambda _: self._freeing.discard(key))
+
+    async def _free(self, station: Station, evse: int) -> None:
+        if holding := self._under_way.get((station.id, evse)):
+            await asyncio.wait([holding])
+        message = [{"format": "UTF8", "language": "en", "content": "Payment cancelled"}]
+        await self._send(station, FAILED, evse, errorMessage=message)
 
     async def _hold(self, station: Station, evse: int) -> None:
         async def book(tx: Tx) -> int:
@@ -56,14 +65,13 @@ class Notices:
 
     async def _send(self, station: Station, message: str, evse: int, **fields: object) -> None:
         data = {"evseId": evse, **fields}
+        if station.protocol == Version.V21 and message == STARTED:
+            action, request = message, data
+        else:
+            # The drafts for 1.6 disagree on the name.
+            sent = orjson.dumps(data | {"connectorId": evse}).decode() if station.protocol == Version.V16 else data
+            action, request = "DataTransfer", {"vendorId": VENDOR, "messageId": message, "data": sent}
         try:
-            if station.protocol == Version.V21 and message == STARTED:
-                await self._sender.call(station.id, message, data, by=BY)
-            else:
-                # The drafts for 1.6 disagree on the name.
-                data |= {"connectorId": evse} if station.protocol == Version.V16 else {}
-                await self._sender.send(
-                    station.id, commands.DataTransfer(vendor=VENDOR, message=message, data=data), by=BY
-                )
-        except CommandError as error:
-            log.debug("a station did not take a payment notice", station=station.id, why=str(error))
+            await self._services.links.call(station.id, action, request, timeout=ANSWER_SECONDS)
+        except CALL_ERRORS as error:
+            log.debug("a station did not take a payment notice", station=station.id, why=type(error).__name__)

@@ -1,17 +1,21 @@
 """The routes under /pay. Whoever has a payment's link may see and stop it, so no sign-in is needed."""
 
 import contextlib
+import functools
 import ipaddress
 import re
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from importlib.resources import files
+from typing import Any
 from urllib.parse import parse_qsl, urlencode, urljoin
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
+from starlette.types import Scope
 
+from chassis.database import StorageError
 from chassis.ratelimit import RateLimit
-from chassis.web import ProblemError
+from chassis.web import ProblemError, problem
 from csms.core.stations import MAX_ID_LENGTH, Station
 from csms.payments import screens, totp
 from csms.payments.cashier import Cashier
@@ -38,6 +42,7 @@ _STALE = "This code is out of date, or it is not one of ours."
 _TOO_MANY = "There were too many wrong codes. Wait a minute first."
 _EXPIRED = "This page has expired, or its address is incomplete."
 _RIVAL = "Somebody else is paying for this socket right now. Whoever finishes first gets it; the other pays nothing."
+_FIXED = "Your limits were already set, and have not changed. For other ones, cancel and scan the code again."
 _NEW_PRICE = "The price has just changed. Please check it before you go on."
 
 
@@ -58,11 +63,11 @@ class Pages:
 
     def routes(self) -> APIRouter:
         router = APIRouter(prefix="/pay", include_in_schema=False)
+        router.add_api_route("/webhooks/{provider}", self.callback, methods=["POST"])
         for method, path, endpoint in (
             ("GET", "", self.home),
             ("GET", "/", self.home),
             ("GET", "/static/{name}", self.static),
-            ("POST", "/webhooks/{provider}", self.callback),
             ("GET", "/p/{link}", self.view),
             ("POST", "/p/{link}", self.pay),
             ("POST", "/p/{link}/stop", self.stop),
@@ -70,8 +75,26 @@ class Pages:
             ("POST", f"/p/{{link}}/{demo.PAGE}", self.demo_checkout),
             ("GET", "/{path:path}", self.scan),
         ):
-            router.add_api_route(path, endpoint, methods=[method])
+            router.add_api_route(path, self._through_outages(endpoint), methods=[method])
         return router
+
+    def refused(self, scope: Scope, error: ProblemError) -> Response:
+        """Answer a request that is too broken to reach a route, or on which the server failed."""
+        if scope["path"].startswith("/pay/webhooks/"):
+            return problem(error.status, error.detail)
+        return self._site.render(
+            screens.trouble(error.status) if error.status >= 500 else Screen("rescan", {"why": _STALE}, error.status)
+        )
+
+    def _through_outages(self, endpoint: Callable[..., Awaitable[Response]]) -> Callable[..., Awaitable[Response]]:
+        @functools.wraps(endpoint)
+        async def answer(**arguments: Any) -> Response:
+            try:
+                return await endpoint(**arguments)
+            except StorageError:
+                return self._site.render(screens.trouble(503, self._site.link_path(arguments.get("link", ""))))
+
+        return answer
 
     async def home(self, request: Request) -> Response:
         words = {
@@ -130,6 +153,8 @@ class Pages:
             if payment.state is State.OPEN:
                 offer = await self._visits.offer(payment.station_id, payment.evse)
                 payment = await self._visits.agree(payment, offer, form)
+            elif await self._visits.alters(payment, form):
+                return await self._show(screens.paying(payment, _FIXED), payment)
             description = f"Charging at {payment.station_id}, socket {payment.evse}"
             payment = await self._visits.check_out(payment, description, self._site.url(payment))
         except HinderedError as error:
@@ -146,6 +171,8 @@ class Pages:
         if not (payment := await self._payment(link)):
             return await self._rescan(request, _EXPIRED, 404)
         await self._visits.stop(payment)
+        if payment.state is State.OPEN:
+            return self._site.render(Screen("message", {"title": "Cancelled", "text": "You have paid nothing."}))
         return self._back_to(payment)
 
     async def demo_checkout(self, link: str, request: Request) -> Response:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 
 from sqlalchemy import ColumnElement, select
@@ -21,6 +22,7 @@ from csms.store.rows import builder, columns
 CHANNEL = "payments"
 STATIONS = "payments:station:"
 BY = "payments"
+LONGEST_FALSE_START = timedelta(minutes=10)
 
 Rule = Callable[[Payment], Payment]
 payment_from = builder(Payment)
@@ -72,6 +74,9 @@ class Register:
         if (id := paid_by or was_paid_by) and (found := await self.where(tx, payments.c.id == id)):
             # A review can give the session to somebody else.
             cost = _final_cost(session) if paid_by else ZERO
+            if paid_by and not found[0].state.final and is_false_start(session):
+                cost = None
+                await self._outbox.add(tx, STATIONS + session.station_id, f"waive {id}", "waive", id)
             await self.apply(tx, found[0], lambda it: rules.follow(it, session.id, active=session.active, cost=cost))
 
     async def _follow_up(self, tx: Tx, before: Payment, after: Payment) -> None:
@@ -98,6 +103,13 @@ class Register:
                 await self._outbox.add(tx, provider_destination(after.provider), after.id, "capture", after.id)
             case State.RELEASING:
                 await self._outbox.add(tx, provider_destination(after.provider), after.id, "release", after.id)
+
+
+def is_false_start(session: Session) -> bool:
+    """A visitor is promised to pay nothing if charging does not start, whatever fee the tariff has for a session."""
+    billed = session.cost is not None and session.cost.incl_vat > 0 and not session.reviews
+    brief = session.ended_at is not None and session.ended_at - session.started_at <= LONGEST_FALSE_START
+    return billed and brief and not session.energy_wh
 
 
 def _payment_id(session: Session | None) -> str | None:

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Any
 
 from chassis.clock import now
-from csms.core.ledger.session import Session
+from csms.core.ledger.session import Billing, Session
 from csms.core.pricing import State as Flow
 from csms.core.pricing import Tariff, describe, parse_tariff
 from csms.core.stations import Location, Station
@@ -80,11 +80,24 @@ def hindered(hindrance: Hindrance) -> Screen:
     return Screen("message", {"title": title, "text": text}, status)
 
 
+def trouble(status: int, url: str = "") -> Screen:
+    text = "Please try again in a minute. A charge that has begun goes on; you can always end it at your car."
+    return Screen("message", {"title": "We have a technical problem", "text": text, "url": url}, status)
+
+
 def offered(
     offer: Offer, form: Mapping[str, str], notice: str = "", errors: Mapping[str, str] = {}, status: int = 200
 ) -> Screen:
     context = {"price_lines": _prices(offer.tariff), "price": offer.mark, "reserves": offer.reserves}
     return Screen("offer", context | {"form": form, "notice": notice, "errors": errors}, status)
+
+
+def paying(payment: Payment, notice: str = "") -> Screen:
+    reserve = show(payment.reserve, payment.currency)
+    text = [f"Charging starts once {reserve} is reserved on your card. If you have just paid, wait a moment."]
+    text += [f"{name} {limit}." for name, limit in _limits(payment).items() if limit]
+    screen = _waiting("Waiting for your payment", text, refresh=2, cancel=True, pay=True)
+    return replace(screen, context={**screen.context, "notice": notice}, status=409 if notice else 200)
 
 
 async def progress(services: Services, payment: Payment, station: Station | None) -> Screen:
@@ -98,7 +111,7 @@ async def progress(services: Services, payment: Payment, station: Station | None
     if not payment.state.final:
         checked = (
             "The charger's readings are being checked, which can take a few days. "
-            if payment.state is State.BILLING
+            if payment.state is State.BILLING and session.billing is not Billing.BILLED
             else ""
         )
         text = [
@@ -113,16 +126,23 @@ def _prices(tariff: Tariff) -> list[tuple[str, ...]]:
     return [found.groups() if (found := _PRICE.fullmatch(line)) else ("", line, "") for line in describe(tariff)]
 
 
+def _limits(payment: Payment) -> dict[str, str | None]:
+    energy_wh, seconds = payment.max_energy_wh, payment.max_seconds
+    return {
+        "Stops at": receipt.kwh(ZERO + energy_wh, 2) if energy_wh else None,
+        "Stops after": receipt.duration(timedelta(seconds=seconds)) if seconds else None,
+    }
+
+
 def _waiting(title: str, paragraphs: list[str], *, refresh: int, cancel: bool = False, pay: bool = False) -> Screen:
-    context = {"title": title, "paragraphs": paragraphs, "can_cancel": cancel, "can_pay": pay}
+    context = {"title": title, "paragraphs": paragraphs, "can_cancel": cancel, "can_pay": pay, "notice": ""}
     return Screen("waiting", context, refresh=refresh, view=title)
 
 
 def _before_session(payment: Payment, online: bool) -> Screen:
     reserve = show(payment.reserve, payment.currency)
     if payment.state is State.PAYING:
-        text = [f"Charging starts once {reserve} is reserved on your card. If you have just paid, wait a moment."]
-        return _waiting("Waiting for your payment", text, refresh=2, cancel=True, pay=True)
+        return paying(payment)
     if payment.state is State.STARTING:
         text = [
             "Plug in your car now, if you have not yet."
@@ -154,8 +174,7 @@ async def _charging(services: Services, payment: Payment, session: Session, onli
         "Time": receipt.duration(elapsed),
         "Power": None if session.power_w is None else f"{session.power_w / 1000:.1f} kW",
         "Battery": None if session.soc is None else f"{session.soc:.0f} %",
-        "Stops at": payment.max_energy_wh and receipt.kwh(ZERO + payment.max_energy_wh, 2),
-        "Stops after": payment.max_seconds and receipt.duration(timedelta(seconds=payment.max_seconds)),
+        **_limits(payment),
     }
     context = {
         "stopping": payment.stop_wanted,
@@ -175,6 +194,8 @@ async def _charging(services: Services, payment: Payment, session: Session, onli
 def _charging_notice(payment: Payment, session: Session) -> str | None:
     if payment.stop_wanted:
         return "Unplug your car once it has stopped charging. Your receipt then appears here."
+    if session.state is Flow.WITHHELD and not session.energy_wh:
+        return "Charging has not begun yet. Check that the cable is fully plugged in at both ends."
     return _FLOWS.get(session.state or Flow.CHARGING)
 
 
@@ -193,7 +214,7 @@ async def _receipt(services: Services, payment: Payment, session: Session, stati
     }
     context = {
         "paid": show(payment.refundable, payment.currency),
-        "notes": receipt.notes(payment),
+        "notes": ([] if session.energy_wh else ["No energy was delivered."]) + receipt.notes(payment),
         "lines": receipt.bill_lines(cdr.bill) if cdr else [],
         "rows": [row for row in rows.items() if row[1]],
     }

@@ -29,7 +29,11 @@ class Site:
             self._templates.get_template(name)
 
     def path(self, payment: Payment) -> str:
-        return f"{self._public.path}/p/{self._keys.link(payment.id)}"
+        return self.link_path(self._keys.link(payment.id))
+
+    def link_path(self, link: str) -> str:
+        """Return "" for what cannot be a payment's link."""
+        return f"{self._public.path}/p/{link}" if _LINK.fullmatch(link) else ""
 
     def url(self, payment: Payment) -> str:
         return self._public._replace(path=self.path(payment)).geturl()

@@ -15,10 +15,11 @@ from chassis.credentials import digest
 from chassis.ratelimit import RateLimit
 from csms.core.pricing import Tariff
 from csms.core.stations import Location, Station, Status
+from csms.core.verdicts import Limits
 from csms.payments import payment as rules
 from csms.payments.cashier import Cashier
 from csms.payments.codes import Secrets, new_id, new_token
-from csms.payments.limits import Reserves, read_limits
+from csms.payments.limits import LimitsError, Reserves, read_limits
 from csms.payments.notices import Notices
 from csms.payments.occupancy import is_taken
 from csms.payments.payment import Payment, Reason, State
@@ -158,6 +159,16 @@ class Visits:
             self._notices.hold(offer.station, payment.evse)
         return payment
 
+    async def alters(self, payment: Payment, form: Mapping[str, str]) -> bool:
+        """Whether the visitor went back to the price, and sends other limits than those that are fixed by now."""
+        if payment.state is not State.PAYING or "price" not in form:
+            return False
+        try:
+            limits = read_limits(form, (await self.offer(payment.station_id, payment.evse)).reserves)
+        except LimitsError:
+            return True
+        return limits != Limits(payment.max_energy_wh, payment.max_seconds, payment.reserve)
+
     async def check_out(self, payment: Payment, description: str, return_url: str) -> Payment:
         """Get the provider's page for an agreed payment, or start at once if it is free."""
         if payment.state is not State.PAYING or payment.checkout:
@@ -186,9 +197,11 @@ class Visits:
         )
 
     async def stop(self, payment: Payment) -> None:
-        await self._register.change(payment, lambda it: rules.stop(it, now()))
+        """One who has only seen the price leaves no record: that payment expires."""
+        if payment.state is not State.OPEN:
+            await self._register.change(payment, lambda it: rules.stop(it, now()))
         station = await self._services.stations.get(payment.station_id)
-        if station and payment.state is State.PAYING and not await self.has_rival(payment):
+        if station and payment.state in (State.OPEN, State.PAYING) and not await self.has_rival(payment):
             self._notices.free(station, payment.evse)
 
     async def _statuses(self, station: Station, evse: int) -> list[Status]:

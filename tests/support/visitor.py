@@ -14,6 +14,17 @@ from tests.support.stripe import event, signed
 
 VERSIONS = ("1.6", "2.0.1", "2.1")
 EARLIER = timedelta(hours=6)
+WITH_FEE = {
+    "currency": "EUR",
+    "elements": [
+        {
+            "price_components": [
+                {"type": "ENERGY", "price": "0.40", "vat": 25, "step_size": 1},
+                {"type": "FLAT", "price": "0.80", "vat": 25, "step_size": 1},
+            ]
+        }
+    ],
+}
 
 
 def words(response):

@@ -35,6 +35,7 @@ async function follow() {
     if (document.hidden) continue;
     try {
       const answer = await fetch(main.dataset.url, { signal: AbortSignal.timeout(15000) });
+      if (answer.status >= 500) throw new Error(answer.statusText);
       show(new DOMParser().parseFromString(await answer.text(), "text/html"));
       lost.hidden = true;
     } catch {

@@ -6,20 +6,9 @@ from playwright.async_api import expect
 
 from tests.support.browser import PHONE, chromium, look
 from tests.support.csms import Csms
-from tests.support.visitor import EARLIER, VERSIONS, qr_charger
+from tests.support.visitor import EARLIER, VERSIONS, WITH_FEE, qr_charger
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
-TARIFF = {
-    "currency": "EUR",
-    "elements": [
-        {
-            "price_components": [
-                {"type": "ENERGY", "price": "0.40", "vat": 25, "step_size": 1},
-                {"type": "FLAT", "price": "0.80", "vat": 25, "step_size": 1},
-            ]
-        }
-    ],
-}
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
@@ -54,7 +43,7 @@ async def press(page, name):
 
 @pytest.mark.parametrize("version", VERSIONS)
 async def test_a_visitor_scans_pays_charges_stops_and_gets_a_receipt(browser, demo, version):
-    async with qr_charger(demo, version, TARIFF, backdate=EARLIER) as charger:
+    async with qr_charger(demo, version, WITH_FEE, backdate=EARLIER) as charger:
         page = await browser.page(PHONE, color_scheme="dark" if version == "2.1" else "light")
         await page.goto(charger.qr_url())
         for text in ("0.50 EUR per kWh", "1.00 EUR per session", "No money moves"):

@@ -2,15 +2,20 @@
 
 import asyncio
 import json
+from datetime import timedelta
 
 import pytest
 
+from chassis.clock import now
+from csms.payments import notices, readings
+from csms.payments.register import Register
 from simulators import Faults
-from tests.support.csms import PER_KWH, Csms
+from tests.support.csms import PER_KWH
 from tests.support.servers import until
 from tests.support.visitor import (
     EARLIER,
     VERSIONS,
+    WITH_FEE,
     Visitor,
     at_checkout,
     call_back,
@@ -114,13 +119,10 @@ async def test_a_refused_notice_does_not_stop_the_payment(shop, shared_stripe):
         assert charger.evse().power_w
 
 
-async def test_an_unanswered_notice_does_not_stop_the_payment(tmp_path, shared_stripe):
-    payments = {"provider": "stripe", "stripe": shared_stripe.settings}
-    async with (
-        Csms(tmp_path, payments=payments, ocpp={"call_timeout": 1}) as csms,
-        qr_charger(csms, "1.6", faults=Faults(unanswered=["DataTransfer"])) as charger,
-    ):
-        await charging(csms, shared_stripe, charger)
+async def test_an_unanswered_notice_does_not_keep_the_start_waiting(shop, shared_stripe, monkeypatch):
+    monkeypatch.setattr(notices, "ANSWER_SECONDS", 0.1)
+    async with qr_charger(shop, "1.6", faults=Faults(unanswered=["DataTransfer"])) as charger:
+        await charging(shop, shared_stripe, charger)
         assert charger.evse().power_w
 
 
@@ -135,12 +137,7 @@ async def test_a_refused_start_releases_the_reserve(shop, shared_stripe):
 async def test_cancelling_frees_the_evse_and_voids_the_token(shop, shared_stripe):
     async with qr_charger(shop, "1.6") as charger:
         visitor = await at_checkout(shop, charger)
-        await until(
-            lambda: (
-                len(charger.received("DataTransfer"))
-                and not any(task.get_name() == "web payment notice" for task in asyncio.all_tasks())
-            )
-        )
+        await charger.until(lambda: charger.evse().held)
         await visitor.stop()
         await charger.until(lambda: not charger.evse().held)
 
@@ -177,6 +174,54 @@ async def test_next_to_nothing_is_not_captured(shop, shared_stripe, kwh, reason)
         assert (await visitor.reaches("released"))["reason"] == reason
         assert money(shared_stripe, visitor) == ("canceled", 0)
         await visitor.sees("You paid 0.00 EUR")
+
+
+@pytest.mark.parametrize("version", ["1.6", "2.0.1"])
+async def test_a_session_that_never_got_going_costs_no_fee(shop, shared_stripe, version):
+    async with qr_charger(shop, version, WITH_FEE) as charger:
+        visitor = await charging(shop, shared_stripe, charger)
+        await visitor.stop()
+        payment = await visitor.reaches("released")
+        assert (payment["shortfall"], money(shared_stripe, visitor)) == ("0.00", ("canceled", 0))
+        assert (await shop.session(charger))["billing"] == "unbilled"
+        await visitor.sees("You paid 0.00 EUR No energy was delivered")
+
+
+@pytest.fixture
+def look_later(shop, monkeypatch):
+    async def look(**time):
+        monkeypatch.setattr(readings, "now", lambda: now() + timedelta(**time))
+        await readings.watch_quiet_sessions(shop.services, Register(shop.services))
+        monkeypatch.setattr(readings, "now", now)
+
+    monkeypatch.setattr(readings, "READING_SECONDS", 0)
+    return look
+
+
+@pytest.mark.parametrize("version", ["1.6", "2.0.1"])
+async def test_a_quiet_station_is_asked_for_readings(shop, shared_stripe, look_later, version):
+    async with qr_charger(shop, version, backdate=EARLIER, meter_seconds=0) as charger:
+        visitor = await charging(shop, shared_stripe, charger, cost="3")
+        await look_later(seconds=10)
+        assert not charger.received("TriggerMessage")
+        await charger.charge(4)
+        await look_later(seconds=70)
+        payment = await visitor.reaches("paid")
+        assert (payment["captured"], payment["shortfall"]) == ("2.00", "0.00")
+
+
+async def test_a_station_that_gives_no_readings_is_stopped_before_it_could_use_up_the_reserve(
+    shop, shared_stripe, look_later
+):
+    faults = Faults(unsupported=["TriggerMessage"])
+    async with qr_charger(shop, "1.6", backdate=EARLIER, meter_seconds=0, faults=faults) as charger:
+        visitor = await charging(shop, shared_stripe, charger, cost="3")
+        await charger.charge(minutes=10)
+        # At 22 kW, 3 EUR last for 16 minutes.
+        await look_later(minutes=10)
+        assert "Stopping" not in await visitor.sees("Stop charging")
+        await look_later(minutes=16)
+        assert (await visitor.reaches("paid"))["captured"] == "1.84"
 
 
 async def test_free_charging_asks_for_no_card(shop, shared_stripe):

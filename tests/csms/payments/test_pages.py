@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from chassis.clock import now
+from chassis.database import StorageError
 from csms.payments import holds, notices, totp
 from tests.support.csms import PER_KWH
 from tests.support.servers import until
@@ -56,9 +57,10 @@ async def test_anything_but_a_fresh_code_warns_of_stickers(shop):
             f"{shop.url}/pay/{charger.id}/1",
             f"{shop.url}/pay/p/{'a' * 32}",
             f"{shop.url}/pay/static/pages.py",
+            f"{shop.url}/pay/{charger.id}/1/%ff%00/v1",
         ):
             page = await Visitor(shop).scan(url)
-            assert page.status_code in (403, 404) and "Beware of stickers" in words(page), url
+            assert page.status_code in (400, 403, 404) and "Beware of stickers" in words(page), url
         assert charger.received("NotifyWebPaymentStarted") == []
         assert (await Visitor(shop).scan(url_of(shop, charger, slots=1) + "/")).status_code == 200
 
@@ -118,6 +120,35 @@ async def test_a_price_that_changed_is_shown_again_before_anything_is_paid(shop)
         page = await visitor.agree()
         assert page.status_code == 409 and "has just changed" in words(page) and "1.00 EUR per kWh" in words(page)
         assert "/hosted/" in str((await visitor.agree()).url)
+
+
+async def test_a_visitor_who_goes_back_and_changes_the_limits_is_told_that_they_stand(shop):
+    async with qr_charger(shop) as charger:
+        offer = await (visitor := Visitor(shop)).scan(charger.qr_url())
+        for energy, status in (("20", 200), ("20.0", 200), ("5", 409)):
+            visitor.page = offer
+            page = await visitor.agree(energy=energy)
+            assert page.status_code == status
+        assert "have not changed" in words(page) and "Stops at 20.00 kWh" in words(page)
+
+
+async def test_a_visitor_who_only_looked_can_free_the_evse_and_leaves_no_record(shop):
+    async with qr_charger(shop) as charger:
+        assert "Cancel" in words(await (visitor := Visitor(shop)).scan(charger.qr_url()))
+        await charger.until(lambda: charger.evse().held)
+        assert "paid nothing" in words(await visitor.stop())
+        await charger.until(lambda: not charger.evse().held)
+        assert await shop.items(f"/payments?station={charger.id}") == []
+
+
+async def test_without_the_database_a_visitor_gets_a_page_that_leads_back(shop, monkeypatch):
+    async def fail(*_):
+        raise StorageError("down")
+
+    monkeypatch.setattr(shop.services.db, "all", fail)
+    page = await shop.client.post(f"/pay/p/{'a' * 32}/stop")
+    assert page.status_code == 503 and "end it at your car" in words(page)
+    assert f'href="/pay/p/{"a" * 32}"' in page.text
 
 
 async def test_the_same_phone_finds_its_payment_again_and_no_other_does(shop):

@@ -4,12 +4,14 @@ import asyncio
 import contextlib
 import shutil
 from datetime import timedelta
+from functools import partial
 
 import pytest
 import pytest_asyncio
 
 from chassis.clock import now
-from csms.payments import deadlines
+from csms.payments import deadlines, errands
+from simulators import Faults
 from tests.conftest import _database
 from tests.support.csms import Csms
 from tests.support.processes import Process
@@ -136,6 +138,18 @@ async def test_the_reserve_is_released_if_no_car_comes(shop, stripe, skip_ahead)
         skip_ahead(minutes=4)
         assert (await visitor.reaches("released"))["reason"] == "not_started"
         assert money(stripe, visitor) == ("canceled", 0)
+
+
+async def test_a_station_that_ignores_the_check_does_not_keep_the_reserve(shop, stripe, monkeypatch):
+    monkeypatch.setattr(shop.services.links, "call", partial(shop.services.links.call, timeout=0.5))
+    async with qr_charger(shop, faults=Faults(unanswered=["TriggerMessage"])) as charger:
+        visitor = await paid(shop, stripe, charger)
+        await charger.until(lambda: starts(charger))
+        await visitor.stop()
+        await charger.until(lambda: len(charger.received("TriggerMessage")) == 2)
+        assert (await visitor.payment())["state"] == "checking"
+        monkeypatch.setattr(errands, "now", lambda: now() + timedelta(minutes=5))
+        await visitor.reaches("released")
 
 
 async def test_the_reserve_is_released_if_the_charger_went_offline_before_it_was_asked(shop, stripe, skip_ahead):
