@@ -11,7 +11,8 @@ from chassis.errors import UserError
 from chassis.web import Page
 from csms.cluster.bus import Bus
 from csms.cluster.calls import Calls
-from csms.cluster.membership import Membership
+from csms.cluster.contact import Contact
+from csms.cluster.membership import Membership, refuse_if_clustered
 from csms.cluster.signals import Signals
 from csms.cluster.tables import nodes
 from csms.services import Services
@@ -22,7 +23,6 @@ from csms.store.tables import stations
 # Chargers leave a stopping node at least this fast, so a small one stops at once.
 _SHED_PER_SECOND = 100
 _SHED_STEP_SECONDS = 0.1
-_REREAD_SECONDS = 15
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,12 +40,15 @@ async def install(services: Services) -> None:
     # Made on every installation, so that a copy of its key files is all that a second node needs.
     key = await load_key(services.db, settings.storage, "cluster", secrets.token_bytes)
     if settings.cluster.nats_url is None:
+        await refuse_if_clustered(services)
         return
     if not services.db.shared:
         raise UserError("cluster.nats_url: nodes share a PostgreSQL database, so set storage.url too")
     bus, membership = Bus(key, services.tasks), Membership(services)
+    contact = Contact(services, bus)
     urls = settings.cluster.nats_url.get_secret_value()
-    await services.resources.enter_async_context(bus.open(urls, services.events.receive_all))
+    await services.resources.enter_async_context(bus.open(urls, contact.returned))
+    await contact.listen()
     calls = Calls(services, bus)
     await calls.listen()
     await Signals(services, bus).listen()
@@ -53,7 +56,7 @@ async def install(services: Services) -> None:
     services.resources.push_async_callback(membership.leave)
     services.links.elsewhere = calls.call
     services.tasks.spawn(membership.run(), name="membership")
-    services.tasks.spawn(_reread_while_cut_off(services, bus), name="rereading")
+    services.tasks.spawn(contact.run(), name="contact with other nodes")
 
 
 async def drain(services: Services) -> None:
@@ -68,13 +71,6 @@ async def drain(services: Services) -> None:
         for link in links[start : start + step]:
             services.tasks.spawn(link.close("The server stopped.", 1001), name="draining")
         await asyncio.sleep(_SHED_STEP_SECONDS)
-
-
-async def _reread_while_cut_off(services: Services, bus: Bus) -> None:
-    while True:
-        await asyncio.sleep(_REREAD_SECONDS)
-        if not bus.connected:
-            services.events.receive_all()
 
 
 def _add_route(services: Services) -> None:

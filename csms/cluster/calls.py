@@ -1,7 +1,10 @@
 """Carries a request to the node that holds the station, and its answer or failure back."""
 
+import asyncio
+import contextlib
 from typing import Any
 
+from chassis.database import StorageError
 from chassis.ocppj import (
     CallError,
     CallTimeoutError,
@@ -17,6 +20,7 @@ from csms.services import Services
 
 # The station's node gives up first, unless the request waits there behind others.
 _TURNS = 3
+_WATCH_SECONDS = 1
 
 
 class Calls:
@@ -28,11 +32,11 @@ class Calls:
 
     async def call(self, station_id: str, action: str, payload: Payload, timeout: float | None) -> Payload:
         station = await self._services.stations.get(station_id)
-        if station is None or station.node in (None, self._services.node):
+        if station is None or station.node is None or station.node == self._services.node:
             raise DisconnectedError("The station is offline")
         wait = _TURNS * (timeout or self._services.settings.ocpp.call_timeout)
         try:
-            kind, *rest = await self._bus.request(f"call.{station.node}", (station_id, action, payload, timeout), wait)
+            kind, *rest = await self._request(station.node, station_id, (action, payload, timeout), wait)
         except UnreachableError:
             raise DisconnectedError("The node that holds the station cannot be reached") from None
         except TooLargeError:
@@ -48,6 +52,23 @@ class Calls:
             case "remote":
                 raise RemoteError(*rest)
         raise {"timeout": CallTimeoutError, "hung up": HungUpError}.get(kind, DisconnectedError)(*rest)
+
+    async def _request(self, node: str, station_id: str, call: tuple[Any, ...], wait: float) -> Any:
+        """A node that dies sends no failure, so the wait also ends when the station is no longer there."""
+        asking = asyncio.create_task(self._bus.request(f"call.{node}", (station_id, *call), wait))
+        left = False
+        try:
+            while not (await asyncio.wait([asking], timeout=_WATCH_SECONDS))[0]:
+                # One round late, since an answer may have been on its way.
+                if left:
+                    raise HungUpError(f"The station's connection ended before it answered {call[0]}")
+                with contextlib.suppress(StorageError):
+                    station = await self._services.stations.get(station_id)
+                    left = station is None or station.node != node
+            return asking.result()
+        finally:
+            asking.cancel()
+            await asyncio.gather(asking, return_exceptions=True)
 
     async def _serve(self, request: list[Any]) -> tuple[Any, ...]:
         station_id, action, payload, timeout = request

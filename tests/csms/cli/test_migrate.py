@@ -1,4 +1,6 @@
 import asyncio
+import contextlib
+import sqlite3
 
 import pytest
 from sqlalchemy import select
@@ -37,6 +39,11 @@ async def test_an_installation_moves_whole_and_goes_on(tmp_path, postgres_url, c
         running = await charger.start(await csms.card(), wh=5000)
         assert await migrate(config) == 1 and "another server is using" in capsys.readouterr().err
 
+    with contextlib.closing(sqlite3.connect(tmp_path / "data/csms.db", isolation_level=None)) as source:
+        source.executemany("INSERT INTO file_parts VALUES ('f', ?, ?)", [(n, bytes([n]) * 9) for n in range(120)])
+        source.execute("INSERT INTO file_parts VALUES ('beyond an integer', 1 << 40, x'00')")
+        assert await migrate(config) == 1 and "at the table file_parts" in capsys.readouterr().err
+        source.execute("DELETE FROM file_parts WHERE number > 120")
     assert await migrate(config) == 0
     assert await everything(postgres_url) == await everything(f"sqlite:///{tmp_path}/data/csms.db")
     assert await migrate(config) == 1 and "is in use" in capsys.readouterr().err

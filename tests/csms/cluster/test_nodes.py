@@ -1,28 +1,62 @@
 """Two nodes act as one Central System."""
 
 import asyncio
+import itertools
+import secrets
 import shutil
+from datetime import UTC, datetime
 
 import nats
 import pytest
+import pytest_asyncio
 
 from chassis.errors import UserError
 from csms import cluster
+from csms.cluster import calls
+from csms.cluster.bus import Bus
+from csms.cluster.contact import Contact
+from csms.cluster.membership import Membership
+from roaming.oprf import Key
+from tests.conftest import _database
 from tests.support.charger import BOTH, V201, CallFailedError, Vehicle, stamp
 from tests.support.csms import Csms
 from tests.support.servers import NATS, require_server, until
+from tests.support.stripe import running_stripe
+from tests.support.visitor import at_checkout, call_back, money, qr_charger, starts
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 
 def node(folder, url, **more):
     return Csms(folder, url, cluster={"nats_url": require_server(NATS)}, **more)
 
 
-@pytest.fixture
-async def nodes(tmp_path, postgres_url):
-    async with node(tmp_path / "one", postgres_url, ocpp={"call_timeout": 1}) as one:
-        shutil.copytree(one.folder / "data", tmp_path / "two/data")
-        async with node(tmp_path / "two", postgres_url) as two:
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def stripe():
+    async with running_stripe() as stripe:
+        yield stripe
+
+
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def pair(tmp_path_factory, stripe):
+    folder, payments = tmp_path_factory.mktemp("nodes"), {"provider": "stripe", "stripe": stripe.settings}
+    async with _database("postgresql", None) as url, node(folder / "one", url, payments=payments) as one:
+        shutil.copytree(one.folder / "data", folder / "two/data")
+        async with node(folder / "two", url, payments=payments, http={"public_url": one.url}) as two:
             yield one, two
+
+
+@pytest_asyncio.fixture(loop_scope="module")
+async def nodes(pair):
+    """The two nodes, with no charger connected."""
+    yield pair
+    for each in pair:
+        await asyncio.gather(*(link.close("The test is over.") for link in each.services.links))
+
+    async def empty():
+        return not any(each["stations"] for each in await pair[0].items("/nodes"))
+
+    await until(empty)
 
 
 async def test_a_request_and_each_failure_cross_nodes_and_nats_sees_none_of_it(nodes):
@@ -44,8 +78,10 @@ async def test_a_request_and_each_failure_cross_nodes_and_nats_sees_none_of_it(n
     request = {"vendorId": "overheard", "data": car}
     assert await two.services.links.call(charger.id, "DataTransfer", request) == {"status": "Accepted"}
     assert charger.got("DataTransfer") == [request]
-    attempts = [("Reset", {"type": "Kind"}), ("ClearCache", {}), ("Reset", {"type": "Soft"})]
-    assert [(await send(*attempt)).status_code for attempt in attempts] == [422, 502, 504]
+    attempts = [("Reset", {"type": "Kind"}), ("ClearCache", {})]
+    assert [(await send(*attempt)).status_code for attempt in attempts] == [422, 502]
+    one.services.links.get(charger.id).peer._call_timeout = 0.1
+    assert (await send("Reset", {"type": "Soft"})).status_code == 504
     await charger.close()
     await until(lambda: one.services.links.get(charger.id) is None)
     assert (await send("ClearCache", {})).status_code == 409
@@ -68,10 +104,9 @@ async def test_a_charger_moves_with_its_session_and_its_old_connection_is_closed
     assert [each["stations"] for each in await one.items("/nodes")] == [0, 1]
 
 
-async def test_an_older_connection_cannot_write_even_if_nobody_tells_its_node(nodes):
+async def test_an_older_connection_cannot_write_even_if_nobody_tells_its_node(nodes, monkeypatch):
     one, two = nodes
-    two.services.events.relay = None
-    one.services.events.receive = lambda *_: None
+    monkeypatch.setattr(one.services.events, "receive", lambda *_: None)
     old = await one.charger()
     transaction = await old.start(await one.card())
     await two.charger(id=old.id)
@@ -96,6 +131,7 @@ async def test_what_one_node_is_told_holds_on_the_other_at_once(nodes):
 async def test_a_draining_node_takes_no_charger_and_sheds_its_own_in_turn(nodes, monkeypatch):
     one, _ = nodes
     monkeypatch.setattr(cluster, "_SHED_PER_SECOND", 10)
+    monkeypatch.setattr(one.services.gateway, "draining", False)
     chargers = [await one.charger() for _ in range(8)]
     draining = asyncio.create_task(cluster.drain(one.services))
     await chargers[0].socket.wait_closed()
@@ -107,11 +143,75 @@ async def test_a_draining_node_takes_no_charger_and_sheds_its_own_in_turn(nodes,
     await chargers[-1].socket.wait_closed()
 
 
-async def test_a_node_with_other_keys_refuses_to_start(tmp_path, postgres_url):
-    async with Csms(tmp_path / "stranger"), node(tmp_path / "one", postgres_url):
-        for folder, complaint in (("fresh", "is missing"), ("stranger", "is not the one")):
-            with pytest.raises(UserError, match=complaint):
-                await node(tmp_path / folder, postgres_url).__aenter__()
+async def test_a_node_with_other_keys_refuses_to_start(nodes, tmp_path):
+    url = nodes[0].sections["storage"]["url"]
+    with pytest.raises(UserError, match="is missing"):
+        await node(tmp_path / "fresh", url).__aenter__()
+    for name, key in (("oprf", Key.generate().to_bytes()), ("cluster", secrets.token_bytes())):
+        shutil.copytree(nodes[0].folder / "data", tmp_path / name / "data")
+        (tmp_path / name / f"data/keys/{name}.key").write_bytes(key)
+        with pytest.raises(UserError, match=rf"{name}\.key is not the one"):
+            await node(tmp_path / name, url).__aenter__()
+
+
+async def test_a_node_without_nats_does_not_start_beside_the_others(nodes):
+    one, _ = nodes
+    charger = await one.charger()
+    with pytest.raises(UserError, match=r"cluster\.nats_url is not set"):
+        await Csms(one.folder, one.sections["storage"]["url"]).__aenter__()
+    assert (await one.api("GET", f"/stations/{charger.id}"))["online"]
+
+
+async def test_a_command_does_not_wait_on_a_node_that_the_station_has_left(nodes, monkeypatch):
+    one, two = nodes
+    monkeypatch.setattr(calls, "_WATCH_SECONDS", 0.05)
+    charger, asked = await one.charger(), asyncio.Event()
+
+    async def die(*_, **__):
+        asked.set()
+        await asyncio.Event().wait()
+
+    monkeypatch.setattr(one.services.links.get(charger.id).__class__, "call", die)
+    sending = asyncio.create_task(two.request("POST", f"/stations/{charger.id}/ocpp/ClearCache", {}))
+    await asked.wait()
+    await two.offline_charger(id=charger.id).connect()
+    assert "ended before it answered" in (await sending).text
+
+
+@pytest.mark.parametrize("how", ["it comes back", "it stays away"])
+async def test_what_a_node_changed_while_it_alone_was_off_nats_reaches_the_other(nodes, monkeypatch, how):
+    one, two = nodes
+    charger = await one.charger()
+    with monkeypatch.context() as patch:
+        patch.setattr(two.services.events, "relay", None)
+        await two.api("PATCH", f"/stations/{charger.id}", {"free_vend": True})
+    # A bus that has never connected reaches nobody.
+    bus = Bus((one.folder / "data/keys/cluster.key").read_bytes(), two.services.tasks)
+    if how == "it stays away":
+        await Contact(one.services, bus)._check()
+    else:
+        async with bus.open(NATS, lambda: None):
+            Contact(two.services, bus).returned()
+            await until(lambda: one.services.links.get(charger.id).station.setup.free_vend)
+    await until(lambda: one.services.links.get(charger.id).station.setup.free_vend, "the other node to read again")
+
+
+async def test_a_node_is_dead_after_five_beats_of_silence_however_long_the_database_stalled(nodes, monkeypatch):
+    membership, cutoffs = Membership(nodes[0].services), []
+    times = itertools.chain([0, 4, 8, 12, 16, 20], itertools.count(600, 4))
+
+    async def beat(_):
+        return datetime.fromtimestamp(next(times), UTC)
+
+    async def reap(_, silent_since):
+        cutoffs.append(silent_since.timestamp())
+
+    for name, value in (("_timeout", 0), ("_beat", beat), ("_reap", reap)):
+        monkeypatch.setattr(membership, name, value)
+    running = asyncio.create_task(membership.run())
+    await until(lambda: len(cutoffs) >= 7)
+    running.cancel()
+    assert cutoffs[:7] == [0, 4, 8, 12, 16, 20, 600]
 
 
 async def test_a_cluster_on_sqlite_is_refused(tmp_path):
@@ -130,3 +230,20 @@ async def test_a_start_and_a_revocation_made_on_one_node_reach_a_charger_on_the_
     assert (await starting)["session"] == transaction.id
     await one.api("PUT", f"/tokens/{card}", {"status": "blocked"})
     await until(lambda: charger.got("ClearCache"))
+
+
+async def test_a_visitor_is_served_by_another_node_than_the_charger(nodes, stripe):
+    one, two = nodes
+    async with qr_charger(two) as charger:
+        await charger.plug_in()
+        visitors = [await at_checkout(one, charger) for _ in range(2)]
+        completed = [stripe.pay(each.id) for each in visitors]
+        await asyncio.gather(*(call_back(node, each) for node in (one, two) for each in completed))
+        winner, loser = visitors[::-1] if (await visitors[0].payment())["reason"] else visitors
+        await winner.reaches("charging")
+        await charger.charge(10)
+        await winner.sees("5.00 EUR")
+        await winner.stop()
+        await asyncio.gather(winner.reaches("paid"), loser.reaches("released"))
+        assert [money(stripe, each) for each in (winner, loser)] == [("succeeded", 500), ("canceled", 0)]
+        assert len(starts(charger)) == 1

@@ -9,6 +9,8 @@ from tests.support.csms import Csms
 from tests.support.visitor import EARLIER, VERSIONS, WITH_FEE, qr_charger
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
+# Without a graphics card, the pulsing dot keeps a core busy.
+CALM_PHONE = PHONE | {"reduced_motion": "reduce"}
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
@@ -44,7 +46,7 @@ async def press(page, name):
 @pytest.mark.parametrize("version", VERSIONS)
 async def test_a_visitor_scans_pays_charges_stops_and_gets_a_receipt(browser, demo, version):
     async with qr_charger(demo, version, WITH_FEE, backdate=EARLIER) as charger:
-        page = await browser.page(PHONE, color_scheme="dark" if version == "2.1" else "light")
+        page = await browser.page(CALM_PHONE, color_scheme="dark" if version == "2.1" else "light")
         await page.goto(charger.qr_url())
         for text in ("0.50 EUR per kWh", "1.00 EUR per session", "No money moves"):
             await shows(page, text)
@@ -73,7 +75,7 @@ async def test_a_visitor_scans_pays_charges_stops_and_gets_a_receipt(browser, de
 
         kept = await page.context.storage_state()
         await page.context.close()
-        page = await browser.page(PHONE, storage_state=kept)
+        page = await browser.page(CALM_PHONE, storage_state=kept)
         await page.goto(f"{demo.url}/pay")
         await look(page, f"pay-{version}-home")
         await page.get_by_role("link", name="under way").click()
@@ -89,12 +91,12 @@ async def test_a_visitor_scans_pays_charges_stops_and_gets_a_receipt(browser, de
 
 async def test_the_page_follows_a_charger_and_a_phone_that_lose_their_connection(browser, demo):
     async with qr_charger(demo, "1.6") as charger:
-        page = await browser.page(PHONE)
+        page = await browser.page(CALM_PHONE)
         await page.goto(url := charger.qr_url())
         await press(page, "Continue to payment")
         await press(page, "Pretend to pay")
         await charger.until(lambda: charger.received("RemoteStartTransaction"))
-        await (other := await browser.page(PHONE)).goto(url)
+        await (other := await browser.page(CALM_PHONE)).goto(url)
         await shows(other, "This charger is in use")
         await look(other, "pay-in-use")
         await charger.go_offline()
@@ -116,7 +118,7 @@ async def test_the_page_follows_a_charger_and_a_phone_that_lose_their_connection
 
 async def test_a_visitor_pays_at_stripe_with_scripts_switched_off(browser, shop, shared_stripe):
     async with qr_charger(shop) as charger:
-        page = await browser.page(PHONE, java_script_enabled=False)
+        page = await browser.page(CALM_PHONE, java_script_enabled=False)
         await page.goto(f"{shop.url}/pay/{charger.id}/1/sticker/v1")
         await look(page, "pay-sticker")
         await charger.plug_in()

@@ -2,20 +2,16 @@
 
 import asyncio
 import contextlib
-import shutil
 from datetime import timedelta
 from functools import partial
 
 import pytest
-import pytest_asyncio
 
 from chassis.clock import now
 from csms.payments import deadlines, errands
 from simulators import Faults
-from tests.conftest import _database
-from tests.support.csms import Csms
 from tests.support.processes import Process
-from tests.support.servers import NATS, require_server, until
+from tests.support.servers import until
 from tests.support.visitor import (
     EARLIER,
     Visitor,
@@ -39,12 +35,6 @@ def quick_jobs():
         patch.setattr("csms.payments.DEADLINE_SECONDS", 0.5)
         patch.setattr("csms.payments.POLL_SECONDS", 0.5)
         yield
-
-
-@pytest_asyncio.fixture(loop_scope="module")
-async def shared_postgres():
-    async with _database("postgresql", None) as url:
-        yield url
 
 
 @pytest.fixture
@@ -237,28 +227,3 @@ async def test_a_provider_that_is_down_is_tried_again(shop, stripe):
         assert "503" in await until(complaint)
         stripe.down = set()
         assert (await visitor.reaches("paid"))["error"] is None
-
-
-async def test_a_visitor_is_served_by_another_node_than_the_charger(tmp_path, shared_postgres, stripe):
-    sections = {
-        "payments": {"provider": "stripe", "stripe": stripe.settings},
-        "cluster": {"nats_url": require_server(NATS)},
-    }
-    async with Csms(tmp_path / "one", shared_postgres, **sections) as one:
-        shutil.copytree(one.folder / "data", tmp_path / "two/data")
-        async with (
-            Csms(tmp_path / "two", shared_postgres, http={"public_url": one.url}, **sections) as two,
-            qr_charger(two) as charger,
-        ):
-            await charger.plug_in()
-            visitors = [await at_checkout(one, charger) for _ in range(2)]
-            completed = [stripe.pay(each.id) for each in visitors]
-            await asyncio.gather(*(call_back(node, each) for node in (one, two) for each in completed))
-            winner, loser = visitors[::-1] if (await visitors[0].payment())["reason"] else visitors
-            await winner.reaches("charging")
-            await charger.charge(10)
-            await winner.sees("5.00 EUR")
-            await winner.stop()
-            await asyncio.gather(winner.reaches("paid"), loser.reaches("released"))
-            assert [money(stripe, each) for each in (winner, loser)] == [("succeeded", 500), ("canceled", 0)]
-            assert len(starts(charger)) == 1
