@@ -111,6 +111,11 @@ class Tasks:
         if not task.cancelled() and (error := task.exception()):
             log.error("a background task failed", task=task.get_name(), exc_info=error)
 
+    async def wait(self) -> None:
+        """Wait for those that are running now."""
+        if self._running:
+            await asyncio.wait(self._running)
+
     async def close(self) -> None:
         self._closed = True
         while running := self._running - {asyncio.current_task()}:

@@ -55,7 +55,7 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
         await _start_work(services)
         await services.ports.enter_async_context(services.gateway.serving(chargers))
         if tls := services.gateway.tls_port:
-            await services.ports.enter_async_context(services.gateway.serving(tls[0], ssl=tls[1]))
+            await services.ports.enter_async_context(services.gateway.serving(*tls))
         await services.ports.enter_async_context(web.serve(services.http, http))
         services.ports.push_async_callback(cluster.drain, services)
         yield services

@@ -12,8 +12,11 @@ from chassis.ocppj.errors import (
     RemoteError,
 )
 from chassis.ocppj.frames import Payload
-from chassis.ocppj.peer import Handler, Peer, Trace
+from chassis.ocppj.peer import Peer
+from chassis.ocppj.pipeline import Pipeline
+from chassis.ocppj.port import serve
 from chassis.ocppj.schemas import Schema
+from chassis.ocppj.socket import Socket
 from chassis.ocppj.version import Version
 
 __all__ = [
@@ -21,15 +24,16 @@ __all__ = [
     "CallTimeoutError",
     "DisconnectedError",
     "Fault",
-    "Handler",
     "HungUpError",
     "InvalidPayloadError",
     "Payload",
     "Peer",
+    "Pipeline",
     "QueueFullError",
     "RemoteError",
     "Schema",
-    "Trace",
+    "Socket",
     "Version",
     "schemas",
+    "serve",
 ]

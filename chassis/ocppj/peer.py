@@ -1,20 +1,15 @@
 """One side of an OCPP-J connection: answers the other side's calls and makes its own."""
 
 import asyncio
-import contextlib
 import inspect
 import uuid
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable
 from contextvars import ContextVar
 from functools import partial
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import structlog
-from websockets.asyncio.connection import Connection
-from websockets.asyncio.server import broadcast
-from websockets.exceptions import ConnectionClosed
-from websockets.protocol import State
 
 from chassis.masking import mask
 from chassis.ocppj import frames
@@ -30,6 +25,7 @@ from chassis.ocppj.errors import (
 )
 from chassis.ocppj.frames import Broken, Call, Error, MessageId, Payload, Result, ResultError
 from chassis.ocppj.version import Version
+from chassis.ocppj.wire import Wait, Wire
 
 log = structlog.get_logger()
 
@@ -37,85 +33,74 @@ Handler = Callable[[str, Any], Awaitable[Payload]]
 Routine = Callable[[str, Any], asyncio.Future[Any] | None]
 Trace = Callable[[bool, str], object]
 
+CLOSE_SECONDS = 2
 # A large frame counts as several against the rate, which so bounds bytes too.
 _BYTES_PER_FRAME = 1024
-# Calls open at once on a pipelined link. Both ends use the same figure, so neither has to stop reading results.
-_PIPELINE = 1024
-_CLOSE_TIMEOUT = 2
 _MAX_REASON_BYTES = 123
 _ROUTINE = -1
 
 _handling: ContextVar[int] = ContextVar("handling", default=0)
 
 
-class Peer:
-    """Does the framing on a server's or a client's connection; checking payloads is left to its user.
-
-    The other side is held back, by not reading from it, while `max_in_flight` of its calls are being handled, and
+class Limits(NamedTuple):
+    """The other side is held back, by not reading from it, while `in_flight` of its calls are being handled, and
     when it sends more than `rate` frames a second after a first `burst`. It is dropped when it has not read what we
-    sent for `send_timeout` seconds. At most `max_queued` calls of ours wait for their turn.
+    sent for `send_timeout` seconds. Of our own calls, `window` are open at once and `queued` wait for their turn.
+    """
+
+    in_flight: int = 32
+    rate: float = 500
+    burst: float = 5000
+    send_timeout: float = 30
+    window: int = 1
+    queued: int = 100
+
+
+_ONE_STATION = Limits()
+
+
+class Peer:
+    """Does the framing on a connection, whose messages are handed to `receive`. Checking payloads is left to its user.
 
     `routine` is offered each call that comes alone, before the handler. If it returns a future, the call is answered
     with an empty result once that is done. This saves a task, and lets go of the payload at once.
-
-    A `pipelined` link carries many stations' traffic: it has many calls open at once, and higher default limits.
     """
 
     __slots__ = (
         "_after",
         "_allowance",
         "_answers",
-        "_burst",
         "_call_timeout",
         "_calls",
         "_closed",
         "_counted_at",
         "_handler",
-        "_listening",
-        "_max_in_flight",
-        "_max_queued",
-        "_rate",
+        "_limits",
         "_room",
         "_routine",
-        "_send_timeout",
-        "_socket",
         "_tasks",
         "_trace",
         "_turns",
-        "_window",
+        "_wire",
         "version",
     )
 
     def __init__(
         self,
-        socket: Connection,
+        wire: Wire,
         version: Version,
         handler: Handler,
         *,
         call_timeout: float,
         trace: Trace | None = None,
         routine: Routine | None = None,
-        pipelined: bool = False,
-        max_in_flight: int | None = None,
-        max_queued: int | None = None,
-        rate: float | None = None,
-        burst: float | None = None,
-        send_timeout: float = 30,
+        limits: Limits = _ONE_STATION,
     ) -> None:
         self.version = version
-        self._socket = socket
-        self._handler = handler
-        self._trace = trace
-        self._routine = routine
-        self._call_timeout = call_timeout
-        self._send_timeout = send_timeout
-        self._window = _PIPELINE if pipelined else 1
-        self._max_in_flight = max_in_flight or (_PIPELINE if pipelined else 32)
-        self._max_queued = (10_000 if pipelined else 100) if max_queued is None else max_queued
-        self._rate = rate or (20_000 if pipelined else 500)
-        self._burst = self._allowance = burst or 10 * self._rate
-        self._counted_at = monotonic()
-        self._closed = self._listening = False
+        self._wire, self._handler, self._trace, self._routine = wire, handler, trace, routine
+        self._call_timeout, self._limits = call_timeout, limits
+        self._allowance, self._counted_at = limits.burst, monotonic()
+        self._closed = False
         # By the identity of the call: a station may reuse a message id while its first call is still being handled.
         self._tasks: dict[int, asyncio.Future[Any]] = {}
         self._after: dict[int, list[Callable[[], object]]] = {}
@@ -124,33 +109,48 @@ class Peer:
         self._turns: asyncio.Semaphore | None = None
         self._answers: dict[MessageId, asyncio.Future[Result | Error | None]] = {}
 
-    async def run(self) -> None:
-        """Serve until the connection has closed and the handlers in flight have finished."""
-        try:
-            with contextlib.suppress(ConnectionClosed):
-                while not self._closed:
-                    # In a call of its own, so that an idle peer does not keep its last frame, which may hold a MAC.
-                    if wait := self._receive(await self._next()):
-                        await wait
-            self._hang_up()
-            if self._tasks:
-                await asyncio.wait(self._tasks.values())
-        finally:
-            self._hang_up()
-            for task in self._tasks.values():
-                task.cancel()
+    def receive(self, data: bytes | None) -> Wait | None:
+        """Act on one message. None stands for a ping or a fragment, which only counts against the rate."""
+        if self._closed:
+            return None
+        now, limits = monotonic(), self._limits
+        earned = self._allowance + (now - self._counted_at) * limits.rate
+        self._allowance, self._counted_at = (earned if earned < limits.burst else limits.burst) - 1, now
+        if data is None:
+            return self._hold_back() if self._allowance < 0 or self._wire.paused else None
+        self._allowance -= len(data) // _BYTES_PER_FRAME
+        if self._trace:
+            self._record(self._trace, False, data)
 
-    def offer(self, data: bytes) -> bool:
-        """Take a whole message straight from the socket's parser, which saves waking `run`, if nothing has to wait.
+        frame = frames.parse(data, self.version)
+        if type(frame) is Call:
+            if len(self._tasks) >= limits.in_flight or self._allowance < 0:
+                return self._admit_later(frame)
+            if self._tasks or not self._routine or not self._serve_routine(self._routine, frame):
+                self._tasks[id(frame)] = asyncio.create_task(self._serve(frame))
+            return None
+        if isinstance(frame, Result | Error):
+            answer = self._answers.get(frame.id)
+            if answer and not answer.done():
+                answer.set_result(frame)
+                return None
+        elif isinstance(frame, Broken):
+            self._write(frames.error(self.version, frame.id, frame.fault, frame.description))
+        elif isinstance(frame, ResultError):
+            log.info("the other side could not use a result", code=frame.code, description=frame.description)
+        return self._hold_back()
 
-        The caller must have no earlier message queued. On False it queues this one as usual.
-        """
-        roomy = len(self._tasks) < self._max_in_flight and self._allowance > 1 + len(data) / _BYTES_PER_FRAME
-        if not (self._listening and roomy):
-            return False
-        if wait := self._receive(data):
-            wait.close()
-        return True
+    async def finish(self) -> None:
+        """The connection has closed: fail our calls, and wait for the handlers in flight."""
+        self._hang_up()
+        if self._tasks:
+            await asyncio.wait(self._tasks.values())
+
+    def abandon(self) -> None:
+        """Like `finish`, but the handlers are cancelled."""
+        self._hang_up()
+        for task in self._tasks.values():
+            task.cancel()
 
     async def call(
         self, action: str, payload: Payload, *, timeout: float | None = None, check: Callable[[Any], Any] | None = None
@@ -162,10 +162,10 @@ class Peer:
         """
         id = str(uuid.uuid4())
         data = frames.call(id, action, payload)
-        if self._calls >= self._window + self._max_queued:
+        if self._calls >= self._limits.window + self._limits.queued:
             raise QueueFullError(f"{action} was not sent: {self._calls} earlier calls are still unanswered")
         if self._turns is None:
-            self._turns = asyncio.Semaphore(self._window)
+            self._turns = asyncio.Semaphore(self._limits.window)
         self._calls += 1
         try:
             async with self._turns:
@@ -197,67 +197,31 @@ class Peer:
         """Close the connection, by force if the other side does not play along. Handlers in flight go on."""
         self._hang_up()
         try:
-            async with asyncio.timeout(_CLOSE_TIMEOUT):
-                await self._socket.close(code, reason.encode()[:_MAX_REASON_BYTES].decode(errors="ignore"))
+            async with asyncio.timeout(CLOSE_SECONDS):
+                await self._wire.close(code, reason.encode()[:_MAX_REASON_BYTES].decode(errors="ignore"))
         except TimeoutError:
-            self._socket.transport.abort()
-
-    async def _next(self) -> bytes:
-        self._listening = True
-        try:
-            return await self._socket.recv(decode=False)
-        finally:
-            self._listening = False
-
-    def _receive(self, data: bytes) -> Coroutine[Any, Any, None] | None:
-        """Act on one frame. Returns what to wait for before reading the next, if anything."""
-        if self._closed:
-            return None
-        if self._trace:
-            self._record(self._trace, False, data)
-        now = monotonic()
-        earned = self._allowance + (now - self._counted_at) * self._rate
-        self._allowance = (earned if earned < self._burst else self._burst) - 1 - len(data) // _BYTES_PER_FRAME
-        self._counted_at = now
-
-        frame = frames.parse(data, self.version)
-        if type(frame) is Call:
-            if len(self._tasks) >= self._max_in_flight or self._allowance < 0:
-                return self._admit_later(frame)
-            if self._tasks or not self._routine or not self._serve_routine(self._routine, frame):
-                self._tasks[id(frame)] = self._socket.loop.create_task(self._serve(frame))
-            return None
-        if isinstance(frame, Result | Error):
-            answer = self._answers.get(frame.id)
-            if answer and not answer.done():
-                answer.set_result(frame)
-                return None
-        elif isinstance(frame, Broken):
-            self._write(frames.error(self.version, frame.id, frame.fault, frame.description))
-        elif isinstance(frame, ResultError):
-            log.info("the other side could not use a result", code=frame.code, description=frame.description)
-        return self._hold_back()
+            self._wire.transport.abort()
 
     async def _admit_later(self, call: Call) -> None:
         await self._hold_back()
-        while len(self._tasks) >= self._max_in_flight and not self._closed:
-            self._room = self._socket.loop.create_future()
+        while len(self._tasks) >= self._limits.in_flight and not self._closed:
+            self._room = asyncio.get_running_loop().create_future()
             await self._room
         if not self._closed:
-            self._tasks[id(call)] = self._socket.loop.create_task(self._serve(call))
+            self._tasks[id(call)] = asyncio.create_task(self._serve(call))
 
     async def _hold_back(self) -> None:
-        if self._allowance < 0 and self._socket.state is not State.OPEN:
+        if self._allowance < 0 and not self._wire.open:
             # What is left of a flood can no longer be answered, so the sender will repeat what matters.
             self._hang_up()
             return
         # Even a wait of 0 matters: reading buffered frames never yields to the other connections.
-        await asyncio.sleep(max(-self._allowance / self._rate, 0))
-        if self._socket.paused:
+        await asyncio.sleep(max(-self._allowance / self._limits.rate, 0))
+        if self._wire.paused:
             await self._drain()
 
     def _serve_routine(self, routine: Routine, call: Call) -> bool:
-        if call.id is None or self._socket.paused:
+        if call.id is None or self._wire.paused:
             return False
         try:
             stored = routine(call.action, call.payload)
@@ -291,7 +255,7 @@ class Peer:
                 reply = call.id is not None and frames.error(self.version, call.id, Fault.INTERNAL, "Try again later")
             if reply and not self._write(reply):
                 return
-            if self._socket.paused:
+            if self._wire.paused:
                 await self._drain()
             if self._after:
                 await self._follow_up(self._after.get(key, []))
@@ -310,12 +274,12 @@ class Peer:
                 log.exception("the follow-up to an OCPP reply failed")
 
     async def _exchange(self, id: str, action: str, data: bytes, timeout: float) -> Result | Error:
-        self._answers[id] = waiting = self._socket.loop.create_future()
+        self._answers[id] = waiting = asyncio.get_running_loop().create_future()
         answer: Result | Error | None = None
         try:
             if sent := self._write(data):
                 async with asyncio.timeout(timeout):
-                    if self._socket.paused:
+                    if self._wire.paused:
                         await self._drain()
                     answer = await waiting
         except TimeoutError:
@@ -327,32 +291,27 @@ class Peer:
         return answer
 
     def _write(self, data: bytes) -> bool:
-        socket = self._socket
-        if self._closed or socket.protocol.state is not State.OPEN or socket.transport.is_closing():
+        wire, limits = self._wire, self._limits
+        if self._closed or not wire.send(data):
             return False
         if self._trace:
             self._record(self._trace, True, data)
-        # The library's one way to write without awaiting. It costs less than send(), and needs a timer only when the
-        # buffer is full.
-        broadcast((socket,), data, text=True)
-        if socket.transport.get_write_buffer_size() > (self._max_in_flight + self._window) * 2**20:
+        if wire.paused and wire.transport.get_write_buffer_size() > (limits.in_flight + limits.window) * 2**20:
             self._drop()
         return True
 
     async def _drain(self) -> None:
         try:
-            async with asyncio.timeout(self._send_timeout):
-                await self._socket.drain()
+            async with asyncio.timeout(self._limits.send_timeout):
+                await self._wire.drain()
         except TimeoutError:
             self._drop()
-        except OSError:
-            self._hang_up()
 
     def _drop(self) -> None:
         if not self._closed:
             log.warning("dropped a connection that stopped reading")
         self._hang_up()
-        self._socket.transport.abort()
+        self._wire.transport.abort()
 
     def _record(self, trace: Trace, outbound: bool, data: bytes) -> None:
         try:

@@ -9,12 +9,8 @@ from functools import partial
 from itertools import accumulate
 from typing import Any
 
-from websockets.asyncio.server import ServerConnection
-from websockets.frames import Frame, Opcode
-from websockets.protocol import Event
-
 from chassis.masking import mask_frame
-from chassis.ocppj import CallError, Fault, Payload, Peer, Version, schemas
+from chassis.ocppj import CallError, Fault, Payload, Peer, Socket, Version, schemas
 from csms.core.presence import Presence
 from csms.core.stations import Station
 from csms.gateway.repair import repair
@@ -24,30 +20,6 @@ from csms.store.traces import Activity
 _MOST_FRAMES = 100
 _MOST_TEXT = 16_384
 _LONGEST_FRAME = 4096
-
-
-class StationSocket(ServerConnection):
-    """Notes when the station last sent anything at all, a pong included."""
-
-    heard_at = 0.0
-    station_id = ""
-    address = ""
-    profile = 0
-    peer: Peer | None = None
-
-    def data_received(self, data: bytes) -> None:
-        self.heard_at = time.monotonic()
-        super().data_received(data)
-
-    def process_event(self, event: Event) -> None:
-        if type(event) is Frame and event.fin and event.opcode is Opcode.TEXT and self.peer:  # noqa: SIM102
-            if not self.recv_messages.frames and self.peer.offer(bytes(event.data)):
-                return
-        super().process_event(event)
-
-    def ask_for_pong(self) -> None:
-        self.protocol.send_ping(b"")
-        self.send_data()
 
 
 class StationLink:
@@ -60,6 +32,7 @@ class StationLink:
         "invited",
         "peer",
         "presence",
+        "profile",
         "ready",
         "socket",
         "version",
@@ -67,8 +40,9 @@ class StationLink:
 
     def __init__(
         self,
-        socket: StationSocket,
+        socket: Socket,
         version: Version,
+        profile: int,
         presence: Presence,
         traced: int,
         *,
@@ -78,7 +52,9 @@ class StationLink:
         on_activity: Callable[["StationLink"], object],
     ) -> None:
         self.socket, self.version, self.presence = socket, version, presence
-        self.peer = socket.peer = Peer(
+        self.profile = profile
+        """The security profile that this connection has proved."""
+        self.peer = Peer(
             socket,
             version,
             partial(handler, self),

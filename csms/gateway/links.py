@@ -6,8 +6,6 @@ import time
 from collections.abc import Awaitable, Callable, Iterator
 from functools import partial
 
-from websockets.protocol import State
-
 from chassis.database import Database, StorageError
 from chassis.ocppj import CallError, CallTimeoutError, DisconnectedError, Payload, RemoteError
 from csms.core.events import SessionChanged
@@ -97,8 +95,8 @@ class Links:
                 if quiet > dead_after:
                     link.ending = f"Nothing was heard from it for {dead_after:g} s."
                     link.socket.transport.abort()
-                elif int(quiet / step) in (4, 6) and link.socket.state is State.OPEN:
-                    link.socket.ask_for_pong()
+                elif int(quiet / step) in (4, 6):
+                    link.socket.ping()
                 if number % 500 == 499:
                     await asyncio.sleep(0)
 

@@ -5,24 +5,23 @@ import contextlib
 import socket
 import ssl
 from collections.abc import AsyncIterator, Sequence
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 from urllib.parse import unquote
 
 import structlog
-from websockets.asyncio.server import ServerConnection, serve
-from websockets.http11 import Request, Response
+from websockets.http11 import Request
 from websockets.typing import Subprotocol
 
 from chassis.database import Database, StorageError
-from chassis.ocppj import Version
-from chassis.service import BACKLOG
+from chassis.ocppj import Socket, Version, serve
 from csms.core.errors import InvalidError
 from csms.core.presence import Presence
 from csms.core.refusals import Refusal
 from csms.core.stations import check_station_id
 from csms.gateway.actions import Actions
 from csms.gateway.admission import Admission, RefusedError
-from csms.gateway.link import StationLink, StationSocket
+from csms.gateway.link import StationLink
 from csms.gateway.links import Links
 from csms.settings.ocpp import OcppSettings
 from csms.store.connections import Arrival, Connections, Departure
@@ -33,10 +32,15 @@ from csms.store.stations import Stations
 
 # A station that is going to boot does so at once. One that stays quiet has only reconnected.
 _BOOT_SECONDS = 2
-_HANDSHAKE_SECONDS = 60
 _SPELLINGS = {"ocpp1.6j": Version.V16, "ocpp16": Version.V16} | {version.value: version for version in Version}
 
 log = structlog.get_logger()
+
+
+class _Caller(NamedTuple):
+    id: str
+    address: str
+    profile: int
 
 
 class Gateway:
@@ -60,91 +64,87 @@ class Gateway:
         self._statuses = db.lookup(lambda ids: stations.statuses(db, ids))
 
     @contextlib.asynccontextmanager
-    async def serving(self, listener: socket.socket, **options: Any) -> AsyncIterator[None]:
-        """Take stations on a socket within the block. `options`, such as `ssl`, go to the event loop's server."""
-        server = await serve(
-            self._serve,
-            sock=listener,
-            backlog=BACKLOG,
-            create_connection=StationSocket,
-            process_request=self._check,
-            select_subprotocol=_newest,
-            server_header=None,
-            compression=None,
-            open_timeout=_HANDSHAKE_SECONDS,
-            close_timeout=2,
-            ping_interval=None,
-            max_size=self._settings.max_frame_bytes,
-            max_queue=4,
-            **options,
-        )
+    async def serving(self, listener: socket.socket, tls: ssl.SSLContext | None = None) -> AsyncIterator[None]:
+        """Take stations on a socket within the block."""
         try:
-            yield
+            async with serve(listener, self._welcome, max_size=self._settings.max_frame_bytes, tls=tls):
+                try:
+                    yield
+                finally:
+                    for link in self._links:
+                        link.ending = link.ending or "The server stopped."
         finally:
-            for link in self._links:
-                link.ending = link.ending or "The server stopped."
-            server.close()
-            await server.wait_closed()
             await self._links.flush()
 
-    async def _check(self, connection: ServerConnection, request: Request) -> Response | None:
-        assert isinstance(connection, StationSocket)
+    async def _welcome(self, connection: Socket, request: Request) -> None:
+        if not (caller := await self._check(connection, request)):
+            return
         _tidy_subprotocols(request)
-        if "Sec-WebSocket-Key" not in request.headers:
-            return connection.respond(426, "This port takes OCPP over WebSocket.\n")
-        if self.draining:
-            return connection.respond(503, "This node is stopping. Try another.\n")
-        origin = self._admission.origin(connection, request)
-        connection.address = str(origin.address)
-        try:
-            id = check_station_id(unquote(request.path.partition("?")[0].rstrip("/").rpartition("/")[2]))
-        except InvalidError as error:
-            await self._admission.note(Attempt("", connection.address, Refusal.BAD_ID))
-            return connection.respond(404, f"End the URL with the station's id. {error}\n")
-        try:
-            station, connection.profile = await self._admission.check(id, origin, request.headers)
-        except RefusedError as refusal:
-            response = connection.respond(refusal.status, "The operator can see why this was refused.\n")
-            if refusal.status == 401:
-                response.headers["WWW-Authenticate"] = 'Basic realm="OCPP"'
-            if refusal.retry_after:
-                response.headers["Retry-After"] = str(refusal.retry_after)
-            return response
-        except StorageError:
-            return connection.respond(503, "The database is not available. Try again shortly.\n")
-        connection.station_id = station.id
-        return None
-
-    async def _serve(self, connection: ServerConnection) -> None:
-        assert isinstance(connection, StationSocket) and connection.request and connection.response
-        offered = "Sec-WebSocket-Protocol" in connection.request.headers
-        # The request holds the password, and both would otherwise take memory for as long as the station stays.
-        connection.request.headers.clear()
-        connection.response.headers.clear()
-        if offered and connection.subprotocol is None:
-            await self._admission.note(Attempt(connection.station_id, connection.address, Refusal.NO_COMMON_VERSION))
+        subprotocol = connection.accept(request, _newest)
+        if not connection.open:
+            return
+        if subprotocol is None and "Sec-WebSocket-Protocol" in request.headers:
+            await self._admission.note(Attempt(caller.id, caller.address, Refusal.NO_COMMON_VERSION))
             await connection.close(1002, "Offer ocpp1.6, ocpp2.0.1 or ocpp2.1")
             return
         try:
-            link = await self._open(connection, _SPELLINGS[(connection.subprotocol or Version.V16).lower()])
+            link = await self._open(connection, caller, _SPELLINGS[(subprotocol or Version.V16).lower()])
         except StorageError:
             await connection.close(1013, "The database is not available")
             return
-        if link:
-            await self._run(link)
+        if link is None:
+            await connection.close(1000, "")
+            return
+        replaced = self._links.add(link)
+        log.debug("a station connected", station=caller.id, protocol=link.version)
+        asyncio.get_running_loop().call_later(_BOOT_SECONDS, self._assume_ready, link)
+        connection.start(link.peer, partial(self._farewell, link))
+        if replaced:
+            await replaced.close("It connected again.")
 
-    async def _open(self, connection: StationSocket, version: Version) -> StationLink | None:
-        id = connection.station_id
-        if not (admitted := await self._connections.arrive(Arrival(id, version, connection.address))):
+    async def _check(self, connection: Socket, request: Request) -> _Caller | None:
+        """Return who is calling, or refuse them."""
+        if "Sec-WebSocket-Key" not in request.headers:
+            connection.refuse(426, "This port takes OCPP over WebSocket.\n")
+            return None
+        if self.draining:
+            connection.refuse(503, "This node is stopping. Try another.\n")
+            return None
+        origin = self._admission.origin(connection.transport, request.headers)
+        try:
+            id = check_station_id(unquote(request.path.partition("?")[0].rstrip("/").rpartition("/")[2]))
+            station, profile = await self._admission.check(id, origin, request.headers)
+        except InvalidError as error:
+            await self._admission.note(Attempt("", str(origin.address), Refusal.BAD_ID))
+            connection.refuse(404, f"End the URL with the station's id. {error}\n")
+        except RefusedError as refusal:
+            headers = {"WWW-Authenticate": 'Basic realm="OCPP"'} if refusal.status == 401 else {}
+            if refusal.retry_after:
+                headers["Retry-After"] = str(refusal.retry_after)
+            connection.refuse(refusal.status, "The operator can see why this was refused.\n", headers)
+        except StorageError:
+            connection.refuse(503, "The database is not available. Try again shortly.\n")
+        else:
+            return _Caller(station.id, str(origin.address), profile)
+        return None
+
+    async def _open(self, connection: Socket, caller: _Caller, version: Version) -> StationLink | None:
+        id = caller.id
+        if not (admitted := await self._connections.arrive(Arrival(id, version, caller.address))):
             return None
         location_id = admitted.station.setup.location_id
-        sessions, statuses = await asyncio.gather(self._sessions.active_at(id), self._statuses(id))
-        location = await self._locations.get(location_id) if location_id else None
+        try:
+            sessions, statuses = await asyncio.gather(self._sessions.active_at(id), self._statuses(id))
+            location = await self._locations.get(location_id) if location_id else None
+        except StorageError:
+            await self._connections.depart(Departure(id, admitted.epoch, "The database was not available."))
+            raise
         if (rival := self._links.get(id)) and rival.presence.epoch > admitted.epoch:
             return None
         return StationLink(
             connection,
             version,
+            caller.profile,
             Presence(admitted.station, location, admitted.epoch, sessions or (), statuses or ()),
             admitted.traced + 1,  # the connection before this one may have a last trace to store
             call_timeout=self._settings.call_timeout,
@@ -153,25 +153,15 @@ class Gateway:
             on_activity=self._links.note_activity,
         )
 
-    async def _run(self, link: StationLink) -> None:
-        id = link.station.id
-        replaced = self._links.add(link)
-        closing = replaced and asyncio.create_task(replaced.close("It connected again."))
-        timer = link.socket.loop.call_later(_BOOT_SECONDS, self._assume_ready, link)
-        log.debug("a station connected", station=id, protocol=link.version)
-        try:
-            await link.peer.run()
-        finally:
-            timer.cancel()
-            self._links.remove(link)
-            reason = link.ending or _why_closed(link.socket)
-            log.debug("a station disconnected", station=id, reason=reason)
-            await self._connections.depart(Departure(id, link.presence.epoch, reason))
-            if closing:
-                await closing
+    async def _farewell(self, link: StationLink) -> None:
+        self._links.remove(link)
+        reason = link.ending or _why_closed(link.socket)
+        log.debug("a station disconnected", station=link.station.id, reason=reason)
+        await self._connections.depart(Departure(link.station.id, link.presence.epoch, reason))
 
     def _assume_ready(self, link: StationLink) -> None:
-        self._actions.make_ready(link, booted=False, replying=False)
+        if link.socket.open:
+            self._actions.make_ready(link, booted=False, replying=False)
 
 
 def _tidy_subprotocols(request: Request) -> None:
@@ -183,13 +173,12 @@ def _tidy_subprotocols(request: Request) -> None:
             request.headers["Sec-WebSocket-Protocol"] = ", ".join(offers)
 
 
-def _newest(connection: ServerConnection, offered: Sequence[Subprotocol]) -> Subprotocol | None:
+def _newest(offered: Sequence[Subprotocol]) -> Subprotocol | None:
     known = [each for each in offered if each.lower() in _SPELLINGS]
     return max(known, key=lambda each: list(Version).index(_SPELLINGS[each.lower()]), default=None)
 
 
-def _why_closed(connection: StationSocket) -> str:
-    sent = connection.protocol.close_sent
-    if sent and sent.code == 1009:
+def _why_closed(connection: Socket) -> str:
+    if connection.too_big:
         return "It sent a frame beyond ocpp.max_frame_bytes."
-    return "It closed the connection." if connection.protocol.close_rcvd else "The connection was lost."
+    return "It closed the connection." if connection.said_goodbye else "The connection was lost."

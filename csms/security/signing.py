@@ -119,7 +119,7 @@ class Signing:
         """A certificate opens the door from anywhere, so being on a trusted network is not enough to get one."""
         if not link.station.admitted:
             raise InvalidError("The station has not been admitted yet.")
-        if not link.socket.profile:
+        if not link.profile:
             credentials = await self._credentials.get(link.station.id)
             asked_at = credentials.certificate_asked_at if credentials else None
             if asked_at is None or asked_at < now() - ASKED_FOR:

@@ -22,7 +22,7 @@ from chassis.clock import now
 from chassis.credentials import same_secret
 from chassis.database import Database, StorageError
 from chassis.errors import UserError
-from chassis.ocppj import CallError, Fault, Payload, Peer, Version
+from chassis.ocppj import CallError, Fault, Payload, Peer, Pipeline
 from chassis.outbox import Outbox
 from chassis.ratelimit import RateLimit
 from chassis.service import Tasks, listen
@@ -93,7 +93,7 @@ class Hub:
     async def serve(self, connection: ServerConnection) -> None:
         member, greeted = connection.username, asyncio.Event()
         handler = partial(self._answer, member, self._handlers(greeted))
-        peer = Peer(connection, Version.V16, handler, call_timeout=self._settings.ocpp.call_timeout, pipelined=True)
+        peer = Pipeline(connection, handler, call_timeout=self._settings.ocpp.call_timeout)
         self._connections[member] += 1
         log.info("a member connected", member=member)
         try:

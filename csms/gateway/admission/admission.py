@@ -7,9 +7,7 @@ from dataclasses import replace
 
 import structlog
 from cryptography import x509
-from websockets.asyncio.server import ServerConnection
 from websockets.datastructures import Headers
-from websockets.http11 import Request
 
 from chassis.database import Database, StorageError, Tx
 from chassis.ratelimit import RateLimit
@@ -55,11 +53,10 @@ class Admission:
         self._throttle = Throttle(settings.failed_attempts)
         self._noted, self._noted_in_all = RateLimit(NOTED_PER_ADDRESS), RateLimit(NOTED_IN_ALL)
 
-    def origin(self, connection: ServerConnection, request: Request) -> Origin:
-        tls = connection.transport.get_extra_info("ssl_object")
+    def origin(self, transport: asyncio.Transport, headers: Headers) -> Origin:
+        tls, peer = transport.get_extra_info("ssl_object"), transport.get_extra_info("peername")
         certificate = tls.getpeercert(binary_form=True) if tls else None
-        peer = connection.remote_address[0] if connection.remote_address else ""
-        return origin_of(self._settings, peer, request.headers, tls is not None, certificate)
+        return origin_of(self._settings, peer[0] if peer else "", headers, tls is not None, certificate)
 
     async def check(self, id: str, origin: Origin, headers: Headers) -> tuple[Station, int]:
         """Return the station and the connection's security profile, or raise RefusedError."""

@@ -5,7 +5,7 @@ import contextlib
 import ssl
 from functools import partial
 
-from chassis.ocppj import Peer, Version
+from chassis.ocppj import Peer, Pipeline
 from chassis.service import Tasks
 from csms.partners.hub.link import why_not_dialled
 from csms.settings.hub import HubSettings
@@ -49,7 +49,7 @@ class Homes:
             self._peers.pop(key).set_result(why_not_dialled(error))
             return
         answer = partial(Handlers().answer, home)
-        peer = Peer(connection, Version.V16, answer, call_timeout=CALL_TIMEOUT, pipelined=True)
+        peer = Pipeline(connection, answer, call_timeout=CALL_TIMEOUT)
         self._peers[key].set_result(peer)
         async with contextlib.AsyncExitStack() as stack:
             reading = (await stack.enter_async_context(Tasks())).spawn(peer.run())

@@ -12,7 +12,7 @@ from websockets.exceptions import InvalidStatus
 from chassis.clock import now
 from chassis.database import StorageError
 from chassis.masking import mask
-from chassis.ocppj import Peer, Version
+from chassis.ocppj import Peer, Pipeline
 from chassis.service import Backoff, Tasks
 from csms.settings.hub import HubSettings
 from roaming.hub.messages import Hello, Reply, Request
@@ -84,7 +84,7 @@ class Link:
         password = self._settings.password.get_secret_value()
         connection = await dial(self._settings.url, self._member, password, self._tls, timeout=10)
         answer = partial(self.handlers.answer, "hub")
-        peer = Peer(connection, Version.V16, answer, call_timeout=CALL_TIMEOUT, pipelined=True)
+        peer = Pipeline(connection, answer, call_timeout=CALL_TIMEOUT)
         async with Tasks() as tasks:
             reading = tasks.spawn(peer.run(), name="hub link")
             try:

@@ -1,13 +1,13 @@
 import asyncio
 import contextlib
 import json
+import socket
 import time
 from dataclasses import dataclass
 
 import pytest
 from structlog.testing import capture_logs
 from websockets.asyncio.client import ClientConnection, connect
-from websockets.asyncio.server import serve
 from websockets.exceptions import ConnectionClosed
 
 from chassis.ocppj import (
@@ -18,11 +18,14 @@ from chassis.ocppj import (
     HungUpError,
     InvalidPayloadError,
     Peer,
+    Pipeline,
     QueueFullError,
     RemoteError,
     Version,
     schemas,
+    serve,
 )
+from chassis.ocppj.peer import Limits
 
 
 @dataclass
@@ -30,7 +33,7 @@ class Link:
     """A peer on a server, and the bare socket at the other end."""
 
     peer: Peer
-    running: asyncio.Task
+    running: asyncio.Future
     socket: ClientConnection
 
     async def send(self, *frame):
@@ -57,20 +60,23 @@ async def until(condition):
 async def link():
     async with contextlib.AsyncExitStack() as stack:
 
-        async def open_link(handler=echo, version=Version.V16, **options):
-            accepted = asyncio.Future()
+        async def open_link(handler=echo, version=Version.V16, trace=None, **limits):
+            accepted, running = asyncio.Future(), asyncio.Future()
 
-            async def accept(socket):
-                peer = Peer(socket, version, handler, call_timeout=60, **options)
-                accepted.set_result((peer, asyncio.current_task()))
-                await peer.run()
+            async def farewell():
+                running.set_result(None)
 
-            server = await stack.enter_async_context(serve(accept, "127.0.0.1", 0, compression=None))
-            socket = await connect(f"ws://127.0.0.1:{server.sockets[0].getsockname()[1]}", proxy=None)
-            stack.callback(socket.transport.abort)
-            peer, running = await accepted
-            stack.callback(running.cancel)
-            return Link(peer, running, socket)
+            async def welcome(theirs, request):
+                theirs.accept(request, lambda offers: None)
+                peer = Peer(theirs, version, handler, call_timeout=60, trace=trace, limits=Limits(**limits))
+                theirs.start(peer, farewell)
+                accepted.set_result(peer)
+
+            listener = socket.create_server(("127.0.0.1", 0))
+            await stack.enter_async_context(serve(listener, welcome, max_size=2**20))
+            ours = await connect(f"ws://127.0.0.1:{listener.getsockname()[1]}", proxy=None)
+            stack.callback(ours.transport.abort)
+            return Link(await accepted, running, ours)
 
         yield open_link
 
@@ -125,7 +131,7 @@ async def test_a_slow_handler_holds_up_nothing_and_outlives_the_socket(link):
 
 
 async def test_calls_go_out_one_at_a_time_in_order_from_a_bounded_queue(link):
-    link = await link(max_queued=2)
+    link = await link(queued=2)
     calls = [asyncio.create_task(link.peer.call(action, {})) for action in "ABCD"]
     with pytest.raises(QueueFullError):
         await calls.pop()
@@ -170,8 +176,8 @@ async def test_pipelined_peers_have_many_calls_open_in_both_directions(link):
         await barrier.wait()
         return payload
 
-    link = await link(handler, pipelined=True)
-    client = Peer(link.socket, Version.V16, handler, call_timeout=60, pipelined=True)
+    link = await link(handler, window=100, in_flight=100)
+    client = Pipeline(link.socket, handler, call_timeout=60)
     running = asyncio.create_task(client.run())
     results = await asyncio.gather(*(peer.call("A", {"n": n}) for peer in (client, link.peer) for n in range(100)))
     assert results == [{"n": n} for n in range(100)] * 2
@@ -223,7 +229,7 @@ async def test_a_flood_waits_for_room_and_is_handled_in_order(link):
         await release.wait()
         return {}
 
-    flooder, neighbour = await link(handler, max_in_flight=3), await link()
+    flooder, neighbour = await link(handler, in_flight=3), await link()
     for n in range(50):
         await flooder.send(2, str(n), "A", n)
     await until(lambda: len(started) >= 3)
@@ -250,7 +256,7 @@ async def test_a_peer_that_stops_reading_is_dropped(link):
         handled += 1
         return {"data": "x" * 500_000}
 
-    link = await link(handler, max_in_flight=2, send_timeout=0.05)
+    link = await link(handler, in_flight=2, send_timeout=0.05)
     link.socket.transport.pause_reading()
     with contextlib.suppress(ConnectionClosed), capture_logs():
         for _ in range(200):
