@@ -11,7 +11,10 @@ from sqlalchemy import Column, Table, TextClause, text
 from sqlalchemy.dialects import postgresql
 
 from chassis.database.columns import UtcDateTime
+from chassis.database.eager import Step
 from chassis.database.transaction import Tx
+
+Rows = Sequence[tuple[Any, ...]]
 
 
 class Bulk:
@@ -34,8 +37,15 @@ class Bulk:
         selects = _selects(table, (key, *names))
         return cls(*(f'UPDATE "{table.name}" SET {changes} FROM ({rows}) AS given {where}' for rows in selects))
 
-    async def run(self, tx: Tx, rows: Sequence[tuple[Any, ...]]) -> None:
-        await tx.execute(self._statements[tx.shared], {"rows": orjson.dumps(rows, option=orjson.OPT_UTC_Z).decode()})
+    async def run(self, tx: Tx, rows: Rows) -> None:
+        await tx.execute(self._statements[tx.shared], _parameters(rows))
+
+    def step(self, rows: Rows) -> Step:
+        return self._statements[False].text, _parameters(rows)
+
+
+def _parameters(rows: Rows) -> dict[str, str]:
+    return {"rows": orjson.dumps(rows, option=orjson.OPT_UTC_Z).decode()}
 
 
 def _quoted(name: str) -> str:

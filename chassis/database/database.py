@@ -10,9 +10,9 @@ from sqlalchemy import ColumnElement, Executable, Row, Select, Table, bindparam
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from chassis.database import eager, engines, migrate
+from chassis.database import bulk, eager, engines, migrate
 from chassis.database.lookup import Lookup
-from chassis.database.prepared import Query
+from chassis.database.prepared import Query, Statement
 from chassis.database.transaction import StorageError, Tx, Values
 from chassis.database.writer import Writer
 from chassis.errors import UserError
@@ -79,7 +79,29 @@ class Database:
 
     def appender(self, table: Table) -> Callable[[Values], asyncio.Future[None]]:
         """Return a `batched` insert of one row, given with all its columns, that is cheap when it comes alone too."""
-        return partial(self._writer.submit_item, self._writer.appending(table))
+        insert, prepared = table.insert(), Statement(table.insert(), self._writing.dialect)
+
+        async def work(tx: Tx, rows: list[Values]) -> None:
+            await tx.execute(insert, rows)
+
+        self._writer.add_script(work, lambda rows: [prepared.step(row) for row in rows])
+        return self.batched(work)
+
+    def in_bulk(
+        self,
+        plan: Callable[[list[T]], Sequence[tuple[bulk.Bulk, bulk.Rows]]],
+        fence: Callable[[Tx, list[T]], Awaitable[None]],
+    ) -> Callable[[T], asyncio.Future[None]]:
+        """Return a `batched` write of what `plan` makes of the items. Where nodes share it, `fence` may refuse them."""
+
+        async def work(tx: Tx, items: list[T]) -> None:
+            if tx.shared:
+                await fence(tx, items)
+            for statement, rows in plan(items):
+                await statement.run(tx, rows)
+
+        self._writer.add_script(work, lambda items: [statement.step(rows) for statement, rows in plan(items)])
+        return self.batched(work)
 
     def lookup(self, find: Callable[[list[K]], Awaitable[Mapping[K, T]]]) -> Lookup[K, T]:
         """Turn a query for many keys into a read of one key: callers that ask at the same time share it."""

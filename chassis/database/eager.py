@@ -5,10 +5,13 @@ waits for a whole turn of the loop.
 """
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 import aiosqlite
+
+Step = tuple[str, Any]
+"""A statement and its parameters."""
 
 
 class EagerConnection(aiosqlite.Connection):
@@ -25,6 +28,17 @@ class EagerConnection(aiosqlite.Connection):
                 cursor.close()
 
         return await self._execute(run)  # type: ignore[no-untyped-call, no-any-return]
+
+    async def transact(self, steps: Sequence[Step]) -> None:
+        """Commit all of the statements, or none."""
+
+        def transact() -> None:
+            with self._conn as connection:
+                connection.execute("BEGIN IMMEDIATE")
+                for step in steps:
+                    connection.execute(*step)
+
+        await self._execute(transact)  # type: ignore[no-untyped-call]
 
 
 def connect(path: str) -> EagerConnection:

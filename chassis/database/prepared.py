@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Dialect, Insert, Select
 from sqlalchemy.sql.compiler import SQLCompiler
 
-from chassis.database.eager import EagerConnection
+from chassis.database.eager import EagerConnection, Step
 from chassis.database.transaction import StorageError, Values
 
 
@@ -29,10 +29,9 @@ class Statement:
             for name in compiled.positiontup or ()
         ]
 
-    async def run(self, connection: EagerConnection, values: Values) -> list[Any]:
+    def step(self, values: Values) -> Step:
         given = {**self._constants, **values}
-        parameters = [write(given[name]) for name, write in self._parameters]
-        return (await connection.run(self._sql, parameters, many=False))[1]
+        return self._sql, [write(given[name]) for name, write in self._parameters]
 
 
 class Query:
@@ -46,7 +45,7 @@ class Query:
 
     async def __call__(self, **values: Any) -> list[Any]:
         try:
-            rows = await self._statement.run(self._connection, values)
+            rows = (await self._connection.run(*self._statement.step(values), many=False))[1]
         except (sqlite3.Error, ValueError) as error:  # the second once it is closed
             raise StorageError(f"the database could not be read: {error}") from None
         return [self._row._make([read(value) for read, value in zip(self._readers, row, strict=True)]) for row in rows]

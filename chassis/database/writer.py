@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import structlog
-from sqlalchemy import Table, event
+from sqlalchemy import event
 from sqlalchemy.exc import DBAPIError, OperationalError, SQLAlchemyError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from chassis.database.eager import EagerConnection
+from chassis.database.eager import EagerConnection, Step
 from chassis.database.engines import cause
-from chassis.database.prepared import Statement
 from chassis.database.transaction import StorageError, Tx
 
 log = structlog.get_logger()
@@ -26,6 +25,7 @@ MAX_ITEMS = 200
 _CONTENTION = ("40001", "40P01")  # PostgreSQL chose this transaction to break a deadlock
 
 BatchWork = Callable[[Tx, list[Any]], Awaitable[Sequence[Any] | None]]
+Script = Callable[[list[Any]], Sequence[Step]]
 
 
 @dataclass(slots=True)
@@ -71,25 +71,19 @@ async def _run_single(tx: Tx, works: list[Callable[[Tx], Awaitable[Any]]]) -> li
 
 class Writer:
     def __init__(self, engine: AsyncEngine) -> None:
-        self._engine = engine
+        self._engine, self._loop = engine, asyncio.get_running_loop()
         self._batches: dict[BatchWork, _Unit] = {}
         self._units: list[_Unit] = []
         self._task: asyncio.Task[None] | None = None
         self._closed = False
-        self._appends: dict[BatchWork, Statement] = {}
+        self._scripts: dict[BatchWork, Script] = {}
         self._sqlite: EagerConnection | None = None
         if engine.dialect.name == "sqlite":
             event.listen(engine.sync_engine, "connect", self._note_connection)
 
-    def appending(self, table: Table) -> BatchWork:
-        """Return the work that inserts whole rows."""
-        insert = table.insert()
-
-        async def work(tx: Tx, rows: list[Any]) -> None:
-            await tx.execute(insert, rows)
-
-        self._appends[work] = Statement(insert, self._engine.dialect)
-        return work
+    def add_script(self, work: BatchWork, script: Script) -> None:
+        """Say which SQLite statements do all that `work` does for some items."""
+        self._scripts[work] = script
 
     def submit(self, work: Callable[[Tx], Awaitable[Any]]) -> asyncio.Future[Any]:
         if asyncio.current_task() is self._task:
@@ -116,10 +110,9 @@ class Writer:
     def _waiter(self) -> asyncio.Future[Any]:
         if self._closed:
             raise StorageError("the database is closed")
-        loop = asyncio.get_running_loop()
         if self._task is None:
-            self._task = loop.create_task(self._drain(), name="database writer", context=contextvars.Context())
-        return loop.create_future()
+            self._task = self._loop.create_task(self._drain(), name="database writer", context=contextvars.Context())
+        return self._loop.create_future()
 
     async def _drain(self) -> None:
         try:
@@ -127,7 +120,7 @@ class Writer:
                 group = [*(batch.take(MAX_ITEMS) for batch in self._batches.values()), *self._units[:MAX_UNITS]]
                 self._batches = {work: batch for work, batch in self._batches.items() if batch.items}
                 del self._units[:MAX_UNITS]
-                if len(group) > 1 or not await self._append_alone(group[0]):
+                if not await self._commit_directly(group):
                     await self._settle(group)
         finally:
             self._task = None
@@ -135,18 +128,19 @@ class Writer:
     def _note_connection(self, connection: Any, _: object) -> None:
         self._sqlite = connection.driver_connection
 
-    async def _append_alone(self, unit: _Unit) -> bool:
-        """A lone statement is its own transaction, and takes one trip to SQLite's thread. False if it is left."""
-        if not (self._sqlite and len(unit.items) == 1 and unit.work in self._appends):
+    async def _commit_directly(self, group: list[_Unit]) -> bool:
+        """Work that reads nothing takes one trip to SQLite's thread, with its commit. False if the group is left."""
+        if not (self._sqlite and all(unit.work in self._scripts for unit in group)):
             return False
         try:
-            await self._appends[unit.work].run(self._sqlite, unit.items[0])
+            await self._sqlite.transact([step for unit in group for step in self._scripts[unit.work](unit.items)])
         except sqlite3.OperationalError as error:
-            self._fail([unit], error)
-        except Exception:  # nothing was stored, and the usual way knows what to make of it
+            self._fail(group, error)
+        except Exception:  # nothing was stored, and the usual way finds whose fault it is
             return False
         else:
-            unit.finish(None)
+            for unit in group:
+                unit.finish(None)
         return True
 
     async def _settle(self, group: list[_Unit]) -> None:
