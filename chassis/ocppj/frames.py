@@ -26,6 +26,8 @@ UNREADABLE_ID = "-1"
 
 _HEAD = re.compile(rb'\s*\[\s*(\d{1,3})\s*(?:,\s*"([ !#-\[\]-~]{0,%d})")?' % MAX_ID_LENGTH)
 _NUL = re.compile(rb"(\\\\)|\\u0000|\x00")
+_STRING_OR_STRAY_COMMAS = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|([\[{])[\s,]++|,[\s,]*+(?=[\]}])|(,)[\s,]*+', re.DOTALL)
+_KINDS_AS_TEXT = {str(kind): kind for kind in (CALL, CALLRESULT, CALLERROR, CALLRESULTERROR, SEND)}
 
 
 @dataclass(slots=True)
@@ -87,9 +89,10 @@ def parse(data: bytes, version: Version) -> Frame | None:
             kind, id = (int(head[1]), head[2] and head[2].decode()) if head else (None, None)
             return _broken(version, kind, id or None, f"The frame is not JSON of at most {MAX_DEPTH} levels")
 
-    if type(frame) is not list or not frame or type(frame[0]) is not int:
+    kind = frame[0] if type(frame) is list and frame else None
+    if type(kind) is not int and not (type(kind) is str and (kind := _KINDS_AS_TEXT.get(kind))):
         return _broken(version, None, None, "A frame is a list that starts with its type number")
-    kind, id = frame[0], frame[1] if len(frame) > 1 else None
+    id = frame[1] if len(frame) > 1 else None
     if not (len(id) <= MAX_ID_LENGTH if type(id) is str else type(id) is int):
         return _broken(version, kind, None, "The message id cannot be read")
     assert id is not None
@@ -97,8 +100,8 @@ def parse(data: bytes, version: Version) -> Frame | None:
         return _broken(version, kind, id, f"The frame is nested deeper than {MAX_DEPTH} levels")
 
     if kind == CALL or (kind == SEND and version is Version.V21):
-        if len(frame) == 4 and type(frame[2]) is str and len(frame[2]) <= MAX_ACTION_LENGTH:
-            return Call(id if kind == CALL else None, frame[2], frame[3])
+        if len(frame) > 2 and type(frame[2]) is str and len(frame[2]) <= MAX_ACTION_LENGTH:
+            return Call(id if kind == CALL else None, frame[2], frame[3] if len(frame) > 3 else None)
         return _broken(version, kind, id, "A call is [2, id, action, payload]")
     if kind == CALLRESULT:
         if len(frame) > 3:
@@ -112,12 +115,13 @@ def parse(data: bytes, version: Version) -> Frame | None:
 
 
 def _parse_leniently(data: bytes) -> Any:
-    """Read what embedded JSON writers get wrong: a legacy encoding, a BOM, raw control characters, NaN."""
+    """Read what embedded JSON writers get wrong: a legacy encoding, a BOM, control characters, NaN, stray commas."""
     data = _NUL.sub(rb"\1", data)
     try:
         text = data.decode("utf-8-sig")
     except UnicodeDecodeError:
         text = data.decode("latin-1")
+    text = _STRING_OR_STRAY_COMMAS.sub(r"\1\2\3", text)
     frame = json.loads(text, strict=False, parse_constant=lambda _: None, parse_float=_finite)
     # The round trip replaces halves of surrogate pairs, which nothing further on could encode.
     return orjson.loads(json.dumps(frame, ensure_ascii=False).encode(errors="replace"))

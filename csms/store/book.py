@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import or_, select
 
 from chassis.database import Database, Reader, Tx
-from chassis.database.bulk import Bulk
+from chassis.database.bulk import Bulk, Rows
 from csms.core.ledger.facts import Kind, Report, trusted
 from csms.core.ledger.matching import (
     RESENT,
@@ -56,7 +56,7 @@ class Book:
         self.reserved_since: Callable[[Tx, str, int], Awaitable[datetime | None]] | None = None
         """Set by the part that makes reservations: when a station's reservation, now taken up, began."""
         self._db, self._sessions, self._settlement, self._remote_starts = db, store, settlement, remote_starts
-        self._append = db.batched(self._append_all)
+        self._append = db.in_bulk(_appending, _check_epochs)
         self._idle = db.batched(self._keep_idle)
 
     def append(self, presence: Presence, running: Running, report: Report, /) -> asyncio.Future[Any]:
@@ -80,11 +80,6 @@ class Book:
                 await self._settlement.save(tx, replace(session, present=present), session)
 
         await self._db.write(mark)
-
-    async def _append_all(self, tx: Tx, appended: list[Appended]) -> None:
-        await check_epochs(tx, [presence for presence, _, _ in appended])
-        await _ADD_FACTS.run(tx, [fact for _, fact, _ in appended])
-        await _MOVE_ON.run(tx, list({figures[0]: figures for _, _, figures in appended}.values()))
 
     async def _keep_idle(self, tx: Tx, rows: list[dict[str, Any]]) -> None:
         await tx.execute(tx.insert(readings).on_conflict_do_nothing(), rows)
@@ -211,6 +206,15 @@ class Book:
         for other in await self._sessions.where(tx, *near, c.billing.in_((Billing.OPEN, Billing.REVIEW)), ~c.sealed):
             if is_duplicate(other, stopped):
                 await self._settlement.settle(tx, replace(other, closing=Closing.DUPLICATE), other, station)
+
+
+def _appending(appended: list[Appended]) -> list[tuple[Bulk, Rows]]:
+    latest = {figures[0]: figures for _, _, figures in appended}
+    return [(_ADD_FACTS, [fact for _, fact, _ in appended]), (_MOVE_ON, list(latest.values()))]
+
+
+async def _check_epochs(tx: Tx, appended: list[Appended]) -> None:
+    await check_epochs(tx, [presence for presence, _, _ in appended])
 
 
 def _is_lookalike(report: Report, original: Session, fitting: Session | None) -> bool:

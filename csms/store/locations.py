@@ -1,6 +1,7 @@
 """Locations and tariffs: what stations are given by name."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import Column, select
@@ -55,9 +56,14 @@ class Locations:
         tx.after_commit(lambda: self._events.signal("location", event.id))
 
     async def _find(self, ids: list[str]) -> dict[str, Location]:
-        return {
-            row.id: location_from(row) for row in await self._db.all(select(locations).where(locations.c.id.in_(ids)))
-        }
+        rows = await self._db.all(select(locations).where(locations.c.id.in_(ids)))
+        return {row.id: _one_copy(location_from(row)) for row in rows}
+
+
+@lru_cache(4096)
+def _one_copy(location: Location) -> Location:
+    """Each connected station holds its location, and those of a site may as well hold the same object."""
+    return location
 
 
 class Tariffs:
