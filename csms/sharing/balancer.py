@@ -23,8 +23,9 @@ from csms.sharing.steps import remind, take_result, take_step
 from csms.store.tables import locations, stations
 
 SWEEP_SECONDS = 10
-# What a busy site's events cost is bounded by taking them together.
-_BETWEEN_STEPS = 0.05
+# What a busy site's events cost is bounded by taking them together. A step reads the whole site, and holds up every
+# other write meanwhile, so a large site takes fewer.
+_BETWEEN_STEPS, _PER_EVSE = 0.05, 0.001
 
 log = structlog.get_logger()
 
@@ -152,7 +153,7 @@ class Balancer:
                 if step.next_at:
                     wait = (step.next_at - now()).total_seconds() + _BETWEEN_STEPS
                     self._timers[location_id] = asyncio.get_running_loop().call_later(wait, self.wake, location_id)
-                await asyncio.sleep(_BETWEEN_STEPS)
+                await asyncio.sleep(max(_BETWEEN_STEPS, _PER_EVSE * step.size))
         finally:
             self._stepping.discard(location_id)
 

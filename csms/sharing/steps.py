@@ -24,6 +24,8 @@ from csms.store.rows import build, columns
 class Step(NamedTuple):
     orders: list[Order]
     next_at: datetime | None
+    size: int
+    """How many EVSEs it had to read."""
 
 
 async def lock(tx: Tx, location_id: str) -> None:
@@ -70,7 +72,7 @@ async def take_step(services: Services, location_id: str, news: News, lease: tim
         await remind(tx, location_id, next_at)
     else:
         await tx.execute(tables.reminders.delete().where(tables.reminders.c.location_id == location_id))
-    return Step(orders, next_at)
+    return Step(orders, next_at, sum(len(member.outlets) for member in site.members))
 
 
 async def take_result(order: Order, result: Result, tx: Tx) -> str | None:
@@ -88,7 +90,6 @@ async def take_result(order: Order, result: Result, tx: Tx) -> str | None:
     else:
         share = share.accepted(order.amps, result.dialect, now())
     await tx.upsert(tables.shares, columns(share))
-    await remind(tx, share.location_id, now())
     return share.location_id
 
 
