@@ -1,5 +1,7 @@
 """Short ways to command a test's stations and to read what came of it."""
 
+from unittest import mock
+
 from simulators import Charger
 from tests.support.servers import until
 
@@ -20,6 +22,13 @@ async def refusal(csms, charger, name, **body):
 async def simulated(csms, version, *, station=None, **options):
     """A simulator for a station that has a location and a tariff. Use it with `async with`."""
     return Charger(csms.ws, await csms.station(**station or {}), version=version, **options)
+
+
+async def impatiently(csms, charger):
+    """Connect a charger that the server gives up on at once. Other connections keep the usual timeout."""
+    with mock.patch.dict(vars(csms.services.settings.ocpp), call_timeout=0.1):
+        await (await charger.connect()).boot()
+    return charger
 
 
 async def reported(csms, charger, kind, summary):

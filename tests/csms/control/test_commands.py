@@ -10,8 +10,7 @@ from csms.control import commands
 from csms.control.sender import Sender
 from csms.core.verdicts import Method, Payer
 from tests.support.charger import V16, V201, CallFailedError, Vehicle
-from tests.support.commands import VERSIONS, command, refusal, simulated
-from tests.support.csms import Csms
+from tests.support.commands import VERSIONS, command, impatiently, refusal, simulated
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -190,25 +189,26 @@ async def test_fractions_pass_through_as_they_were_written(shared_csms):
         assert charger.got("SetChargingProfile")[-1] == request
 
 
-async def test_each_failure_has_its_status_and_its_place_in_the_history(tmp_path, database_url):
-    async with Csms(tmp_path, database_url, ocpp={"call_timeout": 1.5}) as csms:
-        charger = await csms.charger(V201)
+async def test_each_failure_has_its_status_and_its_place_in_the_history(shared_csms):
+    csms = shared_csms
+    charger = await csms.charger(V201)
 
-        def unsupported(_):
-            raise CallFailedError("NotSupported")
+    def unsupported(_):
+        raise CallFailedError("NotSupported")
 
-        charger.answers = {
-            "ClearCache": unsupported,
-            "Reset": lambda _: asyncio.sleep(60),
-            "UnlockConnector": lambda _: charger.socket.close(),
-        }
-        assert (await refusal(csms, charger, "clear-cache"))[0] == 502
-        assert (await refusal(csms, charger, "reset"))[0] == 504
-        assert (await refusal(csms, charger, "unlock", evse=1))[0] == 504
-        assert (await refusal(csms, charger, "reset"))[0] == 409
-        history = await csms.items(f"/stations/{charger.id}/commands")
-        assert [each["state"] for each in history] == ["offline", "timeout", "timeout", "error"]
-        assert {each["by"] for each in history} == {"main key"} and "NotSupported" in history[-1]["error"]
+    charger.answers = {
+        "ClearCache": unsupported,
+        "Reset": lambda _: asyncio.sleep(60),
+        "UnlockConnector": lambda _: charger.socket.close(),
+    }
+    assert (await refusal(csms, charger, "clear-cache"))[0] == 502
+    assert (await refusal(csms, await impatiently(csms, charger), "reset"))[0] == 504
+    await (await charger.connect()).boot()
+    assert (await refusal(csms, charger, "unlock", evse=1))[0] == 504
+    assert (await refusal(csms, charger, "reset"))[0] == 409
+    history = await csms.items(f"/stations/{charger.id}/commands")
+    assert [each["state"] for each in history] == ["offline", "timeout", "timeout", "error"]
+    assert {each["by"] for each in history} == {"main key"} and "NotSupported" in history[-1]["error"]
 
 
 async def test_support_staff_may_help_drivers_but_not_reconfigure(shared_csms):

@@ -98,7 +98,7 @@ async def test_a_file_that_is_too_large_or_cannot_be_masked_is_refused_with_the_
         assert "keep_unreadable_logs" in (await csms.api("GET", path))["problem"]
         assert (await csms.request("GET", f"{path}/content")).status_code == 409
 
-        await csms.configure(control={"keep_unreadable_logs": True}).restart()
+        vars(csms.services.settings.control).update(keep_unreadable_logs=True)
         await csms.client.put(url, content=IMAGE[:999])
         assert (await csms.request("GET", f"{path}/content")).content == IMAGE[:999]
         await csms.api("DELETE", f"/stations/{(await csms.api('GET', path))['station']}")

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from csms.control import names
 from tests.support.charger import V16, V201, CallFailedError
-from tests.support.commands import VERSIONS, command, simulated
-from tests.support.csms import Csms, unique
+from tests.support.commands import VERSIONS, command, impatiently, simulated
+from tests.support.csms import unique
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -91,39 +91,41 @@ async def test_a_template_is_applied_on_connecting_and_drift_is_shown_and_mended
         await until(only_the_impossible_is_left)
 
 
-async def test_another_spelling_is_no_drift_and_a_pending_reboot_is(tmp_path, database_url):
-    async with Csms(tmp_path, database_url) as csms:
-        charger, held = await csms.charger(V16), {"List": "B, A", "Flag": "True", "Slow": "1"}
-        charger.answers = {
-            "GetConfiguration": lambda _: {
-                "configurationKey": [{"key": k, "value": v, "readonly": False} for k, v in held.items()]
-            },
-            "ChangeConfiguration": {"status": "RebootRequired"},
-        }
-        await csms.api("PUT", "/templates/all", {"values": {"List": "A,B", "flag": True, "Slow": 2}})
+async def test_another_spelling_is_no_drift_and_a_pending_reboot_is(shared_csms):
+    csms = shared_csms
+    others = await csms.items("/templates")
+    charger, held = await csms.charger(V16), {"List": "B, A", "Flag": "True", "Slow": "1"}
+    charger.answers = {
+        "GetConfiguration": lambda _: {
+            "configurationKey": [{"key": k, "value": v, "readonly": False} for k, v in held.items()]
+        },
+        "ChangeConfiguration": {"status": "RebootRequired"},
+    }
+    await csms.api("PUT", "/templates/all", {"values": {"List": "A,B", "flag": True, "Slow": 2}})
 
-        async def waiting():
-            return {name: each["last_change"] for name, each in (await drift(csms, charger)).items()}
+    async def waiting():
+        return {name: each["last_change"] for name, each in (await drift(csms, charger)).items()}
 
-        await until(lambda: charger.got("ChangeConfiguration"))
-        await until(lambda: _is(waiting, {"Slow": "RebootRequired"}))
-        assert charger.got("ChangeConfiguration") == [{"key": "Slow", "value": "2"}]
-        await charger.boot()
-        await until(lambda: _is(waiting, {}))
-        assert [each["scope"] for each in await csms.items("/templates")] == ["all"]
-        await csms.api("DELETE", "/templates/all")
-        assert await csms.items("/templates") == []
+    await until(lambda: charger.got("ChangeConfiguration"))
+    await until(lambda: _is(waiting, {"Slow": "RebootRequired"}))
+    assert charger.got("ChangeConfiguration") == [{"key": "Slow", "value": "2"}]
+    await charger.boot()
+    await until(lambda: _is(waiting, {}))
+    assert [each["scope"] for each in await csms.items("/templates") if each not in others] == ["all"]
+    await csms.api("DELETE", "/templates/all")
+    assert await csms.items("/templates") == others
 
 
-async def test_a_request_that_a_station_ignores_costs_no_other_setting(tmp_path, database_url):
+async def test_a_request_that_a_station_ignores_costs_no_other_setting(shared_csms):
     def change(request):
         return asyncio.Event().wait() if request["key"] == "A" else {"status": "Accepted"}
 
-    async with Csms(tmp_path, database_url, ocpp={"call_timeout": 0.2}) as csms:
-        charger = await csms.charger(V16)
-        charger.answers = {"GetConfiguration": lambda _: asyncio.Event().wait(), "ChangeConfiguration": change}
-        await csms.api("PUT", "/templates/all", {"values": {"A": 1, "B": 2}})
-        await until(lambda: {each["key"] for each in charger.got("ChangeConfiguration")} == {"A", "B"})
+    csms = shared_csms
+    charger = await impatiently(csms, csms.offline_charger(V16))
+    charger.answers = {"GetConfiguration": lambda _: asyncio.Event().wait(), "ChangeConfiguration": change}
+    await csms.api("PUT", f"/templates/station/{charger.id}", {"values": {"A": 1, "B": 2}})
+    await until(lambda: {each["key"] for each in charger.got("ChangeConfiguration")} == {"A", "B"})
+    await charger.close()
 
 
 async def _is(read, value):

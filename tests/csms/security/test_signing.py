@@ -62,9 +62,7 @@ async def test_a_16_station_gets_a_certificate_and_it_is_renewed_in_time(stopped
             await csms.api("POST", route, {"profile": 3})
             await reached(csms, charger, 3)
 
-            await csms.configure(security={"certificate_days": 400}).restart()
-            await charger.go_offline()
-            await charger.go_online()
+            vars(csms.services.settings.security).update(certificate_days=400)
             ca = (csms.folder / "data/keys/ca.key").read_bytes()
             await Signing(csms.services, Authority.parse(ca, ca)).renew_expiring()
             await standings(csms, id, "delivered", "in_use")

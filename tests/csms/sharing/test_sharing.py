@@ -10,12 +10,23 @@ from chassis.clock import now
 from csms.core.sharing import overrides
 from simulators import Car, Charger, Faults
 from tests.support.charger import V16, V201, CallFailedError, Transaction, stamp
-from tests.support.csms import SOCKET, UTRECHT, Csms
+from tests.support.csms import SOCKET, UTRECHT, Csms, unique
 from tests.support.servers import NATS, require_server, until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 IN_WATTS = {"SmartChargingCtrlr.RateUnit": "W"}
+
+
+async def station_at(csms, location, **setup):
+    """One with two EVSEs of 32 A, and no tariff to be told of."""
+    id, evses = unique("CP"), [{"id": number, "connectors": [SOCKET]} for number in (1, 2)]
+    await csms.api("PUT", f"/stations/{id}", {"location_id": location, "evses": evses} | setup)
+    return id
+
+
+async def charger_at(csms, version, location, **setup):
+    return await csms.charger(version, await station_at(csms, location, **setup))
 
 
 class Yard:
@@ -25,7 +36,7 @@ class Yard:
         self.csms, self.location, self.chargers, self.peak, self._stack = csms, location, [], 0, stack
 
     async def add(self, version="2.0.1", *, setup=None, ws=None, guarded=True, **options):
-        id = await self.csms.station(self.location, **setup or {})
+        id = await station_at(self.csms, self.location, **setup or {})
         charger = Charger(ws or self.csms.ws, id, version=version, on_event=self._look_soon, **options)
         self.chargers.append(await self._stack.enter_async_context(charger))
         if guarded:
@@ -207,7 +218,7 @@ def limit_of(charger):
 
 async def two_sessions(csms):
     location = await csms.location(max_amps=40)
-    first, second = [await csms.public_charger(version, location) for version in (V16, V201)]
+    first, second = [await charger_at(csms, version, location) for version in (V16, V201)]
     transaction = await first.start(await csms.card())
     await until(lambda: limit_of(first) == 32)
     return first, transaction, second
@@ -288,7 +299,7 @@ async def test_a_free_connector_whose_transaction_is_gone_holds_nothing(shared_c
 
 
 async def test_profiles_from_before_the_limit_that_would_outrank_ours_are_removed(shared_csms):
-    charger = await shared_csms.public_charger(V201)
+    charger = await charger_at(shared_csms, V201, None)
     await charger.start(await shared_csms.card())
     session, route = (await shared_csms.session(charger))["id"], f"/stations/{charger.id}"
     for id, fields, where in (
@@ -306,8 +317,8 @@ async def test_profiles_from_before_the_limit_that_would_outrank_ours_are_remove
 async def test_a_station_is_sent_no_limit_before_it_has_booted(shared_csms, monkeypatch):
     monkeypatch.setattr("csms.gateway.server._BOOT_SECONDS", 60)
     location = await shared_csms.location(max_amps=40)
-    other = await shared_csms.public_charger(V16, location)
-    late = await shared_csms.offline_charger(V16, await shared_csms.station(location)).connect()
+    other = await charger_at(shared_csms, V16, location)
+    late = await shared_csms.offline_charger(V16, await station_at(shared_csms, location)).connect()
     await other.start(await shared_csms.card())
     await until(lambda: limit_of(other) == 32)
     assert not late.received
@@ -363,11 +374,11 @@ async def test_a_station_that_names_no_unit_is_tried_with_both_and_dc_gets_watts
         return {"status": "Accepted" if in_watts else "Rejected"}
 
     location = await shared_csms.location(max_amps=40)
-    picky = shared_csms.offline_charger(V16, await shared_csms.station(location))
+    picky = shared_csms.offline_charger(V16, await station_at(shared_csms, location))
     picky.answers["SetChargingProfile"] = watts_only
     await (await picky.connect()).boot()
     rapid = SOCKET | {"power_type": "DC", "max_voltage": 500, "max_amperage": 100}
-    dc = await shared_csms.public_charger(V201, location, evses=[{"id": 1, "connectors": [rapid]}])
+    dc = await charger_at(shared_csms, V201, location, evses=[{"id": 1, "connectors": [rapid]}])
     for charger in (picky, dc):
         await charger.start(await shared_csms.card())
     await until(lambda: (limit_of(picky), limit_of(dc)) == (20 * 690, 20 * 621))
@@ -430,7 +441,7 @@ async def test_two_nodes_keep_one_limit(tmp_path, postgres_url):
 
 async def test_a_session_with_no_accepted_token_keeps_no_driver_waiting(shared_csms):
     location = await shared_csms.location(max_amps=10)
-    refused, plugged, paying = [await shared_csms.public_charger(each, location) for each in (V16, V201, V16)]
+    refused, plugged, paying = [await charger_at(shared_csms, each, location) for each in (V16, V201, V16)]
     await refused.start("UNKNOWN1")
     await until(lambda: limit_of(refused) == 10)
     early = Transaction("early", 1)

@@ -60,9 +60,14 @@ def wanted(claim):
 
 @settings(max_examples=200)
 @given(sites())
-def test_shares_are_within_the_supply_usable_and_waste_nothing(site):
+def test_shares_are_safe_and_fair(site):
     supply, claims = site
     given_out = shares(supply, *claims)
+    check_they_are_within_the_supply_usable_and_waste_nothing(supply, claims, given_out)
+    check_nobody_is_short_while_an_equal_or_lesser_claim_has_more(claims, given_out)
+
+
+def check_they_are_within_the_supply_usable_and_waste_nothing(supply, claims, given_out):
     left = supply - sum(given_out)
     assert left >= 0
     for share, claim in zip(given_out, claims, strict=True):
@@ -74,11 +79,8 @@ def test_shares_are_within_the_supply_usable_and_waste_nothing(site):
             assert left < FLOOR
 
 
-@settings(max_examples=200)
-@given(sites())
-def test_nobody_is_short_while_an_equal_or_lesser_claim_has_more(site):
-    supply, claims = site
-    pairs = list(zip(shares(supply, *claims), claims, strict=True))
+def check_nobody_is_short_while_an_equal_or_lesser_claim_has_more(claims, given_out):
+    pairs = list(zip(given_out, claims, strict=True))
     for short, claim in [pair for pair in pairs if 0 < pair[0] < wanted(pair[1])]:
         for share, other in pairs:
             if share > max(FLOOR, other["least"]):
