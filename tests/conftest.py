@@ -6,6 +6,7 @@ import secrets
 import asyncpg
 import pytest
 import pytest_asyncio
+import structlog
 from hypothesis import HealthCheck, settings
 
 from tests.support.csms import Csms
@@ -17,6 +18,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 share_validators()
+# With `rich` installed, one logged traceback would take seconds to draw.
+_plain = structlog.dev.ConsoleRenderer(colors=False, exception_formatter=structlog.dev.plain_traceback)
+structlog.configure(processors=[*structlog.get_config()["processors"][:-1], _plain])
 
 
 def pytest_collection_finish():

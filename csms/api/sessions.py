@@ -11,7 +11,7 @@ from chassis.clock import now
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.decisions import DecisionView, PayerView
-from csms.api.values import Filter, Money, Name, Note, Number, NumberPath, Time, View, found, shown
+from csms.api.values import Filter, Money, Note, Number, NumberPath, Time, View, found, shown, text
 from csms.core.cards import judge
 from csms.core.errors import InvalidError
 from csms.core.ledger.facts import Sample
@@ -120,7 +120,9 @@ class CorrectionBody(RulingBody):
     energy_wh: Decimal | None = Field(default=None, ge=0, le=10**9, decimal_places=3)
     started_at: Time | None = None
     ended_at: Time | None = None
-    token: Name | None = Field(default=None, description="One of our own cards, to bill in place of the payer")
+    token: Annotated[str, text(255)] | None = Field(
+        default=None, description="One of our own cards, to bill in place of the payer"
+    )
 
     @property
     def figures(self) -> Figures:

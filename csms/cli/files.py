@@ -46,8 +46,9 @@ def read_json(file: Path, *, exact: Any = str) -> Any:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for key, value in pairs:
-            if found.setdefault(key, value) != value:
+            if key in found and found[key] != value:
                 raise UserError(f"{file} gives {key[:40]!r} twice in one object, with different values")
+            found[key] = value
         return found
 
     try:

@@ -85,7 +85,7 @@ class Settlement:
             for point in rest:
                 running.cost.add(point)
         assert running.cost
-        running.cost.add(Point(running.at, running.energy_wh, decimal(running.power_w), None, running.state))
+        running.cost.add(Point(running.at, running.energy_wh, decimal(running.measured_w), None, running.state))
         total = running.cost.total
         return Cost(total.excl_vat, total.incl_vat, terms.tariff.currency)
 

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import random
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from functools import partial
 
@@ -36,6 +37,22 @@ def csms(shared_csms):
 
 def figures(session):
     return session["status"], session["energy_wh"], session["billing"], session["flags"]
+
+
+@both
+async def test_power_is_worked_out_for_a_charger_that_sends_only_its_register(csms, version):
+    charger, began = await csms.public_charger(version), datetime.now(UTC) - timedelta(minutes=10)
+    transaction, shown = await charger.start(await csms.card(), wh=1000, at=began.isoformat()), []
+    for seconds, wh, more in [
+        (60, 1100, None),
+        (61, 1110, None),
+        (120, 1300, None),
+        (180, 1400, {"Power.Active.Import": 7}),
+        (240, 1500, None),
+    ]:
+        await charger.meter(transaction, wh, (began + timedelta(seconds=seconds)).isoformat(), more)
+        shown.append((await csms.session(charger))["power_w"])
+    assert shown == [6000, 6000, 12000, 7, 7]
 
 
 @pytest.mark.parametrize("version", [*BOTH, V21])

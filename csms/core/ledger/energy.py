@@ -12,6 +12,7 @@ SLACK_MWH = 50_000_000
 _SLACK_WITHOUT_CLOCK_MWH = 350_000_000
 _UNKNOWN_POWER_W = 1_000_000
 _MOST_RUNS = 8
+_SHORTEST_SPAN_SECONDS = 5
 # Some meters round the reading at the stop down to a whole kWh.
 _ROUNDING_MWH = 1_000_000
 
@@ -19,6 +20,12 @@ _ROUNDING_MWH = 1_000_000
 class Reading(NamedTuple):
     at: datetime
     register: int
+
+
+def mean_power_w(earlier: Reading, later: Reading) -> float | None:
+    """For a charger that sends only its register. None if the two are too close together to tell."""
+    seconds = (later.at - earlier.at).total_seconds()
+    return round((later.register - earlier.register) * 3.6 / seconds) if seconds >= _SHORTEST_SPAN_SECONDS else None
 
 
 class Physics(NamedTuple):

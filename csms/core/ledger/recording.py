@@ -107,7 +107,7 @@ class Ledger:
         if stored.cancelled() or stored.exception():
             running.stale = True
             return
-        figures = running.energy_wh, running.power_w, running.current_a, running.soc, running.state
+        figures = running.energy_wh, running.measured_w, running.current_a, running.soc, running.state
         self._announce(SessionMetered(running.session, running.at, *figures))
 
     async def record_status(self, presence: Presence, status: ConnectorStatus, fact: Fact) -> None:

@@ -3,7 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
-from csms.core.ledger.energy import SLACK_MWH, Physics, Reading
+from csms.core.ledger.energy import SLACK_MWH, Physics, Reading, mean_power_w
 from csms.core.ledger.facts import Edge, Fact, trusted
 from csms.core.ledger.session import Session
 from csms.core.pricing import RunningCost
@@ -14,11 +14,13 @@ class Running:
     """Its figures are for showing. What is billed is always computed from all the facts."""
 
     __slots__ = (
+        "_mean_from",
         "_misfits",
         "_zero",
         "at",
         "cost",
         "current_a",
+        "measured_w",
         "power_w",
         "reading",
         "session",
@@ -32,6 +34,9 @@ class Running:
         self.at: datetime = session.read_at or session.started_at
         self.reading = None if session.register is None else Reading(self.at, session.register)
         self.power_w, self.current_a, self.soc = session.power_w, session.current_a, session.soc
+        self.measured_w: float | None = None
+        """The power, if the charger has told it. Otherwise `power_w` is the mean between its latest readings."""
+        self._mean_from = self.reading
         self.state = session.state
         self.cost: RunningCost | None = None
         self.stale = False
@@ -66,7 +71,9 @@ class Running:
             if at >= self.at:
                 self.at = at
                 if sample.power_w is not None:
-                    self.power_w = sample.power_w
+                    self.power_w = self.measured_w = sample.power_w
+                elif self.measured_w is None:
+                    self._take_mean()
                 if sample.amps:
                     self.current_a = max(sample.amps)
                 if sample.soc is not None:
@@ -74,6 +81,10 @@ class Running:
         if fact.state and not (self.at > fact.at >= self.session.started_at and fact.seq is not None):
             self.state = fact.state
         return True
+
+    def _take_mean(self) -> None:
+        if self._mean_from and self.reading and (watts := mean_power_w(self._mean_from, self.reading)) is not None:
+            self.power_w, self._mean_from = watts, self.reading
 
     def _possible(self, last: Reading, reading: Reading, station: Station, timed: bool) -> bool:
         if 0 <= reading.register - last.register <= SLACK_MWH:

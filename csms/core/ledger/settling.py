@@ -3,9 +3,11 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from csms.core.ledger.curve import points
+from csms.core.ledger.energy import mean_power_w
 from csms.core.ledger.reckoning import Reckoning
 from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Review, Session, Terms
 from csms.core.pricing import Bill, State, price_session
@@ -63,10 +65,17 @@ def _measured(session: Session, reckoning: Reckoning) -> Session:
         register=last.register if last else None,
         read_at=last.at if last else None,
         soc=next((each.soc for each in samples if each.soc is not None), None),
-        power_w=None if over else next((each.power_w for each in samples if each.power_w is not None), None),
+        power_w=None if over else _power_w(reckoning),
         current_a=None if over else next((max(each.amps) for each in samples if each.amps), None),
         state=reckoning.states[-1][1] if reckoning.states and not over else None,
     )
+
+
+def _power_w(reckoning: Reckoning) -> float | None:
+    readings = reckoning.energy.readings
+    measured = (each.power_w for each in reversed(reckoning.samples))
+    means = (mean_power_w(each, readings[-1]) for each in reversed(readings))
+    return next((watts for watts in chain(measured, means) if watts is not None), None)
 
 
 def _reviewed(session: Session, reckoning: Reckoning) -> Session:

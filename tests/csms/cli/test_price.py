@@ -65,6 +65,7 @@ BAD_FILES = {
     "'currency' twice": b'{"currency": "EUR", "currency": "CHF"}',
     "must be an object": b"7",
     "price must be a number such as 0.25, not '0,5'": TEXT.replace("0.5", '"0,5"').encode(),
+    "price must be a number": TEXT.replace("0.5", "NaN").encode(),
     "larger than 16 MiB": b" " * (MAX_BYTES + 1),
 }
 
