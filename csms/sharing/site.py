@@ -37,6 +37,7 @@ class Site:
     stored: Mapping[Key, Share]
     limit: int | None = None
     fallback_amps: int = 0
+    stations: dict[str, Station] = field(default_factory=dict)
     members: list[Member] = field(default_factory=list)
     shares: dict[Key, Share] = field(default_factory=dict)
     """As they should now be stored."""
@@ -60,6 +61,7 @@ async def read_site(services: Services, reader: Reader, id: str, at: datetime, n
     if location and location.max_amps is not None:
         overrides = await read_overrides(reader, id)
         site.limit, change = limit_at(int(location.max_amps), overrides.values(), at, ZoneInfo(location.time_zone))
+        site.stations = {station.id: station for station in here}
         site.fallback_amps = int(location.fallback_amps)
         site.changes.append(change)
         statuses = await services.stations.statuses(reader, ids)

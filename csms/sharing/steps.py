@@ -13,6 +13,7 @@ from sqlalchemy import ColumnElement, select
 from chassis.clock import now
 from chassis.database import Reader, Tx
 from csms.core.sharing.plan import DEFAULT, Key, plan
+from csms.core.stations import Station
 from csms.services import Services
 from csms.sharing import tables
 from csms.sharing.orders import Order, Result
@@ -52,7 +53,8 @@ async def take_step(services: Services, location_id: str, news: News, lease: tim
     if site.limit is not None:
         limits |= plan(site.limit, site.fallback_amps, site.members).orders
 
-    orders = [_order(site, key, amps) for key, amps in limits.items() if not _is_arriving(services, key[0])]
+    arriving = {id for id, station in (site.stations | site.leavers).items() if _is_arriving(services, station)}
+    orders = [_order(site, key, amps) for key, amps in limits.items() if key[0] not in arriving]
     for order in orders:
         share, held = order.share, max(order.share.held, order.amps or 0)
         # Once its removal is under way, a profile is not relied on, even if the limit comes back.
@@ -93,9 +95,10 @@ async def take_result(order: Order, result: Result, tx: Tx) -> str | None:
     return share.location_id
 
 
-def _is_arriving(services: Services, station_id: str) -> bool:
+def _is_arriving(services: Services, station: Station) -> bool:
     """One that is about to boot may ignore a request, which would then hold up its line until the timeout."""
-    return (link := services.links.get(station_id)) is not None and not link.ready
+    link = services.links.get(station.id)
+    return station.node == services.node and not (link and link.ready)
 
 
 def _order(site: Site, key: Key, amps: int | None) -> Order:
