@@ -93,8 +93,8 @@ class Josev:
             raise SimulatorError("its data is not an object")
         if self._work.full():
             raise SimulatorError(f"{MAX_WAITING} are waiting already")
-        evse = self._evse(data.get("evse_id"))
         if message["name"] == "cp_status":
+            evse = self._evse(data.get("evse_id"))
             if evse is None or data.get("state") not in _PILOT_STATES:
                 raise SimulatorError(f"cp_status needs an evse_id, and a state out of {', '.join(_PILOT_STATES)}")
             self._work.put_nowait(partial(self._pilot, evse, data["state"]))
@@ -104,6 +104,13 @@ class Josev:
         if not isinstance(id, str) or not 0 < len(id) <= 64:
             raise SimulatorError("its id is not a UUID")
         token = _read_token(data)
+        try:
+            evse = self._evse(data.get("evse_id"))
+        except SimulatorError:
+            # The request is sound, so its sender waits for an answer.
+            if isinstance(data["evse_id"], str):
+                self._respond(id, "rejected")
+            raise
         if free := token.type == "NoAuthorization":
             self._respond(id, "accepted")
         self._work.put_nowait(partial(self._authorize, None if free else id, token, evse))

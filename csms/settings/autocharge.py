@@ -8,6 +8,9 @@ from chassis.ratelimit import Rate
 from chassis.settings import Section
 from csms.core.tokens import PLACEHOLDERS, Mac
 
+_CLASS = re.compile(r"\[[^]]*\]")
+_SEPARATED = re.compile(r"[0-9a-f]{2}[-: ][0-9a-f]{2}", re.I)
+
 
 class AutochargeSettings(Section):
     """`allow` and `deny` are regular expressions on the MAC in upper-case hex."""
@@ -28,6 +31,10 @@ class AutochargeSettings(Section):
                 re.compile(pattern)
             except re.error as error:
                 raise ValueError(f"entry {number} is not a regular expression: {error.msg}") from None
+            if _SEPARATED.search(_CLASS.sub("", pattern)):
+                raise ValueError(
+                    f'entry {number} can never match: write the address without separators, like "^007DFA"'
+                )
         return patterns
 
     @field_validator("placeholders")

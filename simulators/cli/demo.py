@@ -1,7 +1,10 @@
 """`csms-sim demo` and `csms-sim hub`."""
 
 import asyncio
+import shlex
+import shutil
 import socket
+import sysconfig
 from pathlib import Path
 from typing import Annotated
 
@@ -58,6 +61,12 @@ def hub(keep: Keep = None) -> None:
         raise SimulatorError("the story was interrupted")
 
 
+def _command(name: str) -> str:
+    """After `make run` the commands are in a virtual environment that is not on the PATH."""
+    ours = shutil.which(name, path=sysconfig.get_path("scripts"))
+    return shlex.quote(ours) if ours and ours != shutil.which(name) else name
+
+
 async def _stay_up(cast: Cast, narrator: Narrator, listen: str) -> None:
     one, service = cast.one, cast.one.service
     narrator.say(f"Giving {one.name} six more chargers and a week of history.")
@@ -71,8 +80,8 @@ async def _stay_up(cast: Cast, narrator: Narrator, listen: str) -> None:
 
   Console         {service.url}  (sign in as admin, with the password {password})
   A real charger  ws://{host}:{one.ocpp_port}/ITS-ID  (it waits under Stations until you admit it)
-  A simulated one csms-sim charger {one.url} --id MINE
+  A simulated one {_command("csms-sim")} charger {one.url} --id MINE
   API             {service.url}/api/v1  (Authorization: Bearer {service.api_key})
-  Command line    csms sessions list --config {service.config}
+  Command line    {_command("csms")} sessions list --config {service.config}
   Driver's page   {driver}""")
     await traffic.keep_coming()

@@ -14,6 +14,8 @@ from simulators.options import Car
 
 _DAYS = 7
 _ALREADY_MINUTES = 12
+# A week of samples is most of the wait for the console, so the past gets fewer.
+_SAMPLING, _HISTORY_SAMPLE_SECONDS, _LIVE_SAMPLE_SECONDS = "MeterValueSampleInterval", "900", "120"
 _DEPOT = Site("DEPOT", "Depot Road", "Utrecht", "52.090737", "5.121420", max_amps=80)
 _MOTORWAY = Site("MOTORWAY", "Motorway Services", "Breukelen", "52.171520", "4.987830")
 _MARKET = Site("MARKET", "Market Square", "Haarlem", "52.381300", "4.636040")
@@ -56,7 +58,7 @@ class Traffic:
                 web_payment=site is not _DEPOT,
                 speed=1,
                 backdate=timedelta(days=_DAYS),
-                configuration={"MeterValueSampleInterval": "120"},
+                configuration={_SAMPLING: _HISTORY_SAMPLE_SECONDS},
             )
             for evse in (1, 2):
                 self._regulars.append(await self._enrol(charger, evse, site))
@@ -91,7 +93,9 @@ class Traffic:
             if await self._arrive(regular):
                 await charger.charge(kwh=self._random.uniform(6, 30), evse=regular.evse)
             await charger.unplug(evse=regular.evse)
-            charger.skip(min(room, timedelta(hours=self._random.uniform(3, 20))))
+            charger.skip(min(room, timedelta(hours=self._random.uniform(5, 28))))
+        finer = {"values": {_SAMPLING: _LIVE_SAMPLE_SECONDS}}
+        await self._operator.api("POST", f"/stations/{charger.id}/commands/set-settings", finer)
         # One car has been here a while, so that there is a live curve to look at.
         charger.skip(datetime.now(UTC) - charger.time - timedelta(minutes=_ALREADY_MINUTES))
         if await self._arrive(regulars[0]):

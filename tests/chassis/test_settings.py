@@ -16,6 +16,7 @@ class Partner(Section):
 
 class Hub(Section):
     url: str
+    timeout: float = 5
 
 
 class Settings(Section):
@@ -83,6 +84,7 @@ def test_each_command_reads_only_its_own_variables(read):
     [
         ('[http]\napikey = "hunter2"', "http.apikey: unknown setting; did you mean api_key?"),
         ("[htpp]\nx = 1", "htpp: unknown setting; did you mean http?"),
+        ('[hub]\nurl = "ws://h"\ntimeout = true', "hub.timeout: expected a number, not true"),
         ('data_dir = "x"', "did you mean storage.data_dir?"),
         ('[http]\nlisten = "localhost:99999"', 'not "localhost:99999"'),
         ('[http]\napi_key = "hunter2"', "http.api_key: expected at least 16"),

@@ -1,6 +1,7 @@
 import asyncio
 import os
 import re
+import shutil
 import signal
 import sys
 
@@ -27,6 +28,7 @@ async def test_the_demo_tells_its_story_stays_up_and_leaves_nothing_behind(tmp_p
         told = (await process.stdout.readuntil(b"Driver's page")).decode()
         services = psutil.Process(process.pid).children()
         assert "20 kWh, 12.00 EUR, or 14.52 with VAT\n\nEvery step held." in re.sub(r" +\n", "\n", told)
+        assert shutil.which(re.search(r"Command line +(\S+)", told)[1])
         assert len(services) == 4 and MAC not in told.upper()
 
         async with Charger(re.search(r"(ws://\S+)/ITS-ID", told)[1], "NEW") as charger:

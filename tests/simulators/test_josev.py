@@ -168,6 +168,11 @@ async def test_malformed_messages_are_logged_and_skipped(controller, log):
     assert sum(line.startswith("skipped") for line in log) == 11
 
 
+async def test_a_request_for_an_evse_that_the_station_lacks_is_rejected(controller, log):
+    assert await controller.ask(token_type="local", id_token="A", evse_id="DE*SIM*E3") == "rejected"
+    assert f"not one of {E1}, {E2}" in str(log)
+
+
 async def test_it_outlives_its_broker(broker, log):
     broker.stop()
     await broker.start()
