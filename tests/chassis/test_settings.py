@@ -97,7 +97,7 @@ def test_each_command_reads_only_its_own_variables(read):
         (b'[operator]\nname = "Caf\xe9"', "line 2 is not UTF-8"),
         ("a = " + "[" * 5000, "nested too deeply"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_an_error_names_the_cause_and_quotes_no_secret(read, content, message):
     with pytest.raises(UserError) as error:

@@ -10,7 +10,6 @@ from csms.core.autocharge import binding, sightings
 from csms.store import vehicles
 from tests.support.charger import BOTH, V16, V21, V201, Transaction, Vehicle, stamp
 from tests.support.csms import Csms, unique
-from tests.support.scripted_emsp import ScriptedEmsp, roaming
 from tests.support.servers import until
 
 shared = pytest.mark.asyncio(loop_scope="module")
@@ -173,15 +172,16 @@ async def test_a_mac_in_a_label_or_a_note_is_not_kept(csms):
     assert (await csms.session(charger))["reviews"][0]["note"] == "It shows VID:<mac>"
 
 
-@pytest.mark.parametrize("version", BOTH)
-async def test_a_vehicle_that_was_only_refused_is_forgotten(tmp_path, database_url, monkeypatch, version):
+async def test_a_vehicle_that_was_only_refused_is_forgotten(tmp_path, database_url, monkeypatch):
     async with Csms(tmp_path, database_url) as csms:
-        charger = await csms.charger(version)
-        for evse, car in enumerate((Vehicle(), Vehicle("007DFA102030")), 1):
-            await charger.start(car, evse)
+        chargers = [await csms.charger(version) for version in BOTH]
+        for number, charger in enumerate(chargers):
+            for evse, car in enumerate((Vehicle(), Vehicle(f"007DFA10203{number}")), 1):
+                await charger.start(car, evse)
         monkeypatch.setattr(vehicles, "SEEN_LIFETIME", timedelta(seconds=-1))
         await csms.services.vehicles.forget_seen()
-        assert [each["auth"]["token"] for each in await csms.sessions(charger)] == [None, None]
+        for charger in chargers:
+            assert [each["auth"]["token"] for each in await csms.sessions(charger)] == [None, None]
         assert await csms.items("/vehicles") == []
 
 
@@ -190,12 +190,3 @@ async def test_a_pending_station_keeps_nobody_from_charging(tmp_path, database_u
         card = await csms.card(max_sessions=1)
         await (await csms.offline_charger().connect()).start(card)
         assert (await (await csms.public_charger()).start(card)).status == "Accepted"
-
-
-async def test_a_start_does_not_reuse_an_acceptance_that_a_refusal_has_followed(tmp_path, database_url):
-    emsp = ScriptedEmsp()
-    async with roaming(tmp_path, database_url, emsp) as csms:
-        charger, card = await csms.public_charger(), await emsp.push_card("NEVER")
-        assert await charger.authorize(card) == "Accepted"
-        emsp.verdicts[card] = "BLOCKED"
-        assert (await charger.authorize(card), (await charger.start(card)).status) == ("Blocked", "Blocked")

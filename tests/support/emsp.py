@@ -11,6 +11,7 @@ from roaming.emsp import consent, tables
 from roaming.emsp.app import running
 from roaming.emsp.settings import Settings
 from roaming.oprf import Key
+from tests.support.quick_start import lay_database
 from tests.support.servers import free_port, until
 
 API_KEY = "emsp-test-key-0123456789abcdef"
@@ -52,7 +53,9 @@ class Emsp:
         return _party(self.party) | {"versions_url": self.versions_url, "token": theirs, "their_token": ours}
 
     async def start(self):
-        self.services = await self._stack.enter_async_context(running(Settings.model_validate(self.settings)))
+        settings = Settings.model_validate(self.settings)
+        await lay_database(settings.storage.database_url("emsp"), tables.MIGRATIONS)
+        self.services = await self._stack.enter_async_context(running(settings))
         # Plain HTTP on loopback: loading the system's certificates would only cost time.
         client = httpx.AsyncClient(base_url=self.url, timeout=60, trust_env=False, verify=False)
         self.http = await self._stack.enter_async_context(client)

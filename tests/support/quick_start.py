@@ -6,21 +6,21 @@ from pathlib import Path
 from chassis.database import Database
 from csms.assembly import MIGRATIONS
 
-_migrated = []
+_migrated = {}
 
 
-async def lay_database(url):
+async def lay_database(url, migrations=MIGRATIONS):
     """Put a migrated, empty database where a SQLite URL has none yet."""
     path = Path(url.removeprefix("sqlite:///"))
     if not url.startswith("sqlite:") or path.exists():
         return
-    if not _migrated:
+    if migrations not in _migrated:
         with tempfile.TemporaryDirectory() as folder:
-            await (await Database.open(f"sqlite:///{folder}/empty.db", MIGRATIONS)).close()
-            _migrated.append(Path(folder, "empty.db").read_bytes())
+            await (await Database.open(f"sqlite:///{folder}/empty.db", migrations)).close()
+            _migrated[migrations] = Path(folder, "empty.db").read_bytes()
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     path.touch(mode=0o600)
-    path.write_bytes(_migrated[0])
+    path.write_bytes(_migrated[migrations])
 
 
 def share_validators():

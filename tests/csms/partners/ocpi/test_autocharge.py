@@ -64,6 +64,14 @@ async def test_a_revocation_between_authorize_and_start_holds(network):
     assert (await charger.start(mac)).status == "Invalid"
 
 
+async def test_a_start_does_not_reuse_an_acceptance_that_a_refusal_has_followed(network):
+    csms, home, _ = network
+    charger, card = await csms.public_charger(), await home.push_card("NEVER")
+    assert await charger.authorize(card) == "Accepted"
+    home.verdicts[card] = "BLOCKED"
+    assert (await charger.authorize(card), (await charger.start(card)).status) == ("Blocked", "Blocked")
+
+
 async def test_only_its_owner_can_push_a_vehicle(network):
     csms, home, other = network
     mac = Vehicle()
