@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, Protocol
 
 from sqlalchemy import ColumnElement, Executable, Row, Table, func, select
@@ -53,7 +54,7 @@ class Tx:
 
     def insert(self, table: Table) -> postgresql.Insert | sqlite.Insert:
         """Return an INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
-        return postgresql.insert(table) if self.shared else sqlite.insert(table)
+        return _insert(table, self.shared)
 
     async def insert_new(self, table: Table, values: Values) -> bool:
         """Insert a row unless it clashes with a unique key, and say whether it went in."""
@@ -65,13 +66,9 @@ class Tx:
         """Insert rows, or set the given columns of those with the same primary key (if `where` holds for them)."""
         if not values:
             return 0
-        key = [column.name for column in table.primary_key]
-        insert = self.insert(table)
-        names = values if isinstance(values, Mapping) else values[0]
-        changes = {name: insert.excluded[name] for name in names if name not in key}
-        if not changes:
-            return await self.execute(insert.on_conflict_do_nothing(), values)
-        return await self.execute(insert.on_conflict_do_update(index_elements=key, set_=changes, where=where), values)
+        names = tuple(values if isinstance(values, Mapping) else values[0])
+        build = _upsert if where is None else _upsert.__wrapped__
+        return await self.execute(build(table, names, self.shared, where), values)
 
     async def lock(self, name: str) -> None:
         """Keep every other node that asks for `name` waiting until the commit. SQLite has one writer anyway."""
@@ -80,3 +77,17 @@ class Tx:
 
     def after_commit(self, callback: Callable[[], object]) -> None:
         self.callbacks.append(callback)
+
+
+def _insert(table: Table, shared: bool) -> postgresql.Insert | sqlite.Insert:
+    return postgresql.insert(table) if shared else sqlite.insert(table)
+
+
+# Building the statement costs more than running it.
+@lru_cache(512)
+def _upsert(table: Table, names: tuple[str, ...], shared: bool, where: ColumnElement[bool] | None) -> Executable:
+    key, insert = [column.name for column in table.primary_key], _insert(table, shared)
+    changes = {name: insert.excluded[name] for name in names if name not in key}
+    if not changes:
+        return insert.on_conflict_do_nothing()
+    return insert.on_conflict_do_update(index_elements=key, set_=changes, where=where)

@@ -26,6 +26,8 @@ class Token:
     def __str__(self) -> str:
         if self.type == "NoAuthorization":
             return "free charging"
+        if self.type == "KeyCode":
+            return "a PIN"
         return "the vehicle" if self.key.startswith("VID") or self.type == "EVCCID" else f"token …{self.value[-4:]}"
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from simulators.station.journal import printable
+from simulators.station.tokens import Token
 
 
 @pytest.mark.parametrize(
@@ -20,3 +21,7 @@ def test_macs_and_control_characters_are_not_printed(mac):
 
 def test_a_uuid_is_spared():
     assert printable("57828133-8cfe-477d-b829-0b60aff90c2a") == "57828133-8cfe-477d-b829-0b60aff90c2a"
+
+
+def test_no_digit_of_a_pin_is_printed():
+    assert (str(Token("4711", "KeyCode")), str(Token("04A24711"))) == ("a PIN", "token …4711")

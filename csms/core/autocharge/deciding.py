@@ -131,7 +131,9 @@ def _verdict(answer: Answer) -> Verdict:
 
     async def still_valid() -> bool:
         current = await provider.find(listing.vid)
-        return current is not None and current.status is VehicleStatus.GRANTED
+        if current is None or current.status is not VehicleStatus.GRANTED:
+            return False
+        return given.still_valid is None or await given.still_valid()
 
     return Verdict(given.outcome, given.reason, replace(payer, max_sessions=1), still_valid, not_at=given.not_at)
 

@@ -130,6 +130,14 @@ async def test_a_card_that_is_blocked_after_its_authorize_does_not_start(network
     assert (await charger.start(card)).status == "Blocked"
 
 
+async def test_a_vehicle_whose_account_is_blocked_after_its_authorize_does_not_start(network):
+    home, mac, charger = network.homes["forward"], Vehicle(), await network.visited.charger()
+    await home.api("POST", "/vehicles", {"mac": mac, "account": "in arrears"})
+    await comes_to(charger, mac, "Accepted")
+    await home.api("PUT", "/accounts/in arrears", {"blocked": True})
+    assert (await charger.start(mac)).status != "Accepted"
+
+
 async def test_a_correction_is_a_credit_and_a_new_cdr_exact_to_the_milliwatt_hour(network):
     home, visited, since = network.homes["direct"], network.visited, stamp(-0.001)
     card, charger = await home.card(account="bob"), await visited.public_charger()
