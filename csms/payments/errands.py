@@ -87,11 +87,12 @@ class Errands:
 
     async def _stop(self, payment: Payment) -> None:
         session = await self._services.sessions.get(payment.session_id or 0)
-        if session is None or not (session.present and (session.active or session.closing)):
+        if session is None or not (session.active or (session.closing and session.present)):
             return
         await self._require_online(payment)
         outcome = await self._sender.send(payment.station_id, commands.Stop(session=session.id), by=BY)
-        if not outcome.accepted and session.active:
+        # A transaction may outlast the unplugging and serve the next car. If the station refuses then, it is over.
+        if not outcome.accepted and session.active and session.present:
             raise RetryError(f"the station answered the stop with {outcome.status}")
 
     async def _waive(self, payment: Payment) -> None:

@@ -1,5 +1,6 @@
 """A visitor's phone without a browser, and a Central System that takes payments."""
 
+import asyncio
 import contextlib
 import html
 import re
@@ -31,6 +32,15 @@ def words(response):
     """A page's text."""
     body = response.text.partition("<body>")[2]
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", re.sub(r"</?b>", "", body))).split())
+
+
+async def _polled(request, what):
+    """Each look is a request, which takes the processor from the work that it waits for."""
+
+    async def look():
+        return await request() or await asyncio.sleep(0.03)
+
+    return await until(look, what)
 
 
 class Visitor:
@@ -70,7 +80,7 @@ class Visitor:
         async def said():
             return text in (page := words(await self.request("GET", self.link))) and page
 
-        return await until(said, f"the page to say {text!r}")
+        return await _polled(said, f"the page to say {text!r}")
 
     async def payment(self):
         return await self.csms.api("GET", f"/payments/{self.id}")
@@ -79,14 +89,14 @@ class Visitor:
         async def there():
             return (payment := await self.payment())["state"] == state and payment
 
-        return await until(there, f"the payment to be {state}")
+        return await _polled(there, f"the payment to be {state}")
 
 
 async def display_status(csms, id, status):
     async def there():
         return (shown := await csms.api("GET", f"/stations/{id}/web-payment"))["status"] == status and shown
 
-    return await until(there, f"the QR code to be {status}")
+    return await _polled(there, f"the QR code to be {status}")
 
 
 @contextlib.asynccontextmanager

@@ -104,7 +104,7 @@ async def test_the_page_follows_a_charger_and_a_phone_that_lose_their_connection
         await shows(page, "can take up to a day")
         await page.context.set_offline(True)
         await wake(page)
-        await expect(page.get_by_text("This page has lost its connection")).to_be_visible(timeout=30_000)
+        await expect(page.get_by_text("This page has lost its connection")).to_be_in_viewport(timeout=30_000)
         await look(page, "pay-checking")
         await page.context.set_offline(False)
         await charger.plug_in()

@@ -134,6 +134,16 @@ async def test_a_refused_start_releases_the_reserve(shop, shared_stripe):
         await visitor.sees("The reserved 50.00 EUR is released")
 
 
+async def test_a_stop_is_sent_though_the_connector_was_reported_free(shop, shared_stripe):
+    async with qr_charger(shop) as charger:
+        visitor = await charging(shop, shared_stripe, charger)
+        await charger.charge(2)
+        link = shop.services.links.get(charger.id)
+        await shop.services.book.mark(link.presence, (await visitor.payment())["session"], present=False)
+        await visitor.stop()
+        assert (await visitor.reaches("paid"))["captured"] == "1.00"
+
+
 async def test_cancelling_frees_the_evse_and_voids_the_token(shop, shared_stripe):
     async with qr_charger(shop, "1.6") as charger:
         visitor = await at_checkout(shop, charger)
