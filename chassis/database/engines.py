@@ -79,7 +79,9 @@ def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:
         cursor.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_MS}")
         # secure_delete, because an erased person's data must not linger in free pages.
         writer = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = FAST")
-        for pragma in (*writer, "cache_size = -16000") if writing else ("query_only = ON",):
+        # Without temp_store, each large statement writes its undo log to a file.
+        quicker = ("cache_size = -16000", "temp_store = MEMORY")
+        for pragma in (*writer, *quicker) if writing else ("query_only = ON",):
             cursor.execute(f"PRAGMA {pragma}")
         cursor.close()
 
