@@ -24,7 +24,7 @@ async def serve(
     """Offer each request to `welcome`. Leaving the block closes all connections, and waits for their farewells."""
     async with Tasks() as tasks:
         port = _Port(tasks, welcome, max_size)
-        server = await asyncio.get_running_loop().create_server(
+        server = await port.loop.create_server(
             lambda: Socket(port),
             sock=listener,
             backlog=BACKLOG,
@@ -44,6 +44,7 @@ async def serve(
 class _Port:
     def __init__(self, tasks: Tasks, welcome: Welcome, max_size: int) -> None:
         self._tasks, self._welcome, self.max_size = tasks, welcome, max_size
+        self.loop = asyncio.get_running_loop()
         self.sockets: set[Socket] = set()
 
     def spawn(self, work: Wait, /) -> None:
