@@ -69,9 +69,8 @@ def mask_payload(payload: Any) -> Any:
 def mask_frame(text: str) -> str:
     """Return a raw OCPP frame, sound or broken, without MACs, passwords and other secrets."""
     head = _HARMLESS_HEAD.match(text)
-    if head and text[head.end() :] == "{}]":
-        return text
-    if not may_hold_mac_or_secret(text[head.end() :] if head else text):
+    rest = text[head.end() :] if head else text
+    if rest == "{}]" or not may_hold_mac_or_secret(rest):
         return text
     try:
         frame = orjson.loads(text)

@@ -5,9 +5,10 @@ import inspect
 import uuid
 from collections.abc import Awaitable, Callable
 from contextvars import ContextVar
+from dataclasses import dataclass
 from functools import partial
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
 
 import structlog
 
@@ -42,7 +43,8 @@ _ROUTINE = -1
 _handling: ContextVar[int] = ContextVar("handling", default=0)
 
 
-class Limits(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Limits:
     """The other side is held back, by not reading from it, while `in_flight` of its calls are being handled, and
     when it sends more than `rate` frames a second after a first `burst`. It is dropped when it has not read what we
     sent for `send_timeout` seconds. Of our own calls, `window` are open at once and `queued` wait for their turn.

@@ -26,13 +26,13 @@ class CostTeller:
 
     def _metered(self, event: SessionMetered) -> Coroutine[Any, Any, None] | None:
         session = event.session
-        if session.tariff_id is None or session.payer is None or session.method is Method.FREE:
-            return None
         if session.id in self._telling:
             self._telling[session.id] = True
             return None
         link = self._services.links.get(session.station_id)
         if link is None or link.version is Version.V16:
+            return None
+        if session.tariff_id is None or session.payer is None or session.method is Method.FREE:
             return None
         self._telling[session.id] = True
         return self._tell(link, session.id)

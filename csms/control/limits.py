@@ -1,8 +1,10 @@
 """Stops a session at its limit of energy, time or cost."""
 
+from collections.abc import Coroutine
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import Any
 
 from chassis.clock import now
 from chassis.database import Tx
@@ -52,8 +54,8 @@ class LimitKeeper:
     def install(self, runner: errands.Errands) -> None:
         events = self._services.events
         events.during(SessionChanged, self._set_timers)
-        events.after(SessionChanged, lambda event: self._check(event.session) if _limited(event.session) else None)
-        events.after(SessionMetered, lambda event: self._check(event.session) if _limited(event.session) else None)
+        events.after(SessionChanged, self._moved)
+        events.after(SessionMetered, self._moved)
         events.after(StationsDisconnected, self._disconnected)
         runner.add(STOP, self._stop, urgent=True)
         runner.add(CHECK_COST, self._check_in_silence, urgent=True)
@@ -75,6 +77,10 @@ class LimitKeeper:
                 await errands.ask(
                     services, tx, [session.station_id], CHECK_COST, f"{session.id} cost", now() + _CHECK_EVERY
                 )
+
+    def _moved(self, event: SessionChanged | SessionMetered) -> Coroutine[Any, Any, None] | None:
+        payer = event.session.payer
+        return self._check(event.session) if payer and payer.limits else None
 
     def _disconnected(self, event: StationsDisconnected) -> None:
         for id in event.ids:
@@ -143,7 +149,3 @@ class LimitKeeper:
             raise StationError("The station would not stop.", outcome.status)
         # On 2.x the transaction may stay open, without power, until the car leaves.
         return now() + _ASK_AGAIN if session.state in (None, "charging") else None
-
-
-def _limited(session: Session) -> bool:
-    return session.payer is not None and bool(session.payer.limits)

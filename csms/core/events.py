@@ -6,11 +6,10 @@ An event is *stored* (emitted inside the transaction of its change) unless it sa
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
 
 from csms.core.customers import Card, Vehicle
 from csms.core.ledger.session import Cdr, Session
-from csms.core.pricing import State, Tariff
+from csms.core.pricing import Tariff
 from csms.core.stations import ConnectorStatus, Location, Station
 from csms.core.verdicts import Decision
 
@@ -112,7 +111,8 @@ class SessionChanged:
         return not self.session.active and (self.before is None or self.before.active)
 
 
-class SessionMetered(NamedTuple):
+@dataclass(slots=True)
+class SessionMetered:
     """Announced on the station's node for every meter value, so subscribers must be quick.
 
     `session` is as of its last SessionChanged; the other fields are current.
@@ -120,11 +120,13 @@ class SessionMetered(NamedTuple):
 
     session: Session
     at: datetime
-    energy_wh: Decimal
+    mwh: int
     power_w: float | None
     current_a: float | None
-    soc: float | None
-    state: State | None
+
+    @property
+    def energy_wh(self) -> Decimal:
+        return Decimal(self.mwh).scaleb(-3)
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Awaitable, Callable
 from datetime import UTC, datetime
@@ -103,8 +104,7 @@ class StationLink:
             return None
         self._traced += 1
         at = datetime.fromtimestamp(frames[-1][0], UTC)
-        sizes = accumulate(len(frame[2]) for frame in reversed(frames))
-        kept = min(_MOST_FRAMES, sum(size <= _MOST_TEXT for size in sizes))
+        kept = bisect_right([*accumulate([len(frame[2]) for frame in frames[: -_MOST_FRAMES - 1 : -1]])], _MOST_TEXT)
         return Activity(self.station.id, self._traced, at, frames[-kept:], repairs or {})
 
     def _trace(self, outbound: bool, text: str) -> None:

@@ -39,11 +39,13 @@ def samples(meter_values: Sequence[Payload]) -> tuple[Sample, ...]:
     found = []
     for meter_value in _gathered(meter_values) if len(meter_values) > 1 else meter_values:
         at, sampled = moment(meter_value["timestamp"]), meter_value["sampledValue"]
-        contexts = {value.get("context") for value in sampled}
-        if contexts.isdisjoint(_EDGES):
+        for value in sampled:
+            if value.get("context") in _EDGES:
+                break
+        else:
             found.append(_sample(at, None, sampled))
             continue
-        edges = {_EDGES.get(context) for context in contexts}
+        edges = {_EDGES.get(each.get("context")) for each in sampled}
         for edge in filter(edges.__contains__, (Edge.BEGIN, None, Edge.END)):
             found.append(_sample(at, edge, [each for each in sampled if _EDGES.get(each.get("context")) is edge]))
     return tuple(filter(None, found))
@@ -72,9 +74,8 @@ def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample |
     values: Values = {}
     signed = []
     for value in sampled:
-        get = value.get
         try:
-            number = math.nan if get("format") == "SignedData" else float(value["value"])
+            number = math.nan if "format" in value and value["format"] == "SignedData" else float(value["value"])
         except ValueError:
             number = math.nan
         if "signedMeterValue" in value or (number != number and _is_signed_text(value)):
@@ -82,18 +83,18 @@ def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample |
             # 2.x wants a number beside the signature, and some chargers put 0 there.
             if number == 0 and any("signedMeterValue" not in each and _alike(each, value) for each in sampled):
                 continue
-        measure = get("unitOfMeasure") or value
+        measure = value.get("unitOfMeasure", value)
         unit = measure.get("unit", "")
         if unit in _KILO:
             number *= 1000
-        if measure.get("multiplier"):
+        if "multiplier" in measure:
             number *= 10.0 ** measure["multiplier"]
-        if -_LARGEST < number < _LARGEST:
-            name = get("measurand") or _BY_UNIT.get(unit, _REGISTER)
+        if abs(number) < _LARGEST:
+            name = value.get("measurand") or _BY_UNIT.get(unit, _REGISTER)
             if "phase" in value:
                 name = f"{name}.{value['phase']}"
             # What is measured at the inlet or in the car counts only where the outlet gives nothing.
-            if name not in values or get("location", "Outlet") == "Outlet":
+            if name not in values or value.get("location", "Outlet") == "Outlet":
                 values[name] = number
     if not values and not signed:
         return None

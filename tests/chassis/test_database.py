@@ -4,9 +4,10 @@ from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
 
 import pytest
-from sqlalchemy import Column, Table, Text, bindparam, func, insert, select, text
+from sqlalchemy import BigInteger, Column, Table, Text, bindparam, func, insert, select, text, type_coerce
 
 from chassis.database import Database, Fixed, Json, StorageError, UtcDateTime, engines, new_metadata
+from chassis.database.bulk import Bulk
 from chassis.errors import UserError
 
 things = Table(
@@ -192,3 +193,28 @@ async def test_an_appended_row_is_committed_alone_or_in_company_and_a_bad_one_fa
     outcomes = await asyncio.gather(*(append(row | {"name": name}) for name in "bac"), return_exceptions=True)
     assert [type(outcome) for outcome in outcomes] == [type(None), StorageError, type(None)]
     assert await db.scalar(select(func.count()).select_from(things)) == 3
+
+
+@pytest.mark.parametrize("count", [1, 8, 13, 250])
+@pytest.mark.parametrize("alone", [True, False])
+async def test_rows_in_bulk_are_added_once_and_updated_and_a_bad_one_fails_alone(db, count, alone):
+    add, move = Bulk.insert_new(things, "name"), Bulk.update(things, "name", "amount", "at")
+
+    async def fence(tx, rows):
+        assert db.shared
+
+    def plan(rows):
+        if any(row[1] < 0 for row in rows):
+            raise ValueError("negative")
+        return [(add, [row[:1] for row in rows] * 2), (move, rows)]
+
+    write, at = db.in_bulk(plan, fence), datetime(2031, 5, 4, tzinfo=UTC)
+    rows = [(f"it's {number:03}", number, at + timedelta(milliseconds=number)) for number in range(count)]
+    company = [] if alone else [db.write(lambda tx: tx.scalar(select(1)))]
+    await asyncio.gather(*company, *map(write, rows))
+    outcomes = await asyncio.gather(write(("bad", -1, at)), write(rows[0]), return_exceptions=True)
+    assert [type(outcome) for outcome in outcomes] == [ValueError, type(None)]
+    stored = await db.all(
+        select(things.c.name, type_coerce(things.c.amount, BigInteger), things.c.at).order_by(things.c.name)
+    )
+    assert [tuple(row) for row in stored] == rows

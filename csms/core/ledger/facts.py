@@ -1,5 +1,6 @@
 """What a charger reports about a transaction, in no OCPP version's words."""
 
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
@@ -38,7 +39,9 @@ class Sample(NamedTuple):
     others: dict[str, float] | None = None
 
 
-class Fact(NamedTuple):
+# Facts and reports are never changed. They are not frozen only because every meter value would pay for that.
+@dataclass(slots=True)
+class Fact:
     """One message, as it is stored. `register` is the reading, in mWh, that a start or stop itself states."""
 
     kind: Kind
@@ -52,7 +55,8 @@ class Fact(NamedTuple):
     offline: bool = False
 
 
-class Report(NamedTuple):
+@dataclass(slots=True)
+class Report:
     """A fact, and what ties it to a session and a payer.
 
     `transaction` is None where the charger gave no id or a placeholder, or where `numbered_by_us` and it is the start.

@@ -1,7 +1,7 @@
 """What a session's facts add up to. Their order and repetition do not matter, except that the first stop is final."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from csms.core.ledger.energy import Energy, Physics, Reading, measure
@@ -79,7 +79,7 @@ def _on_one_clock(fact: Fact) -> Fact:
             return fact
         ahead = timedelta()
     moved = (each._replace(at=each.at - ahead if trusted(each.at, fact.received) else fact.at) for each in fact.samples)
-    return fact._replace(samples=tuple(moved))
+    return replace(fact, samples=tuple(moved))
 
 
 def _samples(facts: Sequence[Fact], when: Clock) -> list[Sample]:

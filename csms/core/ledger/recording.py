@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
@@ -69,7 +70,7 @@ class Ledger:
 
     async def record(self, presence: Presence, report: Report) -> Receipt:
         if report.token:
-            report = report._replace(token=await self._authorizer.identify(report.token))
+            report = replace(report, token=await self._authorizer.identify(report.token))
         found = presence.running_for(report)
         if stored := self.record_routine(presence, report):
             await stored
@@ -107,8 +108,7 @@ class Ledger:
         if stored.cancelled() or stored.exception():
             running.stale = True
             return
-        figures = running.energy_wh, running.measured_w, running.current_a, running.soc, running.state
-        self._announce(SessionMetered(running.session, running.at, *figures))
+        self._announce(SessionMetered(running.session, running.at, running.mwh, running.measured_w, running.current_a))
 
     async def record_status(self, presence: Presence, status: ConnectorStatus, fact: Fact) -> None:
         """Store a connector's status. `fact` has the charger's time for it."""
@@ -125,7 +125,7 @@ class Ledger:
                 await self._book.mark(presence, running.session.id, present=False)
             elif state and (state is not running.state or not running.session.present):
                 await self.record(
-                    presence, Report(fact._replace(state=state), running.session.transaction, status.evse)
+                    presence, Report(replace(fact, state=state), running.session.transaction, status.evse)
                 )
 
     async def record_vehicle(self, presence: Presence, report: Report) -> None:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from itertools import accumulate
@@ -130,19 +131,19 @@ def test_what_the_evse_can_deliver_bounds_a_step():
 
 def test_a_begin_sample_is_the_start_wherever_it_arrives():
     start, stop = session(None, [], 4000)
-    reckoning = reckon([start, stop._replace(samples=(Sample(BEGAN, mwh(1500), edge=Edge.BEGIN),))])
+    reckoning = reckon([start, replace(stop, samples=(Sample(BEGAN, mwh(1500), edge=Edge.BEGIN),))])
     assert (reckoning.energy.mwh, reckoning.flags) == (2_500_000, set())
 
 
 def test_a_begin_sample_with_the_time_of_the_stop_replaces_an_impossible_start():
     *facts, stop = session(900_000, [2000], 3000)
-    reckoning = reckon([*facts, stop._replace(samples=(Sample(stop.at, mwh(1000), edge=Edge.BEGIN),))])
+    reckoning = reckon([*facts, replace(stop, samples=(Sample(stop.at, mwh(1000), edge=Edge.BEGIN),))])
     assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, {START})
 
 
 def test_samples_dated_after_the_stop_stand_in_for_its_reading_if_they_came_before_it():
     start, stop = session(1000, [], None)
-    after = update(80, 9000)._replace(received=RECEIVED + timedelta(seconds=1))
+    after = replace(update(80, 9000), received=RECEIVED + timedelta(seconds=1))
     reckoning = reckon([start, update(65, 2500), stop, after])
     assert (reckoning.energy.mwh, reckoning.last_at) == (1_500_000, stop.at)
 
@@ -163,13 +164,13 @@ def test_a_clock_that_was_never_set_still_gives_the_duration():
 
 def test_a_stop_before_its_start_gives_no_negative_duration():
     start, stop = session(0, [], 900)
-    reckoning = reckon([start, stop._replace(at=at(-60))])
+    reckoning = reckon([start, replace(stop, at=at(-60))])
     assert reckoning.started_at <= reckoning.last_at and reckoning.flags == {Flag.CLOCK_WRONG}
 
 
 def test_a_gap_in_the_numbers_is_flagged():
     start, stop = session(0, [], 900)
-    facts = [start._replace(seq=7), update(5, 400, seq=8), stop._replace(seq=10)]
+    facts = [replace(start, seq=7), update(5, 400, seq=8), replace(stop, seq=10)]
     assert reckon(facts).flags == {Flag.MESSAGES_MISSING}
     assert reckon([*facts, update(6, 500, seq=9)]).flags == set()
 
