@@ -34,9 +34,10 @@ _URL_PARAMETER = re.compile(
 )
 
 
-# A message id that is a UUID, or too short or too long for an address, would otherwise send every frame to the search.
-_HARMLESS_HEAD = re.compile(
-    r'\[\d,\s?"(?:[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|\d{1,9}|\d{17,36}|[0-9a-f]{32})",'
+# The message id is judged apart, or one that counts milliseconds would send every frame to the search. The first
+# kinds are harmless: a UUID, or too short or too long for an address.
+_HEAD = re.compile(
+    r'\[\d,\s?"(?:[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|\d{1,9}|\d{17,36}|[0-9a-f]{32}|([\w.:-]{1,64}))",'
 )
 
 
@@ -68,10 +69,10 @@ def mask_payload(payload: Any) -> Any:
 
 def mask_frame(text: str) -> str:
     """Return a raw OCPP frame, sound or broken, without MACs, passwords and other secrets."""
-    head = _HARMLESS_HEAD.match(text)
+    head = _HEAD.match(text)
     rest = text[head.end() :] if head else text
     if rest == "{}]" or not may_hold_mac_or_secret(rest):
-        return text
+        return text[: head.start(1)] + mask(head[1]) + text[head.end(1) :] if head and head[1] else text
     try:
         frame = orjson.loads(text)
     except orjson.JSONDecodeError:

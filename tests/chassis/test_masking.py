@@ -205,3 +205,9 @@ def test_an_ordinary_meter_value_is_spared_the_search(id):
     entry = f'{{"timestamp": "2026-05-04T08:00:00Z", "sampledValue": [{value}]}}'
     frame = f'[2,"{id}","MeterValues",{{"meterValue": [{entry}]}}]'
     assert mask_frame(frame) is frame
+
+
+@pytest.mark.parametrize(("id", "shown"), [("98ED5C123456", "<mac>"), ("m-98:ed:5c:12:34:56", "m-<mac>"), ("m7", "m7")])
+@pytest.mark.parametrize("frame", ['[2,"%s","Heartbeat",{}]', '[3,"%s",{}]'])
+def test_a_message_id_is_masked_in_a_frame_that_is_otherwise_harmless(frame, id, shown):
+    assert mask_frame(frame % id) == frame % shown

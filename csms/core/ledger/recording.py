@@ -1,9 +1,9 @@
 """Takes what chargers report about transactions and connectors, and returns once it is stored."""
 
 import asyncio
+from collections import deque
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from csms.core.authorization import Authorizer
@@ -67,6 +67,7 @@ class Ledger:
     ) -> None:
         self._book, self._authorizer, self._binder = book, authorizer, binder
         self._keep_status, self._announce = keep_status, announce
+        self._appending: deque[tuple[Running, asyncio.Future[Any]]] = deque()
 
     async def record(self, presence: Presence, report: Report) -> Receipt:
         if report.token:
@@ -101,8 +102,17 @@ class Ledger:
             running.stale = True
             return None
         stored = presence.appending = self._book.append(presence, running, report)
-        stored.add_done_callback(partial(self._appended, running))
+        if not self._appending:
+            stored.add_done_callback(self._follow_appends)
+        self._appending.append((running, stored))
         return stored
+
+    def _follow_appends(self, _: object) -> None:
+        """They are stored in their order, so one callback serves a whole commit."""
+        while self._appending and self._appending[0][1].done():
+            self._appended(*self._appending.popleft())
+        if self._appending:
+            self._appending[0][1].add_done_callback(self._follow_appends)
 
     def _appended(self, running: Running, stored: asyncio.Future[Any]) -> None:
         if stored.cancelled() or stored.exception():
