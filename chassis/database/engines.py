@@ -1,5 +1,6 @@
 """Connections to each kind of database, set up for durability."""
 
+import socket
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from chassis.errors import UserError
 
 LOCK_WAIT_MS = 2000  # short enough that a charger hears of a locked database before it gives up on the answer
 READERS = 4
+_KEEP_ALIVE = {"TCP_KEEPIDLE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 4, "TCP_USER_TIMEOUT": 30_000}
 
 
 def parse(url: str) -> URL:
@@ -54,9 +56,22 @@ def _postgresql(url: URL, options: dict[str, Any]) -> AsyncEngine:
     # The second setting frees the locks of a node that froze in the middle of a transaction.
     server = {"synchronous_commit": "on", "idle_in_transaction_session_timeout": "30s"}
     try:
-        return create_async_engine(url, connect_args={"timeout": 5, "server_settings": server}, **options)
+        engine = create_async_engine(url, connect_args={"timeout": 5, "server_settings": server}, **options)
     except ImportError:
         raise UserError("PostgreSQL needs its driver: install this project with the extra [postgres]") from None
+    event.listen(engine.sync_engine, "connect", _keep_alive)
+    return engine
+
+
+def _keep_alive(connection: Any, _: object) -> None:
+    """Without this, a server that vanishes without a word, as in a failover, holds the writer for hours."""
+    # asyncpg has no option for it, nor a public way to its socket.
+    transport = getattr(connection.driver_connection, "_transport", None)
+    if (tcp := transport and transport.get_extra_info("socket")) and tcp.family in (socket.AF_INET, socket.AF_INET6):
+        tcp.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for name, value in _KEEP_ALIVE.items():
+            if hasattr(socket, name):
+                tcp.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:

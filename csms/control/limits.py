@@ -116,7 +116,7 @@ class LimitKeeper:
         limits = session.payer.limits
         if limits.energy_wh and running.energy_wh >= limits.energy_wh:
             return "energy"
-        if limits.seconds and (running.at - session.started_at).total_seconds() >= limits.seconds:
+        if limits.seconds and (running.at - session.limited_since).total_seconds() >= limits.seconds:
             return "time"
         if limits.cost and (cost := await self._services.settlement.running_cost(running)) and running.cost:
             # More than the limit may be more than was reserved, so the stop comes one reading ahead.

@@ -1,11 +1,13 @@
 """OCPP 2.0.1 and 2.1: booting, connectors, authorization and transactions."""
 
 import asyncio
+from datetime import timedelta
 from typing import Any
 
 from chassis.clock import now
 from chassis.ocppj import Payload, Version
 from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.ledger.session import Session
 from csms.core.pricing import State
 from csms.core.stations import Status
 from csms.core.tokens import Token, TokenKind
@@ -90,8 +92,8 @@ class V2Translator(Translator):
         session, verdict = await self._ledger.record(link.presence, report)
         reply: Payload = {"idTokenInfo": _token_info(verdict)} if verdict and report.token else {}
         paid = verdict.payer if verdict and verdict.accepted and kind is not Kind.STOP else None
-        if paid and paid.limits and link.version is Version.V21:
-            reply["transactionLimit"] = _transaction_limit(paid.limits)
+        if session and paid and paid.limits and link.version is Version.V21:
+            reply["transactionLimit"] = _transaction_limit(paid.limits, session)
         if kind is Kind.STOP and session and (session.cost or session.method is Method.FREE):
             # OCPP has no other number than JSON's. Four decimals survive the trip through a float.
             reply["totalCost"] = float(session.cost.incl_vat) if session.cost else 0
@@ -147,9 +149,10 @@ def _positive(number: int | None) -> int | None:
     return number if number and number > 0 else None
 
 
-def _transaction_limit(limits: Limits) -> Payload:
-    """A 2.1 station keeps to these by itself, even while it is offline."""
-    stated = {"maxEnergy": limits.energy_wh, "maxTime": limits.seconds, "maxCost": limits.cost and float(limits.cost)}
+def _transaction_limit(limits: Limits, session: Session) -> Payload:
+    """A 2.1 station keeps to these by itself, even while it is offline. It counts time from the start."""
+    seconds = limits.seconds and limits.seconds + (session.limited_since - session.started_at) // timedelta(seconds=1)
+    stated = {"maxEnergy": limits.energy_wh, "maxTime": seconds, "maxCost": limits.cost and float(limits.cost)}
     return {name: value for name, value in stated.items() if value}
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import or_, select
 
 from chassis.database import Database, Reader, Tx
 from chassis.database.bulk import Bulk, Rows
-from csms.core.ledger.facts import Kind, Report, trusted
+from csms.core.ledger.facts import Fact, Kind, Report, trusted
 from csms.core.ledger.matching import (
     RESENT,
     by_fit,
@@ -97,7 +97,7 @@ class Book:
             return Entry(None)
 
         session = await self._noted(tx, before or await _open(tx, station.id, report, key), report)
-        session, told = await self._granted(tx, session, grant) if grant else (session, None)
+        session, told = await self._granted(tx, session, grant, report.fact) if grant else (session, None)
         await tx.execute(facts.insert(), {"session_id": session.id, "key": key, "body": body, "outcome": told})
         kind = report.fact.kind
         # A stray stop says nothing of who is at the EVSE now: after a reboot, it may bear the time it was sent at.
@@ -161,7 +161,7 @@ class Book:
             session = replace(session, reservation=report.reservation, reserved_at=since)
         return session
 
-    async def _granted(self, tx: Tx, session: Session, grant: Grant) -> tuple[Session, Outcome]:
+    async def _granted(self, tx: Tx, session: Session, grant: Grant, fact: Fact) -> tuple[Session, Outcome]:
         """Apply a verdict, unless another session got in first. Return what the charger is told."""
         outcome, payer = grant.verdict.outcome, grant.verdict.payer
         if session.payer and (session.method is not Method.FREE or not grant.verdict.accepted):
@@ -176,7 +176,8 @@ class Book:
                 outcome, payer = Outcome.INVALID, None
         session = replace(session, key=grant.key or session.key, outcome=outcome, decision_id=grant.decision_id)
         if outcome is Outcome.ACCEPTED:
-            session = replace(session, payer=payer, likely_payer=None)
+            at = fact.at if trusted(fact.at, fact.received) else fact.received
+            session = replace(session, payer=payer, likely_payer=None, paid_at=None if fact.kind is Kind.START else at)
         else:
             session = replace(session, likely_payer=payer or session.likely_payer)
         return session, Outcome.INVALID if grant.told_no else outcome

@@ -292,6 +292,7 @@ sessions = Table(
     Column("key", Text),
     Column("outcome", Text),
     Column("payer", Json),
+    Column("paid_at", UtcDateTime),
     Column("likely_payer", Json),
     # These five repeat parts of the payer, to search by.
     Column("method", Text, nullable=False),

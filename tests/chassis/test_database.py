@@ -1,4 +1,5 @@
 import asyncio
+import socket
 import sqlite3
 from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
@@ -218,3 +219,11 @@ async def test_rows_in_bulk_are_added_once_and_updated_and_a_bad_one_fails_alone
         select(things.c.name, type_coerce(things.c.amount, BigInteger), things.c.at).order_by(things.c.name)
     )
     assert [tuple(row) for row in stored] == rows
+
+
+async def test_a_connection_to_postgresql_notices_a_server_that_vanishes(postgres_url):
+    engine = engines.create(engines.parse(postgres_url), writing=True)
+    async with engine.connect() as connection:
+        tcp = (await connection.get_raw_connection()).driver_connection._transport.get_extra_info("socket")
+        assert tcp.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
+    await engine.dispose()

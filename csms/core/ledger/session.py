@@ -145,6 +145,8 @@ class Session:
     outcome: Outcome | None = None
     payer: Payer | None = None
     """Set once a token is accepted."""
+    paid_at: datetime | None = None
+    """When that was, by the station's clock, if it was after the start."""
     likely_payer: Payer | None = None
     decision_id: str | None = None
     reservation: int | None = None
@@ -165,6 +167,11 @@ class Session:
     @property
     def active(self) -> bool:
         return self.ended_at is None
+
+    @property
+    def limited_since(self) -> datetime:
+        """A time limit does not count the wait between plugging in and paying."""
+        return max(self.started_at, self.paid_at or self.started_at)
 
     @property
     def start_register(self) -> int | None:

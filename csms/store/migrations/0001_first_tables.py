@@ -708,6 +708,7 @@ def upgrade() -> None:
         sa.Column("key", sa.Text()),
         sa.Column("outcome", sa.Text()),
         sa.Column("payer", sa.Text()),
+        sa.Column("paid_at", TIME),
         sa.Column("likely_payer", sa.Text()),
         sa.Column("method", sa.Text(), nullable=False),
         sa.Column("token", sa.Text()),

@@ -1,7 +1,7 @@
 """Stops at a limit, and the running cost."""
 
 import asyncio
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -65,6 +65,23 @@ async def test_a_time_limit_cannot_be_sat_out_with_the_cable_pulled(shared_csms)
     await charger.plug()
     await charger.start(await shared_csms.card(limits={"seconds": 1}))
     await charger.unplug()
+    assert await stopped_by(shared_csms, charger) == "time limit"
+
+
+async def test_a_time_limit_does_not_count_the_wait_before_paying(shared_csms):
+    charger, card = await shared_csms.charger(V21), await shared_csms.card(limits={"seconds": 900})
+    began = datetime.now(UTC) - timedelta(hours=1)
+
+    def after(seconds):
+        return (began + timedelta(seconds=seconds)).isoformat()
+
+    transaction = await charger.start(None, at=after(0))
+    reply = await charger.event(transaction, "Updated", "Authorized", 1000, after(1200), card)
+    assert reply["transactionLimit"] == {"maxTime": 2100}
+    await charger.meter(transaction, 2000, after(2099))
+    await command(shared_csms, charger, "clear-cache")
+    assert not stops(charger)
+    await charger.meter(transaction, 2001, after(2100))
     assert await stopped_by(shared_csms, charger) == "time limit"
 
 
