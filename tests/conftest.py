@@ -29,6 +29,11 @@ def pytest_collection_finish():
     gc.set_threshold(50_000, 10, 10)
 
 
+def pytest_sessionfinish():
+    """pytest's last collections would take so long that xdist interrupts its workers."""
+    gc.freeze()
+
+
 @contextlib.asynccontextmanager
 async def _postgres_database():
     name = "test_" + secrets.token_hex(6)
