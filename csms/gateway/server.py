@@ -32,6 +32,9 @@ from csms.store.stations import Stations
 
 # A station that is going to boot does so at once. One that stays quiet has only reconnected.
 _BOOT_SECONDS = 2
+# After an outage all stations come at once, each with a queue to send. They are let in at the pace of the database, so
+# that those who are in are served promptly. Checking has its own turns, so that the handshake is answered early.
+CHECKED_AT_ONCE, OPENED_AT_ONCE = 128, 32
 _SPELLINGS = {"ocpp1.6j": Version.V16, "ocpp16": Version.V16} | {version.value: version for version in Version}
 
 log = structlog.get_logger()
@@ -62,6 +65,7 @@ class Gateway:
         self._settings, self._admission, self._actions, self._links = settings, admission, actions, links
         self._connections, self._locations, self._sessions = connections, locations, sessions
         self._statuses = db.lookup(lambda ids: stations.statuses(db, ids))
+        self._checking, self._opening = asyncio.Semaphore(CHECKED_AT_ONCE), asyncio.Semaphore(OPENED_AT_ONCE)
 
     @contextlib.asynccontextmanager
     async def serving(self, listener: socket.socket, tls: ssl.SSLContext | None = None) -> AsyncIterator[None]:
@@ -77,8 +81,9 @@ class Gateway:
             await self._links.flush()
 
     async def _welcome(self, connection: Socket, request: Request) -> None:
-        if not (caller := await self._check(connection, request)):
-            return
+        async with self._checking:
+            if connection.lost or not (caller := await self._check(connection, request)):
+                return
         _tidy_subprotocols(request)
         subprotocol = connection.accept(request, _newest)
         if not connection.open:
@@ -87,8 +92,10 @@ class Gateway:
             await self._admission.note(Attempt(caller.id, caller.address, Refusal.NO_COMMON_VERSION))
             await connection.close(1002, "Offer ocpp1.6, ocpp2.0.1 or ocpp2.1")
             return
+        version = _SPELLINGS[(subprotocol or Version.V16).lower()]
         try:
-            link = await self._open(connection, caller, _SPELLINGS[(subprotocol or Version.V16).lower()])
+            async with self._opening:
+                link = None if connection.lost else await self._open(connection, caller, version)
         except StorageError:
             await connection.close(1013, "The database is not available")
             return

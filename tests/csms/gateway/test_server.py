@@ -6,6 +6,7 @@ import json
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from csms.gateway.server import CHECKED_AT_ONCE, OPENED_AT_ONCE
 from csms.store import book
 from tests.support.charger import BOTH, V16, V21, V201, CallFailedError, Charger, Vehicle, stamp
 from tests.support.csms import Csms, unique
@@ -121,6 +122,28 @@ async def test_a_reconnect_replaces_the_old_socket_and_the_station_stays_online(
     assert new.got("ClearCache") and (await station(shared_csms, new))["online"]
     await new.close()
     await shows(shared_csms, new, online=False)
+
+
+@shared
+async def test_a_crowd_is_let_in_by_turns_and_those_who_give_up_hold_nobody_back(shared_csms, monkeypatch):
+    go, waiting, connections = asyncio.Event(), set(), shared_csms.services.connections
+    arrive = connections.arrive
+
+    async def slowly(arrival):
+        waiting.add(arrival.station_id)
+        await go.wait()
+        return await arrive(arrival)
+
+    monkeypatch.setattr(connections, "arrive", slowly)
+    crowd = await asyncio.gather(*(shared_csms.offline_charger().connect() for _ in range(CHECKED_AT_ONCE + 10)))
+    assert len(waiting) == OPENED_AT_ONCE
+    for charger in crowd[::2]:
+        charger.socket.transport.abort()
+    go.set()
+    assert set(await asyncio.gather(*(charger.boot() for charger in crowd[1::2]))) == {"Accepted"}
+    for charger in crowd[::2]:
+        await shows(shared_csms, charger, online=False)
+    await asyncio.gather(*(charger.close() for charger in crowd))
 
 
 @shared
