@@ -11,7 +11,7 @@ from chassis.clock import now
 from csms.core.autocharge.binding import Binder
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import Cards
-from csms.core.ledger.facts import Report, trusted
+from csms.core.ledger.facts import Report
 from csms.core.presence import Presence
 from csms.core.tokens import Token, TokenKind, may_be_mac
 from csms.core.verdicts import Decision, Grant, Method, Outcome, Payer, Question, RemoteStart, Verdict, decision_id_at
@@ -76,7 +76,7 @@ class Authorizer:
     async def authorize_start(self, presence: Presence, report: Report, evse: int | None) -> Grant | None:
         """Decide on the identified token of a session with no payer. None if there is nothing to decide on."""
         fact, token = report.fact, report.token
-        at = min(fact.at, fact.received) if trusted(fact.at, fact.received) else fact.received
+        at = min(fact.believed_at, fact.received)
         remote = await self._remote(presence, token, report.remote_start, evse, at)
         if token is None or (remote and token.kind in (TokenKind.FREE, TokenKind.UNREADABLE)):
             if remote is None:

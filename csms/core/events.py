@@ -8,6 +8,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from csms.core.customers import Card, Vehicle
+from csms.core.ledger.energy import in_wh
 from csms.core.ledger.session import Cdr, Session
 from csms.core.pricing import Tariff
 from csms.core.stations import ConnectorStatus, Location, Station
@@ -126,7 +127,7 @@ class SessionMetered:
 
     @property
     def energy_wh(self) -> Decimal:
-        return Decimal(self.mwh).scaleb(-3)
+        return in_wh(self.mwh)
 
 
 @dataclass(frozen=True, slots=True)

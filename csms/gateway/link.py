@@ -104,7 +104,8 @@ class StationLink:
             return None
         self._traced += 1
         at = datetime.fromtimestamp(frames[-1][0], UTC)
-        kept = bisect_right([*accumulate([len(frame[2]) for frame in frames[: -_MOST_FRAMES - 1 : -1]])], _MOST_TEXT)
+        newest_first = [len(text) for _, _, text in reversed(frames[-_MOST_FRAMES:])]
+        kept = bisect_right([*accumulate(newest_first)], _MOST_TEXT)
         return Activity(self.station.id, self._traced, at, frames[-kept:], repairs or {})
 
     def _trace(self, outbound: bool, text: str) -> None:

@@ -176,8 +176,8 @@ class Book:
                 outcome, payer = Outcome.INVALID, None
         session = replace(session, key=grant.key or session.key, outcome=outcome, decision_id=grant.decision_id)
         if outcome is Outcome.ACCEPTED:
-            at = fact.at if trusted(fact.at, fact.received) else fact.received
-            session = replace(session, payer=payer, likely_payer=None, paid_at=None if fact.kind is Kind.START else at)
+            paid_at = None if fact.kind is Kind.START else fact.believed_at
+            session = replace(session, payer=payer, likely_payer=None, paid_at=paid_at)
         else:
             session = replace(session, likely_payer=payer or session.likely_payer)
         return session, Outcome.INVALID if grant.told_no else outcome
@@ -248,8 +248,7 @@ async def _count_pending(tx: Tx, station_id: str) -> None:
 
 async def _open(tx: Tx, station_id: str, report: Report, key: int) -> Session:
     fact, c = report.fact, sessions.c
-    started_at = fact.at if trusted(fact.at, fact.received) else fact.received
-    session = Session(0, station_id, report.transaction or "", started_at, fact.received, fact.received)
+    session = Session(0, station_id, report.transaction or "", fact.believed_at, fact.received, fact.received)
     start_key = key if fact.kind is Kind.START and report.transaction is None else None
     if start_key is not None and not trusted(fact.at, fact.received):
         await tx.execute(sessions.update().where(c.station_id == station_id, c.start_key == key).values(start_key=None))

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from datetime import timedelta
-from decimal import Decimal
 
 from sqlalchemy import bindparam
 
@@ -10,6 +9,7 @@ from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from csms.core.events import SessionChanged
 from csms.core.ledger.curve import decimal, points
+from csms.core.ledger.energy import in_wh
 from csms.core.ledger.reckoning import Reckoning, reckon
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Cost, Session
@@ -79,7 +79,7 @@ class Settlement:
         if terms.tariff is None:
             return None
         if running.cost is None and (reckoning := await self.reckoning(session)):
-            energy = Decimal(reckoning.energy.mwh).scaleb(-3)
+            energy = in_wh(reckoning.energy.mwh)
             first, *rest = points(reckoning, session.started_at, max(reckoning.last_at, session.started_at), energy)
             running.cost = RunningCost(terms.tariff, terms.zone, first, reserved_at=session.reserved_at)
             for point in rest:

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime
+from decimal import Decimal
 from typing import NamedTuple
 
 from csms.core.ledger.session import Flag
@@ -20,6 +21,10 @@ _ROUNDING_MWH = 1_000_000
 class Reading(NamedTuple):
     at: datetime
     register: int
+
+
+def in_wh(mwh: int) -> Decimal:
+    return Decimal(mwh).scaleb(-3)
 
 
 def mean_power_w(earlier: Reading, later: Reading) -> float | None:

@@ -54,6 +54,11 @@ class Fact:
     reason: str | None = None
     offline: bool = False
 
+    @property
+    def believed_at(self) -> datetime:
+        """The charger's time if it can be right, or else when we received it."""
+        return self.at if trusted(self.at, self.received) else self.received
+
 
 @dataclass(slots=True)
 class Report:

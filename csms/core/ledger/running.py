@@ -3,7 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
-from csms.core.ledger.energy import SLACK_MWH, Physics, Reading, mean_power_w
+from csms.core.ledger.energy import SLACK_MWH, Physics, Reading, in_wh, mean_power_w
 from csms.core.ledger.facts import Edge, Fact, trusted
 from csms.core.ledger.session import Session
 from csms.core.pricing import RunningCost
@@ -50,7 +50,7 @@ class Running:
 
     @property
     def energy_wh(self) -> Decimal:
-        return Decimal(self.mwh).scaleb(-3)
+        return in_wh(self.mwh)
 
     def take(self, fact: Fact, station: Station) -> bool:
         """Move on to an update's values, or return False if the session should be computed anew instead."""

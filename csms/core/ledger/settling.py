@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 from datetime import datetime, timedelta
-from decimal import Decimal
 from itertools import chain
 from typing import Any
 
 from csms.core.ledger.curve import points
-from csms.core.ledger.energy import mean_power_w
+from csms.core.ledger.energy import in_wh, mean_power_w
 from csms.core.ledger.reckoning import Reckoning
 from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Review, Session, Terms
 from csms.core.pricing import Bill, State, price_session
@@ -61,7 +60,7 @@ def _measured(session: Session, reckoning: Reckoning) -> Session:
         ended_at=reckoning.last_at if over else None,
         closing=None if stop else session.closing,
         stop_reason=stop.reason if stop else None,
-        energy_wh=Decimal(reckoning.energy.mwh).scaleb(-3),
+        energy_wh=in_wh(reckoning.energy.mwh),
         register=last.register if last else None,
         read_at=last.at if last else None,
         soc=next((each.soc for each in samples if each.soc is not None), None),
