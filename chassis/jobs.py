@@ -13,6 +13,7 @@ from sqlalchemy import Column, MetaData, Table, Text, select
 
 from chassis.clock import now
 from chassis.database import Database, StorageError, Tx, UtcDateTime
+from chassis.ownership import declare
 from chassis.service import Backoff, Tasks
 
 LEASE = timedelta(seconds=20)
@@ -29,6 +30,7 @@ def jobs_table(metadata: MetaData, name: str = "jobs") -> Table:
         # When to run next or, while there is an owner, when its lease ends.
         Column("due_at", UtcDateTime, nullable=False),
         Column("owner", Text),
+        info=declare(kept="One row for each job"),
     )
 
 

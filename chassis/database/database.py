@@ -13,6 +13,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 from chassis.database import bulk, eager, engines, migrate
 from chassis.database.lookup import Lookup
 from chassis.database.prepared import Query, Statement
+from chassis.database.scrub import FileState, after_erasure, vacuum_if
 from chassis.database.transaction import StorageError, Tx, Values
 from chassis.database.writer import Writer
 from chassis.errors import UserError
@@ -26,6 +27,7 @@ class Database:
     def __init__(self, writing: AsyncEngine, reading: AsyncEngine) -> None:
         self.shared = writing.dialect.name == "postgresql"
         self._writing, self._reading = writing, reading
+        self._file = None if self.shared else writing.url.database
         self._writer = Writer(writing)
         self._lookups: list[Lookup[Any, Any]] = []
         self._reads: set[asyncio.Task[Any]] = set()
@@ -37,12 +39,13 @@ class Database:
         address, database = engines.parse(url), None
         try:
             database = cls(engines.create(address, writing=True), engines.create(address, writing=False))
+            await database._vacuum_if(FileState.NEVER_VACUUMED)
             await migrate.upgrade(database._writing, migrations)
             if not database.shared:
                 database._quick = await engines.quick_reader(address)
         except Exception as error:
             if database:
-                await database.close()
+                await database._disconnect()
             if isinstance(error, UserError):
                 raise
             where = address.set(drivername=address.get_backend_name(), query={}).render_as_string(hide_password=True)
@@ -50,6 +53,19 @@ class Database:
         return database
 
     async def close(self) -> None:
+        await self._disconnect()
+        await self._vacuum_if(FileState.ERASED_FROM)
+
+    async def scrub(self) -> None:
+        """Remove what was erased from SQLite's files. PostgreSQL's are its server's to vacuum."""
+        if self._file:
+            await asyncio.to_thread(after_erasure, self._file)
+
+    async def _vacuum_if(self, state: FileState) -> None:
+        if self._file:
+            await asyncio.to_thread(vacuum_if, self._file, state)
+
+    async def _disconnect(self) -> None:
         await self._writer.close()
         for lookup in self._lookups:
             await lookup.close()

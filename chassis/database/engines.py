@@ -93,7 +93,7 @@ def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:
         cursor = connection.cursor()
         cursor.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_MS}")
         # secure_delete, because an erased person's data must not linger in free pages.
-        writer = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = FAST")
+        writer = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON")
         # Without temp_store, each large statement writes its undo log to a file.
         quicker = ("cache_size = -16000", "temp_store = MEMORY")
         for pragma in (*writer, *quicker) if writing else ("query_only = ON",):

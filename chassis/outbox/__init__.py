@@ -1,6 +1,7 @@
 """Messages that are stored with the change that caused them, and delivered at least once, in order."""
 
-from chassis.outbox.messages import Backlog, Message, RefusedError, RetryError, outbox_table
+from chassis.outbox.messages import Backlog, Message, RefusedError, RetryError
 from chassis.outbox.outbox import Outbox
+from chassis.outbox.table import outbox_table
 
 __all__ = ["Backlog", "Message", "Outbox", "RefusedError", "RetryError", "outbox_table"]

@@ -1,13 +1,11 @@
-"""A queued message, its table, and the ways in which its delivery can fail."""
+"""A queued message, and the ways in which its delivery can fail."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Self
 
-from sqlalchemy import Boolean, Column, Index, Integer, MetaData, Row, Table, Text
-
-from chassis.database import Json, Serial, UtcDateTime
+from sqlalchemy import Row
 
 
 class RefusedError(Exception):
@@ -59,25 +57,3 @@ class Backlog:
 
 
 Deliver = Callable[[Message], Awaitable[object]]
-
-
-def outbox_table(metadata: MetaData, name: str = "outbox") -> Table:
-    return Table(
-        name,
-        metadata,
-        Column("id", Serial, primary_key=True),
-        Column("destination", Text, nullable=False),
-        Column("topic", Text, nullable=False),
-        Column("kind", Text, nullable=False),
-        Column("body", Json),
-        Column("created_at", UtcDateTime, nullable=False),
-        Column("attempts", Integer, nullable=False),
-        Column("refused", Boolean, nullable=False),
-        Column("error", Text),
-        # When to try next, or when the owner's lease ends. Null if refused, or parked behind an earlier message.
-        Column("due_at", UtcDateTime),
-        Column("owner", Text),
-        Index(None, "destination", "due_at", "id"),
-        Index(None, "destination", "topic", "refused", "id"),
-        sqlite_autoincrement=True,
-    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import Boolean, Column, Integer, MetaData, Table, Text
 
 from chassis.database import Json, UtcDateTime
+from chassis.ownership import Expires, declare
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ def partner_tables(metadata: MetaData) -> PartnerTables:
         Column("connected_at", UtcDateTime, nullable=False),
         Column("discovered_at", UtcDateTime),
         Column("revision", Integer, nullable=False),
+        info=declare(kept="Until the operator removes the partner", unrelated="token"),
     )
     invitations = Table(
         "partner_invitations",
@@ -41,5 +43,6 @@ def partner_tables(metadata: MetaData) -> PartnerTables:
         Column("may_register", Boolean, nullable=False),
         Column("party", Text),
         Column("expires_at", UtcDateTime, nullable=False),
+        info=declare(kept=Expires("expires_at")),
     )
     return PartnerTables(partners, invitations)
