@@ -30,10 +30,14 @@ from chassis.ownership.declaration import (
     Expires,
     Keep,
     Omit,
+    Periods,
+    Redact,
     Supplied,
+    Unsettled,
     declaration,
     declare,
 )
+from chassis.ownership.mentions import Mentions
 from chassis.ownership.person import ERASED, Holding, Person
 from chassis.ownership.records import Records
 from chassis.ownership.rows import Rows, batches, delete_rows, keyed, remove_station
@@ -51,11 +55,15 @@ __all__ = [
     "Expires",
     "Holding",
     "Keep",
+    "Mentions",
     "Omit",
+    "Periods",
     "Person",
     "Records",
+    "Redact",
     "Rows",
     "Supplied",
+    "Unsettled",
     "batches",
     "declaration",
     "declare",

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from sqlalchemy import Column, ColumnElement, Row, Table
 
 from chassis.database import Database, Tx
+from chassis.ownership.mentions import Mentions
 from chassis.ownership.person import Person
 
 HOURLY, DAILY = 3600, 86_400
@@ -54,11 +55,19 @@ WITH_STATION, WITH_PARENT = DeletedWith.STATION, DeletedWith.PARENT
 
 class Erase(Enum):
     DELETE = auto()
-    REDACT = auto()
-    """The row stays, with "(erased)" wherever its `quotes` named the person."""
 
 
-DELETE, REDACT = Erase.DELETE, Erase.REDACT
+@dataclass(frozen=True, slots=True)
+class Redact:
+    """The row stays, with "(erased)" wherever its `quotes` named the person.
+
+    `by` is for a column whose parts have times of their own: it takes the value, and returns it redacted.
+    """
+
+    by: Callable[[Any, Mentions], Any] | None = None
+
+
+DELETE, REDACT = Erase.DELETE, Redact()
 
 
 class Anonymise:
@@ -77,7 +86,7 @@ class Keep:
 
 @dataclass(frozen=True, slots=True)
 class Supplied:
-    """Erasure needs parts of the running service, so the table's owner passes a function to `Records.erase_with`."""
+    """It takes parts of the running service, so a function is passed to `Records.erase_with` or `expire_with`."""
 
     does: str
 
@@ -89,8 +98,16 @@ class Omit:
     reason: str
 
 
-Retention = str | Expires | AtMost | DeletedWith | Expirer
-Erasure = Erase | Anonymise | Keep | Supplied | Eraser
+@dataclass(frozen=True, slots=True)
+class Unsettled:
+    """No erasure begins while `where` holds for a row of the person's. `message` may name its columns, like {id}."""
+
+    where: Callable[[Any], ColumnElement[bool]]
+    message: str
+
+
+Retention = str | Expires | AtMost | DeletedWith | Supplied | Expirer
+Erasure = Erase | Redact | Anonymise | Keep | Supplied | Eraser
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +125,8 @@ class Declaration:
     quotes: tuple[str, ...]
     notes: tuple[str, ...]
     unrelated: tuple[str, ...]
+    unsettled: Unsettled | None
+    authorizes: bool
     erase: Erasure | None
     export: str | Omit | None
     hidden: tuple[str, ...]
@@ -126,6 +145,8 @@ def declare(
     quotes: str | tuple[str, ...] = (),
     notes: str | tuple[str, ...] = (),
     unrelated: str | tuple[str, ...] = (),
+    unsettled: Unsettled | None = None,
+    authorizes: bool = False,
     erase: Erasure | None = None,
     export: str | Omit | None = None,
     hidden: str | tuple[str, ...] = (),
@@ -139,8 +160,11 @@ def declare(
         without `at` to its present holder.
     parent: a column, and the column of another table that it refers to. A row belongs to its parent's owner.
     quotes: text or JSON that may have anybody's token or account in it, such as a frame.
-    notes: what people type. Erasure redacts the person's name, tokens and account there, whoever owns the row.
+    notes: what people type: text, or the fields "note" and "message" of JSON. Erasure redacts the person's name,
+        tokens and account there, whoever owns the row.
     unrelated: columns whose names suggest one of the above, wrongly.
+    unsettled: the rows that an erasure must wait for.
+    authorizes: a row lets a token charge, so it is erased first.
     erase: what erasure does to the rows that are the person's, or that quote them.
     export: the name of the list in a person's export. A row appears with its columns, except the `hidden` ones,
         unless the table's owner passes a view to `Records.export_with`.
@@ -157,6 +181,8 @@ def declare(
         quotes=_several(quotes),
         notes=_several(notes),
         unrelated=_several(unrelated),
+        unsettled=unsettled,
+        authorizes=authorizes,
         erase=erase,
         export=export,
         hidden=_several(hidden),

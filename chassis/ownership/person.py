@@ -34,6 +34,8 @@ class Person:
     """What a note might call them: a name, an e-mail address."""
     other_accounts: Collection[str] = ()
     """Where there is no `account`: the token's former holders, whose rows are not this person's."""
+    aliases: Collection[Holding] = ()
+    """Other tokens that stood for them, such as a contract's cards. They are redacted, but make no row theirs."""
 
     @cached_property
     def spellings(self) -> list[str]:

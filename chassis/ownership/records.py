@@ -12,7 +12,17 @@ from sqlalchemy import MetaData, Row, Table, select
 
 from chassis.database import Database, Tx
 from chassis.ownership import retention
-from chassis.ownership.declaration import DELETE, REDACT, Anonymise, Eraser, Keep, Periods, Supplied, declaration
+from chassis.ownership.declaration import (
+    DELETE,
+    Anonymise,
+    Eraser,
+    Expirer,
+    Keep,
+    Periods,
+    Redact,
+    Supplied,
+    declaration,
+)
 from chassis.ownership.mentions import Mentions
 from chassis.ownership.person import Person
 from chassis.ownership.rows import Query, Rows, account_of, delete_rows, keyed, owned, quoting, redact
@@ -32,11 +42,16 @@ class Records:
     def __init__(self, db: Database, metadata: MetaData) -> None:
         self._db, self._metadata = db, metadata
         self._erasers: dict[Table, Eraser] = {}
+        self._expirers: dict[Table, Expirer] = {}
         self._views: dict[Table, _View] = {}
 
     def erase_with(self, table: Table, eraser: Eraser) -> None:
         """Supply the function of a table whose erasure is `Supplied`."""
         self._erasers[table] = eraser
+
+    def expire_with(self, table: Table, expirer: Expirer) -> None:
+        """Supply the function of a table whose retention is `Supplied`."""
+        self._expirers[table] = expirer
 
     def export_with(self, table: Table, model: Any, show: Callable[[Any], object], query: Query | None = None) -> None:
         """Export each row as the `model` that `show` makes of it, or not at all for None. `query` may add columns."""
@@ -47,6 +62,8 @@ class Records:
         for table in self._tables:
             if isinstance(declaration(table).erase, Supplied) and table not in self._erasers:
                 raise LookupError(f"nothing erases the rows of {table.name}; pass a function to Records.erase_with")
+            if any(isinstance(rule, Supplied) for rule in declaration(table).kept) and table not in self._expirers:
+                raise LookupError(f"nothing expires the rows of {table.name}; pass a function to Records.expire_with")
 
     def owned(self, table: Table, person: Person) -> AsyncIterator[Rows]:
         """Yield a person's rows of one table, in batches."""
@@ -77,30 +94,27 @@ class Records:
             yield b"]"
         yield b"}\n"
 
+    async def unsettled(self, person: Person) -> str | None:
+        """Say what an erasure must wait for, if anything."""
+        for table in self._tables:
+            if rule := declaration(table).unsettled:
+                async for rows in owned(self._db, table, person, select(table).where(rule.where(table.c))):
+                    return rule.message.format_map(rows[0]._asdict())
+        return None
+
+    async def withdraw(self, person: Person) -> Counter[str]:
+        """Erase just the rows that let a person's tokens charge, so that no new rows appear during `erase`."""
+        return await self._erase([table for table in self._tables if declaration(table).authorizes], person)
+
     async def erase(self, person: Person) -> Counter[str]:
         """Erase a person, also from the database's files, and count the rows that were theirs in each table.
 
         It takes many short transactions, so first see to it that the person's tokens start nothing new. The rows that
         a person is found by go last, so an erasure that was cut short can be repeated.
         """
-        self.check()
-        counts: Counter[str] = Counter()
-        in_quotes, in_notes = Mentions(person), Mentions(person, notes=True)
-        for table in self._tables:
-            declared = declaration(table)
-            erase = partial(self._erase_rows, table, person, in_quotes)
-            counts[table.name] += await self._change(table, quoting(self._db, table, declared.quotes, in_quotes), erase)
-            redact_notes = partial(redact, table=table, columns=declared.notes, mentions=in_notes)
-            await self._change(table, quoting(self._db, table, declared.notes, in_notes), redact_notes)
-        # A table is defined after those that it refers to.
-        for table in reversed(self._tables):
-            if isinstance(declaration(table).erase, Keep):
-                counts[table.name] += sum([len(rows) async for rows in self.owned(table, person)])
-            elif declaration(table).erase:
-                erase = partial(self._erase_rows, table, person, in_quotes)
-                counts[table.name] += await self._change(table, self.owned(table, person), erase)
+        counts = await self._erase(self._tables, person)
         await self._db.scrub()
-        return +counts
+        return counts
 
     @property
     def sweeps(self) -> set[int]:
@@ -110,7 +124,8 @@ class Records:
     async def expire(self, periods: Periods, swept: int | None = None) -> None:
         """Apply the rules of retention: of all tables, or of those that are `swept` at that interval."""
         due = [table for table in self._tables if swept in (None, declaration(table).swept)]
-        if removed := +Counter({table.name: await retention.expire(self._db, table, periods) for table in due}):
+        counts = {each.name: await retention.expire(self._db, each, periods, self._expirers.get(each)) for each in due}
+        if removed := +Counter(counts):
             log.info("deleted old records", **removed)
 
     @property
@@ -123,6 +138,25 @@ class Records:
             for table in self._tables
             if isinstance(part := declaration(table).export, str)
         ]
+
+    async def _erase(self, tables: list[Table], person: Person) -> Counter[str]:
+        self.check()
+        counts: Counter[str] = Counter()
+        in_quotes, in_notes = Mentions(person), Mentions(person, notes=True)
+        for table in tables:
+            declared = declaration(table)
+            erase = partial(self._erase_rows, table, person, in_quotes)
+            counts[table.name] += await self._change(table, quoting(self._db, table, declared.quotes, in_quotes), erase)
+            redact_notes = partial(redact, table=table, columns=declared.notes, mentions=in_notes)
+            await self._change(table, quoting(self._db, table, declared.notes, in_notes), redact_notes)
+        # A table is defined after those that it refers to.
+        for table in reversed(tables):
+            if isinstance(declaration(table).erase, Keep):
+                counts[table.name] += sum([len(rows) async for rows in self.owned(table, person)])
+            elif declaration(table).erase:
+                erase = partial(self._erase_rows, table, person, in_quotes)
+                counts[table.name] += await self._change(table, self.owned(table, person), erase)
+        return +counts
 
     async def _change(self, table: Table, found: AsyncIterator[Rows], change: Callable[..., Awaitable[object]]) -> int:
         async def change_batch(stale: Rows, tx: Tx) -> int:
@@ -140,7 +174,7 @@ class Records:
         erase = self._erasers[table] if isinstance(declared.erase, Supplied) else declared.erase
         if erase is DELETE:
             await delete_rows(tx, table, keyed(table, rows))
-        elif erase is REDACT:
+        elif isinstance(erase, Redact):
             await redact(tx, table, rows, declared.quotes, mentions)
         elif isinstance(erase, Anonymise):
             await tx.execute(table.update().where(keyed(table, rows)).values(erase.values))

@@ -7,13 +7,13 @@ from sqlalchemy import ColumnElement, Table, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Tx
-from chassis.ownership.declaration import AtMost, Expires, Periods, declaration
+from chassis.ownership.declaration import AtMost, Expirer, Expires, Periods, declaration
 from chassis.ownership.rows import Rows, batches, delete_rows, keyed
 
 
-async def expire(db: Database, table: Table, periods: Periods) -> int:
+async def expire(db: Database, table: Table, periods: Periods, supplied: Expirer | None) -> int:
     """Return how many rows were deleted or cleared."""
-    count = 0
+    count = await supplied(db, periods) if supplied else 0
     for rule in declaration(table).kept:
         if isinstance(rule, Expires):
             count += await _remove_old(db, table, rule, periods)

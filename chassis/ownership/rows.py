@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, MetaData, Row, Select, Table, literal, or_, select, tuple_
 
 from chassis.database import Reader, Tx
-from chassis.ownership.declaration import WITH_PARENT, WITH_STATION, declaration
+from chassis.ownership.declaration import WITH_PARENT, WITH_STATION, Redact, declaration
 from chassis.ownership.mentions import Mentions
 from chassis.ownership.person import Person
 
@@ -120,9 +120,14 @@ def _redactions(
     table: Table, rows: Rows, columns: Sequence[str], mentions: Mentions
 ) -> list[tuple[Row[Any], dict[str, Any]]]:
     """Return the rows that mention the person, each with its columns as they are without."""
-    redacted = [
-        (row, {name: mentions.redact(row._mapping[name], _time(table, row)) for name in columns}) for row in rows
-    ]
+    erase = declaration(table).erase
+
+    def without(row: Row[Any], name: str) -> Any:
+        if isinstance(erase, Redact) and erase.by and not mentions.in_notes:
+            return erase.by(row._mapping[name], mentions)
+        return mentions.redact(row._mapping[name], _time(table, row))
+
+    redacted = [(row, {name: without(row, name) for name in columns}) for row in rows]
     return [(row, values) for row, values in redacted if any(row._mapping[name] != values[name] for name in columns)]
 
 

@@ -138,7 +138,7 @@ async def handed_on(db):
         (4, "B", None, "CARD-1", now(), "x"),
     )
     await add(db, steps, (1, 1), (2, 3))
-    await add(db, bills, (1, "ann", "ANN MÜLLER rang"), (2, "bob", "Planned, as for ann"))
+    await add(db, bills, (1, "ann", "ANN MÜLLER rang"), (2, "bob", "As for ann müller, not Ann Müllerson"))
     await add(db, counts, (1, "CARD-1"))
     await add(db, frames, (1, "A", BEFORE, ['{"idTag":"card-1"}', "CARD-2"]), (2, "A", AFTER, ["CARD-1"]))
 
@@ -160,7 +160,7 @@ async def test_erasing_a_former_holder_takes_nothing_from_the_present_one(db, ha
     assert await export(db, ANN) == {"visits": [], "steps": [], "bills": [{"id": 1, "account": "ann"}]}
     assert await export(db, BOB) == before
     assert await stored(db, frames.c.body) == [['{"idTag":"(erased)"}', "CARD-2"], ["CARD-1"]]
-    assert await stored(db, bills.c.note) == ["(erased) rang", "Planned, as for (erased)"]
+    assert await stored(db, bills.c.note) == ["(erased) rang", "As for (erased), not Ann Müllerson"]
     assert await stored(db, counts.c.token) == ["CARD-1"]
     await Records(db, metadata).erase(BOB)
     assert await stored(db, counts.c.token) == [None]
@@ -194,11 +194,19 @@ async def test_erasure_drops_queued_messages_unless_they_are_owed_and_their_topi
         ("CARD-1", "tokens/card-1, vehicle:CARD-1.", "tokens/(erased), vehicle:(erased)."),
         ("CARD-1", "CARD-10 CARD-1-B MY-CARD-1", "CARD-10 CARD-1-B MY-CARD-1"),
         ("12", '{"idTag":"12","meterStart":12}', '{"idTag":"(erased)","meterStart":12}'),
+        ("12", "stations/12", "stations/12"),
+        ("12", "tokens/12", "tokens/(erased)"),
         ('A"B C', '{"idTag":"A\\"B C"}', '{"idTag":"(erased)"}'),
     ],
 )
 def test_a_token_is_redacted_only_where_it_stands_whole(token, text, redacted):
     assert Mentions(Person(None, [Holding(token)])).redact(text, None) == redacted
+
+
+def test_a_name_is_redacted_in_notes_and_not_in_the_fields_beside_them():
+    mentions = Mentions(Person("A", names=["Close"]), notes=True)
+    reviews = [{"action": "close", "note": "A call from Close"}]
+    assert mentions.redact(reviews, None) == [{"action": "close", "note": "A call from (erased)"}]
 
 
 async def test_retention_deletes_clears_and_caps(db, handed_on):

@@ -2,7 +2,7 @@
 
 import re
 
-from chassis.ownership import REDACT, WITH_PARENT, WITH_STATION, Anonymise, AtMost, Expires, Keep, declaration
+from chassis.ownership import WITH_PARENT, WITH_STATION, Anonymise, AtMost, Expires, Keep, Redact, declaration
 
 NAMES_AN_OWNER = re.compile(r"station_id|location_id|account(_id)?|contract(_id)?|token|tag|card|uid|vid|vehicle_id")
 ABOUT_A_PERSON = re.compile(r"(\w+_)?payer|e?mail|phone\w*|iban|visual_number")
@@ -46,7 +46,7 @@ def _faults(table):
         yield "does not say how it is exported"
     if not owned and (isinstance(it.export, str) or (it.erase and not it.quotes)):
         yield "does not say whose its rows are"
-    if it.erase is REDACT and not it.quotes:
+    if isinstance(it.erase, Redact) and not it.quotes:
         yield "has no quotes to redact"
     if isinstance(it.erase, Keep) and not it.erase.reason:
         yield "does not say why erasure keeps it"
