@@ -2,19 +2,25 @@
 
 import asyncio
 import contextlib
+import dataclasses
 import gc
-from collections.abc import AsyncIterator
+import inspect
+from collections.abc import AsyncIterator, Callable
 from datetime import timedelta
+from typing import Any
 
 import structlog
 
 from chassis import logs, service, web
 from chassis.settings import Address
-from csms import api, cluster, console, operations, payments, security, sharing
+from csms import api, cluster, console
 from csms.assembly import assemble
-from csms.control import feature as control
+from csms.features import audit, control, hub, metrics, ocpi, payments, privacy, security, smart_charging, webhooks
+from csms.features.exports import downloads, totals
+from csms.features.imports import routes as imports
+from csms.features.privacy import retention
+from csms.features.users import api_keys
 from csms.gateway import repair
-from csms.partners import hub, ocpi
 from csms.services import Services
 from csms.settings import Settings
 from csms.store.lock import only_server
@@ -63,16 +69,31 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
 
 async def _install_features(services: Services) -> None:
     """Lowest layer first. A feature that builds on another is handed what that one's `install` returned."""
-    await api.install(services)
-    await cluster.install(services)
-    control.install(services)
-    await security.install(services)
-    await sharing.install(services)
-    partners = await ocpi.install(services)
-    membership = await hub.install(services)
-    await payments.install(services)
-    operations.install(services, partners, membership)
-    await console.install(services)
+    parts = {field.name: getattr(services, field.name) for field in dataclasses.fields(services)}
+    parts["services"] = services
+
+    async def install(function: Callable[..., Any]) -> Any:
+        made = function(**{name: parts[name] for name in inspect.signature(function).parameters})
+        return await made if inspect.isawaitable(made) else made
+
+    await install(api.install)
+    await install(cluster.install)
+    await install(control.install)
+    await install(security.install)
+    await install(smart_charging.install)
+    parts["partners"] = await install(ocpi.install)
+    parts["hub"] = await install(hub.install)
+    await install(payments.install)
+    await install(audit.install)
+    await install(api_keys.install)
+    await install(imports.install)
+    await install(totals.install)
+    await install(downloads.install)
+    await install(privacy.install)
+    await install(retention.install)
+    await install(webhooks.install)
+    await install(metrics.install)
+    await install(console.install)
 
 
 async def _start_work(services: Services) -> None:

@@ -12,7 +12,7 @@ from chassis.outbox import Outbox
 from chassis.service import Tasks
 from chassis.web import create_app, create_router
 from csms import store
-from csms.core.authorization import Authorizer
+from csms.core.authorizer import Authorizer
 from csms.core.autocharge.binding import Binder
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import Cards
@@ -28,7 +28,6 @@ from csms.services import Services
 from csms.settings import Settings
 from csms.store import tables
 from csms.store.accounts import Accounts
-from csms.store.book import Book
 from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs
 from csms.store.connections import Connections
@@ -41,8 +40,9 @@ from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import Stations
-from csms.store.terms import TermsStore
+from csms.store.tariff_snapshots import TermsStore
 from csms.store.traces import Traces
+from csms.store.transaction_log import Book
 from csms.store.vehicles import Vehicles
 from roaming.oprf import Key
 

@@ -11,7 +11,7 @@ from chassis.database import Database
 from chassis.jobs import Jobs
 from chassis.outbox import Outbox
 from chassis.service import Tasks
-from csms.core.authorization import Authorizer
+from csms.core.authorizer import Authorizer
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import Cards
 from csms.core.roles import Role
@@ -22,7 +22,6 @@ from csms.gateway.links import Links
 from csms.gateway.server import Gateway
 from csms.settings import Settings
 from csms.store.accounts import Accounts
-from csms.store.book import Book
 from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs
 from csms.store.connections import Connections
@@ -34,8 +33,9 @@ from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import Stations
-from csms.store.terms import TermsStore
+from csms.store.tariff_snapshots import TermsStore
 from csms.store.traces import Traces
+from csms.store.transaction_log import Book
 from csms.store.vehicles import Vehicles
 from roaming.oprf import Key
 

@@ -11,7 +11,7 @@ from sqlalchemy import Column, Table, TextClause, text
 from sqlalchemy.dialects import postgresql
 
 from chassis.database.columns import UtcDateTime
-from chassis.database.eager import Step
+from chassis.database.sqlite_driver import Step
 from chassis.database.transaction import Tx
 
 Rows = Sequence[tuple[Any, ...]]

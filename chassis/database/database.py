@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Executable, Row, Select, Table, bindparam
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from chassis.database import bulk, eager, engines, migrate
+from chassis.database import bulk, engines, migrate, sqlite_driver
 from chassis.database.lookup import Lookup
 from chassis.database.prepared import Query, Statement
 from chassis.database.scrub import FileState, after_erasure, vacuum_if
@@ -31,7 +31,7 @@ class Database:
         self._writer = Writer(writing)
         self._lookups: list[Lookup[Any, Any]] = []
         self._reads: set[asyncio.Task[Any]] = set()
-        self._quick: eager.EagerConnection | None = None
+        self._quick: sqlite_driver.EagerConnection | None = None
 
     @classmethod
     async def open(cls, url: str, migrations: Path) -> Self:

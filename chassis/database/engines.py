@@ -8,7 +8,7 @@ from sqlalchemy import URL, Connection, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 
-from chassis.database import eager
+from chassis.database import sqlite_driver
 from chassis.errors import UserError
 
 LOCK_WAIT_MS = 2000  # short enough that a charger hears of a locked database before it gives up on the answer
@@ -38,9 +38,9 @@ def create(url: URL, *, writing: bool) -> AsyncEngine:
     return _sqlite(url, writing, options) if url.get_backend_name() == "sqlite" else _postgresql(url, options)
 
 
-async def quick_reader(url: URL) -> eager.EagerConnection:
+async def quick_reader(url: URL) -> sqlite_driver.EagerConnection:
     """Open the connection to a SQLite file that prepared queries share."""
-    connection = eager.connect(url.database or "")
+    connection = sqlite_driver.connect(url.database or "")
     await connection
     await connection.executescript(f"PRAGMA busy_timeout = {LOCK_WAIT_MS}; PRAGMA query_only = ON")
     return connection
@@ -80,8 +80,8 @@ def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         path.touch(mode=0o600)
 
-    async def connect() -> eager.EagerConnection:
-        connection = eager.connect(str(path))
+    async def connect() -> sqlite_driver.EagerConnection:
+        connection = sqlite_driver.connect(str(path))
         await connection
         return connection
 

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Dialect, Insert, Select
 from sqlalchemy.sql.compiler import SQLCompiler
 
-from chassis.database.eager import EagerConnection, Step
+from chassis.database.sqlite_driver import EagerConnection, Step
 from chassis.database.transaction import StorageError, Values
 
 

@@ -12,8 +12,8 @@ from sqlalchemy import event
 from sqlalchemy.exc import DBAPIError, OperationalError, SQLAlchemyError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from chassis.database.eager import EagerConnection, Step
 from chassis.database.engines import cause
+from chassis.database.sqlite_driver import EagerConnection, Step
 from chassis.database.transaction import StorageError, Tx
 
 log = structlog.get_logger()

@@ -14,8 +14,8 @@ from chassis.ocppj.errors import (
 from chassis.ocppj.frames import Payload
 from chassis.ocppj.peer import Peer
 from chassis.ocppj.pipeline import Pipeline
-from chassis.ocppj.port import serve
 from chassis.ocppj.schemas import Schema
+from chassis.ocppj.server import serve
 from chassis.ocppj.socket import Socket
 from chassis.ocppj.version import Version
 

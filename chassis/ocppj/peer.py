@@ -25,8 +25,8 @@ from chassis.ocppj.errors import (
     RemoteError,
 )
 from chassis.ocppj.frames import Broken, Call, Error, MessageId, Payload, Result, ResultError
+from chassis.ocppj.transport import Wait, Wire
 from chassis.ocppj.version import Version
-from chassis.ocppj.wire import Wait, Wire
 
 log = structlog.get_logger()
 

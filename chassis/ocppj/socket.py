@@ -18,7 +18,7 @@ from websockets.server import ServerProtocol
 from websockets.typing import Subprotocol
 
 from chassis.ocppj.peer import CLOSE_SECONDS, Peer
-from chassis.ocppj.wire import Wait
+from chassis.ocppj.transport import Wait
 
 HANDSHAKE_SECONDS = 60
 _FINAL_TEXT, _MASKED = 0x81, 0x80

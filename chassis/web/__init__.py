@@ -3,7 +3,7 @@
 from chassis.web.app import create_app, create_templates
 from chassis.web.auth import bearer
 from chassis.web.bodies import JsonBody, RequestModel, create_router, parse_json
-from chassis.web.guard import allow_body, word_refusals
+from chassis.web.middleware import allow_body, word_refusals
 from chassis.web.paging import Page, PageRequest, Paging
 from chassis.web.problems import Problem, ProblemError, problem
 from chassis.web.server import serve

@@ -5,7 +5,7 @@ from typing import Any
 import jinja2
 from fastapi import FastAPI
 
-from chassis.web.guard import MAX_BODY_BYTES, Guard
+from chassis.web.middleware import MAX_BODY_BYTES, Guard
 from chassis.web.problems import MEDIA_TYPE, Problem, answer_errors
 
 

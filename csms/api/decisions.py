@@ -7,8 +7,8 @@ from pydantic import Field
 
 from chassis.web import Page, Paging, create_router
 from csms.api.values import Filter, TextPath, View, found, shown
+from csms.core.authorization import Method, Outcome
 from csms.core.tokens import TokenKind
-from csms.core.verdicts import Method, Outcome
 from csms.services import Services
 
 

@@ -12,12 +12,12 @@ from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.decisions import DecisionView, PayerView
 from csms.api.values import Filter, Money, Note, Number, NumberPath, Time, View, found, shown, text
+from csms.core.authorization import Method, Outcome, Payer
 from csms.core.cards import judge
 from csms.core.errors import InvalidError
 from csms.core.ledger.facts import Sample
 from csms.core.ledger.session import Action, Billing, Closing, Figures, Flag, Session
 from csms.core.pricing import State
-from csms.core.verdicts import Method, Outcome, Payer
 from csms.services import Services
 from csms.store.rows import columns
 from csms.store.sessions import SessionFilter

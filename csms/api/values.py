@@ -11,8 +11,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializ
 
 from chassis.masking import mask
 from chassis.web import Page, RequestModel
+from csms.core.authorization import Limits
 from csms.core.errors import NotFoundError
-from csms.core.verdicts import Limits
 
 T = TypeVar("T")
 U = TypeVar("U")

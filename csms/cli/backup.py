@@ -10,7 +10,8 @@ def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, con
     """Write the database, keys and hosted files to one encrypted file. The server may be running."""
     import asyncio
 
-    from csms.operations.doctor import Result, storage
+    from csms.cli.doctor import storage
+    from csms.cli.doctor.checks import Result
     from csms.settings import load_settings
 
     settings = load_settings(config)

@@ -5,12 +5,15 @@ from functools import partial
 import structlog
 
 from chassis.web import allow_body
-from chassis.web.guard import MAX_BODY_BYTES
-from csms.console import actions, assets, overview, pages, totals, users_api
-from csms.console.sign_ins import SignIns
-from csms.console.users import FIRST_USER, Users
+from chassis.web.middleware import MAX_BODY_BYTES
+from csms.console import actions, assets, pages
 from csms.console.visit import UPLOAD, Console
 from csms.core.events import SessionChanged
+from csms.features.overview import api as overview
+from csms.features.overview import totals
+from csms.features.users import api as users_api
+from csms.features.users.sign_ins import SignIns
+from csms.features.users.store import FIRST_USER, Users
 from csms.services import Services
 
 log = structlog.get_logger()

@@ -21,9 +21,9 @@ from fastapi import Response
 from starlette.datastructures import UploadFile
 
 from chassis.web import ProblemError, parse_json
+from csms.commands.outcome import Outcome
 from csms.console.formats import in_the_consoles_words
 from csms.console.visit import TEMPLATES, UPLOAD, Visit, Visitor, create_page_router
-from csms.control.outcome import Outcome
 
 router = create_page_router()
 

@@ -28,9 +28,9 @@ from csms.console import formats, forms
 from csms.console.assets import Assets
 from csms.console.backend import Backend, url
 from csms.console.menu import MENU, Entry
-from csms.console.sign_ins import SignIn, SignIns
-from csms.console.users import Users
 from csms.core.roles import Role
+from csms.features.users.sign_ins import SignIn, SignIns
+from csms.features.users.store import Users
 from csms.services import Caller, Services
 
 UPLOAD = "/upload"

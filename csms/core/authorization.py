@@ -1,186 +1,173 @@
-"""Answers "may this token charge here?" for every kind of token and every OCPP version."""
+"""The question "may this token charge here?", its answer, and the record of how that was reached."""
 
-import secrets
 import time
-from collections.abc import Awaitable, Callable
-from dataclasses import replace
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import astuple, dataclass, field
 from datetime import datetime
-from typing import Protocol
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, NamedTuple
 
-from chassis.clock import now
-from csms.core.autocharge.binding import Binder
-from csms.core.autocharge.deciding import Autocharge
-from csms.core.cards import Cards
-from csms.core.ledger.facts import Report
-from csms.core.presence import Presence
-from csms.core.tokens import Token, TokenKind, may_be_mac
-from csms.core.verdicts import Decision, Grant, Method, Outcome, Payer, Question, RemoteStart, Verdict, decision_id_at
-from roaming.oprf import Key
+from csms.core.stations import Location, Station
+from csms.core.tokens import TokenKind
 
-REUSE_SECONDS = 120
-_MOST_GRANTS = 32
-
-IN_USE = "It is already charging elsewhere."
-_PENDING = Verdict(Outcome.INVALID, "The station has not been admitted yet.")
+OWN = "own"
 
 
-class RemoteStarts(Protocol):
-    async def find(self, station_id: str, key: str | None, id: int | None, at: datetime, /) -> list[RemoteStart]:
-        """Return the unused starts that were asked for under this key or id and held at `at`, newest first."""
+class Method(StrEnum):
+    CARD = "card"
+    AUTOCHARGE = "autocharge"
+    REMOTE = "remote"
+    WEB_PAYMENT = "web_payment"
+    FREE = "free"
+    NONE = "none"
 
 
-class Usage(Protocol):
-    async def exhausted(self, payer: Payer, station_id: str, evse: int | None, at: datetime, /) -> bool:
-        """Tell whether the token is in as many sessions as it may be, other than at this EVSE."""
+class Outcome(StrEnum):
+    ACCEPTED = "accepted"
+    UNKNOWN = "unknown"
+    INVALID = "invalid"
+    BLOCKED = "blocked"
+    EXPIRED = "expired"
+    NO_CREDIT = "no_credit"
+    NOT_HERE = "not_here"
+    CONCURRENT = "concurrent"
 
 
-class Authorizer:
-    def __init__(
-        self,
-        key: Key,
-        cards: Cards,
-        autocharge: Autocharge,
-        binder: Binder,
-        remote_starts: RemoteStarts,
-        usage: Usage,
-        keep: Callable[[Decision], Awaitable[object]],
-    ) -> None:
-        self._key, self._cards, self._autocharge, self._binder = key, cards, autocharge, binder
-        self._remote_starts, self._usage, self._keep = remote_starts, usage, keep
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """A session is stopped when it reaches any of these. `cost` includes VAT."""
 
-    async def identify(self, token: Token) -> Token:
-        """Settle what a token is, and give it the key by which it may be stored."""
-        if token.key or token.kind in (TokenKind.FREE, TokenKind.UNREADABLE):
-            return token
-        doubtful = token.kind is TokenKind.EITHER or may_be_mac(token.uid)
-        if token.kind is not TokenKind.VEHICLE and (not doubtful or await self._cards.knows(token.uid)):
-            return Token(TokenKind.CARD, token.uid, key=token.uid.upper())
-        if token.mac:
-            return Token(TokenKind.VEHICLE, mac=token.mac, key=self._key.evaluate(token.mac.raw).hex())
-        return Token(TokenKind.CARD, token.uid, key=self._key.evaluate(token.uid.upper().encode()).hex())
+    energy_wh: int | None = None
+    seconds: int | None = None
+    cost: Decimal | None = None
 
-    async def authorize(self, presence: Presence, token: Token) -> Verdict:
-        """Answer a charger that asks ahead of a start, or in order to stop."""
-        token = await self.identify(token)
-        for running in presence.running.values():
-            session = running.session
-            if session.payer and session.present and session.key == token.key and presence.station.admitted:
-                return Verdict(Outcome.ACCEPTED, "It is the token of a session at this station.", session.payer)
-        grant = await self._decide(presence, token, await self._remote(presence, token, None, None, now()), None, now())
-        presence.grants.pop(token.key, None)
-        if token.key and (grant.verdict.accepted or token.kind is TokenKind.VEHICLE):
-            recent = list(presence.grants.items())[1 - _MOST_GRANTS :]
-            presence.grants = dict([*recent, (token.key, (time.monotonic(), grant))])
-        return _PENDING if grant.told_no else grant.verdict
+    def __bool__(self) -> bool:
+        return (self.energy_wh, self.seconds, self.cost) != (None, None, None)
 
-    async def authorize_start(self, presence: Presence, report: Report, evse: int | None) -> Grant | None:
-        """Decide on the identified token of a session with no payer. None if there is nothing to decide on."""
-        fact, token = report.fact, report.token
-        at = min(fact.believed_at, fact.received)
-        remote = await self._remote(presence, token, report.remote_start, evse, at)
-        if token is None or (remote and token.kind in (TokenKind.FREE, TokenKind.UNREADABLE)):
-            if remote is None:
-                return None
-            token = Token(TokenKind.CARD, remote.key, key=remote.key)
-        given_at, grant = presence.grants.pop(token.key, (0.0, None))
-        if grant and time.monotonic() - given_at <= REUSE_SECONDS and await self._holds(presence, grant, remote, evse):
-            if token.kind is TokenKind.VEHICLE and not grant.verdict.accepted and evse and presence.is_live(fact):
-                self._binder.see(presence, token.key, evse)
-            return grant
-        return await self._decide(presence, token, remote, evse, at, starting=True, live=presence.is_live(fact))
-
-    async def _holds(self, presence: Presence, grant: Grant, remote: RemoteStart | None, evse: int | None) -> bool:
-        """Tell whether the answer to an Authorize is still right for the start that follows it."""
-        verdict = grant.verdict
-        if grant.remote != remote or grant.told_no or verdict.outcome is Outcome.CONCURRENT:
-            return False
-        if not verdict.accepted or not verdict.payer:
-            return True
-        if evse in verdict.not_at or (verdict.still_valid and not await verdict.still_valid()):
-            return False
-        return not await self._in_use(verdict, presence.station.id, evse, now())
-
-    async def _in_use(self, verdict: Verdict, station_id: str, evse: int | None, at: datetime) -> bool:
-        # Of two eMSPs, the one that is not paying knows of no session, and would allow a clone.
-        payers = (
-            [verdict.payer, *(replace(verdict.payer, token=vid) for vid in verdict.aliases)] if verdict.payer else []
-        )
-        for payer in payers:
-            if await self._usage.exhausted(payer, station_id, evse, at):
-                return True
-        return False
-
-    async def _remote(
-        self, presence: Presence, token: Token | None, id: int | None, evse: int | None, at: datetime
-    ) -> RemoteStart | None:
-        key = token.key if token and token.kind is TokenKind.CARD else None
-        if key is None and id is None:
-            return None
-        found = await self._remote_starts.find(presence.station.id, key, id, at)
-        # Some chargers repeat an old id, so it counts only if the event names no other token.
-        named = token.key if token else ""
-        fitting = [each for each in found if named in ("", each.key) and (evse is None or each.evse in (None, evse))]
-        return next((each for each in fitting if each.id == id), fitting[0] if fitting else None)
-
-    async def _decide(
-        self,
-        presence: Presence,
-        token: Token,
-        remote: RemoteStart | None,
-        evse: int | None,
-        at: datetime,
-        *,
-        starting: bool = False,
-        live: bool = True,
-    ) -> Grant:
-        station = presence.station
-        question = Question(station, presence.location, evse)
-        verdict = await self._verdict(presence, token, remote, question, at, live)
-        # A card is counted at the start only: it may have been shown to stop a session of its group.
-        counted = verdict.accepted and (starting or token.kind is TokenKind.VEHICLE)
-        if counted and await self._in_use(verdict, station.id, evse, at):
-            verdict = Verdict(Outcome.CONCURRENT, IN_USE, verdict.payer)
-        told = verdict if station.admitted else _PENDING
-        decided_at, key = now(), token.key or None
-        decision = Decision(
-            decision_id_at(decided_at) + secrets.token_hex(4),
-            decided_at,
-            station.id,
-            evse,
-            token.kind,
-            key,
-            told.outcome,
-            told.reason,
-            verdict.payer,
-            round((time.monotonic() - question.began) * 1e3, 1),
-            tuple(question.steps),
-        )
-        await self._keep(decision)
-        return Grant(verdict, key, decision.id, remote, told_no=not station.admitted)
-
-    async def _verdict(
-        self, presence: Presence, token: Token, remote: RemoteStart | None, question: Question, at: datetime, live: bool
-    ) -> Verdict:
-        station = presence.station
-        if remote and remote.payer:
-            return Verdict(Outcome.ACCEPTED, "We asked the station to start for it.", _remotely(remote.payer, remote))
-        if station.setup.free_vend or token.kind is TokenKind.FREE:
-            reason = "The station is free-vend." if station.setup.free_vend else "The charger needs no token."
-            free = Payer(Method.FREE, None, limits=remote.limits) if remote else Payer(Method.FREE, None)
-            return Verdict(Outcome.ACCEPTED, reason, free)
-        if token.mac:
-            sighting = self._binder.see(presence, token.key, question.evse) if live and station.admitted else None
-            verdict, vids = await self._autocharge.decide(token.mac, token.key, question, at, ask=station.admitted)
-            if sighting:
-                self._binder.learn(presence, sighting, vids)
-            return verdict
-        if token.kind is TokenKind.UNREADABLE:
-            return Verdict(Outcome.INVALID, "The token is empty, a placeholder, or not a readable address.")
-        verdict = await self._cards.decide(token.uid, question, at, ask=station.admitted)
-        if remote and verdict.payer:
-            return replace(verdict, payer=_remotely(replace(verdict.payer, method=Method.REMOTE), remote))
-        return verdict
+    def within(self, other: "Limits") -> "Limits":
+        """Return the stricter of each."""
+        pairs: tuple[tuple[Any, Any], ...] = tuple(zip(astuple(self), astuple(other), strict=True))
+        return Limits(*(min((each for each in pair if each is not None), default=None) for pair in pairs))
 
 
-def _remotely(payer: Payer, remote: RemoteStart) -> Payer:
-    return replace(payer, limits=payer.limits.within(remote.limits))
+@dataclass(frozen=True, slots=True)
+class Payer:
+    """Who is billed for a session.
+
+    `channel` names the part that vouched for them and settles with them, such as "own" or "ocpi". That part may
+    keep what it needs later in `details`. `token` is a card as its issuer writes it, or a VID.
+    """
+
+    method: Method
+    token: str | None
+    channel: str = OWN
+    partner: str | None = None
+    account: str | None = None
+    contract: str | None = None
+    reference: str | None = None
+    group: str | None = None
+    priority: int = 0
+    max_sessions: int | None = None
+    limits: Limits = Limits()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    tariff: Mapping[str, Any] | None = None
+    """`Tariff.to_json()` of a price that the payer agreed to beforehand. It takes the place of the station's."""
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """`reason` is a sentence for the operator. A refusal may name the `payer` who would have been billed."""
+
+    outcome: Outcome
+    reason: str
+    payer: Payer | None = None
+    still_valid: Callable[[], Awaitable[bool]] | None = None
+    """Checks, without asking anybody, that the token was not revoked before this verdict is reused for a start."""
+    cache_until: datetime | None = None
+    """How long a charger may remember the answer. Unset, it must ask again next time."""
+    not_at: frozenset[int] = frozenset()
+    """EVSEs of the station where it does not hold, when the question named none."""
+    aliases: tuple[str, ...] = ()
+    """A vehicle's VIDs at the other parties that list it. A session under any of them is this vehicle's too."""
+
+    @property
+    def accepted(self) -> bool:
+        return self.outcome is Outcome.ACCEPTED
+
+
+class Step(NamedTuple):
+    """`who` was asked `what`, from `start_ms` after the question came, and gave `result` after `ms`."""
+
+    who: str
+    what: str
+    result: str
+    start_ms: float
+    ms: float
+
+
+@dataclass(slots=True)
+class Question:
+    """Where a token was shown. Whoever helps to answer notes each step, for the operator to read."""
+
+    station: Station
+    location: Location | None
+    evse: int | None = None
+    steps: list[Step] = field(default_factory=list)
+    began: float = field(default_factory=time.monotonic)
+
+    def note(self, who: str, what: str, result: str, since: float | None = None) -> None:
+        """Record a step that began at `since`, by `time.monotonic()`, and ends now."""
+        now = time.monotonic()
+        since = now if since is None else since
+        self.steps.append(Step(who, what, result, round((since - self.began) * 1e3, 1), round((now - since) * 1e3, 1)))
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """A verdict as it is kept. `key` is the card in upper case or the local VID; ids sort by time."""
+
+    id: str
+    at: datetime
+    station_id: str
+    evse: int | None
+    kind: TokenKind
+    key: str | None
+    outcome: Outcome
+    reason: str
+    payer: Payer | None
+    ms: float
+    steps: tuple[Step, ...] = ()
+
+
+def decision_id_at(at: datetime) -> str:
+    """Return how the ids of decisions made at that time begin."""
+    return f"{int(at.timestamp() * 1e6):014x}"
+
+
+@dataclass(frozen=True, slots=True)
+class RemoteStart:
+    """A start that we asked a station for. It serves one session. With no `payer`, the token is decided as usual."""
+
+    id: int
+    station_id: str
+    evse: int | None
+    key: str
+    payer: Payer | None
+    limits: Limits
+    expires_at: datetime
+    session_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Grant:
+    """A verdict on its way into a session.
+
+    A pending station is `told_no` whatever the verdict, which is kept so that it can be billed once admitted.
+    """
+
+    verdict: Verdict
+    key: str | None
+    decision_id: str | None = None
+    remote: RemoteStart | None = None
+    told_no: bool = False

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from typing import Protocol
 
 from chassis.clock import now
+from csms.core.authorization import OWN, Method, Outcome, Payer, Question, Verdict
 from csms.core.customers import Card, CardStatus
 from csms.core.tokens import may_be_mac
-from csms.core.verdicts import OWN, Method, Outcome, Payer, Question, Verdict
 
 # Long enough for a charger to serve our own customers through an outage. Blocking a card clears the caches.
 _CACHE_TIME = timedelta(days=30)

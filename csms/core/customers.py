@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 
-from csms.core.verdicts import Limits
+from csms.core.authorization import Limits
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
+from csms.core.authorization import Decision
 from csms.core.customers import Card, Vehicle
 from csms.core.ledger.energy import in_wh
 from csms.core.ledger.session import Cdr, Session
 from csms.core.pricing import Tariff
 from csms.core.stations import ConnectorStatus, Location, Station
-from csms.core.verdicts import Decision
 
 
 @dataclass(frozen=True, slots=True)

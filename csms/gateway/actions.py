@@ -12,9 +12,9 @@ from chassis.ocppj import CallError, Fault, InvalidPayloadError, Payload, Versio
 from csms.core.events import StationReady
 from csms.gateway.link import StationLink
 from csms.gateway.repair import tightened
-from csms.store.book import PendingLimitError
 from csms.store.connections import SupersededError
 from csms.store.events import Events
+from csms.store.transaction_log import PendingLimitError
 
 Handler = Callable[[StationLink, Payload], Awaitable[Payload]]
 Routine = Callable[[StationLink, Payload], asyncio.Future[Any] | None]

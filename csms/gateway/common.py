@@ -9,12 +9,12 @@ import orjson
 from chassis.clock import now
 from chassis.masking import mask
 from chassis.ocppj import Payload
-from csms.core.authorization import Authorizer
+from csms.core.authorization import Verdict
+from csms.core.authorizer import Authorizer
 from csms.core.ledger.facts import Fact, Kind, Report
 from csms.core.ledger.recording import Ledger
 from csms.core.stations import MAX_EVSES, ConnectorStatus, Nameplate, Status
 from csms.core.tokens import TokenKind, TokenReader
-from csms.core.verdicts import Verdict
 from csms.gateway.actions import Actions
 from csms.gateway.link import StationLink
 from csms.gateway.samples import moment

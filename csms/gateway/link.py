@@ -12,7 +12,7 @@ from typing import Any
 
 from chassis.masking import mask_frame
 from chassis.ocppj import CallError, Fault, Payload, Peer, Socket, Version, schemas
-from csms.core.presence import Presence
+from csms.core.station_state import Presence
 from csms.core.stations import Station
 from csms.gateway.repair import repair
 from csms.store.traces import Activity

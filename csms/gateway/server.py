@@ -16,8 +16,8 @@ from websockets.typing import Subprotocol
 from chassis.database import Database, StorageError
 from chassis.ocppj import Socket, Version, serve
 from csms.core.errors import InvalidError
-from csms.core.presence import Presence
 from csms.core.refusals import Refusal
+from csms.core.station_state import Presence
 from csms.core.stations import check_station_id
 from csms.gateway.actions import Actions
 from csms.gateway.admission import Admission, RefusedError

@@ -6,9 +6,9 @@ from typing import Any
 from chassis.clock import now
 from chassis.masking import mask
 from chassis.ocppj import Payload
+from csms.core.authorization import Outcome, Verdict
 from csms.core.ledger.facts import Fact, Kind, Report
 from csms.core.stations import Status
-from csms.core.verdicts import Outcome, Verdict
 from csms.gateway.actions import V16
 from csms.gateway.common import Translator, cache_expiry
 from csms.gateway.link import StationLink

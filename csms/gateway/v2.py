@@ -6,12 +6,12 @@ from typing import Any
 
 from chassis.clock import now
 from chassis.ocppj import Payload, Version
+from csms.core.authorization import Limits, Method, Outcome, Verdict
 from csms.core.ledger.facts import Fact, Kind, Report
 from csms.core.ledger.session import Session
 from csms.core.pricing import State
 from csms.core.stations import Status
 from csms.core.tokens import Token, TokenKind
-from csms.core.verdicts import Limits, Method, Outcome, Verdict
 from csms.gateway.actions import V2
 from csms.gateway.common import Translator, cache_expiry
 from csms.gateway.link import StationLink

@@ -12,11 +12,11 @@ from sqlalchemy import Select, select
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from chassis.web import Page, PageRequest
+from csms.core.authorization import Payer
 from csms.core.events import CdrIssued
 from csms.core.ledger.session import Cdr, Cost, Session, Terms
 from csms.core.pricing import Bill
 from csms.core.stations import Evse, Station
-from csms.core.verdicts import Payer
 from csms.store.events import Events
 from csms.store.rows import build
 from csms.store.tables import cdrs

@@ -12,7 +12,7 @@ from chassis.clock import now
 from chassis.database import Database, StorageError, Tx
 from chassis.web import Page, PageRequest
 from csms.core.events import ConnectorsChanged, StationsConnected, StationsDisconnected
-from csms.core.presence import Presence
+from csms.core.station_state import Presence
 from csms.core.stations import ConnectorStatus, Station
 from csms.store.events import Events
 from csms.store.rows import builder, columns

@@ -7,9 +7,9 @@ from sqlalchemy import bindparam, or_, select
 from chassis.clock import now
 from chassis.database import Database, Tx
 from chassis.web import Page, PageRequest
+from csms.core.authorization import Decision, Limits, Outcome, Payer, RemoteStart
 from csms.core.events import DecisionMade
 from csms.core.tokens import TokenKind
-from csms.core.verdicts import Decision, Limits, Outcome, Payer, RemoteStart
 from csms.store.events import Events
 from csms.store.filters import narrowest_first
 from csms.store.rows import builder, columns

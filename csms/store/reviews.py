@@ -10,12 +10,12 @@ from sqlalchemy import ColumnElement, select
 
 from chassis.clock import now
 from chassis.database import Database, Tx
+from csms.core.authorization import Payer
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
 from csms.core.events import StationChanged
-from csms.core.ledger.reckoning import LONGEST_SESSION
+from csms.core.ledger.meter_summary import LONGEST_SESSION
 from csms.core.ledger.session import Action, Billing, Closing, Figures, Review, Session
 from csms.core.stations import Station
-from csms.core.verdicts import Payer
 from csms.store.events import Events
 from csms.store.sessions import ACTIVE, Sessions
 from csms.store.settlement import Settlement

@@ -9,9 +9,9 @@ from sqlalchemy import ColumnElement, Select, func, or_, select
 
 from chassis.database import Database, Reader
 from chassis.web import Page, PageRequest
+from csms.core.authorization import Method, Payer
 from csms.core.ledger.facts import Fact
 from csms.core.ledger.session import Billing, Session
-from csms.core.verdicts import Method, Payer
 from csms.store.facts import decode, read_facts
 from csms.store.filters import narrowest_first
 from csms.store.rows import build, columns

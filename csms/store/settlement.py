@@ -10,7 +10,7 @@ from chassis.database import Database, Reader, Tx
 from csms.core.events import SessionChanged
 from csms.core.ledger.curve import decimal, points
 from csms.core.ledger.energy import in_wh
-from csms.core.ledger.reckoning import Reckoning, reckon
+from csms.core.ledger.meter_summary import Reckoning, reckon
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Cost, Session
 from csms.core.ledger.settling import price, settle
@@ -22,7 +22,7 @@ from csms.store.facts import read_facts
 from csms.store.sessions import session_values
 from csms.store.stations import Stations
 from csms.store.tables import sessions
-from csms.store.terms import TermsStore
+from csms.store.tariff_snapshots import TermsStore
 
 _SAVE = sessions.update().where(sessions.c.id == bindparam("session"))
 

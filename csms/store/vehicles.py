@@ -10,13 +10,13 @@ from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from chassis.masking import mask
 from chassis.web import Page, PageRequest
+from csms.core.authorization import decision_id_at
 from csms.core.autocharge.offers import MOST_VEHICLES_PER_CARD, offered
 from csms.core.customers import Vehicle, VehicleMark, VehicleStatus
 from csms.core.errors import ConflictError, NotFoundError
 from csms.core.events import TokensRevoked, VehicleBound, VehicleChanged
 from csms.core.ledger.session import Session
 from csms.core.tokens import Mac, TokenKind
-from csms.core.verdicts import decision_id_at
 from csms.store.cards import open_accounts
 from csms.store.events import Events
 from csms.store.rows import builder, columns

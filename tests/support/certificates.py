@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
-from csms.security.authority import Authority, SigningRequest, new_authority, pem
+from csms.features.security.authority import Authority, SigningRequest, new_authority, pem
 
 
 class Identity:

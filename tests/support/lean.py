@@ -7,7 +7,7 @@ import pytest
 from chassis.outbox import lane
 from chassis.service import Backoff
 from csms import app
-from csms.partners.hub import link
+from csms.features.hub import link
 
 
 async def _nothing(_):

@@ -4,14 +4,14 @@ from typing import get_args
 
 from fastapi import Response
 
+from csms.commands.models import COMMANDS
 from csms.console.backend import url
 from csms.console.fields import fields_of
 from csms.console.formats import words
 from csms.console.pages.stations import station_page
 from csms.console.visit import Visitor, create_page_router
-from csms.control.commands import COMMANDS
-from csms.control.reports import Kind
-from csms.control.reservations import Status
+from csms.features.reports.handlers import Kind
+from csms.features.reservations.store import Status
 
 router = create_page_router()
 

@@ -9,8 +9,6 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from chassis.credentials import new_token
 from chassis.web import ProblemError
-from csms.console.sign_ins import LIFETIME, find_zone
-from csms.console.users import MAX_PASSWORD, canonical
 from csms.console.visit import (
     Visitor,
     address_of,
@@ -21,7 +19,9 @@ from csms.console.visit import (
     local_path,
 )
 from csms.core.errors import NotFoundError
-from csms.operations import audit
+from csms.features.audit import trail
+from csms.features.users.sign_ins import LIFETIME, find_zone
+from csms.features.users.store import MAX_PASSWORD, canonical
 
 router = create_page_router()
 
@@ -56,8 +56,8 @@ async def sign_in(request: Request) -> Response:
         actor = (await console.users.get(name)).name
     except NotFoundError:
         actor = "unknown user"  # what was typed may be a password
-    outcome: audit.Result = "done" if secret else "refused"
-    await audit.record(console.services.db, actor=actor, action="sign-in", outcome=outcome, address=address)
+    outcome: trail.Result = "done" if secret else "refused"
+    await trail.record(console.services.db, actor=actor, action="sign-in", outcome=outcome, address=address)
     if not secret:
         return await _sign_in_page(request, target, name, ProblemError(401, "The name or the password is wrong."))
     response = RedirectResponse(local_path(target), 303)
@@ -103,9 +103,9 @@ async def change_password(visit: Visitor) -> Response:
     return response
 
 
-async def _record(visit: Visitor, action: str, outcome: audit.Result = "done") -> None:
+async def _record(visit: Visitor, action: str, outcome: trail.Result = "done") -> None:
     db, address = visit.console.services.db, address_of(visit.request)
-    await audit.record(db, actor=visit.user.name, action=action, outcome=outcome, address=address)
+    await trail.record(db, actor=visit.user.name, action=action, outcome=outcome, address=address)
 
 
 async def _sign_in_page(request: Request, target: str, name: str = "", error: ProblemError | None = None) -> Response:

@@ -9,9 +9,9 @@ from fastapi import Response
 
 from chassis.clock import now
 from csms.console import charts, formats
-from csms.console.overview import MAX_COUNT
 from csms.console.pages.stations import charger_url
 from csms.console.visit import Visitor, create_page_router
+from csms.features.overview.api import MAX_COUNT
 
 router = create_page_router()
 

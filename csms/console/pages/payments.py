@@ -4,7 +4,7 @@ from fastapi import Response
 
 from csms.console.pages.sessions import period
 from csms.console.visit import Visitor, create_page_router
-from csms.payments.payment import State
+from csms.features.payments.payment import State
 
 router = create_page_router()
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from chassis.service import Tasks
+from csms.core.authorization import OWN, Method, Question
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.autocharge.sightings import SETTLING_SECONDS, Payment, Sighting, Sightings
 from csms.core.ledger.session import Session
-from csms.core.presence import Presence
+from csms.core.station_state import Presence
 from csms.core.tokens import Token
-from csms.core.verdicts import OWN, Method, Question
 
 
 class Linking(Protocol):

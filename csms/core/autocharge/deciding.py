@@ -8,11 +8,11 @@ from typing import NamedTuple, Protocol
 
 from chassis.ratelimit import RateLimit
 from chassis.service import Tasks
+from csms.core.authorization import OWN, Method, Outcome, Payer, Question, Verdict
 from csms.core.autocharge.poll import Answer, Poll
 from csms.core.autocharge.providers import Provider
 from csms.core.customers import Vehicle, VehicleStatus
 from csms.core.tokens import Mac
-from csms.core.verdicts import OWN, Method, Outcome, Payer, Question, Verdict
 from roaming.travel import Position, impossible_travel
 
 

@@ -9,10 +9,10 @@ from datetime import UTC, datetime
 import structlog
 
 from chassis.service import Tasks
+from csms.core.authorization import Question, Verdict
 from csms.core.autocharge.providers import InputForm, Listing, Provider, ProviderError
 from csms.core.customers import VehicleStatus
 from csms.core.tokens import Mac
-from csms.core.verdicts import Question, Verdict
 from roaming.oprf import Blinding, InvalidElementError, blind
 
 GRACE_SECONDS = 0.25

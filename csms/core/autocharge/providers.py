@@ -6,9 +6,9 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any, Protocol
 
+from csms.core.authorization import Question, Verdict
 from csms.core.customers import VehicleStatus
 from csms.core.tokens import Mac
-from csms.core.verdicts import Question, Verdict
 
 
 class InputForm(StrEnum):

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 
-from csms.core.ledger.reckoning import Reckoning
+from csms.core.ledger.meter_summary import Reckoning
 from csms.core.pricing import Point, State
 
 # Above this mean power the car was charging, whatever state was reported last: a status can get lost.

@@ -6,17 +6,17 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
-from csms.core.authorization import Authorizer
+from csms.core.authorization import Grant, Method, Outcome, Verdict
+from csms.core.authorizer import Authorizer
 from csms.core.autocharge.binding import Binder
 from csms.core.events import SessionMetered
 from csms.core.ledger.facts import Fact, Kind, Report, trusted
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Session
-from csms.core.presence import Presence
 from csms.core.pricing import State
+from csms.core.station_state import Presence
 from csms.core.stations import ConnectorStatus, Status
 from csms.core.tokens import Token, TokenKind
-from csms.core.verdicts import Grant, Method, Outcome, Verdict
 
 _STATES = {
     Status.CHARGING: State.CHARGING,

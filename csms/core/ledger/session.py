@@ -8,9 +8,9 @@ from enum import StrEnum
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from csms.core.authorization import Method, Outcome, Payer
 from csms.core.pricing import State, Tariff
 from csms.core.stations import Evse, Location
-from csms.core.verdicts import Method, Outcome, Payer
 
 
 class Flag(StrEnum):

@@ -5,13 +5,13 @@ from datetime import datetime, timedelta
 from itertools import chain
 from typing import Any
 
+from csms.core.authorization import Method
 from csms.core.ledger.curve import points
 from csms.core.ledger.energy import in_wh, mean_power_w
-from csms.core.ledger.reckoning import Reckoning
+from csms.core.ledger.meter_summary import Reckoning
 from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Review, Session, Terms
 from csms.core.pricing import Bill, State, price_session
 from csms.core.stations import Station
-from csms.core.verdicts import Method
 
 _ENERGY_IS_A_GUESS = {
     Flag.START_MISSING,

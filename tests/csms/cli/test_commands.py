@@ -19,8 +19,8 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from chassis.backup import sealed
 from chassis.clock import now
 from csms import cli
-from csms.payments.payment import Payment, State
-from csms.payments.tables import payments
+from csms.features.payments.payment import Payment, State
+from csms.features.payments.tables import payments
 from csms.store.rows import columns
 from tests.support.charger import Vehicle
 from tests.support.csms import API_KEY, PER_KWH, Csms, unique

@@ -2,7 +2,7 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
-from csms.console import totals
+from csms.features.overview import totals
 from tests.support.charger import V201, Vehicle, stamp
 from tests.support.servers import until
 

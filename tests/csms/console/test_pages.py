@@ -8,9 +8,9 @@ from urllib.parse import quote
 import pytest
 import pytest_asyncio
 
+from csms.commands.models import COMMANDS
 from csms.console import pages
 from csms.console.visit import Console
-from csms.control.commands import COMMANDS
 from simulators import Charger
 from tests.support.charger import V16, V201, Vehicle, stamp
 from tests.support.console import Page, signed_in

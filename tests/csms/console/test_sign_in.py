@@ -7,7 +7,8 @@ import structlog
 
 from chassis.clock import now
 from csms.cli import main
-from csms.console import actions, pages, sign_ins, tables
+from csms.console import actions, pages
+from csms.features.users import sign_ins, tables
 from tests.support.console import PASSWORD, Page, add_user, signed_in, stranger
 from tests.support.csms import API_KEY, Csms
 

@@ -7,7 +7,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from csms.gateway.server import CHECKED_AT_ONCE, OPENED_AT_ONCE
-from csms.store import book
+from csms.store import transaction_log
 from tests.support.charger import BOTH, V16, V21, V201, CallFailedError, Charger, Vehicle, stamp
 from tests.support.csms import Csms, unique
 from tests.support.servers import until
@@ -198,7 +198,7 @@ async def test_a_pending_station_is_refused_and_recorded_and_billed_once_admitte
 
 
 async def test_a_pending_station_can_store_only_so_much_and_be_removed(tmp_path, database_url, monkeypatch):
-    monkeypatch.setattr(book, "MAX_PENDING_REPORTS", 2)
+    monkeypatch.setattr(transaction_log, "MAX_PENDING_REPORTS", 2)
     async with Csms(tmp_path, database_url, ocpp={"unknown_stations": "pending"}) as csms:
         charger = await csms.offline_charger().connect()
         transaction = await charger.start("0401")

@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 import pytest
 
 from chassis.service import Tasks
+from csms.core.authorization import Outcome, Question, Verdict
 from csms.core.autocharge.poll import Poll
 from csms.core.autocharge.providers import InputForm, Listing, ProviderError
 from csms.core.customers import VehicleStatus
 from csms.core.stations import Station
 from csms.core.tokens import Mac
-from csms.core.verdicts import Outcome, Question, Verdict
 from roaming.oprf import Key
 from tests.support.servers import until
 

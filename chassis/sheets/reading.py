@@ -1,0 +1,251 @@
+"""Finds the table in a file, and gives its rows by column name."""
+
+import csv
+import difflib
+import io
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+from chassis.sheets import encodings, workbook
+from chassis.sheets.problems import Mistake, SheetError, quoted
+from chassis.sheets.workbook import Cell, Number, Rows, Unreadable
+
+MAX_BYTES = 16 << 20
+MAX_ROWS = 50_000
+HEADER_WITHIN = 50
+
+_SEPARATORS = ",;\t|"
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e\u00ad]")
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([-=+@0-9].*)(?<!')""", re.DOTALL)
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
+# A row of totals under the table, or of units or rules under its header, would otherwise become a card.
+_NOT_DATA = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|summe|gesamt|totaal|count)(?:[: ]+\d+(?: \w+)?|:)?")
+_SUM = re.compile(r"[-−]?(?:\d{1,7}|\d{1,3}(?:[.,'’ ]\d{3})+)(?:[.,]\d+)?(?: ?(?:kW|[AV]))?")
+_DECORATION = re.compile(r"\(.*\)|\[.*\]|[-=_:+ ]*|```\w*")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd]")
+
+
+class Columns:
+    """The columns of one kind of table, each with its other names. One of `keys` must be there.
+
+    Of several headings for one column, the one that is earliest among its names is used.
+    `weighty` has patterns of unknown headings that may be ignored only if one of the given columns is there.
+    """
+
+    def __init__(
+        self, names: Mapping[str, Sequence[str]], *, keys: Sequence[str], weighty: Mapping[str, Sequence[str]] = {}
+    ) -> None:
+        self.names, self.keys, self._weighty = list(names), keys, weighty
+        self._known = {
+            _plain(spelling): (name, rank)
+            for name, others in names.items()
+            for rank, spelling in enumerate([name, *others])
+        }
+
+    def find(self, heading: Cell) -> tuple[str, int] | None:
+        return self._known.get(_plain(heading)) if isinstance(heading, str) else None
+
+    def resembles(self, heading: str, present: Collection[str]) -> str | None:
+        """Return the missing column that an unknown heading may stand for."""
+        plain = _plain(heading)
+        close = difflib.get_close_matches(plain, self._known, n=1, cutoff=0.82)
+        candidates = [[self._known[each][0]] for each in close]
+        candidates += [list(names) for pattern, names in self._weighty.items() if re.search(pattern, plain)]
+        return next((" or ".join(names) for names in candidates if set(names).isdisjoint(present)), None)
+
+    def score(self, cells: Sequence[Cell]) -> int:
+        """How much the row looks like the header; 0 if it cannot be."""
+        found = {match[0] for cell in cells if (match := self.find(cell))}
+        return len(found) if found.intersection(self.keys) else 0
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`cells` has each column that the file has, trimmed; an empty cell is ""."""
+
+    number: int
+    cells: dict[str, str]
+
+
+@dataclass(slots=True)
+class Sheet:
+    columns: list[str]
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    mistakes: list[Mistake] = field(default_factory=list)
+
+
+def read_sheet(raw: bytes, columns: Columns, *, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+    """Raise SheetError if there is no table to be read. Rows that cannot be read are left out, as `mistakes`."""
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise SheetError("this is an old .xls file, or a workbook with a password; save it as plain .xlsx or CSV")
+    if raw.startswith(b"PK\x03\x04"):
+        return _table(_from_workbook(raw, columns, sheet), columns)
+    text, note = encodings.decode(raw, encoding)
+    table = _table(_from_text(text, columns), columns)
+    table.notes += [note] if note else []
+    return table
+
+
+def _plain(heading: str) -> str:
+    # "Expires (UTC)" and "UID*" name the same columns as "expires" and "uid".
+    return re.sub(r"\(.*\)|[\W_]", "", unicodedata.normalize("NFKD", heading[:100]).casefold())
+
+
+def _no_header(columns: Columns) -> SheetError:
+    return SheetError(
+        f"none of the first {HEADER_WITHIN} rows is a header with the column {' or '.join(columns.keys)}; "
+        f"put one above the data. The columns are {', '.join(columns.names)}"
+    )
+
+
+def _from_workbook(raw: bytes, columns: Columns, wanted: str | None) -> Rows:
+    found: dict[str, Rows] = {}
+    sheets = workbook.sheets(raw)
+    chosen = {name: rows for name, rows in sheets.items() if not wanted or name.casefold() == wanted.casefold()}
+    if wanted and not chosen:
+        raise SheetError(f"there is no sheet {quoted(wanted)}, only {', '.join(map(quoted, sheets))}")
+    for name, rows in chosen.items():
+        scores = [columns.score(cells) for _, cells in head] if (head := list(islice(rows, HEADER_WITHIN))) else [0]
+        if max(scores):
+            found[name] = chain(head[scores.index(max(scores)) :], rows)
+    if len(found) > 1:
+        raise SheetError(f"the sheets {', '.join(map(quoted, found))} all hold such a table; choose one with --sheet")
+    if not found:
+        raise _no_header(columns)
+    return found.popitem()[1]
+
+
+def _from_text(text: str, columns: Columns) -> Rows:
+    text = re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x00\x1a"))
+    if not text.strip():
+        raise SheetError("the file is empty")
+    lines = text.split("\n", HEADER_WITHIN)
+    # Line by line, so that a stray quote in a title cannot swallow the header.
+    score, above, separator = max(
+        (
+            (columns.score(cells) + min(len(cells), 99) / 100, index, separator)
+            for index, line in enumerate(lines[:HEADER_WITHIN])
+            for separator in _SEPARATORS
+            for cells in csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True)
+            # Run together by the wrong separator, "id;tag" would read as the one heading "id tag".
+            if len(cells) > 1 or not re.search(f"[{_SEPARATORS}]", line)
+        ),
+        key=lambda candidate: candidate[0],
+        default=(0, 0, ""),
+    )
+    if score < 1:
+        raise _no_header(columns)
+    return _records("\n".join(lines[above:]), separator, above)
+
+
+def _records(text: str, separator: str, above: int) -> Rows:
+    padding = " " if separator == "\t" else r" \t"
+    padded = re.sub(rf'"[{padding}]+(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
+    reader = csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=True)
+    number = above + 1
+    try:
+        for cells in reader:
+            yield number, list(cells)
+            number = above + reader.line_num + 1
+    except csv.Error:
+        raise SheetError('a quote (") is out of place or never closed, or a cell is far too long', number) from None
+
+
+def _table(rows: Rows, columns: Columns) -> Sheet:
+    number, header = next(rows)
+    places, notes = _places(header, columns, number)
+    table = Sheet(list(places), notes=notes)
+    headed = {place for place, heading in enumerate(header) if _tidy(heading)}
+    skipped, below, previous = [], 0, number
+    for number, cells in _filled(rows):
+        apart, previous = number > previous + 1, number
+        # Exports that were joined, or printed in pages, repeat their header.
+        if all(place < len(cells) and (columns.find(cells[place]) or "?")[0] == n for n, place in places.items()):
+            continue
+        texts = [cell for cell in cells if cell and isinstance(cell, str)]
+        if texts and (_is_total(texts) or all(map(_DECORATION.fullmatch, texts))):
+            skipped.append(number)
+            continue
+        if len(table.rows) + len(table.mistakes) >= MAX_ROWS:
+            raise SheetError(f"the table has more than {MAX_ROWS:,} rows; split it")
+        try:
+            if any(cell and place > max(headed) for place, cell in enumerate(cells)):
+                raise ValueError("there are more cells than headings; put quotes around text that holds the separator")
+            table.rows.append(Row(number, {name: _value(name, cells, place) for name, place in places.items()}))
+            below = below + 1 if (apart or below) and len(headed) > 1 and _is_remark(texts) else 0
+        except ValueError as error:
+            table.mistakes.append(Mistake(number, str(error)))
+    # "Exported by Kim" under the table must not become a station that may connect, nor "Confidential" a card.
+    if 0 < below < len(table.rows):
+        detail = "this looks like a remark under the table; remove it, or else the empty row above it"
+        for row in table.rows[-below:]:
+            if any(len(cell.split()) > 2 for cell in row.cells.values()):
+                skipped.append(row.number)
+            else:
+                table.mistakes.append(Mistake(row.number, detail))
+        del table.rows[-below:]
+    if skipped:
+        table.notes.append(
+            f"Skipped as totals, remarks or decoration: row {', '.join(map(str, sorted(skipped)[:20]))}."
+        )
+    for name in set(columns.keys) & set(places):
+        if first := next((row for row in table.rows if isinstance(row.cells[name], Number)), None):
+            table.notes.append(f"Row {first.number}: {name} is formatted as a number. Check it for lost leading zeros.")
+    if not table.rows and not table.mistakes:
+        raise SheetError("there are no rows under the header")
+    return table
+
+
+def _is_total(texts: Sequence[str]) -> bool:
+    # An account may be called Total too, but then a card stands beside it.
+    return bool(_NOT_DATA.fullmatch(texts[0])) and all(map(_SUM.fullmatch, texts[1:]))
+
+
+def _is_remark(texts: Sequence[str]) -> bool:
+    """Whether the row is a lone sentence, or a lone word that is not in capitals as ids are."""
+    return len(texts) == 1 and (len(texts[0].split()) > 2 or bool(re.fullmatch(r"[^\W\d_][a-zà-ÿ .:]{3,}", texts[0])))
+
+
+def _filled(rows: Rows) -> Iterator[tuple[int, list[Cell]]]:
+    for number, raw in rows:
+        cells = [_tidy(cell) for cell in raw]
+        if any(cells) and not (isinstance(cells[0], str) and cells[0].startswith("# ")):
+            yield number, cells
+
+
+def _places(header: Sequence[Cell], columns: Columns, row: int) -> tuple[dict[str, int], list[str]]:
+    ranked: dict[str, dict[int, int]] = {}
+    for place, heading in enumerate(header):
+        if (match := columns.find(heading)) and ranked.setdefault(match[0], {}).setdefault(match[1], place) != place:
+            raise SheetError(f"the column {quoted(heading)} is there twice; remove one", row)
+    places = {name: ranks[min(ranks)] for name, ranks in ranked.items()}
+    others = [h for place, h in enumerate(header) if place not in places.values() and isinstance(h, str) and h.strip()]
+    for heading in others:
+        # Ignoring a misspelt "status" would make blocked cards active.
+        if meant := columns.resembles(heading, places):
+            raise SheetError(f"the column {quoted(heading)} is unknown; rename it to {meant}, or remove it", row)
+    return places, [f"Ignored the column(s) {', '.join(map(quoted, others[:20]))}."] if others else []
+
+
+def _tidy(cell: Cell) -> Cell:
+    if isinstance(cell, Unreadable | Number):
+        return cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\u00a0", " ").replace("\u202f", " ")
+    kept = _KEPT_AS_TEXT.fullmatch(cell := cell.strip())
+    return (kept[1] or kept[2] or "").strip() if kept else cell
+
+
+def _value(name: str, cells: Sequence[Cell], place: int) -> str:
+    cell = cells[place] if place < len(cells) else ""
+    if isinstance(cell, Unreadable):
+        raise ValueError(f"{name} {cell.why}")
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        raise ValueError(f"{name} holds the spreadsheet error {cell}")
+    if _CONTROL.search(cell):
+        raise ValueError(f"{name} holds a control character, or a letter that was lost in an earlier conversion")
+    return cell

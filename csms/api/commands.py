@@ -1,0 +1,123 @@
+"""Commands, raw OCPP requests, and the history of both."""
+
+from collections.abc import Awaitable, Callable
+from datetime import datetime
+from typing import Annotated, Any, TypeVar
+
+import orjson
+from fastapi import APIRouter, Body, Path
+from fastapi.exceptions import RequestValidationError
+from pydantic import Field, ValidationError
+from sqlalchemy import select
+
+from chassis.web import Page, Paging, ProblemError, create_router
+from csms.api.access import SUPPORT, CallerOf
+from csms.api.values import Filter, TextPath, View, found
+from csms.commands import models as c
+from csms.commands import tables
+from csms.commands.outcome import CommandError, Outcome, State, StationError
+from csms.commands.sender import Sender
+from csms.features.configuration.inventory import hide
+from csms.services import Services
+
+T = TypeVar("T")
+
+# What helps a driver, or only reads. The rest changes how a station works, and is for an admin.
+_FOR_SUPPORT = (
+    *(c.Start, c.Stop, c.Reset, c.Unlock, c.SetAvailability, c.Trigger, c.Reserve, c.CancelReservation, c.ClearCache),
+    *(c.GetInventory, c.GetLocalListVersion, c.GetSchedule, c.GetProfiles, c.ListCertificates),
+    *(c.SetMessage, c.ClearMessage, c.GetMessages, c.GetSettings),
+)
+
+
+class CommandView(View):
+    id: int
+    station: str = Field(validation_alias="station_id")
+    name: str = Field(description="A command's name, or an OCPP action")
+    by: str
+    request: dict[str, Any]
+    state: State
+    status: str | None = Field(description="As the station gave it")
+    answer: dict[str, Any] | None
+    error: str | None
+    at: datetime
+    ended_at: datetime | None
+
+
+def routes(services: Services) -> APIRouter:
+    router, sender = create_router(prefix="/stations/{id}", tags=["commands"]), Sender(services)
+
+    async def answered(id: str, send: Callable[[], Awaitable[T]]) -> T:
+        found(await services.stations.get(id), "station")
+        try:
+            return await send()
+        except CommandError as error:
+            members: dict[str, Any] = {"code": error.code} if isinstance(error, StationError) else {}
+            raise ProblemError(error.http_status, str(error), **members) from None
+
+    def add(kind: type[c.Command]) -> None:
+        async def send(id: TextPath, caller: CallerOf, body: Any = None) -> Outcome:
+            command = body or _without_fields(kind)
+            if isinstance(command, c.DataTransfer):
+                command = command.model_copy(update={"data": _plain(command.data)})
+            return _without_secrets(await answered(id, lambda: sender.send(id, command, by=caller.name)))
+
+        send.__annotations__["body"] = kind | None
+        router.post(
+            f"/commands/{kind.name}",
+            name="send_" + kind.name.replace("-", "_"),
+            description=kind.__doc__,
+            response_model_exclude_none=True,
+            openapi_extra=SUPPORT if kind in _FOR_SUPPORT else None,
+        )(send)
+
+    for kind in c.COMMANDS.values():
+        add(kind)
+
+    @router.post("/commands/{name}", include_in_schema=False, openapi_extra=SUPPORT)
+    async def unknown() -> None:
+        raise ProblemError(404, f"There is no such command. There are: {', '.join(c.COMMANDS)}.")
+
+    @router.post("/ocpp/{action}")
+    async def send_ocpp(
+        id: TextPath,
+        action: Annotated[str, Path(max_length=64, pattern="^[A-Za-z0-9]+$")],
+        caller: CallerOf,
+        payload: Annotated[dict[str, Any] | None, Body()] = None,
+    ) -> dict[str, Any]:
+        """Send any request of the station's OCPP version, and answer with the station's payload."""
+        return await answered(id, lambda: sender.call(id, action, _plain(payload or {}), by=caller.name))
+
+    @router.get("/commands")
+    async def list_commands(
+        id: TextPath, paging: Paging, name: Filter = None, by: Filter = None, state: State | None = None
+    ) -> Page[CommandView]:
+        """All that the station was asked, newest first, with MACs and secrets masked."""
+        found(await services.stations.get(id), "station")
+        t = tables.commands.c
+        equal = {t.station_id: id, t.name: name, t.by: by, t.state: state}
+        query = select(tables.commands).where(*(column == value for column, value in equal.items() if value))
+        return await paging.fetch(services.db, query, t.id, item=CommandView.model_validate, descending=True)
+
+    return router
+
+
+def _without_fields(kind: type[c.Command]) -> c.Command:
+    try:
+        return kind()
+    except ValidationError as error:
+        raise RequestValidationError([each | {"loc": ("body", *each["loc"])} for each in error.errors()]) from None
+
+
+def _without_secrets(outcome: Outcome) -> Outcome:
+    """Some stations read out their own password, which is not for everyone who may read settings."""
+    values = outcome.values and {name: hide(name, value) for name, value in outcome.values.items()}
+    return outcome.model_copy(update={"values": values})
+
+
+def _plain(value: Any) -> Any:
+    """Return a body as a station's JSON parser would have it: fractions as floats, integers within 64 bits."""
+    try:
+        return orjson.loads(orjson.dumps(value, float))
+    except TypeError:
+        raise ProblemError(422, "The body holds an integer of more than 64 bits.") from None

@@ -1,0 +1,62 @@
+"""Checks of an installation, which change nothing in it."""
+
+import asyncio
+from collections.abc import Iterator
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from chassis.settings import OperatorSettings
+from csms.cli.doctor import certificates, network, storage
+from csms.cli.doctor.findings import Finding, Result
+from csms.features.webhooks import EVENTS
+from csms.settings import Settings
+
+__all__ = ["Finding", "Result", "examine"]
+
+
+def examine(settings: Settings) -> Iterator[Finding]:
+    yield from list(_settings(settings)) or [Finding(Result.OK, "settings", "They are valid, and none is risky.")]
+    yield from storage.folder(settings.storage)
+    yield from asyncio.run(storage.database(settings.storage))
+    yield from certificates.check(settings)
+    yield from network.check(settings)
+
+
+def _settings(settings: Settings) -> Iterator[Finding]:
+    public = urlsplit(settings.http.base_url)
+    reached = settings.emsp or settings.payments.provider
+    risks = {
+        "[operator] is still the example's; partners and drivers will see it.": settings.operator == OperatorSettings(),
+        'ocpp.unknown_stations is "accept": whoever may connect can invent sessions.': (
+            settings.ocpp.unknown_stations == "accept"
+        ),
+        "ocpp.trusted_networks has public addresses, from which a station needs no password.": any(
+            not each.is_private or each.prefixlen == 0 for each in settings.ocpp.trusted_networks
+        ),
+        "http.public_url is not https, so keys, tokens and passwords travel in the clear.": (
+            public.scheme == "http" and not _is_local(public.hostname)
+        ),
+        "http.listen is open to the network; put a TLS proxy in front, and name it in http.public_url.": (
+            not _is_local(settings.http.listen.host) and not settings.http.public_url
+        ),
+        "http.public_url is on this machine, where partners and drivers cannot reach it.": (
+            reached and _is_local(public.hostname)
+        ),
+        'payments.provider is "demo": drivers charge, and no money moves.': settings.payments.provider == "demo",
+    }
+    for emsp in settings.emsp:
+        theirs = urlsplit(emsp.versions_url)
+        plain = theirs.scheme == "http" and not _is_local(theirs.hostname)
+        risks[f"The versions_url of {emsp.country_code}-{emsp.party_id} is not https."] = plain
+    yield from (Finding(Result.WARNING, "settings", risk) for risk, present in risks.items() if present)
+    for hook in settings.webhook:
+        for pattern in hook.events:
+            if not any(map(hook.model_copy(update={"events": (pattern,)}).wants, EVENTS)):
+                yield Finding(Result.FAILED, "settings", f'webhook.events: "{pattern}" is no event.')
+
+
+def _is_local(host: str | None) -> bool:
+    try:
+        return ip_address(host or "").is_loopback
+    except ValueError:
+        return host == "localhost"

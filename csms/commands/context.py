@@ -1,0 +1,79 @@
+"""The requests that one command makes of its station."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import structlog
+
+from chassis.database import StorageError
+from chassis.masking import mask
+from chassis.ocppj import (
+    CallError,
+    CallTimeoutError,
+    DisconnectedError,
+    HungUpError,
+    Payload,
+    RemoteError,
+    Version,
+    schemas,
+)
+from csms.commands import translate
+from csms.commands.events import CallComing, CallEnded
+from csms.commands.models import Command
+from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, Outcome, StationError
+from csms.commands.translate import Facts, Request
+from csms.commands.values import MAX_NUMBER
+from csms.core.stations import Station
+from csms.services import Services
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    services: Services
+    station: Station
+    version: Version
+    command_id: int
+    by: str
+
+    def prepare(self, command: Command, **facts: Any) -> Request:
+        """Translate and check a command. `facts` are the fields of `Facts` that it needs."""
+        request = translate.request(command, replace(Facts(self.version, self.command_id & MAX_NUMBER), **facts))
+        self._check(*request)
+        return request
+
+    async def ask(self, command: Command, **facts: Any) -> Outcome:
+        action, payload = self.prepare(command, **facts)
+        return translate.outcome(self.version, action, await self.call(action, payload))
+
+    async def call(self, action: str, payload: Payload) -> Payload:
+        self._check(action, payload)
+        db, events = self.services.db, self.services.events
+        call, answer = CallComing(self.station.id, self.version, action, payload, self.by), None
+        await db.write(lambda tx: events.emit(tx, call))
+        try:
+            answer = await self.services.links.call(self.station.id, action, payload)
+            return answer
+        except RemoteError as error:
+            code = mask(error.code)[:50]
+            raise StationError(f"The station answered {action} with {mask(str(error))[:300]}", code) from None
+        except CallError as error:
+            raise StationError(f"The station's answer to {action} is unusable: {error}", error.fault.value) from None
+        except (CallTimeoutError, HungUpError) as error:
+            raise NoAnswerError(f"{error}.") from None
+        except DisconnectedError:
+            raise OfflineError("The station is offline.") from None
+        finally:
+            try:
+                await db.write(lambda tx: events.emit(tx, CallEnded(call, answer)))
+            except StorageError:
+                log.warning("a station's answer could not be stored", station=self.station.id, action=action)
+
+    def _check(self, action: str, payload: Payload) -> None:
+        if action not in schemas.to_station(self.version):
+            raise InvalidCommandError(f"{self.version} has no such request to a station.")
+        try:
+            schemas.request(self.version, action).check(payload)
+        except CallError as error:
+            raise InvalidCommandError(f"{action} on {self.version}: {error}.") from None

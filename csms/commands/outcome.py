@@ -1,0 +1,86 @@
+"""How a command ends: with the station's answer, or with one of four errors."""
+
+from typing import Any, ClassVar, Literal
+
+from pydantic import BaseModel, Field
+
+from csms.commands.values import CertificateId, Step, Time, Unit
+
+State = Literal["sent", "answered", "invalid", "offline", "error", "timeout"]
+
+_DONE = frozenset({"Accepted", "AcceptedCanceled", "RebootRequired", "Scheduled", "Unlocked"})
+
+
+class Schedule(BaseModel):
+    starts_at: Time | None
+    duration: int | None
+    unit: Unit
+    steps: list[Step]
+
+
+class Outcome(BaseModel):
+    """A station's answer to a command. Only the fields that belong to the command are set."""
+
+    status: str = Field(description="As the station gave it. Of several answers, the worst")
+    command: int = Field(0, description="The command's id in the station's history")
+    reason: str | None = Field(None, description="What the station said besides")
+    session: int | None = Field(None, description="The session that a start led to, if it came within `wait`")
+    start: int | None = Field(None, description="The id of a remote start")
+    reservation: int | None = None
+    values: dict[str, str | None] | None = Field(None, description="Settings that were read")
+    results: dict[str, str] | None = Field(None, description="The status of each setting")
+    version: int | None = Field(None, description="Of the local list")
+    listed: int | None = Field(None, description="How many cards were sent")
+    skipped: int | None = Field(None, description="How many cards cannot be on this station's list")
+    schedule: Schedule | None = None
+    certificates: list[CertificateId] | None = None
+    file: str | None = Field(None, description="The id under which the log will be kept")
+    file_name: str | None = Field(None, description="The station's name for the log")
+    data: Any = None
+
+    @property
+    def accepted(self) -> bool:
+        return self.status in _DONE
+
+
+class CommandError(Exception):
+    """A command got no answer. The message says why, and quotes no token."""
+
+    state: ClassVar[State]
+    http_status: ClassVar[int]
+
+
+class InvalidCommandError(CommandError):
+    """It was not sent, because it is wrong or the station's version has nothing like it."""
+
+    state = "invalid"
+    http_status = 422
+
+
+class OfflineError(CommandError):
+    """It was not sent, because the station is not connected or not admitted."""
+
+    state = "offline"
+    http_status = 409
+
+
+class StationError(CommandError):
+    """The station answered with a CALLERROR, or with something unreadable."""
+
+    state = "error"
+    http_status = 502
+
+    def __init__(self, message: str, code: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+    @property
+    def unsupported(self) -> bool:
+        return self.code in ("NotImplemented", "NotSupported")
+
+
+class NoAnswerError(CommandError):
+    """No answer came in time, or the connection closed first. The station may have obeyed."""
+
+    state = "timeout"
+    http_status = 504

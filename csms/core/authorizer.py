@@ -1,0 +1,196 @@
+"""Answers "may this token charge here?" for every kind of token and every OCPP version."""
+
+import secrets
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+from datetime import datetime
+from typing import Protocol
+
+from chassis.clock import now
+from csms.core.authorization import (
+    Decision,
+    Grant,
+    Method,
+    Outcome,
+    Payer,
+    Question,
+    RemoteStart,
+    Verdict,
+    decision_id_at,
+)
+from csms.core.autocharge.binding import Binder
+from csms.core.autocharge.deciding import Autocharge
+from csms.core.cards import Cards
+from csms.core.ledger.facts import Report
+from csms.core.station_state import Presence
+from csms.core.tokens import Token, TokenKind, may_be_mac
+from roaming.oprf import Key
+
+REUSE_SECONDS = 120
+_MOST_GRANTS = 32
+
+IN_USE = "It is already charging elsewhere."
+_PENDING = Verdict(Outcome.INVALID, "The station has not been admitted yet.")
+
+
+class RemoteStarts(Protocol):
+    async def find(self, station_id: str, key: str | None, id: int | None, at: datetime, /) -> list[RemoteStart]:
+        """Return the unused starts that were asked for under this key or id and held at `at`, newest first."""
+
+
+class Usage(Protocol):
+    async def exhausted(self, payer: Payer, station_id: str, evse: int | None, at: datetime, /) -> bool:
+        """Tell whether the token is in as many sessions as it may be, other than at this EVSE."""
+
+
+class Authorizer:
+    def __init__(
+        self,
+        key: Key,
+        cards: Cards,
+        autocharge: Autocharge,
+        binder: Binder,
+        remote_starts: RemoteStarts,
+        usage: Usage,
+        keep: Callable[[Decision], Awaitable[object]],
+    ) -> None:
+        self._key, self._cards, self._autocharge, self._binder = key, cards, autocharge, binder
+        self._remote_starts, self._usage, self._keep = remote_starts, usage, keep
+
+    async def identify(self, token: Token) -> Token:
+        """Settle what a token is, and give it the key by which it may be stored."""
+        if token.key or token.kind in (TokenKind.FREE, TokenKind.UNREADABLE):
+            return token
+        doubtful = token.kind is TokenKind.EITHER or may_be_mac(token.uid)
+        if token.kind is not TokenKind.VEHICLE and (not doubtful or await self._cards.knows(token.uid)):
+            return Token(TokenKind.CARD, token.uid, key=token.uid.upper())
+        if token.mac:
+            return Token(TokenKind.VEHICLE, mac=token.mac, key=self._key.evaluate(token.mac.raw).hex())
+        return Token(TokenKind.CARD, token.uid, key=self._key.evaluate(token.uid.upper().encode()).hex())
+
+    async def authorize(self, presence: Presence, token: Token) -> Verdict:
+        """Answer a charger that asks ahead of a start, or in order to stop."""
+        token = await self.identify(token)
+        for running in presence.running.values():
+            session = running.session
+            if session.payer and session.present and session.key == token.key and presence.station.admitted:
+                return Verdict(Outcome.ACCEPTED, "It is the token of a session at this station.", session.payer)
+        grant = await self._decide(presence, token, await self._remote(presence, token, None, None, now()), None, now())
+        presence.grants.pop(token.key, None)
+        if token.key and (grant.verdict.accepted or token.kind is TokenKind.VEHICLE):
+            recent = list(presence.grants.items())[1 - _MOST_GRANTS :]
+            presence.grants = dict([*recent, (token.key, (time.monotonic(), grant))])
+        return _PENDING if grant.told_no else grant.verdict
+
+    async def authorize_start(self, presence: Presence, report: Report, evse: int | None) -> Grant | None:
+        """Decide on the identified token of a session with no payer. None if there is nothing to decide on."""
+        fact, token = report.fact, report.token
+        at = min(fact.believed_at, fact.received)
+        remote = await self._remote(presence, token, report.remote_start, evse, at)
+        if token is None or (remote and token.kind in (TokenKind.FREE, TokenKind.UNREADABLE)):
+            if remote is None:
+                return None
+            token = Token(TokenKind.CARD, remote.key, key=remote.key)
+        given_at, grant = presence.grants.pop(token.key, (0.0, None))
+        if grant and time.monotonic() - given_at <= REUSE_SECONDS and await self._holds(presence, grant, remote, evse):
+            if token.kind is TokenKind.VEHICLE and not grant.verdict.accepted and evse and presence.is_live(fact):
+                self._binder.see(presence, token.key, evse)
+            return grant
+        return await self._decide(presence, token, remote, evse, at, starting=True, live=presence.is_live(fact))
+
+    async def _holds(self, presence: Presence, grant: Grant, remote: RemoteStart | None, evse: int | None) -> bool:
+        """Tell whether the answer to an Authorize is still right for the start that follows it."""
+        verdict = grant.verdict
+        if grant.remote != remote or grant.told_no or verdict.outcome is Outcome.CONCURRENT:
+            return False
+        if not verdict.accepted or not verdict.payer:
+            return True
+        if evse in verdict.not_at or (verdict.still_valid and not await verdict.still_valid()):
+            return False
+        return not await self._in_use(verdict, presence.station.id, evse, now())
+
+    async def _in_use(self, verdict: Verdict, station_id: str, evse: int | None, at: datetime) -> bool:
+        # Of two eMSPs, the one that is not paying knows of no session, and would allow a clone.
+        payers = (
+            [verdict.payer, *(replace(verdict.payer, token=vid) for vid in verdict.aliases)] if verdict.payer else []
+        )
+        for payer in payers:
+            if await self._usage.exhausted(payer, station_id, evse, at):
+                return True
+        return False
+
+    async def _remote(
+        self, presence: Presence, token: Token | None, id: int | None, evse: int | None, at: datetime
+    ) -> RemoteStart | None:
+        key = token.key if token and token.kind is TokenKind.CARD else None
+        if key is None and id is None:
+            return None
+        found = await self._remote_starts.find(presence.station.id, key, id, at)
+        # Some chargers repeat an old id, so it counts only if the event names no other token.
+        named = token.key if token else ""
+        fitting = [each for each in found if named in ("", each.key) and (evse is None or each.evse in (None, evse))]
+        return next((each for each in fitting if each.id == id), fitting[0] if fitting else None)
+
+    async def _decide(
+        self,
+        presence: Presence,
+        token: Token,
+        remote: RemoteStart | None,
+        evse: int | None,
+        at: datetime,
+        *,
+        starting: bool = False,
+        live: bool = True,
+    ) -> Grant:
+        station = presence.station
+        question = Question(station, presence.location, evse)
+        verdict = await self._verdict(presence, token, remote, question, at, live)
+        # A card is counted at the start only: it may have been shown to stop a session of its group.
+        counted = verdict.accepted and (starting or token.kind is TokenKind.VEHICLE)
+        if counted and await self._in_use(verdict, station.id, evse, at):
+            verdict = Verdict(Outcome.CONCURRENT, IN_USE, verdict.payer)
+        told = verdict if station.admitted else _PENDING
+        decided_at, key = now(), token.key or None
+        decision = Decision(
+            decision_id_at(decided_at) + secrets.token_hex(4),
+            decided_at,
+            station.id,
+            evse,
+            token.kind,
+            key,
+            told.outcome,
+            told.reason,
+            verdict.payer,
+            round((time.monotonic() - question.began) * 1e3, 1),
+            tuple(question.steps),
+        )
+        await self._keep(decision)
+        return Grant(verdict, key, decision.id, remote, told_no=not station.admitted)
+
+    async def _verdict(
+        self, presence: Presence, token: Token, remote: RemoteStart | None, question: Question, at: datetime, live: bool
+    ) -> Verdict:
+        station = presence.station
+        if remote and remote.payer:
+            return Verdict(Outcome.ACCEPTED, "We asked the station to start for it.", _remotely(remote.payer, remote))
+        if station.setup.free_vend or token.kind is TokenKind.FREE:
+            reason = "The station is free-vend." if station.setup.free_vend else "The charger needs no token."
+            free = Payer(Method.FREE, None, limits=remote.limits) if remote else Payer(Method.FREE, None)
+            return Verdict(Outcome.ACCEPTED, reason, free)
+        if token.mac:
+            sighting = self._binder.see(presence, token.key, question.evse) if live and station.admitted else None
+            verdict, vids = await self._autocharge.decide(token.mac, token.key, question, at, ask=station.admitted)
+            if sighting:
+                self._binder.learn(presence, sighting, vids)
+            return verdict
+        if token.kind is TokenKind.UNREADABLE:
+            return Verdict(Outcome.INVALID, "The token is empty, a placeholder, or not a readable address.")
+        verdict = await self._cards.decide(token.uid, question, at, ask=station.admitted)
+        if remote and verdict.payer:
+            return replace(verdict, payer=_remotely(replace(verdict.payer, method=Method.REMOTE), remote))
+        return verdict
+
+
+def _remotely(payer: Payer, remote: RemoteStart) -> Payer:
+    return replace(payer, limits=payer.limits.within(remote.limits))

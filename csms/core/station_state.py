@@ -1,0 +1,79 @@
+"""What the node that holds a station's connection knows of it without reading anything."""
+
+import asyncio
+from collections.abc import Iterable
+from datetime import timedelta
+
+from chassis.clock import now
+from csms.core.authorization import Grant
+from csms.core.autocharge.sightings import Sightings
+from csms.core.ledger.facts import Fact, Report, trusted
+from csms.core.ledger.matching import is_misnumbered
+from csms.core.ledger.running import Running
+from csms.core.ledger.session import Session
+from csms.core.stations import ConnectorStatus, Location, Station, Status
+
+# A message that is older than this when it arrives was queued.
+_LIVE = timedelta(minutes=2)
+# Chargers round their times to the second.
+_ROUNDING = timedelta(seconds=2)
+
+
+class Presence:
+    __slots__ = (
+        "appending",
+        "epoch",
+        "grants",
+        "location",
+        "running",
+        "sightings",
+        "since",
+        "station",
+        "statuses",
+        "writing",
+    )
+
+    def __init__(
+        self,
+        station: Station,
+        location: Location | None,
+        epoch: int,
+        sessions: Iterable[Session] = (),
+        statuses: Iterable[ConnectorStatus] = (),
+    ) -> None:
+        self.station, self.location, self.epoch = station, location, epoch
+        self.since = now()
+        self.running = {session.id: Running(session) for session in sessions}
+        self.statuses: dict[tuple[int, int], Status] = {(each.evse, each.connector): each.status for each in statuses}
+        self.grants: dict[str, tuple[float, Grant]] = {}
+        """Answers to Authorize that a start may reuse, by token key, with when they were given."""
+        self.sightings: Sightings | None = None
+        self.appending: asyncio.Future[object] | None = None
+        """The latest meter value that is on its way to the database."""
+        self.writing = 0
+        """How many changes to its sessions are on their way to the database, so that `running` may be behind."""
+
+    def track(self, session: Session) -> None:
+        earlier = self.running.pop(session.id, None)
+        if session.active:
+            self.running[session.id] = Running(session, earlier)
+
+    def running_for(self, report: Report) -> list[Running]:
+        """Return the active sessions that a report may belong to."""
+        running = self.running.values()
+        if report.transaction is None:
+            return [each for each in running if report.evse is None or each.session.evse == report.evse]
+        named = [each for each in running if each.session.transaction == report.transaction]
+        if len(named) > 1:
+            return [each for each in named if each.session.evse == report.evse] or named
+        return named or [each for each in running if is_misnumbered(report, each.session)]
+
+    def is_live(self, fact: Fact) -> bool:
+        """Tell whether a message speaks of who stands at the station now, and cannot have waited in a queue."""
+        if fact.offline or not trusted(fact.at, fact.received) or fact.received - fact.at > _LIVE:
+            return False
+        reconnected = self.station.booted_at is None or self.station.booted_at < self.since
+        return not (reconnected and fact.at < self.since - _ROUNDING)
+
+    def has_car(self, evse: int) -> bool:
+        return any(status.has_car for (number, _), status in self.statuses.items() if number == evse)

@@ -1,0 +1,1 @@
+"""Stations' settings: what each is known to have, and templates of what we want."""

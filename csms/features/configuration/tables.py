@@ -1,0 +1,32 @@
+"""Each station's known settings, and the templates of wanted ones."""
+
+from sqlalchemy import Boolean, Column, Integer, Table, Text
+
+from chassis.database import Json, UtcDateTime
+from csms.store.tables import metadata
+
+# In these two, `key` is the same for every name of a setting, and `normal` for every spelling of a value.
+settings = Table(
+    "station_settings",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("value", Text),
+    Column("normal", Text),
+    Column("readonly", Boolean),
+    Column("details", Json),
+    Column("last_change", Text),
+    Column("at", UtcDateTime, nullable=False),
+)
+
+templates = Table(
+    "setting_templates",
+    metadata,
+    Column("rank", Integer, primary_key=True),
+    Column("target", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("value", Text, nullable=False),
+    Column("normal", Text, nullable=False),
+)

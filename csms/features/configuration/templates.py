@@ -1,0 +1,135 @@
+"""The settings that we want stations to have: applied on connecting, checked daily, and shown where they differ."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from enum import IntEnum
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, and_, exists, or_, select
+
+from chassis.clock import now
+from chassis.database import Tx
+from chassis.masking import mask
+from csms.commands import station_jobs, variables
+from csms.commands.models import MAX_SETTINGS, Command, GetSettings, SetSettings
+from csms.commands.outcome import InvalidCommandError, NoAnswerError, StationError
+from csms.commands.sender import Sender
+from csms.core.errors import InvalidError
+from csms.core.events import StationChanged, StationsConnected
+from csms.features.configuration.inventory import hide, normal
+from csms.features.configuration.tables import settings, templates
+from csms.services import Services
+from csms.store.tables import stations
+
+APPLY = "settings"
+_BY = "template"
+_CHECK_EVERY = timedelta(days=1)
+# Each holds up the station's line until the timeout.
+_MOST_UNANSWERED = 3
+
+
+class Scope(IntEnum):
+    """Whom a template is for. For each setting, the highest that names it counts."""
+
+    ALL = 0
+    GROUP = 1
+    STATION = 2
+
+
+def _covers(template: Any) -> ColumnElement[bool]:
+    return or_(
+        template.c.rank == Scope.ALL.value,
+        and_(template.c.rank == Scope.GROUP.value, template.c.target == stations.c.group),
+        and_(template.c.rank == Scope.STATION.value, template.c.target == stations.c.id),
+    )
+
+
+def wanted() -> Select[Any]:
+    """Select each admitted station's wanted settings, beside what it is known to have."""
+    t, s, higher = templates.c, settings.c, templates.alias("higher")
+    overruled = exists().where(higher.c.key == t.key, higher.c.rank > t.rank, _covers(higher))
+    columns = stations.c.id, t.key, t.name, t.rank, t.value.label("wanted"), s.value, s.last_change, s.at
+    joined = stations.join(templates, _covers(templates)).outerjoin(
+        settings, and_(s.station_id == stations.c.id, s.key == t.key)
+    )
+    return select(*columns).select_from(joined).where(stations.c.admitted, ~overruled)
+
+
+def drift() -> Select[Any]:
+    differs = settings.c.normal.is_distinct_from(templates.c.normal)
+    return wanted().where(or_(differs, settings.c.last_change == "RebootRequired"))
+
+
+async def put(services: Services, tx: Tx, scope: Scope, target: str, values: Mapping[str, str]) -> None:
+    """Replace a template, and have it applied. One with no values is removed."""
+    rows: dict[str, dict[str, Any]] = {}
+    for name, value in values.items():
+        if hide(name, value) != value or mask(name) != name:
+            raise InvalidError(
+                f"{name} holds a secret or a MAC, which a template would store. Use set-settings for it."
+            )
+        if (key := variables.folded(name)) in rows:
+            raise InvalidError(f"{name} and {rows[key]['name']} are the same setting.")
+        rows[key] = {
+            "rank": scope.value,
+            "target": target,
+            "key": key,
+            "name": name,
+            "value": value,
+            "normal": normal(value),
+        }
+    this = templates.c.rank == scope.value, templates.c.target == target
+    await tx.lock("setting templates")
+    await tx.execute(templates.delete().where(*this))
+    await tx.execute(templates.insert(), list(rows.values()))
+    covered = {Scope.ALL: [], Scope.GROUP: [stations.c.group == target], Scope.STATION: [stations.c.id == target]}
+    await _apply_at(services, tx, *covered[scope])
+
+
+async def _apply_at(services: Services, tx: Tx, *which: ColumnElement[bool]) -> None:
+    templated = select(stations.c.id).where(*which, stations.c.admitted, exists().where(_covers(templates)))
+    await station_jobs.ask(services, tx, [row.id for row in await tx.all(templated)], APPLY)
+
+
+def install(services: Services, runner: station_jobs.Errands) -> None:
+    sender, db = Sender(services), services.db
+
+    async def connected(tx: Tx, event: StationsConnected) -> None:
+        await _apply_at(services, tx, stations.c.id.in_(event.ids))
+
+    async def changed(tx: Tx, event: StationChanged) -> None:
+        before, after = event.before, event.after
+        if after is None:
+            own = templates.c.rank == Scope.STATION.value, templates.c.target == event.id
+            await tx.execute(templates.delete().where(*own))
+        elif before and (before.admitted, before.setup.group) != (after.admitted, after.setup.group):
+            await _apply_at(services, tx, stations.c.id == event.id)
+
+    async def apply(station_id: str, _: str) -> datetime | None:
+        silence: list[NoAnswerError] = []
+
+        async def attempt(command: Command) -> None:
+            try:
+                await sender.send(station_id, command, by=_BY)
+            except NoAnswerError as error:
+                silence.append(error)
+                if len(silence) >= _MOST_UNANSWERED:
+                    raise
+            except (StationError, InvalidCommandError):
+                pass
+
+        keys = [row.name for row in await db.all(wanted().where(stations.c.id == station_id))]
+        for start in range(0, len(keys), MAX_SETTINGS):
+            # A station that will not tell is still told.
+            await attempt(GetSettings(keys=tuple(keys[start : start + MAX_SETTINGS])))
+        for row in await db.all(drift().where(stations.c.id == station_id)):
+            if row.value is None or normal(row.value) != normal(row.wanted):
+                # One at a time, so that a setting that the station cannot take costs no other.
+                await attempt(SetSettings(values={row.name: row.wanted}))
+        if silence:
+            raise silence[0]
+        return now() + _CHECK_EVERY if keys else None
+
+    services.events.during(StationsConnected, connected)
+    services.events.during(StationChanged, changed)
+    runner.add(APPLY, apply)

@@ -1,0 +1,1 @@
+"""Sessions, CDRs and monthly totals as tables."""

@@ -1,0 +1,135 @@
+"""Sessions, CDRs and monthly totals as CSV or xlsx, streamed page by page."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from functools import partial
+from operator import attrgetter
+from typing import Annotated, Any, TypeVar
+
+from fastapi import APIRouter, Query
+from starlette.responses import StreamingResponse
+
+from chassis.sheets.writing import CsvWriter, Value, Writer, XlsxWriter
+from chassis.web import Page, PageRequest, create_router
+from csms.api.sessions import SessionFilters
+from csms.api.values import Filter, Time
+from csms.features.exports.totals import Groupings, totals
+from csms.services import Services
+from csms.store.cdrs import CdrFilter
+
+T = TypeVar("T")
+Layout = Mapping[str, Callable[[Any], Value]]
+
+# Few enough that building a page's objects holds up no charger.
+PAGE_ROWS = 250
+
+
+def _of(part: str, name: str) -> Callable[[Any], Value]:
+    return lambda item: getattr(getattr(item, part), name, None)
+
+
+def _same(*names: str) -> Layout:
+    return {name: attrgetter(name) for name in names}
+
+
+_PAYER = {name: _of("payer", name) for name in ("partner", "account", "contract", "reference")}
+_COST = {name: _of("cost", name) for name in ("excl_vat", "incl_vat", "currency")}
+_SESSIONS: Layout = {
+    "id": attrgetter("id"),
+    "station": attrgetter("station_id"),
+    **_same("evse", "connector", "location_id"),
+    "status": lambda session: "active" if session.active else "completed",
+    **_same("started_at", "ended_at"),
+    "energy_wh": lambda session: session.energy_wh.normalize(),
+    **_same("method", "token"),
+    **_PAYER,
+    **_COST,
+    **_same("tariff_id", "billing", "cdr_id", "stop_reason"),
+    "flags": lambda session: " ".join(session.flags),
+}
+_CDRS: Layout = {
+    **_same("id", "credits", "issued_at"),
+    "session": attrgetter("session_id"),
+    "station": attrgetter("station_id"),
+    "evse": _of("evse", "id"),
+    "evse_id": _of("evse", "evse_id"),
+    "location_id": _of("location", "id"),
+    "location": _of("location", "name"),
+    **_same("started_at", "ended_at"),
+    "energy_wh": lambda cdr: cdr.energy_wh.normalize(),
+    **{name: _of("payer", name) for name in ("method", "token")},
+    **_PAYER,
+    **_COST,
+    "tariff_id": lambda cdr: cdr.tariff.get("id"),
+}
+
+
+async def pages(fetch: Callable[[PageRequest], Awaitable[Page[T]]], size: int = PAGE_ROWS) -> AsyncIterator[list[T]]:
+    cursor = None
+    while True:
+        page = await fetch(PageRequest(size, cursor))
+        yield page.items
+        if not (cursor := page.next):
+            return
+
+
+def install(services: Services) -> None:
+    router = create_router(tags=["exports"])
+    _add_routes(router, services, "csv", CsvWriter)
+    _add_routes(router, services, "xlsx", XlsxWriter)
+    services.api.include_router(router)
+
+
+def _add_routes(router: APIRouter, services: Services, suffix: str, kind: type[CsvWriter | XlsxWriter]) -> None:
+    content = {kind.media_type.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}}}
+
+    def route(name: str) -> Callable[[Any], Any]:
+        return router.get(
+            f"/{name}.{suffix}",
+            name=f"export_{name}_as_{suffix}",
+            response_class=StreamingResponse,
+            responses={200: {"description": "The table", "content": content}},
+        )
+
+    async def table(name: str, layout: Layout, batches: AsyncIterator[Sequence[Any]]) -> StreamingResponse:
+        # Read before the answer begins, while a failure can still be given its status.
+        first = await anext(batches)
+        headers = {"content-disposition": f'attachment; filename="{name}.{suffix}"'}
+        return StreamingResponse(_written(kind(list(layout)), layout, first, batches), 200, headers, kind.media_type)
+
+    @route("sessions")
+    async def sessions(only: SessionFilters) -> StreamingResponse:
+        """All the sessions that the list would give, newest first."""
+        return await table("sessions", _SESSIONS, pages(partial(services.sessions.page, only=only)))
+
+    @route("cdrs")
+    async def cdrs(
+        session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
+        partner: Filter = None,
+        account: Filter = None,
+        since: Time | None = None,
+        until: Time | None = None,
+    ) -> StreamingResponse:
+        """All the CDRs that the list would give, newest first. A credit has negative energy and amounts."""
+        only = CdrFilter(session, partner, account, since, until)
+        return await table("cdrs", _CDRS, pages(partial(services.cdrs.page, only=only)))
+
+    @route("totals")
+    async def monthly_totals(grouping: Groupings) -> StreamingResponse:
+        """All the monthly totals that the list would give."""
+        layout: dict[str, Callable[[Any], Value]]
+        layout = {**_same("month"), grouping.by: attrgetter("of"), **_same("currency", "sessions")}
+        layout |= {"energy_wh": lambda total: total.energy_wh.normalize(), **_same("excl_vat", "incl_vat")}
+        return await table("totals", layout, pages(partial(totals, services.db, grouping=grouping), 5000))
+
+
+async def _written(
+    writer: Writer, layout: Layout, first: Sequence[Any], rest: AsyncIterator[Sequence[Any]]
+) -> AsyncIterator[bytes]:
+    def add(items: Sequence[Any]) -> bytes:
+        return writer.add([cell(item) for cell in layout.values()] for item in items)
+
+    yield await asyncio.to_thread(add, first)
+    async for items in rest:
+        yield await asyncio.to_thread(add, items)
+    yield writer.finish()

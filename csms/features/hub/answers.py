@@ -1,0 +1,57 @@
+"""What we say, as the home operator, about our own drivers. Nobody else is ever asked, so no question can loop."""
+
+import structlog
+
+from chassis.clock import now
+from chassis.ratelimit import RateLimit
+from csms.core.authorization import Method, Outcome, Payer
+from csms.core.cards import judge
+from csms.core.customers import VehicleStatus
+from csms.services import Services
+from csms.settings.hub import HubSettings
+from roaming.hub.messages import Authorize, Evaluate, Evaluated, Status, Verdict
+from roaming.hub.transfer import RejectedError, UnavailableError
+from roaming.oprf import InvalidElementError
+
+log = structlog.get_logger()
+
+
+class Answers:
+    def __init__(self, services: Services, settings: HubSettings) -> None:
+        self._services = services
+        self._each, self._all = RateLimit(settings.evaluations), RateLimit(settings.total_evaluations)
+        self._warnings = RateLimit("1/minute")
+
+    async def authorize(self, _sender: str, request: Authorize) -> Verdict:
+        status, payer = await (self._card if request.kind == "card" else self._vehicle)(request.id_tag)
+        if payer and await self._services.sessions.exhausted(payer, "", None, now()):
+            status = "ConcurrentTx"
+        return Verdict(status=status, home_operator_id=self._services.settings.operator.party)
+
+    async def evaluate(self, _hub: str, request: Evaluate) -> Evaluated:
+        """Each answer lets its asker test one guess at a MAC against our list, and the hub's own limit is not ours."""
+        if self._all.retry_after() or not self._each.allow(request.operator_id):
+            if self._warnings.allow():
+                log.warning("too many blinded evaluations were asked of us", operator=request.operator_id)
+            raise UnavailableError("too many evaluations; the home operator's limit is reached")
+        self._all.allow()
+        try:
+            return Evaluated(element=self._services.key.evaluate_blinded(bytes.fromhex(request.element)).hex())
+        except InvalidElementError:
+            raise RejectedError("element: not a point of P-256") from None
+
+    async def _card(self, uid: str) -> tuple[Status, Payer | None]:
+        if (card := await self._services.cards.get(uid)) is None:
+            return "Invalid", None
+        verdict = judge(card, None, now())
+        if verdict.accepted:
+            return "Accepted", verdict.payer
+        return "Expired" if verdict.outcome is Outcome.EXPIRED else "Blocked", None
+
+    async def _vehicle(self, vid: str) -> tuple[Status, Payer | None]:
+        vehicle = await self._services.vehicles.get(vid)
+        if vehicle is None or vehicle.status is not VehicleStatus.GRANTED:
+            return "Invalid", None
+        if vehicle.account_blocked:
+            return "Blocked", None
+        return "Accepted", Payer(Method.AUTOCHARGE, vehicle.id, max_sessions=1)

@@ -1,0 +1,86 @@
+"""A home operator's part in an Autocharge decision, through the hub."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import structlog
+
+from csms.core.authorization import Question, Verdict
+from csms.core.autocharge.providers import InputForm, Listing, ProviderError
+from csms.core.customers import VehicleStatus
+from csms.features.hub.link import Link
+from csms.features.hub.listings import Listings
+from csms.features.hub.visitors import CHANNEL, Visitors
+from roaming.hub.messages import Evaluate
+from roaming.hub.transfer import RejectedError, UnavailableError
+
+# Only a home that keeps drivers waiting is worth skipping: the hub tells at once of one that is away.
+SLOW_SECONDS = 1
+FAILURES_BEFORE_SKIPPING = 3
+SKIP_SECONDS = 15
+
+log = structlog.get_logger()
+
+
+def providers(link: Link, listings: Listings, visitors: Visitors) -> Callable[[], list["HomeProvider"]]:
+    """Return the source of one provider for each member that lists vehicles."""
+    make = partial(HomeProvider, link, listings, visitors)
+    made: dict[str, HomeProvider] = {}
+
+    def current() -> list[HomeProvider]:
+        nonlocal made
+        made = {home: made.get(home) or make(home) for home in listings.vehicle_homes}
+        return list(made.values())
+
+    return current
+
+
+class HomeProvider:
+    channel = CHANNEL
+    input_form = InputForm.BYTES
+
+    def __init__(self, link: Link, listings: Listings, visitors: Visitors, name: str) -> None:
+        self.name = name
+        self._link, self._listings, self._visitors = link, listings, visitors
+        self._failures = 0
+        self._skipped_until = 0.0
+        self._slow = False
+
+    @property
+    def available(self) -> bool:
+        return time.monotonic() >= self._skipped_until
+
+    async def sign(self, element: bytes) -> bytes:
+        began = time.monotonic()
+        try:
+            answer = await self._link.ask(Evaluate(element=element.hex(), home_operator_id=self.name))
+        except (RejectedError, UnavailableError) as error:
+            raise ProviderError(str(error)) from None
+        finally:
+            self._slow = time.monotonic() - began >= SLOW_SECONDS
+        return bytes.fromhex(answer.element)
+
+    async def find(self, vid: str) -> Listing | None:
+        listed = await self._listings.find("vehicle", vid, self.name)
+        return Listing(vid, VehicleStatus.GRANTED, listed.granted_at, details={"row": listed}) if listed else None
+
+    async def authorize(self, listing: Listing, question: Question) -> Verdict:
+        if (listed := listing.details["row"]).status:
+            return self._visitors.by_list(listed, listing.vid)
+        try:
+            verdict = await self._visitors.ask("vehicle", listing.vid, self.name)
+        except UnavailableError as error:
+            raise ProviderError(str(error)) from None
+        if verdict is None:
+            raise ProviderError("it has just withdrawn the vehicle")
+        return verdict
+
+    async def report_conflict(self, listing: Listing, verdict: Verdict, question: Question) -> None:
+        """The link has no such notice: a home holds nothing open for a vehicle that it has allowed."""
+
+    def note_health(self, failure: str | None) -> None:
+        self._failures = self._failures + 1 if failure and self._slow else 0
+        if self._failures >= FAILURES_BEFORE_SKIPPING:
+            self._skipped_until = time.monotonic() + SKIP_SECONDS
+            log.warning("a member of the hub is left out of Autocharge for a while", partner=self.name, why=failure)

@@ -1,0 +1,143 @@
+"""Tells the hub of our own cards and vehicles.
+
+All of it goes through one topic of the outbox, and each message says how things stand when it is sent. So whichever
+node sends it, nothing older can overtake something newer. A round is one page per message, and changes slip between.
+"""
+
+import secrets
+from collections.abc import Iterable
+from typing import Any
+
+import structlog
+from sqlalchemy import func, select
+
+from chassis.database import Tx
+from chassis.outbox import Message
+from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
+from csms.core.events import CardsChanged, VehicleChanged
+from csms.core.tokens import may_be_mac
+from csms.features.hub.link import Link
+from csms.features.hub.tables import hub_contested, hub_unpublished
+from csms.services import Services
+from csms.store.cards import CARDS, card_from
+from csms.store.tables import cards, vehicles
+from csms.store.vehicles import VEHICLES, vehicle_from
+from roaming.hub.messages import PAGE, Entry, Kind, Mode, Publish, Published, token_digest
+
+DESTINATION = "hub-list"
+_TOPIC = "tokens"
+_GRANTED = VEHICLES.where(vehicles.c.status == VehicleStatus.GRANTED)
+
+log = structlog.get_logger()
+
+
+def entry_of(token: Card | Vehicle, mode: Mode) -> Entry:
+    fields: dict[str, Any]
+    if isinstance(token, Card):
+        fields = {"kind": "card", "digest": token_digest("card", token.uid), "mac_shaped": may_be_mac(token.uid)}
+        # A card that is limited to some of our locations is good at none of theirs.
+        blocked, expires_at = token.status is CardStatus.BLOCKED or bool(token.locations), token.expires_at
+    else:
+        fields = {"kind": "vehicle", "digest": token_digest("vehicle", token.id), "granted_at": token.granted_at}
+        blocked, expires_at = False, None
+    if mode in ("whitelist", "hub"):
+        fields |= {"status": "Blocked" if blocked or token.account_blocked else "Accepted", "expires_at": expires_at}
+    return Entry(**fields)
+
+
+class Publisher:
+    def __init__(self, services: Services, link: Link, mode: Mode) -> None:
+        self._db, self._outbox, self._cards = services.db, services.outbox, services.cards
+        self._link, self._mode = link, mode
+        services.events.during(CardsChanged, self._cards_changed)
+        services.events.during(VehicleChanged, self._vehicle_changed)
+        services.outbox.route(DESTINATION, self._deliver, concurrency=1)
+
+    async def begin_round(self) -> None:
+        """List all our tokens anew, which heals whatever the hub or we have lost or missed."""
+        await self._db.write(lambda tx: self._queue(tx, "round", {"name": secrets.token_hex(8), "kind": "card"}))
+        self._outbox.wake(DESTINATION)
+
+    async def unpublished(self) -> int:
+        count: int = await self._db.scalar(select(func.count()).select_from(hub_unpublished))
+        return count
+
+    async def contested(self, most: int) -> list[str]:
+        return [row.uid for row in await self._db.all(select(hub_contested).order_by(hub_contested.c.uid).limit(most))]
+
+    async def _cards_changed(self, tx: Tx, event: CardsChanged) -> None:
+        await self._note(tx, "card", [*(card.uid for card in event.cards), *event.removed])
+
+    async def _vehicle_changed(self, tx: Tx, event: VehicleChanged) -> None:
+        if any(each and each.status is VehicleStatus.GRANTED for each in (event.before, event.after)):
+            await self._note(tx, "vehicle", [event.id])
+
+    async def _note(self, tx: Tx, kind: Kind, tokens: Iterable[str]) -> None:
+        await tx.execute(hub_unpublished.insert(), [{"kind": kind, "token": token} for token in tokens])
+        await self._queue(tx, "changes")
+
+    async def _queue(self, tx: Tx, kind: str, body: dict[str, str] | None = None) -> None:
+        # So that messages are committed in the order of their ids, and no two nodes send at once.
+        await tx.lock(DESTINATION)
+        # The next page of an old round must not replace that of a newer one; the hub ends the old round.
+        await self._outbox.add(tx, DESTINATION, _TOPIC, kind, body, replace=kind != "page")
+
+    async def _deliver(self, message: Message) -> None:
+        await (self._send_changes() if message.kind == "changes" else self._send_page(**message.body))
+
+    async def _publish(self, request: Publish, uids: list[str]) -> Published:
+        """`uids` are the cards among the request's entries."""
+        published = await self._link.ask(request)
+        if published.over_limit or published.contested:
+            log.warning(
+                "some of our tokens do not roam", over_limit=published.over_limit, contested=len(published.contested)
+            )
+        taken = set(published.contested)
+
+        async def note(tx: Tx) -> None:
+            old = hub_contested.delete()
+            await tx.execute(old if request.first else old.where(hub_contested.c.uid.in_(uids)))
+            await tx.upsert(hub_contested, [{"uid": uid} for uid in set(uids) if token_digest("card", uid) in taken])
+
+        if (uids or request.first) and not published.superseded:
+            await self._db.write(note)
+        return published
+
+    async def _send_changes(self) -> None:
+        # Newest first, so that a blocked card does not wait behind a large import.
+        rows = await self._db.all(select(hub_unpublished).order_by(hub_unpublished.c.id.desc()).limit(PAGE))
+        if not rows:
+            return
+        uids, vids = ([row.token for row in rows if row.kind == kind] for kind in ("card", "vehicle"))
+        found: dict[tuple[str, str], Card | Vehicle] = {
+            ("card", uid): card for uid, card in (await self._cards.read(self._db, uids)).items()
+        }
+        if vids:
+            granted = await self._db.all(_GRANTED.where(vehicles.c.id.in_(vids)))
+            found |= {("vehicle", row.id): vehicle_from(row) for row in granted}
+        entries = [
+            entry_of(found[kind, token], self._mode)
+            if (kind, token) in found
+            else Entry(kind=kind, digest=token_digest(kind, token), withdrawn=True)
+            for kind, token in {(row.kind, row.token) for row in rows}
+        ]
+        await self._publish(Publish(entries=entries), uids)
+
+        async def done(tx: Tx) -> None:
+            await tx.execute(hub_unpublished.delete().where(hub_unpublished.c.id.in_([row.id for row in rows])))
+            if len(rows) == PAGE:
+                await self._queue(tx, "changes")
+
+        await self._db.write(done)
+
+    async def _send_page(self, name: str, kind: Kind, after: str = "") -> None:
+        query, key = (CARDS, cards.c.uid) if kind == "card" else (_GRANTED, vehicles.c.id)
+        rows = await self._db.all(query.where(key > after).order_by(key).limit(PAGE))
+        entries = [entry_of(card_from(row) if kind == "card" else vehicle_from(row), self._mode) for row in rows]
+        more = len(rows) == PAGE
+        first, last = kind == "card" and not after, kind == "vehicle" and not more
+        uids = [row.uid for row in rows] if kind == "card" else []
+        published = await self._publish(Publish(entries=entries, round=name, first=first, last=last), uids)
+        if not (last or published.superseded):
+            following = {"kind": kind, "after": rows[-1]._mapping[key]} if more else {"kind": "vehicle"}
+            await self._db.write(lambda tx: self._queue(tx, "page", {"name": name} | following))

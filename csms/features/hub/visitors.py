@@ -1,0 +1,113 @@
+"""Decides on the other members' drivers: by our copy of the list, by the hub, or by their home operator."""
+
+import asyncio
+import time
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from pydantic import ValidationError
+from sqlalchemy import Row
+
+from chassis.clock import now
+from csms.core.authorization import Method, Outcome, Payer, Question, Verdict
+from csms.features.hub.homes import Homes
+from csms.features.hub.link import Link
+from csms.features.hub.listings import Listings
+from roaming.hub.messages import Authorize, Kind, Status, listed_status
+from roaming.hub.transfer import RejectedError, UnavailableError
+
+CHANNEL = "hub"
+# The driver has been told yes already, so a start waits no longer than this to hear of a change.
+RECHECK_SECONDS = 1
+_OUTCOMES: dict[Status, tuple[Outcome, str]] = {
+    "Accepted": (Outcome.ACCEPTED, "may charge"),
+    "Blocked": (Outcome.BLOCKED, "is blocked"),
+    "Expired": (Outcome.EXPIRED, "has expired"),
+    "Invalid": (Outcome.INVALID, "is not valid"),
+    "ConcurrentTx": (Outcome.CONCURRENT, "is already charging"),
+}
+
+
+def _payer(kind: Kind, token: str, home: str) -> Payer:
+    if kind == "vehicle":
+        return Payer(Method.AUTOCHARGE, token, CHANNEL, home)
+    return Payer(Method.CARD, token.upper(), CHANNEL, home)
+
+
+def _verdict(kind: Kind, token: str, home: str, status: Status, source: str) -> Verdict:
+    outcome, words = _OUTCOMES[status]
+    return Verdict(outcome, f"This {kind} of {home} {words}, says {source}.", _payer(kind, token, home))
+
+
+class Visitors:
+    """It is a source of cards for the core."""
+
+    def __init__(self, link: Link, listings: Listings, homes: Homes, member: str, timeout: float) -> None:
+        self._link, self._listings, self._homes = link, listings, homes
+        self._member, self._timeout = member, timeout
+
+    async def knows(self, uid: str, /) -> bool:
+        return await self._listings.find("card", uid) is not None
+
+    async def decide(self, uid: str, question: Question, /) -> Verdict | None:
+        listed = await self._listings.find("card", uid)
+        if listed is None:
+            return None
+        if listed.status:
+            question.note(listed.home, "whitelist", listed.status.lower())
+            return self.by_list(listed, uid)
+        unanswered = f"This card is on the list of {listed.home}, which did not say whether it may charge."
+        payer = _payer("card", uid, listed.home)
+        return await self.ask_around(uid, question) or Verdict(Outcome.INVALID, unanswered, payer)
+
+    async def ask_around(self, uid: str, question: Question, /) -> Verdict | None:
+        began = time.monotonic()
+        try:
+            verdict = await self.ask("card", uid)
+        except UnavailableError as error:
+            question.note(CHANNEL, "authorize", str(error), began)
+            return None
+        question.note(CHANNEL, "authorize", verdict.outcome if verdict else "no member lists it", began)
+        return verdict
+
+    def by_list(self, listed: Row[Any], token: str) -> Verdict:
+        if self._link.outsider:
+            return Verdict(Outcome.INVALID, "The hub does not take us as a member, so nobody could be billed.")
+        status = listed_status(listed.status, listed.expires_at, now())
+        verdict = _verdict(listed.kind, token, listed.home, status, "the hub's whitelist")
+        return replace(verdict, still_valid=partial(self._still_listed, listed.kind, token, listed.home))
+
+    async def ask(self, kind: Kind, token: str, home: str | None = None) -> Verdict | None:
+        """Return None if no member has the token. Raises UnavailableError."""
+        try:
+            request = Authorize(id_tag=token, kind=kind, operator_id=self._member, home_operator_id=home)
+        except ValidationError:
+            return None
+        try:
+            async with asyncio.timeout(self._timeout):
+                answer, source = await self._link.ask(request), "the hub"
+                if (home := answer.home_operator_id) is None:
+                    return None
+                # A home's own answer is final, whatever referral it holds, so no question can loop.
+                if answer.referral:
+                    answer, source = await self._homes.ask(home, answer.referral, request), home
+        except TimeoutError:
+            raise UnavailableError(f"no answer within {self._timeout:g} s") from None
+        except RejectedError as error:
+            raise UnavailableError(f"the question was refused: {error}") from None
+        verdict = _verdict(kind, token, home, answer.status, source)
+        return replace(verdict, still_valid=partial(self._still_allowed, kind, token, verdict.payer, home))
+
+    async def _still_listed(self, kind: Kind, token: str, home: str) -> bool:
+        listed = await self._listings.find(kind, token, home)
+        return listed is not None and listed.home == home and self.by_list(listed, token).accepted
+
+    async def _still_allowed(self, kind: Kind, token: str, payer: Payer | None, home: str) -> bool:
+        """We hold no copy that a block would reach, so we ask again. With no answer, the earlier one stands."""
+        try:
+            async with asyncio.timeout(RECHECK_SECONDS):
+                verdict = await self.ask(kind, token, home)
+        except (TimeoutError, UnavailableError):
+            return not self._link.outsider
+        return verdict is not None and verdict.accepted and verdict.payer == payer

@@ -1,0 +1,58 @@
+"""Compares a table of stations with what is stored, and saves the difference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from sqlalchemy import select
+
+from chassis.database import Reader, Tx
+from chassis.sheets.problems import Mistake, quoted
+from csms.core.stations import Evse, Setup
+from csms.features.imports.outcome import Tally
+from csms.features.imports.station_rows import StationRows
+from csms.services import Services
+from csms.store.stations import station_from
+from csms.store.tables import locations, stations, tariffs
+
+_AT_ONCE = 500
+
+
+@dataclass(frozen=True, slots=True)
+class StationImport:
+    services: Services
+    rows: Sequence[StationRows]
+
+    async def run(self, reader: Reader, tx: Tx | None, mistakes: list[Mistake], notes: list[str]) -> dict[str, Tally]:
+        """Save with `tx`, unless there are mistakes."""
+        for name, table in (("location", locations), ("tariff", tariffs)):
+            known = {None, *(row.id for row in await reader.all(select(table.c.id)))}
+            for row in self.rows:
+                if (id := row.fields.get(f"{name}_id")) not in known:
+                    mistakes.append(Mistake(row.number, f"there is no {name} {quoted(id)}; create it first"))
+        tally, changed = Tally(), []
+        for start in range(0, len(self.rows), _AT_ONCE):
+            part = self.rows[start : start + _AT_ONCE]
+            query = select(stations).where(stations.c.id.in_([row.id for row in part]))
+            stored = {each.id: station_from(each) for each in await reader.all(query)}
+            for row in part:
+                before = stored.get(row.id)
+                after = self._applied(row, before.setup if before else Setup())
+                if tally.count(before and (before.admitted, before.setup), (True, after)):
+                    changed.append(row)
+        tally.check_size("stations")
+        if tx and not mistakes:
+            for row in sorted(changed, key=lambda row: row.id):
+                await self.services.stations.set_up(tx, row.id, partial(self._applied, row))
+        return {"stations": tally}
+
+    def _applied(self, row: StationRows, setup: Setup) -> Setup:
+        changes, passwords = dict(row.fields), self.services.passwords
+        if password := changes.pop("password", None):
+            changes["password_hash"] = passwords.rehash(setup.password_hash, password)
+        evses = {evse.id: evse for evse in setup.evses}
+        for id, new in row.evses.items():
+            old = evses.get(id, new)
+            connectors = {connector.id: connector for connector in (*old.connectors, *new.connectors)}
+            evses[id] = Evse(id, new.evse_id or old.evse_id, tuple(connectors.values()))
+        return replace(setup, evses=tuple(evses.values()), **changes)

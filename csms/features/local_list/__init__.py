@@ -1,0 +1,1 @@
+"""Stations' local lists and caches of tokens."""

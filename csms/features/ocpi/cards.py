@@ -1,0 +1,111 @@
+"""Deciding on an eMSP's card, by our copy or by asking."""
+
+import asyncio
+import re
+import time
+from dataclasses import replace
+from functools import partial
+
+from chassis.ratelimit import RateLimit
+from csms.core.authorization import Outcome, Question, Verdict
+from csms.core.tokens import Mac, may_be_mac
+from csms.features.ocpi.asking import ask
+from csms.features.ocpi.payers import payer_for
+from csms.features.ocpi.tokens import Tokens
+from csms.settings.ocpi import OcpiSettings
+from roaming.ocpi.client import UnavailableError
+from roaming.ocpi.models import AuthMethod, Interface, Token, Whitelist
+from roaming.ocpi.partner import Partner
+from roaming.ocpi.partners import Partners
+
+_UID = re.compile(r"[\x20-\x7e]{1,36}")
+
+
+class Cards:
+    def __init__(self, partners: Partners, tokens: Tokens, settings: OcpiSettings) -> None:
+        self._partners = partners
+        self._tokens = tokens
+        self._timeout = settings.authorize_timeout
+        self._unknown = RateLimit(settings.unknown_cards)
+
+    async def knows(self, uid: str) -> bool:
+        return bool(await self._copies(uid))
+
+    async def decide(self, uid: str, question: Question) -> Verdict | None:
+        """Decide on a card that an eMSP has told us of."""
+        refusal = None
+        for partner, token in await self._copies(uid):
+            verdict = await self._decide(partner, token, question)
+            if verdict.accepted:
+                return replace(verdict, still_valid=partial(self._not_blocked_since, partner.id, token))
+            refusal = refusal or verdict
+        return refusal
+
+    async def ask_around(self, uid: str, question: Question) -> Verdict | None:
+        """Ask every eMSP at once about a card that none has told us of. The first to allow it pays."""
+        mac = Mac.parse(uid)
+        if not _UID.fullmatch(uid) or may_be_mac(uid) or (mac and len(mac.raw) == 6 and len(uid) != 16):
+            return None
+        willing = [
+            partner
+            for partner in self._partners.all()
+            if partner.offers("tokens", Interface.SENDER) and partner.switches.get("ask_unknown_cards", True)
+        ]
+        if willing and not self._unknown.allow(question.station.id):
+            return Verdict(Outcome.UNKNOWN, "This station has shown too many unknown cards; nobody was asked.")
+        asking = [asyncio.create_task(self._ask(partner, uid, None, question)) for partner in willing]
+        refusal = None
+        try:
+            for answer in asyncio.as_completed(asking):
+                verdict = await answer
+                if verdict and verdict.accepted and verdict.payer:
+                    self._unknown.refund(question.station.id)
+                    return replace(verdict, still_valid=partial(self._not_blocked, str(verdict.payer.partner), uid))
+                if verdict and verdict.outcome is not Outcome.UNKNOWN:
+                    refusal = refusal or verdict
+        finally:
+            for task in asking:
+                task.cancel()
+            await asyncio.gather(*asking, return_exceptions=True)
+        return refusal
+
+    async def _copies(self, uid: str) -> list[tuple[Partner, Token]]:
+        if not self._partners.all():
+            return []
+        copies = await self._tokens.copies(uid)
+        return [(partner, token) for id, token in copies if (partner := await self._partners.find(id))]
+
+    async def _decide(self, partner: Partner, token: Token, question: Question) -> Verdict:
+        payer = payer_for(partner.id, token, AuthMethod.WHITELIST)
+        reason = f"{partner.id} lists this card as {'valid' if token.valid else 'not valid'}"
+        if token.whitelist in (Whitelist.ALLOWED_OFFLINE, Whitelist.NEVER):
+            if verdict := await self._ask(partner, token.uid, token, question):
+                return verdict
+            if token.whitelist is Whitelist.NEVER:
+                return Verdict(
+                    Outcome.INVALID, f"{partner.id} must be asked about this card, and gave no answer.", payer
+                )
+            reason += ", and gave no answer"
+        question.note(partner.id, "whitelist", "valid" if token.valid else "not valid")
+        return Verdict(Outcome.ACCEPTED if token.valid else Outcome.BLOCKED, reason + ".", payer)
+
+    async def _ask(self, partner: Partner, uid: str, known: Token | None, question: Question) -> Verdict | None:
+        began = time.monotonic()
+        try:
+            if not partner.may_offer("tokens", Interface.SENDER):
+                raise UnavailableError("it has no tokens module to ask")
+            verdict = await ask(partner, uid, known, question, self._timeout)
+        except UnavailableError as error:
+            question.note(partner.id, "authorize", str(error), began)
+            return None
+        question.note(partner.id, "authorize", verdict.outcome, began)
+        return verdict
+
+    async def _not_blocked_since(self, partner_id: str, then: Token) -> bool:
+        """An eMSP may allow a card that it lists as not valid, so only a change counts."""
+        copies = await self._tokens.copies(then.uid)
+        return any(id == partner_id and (now.valid or now == then) for id, now in copies)
+
+    async def _not_blocked(self, partner_id: str, uid: str) -> bool:
+        blocked = any(id == partner_id and not token.valid for id, token in await self._tokens.copies(uid))
+        return not blocked and self._partners.get(partner_id) is not None

@@ -1,0 +1,172 @@
+"""The cdrs module: our bills in OCPI's terms, delivered in the order of their issue."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import structlog
+from sqlalchemy import func, select
+
+from chassis.database import Tx
+from chassis.outbox import Message
+from csms.core.events import CdrIssued
+from csms.core.ledger.session import Cdr
+from csms.features.ocpi import tariffs
+from csms.features.ocpi.evses import describe_location
+from csms.features.ocpi.names import evse_uid, public_id
+from csms.features.ocpi.payers import CHANNEL, payer_fields, paying_partner, session_name
+from csms.features.ocpi.sessions import Sessions, price
+from csms.store.cdrs import cdr_from
+from csms.store.events import Events
+from csms.store.tables import cdrs
+from roaming.ocpi import models
+from roaming.ocpi.client import PartnerError, RejectedError, UnavailableError
+from roaming.ocpi.exchange import Call, Reply
+from roaming.ocpi.models import NOT_AVAILABLE, Interface
+from roaming.ocpi.partner import Identity, Partner
+from roaming.ocpi.partners import Partners
+from roaming.ocpi.pushes import Pushes, StumbledError, post_cdr, server_failed
+from roaming.ocpi.server import OcpiServer
+from roaming.ocpi.status import MalformedError
+
+log = structlog.get_logger()
+# A CDR that the eMSP's server has failed on this often leaves the line and is tried on its own.
+ATTEMPTS_IN_LINE = 10
+# And this often, if only the session's push shows that the server works: its cdrs module alone may be down.
+ATTEMPTS_IN_DOUBT = 100
+_LINE = "cdrs"
+# OCPI requires a connector's type, and has no value for an unknown one.
+_USUAL_CONNECTOR = {
+    "connector_standard": "IEC_62196_T2",
+    "connector_format": "SOCKET",
+    "connector_power_type": "AC_3_PHASE",
+}
+_SIGNED_LENGTH = 5000
+_SIGNED_VALUES = 100
+
+
+def to_ocpi(us: Identity, cdr: Cdr) -> models.Cdr:
+    tariff = tariffs.to_ocpi(us, cdr.tariff.get("id") or "tariff", cdr.tariff, cdr.started_at)
+    fields = (
+        dict(cdr.bill)
+        | payer_fields(cdr.payer)
+        | {
+            "country_code": us.country_code,
+            "party_id": us.party_id,
+            "id": cdr.id,
+            "session_id": session_name(cdr.payer, cdr.session_id),
+            "tariffs": [tariff],
+            "charging_periods": [period | {"tariff_id": tariff.id} for period in cdr.bill["charging_periods"]],
+            # Of a credit, only this total is negative.
+            "total_cost": price(cdr.cost),
+            "credit": True if cdr.credits else None,
+            "credit_reference_id": cdr.credits,
+            "signed_data": _signed(cdr.signed),
+            "last_updated": cdr.issued_at,
+        }
+    )
+    place = (
+        describe_location(cdr.location)
+        | _USUAL_CONNECTOR
+        | {
+            "evse_uid": evse_uid(cdr.location.id, cdr.station_id, cdr.evse.id),
+            "evse_id": cdr.evse.evse_id or NOT_AVAILABLE,
+            "connector_id": str(cdr.connector or 1),
+        }
+    )
+    if known := sorted(cdr.evse.connectors, key=lambda connector: connector.id != cdr.connector):
+        place["connector_id"] = str(known[0].id)
+        place |= {name: getattr(known[0], name.removeprefix("connector_")) for name in _USUAL_CONNECTOR}
+    else:
+        fields["remark"] = "The connector's type is not on record."
+    return models.Cdr.parse(fields | {"cdr_location": place})
+
+
+def _signed(values: Sequence[Mapping[str, str]]) -> dict[str, Any] | None:
+    """Signed data is worth nothing once cut, so what OCPI has no room for is left out, as is what we only hashed."""
+    whole = [each for each in values if 0 < len(each.get("data", "")) <= _SIGNED_LENGTH]
+    if not whole:
+        return None
+    if len(whole) > _SIGNED_VALUES:
+        whole = [*whole[: _SIGNED_VALUES - 1], whole[-1]]
+    method = whole[0].get("encoding", "OCMF" if whole[0]["data"].startswith("OCMF") else "")
+    return {
+        "encoding_method": public_id(method) if method else NOT_AVAILABLE,
+        "public_key": next((key for each in whole if 0 < len(key := each.get("public_key", "")) <= 512), None),
+        "signed_values": [{"nature": each["nature"], "signed_data": each["data"]} for each in whole],
+    }
+
+
+def _blocks_the_line(message: Message, error: UnavailableError, working: bool) -> bool:
+    """Tell a CDR that breaks the eMSP's server from an outage, after which all must still come in order."""
+    if message.topic != _LINE or not server_failed(error) or not (message.error or "").startswith(f"HTTP {error.http}"):
+        return False
+    if isinstance(error, StumbledError):
+        return message.attempts >= ATTEMPTS_IN_LINE
+    return working and message.attempts >= ATTEMPTS_IN_DOUBT
+
+
+class Cdrs:
+    def __init__(
+        self, partners: Partners, pushes: Pushes, events: Events, sessions: Sessions, server: OcpiServer
+    ) -> None:
+        self._sessions = sessions
+        self._partners = partners
+        self._db = partners.db
+        self._pushes = pushes
+        events.during(CdrIssued, self._issued)
+        pushes.compose("cdr", self._send)
+        server.route("GET", "cdrs", Interface.SENDER)(self._page)
+
+    async def _issued(self, tx: Tx, event: CdrIssued) -> None:
+        if partner_id := paying_partner(event.cdr.payer):
+            await self._queue(partner_id, _LINE, event.cdr.id, tx)
+
+    async def _queue(self, partner_id: str, topic: str, id: str, tx: Tx) -> None:
+        await self._pushes.add_composed(tx, partner_id, topic, f"cdr:{id}", {"cdr": id})
+
+    async def _send(self, partner: Partner, message: Message) -> None:
+        id = message.body["cdr"]
+        # An eMSP that takes no pushes fetches its CDRs.
+        if not partner.may_offer("cdrs", Interface.RECEIVER):
+            return
+        row = await self._db.one(select(cdrs).where(cdrs.c.id == id))
+        if row is None:
+            raise RejectedError("the CDR is no longer in the database")
+        # A credit without its CDR would have us pay the eMSP.
+        if row.credits and (original := await self._pushes.outbox.find(message.destination, f"cdr:{row.credits}")):
+            if original.refused:
+                raise RejectedError(f"it credits {row.credits}, which was refused; replay or discard both")
+            if original.topic == message.topic:
+                raise UnavailableError(f"it waits for {row.credits}, which it credits")
+            await self._db.write(partial(self._queue, partner.id, original.topic, id))
+            return
+        try:
+            body = to_ocpi(self._partners.identity, cdr_from(row)).to_json()
+        except MalformedError as error:
+            raise RejectedError(f"OCPI cannot carry it. {error}") from None
+        # Some eMSPs refuse a CDR whose session they do not have yet. That push has retries of its own.
+        try:
+            await self._sessions.send(partner, body.get("session_id", ""))
+            working = partner.offers("sessions", Interface.RECEIVER)
+        except PartnerError:
+            working = False
+        try:
+            await post_cdr(partner, body, again=message.attempts > 1 or message.topic != _LINE)
+        except UnavailableError as error:
+            if not _blocks_the_line(message, error, working):
+                raise
+            await self._db.write(partial(self._queue, partner.id, f"cdr {id}", id))
+
+    async def _page(self, call: Call) -> Reply:
+        window = call.window()
+        theirs = cdrs.c.partner == call.partner.id, cdrs.c.channel == CHANNEL, *window.filters(cdrs.c.issued_at)
+        total = await self._db.scalar(select(func.count()).select_from(cdrs).where(*theirs))
+        query = select(cdrs).where(*theirs).order_by(cdrs.c.number).offset(window.offset).limit(window.limit)
+        listed = []
+        for row in await self._db.all(query):
+            try:
+                listed.append(to_ocpi(self._partners.identity, cdr_from(row)))
+            except MalformedError as error:
+                log.warning("OCPI cannot carry a CDR", cdr=row.id, why=str(error))
+        return call.page(listed, total)

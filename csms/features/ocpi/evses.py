@@ -1,0 +1,66 @@
+"""Our stations and locations in OCPI's terms."""
+
+from collections.abc import Collection
+from typing import Any
+
+from csms.core.stations import Evse, Location, Station, Status
+from csms.features.ocpi.names import public_id
+from roaming.ocpi.models import AUTO_CHARGE_CAPABLE, EvseStatus
+
+CAPABILITIES = ("RFID_READER", "REMOTE_START_STOP_CAPABLE", "RESERVABLE", "UNLOCK_CAPABLE", "CHARGING_PROFILE_CAPABLE")
+
+
+def evse_status(online: bool, own: Collection[Status], station: Collection[Status]) -> EvseStatus:
+    """Sum up an EVSE's connectors. `station` is what the station says of itself as a whole."""
+    if not (online and own):
+        return EvseStatus.UNKNOWN
+    # An EVSE serves one car at a time, so its other connectors say nothing then.
+    if any(status.has_car for status in own):
+        return EvseStatus.CHARGING
+    for status, summary in ((Status.FAULTED, EvseStatus.OUTOFORDER), (Status.UNAVAILABLE, EvseStatus.INOPERATIVE)):
+        if status in station:
+            return summary
+    if Status.RESERVED in own:
+        return EvseStatus.RESERVED
+    if Status.AVAILABLE in own:
+        return EvseStatus.AVAILABLE
+    return EvseStatus.OUTOFORDER if Status.FAULTED in own else EvseStatus.INOPERATIVE
+
+
+def describe_evse(station: Station, evse: Evse) -> dict[str, Any]:
+    """What does not change by itself."""
+    tariff_ids = [public_id(station.setup.tariff_id)] if station.setup.tariff_id else None
+    connectors = [
+        {
+            "id": str(connector.id),
+            "standard": connector.standard,
+            "format": connector.format,
+            "power_type": connector.power_type,
+            "max_voltage": connector.max_voltage,
+            "max_amperage": connector.max_amperage,
+            "max_electric_power": connector.max_electric_power,
+            "tariff_ids": tariff_ids,
+        }
+        for connector in evse.connectors
+    ]
+    return {"evse_id": evse.evse_id, "connectors": connectors}
+
+
+def describe_location(location: Location) -> dict[str, Any]:
+    return {
+        "id": public_id(location.id),
+        "publish": location.publish,
+        "name": location.name,
+        "address": location.address,
+        "city": location.city,
+        "postal_code": location.postal_code,
+        "state": location.state,
+        "country": location.country,
+        "coordinates": {"latitude": location.latitude, "longitude": location.longitude},
+        "parking_type": location.parking_type,
+        "time_zone": location.time_zone,
+    }
+
+
+def capabilities(autocharge: bool) -> list[str]:
+    return [*CAPABILITIES, AUTO_CHARGE_CAPABLE] if autocharge else list(CAPABILITIES)

@@ -1,0 +1,134 @@
+"""The locations module: what an eMSP can read of our locations, and is sent."""
+
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from sqlalchemy import Row, func, select
+
+from chassis.database import Tx
+from chassis.outbox import Message
+from csms.features.ocpi.evses import capabilities
+from csms.features.ocpi.names import public_id
+from csms.features.ocpi.tables import published_evses, published_locations
+from roaming.ocpi.client import PartnerError, RejectedError
+from roaming.ocpi.exchange import Call, Reply
+from roaming.ocpi.models import Connector, Evse, Interface, Location, format_time
+from roaming.ocpi.partner import Partner
+from roaming.ocpi.partners import Partners
+from roaming.ocpi.pushes import Pushes
+from roaming.ocpi.server import OcpiServer
+from roaming.ocpi.status import NotFoundError, Status
+
+_BATCH = 50
+_evse, _location = published_evses.c, published_locations.c
+
+
+class Locations:
+    def __init__(self, partners: Partners, pushes: Pushes) -> None:
+        self._partners = partners
+        self._db = partners.db
+        self._us = partners.identity
+        self._pushes = pushes
+        pushes.compose("location", self._send)
+        pushes.compose("status", self._send_status)
+
+    def serve(self, server: OcpiServer, current: Callable[[], Awaitable[None]]) -> None:
+        """Add the routes. `current` waits until the latest changes are published."""
+
+        @server.route("GET", "locations", Interface.SENDER)
+        async def page(call: Call) -> Reply:
+            window = call.window()
+            await current()
+            dated = window.filters(_location.last_updated)
+            total = await self._db.scalar(select(func.count()).select_from(published_locations).where(*dated))
+            query = select(published_locations).where(*dated).order_by(_location.number)
+            rows = await self._db.all(query.offset(window.offset).limit(window.limit))
+            return call.page(await self._read(rows, call.partner), total)
+
+        async def one(call: Call) -> Location | Evse | Connector:
+            await current()
+            [found] = await self._read([await self.named(call.path["location"])], call.partner)
+            if "evse" not in call.path:
+                return found
+            evse = next((each for each in found.evses if each.uid == call.path["evse"].upper()), None)
+            if evse and "connector" not in call.path:
+                return evse
+            for connector in evse.connectors if evse else ():
+                if connector.id == call.path["connector"]:
+                    return connector
+            raise NotFoundError("connector" if evse else "EVSE", Status.UNKNOWN_LOCATION)
+
+        for path in ("{location}", "{location}/{evse}", "{location}/{evse}/{connector}"):
+            server.route("GET", "locations", Interface.SENDER, path)(one)
+
+    async def named(self, ocpi_id: str) -> Row[Any]:
+        rows = await self._db.all(select(published_locations).where(_location.key == ocpi_id.upper()))
+        if not rows:
+            raise NotFoundError("location", Status.UNKNOWN_LOCATION)
+        return max(rows, key=lambda row: (row.body["publish"], row.body["id"] == ocpi_id))
+
+    async def queue(self, tx: Tx, location_id: str, partners: Iterable[Partner]) -> None:
+        for partner in partners:
+            if partner.may_offer("locations", Interface.RECEIVER):
+                about = {"location": location_id}
+                await self._pushes.add_composed(tx, partner.id, _topic(location_id), "location", about, replace=True)
+
+    async def queue_status(self, tx: Tx, location_id: str, uid: str, status: str, at: datetime) -> None:
+        about = {"location": location_id, "evse": uid, "patch": {"status": status, "last_updated": format_time(at)}}
+        for partner in self._partners.all():
+            if partner.may_offer("locations", Interface.RECEIVER):
+                await self._pushes.add_composed(
+                    tx, partner.id, _topic(location_id), f"status:{uid}", about, replace=True
+                )
+
+    async def resend(self, partner: Partner) -> None:
+        async def work(batch: Sequence[Row[Any]], tx: Tx) -> None:
+            for row in batch:
+                await self.queue(tx, row.location_id, [partner])
+
+        rows = await self._db.all(select(_location.location_id).order_by(_location.number))
+        for start in range(0, len(rows), _BATCH):
+            await self._db.write(partial(work, rows[start : start + _BATCH]))
+
+    async def _send(self, partner: Partner, message: Message) -> None:
+        if partner.may_offer("locations", Interface.RECEIVER):
+            rows = await self._db.all(select(published_locations).filter_by(location_id=message.body["location"]))
+            for location in await self._read(rows, partner):
+                path = location.country_code, location.party_id, location.id
+                await partner.call("PUT", "locations", Interface.RECEIVER, *path, body=location)
+
+    async def _send_status(self, partner: Partner, message: Message) -> None:
+        about = message.body
+        path = self._us.country_code, self._us.party_id, public_id(about["location"]), about["evse"]
+        try:
+            await partner.call("PATCH", "locations", Interface.RECEIVER, *path, body=about["patch"])
+        except PartnerError as error:
+            if not (isinstance(error, RejectedError) or error.http in (404, 405)):
+                raise
+            # It does not have the EVSE, or takes no PATCH.
+            await self._send(partner, message)
+
+    async def _read(self, rows: Sequence[Row[Any]], partner: Partner) -> list[Location]:
+        announced = capabilities(partner.switches.get("announce_autocharge", True))
+        theirs = select(published_evses).where(_evse.location_id.in_([row.location_id for row in rows]))
+        evses: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
+        for row in await self._db.all(theirs.order_by(_evse.station_id, _evse.evse)):
+            connectors = [connector | {"last_updated": row.described_at} for connector in row.body["connectors"]]
+            live = {"uid": row.uid, "status": row.status, "last_updated": row.last_updated}
+            evses[row.location_id].append(row.body | live | {"connectors": connectors, "capabilities": announced})
+        ours = {
+            "country_code": self._us.country_code,
+            "party_id": self._us.party_id,
+            "operator": {"name": self._us.name},
+        }
+        return [
+            Location.parse(row.body | ours | {"evses": evses[row.location_id], "last_updated": row.last_updated})
+            for row in rows
+        ]
+
+
+def _topic(location_id: str) -> str:
+    return f"location {location_id}"

@@ -1,0 +1,158 @@
+"""Payments, refunds and stations' QR codes in the REST API."""
+
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import Field
+from sqlalchemy import select
+
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.access import SUPPORT, CallerOf
+from csms.api.values import Filter, Money, Name, Note, TextPath, Time, View, found
+from csms.core.errors import ConflictError
+from csms.features.payments.capture import Cashier
+from csms.features.payments.checkout import Visits
+from csms.features.payments.controller import Status
+from csms.features.payments.displays import Displays
+from csms.features.payments.payment import Payment, Reason, State
+from csms.features.payments.refunds import RefundStatus, refunds_of
+from csms.features.payments.site import Site
+from csms.features.payments.store import Register, payment_from
+from csms.features.payments.tables import payments
+from csms.services import Services
+
+
+class PaymentView(View):
+    id: str = Field(description="The reference on the visitor's pages and receipt")
+    station: str = Field(validation_alias="station_id")
+    evse: int
+    session: int | None = Field(validation_alias="session_id")
+    state: State
+    reason: Reason | None = Field(description="Why nothing is captured")
+    error: str | None = Field(description="The provider's latest complaint")
+    provider: str
+    reservation: str | None = Field(description="The provider's name for it, such as a PaymentIntent's id")
+    created_at: datetime
+    currency: str
+    reserve: Money
+    cost: Money | None = Field(description="The session's, with VAT")
+    captured: Money
+    refunded: Money = Field(description="With refunds that are still pending")
+    refundable: Money
+    shortfall: Money = Field(description="The part of the cost that could not be collected")
+    max_energy_wh: int | None
+    max_seconds: int | None
+
+
+class RefundView(View):
+    id: str
+    amount: Money
+    status: RefundStatus
+    by: str
+    note: str | None
+    error: str | None
+    created_at: datetime
+
+
+class PaymentDetail(PaymentView):
+    refunds: list[RefundView] = Field(default_factory=list)
+    receipt_url: str | None = Field(default=None, description="The visitor's page, once it can no longer stop a charge")
+
+
+class RefundBody(RequestModel):
+    amount: Money | None = Field(default=None, gt=0, le=10**9, description="Unset: all that is left")
+    note: Note | None = None
+    key: Name | None = Field(
+        default=None, description="A request that repeats an earlier one's key refunds nothing more"
+    )
+
+
+class WebPaymentView(View):
+    status: Status
+    detail: str | None = Field(description="What stands in the way, if anything")
+    url_template: str | None = None
+    rotated_at: datetime | None = None
+
+
+def routes(
+    services: Services, site: Site, register: Register, visits: Visits, displays: Displays, cashier: Cashier | None
+) -> APIRouter:
+    router = create_router(tags=["payments"])
+
+    @router.get("/payments")
+    async def list_payments(
+        paging: Paging,
+        station: Filter = None,
+        state: State | None = None,
+        session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
+        problem: Annotated[
+            bool, Query(description="Only those with a capture, release or refund that failed or is held up")
+        ] = False,
+        since: Time | None = None,
+        until: Time | None = None,
+    ) -> Page[PaymentView]:
+        """Newest first. Visitors who have only looked at the price are left out, unless `state` asks for them."""
+        c = payments.c
+        query = select(payments).where(c.state == state if state else c.state != State.OPEN)
+        for column, value in ((c.station_id, station), (c.session_id, session)):
+            query = query if value is None else query.where(column == value)
+        query = query.where(c.error.is_not(None), c.state != State.RELEASED) if problem else query
+        query = query.where(c.created_at >= since) if since else query
+        query = query.where(c.created_at < until) if until else query
+        return await paging.fetch(
+            services.db,
+            query,
+            c.created_at,
+            c.id,
+            item=lambda row: PaymentView.model_validate(payment_from(row)),
+            descending=True,
+        )
+
+    @router.get("/payments/{id}")
+    async def get_payment(id: TextPath) -> PaymentDetail:
+        payment = await read(id)
+        detail = PaymentDetail.model_validate(payment)
+        detail.refunds = [RefundView.model_validate(each) for each in await refunds_of(services.db, payment.id)]
+        detail.receipt_url = site.url(payment) if payment.state.final else None
+        return detail
+
+    @router.post("/payments/{id}/refunds", status_code=202, openapi_extra=SUPPORT)
+    async def refund_payment(id: TextPath, body: RefundBody, caller: CallerOf) -> PaymentDetail:
+        """The refund is stored at once, and sent to the provider until it answers."""
+        payment = await read(id)
+        if cashier is None:
+            raise ConflictError("The settings name no payment provider.")
+        await cashier.refund(payment, body.amount, caller.name, body.note, body.key)
+        return await get_payment(id)
+
+    @router.post("/payments/{id}/stop", status_code=202, openapi_extra=SUPPORT)
+    async def stop_payment(id: TextPath) -> PaymentDetail:
+        """Do what the visitor's own button does: stop the charge, or cancel if it has not begun."""
+        await visits.stop(await read(id))
+        return await get_payment(id)
+
+    @router.get("/stations/{id}/web-payment")
+    async def get_web_payment(id: TextPath) -> WebPaymentView:
+        """Whether the station shows a payment code."""
+        station = found(await services.stations.get(id), "station")
+        display = await displays.get(id)
+        if not (display and displays.wanted(station)):
+            detail = "The settings name no payment provider." if station.setup.web_payment else None
+            return WebPaymentView(status=Status.OFF, detail=detail)
+        priced = station.setup.tariff_id and station.setup.location_id
+        detail = display.detail or (None if priced else "Nobody can pay until the station has a location and a tariff.")
+        return WebPaymentView(
+            status=display.status, detail=detail, url_template=displays.url_template, rotated_at=display.rotated_at
+        )
+
+    @router.post("/stations/{id}/web-payment/rotate", status_code=202)
+    async def rotate_web_payment(id: TextPath) -> WebPaymentView:
+        """Send the station a new secret, now or when it next connects. This also tries again one that refused."""
+        await displays.rotate(found(await services.stations.get(id), "station"))
+        return await get_web_payment(id)
+
+    async def read(id: str) -> Payment:
+        return found(await register.get(id.strip().upper()), "payment")
+
+    return router

@@ -1,0 +1,93 @@
+"""The limits that a visitor sets, on our page or at the station, and the amount that is reserved."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import ROUND_DOWN, ROUND_UP, Decimal
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from csms.core.authorization import Limits
+from csms.core.pricing import Point, Tariff, price_session
+from csms.features.payments.money import payable, smallest
+from csms.features.payments.payment import LONGEST_SESSION, ZERO
+
+FIELDS = ("energy", "minutes", "cost")
+MAX_KWH = Decimal(2000)
+MAX_MINUTES = Decimal(LONGEST_SESSION // timedelta(minutes=1))
+# How many times the usual reserve a visitor may ask for.
+MAX_RESERVES = 10
+
+# No third decimal, because 1,500 is a thousand times more to some people than to others.
+_TYPED = re.compile(r"(?=.*[0-9])[0-9]{0,9}(?:[.,][0-9]{0,2})?")
+_SENT = re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,9})?")
+
+
+class LimitsError(Exception):
+    """`errors` has a sentence for each wrong field."""
+
+    def __init__(self, errors: Mapping[str, str]) -> None:
+        super().__init__(errors)
+        self.errors = errors
+
+
+@dataclass(frozen=True, slots=True)
+class Reserves:
+    """What may be reserved under a tariff. All is zero if charging is free."""
+
+    currency: str
+    least: Decimal
+    usual: Decimal
+    most: Decimal
+
+    @classmethod
+    def under(cls, tariff: Tariff, usual: Decimal, zone: ZoneInfo, at: datetime) -> Self:
+        currency = tariff.currency
+        priced = any(component.price for element in tariff.elements for component in element.components)
+        if not priced and not (tariff.min_price and tariff.min_price.excl_vat):
+            return cls(currency, ZERO, ZERO, ZERO)
+        # A reserve that the first watt-hour uses up, through a fee or a minimum, would buy nothing.
+        points = [Point(at, ZERO), Point(at + timedelta(seconds=1), Decimal(1))]
+        entry = payable(price_session(tariff, points, zone).total.incl_vat, currency, ROUND_DOWN)
+        least = entry + 100 * smallest(currency)
+        usual = max(payable(usual, currency, ROUND_UP), least, 2 * entry)
+        return cls(currency, least, usual, MAX_RESERVES * usual)
+
+
+def read_limits(form: Mapping[str, str], reserves: Reserves) -> Limits:
+    """Read the page's fields. The limit on cost is the amount to reserve."""
+    ranges = {
+        "energy": (Decimal("0.1"), MAX_KWH, Decimal("0.01")),
+        "minutes": (Decimal(1), MAX_MINUTES, Decimal(1)),
+        "cost": (reserves.least, reserves.most, smallest(reserves.currency)),
+    }
+    values, errors = {}, {}
+    for name, (least, most, step) in ranges.items():
+        if not most or not (text := form.get(name, "").strip()):
+            continue
+        value = Decimal(text.replace(",", ".")) if _TYPED.fullmatch(text) else None
+        if value is None or value % step or not least <= value <= most:
+            kind = "a whole number" if step == 1 else "a number with at most two decimals,"
+            errors[name] = f"Enter {kind} from {least} to {most}, or leave it empty."
+        else:
+            values[name] = value
+    if errors:
+        raise LimitsError(errors)
+    return Limits(
+        energy_wh=int(values["energy"] * 1000) if "energy" in values else None,
+        seconds=int(values["minutes"] * 60) if "minutes" in values else None,
+        cost=payable(values.get("cost", reserves.usual), reserves.currency),
+    )
+
+
+def fields_from_query(query: Mapping[str, str]) -> dict[str, str]:
+    """Turn the limits that a station appended to its URL into the page's fields. What is unreadable is left out."""
+    sent = {name.lower(): Decimal(text) for name, text in query.items() if _SENT.fullmatch(text)}
+    values = {
+        "energy": sent.get("maxenergy", ZERO) / 1000,
+        "minutes": Decimal(math.ceil(sent.get("maxtime", ZERO) / 60)),
+        "cost": sent.get("maxcost", ZERO),
+    }
+    return {name: f"{round(value, 2).normalize():f}" for name, value in values.items() if round(value, 2)}

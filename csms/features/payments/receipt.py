@@ -1,0 +1,100 @@
+"""A session's bill and what was paid for it, in a visitor's words."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from csms.features.payments.money import payable, show
+from csms.features.payments.payment import ZERO, Payment, Reason, State
+
+_LABELS = {
+    "ENERGY": "Energy",
+    "TIME": "Charging time",
+    "PARKING_TIME": "Parking time",
+    "FLAT": "Session fee",
+    "RESERVATION_FLAT": "Reservation fee",
+    "RESERVATION_TIME": "Time reserved",
+    "MIN_PRICE": "Up to the minimum price",
+    "MAX_PRICE": "Down to the maximum price",
+}
+
+
+class Line(NamedTuple):
+    label: str
+    amount: str
+    detail: str | None = None
+    total: bool = False
+
+
+def bill_lines(bill: Mapping[str, Any]) -> list[Line]:
+    """Itemize `Bill.to_json()` with VAT included, so that the lines add up to the total as it is shown."""
+    currency, items = bill["currency"], bill["lines"]
+    total = payable(Decimal(bill["total_cost"]["incl_vat"]), currency)
+    amounts = [payable(Decimal(item["incl_vat"]), currency) for item in items]
+    lines = [
+        Line(_LABELS.get(item["type"], "Other"), show(amount, currency), _arithmetic(item, currency))
+        for item, amount in zip(items, amounts, strict=True)
+    ]
+    if rounding := total - sum(amounts):
+        lines.append(Line("Rounding", show(rounding, currency)))
+    taxes = {rate: payable(tax, currency) for rate, tax in _taxes(items).items()}
+    return [
+        *lines,
+        Line("Total", show(total, currency), total=True),
+        *(Line(f"Of which VAT{rate}", show(tax, currency)) for rate, tax in taxes.items()),
+        *([Line("Without VAT", show(total - sum(taxes.values()), currency))] if taxes else []),
+    ]
+
+
+def notes(payment: Payment) -> list[str]:
+    """Say what became of the reserve."""
+    currency, said = payment.currency, []
+    if payment.reason is Reason.TOO_SMALL:
+        said.append("The amount was too small to take from a card, so this charge is free.")
+    elif payment.state is State.FAILED and payment.to_capture:
+        said.append("The payment could not be taken from your card.")
+    elif payment.shortfall:
+        said.append("The charge cost more than was taken. Your card is not charged again.")
+    if payment.refunded:
+        said.append(f"{show(payment.refunded, currency)} of the {show(payment.captured, currency)} taken is refunded.")
+    if payment.reserve > payment.captured and payment.state is not State.FAILED:
+        part = "The rest of the" if payment.captured else "The"
+        said.append(
+            f"{part} reserved {show(payment.reserve, currency)} is released. Your bank may take some days to show it."
+        )
+    return said
+
+
+def kwh(energy_wh: Decimal, places: int = 3) -> str:
+    return f"{energy_wh / 1000:.{places}f} kWh"
+
+
+def duration(time: timedelta) -> str:
+    hours, minutes = divmod(max(0, round(time / timedelta(minutes=1))), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def _plain(number: Decimal) -> str:
+    return f"{round(number, 4).normalize():f}"
+
+
+def _arithmetic(item: Mapping[str, Any], currency: str) -> str | None:
+    if item.get("unit") not in ("kWh", "h"):
+        return None
+    price = Decimal(item["price"]) * (1 + Decimal(item.get("vat") or 0) / 100)
+    shown = f"{price:.2f}" if price == round(price, 2) else _plain(price)
+    return f"{_plain(Decimal(item['billed_volume']))} {item['unit']} × {shown} {currency}"
+
+
+def _taxes(items: Sequence[Mapping[str, Any]]) -> dict[str, Decimal]:
+    """An adjustment to a minimum or a maximum has no rate of its own, so with several rates there is one sum."""
+    rates = {f" at {_plain(Decimal(item['vat']))} %" for item in items if Decimal(item.get("vat") or 0)}
+    adjusted = any("unit" not in item for item in items)
+    shared = next(iter(rates)) if len(rates) == 1 else ""
+    taxes: defaultdict[str, Decimal] = defaultdict(lambda: ZERO)
+    for item in items:
+        if tax := Decimal(item["incl_vat"]) - Decimal(item["excl_vat"]):
+            taxes[shared if adjusted else f" at {_plain(Decimal(item['vat']))} %"] += tax
+    return taxes

@@ -1,0 +1,111 @@
+"""What a payment needs from its station: a start, a stop, the certainty that nothing started, or a bill waived."""
+
+import contextlib
+from dataclasses import replace
+from datetime import timedelta
+
+from sqlalchemy import func, select
+
+from chassis.clock import now
+from chassis.database import Tx
+from chassis.outbox import Message, RetryError
+from csms.commands import models
+from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, StationError
+from csms.commands.sender import Sender
+from csms.features.payments import payment as rules
+from csms.features.payments.payment import LONGEST_CHECK, LONGEST_RESERVE, Payment, Reason, State
+from csms.features.payments.store import BY, Register, is_false_start, payer_of
+from csms.services import Services
+from csms.store.tables import connections
+
+# How long a station that has come back gets to deliver what it queued.
+CATCH_UP_SECONDS = 60
+
+
+class Errands:
+    def __init__(self, services: Services, register: Register) -> None:
+        self._services, self._register, self._sender = services, register, Sender(services)
+        self._catch_up = timedelta(seconds=min(CATCH_UP_SECONDS, services.settings.payments.start_timeout))
+        self._dead_after = timedelta(seconds=services.settings.ocpp.dead_after)
+
+    async def deliver(self, message: Message) -> None:
+        # By then the payment is settled, and a station that is gone for good must not be tried for ever.
+        if now() - message.created_at > LONGEST_RESERVE:
+            return
+        if payment := await self._register.get(message.body):
+            errands = {"start": self._start, "check": self._check, "stop": self._stop, "waive": self._waive}
+            try:
+                await errands[message.kind](payment)
+            except (OfflineError, NoAnswerError) as error:
+                raise RetryError(str(error)) from error
+
+    async def _start(self, payment: Payment) -> None:
+        if payment.state is not State.STARTING or (payment.due_at and now() >= payment.due_at):
+            return
+        await self._require_online(payment)
+        first = not payment.start_sent
+        payment = await self._note_sent(payment, True)
+        if payment.state is not State.STARTING:
+            return
+        start = models.Start(token=payment.token, evse=payment.evse)
+        try:
+            accepted = (await self._sender.send(payment.station_id, start, by=BY, payer=payer_of(payment))).accepted
+        except OfflineError:
+            await self._note_sent(payment, not first)
+            raise
+        except (StationError, InvalidCommandError):
+            accepted = False
+        # A station refuses a second start while it is busy with the first, so only a first refusal means no.
+        if first and not accepted:
+            await self._register.change(payment, lambda it: rules.give_up(it, Reason.REFUSED, now()))
+
+    async def _note_sent(self, payment: Payment, sent: bool) -> Payment:
+        return await self._register.change(
+            payment, lambda it: replace(it, start_sent=sent) if it.state is State.STARTING else it
+        )
+
+    async def _check(self, payment: Payment) -> None:
+        if payment.state is not State.CHECKING:
+            return
+        await self._require_online(payment)
+        # A dead link looks alive for a while. Any answer shows that this one is not dead.
+        try:
+            with contextlib.suppress(StationError):
+                await self._sender.send(payment.station_id, models.Trigger(message="heartbeat"), by=BY)
+            catch_up = self._catch_up
+        except NoAnswerError:
+            # Some stations ignore what they do not know. By this time a dead link would have been dropped.
+            catch_up = self._catch_up + 2 * self._dead_after
+            if payment.due_at and now() < payment.due_at - LONGEST_CHECK + catch_up:
+                raise
+            await self._require_online(payment)
+        latest = select(func.max(connections.c.opened_at)).where(connections.c.station_id == payment.station_id)
+        connected_at = await self._services.db.scalar(latest)
+        if connected_at and connected_at > max(payment.reserved_at or payment.created_at, now() - catch_up):
+            raise RetryError("the station has only just come back, and may have a start to report")
+        await self._register.change(payment, rules.nothing_started)
+
+    async def _stop(self, payment: Payment) -> None:
+        session = await self._services.sessions.get(payment.session_id or 0)
+        if session is None or not (session.active or (session.closing and session.present)):
+            return
+        await self._require_online(payment)
+        outcome = await self._sender.send(payment.station_id, models.Stop(session=session.id), by=BY)
+        # A transaction may outlast the unplugging and serve the next car. If the station refuses then, it is over.
+        if not outcome.accepted and session.active and session.present:
+            raise RetryError(f"the station answered the stop with {outcome.status}")
+
+    async def _waive(self, payment: Payment) -> None:
+        async def waive(tx: Tx) -> None:
+            await self._register.take(tx, payment)
+            session = await self._services.sessions.read(tx, payment.session_id or 0)
+            if session and is_false_start(session):
+                await self._services.reviews.waive(tx, session.id, BY, "The visitor's charge did not start.")
+
+        await self._services.db.write(waive)
+
+    async def _require_online(self, payment: Payment) -> None:
+        """Keep the station's history of commands free of tries that cannot succeed."""
+        station = await self._services.stations.get(payment.station_id)
+        if not (station and station.online):
+            raise RetryError("the station is offline")

@@ -1,0 +1,122 @@
+"""The one way in which a payment changes: by a rule, in a transaction that also queues what must follow."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
+from decimal import Decimal
+
+from sqlalchemy import ColumnElement, select
+
+from chassis.clock import now
+from chassis.database import Reader, Tx
+from csms.core.authorization import Limits, Method, Payer
+from csms.core.events import SessionChanged
+from csms.core.ledger.session import Billing, Session
+from csms.features.payments import payment as rules
+from csms.features.payments.payment import AWAITING_SESSION, LONGEST_CHECK, LONGEST_SESSION, ZERO, Payment, State
+from csms.features.payments.refunds import provider_destination, queue_refund
+from csms.features.payments.tables import holds, payments
+from csms.services import Services
+from csms.store.rows import builder, columns
+
+CHANNEL = "payments"
+STATIONS = "payments:station:"
+BY = "payments"
+LONGEST_FALSE_START = timedelta(minutes=10)
+
+Rule = Callable[[Payment], Payment]
+payment_from = builder(Payment)
+
+
+def payer_of(payment: Payment) -> Payer:
+    seconds = payment.max_seconds or int(LONGEST_SESSION.total_seconds())
+    limits = Limits(payment.max_energy_wh, seconds, payment.reserve or None)
+    return Payer(Method.WEB_PAYMENT, payment.token, CHANNEL, reference=payment.id, limits=limits, tariff=payment.tariff)
+
+
+class Register:
+    def __init__(self, services: Services) -> None:
+        self._services, self._db, self._outbox = services, services.db, services.outbox
+
+    async def get(self, id: str) -> Payment | None:
+        return next(iter(await self.where(self._db, payments.c.id == id)), None)
+
+    async def where(self, reader: Reader, *conditions: ColumnElement[bool], limit: int = 500) -> list[Payment]:
+        return [payment_from(row) for row in await reader.all(select(payments).where(*conditions).limit(limit))]
+
+    async def at_evse(self, reader: Reader, station_id: str, evse: int, *states: State) -> list[Payment]:
+        c = payments.c
+        return await self.where(reader, c.station_id == station_id, c.evse == evse, c.state.in_(states))
+
+    async def take(self, tx: Tx, payment: Payment) -> Payment:
+        """Return the payment as it is now, under the lock that also guards its station's sessions."""
+        await tx.lock(f"station:{payment.station_id}")
+        found = await self.where(tx, payments.c.id == payment.id)
+        return found[0] if found else replace(payment, state=State.RELEASED)
+
+    async def change(self, payment: Payment, rule: Rule) -> Payment:
+        return await self._db.write(lambda tx: self.apply(tx, payment, rule))
+
+    async def apply(self, tx: Tx, payment: Payment, rule: Rule) -> Payment:
+        before = await self.take(tx, payment)
+        after = rule(before)
+        if after.overpaid and (after.cost, after.captured) != (before.cost, before.captured):
+            after = replace(after, corrected=min(after.corrected, after.refunded) + after.overpaid)
+            after = await queue_refund(tx, self._outbox, after, after.overpaid, BY, "The session's cost was corrected.")
+        if after != before:
+            await tx.execute(payments.update().where(payments.c.id == after.id).values(columns(after, "id")))
+            await self._follow_up(tx, before, after)
+        return after
+
+    async def follow_session(self, tx: Tx, event: SessionChanged) -> None:
+        session = event.session
+        paid_by, was_paid_by = _payment_id(session), _payment_id(event.before)
+        if (id := paid_by or was_paid_by) and (found := await self.where(tx, payments.c.id == id)):
+            # A review can give the session to somebody else.
+            cost = _final_cost(session) if paid_by else ZERO
+            if paid_by and not found[0].state.final and is_false_start(session):
+                cost = None
+                await self._outbox.add(tx, STATIONS + session.station_id, f"waive {id}", "waive", id)
+            await self.apply(tx, found[0], lambda it: rules.follow(it, session.id, active=session.active, cost=cost))
+
+    async def _follow_up(self, tx: Tx, before: Payment, after: Payment) -> None:
+        station, starts = STATIONS + after.station_id, self._services.remote_starts
+        if after.stop_wanted and after.session_id and not (before.stop_wanted and before.session_id):
+            await self._outbox.add(tx, station, f"stop {after.id}", "stop", after.id)
+        if after.state is before.state:
+            return
+        if before.reserved_at and after.state not in AWAITING_SESSION:
+            await starts.withdraw(tx, after.station_id, after.token)
+        match after.state:
+            case State.STARTING:
+                # The token holds for as long as the money does, also if the station uses it while offline.
+                until = (after.due_at or now()) + LONGEST_CHECK
+                await starts.add(tx, after.station_id, after.evse, after.token, until, payer_of(after))
+                await self._outbox.add(tx, station, after.id, "start", after.id)
+            case State.CHECKING:
+                await self._outbox.add(tx, station, after.id, "check", after.id)
+            case State.CHARGING:
+                await tx.execute(
+                    holds.delete().where(holds.c.station_id == after.station_id, holds.c.evse == after.evse)
+                )
+            case State.CAPTURING:
+                await self._outbox.add(tx, provider_destination(after.provider), after.id, "capture", after.id)
+            case State.RELEASING:
+                await self._outbox.add(tx, provider_destination(after.provider), after.id, "release", after.id)
+
+
+def is_false_start(session: Session) -> bool:
+    """A visitor is promised to pay nothing if charging does not start, whatever fee the tariff has for a session."""
+    billed = session.cost is not None and session.cost.incl_vat > 0 and not session.reviews
+    brief = session.ended_at is not None and session.ended_at - session.started_at <= LONGEST_FALSE_START
+    return billed and brief and not session.energy_wh
+
+
+def _payment_id(session: Session | None) -> str | None:
+    return session.payer.reference if session and session.payer and session.payer.channel == CHANNEL else None
+
+
+def _final_cost(session: Session) -> Decimal | None:
+    if session.billing is Billing.UNBILLED:
+        return ZERO
+    return session.cost.incl_vat if session.cost else None

@@ -1,0 +1,221 @@
+"""Chooses the page that a visitor sees, and its words."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from typing import Any
+
+from chassis.clock import now
+from csms.core.ledger.session import Billing, Session
+from csms.core.pricing import State as Flow
+from csms.core.pricing import Tariff, describe, parse_tariff
+from csms.core.stations import Location, Station
+from csms.features.payments import receipt
+from csms.features.payments.checkout import Hindrance, Offer
+from csms.features.payments.money import show
+from csms.features.payments.payment import ZERO, Payment, Reason, State
+from csms.services import Services
+
+HINDRANCES = {
+    Hindrance.OFFLINE: (
+        409,
+        "This charger is offline",
+        "We cannot reach it just now. Try again in a minute, or use another charger.",
+    ),
+    Hindrance.OUT_OF_ORDER: (409, "This charger is out of order", "Please use another one."),
+    Hindrance.RESERVED: (409, "This charger is reserved", "Somebody has booked it. Please use another one."),
+    Hindrance.IN_USE: (
+        409,
+        "This charger is in use",
+        "Check that you scanned the code of your own socket, or wait until it is free.",
+    ),
+    Hindrance.NO_PRICE: (409, "You cannot pay here yet", "This charger is not set up for payment by phone."),
+    Hindrance.FREE_VEND: (200, "Charging here is free", "Just plug in your car."),
+    Hindrance.CROWDED: (429, "Too many scans", "Wait a minute, and scan the code on the charger's screen again."),
+    Hindrance.PROVIDER: (
+        503,
+        "Payment is not available",
+        "We cannot reach the payment provider. Nothing was taken from your card.",
+    ),
+}
+_ENDINGS = {
+    Reason.CANCELLED: ("Cancelled", "Charging was not started."),
+    Reason.NOT_PAID: ("The payment timed out", "It was not completed in time, so charging was not started."),
+    Reason.TAKEN: ("Somebody else was first", "This charger was taken while you were paying."),
+    Reason.WRONG_AMOUNT: ("The payment did not go through", "Your card did not reserve the whole amount."),
+    Reason.RESERVE_TOO_SMALL: (
+        "The amount is too small",
+        "Cards cannot be charged so little. Choose a higher cost limit.",
+    ),
+    Reason.REFUSED: ("The charger would not start", "Check that the cable is fully plugged in at both ends."),
+    Reason.NOT_STARTED: ("Charging did not start", "No car began to charge in time. Check the cable at both ends."),
+}
+_OFFLINE = "The charger is offline, so these figures may be old. To stop now, end the charge at your car."
+_FLOWS = {
+    Flow.PARKING: "Your car is not taking any energy. It may be full.",
+    Flow.WITHHELD: "The charger has paused, and will go on when it has power to give.",
+}
+_PRICE = re.compile(r"(.*?)([0-9.]+ [A-Z]{3})(.*)")
+
+
+@dataclass(frozen=True, slots=True)
+class Screen:
+    """`refresh` is the seconds between updates, if it can still change. A new `view` replaces the whole page."""
+
+    template: str
+    context: Mapping[str, Any] = field(default_factory=dict)
+    status: int = 200
+    refresh: int = 0
+    view: str = ""
+
+
+def place(station: Station | None, location: Location | None, payment: Payment) -> str:
+    name = (station.setup.name if station else None) or payment.station_id
+    return (f"{location.name} · " if location else "") + f"{name}, socket {payment.evse}"
+
+
+def hindered(hindrance: Hindrance) -> Screen:
+    status, title, text = HINDRANCES[hindrance]
+    return Screen("message", {"title": title, "text": text}, status)
+
+
+def trouble(status: int, url: str = "") -> Screen:
+    text = "Please try again in a minute. A charge that has begun goes on; you can always end it at your car."
+    return Screen("message", {"title": "We have a technical problem", "text": text, "url": url}, status)
+
+
+def offered(
+    offer: Offer, form: Mapping[str, str], notice: str = "", errors: Mapping[str, str] = {}, status: int = 200
+) -> Screen:
+    context = {"price_lines": _prices(offer.tariff), "price": offer.mark, "reserves": offer.reserves}
+    return Screen("offer", context | {"form": form, "notice": notice, "errors": errors}, status)
+
+
+def paying(payment: Payment, notice: str = "") -> Screen:
+    reserve = show(payment.reserve, payment.currency)
+    text = [f"Charging starts once {reserve} is reserved on your card. If you have just paid, wait a moment."]
+    text += [f"{name} {limit}." for name, limit in _limits(payment).items() if limit]
+    screen = _waiting("Waiting for your payment", text, refresh=2, cancel=True, pay=True)
+    return replace(screen, context={**screen.context, "notice": notice}, status=409 if notice else 200)
+
+
+async def progress(services: Services, payment: Payment, station: Station | None) -> Screen:
+    """Return the page of a payment that the visitor has agreed to."""
+    online = bool(station and station.online)
+    session = await services.sessions.get(payment.session_id or 0)
+    if session is None:
+        return _before_session(payment, online)
+    if payment.state is State.CHARGING:
+        return await _charging(services, payment, session, online)
+    if not payment.state.final:
+        checked = (
+            "The charger's readings are being checked, which can take a few days. "
+            if payment.state is State.BILLING and session.billing is not Billing.BILLED
+            else ""
+        )
+        text = [
+            f"You charged {receipt.kwh(session.energy_wh, 2)}. You can unplug your car.",
+            f"{checked}Your receipt will appear on this page.",
+        ]
+        return _waiting("Charging has ended", text, refresh=5 if checked else 1)
+    return await _receipt(services, payment, session, station)
+
+
+def _prices(tariff: Tariff) -> list[tuple[str, ...]]:
+    return [found.groups() if (found := _PRICE.fullmatch(line)) else ("", line, "") for line in describe(tariff)]
+
+
+def _limits(payment: Payment) -> dict[str, str | None]:
+    energy_wh, seconds = payment.max_energy_wh, payment.max_seconds
+    return {
+        "Stops at": receipt.kwh(ZERO + energy_wh, 2) if energy_wh else None,
+        "Stops after": receipt.duration(timedelta(seconds=seconds)) if seconds else None,
+    }
+
+
+def _waiting(title: str, paragraphs: list[str], *, refresh: int, cancel: bool = False, pay: bool = False) -> Screen:
+    context = {"title": title, "paragraphs": paragraphs, "can_cancel": cancel, "can_pay": pay, "notice": ""}
+    return Screen("waiting", context, refresh=refresh, view=title)
+
+
+def _before_session(payment: Payment, online: bool) -> Screen:
+    reserve = show(payment.reserve, payment.currency)
+    if payment.state is State.PAYING:
+        return paying(payment)
+    if payment.state is State.STARTING:
+        text = [
+            "Plug in your car now, if you have not yet."
+            if online
+            else "The charger has lost its connection. We keep trying."
+        ]
+        text += [f"{reserve} is reserved. If charging does not start, you pay nothing."] if payment.reserve else []
+        return _waiting("Starting", text, refresh=1, cancel=True)
+    if payment.state is State.CHECKING:
+        text = ["We are making sure that the charger did not start. If it did not, you pay nothing."]
+        text += [] if online else ["It has lost its connection, so this can take up to a day. You can close this page."]
+        return _waiting("Checking with the charger", text, refresh=1 if online else 3)
+    title, why = _ENDINGS[payment.reason or Reason.CANCELLED]
+    money = "Nothing was taken from your card."
+    if payment.state is State.FAILED:
+        money = "We could not release the amount reserved on your card. Please contact us."
+    elif payment.reservation:
+        money += f" The reserved {reserve} is released; your bank may take some days to show it."
+    return _waiting(title, [why, money, "To try again, scan the code on the charger's screen."], refresh=0)
+
+
+async def _charging(services: Services, payment: Payment, session: Session, online: bool) -> Screen:
+    bill = await services.settlement.bill_so_far(session)
+    cost = bill.total.incl_vat if bill else ZERO
+    # Each span is taken on one clock, since the station's may differ from ours.
+    elapsed = (session.read_at or session.started_at) - session.started_at + (now() - session.heard_at)
+    rows = {
+        "Cost so far": show(cost, payment.currency),
+        "Time": receipt.duration(elapsed),
+        "Power": None if session.power_w is None else f"{session.power_w / 1000:.1f} kW",
+        "Battery": None if session.soc is None else f"{session.soc:.0f} %",
+        **_limits(payment),
+    }
+    context = {
+        "stopping": payment.stop_wanted,
+        "notice": _charging_notice(payment, session) if online else _OFFLINE,
+        "energy": receipt.kwh(session.energy_wh, 2),
+        "rows": [row for row in rows.items() if row[1]],
+        "reserve": payment.reserve and show(payment.reserve, payment.currency),
+        "used": payment.reserve and round(100 * cost / payment.reserve),
+        "price_lines": _prices(parse_tariff(payment.tariff)),
+    }
+    stopping = payment.stop_wanted
+    return Screen(
+        "charging", context, refresh=1 if stopping and online else 3, view="stopping" if stopping else "charging"
+    )
+
+
+def _charging_notice(payment: Payment, session: Session) -> str | None:
+    if payment.stop_wanted:
+        return "Unplug your car once it has stopped charging. Your receipt then appears here."
+    if session.state is Flow.WITHHELD and not session.energy_wh:
+        return "Charging has not begun yet. Check that the cable is fully plugged in at both ends."
+    return _FLOWS.get(session.state or Flow.CHARGING)
+
+
+async def _receipt(services: Services, payment: Payment, session: Session, station: Station | None) -> Screen:
+    terms = await services.terms.of(services.db, session)
+    cdr = await services.cdrs.get(session.cdr_id) if session.cdr_id else None
+    cdr = cdr if cdr and cdr.payer.reference == payment.id else None
+    evse, site = cdr.evse if cdr else station and station.evse(payment.evse), terms.location
+    rows = {
+        "Receipt": payment.id,
+        "Energy": receipt.kwh(session.energy_wh),
+        "Started": f"{session.started_at.astimezone(terms.zone):%d %b %Y, %H:%M %Z}",
+        "Ended": session.ended_at and f"{session.ended_at.astimezone(terms.zone):%d %b %Y, %H:%M %Z}",
+        "Address": site and ", ".join(filter(None, (site.address, site.postal_code, site.city))),
+        "Socket": evse and evse.evse_id,
+    }
+    context = {
+        "paid": show(payment.refundable, payment.currency),
+        "notes": ([] if session.energy_wh else ["No energy was delivered."]) + receipt.notes(payment),
+        "lines": receipt.bill_lines(cdr.bill) if cdr else [],
+        "rows": [row for row in rows.items() if row[1]],
+    }
+    return Screen("receipt", context, view="receipt")

@@ -1,0 +1,25 @@
+"""What stations report outside sessions."""
+
+from sqlalchemy import BigInteger, Column, Index, Table, Text, UniqueConstraint
+
+from chassis.database import Json, Serial, UtcDateTime
+from csms.store.tables import metadata
+
+reports = Table(
+    "station_reports",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("station_id", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("summary", Text),
+    Column("command", BigInteger),
+    Column("payload", Json, nullable=False),
+    # A hash of a payload that has its own time, so that a retransmission finds its row taken.
+    Column("key", Text),
+    Column("at", UtcDateTime, nullable=False, index=True),
+    UniqueConstraint("station_id", "key"),
+    Index(None, "station_id", "id"),
+    Index(None, "station_id", "kind", "id"),
+    Index(None, "kind", "id"),
+)

@@ -1,0 +1,34 @@
+"""The table of reservations."""
+
+from sqlalchemy import BigInteger, Column, Index, Integer, Table, Text
+
+from chassis.database import Json, Serial, UtcDateTime
+from csms.store.tables import metadata
+
+# The station knows a reservation by its `id`, unless a raw request gave it another `number`.
+reservations = Table(
+    "reservations",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("number", BigInteger),
+    Column("station_id", Text, nullable=False),
+    Column("evse", Integer),
+    Column("token", Text, nullable=False),
+    Column("tag", Text, nullable=False),
+    Column("payer", Json),
+    Column("by", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("expires_at", UtcDateTime, nullable=False),
+    Column("ended_at", UtcDateTime),
+    Column("ended_by", Text),
+    Column("remote_start", BigInteger),
+    Column("session_id", BigInteger),
+    Column("tariff", Json),
+    Column("location", Json),
+    Column("cdr_id", Text),
+    Index(None, "station_id", "id"),
+    Index(None, "station_id", "status"),
+    Index(None, "status", "id"),
+    sqlite_autoincrement=True,
+)

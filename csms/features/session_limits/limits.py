@@ -1,0 +1,151 @@
+"""Stops a session at its limit of energy, time or cost."""
+
+from collections.abc import Coroutine
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from chassis.clock import now
+from chassis.database import Tx
+from csms.commands import station_jobs, tables
+from csms.commands.models import Stop
+from csms.commands.outcome import InvalidCommandError, StationError
+from csms.commands.sender import Sender
+from csms.core.events import SessionChanged, SessionMetered, StationsDisconnected
+from csms.core.ledger.running import Running
+from csms.core.ledger.session import Session
+from csms.core.pricing import Point
+from csms.services import Services
+
+STOP, CHECK_COST = "stop", "check cost"
+# Time costs money while a station sends nothing, as when the car is full.
+_CHECK_EVERY = timedelta(seconds=30)
+_ASK_AGAIN = timedelta(minutes=1)
+_NO_STEP = timedelta(0), Decimal(0)
+
+
+@dataclass(slots=True)
+class _Watch:
+    """`at` is the latest reading's time by the station's clock, and `heard_at` by ours."""
+
+    at: datetime
+    energy_wh: Decimal
+    heard_at: datetime
+    steps: tuple[tuple[timedelta, Decimal], ...] = (_NO_STEP,)
+    stopping: bool = False
+
+    def move(self, at: datetime, energy_wh: Decimal) -> None:
+        if (at, energy_wh) != (self.at, self.energy_wh):
+            self.steps = self.steps[-1], (at - self.at, energy_wh - self.energy_wh)
+            self.at, self.energy_wh, self.heard_at = at, energy_wh, now()
+
+    @property
+    def next_step(self) -> tuple[timedelta, Decimal]:
+        """The larger of the last two, since readings on the clock come between the regular ones."""
+        return max(time for time, _ in (*self.steps, _NO_STEP)), max(energy for _, energy in (*self.steps, _NO_STEP))
+
+
+class LimitKeeper:
+    def __init__(self, services: Services) -> None:
+        self._services = services
+        self._watches: dict[str, dict[int, _Watch]] = {}
+
+    def install(self, runner: station_jobs.Errands) -> None:
+        events = self._services.events
+        events.during(SessionChanged, self._set_timers)
+        events.after(SessionChanged, self._moved)
+        events.after(SessionMetered, self._moved)
+        events.after(StationsDisconnected, self._disconnected)
+        runner.add(STOP, self._stop, urgent=True)
+        runner.add(CHECK_COST, self._check_in_silence, urgent=True)
+
+    async def _set_timers(self, tx: Tx, event: SessionChanged) -> None:
+        session, services = event.session, self._services
+        if not (session.payer and (limits := session.payer.limits)):
+            return
+        if not session.active:
+            c = tables.errands.c
+            own = c.station_id == session.station_id, c.subject.startswith(f"{session.id} ")
+            await tx.execute(tables.errands.delete().where(*own))
+        elif event.paid or (event.before and not event.before.active):
+            # By our clock, since the station's may be hours off. Its own readings can only bring the stop forward.
+            if limits.seconds:
+                due = now() + timedelta(seconds=limits.seconds)
+                await station_jobs.ask(services, tx, [session.station_id], STOP, f"{session.id} time", due)
+            if limits.cost:
+                await station_jobs.ask(
+                    services, tx, [session.station_id], CHECK_COST, f"{session.id} cost", now() + _CHECK_EVERY
+                )
+
+    def _moved(self, event: SessionChanged | SessionMetered) -> Coroutine[Any, Any, None] | None:
+        payer = event.session.payer
+        return self._check(event.session) if payer and payer.limits else None
+
+    def _disconnected(self, event: StationsDisconnected) -> None:
+        for id in event.ids:
+            self._watches.pop(id, None)
+
+    def _running(self, station_id: str, session_id: int) -> Running | None:
+        link = self._services.links.get(station_id)
+        return link.presence.running.get(session_id) if link else None
+
+    async def _check(self, session: Session, *, silent: bool = False) -> None:
+        if (running := self._running(session.station_id, session.id)) is None:
+            self._watches.get(session.station_id, {}).pop(session.id, None)
+            return
+        first = _Watch(running.at, running.energy_wh, running.session.heard_at)
+        watch = self._watches.setdefault(session.station_id, {}).setdefault(session.id, first)
+        watch.move(running.at, running.energy_wh)
+        if watch.stopping or not (reached := await self._reached(running, watch, silent)) or watch.stopping:
+            return
+        watch.stopping = True
+        subject = f"{session.id} {reached}"
+        try:
+            await self._services.db.write(
+                lambda tx: station_jobs.ask(self._services, tx, [session.station_id], STOP, subject)
+            )
+        except Exception:
+            watch.stopping = False
+            raise
+
+    async def _reached(self, running: Running, watch: _Watch, silent: bool) -> str | None:
+        session = running.session
+        if session.payer is None:
+            return None
+        limits = session.payer.limits
+        if limits.energy_wh and running.energy_wh >= limits.energy_wh:
+            return "energy"
+        if limits.seconds and (running.at - session.limited_since).total_seconds() >= limits.seconds:
+            return "time"
+        if limits.cost and (cost := await self._services.settlement.running_cost(running)) and running.cost:
+            # More than the limit may be more than was reserved, so the stop comes one reading ahead.
+            time, energy = (now() - watch.heard_at + _CHECK_EVERY, Decimal(0)) if silent else watch.next_step
+            ahead = Point(running.at + time, running.energy_wh + energy, state=running.state)
+            if cost.incl_vat >= limits.cost or running.cost.total_at(ahead).incl_vat > limits.cost:
+                return "cost"
+        return None
+
+    async def _check_in_silence(self, station_id: str, subject: str) -> datetime | None:
+        session = await self._services.sessions.get(int(subject.split()[0]))
+        if session is None or not session.active:
+            return None
+        await self._check(session, silent=True)
+        return now() + _CHECK_EVERY
+
+    async def _stop(self, station_id: str, subject: str) -> datetime | None:
+        id, limit = subject.split()
+        session = await self._services.sessions.get(int(id))
+        if session is None or not session.active:
+            return None
+        try:
+            outcome = await Sender(self._services).send(station_id, Stop(session=session.id), by=f"{limit} limit")
+        except InvalidCommandError:
+            return None
+        # A transaction may outlast the unplugging and serve the next car. If the station refuses, it is over.
+        if not session.present:
+            return None
+        if not outcome.accepted:
+            raise StationError("The station would not stop.", outcome.status)
+        # On 2.x the transaction may stay open, without power, until the car leaves.
+        return now() + _ASK_AGAIN if session.state in (None, "charging") else None

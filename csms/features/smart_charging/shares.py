@@ -1,0 +1,109 @@
+"""What we have told one station for one EVSE, and how that record moves on."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import NamedTuple, Self
+
+from chassis.service import Backoff
+from csms.commands.values import Unit
+from csms.features.smart_charging.rules.caps import Cap
+from csms.features.smart_charging.rules.demand import appetite
+from csms.features.smart_charging.rules.plan import Grant
+from csms.features.smart_charging.rules.wiring import Wiring
+
+# A car gets this long to come down, and may then be this far over its limit, before it counts as ignoring it.
+GRACE, TOLERANCE = timedelta(seconds=30), 2
+# A paused car cannot show that it wants power again, so it gets its place in the queue back after a while.
+PAUSE = timedelta(minutes=15)
+_RETRIES = Backoff(first=5, limit=300)
+REJECTED = "It rejected the profile."
+CLOCK_SLACK = timedelta(seconds=10)
+
+
+@dataclass(frozen=True, slots=True)
+class Dialect:
+    """The kind of profile that a station takes."""
+
+    unit: Unit
+    stack_level: int
+    phases: int = 3
+    """The most that the session's car is known to use."""
+    watts_per_amp: float | None = None
+    """For which the limit that it holds was worked out."""
+
+
+class Reading(NamedTuple):
+    at: datetime
+    current_a: float | None
+    power_w: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Share:
+    station_id: str
+    evse: int
+    location_id: str
+    session_id: int | None = None
+    booted_at: datetime | None = None
+    """The station's boot that `amps` belongs to. It may forget its profiles when it restarts."""
+    amps: int | None = None
+    held: int = 0
+    before: int = 0
+    changed_at: datetime | None = None
+    """When `amps` took the place of `before`."""
+    dialect: Dialect | None = None
+    order_id: str | None = None
+    wait_until: datetime | None = None
+    """The end of the order under way, or of the pause after a failure."""
+    failures: int = 0
+    problem: str | None = None
+    wants: int | None = None
+    overdraw: int = 0
+    caps: tuple[Cap, ...] = ()
+
+    @property
+    def grant(self) -> Grant:
+        return Grant(self.amps, self.held, self.failures > 0, self.wait_until is None)
+
+    @property
+    def resumes_at(self) -> datetime | None:
+        return self.changed_at + PAUSE if self.changed_at and self.wants == 0 == self.amps else None
+
+    def as_of(self, at: datetime, booted_at: datetime | None, *, returned: bool) -> Self:
+        """Apply what time and the station's coming back have changed."""
+        share = self
+        if share.wait_until and (share.wait_until <= at or (returned and not share.order_id)):
+            share = replace(share.in_doubt() if share.order_id else share, wait_until=None, order_id=None)
+        if share.booted_at != booted_at and not share.order_id:
+            share = replace(share, booted_at=booted_at, amps=None, dialect=None, wait_until=None, failures=0)
+        if share.resumes_at and share.resumes_at <= at:
+            share = replace(share, wants=None)
+        return share
+
+    def in_doubt(self) -> Self:
+        """The station may hold another limit than `amps`, so it is sent one again even if nothing changes."""
+        return self if self.amps is None else replace(self, failures=self.failures or 1)
+
+    def wired(self, wiring: Wiring) -> Self:
+        """A limit in watts means other amps once the EVSE, or its car, turns out to be wired otherwise."""
+        return self.in_doubt() if self.dialect and self.dialect.watts_per_amp != wiring.watts_per_amp else self
+
+    def after_reading(self, drawn: float, taken_at: datetime, at: datetime) -> Self:
+        # One from an offline queue says nothing about the present limit.
+        if self.amps is None or self.changed_at is None or taken_at < self.changed_at - CLOCK_SLACK:
+            return self
+        since = at - self.changed_at
+        over = drawn > self.held + TOLERANCE and (since >= GRACE or drawn > self.before + TOLERANCE or self.overdraw)
+        wants = appetite(self.wants, drawn, self.amps, self.before, since)
+        return replace(self, wants=wants, overdraw=math.ceil(drawn) if over else 0)
+
+    def accepted(self, amps: int, dialect: Dialect, at: datetime) -> Self:
+        share = self if amps == self.amps else replace(self, before=self.amps or 0, changed_at=at)
+        return replace(
+            share, amps=amps, held=amps, dialect=dialect, order_id=None, wait_until=None, failures=0, problem=None
+        )
+
+    def failed(self, problem: str, held: int, at: datetime) -> Self:
+        retry_at = at + timedelta(seconds=_RETRIES.delay(self.failures + 1))
+        return replace(self, held=held, order_id=None, wait_until=retry_at, failures=self.failures + 1, problem=problem)

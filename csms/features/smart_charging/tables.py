@@ -1,0 +1,61 @@
+"""The tables of load sharing, and the charging profiles that each station holds."""
+
+from sqlalchemy import BigInteger, Column, Integer, Table, Text
+
+from chassis.database import Json, UtcDateTime
+from csms.store.tables import metadata
+
+# One profile of ours in one station. EVSE 0 is its default profile.
+shares = Table(
+    "load_shares",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("evse", Integer, primary_key=True),
+    Column("location_id", Text, nullable=False, index=True),
+    Column("session_id", BigInteger),
+    Column("booted_at", UtcDateTime),
+    Column("amps", Integer),
+    Column("held", Integer, nullable=False),
+    Column("before", Integer, nullable=False),
+    Column("changed_at", UtcDateTime),
+    Column("dialect", Json),
+    Column("order_id", Text),
+    Column("wait_until", UtcDateTime),
+    Column("failures", Integer, nullable=False),
+    Column("problem", Text),
+    Column("wants", Integer),
+    Column("overdraw", Integer, nullable=False),
+    Column("caps", Json, nullable=False),
+)
+
+overrides = Table(
+    "load_overrides",
+    metadata,
+    Column("location_id", Text, primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("max_amps", Integer, nullable=False),
+    Column("starts_at", UtcDateTime, nullable=False),
+    Column("ends_at", UtcDateTime, nullable=False),
+    Column("repeat", Text),
+)
+
+# When a location must be looked at again, in case the node that has the timer for it dies.
+reminders = Table(
+    "load_reminders",
+    metadata,
+    Column("location_id", Text, primary_key=True),
+    Column("due_at", UtcDateTime, nullable=False, index=True),
+)
+
+profiles = Table(
+    "station_profiles",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("id", BigInteger, primary_key=True),
+    Column("evse", BigInteger, nullable=False),
+    Column("purpose", Text, nullable=False),
+    Column("stack_level", BigInteger, nullable=False),
+    Column("by", Text, nullable=False),
+    Column("profile", Json, nullable=False),
+    Column("at", UtcDateTime, nullable=False),
+)

@@ -1,0 +1,1 @@
+"""The console's users, and API keys."""

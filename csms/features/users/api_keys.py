@@ -1,0 +1,80 @@
+"""API keys with roles, beside the main key. Only their hashes are stored."""
+
+import contextlib
+from datetime import datetime, timedelta
+from typing import Annotated
+
+from fastapi import Request
+from pydantic import Field
+from sqlalchemy import select
+
+from chassis.clock import now
+from chassis.credentials import digest, new_token
+from chassis.database import StorageError
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.access import ADMIN
+from csms.api.values import TextPath, Time, View
+from csms.core.errors import ConflictError, InvalidError, NotFoundError
+from csms.core.roles import Role
+from csms.features.audit import note
+from csms.features.users.tables import api_keys
+from csms.services import Caller, Services
+
+_USE_NOTED_EVERY = timedelta(minutes=1)
+
+
+class KeyBody(RequestModel):
+    name: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$", examples=["prometheus"])]
+    role: Role = Role.READ_ONLY
+    expires_at: Time | None = None
+
+
+class KeyView(View):
+    name: str
+    role: Role
+    created_at: datetime
+    expires_at: datetime | None
+    last_used_at: datetime | None = Field(description="To the minute")
+
+
+class NewKey(KeyView):
+    key: str = Field(description="Shown this once")
+
+
+def install(services: Services) -> None:
+    router, db, c = create_router(prefix="/keys", tags=["keys"]), services.db, api_keys.c
+
+    async def holder(key: str) -> Caller | None:
+        row, at = await db.one(select(api_keys).where(c.digest == digest(key))), now()
+        if row is None or (row.expires_at and row.expires_at <= at):
+            return None
+        if row.last_used_at is None or at - row.last_used_at > _USE_NOTED_EVERY:
+            # On a full disk, the monitoring that would say so must still get in.
+            with contextlib.suppress(StorageError):
+                await db.write(
+                    lambda tx: tx.execute(api_keys.update().where(c.name == row.name).values(last_used_at=at))
+                )
+        return Caller(f"key {row.name}", Role(row.role))
+
+    @router.get("", openapi_extra=ADMIN)
+    async def list_keys(paging: Paging) -> Page[KeyView]:
+        return await paging.fetch(db, select(api_keys), c.name, item=KeyView.model_validate)
+
+    @router.post("", status_code=201)
+    async def create_key(request: Request, body: KeyBody) -> NewKey:
+        if body.expires_at and body.expires_at <= now():
+            raise InvalidError("expires_at: That is in the past.")
+        key, values = new_token(), body.model_dump() | {"created_at": now(), "last_used_at": None}
+        if not await db.write(lambda tx: tx.insert_new(api_keys, values | {"digest": digest(key)})):
+            raise ConflictError("A key has this name already. Revoke it, or choose another name.")
+        note(request, f"keys/{body.name}", role=body.role, expires_at=body.expires_at)
+        return NewKey(key=key, **values)
+
+    @router.delete("/{name}", status_code=204)
+    async def revoke_key(name: TextPath) -> None:
+        """It stops working at once, on every node."""
+        if not await db.write(lambda tx: tx.execute(api_keys.delete().where(c.name == name))):
+            raise NotFoundError("There is no such key.")
+
+    services.key_holders.append(holder)
+    services.api.include_router(router)

@@ -1,1 +1,0 @@
-"""The parties that we roam with."""

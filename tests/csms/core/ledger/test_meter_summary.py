@@ -1,0 +1,237 @@
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+from itertools import accumulate
+from random import Random
+
+import pytest
+
+from csms.core.ledger.curve import points
+from csms.core.ledger.facts import Edge, Fact, Kind, Sample
+from csms.core.ledger.meter_summary import reckon
+from csms.core.ledger.session import Flag
+from csms.core.pricing import State
+
+BEGAN = datetime(2026, 5, 4, 8, tzinfo=UTC)
+RECEIVED = BEGAN + timedelta(days=1)
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+START, END, UNKNOWN = Flag.START_READING_GUESSED, Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN
+
+
+def at(minutes):
+    return BEGAN + timedelta(minutes=minutes)
+
+
+def mwh(wh):
+    return None if wh is None else wh * 1000
+
+
+def update(minutes, wh, edge=None, seq=None):
+    return Fact(Kind.UPDATE, at(minutes), RECEIVED, (Sample(at(minutes), mwh(wh), edge=edge),), seq)
+
+
+def session(start, samples, stop, step=10):
+    """A start, a sample every `step` minutes, and a stop."""
+    middle = [update(step * number, wh) for number, wh in enumerate(samples, 1)]
+    ended = at(step * (len(samples) + 1))
+    return [
+        Fact(Kind.START, BEGAN, RECEIVED, register=mwh(start)),
+        *middle,
+        Fact(Kind.STOP, ended, RECEIVED, register=mwh(stop)),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("start", "samples", "stop", "wh", "flags"),
+    [
+        pytest.param(200, [900], 1700, 1500, set(), id="plain"),
+        pytest.param(200, [], 200, 0, set(), id="nothing taken"),
+        pytest.param(200, [900, 0, 1300], 1700, 1500, set(), id="a sample of zero"),
+        pytest.param(200, [900, 9_000_000, 1300], 1700, 1500, set(), id="a spike"),
+        pytest.param(700_000, [400, 800], 701_200, 1200, set(), id="samples count from zero"),
+        pytest.param(200, [900_000_000, 950_000_000], 1700, 1500, set(), id="samples in the wrong unit"),
+        pytest.param(200, [900, 1300], None, 1100, {END}, id="no end reading"),
+        pytest.param(200, [900, 1300], 0, 1100, {END}, id="an end of zero"),
+        pytest.param(200, [900, 1300], 200, 1100, {END}, id="the end repeats the start"),
+        pytest.param(200, [900, 1300], 2_000_000_000, 1100, {END}, id="an end beyond belief"),
+        pytest.param(0, [600_000, 600_400], 600_900, 900, {START}, id="a start of zero"),
+        pytest.param(None, [300, 700], 1000, 700, {START}, id="no start reading"),
+        pytest.param(5000, [], 100, 0, {UNKNOWN}, id="backwards with no samples"),
+        pytest.param(0, [3000, 4000, 100], 1200, 1200, {Flag.SAMPLES_DISAGREE}, id="a reset of the meter"),
+        pytest.param(361, [362_000, 365_000, 368_000], 368, 7, {Flag.SAMPLES_DISAGREE}, id="start and end in kWh"),
+        pytest.param(0, [900, 30_000, 30_000], 1700, 1700, set(), id="a small spike"),
+        pytest.param(0, [1700, 1800, 1900], 1000, 1000, set(), id="an end rounded down"),
+        pytest.param(None, [300, 700], None, 400, {START, END}, id="samples alone"),
+    ],
+)
+def test_energy(start, samples, stop, wh, flags):
+    reckoning = reckon(session(start, samples, stop))
+    assert (reckoning.energy.mwh, reckoning.flags) == (wh * 1000, flags)
+
+
+@pytest.mark.parametrize(
+    ("start", "samples", "stop", "course"),
+    [
+        pytest.param(0, [7000, 1000, 4000, 4000], 9000, [0, 1000, 4000, 4000, 9000], id="the last session's reading"),
+        pytest.param(0, [900, 0, 0, 0, 1300], 1700, [0, 900, 1300, 1700], id="dropouts"),
+        pytest.param(700_000, [400, 1200, 1200], 701_200, [0, 400, 1200, 1200, 1200], id="counted from zero"),
+        pytest.param(1000, [1000, 1000], 9000, [0, 8000], id="frozen"),
+        pytest.param(0, [3, 6], 9000, [0, 9000], id="kWh called Wh"),
+        pytest.param(361_000, [363, 367], 369_000, [0, 8000], id="lifetime kWh called Wh"),
+        pytest.param(1000, [1000, 1000], 2500, [0, 0, 0, 1500], id="a late beginning"),
+    ],
+)
+def test_only_believable_samples_tell_when_the_energy_flowed(start, samples, stop, course):
+    readings = reckon(session(start, samples, stop), max_power_w=11_000).energy.readings
+    assert [each.register // 1000 - start for each in readings] == course
+
+
+@pytest.mark.parametrize("stated", [0, None])
+def test_a_mark_that_every_sample_bears_does_not_move_the_start(stated):
+    start, stop = session(stated, [], 5000, step=60)
+    marked = [update(minutes, 100 * minutes, Edge.BEGIN) for minutes in (0, 10, 20)]
+    assert reckon([start, *marked[stated is not None :], stop]).energy.mwh == 5_000_000
+
+
+def test_a_begin_of_zero_gives_way_to_a_reading_of_the_same_moment():
+    start, stop = session(None, [], 32_000)
+    reckoning = reckon([start, update(0, 0, Edge.BEGIN), update(0, 30_000, Edge.BEGIN), stop])
+    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, set())
+
+
+@pytest.mark.parametrize(
+    ("off", "flags"),
+    [
+        (timedelta(hours=1), set()),
+        (timedelta(seconds=-20), set()),
+        (EPOCH - BEGAN, set()),
+        (timedelta(hours=-1), {END}),
+    ],
+)
+def test_a_meter_with_a_clock_of_its_own_gives_the_same_energy(off, flags):
+    events = ((Kind.START, 0, 1000), (Kind.UPDATE, 30, 2000), (Kind.STOP, 60, 3000))
+    facts = [
+        Fact(kind, at(minutes), RECEIVED, (Sample(at(minutes) + off, mwh(wh)),), seq)
+        for seq, (kind, minutes, wh) in enumerate(events)
+    ]
+    reckoning = reckon(facts)
+    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, flags)
+
+
+def test_a_start_of_zero_is_seen_through_however_long_the_session_runs():
+    facts = session(0, [600_000 + 100 * number for number in range(30)], 603_500)
+    assert reckon(facts).energy.mwh == 3_500_000
+
+
+def test_what_the_evse_can_deliver_bounds_a_step():
+    facts = session(0, [], 90_000, step=60)
+    assert reckon(facts).energy.mwh == 90_000_000
+    assert reckon(facts, max_power_w=22_000).flags == {UNKNOWN}
+
+
+def test_a_begin_sample_is_the_start_wherever_it_arrives():
+    start, stop = session(None, [], 4000)
+    reckoning = reckon([start, replace(stop, samples=(Sample(BEGAN, mwh(1500), edge=Edge.BEGIN),))])
+    assert (reckoning.energy.mwh, reckoning.flags) == (2_500_000, set())
+
+
+def test_a_begin_sample_with_the_time_of_the_stop_replaces_an_impossible_start():
+    *facts, stop = session(900_000, [2000], 3000)
+    reckoning = reckon([*facts, replace(stop, samples=(Sample(stop.at, mwh(1000), edge=Edge.BEGIN),))])
+    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, {START})
+
+
+def test_samples_dated_after_the_stop_stand_in_for_its_reading_if_they_came_before_it():
+    start, stop = session(1000, [], None)
+    after = replace(update(80, 9000), received=RECEIVED + timedelta(seconds=1))
+    reckoning = reckon([start, update(65, 2500), stop, after])
+    assert (reckoning.energy.mwh, reckoning.last_at) == (1_500_000, stop.at)
+
+
+def test_the_first_stop_is_final():
+    facts = session(0, [500], 900)
+    reckoning = reckon([*facts, Fact(Kind.STOP, at(90), RECEIVED, register=mwh(5000))])
+    assert (reckoning.energy.mwh, reckoning.last_at, reckoning.flags) == (900_000, at(20), {Flag.SECOND_STOP})
+
+
+def test_a_clock_that_was_never_set_still_gives_the_duration():
+    start = Fact(Kind.START, EPOCH, RECEIVED, register=0)
+    stop = Fact(Kind.STOP, EPOCH + timedelta(hours=2), RECEIVED + timedelta(seconds=1), register=mwh(80_000))
+    reckoning = reckon([start, stop])
+    assert (reckoning.last_at, reckoning.last_at - reckoning.started_at) == (stop.received, timedelta(hours=2))
+    assert (reckoning.energy.mwh, reckoning.flags) == (80_000_000, {Flag.CLOCK_WRONG})
+
+
+def test_a_stop_before_its_start_gives_no_negative_duration():
+    start, stop = session(0, [], 900)
+    reckoning = reckon([start, replace(stop, at=at(-60))])
+    assert reckoning.started_at <= reckoning.last_at and reckoning.flags == {Flag.CLOCK_WRONG}
+
+
+def test_a_gap_in_the_numbers_is_flagged():
+    start, stop = session(0, [], 900)
+    facts = [replace(start, seq=7), update(5, 400, seq=8), replace(stop, seq=10)]
+    assert reckon(facts).flags == {Flag.MESSAGES_MISSING}
+    assert reckon([*facts, update(6, 500, seq=9)]).flags == set()
+
+
+def test_energy_flows_while_the_car_charges():
+    states = [
+        Fact(Kind.UPDATE, at(0), RECEIVED, state=State.CHARGING),
+        Fact(Kind.UPDATE, at(20), RECEIVED, state=State.PARKING),
+    ]
+    curve = points(reckon([*session(0, [], 3000, step=60), *states]), at(0), at(60), Decimal(3000))
+    assert [(point.at, point.energy_wh, point.state) for point in curve[:2]] == [
+        (at(0), 0, State.CHARGING),
+        (at(20), 3000, State.PARKING),
+    ]
+
+
+def test_a_lost_status_does_not_turn_charging_into_parking():
+    paused = Fact(Kind.UPDATE, at(0), RECEIVED, state=State.PARKING)
+    curve = points(reckon([*session(0, [0, 2000], 2000), paused]), at(0), at(30), Decimal(2000))
+    assert [point.state for point in curve[:3]] == [State.PARKING, State.CHARGING, State.PARKING]
+
+
+def test_order_repetition_and_lost_samples_change_no_total():
+    for seed in range(200):
+        dice = Random(seed)
+        steps = [dice.choice([0, dice.randint(0, 3000)]) for _ in range(dice.randint(1, 12))]
+        first = dice.choice([0, dice.randint(0, 10**8)])
+        *samples, last = accumulate(steps, initial=first)
+        start, *middle, stop = session(first, samples[1:], last)
+        facts = [start, stop, *dice.choices([start, stop, *middle], k=len(middle) * 2)]
+        dice.shuffle(facts)
+        reckoning = reckon(facts)
+        assert (reckoning.energy.mwh, reckoning.flags) == (sum(steps) * 1000, set()), seed
+        assert (reckoning.started_at, reckoning.last_at) == (start.at, stop.at), seed
+
+
+def any_facts(dice):
+    def time():
+        return dice.choice(
+            [at(dice.randint(-100, 500)), at(dice.randrange(3)), EPOCH + timedelta(dice.randrange(375_000))]
+        )
+
+    def register():
+        return dice.choice([None, 0, dice.randint(0, 5000), dice.randint(0, 10**7), dice.randint(0, 10**12)])
+
+    def fact():
+        samples = (Sample(time(), register(), edge=dice.choice([None, None, *Edge])) for _ in range(dice.randint(0, 3)))
+        seq, state = dice.choice([None, dice.randrange(9)]), dice.choice([None, *State])
+        return Fact(dice.choice(list(Kind)), time(), RECEIVED, tuple(samples), seq, state, register())
+
+    return [fact() for _ in range(dice.randint(1, 8))]
+
+
+def test_any_facts_give_a_session_that_can_be_priced():
+    for seed in range(500):
+        can_be_priced(any_facts(Random(seed)))
+
+
+def can_be_priced(facts):
+    reckoning = reckon(facts)
+    assert reckoning.energy.mwh >= 0 and timedelta() <= reckoning.last_at - reckoning.started_at <= timedelta(days=60)
+    energy = Decimal(reckoning.energy.mwh) / 1000
+    curve = points(reckoning, reckoning.started_at, reckoning.last_at, energy)
+    assert (curve[0].energy_wh, curve[-1].energy_wh) == (0, energy)

@@ -1,0 +1,98 @@
+from datetime import timedelta
+
+import pytest
+
+from chassis.clock import now
+from csms.features.payments import displays, totp
+from simulators import Charger
+from tests.support.charger import V16
+from tests.support.csms import Csms
+from tests.support.servers import until
+from tests.support.visitor import VERSIONS, Visitor, display_status, qr_charger
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+SECRET = "WebPaymentsCtrlr.SharedSecret"
+
+
+async def opens(csms, url):
+    return (await Visitor(csms).scan(url)).status_code == 200
+
+
+@pytest.mark.parametrize("layout", ["shared", "per-evse"])
+@pytest.mark.parametrize("version", VERSIONS)
+async def test_a_station_shows_codes_that_open_the_page_until_it_is_told_not_to(shop, version, layout):
+    async with qr_charger(shop, version, displays=layout) as charger:
+        urls = [charger.qr_url(evse) for evse in (1, 2)]
+        assert [await opens(shop, url) for url in urls] == [True, True]
+        setup = await shop.api("GET", f"/stations/{charger.id}")
+        await shop.api("PUT", f"/stations/{charger.id}", {name: setup[name] for name in ("location_id", "tariff_id")})
+        assert not await opens(shop, urls[0])
+        await charger.until(lambda: not charger.qr_url(1) and not charger.qr_url(2))
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+async def test_a_station_with_no_display_is_shown_as_unsupported(shop, version):
+    async with qr_charger(shop, version, status="unsupported", displays="none") as charger:
+        assert "cannot show" in (await shop.api("GET", f"/stations/{charger.id}/web-payment"))["detail"]
+
+
+async def test_a_refused_setting_is_named_and_the_code_stays_hidden(shop):
+    async def change(request):
+        return {"status": "Rejected" if request["key"].endswith(("Length", "TOTPVersion")) else "Accepted"}
+
+    charger = shop.offline_charger(V16, await shop.station(web_payment=True))
+    charger.answers["ChangeConfiguration"] = change
+    await (await charger.connect()).boot()
+    shown = await display_status(shop, charger.id, "refused")
+    assert shown["detail"] == "The station did not take WebPaymentsCtrlr.Length: Rejected."
+    assert not [each for each in charger.got("ChangeConfiguration") if each["key"].endswith("Enabled")]
+
+
+async def test_after_a_rotation_the_old_secret_lasts_for_one_more_code(shop, monkeypatch):
+    async with qr_charger(shop) as charger:
+        old, old_url = charger.setting(SECRET), charger.qr_url()
+        await shop.api("POST", f"/stations/{charger.id}/web-payment/rotate")
+        await display_status(shop, charger.id, "active")
+        new = charger.setting(SECRET)
+        assert new != old and await opens(shop, old_url) and await opens(shop, charger.qr_url())
+
+        later = now() + timedelta(seconds=61)
+        monkeypatch.setattr(displays, "now", lambda: later)
+        for secret, good in ((old, False), (new, True)):
+            assert await opens(shop, f"{shop.url}/pay/{charger.id}/1/{totp.code(secret, later, 30)}/v1") == good
+
+
+async def test_a_station_that_was_away_gets_its_new_secret_on_return(shop):
+    async with qr_charger(shop, "1.6") as charger:
+        old = charger.setting(SECRET)
+        await charger.go_offline()
+        assert (await shop.api("POST", f"/stations/{charger.id}/web-payment/rotate"))["status"] == "pending"
+        await charger.go_online()
+        await display_status(shop, charger.id, "active")
+        assert charger.setting(SECRET) != old and await opens(shop, charger.qr_url())
+
+
+async def test_a_station_that_lost_its_settings_gets_them_again_at_boot(shop):
+    async with qr_charger(shop) as charger:
+        id = charger.id
+    async with Charger(shop.ws, id) as replacement:
+        assert await opens(shop, await replacement.until(replacement.qr_url))
+
+
+async def test_secrets_rotate_by_themselves_and_are_kept_nowhere(tmp_path, monkeypatch):
+    async with (
+        Csms(tmp_path, payments={"provider": "demo", "rotate_days": 0.0003}) as csms,
+        qr_charger(csms, "1.6") as charger,
+    ):
+        first = charger.setting(SECRET)
+        monkeypatch.setattr(displays, "now", lambda: now() + timedelta(days=1))
+        await until(lambda: charger.setting(SECRET) != first)
+        await csms.services.links.flush()
+        assert "SharedSecret" in (await csms.request("GET", f"/stations/{charger.id}/messages")).text
+        assert first.encode() not in csms.written()
+
+
+async def test_without_a_provider_there_is_no_code(shared_csms):
+    id = await shared_csms.station(web_payment=True)
+    assert (await display_status(shared_csms, id, "off"))["detail"] == "The settings name no payment provider."
+    assert (await shared_csms.request("POST", f"/stations/{id}/web-payment/rotate")).status_code == 409
