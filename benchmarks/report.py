@@ -24,8 +24,8 @@ def row(
     else:
         ratio, target = f"{ours / baseline:.2f} times the baseline", "" if at_most is None else f"at most {at_most:g}"
         met = at_most is None or ours <= baseline * at_most
-    verdict = f"target {target}: {'met' if met else 'NOT MET'}" if target else "no target"
-    print(f"{work} | {ours:,.1f} {unit} | {against}: {baseline:,.1f} {unit} | {ratio} | {verdict}", flush=True)
+    result = f"target {target}: {'met' if met else 'NOT MET'}" if target else "no target"
+    print(f"{work} | {ours:,.1f} {unit} | {against}: {baseline:,.1f} {unit} | {ratio} | {result}", flush=True)
     return met
 
 

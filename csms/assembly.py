@@ -15,7 +15,7 @@ from csms import store
 from csms.core.authorizer import Authorizer
 from csms.core.autocharge.binding import Binder
 from csms.core.autocharge.deciding import Autocharge
-from csms.core.cards import Cards
+from csms.core.cards import CardAuthorizer
 from csms.core.ledger.recording import Ledger
 from csms.core.tokens import TokenReader
 from csms.gateway.actions import Actions
@@ -40,9 +40,9 @@ from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import Stations
-from csms.store.tariff_snapshots import TermsStore
+from csms.store.tariff_snapshots import TariffSnapshots
 from csms.store.traces import Traces
-from csms.store.transaction_log import Book
+from csms.store.transaction_log import TransactionLog
 from csms.store.vehicles import Vehicles
 from roaming.oprf import Key
 
@@ -64,17 +64,17 @@ async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
     connections, traces = Connections(db, events, node), Traces(db)
     cards, vehicles = CardStore(db, events), Vehicles(db, events, key)
     decisions, remote_starts = Decisions(db, events), RemoteStarts(db)
-    sessions, terms, cdrs = Sessions(db), TermsStore(locations, tariffs), Cdrs(db, events)
-    settlement = Settlement(db, events, stations, terms, cdrs, timedelta(hours=settings.ledger.review_hours))
-    book = Book(db, sessions, settlement, remote_starts)
+    sessions, tariff_snapshots, cdrs = Sessions(db), TariffSnapshots(locations, tariffs), Cdrs(db, events)
+    settlement = Settlement(db, events, stations, tariff_snapshots, cdrs, timedelta(hours=settings.ledger.review_hours))
+    transaction_log = TransactionLog(db, sessions, settlement, remote_starts)
 
-    tokens, card_rules = TokenReader(rules.placeholders, bare_macs=rules.bare_macs), Cards(cards)
+    tokens, card_authorizer = TokenReader(rules.placeholders, bare_macs=rules.bare_macs), CardAuthorizer(cards)
     autocharge = Autocharge(
         vehicles, tasks, timeout=rules.timeout, allow=rules.allow, deny=rules.deny, unknown=rules.unknown_vehicles
     )
     binder = Binder(autocharge, vehicles, tasks)
-    authorizer = Authorizer(key, card_rules, autocharge, binder, remote_starts, sessions, decisions.keep)
-    ledger = Ledger(book, authorizer, binder, connections.keep_status, events.announce)
+    authorizer = Authorizer(key, card_authorizer, autocharge, binder, remote_starts, sessions, decisions.keep)
+    ledger = Ledger(transaction_log, authorizer, binder, connections.keep_status, events.announce)
 
     admission, actions = Admission(settings.ocpp, db, events, stations, passwords), Actions(events)
     links = Links(db, events, stations, locations, sessions, traces)
@@ -105,12 +105,12 @@ async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
         decisions=decisions,
         remote_starts=remote_starts,
         sessions=sessions,
-        terms=terms,
+        tariff_snapshots=tariff_snapshots,
         cdrs=cdrs,
         settlement=settlement,
         reviews=Reviews(db, events, stations, sessions, settlement),
-        book=book,
-        card_rules=card_rules,
+        transaction_log=transaction_log,
+        card_authorizer=card_authorizer,
         autocharge=autocharge,
         authorizer=authorizer,
         admission=admission,

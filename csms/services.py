@@ -13,7 +13,7 @@ from chassis.outbox import Outbox
 from chassis.service import Tasks
 from csms.core.authorizer import Authorizer
 from csms.core.autocharge.deciding import Autocharge
-from csms.core.cards import Cards
+from csms.core.cards import CardAuthorizer
 from csms.core.roles import Role
 from csms.core.tokens import TokenReader
 from csms.gateway.actions import Actions
@@ -33,9 +33,9 @@ from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import Stations
-from csms.store.tariff_snapshots import TermsStore
+from csms.store.tariff_snapshots import TariffSnapshots
 from csms.store.traces import Traces
-from csms.store.transaction_log import Book
+from csms.store.transaction_log import TransactionLog
 from csms.store.vehicles import Vehicles
 from roaming.oprf import Key
 
@@ -79,13 +79,13 @@ class Services:
     decisions: Decisions
     remote_starts: RemoteStarts
     sessions: Sessions
-    terms: TermsStore
+    tariff_snapshots: TariffSnapshots
     cdrs: Cdrs
     settlement: Settlement
     reviews: Reviews
-    book: Book
+    transaction_log: TransactionLog
 
-    card_rules: Cards
+    card_authorizer: CardAuthorizer
     autocharge: Autocharge
     authorizer: Authorizer
 

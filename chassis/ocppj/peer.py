@@ -25,7 +25,7 @@ from chassis.ocppj.errors import (
     RemoteError,
 )
 from chassis.ocppj.frames import Broken, Call, Error, MessageId, Payload, Result, ResultError
-from chassis.ocppj.transport import Wait, Wire
+from chassis.ocppj.transport import Wait, WebSocket
 from chassis.ocppj.version import Version
 
 log = structlog.get_logger()
@@ -83,13 +83,13 @@ class Peer:
         "_tasks",
         "_trace",
         "_turns",
-        "_wire",
+        "_websocket",
         "version",
     )
 
     def __init__(
         self,
-        wire: Wire,
+        websocket: WebSocket,
         version: Version,
         handler: Handler,
         *,
@@ -99,7 +99,7 @@ class Peer:
         limits: Limits = _ONE_STATION,
     ) -> None:
         self.version = version
-        self._wire, self._handler, self._trace, self._routine = wire, handler, trace, routine
+        self._websocket, self._handler, self._trace, self._routine = websocket, handler, trace, routine
         self._call_timeout, self._limits = call_timeout, limits
         self._allowance, self._counted_at = limits.burst, monotonic()
         self._closed = False
@@ -119,7 +119,7 @@ class Peer:
         earned = self._allowance + (now - self._counted_at) * limits.rate
         self._allowance, self._counted_at = (earned if earned < limits.burst else limits.burst) - 1, now
         if data is None:
-            return self._hold_back() if self._allowance < 0 or self._wire.paused else None
+            return self._hold_back() if self._allowance < 0 or self._websocket.paused else None
         self._allowance -= len(data) // _BYTES_PER_FRAME
         if self._trace:
             self._record(self._trace, False, data)
@@ -200,9 +200,9 @@ class Peer:
         self._hang_up()
         try:
             async with asyncio.timeout(CLOSE_SECONDS):
-                await self._wire.close(code, reason.encode()[:_MAX_REASON_BYTES].decode(errors="ignore"))
+                await self._websocket.close(code, reason.encode()[:_MAX_REASON_BYTES].decode(errors="ignore"))
         except TimeoutError:
-            self._wire.transport.abort()
+            self._websocket.transport.abort()
 
     async def _admit_later(self, call: Call) -> None:
         await self._hold_back()
@@ -213,17 +213,17 @@ class Peer:
             self._tasks[id(call)] = asyncio.create_task(self._serve(call))
 
     async def _hold_back(self) -> None:
-        if self._allowance < 0 and not self._wire.open:
+        if self._allowance < 0 and not self._websocket.open:
             # What is left of a flood can no longer be answered, so the sender will repeat what matters.
             self._hang_up()
             return
         # Even a wait of 0 matters: reading buffered frames never yields to the other connections.
         await asyncio.sleep(max(-self._allowance / self._limits.rate, 0))
-        if self._wire.paused:
+        if self._websocket.paused:
             await self._drain()
 
     def _serve_routine(self, routine: Routine, call: Call) -> bool:
-        if call.id is None or self._wire.paused:
+        if call.id is None or self._websocket.paused:
             return False
         try:
             stored = routine(call.action, call.payload)
@@ -257,7 +257,7 @@ class Peer:
                 reply = call.id is not None and frames.error(self.version, call.id, Fault.INTERNAL, "Try again later")
             if reply and not self._write(reply):
                 return
-            if self._wire.paused:
+            if self._websocket.paused:
                 await self._drain()
             if self._after:
                 await self._follow_up(self._after.get(key, []))
@@ -281,7 +281,7 @@ class Peer:
         try:
             if sent := self._write(data):
                 async with asyncio.timeout(timeout):
-                    if self._wire.paused:
+                    if self._websocket.paused:
                         await self._drain()
                     answer = await waiting
         except TimeoutError:
@@ -293,19 +293,22 @@ class Peer:
         return answer
 
     def _write(self, data: bytes) -> bool:
-        wire, limits = self._wire, self._limits
-        if self._closed or not wire.send(data):
+        websocket, limits = self._websocket, self._limits
+        if self._closed or not websocket.send(data):
             return False
         if self._trace:
             self._record(self._trace, True, data)
-        if wire.paused and wire.transport.get_write_buffer_size() > (limits.in_flight + limits.window) * 2**20:
+        if (
+            websocket.paused
+            and websocket.transport.get_write_buffer_size() > (limits.in_flight + limits.window) * 2**20
+        ):
             self._drop()
         return True
 
     async def _drain(self) -> None:
         try:
             async with asyncio.timeout(self._limits.send_timeout):
-                await self._wire.drain()
+                await self._websocket.drain()
         except TimeoutError:
             self._drop()
 
@@ -313,7 +316,7 @@ class Peer:
         if not self._closed:
             log.warning("dropped a connection that stopped reading")
         self._hang_up()
-        self._wire.transport.abort()
+        self._websocket.transport.abort()
 
     def _record(self, trace: Trace, outbound: bool, data: bytes) -> None:
         try:

@@ -20,7 +20,7 @@ class Pipeline(Peer):
     __slots__ = ("_connection",)
 
     def __init__(self, connection: Connection, handler: Handler, *, call_timeout: float) -> None:
-        super().__init__(_ConnectionWire(connection), Version.V16, handler, call_timeout=call_timeout, limits=_LIMITS)
+        super().__init__(_ClientWebSocket(connection), Version.V16, handler, call_timeout=call_timeout, limits=_LIMITS)
         self._connection = connection
 
     async def run(self) -> None:
@@ -35,7 +35,7 @@ class Pipeline(Peer):
             self.abandon()
 
 
-class _ConnectionWire:
+class _ClientWebSocket:
     def __init__(self, connection: Connection) -> None:
         self._connection, self.transport = connection, connection.transport
 

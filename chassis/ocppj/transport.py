@@ -8,7 +8,7 @@ Wait = Coroutine[Any, Any, None]
 """What a reader must await before it hands over the next message."""
 
 
-class Wire(Protocol):
+class WebSocket(Protocol):
     @property
     def transport(self) -> asyncio.Transport: ...
 

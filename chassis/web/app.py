@@ -5,7 +5,7 @@ from typing import Any
 import jinja2
 from fastapi import FastAPI
 
-from chassis.web.middleware import MAX_BODY_BYTES, Guard
+from chassis.web.middleware import MAX_BODY_BYTES, SecurityMiddleware
 from chassis.web.problems import MEDIA_TYPE, Problem, answer_errors
 
 
@@ -35,7 +35,7 @@ def create_app(title: str, **options: Any) -> FastAPI:
     app = _App(title=title, **options)
     app.state.body_limits = {"": (MAX_BODY_BYTES, False)}
     app.state.wordings = {}
-    app.add_middleware(Guard, body_limits=app.state.body_limits, wordings=app.state.wordings)
+    app.add_middleware(SecurityMiddleware, body_limits=app.state.body_limits, wordings=app.state.wordings)
     answer_errors(app)
     return app
 

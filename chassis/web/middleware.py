@@ -44,7 +44,7 @@ def word_refusals(app: FastAPI, path_prefix: str, wording: Wording) -> None:
     app.state.wordings[path_prefix] = wording
 
 
-class Guard:
+class SecurityMiddleware:
     """ASGI middleware. A route that sets one of the security headers itself keeps its own."""
 
     def __init__(self, app: ASGIApp, body_limits: dict[str, tuple[int, bool]], wordings: dict[str, Wording]) -> None:

@@ -188,9 +188,9 @@ def routes(services: Services) -> APIRouter:
     @router.get("/{id}/samples")
     async def list_samples(id: NumberPath, paging: Paging) -> Page[SampleView]:
         """Everything that its meter reported, in order of time."""
-        reckoning = await services.settlement.reckoning(found(await services.sessions.get(id), "session"))
+        summary = await services.settlement.summary(found(await services.sessions.get(id), "session"))
         first = (paging.after(int) or (-1,))[0] + 1
-        numbered = list(enumerate(reckoning.samples if reckoning else ()))[first : first + paging.limit + 1]
+        numbered = list(enumerate(summary.samples if summary else ()))[first : first + paging.limit + 1]
         return paging.page(numbered, lambda each: each[0], lambda each: SampleView.of(each[1]))
 
     @router.post("/{id}/close", openapi_extra=SUPPORT)

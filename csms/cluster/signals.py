@@ -53,7 +53,7 @@ class Signals:
 
     async def _close_if_superseded(self, link: StationLink) -> None:
         with contextlib.suppress(StorageError):
-            if await self._epochs(link.station.id) != link.presence.epoch:
+            if await self._epochs(link.station.id) != link.state.epoch:
                 await link.close("It connected again.")
 
     async def _read_epochs(self, ids: list[str]) -> dict[str, int]:

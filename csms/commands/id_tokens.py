@@ -7,10 +7,10 @@ from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.ocppj import Version
-from csms.commands.context import Line
+from csms.commands.context import CommandContext
 from csms.commands.outcome import InvalidCommandError
 from csms.commands.translate import IdToken
-from csms.core.authorization import Method, Payer, Question
+from csms.core.authorization import AuthorizationRequest, Method, Payer
 from csms.core.tokens import TokenKind, may_be_mac
 from csms.features.reservations.tables import reservations
 
@@ -29,28 +29,32 @@ def card_token(uid: str) -> IdToken:
     return IdToken(uid, "ISO14443" if _RFID.fullmatch(uid) else "ISO15693" if _VICINITY.fullmatch(uid) else "Central")
 
 
-async def tag_for(line: Line, uid: str, evse: int | None, payer: Payer | None) -> tuple[IdToken, Payer | None]:
+async def tag_for(
+    context: CommandContext, uid: str, evse: int | None, payer: Payer | None
+) -> tuple[IdToken, Payer | None]:
     """Return the tag to send, and the payer whom it stands for unless it is to be decided on when it is shown."""
-    services = line.services
+    services = context.services
     token = services.tokens.read(uid)
     if token.kind not in (TokenKind.CARD, TokenKind.EITHER):
         raise InvalidCommandError("The token must be a card's. A vehicle starts by being plugged in.")
     doubtful = token.kind is TokenKind.EITHER or may_be_mac(token.uid)
-    if doubtful and payer is None and not await services.card_rules.knows(token.uid):
+    if doubtful and payer is None and not await services.card_authorizer.knows(token.uid):
         raise InvalidCommandError("The token looks like a vehicle's address, and no such card is known.")
-    if fits(token.uid, line.version) and not (doubtful and payer):
+    if fits(token.uid, context.version) and not (doubtful and payer):
         if payer and payer.method is Method.WEB_PAYMENT:
-            return IdToken(token.uid, "DirectPayment" if line.version is Version.V21 else "Central"), payer
+            return IdToken(token.uid, "DirectPayment" if context.version is Version.V21 else "Central"), payer
         return card_token(token.uid), payer
     if payer is None:
-        location_id = line.station.setup.location_id
-        question = Question(line.station, await services.locations.get(location_id) if location_id else None, evse)
-        verdict = await services.card_rules.decide(token.uid, question, now())
-        if not verdict.accepted:
-            raise InvalidCommandError(f"The token may not charge here. {verdict.reason}")
-        payer = verdict.payer
+        location_id = context.station.setup.location_id
+        request = AuthorizationRequest(
+            context.station, await services.locations.get(location_id) if location_id else None, evse
+        )
+        result = await services.card_authorizer.decide(token.uid, request, now())
+        if not result.accepted:
+            raise InvalidCommandError(f"The token may not charge here. {result.reason}")
+        payer = result.payer
     # An EVSE that is reserved under a stand-in starts for that stand-in alone.
     c = reservations.c
-    held = select(c.tag).where(c.station_id == line.station.id, c.status == "active", c.token == token.uid.upper())
+    held = select(c.tag).where(c.station_id == context.station.id, c.status == "active", c.token == token.uid.upper())
     tag = await services.db.scalar(held.limit(1)) or "".join(secrets.choice(_STAND_IN_LETTERS) for _ in range(20))
     return IdToken(tag), payer

@@ -6,19 +6,19 @@ from dataclasses import replace
 from datetime import timedelta
 
 from chassis.clock import now
-from csms.commands.context import Line
+from csms.commands.context import CommandContext
 from csms.commands.id_tokens import tag_for
 from csms.commands.models import Start
 from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
 from csms.core.authorization import Limits, Method, Payer
 
 
-async def start(line: Line, command: Start, payer: Payer | None) -> Outcome:
-    services, station = line.services, line.station
+async def start(context: CommandContext, command: Start, payer: Payer | None) -> Outcome:
+    services, station = context.services, context.station
     limits = Limits(**command.limits.model_dump()) if command.limits else Limits()
     if limits.cost and not station.setup.tariff_id and payer is None:
         raise InvalidCommandError("A limit on cost needs a tariff, and the station has none.")
-    tag, vouched = await tag_for(line, command.token, command.evse, payer)
+    tag, vouched = await tag_for(context, command.token, command.evse, payer)
     if vouched and payer is None:
         vouched = replace(vouched, method=Method.REMOTE)
     until = now() + timedelta(minutes=services.settings.control.start_minutes)
@@ -31,22 +31,24 @@ async def start(line: Line, command: Start, payer: Payer | None) -> Outcome:
 
     # With no answer it stays expected, since the station may have obeyed.
     try:
-        outcome = await line.ask(command, token=tag, request_id=expected.id)
+        outcome = await context.ask(command, token=tag, request_id=expected.id)
     except (InvalidCommandError, OfflineError, StationError):
         await withdraw()
         raise
     if not outcome.accepted:
         await withdraw()
         return outcome
-    return outcome.model_copy(update={"start": expected.id, "session": await _session(line, expected.id, command.wait)})
+    return outcome.model_copy(
+        update={"start": expected.id, "session": await _session(context, expected.id, command.wait)}
+    )
 
 
-async def _session(line: Line, start_id: int, seconds: float) -> int | None:
+async def _session(context: CommandContext, start_id: int, seconds: float) -> int | None:
     """Look in the database, because the session may begin on another node."""
     deadline, pause = time.monotonic() + seconds, 0.02
     while (left := deadline - time.monotonic()) > 0:
         await asyncio.sleep(min(pause, left))
         pause = min(2 * pause, 0.5)
-        if (found := await line.services.remote_starts.get(start_id)) is None or found.session_id:
+        if (found := await context.services.remote_starts.get(start_id)) is None or found.session_id:
             return found.session_id if found else None
     return None

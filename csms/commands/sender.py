@@ -10,7 +10,7 @@ from chassis.masking import mask, mask_payload, mask_value
 from chassis.ocppj import Payload, Version
 from csms.commands import models as c
 from csms.commands import remote_start, settings, tables
-from csms.commands.context import Line
+from csms.commands.context import CommandContext
 from csms.commands.outcome import CommandError, InvalidCommandError, OfflineError, Outcome
 from csms.core.authorization import Payer
 from csms.features.configuration.inventory import hide
@@ -34,18 +34,18 @@ class Sender:
     async def send(self, station_id: str, command: c.Command, *, by: str, payer: Payer | None = None) -> Outcome:
         """With a `payer`, the token of a start or a reservation is taken as authorised, and that payer is billed."""
 
-        async def run(line: Line) -> Outcome:
-            return (await _run(line, command, payer)).model_copy(update={"command": line.command_id})
+        async def run(context: CommandContext) -> Outcome:
+            return (await _run(context, command, payer)).model_copy(update={"command": context.command_id})
 
         return await self._kept(station_id, command.name, _described(command), by, run, _described)
 
     async def call(self, station_id: str, action: str, payload: Payload, *, by: str) -> Payload:
         """Send any OCPP request as it is, and return the answer with vehicles' MACs masked."""
 
-        async def run(line: Line) -> Payload:
-            answer = await line.call(action, payload)
+        async def run(context: CommandContext) -> Payload:
+            answer = await context.call(action, payload)
             if action == "ReserveNow" and answer["status"] == "Accepted":
-                await reserve.track_raw(line, payload)
+                await reserve.track_raw(context, payload)
             # A certificate's serial number can look like a MAC, and is needed to delete the certificate.
             return answer if action == "GetInstalledCertificateIds" else mask_value(answer)
 
@@ -57,7 +57,7 @@ class Sender:
         name: str,
         request: Payload,
         by: str,
-        run: Callable[[Line], Awaitable[T]],
+        run: Callable[[CommandContext], Awaitable[T]],
         describe: Callable[[T], Payload],
     ) -> T:
         services, table = self._services, tables.commands
@@ -68,7 +68,7 @@ class Sender:
         try:
             if not station.online or station.protocol is None:
                 raise OfflineError("The station is offline.")
-            result = await run(Line(services, station, Version(station.protocol), id, by))
+            result = await run(CommandContext(services, station, Version(station.protocol), id, by))
         except CommandError as error:
             await self._end(id, state=error.state, error=mask(str(error)))
             raise
@@ -83,38 +83,38 @@ class Sender:
             await self._services.db.write(lambda tx: tx.execute(ending))
 
 
-async def _run(line: Line, command: c.Command, payer: Payer | None) -> Outcome:
-    if isinstance(command, c.Start | c.Stop | c.Reserve | c.SendLocalList) and not line.station.admitted:
+async def _run(context: CommandContext, command: c.Command, payer: Payer | None) -> Outcome:
+    if isinstance(command, c.Start | c.Stop | c.Reserve | c.SendLocalList) and not context.station.admitted:
         raise OfflineError("The station has not been admitted yet.")
     match command:
         case c.Start():
-            return await remote_start.start(line, command, payer)
+            return await remote_start.start(context, command, payer)
         case c.Reserve():
-            return await reserve.reserve(line, command, payer)
+            return await reserve.reserve(context, command, payer)
         case c.CancelReservation():
-            return await reserve.cancel(line, command)
+            return await reserve.cancel(context, command)
         case c.GetSettings():
-            return await settings.read(line, command)
+            return await settings.read(context, command)
         case c.SetSettings():
-            return await settings.write(line, command)
+            return await settings.write(context, command)
         case c.SendLocalList():
-            return await local_list.send(line, command)
+            return await local_list.send(context, command)
         case c.UpdateFirmware():
-            return await commands.update_firmware(line, command)
+            return await commands.update_firmware(context, command)
         case c.GetLog():
-            return await commands.get_log(line, command)
+            return await commands.get_log(context, command)
         case c.DataTransfer():
-            outcome = await line.ask(command)
+            outcome = await context.ask(command)
             return outcome.model_copy(update={"data": mask_value(outcome.data)})
         case c.Stop() | c.SetProfile() | c.SetMessage() if command.session:
-            session = await line.services.sessions.get(command.session)
-            if session is None or session.station_id != line.station.id:
+            session = await context.services.sessions.get(command.session)
+            if session is None or session.station_id != context.station.id:
                 raise InvalidCommandError("The station has no such session.")
             # One that was closed for want of a stop may still be running.
             if not session.active and session.closing is None:
                 raise InvalidCommandError("The session has ended.")
-            return await line.ask(command, transaction=session.transaction, evse=session.evse)
-    return await line.ask(command)
+            return await context.ask(command, transaction=session.transaction, evse=session.evse)
+    return await context.ask(command)
 
 
 def _described(model: c.Command | Outcome) -> Payload:

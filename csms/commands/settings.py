@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from chassis.masking import mask, mask_value
 from chassis.ocppj import Fault, Payload, RemoteError, Version
 from csms.commands import variables
-from csms.commands.context import Line
+from csms.commands.context import CommandContext
 from csms.commands.models import Command, GetSettings, SetSettings
 from csms.commands.outcome import Outcome, StationError
 
@@ -13,12 +13,12 @@ from csms.commands.outcome import Outcome, StationError
 _TOO_MANY = (Fault.OCCURRENCE, Fault.FORMAT, Fault.PROPERTY, Fault.PROTOCOL)
 
 
-async def read(line: Line, command: GetSettings) -> Outcome:
-    old = line.version is Version.V16
+async def read(context: CommandContext, command: GetSettings) -> Outcome:
+    old = context.version is Version.V16
     if not command.keys and not old:
-        return await line.ask(command)
+        return await context.ask(command)
     keys = [key for key in dict.fromkeys(command.keys) if old or variables.address(key)]
-    answers = await _ask(line, keys, lambda some: GetSettings(keys=tuple(some))) if keys or old else []
+    answers = await _ask(context, keys, lambda some: GetSettings(keys=tuple(some))) if keys or old else []
     found: dict[str, tuple[str, str | None]] = {}
     for answer in answers:
         for item in answer.get("configurationKey", ()):
@@ -33,31 +33,33 @@ async def read(line: Line, command: GetSettings) -> Outcome:
     return Outcome(status=_worst(statuses), values=mask_value(values), results=statuses)
 
 
-async def write(line: Line, command: SetSettings) -> Outcome:
+async def write(context: CommandContext, command: SetSettings) -> Outcome:
     def some_of(keys: Sequence[str]) -> SetSettings:
         return SetSettings(values={key: command.values[key] for key in keys})
 
-    if line.version is Version.V16:
+    if context.version is Version.V16:
         # All are checked first, so that a wrong one does not leave the change half made.
-        requests = {key: line.prepare(some_of([key])) for key in command.values}
-        results = {key: (await line.call(*request))["status"] for key, request in requests.items()}
+        requests = {key: context.prepare(some_of([key])) for key in command.values}
+        results = {key: (await context.call(*request))["status"] for key, request in requests.items()}
     else:
         keys = [key for key in command.values if variables.address(key)]
-        answers = await _ask(line, keys, some_of) if keys else []
+        answers = await _ask(context, keys, some_of) if keys else []
         items = [item for answer in answers for item in answer["setVariableResult"]]
         by_key = {variables.folded(variables.name_of(item)): item["attributeStatus"] for item in items}
         results = {key: by_key.get(variables.folded(key), "UnknownVariable") for key in command.values}
     return Outcome(status=_worst(results), results=results)
 
 
-async def _ask(line: Line, keys: Sequence[str], command: Callable[[Sequence[str]], Command]) -> list[Payload]:
+async def _ask(
+    context: CommandContext, keys: Sequence[str], command: Callable[[Sequence[str]], Command]
+) -> list[Payload]:
     try:
-        return [await line.call(*line.prepare(command(keys)))]
+        return [await context.call(*context.prepare(command(keys)))]
     except StationError as error:
         if len(keys) < 2 or RemoteError(error.code).fault not in _TOO_MANY:
             raise
     half = len(keys) // 2
-    return await _ask(line, keys[:half], command) + await _ask(line, keys[half:], command)
+    return await _ask(context, keys[:half], command) + await _ask(context, keys[half:], command)
 
 
 def _worst(results: dict[str, str]) -> str:

@@ -76,7 +76,7 @@ class Payer:
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class AuthorizationResult:
     """`reason` is a sentence for the operator. A refusal may name the `payer` who would have been billed."""
 
     outcome: Outcome
@@ -107,7 +107,7 @@ class Step(NamedTuple):
 
 
 @dataclass(slots=True)
-class Question:
+class AuthorizationRequest:
     """Where a token was shown. Whoever helps to answer notes each step, for the operator to read."""
 
     station: Station
@@ -160,13 +160,13 @@ class RemoteStart:
 
 
 @dataclass(frozen=True, slots=True)
-class Grant:
+class StartAuthorization:
     """A verdict on its way into a session.
 
     A pending station is `told_no` whatever the verdict, which is kept so that it can be billed once admitted.
     """
 
-    verdict: Verdict
+    result: AuthorizationResult
     key: str | None
     decision_id: str | None = None
     remote: RemoteStart | None = None

@@ -9,29 +9,29 @@ from typing import Protocol
 
 from chassis.clock import now
 from csms.core.authorization import (
+    AuthorizationRequest,
+    AuthorizationResult,
     Decision,
-    Grant,
     Method,
     Outcome,
     Payer,
-    Question,
     RemoteStart,
-    Verdict,
+    StartAuthorization,
     decision_id_at,
 )
 from csms.core.autocharge.binding import Binder
 from csms.core.autocharge.deciding import Autocharge
-from csms.core.cards import Cards
-from csms.core.ledger.facts import Report
-from csms.core.station_state import Presence
+from csms.core.cards import CardAuthorizer
+from csms.core.ledger.facts import TransactionMessage
+from csms.core.station_state import StationState
 from csms.core.tokens import Token, TokenKind, may_be_mac
 from roaming.oprf import Key
 
 REUSE_SECONDS = 120
-_MOST_GRANTS = 32
+_MOST_REMEMBERED = 32
 
 IN_USE = "It is already charging elsewhere."
-_PENDING = Verdict(Outcome.INVALID, "The station has not been admitted yet.")
+_PENDING = AuthorizationResult(Outcome.INVALID, "The station has not been admitted yet.")
 
 
 class RemoteStarts(Protocol):
@@ -48,7 +48,7 @@ class Authorizer:
     def __init__(
         self,
         key: Key,
-        cards: Cards,
+        cards: CardAuthorizer,
         autocharge: Autocharge,
         binder: Binder,
         remote_starts: RemoteStarts,
@@ -69,64 +69,74 @@ class Authorizer:
             return Token(TokenKind.VEHICLE, mac=token.mac, key=self._key.evaluate(token.mac.raw).hex())
         return Token(TokenKind.CARD, token.uid, key=self._key.evaluate(token.uid.upper().encode()).hex())
 
-    async def authorize(self, presence: Presence, token: Token) -> Verdict:
+    async def authorize(self, state: StationState, token: Token) -> AuthorizationResult:
         """Answer a charger that asks ahead of a start, or in order to stop."""
         token = await self.identify(token)
-        for running in presence.running.values():
+        for running in state.running.values():
             session = running.session
-            if session.payer and session.present and session.key == token.key and presence.station.admitted:
-                return Verdict(Outcome.ACCEPTED, "It is the token of a session at this station.", session.payer)
-        grant = await self._decide(presence, token, await self._remote(presence, token, None, None, now()), None, now())
-        presence.grants.pop(token.key, None)
-        if token.key and (grant.verdict.accepted or token.kind is TokenKind.VEHICLE):
-            recent = list(presence.grants.items())[1 - _MOST_GRANTS :]
-            presence.grants = dict([*recent, (token.key, (time.monotonic(), grant))])
-        return _PENDING if grant.told_no else grant.verdict
+            if session.payer and session.present and session.key == token.key and state.station.admitted:
+                return AuthorizationResult(
+                    Outcome.ACCEPTED, "It is the token of a session at this station.", session.payer
+                )
+        authorization = await self._decide(
+            state, token, await self._remote(state, token, None, None, now()), None, now()
+        )
+        state.authorizations.pop(token.key, None)
+        if token.key and (authorization.result.accepted or token.kind is TokenKind.VEHICLE):
+            recent = list(state.authorizations.items())[1 - _MOST_REMEMBERED :]
+            state.authorizations = dict([*recent, (token.key, (time.monotonic(), authorization))])
+        return _PENDING if authorization.told_no else authorization.result
 
-    async def authorize_start(self, presence: Presence, report: Report, evse: int | None) -> Grant | None:
+    async def authorize_start(
+        self, state: StationState, message: TransactionMessage, evse: int | None
+    ) -> StartAuthorization | None:
         """Decide on the identified token of a session with no payer. None if there is nothing to decide on."""
-        fact, token = report.fact, report.token
+        fact, token = message.fact, message.token
         at = min(fact.believed_at, fact.received)
-        remote = await self._remote(presence, token, report.remote_start, evse, at)
+        remote = await self._remote(state, token, message.remote_start, evse, at)
         if token is None or (remote and token.kind in (TokenKind.FREE, TokenKind.UNREADABLE)):
             if remote is None:
                 return None
             token = Token(TokenKind.CARD, remote.key, key=remote.key)
-        given_at, grant = presence.grants.pop(token.key, (0.0, None))
-        if grant and time.monotonic() - given_at <= REUSE_SECONDS and await self._holds(presence, grant, remote, evse):
-            if token.kind is TokenKind.VEHICLE and not grant.verdict.accepted and evse and presence.is_live(fact):
-                self._binder.see(presence, token.key, evse)
-            return grant
-        return await self._decide(presence, token, remote, evse, at, starting=True, live=presence.is_live(fact))
+        given_at, authorization = state.authorizations.pop(token.key, (0.0, None))
+        if (
+            authorization
+            and time.monotonic() - given_at <= REUSE_SECONDS
+            and await self._holds(state, authorization, remote, evse)
+        ):
+            if token.kind is TokenKind.VEHICLE and not authorization.result.accepted and evse and state.is_live(fact):
+                self._binder.see(state, token.key, evse)
+            return authorization
+        return await self._decide(state, token, remote, evse, at, starting=True, live=state.is_live(fact))
 
-    async def _holds(self, presence: Presence, grant: Grant, remote: RemoteStart | None, evse: int | None) -> bool:
+    async def _holds(
+        self, state: StationState, authorization: StartAuthorization, remote: RemoteStart | None, evse: int | None
+    ) -> bool:
         """Tell whether the answer to an Authorize is still right for the start that follows it."""
-        verdict = grant.verdict
-        if grant.remote != remote or grant.told_no or verdict.outcome is Outcome.CONCURRENT:
+        result = authorization.result
+        if authorization.remote != remote or authorization.told_no or result.outcome is Outcome.CONCURRENT:
             return False
-        if not verdict.accepted or not verdict.payer:
+        if not result.accepted or not result.payer:
             return True
-        if evse in verdict.not_at or (verdict.still_valid and not await verdict.still_valid()):
+        if evse in result.not_at or (result.still_valid and not await result.still_valid()):
             return False
-        return not await self._in_use(verdict, presence.station.id, evse, now())
+        return not await self._in_use(result, state.station.id, evse, now())
 
-    async def _in_use(self, verdict: Verdict, station_id: str, evse: int | None, at: datetime) -> bool:
+    async def _in_use(self, result: AuthorizationResult, station_id: str, evse: int | None, at: datetime) -> bool:
         # Of two eMSPs, the one that is not paying knows of no session, and would allow a clone.
-        payers = (
-            [verdict.payer, *(replace(verdict.payer, token=vid) for vid in verdict.aliases)] if verdict.payer else []
-        )
+        payers = [result.payer, *(replace(result.payer, token=vid) for vid in result.aliases)] if result.payer else []
         for payer in payers:
             if await self._usage.exhausted(payer, station_id, evse, at):
                 return True
         return False
 
     async def _remote(
-        self, presence: Presence, token: Token | None, id: int | None, evse: int | None, at: datetime
+        self, state: StationState, token: Token | None, id: int | None, evse: int | None, at: datetime
     ) -> RemoteStart | None:
         key = token.key if token and token.kind is TokenKind.CARD else None
         if key is None and id is None:
             return None
-        found = await self._remote_starts.find(presence.station.id, key, id, at)
+        found = await self._remote_starts.find(state.station.id, key, id, at)
         # Some chargers repeat an old id, so it counts only if the event names no other token.
         named = token.key if token else ""
         fitting = [each for each in found if named in ("", each.key) and (evse is None or each.evse in (None, evse))]
@@ -134,7 +144,7 @@ class Authorizer:
 
     async def _decide(
         self,
-        presence: Presence,
+        state: StationState,
         token: Token,
         remote: RemoteStart | None,
         evse: int | None,
@@ -142,15 +152,15 @@ class Authorizer:
         *,
         starting: bool = False,
         live: bool = True,
-    ) -> Grant:
-        station = presence.station
-        question = Question(station, presence.location, evse)
-        verdict = await self._verdict(presence, token, remote, question, at, live)
+    ) -> StartAuthorization:
+        station = state.station
+        request = AuthorizationRequest(station, state.location, evse)
+        result = await self._result(state, token, remote, request, at, live)
         # A card is counted at the start only: it may have been shown to stop a session of its group.
-        counted = verdict.accepted and (starting or token.kind is TokenKind.VEHICLE)
-        if counted and await self._in_use(verdict, station.id, evse, at):
-            verdict = Verdict(Outcome.CONCURRENT, IN_USE, verdict.payer)
-        told = verdict if station.admitted else _PENDING
+        counted = result.accepted and (starting or token.kind is TokenKind.VEHICLE)
+        if counted and await self._in_use(result, station.id, evse, at):
+            result = AuthorizationResult(Outcome.CONCURRENT, IN_USE, result.payer)
+        told = result if station.admitted else _PENDING
         decided_at, key = now(), token.key or None
         decision = Decision(
             decision_id_at(decided_at) + secrets.token_hex(4),
@@ -161,35 +171,43 @@ class Authorizer:
             key,
             told.outcome,
             told.reason,
-            verdict.payer,
-            round((time.monotonic() - question.began) * 1e3, 1),
-            tuple(question.steps),
+            result.payer,
+            round((time.monotonic() - request.began) * 1e3, 1),
+            tuple(request.steps),
         )
         await self._keep(decision)
-        return Grant(verdict, key, decision.id, remote, told_no=not station.admitted)
+        return StartAuthorization(result, key, decision.id, remote, told_no=not station.admitted)
 
-    async def _verdict(
-        self, presence: Presence, token: Token, remote: RemoteStart | None, question: Question, at: datetime, live: bool
-    ) -> Verdict:
-        station = presence.station
+    async def _result(
+        self,
+        state: StationState,
+        token: Token,
+        remote: RemoteStart | None,
+        request: AuthorizationRequest,
+        at: datetime,
+        live: bool,
+    ) -> AuthorizationResult:
+        station = state.station
         if remote and remote.payer:
-            return Verdict(Outcome.ACCEPTED, "We asked the station to start for it.", _remotely(remote.payer, remote))
+            return AuthorizationResult(
+                Outcome.ACCEPTED, "We asked the station to start for it.", _remotely(remote.payer, remote)
+            )
         if station.setup.free_vend or token.kind is TokenKind.FREE:
             reason = "The station is free-vend." if station.setup.free_vend else "The charger needs no token."
             free = Payer(Method.FREE, None, limits=remote.limits) if remote else Payer(Method.FREE, None)
-            return Verdict(Outcome.ACCEPTED, reason, free)
+            return AuthorizationResult(Outcome.ACCEPTED, reason, free)
         if token.mac:
-            sighting = self._binder.see(presence, token.key, question.evse) if live and station.admitted else None
-            verdict, vids = await self._autocharge.decide(token.mac, token.key, question, at, ask=station.admitted)
+            sighting = self._binder.see(state, token.key, request.evse) if live and station.admitted else None
+            result, vids = await self._autocharge.decide(token.mac, token.key, request, at, ask=station.admitted)
             if sighting:
-                self._binder.learn(presence, sighting, vids)
-            return verdict
+                self._binder.learn(state, sighting, vids)
+            return result
         if token.kind is TokenKind.UNREADABLE:
-            return Verdict(Outcome.INVALID, "The token is empty, a placeholder, or not a readable address.")
-        verdict = await self._cards.decide(token.uid, question, at, ask=station.admitted)
-        if remote and verdict.payer:
-            return replace(verdict, payer=_remotely(replace(verdict.payer, method=Method.REMOTE), remote))
-        return verdict
+            return AuthorizationResult(Outcome.INVALID, "The token is empty, a placeholder, or not a readable address.")
+        result = await self._cards.decide(token.uid, request, at, ask=station.admitted)
+        if remote and result.payer:
+            return replace(result, payer=_remotely(replace(result.payer, method=Method.REMOTE), remote))
+        return result
 
 
 def _remotely(payer: Payer, remote: RemoteStart) -> Payer:

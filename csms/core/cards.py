@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Protocol
 
 from chassis.clock import now
-from csms.core.authorization import OWN, Method, Outcome, Payer, Question, Verdict
+from csms.core.authorization import OWN, AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
 from csms.core.customers import Card, CardStatus
 from csms.core.tokens import may_be_mac
 
@@ -24,14 +24,14 @@ class CardSource(Protocol):
     async def knows(self, uid: str, /) -> bool:
         """Tell whether the card is on a list that we hold. This sends nothing: `uid` may be a MAC."""
 
-    async def decide(self, uid: str, question: Question, /) -> Verdict | None:
+    async def decide(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
         """Decide on a card that it knows, asking its issuer if need be. None if it does not know the card."""
 
-    async def ask_around(self, uid: str, question: Question, /) -> Verdict | None:
+    async def ask_around(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
         """Ask about a card that no source knows. None if nobody claims it."""
 
 
-def judge(card: Card, location_id: str | None, at: datetime) -> Verdict:
+def judge(card: Card, location_id: str | None, at: datetime) -> AuthorizationResult:
     """Apply the rules of one of the operator's own cards."""
     payer = Payer(
         Method.CARD,
@@ -43,18 +43,18 @@ def judge(card: Card, location_id: str | None, at: datetime) -> Verdict:
         limits=card.limits,
     )
     if card.status is CardStatus.BLOCKED:
-        return Verdict(Outcome.BLOCKED, "The card is blocked.", payer)
+        return AuthorizationResult(Outcome.BLOCKED, "The card is blocked.", payer)
     if card.account_blocked:
-        return Verdict(Outcome.BLOCKED, "The card's account is blocked.", payer)
+        return AuthorizationResult(Outcome.BLOCKED, "The card's account is blocked.", payer)
     if card.expires_at and card.expires_at <= at:
-        return Verdict(Outcome.EXPIRED, f"The card expired on {card.expires_at:%Y-%m-%d}.", payer)
+        return AuthorizationResult(Outcome.EXPIRED, f"The card expired on {card.expires_at:%Y-%m-%d}.", payer)
     if card.locations and location_id not in card.locations:
-        return Verdict(Outcome.NOT_HERE, "The card is limited to other locations.", payer)
+        return AuthorizationResult(Outcome.NOT_HERE, "The card is limited to other locations.", payer)
     until = min(at + _CACHE_TIME, card.expires_at or at + _CACHE_TIME)
-    return Verdict(Outcome.ACCEPTED, "It is one of our own cards.", payer, cache_until=until)
+    return AuthorizationResult(Outcome.ACCEPTED, "It is one of our own cards.", payer, cache_until=until)
 
 
-class Cards:
+class CardAuthorizer:
     def __init__(self, own: OwnCards) -> None:
         self.sources: list[CardSource] = []
         """A feature appends to it."""
@@ -68,35 +68,37 @@ class Cards:
                 return True
         return False
 
-    async def decide(self, uid: str, question: Question, at: datetime, *, ask: bool = True) -> Verdict:
+    async def decide(
+        self, uid: str, request: AuthorizationRequest, at: datetime, *, ask: bool = True
+    ) -> AuthorizationResult:
         """Without `ask`, only the operator's own cards are known."""
         card = await self._own.get(uid)
-        question.note(OWN, "look up", f"listed as {card.status}" if card else "not on our list", question.began)
+        request.note(OWN, "look up", f"listed as {card.status}" if card else "not on our list", request.began)
         if card:
-            return self._own_verdict(card, question, at)
+            return self._own_result(card, request, at)
         sources = self.sources if ask else []
         for source in sources:
-            if verdict := await source.decide(uid, question):
-                return verdict
-        if sources and not may_be_mac(uid) and (verdict := await self._ask_around(uid, question)):
-            return verdict
-        return Verdict(Outcome.UNKNOWN, "Nobody knows this card.")
+            if result := await source.decide(uid, request):
+                return result
+        if sources and not may_be_mac(uid) and (result := await self._ask_around(uid, request)):
+            return result
+        return AuthorizationResult(Outcome.UNKNOWN, "Nobody knows this card.")
 
-    def _own_verdict(self, card: Card, question: Question, at: datetime) -> Verdict:
+    def _own_result(self, card: Card, request: AuthorizationRequest, at: datetime) -> AuthorizationResult:
         async def unchanged() -> bool:
             return await self._own.get(card.uid) == card and card.usable(now())
 
-        return replace(judge(card, question.station.setup.location_id, at), still_valid=unchanged)
+        return replace(judge(card, request.station.setup.location_id, at), still_valid=unchanged)
 
-    async def _ask_around(self, uid: str, question: Question) -> Verdict | None:
-        asking = [asyncio.ensure_future(source.ask_around(uid, question)) for source in self.sources]
+    async def _ask_around(self, uid: str, request: AuthorizationRequest) -> AuthorizationResult | None:
+        asking = [asyncio.ensure_future(source.ask_around(uid, request)) for source in self.sources]
         refusal = None
         try:
             for answer in asyncio.as_completed(asking):
-                verdict = await answer
-                if verdict and verdict.accepted:
-                    return verdict
-                refusal = refusal or verdict
+                result = await answer
+                if result and result.accepted:
+                    return result
+                refusal = refusal or result
             return refusal
         finally:
             for task in asking:

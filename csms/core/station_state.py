@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from datetime import timedelta
 
 from chassis.clock import now
-from csms.core.authorization import Grant
+from csms.core.authorization import StartAuthorization
 from csms.core.autocharge.sightings import Sightings
-from csms.core.ledger.facts import Fact, Report, trusted
+from csms.core.ledger.facts import Fact, TransactionMessage, trusted
 from csms.core.ledger.matching import is_misnumbered
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Session
@@ -19,11 +19,11 @@ _LIVE = timedelta(minutes=2)
 _ROUNDING = timedelta(seconds=2)
 
 
-class Presence:
+class StationState:
     __slots__ = (
         "appending",
+        "authorizations",
         "epoch",
-        "grants",
         "location",
         "running",
         "sightings",
@@ -45,7 +45,7 @@ class Presence:
         self.since = now()
         self.running = {session.id: Running(session) for session in sessions}
         self.statuses: dict[tuple[int, int], Status] = {(each.evse, each.connector): each.status for each in statuses}
-        self.grants: dict[str, tuple[float, Grant]] = {}
+        self.authorizations: dict[str, tuple[float, StartAuthorization]] = {}
         """Answers to Authorize that a start may reuse, by token key, with when they were given."""
         self.sightings: Sightings | None = None
         self.appending: asyncio.Future[object] | None = None
@@ -58,15 +58,15 @@ class Presence:
         if session.active:
             self.running[session.id] = Running(session, earlier)
 
-    def running_for(self, report: Report) -> list[Running]:
+    def running_for(self, message: TransactionMessage) -> list[Running]:
         """Return the active sessions that a report may belong to."""
         running = self.running.values()
-        if report.transaction is None:
-            return [each for each in running if report.evse is None or each.session.evse == report.evse]
-        named = [each for each in running if each.session.transaction == report.transaction]
+        if message.transaction is None:
+            return [each for each in running if message.evse is None or each.session.evse == message.evse]
+        named = [each for each in running if each.session.transaction == message.transaction]
         if len(named) > 1:
-            return [each for each in named if each.session.evse == report.evse] or named
-        return named or [each for each in running if is_misnumbered(report, each.session)]
+            return [each for each in named if each.session.evse == message.evse] or named
+        return named or [each for each in running if is_misnumbered(message, each.session)]
 
     def is_live(self, fact: Fact) -> bool:
         """Tell whether a message speaks of who stands at the station now, and cannot have waited in a queue."""

@@ -62,7 +62,7 @@ class Actions:
         self.counts[version, action] += 1
         if not (found := self._handlers.get((version, action))):
             raise CallError(Fault.NOT_SUPPORTED, "This Central System does not take that action")
-        if not link.presence.station.admitted and not found[1] and action not in link.invited:
+        if not link.state.station.admitted and not found[1] and action not in link.invited:
             raise CallError(Fault.SECURITY, "The station has not been admitted yet")
         if not link.ready and action != "BootNotification":
             self.make_ready(link, booted=False, replying=True)

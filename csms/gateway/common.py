@@ -9,9 +9,9 @@ import orjson
 from chassis.clock import now
 from chassis.masking import mask
 from chassis.ocppj import Payload
-from csms.core.authorization import Verdict
+from csms.core.authorization import AuthorizationResult
 from csms.core.authorizer import Authorizer
-from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.ledger.facts import Fact, Kind, TransactionMessage
 from csms.core.ledger.recording import Ledger
 from csms.core.stations import MAX_EVSES, ConnectorStatus, Nameplate, Status
 from csms.core.tokens import TokenKind, TokenReader
@@ -48,8 +48,8 @@ def timestamp(at: datetime) -> str:
     return at.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
-def cache_expiry(verdict: Verdict) -> str:
-    return timestamp(verdict.cache_until if verdict.accepted and verdict.cache_until else now() + _JUST_AHEAD)
+def cache_expiry(result: AuthorizationResult) -> str:
+    return timestamp(result.cache_until if result.accepted and result.cache_until else now() + _JUST_AHEAD)
 
 
 class Translator:
@@ -77,7 +77,7 @@ class Translator:
         admitted = link.station.admitted or bool(
             (stored := await self._stations.get(link.station.id)) and stored.admitted
         )
-        link.presence.station = replace(link.station, admitted=admitted, nameplate=nameplate, booted_at=now())
+        link.state.station = replace(link.station, admitted=admitted, nameplate=nameplate, booted_at=now())
         self._actions.make_ready(link, booted=True, replying=True)
         status, interval = ("Accepted", self._heartbeat) if admitted else ("Pending", _PENDING_RETRY_SECONDS)
         return {"status": status, "interval": interval, "currentTime": timestamp(now())}
@@ -89,7 +89,7 @@ class Translator:
         if 0 <= evse <= MAX_EVSES and 0 <= connector <= _MAX_CONNECTORS:
             fact = Fact(Kind.UPDATE, moment(request["timestamp"]) if "timestamp" in request else received, received)
             told = ConnectorStatus(link.station.id, evse, connector, status, received, *fault)
-            await self._ledger.record_status(link.presence, told, fact)
+            await self._ledger.record_status(link.state, told, fact)
         return {}
 
     async def _data_transfer(self, link: StationLink, request: Payload, *, connector_is_evse: bool) -> Payload:
@@ -104,11 +104,11 @@ class Translator:
         evses = _values(_EVSE, text) or (_values(_CONNECTOR, text) if connector_is_evse else set())
         # Of several, nothing tells which vehicle goes with which transaction or EVSE.
         if len(vehicles) == 1 and len(transactions) <= 1 and len(evses) <= 1:
-            report = Report(
+            message = TransactionMessage(
                 Fact(Kind.UPDATE, now(), now()),
                 min(transactions, default=None),
                 int(min(evses)) if evses else None,
                 token=vehicles.popitem()[1],
             )
-            await self._ledger.record_vehicle(link.presence, report)
+            await self._ledger.record_vehicle(link.state, message)
         return {"status": "Accepted"}

@@ -12,7 +12,7 @@ from typing import Any
 
 from chassis.masking import mask_frame
 from chassis.ocppj import CallError, Fault, Payload, Peer, Socket, Version, schemas
-from csms.core.station_state import Presence
+from csms.core.station_state import StationState
 from csms.core.stations import Station
 from csms.gateway.repair import repair
 from csms.store.traces import Activity
@@ -32,10 +32,10 @@ class StationLink:
         "ending",
         "invited",
         "peer",
-        "presence",
         "profile",
         "ready",
         "socket",
+        "state",
         "version",
     )
 
@@ -44,7 +44,7 @@ class StationLink:
         socket: Socket,
         version: Version,
         profile: int,
-        presence: Presence,
+        state: StationState,
         traced: int,
         *,
         call_timeout: float,
@@ -52,7 +52,7 @@ class StationLink:
         routine: Callable[["StationLink", str, Any], asyncio.Future[Any] | None],
         on_activity: Callable[["StationLink"], object],
     ) -> None:
-        self.socket, self.version, self.presence = socket, version, presence
+        self.socket, self.version, self.state = socket, version, state
         self.profile = profile
         """The security profile that this connection has proved."""
         self.peer = Peer(
@@ -74,7 +74,7 @@ class StationLink:
 
     @property
     def station(self) -> Station:
-        return self.presence.station
+        return self.state.station
 
     async def call(self, action: str, payload: Payload, *, timeout: float | None = None) -> Payload:
         """Send a request that fits its schema, and return the repaired answer. Never await this in a handler."""

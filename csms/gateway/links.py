@@ -102,7 +102,7 @@ class Links:
 
     def _session_changed(self, event: SessionChanged) -> None:
         if link := self._links.get(event.session.station_id):
-            link.presence.track(event.session)
+            link.state.track(event.session)
 
     async def _station_changed(self, id: str) -> None:
         links = [self._links[id]] if id in self._links else [] if id else list(self)
@@ -112,25 +112,25 @@ class Links:
         if id and (links := [link for link in self if link.station.setup.location_id == id]):
             location = await self._locations.get(id)
             for link in links:
-                link.presence.location = location
+                link.state.location = location
 
     async def _refresh(self, link: StationLink) -> None:
-        presence, id = link.presence, link.station.id
-        known = dict(presence.running)
+        state, id = link.state, link.station.id
+        known = dict(state.running)
         station, sessions = await asyncio.gather(self._stations.get(id), self._sessions.active_at(id))
         if station is None:
             await link.close("The station was removed.")
             return
-        was_pending, presence.station = not presence.station.admitted, station
+        was_pending, state.station = not state.station.admitted, station
         stored = {session.id: session for session in sessions or ()}
         for number, running in known.items():
             # One that has changed here since the read began is newer than what was read.
-            if presence.running.get(number) is running and number not in stored:
-                del presence.running[number]
-            elif presence.running.get(number) is running and stored[number].updated_at > running.session.updated_at:
-                presence.track(stored[number])
+            if state.running.get(number) is running and number not in stored:
+                del state.running[number]
+            elif state.running.get(number) is running and stored[number].updated_at > running.session.updated_at:
+                state.track(stored[number])
         location_id = station.setup.location_id
-        presence.location = await self._locations.get(location_id) if location_id else None
+        state.location = await self._locations.get(location_id) if location_id else None
         if was_pending and station.admitted:
             with contextlib.suppress(*CALL_ERRORS):
                 await link.call("TriggerMessage", {"requestedMessage": "BootNotification"})

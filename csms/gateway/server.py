@@ -17,7 +17,7 @@ from chassis.database import Database, StorageError
 from chassis.ocppj import Socket, Version, serve
 from csms.core.errors import InvalidError
 from csms.core.refusals import Refusal
-from csms.core.station_state import Presence
+from csms.core.station_state import StationState
 from csms.core.stations import check_station_id
 from csms.gateway.actions import Actions
 from csms.gateway.admission import Admission, RefusedError
@@ -146,13 +146,13 @@ class Gateway:
         except StorageError:
             await self._connections.depart(Departure(id, admitted.epoch, "The database was not available."))
             raise
-        if (rival := self._links.get(id)) and rival.presence.epoch > admitted.epoch:
+        if (rival := self._links.get(id)) and rival.state.epoch > admitted.epoch:
             return None
         return StationLink(
             connection,
             version,
             caller.profile,
-            Presence(admitted.station, location, admitted.epoch, sessions or (), statuses or ()),
+            StationState(admitted.station, location, admitted.epoch, sessions or (), statuses or ()),
             admitted.traced + 1,  # the connection before this one may have a last trace to store
             call_timeout=self._settings.call_timeout,
             handler=self._actions.handle,
@@ -164,7 +164,7 @@ class Gateway:
         self._links.remove(link)
         reason = link.ending or _why_closed(link.socket)
         log.debug("a station disconnected", station=link.station.id, reason=reason)
-        await self._connections.depart(Departure(link.station.id, link.presence.epoch, reason))
+        await self._connections.depart(Departure(link.station.id, link.state.epoch, reason))
 
     def _assume_ready(self, link: StationLink) -> None:
         if link.socket.open:

@@ -6,8 +6,8 @@ from typing import Any
 from chassis.clock import now
 from chassis.masking import mask
 from chassis.ocppj import Payload
-from csms.core.authorization import Outcome, Verdict
-from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.authorization import AuthorizationResult, Outcome
+from csms.core.ledger.facts import Fact, Kind, TransactionMessage
 from csms.core.stations import Status
 from csms.gateway.actions import V16
 from csms.gateway.common import Translator, cache_expiry
@@ -75,13 +75,13 @@ class V16Translator(Translator):
         return await self._status(link, request, (evse, min(evse, 1)), _STATUSES[request["status"]], *fault)
 
     async def authorize(self, link: StationLink, request: Payload) -> Payload:
-        info = _tag_info(await self._authorizer.authorize(link.presence, self._tokens.read(request["idTag"])))
+        info = _tag_info(await self._authorizer.authorize(link.state, self._tokens.read(request["idTag"])))
         # ConcurrentTx belongs to a start alone. Here, some chargers take it for leave to go on.
         return {"idTagInfo": info | {"status": "Blocked"} if info["status"] == "ConcurrentTx" else info}
 
     async def start_transaction(self, link: StationLink, request: Payload) -> Payload:
         evse = request["connectorId"] if request["connectorId"] > 0 else None
-        report = Report(
+        message = TransactionMessage(
             Fact(Kind.START, moment(request["timestamp"]), now(), register=register(request["meterStart"])),
             evse=evse,
             connector=evse and 1,
@@ -89,18 +89,18 @@ class V16Translator(Translator):
             numbered_by_us=True,
             reservation=request.get("reservationId") or None,
         )
-        session, verdict = await self._ledger.record(link.presence, report)
-        assert session and verdict
-        return {"transactionId": int(session.transaction), "idTagInfo": _tag_info(verdict)}
+        session, result = await self._ledger.record(link.state, message)
+        assert session and result
+        return {"transactionId": int(session.transaction), "idTagInfo": _tag_info(result)}
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
-        if report := _metered(request):
-            await self._ledger.record(link.presence, report)
+        if message := _metered(request):
+            await self._ledger.record(link.state, message)
         return {}
 
     def routine_meter_values(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
-        report = _metered(request)
-        return self._ledger.record_routine(link.presence, report) if report else None
+        message = _metered(request)
+        return self._ledger.record_routine(link.state, message) if message else None
 
     async def stop_transaction(self, link: StationLink, request: Payload) -> Payload:
         fact = Fact(
@@ -112,7 +112,9 @@ class V16Translator(Translator):
             reason=request.get("reason", "Local"),
         )
         token = self._tokens.read(request["idTag"]) if request.get("idTag") else None
-        await self._ledger.record(link.presence, Report(fact, _transaction(request["transactionId"]), token=token))
+        await self._ledger.record(
+            link.state, TransactionMessage(fact, _transaction(request["transactionId"]), token=token)
+        )
         return {}
 
     async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
@@ -124,7 +126,7 @@ def _transaction(id: int | None) -> str | None:
     return str(id) if id and id > 0 else None
 
 
-def _metered(request: Payload) -> Report | None:
+def _metered(request: Payload) -> TransactionMessage | None:
     if not (taken := samples(request["meterValue"])):
         return None
     evse, id = request["connectorId"], request.get("transactionId")
@@ -133,10 +135,10 @@ def _metered(request: Payload) -> Report | None:
     # Connector 0 is the station's main meter, whatever transaction the message names.
     transaction = _transaction(id) if evse else None
     fact = Fact(Kind.UPDATE, taken[-1].at, now(), taken)
-    return Report(fact, transaction, evse if evse >= 0 else None, numbered_by_us=True)
+    return TransactionMessage(fact, transaction, evse if evse >= 0 else None, numbered_by_us=True)
 
 
-def _tag_info(verdict: Verdict) -> Payload:
-    info = {"status": _OUTCOMES[verdict.outcome], "expiryDate": cache_expiry(verdict)}
-    group = verdict.payer.group if verdict.accepted and verdict.payer else None
+def _tag_info(result: AuthorizationResult) -> Payload:
+    info = {"status": _OUTCOMES[result.outcome], "expiryDate": cache_expiry(result)}
+    group = result.payer.group if result.accepted and result.payer else None
     return info | {"parentIdTag": group} if group and len(group) <= _LONGEST_TAG else info

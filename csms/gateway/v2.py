@@ -6,8 +6,8 @@ from typing import Any
 
 from chassis.clock import now
 from chassis.ocppj import Payload, Version
-from csms.core.authorization import Limits, Method, Outcome, Verdict
-from csms.core.ledger.facts import Fact, Kind, Report
+from csms.core.authorization import AuthorizationResult, Limits, Method, Outcome
+from csms.core.ledger.facts import Fact, Kind, TransactionMessage
 from csms.core.ledger.session import Session
 from csms.core.pricing import State
 from csms.core.stations import Status
@@ -84,14 +84,14 @@ class V2Translator(Translator):
         return await self._status(link, request, place, Status(request["connectorStatus"].lower()))
 
     async def authorize(self, link: StationLink, request: Payload) -> Payload:
-        return {"idTokenInfo": _token_info(await self._authorizer.authorize(link.presence, self._token(request)))}
+        return {"idTokenInfo": _token_info(await self._authorizer.authorize(link.state, self._token(request)))}
 
     async def transaction_event(self, link: StationLink, request: Payload) -> Payload:
-        report = self._report(request)
-        kind = report.fact.kind
-        session, verdict = await self._ledger.record(link.presence, report)
-        reply: Payload = {"idTokenInfo": _token_info(verdict)} if verdict and report.token else {}
-        paid = verdict.payer if verdict and verdict.accepted and kind is not Kind.STOP else None
+        message = self._message(request)
+        kind = message.fact.kind
+        session, result = await self._ledger.record(link.state, message)
+        reply: Payload = {"idTokenInfo": _token_info(result)} if result and message.token else {}
+        paid = result.payer if result and result.accepted and kind is not Kind.STOP else None
         if session and paid and paid.limits and link.version is Version.V21:
             reply["transactionLimit"] = _transaction_limit(paid.limits, session)
         if kind is Kind.STOP and session and (session.cost or session.method is Method.FREE):
@@ -102,18 +102,20 @@ class V2Translator(Translator):
     def routine_event(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
         if request["eventType"] != "Updated" or "idToken" in request:
             return None
-        return self._ledger.record_routine(link.presence, self._report(request))
+        return self._ledger.record_routine(link.state, self._message(request))
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
         if taken := samples(request["meterValue"]):
             evse = request["evseId"] if request["evseId"] >= 0 else None
-            await self._ledger.record(link.presence, Report(Fact(Kind.UPDATE, taken[-1].at, now(), taken), evse=evse))
+            await self._ledger.record(
+                link.state, TransactionMessage(Fact(Kind.UPDATE, taken[-1].at, now(), taken), evse=evse)
+            )
         return {}
 
     async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
         return await self._data_transfer(link, request, connector_is_evse=False)
 
-    def _report(self, request: Payload) -> Report:
+    def _message(self, request: Payload) -> TransactionMessage:
         info, evse, trigger = request["transactionInfo"], request.get("evse", {}), request["triggerReason"]
         state, kind = info.get("chargingState"), _KINDS[request["eventType"]]
         connected = State.WITHHELD if kind is Kind.START else _CONNECTED.get(trigger)
@@ -127,7 +129,7 @@ class V2Translator(Translator):
             reason=info.get("stoppedReason", "Local") if kind is Kind.STOP else None,
             offline=request.get("offline", False),
         )
-        return Report(
+        return TransactionMessage(
             fact,
             info["transactionId"] or None,
             _positive(evse.get("id")),
@@ -156,9 +158,9 @@ def _transaction_limit(limits: Limits, session: Session) -> Payload:
     return {name: value for name, value in stated.items() if value}
 
 
-def _token_info(verdict: Verdict) -> Payload:
-    info: Payload = {"status": _OUTCOMES[verdict.outcome], "cacheExpiryDateTime": cache_expiry(verdict)}
-    group = verdict.payer.group if verdict.accepted and verdict.payer else None
+def _token_info(result: AuthorizationResult) -> Payload:
+    info: Payload = {"status": _OUTCOMES[result.outcome], "cacheExpiryDateTime": cache_expiry(result)}
+    group = result.payer.group if result.accepted and result.payer else None
     if group and len(group) <= _LONGEST_TOKEN:
         info["groupIdToken"] = {"idToken": group, "type": "Central"}
     return info

@@ -14,7 +14,7 @@ from chassis.database import Database, Reader, Tx
 from chassis.web import Page, PageRequest
 from csms.core.authorization import Payer
 from csms.core.events import CdrIssued
-from csms.core.ledger.session import Cdr, Cost, Session, Terms
+from csms.core.ledger.session import Cdr, Cost, Session, TariffSnapshot
 from csms.core.pricing import Bill
 from csms.core.stations import Evse, Station
 from csms.store.events import Events
@@ -29,27 +29,27 @@ def cdr_from(row: Any) -> Cdr:
 def draft(
     station: Station,
     evse: int | None,
-    terms: Terms,
+    snapshot: TariffSnapshot,
     payer: Payer,
     bill: Bill,
     session: Session | None = None,
     signed: Sequence[Mapping[str, str]] = (),
 ) -> Cdr:
     """Make the CDR of a session, or of a reservation that none followed."""
-    assert terms.tariff and terms.location
+    assert snapshot.tariff and snapshot.location
     return Cdr(
         id=str(uuid.uuid4()),
         session_id=session.id if session else None,
         station_id=station.id,
         evse=station.evse(evse) or Evse(evse or 1),
         connector=session.connector if session else None,
-        location=terms.location,
+        location=snapshot.location,
         payer=payer,
         started_at=bill.start,
         ended_at=bill.end,
         energy_wh=session.energy_wh if session else Decimal(0),
         cost=Cost(bill.total.excl_vat, bill.total.incl_vat, bill.currency),
-        tariff=terms.tariff.to_json(),
+        tariff=snapshot.tariff.to_json(),
         bill=bill.to_json(),
         issued_at=now(),
         signed=tuple(signed),

@@ -12,7 +12,7 @@ from chassis.clock import now
 from chassis.database import Database, StorageError, Tx
 from chassis.web import Page, PageRequest
 from csms.core.events import ConnectorsChanged, StationsConnected, StationsDisconnected
-from csms.core.station_state import Presence
+from csms.core.station_state import StationState
 from csms.core.stations import ConnectorStatus, Station
 from csms.store.events import Events
 from csms.store.rows import builder, columns
@@ -53,14 +53,12 @@ class Connection:
     reason: str | None
 
 
-async def check_epochs(tx: Tx, presences: Collection[Presence]) -> None:
+async def check_epochs(tx: Tx, states: Collection[StationState]) -> None:
     """Raise SupersededError if any of these has connected to another node. On one node, the old socket is closed."""
     if tx.shared:
-        query = select(stations.c.id, stations.c.epoch).where(
-            stations.c.id.in_({each.station.id for each in presences})
-        )
+        query = select(stations.c.id, stations.c.epoch).where(stations.c.id.in_({each.station.id for each in states}))
         epochs = {row.id: row.epoch for row in await tx.all(query)}
-        if any(epochs.get(each.station.id) != each.epoch for each in presences):
+        if any(epochs.get(each.station.id) != each.epoch for each in states):
             raise SupersededError
 
 

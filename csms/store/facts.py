@@ -9,7 +9,7 @@ import orjson
 from sqlalchemy import Text, bindparam, cast, func, select
 
 from chassis.database import Reader
-from csms.core.ledger.facts import Edge, Fact, Kind, Report, Sample
+from csms.core.ledger.facts import Edge, Fact, Kind, Sample, TransactionMessage
 from csms.core.pricing import State
 from csms.store.tables import facts
 
@@ -20,22 +20,22 @@ _ALL_IN_ONE = select(func.aggregate_strings("[" + cast(facts.c.id, Text) + "," +
 )
 
 
-def encode(report: Report) -> tuple[int, str]:
+def encode(message: TransactionMessage) -> tuple[int, str]:
     """Return a report's key and its fact's text.
 
     The key leaves out what may differ in a retransmission: the transaction's id, which the charger may have learnt
     since, and the marks of a queued message. The token counts for the key, but the text never holds it.
     """
-    fact = report.fact
+    fact = message.fact
     content = orjson.dumps(
         (fact.kind, fact.at, fact.seq, fact.state, fact.register, [(*sample,) for sample in fact.samples]),
         option=orjson.OPT_UTC_Z,
     )
     keyed = content
-    if report.token and fact.kind is not Kind.STOP:
-        keyed += report.token.key.encode()
+    if message.token and fact.kind is not Kind.STOP:
+        keyed += message.token.key.encode()
     if fact.kind is Kind.START:
-        keyed += b" %d" % (report.evse or 0)
+        keyed += b" %d" % (message.evse or 0)
     text = orjson.dumps((orjson.Fragment(content), fact.received, fact.reason, fact.offline), option=orjson.OPT_UTC_Z)
     return int.from_bytes(blake2b(keyed, digest_size=8).digest(), signed=True), text.decode()
 

@@ -10,7 +10,7 @@ from chassis.database import Database, Reader, Tx
 from csms.core.events import SessionChanged
 from csms.core.ledger.curve import decimal, points
 from csms.core.ledger.energy import in_wh
-from csms.core.ledger.meter_summary import Reckoning, reckon
+from csms.core.ledger.meter_summary import MeterSummary, summarize
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Cost, Session
 from csms.core.ledger.settling import price, settle
@@ -22,23 +22,29 @@ from csms.store.facts import read_facts
 from csms.store.sessions import session_values
 from csms.store.stations import Stations
 from csms.store.tables import sessions
-from csms.store.tariff_snapshots import TermsStore
+from csms.store.tariff_snapshots import TariffSnapshots
 
 _SAVE = sessions.update().where(sessions.c.id == bindparam("session"))
 
 
 class Settlement:
     def __init__(
-        self, db: Database, events: Events, stations: Stations, terms: TermsStore, cdrs: Cdrs, review_time: timedelta
+        self,
+        db: Database,
+        events: Events,
+        stations: Stations,
+        snapshots: TariffSnapshots,
+        cdrs: Cdrs,
+        review_time: timedelta,
     ) -> None:
-        self._db, self._events, self._stations, self._terms, self._cdrs = db, events, stations, terms, cdrs
+        self._db, self._events, self._stations, self._snapshots, self._cdrs = db, events, stations, snapshots, cdrs
         self._review_time = review_time
 
     async def settle(self, tx: Tx, session: Session, before: Session | None, station: Station) -> Session:
         """The caller holds the station's lock."""
-        session = await self._terms.complete(tx, session, station)
-        terms, reckoning = await self._terms.of(tx, session), await _reckon(tx, session, station)
-        session, bill = settle(session, reckoning, station, terms, now(), self._review_time)
+        session = await self._snapshots.complete(tx, session, station)
+        snapshot, summary = await self._snapshots.of(tx, session), await _summarize(tx, session, station)
+        session, bill = settle(session, summary, station, snapshot, now(), self._review_time)
         issued = []
         if before and before.cdr_id and _billed_as(session) != _billed_as(before):
             old = await self._cdrs.read(tx, before.cdr_id)
@@ -46,8 +52,8 @@ class Settlement:
             issued.append(credit(old))
             session = replace(session, cdr_id=None)
         if bill and session.payer and session.cdr_id is None:
-            signed = [value for sample in reckoning.samples for value in sample.signed or ()]
-            issued.append(draft(station, session.evse, terms, session.payer, bill, session, signed))
+            signed = [value for sample in summary.samples for value in sample.signed or ()]
+            issued.append(draft(station, session.evse, snapshot, session.payer, bill, session, signed))
             session = replace(session, cdr_id=issued[-1].id)
         session = await self.save(tx, session, before)
         for cdr in issued:
@@ -60,39 +66,41 @@ class Settlement:
         await self._events.emit(tx, SessionChanged(session, before))
         return session
 
-    async def reckoning(self, session: Session) -> Reckoning | None:
+    async def summary(self, session: Session) -> MeterSummary | None:
         """Return a session's samples and states in order. None if they were deleted for their age."""
         return (
-            None if session.sealed else await _reckon(self._db, session, await self._stations.get(session.station_id))
+            None
+            if session.sealed
+            else await _summarize(self._db, session, await self._stations.get(session.station_id))
         )
 
     async def bill_so_far(self, session: Session) -> Bill | None:
         """Price a session from its stored facts, on any node, whether or not it is over. None without a tariff."""
-        terms = await self._terms.of(self._db, session)
-        reckoning = await self.reckoning(session) if terms.tariff else None
-        return price(session, reckoning, terms) if reckoning else None
+        snapshot = await self._snapshots.of(self._db, session)
+        summary = await self.summary(session) if snapshot.tariff else None
+        return price(session, summary, snapshot) if summary else None
 
     async def running_cost(self, running: Running) -> Cost | None:
         """Price an active session on its station's node. Only the first call after a SessionChanged reads."""
         session = running.session
-        terms = await self._terms.of(self._db, session)
-        if terms.tariff is None:
+        snapshot = await self._snapshots.of(self._db, session)
+        if snapshot.tariff is None:
             return None
-        if running.cost is None and (reckoning := await self.reckoning(session)):
-            energy = in_wh(reckoning.energy.mwh)
-            first, *rest = points(reckoning, session.started_at, max(reckoning.last_at, session.started_at), energy)
-            running.cost = RunningCost(terms.tariff, terms.zone, first, reserved_at=session.reserved_at)
+        if running.cost is None and (summary := await self.summary(session)):
+            energy = in_wh(summary.energy.mwh)
+            first, *rest = points(summary, session.started_at, max(summary.last_at, session.started_at), energy)
+            running.cost = RunningCost(snapshot.tariff, snapshot.zone, first, reserved_at=session.reserved_at)
             for point in rest:
                 running.cost.add(point)
         assert running.cost
         running.cost.add(Point(running.at, running.energy_wh, decimal(running.measured_w), None, running.state))
         total = running.cost.total
-        return Cost(total.excl_vat, total.incl_vat, terms.tariff.currency)
+        return Cost(total.excl_vat, total.incl_vat, snapshot.tariff.currency)
 
 
-async def _reckon(reader: Reader, session: Session, station: Station | None) -> Reckoning:
+async def _summarize(reader: Reader, session: Session, station: Station | None) -> MeterSummary:
     evse = station.evse(session.evse) if station else None
-    return reckon(await read_facts(reader, session.id), evse.max_power_w if evse else None)
+    return summarize(await read_facts(reader, session.id), evse.max_power_w if evse else None)
 
 
 def _billed_as(session: Session) -> object:

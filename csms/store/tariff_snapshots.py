@@ -7,23 +7,23 @@ import orjson
 from sqlalchemy import select
 
 from chassis.database import Reader, Tx
-from csms.core.ledger.session import Session, Terms
+from csms.core.ledger.session import Session, TariffSnapshot
 from csms.core.pricing import parse_tariff
 from csms.core.stations import Location, Station
 from csms.store.locations import Locations, Tariffs
 from csms.store.rows import build
 from csms.store.tables import terms
 
-_NONE = Terms(None, None)
+_NONE = TariffSnapshot(None, None)
 _MOST_REMEMBERED = 1000
 
 
-class TermsStore:
+class TariffSnapshots:
     def __init__(self, locations: Locations, tariffs: Tariffs) -> None:
         self._locations, self._tariffs = locations, tariffs
-        self._remembered: dict[str, Terms] = {}
+        self._remembered: dict[str, TariffSnapshot] = {}
 
-    async def of(self, reader: Reader, session: Session) -> Terms:
+    async def of(self, reader: Reader, session: Session) -> TariffSnapshot:
         if (id := session.terms_id) is None:
             return _NONE
         if id not in self._remembered:
@@ -31,13 +31,15 @@ class TermsStore:
             assert row
             if len(self._remembered) >= _MOST_REMEMBERED:
                 self._remembered.clear()
-            found = Terms(row.tariff and parse_tariff(row.tariff), row.location and build(Location, row.location))
+            found = TariffSnapshot(
+                row.tariff and parse_tariff(row.tariff), row.location and build(Location, row.location)
+            )
             self._remembered[id] = found
         return self._remembered[id]
 
-    async def current(self, reader: Reader, station: Station) -> Terms:
+    async def current(self, reader: Reader, station: Station) -> TariffSnapshot:
         setup = station.setup
-        return Terms(
+        return TariffSnapshot(
             await self._tariffs.read(reader, setup.tariff_id), await self._locations.read(reader, setup.location_id)
         )
 

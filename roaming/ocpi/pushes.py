@@ -18,7 +18,7 @@ _LOOK_WAITS = (0, 0.2, 0.8)
 Send = Callable[[Partner, Message], Awaitable[object]]
 
 
-class StumbledError(UnavailableError):
+class CdrServerError(UnavailableError):
     """The partner's server failed on a CDR, though it could tell us that it does not have it."""
 
 
@@ -133,7 +133,7 @@ async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> 
             raise
     except UnavailableError as error:
         if held is False and server_failed(error) and not error.retry_after:
-            raise StumbledError(str(error), http=error.http, status=error.status) from None
+            raise CdrServerError(str(error), http=error.http, status=error.status) from None
         raise
 
 

@@ -158,7 +158,7 @@ async def test_a_car_that_left_during_a_fault_may_charge_elsewhere(csms):
 async def test_a_status_in_another_versions_words_is_understood(csms, version, word):
     charger = await csms.charger(version)
     await charger.status(1, word)
-    assert csms.services.links.get(charger.id).presence.has_car(1)
+    assert csms.services.links.get(charger.id).state.has_car(1)
 
 
 @pytest.mark.parametrize("version", BOTH)
@@ -179,7 +179,7 @@ async def test_samples_with_no_id_still_find_their_session_after_a_failed_write(
 
     charger = await csms.charger()
     await charger.start(await csms.card())
-    monkeypatch.setattr(csms.services.book, "append", full_disk)
+    monkeypatch.setattr(csms.services.transaction_log, "append", full_disk)
     with pytest.raises(CallFailedError, match="InternalError"):
         await charger.meter(Transaction(0, 1), 1400)
     monkeypatch.undo()
@@ -269,7 +269,7 @@ async def test_a_status_that_cannot_be_read_is_acknowledged_counted_and_changes_
     await charger.call("StatusNotification", {"status": "Available", "connectorStatus": "Available"})
     assert await charger.call("FirmwareStatusNotification", {"status": "Updated"}) == {}
     link = csms.services.links.get(charger.id)
-    assert list(link.presence.statuses.values()) == ["occupied"]
+    assert list(link.state.statuses.values()) == ["occupied"]
     await charger.close()
 
     async def counted():

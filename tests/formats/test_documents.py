@@ -10,12 +10,13 @@ from decimal import Decimal
 import pytest
 
 from chassis.database import Json
-from csms.control import reservations, templates
-from csms.core import customers, pricing, refusals, roles, stations, tokens, verdicts
+from csms.core import authorization, customers, pricing, refusals, roles, stations, tokens
 from csms.core.ledger import facts, session
-from csms.core.sharing import caps, overrides
-from csms.payments import controller, displays, payment, refunds
-from csms.sharing import shares
+from csms.features.configuration import templates
+from csms.features.payments import controller, displays, payment, refunds
+from csms.features.reservations import store
+from csms.features.smart_charging import shares
+from csms.features.smart_charging.rules import caps, overrides
 from csms.store import certificates, credentials
 from csms.store.rows import build
 from roaming.emsp import commands as emsp_commands
@@ -162,8 +163,8 @@ CAP = {
 }
 
 DOCUMENTS = [
-    (verdicts.Limits, LIMITS),
-    (verdicts.Payer, PAYER),
+    (authorization.Limits, LIMITS),
+    (authorization.Payer, PAYER),
     (stations.Evse, EVSE),
     (stations.Nameplate, NAMEPLATE),
     (stations.Location, LOCATION),
@@ -198,7 +199,7 @@ ROWS = [
         | {"web_payment": True, "priority": 2, "security_profile": 1, "password_hash": "one", "evses": [EVSE]},
     ),
     (
-        verdicts.RemoteStart,
+        authorization.RemoteStart,
         {"id": 4, "station_id": "CP1", "evse": 3, "key": "04A1", "payer": PAYER, "limits": LIMITS}
         | {"expires_at": LATE, "session_id": 7},
     ),
@@ -262,7 +263,7 @@ ENUMS = [
         "certificate_of_another certificate_expired certificate_revoked too_many_attempts tls_not_spoken tls_too_old "
         "tls_distrusted tls_client_certificate",
     ),
-    (reservations.Status, "pending active used expired cancelled removed refused"),
+    (store.Status, "pending active used expired cancelled removed refused"),
     (roles.Role, "read_only support admin"),
     (session.Action, "close correct approve waive deadline"),
     (session.Billing, "open review waiting billed unbilled"),
@@ -274,8 +275,8 @@ ENUMS = [
     ),
     (stations.Status, "available occupied charging suspended_ev suspended_evse finishing reserved unavailable faulted"),
     (tokens.TokenKind, "card vehicle either free unreadable"),
-    (verdicts.Method, "card autocharge remote web_payment free none"),
-    (verdicts.Outcome, "accepted unknown invalid blocked expired no_credit not_here concurrent"),
+    (authorization.Method, "card autocharge remote web_payment free none"),
+    (authorization.Outcome, "accepted unknown invalid blocked expired no_credit not_here concurrent"),
     (
         emsp_commands.Name,
         "START_SESSION STOP_SESSION RESERVE_NOW CANCEL_RESERVATION UNLOCK_CONNECTOR SET_PROFILE GET_PROFILE "
@@ -320,7 +321,7 @@ def test_a_stored_amount_is_read_as_a_decimal():
 def test_the_steps_of_a_decision_are_stored_by_position():
     row = {"id": "d1", "at": EARLY, "station_id": "CP1", "evse": 3, "kind": "vehicle", "key": "ab12", "payer": PAYER}
     row |= {"outcome": "accepted", "reason": "Granted.", "ms": 9.5, "steps": [["NL-EMS", "sign", "ok", 1.5, 8.0]]}
-    [step] = build(verdicts.Decision, row).steps
+    [step] = build(authorization.Decision, row).steps
     assert (step.who, step.what, step.result, step.start_ms, step.ms) == ("NL-EMS", "sign", "ok", 1.5, 8.0)
     assert [*step] == row["steps"][0]
 

@@ -10,7 +10,7 @@ from csms import app
 from csms.features.hub import link
 
 
-async def _nothing(_):
+async def _nothing():
     pass
 
 
@@ -18,10 +18,8 @@ async def _nothing(_):
 def roaming_only():
     """Leave out the features that take no part in a card's or a CDR's way. They are over half of a start."""
     with pytest.MonkeyPatch.context() as patch:
-        for feature in (app.security, app.sharing, app.payments, app.console):
+        for feature in (app.security, app.smart_charging, app.payments, app.console, app.control, app.imports):
             patch.setattr(feature, "install", _nothing)
-        for feature in (app.control, app.operations):
-            patch.setattr(feature, "install", lambda *_: None)
         yield
 
 

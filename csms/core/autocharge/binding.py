@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from chassis.service import Tasks
-from csms.core.authorization import OWN, Method, Question
+from csms.core.authorization import OWN, AuthorizationRequest, Method
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.autocharge.sightings import SETTLING_SECONDS, Payment, Sighting, Sightings
 from csms.core.ledger.session import Session
-from csms.core.station_state import Presence
+from csms.core.station_state import StationState
 from csms.core.tokens import Token
 
 
@@ -26,80 +26,80 @@ class Binder:
     def __init__(self, autocharge: Autocharge, linking: Linking, tasks: Tasks) -> None:
         self._autocharge, self._linking, self._tasks = autocharge, linking, tasks
 
-    def see(self, presence: Presence, vid: str, evse: int | None) -> Sighting | None:
+    def see(self, state: StationState, vid: str, evse: int | None) -> Sighting | None:
         """Note a vehicle the moment that it is shown, since connectors change while it is being decided."""
-        sessions = [running.session for running in presence.running.values() if running.session.present]
-        occupied = {number for (number, _), status in presence.statuses.items() if number and status.has_car}
+        sessions = [running.session for running in state.running.values() if running.session.present]
+        occupied = {number for (number, _), status in state.statuses.items() if number and status.has_car}
         occupied |= {session.evse for session in sessions if session.evse}
         paid = {session.evse for session in sessions if session.evse and session.payer}
-        return _sightings(presence).see(vid, time.monotonic(), occupied, paid, evse)
+        return _sightings(state).see(vid, time.monotonic(), occupied, paid, evse)
 
-    def learn(self, presence: Presence, sighting: Sighting, vids: Mapping[str, str] | None) -> None:
+    def learn(self, state: StationState, sighting: Sighting, vids: Mapping[str, str] | None) -> None:
         sighting.vids = vids
-        self._match(presence)
+        self._match(state)
         if vids is not None and (wait := sighting.at + SETTLING_SECONDS - time.monotonic()) > 0:
-            self._tasks.spawn(self._match_later(presence, wait), name="binding")
+            self._tasks.spawn(self._match_later(state, wait), name="binding")
 
-    def connector_changed(self, presence: Presence, evse: int, *, occupied: bool) -> None:
-        if presence.sightings and occupied:
-            presence.sightings.occupied(evse, time.monotonic())
-        elif presence.sightings:
-            presence.sightings.freed(evse)
+    def connector_changed(self, state: StationState, evse: int, *, occupied: bool) -> None:
+        if state.sightings and occupied:
+            state.sightings.occupied(evse, time.monotonic())
+        elif state.sightings:
+            state.sightings.freed(evse)
 
-    def paid(self, presence: Presence, session: Session) -> None:
+    def paid(self, state: StationState, session: Session) -> None:
         """A session has got its payer just now, and not some time ago while the charger was offline."""
         if session.active:
             vid = session.key if session.method is Method.AUTOCHARGE else None
-            _place(_sightings(presence), session, time.monotonic(), vid)
-            self._match(presence)
+            _place(_sightings(state), session, time.monotonic(), vid)
+            self._match(state)
 
-    def ended(self, presence: Presence, session: Session) -> None:
-        payments = presence.sightings.payments if presence.sightings else {}
+    def ended(self, state: StationState, session: Session) -> None:
+        payments = state.sightings.payments if state.sightings else {}
         if session.evse in payments and payments[session.evse].session.id == session.id:
             del payments[session.evse]
         # The connector's status may never say so.
         if session.evse and session.stop_reason == "EVDisconnected":
-            self.connector_changed(presence, session.evse, occupied=False)
+            self.connector_changed(state, session.evse, occupied=False)
 
-    def reported(self, presence: Presence, token: Token, evse: int | None) -> None:
+    def reported(self, state: StationState, token: Token, evse: int | None) -> None:
         """The charger tells of a vehicle that is in no session yet, and does not ask whether it may charge."""
-        if token.mac and (sighting := self.see(presence, token.key, evse)):
-            self._tasks.spawn(self._survey(presence, token, evse, sighting), name="binding")
+        if token.mac and (sighting := self.see(state, token.key, evse)):
+            self._tasks.spawn(self._survey(state, token, evse, sighting), name="binding")
 
-    def named(self, presence: Presence, session: Session, token: Token) -> None:
+    def named(self, state: StationState, session: Session, token: Token) -> None:
         """The charger says that this vehicle is the one in this session."""
         if token.mac is None or not session.active or session.method is Method.AUTOCHARGE:
             return
-        sightings = _sightings(presence)
+        sightings = _sightings(state)
         linked = any(each.vid == token.key and each.vids is None for each in sightings.open)
         _, named_before = sightings.unplaced.get(session.id, (0, None))
         if session.evse in sightings.known or named_before or linked:
             return
-        sighting = None if session.payer else self.see(presence, token.key, session.evse)
+        sighting = None if session.payer else self.see(state, token.key, session.evse)
         if session.payer:
             _place(sightings, session, time.monotonic(), token.key)
         if sighting:
-            self._tasks.spawn(self._survey(presence, token, session.evse, sighting), name="binding")
+            self._tasks.spawn(self._survey(state, token, session.evse, sighting), name="binding")
         elif _can_link(session):
-            self._tasks.spawn(self._survey_paid(presence, token, session), name="binding")
+            self._tasks.spawn(self._survey_paid(state, token, session), name="binding")
 
-    async def _survey(self, presence: Presence, token: Token, evse: int | None, sighting: Sighting) -> None:
+    async def _survey(self, state: StationState, token: Token, evse: int | None, sighting: Sighting) -> None:
         assert token.mac
-        question = Question(presence.station, presence.location, evse)
-        self.learn(presence, sighting, await self._autocharge.survey(token.mac, token.key, question, None))
+        request = AuthorizationRequest(state.station, state.location, evse)
+        self.learn(state, sighting, await self._autocharge.survey(token.mac, token.key, request, None))
 
-    async def _survey_paid(self, presence: Presence, token: Token, session: Session) -> None:
+    async def _survey_paid(self, state: StationState, token: Token, session: Session) -> None:
         assert token.mac
-        question = Question(presence.station, presence.location, session.evse)
-        if (vids := await self._autocharge.survey(token.mac, token.key, question, session.payer)) is not None:
+        request = AuthorizationRequest(state.station, state.location, session.evse)
+        if (vids := await self._autocharge.survey(token.mac, token.key, request, session.payer)) is not None:
             await self._link(token.key, vids, session)
 
-    async def _match_later(self, presence: Presence, seconds: float) -> None:
+    async def _match_later(self, state: StationState, seconds: float) -> None:
         await asyncio.sleep(seconds + 0.01)
-        self._match(presence)
+        self._match(state)
 
-    def _match(self, presence: Presence) -> None:
-        for sighting, session in _sightings(presence).take_matches(time.monotonic()):
+    def _match(self, state: StationState) -> None:
+        for sighting, session in _sightings(state).take_matches(time.monotonic()):
             if _can_link(session):
                 self._tasks.spawn(self._link(sighting.vid, sighting.vids or {}, session), name="binding")
 
@@ -126,11 +126,11 @@ def _place(sightings: Sightings, session: Session, paid_at: float, vid: str | No
         sightings.payments[session.evse] = Payment(session, paid_at)
 
 
-def _sightings(presence: Presence) -> Sightings:
-    sightings = presence.sightings = presence.sightings or Sightings()
+def _sightings(state: StationState) -> Sightings:
+    sightings = state.sightings = state.sightings or Sightings()
     # On 2.x a transaction that begins with a card gets its EVSE only when the cable goes in.
     waiting, sightings.unplaced = sightings.unplaced, {}
     for id, (paid_at, vid) in waiting.items():
-        if (running := presence.running.get(id)) and running.session.present:
+        if (running := state.running.get(id)) and running.session.present:
             _place(sightings, running.session, paid_at, vid)
     return sightings

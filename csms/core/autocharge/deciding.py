@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 from chassis.ratelimit import RateLimit
 from chassis.service import Tasks
-from csms.core.authorization import OWN, Method, Outcome, Payer, Question, Verdict
+from csms.core.authorization import OWN, AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
 from csms.core.autocharge.poll import Answer, Poll
 from csms.core.autocharge.providers import Provider
 from csms.core.customers import Vehicle, VehicleStatus
@@ -28,7 +28,7 @@ class Fleet(Protocol):
 class Finding(NamedTuple):
     """`vids` are by provider: those under which the vehicle may be bound. It is None if it must not be bound at all."""
 
-    verdict: Verdict
+    result: AuthorizationResult
     vids: Mapping[str, str] | None = None
 
 
@@ -48,42 +48,48 @@ class Autocharge:
         allowed = not self._allow or any(pattern.search(text) for pattern in self._allow)
         return allowed and not any(pattern.search(text) for pattern in self._deny)
 
-    async def decide(self, mac: Mac, vid: str, question: Question, at: datetime, *, ask: bool = True) -> Finding:
+    async def decide(
+        self, mac: Mac, vid: str, request: AuthorizationRequest, at: datetime, *, ask: bool = True
+    ) -> Finding:
         """`vid` is the local one. Without `ask`, only the operator's own vehicles are known."""
         if not self.admits(mac):
-            return Finding(Verdict(Outcome.INVALID, "The vendor filter excludes this vehicle's address."))
+            return Finding(AuthorizationResult(Outcome.INVALID, "The vendor filter excludes this vehicle's address."))
         own = await self._fleet.get(vid)
-        question.note(OWN, "look up", f"listed as {own.status}" if own else "not on our list", question.began)
+        request.note(OWN, "look up", f"listed as {own.status}" if own else "not on our list", request.began)
         if own and own.status is VehicleStatus.GRANTED:
-            return Finding(await self._decide_own(own, question, at))
+            return Finding(await self._decide_own(own, request, at))
         if not ask:
-            return Finding(Verdict(Outcome.UNKNOWN, "It is not one of our own vehicles."))
-        station = question.station.id
+            return Finding(AuthorizationResult(Outcome.UNKNOWN, "It is not one of our own vehicles."))
+        station = request.station.id
         if not self._unknown.allow(station):
             return Finding(
-                Verdict(Outcome.INVALID, "This station has shown too many unknown vehicles; nobody was asked.")
+                AuthorizationResult(
+                    Outcome.INVALID, "This station has shown too many unknown vehicles; nobody was asked."
+                )
             )
 
-        poll = Poll(self._providers(), question, self._tasks, authorize=True)
+        poll = Poll(self._providers(), request, self._tasks, authorize=True)
         await poll.run(mac, self._timeout)
         if granted := [answer for answer in poll.answers if answer.granted]:
             self._unknown.refund(station)
-            chosen = poll.winner or next((each for each in granted if each.verdict), granted[0])
+            chosen = poll.winner or next((each for each in granted if each.result), granted[0])
             aliases = tuple(each.listing.vid for each in poll.answers if each.listing and each is not chosen)
-            return Finding(replace(_verdict(chosen), aliases=aliases))
+            return Finding(replace(_result(chosen), aliases=aliases))
         await self._fleet.note_seen(vid, station)
         listers = [answer.provider.name for answer in poll.answers if answer.listing]
         listers += ["us"] if own and own.status is not VehicleStatus.SEEN else []
         if listers:
             reason = f"The vehicle is known to {' and '.join(listers)}, but Autocharge is not granted."
-            return Finding(Verdict(Outcome.INVALID, reason), _bindable(poll))
+            return Finding(AuthorizationResult(Outcome.INVALID, reason), _bindable(poll))
         silent = [answer.provider.name for answer in poll.answers if answer.vid is None]
         reason = "Nobody has this vehicle on their list" + (f"; {', '.join(silent)} did not say." if silent else ".")
-        return Finding(Verdict(Outcome.UNKNOWN, reason), _bindable(poll))
+        return Finding(AuthorizationResult(Outcome.UNKNOWN, reason), _bindable(poll))
 
-    async def survey(self, mac: Mac, vid: str, question: Question, payer: Payer | None) -> Mapping[str, str] | None:
+    async def survey(
+        self, mac: Mac, vid: str, request: AuthorizationRequest, payer: Payer | None
+    ) -> Mapping[str, str] | None:
         """Return `Finding.vids` without authorizing. If there is a payer, only their partner is asked to sign."""
-        if not self.admits(mac) or not self._unknown.allow(question.station.id):
+        if not self.admits(mac) or not self._unknown.allow(request.station.id):
             return None
         own = await self._fleet.get(vid)
         if own and own.status is VehicleStatus.GRANTED:
@@ -93,39 +99,39 @@ class Autocharge:
             for provider in self._providers()
             if payer is None or (provider.channel, provider.name) == (payer.channel, payer.partner)
         ]
-        poll = Poll(providers, question, self._tasks, authorize=False)
+        poll = Poll(providers, request, self._tasks, authorize=False)
         await poll.run(mac, self._timeout)
         return None if any(answer.granted for answer in poll.answers) else _bindable(poll)
 
     def _providers(self) -> list[Provider]:
         return [provider for source in self.sources for provider in source()]
 
-    async def _decide_own(self, vehicle: Vehicle, question: Question, at: datetime) -> Verdict:
+    async def _decide_own(self, vehicle: Vehicle, request: AuthorizationRequest, at: datetime) -> AuthorizationResult:
         payer = Payer(Method.AUTOCHARGE, vehicle.id, account=vehicle.account, max_sessions=1)
         if vehicle.account_blocked:
-            return Verdict(Outcome.BLOCKED, "The vehicle's account is blocked.", payer)
-        last = await self._fleet.last_stop(vehicle.id, at) if question.location else None
-        if question.location and last and impossible_travel(*last, question.location.position, at):
+            return AuthorizationResult(Outcome.BLOCKED, "The vehicle's account is blocked.", payer)
+        last = await self._fleet.last_stop(vehicle.id, at) if request.location else None
+        if request.location and last and impossible_travel(*last, request.location.position, at):
             reason = "The vehicle cannot have come here from where it last charged; its address may have been cloned."
-            return Verdict(Outcome.BLOCKED, reason, payer)
+            return AuthorizationResult(Outcome.BLOCKED, reason, payer)
 
         async def still_valid() -> bool:
             current = await self._fleet.get(vehicle.id)
             return current is not None and current.usable and current.account == vehicle.account
 
-        return Verdict(
+        return AuthorizationResult(
             Outcome.ACCEPTED, "It is one of our own vehicles, and Autocharge is granted.", payer, still_valid
         )
 
 
-def _verdict(answer: Answer) -> Verdict:
-    provider, listing, given = answer.provider, answer.listing, answer.verdict
+def _result(answer: Answer) -> AuthorizationResult:
+    provider, listing, given = answer.provider, answer.listing, answer.result
     assert listing
     payer = (given and given.payer) or Payer(
         Method.AUTOCHARGE, listing.vid, provider.channel, provider.name, contract=listing.contract
     )
     if given is None:
-        return Verdict(
+        return AuthorizationResult(
             Outcome.INVALID, f"{provider.name} lists the vehicle, but did not say whether it may charge.", payer
         )
 
@@ -135,7 +141,9 @@ def _verdict(answer: Answer) -> Verdict:
             return False
         return given.still_valid is None or await given.still_valid()
 
-    return Verdict(given.outcome, given.reason, replace(payer, max_sessions=1), still_valid, not_at=given.not_at)
+    return AuthorizationResult(
+        given.outcome, given.reason, replace(payer, max_sessions=1), still_valid, not_at=given.not_at
+    )
 
 
 def _bindable(poll: Poll) -> dict[str, str]:

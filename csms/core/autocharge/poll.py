@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 import structlog
 
 from chassis.service import Tasks
-from csms.core.authorization import Question, Verdict
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult
 from csms.core.autocharge.providers import InputForm, Listing, Provider, ProviderError
 from csms.core.customers import VehicleStatus
 from csms.core.tokens import Mac
@@ -28,7 +28,7 @@ class Answer:
     provider: Provider
     vid: str | None = None
     listing: Listing | None = None
-    verdict: Verdict | None = None
+    result: AuthorizationResult | None = None
     done: bool = False
 
     @property
@@ -37,7 +37,7 @@ class Answer:
 
     @property
     def allowed(self) -> bool:
-        return self.verdict is not None and self.verdict.accepted
+        return self.result is not None and self.result.accepted
 
 
 def choose(offers: Sequence[Answer]) -> Answer | None:
@@ -46,15 +46,17 @@ def choose(offers: Sequence[Answer]) -> Answer | None:
 
 
 class Poll:
-    def __init__(self, providers: Sequence[Provider], question: Question, tasks: Tasks, *, authorize: bool) -> None:
+    def __init__(
+        self, providers: Sequence[Provider], request: AuthorizationRequest, tasks: Tasks, *, authorize: bool
+    ) -> None:
         self.answers = [Answer(provider) for provider in providers if provider.available]
         self.winner: Answer | None = None
-        self._question, self._tasks, self._authorize = question, tasks, authorize
+        self._question, self._tasks, self._authorize = request, tasks, authorize
         self._waiting = len(self.answers)
         self._enough = asyncio.Event()
         for provider in providers:
             if not provider.available:
-                question.note(provider.name, "sign", "skipped, because it keeps failing")
+                request.note(provider.name, "sign", "skipped, because it keeps failing")
 
     async def run(self, mac: Mac, timeout: float) -> None:
         """Return when all have answered, shortly after the first has allowed the vehicle, or at the timeout."""
@@ -84,8 +86,8 @@ class Poll:
                 note(provider.name, step, f"listed as {listing.status}" if listing else "not on its list", since)
                 if listing and answer.granted and self._authorize:
                     step, since = "authorize", time.monotonic()
-                    answer.verdict = await provider.authorize(listing, self._question)
-                    note(provider.name, step, answer.verdict.outcome, since)
+                    answer.result = await provider.authorize(listing, self._question)
+                    note(provider.name, step, answer.result.outcome, since)
         except TimeoutError:
             failure = "no answer in time"
         except InvalidElementError:
@@ -111,7 +113,7 @@ class Poll:
         self._report_if_outvoted(answer)
 
     def _report_if_outvoted(self, answer: Answer) -> None:
-        if self.winner and answer is not self.winner and answer.listing and answer.verdict and answer.allowed:
+        if self.winner and answer is not self.winner and answer.listing and answer.result and answer.allowed:
             self._question.note(answer.provider.name, "conflict", f"told that {self.winner.provider.name} was chosen")
-            notice = answer.provider.report_conflict(answer.listing, answer.verdict, self._question)
+            notice = answer.provider.report_conflict(answer.listing, answer.result, self._question)
             self._tasks.spawn(notice, name="conflict notice")

@@ -6,7 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any, Protocol
 
-from csms.core.authorization import Question, Verdict
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult
 from csms.core.customers import VehicleStatus
 from csms.core.tokens import Mac
 
@@ -66,10 +66,12 @@ class Provider(Protocol):
     async def find(self, vid: str) -> Listing | None:
         """Look in our copy of its list. This sends nothing."""
 
-    async def authorize(self, listing: Listing, question: Question) -> Verdict:
+    async def authorize(self, listing: Listing, request: AuthorizationRequest) -> AuthorizationResult:
         """Ask about a granted vehicle, or raise ProviderError. An acceptance, at least, names the payer."""
 
-    async def report_conflict(self, listing: Listing, verdict: Verdict, question: Question) -> None:
+    async def report_conflict(
+        self, listing: Listing, result: AuthorizationResult, request: AuthorizationRequest
+    ) -> None:
         """Tell it that it allowed the vehicle, and another party was chosen."""
 
     def note_health(self, failure: str | None) -> None:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 
-from csms.core.ledger.meter_summary import Reckoning
+from csms.core.ledger.meter_summary import MeterSummary
 from csms.core.pricing import Point, State
 
 # Above this mean power the car was charging, whatever state was reported last: a status can get lost.
@@ -22,11 +22,11 @@ class _Moment:
     state: State | None = None
 
 
-def points(reckoning: Reckoning, start: datetime, end: datetime, energy_wh: Decimal) -> list[Point]:
+def points(summary: MeterSummary, start: datetime, end: datetime, energy_wh: Decimal) -> list[Point]:
     """Return the points from `start` to `end`. If `energy_wh` is not what was measured, the curve is scaled to it."""
-    moments = _moments(reckoning, start, end)
+    moments = _moments(summary, start, end)
     _fill(moments)
-    total = reckoning.energy.mwh
+    total = summary.energy.mwh
     scale = float(energy_wh) / total if total else 0
     curve = [
         Point(each.at, Decimal(f"{(each.mwh or 0) * scale:.3f}"), decimal(each.power_w), decimal(each.amps), each.state)
@@ -42,26 +42,26 @@ def decimal(value: float | None) -> Decimal | None:
     return None if value is None else Decimal(f"{value:.3f}")
 
 
-def _moments(reckoning: Reckoning, start: datetime, end: datetime) -> list[_Moment]:
+def _moments(summary: MeterSummary, start: datetime, end: datetime) -> list[_Moment]:
     found = {start: _Moment(start), end: _Moment(end)}
     # An operator who moves both ends the same way is setting a wrong clock, which the readings were taken by too.
-    shift = sorted((start - reckoning.started_at, timedelta(), end - reckoning.last_at))[1]
+    shift = sorted((start - summary.started_at, timedelta(), end - summary.last_at))[1]
 
     def at(time: datetime) -> _Moment:
         time = min(max(time + shift, start), end)
         return found.setdefault(time, _Moment(time))
 
-    readings = reckoning.energy.readings
+    readings = summary.energy.readings
     for reading in readings:
         at(reading.at).mwh = reading.register - readings[0].register
-    for sample in reckoning.samples:
+    for sample in summary.samples:
         if sample.power_w is not None:
             at(sample.at).power_w = sample.power_w
         if sample.amps:
             at(sample.at).amps = sum(sample.amps)
-    for time, state in reckoning.states:
+    for time, state in summary.states:
         at(time).state = state
-    found[end].mwh, found[start].mwh = reckoning.energy.mwh, 0
+    found[end].mwh, found[start].mwh = summary.energy.mwh, 0
     return sorted(found.values(), key=lambda moment: moment.at)
 
 

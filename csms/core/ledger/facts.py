@@ -61,7 +61,7 @@ class Fact:
 
 
 @dataclass(slots=True)
-class Report:
+class TransactionMessage:
     """A fact, and what ties it to a session and a payer.
 
     `transaction` is None where the charger gave no id or a placeholder, or where `numbered_by_us` and it is the start.

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta
 
 from csms.core.ledger.energy import Physics, Reading
-from csms.core.ledger.facts import Kind, Report, trusted
+from csms.core.ledger.facts import Kind, TransactionMessage, trusted
 from csms.core.ledger.session import Flag, Session
 
 # An id that is longer is no counter, and is taken to be unique unless the times say otherwise.
@@ -20,15 +20,15 @@ def may_recur(transaction: str | None) -> bool:
     return transaction is None or len(transaction) <= _LONGEST_COUNTER
 
 
-def by_transaction(report: Report, sessions: Sequence[Session]) -> Session | None:
+def by_transaction(message: TransactionMessage, sessions: Sequence[Session]) -> Session | None:
     """Choose among the sessions with the report's id, newest first.
 
     Some chargers count from 1 after each reboot, or for each EVSE.
     """
-    fact, counted = report.fact, may_recur(report.transaction)
+    fact, counted = message.fact, may_recur(message.transaction)
     timed = trusted(fact.at, fact.received)
-    if counted and report.evse and not report.numbered_by_us:
-        sessions = [session for session in sessions if session.evse in (None, report.evse)]
+    if counted and message.evse and not message.numbered_by_us:
+        sessions = [session for session in sessions if session.evse in (None, message.evse)]
     if not sessions:
         return None
     newest = sessions[0]
@@ -41,16 +41,16 @@ def by_transaction(report: Report, sessions: Sequence[Session]) -> Session | Non
     return next((session for session in sessions if not timed or session.started_at <= fact.at), sessions[-1])
 
 
-def is_misnumbered(report: Report, session: Session) -> bool:
+def is_misnumbered(message: TransactionMessage, session: Session) -> bool:
     """Tell whether samples under another id than we gave are this session's, by their EVSE and time."""
-    fact = report.fact
-    there = report.numbered_by_us and fact.kind is Kind.UPDATE and report.evse and report.evse == session.evse
+    fact = message.fact
+    there = message.numbered_by_us and fact.kind is Kind.UPDATE and message.evse and message.evse == session.evse
     return bool(there and session.active and trusted(fact.at, fact.received) and fact.at > session.started_at)
 
 
-def stopped_again(report: Report, sessions: Sequence[Session]) -> Session | None:
+def stopped_again(message: TransactionMessage, sessions: Sequence[Session]) -> Session | None:
     """Return the session whose stop one with no id repeats, under a new time."""
-    fact = report.fact
+    fact = message.fact
     if fact.kind is not Kind.STOP or not fact.register:
         return None
     ended = (each for each in sessions if each.ended_at and abs(fact.at - each.ended_at) <= RESENT)
@@ -68,13 +68,13 @@ def is_duplicate(other: Session, stopped: Session) -> bool:
     return other.started_at < stopped.ended_at and stopped.energy_wh > 0 and other.energy_wh <= stopped.energy_wh
 
 
-def by_fit(report: Report, sessions: Sequence[Session]) -> Session | None:
+def by_fit(message: TransactionMessage, sessions: Sequence[Session]) -> Session | None:
     """Return the one session, of a station's that have had no stop, that a message with no id can belong to."""
-    fact = report.fact
+    fact = message.fact
     timed = trusted(fact.at, fact.received)
 
     def possible(session: Session) -> bool:
-        elsewhere = None not in (report.evse, session.evse) and report.evse != session.evse
+        elsewhere = None not in (message.evse, session.evse) and message.evse != session.evse
         too_early = timed and Flag.CLOCK_WRONG not in session.flags and fact.at < session.started_at
         return (
             not elsewhere and (session.active or fact.kind is Kind.STOP) and not (too_early and fact.kind is Kind.STOP)
@@ -87,7 +87,7 @@ def by_fit(report: Report, sessions: Sequence[Session]) -> Session | None:
         return Physics(clock_wrong=not timed).allows(start, Reading(fact.at if timed else fact.received, fact.register))
 
     def same_token(session: Session) -> bool:
-        return report.token is not None and report.token.key == session.key
+        return message.token is not None and message.token.key == session.key
 
     candidates = [each for each in sessions if possible(each) and (meter_fits(each) or same_token(each))]
     preferences: tuple[Callable[[Session], bool], ...] = (

@@ -19,7 +19,7 @@ Clock = Callable[[datetime, datetime], datetime]
 
 
 @dataclass(frozen=True, slots=True)
-class Reckoning:
+class MeterSummary:
     """`samples` and `states` are in order, on our estimate of the true time. `last_at` is the stop, if there is one."""
 
     started_at: datetime
@@ -31,7 +31,7 @@ class Reckoning:
     flags: frozenset[Flag]
 
 
-def reckon(facts: Sequence[Fact], max_power_w: int | None = None) -> Reckoning:
+def summarize(facts: Sequence[Fact], max_power_w: int | None = None) -> MeterSummary:
     """Compute a session from its facts, of which there is at least one, in their order of arrival."""
     facts = [_on_one_clock(fact) for fact in facts]
     start = next((fact for fact in facts if fact.kind is Kind.START), None)
@@ -64,7 +64,7 @@ def reckon(facts: Sequence[Fact], max_power_w: int | None = None) -> Reckoning:
         Flag.SECOND_STOP: len({(each.register, *(s.register for s in each.samples)) for each in stops}) > 1,
     }
     flags = frozenset((*energy.flags, *(flag for flag, holds in doubts.items() if holds)))
-    return Reckoning(started_at, last_at, stop, energy, samples, states, flags)
+    return MeterSummary(started_at, last_at, stop, energy, samples, states, flags)
 
 
 def _on_one_clock(fact: Fact) -> Fact:

@@ -102,7 +102,7 @@ class Cost:
 
 
 @dataclass(frozen=True, slots=True)
-class Terms:
+class TariffSnapshot:
     """The tariff and the location that a session's station had when it began."""
 
     tariff: Tariff | None

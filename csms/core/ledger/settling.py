@@ -8,8 +8,8 @@ from typing import Any
 from csms.core.authorization import Method
 from csms.core.ledger.curve import points
 from csms.core.ledger.energy import in_wh, mean_power_w
-from csms.core.ledger.meter_summary import Reckoning
-from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Review, Session, Terms
+from csms.core.ledger.meter_summary import MeterSummary
+from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Review, Session, TariffSnapshot
 from csms.core.pricing import Bill, State, price_session
 from csms.core.stations import Station
 
@@ -26,62 +26,67 @@ _NOT_YET = {Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN}
 
 
 def settle(
-    session: Session, reckoning: Reckoning, station: Station, terms: Terms, now: datetime, review_time: timedelta
+    session: Session,
+    summary: MeterSummary,
+    station: Station,
+    snapshot: TariffSnapshot,
+    now: datetime,
+    review_time: timedelta,
 ) -> tuple[Session, Bill | None]:
     """Return the session as it now stands, and its bill if it is due one."""
-    session = _reviewed(_measured(session, reckoning), reckoning)
-    session = replace(session, flags=_flags(session, reckoning, station))
-    billing = _billing(session, reckoning, station, terms)
+    session = _reviewed(_measured(session, summary), summary)
+    session = replace(session, flags=_flags(session, summary, station))
+    billing = _billing(session, summary, station, snapshot)
     due = (session.review_due_at or now + review_time) if billing is Billing.REVIEW else None
     session = replace(session, billing=billing, review_due_at=due, cost=None)
     if billing is not Billing.BILLED:
         return session, None
-    bill = price(session, reckoning, terms)
+    bill = price(session, summary, snapshot)
     assert bill
     return replace(session, cost=Cost(bill.total.excl_vat, bill.total.incl_vat, bill.currency)), bill
 
 
-def price(session: Session, reckoning: Reckoning, terms: Terms) -> Bill | None:
+def price(session: Session, summary: MeterSummary, snapshot: TariffSnapshot) -> Bill | None:
     """Price a session as far as it has got, whether or not it is billed."""
-    if terms.tariff is None:
+    if snapshot.tariff is None:
         return None
-    end = session.ended_at or max(reckoning.last_at, session.started_at)
-    curve = points(reckoning, session.started_at, end, session.energy_wh)
-    return price_session(terms.tariff, curve, terms.zone, reserved_at=session.reserved_at)
+    end = session.ended_at or max(summary.last_at, session.started_at)
+    curve = points(summary, session.started_at, end, session.energy_wh)
+    return price_session(snapshot.tariff, curve, snapshot.zone, reserved_at=session.reserved_at)
 
 
-def _measured(session: Session, reckoning: Reckoning) -> Session:
-    stop, samples = reckoning.stop, reckoning.samples[::-1]
+def _measured(session: Session, summary: MeterSummary) -> Session:
+    stop, samples = summary.stop, summary.samples[::-1]
     over = stop is not None or session.closing is not None
-    last = reckoning.energy.readings[-1] if reckoning.energy.readings else None
+    last = summary.energy.readings[-1] if summary.energy.readings else None
     return replace(
         session,
-        started_at=reckoning.started_at,
-        ended_at=reckoning.last_at if over else None,
+        started_at=summary.started_at,
+        ended_at=summary.last_at if over else None,
         closing=None if stop else session.closing,
         stop_reason=stop.reason if stop else None,
-        energy_wh=in_wh(reckoning.energy.mwh),
+        energy_wh=in_wh(summary.energy.mwh),
         register=last.register if last else None,
         read_at=last.at if last else None,
         soc=next((each.soc for each in samples if each.soc is not None), None),
-        power_w=None if over else _power_w(reckoning),
+        power_w=None if over else _power_w(summary),
         current_a=None if over else next((max(each.amps) for each in samples if each.amps), None),
-        state=reckoning.states[-1][1] if reckoning.states and not over else None,
+        state=summary.states[-1][1] if summary.states and not over else None,
     )
 
 
-def _power_w(reckoning: Reckoning) -> float | None:
-    readings = reckoning.energy.readings
-    measured = (each.power_w for each in reversed(reckoning.samples))
+def _power_w(summary: MeterSummary) -> float | None:
+    readings = summary.energy.readings
+    measured = (each.power_w for each in reversed(summary.samples))
     means = (mean_power_w(each, readings[-1]) for each in reversed(readings))
     return next((watts for watts in chain(measured, means) if watts is not None), None)
 
 
-def _reviewed(session: Session, reckoning: Reckoning) -> Session:
+def _reviewed(session: Session, summary: MeterSummary) -> Session:
     changes: dict[str, Any] = {}
     for review in session.reviews:
         # What the operator put in place of a missing stop was a guess too, and the real one replaces it.
-        outdated = Flag.STOP_MISSING in review.flags and reckoning.stop is not None
+        outdated = Flag.STOP_MISSING in review.flags and summary.stop is not None
         corrected: dict[str, Any] = {"started_at": review.corrected.started_at, "payer": review.payer}
         if not outdated:
             corrected |= {"ended_at": review.corrected.ended_at, "energy_wh": review.corrected.energy_wh}
@@ -90,11 +95,11 @@ def _reviewed(session: Session, reckoning: Reckoning) -> Session:
     return replace(session, ended_at=session.ended_at and max(session.ended_at, session.started_at))
 
 
-def _flags(session: Session, reckoning: Reckoning, station: Station) -> tuple[Flag, ...]:
-    flags = set(reckoning.flags)
-    if session.active or _never_plugged_in(session, reckoning):
+def _flags(session: Session, summary: MeterSummary, station: Station) -> tuple[Flag, ...]:
+    flags = set(summary.flags)
+    if session.active or _never_plugged_in(session, summary):
         flags -= _NOT_YET
-    elif not reckoning.stop:
+    elif not summary.stop:
         flags = flags - {Flag.END_READING_GUESSED} | {Flag.STOP_MISSING}
     by_ruling = any(review.payer for review in session.reviews)
     if session.energy_wh > 0 and (session.payer is None or (by_ruling and Flag.UNAUTHORIZED in session.flags)):
@@ -104,18 +109,18 @@ def _flags(session: Session, reckoning: Reckoning, station: Station) -> tuple[Fl
     return tuple(flag for flag in Flag if flag in flags)
 
 
-def _billing(session: Session, reckoning: Reckoning, station: Station, terms: Terms) -> Billing:
+def _billing(session: Session, summary: MeterSummary, station: Station, snapshot: TariffSnapshot) -> Billing:
     if session.active:
         return Billing.OPEN
     rulings = [review for review in session.reviews if review.action is not Action.CLOSE]
     if session.method is Method.FREE or (rulings and rulings[-1].action is Action.WAIVE):
         return Billing.UNBILLED
-    if not rulings and (session.closing is Closing.DUPLICATE or _never_plugged_in(session, reckoning)):
+    if not rulings and (session.closing is Closing.DUPLICATE or _never_plugged_in(session, summary)):
         return Billing.UNBILLED
     if not station.admitted:
         return Billing.WAITING
     doubts = set(session.flags) & {*_ENERGY_IS_A_GUESS, Flag.UNAUTHORIZED}
-    if Flag.CLOCK_WRONG in session.flags and terms.tariff and terms.tariff.depends_on_time:
+    if Flag.CLOCK_WRONG in session.flags and snapshot.tariff and snapshot.tariff.depends_on_time:
         doubts.add(Flag.CLOCK_WRONG)
     if session.payer is None and not doubts & {Flag.UNAUTHORIZED, Flag.START_MISSING}:
         return Billing.UNBILLED
@@ -126,12 +131,12 @@ def _billing(session: Session, reckoning: Reckoning, station: Station, terms: Te
         return Billing.REVIEW
     if session.payer is None:
         return Billing.UNBILLED
-    return Billing.BILLED if terms.tariff and terms.location else Billing.WAITING
+    return Billing.BILLED if snapshot.tariff and snapshot.location else Billing.WAITING
 
 
-def _never_plugged_in(session: Session, reckoning: Reckoning) -> bool:
+def _never_plugged_in(session: Session, summary: MeterSummary) -> bool:
     """A charger that starts its transaction at the token ends it by itself if no cable follows."""
-    used = reckoning.energy.mwh or any(state is not State.WITHHELD for _, state in reckoning.states)
+    used = summary.energy.mwh or any(state is not State.WITHHELD for _, state in summary.states)
     return session.stop_reason == "Timeout" and not used and session.reserved_at is None
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import structlog
 
-from csms.core.authorization import Question, Verdict
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult
 from csms.core.autocharge.providers import InputForm, Listing, ProviderError
 from csms.core.customers import VehicleStatus
 from csms.features.hub.link import Link
@@ -65,18 +65,20 @@ class HomeProvider:
         listed = await self._listings.find("vehicle", vid, self.name)
         return Listing(vid, VehicleStatus.GRANTED, listed.granted_at, details={"row": listed}) if listed else None
 
-    async def authorize(self, listing: Listing, question: Question) -> Verdict:
+    async def authorize(self, listing: Listing, request: AuthorizationRequest) -> AuthorizationResult:
         if (listed := listing.details["row"]).status:
             return self._visitors.by_list(listed, listing.vid)
         try:
-            verdict = await self._visitors.ask("vehicle", listing.vid, self.name)
+            result = await self._visitors.ask("vehicle", listing.vid, self.name)
         except UnavailableError as error:
             raise ProviderError(str(error)) from None
-        if verdict is None:
+        if result is None:
             raise ProviderError("it has just withdrawn the vehicle")
-        return verdict
+        return result
 
-    async def report_conflict(self, listing: Listing, verdict: Verdict, question: Question) -> None:
+    async def report_conflict(
+        self, listing: Listing, result: AuthorizationResult, request: AuthorizationRequest
+    ) -> None:
         """The link has no such notice: a home holds nothing open for a vehicle that it has allowed."""
 
     def note_health(self, failure: str | None) -> None:

@@ -37,7 +37,7 @@ async def join(services: Services, settings: HubSettings) -> Membership:
     billing = Billing(services, link, homes)
 
     visitors = Visitors(link, listings, homes, member, settings.timeout)
-    services.card_rules.sources.append(visitors)
+    services.card_authorizer.sources.append(visitors)
     services.autocharge.sources.append(autocharge.providers(link, listings, visitors))
 
     link.handlers.on(Authorize, answers.authorize)

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from sqlalchemy import Row
 
 from chassis.clock import now
-from csms.core.authorization import Method, Outcome, Payer, Question, Verdict
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
 from csms.features.hub.homes import Homes
 from csms.features.hub.link import Link
 from csms.features.hub.listings import Listings
@@ -35,9 +35,9 @@ def _payer(kind: Kind, token: str, home: str) -> Payer:
     return Payer(Method.CARD, token.upper(), CHANNEL, home)
 
 
-def _verdict(kind: Kind, token: str, home: str, status: Status, source: str) -> Verdict:
+def _result(kind: Kind, token: str, home: str, status: Status, source: str) -> AuthorizationResult:
     outcome, words = _OUTCOMES[status]
-    return Verdict(outcome, f"This {kind} of {home} {words}, says {source}.", _payer(kind, token, home))
+    return AuthorizationResult(outcome, f"This {kind} of {home} {words}, says {source}.", _payer(kind, token, home))
 
 
 class Visitors:
@@ -50,35 +50,37 @@ class Visitors:
     async def knows(self, uid: str, /) -> bool:
         return await self._listings.find("card", uid) is not None
 
-    async def decide(self, uid: str, question: Question, /) -> Verdict | None:
+    async def decide(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
         listed = await self._listings.find("card", uid)
         if listed is None:
             return None
         if listed.status:
-            question.note(listed.home, "whitelist", listed.status.lower())
+            request.note(listed.home, "whitelist", listed.status.lower())
             return self.by_list(listed, uid)
         unanswered = f"This card is on the list of {listed.home}, which did not say whether it may charge."
         payer = _payer("card", uid, listed.home)
-        return await self.ask_around(uid, question) or Verdict(Outcome.INVALID, unanswered, payer)
+        return await self.ask_around(uid, request) or AuthorizationResult(Outcome.INVALID, unanswered, payer)
 
-    async def ask_around(self, uid: str, question: Question, /) -> Verdict | None:
+    async def ask_around(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
         began = time.monotonic()
         try:
-            verdict = await self.ask("card", uid)
+            result = await self.ask("card", uid)
         except UnavailableError as error:
-            question.note(CHANNEL, "authorize", str(error), began)
+            request.note(CHANNEL, "authorize", str(error), began)
             return None
-        question.note(CHANNEL, "authorize", verdict.outcome if verdict else "no member lists it", began)
-        return verdict
+        request.note(CHANNEL, "authorize", result.outcome if result else "no member lists it", began)
+        return result
 
-    def by_list(self, listed: Row[Any], token: str) -> Verdict:
+    def by_list(self, listed: Row[Any], token: str) -> AuthorizationResult:
         if self._link.outsider:
-            return Verdict(Outcome.INVALID, "The hub does not take us as a member, so nobody could be billed.")
+            return AuthorizationResult(
+                Outcome.INVALID, "The hub does not take us as a member, so nobody could be billed."
+            )
         status = listed_status(listed.status, listed.expires_at, now())
-        verdict = _verdict(listed.kind, token, listed.home, status, "the hub's whitelist")
-        return replace(verdict, still_valid=partial(self._still_listed, listed.kind, token, listed.home))
+        result = _result(listed.kind, token, listed.home, status, "the hub's whitelist")
+        return replace(result, still_valid=partial(self._still_listed, listed.kind, token, listed.home))
 
-    async def ask(self, kind: Kind, token: str, home: str | None = None) -> Verdict | None:
+    async def ask(self, kind: Kind, token: str, home: str | None = None) -> AuthorizationResult | None:
         """Return None if no member has the token. Raises UnavailableError."""
         try:
             request = Authorize(id_tag=token, kind=kind, operator_id=self._member, home_operator_id=home)
@@ -96,8 +98,8 @@ class Visitors:
             raise UnavailableError(f"no answer within {self._timeout:g} s") from None
         except RejectedError as error:
             raise UnavailableError(f"the question was refused: {error}") from None
-        verdict = _verdict(kind, token, home, answer.status, source)
-        return replace(verdict, still_valid=partial(self._still_allowed, kind, token, verdict.payer, home))
+        result = _result(kind, token, home, answer.status, source)
+        return replace(result, still_valid=partial(self._still_allowed, kind, token, result.payer, home))
 
     async def _still_listed(self, kind: Kind, token: str, home: str) -> bool:
         listed = await self._listings.find(kind, token, home)
@@ -107,7 +109,7 @@ class Visitors:
         """We hold no copy that a block would reach, so we ask again. With no answer, the earlier one stands."""
         try:
             async with asyncio.timeout(RECHECK_SECONDS):
-                verdict = await self.ask(kind, token, home)
+                result = await self.ask(kind, token, home)
         except (TimeoutError, UnavailableError):
             return not self._link.outsider
-        return verdict is not None and verdict.accepted and verdict.payer == payer
+        return result is not None and result.accepted and result.payer == payer

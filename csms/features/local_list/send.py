@@ -10,7 +10,7 @@ from chassis.clock import now
 from chassis.database import Reader
 from chassis.ocppj import Version
 from csms.commands import settings
-from csms.commands.context import Line
+from csms.commands.context import CommandContext
 from csms.commands.id_tokens import card_token, fits
 from csms.commands.models import MAX_LIST, GetLocalListVersion, GetSettings, SendLocalList
 from csms.commands.outcome import InvalidCommandError, Outcome, StationError
@@ -44,15 +44,15 @@ async def wanted(
     return entries, len(found) - len(entries)
 
 
-async def send(line: Line, command: SendLocalList) -> Outcome:
-    db, station = line.services.db, line.station
+async def send(context: CommandContext, command: SendLocalList) -> Outcome:
+    db, station = context.services.db, context.station
     before = await stored(db, station.id)
-    chosen = await _chosen(line, command, before)
-    entries, skipped = await wanted(db, station, line.version, chosen)
-    asked = await line.ask(GetLocalListVersion())
+    chosen = await _chosen(context, command, before)
+    entries, skipped = await wanted(db, station, context.version, chosen)
+    asked = await context.ask(GetLocalListVersion())
     if asked.version is None:
         return asked
-    version, size = max(asked.version, before.version if before else 0), await _part_size(line)
+    version, size = max(asked.version, before.version if before else 0), await _part_size(context)
     # Only changes are sent to a station that is known to hold what we last gave it.
     held: Entries | None = before.entries if command.merge and before and asked.version == before.version else None
 
@@ -69,7 +69,7 @@ async def send(line: Line, command: SendLocalList) -> Outcome:
         for number, part in enumerate(parts or ([()] if held is None else [])):
             version += 1
             update = SendLocalList(merge=held is not None or number > 0)
-            if not (outcome := await line.ask(update, entries=part, list_version=version)).accepted:
+            if not (outcome := await context.ask(update, entries=part, list_version=version)).accepted:
                 break
         if outcome.accepted or held is None:
             break
@@ -78,11 +78,11 @@ async def send(line: Line, command: SendLocalList) -> Outcome:
     return outcome.model_copy(update={"version": version, "listed": len(entries), "skipped": skipped})
 
 
-async def _chosen(line: Line, command: SendLocalList, before: Any) -> list[str] | None:
+async def _chosen(context: CommandContext, command: SendLocalList, before: Any) -> list[str] | None:
     if command.tokens is None:
         return None
     uids = [uid.strip().upper() for uid in command.tokens]
-    known = await line.services.cards.read(line.services.db, uids)
+    known = await context.services.cards.read(context.services.db, uids)
     for place, uid in enumerate(uids):
         if uid not in known:
             raise InvalidCommandError(f"tokens.{place} is not one of our cards, and only those can be listed.")
@@ -90,16 +90,16 @@ async def _chosen(line: Line, command: SendLocalList, before: Any) -> list[str] 
         return sorted(known)
     if before.chosen is None:
         return None
-    still = await line.services.cards.read(line.services.db, before.chosen)
+    still = await context.services.cards.read(context.services.db, before.chosen)
     if len(merged := sorted(known.keys() | still.keys())) > MAX_LIST:
         raise InvalidCommandError(f"A local list holds at most {MAX_LIST} cards.")
     return merged
 
 
-async def _part_size(line: Line) -> int:
+async def _part_size(context: CommandContext) -> int:
     name = "SendLocalListMaxLength"
     try:
-        stated = ((await settings.read(line, GetSettings(keys=(name,)))).values or {}).get(name) or ""
+        stated = ((await settings.read(context, GetSettings(keys=(name,)))).values or {}).get(name) or ""
     except StationError:
         stated = ""
     return min(int(stated), _LARGEST_PART) if stated.isdecimal() and int(stated) else _USUAL_PART

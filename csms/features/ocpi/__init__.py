@@ -42,13 +42,13 @@ async def install(services: Services) -> PartnerAdmin:
     vehicles, tokens = Vehicles(db, events, server), Tokens(db, events, server)
     poller = Poller(partners, (vehicles, tokens))
     services.autocharge.sources.append(Providers(partners, pushes, vehicles))
-    services.card_rules.sources.append(Cards(partners, tokens, settings.ocpi))
+    services.card_authorizer.sources.append(Cards(partners, tokens, settings.ocpi))
 
     locations, tariffs = Locations(partners, pushes), Tariffs(partners, pushes, events, server)
     publisher = Publisher(partners, events, locations)
     locations.serve(server, publisher.current)
 
-    sessions = Sessions(partners, pushes, events, services.terms, server)
+    sessions = Sessions(partners, pushes, events, services.tariff_snapshots, server)
     Cdrs(partners, pushes, events, sessions, server)
     Bindings(partners, pushes, sessions, vehicles)
 

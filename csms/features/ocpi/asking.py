@@ -1,7 +1,7 @@
 """Real-time authorization: the question to an eMSP, and its answer as a verdict."""
 
 from chassis.masking import mask
-from csms.core.authorization import Outcome, Question, Verdict
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Outcome
 from csms.features.ocpi.names import evse_uid, public_id
 from csms.features.ocpi.payers import payer_for
 from roaming.ocpi.client import TIMEOUT, PartnerError, UnavailableError
@@ -28,10 +28,10 @@ _OUTCOMES = {
 
 
 async def ask(
-    partner: Partner, uid: str, known: CdrToken | None, question: Question, timeout: float = TIMEOUT
-) -> Verdict:
+    partner: Partner, uid: str, known: CdrToken | None, request: AuthorizationRequest, timeout: float = TIMEOUT
+) -> AuthorizationResult:
     """Return the eMSP's word on a token, of which `known` is our copy. Raise `UnavailableError` if it gives none."""
-    kind, evses, location = known.type if known else TokenType.RFID, _evses(question), question.location
+    kind, evses, location = known.type if known else TokenType.RFID, _evses(request), request.location
     place = location and LocationReferences(location_id=public_id(location.id), evse_uids=list(evses) or None)
     try:
         data = await partner.call(
@@ -50,10 +50,14 @@ async def ask(
         raise UnavailableError(str(error)) from None
     except PartnerError as error:
         if error.status == Status.UNKNOWN_TOKEN or (error.http == 404 and error.status != Status.UNKNOWN_LOCATION):
-            return Verdict(Outcome.INVALID if known else Outcome.UNKNOWN, f"{partner.id} does not know this token.")
+            return AuthorizationResult(
+                Outcome.INVALID if known else Outcome.UNKNOWN, f"{partner.id} does not know this token."
+            )
         if isinstance(error, UnavailableError):
             raise
-        return Verdict(Outcome.INVALID if known else Outcome.UNKNOWN, f"{partner.id} would not decide: {error}")
+        return AuthorizationResult(
+            Outcome.INVALID if known else Outcome.UNKNOWN, f"{partner.id} would not decide: {error}"
+        )
 
     token = known
     if (theirs := info.token) and partner.owns(theirs.party) and theirs.uid.upper() == uid.upper():
@@ -65,9 +69,9 @@ async def ask(
     payer = payer_for(partner.id, token, AuthMethod.AUTH_REQUEST, info.authorization_reference) if token else None
     left_out = _left_out(info.location, evses)
     if outcome is Outcome.ACCEPTED and left_out and len(left_out) == len(evses):
-        return Verdict(Outcome.NOT_HERE, f"{partner.id} allows only other EVSEs.", payer)
+        return AuthorizationResult(Outcome.NOT_HERE, f"{partner.id} allows only other EVSEs.", payer)
     said = f": {mask(info.info.text)}" if info.info else "."
-    return Verdict(outcome, f"{partner.id} answered {info.allowed}{said}", payer, not_at=left_out)
+    return AuthorizationResult(outcome, f"{partner.id} answered {info.allowed}{said}", payer, not_at=left_out)
 
 
 def _read(data: object) -> AuthorizationInfo:
@@ -78,10 +82,10 @@ def _read(data: object) -> AuthorizationInfo:
         return AuthorizationInfo.parse(data | {"token": None} if isinstance(data, dict) else data)
 
 
-def _evses(question: Question) -> dict[str, int]:
+def _evses(request: AuthorizationRequest) -> dict[str, int]:
     """The EVSEs where the token may be about to charge, by uid."""
-    station, location = question.station, question.location
-    numbers = [question.evse] if question.evse else [evse.id for evse in station.setup.evses]
+    station, location = request.station, request.location
+    numbers = [request.evse] if request.evse else [evse.id for evse in station.setup.evses]
     return {evse_uid(location.id, station.id, number): number for number in numbers} if location else {}
 
 

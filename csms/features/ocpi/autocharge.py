@@ -6,7 +6,7 @@ import structlog
 
 from chassis.database import Tx
 from chassis.service import Backoff
-from csms.core.authorization import Question, Verdict
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult
 from csms.core.autocharge.providers import InputForm, Listing, ProviderError
 from csms.features.ocpi.asking import ask
 from csms.features.ocpi.payers import CHANNEL
@@ -69,7 +69,7 @@ class EmspProvider:
     async def find(self, vid: str) -> Listing | None:
         return await self._vehicles.find(self.name, vid)
 
-    async def authorize(self, listing: Listing, question: Question) -> Verdict:
+    async def authorize(self, listing: Listing, request: AuthorizationRequest) -> AuthorizationResult:
         country_code, party_id = listing.details["party"].split("-")
         token = CdrToken(
             country_code=country_code,
@@ -79,11 +79,13 @@ class EmspProvider:
             contract_id=str(listing.contract),
         )
         try:
-            return await ask(self._partner, listing.vid, token, question)
+            return await ask(self._partner, listing.vid, token, request)
         except PartnerError as error:
             raise ProviderError(str(error)) from None
 
-    async def report_conflict(self, listing: Listing, verdict: Verdict, question: Question) -> None:
+    async def report_conflict(
+        self, listing: Listing, result: AuthorizationResult, request: AuthorizationRequest
+    ) -> None:
         notice = Conflict(
             vehicle_id=listing.vid, contract_id=str(listing.contract), message=DisplayText(text=_CONFLICT)
         )

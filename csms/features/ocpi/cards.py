@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from chassis.ratelimit import RateLimit
-from csms.core.authorization import Outcome, Question, Verdict
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Outcome
 from csms.core.tokens import Mac, may_be_mac
 from csms.features.ocpi.asking import ask
 from csms.features.ocpi.payers import payer_for
@@ -31,17 +31,17 @@ class Cards:
     async def knows(self, uid: str) -> bool:
         return bool(await self._copies(uid))
 
-    async def decide(self, uid: str, question: Question) -> Verdict | None:
+    async def decide(self, uid: str, request: AuthorizationRequest) -> AuthorizationResult | None:
         """Decide on a card that an eMSP has told us of."""
         refusal = None
         for partner, token in await self._copies(uid):
-            verdict = await self._decide(partner, token, question)
-            if verdict.accepted:
-                return replace(verdict, still_valid=partial(self._not_blocked_since, partner.id, token))
-            refusal = refusal or verdict
+            result = await self._decide(partner, token, request)
+            if result.accepted:
+                return replace(result, still_valid=partial(self._not_blocked_since, partner.id, token))
+            refusal = refusal or result
         return refusal
 
-    async def ask_around(self, uid: str, question: Question) -> Verdict | None:
+    async def ask_around(self, uid: str, request: AuthorizationRequest) -> AuthorizationResult | None:
         """Ask every eMSP at once about a card that none has told us of. The first to allow it pays."""
         mac = Mac.parse(uid)
         if not _UID.fullmatch(uid) or may_be_mac(uid) or (mac and len(mac.raw) == 6 and len(uid) != 16):
@@ -51,18 +51,20 @@ class Cards:
             for partner in self._partners.all()
             if partner.offers("tokens", Interface.SENDER) and partner.switches.get("ask_unknown_cards", True)
         ]
-        if willing and not self._unknown.allow(question.station.id):
-            return Verdict(Outcome.UNKNOWN, "This station has shown too many unknown cards; nobody was asked.")
-        asking = [asyncio.create_task(self._ask(partner, uid, None, question)) for partner in willing]
+        if willing and not self._unknown.allow(request.station.id):
+            return AuthorizationResult(
+                Outcome.UNKNOWN, "This station has shown too many unknown cards; nobody was asked."
+            )
+        asking = [asyncio.create_task(self._ask(partner, uid, None, request)) for partner in willing]
         refusal = None
         try:
             for answer in asyncio.as_completed(asking):
-                verdict = await answer
-                if verdict and verdict.accepted and verdict.payer:
-                    self._unknown.refund(question.station.id)
-                    return replace(verdict, still_valid=partial(self._not_blocked, str(verdict.payer.partner), uid))
-                if verdict and verdict.outcome is not Outcome.UNKNOWN:
-                    refusal = refusal or verdict
+                result = await answer
+                if result and result.accepted and result.payer:
+                    self._unknown.refund(request.station.id)
+                    return replace(result, still_valid=partial(self._not_blocked, str(result.payer.partner), uid))
+                if result and result.outcome is not Outcome.UNKNOWN:
+                    refusal = refusal or result
         finally:
             for task in asking:
                 task.cancel()
@@ -75,31 +77,33 @@ class Cards:
         copies = await self._tokens.copies(uid)
         return [(partner, token) for id, token in copies if (partner := await self._partners.find(id))]
 
-    async def _decide(self, partner: Partner, token: Token, question: Question) -> Verdict:
+    async def _decide(self, partner: Partner, token: Token, request: AuthorizationRequest) -> AuthorizationResult:
         payer = payer_for(partner.id, token, AuthMethod.WHITELIST)
         reason = f"{partner.id} lists this card as {'valid' if token.valid else 'not valid'}"
         if token.whitelist in (Whitelist.ALLOWED_OFFLINE, Whitelist.NEVER):
-            if verdict := await self._ask(partner, token.uid, token, question):
-                return verdict
+            if result := await self._ask(partner, token.uid, token, request):
+                return result
             if token.whitelist is Whitelist.NEVER:
-                return Verdict(
+                return AuthorizationResult(
                     Outcome.INVALID, f"{partner.id} must be asked about this card, and gave no answer.", payer
                 )
             reason += ", and gave no answer"
-        question.note(partner.id, "whitelist", "valid" if token.valid else "not valid")
-        return Verdict(Outcome.ACCEPTED if token.valid else Outcome.BLOCKED, reason + ".", payer)
+        request.note(partner.id, "whitelist", "valid" if token.valid else "not valid")
+        return AuthorizationResult(Outcome.ACCEPTED if token.valid else Outcome.BLOCKED, reason + ".", payer)
 
-    async def _ask(self, partner: Partner, uid: str, known: Token | None, question: Question) -> Verdict | None:
+    async def _ask(
+        self, partner: Partner, uid: str, known: Token | None, request: AuthorizationRequest
+    ) -> AuthorizationResult | None:
         began = time.monotonic()
         try:
             if not partner.may_offer("tokens", Interface.SENDER):
                 raise UnavailableError("it has no tokens module to ask")
-            verdict = await ask(partner, uid, known, question, self._timeout)
+            result = await ask(partner, uid, known, request, self._timeout)
         except UnavailableError as error:
-            question.note(partner.id, "authorize", str(error), began)
+            request.note(partner.id, "authorize", str(error), began)
             return None
-        question.note(partner.id, "authorize", verdict.outcome, began)
-        return verdict
+        request.note(partner.id, "authorize", result.outcome, began)
+        return result
 
     async def _not_blocked_since(self, partner_id: str, then: Token) -> bool:
         """An eMSP may allow a card that it lists as not valid, so only a change counts."""

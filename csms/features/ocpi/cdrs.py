@@ -25,7 +25,7 @@ from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import NOT_AVAILABLE, Interface
 from roaming.ocpi.partner import Identity, Partner
 from roaming.ocpi.partners import Partners
-from roaming.ocpi.pushes import Pushes, StumbledError, post_cdr, server_failed
+from roaming.ocpi.pushes import CdrServerError, Pushes, post_cdr, server_failed
 from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError
 
@@ -101,7 +101,7 @@ def _blocks_the_line(message: Message, error: UnavailableError, working: bool) -
     """Tell a CDR that breaks the eMSP's server from an outage, after which all must still come in order."""
     if message.topic != _LINE or not server_failed(error) or not (message.error or "").startswith(f"HTTP {error.http}"):
         return False
-    if isinstance(error, StumbledError):
+    if isinstance(error, CdrServerError):
         return message.attempts >= ATTEMPTS_IN_LINE
     return working and message.attempts >= ATTEMPTS_IN_DOUBT
 

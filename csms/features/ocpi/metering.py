@@ -40,7 +40,7 @@ class Metering:
 
     async def _progress(self, event: SessionMetered) -> Body:
         link = self._services.links.get(event.session.station_id)
-        running = link.presence.running.get(event.session.id) if link else None
+        running = link.state.running.get(event.session.id) if link else None
         if running is None:
             return progress(event.energy_wh, None)
         cost = await self._services.settlement.running_cost(running)

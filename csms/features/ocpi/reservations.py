@@ -127,7 +127,10 @@ class Reservations:
         station = await self._services.stations.read(tx, reservation.station_id)
         if station and reservation.payer:
             fields = opening(
-                reservation.payer, await self._services.terms.current(tx, station), station.id, reservation.evse
+                reservation.payer,
+                await self._services.tariff_snapshots.current(tx, station),
+                station.id,
+                reservation.evse,
             )
             state = {"status": SessionStatus.RESERVATION, "start_date_time": reservation.created_at}
             await self._sessions.write(tx, row.partner, row.session, lambda _: fields and fields | state)

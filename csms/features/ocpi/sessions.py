@@ -13,12 +13,12 @@ from chassis import clock
 from chassis.database import Reader, Tx
 from csms.core.authorization import Payer
 from csms.core.events import CdrIssued, SessionChanged, VehicleBound
-from csms.core.ledger.session import Billing, Cost, Session, Terms
+from csms.core.ledger.session import Billing, Cost, Session, TariffSnapshot
 from csms.features.ocpi.names import evse_uid, public_id
 from csms.features.ocpi.payers import payer_fields, paying_partner, session_name
 from csms.features.ocpi.tables import partner_sessions
 from csms.store.events import Events
-from csms.store.tariff_snapshots import TermsStore
+from csms.store.tariff_snapshots import TariffSnapshots
 from roaming.ocpi import models
 from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import NOT_AVAILABLE, Interface, SessionStatus, format_time, parse_time
@@ -44,27 +44,27 @@ def progress(energy_wh: Decimal, cost: Cost | None) -> Body:
     return {"kwh": round(energy_wh / 1000, 4)} | ({"total_cost": price(cost)} if cost else {})
 
 
-def opening(payer: Payer, terms: Terms, station_id: str, evse: int | None) -> Body | None:
+def opening(payer: Payer, snapshot: TariffSnapshot, station_id: str, evse: int | None) -> Body | None:
     """The fields that a session and a reservation share. None while the station lacks a location or a tariff."""
-    if not (terms.location and terms.tariff):
+    if not (snapshot.location and snapshot.tariff):
         return None
     return payer_fields(payer) | {
-        "location_id": public_id(terms.location.id),
-        "evse_uid": evse_uid(terms.location.id, station_id, evse) if evse else NOT_AVAILABLE,
+        "location_id": public_id(snapshot.location.id),
+        "evse_uid": evse_uid(snapshot.location.id, station_id, evse) if evse else NOT_AVAILABLE,
         "connector_id": NOT_AVAILABLE,
-        "currency": terms.tariff.currency,
+        "currency": snapshot.tariff.currency,
         "kwh": 0,
     }
 
 
 class Sessions:
     def __init__(
-        self, partners: Partners, pushes: Pushes, events: Events, terms: TermsStore, server: OcpiServer
+        self, partners: Partners, pushes: Pushes, events: Events, snapshots: TariffSnapshots, server: OcpiServer
     ) -> None:
         self._db = partners.db
         self._us = partners.identity
         self._pushes = pushes
-        self._terms = terms
+        self._snapshots = snapshots
         events.during(SessionChanged, self._changed)
         events.during(CdrIssued, self._billed)
         events.during(VehicleBound, self._bound)
@@ -139,7 +139,7 @@ class Sessions:
             await self.write(tx, *before, lambda old: old and old | void, session_id=None, vid=None)
         if not (now and session.payer):
             return
-        fields = opening(session.payer, await self._terms.of(tx, session), session.station_id, session.evse)
+        fields = opening(session.payer, await self._snapshots.of(tx, session), session.station_id, session.evse)
 
         def edit(old: Body | None) -> Body | None:
             if fields is None:

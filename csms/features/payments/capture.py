@@ -16,8 +16,8 @@ from csms.features.payments.occupancy import is_taken
 from csms.features.payments.payment import Payment, Reason, State
 from csms.features.payments.providers.provider import (
     DeclinedError,
+    Preauthorization,
     Provider,
-    Reservation,
     TooSmallError,
     UnavailableError,
     Unpaid,
@@ -47,7 +47,7 @@ class Cashier:
                 outcome = await self.provider.outcome(payment.checkout)
             except DeclinedError:
                 outcome = Unpaid.CLOSED
-            if isinstance(outcome, Reservation):
+            if isinstance(outcome, Preauthorization):
                 return await self.accept(payment, outcome)
             if outcome is Unpaid.CLOSED:
                 return await self._register.change(payment, rules.unpaid)
@@ -56,7 +56,7 @@ class Cashier:
                 await self._refund_failed(payment, id, "The refund did not reach the card.")
         return payment
 
-    async def accept(self, payment: Payment, reservation: Reservation | None) -> Payment:
+    async def accept(self, payment: Payment, reservation: Preauthorization | None) -> Payment:
         """Give the EVSE to a visitor whose money is there, or who needs none. Of two, the first gets it."""
 
         async def accept(tx: Tx) -> Payment:
@@ -119,7 +119,7 @@ class Cashier:
                 await self._register.change(payment, lambda it: replace(it, error=why))
             raise RetryError(why) from error
 
-    async def _obstacle(self, tx: Tx, payment: Payment, reservation: Reservation | None) -> Reason | None:
+    async def _obstacle(self, tx: Tx, payment: Payment, reservation: Preauthorization | None) -> Reason | None:
         if reservation and (reservation.currency != payment.currency or reservation.amount < payment.reserve):
             return Reason.WRONG_AMOUNT
         # Found this late, as after an outage, the visitor may have left and another car be plugged in.

@@ -94,8 +94,8 @@ class Visits:
             raise HinderedError(Hindrance.NO_PRICE)
         if station.setup.free_vend:
             raise HinderedError(Hindrance.FREE_VEND)
-        terms, at = await self._services.terms.current(self._db, station), now()
-        if not (terms.tariff and terms.location):
+        snapshot, at = await self._services.tariff_snapshots.current(self._db, station), now()
+        if not (snapshot.tariff and snapshot.location):
             raise HinderedError(Hindrance.NO_PRICE)
         if not station.online:
             raise HinderedError(Hindrance.OFFLINE)
@@ -106,8 +106,8 @@ class Visits:
             raise HinderedError(Hindrance.OUT_OF_ORDER)
         if Status.RESERVED in own:
             raise HinderedError(Hindrance.RESERVED)
-        usual, zone = self._settings.reserve_in(terms.tariff.currency), ZoneInfo(terms.location.time_zone)
-        return Offer(station, terms.location, terms.tariff, Reserves.under(terms.tariff, usual, zone, at))
+        usual, zone = self._settings.reserve_in(snapshot.tariff.currency), ZoneInfo(snapshot.location.time_zone)
+        return Offer(station, snapshot.location, snapshot.tariff, Reserves.under(snapshot.tariff, usual, zone, at))
 
     async def open(self, station: Station, evse: int, own: list[Payment]) -> Payment:
         """Begin a payment for a visitor who scanned a good code, unless one of their `own` is under way here."""

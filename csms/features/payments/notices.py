@@ -50,7 +50,7 @@ class Notices:
         await self._send(station, FAILED, evse, errorMessage=message)
 
     async def _hold(self, station: Station, evse: int) -> None:
-        async def book(tx: Tx) -> int:
+        async def prolong(tx: Tx) -> int:
             await tx.lock(f"station:{station.id}")
             at, c = now(), holds.c
             row = await tx.one(select(c.since, c.until).where(c.station_id == station.id, c.evse == evse))
@@ -60,7 +60,7 @@ class Notices:
             await tx.upsert(holds, {"station_id": station.id, "evse": evse, **run._asdict()})
             return int((run.until - at).total_seconds())
 
-        if seconds := await self._services.db.write(book):
+        if seconds := await self._services.db.write(prolong):
             await self._send(station, STARTED, evse, timeout=seconds)
 
     async def _send(self, station: Station, message: str, evse: int, **fields: object) -> None:

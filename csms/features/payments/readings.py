@@ -60,12 +60,12 @@ async def _watch(services: Services, register: Register, payment: Payment) -> No
 
 async def _cost_by_next_round(services: Services, session: Session, station: Station) -> Decimal:
     """Suppose that it goes on at its last power or, if it never told one, at all that the EVSE can give."""
-    terms, evse = await services.terms.of(services.db, session), station.evse(session.evse)
-    if terms.tariff is None:
+    snapshot, evse = await services.tariff_snapshots.of(services.db, session), station.evse(session.evse)
+    if snapshot.tariff is None:
         return rules.ZERO
     power_w = int(session.power_w or (evse and evse.max_power_w) or 0)
     unseen = now() - session.heard_at + timedelta(seconds=ROUND_SECONDS + ANSWER_SECONDS + READING_SECONDS)
     energy_wh = session.energy_wh + power_w * int(unseen.total_seconds()) // 3600
     end = max(session.read_at or session.started_at, session.started_at) + unseen
     curve = [Point(session.started_at, rules.ZERO), Point(end, energy_wh)]
-    return price_session(terms.tariff, curve, terms.zone).total.incl_vat
+    return price_session(snapshot.tariff, curve, snapshot.zone).total.incl_vat

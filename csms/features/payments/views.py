@@ -200,15 +200,15 @@ def _charging_notice(payment: Payment, session: Session) -> str | None:
 
 
 async def _receipt(services: Services, payment: Payment, session: Session, station: Station | None) -> Screen:
-    terms = await services.terms.of(services.db, session)
+    snapshot = await services.tariff_snapshots.of(services.db, session)
     cdr = await services.cdrs.get(session.cdr_id) if session.cdr_id else None
     cdr = cdr if cdr and cdr.payer.reference == payment.id else None
-    evse, site = cdr.evse if cdr else station and station.evse(payment.evse), terms.location
+    evse, site = cdr.evse if cdr else station and station.evse(payment.evse), snapshot.location
     rows = {
         "Receipt": payment.id,
         "Energy": receipt.kwh(session.energy_wh),
-        "Started": f"{session.started_at.astimezone(terms.zone):%d %b %Y, %H:%M %Z}",
-        "Ended": session.ended_at and f"{session.ended_at.astimezone(terms.zone):%d %b %Y, %H:%M %Z}",
+        "Started": f"{session.started_at.astimezone(snapshot.zone):%d %b %Y, %H:%M %Z}",
+        "Ended": session.ended_at and f"{session.ended_at.astimezone(snapshot.zone):%d %b %Y, %H:%M %Z}",
         "Address": site and ", ".join(filter(None, (site.address, site.postal_code, site.city))),
         "Socket": evse and evse.evse_id,
     }

@@ -9,7 +9,7 @@ from chassis.database import Tx
 from chassis.masking import mask_payload
 from chassis.ocppj import Payload
 from csms.commands import station_jobs
-from csms.commands.context import Line
+from csms.commands.context import CommandContext
 from csms.commands.id_tokens import tag_for
 from csms.commands.models import CancelReservation, Reserve
 from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
@@ -24,8 +24,8 @@ from csms.gateway.repair.times import read_time
 c = reservations.c
 
 
-async def reserve(line: Line, command: Reserve, payer: Payer | None) -> Outcome:
-    services, station = line.services, line.station
+async def reserve(context: CommandContext, command: Reserve, payer: Payer | None) -> Outcome:
+    services, station = context.services, context.station
     book, db = Reservations(services), services.db
     if not now() < command.expires_at <= now() + LONGEST:
         raise InvalidCommandError(f"expires_at must be within the next {LONGEST.days} days.")
@@ -33,16 +33,16 @@ async def reserve(line: Line, command: Reserve, payer: Payer | None) -> Outcome:
         db, station.id, c.id == command.replaces, c.status.in_(OPEN)
     ):
         raise InvalidCommandError("The station has no such active reservation to replace.")
-    tag, vouched = await tag_for(line, command.token, command.evse, payer)
+    tag, vouched = await tag_for(context, command.token, command.evse, payer)
     card = None if vouched else await services.cards.get(command.token.strip())
-    verdict = card and judge(card, station.setup.location_id, now())
-    if verdict and not verdict.accepted:
-        raise InvalidCommandError(f"The token may not charge here. {verdict.reason}")
+    result = card and judge(card, station.setup.location_id, now())
+    if result and not result.accepted:
+        raise InvalidCommandError(f"The token may not charge here. {result.reason}")
     held = {
         "evse": command.evse,
         "token": command.token.strip().upper(),
         "tag": tag.text.upper(),
-        "payer": verdict.payer if verdict else vouched,
+        "payer": result.payer if result else vouched,
         "expires_at": command.expires_at,
     }
 
@@ -56,10 +56,10 @@ async def reserve(line: Line, command: Reserve, payer: Payer | None) -> Outcome:
         await station_jobs.ask(services, tx, [station.id], EXPIRY, str(id), command.expires_at)
 
     async def begin(tx: Tx) -> int:
-        id = await _insert(tx, line, held)
+        id = await _insert(tx, context, held)
         while await book.find(tx, station.id, c.number == id, c.status.in_(OPEN)):
             await tx.execute(reservations.delete().where(c.id == id))
-            id = await _insert(tx, line, held)
+            id = await _insert(tx, context, held)
         await hold(tx, id)
         return id
 
@@ -77,7 +77,7 @@ async def reserve(line: Line, command: Reserve, payer: Payer | None) -> Outcome:
             await db.write(lambda tx: book.end(tx, station.id, id, Status.REFUSED))
 
     try:
-        outcome = await line.ask(command, token=tag, reservation=await book.number_of(station.id, id))
+        outcome = await context.ask(command, token=tag, reservation=await book.number_of(station.id, id))
     except (InvalidCommandError, OfflineError, StationError):
         await refuse()
         raise
@@ -88,14 +88,14 @@ async def reserve(line: Line, command: Reserve, payer: Payer | None) -> Outcome:
     return outcome.model_copy(update={"reservation": id})
 
 
-async def cancel(line: Line, command: CancelReservation) -> Outcome:
-    number = await Reservations(line.services).number_of(line.station.id, command.reservation)
-    return await line.ask(CancelReservation(reservation=number))
+async def cancel(context: CommandContext, command: CancelReservation) -> Outcome:
+    number = await Reservations(context.services).number_of(context.station.id, command.reservation)
+    return await context.ask(CancelReservation(reservation=number))
 
 
-async def track_raw(line: Line, request: Payload) -> None:
+async def track_raw(context: CommandContext, request: Payload) -> None:
     """Keep a raw ReserveNow that the station has accepted."""
-    services, station, book = line.services, line.station, Reservations(line.services)
+    services, station, book = context.services, context.station, Reservations(context.services)
     number: int = request["reservationId"] if "reservationId" in request else request["id"]
     evse = request.get("connectorId", request.get("evseId"))
     if not 0 < number <= MAX_NUMBER:
@@ -106,29 +106,29 @@ async def track_raw(line: Line, request: Payload) -> None:
     # Only one of our cards is known to be no vehicle.
     token = card.uid if card else hidden.get("idTag") or hidden.get("idToken", "")
     expires_at = max(now(), read_time(request.get("expiryDate") or request["expiryDateTime"]) or now())
-    verdict = card and judge(card, station.setup.location_id, now())
+    result = card and judge(card, station.setup.location_id, now())
     held = {
         "number": number,
         "evse": evse if evse and 0 < evse <= MAX_EVSES else None,
         "token": token,
         "tag": token.upper(),
-        "payer": verdict.payer if verdict and verdict.accepted and expires_at > now() else None,
+        "payer": result.payer if result and result.accepted and expires_at > now() else None,
         "expires_at": expires_at,
     }
 
     async def keep(tx: Tx) -> None:
         await tx.lock(f"station:{station.id}")
-        await book.end_numbered(tx, station.id, number, Status.REMOVED, line.by)
-        id = await _insert(tx, line, held)
+        await book.end_numbered(tx, station.id, number, Status.REMOVED, context.by)
+        id = await _insert(tx, context, held)
         await station_jobs.ask(services, tx, [station.id], EXPIRY, str(id), expires_at)
         await book.change(tx, id, status=Status.ACTIVE)
 
     await services.db.write(keep)
 
 
-async def _insert(tx: Tx, line: Line, held: dict[str, Any]) -> int:
-    terms = await line.services.terms.current(tx, line.station)
-    row = held | {"station_id": line.station.id, "by": line.by, "status": Status.PENDING, "created_at": now()}
-    row |= {"tariff": terms.tariff and terms.tariff.to_json(), "location": terms.location}
+async def _insert(tx: Tx, context: CommandContext, held: dict[str, Any]) -> int:
+    snapshot = await context.services.tariff_snapshots.current(tx, context.station)
+    row = held | {"station_id": context.station.id, "by": context.by, "status": Status.PENDING, "created_at": now()}
+    row |= {"tariff": snapshot.tariff and snapshot.tariff.to_json(), "location": snapshot.location}
     id: int = await tx.scalar(reservations.insert().returning(c.id), row)
     return id

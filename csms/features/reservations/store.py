@@ -14,7 +14,7 @@ from csms.commands.events import CallEnded, Reported
 from csms.commands.values import MAX_NUMBER
 from csms.core.authorization import Payer
 from csms.core.events import SessionChanged
-from csms.core.ledger.session import Terms
+from csms.core.ledger.session import TariffSnapshot
 from csms.core.pricing import parse_tariff, price_unused_reservation
 from csms.core.stations import Location
 from csms.features.reservations.tables import reservations
@@ -80,7 +80,7 @@ class Reservations:
 
     def install(self, runner: station_jobs.Errands) -> None:
         events = self._services.events
-        self._services.book.reserved_since = self._since
+        self._services.transaction_log.reserved_since = self._since
         runner.add(EXPIRY, self._expire, offline=True)
         events.during(SessionChanged, self._session_changed)
         events.during(CallEnded, self._call_ended)
@@ -137,12 +137,12 @@ class Reservations:
             and (station := await services.stations.read(tx, station_id))
         ):
             tariff = parse_tariff(row.tariff)
-            terms = Terms(tariff, build(Location, row.location))
+            snapshot = TariffSnapshot(tariff, build(Location, row.location))
             bill = price_unused_reservation(
-                tariff, row.created_at, ended_at, terms.zone, expired=status is Status.EXPIRED
+                tariff, row.created_at, ended_at, snapshot.zone, expired=status is Status.EXPIRED
             )
             if bill.total.incl_vat and not station.setup.free_vend:
-                cdr = draft(station, row.evse, terms, build(Payer, row.payer), bill)
+                cdr = draft(station, row.evse, snapshot, build(Payer, row.payer), bill)
         await self.change(tx, id, status=status, ended_at=ended_at, ended_by=by, cdr_id=cdr and cdr.id)
         if cdr:
             await services.cdrs.issue(tx, cdr)

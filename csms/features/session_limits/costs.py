@@ -40,7 +40,7 @@ class CostTeller:
     async def _tell(self, link: StationLink, id: int) -> None:
         told: Decimal | None = None
         try:
-            while self._telling[id] and (running := link.presence.running.get(id)):
+            while self._telling[id] and (running := link.state.running.get(id)):
                 self._telling[id], pause = False, self._services.settings.control.cost_seconds
                 cost = await self._services.settlement.running_cost(running)
                 if cost and cost.incl_vat != told:

@@ -88,7 +88,7 @@ class LimitKeeper:
 
     def _running(self, station_id: str, session_id: int) -> Running | None:
         link = self._services.links.get(station_id)
-        return link.presence.running.get(session_id) if link else None
+        return link.state.running.get(session_id) if link else None
 
     async def _check(self, session: Session, *, silent: bool = False) -> None:
         if (running := self._running(session.station_id, session.id)) is None:

@@ -90,13 +90,13 @@ class Balancer:
 
     def _limit_changed(self, station_id: str) -> None:
         if link := self._services.links.get(station_id):
-            for session_id in link.presence.running:
+            for session_id in link.state.running:
                 self._readings.limit_changed(session_id)
 
     async def _forget_readings(self) -> None:
         while True:
             await asyncio.sleep(600)
-            self._readings.keep_only({id for link in self._services.links for id in link.presence.running})
+            self._readings.keep_only({id for link in self._services.links for id in link.state.running})
 
     async def _location_changing(self, tx: Tx, event: events.LocationChanged) -> None:
         if event.after is None:

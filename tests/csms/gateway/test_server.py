@@ -149,7 +149,7 @@ async def test_a_crowd_is_let_in_by_turns_and_those_who_give_up_hold_nobody_back
 @shared
 async def test_a_slow_decision_holds_up_no_other_message(shared_csms, monkeypatch):
     charger, go = await shared_csms.charger(), asyncio.Event()
-    running, rules = await charger.start(await shared_csms.card()), shared_csms.services.card_rules
+    running, rules = await charger.start(await shared_csms.card()), shared_csms.services.card_authorizer
     decide = rules.decide
 
     async def slowly(*arguments, **options):

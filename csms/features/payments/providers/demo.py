@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Row, select
 
 from chassis.database import Database
-from csms.features.payments.providers.provider import Checkout, ForgedError, Order, Reservation, Unpaid
+from csms.features.payments.providers.provider import Checkout, ForgedError, Order, Preauthorization, Unpaid
 from csms.features.payments.tables import demo_checkouts
 
 PAGE = "demo"
@@ -30,11 +30,11 @@ class DemoProvider:
         waiting = demo_checkouts.update().where(demo_checkouts.c.id == checkout, demo_checkouts.c.status == "open")
         await self._db.write(lambda tx: tx.execute(waiting.values(status="reserved")))
 
-    async def outcome(self, checkout: str) -> Reservation | Unpaid:
+    async def outcome(self, checkout: str) -> Preauthorization | Unpaid:
         row: Row[Any] | None = await self._db.one(select(demo_checkouts).where(demo_checkouts.c.id == checkout))
         if row is None:
             return Unpaid.CLOSED
-        return Reservation(row.id, row.amount, row.currency) if row.status == "reserved" else Unpaid.WAITING
+        return Preauthorization(row.id, row.amount, row.currency) if row.status == "reserved" else Unpaid.WAITING
 
     async def release(self, checkout: str) -> None:
         await self._db.write(lambda tx: tx.execute(demo_checkouts.delete().where(demo_checkouts.c.id == checkout)))

@@ -45,7 +45,7 @@ class Checkout:
 
 
 @dataclass(frozen=True, slots=True)
-class Reservation:
+class Preauthorization:
     """Money that is set aside on the visitor's card."""
 
     id: str
@@ -65,7 +65,7 @@ class Provider(Protocol):
 
     async def open_checkout(self, order: Order) -> Checkout: ...
 
-    async def outcome(self, checkout: str) -> Reservation | Unpaid: ...
+    async def outcome(self, checkout: str) -> Preauthorization | Unpaid: ...
 
     async def release(self, checkout: str) -> None:
         """Close the checkout, and give back whatever was reserved through it."""

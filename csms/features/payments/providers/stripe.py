@@ -16,7 +16,7 @@ from csms.features.payments.providers.provider import (
     DeclinedError,
     ForgedError,
     Order,
-    Reservation,
+    Preauthorization,
     TooSmallError,
     UnavailableError,
     Unpaid,
@@ -91,7 +91,7 @@ class StripeProvider:
             raise DeclinedError("Stripe gave the checkout no URL")
         return Checkout(session.id, session.url)
 
-    async def outcome(self, checkout: str) -> Reservation | Unpaid:
+    async def outcome(self, checkout: str) -> Preauthorization | Unpaid:
         with _errors():
             session = await self._checkouts.retrieve_async(checkout)
             if session.status != "complete":
@@ -99,7 +99,7 @@ class StripeProvider:
             intent = await self._intents.retrieve_async(str(session.payment_intent))
         if intent.status == "requires_capture":
             currency = intent.currency.upper()
-            return Reservation(
+            return Preauthorization(
                 intent.id, _major(getattr(intent, "amount_capturable", intent.amount), currency), currency
             )
         return Unpaid.WAITING if intent.status in ("processing", "requires_action") else Unpaid.CLOSED

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from chassis.service import Tasks
-from csms.core.authorization import Outcome, Question, Verdict
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Outcome
 from csms.core.autocharge.poll import Poll
 from csms.core.autocharge.providers import InputForm, Listing, ProviderError
 from csms.core.customers import VehicleStatus
@@ -36,10 +36,10 @@ class Party:
         known = self.granted_at and vid == self.key.evaluate(self.input_form.of(CAR)).hex()
         return Listing(vid, VehicleStatus.GRANTED, self.granted_at) if known else None
 
-    async def authorize(self, listing, question):
-        return Verdict(Outcome.ACCEPTED, "Allowed.")
+    async def authorize(self, listing, request):
+        return AuthorizationResult(Outcome.ACCEPTED, "Allowed.")
 
-    async def report_conflict(self, listing, verdict, question):
+    async def report_conflict(self, listing, result, request):
         self.conflicts += 1
 
     def note_health(self, failure):
@@ -51,7 +51,7 @@ async def run():
     async with Tasks() as tasks:
 
         async def run(*parties, timeout=60):
-            poll = Poll(parties, Question(Station("CP", admitted=True), None), tasks, authorize=True)
+            poll = Poll(parties, AuthorizationRequest(Station("CP", admitted=True), None), tasks, authorize=True)
             await poll.run(CAR, timeout)
             await asyncio.sleep(0)
             return poll.winner and poll.winner.provider

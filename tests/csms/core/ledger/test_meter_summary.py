@@ -8,7 +8,7 @@ import pytest
 
 from csms.core.ledger.curve import points
 from csms.core.ledger.facts import Edge, Fact, Kind, Sample
-from csms.core.ledger.meter_summary import reckon
+from csms.core.ledger.meter_summary import summarize
 from csms.core.ledger.session import Flag
 from csms.core.pricing import State
 
@@ -65,8 +65,8 @@ def session(start, samples, stop, step=10):
     ],
 )
 def test_energy(start, samples, stop, wh, flags):
-    reckoning = reckon(session(start, samples, stop))
-    assert (reckoning.energy.mwh, reckoning.flags) == (wh * 1000, flags)
+    summary = summarize(session(start, samples, stop))
+    assert (summary.energy.mwh, summary.flags) == (wh * 1000, flags)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_energy(start, samples, stop, wh, flags):
     ],
 )
 def test_only_believable_samples_tell_when_the_energy_flowed(start, samples, stop, course):
-    readings = reckon(session(start, samples, stop), max_power_w=11_000).energy.readings
+    readings = summarize(session(start, samples, stop), max_power_w=11_000).energy.readings
     assert [each.register // 1000 - start for each in readings] == course
 
 
@@ -90,13 +90,13 @@ def test_only_believable_samples_tell_when_the_energy_flowed(start, samples, sto
 def test_a_mark_that_every_sample_bears_does_not_move_the_start(stated):
     start, stop = session(stated, [], 5000, step=60)
     marked = [update(minutes, 100 * minutes, Edge.BEGIN) for minutes in (0, 10, 20)]
-    assert reckon([start, *marked[stated is not None :], stop]).energy.mwh == 5_000_000
+    assert summarize([start, *marked[stated is not None :], stop]).energy.mwh == 5_000_000
 
 
 def test_a_begin_of_zero_gives_way_to_a_reading_of_the_same_moment():
     start, stop = session(None, [], 32_000)
-    reckoning = reckon([start, update(0, 0, Edge.BEGIN), update(0, 30_000, Edge.BEGIN), stop])
-    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, set())
+    summary = summarize([start, update(0, 0, Edge.BEGIN), update(0, 30_000, Edge.BEGIN), stop])
+    assert (summary.energy.mwh, summary.flags) == (2_000_000, set())
 
 
 @pytest.mark.parametrize(
@@ -114,65 +114,65 @@ def test_a_meter_with_a_clock_of_its_own_gives_the_same_energy(off, flags):
         Fact(kind, at(minutes), RECEIVED, (Sample(at(minutes) + off, mwh(wh)),), seq)
         for seq, (kind, minutes, wh) in enumerate(events)
     ]
-    reckoning = reckon(facts)
-    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, flags)
+    summary = summarize(facts)
+    assert (summary.energy.mwh, summary.flags) == (2_000_000, flags)
 
 
 def test_a_start_of_zero_is_seen_through_however_long_the_session_runs():
     facts = session(0, [600_000 + 100 * number for number in range(30)], 603_500)
-    assert reckon(facts).energy.mwh == 3_500_000
+    assert summarize(facts).energy.mwh == 3_500_000
 
 
 def test_what_the_evse_can_deliver_bounds_a_step():
     facts = session(0, [], 90_000, step=60)
-    assert reckon(facts).energy.mwh == 90_000_000
-    assert reckon(facts, max_power_w=22_000).flags == {UNKNOWN}
+    assert summarize(facts).energy.mwh == 90_000_000
+    assert summarize(facts, max_power_w=22_000).flags == {UNKNOWN}
 
 
 def test_a_begin_sample_is_the_start_wherever_it_arrives():
     start, stop = session(None, [], 4000)
-    reckoning = reckon([start, replace(stop, samples=(Sample(BEGAN, mwh(1500), edge=Edge.BEGIN),))])
-    assert (reckoning.energy.mwh, reckoning.flags) == (2_500_000, set())
+    summary = summarize([start, replace(stop, samples=(Sample(BEGAN, mwh(1500), edge=Edge.BEGIN),))])
+    assert (summary.energy.mwh, summary.flags) == (2_500_000, set())
 
 
 def test_a_begin_sample_with_the_time_of_the_stop_replaces_an_impossible_start():
     *facts, stop = session(900_000, [2000], 3000)
-    reckoning = reckon([*facts, replace(stop, samples=(Sample(stop.at, mwh(1000), edge=Edge.BEGIN),))])
-    assert (reckoning.energy.mwh, reckoning.flags) == (2_000_000, {START})
+    summary = summarize([*facts, replace(stop, samples=(Sample(stop.at, mwh(1000), edge=Edge.BEGIN),))])
+    assert (summary.energy.mwh, summary.flags) == (2_000_000, {START})
 
 
 def test_samples_dated_after_the_stop_stand_in_for_its_reading_if_they_came_before_it():
     start, stop = session(1000, [], None)
     after = replace(update(80, 9000), received=RECEIVED + timedelta(seconds=1))
-    reckoning = reckon([start, update(65, 2500), stop, after])
-    assert (reckoning.energy.mwh, reckoning.last_at) == (1_500_000, stop.at)
+    summary = summarize([start, update(65, 2500), stop, after])
+    assert (summary.energy.mwh, summary.last_at) == (1_500_000, stop.at)
 
 
 def test_the_first_stop_is_final():
     facts = session(0, [500], 900)
-    reckoning = reckon([*facts, Fact(Kind.STOP, at(90), RECEIVED, register=mwh(5000))])
-    assert (reckoning.energy.mwh, reckoning.last_at, reckoning.flags) == (900_000, at(20), {Flag.SECOND_STOP})
+    summary = summarize([*facts, Fact(Kind.STOP, at(90), RECEIVED, register=mwh(5000))])
+    assert (summary.energy.mwh, summary.last_at, summary.flags) == (900_000, at(20), {Flag.SECOND_STOP})
 
 
 def test_a_clock_that_was_never_set_still_gives_the_duration():
     start = Fact(Kind.START, EPOCH, RECEIVED, register=0)
     stop = Fact(Kind.STOP, EPOCH + timedelta(hours=2), RECEIVED + timedelta(seconds=1), register=mwh(80_000))
-    reckoning = reckon([start, stop])
-    assert (reckoning.last_at, reckoning.last_at - reckoning.started_at) == (stop.received, timedelta(hours=2))
-    assert (reckoning.energy.mwh, reckoning.flags) == (80_000_000, {Flag.CLOCK_WRONG})
+    summary = summarize([start, stop])
+    assert (summary.last_at, summary.last_at - summary.started_at) == (stop.received, timedelta(hours=2))
+    assert (summary.energy.mwh, summary.flags) == (80_000_000, {Flag.CLOCK_WRONG})
 
 
 def test_a_stop_before_its_start_gives_no_negative_duration():
     start, stop = session(0, [], 900)
-    reckoning = reckon([start, replace(stop, at=at(-60))])
-    assert reckoning.started_at <= reckoning.last_at and reckoning.flags == {Flag.CLOCK_WRONG}
+    summary = summarize([start, replace(stop, at=at(-60))])
+    assert summary.started_at <= summary.last_at and summary.flags == {Flag.CLOCK_WRONG}
 
 
 def test_a_gap_in_the_numbers_is_flagged():
     start, stop = session(0, [], 900)
     facts = [replace(start, seq=7), update(5, 400, seq=8), replace(stop, seq=10)]
-    assert reckon(facts).flags == {Flag.MESSAGES_MISSING}
-    assert reckon([*facts, update(6, 500, seq=9)]).flags == set()
+    assert summarize(facts).flags == {Flag.MESSAGES_MISSING}
+    assert summarize([*facts, update(6, 500, seq=9)]).flags == set()
 
 
 def test_energy_flows_while_the_car_charges():
@@ -180,7 +180,7 @@ def test_energy_flows_while_the_car_charges():
         Fact(Kind.UPDATE, at(0), RECEIVED, state=State.CHARGING),
         Fact(Kind.UPDATE, at(20), RECEIVED, state=State.PARKING),
     ]
-    curve = points(reckon([*session(0, [], 3000, step=60), *states]), at(0), at(60), Decimal(3000))
+    curve = points(summarize([*session(0, [], 3000, step=60), *states]), at(0), at(60), Decimal(3000))
     assert [(point.at, point.energy_wh, point.state) for point in curve[:2]] == [
         (at(0), 0, State.CHARGING),
         (at(20), 3000, State.PARKING),
@@ -189,7 +189,7 @@ def test_energy_flows_while_the_car_charges():
 
 def test_a_lost_status_does_not_turn_charging_into_parking():
     paused = Fact(Kind.UPDATE, at(0), RECEIVED, state=State.PARKING)
-    curve = points(reckon([*session(0, [0, 2000], 2000), paused]), at(0), at(30), Decimal(2000))
+    curve = points(summarize([*session(0, [0, 2000], 2000), paused]), at(0), at(30), Decimal(2000))
     assert [point.state for point in curve[:3]] == [State.PARKING, State.CHARGING, State.PARKING]
 
 
@@ -202,9 +202,9 @@ def test_order_repetition_and_lost_samples_change_no_total():
         start, *middle, stop = session(first, samples[1:], last)
         facts = [start, stop, *dice.choices([start, stop, *middle], k=len(middle) * 2)]
         dice.shuffle(facts)
-        reckoning = reckon(facts)
-        assert (reckoning.energy.mwh, reckoning.flags) == (sum(steps) * 1000, set()), seed
-        assert (reckoning.started_at, reckoning.last_at) == (start.at, stop.at), seed
+        summary = summarize(facts)
+        assert (summary.energy.mwh, summary.flags) == (sum(steps) * 1000, set()), seed
+        assert (summary.started_at, summary.last_at) == (start.at, stop.at), seed
 
 
 def any_facts(dice):
@@ -230,8 +230,8 @@ def test_any_facts_give_a_session_that_can_be_priced():
 
 
 def can_be_priced(facts):
-    reckoning = reckon(facts)
-    assert reckoning.energy.mwh >= 0 and timedelta() <= reckoning.last_at - reckoning.started_at <= timedelta(days=60)
-    energy = Decimal(reckoning.energy.mwh) / 1000
-    curve = points(reckoning, reckoning.started_at, reckoning.last_at, energy)
+    summary = summarize(facts)
+    assert summary.energy.mwh >= 0 and timedelta() <= summary.last_at - summary.started_at <= timedelta(days=60)
+    energy = Decimal(summary.energy.mwh) / 1000
+    curve = points(summary, summary.started_at, summary.last_at, energy)
     assert (curve[0].energy_wh, curve[-1].energy_wh) == (0, energy)

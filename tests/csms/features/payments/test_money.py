@@ -139,7 +139,7 @@ async def test_a_stop_is_sent_though_the_connector_was_reported_free(shop, share
         visitor = await charging(shop, shared_stripe, charger)
         await charger.charge(2)
         link = shop.services.links.get(charger.id)
-        await shop.services.book.mark(link.presence, (await visitor.payment())["session"], present=False)
+        await shop.services.transaction_log.mark(link.state, (await visitor.payment())["session"], present=False)
         await visitor.stop()
         assert (await visitor.reaches("paid"))["captured"] == "1.00"
 

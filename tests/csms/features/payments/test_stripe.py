@@ -9,7 +9,7 @@ from csms.features.payments.providers.provider import (
     DeclinedError,
     ForgedError,
     Order,
-    Reservation,
+    Preauthorization,
     TooSmallError,
     UnavailableError,
     Unpaid,
@@ -64,7 +64,7 @@ async def test_a_checkout_only_reserves_and_counts_in_stripes_units(stripe, prov
     stripe.pay("P1")
     intent = stripe.intent("P1")
     assert (intent["amount"], intent["amount_received"], intent["currency"]) == (minor, 0, currency.lower())
-    assert await provider.outcome(checkout.id) == Reservation(intent["id"], Decimal(amount), currency)
+    assert await provider.outcome(checkout.id) == Preauthorization(intent["id"], Decimal(amount), currency)
 
 
 async def test_a_checkout_whose_answer_was_lost_is_made_once(stripe, provider):
