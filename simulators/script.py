@@ -1,7 +1,6 @@
 """The language of `csms-sim charger`: one line in, one step out. A whole script is checked before any of it runs."""
 
 import asyncio
-import codecs
 import difflib
 import json
 import re
@@ -16,6 +15,7 @@ from simulators.station.journal import printable
 from simulators.station.tokens import vehicle_token
 
 MAX_SCRIPT_BYTES = 1024 * 1024
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 _STATUSES = [
     "Available",
     "Preparing",
@@ -59,11 +59,10 @@ def _command(name: str, arguments: str, summary: str) -> Callable[[_Parser], _Pa
 def decode(content: bytes) -> str:
     if len(content) > MAX_SCRIPT_BYTES:
         raise SimulatorError(f"a script holds at most {MAX_SCRIPT_BYTES} bytes")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    import chardet  # slow to load, and most commands read no script
+
+    found = chardet.detect(content.rstrip(b"\x1a"), max_bytes=MAX_SCRIPT_BYTES, include_encodings=_ENCODINGS)
+    return content.decode(found["encoding"] or "utf-8", "replace")
 
 
 def parse(script: str) -> list[tuple[int, Step]]:

@@ -115,12 +115,8 @@ def parse(data: bytes, version: Version) -> Frame | None:
 
 
 def _parse_leniently(data: bytes) -> Any:
-    """Read what embedded JSON writers get wrong: a legacy encoding, a BOM, control characters, NaN, stray commas."""
-    data = _NUL.sub(rb"\1", data)
-    try:
-        text = data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
+    """Read what embedded JSON writers get wrong: invalid UTF-8, a BOM, control characters, NaN, stray commas."""
+    text = _NUL.sub(rb"\1", data).decode("utf-8-sig", "replace")
     text = _STRING_OR_STRAY_COMMAS.sub(r"\1\2\3", text)
     frame = json.loads(text, strict=False, parse_constant=lambda _: None, parse_float=_finite)
     # The round trip replaces halves of surrogate pairs, which nothing further on could encode.

@@ -1,6 +1,5 @@
 """Reads a settings file and the environment into a model, and explains what is wrong with them."""
 
-import codecs
 import difflib
 import json
 import os
@@ -14,6 +13,7 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, SecretStr, ValidationError
 from pydantic_core import ErrorDetails
 
+from chassis.encodings import UNICODE, find_encoding
 from chassis.errors import UserError
 
 MAX_FILE_BYTES = 1 << 20
@@ -21,12 +21,6 @@ MAX_FILE_BYTES = 1 << 20
 _Model = TypeVar("_Model", bound=BaseModel)
 _Key = tuple[str | int, ...]
 _LISTS = (list, tuple, set, frozenset, Sequence)
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # CSMS_HUB__URL is the [hub] section of csms, while CSMS_HUB_LOG__LEVEL belongs to csms-hub.
 _OTHER_COMMAND = re.compile(r"CSMS_(EMSP|HUB|SIM)_(?!_)")
 
@@ -64,13 +58,10 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _decode(raw: bytes, path: Path) -> str:
-    encoding = next((name for bom, name in _BOMS if raw.startswith(bom)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
-        return raw.decode(encoding)
+        # A guess at a code page could change a password. The forms of Unicode differ in their first bytes.
+        return raw.decode(find_encoding(raw[:64], UNICODE))
     except UnicodeDecodeError as error:
-        # A guess at the code page could change a password without a word.
         line = raw.count(b"\n", 0, error.start) + 1
         raise UserError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from None
 

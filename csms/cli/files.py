@@ -12,6 +12,7 @@ from typing import IO, Annotated, Any
 import typer
 
 from chassis.cli import progress
+from chassis.encodings import EUROPEAN, find_encoding
 from chassis.errors import UserError
 from csms.cli.server import connect
 
@@ -34,12 +35,11 @@ def read_file(file: Path) -> bytes:
 def read_json(file: Path, *, exact: Any = str) -> Any:
     """`exact` takes the text of each number that has a fraction, which a float would round."""
     raw = read_file(file)
+    encoding = find_encoding(raw, EUROPEAN)
     try:
-        text = raw.decode(json.detect_encoding(raw))
+        text = raw.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
     except UnicodeDecodeError:
-        # Saved in a legacy code page. Which one does not matter: all that sets a price is ASCII.
-        text = raw.decode("latin-1")
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+        raise UserError(f"{file} is not {encoding} text; save it as UTF-8") from None
     if not text.strip():
         raise UserError(f"{file} is empty")
 
@@ -63,7 +63,8 @@ def read_json(file: Path, *, exact: Any = str) -> Any:
 
 def download(config: Path | None, path: str, output: Path | None, **params: Any) -> None:
     """A file gets its name only once it is whole."""
-    with connect(config) as api, api.stream("GET", path, params=params) as response:
+    # A workbook is sent only once it is complete, which takes minutes for a million rows.
+    with connect(config, timeout=3600) as api, api.stream("GET", path, params=params) as response:
         if output is None or str(output) == "-":
             sys.stdout.buffer.writelines(response.iter_bytes())
             sys.stdout.buffer.flush()

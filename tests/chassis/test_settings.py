@@ -4,6 +4,7 @@ import os
 import pytest
 from pydantic import SecretStr
 
+from chassis.encodings import UNICODE
 from chassis.errors import UserError
 from chassis.settings import Address, HttpSettings, LogSettings, OperatorSettings, Section, StorageSettings, load
 
@@ -117,8 +118,6 @@ def test_a_missing_file_is_an_error(tmp_path):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize(
-    ("bom", "encoding"), [(b"", "utf-8-sig"), (b"", "utf-16"), (codecs.BOM_UTF16_BE, "utf-16-be"), (b"", "utf-16-le")]
-)
+@pytest.mark.parametrize(("bom", "encoding"), [(codecs.BOM_UTF16_BE, "utf-16-be"), *((b"", each) for each in UNICODE)])
 def test_files_are_read_as_editors_save_them(read, bom, encoding, newline):
     assert read(bom + f'[operator]{newline}name = "Café"{newline}'.encode(encoding)).operator.name == "Café"

@@ -26,7 +26,7 @@ async def run(central, script):
     await Shell().run_script(central.charger("1.6"), parse(script))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
 async def test_a_script_runs_however_it_was_saved(central, capsys, encoding):
     await run(central, decode(SCRIPT.replace("call", "online; unplug; call").replace("\n", "\r\n").encode(encoding)))
     assert central.sent("StartTransaction")[0]["connectorId"] == 2

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable
 from typing import IO, Any
 
+from chassis.encodings import WIDE
 from chassis.masking import mask, mask_payload
 
 MAX_DEPTH = 4
@@ -116,11 +117,29 @@ def _name(name: str) -> str:
 
 
 def _text(data: bytes) -> bytes:
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        data = data.decode("utf-16", "replace").encode()
+    """UTF-16 and UTF-32 become UTF-8. Any other text keeps its bytes, so its code page need not be known."""
+    import chardet  # its models take memory that most servers never need
+
+    if encoding := chardet.detect(data, include_encodings=WIDE, no_match_encoding=None)["encoding"]:
+        text = (data + bytes(-len(data) % 4)).decode(encoding, "replace")
+        if not _hides_something(text, encoding):
+            data = text.encode()
     # A log that was cut off by a power failure is padded with zeros.
     data = data.replace(b"\0", b"")
     if len(data.translate(None, _TEXT)) > len(data) // 200:
         raise UnreadableLogError("The log is neither text nor a zip, tar, gzip, bzip2 or xz archive.")
+    return _masked(data)
+
+
+def _hides_something(text: str, encoding: str) -> bool:
+    """Read as UTF-16, binary data and appended 8-bit text become Chinese characters, in which no MAC is seen."""
+    if text.count("\ufffd") > len(text) // 200:
+        return True
+    lines = (mask_payload(line) for line in io.StringIO(text) if not line.isascii())
+    narrow = "".join(lines).encode(encoding).replace(b"\0", b"")
+    return _masked(narrow) != narrow
+
+
+def _masked(data: bytes) -> bytes:
     # Line by line, so that the thread often lets the event loop run.
     return b"".join(mask_payload(line.decode("latin-1")).encode("latin-1") for line in io.BytesIO(data))

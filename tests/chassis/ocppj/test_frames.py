@@ -39,7 +39,8 @@ def test_a_bad_frame_gets_its_versions_answer(data, answers):
     [
         (b'[2,7,"A",null]', Call(7, "A", None)),
         (b'\xef\xbb\xbf[2,"a","A","x\ty"]\x00', Call("a", "A", "x\ty")),
-        (b'[2,"a","A","M\xfcller"]', Call("a", "A", "Müller")),
+        (b'[2,"a","A","M\xfcller"]', Call("a", "A", "M\ufffdller")),
+        (b'[2,"a","A","Zo\xc3\xab, cut at \xc3"]', Call("a", "A", "Zoë, cut at \ufffd")),
         (b'[2,"a","A",[NaN,1e999,"\\ud800"]]', Call("a", "A", [None, None, "?"])),
         (b'[2,"a","A",["x\\u0000","\\\\u0000"]]', Call("a", "A", ["x", "\\u0000"])),
         (b'[2,"a","A",[' + b"{}," * 99 + b"{}]]", Call("a", "A", [{}] * 100)),

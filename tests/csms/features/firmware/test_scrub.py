@@ -24,7 +24,22 @@ def zipped(files):
 
 
 def test_text_is_masked_and_otherwise_unchanged():
-    assert scrub(LOG, 10**6) == scrub(LOG + b"\0" * 99, 10**6) == scrub(LOG.decode().encode("utf-16"), 10**6) == CLEAN
+    assert scrub(LOG, 10**6) == scrub(LOG + b"\0" * 99, 10**6) == CLEAN
+    legacy = "Zoë at 21 °C\r\n".encode("cp850")
+    assert scrub(legacy + LOG, 10**6) == legacy + CLEAN
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"])
+def test_wide_text_is_masked_and_keeps_its_letters(encoding):
+    name = "Иван 山田\n"
+    assert scrub((LOG.decode() + name).encode(encoding), 10**6) == CLEAN + name.encode()
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("rest", [LOG, b"x" + LOG, b"x" + LOG.decode().encode("utf-16-le")], ids=range(3))
+def test_text_of_another_width_after_wide_text_is_masked_too(encoding, rest):
+    scrubbed = scrub(("boot ok\n" * 5000).encode(encoding) + rest, 10**6)
+    assert b"slac <mac>" in scrubbed and b"<secret>" in scrubbed
 
 
 @pytest.mark.parametrize("codec", [gzip, bz2, lzma])
@@ -45,7 +60,9 @@ def test_archives_are_masked_to_the_bottom():
         assert result.read("state.db") == LEFT_OUT
 
 
-@pytest.mark.parametrize("data", [NOISE, gzip.compress(LOG)[:-12], zipped({"a": LOG})[:-30]], ids=range(3))
+@pytest.mark.parametrize(
+    "data", [NOISE, b"\xff\xfe" + NOISE, gzip.compress(LOG)[:-12], zipped({"a": LOG})[:-30]], ids=range(4)
+)
 def test_what_cannot_be_masked_is_refused(data):
     with pytest.raises(UnreadableLogError):
         scrub(data, 10**6)
