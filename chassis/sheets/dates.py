@@ -1,39 +1,31 @@
-"""Dates as people and spreadsheets spell them. One that can be read in two ways is never guessed."""
+"""Dates as people and spreadsheets write them. One that can be read in two ways is never guessed."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Literal
 
 Order = Literal["dmy", "mdy"]
 
-_MONTHS = (
-    "january januar januari janvier enero gennaio janner",
-    "february februar februari fevrier febrero febbraio",
-    "march marz maart mars marzo mrz mrt",
-    "april avril abril aprile",
-    "may mai mei mayo maggio maj",
-    "june juni juin junio giugno",
-    "july juli juillet julio luglio",
-    "august augustus aout agosto",
-    "september septembre septiembre settembre",
-    "october oktober octobre octubre ottobre",
-    "november novembre noviembre",
-    "december dezember decembre diciembre dicembre",
-)
+# dateparser takes a millisecond a call. So a column's days and hours are parsed apart, and each only once.
+MAX_SPELLINGS = 20_000
+
+_LANGUAGES = ["en", "de", "nl", "fr", "es", "it", "sv"]
+_ISO = re.compile(r"\d{4}-?\d\d-?\d\d(?P<time>[T ]\d\d:?\d\d.*)?")
+# Other names of zones, such as IST and CST, have several meanings.
 _TIME = re.compile(
-    r"""(?:(?<=\d)t|\s|^)(?:
-        (?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap])?(?(half)\.?m\.?)
-      | (?P<whole_hour>\d{1,2})\s*(?P<whole_half>[ap])\.?m\.?
-    )\s*(?:uhr)?\s*(?P<zone>z|utc|gmt|cest|cet)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?""",
-    re.VERBOSE | re.ASCII,
+    r"""(?:(?<=\d)T|\s|^)(?P<hour>\d\d?)(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?|(?=\s*[AP]\.?M))
+    (?P<suffix>(?:\s*(?:[AP]\.?M\.?|UHR|Z|UTC|GMT|CES?T|[+-][\d:]+))*)""",
+    re.VERBOSE,
 )
-_ZONE_HOURS = {"cet": 1, "cest": 2}
-_FILLER = re.compile(r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|of|de|at)\b")
-_YEAR_LAST = re.compile(r"(\d\d?) ?([-/. ]) ?(\d\d?) ?\2 ?(\d\d|\d{4})\.?", re.ASCII)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
-_NOT_A_DATE = "is not a date; write it like 2031-12-31"
+_END_OF_DAY = time(23, 59, 59)
+
+
+class _UnclearError(ValueError):
+    pass
 
 
 class Dates:
@@ -41,100 +33,103 @@ class Dates:
 
     def __init__(self, column: Iterable[str], *, order: Order | None = None, zone: tzinfo = UTC) -> None:
         self._zone = zone
-        shown = {_shown_order(text) for text in set(column)} - {None}
-        self._mixed = order is None and len(shown) > 1
-        self._order = order or (shown.pop() if len(shown) == 1 else None)
+        self._orders = {order} if order else {shown for text in set(column) if (shown := _shown_order(text))}
+        self._parsed: dict[str, datetime | None] = {}
 
     def end(self, text: str) -> datetime:
-        """Return the moment, in UTC; for a day without a time, its last second. Raise ValueError if there is none."""
+        """Return the moment, in UTC; for a day without a time, its last second. Raise ValueError if there is none.
+
+        This blocks: call it in a thread.
+        """
         try:
-            day, clock = self._read(_folded(text))
-            moment = datetime.combine(day, clock or time(23, 59, 59))
+            moment = datetime.combine(*self._read(_normalized(text))).replace(microsecond=0)
             if moment.year >= 9999:  # a common way to write "never", which must not overflow
                 return datetime(9999, 1, 1, tzinfo=UTC)
             if moment.year < 1970:
-                raise ValueError(_NOT_A_DATE)
+                raise ValueError
             return moment.replace(tzinfo=moment.tzinfo or self._zone).astimezone(UTC)
         except _UnclearError:
             raise
         except (ValueError, OverflowError):
-            raise ValueError(_NOT_A_DATE) from None
+            raise ValueError("is not a date; write it like 2031-12-31") from None
 
-    def _read(self, text: str) -> tuple[date, time | None]:
+    def _read(self, text: str) -> tuple[date, time]:
         if re.fullmatch(r"[3-7]\d{4}(?:[.,]\d+)?", text):  # a spreadsheet's count of days
             moment = _SPREADSHEET_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
-            return moment.date(), None if moment.time() == time() else moment.time()
+            return moment.date(), _END_OF_DAY if moment.time() == time() else moment.time()
         if re.fullmatch(r"1\d{9}(?:\d{3})?", text):  # Unix time
             moment = datetime.fromtimestamp(int(text[:10]), UTC)
             return moment.date(), moment.timetz()
-        if re.fullmatch(r"\d{8}t\d{4,6}(?:z|[+-]\d{4})?", text):
-            moment = datetime.fromisoformat(text.upper())
-            return moment.date(), moment.timetz()
+        if iso := _ISO.fullmatch(text):
+            with contextlib.suppress(ValueError):
+                moment = datetime.fromisoformat(text)
+                return moment.date(), moment.timetz() if iso["time"] else _END_OF_DAY
         clock = _TIME.search(text)
-        return self._day(_without_time(text)), _clock(clock) if clock else None
+        return self._day(_without_time(text)), self._time(clock) if clock else _END_OF_DAY
 
     def _day(self, text: str) -> date:
-        if match := re.fullmatch(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?|(\d{4})(\d\d)(\d\d)", text):
-            return date(*(int(part) for part in match.groups() if part))
-        if match := _YEAR_LAST.fullmatch(text):
-            first, second, year = int(match[1]), int(match[3]), _year(match[4])
-            # Nobody who writes dots puts the month first.
-            order = self._order or ("dmy" if first == second or match[2] == "." else None)
-            if len(match[4]) == 2 and match[2] == "-" and first > 12:
-                raise _UnclearError("may begin or end with its year; write the year with four digits")
-            if self._mixed:
-                raise _UnclearError(
-                    "is in a column with both day-first and month-first dates; write it like 2031-12-31"
-                )
-            if order is None:
-                date(year, first, second)
-                raise _UnclearError("may have the day or the month first; say which with --date-order dmy or mdy")
-            return date(year, second, first) if order == "dmy" else date(year, first, second)
-        words = re.findall("[a-z]+", plain := re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b", "", text))
-        numbers = re.findall(r"\d+", plain)
-        if len(words) != 1 or len(numbers) != 2 or len(words[0]) < 3:
+        numbers = re.findall(r"\d+", text)
+        if len(numbers) not in (2, 3):
             raise ValueError
-        [month] = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(words[0]) for name in names.split())]
-        day, year_text = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return date(_year(year_text), month, int(day))
+        order = self._order(text, numbers)
+        day = self._parse(text, order or "dmy")
+        if day.tzinfo or day.time() != time():
+            raise ValueError
+        if order is None:
+            raise _UnclearError("may have the day or the month first; say which with --date-order dmy or mdy")
+        # Where the order does not fit, dateparser tries another.
+        written = dict(zip(order if len(numbers) == 3 else order.replace("m", ""), map(int, numbers), strict=True))
+        if (day.day, day.month) != (written["d"], written.get("m", day.month)):
+            raise ValueError
+        return day.date()
+
+    def _order(self, text: str, numbers: list[str]) -> str | None:
+        if len(numbers[0]) == 4:
+            return "ymd"
+        if len(numbers) == 2:  # the month has a name
+            return "dmy"
+        if len(numbers[2]) == 2 and "-" in text and int(numbers[0]) > 12:
+            raise _UnclearError("may begin or end with its year; write the year with four digits")
+        if len(self._orders) > 1:
+            raise _UnclearError("is in a column with both day-first and month-first dates; write it like 2031-12-31")
+        # Nobody who writes dots puts the month first.
+        dotted = re.search(r"\d ?\. ?\d", text)
+        return next(iter(self._orders), "dmy" if dotted or int(numbers[0]) == int(numbers[1]) else None)
+
+    def _time(self, clock: re.Match[str]) -> time:
+        hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
+        if (hour, minute, second) == (24, 0, 0):
+            hour, minute, second = 23, 59, 59
+        return (
+            self._parse(f"2000-01-01 {hour}:00 {clock['suffix']}", "ymd").timetz().replace(minute=minute, second=second)
+        )
+
+    def _parse(self, text: str, order: str) -> datetime:
+        if text not in self._parsed:
+            if len(self._parsed) >= MAX_SPELLINGS:
+                raise _UnclearError(f"is one of over {MAX_SPELLINGS:,} different days; write them like 2031-12-31")
+            import dateparser  # slow to load, and most tables do without it
+
+            self._parsed[text] = dateparser.parse(
+                text,
+                languages=_LANGUAGES,
+                settings={"STRICT_PARSING": True, "DATE_ORDER": order.upper(), "PARSERS": ["absolute-time"]},
+            )
+        if (moment := self._parsed[text]) is None:
+            raise ValueError
+        return moment
 
 
-class _UnclearError(ValueError):
-    pass
-
-
-def _folded(text: str) -> str:
-    bare = "".join(c for c in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(c))
-    return re.sub("[\u2010-\u2015\u2212]", "-", bare).casefold().strip()
+def _normalized(text: str) -> str:
+    return re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text[:100])).upper().strip()
 
 
 def _without_time(text: str) -> str:
-    return _FILLER.sub(" ", _TIME.sub(" ", text, count=1)).strip(" ,")
+    return _TIME.sub(" ", text, count=1).strip(" ,")
 
 
 def _shown_order(text: str) -> Order | None:
-    match = _YEAR_LAST.fullmatch(_without_time(_folded(text)))
-    if not match or (int(match[1]) > 12) == (int(match[3]) > 12):
-        return None
-    return "dmy" if int(match[1]) > 12 else "mdy"
-
-
-def _year(digits: str) -> int:
-    # As spreadsheets near enough do: 99 is 1999, so that a long-expired card does not come back to life.
-    return int(digits) if len(digits) != 2 else int(digits) + (2000 if int(digits) < 70 else 1900)
-
-
-def _clock(match: re.Match[str]) -> time:
-    hour = int(match["hour"] or match["whole_hour"])
-    if half := match["half"] or match["whole_half"]:
-        if not 1 <= hour <= 12:
-            raise ValueError
-        hour = hour % 12 + (12 if half == "p" else 0)
-    zone = None
-    if match["sign"]:
-        offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
-        zone = timezone(-offset if match["sign"] == "-" else offset)
-    elif match["zone"]:
-        zone = timezone(timedelta(hours=_ZONE_HOURS.get(match["zone"], 0)))
-    parts = hour, int(match["minute"] or 0), int(match["second"] or 0)
-    return time(*((23, 59, 59) if parts == (24, 0, 0) else parts), tzinfo=zone)
+    match re.findall(r"\d+", _without_time(_normalized(text))):
+        case [first, second, _] if len(first) <= 2 and len(second) <= 2 and (int(first) > 12) != (int(second) > 12):
+            return "dmy" if int(first) > 12 else "mdy"
+    return None

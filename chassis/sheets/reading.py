@@ -9,13 +9,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
-from chassis.sheets import encodings, workbook
+from chassis.encodings import EUROPEAN, find_encoding
+from chassis.sheets import workbook
 from chassis.sheets.problems import Mistake, SheetError, quoted
 from chassis.sheets.workbook import Cell, Number, Rows, Unreadable
 
 MAX_BYTES = 16 << 20
 MAX_ROWS = 50_000
 HEADER_WITHIN = 50
+NAMES_SHOWN = 5
 
 _SEPARATORS = ",;\t|"
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e\u00ad]")
@@ -33,12 +35,18 @@ class Columns:
 
     Of several headings for one column, the one that is earliest among its names is used.
     `weighty` has patterns of unknown headings that may be ignored only if one of the given columns is there.
+    `shown` are the columns of names, from which a few are quoted so that a wrong encoding is noticed.
     """
 
     def __init__(
-        self, names: Mapping[str, Sequence[str]], *, keys: Sequence[str], weighty: Mapping[str, Sequence[str]] = {}
+        self,
+        names: Mapping[str, Sequence[str]],
+        *,
+        keys: Sequence[str],
+        shown: Sequence[str] = (),
+        weighty: Mapping[str, Sequence[str]] = {},
     ) -> None:
-        self.names, self.keys, self._weighty = list(names), keys, weighty
+        self.names, self.keys, self.shown, self._weighty = list(names), keys, shown, weighty
         self._known = {
             _plain(spelling): (name, rank)
             for name, others in names.items()
@@ -76,6 +84,7 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     mistakes: list[Mistake] = field(default_factory=list)
+    code_page_guessed: bool = False
 
 
 def read_sheet(raw: bytes, columns: Columns, *, encoding: str | None = None, sheet: str | None = None) -> Sheet:
@@ -84,10 +93,39 @@ def read_sheet(raw: bytes, columns: Columns, *, encoding: str | None = None, she
         raise SheetError("this is an old .xls file, or a workbook with a password; save it as plain .xlsx or CSV")
     if raw.startswith(b"PK\x03\x04"):
         return _table(_from_workbook(raw, columns, sheet), columns)
-    text, note = encodings.decode(raw, encoding)
-    table = _table(_from_text(text, columns), columns)
-    table.notes += [note] if note else []
+    taken = encoding or find_encoding(raw, EUROPEAN)
+    guessed = not encoding and not taken.startswith("utf")
+    if guessed and re.search("[\u00c0-\u017f]", raw.decode(errors="ignore")):
+        # Files were joined, and no one encoding is right. This raises, naming the first row that is not UTF-8.
+        _decode(raw, "utf-8")
+    table = _table(_from_text(_decode(raw, taken), columns), columns)
+    table.notes.append(_encoding_note(taken, table, columns))
+    table.code_page_guessed = guessed
     return table
+
+
+def _decode(raw: bytes, encoding: str) -> str:
+    try:
+        text = raw.decode(encoding)
+        text.encode()  # some codecs give halves of surrogate pairs, which cannot be stored
+    except UnicodeDecodeError as error:
+        row = len((raw[: error.start] + b".").splitlines())
+        detail = (
+            f"this is not {encoding.upper()} text; save the whole file as UTF-8, or name its encoding with --encoding"
+        )
+        raise SheetError(detail, row) from None
+    except (LookupError, ValueError):
+        raise SheetError(f"{quoted(encoding)} is no encoding of this file; give one like windows-1250") from None
+    return text
+
+
+def _encoding_note(encoding: str, table: Sheet, columns: Columns) -> str:
+    """Quote names that between them hold many different letters, since a wrong code page may spoil only one."""
+    names = (row.cells.get(column, "") for row in table.rows for column in columns.shown)
+    by_letter = {letter: name for name in names if not name.isascii() for letter in name if not letter.isascii()}
+    if shown := ", ".join(map(quoted, list(dict.fromkeys(by_letter.values()))[:NAMES_SHOWN])):
+        return f"Read as {encoding}, which gives {shown}. If that is wrong, import it again with --encoding."
+    return f"Read as {encoding}."
 
 
 def _plain(heading: str) -> str:

@@ -1,9 +1,11 @@
 """Tables as people save them, and as spreadsheets open them."""
 
+import asyncio
 import contextlib
 import csv
 import io
 import re
+import tempfile
 from datetime import UTC, datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -13,14 +15,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chassis.sheets import reading, writing
+from chassis.sheets import dates, reading, writing
 from chassis.sheets.dates import Dates
 from chassis.sheets.problems import SheetError, quoted
 from chassis.sheets.reading import Columns, read_sheet
-from chassis.sheets.writing import CsvWriter, XlsxWriter
+from chassis.sheets.writing import CsvWriter, XlsxWriter, write_table
 from csms.features.imports.cells import kilowatts, whole
 
-COLUMNS = Columns({"uid": ["id tag", "id"], "account": [], "status": []}, keys=["uid"])
+COLUMNS = Columns({"uid": ["id tag", "id"], "account": [], "status": []}, keys=["uid"], shown=["account"])
 EXPECTED = [{"uid": "0012", "account": "Zoë Müller"}, {"uid": "04AB", "account": "Kade, 1"}]
 
 
@@ -62,7 +64,8 @@ def test_layouts(text):
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        *(("Zoë Müller", e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac-roman", "cp850")),
+        *(("Zoë Müller", e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac-roman")),
+        ("José García", "cp850"),
         ("O’Brien – Søren", "cp1252"),
         ("Łukasz Dvořák", "cp1250"),
         ("Иван Петров", "cp1251"),
@@ -73,11 +76,25 @@ def test_encodings(name, encoding):
     assert cells(f"uid,account\n1,{name}\n".encode(encoding)) == [{"uid": "1", "account": name}]
 
 
-def test_an_encoding_that_is_unclear_can_be_named():
-    raw = "uid,account\n1,山田 太郎\n".encode("shift_jis")
-    with pytest.raises(SheetError, match=r"row 2: .*--encoding"):
-        cells(raw)
-    assert cells(raw, encoding="shift_jis")[0]["account"] == "山田 太郎"
+@pytest.mark.parametrize(("name", "encoding"), [("山田 太郎", "shift_jis"), ("Zoë Müller", "cp850")])
+def test_a_wrong_guess_is_shown_and_can_be_overridden(name, encoding):
+    raw = f"uid,account\n1,{name}\n".encode(encoding)
+    guessed = read_sheet(raw, COLUMNS)
+    assert re.match(rf'Read as \S+, which gives "{guessed.rows[0].cells["account"]}".*--encoding', guessed.notes[0])
+    assert cells(raw, encoding=encoding)[0]["account"] == name
+
+
+def test_the_names_shown_hold_different_letters_and_no_address():
+    text = "uid,account\n" + "1,Müller\n1,Jürgen\n" * 9 + "2,Zoë VID:0A1B2C3D4E5F\n3,Depot"
+    [note] = read_sheet(text.encode(), COLUMNS).notes
+    assert note.startswith('Read as utf-8, which gives "Jürgen", "Zoë <hidden>".')
+    assert read_sheet("uid\n1".encode("utf-16"), COLUMNS).notes == ["Read as utf-16."]
+
+
+@pytest.mark.parametrize(("encoding", "message"), [("ascii", "row 2: this is not ASCII"), ("hex", "no encoding")])
+def test_a_named_encoding_must_fit(encoding, message):
+    with pytest.raises(SheetError, match=message):
+        cells("uid,account\n1,Zoë", encoding=encoding)
 
 
 @pytest.mark.parametrize(
@@ -174,16 +191,37 @@ def test_the_order_of_day_and_month_is_never_guessed():
         Dates(["03/04/2031"]).end("03/04/2031")
     with pytest.raises(ValueError, match="both"):
         Dates(["13/04/2031", "04/13/2031"]).end("03/04/2031")
+    for text, message in [("Fri. 03/04/2031", "--date-order"), ("14-03-31", "four digits")]:
+        with pytest.raises(ValueError, match=message):
+            Dates([text]).end(text)
+    with pytest.raises(ValueError, match="not a date"):
+        Dates([], order="dmy").end("03/14/2031")
+    assert Dates([], order="dmy").end("2031/03/04").month == 3
     assert Dates(["13/04/2031 10:00"]).end("03/04/2031").month == 4
     assert Dates(["04/13/2031"]).end("03/04/2031").month == 3
     assert Dates([], order="mdy").end("03/04/2031").month == 3
+
+
+def test_each_day_and_hour_is_parsed_once_and_their_number_is_limited(monkeypatch):
+    monkeypatch.setattr(dates, "MAX_SPELLINGS", 2)
+    column = Dates([])
+    assert [column.end(f"14.03.2031 10:{minute:02}").minute for minute in range(60)] == list(range(60))
+    assert column.end("2031-03-15 11:00").day == 15
+    with pytest.raises(ValueError, match="over 2 different days"):
+        column.end("15.03.2031")
 
 
 def test_a_day_ends_in_the_given_zone():
     assert Dates([], zone=ZoneInfo("Europe/Berlin")).end("2031-07-01") == datetime(2031, 7, 1, 21, 59, 59, tzinfo=UTC)
 
 
-@pytest.mark.parametrize("text", ["soon", "2031", "31.02.2031", "March 2031", "2031-03-14 25:00", "14/03", "0"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("soon", "2031", "31.02.2031", "March 2031", "2031-03-14 25:00", "14/03", "0"),
+        *("tomorrow", "2031-13-04", "Mar 32 31", "2031-03-14 10:00 IST", "2031-03-14+01:00"),
+    ],
+)
 def test_what_is_no_date(text):
     with pytest.raises(ValueError, match="not a date"):
         Dates([text]).end(text)
@@ -192,7 +230,7 @@ def test_what_is_no_date(text):
 @given(st.text('=+-@;,\t\r\n "1a', max_size=8), st.sampled_from(",;\t"))
 def test_no_csv_cell_runs_whichever_separator_opens_it(text, separator):
     writer = CsvWriter(["a", "b"])
-    written = (writer.add([["x", text]]) + writer.finish()).decode()
+    written = writer.add([["x", text]]).decode()
     opened = csv.reader(io.StringIO(written, newline=""), delimiter=separator)
     assert not any(cell.lstrip().startswith(tuple("=+-@")) for row in opened for cell in row)
 
@@ -202,14 +240,29 @@ def test_csv_keeps_numbers_and_plain_text():
     assert CsvWriter(["a"]).add([row]).decode() == "\ufeffa\r\n-10,'=1+2,Zoë; b,,2031-01-02T00:00:00Z\r\n"
 
 
-def test_xlsx_holds_text_as_text_and_continues_on_another_sheet(monkeypatch):
+async def batches(*each):
+    for rows in each:
+        yield rows
+
+
+async def test_xlsx_holds_text_as_text_and_continues_on_another_sheet(monkeypatch):
     monkeypatch.setattr(writing, "SHEET_ROWS", 3)
-    writer = XlsxWriter(["a", "b", "c"])
     rows = [["=1+2", None, Decimal("-1.50")], ["0012", "<é&>", datetime(2031, 1, 2, 3, 4, 5, tzinfo=UTC)]]
-    book = openpyxl.load_workbook(io.BytesIO(writer.add(rows) + writer.add([["\x01", 2, 3]]) + writer.finish()))
+    chunks = write_table(XlsxWriter, ["a", "b", "c"], batches(rows, [["\x01\ud800", 2, 3]]))
+    book = openpyxl.load_workbook(io.BytesIO(b"".join([chunk async for chunk in chunks])))
     first, second = book.worksheets
     assert list(first.values)[1:] == [
         ("=1+2", None, -1.5),
         ("0012", "<é&>", datetime.fromisoformat("2031-01-02 03:04:05")),
     ]
     assert first["A2"].data_type == "s" and [row[1:] for row in second.values] == [("b", "c"), (2, 3)]
+
+
+async def test_a_workbook_that_is_given_up_leaves_no_file_behind(monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    async with contextlib.aclosing(write_table(XlsxWriter, ["a"], batches([["Zoë"]], [["Kim"]]))) as chunks:
+        await anext(chunks)
+        assert list(tmp_path.iterdir())
+    async with asyncio.timeout(30):
+        while list(tmp_path.iterdir()):
+            await asyncio.sleep(0.01)

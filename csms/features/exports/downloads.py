@@ -1,6 +1,5 @@
 """Sessions, CDRs and monthly totals as CSV or xlsx, streamed page by page."""
 
-import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from functools import partial
 from operator import attrgetter
@@ -9,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 from fastapi import APIRouter, Query
 from starlette.responses import StreamingResponse
 
-from chassis.sheets.writing import CsvWriter, Value, Writer, XlsxWriter
+from chassis.sheets.writing import CsvWriter, Rows, Value, XlsxWriter, write_table
 from chassis.web import Page, PageRequest, create_router
 from csms.api.sessions import SessionFilters
 from csms.api.values import Filter, Time
@@ -95,7 +94,8 @@ def _add_routes(router: APIRouter, services: Services, suffix: str, kind: type[C
         # Read before the answer begins, while a failure can still be given its status.
         first = await anext(batches)
         headers = {"content-disposition": f'attachment; filename="{name}.{suffix}"'}
-        return StreamingResponse(_written(kind(list(layout)), layout, first, batches), 200, headers, kind.media_type)
+        content = write_table(kind, list(layout), _rows(layout, first, batches))
+        return StreamingResponse(content, 200, headers, kind.media_type)
 
     @route("sessions")
     async def sessions(only: SessionFilters) -> StreamingResponse:
@@ -123,13 +123,10 @@ def _add_routes(router: APIRouter, services: Services, suffix: str, kind: type[C
         return await table("totals", layout, pages(partial(totals, services.db, grouping=grouping), 5000))
 
 
-async def _written(
-    writer: Writer, layout: Layout, first: Sequence[Any], rest: AsyncIterator[Sequence[Any]]
-) -> AsyncIterator[bytes]:
-    def add(items: Sequence[Any]) -> bytes:
-        return writer.add([cell(item) for cell in layout.values()] for item in items)
+async def _rows(layout: Layout, first: Sequence[Any], rest: AsyncIterator[Sequence[Any]]) -> AsyncIterator[Rows]:
+    def rows(items: Sequence[Any]) -> Rows:
+        return ([cell(item) for cell in layout.values()] for item in items)
 
-    yield await asyncio.to_thread(add, first)
+    yield rows(first)
     async for items in rest:
-        yield await asyncio.to_thread(add, items)
-    yield writer.finish()
+        yield rows(items)

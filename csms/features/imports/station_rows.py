@@ -44,6 +44,7 @@ COLUMNS = Columns(
         "max_kw": ["kw"],
     },
     keys=["id"],
+    shown=["id", "name", "group"],
 )
 
 _STANDARDS = {
@@ -134,6 +135,8 @@ def station_rows(sheet: Sheet) -> list[StationRows]:
         try:
             if not (id := values.pop("id", None)):
                 raise ValueError("id is empty")
+            if sheet.code_page_guessed and not values.get("password", "").isascii():
+                raise ValueError("a guess at the encoding could change this password; name it with --encoding")
             values.pop("admitted", None)
             station = found.setdefault(id, StationRows(row.number, id))
             _add_evse(station, values)

@@ -74,6 +74,7 @@ COLUMNS = Columns(
         "priority": [],
     },
     keys=["uid", "mac"],
+    shown=["account", "label", "group"],
     weighty={
         "block|blok|bloq|blocc|sperr|locked|suspend|revoked|deactivated|lost|stolen|status|estado": _STATUSES,
         "expir|validthr|validtill|enddate|ablauf|verval|caduc|scaden": ("expires_at",),

@@ -204,6 +204,7 @@ async def test_a_table_with_a_wrong_row_is_refused_and_a_good_one_is_imported(de
         await form.get_by_label("A CSV").set_input_files({"name": "cards.csv", "mimeType": "text/csv", "buffer": table})
         await button(form, "Import").click()
         await expect(form.locator(".answer")).to_contain_text(said)
+    await expect(form.locator(".answer")).to_contain_text('Read as windows-1252, which gives "Café"')
     assert (await desk.csms.api("GET", "/tokens/00AB12"))["account"] == "Café"
 
 

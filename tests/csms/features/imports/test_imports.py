@@ -121,7 +121,7 @@ async def test_a_vehicle_is_enrolled_and_its_revocation_survives_a_repeat(csms):
     assert "revoke it there first" in (await send(csms, "tokens", f"mac,account\n{car},Another")).text
     [vehicle] = await csms.items(f"/vehicles?account={account}&status=granted")
     await csms.api("PATCH", f"/vehicles/{vehicle['id']}", {"status": "revoked"})
-    assert "withdrawn stay so: row 2." in (await send(csms, "tokens", table)).json()["notes"][0]
+    assert "withdrawn stay so: row 2." in (await send(csms, "tokens", table)).json()["notes"][-1]
     assert await charger.authorize(car) != "Accepted"
     assert not car.found_in(csms.written())
 
@@ -149,7 +149,7 @@ async def test_no_error_shows_an_address(csms, capsys, row, cause):
 
 async def test_a_vehicle_needs_no_account_unless_it_was_seen_with_a_card(csms):
     car, seen, charger = Vehicle(), Vehicle(), await csms.public_charger()
-    assert "no account to bill: row 2." in (await send(csms, "tokens", f"id_tag\nVID:{car}")).json()["notes"][0]
+    assert "no account to bill: row 2." in (await send(csms, "tokens", f"id_tag\nVID:{car}")).json()["notes"][-1]
     assert await charger.authorize(car) == "Accepted"
     vid = (await csms.api("POST", "/vehicles", {"mac": seen, "account": "Renter"}))["id"]
     await csms.services.db.write(lambda tx: csms.services.vehicles.decide(tx, vid, VehicleStatus.SEEN))
@@ -206,3 +206,10 @@ async def test_wrong_stations_are_named_without_their_passwords(csms):
     response = await send(csms, "stations", table)
     assert [error["row"] for error in response.json()["errors"]] == [2, 3, 4, 5] and "sesame" not in response.text
     assert (await csms.request("GET", "/stations/S5")).status_code == 404
+
+
+async def test_a_password_is_not_read_in_a_guessed_code_page(csms):
+    table = f"id,password\n{unique('CP')},Geheimnis für später\n".encode("cp1252")
+    refused = await send(csms, "stations", table)
+    assert refused.status_code == 422 and "row 2: a guess at the encoding" in refused.json()["detail"]
+    assert (await send(csms, "stations", table, encoding="cp1252")).json()["notes"] == ["Read as cp1252."]
