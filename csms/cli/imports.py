@@ -13,7 +13,7 @@ app = typer.Typer(help="Import a CSV or xlsx table: all its rows, or none.")
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV or xlsx; - for standard input.", readable=False)]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Check and count, and change nothing.")]
-Encoding = Annotated[str | None, typer.Option(help="Like windows-1250, if it is not found by itself.")]
+Encoding = Annotated[str | None, typer.Option(help="Like windows-1250, in place of the guess.")]
 Sheet = Annotated[str | None, typer.Option(help="The sheet's name, if the workbook has several tables.")]
 
 

@@ -4,9 +4,9 @@ import asyncio
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from fastapi import Query, Request
+from fastapi import APIRouter, FastAPI, Query, Request
 
-from chassis.database import Reader, Tx
+from chassis.database import Database, Reader, Tx
 from chassis.sheets.dates import Order
 from chassis.sheets.problems import SheetError
 from chassis.sheets.reading import MAX_BYTES, Columns, Sheet, read_sheet
@@ -14,15 +14,20 @@ from chassis.web import ProblemError, allow_body, create_router
 from csms.api import PREFIX
 from csms.api.access import SUPPORT
 from csms.api.zones import Zone
+from csms.core.autocharge.deciding import Autocharge
+from csms.core.tokens import TokenReader
 from csms.features.audit import note
 from csms.features.imports import station_rows, token_rows
 from csms.features.imports.outcome import Imported
 from csms.features.imports.stations import StationImport
 from csms.features.imports.tokens import TokenImport
-from csms.services import Services
+from csms.store.cards import CardStore
+from csms.store.station_passwords import StationPasswords
+from csms.store.stations import Stations
+from csms.store.vehicles import Vehicles
 
 DryRun = Annotated[bool, Query(description="Check and count, and change nothing")]
-Encoding = Annotated[str | None, Query(max_length=40, description="Of a text file, if it is not found by itself")]
+Encoding = Annotated[str | None, Query(max_length=40, description="Of a text file, in place of the guess")]
 SheetName = Annotated[str | None, Query(max_length=100, description="Of a workbook that has several tables")]
 
 _FILE: dict[str, Any] = {
@@ -34,8 +39,19 @@ _FILE: dict[str, Any] = {
 }
 
 
-def install(services: Services) -> None:
-    router, db = create_router(prefix="/imports", tags=["imports"]), services.db
+def install(
+    *,
+    db: Database,
+    http: FastAPI,
+    api: APIRouter,
+    tokens: TokenReader,
+    autocharge: Autocharge,
+    cards: CardStore,
+    vehicles: Vehicles,
+    stations: Stations,
+    passwords: StationPasswords,
+) -> None:
+    router = create_router(prefix="/imports", tags=["imports"])
     # One at a time bounds the memory that tables take.
     turn = asyncio.Lock()
 
@@ -86,8 +102,8 @@ def install(services: Services) -> None:
         """
 
         def prepare(table: Sheet) -> TokenImport:
-            rows = token_rows.token_rows(table, services.tokens, order=date_order, zone=zone, six_bytes=six_bytes)
-            return TokenImport.of(services, rows, table.mistakes)
+            rows = token_rows.token_rows(table, tokens, order=date_order, zone=zone, six_bytes=six_bytes)
+            return TokenImport.of(rows, table.mistakes, cards, vehicles, autocharge)
 
         return await run(request, token_rows.COLUMNS, prepare, dry_run, encoding=encoding, sheet=sheet)
 
@@ -98,9 +114,9 @@ def install(services: Services) -> None:
         """Create, change and admit stations, all or none. An empty cell changes nothing."""
 
         def prepare(table: Sheet) -> StationImport:
-            return StationImport(services, station_rows.station_rows(table))
+            return StationImport(stations, passwords, station_rows.station_rows(table))
 
         return await run(request, station_rows.COLUMNS, prepare, dry_run, encoding=encoding, sheet=sheet)
 
-    allow_body(services.http, f"{PREFIX}/imports/", MAX_BYTES, raw=True)
-    services.api.include_router(router)
+    allow_body(http, f"{PREFIX}/imports/", MAX_BYTES, raw=True)
+    api.include_router(router)

@@ -11,8 +11,8 @@ from chassis.sheets.problems import Mistake, quoted
 from csms.core.stations import Evse, Setup
 from csms.features.imports.outcome import Tally
 from csms.features.imports.station_rows import StationRows
-from csms.services import Services
-from csms.store.stations import station_from
+from csms.store.station_passwords import StationPasswords
+from csms.store.stations import Stations, station_from
 from csms.store.tables import locations, stations, tariffs
 
 _AT_ONCE = 500
@@ -20,7 +20,8 @@ _AT_ONCE = 500
 
 @dataclass(frozen=True, slots=True)
 class StationImport:
-    services: Services
+    store: Stations
+    passwords: StationPasswords
     rows: Sequence[StationRows]
 
     async def run(self, reader: Reader, tx: Tx | None, mistakes: list[Mistake], notes: list[str]) -> dict[str, Tally]:
@@ -43,13 +44,13 @@ class StationImport:
         tally.check_size("stations")
         if tx and not mistakes:
             for row in sorted(changed, key=lambda row: row.id):
-                await self.services.stations.set_up(tx, row.id, partial(self._applied, row))
+                await self.store.set_up(tx, row.id, partial(self._applied, row))
         return {"stations": tally}
 
     def _applied(self, row: StationRows, setup: Setup) -> Setup:
-        changes, passwords = dict(row.fields), self.services.passwords
+        changes = dict(row.fields)
         if password := changes.pop("password", None):
-            changes["password_hash"] = passwords.rehash(setup.password_hash, password)
+            changes["password_hash"] = self.passwords.rehash(setup.password_hash, password)
         evses = {evse.id: evse for evse in setup.evses}
         for id, new in row.evses.items():
             old = evses.get(id, new)

@@ -8,13 +8,14 @@ from sqlalchemy import select
 
 from chassis.database import Reader, Tx
 from chassis.sheets.problems import Mistake, quoted
+from csms.core.autocharge.deciding import Autocharge
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
 from csms.core.tokens import Mac
 from csms.features.imports.outcome import Tally
 from csms.features.imports.token_rows import TokenRow
-from csms.services import Services
+from csms.store.cards import CardStore
 from csms.store.tables import locations, vehicles
-from csms.store.vehicles import VEHICLES, vehicle_from
+from csms.store.vehicles import VEHICLES, Vehicles, vehicle_from
 
 _AT_ONCE = 500
 
@@ -23,19 +24,27 @@ _AT_ONCE = 500
 class TokenImport:
     """Holds no address: vehicles are known by their VIDs."""
 
-    services: Services
+    card_store: CardStore
+    vehicle_store: Vehicles
     cards: dict[str, TokenRow] = field(default_factory=dict)
     vehicles: dict[str, TokenRow] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, services: Services, rows: Sequence[TokenRow], mistakes: list[Mistake]) -> Self:
+    def of(
+        cls,
+        rows: Sequence[TokenRow],
+        mistakes: list[Mistake],
+        card_store: CardStore,
+        vehicle_store: Vehicles,
+        autocharge: Autocharge,
+    ) -> Self:
         """Slow, since it evaluates the OPRF for each vehicle."""
-        table = cls(services)
+        table = cls(card_store, vehicle_store)
         for row in rows:
             if not isinstance(row.token, Mac):
                 table.cards[row.token] = row
-            elif services.autocharge.admits(row.token):
-                vid = services.vehicles.vid(row.token)
+            elif autocharge.admits(row.token):
+                vid = vehicle_store.vid(row.token)
                 table.vehicles[vid] = replace(row, token=vid)
             else:
                 mistakes.append(Mistake(row.number, "autocharge.deny or autocharge.allow excludes this vehicle"))
@@ -49,18 +58,18 @@ class TokenImport:
         counts["vehicles"].check_size("vehicles")
         if tx and not mistakes:
             for part in _parts(cards):
-                await self.services.cards.put(tx, *part)
+                await self.card_store.put(tx, *part)
             for before, car in cars:
                 if before is None:
-                    await self.services.vehicles.enrol(tx, car.id, car.account, car.label)
+                    await self.vehicle_store.enrol(tx, car.id, car.account, car.label)
                 if before or car.status is not VehicleStatus.GRANTED:
-                    await self.services.vehicles.decide(tx, car.id, car.status, car.account, car.label)
+                    await self.vehicle_store.decide(tx, car.id, car.status, car.account, car.label)
         return counts
 
     async def _changed_cards(self, reader: Reader, tally: Tally, mistakes: list[Mistake]) -> list[Card]:
         sites, changed = {row.id for row in await reader.all(select(locations.c.id))}, []
         for uids in _parts(list(self.cards)):
-            stored = await self.services.cards.read(reader, uids)
+            stored = await self.card_store.read(reader, uids)
             for uid in uids:
                 row, before = self.cards[uid], stored.get(uid)
                 if unknown := [id for id in row.fields.get("locations", ()) if id not in sites]:
