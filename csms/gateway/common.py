@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 import orjson
 
-from chassis.clock import now
+from chassis.clock import now, timestamp
 from chassis.masking import mask
 from chassis.ocppj import Payload
 from csms.core.authorization import AuthorizationResult
@@ -44,12 +44,9 @@ def _values(field: re.Pattern[str], text: str, *unset: str) -> set[str]:
     return set(field.findall(text)).difference(unset)
 
 
-def timestamp(at: datetime) -> str:
-    return at.isoformat(timespec="milliseconds").replace("+00:00", "Z")
-
-
 def cache_expiry(result: AuthorizationResult) -> str:
-    return timestamp(result.cache_until if result.accepted and result.cache_until else now() + _JUST_AHEAD)
+    until = result.cache_until if result.accepted and result.cache_until else now() + _JUST_AHEAD
+    return timestamp(until, "milliseconds")
 
 
 class Translator:
@@ -68,7 +65,7 @@ class Translator:
         self._authorizer, self._ledger, self._heartbeat = authorizer, ledger, heartbeat
 
     async def heartbeat(self, link: StationLink, request: Payload) -> Payload:
-        return {"currentTime": timestamp(now())}
+        return {"currentTime": timestamp(now(), "milliseconds")}
 
     async def _boot(self, link: StationLink, **said: str | None) -> Payload:
         nameplate = Nameplate(**{name: mask(text) for name, text in said.items() if text})
@@ -80,7 +77,7 @@ class Translator:
         link.state.station = replace(link.station, admitted=admitted, nameplate=nameplate, booted_at=now())
         self._actions.make_ready(link, booted=True, replying=True)
         status, interval = ("Accepted", self._heartbeat) if admitted else ("Pending", _PENDING_RETRY_SECONDS)
-        return {"status": status, "interval": interval, "currentTime": timestamp(now())}
+        return {"status": status, "interval": interval, "currentTime": timestamp(now(), "milliseconds")}
 
     async def _status(
         self, link: StationLink, request: Payload, place: tuple[int, int], status: Status, *fault: str | None

@@ -18,7 +18,7 @@ from websockets.headers import build_www_authenticate_basic, parse_authorization
 from websockets.http11 import Request, Response
 
 from chassis import keys
-from chassis.clock import now
+from chassis.clock import now, timestamp
 from chassis.credentials import same_secret
 from chassis.database import Database, StorageError
 from chassis.errors import UserError
@@ -132,9 +132,9 @@ class Hub:
             case "Authorize":
                 return {"idTagInfo": {"status": await self._plain_authorize(member, payload)}}
             case "BootNotification":
-                return {"status": "Accepted", "currentTime": _timestamp(), "interval": HEARTBEAT_SECONDS}
+                return {"status": "Accepted", "currentTime": timestamp(now()), "interval": HEARTBEAT_SECONDS}
             case "Heartbeat":
-                return {"currentTime": _timestamp()}
+                return {"currentTime": timestamp(now())}
         return await handlers.answer(member, action, payload)
 
     async def _plain_authorize(self, member: str, payload: Any) -> str:
@@ -179,10 +179,6 @@ async def running(settings: Settings) -> AsyncIterator[Address]:
         ):
             log.info("the hub is up", url=f"{'wss' if tls else 'ws'}://{address}", members=len(settings.member))
             yield address
-
-
-def _timestamp() -> str:
-    return now().strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def _tls(settings: OcppSettings) -> ssl.SSLContext | None:

@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from chassis.clock import now
+from chassis.clock import now, timestamp
 from chassis.ocppj import Payload, Version
 from csms.commands.models import GetLog, UpdateFirmware
 from csms.commands.outcome import Schedule
@@ -53,7 +53,7 @@ def without_none(value: Any) -> Any:
 
 
 def time(at: datetime | None) -> str | None:
-    return at.strftime("%Y-%m-%dT%H:%M:%SZ") if at else None
+    return timestamp(at) if at else None
 
 
 def number(value: Decimal | None) -> int | float | None:

@@ -4,6 +4,8 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from chassis import clock
+
 ZERO = Decimal(0)
 HOUR = 3600
 DAY = 86400
@@ -43,4 +45,4 @@ def from_seconds(seconds: int) -> datetime:
 
 def timestamp(moment: datetime) -> str:
     """Write an OCPI DateTime."""
-    return from_seconds(to_seconds(moment)).isoformat().replace("+00:00", "Z")
+    return clock.timestamp(from_seconds(to_seconds(moment)))

@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from chassis.clock import timestamp
 from roaming.ocpi.status import MalformedError
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
@@ -27,8 +28,7 @@ NOT_AVAILABLE = "#NA"
 
 def format_time(moment: datetime) -> str:
     """OCPI allows neither an offset nor more than 25 characters, so `isoformat` alone will not do."""
-    text = moment.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="milliseconds")
-    return text.removesuffix(".000") + "Z"
+    return timestamp(moment, "milliseconds").replace(".000Z", "Z")
 
 
 def parse_time(value: object) -> datetime:
