@@ -120,7 +120,8 @@ def _text(data: bytes) -> bytes:
     """UTF-16 and UTF-32 become UTF-8. Any other text keeps its bytes, so its code page need not be known."""
     import chardet  # its models take memory that most servers never need
 
-    if encoding := chardet.detect(data, include_encodings=WIDE, no_match_encoding=None)["encoding"]:
+    found = chardet.detect(data, include_encodings=WIDE, no_match_encoding=None, empty_input_encoding=None)
+    if encoding := found["encoding"]:
         text = (data + bytes(-len(data) % 4)).decode(encoding, "replace")
         if not _hides_something(text, encoding):
             data = text.encode()
@@ -133,10 +134,11 @@ def _text(data: bytes) -> bytes:
 
 def _hides_something(text: str, encoding: str) -> bool:
     """Read as UTF-16, binary data and appended 8-bit text become Chinese characters, in which no MAC is seen."""
-    if text.count("\ufffd") > len(text) // 200:
+    lines = [line for line in io.StringIO(text) if not line.isascii()]
+    unprintable = sum(c == "\ufffd" or not c.isprintable() for line in lines for c in line if c > "\xff")
+    if unprintable > len(text) // 200:
         return True
-    lines = (mask_payload(line) for line in io.StringIO(text) if not line.isascii())
-    narrow = "".join(lines).encode(encoding).replace(b"\0", b"")
+    narrow = "".join(map(mask_payload, lines)).encode(encoding).replace(b"\0", b"")
     return _masked(narrow) != narrow
 
 

@@ -68,6 +68,12 @@ def test_what_cannot_be_masked_is_refused(data):
         scrub(data, 10**6)
 
 
+def test_binary_numbers_are_not_taken_for_wide_text():
+    numbers = random.Random(1).choices(range(50_000), k=5000)
+    with pytest.raises(UnreadableLogError):
+        scrub(b"".join(number.to_bytes(4, "little") for number in numbers), 10**6)
+
+
 def test_unpacking_is_bounded():
     with pytest.raises(LogTooLargeError):
         scrub(zipped({"a": b"a" * 600, "b": b"b" * 600}), 1000)
