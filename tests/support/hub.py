@@ -10,7 +10,9 @@ from ipaddress import ip_address
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
+from sqlalchemy import select
 
+from csms.store.tables import outbox
 from roaming.hub.messages import token_digest
 from roaming.hub.server import running
 from roaming.hub.settings import Settings
@@ -151,7 +153,7 @@ async def settled(csms):
     """Wait until it is connected and the hub has all its tokens."""
 
     async def published():
-        return not await csms.services.outbox.backlog("hub-list")
+        return not await csms.services.db.one(select(outbox).where(outbox.c.destination == "hub-list"))
 
     await shows(csms, connected=True)
     await until(published, "the tokens to be published")

@@ -7,7 +7,7 @@ import pytest
 from chassis.outbox import lane
 from chassis.service import Backoff
 from csms import app
-from csms.features.hub import link
+from csms.features.hub import connection
 
 
 async def _nothing():
@@ -25,9 +25,9 @@ def roaming_only():
 
 @contextlib.contextmanager
 def quick_retries():
-    """Have the outbox and the link to a hub try again soon."""
+    """Have the outbox and the connection to a hub try again soon."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lane, "_MESSAGE_BACKOFF", Backoff(first=0.02, limit=1))
-        for module in (lane, link):
+        for module in (lane, connection):
             patch.setattr(module, "Backoff", lambda **_: Backoff(first=0.02, limit=0.25))
         yield

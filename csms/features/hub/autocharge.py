@@ -1,7 +1,6 @@
 """A home operator's part in an Autocharge decision, through the hub."""
 
 import time
-from collections.abc import Callable
 from functools import partial
 
 import structlog
@@ -9,9 +8,9 @@ import structlog
 from csms.core.authorization import AuthorizationRequest, AuthorizationResult
 from csms.core.autocharge.providers import InputForm, Listing, ProviderError
 from csms.core.customers import VehicleStatus
-from csms.features.hub.link import Link
-from csms.features.hub.listings import Listings
-from csms.features.hub.visitors import CHANNEL, Visitors
+from csms.features.hub.connection import HubConnection
+from csms.features.hub.token_list import TokenList
+from csms.features.hub.visitor_authorization import CHANNEL, VisitorAuthorizer
 from roaming.hub.messages import Evaluate
 from roaming.hub.transfer import RejectedError, UnavailableError
 
@@ -23,26 +22,26 @@ SKIP_SECONDS = 15
 log = structlog.get_logger()
 
 
-def providers(link: Link, listings: Listings, visitors: Visitors) -> Callable[[], list["HomeProvider"]]:
-    """Return the source of one provider for each member that lists vehicles."""
-    make = partial(HomeProvider, link, listings, visitors)
-    made: dict[str, HomeProvider] = {}
+class HomeProviders:
+    """Call it for one provider for each member that lists vehicles."""
 
-    def current() -> list[HomeProvider]:
-        nonlocal made
-        made = {home: made.get(home) or make(home) for home in listings.vehicle_homes}
-        return list(made.values())
+    def __init__(self, hub: HubConnection, token_list: TokenList, visitors: VisitorAuthorizer) -> None:
+        self._token_list = token_list
+        self._make = partial(HomeProvider, hub, token_list, visitors)
+        self._made: dict[str, HomeProvider] = {}
 
-    return current
+    def __call__(self) -> list["HomeProvider"]:
+        self._made = {home: self._made.get(home) or self._make(home) for home in self._token_list.vehicle_homes}
+        return list(self._made.values())
 
 
 class HomeProvider:
     channel = CHANNEL
     input_form = InputForm.BYTES
 
-    def __init__(self, link: Link, listings: Listings, visitors: Visitors, name: str) -> None:
+    def __init__(self, hub: HubConnection, token_list: TokenList, visitors: VisitorAuthorizer, name: str) -> None:
         self.name = name
-        self._link, self._listings, self._visitors = link, listings, visitors
+        self._hub, self._token_list, self._visitors = hub, token_list, visitors
         self._failures = 0
         self._skipped_until = 0.0
         self._slow = False
@@ -54,7 +53,7 @@ class HomeProvider:
     async def sign(self, element: bytes) -> bytes:
         began = time.monotonic()
         try:
-            answer = await self._link.ask(Evaluate(element=element.hex(), home_operator_id=self.name))
+            answer = await self._hub.ask(Evaluate(element=element.hex(), home_operator_id=self.name))
         except (RejectedError, UnavailableError) as error:
             raise ProviderError(str(error)) from None
         finally:
@@ -62,12 +61,12 @@ class HomeProvider:
         return bytes.fromhex(answer.element)
 
     async def find(self, vid: str) -> Listing | None:
-        listed = await self._listings.find("vehicle", vid, self.name)
+        listed = await self._token_list.find("vehicle", vid, self.name)
         return Listing(vid, VehicleStatus.GRANTED, listed.granted_at, details={"row": listed}) if listed else None
 
     async def authorize(self, listing: Listing, request: AuthorizationRequest) -> AuthorizationResult:
         if (listed := listing.details["row"]).status:
-            return self._visitors.by_list(listed, listing.vid)
+            return self._visitors.decide_by_list(listed, listing.vid)
         try:
             result = await self._visitors.ask("vehicle", listing.vid, self.name)
         except UnavailableError as error:
@@ -79,7 +78,7 @@ class HomeProvider:
     async def report_conflict(
         self, listing: Listing, result: AuthorizationResult, request: AuthorizationRequest
     ) -> None:
-        """The link has no such notice: a home holds nothing open for a vehicle that it has allowed."""
+        """The hub's protocol has no such notice: a home holds nothing open for a vehicle that it has allowed."""
 
     def note_health(self, failure: str | None) -> None:
         self._failures = self._failures + 1 if failure and self._slow else 0

@@ -1,18 +1,18 @@
-"""The routes that show what we owe the other members, and what they owe us."""
+"""The CDRs between members as we show them, and their sums: what we owe, and what we are owed."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter, Depends
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, Row, func, select
 
-from chassis.web import Page, PageRequest, Paging, create_router
+from chassis.database import Reader
 from csms.api.sessions import CostView
-from csms.api.values import Filter, Money, Number, Time
+from csms.api.values import Money, Number
 from csms.features.hub.tables import hub_cdrs
-from csms.services import Services
 from roaming.hub.messages import Kind
 
 _c = hub_cdrs.c
@@ -60,60 +60,20 @@ class Balance(BaseModel):
     net: Money = Field(description="With VAT. Positive if the partner owes us")
 
 
-async def _period(
-    partner: Filter = None, since: Time | None = None, until: Time | None = None
-) -> list[ColumnElement[bool]]:
-    return [
-        *([_c.partner == partner.upper()] if partner else []),
-        *([_c.recorded_at >= since] if since else []),
-        *([_c.recorded_at < until] if until else []),
-    ]
-
-
-Period = Annotated[list[ColumnElement[bool]], Depends(_period)]
-
-
-def routes(services: Services) -> APIRouter:
-    router, db, us = create_router(prefix="/hub", tags=["hub"]), services.db, services.settings.operator.party
-
-    async def page(paging: PageRequest, token: str | None, *conditions: ColumnElement[bool]) -> Page[HubCdrView]:
-        query = select(hub_cdrs).where(*conditions)
-        query = query.where(_c.token.in_({token.upper(), token.lower()})) if token else query
-        return await paging.fetch(db, query, _c.number, item=lambda row: HubCdrView.of(row, us), descending=True)
-
-    @router.get("/cdrs")
-    async def list_hub_cdrs(
-        paging: Paging, period: Period, token: Filter = None, account: Filter = None
-    ) -> Page[HubCdrView]:
-        """Our drivers at other members, newest first. `since` and `until` bound `recorded_at`."""
-        return await page(paging, token, _c.incoming, *period, *([_c.account == account] if account else []))
-
-    @router.get("/visits")
-    async def list_hub_visits(paging: Paging, period: Period, token: Filter = None) -> Page[HubCdrView]:
-        """Other members' drivers at our chargers, newest first."""
-        return await page(paging, token, ~_c.incoming, *period)
-
-    @router.get("/balances")
-    async def list_hub_balances(period: Period) -> Page[Balance]:
-        """What we owe and are owed, by partner and currency. It is always one page."""
-        groups = _c.partner, _c.currency, _c.incoming
-        amounts = (func.sum(_c[name]).label(name) for name in ("energy_wh", "excl_vat", "incl_vat"))
-        query = select(*groups, func.count().label("cdrs"), *amounts).where(*period).group_by(*groups)
-        sums: dict[tuple[str, str], dict[bool, Sum]] = {}
-        for row in await db.all(query):
-            total = Sum(**{name: getattr(row, name) or 0 for name in Sum.model_fields})
-            sums.setdefault((row.partner, row.currency or ""), {True: Sum(), False: Sum()})[row.incoming] = total
-        return Page(
-            items=[
-                Balance(
-                    partner=partner,
-                    currency=currency or None,
-                    we_owe=both[True],
-                    owed_to_us=both[False],
-                    net=both[False].incl_vat - both[True].incl_vat,
-                )
-                for (partner, currency), both in sorted(sums.items())
-            ]
+async def read_balances(reader: Reader, conditions: Sequence[ColumnElement[bool]]) -> list[Balance]:
+    groups = _c.partner, _c.currency, _c.incoming
+    amounts = (func.sum(_c[name]).label(name) for name in ("energy_wh", "excl_vat", "incl_vat"))
+    query = select(*groups, func.count().label("cdrs"), *amounts).where(*conditions).group_by(*groups)
+    incoming: defaultdict[tuple[str, str], Sum] = defaultdict(Sum)
+    outgoing: defaultdict[tuple[str, str], Sum] = defaultdict(Sum)
+    for row in await reader.all(query):
+        sums = incoming if row.incoming else outgoing
+        sums[row.partner, row.currency or ""] = Sum(**{name: getattr(row, name) or 0 for name in Sum.model_fields})
+    balances = []
+    for partner, currency in sorted(incoming.keys() | outgoing.keys()):
+        we_owe, owed_to_us = incoming[partner, currency], outgoing[partner, currency]
+        net = owed_to_us.incl_vat - we_owe.incl_vat
+        balances.append(
+            Balance(partner=partner, currency=currency or None, we_owe=we_owe, owed_to_us=owed_to_us, net=net)
         )
-
-    return router
+    return balances

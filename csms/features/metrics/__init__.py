@@ -16,7 +16,7 @@ from csms.core.events import DecisionMade
 from csms.core.ledger.session import Billing
 from csms.core.stations import Status
 from csms.features.exports.downloads import pages
-from csms.features.hub.membership import Membership
+from csms.features.hub.api import Membership
 from csms.services import Services
 from csms.store.sessions import ACTIVE
 from csms.store.tables import connectors, sessions, stations
@@ -43,7 +43,7 @@ def install(services: Services, partners: PartnerAdmin, hub: Membership | None) 
 
     if hub:
         Gauge("csms_hub_up", "Whether the link to the hub is up", registry=registry).set_function(
-            lambda: hub.link.connected
+            lambda: hub.connection.connected
         )
     services.events.after(DecisionMade, observe)
 

@@ -51,7 +51,12 @@ async def test_a_home_that_keeps_drivers_waiting_is_skipped(hub, monkeypatch):
     home, visited = await home_with_key(hub, "NL-ONE"), await hub.operator("NL-VIS")
     home.replies["evaluate"], charger = {"element": "04" + "00" * 64}, await visited.charger()
     await home.publish(entry(home.vid(Vehicle()), "vehicle"))
-    await until(lambda: [each for source in visited.services.autocharge.sources for each in source()], "the list")
+
+    async def asked():
+        assert await charger.authorize(Vehicle()) == "Invalid"
+        return home.heard("evaluate")
+
+    await until(asked, "the home to take part in Autocharge")
     assert [await charger.authorize(Vehicle()) for _ in range(5)] == ["Invalid"] * 5
     assert len(home.heard("evaluate")) == autocharge.FAILURES_BEFORE_SKIPPING
 

@@ -7,9 +7,8 @@ import pytest
 
 from chassis.errors import UserError
 from csms.core.customers import Card
-from csms.features.hub import billing
-from csms.features.hub.membership import join
-from csms.settings.hub import HubSettings
+from csms.features.hub import send_cdrs
+from csms.store.cards import CardStore
 from roaming.hub.messages import PAGE
 from tests.support.charger import Vehicle
 from tests.support.hub import Hub, comes_to, entry, never, self_signed, shows
@@ -46,7 +45,8 @@ async def test_long_lists_are_rebuilt_after_the_hub_lost_its_data_and_follow_a_c
     home, visited = await hub.operator("NL-ONE", "whitelist", database_url=database_url), await hub.operator("NL-VIS")
     await (await hub.member("NL-TWO", "whitelist")).publish(entry("GONE", status="Accepted"))
     cards = [Card(f"C{number}") for number in range(PAGE + 1)]
-    await home.services.db.write(lambda tx: home.services.cards.put(tx, *cards))
+    db, events = home.services.db, home.services.events
+    await db.write(lambda tx: CardStore(db, events).put(tx, *cards))
     await home.api("POST", "/vehicles", {"mac": Vehicle(), "account": "depot"})
     await shows(visited, cards=PAGE + 2, vehicles=1)
     await hub.stop()
@@ -85,7 +85,7 @@ async def test_a_silent_home_costs_its_own_drivers_the_timeout_and_no_more(hub):
 
 
 async def test_a_refused_cdr_is_shown_and_replayed_and_goes_by_the_hub_if_the_endpoint_is_dead(hub, monkeypatch):
-    monkeypatch.setattr(billing, "DIRECT_ATTEMPTS", 0)
+    monkeypatch.setattr(send_cdrs, "DIRECT_ATTEMPTS", 0)
     await (await hub.member("NL-ONE", "whitelist")).publish(entry("A", status="Accepted"))
     visited = await hub.operator("NL-VIS")
     charger = await visited.public_charger()
@@ -148,6 +148,6 @@ async def test_over_tls_the_hub_must_be_trusted_and_nothing_falls_back_to_plain_
         await until(distrusted, "the certificate to be refused")
         await visited.configure(hub={"ca": tls["tls_cert"]}).restart()
         await shows(visited, connected=True)
-        for link, cause in (({"mode": "direct"}, "http.public_url: it is plain"), ({"ca": tls["tls_key"]}, "hub.ca")):
+        for wrong, cause in (({"mode": "direct"}, "http.public_url: it is plain"), ({"ca": tls["tls_key"]}, "hub.ca")):
             with pytest.raises(UserError, match=cause):
-                await join(visited.services, HubSettings.model_validate(visited.sections["hub"] | link))
+                await hub.operator("NL-ONE", hub=wrong)

@@ -1,4 +1,4 @@
-"""Our connections to the endpoints of home operators in the mode direct."""
+"""The client of direct mode: our connections to home operators' own endpoints."""
 
 import asyncio
 import contextlib
@@ -7,7 +7,7 @@ from functools import partial
 
 from chassis.ocppj import Peer, Pipeline
 from chassis.service import Tasks
-from csms.features.hub.link import why_not_dialled
+from csms.features.hub.connection import why_not_connected
 from csms.settings.hub import HubSettings
 from roaming.hub.messages import Referral, Reply, Request
 from roaming.hub.referrals import LIFETIME_SECONDS
@@ -23,7 +23,7 @@ def check_endpoint(endpoint: str, hub_url: str) -> None:
     check_url("http" + endpoint[2:], named_by="http" + hub_url[2:])
 
 
-class Homes:
+class DirectClient:
     def __init__(self, settings: HubSettings, member: str, tls: ssl.SSLContext, tasks: Tasks) -> None:
         self._settings, self._member, self._tls, self._tasks = settings, member, tls, tasks
         self._peers: dict[tuple[str, str], asyncio.Future[Peer | str]] = {}
@@ -34,19 +34,19 @@ class Homes:
         key = home, referral.endpoint
         if key not in self._peers:
             self._peers[key] = asyncio.get_running_loop().create_future()
-            self._tasks.spawn(self._hold(home, referral), name=f"link to {home}")
+            self._tasks.spawn(self._keep_connection(home, referral), name=f"link to {home}")
         peer = await asyncio.shield(self._peers[key])
         if isinstance(peer, str):
             raise UnavailableError(f"the endpoint of {home} cannot be used: {peer}")
         return await ask(peer, request)
 
-    async def _hold(self, home: str, referral: Referral) -> None:
+    async def _keep_connection(self, home: str, referral: Referral) -> None:
         key, timeout = (home, referral.endpoint), self._settings.timeout
         try:
             check_endpoint(referral.endpoint, self._settings.url)
             connection = await dial(referral.endpoint, self._member, referral.credential, self._tls, timeout=timeout)
         except DIAL_ERRORS as error:
-            self._peers.pop(key).set_result(why_not_dialled(error))
+            self._peers.pop(key).set_result(why_not_connected(error))
             return
         answer = partial(Handlers().answer, home)
         peer = Pipeline(connection, answer, call_timeout=CALL_TIMEOUT)

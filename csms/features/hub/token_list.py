@@ -9,7 +9,7 @@ from sqlalchemy import Row, bindparam, func, or_, select
 
 from chassis.database import Database, Reader, Tx
 from chassis.service import Backoff
-from csms.features.hub.link import Link
+from csms.features.hub.connection import HubConnection
 from csms.features.hub.tables import hub_cursor, hub_listings
 from roaming.hub.messages import PAGE, Changed, Changes, Data, GetChanges, Kind, listing_key, token_digest
 
@@ -24,15 +24,15 @@ async def _position(reader: Reader) -> GetChanges:
     return GetChanges(epoch=row.epoch, cursor=row.cursor) if row else GetChanges()
 
 
-class Listings:
-    def __init__(self, db: Database, link: Link, member: str) -> None:
+class TokenList:
+    def __init__(self, db: Database, hub: HubConnection, member: str) -> None:
         self.vehicle_homes: list[str] = []
         """The members that list vehicles."""
-        self._db, self._link, self._member = db, link, member
+        self._db, self._hub, self._member = db, hub, member
         self._lookup = db.lookup(self._find)
         self._by_key = db.by_key(select(hub_listings), _c.key)
         self._stale = asyncio.Event()
-        link.handlers.on(Changed, self._changed)
+        hub.handlers.on(Changed, self._changed)
 
     async def find(self, kind: Kind, token: str, home: str | None = None) -> Row[Any] | None:
         return await self._lookup(listing_key(kind, token_digest(kind, token), home))
@@ -55,7 +55,7 @@ class Listings:
                 await self.read_homes()
                 backoff.reset()
             except Exception as error:  # whatever it was, a copy that stops following would let blocked cards charge
-                if self._link.connected:
+                if self._hub.connected:
                     log.warning("the hub's list could not be copied", why=error)
                     self._stale.set()
                     await backoff.wait()
@@ -77,7 +77,7 @@ class Listings:
     async def _catch_up(self) -> None:
         while True:
             asked = await _position(self._db)
-            changes = await self._link.ask(asked)
+            changes = await self._hub.ask(asked)
             if await self._db.write(partial(self._apply, asked, changes)):
                 return
 
@@ -98,5 +98,5 @@ class Listings:
         await tx.upsert(hub_cursor, {"id": 1, "epoch": changes.epoch, "cursor": changes.cursor})
         if changes.more:
             return False
-        unnamed = select(_c.key).where(or_(_c.epoch < changes.epoch, _c.epoch > changes.epoch)).limit(PAGE)
-        return await tx.execute(hub_listings.delete().where(_c.key.in_(unnamed))) < PAGE
+        outdated = select(_c.key).where(or_(_c.epoch < changes.epoch, _c.epoch > changes.epoch)).limit(PAGE)
+        return await tx.execute(hub_listings.delete().where(_c.key.in_(outdated))) < PAGE

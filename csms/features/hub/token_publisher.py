@@ -1,7 +1,8 @@
-"""Tells the hub of our own cards and vehicles.
+"""Publishes our own cards and vehicles to the hub's token list.
 
 All of it goes through one topic of the outbox, and each message says how things stand when it is sent. So whichever
-node sends it, nothing older can overtake something newer. A round is one page per message, and changes slip between.
+node sends it, nothing older can overtake something newer. A *round* publishes all tokens, one page per message, so
+changes are sent between its pages.
 """
 
 import secrets
@@ -11,15 +12,15 @@ from typing import Any
 import structlog
 from sqlalchemy import func, select
 
-from chassis.database import Tx
-from chassis.outbox import Message
+from chassis.database import Database, Tx
+from chassis.outbox import Message, Outbox
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
 from csms.core.events import CardsChanged, VehicleChanged
 from csms.core.tokens import may_be_mac
-from csms.features.hub.link import Link
+from csms.features.hub.connection import HubConnection
 from csms.features.hub.tables import hub_contested, hub_unpublished
-from csms.services import Services
-from csms.store.cards import CARDS, card_from
+from csms.store.cards import CARDS, CardStore, card_from
+from csms.store.events import Events
 from csms.store.tables import cards, vehicles
 from csms.store.vehicles import VEHICLES, vehicle_from
 from roaming.hub.messages import PAGE, Entry, Kind, Mode, Publish, Published, token_digest
@@ -45,16 +46,18 @@ def entry_of(token: Card | Vehicle, mode: Mode) -> Entry:
     return Entry(**fields)
 
 
-class Publisher:
-    def __init__(self, services: Services, link: Link, mode: Mode) -> None:
-        self._db, self._outbox, self._cards = services.db, services.outbox, services.cards
-        self._link, self._mode = link, mode
-        services.events.during(CardsChanged, self._cards_changed)
-        services.events.during(VehicleChanged, self._vehicle_changed)
-        services.outbox.route(DESTINATION, self._deliver, concurrency=1)
+class TokenPublisher:
+    def __init__(
+        self, db: Database, events: Events, outbox: Outbox, cards: CardStore, hub: HubConnection, mode: Mode
+    ) -> None:
+        self._db, self._outbox, self._cards = db, outbox, cards
+        self._hub, self._mode = hub, mode
+        events.during(CardsChanged, self._cards_changed)
+        events.during(VehicleChanged, self._vehicle_changed)
+        outbox.route(DESTINATION, self._deliver, concurrency=1)
 
     async def begin_round(self) -> None:
-        """List all our tokens anew, which heals whatever the hub or we have lost or missed."""
+        """List all our tokens anew, which repairs whatever the hub or we have lost or missed."""
         await self._db.write(lambda tx: self._queue(tx, "round", {"name": secrets.token_hex(8), "kind": "card"}))
         self._outbox.wake(DESTINATION)
 
@@ -87,7 +90,7 @@ class Publisher:
 
     async def _publish(self, request: Publish, uids: list[str]) -> Published:
         """`uids` are the cards among the request's entries."""
-        published = await self._link.ask(request)
+        published = await self._hub.ask(request)
         if published.over_limit or published.contested:
             log.warning(
                 "some of our tokens do not roam", over_limit=published.over_limit, contested=len(published.contested)

@@ -1,4 +1,4 @@
-"""What we say, as the home operator, about our own drivers. Nobody else is ever asked, so no question can loop."""
+"""Authorizes our own drivers for the members that they visit. Nobody else is ever asked, so no request can loop."""
 
 import structlog
 
@@ -7,49 +7,54 @@ from chassis.ratelimit import RateLimit
 from csms.core.authorization import Method, Outcome, Payer
 from csms.core.cards import judge
 from csms.core.customers import VehicleStatus
-from csms.services import Services
 from csms.settings.hub import HubSettings
+from csms.store.cards import CardStore
+from csms.store.sessions import Sessions
+from csms.store.vehicles import Vehicles
 from roaming.hub.messages import Authorize, Evaluate, Evaluated, Status, Verdict
 from roaming.hub.transfer import RejectedError, UnavailableError
-from roaming.oprf import InvalidElementError
+from roaming.oprf import InvalidElementError, Key
 
 log = structlog.get_logger()
 
 
-class Answers:
-    def __init__(self, services: Services, settings: HubSettings) -> None:
-        self._services = services
-        self._each, self._all = RateLimit(settings.evaluations), RateLimit(settings.total_evaluations)
+class HomeAuthorizer:
+    def __init__(
+        self, settings: HubSettings, member: str, key: Key, cards: CardStore, vehicles: Vehicles, sessions: Sessions
+    ) -> None:
+        self._member, self._key = member, key
+        self._cards, self._vehicles, self._sessions = cards, vehicles, sessions
+        self._per_operator, self._total = RateLimit(settings.evaluations), RateLimit(settings.total_evaluations)
         self._warnings = RateLimit("1/minute")
 
     async def authorize(self, _sender: str, request: Authorize) -> Verdict:
         status, payer = await (self._card if request.kind == "card" else self._vehicle)(request.id_tag)
-        if payer and await self._services.sessions.exhausted(payer, "", None, now()):
+        if payer and await self._sessions.exhausted(payer, "", None, now()):
             status = "ConcurrentTx"
-        return Verdict(status=status, home_operator_id=self._services.settings.operator.party)
+        return Verdict(status=status, home_operator_id=self._member)
 
     async def evaluate(self, _hub: str, request: Evaluate) -> Evaluated:
         """Each answer lets its asker test one guess at a MAC against our list, and the hub's own limit is not ours."""
-        if self._all.retry_after() or not self._each.allow(request.operator_id):
+        if self._total.retry_after() or not self._per_operator.allow(request.operator_id):
             if self._warnings.allow():
                 log.warning("too many blinded evaluations were asked of us", operator=request.operator_id)
             raise UnavailableError("too many evaluations; the home operator's limit is reached")
-        self._all.allow()
+        self._total.allow()
         try:
-            return Evaluated(element=self._services.key.evaluate_blinded(bytes.fromhex(request.element)).hex())
+            return Evaluated(element=self._key.evaluate_blinded(bytes.fromhex(request.element)).hex())
         except InvalidElementError:
             raise RejectedError("element: not a point of P-256") from None
 
     async def _card(self, uid: str) -> tuple[Status, Payer | None]:
-        if (card := await self._services.cards.get(uid)) is None:
+        if (card := await self._cards.get(uid)) is None:
             return "Invalid", None
-        verdict = judge(card, None, now())
-        if verdict.accepted:
-            return "Accepted", verdict.payer
-        return "Expired" if verdict.outcome is Outcome.EXPIRED else "Blocked", None
+        result = judge(card, None, now())
+        if result.accepted:
+            return "Accepted", result.payer
+        return "Expired" if result.outcome is Outcome.EXPIRED else "Blocked", None
 
     async def _vehicle(self, vid: str) -> tuple[Status, Payer | None]:
-        vehicle = await self._services.vehicles.get(vid)
+        vehicle = await self._vehicles.get(vid)
         if vehicle is None or vehicle.status is not VehicleStatus.GRANTED:
             return "Invalid", None
         if vehicle.account_blocked:

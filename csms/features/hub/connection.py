@@ -11,6 +11,7 @@ from websockets.exceptions import InvalidStatus
 
 from chassis.clock import now
 from chassis.database import StorageError
+from chassis.errors import UserError
 from chassis.masking import mask
 from chassis.ocppj import Peer, Pipeline
 from chassis.service import Backoff, Tasks
@@ -24,7 +25,19 @@ _STEADY_SECONDS = 5
 log = structlog.get_logger()
 
 
-def why_not_dialled(error: Exception) -> str:
+def tls_context(settings: HubSettings) -> ssl.SSLContext:
+    """Trust the system's certificates, and `hub.ca`. It reads files."""
+    context = ssl.create_default_context()
+    if settings.ca:
+        try:
+            context.load_verify_locations(settings.ca)
+        except OSError as error:
+            cause = "it holds no PEM certificate" if isinstance(error, ssl.SSLError) else error.strerror
+            raise UserError(f"hub.ca: cannot use {settings.ca}: {cause}") from error
+    return context
+
+
+def why_not_connected(error: Exception) -> str:
     if isinstance(error, InvalidStatus):
         return f"it answered HTTP {error.response.status_code}"
     if isinstance(error, ssl.SSLCertVerificationError):
@@ -32,15 +45,15 @@ def why_not_dialled(error: Exception) -> str:
     return "it did not answer in time" if isinstance(error, TimeoutError) else mask(str(error))[:200]
 
 
-class Link:
+class HubConnection:
     def __init__(self, settings: HubSettings, member: str, hello: Hello, tls: ssl.SSLContext) -> None:
         self.handlers = Handlers()
         self.on_connect: list[Callable[[], Awaitable[object]]] = []
         self.since = now()
         """When it last came up or went down."""
         self.error: str | None = "it has not been reached yet"
-        self.outsider = False
-        """The hub's last word was that we are no member."""
+        self.unauthorized = False
+        """The hub refused our id or password when it last answered."""
         self.secret: str | None = None
         """Checks the credentials of those who come to our own endpoint."""
         self._settings, self._member, self._hello, self._tls = settings, member, hello, tls
@@ -51,7 +64,7 @@ class Link:
         return self._peer is not None
 
     async def ask(self, request: Request[Reply]) -> Reply:
-        """Raises RejectedError, or UnavailableError: at once while the link is down."""
+        """Raises RejectedError, or UnavailableError: at once while there is no connection."""
         if self._peer is None:
             raise UnavailableError(f"the hub is not connected: {self.error}")
         return await ask(self._peer, request)
@@ -67,9 +80,9 @@ class Link:
                 if time.monotonic() - began > _STEADY_SECONDS:
                     backoff.reset()
             except DIAL_ERRORS as failure:
-                error = why_not_dialled(failure)
+                error = why_not_connected(failure)
                 if isinstance(failure, InvalidStatus) and failure.response.status_code == HTTPStatus.UNAUTHORIZED:
-                    self.outsider, error = True, f"it has no member {self._member} with our hub.password"
+                    self.unauthorized, error = True, f"it has no member {self._member} with our hub.password"
             except (RejectedError, UnavailableError, StorageError) as failure:
                 error = f"the greeting failed: {failure}"
             except Exception:
@@ -89,10 +102,10 @@ class Link:
             reading = tasks.spawn(peer.run(), name="hub link")
             try:
                 self.secret = (await ask(peer, self._hello)).secret
-                self._peer, self.since, self.error, self.outsider = peer, now(), None, False
+                self._peer, self.since, self.error, self.unauthorized = peer, now(), None, False
                 log.info("the hub is connected", url=self._settings.url, mode=self._hello.mode)
-                for step in self.on_connect:
-                    await step()
+                for callback in self.on_connect:
+                    await callback()
                 await reading
             finally:
                 if self._peer:

@@ -1,4 +1,4 @@
-"""Decides on the other members' drivers: by our copy of the list, by the hub, or by their home operator."""
+"""Authorizes the other members' drivers: by our copy of the token list, by the hub, or by their home operator."""
 
 import asyncio
 import time
@@ -11,9 +11,9 @@ from sqlalchemy import Row
 
 from chassis.clock import now
 from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
-from csms.features.hub.homes import Homes
-from csms.features.hub.link import Link
-from csms.features.hub.listings import Listings
+from csms.features.hub.connection import HubConnection
+from csms.features.hub.direct_client import DirectClient
+from csms.features.hub.token_list import TokenList
 from roaming.hub.messages import Authorize, Kind, Status, listed_status
 from roaming.hub.transfer import RejectedError, UnavailableError
 
@@ -36,27 +36,29 @@ def _payer(kind: Kind, token: str, home: str) -> Payer:
 
 
 def _result(kind: Kind, token: str, home: str, status: Status, source: str) -> AuthorizationResult:
-    outcome, words = _OUTCOMES[status]
-    return AuthorizationResult(outcome, f"This {kind} of {home} {words}, says {source}.", _payer(kind, token, home))
+    outcome, state = _OUTCOMES[status]
+    return AuthorizationResult(outcome, f"This {kind} of {home} {state}, says {source}.", _payer(kind, token, home))
 
 
-class Visitors:
-    """It is a source of cards for the core."""
+class VisitorAuthorizer:
+    """One of the core's card sources. Autocharge uses it for vehicles too."""
 
-    def __init__(self, link: Link, listings: Listings, homes: Homes, member: str, timeout: float) -> None:
-        self._link, self._listings, self._homes = link, listings, homes
+    def __init__(
+        self, hub: HubConnection, token_list: TokenList, direct: DirectClient, member: str, timeout: float
+    ) -> None:
+        self._hub, self._token_list, self._direct = hub, token_list, direct
         self._member, self._timeout = member, timeout
 
     async def knows(self, uid: str, /) -> bool:
-        return await self._listings.find("card", uid) is not None
+        return await self._token_list.find("card", uid) is not None
 
     async def decide(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
-        listed = await self._listings.find("card", uid)
+        listed = await self._token_list.find("card", uid)
         if listed is None:
             return None
         if listed.status:
             request.note(listed.home, "whitelist", listed.status.lower())
-            return self.by_list(listed, uid)
+            return self.decide_by_list(listed, uid)
         unanswered = f"This card is on the list of {listed.home}, which did not say whether it may charge."
         payer = _payer("card", uid, listed.home)
         return await self.ask_around(uid, request) or AuthorizationResult(Outcome.INVALID, unanswered, payer)
@@ -71,8 +73,8 @@ class Visitors:
         request.note(CHANNEL, "authorize", result.outcome if result else "no member lists it", began)
         return result
 
-    def by_list(self, listed: Row[Any], token: str) -> AuthorizationResult:
-        if self._link.outsider:
+    def decide_by_list(self, listed: Row[Any], token: str) -> AuthorizationResult:
+        if self._hub.unauthorized:
             return AuthorizationResult(
                 Outcome.INVALID, "The hub does not take us as a member, so nobody could be billed."
             )
@@ -88,12 +90,12 @@ class Visitors:
             return None
         try:
             async with asyncio.timeout(self._timeout):
-                answer, source = await self._link.ask(request), "the hub"
+                answer, source = await self._hub.ask(request), "the hub"
                 if (home := answer.home_operator_id) is None:
                     return None
-                # A home's own answer is final, whatever referral it holds, so no question can loop.
+                # A home's own answer is final, whatever referral it holds, so no request can loop.
                 if answer.referral:
-                    answer, source = await self._homes.ask(home, answer.referral, request), home
+                    answer, source = await self._direct.ask(home, answer.referral, request), home
         except TimeoutError:
             raise UnavailableError(f"no answer within {self._timeout:g} s") from None
         except RejectedError as error:
@@ -102,8 +104,8 @@ class Visitors:
         return replace(result, still_valid=partial(self._still_allowed, kind, token, result.payer, home))
 
     async def _still_listed(self, kind: Kind, token: str, home: str) -> bool:
-        listed = await self._listings.find(kind, token, home)
-        return listed is not None and listed.home == home and self.by_list(listed, token).accepted
+        listed = await self._token_list.find(kind, token, home)
+        return listed is not None and listed.home == home and self.decide_by_list(listed, token).accepted
 
     async def _still_allowed(self, kind: Kind, token: str, payer: Payer | None, home: str) -> bool:
         """We hold no copy that a block would reach, so we ask again. With no answer, the earlier one stands."""
@@ -111,5 +113,5 @@ class Visitors:
             async with asyncio.timeout(RECHECK_SECONDS):
                 result = await self.ask(kind, token, home)
         except (TimeoutError, UnavailableError):
-            return not self._link.outsider
+            return not self._hub.unauthorized
         return result is not None and result.accepted and result.payer == payer

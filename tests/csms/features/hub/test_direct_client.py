@@ -1,6 +1,6 @@
 import pytest
 
-from csms.features.hub.homes import check_endpoint
+from csms.features.hub.direct_client import check_endpoint
 
 
 def test_an_endpoint_is_never_less_safe_than_the_hub():

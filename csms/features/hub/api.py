@@ -1,0 +1,159 @@
+"""The routes under /hub: the connection's state, CDRs that wait, and balances."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends
+from pydantic import BaseModel, Field
+from sqlalchemy import ColumnElement, Row, select
+
+from chassis.database import Database
+from chassis.outbox import Backlog, Outbox
+from chassis.web import Page, PageRequest, Paging, create_router
+from csms.api.values import Filter, Time
+from csms.core.errors import ConflictError
+from csms.features.hub.balances import Balance, HubCdrView, read_balances
+from csms.features.hub.connection import HubConnection
+from csms.features.hub.send_cdrs import PREFIX
+from csms.features.hub.tables import hub_cdrs
+from csms.features.hub.token_list import TokenList
+from csms.features.hub.token_publisher import TokenPublisher
+from csms.settings.hub import HubSettings
+from csms.store import tables
+from roaming.hub.messages import Mode
+
+MOST_CONTESTED = 100
+
+_c = hub_cdrs.c
+
+
+@dataclass(frozen=True, slots=True)
+class Membership:
+    """What there is to show only when `[hub]` is set."""
+
+    settings: HubSettings
+    connection: HubConnection
+    token_list: TokenList
+    publisher: TokenPublisher
+
+
+class HubView(BaseModel):
+    """`connected`, `since` and `error` are of the node that answers."""
+
+    enabled: bool
+    member: str
+    url: str | None = None
+    mode: Mode | None = None
+    connected: bool = False
+    since: datetime | None = None
+    error: str | None = None
+    cards: int = Field(default=0, description="Of other members, on our copy of the list")
+    vehicles: int = Field(default=0, description="Likewise")
+    unpublished: int = Field(default=0, description="Changes to our tokens that the hub has yet to hear of")
+    contested: list[str] = Field(
+        default=[],
+        description=f"Up to {MOST_CONTESTED} of our cards that do not roam: another member listed them first",
+    )
+    waiting: int = Field(description="CDRs that are still to be delivered")
+    refused: int = Field(description="CDRs that were refused, and wait for a replay")
+
+
+class HubMessageView(BaseModel):
+    id: int
+    partner: str
+    cdr: str
+    created_at: datetime
+    attempts: int
+    refused: bool
+    error: str | None
+
+    @classmethod
+    def of(cls, row: Row[Any]) -> "HubMessageView":
+        return cls.model_validate(row._asdict() | row.body | {"partner": row.destination.removeprefix(PREFIX)})
+
+
+class HubReplay(BaseModel):
+    replayed: int
+
+
+async def _period(
+    partner: Filter = None, since: Time | None = None, until: Time | None = None
+) -> list[ColumnElement[bool]]:
+    return [
+        *([_c.partner == partner.upper()] if partner else []),
+        *([_c.recorded_at >= since] if since else []),
+        *([_c.recorded_at < until] if until else []),
+    ]
+
+
+Period = Annotated[list[ColumnElement[bool]], Depends(_period)]
+
+
+def routes(db: Database, outbox: Outbox, member: str, membership: Membership | None) -> APIRouter:
+    router = create_router(prefix="/hub", tags=["hub"])
+
+    async def backlogs() -> dict[str, Backlog]:
+        return {name: each for name, each in (await outbox.backlog()).items() if name.startswith(PREFIX)}
+
+    @router.get("")
+    async def get_hub() -> HubView:
+        queued = (await backlogs()).values()
+        view = HubView(
+            enabled=membership is not None,
+            member=member,
+            waiting=sum(each.waiting for each in queued),
+            refused=sum(each.refused for each in queued),
+        )
+        if membership:
+            hub, listed = membership.connection, await membership.token_list.counts()
+            view.url, view.mode = membership.settings.url, membership.settings.mode
+            view.cards, view.vehicles = listed.get("card", 0), listed.get("vehicle", 0)
+            view.unpublished = await membership.publisher.unpublished()
+            view.contested = await membership.publisher.contested(MOST_CONTESTED)
+            view.connected, view.since, view.error = hub.connected, hub.since, hub.error
+        return view
+
+    @router.get("/messages")
+    async def list_hub_messages(paging: Paging, refused: bool | None = None) -> Page[HubMessageView]:
+        """VisitorAuthorizer' CDRs that have not been delivered, oldest first."""
+        query = select(tables.outbox).where(tables.outbox.c.destination.startswith(PREFIX))
+        query = query if refused is None else query.where(tables.outbox.c.refused == refused)
+        return await paging.fetch(db, query, tables.outbox.c.id, item=HubMessageView.of)
+
+    @router.post("/replay")
+    async def replay_hub_messages() -> HubReplay:
+        """Send the refused CDRs again."""
+        return HubReplay(replayed=sum([await outbox.replay(name) for name in await backlogs()]))
+
+    @router.post("/resync", status_code=202)
+    async def resync_hub() -> None:
+        """Publish all our tokens anew, and fetch the changes to the hub's list."""
+        if membership is None:
+            raise ConflictError("There is no hub. Add a [hub] section to the settings.")
+        await membership.publisher.begin_round()
+        await membership.token_list.refresh()
+
+    async def cdr_page(paging: PageRequest, token: str | None, *conditions: ColumnElement[bool]) -> Page[HubCdrView]:
+        query = select(hub_cdrs).where(*conditions)
+        query = query.where(_c.token.in_({token.upper(), token.lower()})) if token else query
+        return await paging.fetch(db, query, _c.number, item=lambda row: HubCdrView.of(row, member), descending=True)
+
+    @router.get("/cdrs")
+    async def list_hub_cdrs(
+        paging: Paging, period: Period, token: Filter = None, account: Filter = None
+    ) -> Page[HubCdrView]:
+        """Our drivers at other members, newest first. `since` and `until` bound `recorded_at`."""
+        return await cdr_page(paging, token, _c.incoming, *period, *([_c.account == account] if account else []))
+
+    @router.get("/visits")
+    async def list_hub_visits(paging: Paging, period: Period, token: Filter = None) -> Page[HubCdrView]:
+        """Other members' drivers at our chargers, newest first."""
+        return await cdr_page(paging, token, ~_c.incoming, *period)
+
+    @router.get("/balances")
+    async def list_hub_balances(period: Period) -> Page[Balance]:
+        """What we owe and are owed, by partner and currency. It is always one page."""
+        return Page(items=await read_balances(db, period))
+
+    return router
