@@ -14,8 +14,26 @@ import structlog
 from chassis import logs, service, web
 from chassis.settings import Address
 from csms import api, cluster, console
+from csms.api import commands
 from csms.assembly import assemble
-from csms.features import audit, control, hub, metrics, ocpi, payments, privacy, security, smart_charging, webhooks
+from csms.features import (
+    audit,
+    configuration,
+    firmware,
+    housekeeping,
+    hub,
+    local_list,
+    metrics,
+    ocpi,
+    payments,
+    privacy,
+    reports,
+    reservations,
+    security,
+    session_limits,
+    smart_charging,
+    webhooks,
+)
 from csms.features.exports import downloads, totals
 from csms.features.imports import routes as imports
 from csms.features.privacy import retention
@@ -78,7 +96,14 @@ async def _install_features(services: Services) -> None:
 
     await install(api.install)
     await install(cluster.install)
-    await install(control.install)
+    services.api.include_router(commands.routes(services.db, services.stations, services.sender))
+    await install(reports.install)
+    await install(configuration.install)
+    await install(local_list.install)
+    await install(reservations.install)
+    await install(firmware.install)
+    await install(session_limits.install)
+    await install(housekeeping.install)
     await install(security.install)
     await install(smart_charging.install)
     parts["partners"] = await install(ocpi.install)
@@ -107,6 +132,7 @@ async def _start_work(services: Services) -> None:
     jobs.every("forget seen vehicles", 3600, services.vehicles.forget_seen)
     jobs.every("forget remote starts", 86_400, services.remote_starts.forget_old)
     spawn(jobs.run(), name="jobs")
+    spawn(services.station_jobs.run(), name="station jobs")
     spawn(services.outbox.run(), name="outbox")
     spawn(services.links.keep_flushing(), name="traces")
     spawn(services.connections.retry_departures(), name="departures")

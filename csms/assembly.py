@@ -3,6 +3,7 @@
 import secrets
 from contextlib import AsyncExitStack
 from datetime import timedelta
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -12,6 +13,12 @@ from chassis.outbox import Outbox
 from chassis.service import Tasks
 from chassis.web import create_app, create_router
 from csms import store
+from csms.commands import models
+from csms.commands.id_tokens import IdTokens
+from csms.commands.remote_start import remote_start
+from csms.commands.sender import Sender
+from csms.commands.session_commands import send_for_session
+from csms.commands.station_jobs import StationJobs
 from csms.core.authorizer import Authorizer
 from csms.core.autocharge.binding import Binder
 from csms.core.autocharge.deciding import Autocharge
@@ -81,6 +88,12 @@ async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
     for translator in (V16Translator, V2Translator):
         translator(actions, stations, tokens, authorizer, ledger, settings.ocpp.heartbeat).install()
 
+    sender, id_tokens = Sender(db, events, links, stations), IdTokens(tokens, card_authorizer, locations)
+    start_within = timedelta(minutes=settings.control.start_minutes)
+    sender.handle(models.Start, partial(remote_start, id_tokens, remote_starts, start_within))
+    for kind in (models.Stop, models.SetProfile, models.SetMessage):
+        sender.handle(kind, partial(send_for_session, sessions))
+
     return Services(
         settings=settings,
         node=node,
@@ -117,6 +130,9 @@ async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
         actions=actions,
         links=links,
         gateway=Gateway(settings.ocpp, db, admission, actions, links, connections, stations, locations, sessions),
+        id_tokens=id_tokens,
+        sender=sender,
+        station_jobs=StationJobs(db, events, links, tasks, node),
         http=create_app("csms", version=version("csms"), summary="The REST API of an OCPP Central System"),
         api=create_router(),
     )

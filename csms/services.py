@@ -11,6 +11,9 @@ from chassis.database import Database
 from chassis.jobs import Jobs
 from chassis.outbox import Outbox
 from chassis.service import Tasks
+from csms.commands.id_tokens import IdTokens
+from csms.commands.sender import Sender
+from csms.commands.station_jobs import StationJobs
 from csms.core.authorizer import Authorizer
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import CardAuthorizer
@@ -93,6 +96,10 @@ class Services:
     actions: Actions
     links: Links
     gateway: Gateway
+
+    id_tokens: IdTokens
+    sender: Sender
+    station_jobs: StationJobs
 
     http: FastAPI
     """For pages and other protocols. Keep their routes out of the API's description."""

@@ -10,6 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import Field, ValidationError
 from sqlalchemy import select
 
+from chassis.database import Reader
 from chassis.web import Page, Paging, ProblemError, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.values import Filter, TextPath, View, found
@@ -17,8 +18,8 @@ from csms.commands import models as c
 from csms.commands import tables
 from csms.commands.outcome import CommandError, Outcome, State, StationError
 from csms.commands.sender import Sender
-from csms.features.configuration.inventory import hide
-from csms.services import Services
+from csms.commands.variables import mask_setting
+from csms.store.stations import Stations
 
 T = TypeVar("T")
 
@@ -44,11 +45,11 @@ class CommandView(View):
     ended_at: datetime | None
 
 
-def routes(services: Services) -> APIRouter:
-    router, sender = create_router(prefix="/stations/{id}", tags=["commands"]), Sender(services)
+def routes(db: Reader, stations: Stations, sender: Sender) -> APIRouter:
+    router = create_router(prefix="/stations/{id}", tags=["commands"])
 
     async def answered(id: str, send: Callable[[], Awaitable[T]]) -> T:
-        found(await services.stations.get(id), "station")
+        found(await stations.get(id), "station")
         try:
             return await send()
         except CommandError as error:
@@ -93,11 +94,11 @@ def routes(services: Services) -> APIRouter:
         id: TextPath, paging: Paging, name: Filter = None, by: Filter = None, state: State | None = None
     ) -> Page[CommandView]:
         """All that the station was asked, newest first, with MACs and secrets masked."""
-        found(await services.stations.get(id), "station")
+        found(await stations.get(id), "station")
         t = tables.commands.c
         equal = {t.station_id: id, t.name: name, t.by: by, t.state: state}
         query = select(tables.commands).where(*(column == value for column, value in equal.items() if value))
-        return await paging.fetch(services.db, query, t.id, item=CommandView.model_validate, descending=True)
+        return await paging.fetch(db, query, t.id, item=CommandView.model_validate, descending=True)
 
     return router
 
@@ -111,7 +112,7 @@ def _without_fields(kind: type[c.Command]) -> c.Command:
 
 def _without_secrets(outcome: Outcome) -> Outcome:
     """Some stations read out their own password, which is not for everyone who may read settings."""
-    values = outcome.values and {name: hide(name, value) for name, value in outcome.values.items()}
+    values = outcome.values and {name: mask_setting(name, value) for name, value in outcome.values.items()}
     return outcome.model_copy(update={"values": values})
 
 

@@ -1,1 +1,1 @@
-"""Commands to stations, what stations report, and the state that we want them in."""
+"""What we send to stations: the commands, their translation to each OCPP version, and the queue of station jobs."""

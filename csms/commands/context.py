@@ -1,11 +1,11 @@
-"""The requests that one command makes of its station."""
+"""Sends the requests of one command to its station."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
 import structlog
 
-from chassis.database import StorageError
+from chassis.database import Database, StorageError, Tx
 from chassis.masking import mask
 from chassis.ocppj import (
     CallError,
@@ -18,24 +18,31 @@ from chassis.ocppj import (
     schemas,
 )
 from csms.commands import translate
-from csms.commands.events import CallComing, CallEnded
+from csms.commands.events import CallComing, CallEnded, of_answer, of_request
 from csms.commands.models import Command
 from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, Outcome, StationError
 from csms.commands.translate import Facts, Request
 from csms.commands.values import MAX_NUMBER
+from csms.core.authorization import Payer
 from csms.core.stations import Station
-from csms.services import Services
+from csms.gateway.links import Links
+from csms.store.events import Events
 
 log = structlog.get_logger()
 
 
 @dataclass(frozen=True, slots=True)
 class CommandContext:
-    services: Services
+    """`by` names who asked. With a `payer`, the command's token is taken as authorised, and that payer is billed."""
+
+    db: Database
+    events: Events
+    links: Links
     station: Station
     version: Version
     command_id: int
     by: str
+    payer: Payer | None = None
 
     def prepare(self, command: Command, **facts: Any) -> Request:
         """Translate and check a command. `facts` are the fields of `Facts` that it needs."""
@@ -47,14 +54,20 @@ class CommandContext:
         action, payload = self.prepare(command, **facts)
         return translate.outcome(self.version, action, await self.call(action, payload))
 
-    async def call(self, action: str, payload: Payload) -> Payload:
+    async def call(self, action: str, payload: Payload, *, raw: bool = False) -> Payload:
         self._check(action, payload)
-        db, events = self.services.db, self.services.events
-        call, answer = CallComing(self.station.id, self.version, action, payload, self.by), None
-        await db.write(lambda tx: events.emit(tx, call))
+        call = CallComing(self.station.id, self.version, action, payload, self.by, raw)
+        await self._emit([call, *of_request(call)])
+        answer = await self._exchange(action, payload)
         try:
-            answer = await self.services.links.call(self.station.id, action, payload)
-            return answer
+            await self._emit([CallEnded(call, answer), *of_answer(call, answer)])
+        except StorageError:
+            log.warning("a station's answer could not be stored", station=self.station.id, action=action)
+        return answer
+
+    async def _exchange(self, action: str, payload: Payload) -> Payload:
+        try:
+            return await self.links.call(self.station.id, action, payload)
         except RemoteError as error:
             code = mask(error.code)[:50]
             raise StationError(f"The station answered {action} with {mask(str(error))[:300]}", code) from None
@@ -64,11 +77,14 @@ class CommandContext:
             raise NoAnswerError(f"{error}.") from None
         except DisconnectedError:
             raise OfflineError("The station is offline.") from None
-        finally:
-            try:
-                await db.write(lambda tx: events.emit(tx, CallEnded(call, answer)))
-            except StorageError:
-                log.warning("a station's answer could not be stored", station=self.station.id, action=action)
+
+    async def _emit(self, events: list[object]) -> None:
+        async def emit(tx: Tx) -> None:
+            for event in events:
+                await self.events.emit(tx, event)
+
+        if events:
+            await self.db.write(emit)
 
     def _check(self, action: str, payload: Payload) -> None:
         if action not in schemas.to_station(self.version):

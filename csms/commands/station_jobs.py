@@ -1,26 +1,25 @@
-"""Work that must be done at a station sooner or later. It survives restarts, and waits for the station to connect."""
+"""The queue of work that must be done at a station. A job survives restarts, and waits for its station to connect."""
 
 import asyncio
 import contextlib
 import secrets
 from collections.abc import Awaitable, Callable, Iterable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
+from typing import NamedTuple
 
 import structlog
 from sqlalchemy import or_, select
 
 from chassis.clock import now
-from chassis.database import StorageError, Tx
-from chassis.service import Backoff
+from chassis.database import Database, StorageError, Tx
+from chassis.service import Backoff, Tasks
 from csms.commands.outcome import CommandError
 from csms.commands.tables import errands
-from csms.core.events import StationReady
-from csms.services import Services
+from csms.core.events import StationReady, StationsConnected
+from csms.gateway.links import Links
+from csms.store.events import Events
 from csms.store.tables import stations
-
-Work = Callable[[str, str], Awaitable[datetime | None]]
-"""Takes the station's id and the subject. Returns when to do it again, or raises to have it retried."""
 
 _POLL_SECONDS = 1
 _AT_ONCE = 100
@@ -28,40 +27,64 @@ _SIGNAL = "errands"
 _RETRY = Backoff(first=1, limit=900)
 
 log = structlog.get_logger()
+c = errands.c
 
 
-async def ask(
-    services: Services, tx: Tx, station_ids: Iterable[str], kind: str, subject: str = "", at: datetime | None = None
-) -> None:
-    """Have an errand run at once, or `at` a time. It replaces one that is waiting with the same kind and subject."""
-    shared = {"kind": kind, "subject": subject, "due_at": at or now(), "failures": 0, "turn": secrets.token_hex(6)}
-    if rows := [shared | {"station_id": id} for id in sorted(set(station_ids))]:
-        await tx.upsert(errands, rows)
-        if at is None:
-            tx.after_commit(lambda: services.events.signal(_SIGNAL, kind))
+@dataclass(frozen=True, slots=True)
+class Job:
+    """`subject` tells a station's jobs of one kind apart. `failures` counts the failed runs in a row."""
+
+    station_id: str
+    kind: str
+    subject: str
+    failures: int
 
 
-class Errands:
-    """Each node runs the errands of the stations that it holds, so none needs a claim."""
+Work = Callable[[Job], Awaitable[datetime | None]]
+"""Returns when to run the job again, or None if it is done. If it raises, the job is retried with a backoff."""
 
-    def __init__(self, services: Services) -> None:
-        self._services = services
-        self._work: dict[str, Work] = {}
-        self._anywhere: list[str] = []
-        self._urgent: list[str] = []
+
+class _Kind(NamedTuple):
+    work: Work
+    offline: bool
+    urgent: bool
+
+
+class StationJobs:
+    """Each node runs the jobs of the stations that it holds, so none needs a claim. A job may run twice."""
+
+    def __init__(self, db: Database, events: Events, links: Links, tasks: Tasks, node: str) -> None:
+        self._db, self._events, self._links, self._tasks, self._node = db, events, links, tasks, node
+        self._kinds: dict[str, _Kind] = {}
         self._running: set[tuple[str, str, str]] = set()
         self._finished: set[tuple[str, str, str]] = set()
         self._look = asyncio.Event()
-        services.events.on_signal(_SIGNAL, lambda _: self._look.set())
-        services.events.after(StationReady, lambda _: self._look.set())
+        events.on_signal(_SIGNAL, lambda _: self._look.set())
+        events.after(StationReady, lambda _: self._look.set())
+        events.during(StationsConnected, _retry_now)
 
-    def add(self, kind: str, work: Work, *, offline: bool = False, urgent: bool = False) -> None:
-        """Work that is done `offline` too may be run by several nodes at once. `urgent` work waits for no other."""
-        self._work[kind] = work
-        if offline:
-            self._anywhere.append(kind)
-        if urgent:
-            self._urgent.append(kind)
+    def register(self, kind: str, work: Work, *, offline: bool = False, urgent: bool = False) -> None:
+        """Add a kind of job. Its name is stored, so changing it takes a migration.
+
+        An `offline` one does not wait for its station, and may be run by several nodes at once. An `urgent` one
+        waits for no other.
+        """
+        if kind in self._kinds:
+            raise ValueError(f"The station job {kind!r} is registered twice.")
+        self._kinds[kind] = _Kind(work, offline, urgent)
+
+    async def add(
+        self, tx: Tx, station_ids: Iterable[str], kind: str, subject: str = "", at: datetime | None = None
+    ) -> None:
+        """Queue a job for now, or `at` a time. It replaces one that is waiting with the same kind and subject."""
+        job = {"kind": kind, "subject": subject, "due_at": at or now(), "failures": 0, "turn": secrets.token_hex(6)}
+        if rows := [job | {"station_id": id} for id in sorted(set(station_ids))]:
+            await tx.upsert(errands, rows)
+            if at is None:
+                tx.after_commit(lambda: self._events.signal(_SIGNAL, kind))
+
+    async def cancel(self, tx: Tx, station_id: str, kind: str, *subjects: str) -> None:
+        await tx.execute(errands.delete().where(c.station_id == station_id, c.kind == kind, c.subject.in_(subjects)))
 
     async def run(self) -> None:
         while True:
@@ -75,42 +98,42 @@ class Errands:
                     await self._look.wait()
 
     async def _start_due(self) -> None:
-        c, services = errands.c, self._services
-        ours = or_(stations.c.node == services.node, c.kind.in_(self._anywhere))
+        offline = [name for name, kind in self._kinds.items() if kind.offline]
+        urgent = [name for name, kind in self._kinds.items() if kind.urgent]
+        ours = or_(stations.c.node == self._node, c.kind.in_(offline))
         due = select(errands).join(stations, stations.c.id == c.station_id).where(c.due_at <= now(), ours)
         # One that finishes during the read may still be in its result, so it counts as running until the next.
         self._running -= self._finished
         self._finished.clear()
-        for row in await services.db.all(due.order_by(c.kind.not_in(self._urgent), c.due_at).limit(5 * _AT_ONCE)):
-            key, link = (row.station_id, row.kind, row.subject), services.links.get(row.station_id)
-            ready = row.kind in self._anywhere or (link is not None and link.ready)
-            room = 3 * _AT_ONCE if row.kind in self._urgent else _AT_ONCE
+        for row in await self._db.all(due.order_by(c.kind.not_in(urgent), c.due_at).limit(5 * _AT_ONCE)):
+            key, link = (row.station_id, row.kind, row.subject), self._links.get(row.station_id)
+            ready = row.kind in offline or (link is not None and link.ready)
+            room = 3 * _AT_ONCE if row.kind in urgent else _AT_ONCE
             if ready and key not in self._running and len(self._running) < room:
                 self._running.add(key)
-                services.tasks.spawn(self._do(key, row), name=f"errand {row.kind}")
+                self._tasks.spawn(self._run_one(Job(*key, row.failures), row.turn), name=f"station job {row.kind}")
 
-    async def _do(self, key: tuple[str, str, str], row: Any) -> None:
-        c, failures = errands.c, 0
+    async def _run_one(self, job: Job, turn: str) -> None:
+        this = c.station_id == job.station_id, c.kind == job.kind, c.subject == job.subject, c.turn == turn
         try:
-            try:
-                again = await self._work[row.kind](row.station_id, row.subject)
-            except Exception as error:
-                if not isinstance(error, CommandError | StorageError):
-                    log.exception("an errand failed and will be retried", kind=row.kind, station=row.station_id)
-                failures = row.failures + 1
-                again = now() + timedelta(seconds=_RETRY.delay(failures))
-            this = c.station_id == row.station_id, c.kind == row.kind, c.subject == row.subject, c.turn == row.turn
+            again, failures = await self._attempt(job)
             change = errands.update().values(due_at=again, failures=failures) if again else errands.delete()
-            try:
-                await self._services.db.write(lambda tx: tx.execute(change.where(*this)))
-            except StorageError:
-                await asyncio.sleep(5)
+            await self._db.write(lambda tx: tx.execute(change.where(*this)))
+        except StorageError:
+            await asyncio.sleep(5)
         finally:
-            self._finished.add(key)
+            self._finished.add((job.station_id, job.kind, job.subject))
             self._look.set()
 
+    async def _attempt(self, job: Job) -> tuple[datetime | None, int]:
+        """Return when the job is due again, and its failures in a row."""
+        try:
+            return await self._kinds[job.kind].work(job), 0
+        except Exception as error:
+            if not isinstance(error, CommandError | StorageError):
+                log.exception("a station job failed and will be retried", kind=job.kind, station=job.station_id)
+            return now() + timedelta(seconds=_RETRY.delay(job.failures + 1)), job.failures + 1
 
-async def hasten(tx: Tx, station_ids: Iterable[str]) -> None:
-    """Retry now what failed at these stations, which have just connected."""
-    failed = errands.update().where(errands.c.station_id.in_(list(station_ids)), errands.c.failures > 0)
-    await tx.execute(failed.values(due_at=now()))
+
+async def _retry_now(tx: Tx, event: StationsConnected) -> None:
+    await tx.execute(errands.update().where(c.station_id.in_(event.ids), c.failures > 0).values(due_at=now()))

@@ -7,6 +7,7 @@ which only `Component.Variable` is needed. The standard settings go by either na
 import re
 from typing import Any
 
+from chassis.masking import mask_payload
 from chassis.ocppj import Payload, Version
 
 _NAME = re.compile(
@@ -60,6 +61,12 @@ def native(name: str, version: Version) -> str:
 def folded(name: str) -> str:
     """Return what all the names of one setting have in common."""
     return _TO_V2.get(name.lower(), name).lower()
+
+
+def mask_setting(name: str, value: str | None) -> str | None:
+    """Return a setting's value as it may be stored."""
+    masked: str | None = mask_payload({"key": name, "value": value})["value"]
+    return masked
 
 
 def address(name: str) -> Payload | None:

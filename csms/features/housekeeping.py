@@ -1,6 +1,7 @@
 """Forgets what is old, and what belonged to a station that was removed."""
 
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 from sqlalchemy import ColumnElement, Table, func, select
 
@@ -13,7 +14,6 @@ from csms.features.firmware.store import Files
 from csms.features.firmware.tables import files as files_table
 from csms.features.local_list.tables import local_lists as local_lists_table
 from csms.features.reports.tables import reports as reports_table
-from csms.features.reservations.store import Reservations, Status
 from csms.features.reservations.tables import reservations as reservations_table
 from csms.features.smart_charging.tables import profiles as profiles_table
 from csms.services import Services
@@ -21,6 +21,11 @@ from csms.services import Services
 MAX_REPORTS_OF_A_KIND = 5000
 _BATCH = 2000
 _LONGEST_COMMAND = timedelta(hours=1)
+
+
+def install(services: Services) -> None:
+    services.events.during(StationChanged, partial(forget_station, services))
+    services.jobs.every("forget old commands and reports", 3600, partial(forget_old, services))
 
 
 async def forget_old(services: Services) -> None:
@@ -43,9 +48,6 @@ async def forget_old(services: Services) -> None:
 async def forget_station(services: Services, tx: Tx, event: StationChanged) -> None:
     if event.after is not None:
         return
-    c = reservations_table.c
-    for row in await tx.all(select(c.id).where(c.station_id == event.id, c.ended_at.is_(None))):
-        await Reservations(services).end(tx, event.id, row.id, Status.REMOVED)
     for table in (
         tables.commands,
         reports_table,

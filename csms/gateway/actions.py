@@ -33,15 +33,30 @@ class Actions:
         self._events = events
         self._routines: dict[tuple[Version, str], tuple[schemas.Schema, Routine]] = {}
         self._handlers: dict[tuple[Version, str], tuple[Handler, bool]] = {}
+        self._defaults: dict[tuple[Version, str], tuple[Handler, bool]] = {}
 
-    def add(self, action: str, handler: Handler, versions: Iterable[Version] = ALL, *, pending: bool = False) -> None:
-        """Handle an action, in place of any earlier handler. `pending` lets a pending 2.x station send it.
+    def add(
+        self,
+        action: str,
+        handler: Handler,
+        versions: Iterable[Version] = ALL,
+        *,
+        pending: bool = False,
+        default: bool = False,
+    ) -> None:
+        """Handle an action on those of `versions` that have it. `pending` lets a pending 2.x station send it.
 
-        The handler gets a payload that fits the schema, and returns once what it acknowledges is stored.
+        The handler gets a payload that fits the schema, and returns once what it acknowledges is stored. A `default`
+        one serves only while the action has no other.
         """
-        for version in versions:
-            if action in schemas.from_station(version):
-                self._handlers[version, action] = handler, pending or version is Version.V16
+        having = [version for version in versions if action in schemas.from_station(version)]
+        if not having:
+            raise ValueError(f"No station sends the action {action!r} on these versions. Is it misspelt?")
+        handlers = self._defaults if default else self._handlers
+        for version in having:
+            if (version, action) in handlers:
+                raise ValueError(f"{action} on {version} has two handlers. Mark one as the default, or remove one.")
+            handlers[version, action] = handler, pending or version is Version.V16
 
     def add_routine(self, action: str, routine: Routine, versions: Iterable[Version]) -> None:
         """Offer an action's sound requests to `routine` first. It takes those whose whole answer is "stored"."""
@@ -60,7 +75,7 @@ class Actions:
         version = link.version
         schema = schemas.request(version, action)
         self.counts[version, action] += 1
-        if not (found := self._handlers.get((version, action))):
+        if not (found := self._handlers.get((version, action)) or self._defaults.get((version, action))):
             raise CallError(Fault.NOT_SUPPORTED, "This Central System does not take that action")
         if not link.state.station.admitted and not found[1] and action not in link.invited:
             raise CallError(Fault.SECURITY, "The station has not been admitted yet")

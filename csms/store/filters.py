@@ -6,7 +6,12 @@ Given two indexes that fit, SQLite takes either, and with the wrong one a page w
 from collections.abc import Iterable
 from typing import Any
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, Table
+
+
+def equal_to(table: Table, **values: object) -> list[ColumnElement[bool]]:
+    """Return that each named column has its value, if it is given one."""
+    return [table.c[name] == value for name, value in values.items() if value is not None]
 
 
 def narrowest_first(

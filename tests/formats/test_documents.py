@@ -14,7 +14,7 @@ from csms.core import authorization, customers, pricing, refusals, roles, statio
 from csms.core.ledger import facts, session
 from csms.features.configuration import templates
 from csms.features.payments import controller, displays, payment, refunds
-from csms.features.reservations import store as reservations
+from csms.features.reservations import reservation
 from csms.features.smart_charging import shares
 from csms.features.smart_charging.rules import caps, overrides
 from csms.store import certificates, credentials
@@ -263,7 +263,7 @@ ENUMS = [
         "certificate_of_another certificate_expired certificate_revoked too_many_attempts tls_not_spoken tls_too_old "
         "tls_distrusted tls_client_certificate",
     ),
-    (reservations.Status, "pending active used expired cancelled removed refused"),
+    (reservation.Status, "pending active used expired cancelled removed refused"),
     (roles.Role, "read_only support admin"),
     (session.Action, "close correct approve waive deadline"),
     (session.Billing, "open review waiting billed unbilled"),

@@ -18,7 +18,15 @@ async def _nothing():
 def roaming_only():
     """Leave out the features that take no part in a card's or a CDR's way. They are over half of a start."""
     with pytest.MonkeyPatch.context() as patch:
-        for feature in (app.security, app.smart_charging, app.payments, app.console, app.control, app.imports):
+        for feature in (
+            app.security,
+            app.smart_charging,
+            app.payments,
+            app.console,
+            app.configuration,
+            app.firmware,
+            app.imports,
+        ):
             patch.setattr(feature, "install", _nothing)
         yield
 

@@ -11,7 +11,7 @@ from csms.console.formats import words
 from csms.console.pages.stations import station_page
 from csms.console.visit import Visitor, create_page_router
 from csms.features.reports.handlers import Kind
-from csms.features.reservations.store import Status
+from csms.features.reservations.reservation import Status
 
 router = create_page_router()
 

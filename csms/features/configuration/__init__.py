@@ -1,1 +1,40 @@
-"""Stations' settings: what each is known to have, and templates of what we want."""
+"""Stations' settings: reading and changing them, what each is known to have, and templates of what we want."""
+
+from fastapi import APIRouter
+
+from chassis.database import Database
+from csms.commands.events.settings import SettingsChangeAnswered, SettingsRead
+from csms.commands.models import GetSettings, SetSettings
+from csms.commands.sender import Sender
+from csms.commands.station_jobs import StationJobs
+from csms.core.events import StationChanged, StationReady, StationsConnected
+from csms.features.configuration import inventory
+from csms.features.configuration.api import settings_routes, template_routes
+from csms.features.configuration.commands import get_settings, set_settings
+from csms.features.configuration.templates import APPLY, Templates
+from csms.store.events import Events
+from csms.store.stations import Stations
+
+
+def install(
+    *, db: Database, events: Events, api: APIRouter, stations: Stations, sender: Sender, station_jobs: StationJobs
+) -> None:
+    sender.handle(GetSettings, get_settings)
+    sender.handle(SetSettings, set_settings)
+
+    store_reboot = db.batched(inventory.store_reboots)
+
+    async def booted(station_id: str) -> None:
+        await store_reboot(station_id)
+
+    events.during(SettingsRead, inventory.store_read)
+    events.during(SettingsChangeAnswered, inventory.store_changes)
+    events.after(StationReady, lambda event: booted(event.station.id) if event.booted else None)
+
+    templates = Templates(db, sender, station_jobs)
+    station_jobs.register(APPLY, templates.apply)
+    events.during(StationsConnected, templates.stations_connected)
+    events.during(StationChanged, templates.station_changed)
+
+    api.include_router(settings_routes(db, stations))
+    api.include_router(template_routes(db, stations, templates))

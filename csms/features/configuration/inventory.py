@@ -1,4 +1,4 @@
-"""What each station is known to be set to, from its answers and reports, whoever asked for them."""
+"""Stores what each station is known to be set to, from its answers and reports, whoever asked for them."""
 
 from typing import Any
 
@@ -6,21 +6,15 @@ from sqlalchemy import func, select
 
 from chassis.clock import now
 from chassis.database import Tx
-from chassis.masking import mask, mask_payload, mask_value
-from chassis.ocppj import Payload
+from chassis.masking import mask, mask_value
 from csms.commands import variables
-from csms.commands.events import CallEnded, Reported
+from csms.commands.events.settings import Setting, SettingChange, SettingsChangeAnswered, SettingsRead
 from csms.features.configuration.tables import settings
 
 MAX_SETTINGS_KEPT = 20_000
 
 Row = dict[str, Any]
-
-
-def hide(name: str, value: str | None) -> str | None:
-    """Return a setting's value as it may be stored."""
-    hidden: str | None = mask_payload({"key": name, "value": value})["value"]
-    return hidden
+c = settings.c
 
 
 def normal(value: str) -> str:
@@ -30,68 +24,44 @@ def normal(value: str) -> str:
     return ",".join(sorted(part.strip() for part in value.split(",")))
 
 
-async def learn_from_call(tx: Tx, event: CallEnded) -> None:
-    asked, answer, rows = event.call.payload, event.answer, []
-    if answer is None:
-        return
-    match event.call.action:
-        case "GetConfiguration":
-            items = answer.get("configurationKey", ())
-            rows = [_valued(item["key"], item.get("value")) | {"readonly": item["readonly"]} for item in items]
-            rows += [_valued(key, None) for key in answer.get("unknownKey", ()) if await _known(tx, event, key)]
-        case "GetVariables":
-            items = [item for item in answer["getVariableResult"] if item["attributeStatus"] == "Accepted"]
-            rows = [_valued(variables.name_of(item), item.get("attributeValue")) for item in items]
-        case "ChangeConfiguration":
-            rows = [_changed(asked["key"], asked["value"], answer["status"])]
-        case "SetVariables":
-            sent = {
-                variables.folded(variables.name_of(item)): item["attributeValue"] for item in asked["setVariableData"]
-            }
-            for item in answer["setVariableResult"]:
-                if (value := sent.get(variables.folded(name := variables.name_of(item)))) is not None:
-                    rows.append(_changed(name, value, item["attributeStatus"]))
-    await _keep(tx, event.call.station_id, rows)
+async def store_read(tx: Tx, event: SettingsRead) -> None:
+    gone = [Setting(name, None) for name in event.unknown if await _known(tx, event.station_id, name)]
+    await _store(tx, event.station_id, [_read(setting) for setting in (*event.settings, *gone)])
 
 
-async def learn_from_report(tx: Tx, event: Reported) -> None:
-    if event.action == "NotifyReport":
-        items = event.payload.get("reportData", ())
-        await _keep(
-            tx, event.station_id, [_reported(item, each) for item in items for each in item["variableAttribute"]]
-        )
-    elif event.action == "NotifyEvent":
-        changes = [item for item in event.payload["eventData"] if item["trigger"] == "Delta"]
-        await _keep(tx, event.station_id, [_valued(variables.name_of(item), item["actualValue"]) for item in changes])
+async def store_changes(tx: Tx, event: SettingsChangeAnswered) -> None:
+    await _store(tx, event.station_id, [_changed(change) for change in event.changes])
+
+
+async def store_reboots(tx: Tx, station_ids: list[str]) -> None:
+    """The changes that waited for a reboot are now in force."""
+    waiting = c.station_id.in_(station_ids), c.last_change == "RebootRequired"
+    await tx.execute(settings.update().where(*waiting).values(last_change="Accepted"))
 
 
 def _valued(name: str, value: str | None) -> Row:
-    value = hide(name, value)
+    value = variables.mask_setting(name, value)
     return {"name": name, "value": value, "normal": value and normal(value)}
 
 
-def _changed(name: str, value: str, status: str) -> Row:
-    taken = status in ("Accepted", "RebootRequired")
-    return (_valued(name, value) if taken else {"name": name}) | {"last_change": status}
+def _read(setting: Setting) -> Row:
+    stated = {"readonly": setting.readonly, "details": mask_value(setting.characteristics)}
+    return _valued(setting.name, setting.value) | {name: value for name, value in stated.items() if value is not None}
 
 
-def _reported(item: Payload, attribute: Payload) -> Row:
-    row = _valued(variables.name_of(item, attribute.get("type", "Actual")), attribute.get("value"))
-    details = mask_value(item.get("variableCharacteristics"))
-    return row | {"readonly": attribute.get("mutability") == "ReadOnly", "details": details}
+def _changed(change: SettingChange) -> Row:
+    row = _valued(change.name, change.value) if change.accepted else {"name": change.name}
+    return row | {"last_change": change.status}
 
 
-async def _known(tx: Tx, event: CallEnded, name: str) -> bool:
-    c = settings.c
-    return bool(
-        await tx.one(select(c.key).where(c.station_id == event.call.station_id, c.key == variables.folded(name)))
-    )
+async def _known(tx: Tx, station_id: str, name: str) -> bool:
+    return bool(await tx.one(select(c.key).where(c.station_id == station_id, c.key == variables.folded(name))))
 
 
-async def _keep(tx: Tx, station_id: str, rows: list[Row]) -> None:
+async def _store(tx: Tx, station_id: str, rows: list[Row]) -> None:
     if not rows:
         return
-    held = await tx.scalar(select(func.count()).where(settings.c.station_id == station_id))
+    held = await tx.scalar(select(func.count()).where(c.station_id == station_id))
     if held >= MAX_SETTINGS_KEPT:
         return
     # One statement sets the same columns in all its rows.

@@ -8,23 +8,23 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, and_, exists, or_, select
 
 from chassis.clock import now
-from chassis.database import Tx
+from chassis.database import Reader, Tx
 from chassis.masking import mask
-from csms.commands import station_jobs, variables
+from csms.commands import variables
 from csms.commands.models import MAX_SETTINGS, Command, GetSettings, SetSettings
 from csms.commands.outcome import InvalidCommandError, NoAnswerError, StationError
 from csms.commands.sender import Sender
+from csms.commands.station_jobs import Job, StationJobs
 from csms.core.errors import InvalidError
 from csms.core.events import StationChanged, StationsConnected
-from csms.features.configuration.inventory import hide, normal
+from csms.features.configuration.inventory import normal
 from csms.features.configuration.tables import settings, templates
-from csms.services import Services
 from csms.store.tables import stations
 
 APPLY = "settings"
 _BY = "template"
 _CHECK_EVERY = timedelta(days=1)
-# Each holds up the station's line until the timeout.
+# Each holds up the station's other requests until the timeout.
 _MOST_UNANSWERED = 3
 
 
@@ -60,57 +60,53 @@ def drift() -> Select[Any]:
     return wanted().where(or_(differs, settings.c.last_change == "RebootRequired"))
 
 
-async def put(services: Services, tx: Tx, scope: Scope, target: str, values: Mapping[str, str]) -> None:
-    """Replace a template, and have it applied. One with no values is removed."""
-    rows: dict[str, dict[str, Any]] = {}
-    for name, value in values.items():
-        if hide(name, value) != value or mask(name) != name:
-            raise InvalidError(
-                f"{name} holds a secret or a MAC, which a template would store. Use set-settings for it."
-            )
-        if (key := variables.folded(name)) in rows:
-            raise InvalidError(f"{name} and {rows[key]['name']} are the same setting.")
-        rows[key] = {
-            "rank": scope.value,
-            "target": target,
-            "key": key,
-            "name": name,
-            "value": value,
-            "normal": normal(value),
-        }
-    this = templates.c.rank == scope.value, templates.c.target == target
-    await tx.lock("setting templates")
-    await tx.execute(templates.delete().where(*this))
-    await tx.execute(templates.insert(), list(rows.values()))
-    covered = {Scope.ALL: [], Scope.GROUP: [stations.c.group == target], Scope.STATION: [stations.c.id == target]}
-    await _apply_at(services, tx, *covered[scope])
+class Templates:
+    def __init__(self, db: Reader, sender: Sender, station_jobs: StationJobs) -> None:
+        self._db, self._sender, self._jobs = db, sender, station_jobs
 
+    async def put(self, tx: Tx, scope: Scope, target: str, values: Mapping[str, str]) -> None:
+        """Replace a template, and have it applied. One with no values is removed."""
+        rows: dict[str, dict[str, Any]] = {}
+        for name, value in values.items():
+            if variables.mask_setting(name, value) != value or mask(name) != name:
+                raise InvalidError(
+                    f"{name} holds a secret or a MAC, which a template would store. Use set-settings for it."
+                )
+            if (key := variables.folded(name)) in rows:
+                raise InvalidError(f"{name} and {rows[key]['name']} are the same setting.")
+            rows[key] = {
+                "rank": scope.value,
+                "target": target,
+                "key": key,
+                "name": name,
+                "value": value,
+                "normal": normal(value),
+            }
+        this = templates.c.rank == scope.value, templates.c.target == target
+        await tx.lock("setting templates")
+        await tx.execute(templates.delete().where(*this))
+        await tx.execute(templates.insert(), list(rows.values()))
+        covered = {Scope.ALL: [], Scope.GROUP: [stations.c.group == target], Scope.STATION: [stations.c.id == target]}
+        await self._apply_at(tx, *covered[scope])
 
-async def _apply_at(services: Services, tx: Tx, *which: ColumnElement[bool]) -> None:
-    templated = select(stations.c.id).where(*which, stations.c.admitted, exists().where(_covers(templates)))
-    await station_jobs.ask(services, tx, [row.id for row in await tx.all(templated)], APPLY)
+    async def stations_connected(self, tx: Tx, event: StationsConnected) -> None:
+        await self._apply_at(tx, stations.c.id.in_(event.ids))
 
-
-def install(services: Services, runner: station_jobs.Errands) -> None:
-    sender, db = Sender(services), services.db
-
-    async def connected(tx: Tx, event: StationsConnected) -> None:
-        await _apply_at(services, tx, stations.c.id.in_(event.ids))
-
-    async def changed(tx: Tx, event: StationChanged) -> None:
+    async def station_changed(self, tx: Tx, event: StationChanged) -> None:
         before, after = event.before, event.after
         if after is None:
             own = templates.c.rank == Scope.STATION.value, templates.c.target == event.id
             await tx.execute(templates.delete().where(*own))
         elif before and (before.admitted, before.setup.group) != (after.admitted, after.setup.group):
-            await _apply_at(services, tx, stations.c.id == event.id)
+            await self._apply_at(tx, stations.c.id == event.id)
 
-    async def apply(station_id: str, _: str) -> datetime | None:
+    async def apply(self, job: Job) -> datetime | None:
+        station_id, db = job.station_id, self._db
         silence: list[NoAnswerError] = []
 
         async def attempt(command: Command) -> None:
             try:
-                await sender.send(station_id, command, by=_BY)
+                await self._sender.send(station_id, command, by=_BY)
             except NoAnswerError as error:
                 silence.append(error)
                 if len(silence) >= _MOST_UNANSWERED:
@@ -130,6 +126,6 @@ def install(services: Services, runner: station_jobs.Errands) -> None:
             raise silence[0]
         return now() + _CHECK_EVERY if keys else None
 
-    services.events.during(StationsConnected, connected)
-    services.events.during(StationChanged, changed)
-    runner.add(APPLY, apply)
+    async def _apply_at(self, tx: Tx, *which: ColumnElement[bool]) -> None:
+        templated = select(stations.c.id).where(*which, stations.c.admitted, exists().where(_covers(templates)))
+        await self._jobs.add(tx, [row.id for row in await tx.all(templated)], APPLY)

@@ -8,14 +8,13 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 from sqlalchemy import select
 
-from chassis.web import Page, Paging, ProblemError, allow_body, create_router
-from csms.api import PREFIX
+from chassis.database import Database
+from chassis.web import Page, Paging, ProblemError, create_router
 from csms.api.access import SUPPORT
 from csms.api.values import Filter, TextPath, View, found
 from csms.features.firmware import tables
 from csms.features.firmware.serving import download
-from csms.features.firmware.store import MEGABYTE, Files, Kind, safe_name
-from csms.services import Services
+from csms.features.firmware.store import Files, Kind, safe_name
 
 _BYTES = {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 
@@ -35,9 +34,8 @@ class LogView(FirmwareView):
     problem: str | None = Field(description="Why the latest upload was refused")
 
 
-def routes(services: Services) -> APIRouter:
-    router, db, files, c = create_router(tags=["files"]), services.db, Files(services.db), tables.files.c
-    allow_body(services.http, f"{PREFIX}/firmware", services.settings.control.max_firmware_mb * MEGABYTE, raw=True)
+def routes(db: Database) -> APIRouter:
+    router, files, c = create_router(tags=["files"]), Files(db), tables.files.c
 
     async def get(kind: Kind, id: str) -> Any:
         return found(await files.get(kind, id), f"{kind} file")

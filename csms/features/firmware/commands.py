@@ -12,33 +12,33 @@ from csms.features.firmware.store import Files, safe_name
 DOWNLOADS, UPLOADS = "/firmware", "/uploads"
 
 
-async def update_firmware(context: CommandContext, command: UpdateFirmware) -> Outcome:
+async def update_firmware(
+    base_url: str, lifetime: timedelta, context: CommandContext, command: UpdateFirmware
+) -> Outcome:
     if command.file is None:
         return await context.ask(command, url=command.url)
-    settings, db = context.services.settings, context.services.db
-    files = Files(db)
+    db, files = context.db, Files(context.db)
     file = await files.get("firmware", command.file)
     if file is None or file.size is None:
         raise InvalidCommandError("There is no such firmware file.")
-    until = max(now(), command.retrieve_at or now()) + timedelta(hours=settings.control.link_hours)
+    until = max(now(), command.retrieve_at or now()) + lifetime
     secret = await db.write(lambda tx: files.link(tx, file.id, until))
-    return await context.ask(command, url=f"{settings.http.base_url}{DOWNLOADS}/{secret}/{file.name}")
+    return await context.ask(command, url=f"{base_url}{DOWNLOADS}/{secret}/{file.name}")
 
 
-async def get_log(context: CommandContext, command: GetLog) -> Outcome:
+async def get_log(base_url: str, lifetime: timedelta, context: CommandContext, command: GetLog) -> Outcome:
     if command.url:
         return _named(await context.ask(command, url=command.url))
-    settings, db = context.services.settings, context.services.db
-    files = Files(db)
+    db, files = context.db, Files(context.db)
 
     async def expect(tx: Tx) -> tuple[str, str]:
         id = await files.begin(tx, "log", f"{command.kind}.log", context.station.id)
-        return id, await files.link(tx, id, now() + timedelta(hours=settings.control.link_hours))
+        return id, await files.link(tx, id, now() + lifetime)
 
     id, secret = await db.write(expect)
     try:
         # With a closing slash, since many stations add their file's name.
-        outcome = _named(await context.ask(command, url=f"{settings.http.base_url}{UPLOADS}/{secret}/"))
+        outcome = _named(await context.ask(command, url=f"{base_url}{UPLOADS}/{secret}/"))
     except (InvalidCommandError, OfflineError, StationError):
         await db.write(lambda tx: files.delete(tx, id))
         raise

@@ -11,11 +11,11 @@ from python_multipart import FormParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import File, parse_options_header
 
-from chassis.web import ProblemError, allow_body
+from chassis.web import ProblemError
 from csms.features.firmware.commands import DOWNLOADS, UPLOADS
 from csms.features.firmware.scrub import LogTooLargeError, UnreadableLogError, scrub
 from csms.features.firmware.store import MEGABYTE, Files, safe_name
-from csms.services import Services
+from csms.settings.control import ControlSettings
 
 # A log is held in memory until it is masked, so that no MAC reaches a disk.
 _UPLOADS_AT_ONCE = 8
@@ -45,8 +45,8 @@ def download(files: Files, file: Any, request: Request) -> Response:
     return StreamingResponse(content, status, headers, "application/octet-stream")
 
 
-def install(services: Services) -> None:
-    router, files, settings = APIRouter(include_in_schema=False), Files(services.db), services.settings.control
+def routes(files: Files, settings: ControlSettings) -> APIRouter:
+    router = APIRouter(include_in_schema=False)
     receiving: set[str] = set()
     masking = asyncio.Lock()
 
@@ -100,8 +100,7 @@ def install(services: Services) -> None:
                 raise ProblemError(415, f"{error} {advice}") from None
         return name, data, hashlib.sha256(data).hexdigest()
 
-    allow_body(services.http, UPLOADS + "/", settings.max_log_mb * MEGABYTE, raw=True)
-    services.http.include_router(router)
+    return router
 
 
 def _unwrap(content_type: str, body: bytes) -> tuple[str, bytes]:

@@ -16,7 +16,7 @@ from csms.features.ocpi.payers import payer_for, paying_partner
 from csms.features.ocpi.reservations import Reservations
 from csms.features.ocpi.tables import published_evses
 from csms.features.ocpi.tokens import refuse_mac
-from csms.features.reservations.store import LONGEST
+from csms.features.reservations.reservation import LONGEST
 from csms.services import Services
 from roaming.ocpi.exchange import Call
 from roaming.ocpi.models import (

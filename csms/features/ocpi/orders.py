@@ -13,7 +13,6 @@ from chassis.masking import mask
 from chassis.ratelimit import RateLimit
 from csms.commands.models import Command
 from csms.commands.outcome import Outcome
-from csms.commands.sender import Sender
 from csms.core.authorization import Payer
 from csms.core.ledger.session import Session
 from csms.features.ocpi.sessions import Sessions
@@ -53,7 +52,7 @@ class Orders:
     def __init__(self, services: Services, sessions: Sessions) -> None:
         self._services = services
         self._sessions = sessions
-        self._sender = Sender(services)
+        self._sender = services.sender
         self._rate = RateLimit(RATE)
         self._under_way: set[tuple[str, URL, str]] = set()
         # One request may be ahead of ours at the station.

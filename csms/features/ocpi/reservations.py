@@ -19,7 +19,7 @@ from csms.features.ocpi.orders import Orders, author
 from csms.features.ocpi.payers import payer_for, paying_partner
 from csms.features.ocpi.sessions import Body, Sessions, known_as, opening
 from csms.features.ocpi.tables import partner_reservations
-from csms.features.reservations.store import Reservation, ReservationChanged, Status
+from csms.features.reservations.reservation import Reservation, ReservationChanged, Status
 from csms.services import Services
 from roaming.ocpi.models import AuthMethod, CommandResult, ReserveNow, ResultType, SessionStatus, Token, parse_time
 from roaming.ocpi.partner import Partner

@@ -12,7 +12,6 @@ from chassis.credentials import digest
 from chassis.database import Reader, Tx
 from chassis.outbox import Message, RetryError
 from csms.commands.outcome import NoAnswerError, OfflineError
-from csms.commands.sender import Sender
 from csms.core.errors import ConflictError
 from csms.core.events import StationChanged, StationReady
 from csms.core.stations import Station
@@ -57,7 +56,7 @@ _display_from = builder(Display)
 class Displays:
     def __init__(self, services: Services, keys: Secrets) -> None:
         self._services, self._db, self._keys = services, services.db, keys
-        self._settings, self._sender = services.settings.payments, Sender(services)
+        self._settings, self._sender = services.settings.payments, services.sender
         self.url_template = f"{services.settings.http.base_url}/pay/{{chargingstationid}}/{{evse}}/{{totp}}/{{version}}"
         self.get = services.db.lookup(self._find)
 

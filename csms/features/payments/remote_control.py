@@ -11,7 +11,6 @@ from chassis.database import Tx
 from chassis.outbox import Message, RetryError
 from csms.commands import models
 from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, StationError
-from csms.commands.sender import Sender
 from csms.features.payments import payment as rules
 from csms.features.payments.payment import LONGEST_CHECK, LONGEST_RESERVE, Payment, Reason, State
 from csms.features.payments.store import BY, Register, is_false_start, payer_of
@@ -24,7 +23,7 @@ CATCH_UP_SECONDS = 60
 
 class Errands:
     def __init__(self, services: Services, register: Register) -> None:
-        self._services, self._register, self._sender = services, register, Sender(services)
+        self._services, self._register, self._sender = services, register, services.sender
         self._catch_up = timedelta(seconds=min(CATCH_UP_SECONDS, services.settings.payments.start_timeout))
         self._dead_after = timedelta(seconds=services.settings.ocpp.dead_after)
 

@@ -19,8 +19,8 @@ from csms.features.exports.downloads import pages
 from csms.features.hub.balances import HubCdrView
 from csms.features.hub.tables import hub_cdrs
 from csms.features.privacy.person import Person
+from csms.features.reservations.api import ReservationView
 from csms.features.reservations.tables import reservations
-from csms.features.state import ReservationView
 from csms.services import Services
 from csms.store.accounts import account_from
 from csms.store.cards import CARDS, card_from

@@ -3,26 +3,24 @@
 import hashlib
 from collections.abc import Callable
 from datetime import timedelta
-from functools import partial
 from typing import Literal, NamedTuple
 
 import orjson
 from sqlalchemy import select
 
 from chassis.clock import now
-from chassis.database import Tx
+from chassis.database import Database, Tx
 from chassis.masking import mask_payload
 from chassis.ocppj import CallError, Fault, Payload, Version
 from chassis.ratelimit import RateLimit
 from csms.commands import variables
-from csms.commands.events import Reported
+from csms.commands.events import Reported, of_report
 from csms.commands.translate.shared import time
 from csms.commands.values import MAX_NUMBER
-from csms.core.events import StationReady
-from csms.features.configuration.tables import settings
 from csms.features.reports.tables import reports
+from csms.gateway.actions import Actions
 from csms.gateway.link import StationLink
-from csms.services import Services
+from csms.store.events import Events
 
 Kind = Literal[
     "security", "event", "firmware", "log", "inventory", "charging", "reservation", "display", "customer",
@@ -101,33 +99,23 @@ RULES = {
 
 
 class Reports:
-    def __init__(self, services: Services) -> None:
-        self._services = services
-        self._rate = RateLimit(services.settings.control.report_rate)
-        self._forget_reboots = services.db.batched(_forget_reboots)
+    def __init__(self, db: Database, events: Events, actions: Actions, rate: RateLimit) -> None:
+        self._db, self._events, self._actions, self._rate = db, events, actions, rate
 
-    def install(self) -> None:
-        actions = self._services.actions
-        for action, rule in RULES.items():
-            actions.add(action, partial(self._handle, action, rule), pending=rule.pending)
-        actions.data_transfers.append(self._data_transfer)
-        self._services.events.after(
-            StationReady, lambda event: self._booted(event.station.id) if event.booted else None
-        )
-
-    async def _handle(self, action: str, rule: _Rule, link: StationLink, request: Payload) -> Payload:
+    async def handle(self, action: str, link: StationLink, request: Payload) -> Payload:
+        rule = RULES[action]
         if not self._rate.allow(link.station.id):
             raise CallError(Fault.GENERIC, "Too many reports; send it again later")
         if action == "NotifyEvent":
             await self._connector_states(link, request)
         # These are binary, and name the vehicle in ways that masking cannot see.
         kept = {name: value for name, value in request.items() if name != "exiRequest"}
-        await self._keep(link, rule.kind, action, kept)
+        await self._store(link, rule.kind, action, kept)
         return rule.reply(link.version, request)
 
-    async def _data_transfer(self, link: StationLink, request: Payload) -> None:
+    async def data_transfer(self, link: StationLink, request: Payload) -> None:
         if request.get("messageId", "").strip().lower() != "vidinforeport" and self._rate.allow(link.station.id):
-            await self._keep(link, "vendor", "DataTransfer", request)
+            await self._store(link, "vendor", "DataTransfer", request)
 
     async def _connector_states(self, link: StationLink, request: Payload) -> None:
         """A 2.x station may report its connectors by events, and 2.1 prefers that."""
@@ -136,14 +124,9 @@ class Reports:
             named = item["component"]["name"].lower(), item["variable"]["name"].lower()
             if named == ("connector", "availabilitystate") and "connectorId" in evse and state in _CONNECTOR_STATES:
                 status = {"evseId": evse["id"], "connectorId": evse["connectorId"], "connectorStatus": state}
-                await self._services.actions.handle(
-                    link, "StatusNotification", status | {"timestamp": item["timestamp"]}
-                )
+                await self._actions.handle(link, "StatusNotification", status | {"timestamp": item["timestamp"]})
 
-    async def _booted(self, station_id: str) -> None:
-        await self._forget_reboots(station_id)
-
-    async def _keep(self, link: StationLink, kind: Kind, action: str, request: Payload) -> None:
+    async def _store(self, link: StationLink, kind: Kind, action: str, request: Payload) -> None:
         payload, station_id, c = mask_payload(request), link.station.id, reports.c
         timed, asked = not _TIMES.isdisjoint(payload), payload.get("requestId")
         row = {
@@ -157,21 +140,18 @@ class Reports:
             "at": now(),
         }
 
-        async def keep(tx: Tx) -> None:
+        async def store(tx: Tx) -> None:
             if not timed:
                 latest = select(c.action, c.payload, c.at).where(c.station_id == station_id, c.kind == kind)
                 last = await tx.one(latest.order_by(c.id.desc()).limit(1))
                 if last and (last.action, last.payload) == (action, payload) and now() - last.at < _REPEAT_TIME:
                     return
             if await tx.insert_new(reports, row):
-                await self._services.events.emit(tx, Reported(station_id, kind, action, payload))
+                report = Reported(station_id, kind, action, payload)
+                for event in (report, *of_report(report)):
+                    await self._events.emit(tx, event)
 
-        await self._services.db.write(keep)
-
-
-async def _forget_reboots(tx: Tx, station_ids: list[str]) -> None:
-    waiting = settings.c.station_id.in_(station_ids), settings.c.last_change == "RebootRequired"
-    await tx.execute(settings.update().where(*waiting).values(last_change="Accepted"))
+        await self._db.write(store)
 
 
 def _summary(payload: Payload) -> str | None:

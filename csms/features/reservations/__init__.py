@@ -1,1 +1,56 @@
-"""Reservations."""
+"""Reservations: made at a station, ended by a session, the clock or a cancellation, and billed for their time."""
+
+from fastapi import APIRouter
+
+from chassis.database import Database
+from csms.commands.events.reservations import CancellationAnswered, RawReservationAccepted, ReservationDropped
+from csms.commands.id_tokens import IdTokens
+from csms.commands.models import CancelReservation, Reserve
+from csms.commands.sender import Sender
+from csms.commands.station_jobs import StationJobs
+from csms.core.events import SessionChanged, StationChanged
+from csms.features.reservations.api import routes
+from csms.features.reservations.commands import ReservationCommands
+from csms.features.reservations.store import EXPIRY, Reservations
+from csms.features.reservations.subscribers import Subscribers
+from csms.store.cards import CardStore
+from csms.store.cdrs import Cdrs
+from csms.store.decisions import RemoteStarts
+from csms.store.events import Events
+from csms.store.stations import Stations
+from csms.store.tariff_snapshots import TariffSnapshots
+from csms.store.transaction_log import TransactionLog
+
+
+def install(
+    *,
+    db: Database,
+    events: Events,
+    api: APIRouter,
+    stations: Stations,
+    cards: CardStore,
+    tariff_snapshots: TariffSnapshots,
+    cdrs: Cdrs,
+    remote_starts: RemoteStarts,
+    transaction_log: TransactionLog,
+    id_tokens: IdTokens,
+    sender: Sender,
+    station_jobs: StationJobs,
+) -> None:
+    store = Reservations(db, events, stations, tariff_snapshots, cdrs, remote_starts, station_jobs)
+    transaction_log.reserved_since = store.reserved_since
+    id_tokens.reserved_under = store.reserved_under
+    station_jobs.register(EXPIRY, store.expire, offline=True)
+
+    commands = ReservationCommands(store, id_tokens, cards, remote_starts)
+    sender.handle(Reserve, commands.reserve)
+    sender.handle(CancelReservation, commands.cancel)
+
+    subscribers = Subscribers(store, stations, cards, cdrs, remote_starts)
+    events.during(SessionChanged, subscribers.session_changed)
+    events.during(RawReservationAccepted, subscribers.raw_accepted)
+    events.during(CancellationAnswered, subscribers.cancellation_answered)
+    events.during(ReservationDropped, subscribers.dropped)
+    events.during(StationChanged, subscribers.station_changed)
+
+    api.include_router(routes(db))

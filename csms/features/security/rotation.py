@@ -18,7 +18,6 @@ from chassis.ocppj import Payload, Version
 from csms.commands.events import CallComing, CallEnded
 from csms.commands.models import SetSettings
 from csms.commands.outcome import CommandError, InvalidCommandError, Outcome
-from csms.commands.sender import Sender
 from csms.core.stations import Station
 from csms.services import Services
 from csms.store.credentials import Credentials, SentPassword
@@ -42,7 +41,7 @@ class Rotation:
     async def rotate(self, station: Station, by: str) -> Outcome:
         password = "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(LENGTH))
         values = {_V16_KEY: password.encode().hex()} if station.protocol == Version.V16 else {_V2_VARIABLE: password}
-        return await Sender(self._services).send(station.id, SetSettings(values=values), by=by)
+        return await self._services.sender.send(station.id, SetSettings(values=values), by=by)
 
     async def rotate_old(self, age: timedelta) -> None:
         """A station that has accepted a password, and has yet to use it, is left alone."""

@@ -13,7 +13,6 @@ from chassis.ocppj import Payload, Version
 from csms.commands.events import CallComing
 from csms.commands.models import Trigger
 from csms.commands.outcome import CommandError
-from csms.commands.sender import Sender
 from csms.core.errors import InvalidError, NotFoundError
 from csms.core.events import StationReady
 from csms.core.stations import Station
@@ -88,7 +87,7 @@ class Signing:
             good = c.station_id == old.station_id, c.standing == Standing.DELIVERED, c.expires_at >= soon
             if not await self._certificates.where(self._db, *good):
                 with suppress(CommandError):
-                    await Sender(self._services).send(old.station_id, Trigger(message="certificate"), by=_BY)
+                    await self._services.sender.send(old.station_id, Trigger(message="certificate"), by=_BY)
 
     async def _note_trigger(self, tx: Tx, call: CallComing) -> None:
         if call.payload.get("requestedMessage") in _TRIGGERS:
@@ -129,7 +128,7 @@ class Signing:
         payload = {"certificateChain": certificate.pem} | echoed
         self._on_their_way.add(certificate.fingerprint)
         try:
-            answer = await Sender(self._services).call(certificate.station_id, "CertificateSigned", payload, by=_BY)
+            answer = await self._services.sender.call(certificate.station_id, "CertificateSigned", payload, by=_BY)
         except CommandError as error:
             log.info("a certificate was not delivered", station=certificate.station_id, cause=str(error))
             return

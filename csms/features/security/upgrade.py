@@ -7,7 +7,6 @@ make the move can still come back.
 from chassis.ocppj import Payload, Version
 from csms.commands.models import GetSettings, InstallCertificate, Reset, SetSettings
 from csms.commands.outcome import Outcome
-from csms.commands.sender import Sender
 from csms.core.errors import ConflictError, InvalidError
 from csms.core.stations import Station
 from csms.features.security.authority import Authority, pem
@@ -23,7 +22,7 @@ async def upgrade(
 ) -> Outcome:
     """Return the outcome of the last step, which is the first that the station did not accept."""
     await _check(services, station, profile)
-    sender, id, old = Sender(services), station.id, station.protocol == Version.V16
+    sender, id, old = services.sender, station.id, station.protocol == Version.V16
     if not old and (url is None or url.startswith("wss:") != (profile > 1)):
         raise InvalidError(f"url: An OCPP 2.x station needs the {'wss' if profile > 1 else 'ws'}:// URL to move to.")
     if profile > 1 and services.settings.ocpp.tls_names:

@@ -1,1 +1,34 @@
 """Sessions' limits of energy, time and cost, and the running cost on a station's display."""
+
+from chassis.database import Database
+from csms.commands.sender import Sender
+from csms.commands.station_jobs import StationJobs
+from csms.core.events import SessionChanged, SessionMetered, StationsDisconnected
+from csms.features.session_limits.costs import CostUpdates
+from csms.features.session_limits.limits import CHECK_COST, STOP, LimitEnforcer
+from csms.gateway.links import Links
+from csms.settings import Settings
+from csms.store.events import Events
+from csms.store.sessions import Sessions
+from csms.store.settlement import Settlement
+
+
+def install(
+    *,
+    settings: Settings,
+    db: Database,
+    events: Events,
+    links: Links,
+    sessions: Sessions,
+    settlement: Settlement,
+    sender: Sender,
+    station_jobs: StationJobs,
+) -> None:
+    limits = LimitEnforcer(db, links, sessions, settlement, sender, station_jobs)
+    station_jobs.register(STOP, limits.stop, urgent=True)
+    station_jobs.register(CHECK_COST, limits.check_cost, urgent=True)
+    events.during(SessionChanged, limits.set_timers)
+    events.after(SessionChanged, limits.session_moved)
+    events.after(SessionMetered, limits.session_moved)
+    events.after(StationsDisconnected, limits.disconnected)
+    events.after(SessionMetered, CostUpdates(links, settlement, settings.control.cost_seconds).metered)

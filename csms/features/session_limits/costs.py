@@ -9,40 +9,37 @@ from chassis.ocppj import Fault, RemoteError, Version
 from csms.core.authorization import Method
 from csms.core.events import SessionMetered
 from csms.gateway.link import StationLink
-from csms.gateway.links import CALL_ERRORS
-from csms.services import Services
+from csms.gateway.links import CALL_ERRORS, Links
+from csms.store.settlement import Settlement
 
 _UNSUPPORTED_PAUSE_SECONDS = 3600
 
 
-class CostTeller:
-    def __init__(self, services: Services) -> None:
-        self._services = services
-        self._telling: dict[int, bool] = {}
+class CostUpdates:
+    def __init__(self, links: Links, settlement: Settlement, seconds: float) -> None:
+        self._links, self._settlement, self._seconds = links, settlement, seconds
+        self._sending: dict[int, bool] = {}
         """For each session that has a task: whether a reading has come since its cost was last sent."""
 
-    def install(self) -> None:
-        self._services.events.after(SessionMetered, self._metered)
-
-    def _metered(self, event: SessionMetered) -> Coroutine[Any, Any, None] | None:
+    def metered(self, event: SessionMetered) -> Coroutine[Any, Any, None] | None:
         session = event.session
-        if session.id in self._telling:
-            self._telling[session.id] = True
+        if session.id in self._sending:
+            self._sending[session.id] = True
             return None
-        link = self._services.links.get(session.station_id)
+        link = self._links.get(session.station_id)
         if link is None or link.version is Version.V16:
             return None
         if session.tariff_id is None or session.payer is None or session.method is Method.FREE:
             return None
-        self._telling[session.id] = True
-        return self._tell(link, session.id)
+        self._sending[session.id] = True
+        return self._send(link, session.id)
 
-    async def _tell(self, link: StationLink, id: int) -> None:
+    async def _send(self, link: StationLink, id: int) -> None:
         told: Decimal | None = None
         try:
-            while self._telling[id] and (running := link.state.running.get(id)):
-                self._telling[id], pause = False, self._services.settings.control.cost_seconds
-                cost = await self._services.settlement.running_cost(running)
+            while self._sending[id] and (running := link.state.running.get(id)):
+                self._sending[id], pause = False, self._seconds
+                cost = await self._settlement.running_cost(running)
                 if cost and cost.incl_vat != told:
                     update = {"transactionId": running.session.transaction, "totalCost": float(cost.incl_vat)}
                     try:
@@ -55,4 +52,4 @@ class CostTeller:
                             pause = _UNSUPPORTED_PAUSE_SECONDS
                 await asyncio.sleep(pause)
         finally:
-            del self._telling[id]
+            del self._sending[id]

@@ -7,18 +7,22 @@ from decimal import Decimal
 from typing import Any
 
 from chassis.clock import now
-from chassis.database import Tx
-from csms.commands import station_jobs, tables
+from chassis.database import Database, Tx
 from csms.commands.models import Stop
 from csms.commands.outcome import InvalidCommandError, StationError
 from csms.commands.sender import Sender
+from csms.commands.station_jobs import Job, StationJobs
 from csms.core.events import SessionChanged, SessionMetered, StationsDisconnected
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Session
 from csms.core.pricing import Point
-from csms.services import Services
+from csms.gateway.links import Links
+from csms.store.sessions import Sessions
+from csms.store.settlement import Settlement
 
+# A job's subject is the session's id and one of the limits.
 STOP, CHECK_COST = "stop", "check cost"
+_LIMITS = ("energy", "time", "cost")
 # Time costs money while a station sends nothing, as when the car is full.
 _CHECK_EVERY = timedelta(seconds=30)
 _ASK_AGAIN = timedelta(minutes=1)
@@ -46,48 +50,46 @@ class _Watch:
         return max(time for time, _ in (*self.steps, _NO_STEP)), max(energy for _, energy in (*self.steps, _NO_STEP))
 
 
-class LimitKeeper:
-    def __init__(self, services: Services) -> None:
-        self._services = services
+class LimitEnforcer:
+    def __init__(
+        self,
+        db: Database,
+        links: Links,
+        sessions: Sessions,
+        settlement: Settlement,
+        sender: Sender,
+        station_jobs: StationJobs,
+    ) -> None:
+        self._db, self._links, self._sessions, self._settlement = db, links, sessions, settlement
+        self._sender, self._jobs = sender, station_jobs
         self._watches: dict[str, dict[int, _Watch]] = {}
 
-    def install(self, runner: station_jobs.Errands) -> None:
-        events = self._services.events
-        events.during(SessionChanged, self._set_timers)
-        events.after(SessionChanged, self._moved)
-        events.after(SessionMetered, self._moved)
-        events.after(StationsDisconnected, self._disconnected)
-        runner.add(STOP, self._stop, urgent=True)
-        runner.add(CHECK_COST, self._check_in_silence, urgent=True)
-
-    async def _set_timers(self, tx: Tx, event: SessionChanged) -> None:
-        session, services = event.session, self._services
+    async def set_timers(self, tx: Tx, event: SessionChanged) -> None:
+        session, station = event.session, event.session.station_id
         if not (session.payer and (limits := session.payer.limits)):
             return
         if not session.active:
-            c = tables.errands.c
-            own = c.station_id == session.station_id, c.subject.startswith(f"{session.id} ")
-            await tx.execute(tables.errands.delete().where(*own))
+            await self._jobs.cancel(tx, station, STOP, *(f"{session.id} {limit}" for limit in _LIMITS))
+            await self._jobs.cancel(tx, station, CHECK_COST, f"{session.id} cost")
         elif event.paid or (event.before and not event.before.active):
             # By our clock, since the station's may be hours off. Its own readings can only bring the stop forward.
             if limits.seconds:
-                due = now() + timedelta(seconds=limits.seconds)
-                await station_jobs.ask(services, tx, [session.station_id], STOP, f"{session.id} time", due)
-            if limits.cost:
-                await station_jobs.ask(
-                    services, tx, [session.station_id], CHECK_COST, f"{session.id} cost", now() + _CHECK_EVERY
+                await self._jobs.add(
+                    tx, [station], STOP, f"{session.id} time", now() + timedelta(seconds=limits.seconds)
                 )
+            if limits.cost:
+                await self._jobs.add(tx, [station], CHECK_COST, f"{session.id} cost", now() + _CHECK_EVERY)
 
-    def _moved(self, event: SessionChanged | SessionMetered) -> Coroutine[Any, Any, None] | None:
+    def session_moved(self, event: SessionChanged | SessionMetered) -> Coroutine[Any, Any, None] | None:
         payer = event.session.payer
         return self._check(event.session) if payer and payer.limits else None
 
-    def _disconnected(self, event: StationsDisconnected) -> None:
+    def disconnected(self, event: StationsDisconnected) -> None:
         for id in event.ids:
             self._watches.pop(id, None)
 
     def _running(self, station_id: str, session_id: int) -> Running | None:
-        link = self._services.links.get(station_id)
+        link = self._links.get(station_id)
         return link.state.running.get(session_id) if link else None
 
     async def _check(self, session: Session, *, silent: bool = False) -> None:
@@ -102,9 +104,7 @@ class LimitKeeper:
         watch.stopping = True
         subject = f"{session.id} {reached}"
         try:
-            await self._services.db.write(
-                lambda tx: station_jobs.ask(self._services, tx, [session.station_id], STOP, subject)
-            )
+            await self._db.write(lambda tx: self._jobs.add(tx, [session.station_id], STOP, subject))
         except Exception:
             watch.stopping = False
             raise
@@ -118,7 +118,7 @@ class LimitKeeper:
             return "energy"
         if limits.seconds and (running.at - session.limited_since).total_seconds() >= limits.seconds:
             return "time"
-        if limits.cost and (cost := await self._services.settlement.running_cost(running)) and running.cost:
+        if limits.cost and (cost := await self._settlement.running_cost(running)) and running.cost:
             # More than the limit may be more than was reserved, so the stop comes one reading ahead.
             time, energy = (now() - watch.heard_at + _CHECK_EVERY, Decimal(0)) if silent else watch.next_step
             ahead = Point(running.at + time, running.energy_wh + energy, state=running.state)
@@ -126,20 +126,20 @@ class LimitKeeper:
                 return "cost"
         return None
 
-    async def _check_in_silence(self, station_id: str, subject: str) -> datetime | None:
-        session = await self._services.sessions.get(int(subject.split()[0]))
+    async def check_cost(self, job: Job) -> datetime | None:
+        session = await self._sessions.get(int(job.subject.split()[0]))
         if session is None or not session.active:
             return None
         await self._check(session, silent=True)
         return now() + _CHECK_EVERY
 
-    async def _stop(self, station_id: str, subject: str) -> datetime | None:
-        id, limit = subject.split()
-        session = await self._services.sessions.get(int(id))
+    async def stop(self, job: Job) -> datetime | None:
+        id, limit = job.subject.split()
+        session = await self._sessions.get(int(id))
         if session is None or not session.active:
             return None
         try:
-            outcome = await Sender(self._services).send(station_id, Stop(session=session.id), by=f"{limit} limit")
+            outcome = await self._sender.send(job.station_id, Stop(session=session.id), by=f"{limit} limit")
         except InvalidCommandError:
             return None
         # A transaction may outlast the unplugging and serve the next car. If the station refuses, it is over.

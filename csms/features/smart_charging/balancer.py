@@ -12,7 +12,6 @@ from sqlalchemy import ColumnElement, CompoundSelect, select, true, union
 
 from chassis.clock import now
 from chassis.database import StorageError, Tx
-from csms.commands.sender import Sender
 from csms.core import events
 from csms.features.smart_charging import tables
 from csms.features.smart_charging.location_load import News, is_limited
@@ -32,7 +31,7 @@ log = structlog.get_logger()
 
 class Balancer:
     def __init__(self, services: Services) -> None:
-        self._services, self._db, self._sender = services, services.db, Sender(services)
+        self._services, self._db, self._sender = services, services.db, services.sender
         # An order may have to ask a question first, and wait behind somebody else's command.
         self._patience = 3 * services.settings.ocpp.call_timeout
         self._sites: dict[str, set[str]] = {}

@@ -7,7 +7,6 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from csms.commands import models
-from csms.commands.sender import Sender
 from csms.core.authorization import Method, Payer
 from tests.support.charger import V16, V201, CallFailedError, Vehicle
 from tests.support.commands import VERSIONS, command, impatiently, refusal, simulated
@@ -109,7 +108,7 @@ async def test_a_vouched_token_starts_one_session_for_its_payer_whatever_its_sha
     async with await simulated(shared_csms, version) as charger:
         await charger.plug_in()
         start = models.Start(token=uid, evse=1, wait=20)
-        outcome = await Sender(shared_csms.services).send(charger.id, start, by="test", payer=payer)
+        outcome = await shared_csms.services.sender.send(charger.id, start, by="test", payer=payer)
         assert (await shared_csms.services.sessions.get(outcome.session)).payer == payer
         [asked] = charger.received("RemoteStartTransaction") + charger.received("RequestStartTransaction")
         tag = asked.get("idTag") or asked["idToken"]["idToken"]
@@ -137,7 +136,7 @@ async def test_a_start_that_the_station_refuses_leaves_its_token_worthless(share
     charger = await shared_csms.charger(V16)
     charger.answers["RemoteStartTransaction"] = {"status": "Rejected"}
     start = models.Start(token="GUEST-1")
-    outcome = await Sender(shared_csms.services).send(
+    outcome = await shared_csms.services.sender.send(
         charger.id, start, by="test", payer=Payer(Method.REMOTE, "GUEST-1")
     )
     assert not outcome.accepted and await charger.authorize("GUEST-1") == "Invalid"

@@ -10,7 +10,6 @@ import pytest
 
 from chassis.clock import now
 from chassis.ocppj import Version, schemas
-from csms.commands.sender import Sender
 from csms.features import housekeeping
 from csms.features.reports.handlers import RULES
 from tests.support.charger import V16, V21, V201, CallFailedError, Vehicle, smallest, stamp
@@ -124,7 +123,7 @@ async def test_reports_are_limited_in_rate_number_and_age(tmp_path, database_url
         await housekeeping.forget_old(csms.services)
         assert [report["summary"] for report in await csms.items("/reports")] == ["c", "b"]
         charger.answers["ClearCache"] = lambda _: asyncio.Event().wait()
-        sending = asyncio.create_task(Sender(csms.services).call(charger.id, "ClearCache", {}, by="a test"))
+        sending = asyncio.create_task(csms.services.sender.call(charger.id, "ClearCache", {}, by="a test"))
         await until(lambda: charger.got("ClearCache"))
         sending.cancel()
         monkeypatch.setattr(housekeeping, "now", lambda: now() + timedelta(hours=2))

@@ -13,12 +13,12 @@ from csms.commands.outcome import Outcome, StationError
 _TOO_MANY = (Fault.OCCURRENCE, Fault.FORMAT, Fault.PROPERTY, Fault.PROTOCOL)
 
 
-async def read(context: CommandContext, command: GetSettings) -> Outcome:
-    old = context.version is Version.V16
-    if not command.keys and not old:
+async def get_settings(context: CommandContext, command: GetSettings) -> Outcome:
+    v16 = context.version is Version.V16
+    if not command.keys and not v16:
         return await context.ask(command)
-    keys = [key for key in dict.fromkeys(command.keys) if old or variables.address(key)]
-    answers = await _ask(context, keys, lambda some: GetSettings(keys=tuple(some))) if keys or old else []
+    keys = [key for key in dict.fromkeys(command.keys) if v16 or variables.address(key)]
+    answers = await _ask(context, keys, lambda some: GetSettings(keys=tuple(some))) if keys or v16 else []
     found: dict[str, tuple[str, str | None]] = {}
     for answer in answers:
         for item in answer.get("configurationKey", ()):
@@ -26,14 +26,14 @@ async def read(context: CommandContext, command: GetSettings) -> Outcome:
         for item in answer.get("getVariableResult", ()):
             found[variables.name_of(item)] = item["attributeStatus"], item.get("attributeValue")
     by_key = {variables.folded(name): result for name, result in found.items()}
-    missing = "NotSupported" if old else "UnknownVariable", None
+    missing = "NotSupported" if v16 else "UnknownVariable", None
     results = {key: by_key.get(variables.folded(key), missing) for key in command.keys} or found
     values = {key: value for key, (status, value) in results.items() if status == "Accepted"}
     statuses = {mask(key): status for key, (status, _) in results.items()}
     return Outcome(status=_worst(statuses), values=mask_value(values), results=statuses)
 
 
-async def write(context: CommandContext, command: SetSettings) -> Outcome:
+async def set_settings(context: CommandContext, command: SetSettings) -> Outcome:
     def some_of(keys: Sequence[str]) -> SetSettings:
         return SetSettings(values={key: command.values[key] for key in keys})
 

@@ -9,7 +9,6 @@ from sqlalchemy import select
 from chassis.clock import now
 from chassis.database import Reader
 from chassis.ocppj import Version
-from csms.commands import settings
 from csms.commands.context import CommandContext
 from csms.commands.id_tokens import card_token, fits
 from csms.commands.models import MAX_LIST, GetLocalListVersion, GetSettings, SendLocalList
@@ -17,8 +16,9 @@ from csms.commands.outcome import InvalidCommandError, Outcome, StationError
 from csms.commands.translate import ListEntry
 from csms.core.customers import Card
 from csms.core.stations import Station
+from csms.features.configuration.commands import get_settings
 from csms.features.local_list.tables import local_lists
-from csms.store.cards import CARDS, card_from
+from csms.store.cards import CARDS, CardStore, card_from
 from csms.store.tables import cards
 
 # For a station that does not say how many it takes in one request.
@@ -44,10 +44,10 @@ async def wanted(
     return entries, len(found) - len(entries)
 
 
-async def send(context: CommandContext, command: SendLocalList) -> Outcome:
-    db, station = context.services.db, context.station
+async def send_local_list(card_store: CardStore, context: CommandContext, command: SendLocalList) -> Outcome:
+    db, station = context.db, context.station
     before = await stored(db, station.id)
-    chosen = await _chosen(context, command, before)
+    chosen = await _chosen(card_store, db, command, before)
     entries, skipped = await wanted(db, station, context.version, chosen)
     asked = await context.ask(GetLocalListVersion())
     if asked.version is None:
@@ -78,11 +78,11 @@ async def send(context: CommandContext, command: SendLocalList) -> Outcome:
     return outcome.model_copy(update={"version": version, "listed": len(entries), "skipped": skipped})
 
 
-async def _chosen(context: CommandContext, command: SendLocalList, before: Any) -> list[str] | None:
+async def _chosen(card_store: CardStore, db: Reader, command: SendLocalList, before: Any) -> list[str] | None:
     if command.tokens is None:
         return None
     uids = [uid.strip().upper() for uid in command.tokens]
-    known = await context.services.cards.read(context.services.db, uids)
+    known = await card_store.read(db, uids)
     for place, uid in enumerate(uids):
         if uid not in known:
             raise InvalidCommandError(f"tokens.{place} is not one of our cards, and only those can be listed.")
@@ -90,7 +90,7 @@ async def _chosen(context: CommandContext, command: SendLocalList, before: Any) 
         return sorted(known)
     if before.chosen is None:
         return None
-    still = await context.services.cards.read(context.services.db, before.chosen)
+    still = await card_store.read(db, before.chosen)
     if len(merged := sorted(known.keys() | still.keys())) > MAX_LIST:
         raise InvalidCommandError(f"A local list holds at most {MAX_LIST} cards.")
     return merged
@@ -99,7 +99,7 @@ async def _chosen(context: CommandContext, command: SendLocalList, before: Any) 
 async def _part_size(context: CommandContext) -> int:
     name = "SendLocalListMaxLength"
     try:
-        stated = ((await settings.read(context, GetSettings(keys=(name,)))).values or {}).get(name) or ""
+        stated = ((await get_settings(context, GetSettings(keys=(name,)))).values or {}).get(name) or ""
     except StationError:
         stated = ""
     return min(int(stated), _LARGEST_PART) if stated.isdecimal() and int(stated) else _USUAL_PART

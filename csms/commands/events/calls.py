@@ -1,4 +1,4 @@
-"""What passes between us and a station. Each is emitted inside a transaction, through `services.events`."""
+"""The frames that the typed events are read from."""
 
 from dataclasses import dataclass, field
 
@@ -7,13 +7,14 @@ from chassis.ocppj import Payload, Version
 
 @dataclass(frozen=True, slots=True)
 class CallComing:
-    """A request is about to be sent, and is not if a subscriber fails. `payload` is not masked."""
+    """A request of ours. `payload` is not masked. A `raw` one was written by its sender, not made from a command."""
 
     station_id: str
     version: Version
     action: str
     payload: Payload = field(repr=False)
     by: str
+    raw: bool = False
 
 
 @dataclass(frozen=True, slots=True)

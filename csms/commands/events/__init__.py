@@ -1,0 +1,23 @@
+"""Typed events for what passes between us and a station, the same on every OCPP version and for raw requests.
+
+Each is emitted inside a transaction. A subscriber that fails on an event of `of_request` keeps the request from
+being sent.
+"""
+
+from chassis.ocppj import Payload
+from csms.commands.events import reservations, settings
+from csms.commands.events.calls import CallComing, CallEnded, Reported
+
+__all__ = ["CallComing", "CallEnded", "Reported", "of_answer", "of_report", "of_request"]
+
+
+def of_request(call: CallComing) -> list[object]:
+    return [*settings.of_request(call)]
+
+
+def of_answer(call: CallComing, answer: Payload) -> list[object]:
+    return [*settings.of_answer(call, answer), *reservations.of_answer(call, answer)]
+
+
+def of_report(report: Reported) -> list[object]:
+    return [*settings.of_report(report), *reservations.of_report(report)]

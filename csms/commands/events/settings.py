@@ -1,0 +1,114 @@
+"""Events about a station's settings: 1.6's configuration keys and 2.x's variables. No value is masked."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from chassis.ocppj import Payload, Version
+from csms.commands import variables
+from csms.commands.events.calls import CallComing, Reported
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """`readonly` and `characteristics` are None where the message does not say."""
+
+    name: str
+    value: str | None = field(repr=False)
+    readonly: bool | None = None
+    characteristics: Mapping[str, Any] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SettingChange:
+    """`status` is the station's answer, once there is one."""
+
+    name: str
+    value: str = field(repr=False)
+    status: str | None = None
+
+    @property
+    def accepted(self) -> bool:
+        return self.status in ("Accepted", "RebootRequired")
+
+
+@dataclass(frozen=True, slots=True)
+class SettingsChanging:
+    """We are about to ask a station for these changes."""
+
+    station_id: str
+    version: Version
+    changes: tuple[SettingChange, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class SettingsChangeAnswered:
+    station_id: str
+    version: Version
+    changes: tuple[SettingChange, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class SettingsRead:
+    """A station has said what it is set to. `unknown` are names that it says it does not have."""
+
+    station_id: str
+    settings: tuple[Setting, ...]
+    unknown: tuple[str, ...] = ()
+
+
+def of_request(call: CallComing) -> Iterator[SettingsChanging]:
+    if changes := _changes(call):
+        yield SettingsChanging(call.station_id, call.version, changes)
+
+
+def of_answer(call: CallComing, answer: Payload) -> Iterator[SettingsRead | SettingsChangeAnswered]:
+    match call.action:
+        case "GetConfiguration":
+            keys = answer.get("configurationKey", ())
+            read = tuple(Setting(item["key"], item.get("value"), item["readonly"]) for item in keys)
+            yield SettingsRead(call.station_id, read, tuple(answer.get("unknownKey", ())))
+        case "GetVariables":
+            items = [item for item in answer["getVariableResult"] if item["attributeStatus"] == "Accepted"]
+            read = tuple(Setting(variables.name_of(item), item.get("attributeValue")) for item in items)
+            yield SettingsRead(call.station_id, read)
+        case "ChangeConfiguration":
+            change = SettingChange(call.payload["key"], call.payload["value"], answer["status"])
+            yield SettingsChangeAnswered(call.station_id, call.version, (change,))
+        case "SetVariables":
+            sent = {variables.folded(change.name): change.value for change in _changes(call)}
+            statuses = [(variables.name_of(item), item["attributeStatus"]) for item in answer["setVariableResult"]]
+            changes = tuple(
+                SettingChange(name, sent[variables.folded(name)], status)
+                for name, status in statuses
+                if variables.folded(name) in sent
+            )
+            yield SettingsChangeAnswered(call.station_id, call.version, changes)
+
+
+def of_report(report: Reported) -> Iterator[SettingsRead]:
+    if report.action == "NotifyReport":
+        items = report.payload.get("reportData", ())
+        read = tuple(_reported(item, attribute) for item in items for attribute in item["variableAttribute"])
+        yield SettingsRead(report.station_id, read)
+    elif report.action == "NotifyEvent":
+        items = [item for item in report.payload["eventData"] if item["trigger"] == "Delta"]
+        yield SettingsRead(
+            report.station_id, tuple(Setting(variables.name_of(item), item["actualValue"]) for item in items)
+        )
+
+
+def _changes(call: CallComing) -> tuple[SettingChange, ...]:
+    if call.action == "ChangeConfiguration":
+        return (SettingChange(call.payload["key"], call.payload["value"]),)
+    items = call.payload["setVariableData"] if call.action == "SetVariables" else ()
+    return tuple(SettingChange(variables.name_of(item), item["attributeValue"]) for item in items)
+
+
+def _reported(item: Payload, attribute: Payload) -> Setting:
+    return Setting(
+        variables.name_of(item, attribute.get("type", "Actual")),
+        attribute.get("value"),
+        attribute.get("mutability") == "ReadOnly",
+        item.get("variableCharacteristics"),
+    )

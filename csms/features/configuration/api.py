@@ -1,0 +1,121 @@
+"""The routes for stations' known settings, for templates of wanted ones, and for the drift between them."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+
+from chassis.database import Database, Reader
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.values import Filter, TextPath, View, found
+from csms.commands.models import MAX_SETTINGS
+from csms.commands.values import SettingName, SettingValue
+from csms.features.configuration import tables
+from csms.features.configuration.templates import Scope, Templates, drift
+from csms.store.filters import equal_to
+from csms.store.stations import Stations
+from csms.store.tables import stations as stations_table
+
+
+class SettingView(View):
+    name: str
+    value: str | None
+    readonly: bool | None
+    details: dict[str, Any] | None = Field(description="The variable's characteristics (2.x)")
+    last_change: str | None = Field(description="The station's answer when it was last set")
+    at: datetime
+
+
+class DriftView(BaseModel):
+    station: str
+    name: str
+    wanted: str
+    value: str | None = Field(description="What the station last said. Null if it never did")
+    template: str
+    last_change: str | None = Field(description="The station's answer when it was last set")
+    at: datetime | None
+
+
+class TemplateBody(RequestModel):
+    values: dict[SettingName, SettingValue] = Field(max_length=MAX_SETTINGS)
+
+
+class TemplateView(BaseModel):
+    scope: str = Field(description="all, group or station")
+    target: str | None
+    values: dict[str, str]
+
+
+def settings_routes(db: Reader, stations: Stations) -> APIRouter:
+    router, c = create_router(tags=["station state"]), tables.settings.c
+
+    @router.get("/stations/{id}/settings")
+    async def list_settings(id: TextPath, paging: Paging, q: Filter = None) -> Page[SettingView]:
+        """The configuration or device model as last heard. The command get-inventory refreshes it."""
+        found(await stations.get(id), "station")
+        query = select(tables.settings).where(c.station_id == id)
+        query = query.where(c.name.icontains(q, autoescape=True)) if q else query
+        return await paging.fetch(db, query, c.key, item=SettingView.model_validate)
+
+    return router
+
+
+def template_routes(db: Database, stations: Stations, templates: Templates) -> APIRouter:
+    router, t = create_router(tags=["wanted settings"]), tables.templates.c
+
+    async def read(scope: Scope, target: str) -> TemplateView:
+        rows = await db.all(select(tables.templates).filter_by(rank=scope.value, target=target).order_by(t.key))
+        return TemplateView(
+            scope=scope.name.lower(), target=target or None, values={row.name: row.value for row in rows}
+        )
+
+    async def write(scope: Scope, target: str, values: dict[str, str]) -> TemplateView:
+        if scope is Scope.STATION:
+            found(await stations.get(target), "station")
+        await db.write(lambda tx: templates.put(tx, scope, target, values))
+        return await read(scope, target)
+
+    @router.get("/templates")
+    async def list_templates(paging: Paging) -> Page[TemplateView]:
+        page = await paging.fetch(db, select(t.rank, t.target).distinct(), t.rank, t.target, item=tuple)
+        return Page(items=[await read(Scope(rank), target) for rank, target in page.items], next=page.next)
+
+    @router.get("/templates/all")
+    async def get_template_for_all() -> TemplateView:
+        return await read(Scope.ALL, "")
+
+    @router.put("/templates/all")
+    async def put_template_for_all(body: TemplateBody) -> TemplateView:
+        """The settings for every station. Those of its group, and then its own, come before them."""
+        return await write(Scope.ALL, "", body.values)
+
+    @router.delete("/templates/all", status_code=204)
+    async def delete_template_for_all() -> None:
+        await write(Scope.ALL, "", {})
+
+    @router.get("/templates/{scope}/{target}")
+    async def get_template(scope: Literal["group", "station"], target: TextPath) -> TemplateView:
+        return await read(Scope[scope.upper()], target)
+
+    @router.put("/templates/{scope}/{target}")
+    async def put_template(scope: Literal["group", "station"], target: TextPath, body: TemplateBody) -> TemplateView:
+        """Stations that are online get it now, and the others when they connect."""
+        return await write(Scope[scope.upper()], target, body.values)
+
+    @router.delete("/templates/{scope}/{target}", status_code=204)
+    async def delete_template(scope: Literal["group", "station"], target: TextPath) -> None:
+        await write(Scope[scope.upper()], target, {})
+
+    @router.get("/drift")
+    async def list_drift(paging: Paging, station: Filter = None, group: Filter = None) -> Page[DriftView]:
+        """Each wanted setting that a station is not known to have, or that waits for a reboot."""
+        query = drift().where(*equal_to(stations_table, id=station or None, group=group or None))
+        return await paging.fetch(db, query, stations_table.c.id, t.key, item=_drift)
+
+    return router
+
+
+def _drift(row: Any) -> DriftView:
+    return DriftView.model_validate({**row._mapping, "station": row.id, "template": Scope(row.rank).name.lower()})

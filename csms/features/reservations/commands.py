@@ -1,0 +1,91 @@
+"""The commands reserve and cancel-reservation."""
+
+from sqlalchemy import select
+
+from chassis.clock import now
+from chassis.database import Tx
+from csms.commands.context import CommandContext
+from csms.commands.id_tokens import IdTokens
+from csms.commands.models import CancelReservation, Reserve
+from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
+from csms.core.cards import judge
+from csms.features.reservations.reservation import LONGEST, OPEN, Status
+from csms.features.reservations.store import Reservations
+from csms.features.reservations.tables import reservations
+from csms.store.cards import CardStore
+from csms.store.decisions import RemoteStarts
+
+c = reservations.c
+
+
+class ReservationCommands:
+    def __init__(self, store: Reservations, id_tokens: IdTokens, cards: CardStore, remote_starts: RemoteStarts) -> None:
+        self._store, self._id_tokens, self._cards, self._remote_starts = store, id_tokens, cards, remote_starts
+
+    async def reserve(self, context: CommandContext, command: Reserve) -> Outcome:
+        station, db, store = context.station, context.db, self._store
+        if not now() < command.expires_at <= now() + LONGEST:
+            raise InvalidCommandError(f"expires_at must be within the next {LONGEST.days} days.")
+        if command.replaces is not None and not await store.find(
+            db, station.id, c.id == command.replaces, c.status.in_(OPEN)
+        ):
+            raise InvalidCommandError("The station has no such active reservation to replace.")
+        tag, payer = await self._id_tokens.choose(context, command.token, command.evse)
+        card = None if payer else await self._cards.get(command.token.strip())
+        result = card and judge(card, station.setup.location_id, now())
+        if result and not result.accepted:
+            raise InvalidCommandError(f"The token may not charge here. {result.reason}")
+        held = {
+            "evse": command.evse,
+            "token": command.token.strip().upper(),
+            "tag": tag.text.upper(),
+            "payer": result.payer if result else payer,
+            "expires_at": command.expires_at,
+        }
+
+        async def hold(tx: Tx, id: int) -> None:
+            if earlier := await tx.scalar(select(c.remote_start).where(c.id == id)):
+                await self._remote_starts.cancel(tx, earlier)
+            start = payer and await self._remote_starts.add(
+                tx, station.id, command.evse, tag.text, command.expires_at, payer
+            )
+            await tx.execute(
+                reservations.update().where(c.id == id).values(held | {"remote_start": start and start.id})
+            )
+            await store.expire_at(tx, station.id, id, command.expires_at)
+
+        async def begin(tx: Tx) -> int:
+            id = await store.add(tx, station, context.by, held)
+            while await store.find(tx, station.id, c.number == id, c.status.in_(OPEN)):
+                await tx.execute(reservations.delete().where(c.id == id))
+                id = await store.add(tx, station, context.by, held)
+            await hold(tx, id)
+            return id
+
+        id = await db.write(begin) if command.replaces is None else command.replaces
+
+        async def confirm(tx: Tx) -> None:
+            await tx.lock(f"station:{station.id}")
+            if await store.find(tx, station.id, c.id == id, c.status.in_(OPEN)):
+                if command.replaces is not None:
+                    await hold(tx, id)
+                await store.change(tx, id, status=Status.ACTIVE)
+
+        async def refuse() -> None:
+            if command.replaces is None:
+                await db.write(lambda tx: store.end(tx, station.id, id, Status.REFUSED))
+
+        try:
+            outcome = await context.ask(command, token=tag, reservation=await store.number_of(station.id, id))
+        except (InvalidCommandError, OfflineError, StationError):
+            await refuse()
+            raise
+        if not outcome.accepted:
+            await refuse()
+            return outcome
+        await db.write(confirm)
+        return outcome.model_copy(update={"reservation": id})
+
+    async def cancel(self, context: CommandContext, command: CancelReservation) -> Outcome:
+        number = await self._store.number_of(context.station.id, command.reservation)
+        return await context.ask(CancelReservation(reservation=number))
