@@ -11,16 +11,24 @@ from sqlalchemy import Row, func, select, update
 from chassis import clock
 from chassis.database import Database, Tx
 from roaming.emsp.billing import charging_sessions
-from roaming.emsp.catalog import place_name, put_location
 from roaming.emsp.consent import Vehicle
 from roaming.emsp.contracts import Contracts, phone
+from roaming.emsp.errors import ConflictError
+from roaming.emsp.locations import place_name, put_location
 from roaming.emsp.notices import Kind, Notices
-from roaming.emsp.refusals import ConflictError
 from roaming.emsp.settings import VerificationSettings
 from roaming.emsp.tables import authorizations, confirmations, locations, sessions, tokens
-from roaming.emsp.tokens import Tokens, TokenStatus, find_token, standing
+from roaming.emsp.tokens import Tokens, TokenStatus, check_token, find_token
 from roaming.emsp.vehicles import find_vehicle, lock_vehicle, require_vehicle
-from roaming.emsp.verification import CONFIRMATION_LIFETIME, Context, Place, Reason, Sighting, Verdict, verify
+from roaming.emsp.verification import (
+    CONFIRMATION_LIFETIME,
+    AuthorizationResult,
+    Context,
+    Place,
+    Reason,
+    TimedPosition,
+    verify,
+)
 from roaming.ocpi.client import PartnerError
 from roaming.ocpi.models import (
     Allowed,
@@ -93,8 +101,8 @@ class Authorizer:
 
     async def card(self, tx: Tx, token: Row[Any], here: Place) -> AuthorizationInfo:
         contract = await self._contracts.get(tx, token.contract_id)
-        verdict = standing(token.status, token.expires_at, contract.status, clock.now())
-        return await _record(tx, self._tokens.to_ocpi(token), here, verdict)
+        result = check_token(token.status, token.expires_at, contract.status, clock.now())
+        return await _record(tx, self._tokens.to_ocpi(token), here, result)
 
     async def confirm(self, tx: Tx, vehicle_id: str, request: str, holder: str | None = None) -> None:
         """Allow the plug-in that the driver was shown, and no other."""
@@ -107,7 +115,7 @@ class Authorizer:
     async def _vehicle(self, tx: Tx, vehicle_id: str, here: Place) -> AuthorizationInfo | None:
         if (vehicle := await lock_vehicle(tx, vehicle_id)) is None:
             return None
-        verdict = await self._judge(tx, vehicle, here)
+        result = await self._check_vehicle(tx, vehicle, here)
         us = self._us
         token = Token(
             country_code=us.country_code,
@@ -116,30 +124,32 @@ class Authorizer:
             type=TokenType.VEHICLE,
             contract_id=vehicle.contract_id,
             issuer=us.name,
-            valid=verdict.reason not in (Reason.BLOCKED, Reason.EXPIRED, Reason.NO_CREDIT),
+            valid=result.reason not in (Reason.BLOCKED, Reason.EXPIRED, Reason.NO_CREDIT),
             whitelist=Whitelist.NEVER,
             last_updated=vehicle.last_updated,
         )
-        info = await _record(tx, token, here, verdict)
+        info = await _record(tx, token, here, result)
         if info.allowed is not Allowed.NOT_ALLOWED:
             return None if info.allowed is Allowed.INVALID else info
-        await self._tell_driver(tx, vehicle, here, verdict)
+        await self._tell_driver(tx, vehicle, here, result)
         return info.model_copy(
-            update={"info": _CONFIRM if verdict.reason is Reason.CONFIRMATION_REQUIRED else _USE_A_CARD}
+            update={"info": _CONFIRM if result.reason is Reason.CONFIRMATION_REQUIRED else _USE_A_CARD}
         )
 
-    async def _judge(self, tx: Tx, vehicle: Vehicle, here: Place) -> Verdict:
+    async def _check_vehicle(self, tx: Tx, vehicle: Vehicle, here: Place) -> AuthorizationResult:
         if vehicle.status is not AutoChargeStatus.GRANTED:
-            return Verdict(Reason.NOT_GRANTED, "The driver has not turned Autocharge on, or has turned it off.")
+            return AuthorizationResult(
+                Reason.NOT_GRANTED, "The driver has not turned Autocharge on, or has turned it off."
+            )
         now, contract = clock.now(), await self._contracts.get(tx, vehicle.contract_id)
-        verdict = standing(TokenStatus.ACTIVE, None, contract.status, now)
-        if verdict.reason is not Reason.OK:
-            return verdict
+        result = check_token(TokenStatus.ACTIVE, None, contract.status, now)
+        if result.reason is not Reason.OK:
+            return result
         # Blocking a driver's last card must not leave their car charging.
         in_date = tokens.c.expires_at.is_(None) | (tokens.c.expires_at > now)
         usable = select(tokens.c.uid).where(tokens.c.contract_id == contract.id, tokens.c.valid, in_date)
         if not await tx.one(usable.limit(1)):
-            return Verdict(Reason.BLOCKED, "The contract has no valid token left.")
+            return AuthorizationResult(Reason.BLOCKED, "The contract has no valid token left.")
         charging = await charging_sessions(tx, vehicle.vehicle_id)
         asked = await _confirmation(tx, vehicle, here) if contract.confirm_charges else None
         context = Context(
@@ -153,15 +163,15 @@ class Authorizer:
             here, context, now, phone_radius_km=rules.phone_radius_km, require_location=rules.require_location
         )
 
-    async def _tell_driver(self, tx: Tx, vehicle: Vehicle, here: Place, verdict: Verdict) -> None:
+    async def _tell_driver(self, tx: Tx, vehicle: Vehicle, here: Place, result: AuthorizationResult) -> None:
         place = await place_name(tx, here.cpo, here.location_id)
         where = {"cpo": here.cpo, "location_id": here.location_id}
         about: dict[str, Any] = {"contract_id": vehicle.contract_id, "vehicle_id": vehicle.vehicle_id} | where
-        if verdict.reason is not Reason.CONFIRMATION_REQUIRED:
-            text = f"Autocharge was refused at {place}. {verdict.detail}"
+        if result.reason is not Reason.CONFIRMATION_REQUIRED:
+            text = f"Autocharge was refused at {place}. {result.detail}"
             # Chargers try again and again while a car stays plugged in.
             again = timedelta(minutes=15)
-            await self._notices.add(tx, Kind.VEHICLE_REFUSED, text, once_in=again, reason=verdict.reason.value, **about)
+            await self._notices.add(tx, Kind.VEHICLE_REFUSED, text, once_in=again, reason=result.reason.value, **about)
         elif not await _confirmation(tx, vehicle, here) and await _open_requests(tx, vehicle) < MAX_REQUESTS:
             request = {"vehicle_id": vehicle.vehicle_id, "id": str(uuid.uuid4()), "place": place, "confirmed": False}
             await tx.upsert(confirmations, request | where | {"expires_at": clock.now() + CONFIRMATION_LIFETIME})
@@ -192,8 +202,8 @@ class Authorizer:
                 await self._db.write(lambda tx: put_location(tx, location))
 
 
-async def _record(tx: Tx, token: Token, here: Place, verdict: Verdict) -> AuthorizationInfo:
-    allowed = _ANSWERS.get(verdict.reason, Allowed.NOT_ALLOWED)
+async def _record(tx: Tx, token: Token, here: Place, result: AuthorizationResult) -> AuthorizationInfo:
+    allowed = _ANSWERS.get(result.reason, Allowed.NOT_ALLOWED)
     reference = str(uuid.uuid4()) if allowed is Allowed.ALLOWED else None
     # Only a vehicle's whereabouts are ever needed again.
     position = here.position if token.type is TokenType.VEHICLE else None
@@ -207,8 +217,8 @@ async def _record(tx: Tx, token: Token, here: Place, verdict: Verdict) -> Author
         "latitude": position.latitude if position else None,
         "longitude": position.longitude if position else None,
         "allowed": allowed,
-        "reason": verdict.reason,
-        "detail": verdict.detail,
+        "reason": result.reason,
+        "detail": result.detail,
         "reference": reference,
     }
     await tx.execute(authorizations.insert(), row)
@@ -227,7 +237,7 @@ async def _open_requests(tx: Tx, vehicle: Vehicle) -> int:
     return int(await tx.scalar(select(func.count()).where(its, confirmations.c.expires_at > clock.now())))
 
 
-async def _last_seen(tx: Tx, vehicle_id: str) -> Sighting | None:
+async def _last_seen(tx: Tx, vehicle_id: str) -> TimedPosition | None:
     """Refused plug-ins do not count, or a clone could lock the real car out."""
     log = authorizations.c
     allowed = select(log.latitude, log.longitude, log.at).where(
@@ -246,5 +256,5 @@ async def _last_seen(tx: Tx, vehicle_id: str) -> Sighting | None:
         *await tx.all(allowed.order_by(log.id.desc()).limit(1)),
         *await tx.all(charged.order_by(sessions.c.seen_at.desc()).limit(1)),
     ]
-    sightings = [Sighting(Position(latitude, longitude), at) for latitude, longitude, at in rows]
-    return max(sightings, key=lambda sighting: sighting.at, default=None)
+    positions = [TimedPosition(Position(latitude, longitude), at) for latitude, longitude, at in rows]
+    return max(positions, key=lambda position: position.at, default=None)

@@ -10,7 +10,7 @@ from chassis import clock
 from chassis.credentials import digest
 from chassis.database import Reader, Tx
 from chassis.masking import mask, names_vehicle
-from roaming.emsp.catalog import place_name, stored
+from roaming.emsp.locations import place_name, stored
 from roaming.emsp.notices import Kind, Notices
 from roaming.emsp.tables import authorizations, cdrs, confirmations, former_holders, sessions
 from roaming.emsp.tokens import find_token

@@ -14,7 +14,7 @@ from chassis.database import Database, Reader, Tx
 from chassis.masking import mask
 from chassis.web import ProblemError
 from roaming.emsp.authorization import Authorizer
-from roaming.emsp.refusals import ConflictError, UnknownError
+from roaming.emsp.errors import ConflictError, UnknownError
 from roaming.emsp.tables import commands, sessions
 from roaming.emsp.tokens import require_token
 from roaming.emsp.verification import Place

@@ -11,9 +11,9 @@ from sqlalchemy import Row, select, update
 from chassis import clock
 from chassis.credentials import digest
 from chassis.database import Reader, Tx
-from roaming.emsp.refusals import UnknownError
+from roaming.emsp.errors import UnknownError
 from roaming.emsp.tables import contracts
-from roaming.emsp.verification import PHONE_POSITION_LIFETIME, Sighting
+from roaming.emsp.verification import PHONE_POSITION_LIFETIME, TimedPosition
 from roaming.oprf import Key
 from roaming.travel import Position
 
@@ -72,10 +72,10 @@ class Contracts:
         return {"link_nonce": nonce, "link_digest": digest(self._secret(nonce))}
 
 
-def phone(contract: Row[Any]) -> Sighting | None:
+def phone(contract: Row[Any]) -> TimedPosition | None:
     if contract.phone_at is None or clock.now() - contract.phone_at > PHONE_POSITION_LIFETIME:
         return None
-    return Sighting(Position(contract.phone_latitude, contract.phone_longitude), contract.phone_at)
+    return TimedPosition(Position(contract.phone_latitude, contract.phone_longitude), contract.phone_at)
 
 
 def _phone_columns(position: Position | None) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from chassis.webhooks import Webhooks
 from roaming.emsp import tables
 from roaming.emsp.authorization import Authorizer
 from roaming.emsp.billing import Billing
-from roaming.emsp.catalog import forget_cpo
 from roaming.emsp.commands import Commands
 from roaming.emsp.contracts import Contracts
+from roaming.emsp.locations import forget_cpo
 from roaming.emsp.notices import Kind, Notices
-from roaming.emsp.pulling import Puller
+from roaming.emsp.pulls import Puller
 from roaming.emsp.retention import Retention
 from roaming.emsp.settings import Settings
 from roaming.emsp.signing import Signer
@@ -54,7 +54,7 @@ class Services:
         self.retention = Retention(db, settings.retention.days, contracts, self.tokens, self.vehicles)
 
         partners.when_ready(self.puller.pull)
-        partners.when_ended(self._forget_catalog)
+        partners.when_ended(self._forget_locations)
         self.jobs.every("pull", _PULL_SECONDS, self.puller.pull_changes)
         self.jobs.every("expire tokens", 60, self.tokens.expire)
         self.jobs.every("forget", 60, self.retention.forget_old)
@@ -64,6 +64,6 @@ class Services:
         await self.vehicles.resend(partner)
         await self.puller.pull(partner, again=True)
 
-    async def _forget_catalog(self, tx: Tx, partner_id: str) -> None:
+    async def _forget_locations(self, tx: Tx, partner_id: str) -> None:
         if row := await self.partners.stored(tx, partner_id):
             await forget_cpo(tx, row.parties)

@@ -83,7 +83,7 @@ class Signer:
                 insert = tx.insert(signatures).values(cpo=partner.id, hour=hour, count=counts[partner.id])
                 added = {"count": signatures.c["count"] + insert.excluded["count"]}
                 await tx.execute(insert.on_conflict_do_update(index_elements=["cpo", "hour"], set_=added))
-                await self._judge(tx, await self.usage(tx, partner))
+                await self._check_allowance(tx, await self.usage(tx, partner))
 
         if affected:
             try:
@@ -126,7 +126,7 @@ class Signer:
         await self._db.write(work)
         self._throttled.discard(partner.id)
 
-    async def _judge(self, tx: Tx, usage: Usage) -> None:
+    async def _check_allowance(self, tx: Tx, usage: Usage) -> None:
         if usage.signatures <= usage.allowance:
             if usage.throttled_since:
                 await tx.execute(delete(throttles).filter_by(cpo=usage.cpo))

@@ -11,9 +11,9 @@ from chassis import clock
 from chassis.database import Database, Reader, Tx
 from roaming.emsp.consent import next_update
 from roaming.emsp.contracts import Contracts, ContractStatus
-from roaming.emsp.refusals import ConflictError, UnknownError
+from roaming.emsp.errors import ConflictError, UnknownError
 from roaming.emsp.tables import former_holders, tokens
-from roaming.emsp.verification import Reason, Verdict
+from roaming.emsp.verification import AuthorizationResult, Reason
 from roaming.ocpi.models import Interface, Token
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
@@ -29,17 +29,17 @@ class TokenStatus(StrEnum):
     DELETED = "deleted"
 
 
-def standing(status: str, expires_at: datetime | None, contract_status: str, now: datetime) -> Verdict:
+def check_token(status: str, expires_at: datetime | None, contract_status: str, now: datetime) -> AuthorizationResult:
     """Judge a card or an app token."""
     if status != TokenStatus.ACTIVE:
-        return Verdict(Reason.BLOCKED, f"The token is {status}.")
+        return AuthorizationResult(Reason.BLOCKED, f"The token is {status}.")
     if contract_status == ContractStatus.BLOCKED:
-        return Verdict(Reason.BLOCKED, "The contract is blocked.")
+        return AuthorizationResult(Reason.BLOCKED, "The contract is blocked.")
     if expires_at and expires_at <= now:
-        return Verdict(Reason.EXPIRED, "The token has expired.")
+        return AuthorizationResult(Reason.EXPIRED, "The token has expired.")
     if contract_status == ContractStatus.NO_CREDIT:
-        return Verdict(Reason.NO_CREDIT, "The contract has no credit.")
-    return Verdict(Reason.OK, "The token is valid.")
+        return AuthorizationResult(Reason.NO_CREDIT, "The contract has no credit.")
+    return AuthorizationResult(Reason.OK, "The token is valid.")
 
 
 async def find_token(reader: Reader, uid: str) -> Row[Any] | None:
@@ -115,7 +115,7 @@ class Tokens:
         now = clock.now()
         values: dict[str, Any] = (known._asdict() if known else {"created_at": now}) | dict(changes)
         contract = await self._contracts.get(tx, values["contract_id"])
-        values["valid"] = standing(values["status"], values["expires_at"], contract.status, now).reason is Reason.OK
+        values["valid"] = check_token(values["status"], values["expires_at"], contract.status, now).reason is Reason.OK
         if known and values == known._asdict():
             return known
         await tx.upsert(tokens, values | {"last_updated": next_update(known.last_updated if known else None, now)})

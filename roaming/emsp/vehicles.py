@@ -13,8 +13,8 @@ from chassis.masking import mask
 from roaming.emsp import consent
 from roaming.emsp.car_models import is_capable
 from roaming.emsp.consent import Vehicle
+from roaming.emsp.errors import ConflictError, UnknownError
 from roaming.emsp.notices import Kind, Notices
-from roaming.emsp.refusals import ConflictError, UnknownError
 from roaming.emsp.tables import authorizations, confirmations, former_holders, notices, sessions, vehicles
 from roaming.emsp.tokens import BATCH, find_token
 from roaming.ocpi import models

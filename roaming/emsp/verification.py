@@ -27,7 +27,7 @@ class Reason(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class AuthorizationResult:
     reason: Reason
     detail: str
 
@@ -43,7 +43,7 @@ class Place:
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class TimedPosition:
     position: Position
     at: datetime
 
@@ -51,40 +51,44 @@ class Sighting:
 @dataclass(frozen=True, slots=True)
 class Context:
     charging_at: Sequence[Place] = ()
-    last_seen: Sighting | None = None
-    phone: Sighting | None = None
+    last_seen: TimedPosition | None = None
+    phone: TimedPosition | None = None
     awaits_confirmation: bool = False
 
 
-def verify(here: Place, context: Context, now: datetime, *, phone_radius_km: float, require_location: bool) -> Verdict:
+def verify(
+    here: Place, context: Context, now: datetime, *, phone_radius_km: float, require_location: bool
+) -> AuthorizationResult:
     """Judge a granted vehicle's plug-in. The detail is for the eMSP and its driver, not for the CPO."""
     # The same EVSE serves one car, so a session still open there is this car's own, or has just ended.
     if any(not _same_evse(here, there) for there in context.charging_at):
-        return Verdict(Reason.CONCURRENT_USE, "The vehicle is already charging somewhere else.")
+        return AuthorizationResult(Reason.CONCURRENT_USE, "The vehicle is already charging somewhere else.")
     passed = ["no other session"]
 
     if here.position is None:
         if require_location:
-            return Verdict(Reason.UNKNOWN_LOCATION, "The operator has not said where this charger is.")
+            return AuthorizationResult(Reason.UNKNOWN_LOCATION, "The operator has not said where this charger is.")
         passed.append("location unknown, so distances not checked")
     else:
         if seen := context.last_seen:
             if impossible_travel(seen.position, seen.at, here.position, now):
                 km = distance_km(seen.position, here.position)
-                return Verdict(Reason.IMPOSSIBLE_TRAVEL, f"The vehicle was {km:,.0f} km away {_ago(now - seen.at)}.")
+                return AuthorizationResult(
+                    Reason.IMPOSSIBLE_TRAVEL, f"The vehicle was {km:,.0f} km away {_ago(now - seen.at)}."
+                )
             passed.append("travel possible")
         if (phone := context.phone) and now - phone.at <= PHONE_POSITION_LIFETIME:
             km = distance_km(phone.position, here.position)
             # The phone travels with the car, so an older position reaches further.
             if km > phone_radius_km + TOP_SPEED_KMH * max(0.0, (now - phone.at).total_seconds()) / 3600:
                 detail = f"The phone was {km:,.0f} km away {_ago(now - phone.at)}."
-                return Verdict(Reason.PHONE_ELSEWHERE, detail)
+                return AuthorizationResult(Reason.PHONE_ELSEWHERE, detail)
             passed.append("phone nearby")
 
     # Last, so that nobody is asked to confirm what another check would refuse.
     if context.awaits_confirmation:
-        return Verdict(Reason.CONFIRMATION_REQUIRED, "The driver has not confirmed this charge.")
-    return Verdict(Reason.OK, f"Granted; {'; '.join(passed)}.")
+        return AuthorizationResult(Reason.CONFIRMATION_REQUIRED, "The driver has not confirmed this charge.")
+    return AuthorizationResult(Reason.OK, f"Granted; {'; '.join(passed)}.")
 
 
 def _same_evse(a: Place, b: Place) -> bool:

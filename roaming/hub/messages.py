@@ -187,7 +187,7 @@ class Referral(Data):
     credential: Annotated[str, _text(255)] = Field(repr=False)
 
 
-class Verdict(Data):
+class AuthorizationResult(Data):
     """Either a status, or a referral to the home operator."""
 
     status: Status = "Invalid"
@@ -195,11 +195,11 @@ class Verdict(Data):
     referral: Referral | None = None
 
 
-class Authorize(Request[Verdict]):
+class Authorize(Request[AuthorizationResult]):
     """`operator_id` is the visited operator. A vehicle's `id_tag` is its VID at `home_operator_id`."""
 
     message_id = "authorize"
-    reply = Verdict
+    reply = AuthorizationResult
 
     id_tag: Tag
     kind: Kind = "card"

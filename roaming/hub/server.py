@@ -31,7 +31,7 @@ from roaming.hub import messages, tables
 from roaming.hub.clearing import Clearing
 from roaming.hub.directory import Directory
 from roaming.hub.links import Links
-from roaming.hub.questions import Questions
+from roaming.hub.routing import Router
 from roaming.hub.settings import OcppSettings, Settings
 from roaming.hub.transfer import (
     MAX_FRAME_BYTES,
@@ -59,7 +59,7 @@ class Hub:
         self._links = Links()
         self.outbox = Outbox(db, tables.outbox)
         self.directory = Directory(db, max_tokens=settings.limits.tokens, on_change=self._links.announce_change)
-        self._questions = Questions(settings, self.directory, self._links, key)
+        self._router = Router(settings, self.directory, self._links, key)
         self._clearing = Clearing(db, self.outbox, self.directory, self._links, self._passwords)
 
     def admit(self, connection: ServerConnection, request: Request) -> Response | None:
@@ -115,15 +115,15 @@ class Hub:
             await self.directory.greet(member, request)
             greeted.set()
             await self._clearing.resume(member)
-            return messages.Welcome(secret=self._questions.secret_of(member))
+            return messages.Welcome(secret=self._router.secret_of(member))
 
         handlers = Handlers()
         handlers.on(messages.Hello, hello)
         handlers.on(messages.Publish, self.directory.publish)
         handlers.on(messages.GetChanges, self.directory.changes)
-        handlers.on(messages.Authorize, self._questions.authorize)
-        handlers.on(messages.Evaluate, self._questions.evaluate)
-        handlers.on(messages.Locate, self._questions.locate)
+        handlers.on(messages.Authorize, self._router.authorize)
+        handlers.on(messages.Evaluate, self._router.evaluate)
+        handlers.on(messages.Locate, self._router.locate)
         handlers.on(messages.Cdr, self._clearing.take)
         return handlers
 
@@ -143,7 +143,7 @@ class Hub:
             raise CallError(Fault.OCCURRENCE, "idTag is missing")
         try:
             request = messages.Authorize(id_tag=payload["idTag"])
-            return (await self._questions.authorize(member, request, refer=False)).status
+            return (await self._router.authorize(member, request, refer=False)).status
         except (ValidationError, RejectedError):
             return "Invalid"
         except (UnavailableError, StorageError) as error:

@@ -26,7 +26,7 @@ class Reply:
 
 
 @dataclass(frozen=True)
-class Window:
+class PageRequest:
     """The part of a list that a request asks for."""
 
     date_from: datetime | None
@@ -89,17 +89,17 @@ class Call:
             raise MalformedError(f"{name}: expected a whole number of at most nine digits")
         return int(text)
 
-    def window(self) -> Window:
+    def page_request(self) -> PageRequest:
         limit = min(self.number("limit", PAGE_SIZE) or PAGE_SIZE, PAGE_SIZE)
-        return Window(self._time("date_from"), self._time("date_to"), self.number("offset", 0), limit)
+        return PageRequest(self._time("date_from"), self._time("date_to"), self.number("offset", 0), limit)
 
     def page(self, items: Sequence[object], total: int) -> Reply:
-        """Reply with the items that `window` asked for, out of `total` that pass its dates."""
-        window = self.window()
+        """Reply with the items that `page_request` asked for, out of `total` that pass its dates."""
+        requested = self.page_request()
         headers = {"X-Total-Count": str(total), "X-Limit": str(PAGE_SIZE)}
-        if (following := window.offset + window.limit) < total:
+        if (following := requested.offset + requested.limit) < total:
             dates = {name: self.query[name] for name in ("date_from", "date_to") if self.query.get(name)}
-            query = urlencode(dates | {"offset": following, "limit": window.limit})
+            query = urlencode(dates | {"offset": following, "limit": requested.limit})
             headers["Link"] = f'<{self.url}?{query}>; rel="next"'
         return Reply(list(items), headers=headers)
 

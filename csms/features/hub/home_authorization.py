@@ -11,7 +11,7 @@ from csms.settings.hub import HubSettings
 from csms.store.cards import CardStore
 from csms.store.sessions import Sessions
 from csms.store.vehicles import Vehicles
-from roaming.hub.messages import Authorize, Evaluate, Evaluated, Status, Verdict
+from roaming.hub.messages import AuthorizationResult, Authorize, Evaluate, Evaluated, Status
 from roaming.hub.transfer import RejectedError, UnavailableError
 from roaming.oprf import InvalidElementError, Key
 
@@ -27,11 +27,11 @@ class HomeAuthorizer:
         self._per_operator, self._total = RateLimit(settings.evaluations), RateLimit(settings.total_evaluations)
         self._warnings = RateLimit("1/minute")
 
-    async def authorize(self, _sender: str, request: Authorize) -> Verdict:
+    async def authorize(self, _sender: str, request: Authorize) -> AuthorizationResult:
         status, payer = await (self._card if request.kind == "card" else self._vehicle)(request.id_tag)
         if payer and await self._sessions.exhausted(payer, "", None, now()):
             status = "ConcurrentTx"
-        return Verdict(status=status, home_operator_id=self._member)
+        return AuthorizationResult(status=status, home_operator_id=self._member)
 
     async def evaluate(self, _hub: str, request: Evaluate) -> Evaluated:
         """Each answer lets its asker test one guess at a MAC against our list, and the hub's own limit is not ours."""

@@ -159,10 +159,10 @@ class Cdrs:
             await self._db.write(partial(self._queue, partner.id, f"cdr {id}", id))
 
     async def _page(self, call: Call) -> Reply:
-        window = call.window()
-        theirs = cdrs.c.partner == call.partner.id, cdrs.c.channel == CHANNEL, *window.filters(cdrs.c.issued_at)
+        page = call.page_request()
+        theirs = cdrs.c.partner == call.partner.id, cdrs.c.channel == CHANNEL, *page.filters(cdrs.c.issued_at)
         total = await self._db.scalar(select(func.count()).select_from(cdrs).where(*theirs))
-        query = select(cdrs).where(*theirs).order_by(cdrs.c.number).offset(window.offset).limit(window.limit)
+        query = select(cdrs).where(*theirs).order_by(cdrs.c.number).offset(page.offset).limit(page.limit)
         listed = []
         for row in await self._db.all(query):
             try:

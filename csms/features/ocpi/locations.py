@@ -40,12 +40,12 @@ class Locations:
 
         @server.route("GET", "locations", Interface.SENDER)
         async def page(call: Call) -> Reply:
-            window = call.window()
+            page = call.page_request()
             await current()
-            dated = window.filters(_location.last_updated)
+            dated = page.filters(_location.last_updated)
             total = await self._db.scalar(select(func.count()).select_from(published_locations).where(*dated))
             query = select(published_locations).where(*dated).order_by(_location.number)
-            rows = await self._db.all(query.offset(window.offset).limit(window.limit))
+            rows = await self._db.all(query.offset(page.offset).limit(page.limit))
             return call.page(await self._read(rows, call.partner), total)
 
         async def one(call: Call) -> Location | Evse | Connector:

@@ -163,10 +163,10 @@ class Sessions:
             await self.write(tx, *name, lambda _: None, vid=event.vid)
 
     async def _page(self, call: Call) -> Reply:
-        window = call.window()
-        theirs = _c.partner == call.partner.id, _c.body.is_not(None), *window.filters(_c.last_updated)
+        page = call.page_request()
+        theirs = _c.partner == call.partner.id, _c.body.is_not(None), *page.filters(_c.last_updated)
         total = await self._db.scalar(select(func.count()).select_from(partner_sessions).where(*theirs))
-        query = select(_c.body).where(*theirs).order_by(_c.number).offset(window.offset).limit(window.limit)
+        query = select(_c.body).where(*theirs).order_by(_c.number).offset(page.offset).limit(page.limit)
         return call.page([row.body for row in await self._db.all(query)], total)
 
 

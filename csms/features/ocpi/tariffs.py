@@ -48,10 +48,10 @@ class Tariffs:
             await self._pushes.add(tx, partner.id, f"tariff {id}", method, "tariffs", *path, body=body, replace=True)
 
     async def _page(self, call: Call) -> Reply:
-        window = call.window()
-        dated = window.filters(tariffs.c.updated_at)
+        page = call.page_request()
+        dated = page.filters(tariffs.c.updated_at)
         total = await self._db.scalar(select(func.count()).select_from(tariffs).where(*dated))
-        query = select(tariffs).where(*dated).order_by(tariffs.c.id).offset(window.offset).limit(window.limit)
+        query = select(tariffs).where(*dated).order_by(tariffs.c.id).offset(page.offset).limit(page.limit)
         return call.page(
             [to_ocpi(self._us, row.id, row.document, row.updated_at) for row in await self._db.all(query)], total
         )

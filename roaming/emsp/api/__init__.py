@@ -6,7 +6,7 @@ from fastapi import Depends, FastAPI
 
 from chassis.web import bearer, create_router
 from roaming.emsp.api.commands import command_routes
-from roaming.emsp.api.records import billing_routes, catalog_routes, history_routes
+from roaming.emsp.api.records import billing_routes, history_routes, location_routes
 from roaming.emsp.api.tokens import car_model_routes, contract_routes, token_routes
 from roaming.emsp.api.vehicles import oprf_routes, vehicle_routes
 from roaming.emsp.services import Services
@@ -18,7 +18,7 @@ _ROUTES = (
     car_model_routes,
     vehicle_routes,
     billing_routes,
-    catalog_routes,
+    location_routes,
     history_routes,
     command_routes,
     oprf_routes,

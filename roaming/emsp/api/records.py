@@ -10,8 +10,8 @@ from sqlalchemy import Row, Select, Table, select
 
 from chassis.web import Page, Paging, create_router
 from roaming.emsp.commands import require_session
+from roaming.emsp.errors import UnknownError
 from roaming.emsp.notices import Kind
-from roaming.emsp.refusals import UnknownError
 from roaming.emsp.services import Services
 from roaming.emsp.tables import authorizations, cdrs, contracts, locations, notices, sessions, tariffs
 from roaming.emsp.verification import Reason
@@ -108,7 +108,7 @@ def billing_routes(services: Services) -> APIRouter:
     return router
 
 
-def catalog_routes(services: Services) -> APIRouter:
+def location_routes(services: Services) -> APIRouter:
     router, db = create_router(tags=["Locations and tariffs"]), services.db
 
     def add(table: Table, what: str) -> None:

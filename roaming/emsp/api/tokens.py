@@ -14,7 +14,7 @@ from roaming.emsp import tables
 from roaming.emsp.api.fields import Moment, Words
 from roaming.emsp.car_models import is_capable, model_key, put_model
 from roaming.emsp.contracts import ContractStatus, phone
-from roaming.emsp.refusals import UnknownError
+from roaming.emsp.errors import UnknownError
 from roaming.emsp.services import Services
 from roaming.emsp.tokens import TokenStatus, require_token
 from roaming.ocpi.models import Whitelist

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from chassis.web import Page, Paging, RequestModel, create_router
 from roaming.emsp import tables
 from roaming.emsp.consent import Vehicle
-from roaming.emsp.refusals import UnknownError
+from roaming.emsp.errors import UnknownError
 from roaming.emsp.services import Services
 from roaming.emsp.signing import Usage
 from roaming.emsp.vehicles import find_vehicle, from_row

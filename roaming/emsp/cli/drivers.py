@@ -29,7 +29,7 @@ _TOKEN_FIELDS = (
 _WITHOUT_OPTION = ("status", "visual_number", "group_id", "language")
 
 
-class Standing(StrEnum):
+class ContractStatus(StrEnum):
     ACTIVE = "active"
     BLOCKED = "blocked"
     NO_CREDIT = "no_credit"
@@ -98,7 +98,7 @@ def list_contracts(limit: LimitOption = 100, config: ConfigOption = None, as_jso
 @contracts.command("set")
 def change_contract(
     id: str,
-    status: Annotated[Standing | None, typer.Option(case_sensitive=False)] = None,
+    status: Annotated[ContractStatus | None, typer.Option(case_sensitive=False)] = None,
     confirm: Annotated[bool | None, typer.Option(help="Whether the driver confirms each Autocharge.")] = None,
     config: ConfigOption = None,
     as_json: JsonOption = False,

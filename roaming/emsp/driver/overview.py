@@ -11,9 +11,9 @@ from sqlalchemy import ColumnElement, Row, select
 from chassis import clock
 from chassis.database import Reader
 from roaming.emsp.billing import under_way
-from roaming.emsp.catalog import unnamed_place
 from roaming.emsp.commands import Name, outcome
 from roaming.emsp.consent import Vehicle
+from roaming.emsp.locations import unnamed_place
 from roaming.emsp.notices import Kind
 from roaming.emsp.tables import commands, confirmations, locations, notices, sessions, vehicles
 from roaming.emsp.vehicles import from_row

@@ -18,7 +18,7 @@ from chassis.ratelimit import RateLimit
 from chassis.web import ProblemError, create_templates
 from roaming.emsp.contracts import phone
 from roaming.emsp.driver.overview import Charge, find_charge, overview
-from roaming.emsp.refusals import UnknownError
+from roaming.emsp.errors import UnknownError
 from roaming.emsp.services import Services
 from roaming.ocpi.models import AutoChargeStatus
 from roaming.travel import Position

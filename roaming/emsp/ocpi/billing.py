@@ -1,7 +1,7 @@
 """The receiving side of the modules sessions and cdrs."""
 
 from chassis.database import Reader, Tx
-from roaming.emsp.catalog import stored
+from roaming.emsp.locations import stored
 from roaming.emsp.services import Services
 from roaming.emsp.tables import cdrs, sessions
 from roaming.ocpi.exchange import Call, Reply

@@ -71,8 +71,8 @@ async def _page(
     db: Database, call: Call, table: Table, order: tuple[ColumnElement[Any], ...], item: Callable[[Row[Any]], Model]
 ) -> Reply:
     """In order of creation, so that a change during a CPO's crawl moves nothing past it."""
-    window = call.window()
-    dated = window.filters(table.c.last_updated)
+    page = call.page_request()
+    dated = page.filters(table.c.last_updated)
     total = await db.scalar(select(func.count()).select_from(table).where(*dated))
-    rows = await db.all(select(table).where(*dated).order_by(*order).offset(window.offset).limit(window.limit))
+    rows = await db.all(select(table).where(*dated).order_by(*order).offset(page.offset).limit(page.limit))
     return call.page([item(row) for row in rows], total)

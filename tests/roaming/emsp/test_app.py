@@ -42,7 +42,7 @@ async def test_a_missing_or_changed_key_is_noticed_at_the_start(tmp_path, databa
         assert (await emsp.api("GET", "/car-models/Tesla Model Y"))["capable"] is False
 
 
-async def test_a_cpo_registers_by_invitation_and_its_catalog_goes_when_it_leaves(tmp_path):
+async def test_a_cpo_registers_by_invitation_and_its_locations_go_when_it_leaves(tmp_path):
     async with Cpo() as cpo, Emsp(tmp_path) as emsp:
         assert (await emsp.http.get("/healthz")).status_code == 200
         for path in ("/api/v1/vehicles", "/api/v1/partners", "/api/v1/openapi.json", "/ocpi/versions"):

@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from roaming.emsp.verification import Context, Place, Reason, Sighting, verify
+from roaming.emsp.verification import Context, Place, Reason, TimedPosition, verify
 from roaming.travel import Position
 
 NOW = datetime(2026, 5, 1, tzinfo=UTC)
@@ -11,7 +11,7 @@ HERE = Place("NL-ONE", "L1", "E1", AMSTERDAM)
 
 
 def seen(position, **ago):
-    return Sighting(position, NOW - timedelta(**ago))
+    return TimedPosition(position, NOW - timedelta(**ago))
 
 
 @pytest.mark.parametrize(

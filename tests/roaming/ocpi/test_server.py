@@ -17,8 +17,8 @@ def ask(cpo, peer):
 
     @cpo.server.route("GET", "tokens", Interface.RECEIVER)
     async def numbers(call):
-        window = call.window()
-        return call.page(range(5)[window.offset :][: window.limit], 5)
+        page = call.page_request()
+        return call.page(range(5)[page.offset :][: page.limit], 5)
 
     @cpo.server.route("POST", "tokens", Interface.RECEIVER)
     async def broken(call):

@@ -6,7 +6,7 @@ from typing import TypeVar
 from sqlalchemy import delete
 
 from chassis.database import Reader, Tx
-from roaming.emsp.catalog import connector_of, evse_of, put_location, put_tariff, stored, with_connector, with_evse
+from roaming.emsp.locations import connector_of, evse_of, put_location, put_tariff, stored, with_connector, with_evse
 from roaming.emsp.services import Services
 from roaming.emsp.tables import locations, tariffs
 from roaming.ocpi.exchange import Call, Reply
@@ -38,7 +38,7 @@ def _install_locations(services: Services) -> None:
 
     async def change(call: Call, revise: "_Revise") -> Reply:
         async def work(tx: Tx) -> bool:
-            await tx.lock("catalog")
+            await tx.lock("locations")
             location, new = _revised(call, await _location(tx, call), revise)
             await put_location(tx, location)
             return new

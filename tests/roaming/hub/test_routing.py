@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from roaming.hub import questions, referrals
+from roaming.hub import referrals, routing
 from tests.support.charger import CallFailedError
 from tests.support.hub import Hub, entry, never
 from tests.support.servers import until
@@ -18,7 +18,7 @@ async def home_of(hub, party, card, reply=ACCEPTED, mode="forward", **hello):
     return home
 
 
-async def test_a_question_goes_to_the_home_alone_in_its_senders_true_name_and_never_back(hub):
+async def test_a_request_goes_to_the_home_alone_in_its_senders_true_name_and_never_back(hub):
     detour = {"homeOperatorId": "NL-TRE", "referral": {"endpoint": "ws://127.0.0.1/x", "credential": "c"}}
     home, other = await home_of(hub, "NL-ONE", "A", ACCEPTED | detour), await home_of(hub, "NL-TWO", "B")
     visited = await hub.member("NL-VIS")
@@ -49,13 +49,13 @@ async def test_a_referral_holds_for_one_visitor_at_one_home_and_outlasts_a_resta
     assert (await hub.member("NL-ONE", "forward")).secret == home.secret
 
 
-async def test_a_silent_home_holds_up_no_question_to_another(tmp_path, database_url, monkeypatch):
-    monkeypatch.setattr(questions, "MAX_OPEN_QUESTIONS", 5)
+async def test_a_silent_home_holds_up_no_request_to_another(tmp_path, database_url, monkeypatch):
+    monkeypatch.setattr(routing, "MAX_OPEN_REQUESTS", 5)
     async with Hub(tmp_path, database_url, ocpp={"call_timeout": 60}) as hub:
         slow, visited = await home_of(hub, "NL-ONE", "A", never), await hub.member("NL-VIS")
         await home_of(hub, "NL-TWO", "B")
         waiting = asyncio.gather(*(visited.authorize("A") for _ in range(5)), return_exceptions=True)
-        await until(lambda: len(slow.heard("authorize")) == 5, "five open questions")
+        await until(lambda: len(slow.heard("authorize")) == 5, "five open requests")
         with pytest.raises(CallFailedError, match="has yet to answer"):
             await visited.authorize("A")
         assert await visited.authorize("B") == "Accepted"

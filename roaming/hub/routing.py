@@ -1,4 +1,4 @@
-"""Answers a visited operator's questions, or passes them on to the one member that can."""
+"""Answers a visited operator's requests, or passes them on to the one member that can."""
 
 import hmac
 from collections import Counter
@@ -9,6 +9,7 @@ from roaming.hub import referrals
 from roaming.hub.directory import Directory
 from roaming.hub.links import Links
 from roaming.hub.messages import (
+    AuthorizationResult,
     Authorize,
     Evaluate,
     Evaluated,
@@ -17,7 +18,6 @@ from roaming.hub.messages import (
     Referral,
     Reply,
     Request,
-    Verdict,
     listed_status,
     listing_key,
     token_digest,
@@ -25,11 +25,11 @@ from roaming.hub.messages import (
 from roaming.hub.settings import Settings
 from roaming.hub.transfer import RejectedError, UnavailableError
 
-# Well below what one connection can have open, so that a silent home leaves room for questions to the others.
-MAX_OPEN_QUESTIONS = 128
+# Well below what one connection can have open, so that a silent home leaves room for requests to the others.
+MAX_OPEN_REQUESTS = 128
 
 
-class Questions:
+class Router:
     """Nothing is passed back to its sender, and a home operator asks nobody else, so no message can loop.
 
     What is passed on names as `operatorId` the member that signed in, whatever the message said.
@@ -47,20 +47,22 @@ class Questions:
     def secret_of(self, member: str) -> str:
         return hmac.digest(self._key, member.encode(), "sha256").hex()
 
-    async def authorize(self, member: str, request: Authorize, *, refer: bool = True) -> Verdict:
+    async def authorize(self, member: str, request: Authorize, *, refer: bool = True) -> AuthorizationResult:
         if not self._authorizations.allow(member):
             raise UnavailableError("too many authorizations; the hub's limits.authorizations is reached")
         key = listing_key(request.kind, token_digest(request.kind, request.id_tag), request.home_operator_id)
         holder = await self._directory.holder(key)
         if holder is None or holder.member == member:
-            return Verdict()
+            return AuthorizationResult()
         home = holder.member
         if holder.mode in ("whitelist", "hub"):
-            return Verdict(status=listed_status(holder.status, holder.expires_at, now()), home_operator_id=home)
+            return AuthorizationResult(
+                status=listed_status(holder.status, holder.expires_at, now()), home_operator_id=home
+            )
         if holder.mode == "direct" and refer:
-            return Verdict(home_operator_id=home, referral=self._refer(member, home, holder.endpoint))
-        verdict = await self._pass_on(member, home, request)
-        return Verdict(status=verdict.status, home_operator_id=home)
+            return AuthorizationResult(home_operator_id=home, referral=self._refer(member, home, holder.endpoint))
+        result = await self._pass_on(member, home, request)
+        return AuthorizationResult(status=result.status, home_operator_id=home)
 
     async def evaluate(self, member: str, request: Evaluate) -> Evaluated:
         home = self._other_member(member, request.home_operator_id)
@@ -74,8 +76,8 @@ class Questions:
         return Located(referral=self._refer(member, home, endpoint) if endpoint else None)
 
     async def _pass_on(self, member: str, home: str, request: Request[Reply]) -> Reply:
-        if self._open[member, home] >= MAX_OPEN_QUESTIONS:
-            raise UnavailableError(f"{home} has yet to answer {MAX_OPEN_QUESTIONS} of your questions")
+        if self._open[member, home] >= MAX_OPEN_REQUESTS:
+            raise UnavailableError(f"{home} has yet to answer {MAX_OPEN_REQUESTS} of your requests")
         self._open[member, home] += 1
         try:
             return await self._links.ask(home, request.model_copy(update={"operator_id": member}))

@@ -15,7 +15,7 @@ from chassis import clock
 from chassis.database import Database, Tx
 from chassis.ratelimit import RateLimit
 from roaming.emsp.billing import Billing
-from roaming.emsp.catalog import put_location, put_tariff
+from roaming.emsp.locations import put_location, put_tariff
 from roaming.emsp.tables import locations, pulls, tariffs
 from roaming.ocpi.client import PartnerError
 from roaming.ocpi.models import Cdr, Interface, Location, Model, Session, Tariff
@@ -97,7 +97,7 @@ class Puller:
 async def _store(module: _Module, items: list[Any], began: datetime, tx: Tx) -> None:
     for item in items:
         if (table := module.replaces) is not None:
-            await tx.lock("catalog")
+            await tx.lock("locations")
             received_at = await tx.scalar(select(table.c.received_at).filter_by(cpo=item.party, id=item.id.upper()))
             if received_at and received_at > began:
                 continue  # a push has overtaken this page
