@@ -81,7 +81,9 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
         if tls := services.gateway.tls_port:
             await services.ports.enter_async_context(services.gateway.serving(*tls))
         await services.ports.enter_async_context(web.serve(services.http, http))
-        services.ports.push_async_callback(cluster.drain, services)
+        services.ports.push_async_callback(
+            cluster.drain, services.gateway, services.links, services.tasks, settings.cluster.drain
+        )
         yield services
 
 

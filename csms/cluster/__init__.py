@@ -2,81 +2,79 @@
 
 import asyncio
 import secrets
-from dataclasses import dataclass
-from datetime import datetime
+from contextlib import AsyncExitStack
 
-from sqlalchemy import func, select
+from fastapi import APIRouter
 
+from chassis.database import Database
 from chassis.errors import UserError
-from chassis.web import Page
+from chassis.service import Tasks
+from csms.cluster.api import routes
 from csms.cluster.bus import Bus
-from csms.cluster.calls import Calls
-from csms.cluster.contact import Contact
+from csms.cluster.calls import CallForwarder
 from csms.cluster.membership import Membership, refuse_if_clustered
-from csms.cluster.signals import Signals
-from csms.cluster.tables import nodes
-from csms.services import Services
+from csms.cluster.resync import Resync
+from csms.cluster.signals import SignalRelay
+from csms.gateway.links import Links
+from csms.gateway.server import Gateway
+from csms.settings import Settings
+from csms.store.connections import Connections
+from csms.store.events import Events
 from csms.store.keys import load_key
-from csms.store.rows import builder
-from csms.store.tables import stations
+from csms.store.stations import Stations
 
-# Chargers leave a stopping node at least this fast, so a small one stops at once.
-_SHED_PER_SECOND = 100
-_SHED_STEP_SECONDS = 0.1
-
-
-@dataclass(frozen=True, slots=True)
-class Node:
-    id: str
-    host: str
-    started_at: datetime
-    heard_at: datetime
-    stations: int
+# Stations leave a stopping node at least this fast, so a small one stops at once.
+_DRAIN_PER_SECOND = 100
+_DRAIN_STEP_SECONDS = 0.1
 
 
-async def install(services: Services) -> None:
-    _add_route(services)
-    settings = services.settings
+async def install(
+    *,
+    settings: Settings,
+    node: str,
+    db: Database,
+    events: Events,
+    tasks: Tasks,
+    resources: AsyncExitStack,
+    stations: Stations,
+    connections: Connections,
+    links: Links,
+    api: APIRouter,
+) -> None:
+    api.include_router(routes(db))
     # Made on every installation, so that a copy of its key files is all that a second node needs.
-    key = await load_key(services.db, settings.storage, "cluster", secrets.token_bytes)
+    key = await load_key(db, settings.storage, "cluster", secrets.token_bytes)
     if settings.cluster.nats_url is None:
-        await refuse_if_clustered(services)
+        await refuse_if_clustered(db, settings.cluster.node_timeout)
         return
-    if not services.db.shared:
+    if not db.shared:
         raise UserError("cluster.nats_url: nodes share a PostgreSQL database, so set storage.url too")
-    bus, membership = Bus(key, services.tasks), Membership(services)
-    contact = Contact(services, bus)
-    urls = settings.cluster.nats_url.get_secret_value()
-    await services.resources.enter_async_context(bus.open(urls, contact.returned))
-    await contact.listen()
-    calls = Calls(services, bus)
-    await calls.listen()
-    await Signals(services, bus).listen()
+
+    bus = Bus(key, tasks)
+    resync = Resync(node, bus, db, events, tasks)
+    await resources.enter_async_context(bus.open(settings.cluster.nats_url.get_secret_value(), resync.reconnected))
+    await resync.listen()
+    forwarder = CallForwarder(node, bus, stations, links, settings.ocpp.call_timeout)
+    await forwarder.listen()
+    await SignalRelay(bus, db, events, links, tasks).listen()
+
+    membership = Membership(node, settings.cluster.node_timeout, db, events, connections, links)
     await membership.join()
-    services.resources.push_async_callback(membership.leave)
-    services.links.elsewhere = calls.call
-    services.tasks.spawn(membership.run(), name="membership")
-    services.tasks.spawn(contact.run(), name="contact with other nodes")
+    resources.push_async_callback(membership.leave)
+    links.elsewhere = forwarder.call
+    tasks.spawn(membership.run(), name="membership")
+    tasks.spawn(resync.run(), name="pinging other nodes")
 
 
-async def drain(services: Services) -> None:
-    """Take no more chargers, and send the present ones to the other nodes a few at a time."""
-    if services.links.elsewhere is None:
+async def drain(gateway: Gateway, links: Links, tasks: Tasks, seconds: float) -> None:
+    """Take no more stations, and send the connected ones to the other nodes a few at a time, within `seconds`."""
+    if links.elsewhere is None:
         return
-    services.gateway.draining = True
-    links, seconds = list(services.links), services.settings.cluster.drain
-    rate = max(_SHED_PER_SECOND, len(links) / seconds) if seconds else len(links) / _SHED_STEP_SECONDS
-    step = max(1, round(rate * _SHED_STEP_SECONDS))
-    for start in range(0, len(links), step):
-        for link in links[start : start + step]:
-            services.tasks.spawn(link.close("The server stopped.", 1001), name="draining")
-        await asyncio.sleep(_SHED_STEP_SECONDS)
-
-
-def _add_route(services: Services) -> None:
-    @services.api.get("/nodes", tags=["server"])
-    async def list_nodes() -> Page[Node]:
-        """The nodes of a cluster, and how many stations each holds. A single server lists none."""
-        held = select(func.count()).where(stations.c.node == nodes.c.id).scalar_subquery().label("stations")
-        rows = await services.db.all(select(nodes, held).order_by(nodes.c.started_at))
-        return Page(items=[builder(Node)(row) for row in rows])
+    gateway.draining = True
+    connected = list(links)
+    rate = max(_DRAIN_PER_SECOND, len(connected) / seconds) if seconds else len(connected) / _DRAIN_STEP_SECONDS
+    step = max(1, round(rate * _DRAIN_STEP_SECONDS))
+    for start in range(0, len(connected), step):
+        for link in connected[start : start + step]:
+            tasks.spawn(link.close("The server stopped.", 1001), name="draining")
+        await asyncio.sleep(_DRAIN_STEP_SECONDS)

@@ -1,7 +1,7 @@
 """Messages between nodes, over NATS.
 
-Each is sealed with a key that only the nodes have. A request to a charger can hold a password or a MAC, and
-whoever could publish one could command any charger.
+Each is sealed (encrypted and authenticated) with a key that only the nodes have. A request to a station can hold a
+password or a MAC, and whoever could publish one could command any station.
 """
 
 import asyncio
@@ -58,8 +58,8 @@ class Bus:
         return self._client.is_connected
 
     @contextlib.asynccontextmanager
-    async def open(self, urls: str, on_return: Callable[[], object]) -> AsyncIterator[None]:
-        """Stay connected within the block. `on_return` is called after each outage."""
+    async def open(self, urls: str, on_reconnect: Callable[[], object]) -> AsyncIterator[None]:
+        """Stay connected within the block. `on_reconnect` is called after each outage."""
         cause = "no answer"
 
         async def failed(error: Exception) -> None:
@@ -71,15 +71,15 @@ class Bus:
             if not self._client.is_closed:
                 log.warning("lost NATS; commands reach only this node's chargers until it is back")
 
-        async def returned() -> None:
+        async def reconnected() -> None:
             log.info("NATS is back")
-            on_return()
+            on_reconnect()
 
         connecting = self._client.connect(
             urls.split(","),
             error_cb=failed,
             disconnected_cb=lost,
-            reconnected_cb=returned,
+            reconnected_cb=reconnected,
             max_reconnect_attempts=-1,
             reconnect_time_wait=1,
             ping_interval=5,

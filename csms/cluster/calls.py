@@ -1,4 +1,4 @@
-"""Carries a request to the node that holds the station, and its answer or failure back."""
+"""Forwards a request to the node that holds the station, and its answer or failure back."""
 
 import asyncio
 import contextlib
@@ -16,25 +16,27 @@ from chassis.ocppj import (
     RemoteError,
 )
 from csms.cluster.bus import Bus, TooLargeError, UnreachableError
-from csms.services import Services
+from csms.gateway.links import Links
+from csms.store.stations import Stations
 
 # The station's node gives up first, unless the request waits there behind others.
-_TURNS = 3
+_TIMEOUT_FACTOR = 3
 _WATCH_SECONDS = 1
 
 
-class Calls:
-    def __init__(self, services: Services, bus: Bus) -> None:
-        self._services, self._bus = services, bus
+class CallForwarder:
+    def __init__(self, node: str, bus: Bus, stations: Stations, links: Links, call_timeout: float) -> None:
+        self._node, self._bus, self._stations, self._links = node, bus, stations, links
+        self._call_timeout = call_timeout
 
     async def listen(self) -> None:
-        await self._bus.listen(f"call.{self._services.node}", self._serve)
+        await self._bus.listen(f"call.{self._node}", self._serve)
 
     async def call(self, station_id: str, action: str, payload: Payload, timeout: float | None) -> Payload:
-        station = await self._services.stations.get(station_id)
-        if station is None or station.node is None or station.node == self._services.node:
+        station = await self._stations.get(station_id)
+        if station is None or station.node is None or station.node == self._node:
             raise DisconnectedError("The station is offline")
-        wait = _TURNS * (timeout or self._services.settings.ocpp.call_timeout)
+        wait = _TIMEOUT_FACTOR * (timeout or self._call_timeout)
         try:
             kind, *rest = await self._request(station.node, station_id, (action, payload, timeout), wait)
         except UnreachableError:
@@ -63,7 +65,7 @@ class Calls:
                 if left:
                     raise HungUpError(f"The station's connection ended before it answered {call[0]}")
                 with contextlib.suppress(StorageError):
-                    station = await self._services.stations.get(station_id)
+                    station = await self._stations.get(station_id)
                     left = station is None or station.node != node
             return asking.result()
         finally:
@@ -72,7 +74,7 @@ class Calls:
 
     async def _serve(self, request: list[Any]) -> tuple[Any, ...]:
         station_id, action, payload, timeout = request
-        if (link := self._services.links.get(station_id)) is None:
+        if (link := self._links.get(station_id)) is None:
             return "offline", "The station is offline"
         try:
             return "answer", await link.call(action, payload, timeout=timeout)

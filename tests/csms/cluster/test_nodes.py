@@ -11,11 +11,12 @@ import pytest
 import pytest_asyncio
 
 from chassis.errors import UserError
+from chassis.service import Tasks
 from csms import cluster
 from csms.cluster import calls
 from csms.cluster.bus import Bus
-from csms.cluster.contact import Contact
 from csms.cluster.membership import Membership
+from csms.cluster.resync import Resync
 from roaming.oprf import Key
 from tests.conftest import _database
 from tests.support.charger import BOTH, V201, CallFailedError, Vehicle, stamp
@@ -57,6 +58,12 @@ async def nodes(pair):
         return not any(each["stations"] for each in await pair[0].items("/nodes"))
 
     await until(empty)
+
+
+@pytest_asyncio.fixture(loop_scope="module")
+async def tasks():
+    async with Tasks() as tasks:
+        yield tasks
 
 
 async def test_a_request_and_each_failure_cross_nodes_and_nats_sees_none_of_it(nodes):
@@ -128,12 +135,12 @@ async def test_what_one_node_is_told_holds_on_the_other_at_once(nodes):
     await until(lambda: two.services.links.get(there.id).station.setup.free_vend, "the other node to hear")
 
 
-async def test_a_draining_node_takes_no_charger_and_sheds_its_own_in_turn(nodes, monkeypatch):
+async def test_a_draining_node_takes_no_charger_and_sheds_its_own_in_turn(nodes, tasks, monkeypatch):
     one, _ = nodes
-    monkeypatch.setattr(cluster, "_SHED_PER_SECOND", 10)
+    monkeypatch.setattr(cluster, "_DRAIN_PER_SECOND", 10)
     monkeypatch.setattr(one.services.gateway, "draining", False)
     chargers = [await one.charger() for _ in range(8)]
-    draining = asyncio.create_task(cluster.drain(one.services))
+    draining = asyncio.create_task(cluster.drain(one.services.gateway, one.services.links, tasks, seconds=30))
     await chargers[0].socket.wait_closed()
     assert chargers[-1].socket.close_code is None
     assert (await one.client.get("/healthz")).status_code == 503
@@ -179,34 +186,35 @@ async def test_a_command_does_not_wait_on_a_node_that_the_station_has_left(nodes
 
 
 @pytest.mark.parametrize("how", ["it comes back", "it stays away"])
-async def test_what_a_node_changed_while_it_alone_was_off_nats_reaches_the_other(nodes, monkeypatch, how):
+async def test_what_a_node_changed_while_it_alone_was_off_nats_reaches_the_other(nodes, tasks, monkeypatch, how):
     one, two = nodes
     charger = await one.charger()
     with monkeypatch.context() as patch:
         patch.setattr(two.services.events, "relay", None)
         await two.api("PATCH", f"/stations/{charger.id}", {"free_vend": True})
     # A bus that has never connected reaches nobody.
-    bus = Bus((one.folder / "data/keys/cluster.key").read_bytes(), two.services.tasks)
+    bus = Bus((one.folder / "data/keys/cluster.key").read_bytes(), tasks)
     if how == "it stays away":
-        await Contact(one.services, bus)._check()
+        await Resync("one", bus, one.services.db, one.services.events, tasks)._ping_all()
     else:
         async with bus.open(NATS, lambda: None):
-            Contact(two.services, bus).returned()
+            Resync("two", bus, two.services.db, two.services.events, tasks).reconnected()
             await until(lambda: one.services.links.get(charger.id).station.setup.free_vend)
     await until(lambda: one.services.links.get(charger.id).station.setup.free_vend, "the other node to read again")
 
 
-async def test_a_node_is_dead_after_five_beats_of_silence_however_long_the_database_stalled(nodes, monkeypatch):
-    membership, cutoffs = Membership(nodes[0].services), []
+async def test_a_node_is_dead_after_five_heartbeats_of_silence_however_long_the_database_stalled(nodes, monkeypatch):
+    services, cutoffs = nodes[0].services, []
+    membership = Membership("one", 0, services.db, services.events, connections=None, links=services.links)
     times = itertools.chain([0, 4, 8, 12, 16, 20], itertools.count(600, 4))
 
-    async def beat(_):
+    async def heartbeat(_):
         return datetime.fromtimestamp(next(times), UTC)
 
-    async def reap(_, silent_since):
+    async def remove_dead(_, silent_since):
         cutoffs.append(silent_since.timestamp())
 
-    for name, value in (("_timeout", 0), ("_beat", beat), ("_reap", reap)):
+    for name, value in (("_heartbeat", heartbeat), ("_remove_dead", remove_dead)):
         monkeypatch.setattr(membership, name, value)
     running = asyncio.create_task(membership.run())
     await until(lambda: len(cutoffs) >= 7)
