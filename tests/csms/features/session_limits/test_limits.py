@@ -121,7 +121,7 @@ async def test_a_2x_station_is_told_the_running_cost(tmp_path, database_url):
         assert costs == sorted(set(costs))
 
 
-async def test_a_stop_does_not_wait_for_other_stations_errands(shared_csms, monkeypatch):
+async def test_a_stop_does_not_wait_for_other_stations_jobs(shared_csms, monkeypatch):
     monkeypatch.setattr(station_jobs, "_AT_ONCE", 1)
     silent, charger = await shared_csms.charger(V16), await shared_csms.charger(V16)
     silent.answers["GetConfiguration"] = lambda _: asyncio.Event().wait()
