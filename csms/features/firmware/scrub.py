@@ -120,7 +120,7 @@ def _text(data: bytes) -> bytes:
     """UTF-16 and UTF-32 become UTF-8. Any other text keeps its bytes, so its code page need not be known."""
     import chardet  # its models take memory that most servers never need
 
-    found = chardet.detect(data, include_encodings=WIDE, no_match_encoding=None, empty_input_encoding=None)
+    found = chardet.detect(data, include_encodings=WIDE, no_match_encoding=None, empty_input_encoding=WIDE[0])
     if encoding := found["encoding"]:
         text = (data + bytes(-len(data) % 4)).decode(encoding, "replace")
         if not _hides_something(text, encoding):
