@@ -61,6 +61,13 @@ def sign(secret: SecretStr, id: str, timestamp: int, body: bytes) -> str:
     return "v1," + base64.b64encode(signature).decode()
 
 
+def check_events(hooks: Sequence[WebhookSettings], events: Collection[str]) -> None:
+    """Refuse settings with a pattern that fits none of the events."""
+    for pattern in (pattern for hook in hooks for pattern in hook.events):
+        if not any(fnmatchcase(event, pattern) for event in events):
+            raise UserError(f'webhook.events: "{pattern}" is no event; there are {", ".join(sorted(events))}')
+
+
 class Webhooks:
     """`events` are all that the service emits, so that a misspelt one in the settings is an error."""
 
@@ -70,9 +77,8 @@ class Webhooks:
         self._session: aiohttp.ClientSession | None = None
         if len(self._hooks) < len(hooks):
             raise UserError("webhook.url: two webhooks have the same URL; list all its events in one")
-        for pattern in (pattern for hook in hooks for pattern in hook.events):
-            if events and not any(fnmatchcase(event, pattern) for event in events):
-                raise UserError(f'webhook.events: "{pattern}" is no event; there are {", ".join(sorted(events))}')
+        if events:
+            check_events(hooks, events)
         outbox.route(PREFIX, self._deliver)
 
     def wants(self, event: str) -> bool:

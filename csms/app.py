@@ -14,17 +14,19 @@ import structlog
 from chassis import logs, service, web
 from chassis.settings import Address
 from csms import api, cluster, console
-from csms.api import commands
+from csms.api import accounts, cdrs, commands, decisions, locations, sessions, stations, tariffs, tokens, vehicles
 from csms.assembly import assemble
 from csms.features import (
     audit,
     configuration,
+    exports,
     firmware,
     housekeeping,
     hub,
     local_list,
     metrics,
     ocpi,
+    overview,
     payments,
     privacy,
     reports,
@@ -32,12 +34,11 @@ from csms.features import (
     security,
     session_limits,
     smart_charging,
+    users,
     webhooks,
 )
-from csms.features.exports import downloads, totals
 from csms.features.imports import routes as imports
 from csms.features.privacy import retention
-from csms.features.users import api_keys
 from csms.gateway import repair
 from csms.services import Services
 from csms.settings import Settings
@@ -75,7 +76,6 @@ async def running(settings: Settings) -> AsyncIterator[Services]:
 
         services = await assemble(settings, stack)
         await _install_features(services)
-        api.mount(services)
         await _start_work(services)
         await services.ports.enter_async_context(services.gateway.serving(chargers))
         if tls := services.gateway.tls_port:
@@ -96,7 +96,11 @@ async def _install_features(services: Services) -> None:
         made = function(**{name: parts[name] for name in inspect.signature(function).parameters})
         return await made if inspect.isawaitable(made) else made
 
-    await install(api.install)
+    parts["key_holders"] = await install(api.install)
+    for resource in (stations, locations, tariffs, accounts, tokens, vehicles, decisions, sessions, cdrs):
+        services.api.include_router(await install(resource.routes))
+    parts["metrics"] = await install(metrics.install)
+    parts["webhook_events"] = await install(webhooks.install)
     await install(cluster.install)
     services.api.include_router(commands.routes(services.db, services.stations, services.sender))
     await install(reports.install)
@@ -108,19 +112,19 @@ async def _install_features(services: Services) -> None:
     await install(housekeeping.install)
     await install(security.install)
     await install(smart_charging.install)
-    parts["partners"] = await install(ocpi.install)
-    parts["hub"] = await install(hub.install)
+    await install(ocpi.install)
+    await install(hub.install)
     await install(payments.install)
     await install(audit.install)
-    await install(api_keys.install)
+    await install(users.install)
     await install(imports.install)
-    await install(totals.install)
-    await install(downloads.install)
+    await install(exports.install)
+    await install(overview.install)
     await install(privacy.install)
     await install(retention.install)
-    await install(webhooks.install)
-    await install(metrics.install)
     await install(console.install)
+    parts["webhook_events"].check_settings()
+    await install(api.mount)
 
 
 async def _start_work(services: Services) -> None:

@@ -1,9 +1,7 @@
 """The parts that every feature may use. `app.py` makes them, and hands them to each feature's `install`."""
 
-from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from fastapi import APIRouter, FastAPI
 
@@ -17,7 +15,6 @@ from csms.commands.station_jobs import StationJobs
 from csms.core.authorizer import Authorizer
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import CardAuthorizer
-from csms.core.roles import Role
 from csms.core.tokens import TokenReader
 from csms.gateway.actions import Actions
 from csms.gateway.admission import Admission
@@ -41,13 +38,6 @@ from csms.store.traces import Traces
 from csms.store.transaction_log import TransactionLog
 from csms.store.vehicles import Vehicles
 from roaming.oprf import Key
-
-
-class Caller(NamedTuple):
-    """Whoever holds the API key that a request came with."""
-
-    name: str
-    role: Role
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,5 +95,3 @@ class Services:
     """For pages and other protocols. Keep their routes out of the API's description."""
     api: APIRouter
     """What is included here is served under /api/v1, behind the key."""
-    key_holders: list[Callable[[str], Awaitable[Caller | None]]] = field(default_factory=list)
-    """Each is asked in turn who holds an API key."""

@@ -1,7 +1,7 @@
 """Paging by key, which costs the same on the last page as on the first."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Annotated, Any, Generic, TypeVar
@@ -70,6 +70,18 @@ class PageRequest:
         order = [column.desc() if descending else column.asc() for column in key]
         rows = await reader.all(query.order_by(*order).limit(self.limit + 1))
         return self.page(rows, lambda row: tuple(row._mapping[column] for column in key), item)
+
+
+async def all_pages(
+    fetch: Callable[[PageRequest], Awaitable[Page[_Item]]], size: int = 250
+) -> AsyncIterator[list[_Item]]:
+    """Yield a whole list page by page. The default size is small, so that building a page holds up no other task."""
+    cursor = None
+    while True:
+        page = await fetch(PageRequest(size, cursor))
+        yield page.items
+        if not (cursor := page.next):
+            return
 
 
 def _key_part(part: Any, kind: type) -> Any:

@@ -1,51 +1,44 @@
-"""The REST API of the core. Features add their routes to `services.api`."""
+"""The REST API: who may call it, and the core's routes. A feature includes its own routes in the router `api`."""
 
 import asyncio
 from typing import Any
 
-from fastapi import Depends, Request, Response
+from fastapi import APIRouter, Depends, FastAPI, Request, Response
 
 from chassis import keys
-from chassis.credentials import same_secret
 from chassis.web import ProblemError, problem
-from csms.api import accounts, cdrs, decisions, locations, sessions, stations, tariffs, tokens, vehicles
-from csms.api.access import authorized
+from csms.api.access import KeyHolders, authorized
 from csms.api.description import completed
+from csms.api.zones import zone_names
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
-from csms.core.roles import Role
-from csms.services import Caller, Services
+from csms.gateway.server import Gateway
+from csms.settings import Settings
 
 PREFIX = "/api/v1"
 _STATUSES: dict[type[Exception], int] = {NotFoundError: 404, ConflictError: 409, InvalidError: 422}
 
 
-async def install(services: Services) -> None:
-    main_key = await asyncio.to_thread(keys.api_key, services.settings.http, services.settings.storage)
-
-    async def main_holder(key: str) -> Caller | None:
-        return Caller("main key", Role.ADMIN) if same_secret(key, main_key) else None
-
-    services.key_holders.append(main_holder)
-    for module in (stations, locations, tariffs, accounts, tokens, vehicles, decisions, sessions, cdrs):
-        services.api.include_router(module.routes(services))
+async def install(*, settings: Settings, http: FastAPI) -> KeyHolders:
+    await asyncio.to_thread(zone_names)
     for kind in _STATUSES:
-        services.http.add_exception_handler(kind, _refused)
+        http.add_exception_handler(kind, _refused)
+    return KeyHolders(await asyncio.to_thread(keys.api_key, settings.http, settings.storage))
 
 
-def mount(services: Services) -> None:
+def mount(*, http: FastAPI, api: APIRouter, key_holders: KeyHolders, gateway: Gateway) -> None:
     """Serve the API, once every feature has added to it."""
 
-    @services.api.get("/openapi.json", tags=["server"], summary="This description")
+    @api.get("/openapi.json", tags=["server"], summary="This description")
     async def description() -> dict[str, Any]:
-        return await asyncio.to_thread(lambda: completed(services.http.openapi()))
+        return await asyncio.to_thread(lambda: completed(http.openapi()))
 
-    @services.http.get("/healthz", tags=["server"], summary="Whether both ports serve")
+    @http.get("/healthz", tags=["server"], summary="Whether both ports serve")
     async def health() -> dict[str, str]:
-        if services.gateway.draining:
+        if gateway.draining:
             raise ProblemError(503, "This node is stopping.")
         return {"status": "ok"}
 
-    services.http.include_router(services.api, prefix=PREFIX, dependencies=[Depends(authorized(services))])
+    http.include_router(api, prefix=PREFIX, dependencies=[Depends(authorized(key_holders))])
 
 
 async def _refused(request: Request, error: Exception) -> Response:

@@ -1,17 +1,40 @@
 """Who may use which route. Reading needs any key, and a change an admin's, unless the route says otherwise."""
 
 from collections.abc import Awaitable, Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from fastapi import Depends, Request
 
+from chassis.credentials import same_secret
 from chassis.web import ProblemError, bearer
 from csms.core.roles import Role
-from csms.services import Caller, Services
 
 SUPPORT: dict[str, Any] = {"x-role": Role.SUPPORT.value}
 """A route's `openapi_extra`, if support staff may use it."""
 ADMIN: dict[str, Any] = {"x-role": Role.ADMIN.value}
+
+
+class Caller(NamedTuple):
+    """The user, or the holder of the API key, that a request came from."""
+
+    name: str
+    role: Role
+
+
+class KeyHolders:
+    """Finds who holds an API key: the main key's holder, or else one that a feature's look-up in `sources` knows."""
+
+    def __init__(self, main_key: str) -> None:
+        self._main_key = main_key
+        self.sources: list[Callable[[str], Awaitable[Caller | None]]] = []
+
+    async def find(self, key: str) -> Caller | None:
+        if same_secret(key, self._main_key):
+            return Caller("main key", Role.ADMIN)
+        for source in self.sources:
+            if caller := await source(key):
+                return caller
+        return None
 
 
 def default_role(method: str) -> Role:
@@ -23,16 +46,10 @@ def needed_role(route: object, method: str) -> Role:
     return Role(stated) if stated else default_role(method)
 
 
-def authorized(services: Services) -> Callable[..., Awaitable[Caller]]:
+def authorized(key_holders: KeyHolders) -> Callable[..., Awaitable[Caller]]:
     """Return the dependency that guards a route."""
 
-    async def holder(key: str) -> Caller | None:
-        for find in services.key_holders:
-            if caller := await find(key):
-                return caller
-        return None
-
-    async def check(request: Request, caller: Annotated[Caller, Depends(bearer(holder))]) -> Caller:
+    async def check(request: Request, caller: Annotated[Caller, Depends(bearer(key_holders.find))]) -> Caller:
         request.scope["caller"] = caller
         needed = needed_role(request.scope["route"], request.method)
         if not caller.role.covers(needed):

@@ -12,8 +12,7 @@ from csms.api.locations import LocationView
 from csms.api.sessions import CostView
 from csms.api.values import Filter, Number, TextPath, Time, View, found, shown
 from csms.core.ledger.session import Cdr
-from csms.services import Services
-from csms.store.cdrs import CdrFilter
+from csms.store.cdrs import CdrFilter, Cdrs
 from csms.store.rows import columns
 
 
@@ -51,7 +50,7 @@ class CdrView(View):
         return cls.model_validate({**cdr.bill, **same, **own, **ocpi, "location": LocationView.of(cdr.location)})
 
 
-def routes(services: Services) -> APIRouter:
+def routes(cdrs: Cdrs) -> APIRouter:
     router = create_router(prefix="/cdrs", tags=["sessions"])
 
     @router.get("")
@@ -64,10 +63,10 @@ def routes(services: Services) -> APIRouter:
         until: Time | None = None,
     ) -> Page[CdrView]:
         """Newest first. `since` and `until` bound the time of issue."""
-        return shown(await services.cdrs.page(paging, CdrFilter(session, partner, account, since, until)), CdrView.of)
+        return shown(await cdrs.page(paging, CdrFilter(session, partner, account, since, until)), CdrView.of)
 
     @router.get("/{id}")
     async def get_cdr(id: TextPath) -> CdrView:
-        return CdrView.of(found(await services.cdrs.get(id), "CDR"))
+        return CdrView.of(found(await cdrs.get(id), "CDR"))
 
     return router

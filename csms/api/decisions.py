@@ -9,7 +9,7 @@ from chassis.web import Page, Paging, create_router
 from csms.api.values import Filter, TextPath, View, found, shown
 from csms.core.authorization import Method, Outcome
 from csms.core.tokens import TokenKind
-from csms.services import Services
+from csms.store.decisions import Decisions
 
 
 class PayerView(View):
@@ -43,7 +43,7 @@ class DecisionView(View):
     steps: list[StepView] = Field(description="Who was asked what, and how long each took")
 
 
-def routes(services: Services) -> APIRouter:
+def routes(decisions: Decisions) -> APIRouter:
     router = create_router(prefix="/decisions", tags=["decisions"])
 
     @router.get("")
@@ -55,10 +55,10 @@ def routes(services: Services) -> APIRouter:
         outcome: Outcome | None = None,
     ) -> Page[DecisionView]:
         """Newest first. `token` is a card, a contract or a VID."""
-        return shown(await services.decisions.page(paging, station, token, kind, outcome), DecisionView.model_validate)
+        return shown(await decisions.page(paging, station, token, kind, outcome), DecisionView.model_validate)
 
     @router.get("/{id}")
     async def get_decision(id: TextPath) -> DecisionView:
-        return DecisionView.model_validate(found(await services.decisions.get(id), "decision"))
+        return DecisionView.model_validate(found(await decisions.get(id), "decision"))
 
     return router

@@ -3,26 +3,21 @@
 from dataclasses import asdict
 from datetime import datetime
 from decimal import Decimal
-from functools import cache
 from typing import Annotated, Any, Literal
-from zoneinfo import available_timezones
 
 from fastapi import APIRouter
 from pydantic import Field, field_validator
 
+from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.values import IdPath, Name, Number, View, found, shown, text
+from csms.api.zones import find_zone
 from csms.core.stations import Location
-from csms.services import Services
+from csms.store.locations import Locations
 
 ParkingType = Literal[
     "ALONG_MOTORWAY", "PARKING_GARAGE", "PARKING_LOT", "ON_DRIVEWAY", "ON_STREET", "UNDERGROUND_GARAGE"
 ]
-
-
-@cache
-def _zones() -> dict[str, str]:
-    return {name.lower(): name for name in available_timezones()}
 
 
 class Coordinates(RequestModel):
@@ -49,9 +44,9 @@ class LocationBody(RequestModel):
     @field_validator("time_zone")
     @classmethod
     def _known_zone(cls, name: str) -> str:
-        if not (zone := _zones().get(name.strip().lower())):
+        if not (zone := find_zone(name)):
             raise ValueError("Expected a name from the IANA database, like Europe/Amsterdam")
-        return zone
+        return zone.key
 
     def to_location(self, id: str) -> Location:
         fields: dict[str, Any] = self.model_dump(exclude={"coordinates"})
@@ -81,9 +76,8 @@ class LocationView(View):
         return cls.model_validate(asdict(location) | {"coordinates": coordinates})
 
 
-def routes(services: Services) -> APIRouter:
-    router, db, locations = create_router(prefix="/locations", tags=["locations"]), services.db, services.locations
-    _zones()
+def routes(db: Database, locations: Locations) -> APIRouter:
+    router = create_router(prefix="/locations", tags=["locations"])
 
     @router.get("")
     async def list_locations(paging: Paging) -> Page[LocationView]:

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends
 from pydantic import Field
 
 from chassis.clock import now
+from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.decisions import DecisionView, PayerView
@@ -18,9 +19,13 @@ from csms.core.errors import InvalidError
 from csms.core.ledger.facts import Sample
 from csms.core.ledger.session import Action, Billing, Closing, Figures, Flag, Session
 from csms.core.pricing import State
-from csms.services import Services
+from csms.store.cards import CardStore
+from csms.store.cdrs import Cdrs
+from csms.store.decisions import Decisions
+from csms.store.reviews import Reviews
 from csms.store.rows import columns
-from csms.store.sessions import SessionFilter
+from csms.store.sessions import SessionFilter, Sessions
+from csms.store.settlement import Settlement
 
 
 class CostView(View):
@@ -128,10 +133,10 @@ class CorrectionBody(RulingBody):
     def figures(self) -> Figures:
         return Figures(self.energy_wh, self.started_at, self.ended_at)
 
-    async def payer(self, services: Services) -> Payer | None:
+    async def payer(self, cards: CardStore) -> Payer | None:
         if self.token is None:
             return None
-        if not (card := await services.cards.get(self.token)):
+        if not (card := await cards.get(self.token)):
             raise InvalidError("token: It is not one of our own cards.")
         return judge(card, None, now()).payer
 
@@ -163,15 +168,23 @@ async def _filters(
 SessionFilters = Annotated[SessionFilter, Depends(_filters)]
 
 
-def routes(services: Services) -> APIRouter:
-    router, db, reviews = create_router(prefix="/sessions", tags=["sessions"]), services.db, services.reviews
+def routes(
+    db: Database,
+    sessions: Sessions,
+    settlement: Settlement,
+    reviews: Reviews,
+    cdrs: Cdrs,
+    decisions: Decisions,
+    cards: CardStore,
+) -> APIRouter:
+    router = create_router(prefix="/sessions", tags=["sessions"])
 
     async def detail(session: Session) -> SessionDetail:
-        cdr = await services.cdrs.get(session.cdr_id) if session.cdr_id else None
-        so_far = None if cdr else await services.settlement.bill_so_far(session)
+        cdr = await cdrs.get(session.cdr_id) if session.cdr_id else None
+        so_far = None if cdr else await settlement.bill_so_far(session)
         more = {
             "reasons": [flag.reason for flag in session.flags],
-            "decision": await services.decisions.get(session.decision_id) if session.decision_id else None,
+            "decision": await decisions.get(session.decision_id) if session.decision_id else None,
             "bill": cdr.bill if cdr else so_far and so_far.to_json(),
         }
         return SessionDetail.model_validate(_fields(session) | more)
@@ -179,16 +192,16 @@ def routes(services: Services) -> APIRouter:
     @router.get("")
     async def list_sessions(paging: Paging, only: SessionFilters) -> Page[SessionView]:
         """Newest first. `billing=review` is the review queue; `since` and `until` bound the start."""
-        return shown(await services.sessions.page(paging, only), SessionView.of)
+        return shown(await sessions.page(paging, only), SessionView.of)
 
     @router.get("/{id}")
     async def get_session(id: NumberPath) -> SessionDetail:
-        return await detail(found(await services.sessions.get(id), "session"))
+        return await detail(found(await sessions.get(id), "session"))
 
     @router.get("/{id}/samples")
     async def list_samples(id: NumberPath, paging: Paging) -> Page[SampleView]:
         """Everything that its meter reported, in order of time."""
-        summary = await services.settlement.summary(found(await services.sessions.get(id), "session"))
+        summary = await settlement.summary(found(await sessions.get(id), "session"))
         first = (paging.after(int) or (-1,))[0] + 1
         numbered = list(enumerate(summary.samples if summary else ()))[first : first + paging.limit + 1]
         return paging.page(numbered, lambda each: each[0], lambda each: SampleView.of(each[1]))
@@ -201,7 +214,7 @@ def routes(services: Services) -> APIRouter:
     @router.post("/{id}/correct", openapi_extra=SUPPORT)
     async def correct_session(id: NumberPath, caller: CallerOf, body: CorrectionBody) -> SessionDetail:
         """Bill other figures. The original ones stay, and a CDR that was issued is credited."""
-        payer = await body.payer(services)
+        payer = await body.payer(cards)
         return await detail(
             await db.write(lambda tx: reviews.correct(tx, id, caller.name, body.figures, payer, body.note))
         )

@@ -9,16 +9,18 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter
 from pydantic import ConfigDict, Field, SecretStr, field_validator
 
+from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
 from csms.api.sessions import SampleView
 from csms.api.values import Filter, Id, Name, Priority, TextPath, View, found, shown, text
 from csms.core.stations import MAX_EVSES, Connector, ConnectorStatus, Evse, Setup, Station, Status
-from csms.services import Services
-from csms.store.connections import Connection
+from csms.gateway.links import Links
+from csms.store.connections import Connection, Connections
+from csms.store.sessions import Sessions
 from csms.store.station_passwords import StationPasswords
-from csms.store.stations import StationFilter
-from csms.store.traces import Message, Repair
+from csms.store.stations import StationFilter, Stations
+from csms.store.traces import Message, Repair, Traces
 
 
 class ConnectorBody(RequestModel):
@@ -144,17 +146,24 @@ def _fields(station: Station, statuses: Sequence[ConnectorStatus]) -> dict[str, 
     return own | asdict(station.setup) | asdict(station.nameplate) | more
 
 
-def routes(services: Services) -> APIRouter:
-    router, db, stations = create_router(prefix="/stations", tags=["stations"]), services.db, services.stations
+def routes(
+    db: Database,
+    stations: Stations,
+    connections: Connections,
+    traces: Traces,
+    links: Links,
+    passwords: StationPasswords,
+) -> APIRouter:
+    router = create_router(prefix="/stations", tags=["stations"])
 
     async def detail(station: Station) -> StationDetail:
         id = station.id
         statuses = (await stations.statuses(db, [id])).get(id, [])
-        more = {"uptime": await services.connections.uptime(id), "repairs": await services.traces.repairs(id)}
+        more = {"uptime": await connections.uptime(id), "repairs": await traces.repairs(id)}
         return StationDetail.model_validate(_fields(station, statuses) | more)
 
     async def existing(id: str) -> Station:
-        await services.links.flush()
+        await links.flush()
         return found(await stations.get(id), "station")
 
     @router.get("")
@@ -179,13 +188,13 @@ def routes(services: Services) -> APIRouter:
     @router.put("/{id}")
     async def put_station(id: TextPath, body: StationBody) -> StationDetail:
         """Create a station or replace its setup. This admits a pending one."""
-        change = partial(body.applied, passwords=services.passwords, whole=True)
+        change = partial(body.applied, passwords=passwords, whole=True)
         return await detail(await db.write(lambda tx: stations.set_up(tx, id, change)))
 
     @router.patch("/{id}")
     async def change_station(id: TextPath, body: StationBody) -> StationDetail:
         """Change the fields that are given."""
-        change = partial(body.applied, passwords=services.passwords, whole=False)
+        change = partial(body.applied, passwords=passwords, whole=False)
         return await detail(await db.write(lambda tx: stations.set_up(tx, id, change, admit=False)))
 
     @router.post("/{id}/admit", openapi_extra=SUPPORT)
@@ -201,23 +210,21 @@ def routes(services: Services) -> APIRouter:
     @router.get("/{id}/messages")
     async def list_messages(id: TextPath, paging: Paging) -> Page[Message]:
         """Its recent frames, newest first, with MACs and secrets masked."""
-        return await services.traces.page((await existing(id)).id, paging)
+        return await traces.page((await existing(id)).id, paging)
 
     @router.get("/{id}/connections")
     async def list_connections(id: TextPath, paging: Paging) -> Page[Connection]:
-        return await services.connections.history((await existing(id)).id, paging)
+        return await connections.history((await existing(id)).id, paging)
 
     @router.get("/{id}/statuses")
     async def list_statuses(id: TextPath, paging: Paging) -> Page[StatusView]:
         """The changes of its connectors' statuses, newest first."""
-        return shown(
-            await services.connections.status_history((await existing(id)).id, paging), StatusView.model_validate
-        )
+        return shown(await connections.status_history((await existing(id)).id, paging), StatusView.model_validate)
 
     @router.get("/{id}/readings")
     async def list_idle_readings(id: TextPath, paging: Paging) -> Page[ReadingView]:
         """Meter values that belong to no session, newest first."""
-        page = await services.sessions.idle_readings((await existing(id)).id, paging)
+        page = await Sessions(db).idle_readings((await existing(id)).id, paging)
         return shown(
             page, lambda each: ReadingView(evse=each.evse, samples=list(map(SampleView.of, each.fact.samples)))
         )

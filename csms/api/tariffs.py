@@ -5,12 +5,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body
 from pydantic import WithJsonSchema
 
+from chassis.database import Database
 from chassis.web import Page, Paging, create_router
 from csms.api.tariff_schema import TARIFF
 from csms.api.values import IdPath, found, shown
 from csms.core.errors import InvalidError
 from csms.core.pricing import Tariff, TariffError, parse_tariff
-from csms.services import Services
+from csms.store.locations import Tariffs
 
 _EXAMPLE = {
     "currency": "EUR",
@@ -20,8 +21,8 @@ TariffJson = Annotated[dict[str, Any], WithJsonSchema(TARIFF)]
 TariffBody = Annotated[TariffJson, Body(examples=[_EXAMPLE])]
 
 
-def routes(services: Services) -> APIRouter:
-    router, db, tariffs = create_router(prefix="/tariffs", tags=["tariffs"]), services.db, services.tariffs
+def routes(db: Database, tariffs: Tariffs) -> APIRouter:
+    router = create_router(prefix="/tariffs", tags=["tariffs"])
 
     @router.get("")
     async def list_tariffs(paging: Paging) -> Page[TariffJson]:

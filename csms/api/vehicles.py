@@ -5,13 +5,15 @@ from datetime import datetime
 from fastapi import APIRouter
 from pydantic import Field, SecretStr
 
+from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
 from csms.api.values import Filter, Name, TextPath, View, found, shown
+from csms.core.autocharge.deciding import Autocharge
 from csms.core.customers import VehicleMark, VehicleStatus
 from csms.core.errors import InvalidError
-from csms.core.tokens import TokenKind
-from csms.services import Services
+from csms.core.tokens import TokenKind, TokenReader
+from csms.store.vehicles import Vehicles
 
 
 class EnrolmentBody(RequestModel):
@@ -39,18 +41,8 @@ class VehicleView(View):
     updated_at: datetime | None
 
 
-def vid_to_enrol(services: Services, text: str) -> str:
-    """Return the local VID of a MAC that could be accepted at a charger."""
-    mac = services.tokens.read(text, TokenKind.VEHICLE).mac
-    if mac is None:
-        raise InvalidError("mac: Expected six or eight bytes in hex that are not a placeholder.")
-    if not services.autocharge.admits(mac):
-        raise InvalidError("mac: The settings autocharge.deny or autocharge.allow exclude this address.")
-    return services.vehicles.vid(mac)
-
-
-def routes(services: Services) -> APIRouter:
-    router, db, vehicles = create_router(prefix="/vehicles", tags=["vehicles"]), services.db, services.vehicles
+def routes(db: Database, vehicles: Vehicles, tokens: TokenReader, autocharge: Autocharge) -> APIRouter:
+    router = create_router(prefix="/vehicles", tags=["vehicles"])
 
     @router.get("")
     async def list_vehicles(
@@ -61,7 +53,12 @@ def routes(services: Services) -> APIRouter:
     @router.post("", status_code=201, openapi_extra=SUPPORT)
     async def enrol_vehicle(body: EnrolmentBody) -> VehicleView:
         """Grant Autocharge to a vehicle whose holder has agreed to it."""
-        vid = vid_to_enrol(services, body.mac.get_secret_value())
+        mac = tokens.read(body.mac.get_secret_value(), TokenKind.VEHICLE).mac
+        if mac is None:
+            raise InvalidError("mac: Expected six or eight bytes in hex that are not a placeholder.")
+        if not autocharge.admits(mac):
+            raise InvalidError("mac: The settings autocharge.deny or autocharge.allow exclude this address.")
+        vid = vehicles.vid(mac)
         return VehicleView.model_validate(await db.write(lambda tx: vehicles.enrol(tx, vid, body.account, body.label)))
 
     @router.get("/{id}")

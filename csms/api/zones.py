@@ -1,4 +1,4 @@
-"""A time zone as a request names it."""
+"""Time zones, by the names that requests give them."""
 
 from functools import cache
 from typing import Annotated
@@ -10,8 +10,14 @@ from csms.core.errors import InvalidError
 
 
 @cache
-def _names() -> dict[str, str]:
-    return {name.lower(): name for name in available_timezones()}
+def zone_names() -> dict[str, str]:
+    """Return each name by its lower-case form. The first call reads many files, so `install` makes it in a thread."""
+    return {name.lower(): name for name in sorted(available_timezones())}
+
+
+def find_zone(name: str) -> ZoneInfo | None:
+    known = zone_names().get(name.strip().lower())
+    return ZoneInfo(known) if known else None
 
 
 def _zone(
@@ -20,9 +26,9 @@ def _zone(
     ] = "UTC",
 ) -> ZoneInfo:
     # Not async, so that the framework reads the zone's file in a thread.
-    if not (name := _names().get(time_zone.strip().lower())):
+    if not (zone := find_zone(time_zone)):
         raise InvalidError("time_zone: Expected an IANA name, like Europe/Berlin.")
-    return ZoneInfo(name)
+    return zone
 
 
 Zone = Annotated[ZoneInfo, Depends(_zone)]

@@ -1,16 +1,11 @@
 """The operator's console: pages behind a sign-in, made from the REST API."""
 
-from functools import partial
-
 import structlog
 
 from chassis.web import allow_body
 from chassis.web.middleware import MAX_BODY_BYTES
 from csms.console import actions, assets, pages
 from csms.console.visit import UPLOAD, Console
-from csms.core.events import SessionChanged
-from csms.features.overview import api as overview
-from csms.features.overview import totals
 from csms.features.users import api as users_api
 from csms.features.users.sign_ins import SignIns
 from csms.features.users.store import FIRST_USER, Users
@@ -28,9 +23,7 @@ async def install(services: Services) -> None:
 
     sign_ins = SignIns(services.db)
     services.jobs.every("forget old sign-ins", 3600, sign_ins.sweep)
-    services.events.during(SessionChanged, partial(totals.count, services.node))
     services.api.include_router(users_api.routes(users))
-    services.api.include_router(overview.routes(services.db))
 
     services.http.state.console = Console(services, users, sign_ins, await assets.load())
     for router in (actions.router, *pages.ROUTERS):

@@ -23,7 +23,7 @@ from chassis.errors import UserError
 from chassis.masking import mask
 from chassis.web import ProblemError, create_templates, problem
 from chassis.web.segments import SegmentRoute, escaped_path
-from csms.api.access import needed_role
+from csms.api.access import Caller, needed_role
 from csms.console import formats, forms
 from csms.console.assets import Assets
 from csms.console.backend import Backend, url
@@ -31,7 +31,7 @@ from csms.console.menu import MENU, Entry
 from csms.core.roles import Role
 from csms.features.users.sign_ins import SignIn, SignIns
 from csms.features.users.store import Users
-from csms.services import Caller, Services
+from csms.services import Services
 
 UPLOAD = "/upload"
 POLICY = (

@@ -1,14 +1,18 @@
 """Checks of an installation, which change nothing in it."""
 
 import asyncio
+import pkgutil
 from collections.abc import Iterator
+from importlib import import_module
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
+from chassis.errors import UserError
 from chassis.settings import OperatorSettings
+from chassis.webhooks import check_events
+from csms import features
 from csms.cli.doctor import certificates, network, storage
 from csms.cli.doctor.findings import Finding, Result
-from csms.features.webhooks import EVENTS
 from csms.settings import Settings
 
 __all__ = ["Finding", "Result", "examine"]
@@ -49,10 +53,16 @@ def _settings(settings: Settings) -> Iterator[Finding]:
         plain = theirs.scheme == "http" and not _is_local(theirs.hostname)
         risks[f"The versions_url of {emsp.country_code}-{emsp.party_id} is not https."] = plain
     yield from (Finding(Result.WARNING, "settings", risk) for risk, present in risks.items() if present)
-    for hook in settings.webhook:
-        for pattern in hook.events:
-            if not any(map(hook.model_copy(update={"events": (pattern,)}).wants, EVENTS)):
-                yield Finding(Result.FAILED, "settings", f'webhook.events: "{pattern}" is no event.')
+    try:
+        check_events(settings.webhook, webhook_event_names())
+    except UserError as error:
+        yield Finding(Result.FAILED, "settings", f"{error}.")
+
+
+def webhook_event_names() -> list[str]:
+    """Return the events that the features add when a server starts, without starting one."""
+    modules = (import_module(each.name) for each in pkgutil.iter_modules(features.__path__, f"{features.__name__}."))
+    return [event.name for module in modules for event in getattr(module, "WEBHOOK_EVENTS", ())]
 
 
 def _is_local(host: str | None) -> bool:

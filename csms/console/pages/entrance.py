@@ -9,6 +9,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from chassis.credentials import new_token
 from chassis.web import ProblemError
+from csms.api.zones import find_zone
 from csms.console.visit import (
     Visitor,
     address_of,
@@ -20,7 +21,7 @@ from csms.console.visit import (
 )
 from csms.core.errors import NotFoundError
 from csms.features.audit import trail
-from csms.features.users.sign_ins import LIFETIME, find_zone
+from csms.features.users.sign_ins import LIFETIME
 from csms.features.users.store import MAX_PASSWORD, canonical
 
 router = create_page_router()

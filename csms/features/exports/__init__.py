@@ -1,1 +1,12 @@
 """Sessions, CDRs and monthly totals as tables."""
+
+from fastapi import APIRouter
+
+from chassis.database import Database
+from csms.features.exports.api import routes
+from csms.store.cdrs import Cdrs
+from csms.store.sessions import Sessions
+
+
+def install(*, db: Database, api: APIRouter, sessions: Sessions, cdrs: Cdrs) -> None:
+    api.include_router(routes(db, sessions, cdrs))

@@ -10,11 +10,10 @@ from pydantic import BaseModel, Field
 from sqlalchemy import case, func, literal_column, select, tuple_
 
 from chassis.database import Reader
-from chassis.web import Page, PageRequest, Paging, create_router
+from chassis.web import Page, PageRequest
 from csms.api.values import Money, Number
 from csms.api.zones import Zone
 from csms.core.errors import InvalidError
-from csms.services import Services
 from csms.store.tables import cdrs
 
 _MONTH = r"^(19[7-9][0-9]|[2-8][0-9]{3})-(0[1-9]|1[0-2])$"
@@ -90,14 +89,3 @@ async def totals(reader: Reader, paging: PageRequest, grouping: Grouping) -> Pag
             query = query.where(tuple_(of, c.currency) > after[1:])
         found += [Total(**{**row._mapping, "month": month, "of": row.of or None}) for row in await reader.all(query)]
     return paging.page(found, lambda total: (total.month, total.of or "", total.currency), lambda total: total)
-
-
-def install(services: Services) -> None:
-    router = create_router(tags=["exports"])
-
-    @router.get("/totals")
-    async def list_monthly_totals(paging: Paging, grouping: Groupings) -> Page[Total]:
-        """What was billed each month, oldest first."""
-        return await totals(services.db, paging, grouping)
-
-    services.api.include_router(router)

@@ -20,11 +20,13 @@ from csms.features.hub.connection import HubConnection, tls_context
 from csms.features.hub.direct_client import DirectClient
 from csms.features.hub.direct_server import PATH, DirectServer, public_endpoint
 from csms.features.hub.home_authorization import HomeAuthorizer
+from csms.features.hub.metrics import hub_metrics
 from csms.features.hub.receive_cdrs import CdrReceiver
 from csms.features.hub.send_cdrs import CdrSender, queue_visitor_cdr
 from csms.features.hub.token_list import TokenList
 from csms.features.hub.token_publisher import TokenPublisher
 from csms.features.hub.visitor_authorization import VisitorAuthorizer
+from csms.features.metrics import Metrics
 from csms.settings import Settings
 from csms.store.cards import CardStore
 from csms.store.events import Events
@@ -50,13 +52,14 @@ async def install(
     autocharge: Autocharge,
     http: FastAPI,
     api: APIRouter,
-) -> Membership | None:
+    metrics: Metrics,
+) -> None:
     section, member = settings.hub, settings.operator.party
     # CDRs are recorded and shown without `[hub]` too: a visitor's session may end, or a debt stand, after we have left.
     events.during(CdrIssued, partial(queue_visitor_cdr, sessions, outbox))
     if section is None:
         api.include_router(routes(db, outbox, member, None))
-        return None
+        return
 
     tls = await asyncio.to_thread(tls_context, section)
     endpoint = public_endpoint(settings.http.base_url, section.url) if section.mode == "direct" else None
@@ -87,4 +90,4 @@ async def install(
     tasks.spawn(token_list.run(), name="hub list")
     membership = Membership(section, hub, token_list, publisher)
     api.include_router(routes(db, outbox, member, membership))
-    return membership
+    metrics.add(partial(hub_metrics, hub))

@@ -1,7 +1,10 @@
 """The CPO's side of OCPI 2.2.1 and its Autocharge extension."""
 
+from functools import partial
+
 from chassis.database import Tx
 from chassis.outbox import Message
+from csms.features.metrics import Metrics
 from csms.features.ocpi.autocharge import Providers
 from csms.features.ocpi.bindings import Bindings
 from csms.features.ocpi.cards import Cards
@@ -9,6 +12,7 @@ from csms.features.ocpi.cdrs import Cdrs
 from csms.features.ocpi.commands import Commands
 from csms.features.ocpi.locations import Locations
 from csms.features.ocpi.metering import Metering
+from csms.features.ocpi.metrics import partner_metrics
 from csms.features.ocpi.orders import Orders
 from csms.features.ocpi.polling import Poller
 from csms.features.ocpi.profiles import Profiles
@@ -33,7 +37,7 @@ from roaming.ocpi.server import OcpiServer
 _WELCOME = "first sync"
 
 
-async def install(services: Services) -> PartnerAdmin:
+async def install(services: Services, metrics: Metrics) -> None:
     settings, db, events, operator = services.settings, services.db, services.events, services.settings.operator
     us = Identity(Role.CPO, operator.country_code, operator.party_id, operator.name, settings.http.base_url)
     partners = Partners(db, PARTNERS, us, EmspSwitches)
@@ -82,6 +86,7 @@ async def install(services: Services) -> PartnerAdmin:
 
     admin = PartnerAdmin(partners, pushes, resync)
     services.api.include_router(partner_routes(admin))
+    metrics.add(partial(partner_metrics, admin))
     server.mount(services.http)
     services.jobs.every("poll eMSPs", settings.ocpi.poll_interval, poller.poll_all)
     services.jobs.every("sweep published locations", 3600, publisher.sweep)
@@ -90,4 +95,3 @@ async def install(services: Services) -> PartnerAdmin:
     services.tasks.spawn(partners.run(), name="OCPI partners")
     services.tasks.spawn(publisher.run(), name="OCPI locations")
     services.tasks.spawn(Metering(services, sessions).run(), name="OCPI sessions")
-    return admin

@@ -1,1 +1,16 @@
-"""The figures of the console's first page."""
+"""The figures of the whole network, and the console's first page, which shows them."""
+
+from functools import partial
+
+from fastapi import APIRouter
+
+from chassis.database import Database
+from csms.core.events import SessionChanged
+from csms.features.overview import totals
+from csms.features.overview.api import routes
+from csms.store.events import Events
+
+
+def install(*, node: str, db: Database, events: Events, api: APIRouter) -> None:
+    events.during(SessionChanged, partial(totals.count, node))
+    api.include_router(routes(db))

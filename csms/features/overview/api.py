@@ -10,14 +10,13 @@ from sqlalchemy import ColumnElement, case, func, literal_column, select
 from chassis.clock import now
 from chassis.database import Reader
 from chassis.web import create_router
+from csms.api.zones import Zone
 from csms.core.authorization import Outcome
-from csms.core.errors import InvalidError
 from csms.core.ledger.session import Billing
 from csms.core.pricing import State
 from csms.core.stations import Status
 from csms.core.tokens import TokenKind
 from csms.features.overview import totals
-from csms.features.users.sign_ins import find_zone
 from csms.store.sessions import ACTIVE
 from csms.store.tables import connectors, decisions, sessions, stations
 
@@ -66,12 +65,8 @@ def routes(db: Reader) -> APIRouter:
     router = create_router(tags=["server"])
 
     @router.get("/overview")
-    async def get_overview(
-        days: Annotated[int, Query(ge=1, le=92)] = 30, time_zone: Annotated[str, Query(max_length=64)] = "UTC"
-    ) -> Overview:
+    async def get_overview(zone: Zone, days: Annotated[int, Query(ge=1, le=92)] = 30) -> Overview:
         """What is charging, faulted, offline or waiting; energy and revenue by day; how Autocharge does."""
-        if not (zone := find_zone(time_zone)):
-            raise InvalidError("time_zone: Expected a name from the IANA database, like Europe/Amsterdam.")
         return await overview(db, days, zone)
 
     return router

@@ -9,13 +9,13 @@ from sqlalchemy import Row, Table, false, select
 
 from chassis.database import Reader
 from chassis.web import Page, PageRequest
+from chassis.web.paging import all_pages
 from csms.api.cdrs import CdrView
 from csms.api.decisions import DecisionView
 from csms.api.sessions import SampleView, SessionView
 from csms.api.tokens import TokenView
 from csms.api.vehicles import VehicleView
 from csms.core.customers import Account
-from csms.features.exports.downloads import pages
 from csms.features.hub.balances import HubCdrView
 from csms.features.hub.tables import hub_cdrs
 from csms.features.privacy.person import Person
@@ -82,7 +82,7 @@ async def document(services: Services, person: Person) -> AsyncIterator[bytes]:
     for name, (query, table, view) in parts.items():
         yield opening + f'\n"{name}": ['.encode()
         opening, comma = b"],", b"\n"
-        async for items in pages(partial(_page, reader, query, table, view)):
+        async for items in all_pages(partial(_page, reader, query, table, view)):
             if shown := [as_json(item) for item in items if item]:
                 yield comma + b",\n".join(shown)
                 comma = b",\n"

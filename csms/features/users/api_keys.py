@@ -4,21 +4,20 @@ import contextlib
 from datetime import datetime, timedelta
 from typing import Annotated
 
-from fastapi import Request
+from fastapi import APIRouter, Request
 from pydantic import Field
 from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.credentials import digest, new_token
-from chassis.database import StorageError
+from chassis.database import Database, StorageError
 from chassis.web import Page, Paging, RequestModel, create_router
-from csms.api.access import ADMIN
+from csms.api.access import ADMIN, Caller
 from csms.api.values import TextPath, Time, View
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
 from csms.core.roles import Role
 from csms.features.audit import note
 from csms.features.users.tables import api_keys
-from csms.services import Caller, Services
 
 _USE_NOTED_EVERY = timedelta(minutes=1)
 
@@ -41,20 +40,20 @@ class NewKey(KeyView):
     key: str = Field(description="Shown this once")
 
 
-def install(services: Services) -> None:
-    router, db, c = create_router(prefix="/keys", tags=["keys"]), services.db, api_keys.c
+async def find_holder(db: Database, key: str) -> Caller | None:
+    c = api_keys.c
+    row, at = await db.one(select(api_keys).where(c.digest == digest(key))), now()
+    if row is None or (row.expires_at and row.expires_at <= at):
+        return None
+    if row.last_used_at is None or at - row.last_used_at > _USE_NOTED_EVERY:
+        # On a full disk, the monitoring that would say so must still get in.
+        with contextlib.suppress(StorageError):
+            await db.write(lambda tx: tx.execute(api_keys.update().where(c.name == row.name).values(last_used_at=at)))
+    return Caller(f"key {row.name}", Role(row.role))
 
-    async def holder(key: str) -> Caller | None:
-        row, at = await db.one(select(api_keys).where(c.digest == digest(key))), now()
-        if row is None or (row.expires_at and row.expires_at <= at):
-            return None
-        if row.last_used_at is None or at - row.last_used_at > _USE_NOTED_EVERY:
-            # On a full disk, the monitoring that would say so must still get in.
-            with contextlib.suppress(StorageError):
-                await db.write(
-                    lambda tx: tx.execute(api_keys.update().where(c.name == row.name).values(last_used_at=at))
-                )
-        return Caller(f"key {row.name}", Role(row.role))
+
+def routes(db: Database) -> APIRouter:
+    router, c = create_router(prefix="/keys", tags=["keys"]), api_keys.c
 
     @router.get("", openapi_extra=ADMIN)
     async def list_keys(paging: Paging) -> Page[KeyView]:
@@ -76,5 +75,4 @@ def install(services: Services) -> None:
         if not await db.write(lambda tx: tx.execute(api_keys.delete().where(c.name == name))):
             raise NotFoundError("There is no such key.")
 
-    services.key_holders.append(holder)
-    services.api.include_router(router)
+    return router

@@ -14,6 +14,7 @@ from chassis.clock import now
 from chassis.credentials import digest, hash_password, new_token, verify_password
 from chassis.database import Database, Reader, StorageError, Tx
 from chassis.web import ProblemError
+from csms.api.zones import find_zone
 from csms.features.users.store import User, canonical, password_bytes, user_of
 from csms.features.users.tables import sign_in_tries as tries
 from csms.features.users.tables import sign_ins, users
@@ -32,13 +33,6 @@ _TOUCH_EVERY = timedelta(minutes=5)
 class SignIn:
     user: User
     zone: ZoneInfo
-
-
-def find_zone(name: str) -> ZoneInfo | None:
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return None
 
 
 class SignIns:

@@ -9,7 +9,7 @@ import pytest
 import pytest_asyncio
 from sqlalchemy import select
 
-from csms.features.exports import downloads
+from chassis.web.paging import all_pages
 from csms.store.tables import cdrs
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -42,7 +42,7 @@ async def table(csms, path):
 
 
 async def test_sessions_over_several_pages_with_the_lists_filters(csms, monkeypatch):
-    monkeypatch.setattr(downloads.pages, "__defaults__", (2,))
+    monkeypatch.setattr(all_pages, "__defaults__", (2,))
     rows = await table(csms, "/sessions.csv")
     assert [(row["id"], row["energy_wh"], row["account"]) for row in rows] == [
         ("5", "0", ""),

@@ -1,26 +1,24 @@
-"""Sessions, CDRs and monthly totals as CSV or xlsx, streamed page by page."""
+"""The routes of the monthly totals, and of downloads in CSV or xlsx, which are streamed page by page."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from functools import partial
 from operator import attrgetter
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from starlette.responses import StreamingResponse
 
+from chassis.database import Reader
 from chassis.sheets.writing import CsvWriter, Rows, Value, XlsxWriter, write_table
-from chassis.web import Page, PageRequest, create_router
+from chassis.web import Page, Paging, create_router
+from chassis.web.paging import all_pages
 from csms.api.sessions import SessionFilters
 from csms.api.values import Filter, Time
-from csms.features.exports.totals import Groupings, totals
-from csms.services import Services
-from csms.store.cdrs import CdrFilter
+from csms.features.exports.totals import Groupings, Total, totals
+from csms.store.cdrs import CdrFilter, Cdrs
+from csms.store.sessions import Sessions
 
-T = TypeVar("T")
 Layout = Mapping[str, Callable[[Any], Value]]
-
-# Few enough that building a page's objects holds up no charger.
-PAGE_ROWS = 250
 
 
 def _of(part: str, name: str) -> Callable[[Any], Value]:
@@ -63,23 +61,22 @@ _CDRS: Layout = {
 }
 
 
-async def pages(fetch: Callable[[PageRequest], Awaitable[Page[T]]], size: int = PAGE_ROWS) -> AsyncIterator[list[T]]:
-    cursor = None
-    while True:
-        page = await fetch(PageRequest(size, cursor))
-        yield page.items
-        if not (cursor := page.next):
-            return
-
-
-def install(services: Services) -> None:
+def routes(db: Reader, sessions: Sessions, cdrs: Cdrs) -> APIRouter:
     router = create_router(tags=["exports"])
-    _add_routes(router, services, "csv", CsvWriter)
-    _add_routes(router, services, "xlsx", XlsxWriter)
-    services.api.include_router(router)
+
+    @router.get("/totals")
+    async def list_monthly_totals(paging: Paging, grouping: Groupings) -> Page[Total]:
+        """What was billed each month, oldest first."""
+        return await totals(db, paging, grouping)
+
+    _add_downloads(router, db, sessions, cdrs, "csv", CsvWriter)
+    _add_downloads(router, db, sessions, cdrs, "xlsx", XlsxWriter)
+    return router
 
 
-def _add_routes(router: APIRouter, services: Services, suffix: str, kind: type[CsvWriter | XlsxWriter]) -> None:
+def _add_downloads(
+    router: APIRouter, db: Reader, sessions: Sessions, cdrs: Cdrs, suffix: str, kind: type[CsvWriter | XlsxWriter]
+) -> None:
     content = {kind.media_type.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}}}
 
     def route(name: str) -> Callable[[Any], Any]:
@@ -98,12 +95,12 @@ def _add_routes(router: APIRouter, services: Services, suffix: str, kind: type[C
         return StreamingResponse(content, 200, headers, kind.media_type)
 
     @route("sessions")
-    async def sessions(only: SessionFilters) -> StreamingResponse:
+    async def export_sessions(only: SessionFilters) -> StreamingResponse:
         """All the sessions that the list would give, newest first."""
-        return await table("sessions", _SESSIONS, pages(partial(services.sessions.page, only=only)))
+        return await table("sessions", _SESSIONS, all_pages(partial(sessions.page, only=only)))
 
     @route("cdrs")
-    async def cdrs(
+    async def export_cdrs(
         session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
         partner: Filter = None,
         account: Filter = None,
@@ -112,15 +109,15 @@ def _add_routes(router: APIRouter, services: Services, suffix: str, kind: type[C
     ) -> StreamingResponse:
         """All the CDRs that the list would give, newest first. A credit has negative energy and amounts."""
         only = CdrFilter(session, partner, account, since, until)
-        return await table("cdrs", _CDRS, pages(partial(services.cdrs.page, only=only)))
+        return await table("cdrs", _CDRS, all_pages(partial(cdrs.page, only=only)))
 
     @route("totals")
-    async def monthly_totals(grouping: Groupings) -> StreamingResponse:
+    async def export_totals(grouping: Groupings) -> StreamingResponse:
         """All the monthly totals that the list would give."""
         layout: dict[str, Callable[[Any], Value]]
         layout = {**_same("month"), grouping.by: attrgetter("of"), **_same("currency", "sessions")}
         layout |= {"energy_wh": lambda total: total.energy_wh.normalize(), **_same("excl_vat", "incl_vat")}
-        return await table("totals", layout, pages(partial(totals, services.db, grouping=grouping), 5000))
+        return await table("totals", layout, all_pages(partial(totals, db, grouping=grouping), 5000))
 
 
 async def _rows(layout: Layout, first: Sequence[Any], rest: AsyncIterator[Sequence[Any]]) -> AsyncIterator[Rows]:

@@ -1,0 +1,22 @@
+"""The route that reads the audit trail."""
+
+from fastapi import APIRouter
+
+from chassis.database import Reader
+from chassis.web import Page, Paging, create_router
+from csms.api.access import ADMIN
+from csms.api.values import Filter
+from csms.features.audit.trail import AuditEntry, entries
+
+
+def routes(db: Reader) -> APIRouter:
+    router = create_router(tags=["audit"])
+
+    @router.get("/audit", openapi_extra=ADMIN)
+    async def list_audit_entries(
+        paging: Paging, actor: Filter = None, target: Filter = None, action: Filter = None
+    ) -> Page[AuditEntry]:
+        """Who changed what, newest first."""
+        return await entries(db, paging, actor=actor, target=target, action=action)
+
+    return router
