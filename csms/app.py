@@ -21,7 +21,6 @@ from csms.features import (
     configuration,
     exports,
     firmware,
-    housekeeping,
     hub,
     local_list,
     metrics,
@@ -38,7 +37,6 @@ from csms.features import (
     webhooks,
 )
 from csms.features.imports import routes as imports
-from csms.features.privacy import retention
 from csms.gateway import repair
 from csms.services import Services
 from csms.settings import Settings
@@ -109,7 +107,6 @@ async def _install_features(services: Services) -> None:
     await install(reservations.install)
     await install(firmware.install)
     await install(session_limits.install)
-    await install(housekeeping.install)
     await install(security.install)
     await install(smart_charging.install)
     await install(ocpi.install)
@@ -121,7 +118,6 @@ async def _install_features(services: Services) -> None:
     await install(exports.install)
     await install(overview.install)
     await install(privacy.install)
-    await install(retention.install)
     await install(console.install)
     parts["webhook_events"].check_settings()
     await install(api.mount)
@@ -135,8 +131,6 @@ async def _start_work(services: Services) -> None:
     jobs.every("close silent sessions", min(300, silence * 900), lambda: reviews.close_silent(timedelta(hours=silence)))
     jobs.every("settle overdue reviews", min(300, review * 900), reviews.settle_overdue)
     jobs.every("settle waiting sessions", 3600, reviews.settle_waiting, at_start=True)
-    jobs.every("forget seen vehicles", 3600, services.vehicles.forget_seen)
-    jobs.every("forget remote starts", 86_400, services.remote_starts.forget_old)
     spawn(jobs.run(), name="jobs")
     spawn(services.station_jobs.run(), name="station jobs")
     spawn(services.outbox.run(), name="outbox")

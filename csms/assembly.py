@@ -10,6 +10,7 @@ from pathlib import Path
 from chassis.database import Database
 from chassis.jobs import Jobs
 from chassis.outbox import Outbox
+from chassis.ownership import Records
 from chassis.service import Tasks
 from chassis.web import create_app, create_router
 from csms import store
@@ -101,6 +102,7 @@ async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
         events=events,
         outbox=Outbox(db, tables.outbox),
         jobs=Jobs(db, tables.jobs),
+        records=Records(db, tables.metadata),
         tasks=tasks,
         resources=resources,
         ports=ports,

@@ -8,6 +8,7 @@ from fastapi import APIRouter, FastAPI
 from chassis.database import Database
 from chassis.jobs import Jobs
 from chassis.outbox import Outbox
+from chassis.ownership import Records
 from chassis.service import Tasks
 from csms.commands.id_tokens import IdTokens
 from csms.commands.sender import Sender
@@ -49,6 +50,8 @@ class Services:
     events: Events
     outbox: Outbox
     jobs: Jobs
+    records: Records
+    """Exports, erases and expires rows as their tables declare."""
     tasks: Tasks
     """Owns background work, which is cancelled once the ports have closed."""
     resources: AsyncExitStack

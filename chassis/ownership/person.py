@@ -32,8 +32,8 @@ class Person:
     holdings: Collection[Holding] = ()
     names: Collection[str] = ()
     """What a note might call them: a name, an e-mail address."""
-    other_accounts: Collection[str] = ()
-    """Where there is no `account`: the token's former holders, whose rows are not this person's."""
+    holder: str | None = None
+    """Where there is no `account`: the one that holds the token. A row that names another is not this person's."""
     aliases: Collection[Holding] = ()
     """Other tokens that stood for them, such as a contract's cards. They are redacted, but make no row theirs."""
 
@@ -47,9 +47,7 @@ class Person:
 
     def is_not(self, account: str | None) -> bool:
         """Whether a row that names this account is somebody else's."""
-        if account is None:
-            return False
-        return account != self.account if self.account else account in self.other_accounts
+        return account not in (None, self.account, self.holder)
 
     @cached_property
     def _by_token(self) -> dict[str, list[Holding]]:

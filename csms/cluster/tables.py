@@ -3,6 +3,7 @@
 from sqlalchemy import Column, Table, Text
 
 from chassis.database import UtcDateTime
+from chassis.ownership import declare
 from csms.store.tables import metadata
 
 nodes = Table(
@@ -12,4 +13,5 @@ nodes = Table(
     Column("host", Text, nullable=False),
     Column("started_at", UtcDateTime, nullable=False),
     Column("heard_at", UtcDateTime, nullable=False),
+    info=declare(kept="While the node is alive"),
 )

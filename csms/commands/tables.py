@@ -1,9 +1,28 @@
 """The history of commands, and the queue of station jobs."""
 
-from sqlalchemy import Column, Index, Integer, Table, Text
+from datetime import timedelta
+from functools import partial
 
-from chassis.database import Json, Serial, UtcDateTime
+from sqlalchemy import Column, Index, Integer, Table, Text, select
+
+from chassis.clock import now
+from chassis.database import Database, Json, Serial, Tx, UtcDateTime
+from chassis.ownership import HOURLY, REDACT, WITH_STATION, Expires, Periods, batches, declare, keyed
 from csms.store.tables import metadata
+
+_LONGEST_COMMAND = timedelta(hours=1)
+
+
+async def _give_up_on_lost(db: Database, _: Periods) -> int:
+    """One whose server stopped, or whose sender gave up, would otherwise seem to be under way for ever."""
+    c = commands.c
+    lost = c.state == "sent", c.at < now() - _LONGEST_COMMAND
+    async for rows in batches(db, commands, select(c.id).where(*lost)):
+        ending = commands.update().where(keyed(commands, rows), *lost)
+        ending = ending.values(state="timeout", error="No answer was recorded.", ended_at=now())
+        await db.write(partial(Tx.execute, statement=ending))
+    return 0
+
 
 commands = Table(
     "commands",
@@ -21,6 +40,15 @@ commands = Table(
     Column("ended_at", UtcDateTime),
     Index(None, "station_id", "id"),
     sqlite_autoincrement=True,
+    info=declare(
+        station="station_id",
+        quotes=("request", "answer", "error"),
+        notes="request",
+        at="at",
+        kept=(Expires("at", "history_days"), _give_up_on_lost, WITH_STATION),
+        swept=HOURLY,
+        erase=REDACT,
+    ),
 )
 
 errands = Table(
@@ -33,4 +61,5 @@ errands = Table(
     Column("failures", Integer, nullable=False),
     # New each time that it is asked for, so that finishing an earlier request does not lose a later one.
     Column("turn", Text, nullable=False),
+    info=declare(station="station_id", kept=("Until it is done", WITH_STATION)),
 )

@@ -22,7 +22,6 @@ async def install(services: Services) -> None:
         log.info(f"sign in at {where} as {FIRST_USER}; the first password is in the file {users.first_password}")
 
     sign_ins = SignIns(services.db)
-    services.jobs.every("forget old sign-ins", 3600, sign_ins.sweep)
     services.api.include_router(users_api.routes(users))
 
     services.http.state.console = Console(services, users, sign_ins, await assets.load())

@@ -117,7 +117,8 @@ class Authorizer:
         if authorization.remote != remote or authorization.told_no or result.outcome is Outcome.CONCURRENT:
             return False
         if not result.accepted or not result.payer:
-            return True
+            # A refusal names the likely payer, whose account may have been erased since.
+            return not (result.payer and result.payer.account)
         if evse in result.not_at or (result.still_valid and not await result.still_valid()):
             return False
         return not await self._in_use(result, state.station.id, evse, now())

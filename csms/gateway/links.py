@@ -19,7 +19,7 @@ from csms.store.traces import Traces
 CALL_ERRORS = (CallError, RemoteError, CallTimeoutError, DisconnectedError)
 """What `call` raises: our request or its answer does not fit, a CALLERROR, no answer, and offline."""
 
-_FLUSH_SECONDS = 2
+FLUSH_SECONDS = 2
 _FLUSH_STATIONS = 250
 
 
@@ -82,7 +82,7 @@ class Links:
 
     async def keep_flushing(self) -> None:
         while True:
-            await asyncio.sleep(_FLUSH_SECONDS)
+            await asyncio.sleep(FLUSH_SECONDS)
             await self.flush()
 
     async def watch(self, dead_after: float) -> None:

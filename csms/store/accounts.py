@@ -10,10 +10,11 @@ from chassis.web import Page, PageRequest
 from csms.core.customers import Account
 from csms.core.errors import ConflictError, NotFoundError
 from csms.core.events import CardsChanged, TokensRevoked, VehicleChanged
+from csms.store.account_ids import open_accounts
 from csms.store.cards import CARDS, card_from
 from csms.store.events import Events
 from csms.store.rows import builder, columns
-from csms.store.tables import accounts, cards, vehicles
+from csms.store.tables import accounts, cards, remote_starts, vehicles
 from csms.store.vehicles import VEHICLES, vehicle_from
 
 account_from = builder(Account)
@@ -39,6 +40,7 @@ class Accounts:
     async def put(self, tx: Tx, account: Account) -> Account:
         before = await self.read(tx, account.id)
         owned = {row.id: vehicle_from(row) for row in await tx.all(VEHICLES.where(vehicles.c.account == account.id))}
+        await open_accounts(tx, [account.id])
         account = replace(account, created_at=before.created_at if before else now())
         await tx.upsert(accounts, columns(account))
         if before and before.blocked != account.blocked:
@@ -56,3 +58,6 @@ class Accounts:
                 raise ConflictError(f"The account still has {table.name}. Remove them first, or erase the account.")
         if not await tx.execute(accounts.delete().where(accounts.c.id == id)):
             raise NotFoundError("There is no such account.")
+        await tx.execute(
+            remote_starts.delete().where(remote_starts.c.account == id, remote_starts.c.session_id.is_(None))
+        )

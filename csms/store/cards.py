@@ -1,6 +1,6 @@
 """The operator's own cards."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sqlalchemy import false, func, or_, select
@@ -11,7 +11,9 @@ from chassis.web import Page, PageRequest
 from csms.core.customers import Card, CardStatus
 from csms.core.errors import NotFoundError
 from csms.core.events import CardsChanged, TokensRevoked
+from csms.store.account_ids import open_accounts
 from csms.store.events import Events
+from csms.store.holders import note_handover
 from csms.store.rows import builder, columns
 from csms.store.tables import accounts, cards
 
@@ -20,12 +22,6 @@ CARDS = select(cards, func.coalesce(accounts.c.blocked, false()).label("account_
 )
 card_from = builder(Card)
 _MOST_KEYS = 5000
-
-
-async def open_accounts(tx: Tx, ids: Collection[str | None]) -> None:
-    """Make those of the accounts that do not exist yet."""
-    rows = [{"id": id, "blocked": False, "created_at": now()} for id in sorted(filter(None, ids))]
-    await tx.execute(tx.insert(accounts).on_conflict_do_nothing(), rows)
 
 
 class CardStore:
@@ -60,6 +56,8 @@ class CardStore:
         wanted = {card.uid.upper(): replace(card, uid=card.uid.upper(), updated_at=at) for card in new}
         before = await self.read(tx, list(wanted))
         await open_accounts(tx, {card.account for card in new})
+        leaving = {uid: card.account for uid, card in before.items() if card.account != wanted[uid].account}
+        await note_handover(tx, leaving, added=wanted.keys() - before.keys())
         await tx.upsert(cards, [columns(card, "rotating", "account_blocked") for card in wanted.values()])
         after = await self.read(tx, list(wanted))
         await self._events.emit(tx, CardsChanged(tuple(after.values())))
@@ -67,12 +65,14 @@ class CardStore:
             await self._events.emit(tx, TokensRevoked(narrowed))
         return list(after.values())
 
-    async def delete(self, tx: Tx, uid: str) -> None:
-        uid = uid.upper()
-        if not await tx.execute(cards.delete().where(cards.c.uid == uid)):
+    async def delete(self, tx: Tx, *uids: str) -> None:
+        uids = tuple(uid.upper() for uid in uids)
+        removed = await tx.all(cards.delete().where(cards.c.uid.in_(uids)).returning(cards.c.uid, cards.c.account))
+        if len(removed) < len(uids):
             raise NotFoundError("There is no such token.")
-        await self._events.emit(tx, CardsChanged(removed=(uid,)))
-        await self._events.emit(tx, TokensRevoked((uid,)))
+        await note_handover(tx, {row.uid: row.account for row in removed})
+        await self._events.emit(tx, CardsChanged(removed=uids))
+        await self._events.emit(tx, TokensRevoked(uids))
 
     async def _find(self, uids: list[str]) -> dict[str, Card]:
         return {row.uid: card_from(row) for row in await self._by_uid(uids)}

@@ -101,5 +101,7 @@ class Cdrs:
         values = {name: getattr(cdr, name) for name in own}
         values |= {name: getattr(cdr.payer, name) for name in ("channel", "partner", "account")}
         values |= {name: getattr(cdr.cost, name) for name in ("excl_vat", "incl_vat", "currency")}
+        if cdr.credits:  # filed with the bill, which is set apart if its account's id was once given to another
+            values["account"] = await tx.scalar(select(cdrs.c.account).where(cdrs.c.id == cdr.credits))
         await tx.execute(cdrs.insert(), values | {"location_id": cdr.location.id, "document": cdr})
         await self._events.emit(tx, CdrIssued(cdr))

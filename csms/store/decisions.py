@@ -1,6 +1,6 @@
 """The record of every authorization, and the starts that we asked stations for."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from sqlalchemy import bindparam, or_, select
 
@@ -13,12 +13,10 @@ from csms.core.tokens import TokenKind
 from csms.store.events import Events
 from csms.store.filters import narrowest_first
 from csms.store.rows import builder, columns
-from csms.store.tables import decisions, remote_starts
+from csms.store.tables import cards, decisions, remote_starts
 
 decision_from = builder(Decision)
 _remote_start_from = builder(RemoteStart)
-# A start may wait this long in the queue of a charger that went offline.
-_REMOTE_START_LIFETIME = timedelta(days=30)
 
 
 class Decisions:
@@ -49,7 +47,7 @@ class Decisions:
         return await paging.fetch(self._db, query, c.id, item=decision_from, descending=True)
 
     async def keep(self, made: Decision) -> None:
-        searched = {"token": made.payer and made.payer.token, "contract": made.payer and made.payer.contract}
+        searched = {name: made.payer and getattr(made.payer, name) for name in ("token", "account", "contract")}
         await self._append(columns(made) | searched | {"steps": [tuple(step) for step in made.steps]})
         self._events.announce(DecisionMade(made))
 
@@ -73,7 +71,9 @@ class RemoteStarts:
     ) -> RemoteStart:
         """Expect a start with the tag `key`. The id that this returns serves as 2.x's `remoteStartId`."""
         values = {"station_id": station_id, "evse": evse, "key": key.upper(), "payer": payer, "expires_at": expires_at}
-        adding = remote_starts.insert().values(values | {"limits": limits or Limits()})
+        holder = select(cards.c.account).where(cards.c.uid == key.upper()).scalar_subquery()
+        whose = {"token": payer and payer.token, "account": payer.account if payer else holder, "created_at": now()}
+        adding = remote_starts.insert().values(values | whose | {"limits": limits or Limits()})
         return _remote_start_from(await tx.one(adding.returning(remote_starts)))
 
     async def get(self, id: int) -> RemoteStart | None:
@@ -100,7 +100,3 @@ class RemoteStarts:
     async def find(self, station_id: str, key: str | None, id: int | None, at: datetime, /) -> list[RemoteStart]:
         rows = await self._find(station=station_id, key=key, id=id, at=at)
         return [_remote_start_from(row) for row in rows]
-
-    async def forget_old(self) -> None:
-        old = remote_starts.delete().where(remote_starts.c.expires_at < now() - _REMOTE_START_LIFETIME)
-        await self._db.write(lambda tx: tx.execute(old))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -13,10 +13,6 @@ from chassis.web import Page, PageRequest
 from csms.core.refusals import Refusal
 from csms.store.rows import builder
 from csms.store.tables import refusals
-
-# Anybody who can reach the port can add one.
-MAX_KEPT = 10_000
-KEPT_FOR = timedelta(days=30)
 
 
 class Attempt(NamedTuple):
@@ -48,12 +44,6 @@ class Refusals:
         query = select(refusals) if station_id is None else select(refusals).where(c.station_id == station_id)
         key = c.last_at, c.station_id, c.address, c.reason
         return await paging.fetch(self._db, query, *key, item=builder(Refused), descending=True)
-
-    async def forget_old(self) -> None:
-        at = refusals.c.last_at
-        surplus = await self._db.scalar(select(at).order_by(at.desc()).offset(MAX_KEPT).limit(1))
-        horizon = max(filter(None, (surplus, now() - KEPT_FOR)))
-        await self._db.write(lambda tx: tx.execute(refusals.delete().where(at <= horizon)))
 
     async def _add(self, tx: Tx, attempts: list[Attempt]) -> None:
         at, insert = now(), tx.insert(refusals)

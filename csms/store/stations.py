@@ -9,6 +9,7 @@ from sqlalchemy import Text, bindparam, false, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from chassis.ownership import remove_station
 from chassis.web import Page, PageRequest
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
 from csms.core.events import StationChanged
@@ -129,18 +130,7 @@ class Stations:
         if before.admitted and (session := await tx.scalar(unsettled.limit(1))):
             raise ConflictError(f"Its session {session} is not settled yet. Close, approve or waive that first.")
         await self._changed(tx, StationChanged(id, before, None))
-        for name in (
-            "connections",
-            "connectors",
-            "connector_history",
-            "repairs",
-            "traces",
-            "readings",
-            "remote_starts",
-        ):
-            table = tables.metadata.tables[name]
-            await tx.execute(table.delete().where(table.c.station_id == id))
-        await tx.execute(stations.delete().where(stations.c.id == id))
+        await remove_station(tx, tables.metadata, id)
 
     async def _changed(self, tx: Tx, event: StationChanged) -> None:
         await self._events.emit(tx, event)

@@ -1,14 +1,52 @@
-"""The core's tables. A feature adds its own to `metadata`, in a `tables` module of its package."""
+"""The core's tables. A feature adds its own to `metadata`. Each declares its ownership: see `chassis.ownership`."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, Table, Text, UniqueConstraint, text
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, Row, Table, Text, UniqueConstraint, text
 
 from chassis.database import Fixed, Json, Serial, UtcDateTime, new_metadata
 from chassis.jobs import jobs_table
 from chassis.outbox import outbox_table
+from chassis.ownership import (
+    DELETE,
+    HOURLY,
+    REDACT,
+    WITH_STATION,
+    AtMost,
+    Expires,
+    Keep,
+    Mentions,
+    Redact,
+    Supplied,
+    Unsettled,
+    declare,
+)
+from csms.core.ledger.session import Billing
+
+SETTLED = (Billing.BILLED, Billing.UNBILLED)
 
 metadata = new_metadata()
 
-outbox = outbox_table(metadata)
+
+def account_index(table: str) -> Index:
+    """For a table where most rows may have no account, and then cost the index nothing."""
+    named = text("account IS NOT NULL")
+    return Index(f"ix_{table}_account_id", "account", "id", sqlite_where=named, postgresql_where=named)
+
+
+def _is_owed(message: Row[Any]) -> bool:
+    """Erasure drops webhooks, and what we would tell an eMSP of a vehicle. Bills go out, and so does news of it."""
+    if message.destination.startswith("webhook:"):
+        return message.kind in ("cdr.issued", "vehicle.erased")
+    return message.kind not in ("binding", "vehicles state")
+
+
+def _redact_frames(frames: list[Any], mentions: Mentions) -> list[Any]:
+    return [[at, outbound, mentions.redact(frame, datetime.fromtimestamp(at, UTC))] for at, outbound, frame in frames]
+
+
+outbox = outbox_table(metadata, owed=_is_owed)
 jobs = jobs_table(metadata)
 
 key_fingerprints = Table(
@@ -16,6 +54,7 @@ key_fingerprints = Table(
     metadata,
     Column("name", Text, primary_key=True),
     Column("fingerprint", Text, nullable=False),
+    info=declare(kept="For ever"),
 )
 
 locations = Table(
@@ -36,6 +75,7 @@ locations = Table(
     Column("max_amps", Fixed(1)),
     Column("fallback_amps", Fixed(1), nullable=False),
     Column("updated_at", UtcDateTime, nullable=False),
+    info=declare(location="id", kept="Until the operator removes it"),
 )
 
 tariffs = Table(
@@ -44,6 +84,7 @@ tariffs = Table(
     Column("id", Text, primary_key=True),
     Column("document", Json, nullable=False),
     Column("updated_at", UtcDateTime, nullable=False),
+    info=declare(kept="Until the operator removes it"),
 )
 
 stations = Table(
@@ -72,6 +113,7 @@ stations = Table(
     Column("last_seen_at", UtcDateTime),
     Column("updated_at", UtcDateTime, nullable=False),
     Index("ix_stations_pending", "id", sqlite_where=text("admitted = 0"), postgresql_where=text("NOT admitted")),
+    info=declare(station="id", location="location_id", kept=WITH_STATION),
 )
 
 station_credentials = Table(
@@ -84,6 +126,7 @@ station_credentials = Table(
     Column("certificate_name", Text),
     Column("certificate_asked_at", UtcDateTime),
     Column("certificate_problem", Text),
+    info=declare(station="station_id", kept=WITH_STATION),
 )
 
 station_certificates = Table(
@@ -97,8 +140,10 @@ station_certificates = Table(
     Column("standing", Text, nullable=False),
     Column("added_at", UtcDateTime, nullable=False),
     Column("expires_at", UtcDateTime, nullable=False),
+    info=declare(station="station_id", kept="While its station is there; a revoked or replaced one for ever"),
 )
 
+# Anybody who can reach the port can add one, so there is an end to them.
 refusals = Table(
     "refusals",
     metadata,
@@ -108,6 +153,11 @@ refusals = Table(
     Column("count", BigInteger, nullable=False),
     Column("first_at", UtcDateTime, nullable=False),
     Column("last_at", UtcDateTime, nullable=False, index=True),
+    info=declare(
+        station="station_id",
+        kept=(Expires("last_at", timedelta(days=30)), AtMost(10_000, by="last_at")),
+        swept=300,
+    ),
 )
 
 connections = Table(
@@ -120,6 +170,7 @@ connections = Table(
     Column("opened_at", UtcDateTime, nullable=False),
     Column("closed_at", UtcDateTime, index=True),
     Column("reason", Text),
+    info=declare(station="station_id", kept=(Expires("closed_at", "history_days"), WITH_STATION)),
 )
 
 connectors = Table(
@@ -132,6 +183,7 @@ connectors = Table(
     Column("at", UtcDateTime, nullable=False),
     Column("error", Text),
     Column("info", Text),
+    info=declare(station="station_id", quotes="info", at="at", kept=WITH_STATION, erase=REDACT),
 )
 
 connector_history = Table(
@@ -146,6 +198,13 @@ connector_history = Table(
     Column("error", Text),
     Column("info", Text),
     Index(None, "station_id", "id"),
+    info=declare(
+        station="station_id",
+        quotes="info",
+        at="at",
+        kept=(Expires("at", "history_days"), WITH_STATION),
+        erase=REDACT,
+    ),
 )
 
 repairs = Table(
@@ -156,6 +215,7 @@ repairs = Table(
     Column("repair", Text, primary_key=True),
     Column("count", BigInteger, nullable=False),
     Column("last_at", UtcDateTime, nullable=False),
+    info=declare(station="station_id", kept=(Expires("last_at", "history_days"), WITH_STATION)),
 )
 
 # A ring for each station: a row holds the frames of a few seconds, and row `number` takes the slot of an old one.
@@ -167,6 +227,12 @@ traces = Table(
     Column("number", BigInteger, nullable=False),
     Column("at", UtcDateTime, nullable=False),
     Column("frames", Json, nullable=False),
+    info=declare(
+        station="station_id",
+        quotes="frames",
+        kept=(Expires("at", "traces_days"), WITH_STATION),
+        erase=Redact(by=_redact_frames),
+    ),
 )
 
 accounts = Table(
@@ -178,6 +244,30 @@ accounts = Table(
     Column("note", Text),
     Column("blocked", Boolean, nullable=False),
     Column("created_at", UtcDateTime, nullable=False),
+    info=declare(
+        account="id",
+        notes="note",
+        kept="Until the operator removes it",
+        erase=DELETE,
+        export="accounts",
+    ),
+)
+
+# A row is written when a card or a vehicle leaves its holder. `account` is null for a holder who had none.
+former_holders = Table(
+    "former_holders",
+    metadata,
+    Column("token", Text, primary_key=True),
+    Column("until", UtcDateTime, primary_key=True),
+    Column("account", Text, index=True),
+    info=declare(
+        account="account",
+        token="token",
+        at="until",
+        kept="Until its holder is erased",
+        erase=Supplied("Forgets the account, and the token too unless it has another holder"),
+        export="former_tokens",
+    ),
 )
 
 cards = Table(
@@ -196,6 +286,15 @@ cards = Table(
     Column("rotating", Boolean, nullable=False, default=False),
     Column("updated_at", UtcDateTime, nullable=False),
     Index(None, "account", "uid"),
+    info=declare(
+        account="account",
+        token="uid",
+        notes="label",
+        kept="Until the operator removes it",
+        authorizes=True,
+        erase=Supplied("Removes it, also from stations and the hub"),
+        export="cards",
+    ),
 )
 
 vehicles = Table(
@@ -213,6 +312,17 @@ vehicles = Table(
     Column("updated_at", UtcDateTime, nullable=False),
     Index(None, "status", "id"),
     Index(None, "account", "id"),
+    info=declare(
+        account="account",
+        token="id",
+        notes="label",
+        unrelated="card",
+        kept=Supplied("Until the operator removes it, or for 30 days if it was only seen"),
+        swept=HOURLY,
+        authorizes=True,
+        erase=Supplied("Removes it, also from stations and the hub"),
+        export="vehicles",
+    ),
 )
 
 decisions = Table(
@@ -228,6 +338,7 @@ decisions = Table(
     Column("reason", Text, nullable=False),
     Column("payer", Json),
     Column("token", Text),
+    Column("account", Text),
     Column("contract", Text),
     Column("ms", Double, nullable=False),
     Column("steps", Json, nullable=False),
@@ -237,6 +348,16 @@ decisions = Table(
     Index(None, "key", "id"),
     Index(None, "token", "id"),
     Index(None, "contract", "id"),
+    account_index("decisions"),
+    info=declare(
+        station="station_id",
+        account="account",
+        token=("key", "token", "contract"),
+        at="at",
+        kept=Expires("at", "decisions_days"),
+        erase=DELETE,
+        export="decisions",
+    ),
 )
 
 remote_starts = Table(
@@ -250,8 +371,25 @@ remote_starts = Table(
     Column("limits", Json, nullable=False),
     Column("expires_at", UtcDateTime, nullable=False),
     Column("session_id", BigInteger),
+    # The payer's, where `key` only stands in for it.
+    Column("token", Text),
+    Column("account", Text),
+    Column("created_at", UtcDateTime),
     Index(None, "station_id", "key"),
+    account_index("remote_starts"),
     sqlite_autoincrement=True,
+    info=declare(
+        station="station_id",
+        account="account",
+        token=("key", "token"),
+        at="created_at",
+        # A start may wait this long in the queue of a charger that went offline.
+        kept=(Expires("expires_at", timedelta(days=30)), WITH_STATION),
+        authorizes=True,
+        erase=DELETE,
+        export="remote_starts",
+        hidden="payer",
+    ),
 )
 
 # Tariffs and locations as sessions found them, by the hash of their content.
@@ -261,6 +399,7 @@ terms = Table(
     Column("id", Text, primary_key=True),
     Column("tariff", Json),
     Column("location", Json),
+    info=declare(kept="For ever, as the sessions are"),
 )
 
 # No column that a meter value sets is in an index.
@@ -333,6 +472,22 @@ sessions = Table(
     Index(None, "station_id", "started_at", "id"),
     Index(None, "location_id", "started_at", "id"),
     sqlite_autoincrement=True,
+    info=declare(
+        station="station_id",
+        location="location_id",
+        account="account",
+        token=("token", "contract"),
+        at="heard_at",
+        # A ruling may bill one person for a session that another's card began.
+        notes=("reviews", "key"),
+        kept="For ever, as a billing record",
+        unsettled=Unsettled(
+            lambda c: c.billing.not_in(SETTLED),
+            "Their session {id} is not settled yet. Stop, approve or waive it first.",
+        ),
+        erase=Supplied("Drops the notes of its rulings. One that was never billed also loses its payer and facts"),
+        export="sessions",
+    ),
 )
 
 # `id` gives the order of arrival. `key` is a hash of the content, so that a retransmission finds its row taken.
@@ -345,6 +500,12 @@ facts = Table(
     Column("body", Text, nullable=False),
     Column("outcome", Text),
     UniqueConstraint("session_id", "key"),
+    info=declare(
+        parent=("session_id", sessions.c.id),
+        kept=Supplied("For `readings_days` after its session was settled"),
+        erase=Keep("They are the evidence for a bill. Erasing a session that was never billed deletes them"),
+        export="readings",
+    ),
 )
 
 # Meter values that belong to no session.
@@ -359,6 +520,7 @@ readings = Table(
     Column("body", Text, nullable=False),
     UniqueConstraint("station_id", "evse", "key"),
     Index(None, "station_id", "id"),
+    info=declare(station="station_id", kept=(Expires("at", "readings_days"), WITH_STATION)),
 )
 
 # A credit has negative energy and amounts, so that sums are right.
@@ -387,4 +549,13 @@ cdrs = Table(
     Index(None, "issued_at", "number"),
     Index(None, "started_at"),
     sqlite_autoincrement=True,
+    info=declare(
+        station="station_id",
+        location="location_id",
+        account="account",
+        parent=("session_id", sessions.c.id),
+        kept="For ever",
+        erase=Keep("A bill never changes"),
+        export="cdrs",
+    ),
 )

@@ -17,10 +17,11 @@ from csms.core.errors import ConflictError, NotFoundError
 from csms.core.events import TokensRevoked, VehicleBound, VehicleChanged
 from csms.core.ledger.session import Session
 from csms.core.tokens import Mac, TokenKind
-from csms.store.cards import open_accounts
+from csms.store.account_ids import open_accounts
 from csms.store.events import Events
+from csms.store.holders import note_handover
 from csms.store.rows import builder, columns
-from csms.store.tables import accounts, cards, decisions, locations, sessions, vehicles
+from csms.store.tables import accounts, cards, decisions, former_holders, locations, sessions, vehicles
 from roaming.oprf import Key
 from roaming.travel import Position
 
@@ -86,10 +87,15 @@ class Vehicles:
 
     async def erase(self, tx: Tx, vid: str) -> None:
         """Forget a vehicle and the decisions about it. Its sessions stay, as billing records."""
+        await self.remove(tx, vid)
+        await tx.execute(decisions.delete().where(decisions.c.key == vid.lower()))
+
+    async def remove(self, tx: Tx, vid: str) -> None:
         if not (before := await self.read(tx, vid)):
             raise NotFoundError("There is no such vehicle.")
         await tx.execute(vehicles.delete().where(vehicles.c.id == before.id))
-        await tx.execute(decisions.delete().where(decisions.c.key == before.id))
+        if _is_held(before):
+            await note_handover(tx, {before.id: before.account})
         await self._changed(tx, before.id, before, None)
 
     async def note_seen(self, vid: str, station_id: str, /) -> None:
@@ -111,7 +117,7 @@ class Vehicles:
     async def bind(self, vid: str, session: Session, /) -> None:
         await self._db.write(lambda tx: self._events.emit(tx, VehicleBound(session, vid)))
 
-    async def forget_seen(self) -> None:
+    async def forget_seen(self) -> int:
         """Forget vehicles that were only seen, since whoever holds the key can search for the MAC behind a VID."""
         c, d, limit = vehicles.c, decisions.c, now() - SEEN_LIFETIME
         stale = select(c.id).where(c.status == VehicleStatus.SEEN, c.last_seen_at < limit).limit(500)
@@ -120,6 +126,7 @@ class Vehicles:
         async def forget(tx: Tx) -> int:
             ids = [row.id for row in await tx.all(stale)]
             await tx.execute(vehicles.delete().where(c.id.in_(ids)))
+            await tx.execute(former_holders.delete().where(former_holders.c.token.in_(ids)))
             # By their decisions, since a vehicle that was filtered out, or came too often, is on no list.
             asked = await tx.all(select(d.id, d.key).where(*old, d.payer.is_(None)).limit(500))
             listed = select(c.id).where(c.id == sessions.c.token).exists()
@@ -128,8 +135,10 @@ class Vehicles:
             await tx.execute(decisions.update().where(d.id.in_([row.id for row in asked])).values(key=None))
             return len(ids) + len(asked)
 
-        while await self._db.write(forget):
-            pass
+        count = 0
+        while forgotten := await self._db.write(forget):
+            count += forgotten
+        return count
 
     async def _decide(
         self,
@@ -160,11 +169,18 @@ class Vehicles:
         if not rotating and await tx.scalar(select(func.count()).where(*brought)) >= MOST_VEHICLES_PER_CARD:
             rotating = True
             await tx.execute(cards.update().where(cards.c.uid == card).values(rotating=True))
+            unlinked = await tx.all(select(c.id, c.account).where(*brought))
+            await note_handover(tx, {row.id: row.account for row in unlinked})
             await tx.execute(vehicles.update().where(*brought).values(account=None, mark=VehicleMark.ROTATING))
         seen = replace(before or Vehicle(vid, VehicleStatus.SEEN), last_station=session.station_id, last_seen_at=now())
         await self._save(tx, before, offered(seen, session.payer.account, card, rotating=bool(rotating)))
 
     async def _save(self, tx: Tx, before: Vehicle | None, vehicle: Vehicle) -> Vehicle:
+        if before and _is_held(before):
+            if before.account != vehicle.account:
+                await note_handover(tx, {vehicle.id: before.account})
+        elif _is_held(vehicle):
+            await note_handover(tx, {}, added=[vehicle.id])
         await tx.upsert(vehicles, columns(replace(vehicle, updated_at=now()), "account_blocked"))
         after = await self.read(tx, vehicle.id)
         assert after
@@ -187,3 +203,7 @@ class Vehicles:
             for vid, station in seen
         ]
         await tx.execute(insert.on_conflict_do_update(index_elements=["id"], set_=latest), rows)
+
+
+def _is_held(vehicle: Vehicle) -> bool:
+    return vehicle.status is not VehicleStatus.SEEN or vehicle.account is not None

@@ -150,7 +150,7 @@ async def test_a_row_is_exported_to_whoever_held_its_token_then(db, handed_on):
         "bills": [{"id": 1, "account": "ann"}],
     }
     assert [visit["id"] for visit in (await export(db, BOB))["visits"]] == [3, 4]
-    holder = Person(None, BOB.holdings, other_accounts={"ann"})
+    holder = Person(None, BOB.holdings, holder="bob")
     assert [visit["id"] for visit in (await export(db, holder))["visits"]] == [3, 4]
 
 

@@ -1,8 +1,11 @@
-"""What is wrong with the ownership that a service's tables declare."""
+"""What is wrong with the ownership that a service's tables declare, and which of them hold a person."""
 
 import re
 
+from sqlalchemy import select
+
 from chassis.ownership import WITH_PARENT, WITH_STATION, Anonymise, AtMost, Expires, Keep, Redact, declaration
+from csms.store import tables
 
 NAMES_AN_OWNER = re.compile(r"station_id|location_id|account(_id)?|contract(_id)?|token|tag|card|uid|vid|vehicle_id")
 ABOUT_A_PERSON = re.compile(r"(\w+_)?payer|e?mail|phone\w*|iban|visual_number")
@@ -57,3 +60,10 @@ def _faults(table):
 def _has_owner(table):
     it = declaration(table)
     return bool(it.account or it.token or (it.parent and _has_owner(it.parent[1].table)))
+
+
+async def tables_that_hold(csms, text):
+    """The names of a running Central System's tables that have this text anywhere, in any letter case."""
+    await csms.services.links.flush()
+    contents = {name: await csms.services.db.all(select(table)) for name, table in tables.metadata.tables.items()}
+    return {name for name, rows in contents.items() if text.lower() in repr([*map(tuple, rows)]).lower()}

@@ -3,6 +3,7 @@
 from sqlalchemy import Column, Index, Table, Text
 
 from chassis.database import Json, Serial, UtcDateTime
+from chassis.ownership import REDACT, Expires, declare
 from csms.store.tables import metadata
 
 audit = Table(
@@ -20,4 +21,11 @@ audit = Table(
     Index(None, "target", "id"),
     Index(None, "action", "id"),
     sqlite_autoincrement=True,
+    info=declare(
+        quotes=("target", "detail"),
+        notes="detail",
+        at="at",
+        kept=Expires("at", "audit_days"),
+        erase=REDACT,
+    ),
 )

@@ -3,6 +3,7 @@
 from sqlalchemy import Boolean, Column, Integer, Table, Text
 
 from chassis.database import Json, UtcDateTime
+from chassis.ownership import WITH_STATION, declare
 from csms.store.tables import metadata
 
 # In these two, `key` is the same for every name of a setting, and `normal` for every spelling of a value.
@@ -18,6 +19,7 @@ settings = Table(
     Column("details", Json),
     Column("last_change", Text),
     Column("at", UtcDateTime, nullable=False),
+    info=declare(station="station_id", kept=WITH_STATION),
 )
 
 templates = Table(
@@ -29,4 +31,5 @@ templates = Table(
     Column("name", Text, nullable=False),
     Column("value", Text, nullable=False),
     Column("normal", Text, nullable=False),
+    info=declare(kept="Until the operator removes it"),
 )

@@ -4,16 +4,17 @@ import hashlib
 import re
 import secrets
 from collections.abc import AsyncIterable, AsyncIterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from typing import Any, Literal
 
-from sqlalchemy import and_, or_, select
+from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.credentials import digest
 from chassis.database import Database, StorageError, Tx
 from chassis.masking import mask
+from chassis.ownership import delete_rows
 from csms.features.firmware.tables import file_links, file_parts, files
 
 MEGABYTE = PART = 1 << 20
@@ -95,16 +96,7 @@ class Files:
             yield data[max(start - number * PART, 0) : end - number * PART]
 
     async def delete(self, tx: Tx, id: str) -> None:
-        for table in (file_parts, file_links):
-            await tx.execute(table.delete().where(table.c.file_id == id))
-        await tx.execute(files.delete().where(files.c.id == id))
-
-    async def forget_old(self, before: datetime) -> None:
-        c = files.c
-        abandoned = and_(c.kind == "firmware", c.size.is_(None), c.at < now() - timedelta(days=1))
-        for row in await self._db.all(select(c.id).where(or_(and_(c.kind == "log", c.at < before), abandoned))):
-            await self._db.write(partial(self.delete, id=row.id))
-        await self._db.write(lambda tx: tx.execute(file_links.delete().where(file_links.c.expires_at < now())))
+        await delete_rows(tx, files, files.c.id == id)
 
 
 async def _add_part(tx: Tx, id: str, number: int, data: bytes) -> None:

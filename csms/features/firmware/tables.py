@@ -1,8 +1,11 @@
 """Hosted files, their content, and the URLs that lead to them."""
 
+from datetime import timedelta
+
 from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, Table, Text
 
 from chassis.database import UtcDateTime
+from chassis.ownership import HOURLY, WITH_PARENT, WITH_STATION, Expires, declare
 from csms.store.tables import metadata
 
 # `size` is null until all the parts are there.
@@ -19,6 +22,16 @@ files = Table(
     Column("at", UtcDateTime, nullable=False),
     Index(None, "kind", "id"),
     Index(None, "station_id", "id"),
+    info=declare(
+        station="station_id",
+        kept=(
+            Expires("at", "history_days", where=lambda c: c.kind == "log"),
+            # An upload of firmware that was abandoned.
+            Expires("at", timedelta(days=1), where=lambda c: (c.kind == "firmware") & c.size.is_(None)),
+            WITH_STATION,
+        ),
+        swept=HOURLY,
+    ),
 )
 
 file_parts = Table(
@@ -27,6 +40,7 @@ file_parts = Table(
     Column("file_id", Text, primary_key=True),
     Column("number", Integer, primary_key=True),
     Column("data", LargeBinary, nullable=False),
+    info=declare(parent=("file_id", files.c.id), kept=WITH_PARENT),
 )
 
 file_links = Table(
@@ -35,4 +49,5 @@ file_links = Table(
     Column("digest", Text, primary_key=True),
     Column("file_id", Text, nullable=False, index=True),
     Column("expires_at", UtcDateTime, nullable=False),
+    info=declare(parent=("file_id", files.c.id), kept=(Expires("expires_at"), WITH_PARENT), swept=HOURLY),
 )

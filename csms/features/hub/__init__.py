@@ -10,12 +10,14 @@ from fastapi import APIRouter, FastAPI
 
 from chassis.database import Database
 from chassis.outbox import Outbox
+from chassis.ownership import Records
 from chassis.service import Tasks
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import CardAuthorizer
 from csms.core.events import CdrIssued
 from csms.features.hub.api import Membership, routes
 from csms.features.hub.autocharge import HomeProviders
+from csms.features.hub.balances import HubCdrView
 from csms.features.hub.connection import HubConnection, tls_context
 from csms.features.hub.direct_client import DirectClient
 from csms.features.hub.direct_server import PATH, DirectServer, public_endpoint
@@ -23,6 +25,7 @@ from csms.features.hub.home_authorization import HomeAuthorizer
 from csms.features.hub.metrics import hub_metrics
 from csms.features.hub.receive_cdrs import CdrReceiver
 from csms.features.hub.send_cdrs import CdrSender, queue_visitor_cdr
+from csms.features.hub.tables import hub_cdrs
 from csms.features.hub.token_list import TokenList
 from csms.features.hub.token_publisher import TokenPublisher
 from csms.features.hub.visitor_authorization import VisitorAuthorizer
@@ -43,6 +46,7 @@ async def install(
     db: Database,
     events: Events,
     outbox: Outbox,
+    records: Records,
     tasks: Tasks,
     key: Key,
     cards: CardStore,
@@ -57,6 +61,7 @@ async def install(
     section, member = settings.hub, settings.operator.party
     # CDRs are recorded and shown without `[hub]` too: a visitor's session may end, or a debt stand, after we have left.
     events.during(CdrIssued, partial(queue_visitor_cdr, sessions, outbox))
+    records.export_with(hub_cdrs, HubCdrView, partial(HubCdrView.of, us=member))
     if section is None:
         api.include_router(routes(db, outbox, member, None))
         return

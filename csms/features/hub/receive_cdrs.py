@@ -8,6 +8,7 @@ from chassis.clock import now
 from chassis.database import Database, Tx
 from csms.features.hub.tables import hub_cdrs
 from csms.store.cards import CardStore
+from csms.store.holders import holder_at
 from csms.store.vehicles import Vehicles
 from roaming.hub.messages import Cdr, Data
 from roaming.hub.transfer import RejectedError
@@ -33,7 +34,7 @@ class CdrReceiver:
             "incoming": True,
             "partner": cdr.operator_id,
             "token": token if ours else cdr.masked_tag,
-            "account": ours and ours.account,
+            "account": await holder_at(self._db, token, cdr.session_start) if ours else None,
             "recognised": ours is not None,
             "transaction": cdr.transaction_id,
             "started_at": cdr.session_start,

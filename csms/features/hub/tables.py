@@ -3,6 +3,7 @@
 from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint
 
 from chassis.database import Fixed, Serial, UtcDateTime
+from chassis.ownership import DELETE, Keep, Omit, declare
 from csms.store.tables import metadata
 
 # Our tokens whose change the hub has yet to hear of.
@@ -13,10 +14,21 @@ hub_unpublished = Table(
     Column("kind", Text, nullable=False),
     Column("token", Text, nullable=False),
     sqlite_autoincrement=True,
+    info=declare(
+        token="token",
+        kept="Until the hub has heard",
+        erase=Keep("It has the hub withdraw the token, and then goes"),
+        export=Omit("It repeats a card or a vehicle"),
+    ),
 )
 
 # Our cards that do not roam, since another member listed the same uid first.
-hub_contested = Table("hub_contested", metadata, Column("uid", Text, primary_key=True))
+hub_contested = Table(
+    "hub_contested",
+    metadata,
+    Column("uid", Text, primary_key=True),
+    info=declare(token="uid", kept="While the hub says so", erase=DELETE, export=Omit("It repeats a card")),
+)
 
 # Our copy of the hub's list. `epoch` is the one in which the hub last named the row.
 hub_listings = Table(
@@ -30,6 +42,7 @@ hub_listings = Table(
     Column("granted_at", UtcDateTime),
     Column("epoch", Text, nullable=False, index=True),
     Index(None, "kind", "home"),
+    info=declare(kept="While the hub lists it. Its key is a digest"),
 )
 
 # One row: how far the copy has got.
@@ -39,6 +52,7 @@ hub_cursor = Table(
     Column("id", Integer, primary_key=True, autoincrement=False),
     Column("epoch", Text, nullable=False),
     Column("cursor", BigInteger, nullable=False),
+    info=declare(kept="For ever"),
 )
 
 # CDRs of both directions. A credit has negative energy and amounts, so that sums are right.
@@ -72,4 +86,12 @@ hub_cdrs = Table(
     Index(None, "token", "number"),
     Index(None, "account", "number"),
     sqlite_autoincrement=True,
+    info=declare(
+        account="account",
+        token="token",
+        at="started_at",
+        kept="For ever",
+        erase=Keep("A bill never changes"),
+        export="hub_cdrs",
+    ),
 )

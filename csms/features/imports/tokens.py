@@ -13,6 +13,7 @@ from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
 from csms.core.tokens import Mac
 from csms.features.imports.outcome import Tally
 from csms.features.imports.token_rows import TokenRow
+from csms.store.account_ids import retired_ids, why_retired
 from csms.store.cards import CardStore
 from csms.store.tables import locations, vehicles
 from csms.store.vehicles import VEHICLES, Vehicles, vehicle_from
@@ -56,6 +57,10 @@ class TokenImport:
         cards = await self._changed_cards(reader, counts["cards"], mistakes)
         cars = await self._changed_vehicles(reader, counts["vehicles"], mistakes, notes)
         counts["vehicles"].check_size("vehicles")
+        for rows in _parts([*self.cards.values(), *self.vehicles.values()]):
+            retired = await retired_ids(reader, {row.fields.get("account") for row in rows})
+            named = ((row.number, row.fields.get("account")) for row in rows)
+            mistakes += [Mistake(number, why_retired(id)) for number, id in named if id in retired]
         if tx and not mistakes:
             for part in _parts(cards):
                 await self.card_store.put(tx, *part)

@@ -90,8 +90,6 @@ async def install(services: Services, metrics: Metrics) -> None:
     server.mount(services.http)
     services.jobs.every("poll eMSPs", settings.ocpi.poll_interval, poller.poll_all)
     services.jobs.every("sweep published locations", 3600, publisher.sweep)
-    services.jobs.every("forget eMSPs' sessions", 86_400, sessions.forget_old)
-    services.jobs.every("forget eMSPs' reservations", 86_400, reservations.forget_old)
     services.tasks.spawn(partners.run(), name="OCPI partners")
     services.tasks.spawn(publisher.run(), name="OCPI locations")
     services.tasks.spawn(Metering(services, sessions).run(), name="OCPI sessions")

@@ -3,7 +3,6 @@
 import contextlib
 import secrets
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import ColumnElement, Row, delete, select, update
@@ -84,11 +83,6 @@ class Reservations:
         return await self._orders.send(
             partner, held.station_id, control.CancelReservation(reservation=held.reservation)
         )
-
-    async def forget_old(self) -> None:
-        """Some never reached a station, and so never ended."""
-        old = delete(partner_reservations).where(_c.expires_at < clock.now() - timedelta(days=7))
-        await self._db.write(lambda tx: tx.execute(old))
 
     async def _held(self, *conditions: ColumnElement[bool]) -> Sequence[Row[Any]]:
         query = select(partner_reservations).where(

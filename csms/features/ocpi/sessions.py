@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import structlog
-from sqlalchemy import ColumnElement, Row, delete, func, select, update
+from sqlalchemy import ColumnElement, Row, func, select, update
 
 from chassis import clock
 from chassis.database import Reader, Tx
@@ -30,8 +30,6 @@ from roaming.ocpi.status import MalformedError, OcpiError, Status
 
 log = structlog.get_logger()
 BINDING = "binding"
-# The CDR is the lasting record.
-KEPT_FOR = timedelta(days=90)
 _c = partner_sessions.c
 Body = dict[str, Any]
 
@@ -113,11 +111,6 @@ class Sessions:
         theirs = select(_c.id).where(_c.partner == partner.id, _c.last_updated > clock.now() - timedelta(days=1))
         for row in await self._db.all(theirs.order_by(_c.number)):
             await self._db.write(partial(self._queue, partner_id=partner.id, id=row.id))
-
-    async def forget_old(self) -> None:
-        old = select(_c.number).where(_c.last_updated < clock.now() - KEPT_FOR).limit(500)
-        while await self._db.write(lambda tx: tx.execute(delete(partner_sessions).where(_c.number.in_(old)))):
-            pass
 
     def _checked(self, id: str, body: Body | None, last_updated: str) -> Body | None:
         ours = {"country_code": self._us.country_code, "party_id": self._us.party_id, "id": id}

@@ -1,9 +1,12 @@
 """Our copies of the eMSPs' lists, and what we have shown to them."""
 
+from datetime import timedelta
+
 from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text
 
 from chassis.database import Json, Serial, UtcDateTime
-from csms.store.tables import metadata
+from chassis.ownership import DELETE, Expires, Omit, declare
+from csms.store.tables import metadata, sessions
 from roaming.ocpi.tables import partner_tables
 
 PARTNERS = partner_tables(metadata)
@@ -20,6 +23,13 @@ partner_vehicles = Table(
     Column("granted_at", UtcDateTime),
     Column("changed_at", UtcDateTime, nullable=False),
     Column("seen_at", UtcDateTime, nullable=False),
+    info=declare(
+        token=("vid", "contract"),
+        kept="While the eMSP lists it",
+        authorizes=True,
+        erase=DELETE,
+        export="partner_vehicles",
+    ),
 )
 
 partner_tokens = Table(
@@ -34,6 +44,14 @@ partner_tokens = Table(
     Column("body", Json, nullable=False),
     Column("changed_at", UtcDateTime, nullable=False),
     Column("seen_at", UtcDateTime, nullable=False),
+    info=declare(
+        token="key",
+        quotes="body",
+        kept="While the eMSP lists it",
+        authorizes=True,
+        erase=DELETE,
+        export="partner_tokens",
+    ),
 )
 
 partner_polls = Table(
@@ -43,6 +61,7 @@ partner_polls = Table(
     Column("module", Text, primary_key=True),
     Column("polled_at", UtcDateTime, nullable=False),
     Column("full_at", UtcDateTime, nullable=False),
+    info=declare(kept="While the partner is connected"),
 )
 
 # OCPI deletes nothing, so a location or an EVSE that is gone stays here for a while, as removed.
@@ -56,6 +75,7 @@ published_locations = Table(
     Column("body", Json, nullable=False),
     Column("last_updated", UtcDateTime, nullable=False, index=True),
     sqlite_autoincrement=True,
+    info=declare(location="location_id", kept="Until a while after it was withdrawn"),
 )
 
 published_evses = Table(
@@ -69,6 +89,12 @@ published_evses = Table(
     Column("body", Json, nullable=False),
     Column("described_at", UtcDateTime, nullable=False),
     Column("last_updated", UtcDateTime, nullable=False),
+    info=declare(
+        station="station_id",
+        location="location_id",
+        unrelated="uid",
+        kept="Until a while after it was withdrawn",
+    ),
 )
 
 partner_sessions = Table(
@@ -88,6 +114,16 @@ partner_sessions = Table(
     Index(None, "partner", "id", unique=True),
     Index(None, "partner", "last_updated"),
     sqlite_autoincrement=True,
+    info=declare(
+        token="vid",
+        parent=("session_id", sessions.c.id),
+        quotes="body",
+        at="last_updated",
+        # The CDR is the lasting record.
+        kept=Expires("last_updated", timedelta(days=90)),
+        erase=DELETE,
+        export=Omit("It repeats a session or a reservation"),
+    ),
 )
 
 # Those that are open.
@@ -106,4 +142,13 @@ partner_reservations = Table(
     Column("response_url", Text, nullable=False),
     Column("expires_at", UtcDateTime, nullable=False),
     Index(None, "partner", "their_id"),
+    info=declare(
+        station="station_id",
+        location="location_id",
+        token="token",
+        # Some never reached a station, and so never ended.
+        kept=Expires("expires_at", timedelta(days=7)),
+        erase=DELETE,
+        export=Omit("It repeats a reservation"),
+    ),
 )

@@ -3,6 +3,7 @@
 from sqlalchemy import BigInteger, Column, Table, Text
 
 from chassis.database import Fixed
+from chassis.ownership import declare
 from csms.store.tables import metadata
 
 # Ended sessions by quarter of an hour since 1970, which adds up to days in every time zone. Each node has rows of
@@ -16,4 +17,5 @@ session_totals = Table(
     Column("sessions", BigInteger, nullable=False),
     Column("energy_wh", Fixed(3), nullable=False),
     Column("excl_vat", Fixed(4), nullable=False),
+    info=declare(kept="For ever, as the sessions are"),
 )

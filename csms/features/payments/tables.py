@@ -2,10 +2,20 @@
 
 from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint, text
 
-from chassis.database import Fixed, Json, UtcDateTime
-from csms.store.tables import metadata
+from chassis.database import Fixed, Json, Tx, UtcDateTime
+from chassis.ownership import ERASED, WITH_STATION, Anonymise, Person, Rows, Unsettled, declare, keyed
+from csms.features.payments.payment import State
+from csms.store.tables import metadata, sessions
 
 _PROBLEM = text("error IS NOT NULL")
+
+
+async def _unlink(tx: Tx, rows: Rows, _: Person) -> None:
+    """The amounts stay, with the provider's reference for a refund. The visitor's token and links go."""
+    unique = ERASED + " " + payments.c.id
+    unlinked = {"token": unique, "link_hash": unique, "checkout_url": None}
+    await tx.execute(payments.update().where(keyed(payments, rows)).values(unlinked))
+
 
 payments = Table(
     "payments",
@@ -43,6 +53,19 @@ payments = Table(
     Index(None, "state", "created_at", "id"),
     Index(None, "station_id", "created_at", "id"),
     Index(None, "station_id", "evse", "state"),
+    info=declare(
+        station="station_id",
+        token="token",
+        parent=("session_id", sessions.c.id),
+        kept="For ever, once the visitor has gone on to pay",
+        unsettled=Unsettled(
+            lambda c: c.state.not_in([state for state in State if state.final]),
+            "Their payment {id} is still under way. Wait until it is captured or released.",
+        ),
+        erase=_unlink,
+        export="payments",
+        hidden=("link_hash", "checkout_url"),
+    ),
 )
 
 refunds = Table(
@@ -58,6 +81,13 @@ refunds = Table(
     Column("error", Text),
     Column("created_at", UtcDateTime, nullable=False),
     UniqueConstraint("payment_id", "key"),
+    info=declare(
+        parent=("payment_id", payments.c.id),
+        notes="note",
+        kept="For ever",
+        erase=Anonymise("note"),
+        export="refunds",
+    ),
 )
 
 holds = Table(
@@ -67,6 +97,7 @@ holds = Table(
     Column("evse", Integer, primary_key=True),
     Column("since", UtcDateTime, nullable=False),
     Column("until", UtcDateTime, nullable=False),
+    info=declare(station="station_id", kept=WITH_STATION),
 )
 
 displays = Table(
@@ -81,6 +112,7 @@ displays = Table(
     Column("shown", Json, nullable=False),
     # A hash of the settings that the station last accepted.
     Column("applied", Text),
+    info=declare(station="station_id", kept=WITH_STATION),
 )
 
 demo_checkouts = Table(
@@ -90,4 +122,5 @@ demo_checkouts = Table(
     Column("amount", Fixed(2), nullable=False),
     Column("currency", Text, nullable=False),
     Column("status", Text, nullable=False),
+    info=declare(kept="Until its payment is over"),
 )

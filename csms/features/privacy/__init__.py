@@ -1,58 +1,79 @@
-"""One person's data: handed over, or erased."""
+"""Personal data: its export, its erasure and its retention. What happens to a table's rows is declared at the table."""
 
-from functools import partial
 from typing import Any
 
-from fastapi import Request
+from fastapi import APIRouter, Request
 from starlette.responses import StreamingResponse
 
+from chassis.database import Database
+from chassis.jobs import Jobs
+from chassis.ownership import ERASED, Person, Records
 from chassis.web import create_router
 from csms.api.access import SUPPORT
 from csms.api.values import TextPath
 from csms.features.audit import note
-from csms.features.privacy.erasure import ERASED, Erasure, erase_person, forget_messages, require_settled
-from csms.features.privacy.export import PersonalData, document
-from csms.features.privacy.person import Find, account_holder, token_holder
-from csms.services import Services
+from csms.features.privacy import retention
+from csms.features.privacy.erasure import Erasure, erase, supply_erasers
+from csms.features.privacy.export import supply_views
+from csms.features.privacy.person import account_holder, token_holder
+from csms.gateway.links import Links
+from csms.settings import Settings
+from csms.store.cards import CardStore
+from csms.store.vehicles import Vehicles
 
 
-def install(services: Services) -> None:
-    router, db = create_router(tags=["privacy"]), services.db
-    data: dict[str, Any] = {"response_model": PersonalData, "openapi_extra": SUPPORT}
+def install(
+    *,
+    settings: Settings,
+    db: Database,
+    jobs: Jobs,
+    records: Records,
+    cards: CardStore,
+    vehicles: Vehicles,
+    links: Links,
+    api: APIRouter,
+) -> None:
+    """It comes after every feature that supplies `records` with a function or a view."""
+    supply_views(records)
+    supply_erasers(records, cards, vehicles)
+    retention.schedule(jobs, records, vehicles, settings.retention)
+    records.check()
+    api.include_router(_routes(db, records, links))
 
-    async def hand_over(request: Request, find: Find, target: str) -> StreamingResponse:
-        person = await find(db)
+
+def _routes(db: Database, records: Records, links: Links) -> APIRouter:
+    router = create_router(tags=["privacy"])
+    data: dict[str, Any] = {"response_model": records.export_model("PersonalData"), "openapi_extra": SUPPORT}
+
+    def exported(request: Request, person: Person, target: str) -> StreamingResponse:
         note(request, target)
         headers = {"content-disposition": 'attachment; filename="personal-data.json"'}
-        return StreamingResponse(document(services, person), headers=headers, media_type="application/json")
+        return StreamingResponse(records.export(person), headers=headers, media_type="application/json")
 
-    async def erase(request: Request, find: Find, kind: str) -> Erasure:
-        person = await find(db)
-        await require_settled(db, person)
-        # First, since it is by the records below that these are found, should this be cut short and repeated.
-        await forget_messages(services, person)
-        erasure = await db.write(partial(erase_person, services, find))
+    async def erased(request: Request, person: Person, kind: str) -> Erasure:
+        note(request, f"{kind}/{ERASED}")  # also if it fails half-way
+        erasure = await erase(db, records, links, person)
         note(request, f"{kind}/{ERASED}", **erasure.model_dump())
         return erasure
 
     @router.get("/accounts/{id}/data", **data)
     async def export_account_data(request: Request, id: TextPath) -> StreamingResponse:
-        """All that is kept about an account, its cards and its vehicles."""
-        return await hand_over(request, partial(account_holder, id), f"accounts/{id}")
+        """All that is kept about an account, and about its cards and vehicles for the time that it held them."""
+        return exported(request, await account_holder(db, id), f"accounts/{id}")
 
     @router.get("/tokens/{uid}/data", **data)
     async def export_token_data(request: Request, uid: TextPath) -> StreamingResponse:
-        """All that is kept about a card, a VID or a contract, also one of a partner's."""
-        return await hand_over(request, partial(token_holder, uid), f"tokens/{uid.strip().upper()}")
+        """All that is kept about the holder of a card, a VID or a contract, also one of a partner's."""
+        return exported(request, await token_holder(db, records, uid), f"tokens/{uid.strip().upper()}")
 
     @router.post("/accounts/{id}/erasure")
     async def erase_account(request: Request, id: TextPath) -> Erasure:
         """Erase an account with its cards, vehicles and decisions. Billed sessions and CDRs stay."""
-        return await erase(request, partial(account_holder, id), "accounts")
+        return await erased(request, await account_holder(db, id, removed_too=True), "accounts")
 
     @router.post("/tokens/{uid}/erasure")
     async def erase_token(request: Request, uid: TextPath) -> Erasure:
-        """Erase what is kept about a card, a VID or a contract. Billed sessions and CDRs stay."""
-        return await erase(request, partial(token_holder, uid), "tokens")
+        """Erase what is kept about the holder of a card, a VID or a contract. Billed sessions and CDRs stay."""
+        return await erased(request, await token_holder(db, records, uid), "tokens")
 
-    services.api.include_router(router)
+    return router

@@ -1,65 +1,53 @@
-"""Who a request about personal data is about, and which records are theirs."""
+"""Works out who a request about personal data is about."""
 
-from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
+from dataclasses import replace
+from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, or_, select
+from sqlalchemy import select
 
 from chassis.database import Reader
-from csms.api.values import found
+from chassis.ownership import Holding, Person, Records
 from csms.core.errors import NotFoundError
-from csms.features.hub.tables import hub_cdrs
-from csms.features.reservations.tables import reservations
-from csms.store.tables import accounts, cards, cdrs, decisions, sessions, vehicles
+from csms.store.holders import histories, holdings_of
+from csms.store.tables import accounts, decisions, sessions
+
+# Around a token's use, its other names turn up in frames and commands.
+_SLACK = timedelta(days=1)
 
 
-@dataclass(frozen=True, slots=True)
-class Person:
-    """An account, or else the holder of a token. `tokens` are cards, VIDs and contracts, in each letter case."""
-
-    account: str | None
-    tokens: frozenset[str]
-
-    @property
-    def sessions(self) -> ColumnElement[bool]:
-        c = sessions.c
-        if self.account is None:
-            return or_(c.token.in_(self.tokens), c.contract.in_(self.tokens))
-        # What a card was used for while another account held it is that account's.
-        return or_(c.account == self.account, c.token.in_(self.tokens) & c.payer.is_(None))
-
-    @property
-    def decisions(self) -> ColumnElement[bool]:
-        return or_(*(decisions.c[name].in_(self.tokens) for name in ("key", "token", "contract")))
-
-    @property
-    def cdrs(self) -> ColumnElement[bool]:
-        if self.account is None:
-            return cdrs.c.session_id.in_(select(sessions.c.id).where(self.sessions))
-        return cdrs.c.account == self.account
-
-    @property
-    def hub_cdrs(self) -> ColumnElement[bool]:
-        return hub_cdrs.c.token.in_(self.tokens) if self.account is None else hub_cdrs.c.account == self.account
-
-    @property
-    def reservations(self) -> ColumnElement[bool]:
-        return reservations.c.token.in_(self.tokens)
+async def account_holder(reader: Reader, id: str, *, removed_too: bool = False) -> Person:
+    """With `removed_too`, an account that was removed but not erased is found by the tokens that it held."""
+    account = await reader.one(select(accounts).where(accounts.c.id == id))
+    holdings = await holdings_of(reader, id)
+    if account is None and not (removed_too and holdings):
+        raise NotFoundError("There is no such account.")
+    return Person(id, holdings, names=[name for name in (account.name, account.email) if name] if account else [])
 
 
-Find = Callable[[Reader], Awaitable[Person]]
+async def token_holder(reader: Reader, records: Records, token: str) -> Person:
+    """Whoever holds a card, a VID or a contract, or held it last. Another account's time with it is left out."""
+    token = token.strip()
+    person = Person(None, [Holding(token)])
+    for history in (await histories(reader, {token.upper(), token.lower()})).values():
+        holder, _ = history[-1]
+        person = Person(None, [holding for account, holding in history if account in (None, holder)], holder=holder)
+    if not await records.knows(person):
+        raise NotFoundError("Nothing is kept about this card, vehicle or contract.")
+    return person
 
 
-async def account_holder(id: str, reader: Reader) -> Person:
-    found(await reader.scalar(select(accounts.c.id).where(accounts.c.id == id)), "account")
-    held = select(cards.c.uid).where(cards.c.account == id).union(select(vehicles.c.id).where(vehicles.c.account == id))
-    return Person(id, frozenset(row[0] for row in await reader.all(held)))
-
-
-async def token_holder(token: str, reader: Reader) -> Person:
-    person = Person(None, frozenset({token.strip(), token.strip().upper(), token.strip().lower()}))
-    named = cards.c.uid.in_(person.tokens), vehicles.c.id.in_(person.tokens), person.sessions, person.decisions
-    for condition in (*named, person.reservations, person.hub_cdrs):
-        if await reader.one(select(1).where(condition).limit(1)):
-            return person
-    raise NotFoundError("Nothing is kept about this card, vehicle or contract.")
+async def with_aliases(reader: Reader, records: Records, person: Person) -> Person:
+    """Add what stations were shown for them: a contract's cards, our VID of a partner's vehicle, a stand-in tag."""
+    own = set(person.spellings)
+    uses: dict[str, tuple[datetime, datetime]] = {}
+    for time in (decisions.c.at, sessions.c.heard_at):
+        async for rows in records.owned(time.table, person):
+            for row in rows:
+                at = row._mapping[time]
+                for alias in {row.key, row.token} - own - {None}:
+                    first, last = uses.get(alias, (at, at))
+                    uses[alias] = min(first, at), max(last, at)
+    aliases = [Holding(alias, first - _SLACK, last + _SLACK) for alias, (first, last) in uses.items()]
+    # One of our own tokens that is not theirs is somebody else's, whose session was billed to them.
+    ours = await histories(reader, uses)
+    return replace(person, aliases=[alias for alias in aliases if alias.token not in ours])

@@ -3,6 +3,7 @@
 from sqlalchemy import BigInteger, Column, Index, Table, Text, UniqueConstraint
 
 from chassis.database import Json, Serial, UtcDateTime
+from chassis.ownership import HOURLY, REDACT, WITH_STATION, AtMost, Expires, declare
 from csms.store.tables import metadata
 
 reports = Table(
@@ -22,4 +23,12 @@ reports = Table(
     Index(None, "station_id", "id"),
     Index(None, "station_id", "kind", "id"),
     Index(None, "kind", "id"),
+    info=declare(
+        station="station_id",
+        quotes=("summary", "payload"),
+        at="at",
+        kept=(Expires("at", "history_days"), AtMost(5000, by="id", per=("station_id", "kind")), WITH_STATION),
+        swept=HOURLY,
+        erase=REDACT,
+    ),
 )

@@ -3,16 +3,18 @@
 from fastapi import APIRouter
 
 from chassis.database import Database
+from chassis.ownership import Records
 from csms.commands.events.reservations import CancellationAnswered, RawReservationAccepted, ReservationDropped
 from csms.commands.id_tokens import IdTokens
 from csms.commands.models import CancelReservation, Reserve
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.core.events import SessionChanged, StationChanged
-from csms.features.reservations.api import routes
+from csms.features.reservations.api import ReservationView, routes
 from csms.features.reservations.commands import ReservationCommands
 from csms.features.reservations.store import EXPIRY, Reservations
 from csms.features.reservations.subscribers import Subscribers
+from csms.features.reservations.tables import reservations
 from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs
 from csms.store.decisions import RemoteStarts
@@ -26,6 +28,7 @@ def install(
     *,
     db: Database,
     events: Events,
+    records: Records,
     api: APIRouter,
     stations: Stations,
     cards: CardStore,
@@ -53,4 +56,5 @@ def install(
     events.during(ReservationDropped, subscribers.dropped)
     events.during(StationChanged, subscribers.station_changed)
 
+    records.export_with(reservations, ReservationView, ReservationView.model_validate)
     api.include_router(routes(db))

@@ -40,6 +40,7 @@ class ReservationCommands:
             "token": command.token.strip().upper(),
             "tag": tag.text.upper(),
             "payer": result.payer if result else payer,
+            "account": card.account if card else payer and payer.account,
             "expires_at": command.expires_at,
         }
 

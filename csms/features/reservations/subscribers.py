@@ -72,6 +72,7 @@ class Subscribers:
             "token": token,
             "tag": token.upper(),
             "payer": result.payer if result and result.accepted and expires_at > now() else None,
+            "account": card and card.account,
             "expires_at": expires_at,
         }
         await self._store.end_numbered(tx, station.id, event.number, Status.REMOVED, event.by)

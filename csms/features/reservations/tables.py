@@ -3,7 +3,8 @@
 from sqlalchemy import BigInteger, Column, Index, Integer, Table, Text
 
 from chassis.database import Json, Serial, UtcDateTime
-from csms.store.tables import metadata
+from chassis.ownership import DELETE, HOURLY, Expires, Unsettled, declare
+from csms.store.tables import account_index, metadata
 
 # The station knows a reservation by its `id`, unless a raw request gave it another `number`.
 reservations = Table(
@@ -16,6 +17,7 @@ reservations = Table(
     Column("token", Text, nullable=False),
     Column("tag", Text, nullable=False),
     Column("payer", Json),
+    Column("account", Text),
     Column("by", Text, nullable=False),
     Column("status", Text, nullable=False),
     Column("created_at", UtcDateTime, nullable=False),
@@ -30,5 +32,17 @@ reservations = Table(
     Index(None, "station_id", "id"),
     Index(None, "station_id", "status"),
     Index(None, "status", "id"),
+    account_index("reservations"),
     sqlite_autoincrement=True,
+    info=declare(
+        station="station_id",
+        account="account",
+        token=("token", "tag"),
+        at="created_at",
+        kept=Expires("ended_at", "history_days"),
+        swept=HOURLY,
+        unsettled=Unsettled(lambda c: c.ended_at.is_(None), "Their reservation {id} is still active. Cancel it first."),
+        erase=DELETE,
+        export="reservations",
+    ),
 )

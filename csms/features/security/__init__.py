@@ -39,7 +39,6 @@ async def install(services: Services) -> None:
     services.jobs.every("renew certificates", 6 * 3600, signing.renew_expiring)
     if days := services.settings.security.password_days:
         services.jobs.every("rotate passwords", 3600, partial(rotation.rotate_old, timedelta(days=days)))
-    services.jobs.every("forget refused connections", 300, services.admission.refusals.forget_old)
 
 
 async def _disconnect(services: Services, station_id: str) -> None:

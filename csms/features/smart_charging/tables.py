@@ -3,6 +3,7 @@
 from sqlalchemy import BigInteger, Column, Integer, Table, Text
 
 from chassis.database import Json, UtcDateTime
+from chassis.ownership import WITH_STATION, declare
 from csms.store.tables import metadata
 
 # One profile of ours in one station. EVSE 0 is its default profile.
@@ -26,6 +27,7 @@ shares = Table(
     Column("wants", Integer),
     Column("overdraw", Integer, nullable=False),
     Column("caps", Json, nullable=False),
+    info=declare(station="station_id", location="location_id", kept=WITH_STATION),
 )
 
 overrides = Table(
@@ -37,6 +39,7 @@ overrides = Table(
     Column("starts_at", UtcDateTime, nullable=False),
     Column("ends_at", UtcDateTime, nullable=False),
     Column("repeat", Text),
+    info=declare(location="location_id", kept="Until it is over, or the operator removes it or its location"),
 )
 
 # When a location must be looked at again, in case the node that has the timer for it dies.
@@ -45,6 +48,7 @@ reminders = Table(
     metadata,
     Column("location_id", Text, primary_key=True),
     Column("due_at", UtcDateTime, nullable=False, index=True),
+    info=declare(location="location_id", kept="Until it is due"),
 )
 
 profiles = Table(
@@ -58,4 +62,5 @@ profiles = Table(
     Column("by", Text, nullable=False),
     Column("profile", Json, nullable=False),
     Column("at", UtcDateTime, nullable=False),
+    info=declare(station="station_id", kept=WITH_STATION),
 )

@@ -16,12 +16,10 @@ from chassis.database import Database, Reader, StorageError, Tx
 from chassis.web import ProblemError
 from csms.api.zones import find_zone
 from csms.features.users.store import User, canonical, password_bytes, user_of
+from csms.features.users.tables import IDLE, TRY_WINDOW, sign_ins, users
 from csms.features.users.tables import sign_in_tries as tries
-from csms.features.users.tables import sign_ins, users
 
-IDLE = timedelta(hours=12)
 LIFETIME = timedelta(days=7)
-TRY_WINDOW = timedelta(minutes=10)
 TRIES_PER_NAME_AND_ADDRESS = 5
 TRIES_PER_ADDRESS = 30
 TRIES_PER_NAME = 100
@@ -92,13 +90,6 @@ class SignIns:
 
     async def end(self, secret: str) -> None:
         await self._db.write(lambda tx: tx.execute(sign_ins.delete().where(sign_ins.c.digest == digest(secret))))
-
-    async def sweep(self) -> None:
-        async def write(tx: Tx) -> None:
-            await tx.execute(sign_ins.delete().where(sign_ins.c.active_at < now() - IDLE))
-            await tx.execute(tries.delete().where(tries.c.at < now() - TRY_WINDOW))
-
-        await self._db.write(write)
 
 
 def _network(address: str) -> str:

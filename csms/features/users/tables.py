@@ -1,9 +1,15 @@
 """The console's users, their sign-ins, and API keys."""
 
+from datetime import timedelta
+
 from sqlalchemy import Boolean, Column, Index, Table, Text
 
 from chassis.database import Serial, UtcDateTime
+from chassis.ownership import HOURLY, Expires, declare
 from csms.store.tables import metadata
+
+IDLE = timedelta(hours=12)
+TRY_WINDOW = timedelta(minutes=10)
 
 users = Table(
     "users",
@@ -14,6 +20,7 @@ users = Table(
     Column("first_password", Boolean, nullable=False),
     Column("created_at", UtcDateTime, nullable=False),
     Column("signed_in_at", UtcDateTime),
+    info=declare(kept="Until the operator removes it"),
 )
 
 sign_ins = Table(
@@ -24,6 +31,7 @@ sign_ins = Table(
     Column("time_zone", Text, nullable=False),
     Column("started_at", UtcDateTime, nullable=False),
     Column("active_at", UtcDateTime, nullable=False),
+    info=declare(kept=Expires("active_at", IDLE), swept=HOURLY),
 )
 
 # `name` is a hash, since people type their password into the wrong field.
@@ -36,6 +44,7 @@ sign_in_tries = Table(
     Column("at", UtcDateTime, nullable=False, index=True),
     Index(None, "name", "at"),
     Index(None, "address", "at"),
+    info=declare(kept=Expires("at", TRY_WINDOW), swept=HOURLY),
 )
 
 api_keys = Table(
@@ -47,4 +56,5 @@ api_keys = Table(
     Column("created_at", UtcDateTime, nullable=False),
     Column("expires_at", UtcDateTime),
     Column("last_used_at", UtcDateTime),
+    info=declare(kept="Until the operator removes it"),
 )

@@ -7,11 +7,13 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
+import time_machine
+from sqlalchemy import func, select
 
 from chassis.clock import now
 from chassis.ocppj import Version, schemas
-from csms.features import housekeeping
 from csms.features.reports.handlers import RULES
+from csms.features.reports.tables import reports
 from tests.support.charger import V16, V21, V201, CallFailedError, Vehicle, smallest, stamp
 from tests.support.csms import Csms
 from tests.support.servers import until
@@ -112,23 +114,25 @@ async def test_an_event_can_carry_a_connectors_status(shared_csms):
     assert (status["evse"], status["status"]) == (2, "faulted")
 
 
-async def test_reports_are_limited_in_rate_number_and_age(tmp_path, database_url, monkeypatch):
+async def test_reports_are_limited_in_rate_number_and_age(tmp_path, database_url):
     async with Csms(tmp_path, database_url, control={"report_rate": "3/minute"}) as csms:
         charger = await csms.charger()
         for name in "abc":
             await charger.call("SecurityEventNotification", {"type": name, "timestamp": stamp()})
         with pytest.raises(CallFailedError, match="Too many"):
             await charger.call("SecurityEventNotification", {"type": "d", "timestamp": stamp()})
-        monkeypatch.setattr(housekeeping, "MAX_REPORTS_OF_A_KIND", 2)
-        await housekeeping.forget_old(csms.services)
-        assert [report["summary"] for report in await csms.items("/reports")] == ["c", "b"]
+        periods = csms.services.settings.retention.model_dump()
+        older = {"station_id": charger.id, "kind": "security", "action": "X", "payload": {}, "at": now()}
+        await csms.services.db.write(lambda tx: tx.execute(reports.insert(), [older | {"id": -n} for n in range(4998)]))
+        await csms.services.records.expire(periods)
+        assert await csms.services.db.scalar(select(func.min(reports.c.id))) == -4996
         charger.answers["ClearCache"] = lambda _: asyncio.Event().wait()
         sending = asyncio.create_task(csms.services.sender.call(charger.id, "ClearCache", {}, by="a test"))
         await until(lambda: charger.got("ClearCache"))
         sending.cancel()
-        monkeypatch.setattr(housekeeping, "now", lambda: now() + timedelta(hours=2))
-        await housekeeping.forget_old(csms.services)
+        with time_machine.travel(timedelta(hours=2)):
+            await csms.services.records.expire(periods)
         assert [each["state"] for each in await csms.items(f"/stations/{charger.id}/commands")] == ["timeout"]
-        monkeypatch.setattr(housekeeping, "now", lambda: now() + timedelta(days=181))
-        await housekeeping.forget_old(csms.services)
+        with time_machine.travel(timedelta(days=181)):
+            await csms.services.records.expire(periods)
         assert await csms.items("/reports") == []

@@ -7,13 +7,15 @@ from urllib.parse import quote
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
 from pydantic import ValidationError
+from sqlalchemy import func, select
 from websockets.exceptions import InvalidMessage
 
+from chassis.clock import now
 from chassis.errors import UserError
 from csms.features.security import tls
 from csms.features.security.authority import new_authority, pem
 from csms.settings.ocpp import OcppSettings
-from csms.store import refusals
+from csms.store.tables import refusals
 from tests.support.certificates import Identity, client_context, other_authority
 from tests.support.servers import until
 
@@ -145,14 +147,17 @@ async def test_failed_tls_handshakes_are_listed(secured):
     await until(listed, "both failures")
 
 
-async def test_the_list_of_refusals_is_bounded(secured, monkeypatch):
+async def test_the_list_of_refusals_is_bounded(secured):
     for name in ("X1", "X2", "X3"):
         await secured.knock(name, headers=OUTSIDE)
-    monkeypatch.setattr(refusals, "MAX_KEPT", 2)
-    await secured.services.admission.refusals.forget_old()
+    db, earlier = secured.services.db, now() - timedelta(days=1)
+    flood = {"address": "", "reason": "flood", "count": 1, "first_at": earlier, "last_at": earlier}
+    await db.write(lambda tx: tx.execute(refusals.insert(), [flood | {"station_id": str(n)} for n in range(10_000)]))
+    await secured.services.records.expire(secured.services.settings.retention.model_dump())
+    assert await db.scalar(select(func.count()).select_from(refusals)) <= 10_000
     first = await secured.api("GET", "/refusals?limit=1")
     second = await secured.api("GET", "/refusals", params={"limit": 1, "cursor": first["next"]})
-    assert ([page["items"][0]["station"] for page in (first, second)], second["next"]) == (["X3", "X2"], None)
+    assert [page["items"][0]["station"] for page in (first, second)] == ["X3", "X2"]
 
 
 async def test_a_trusted_proxy_vouches_for_address_tls_and_certificate(stopped):
