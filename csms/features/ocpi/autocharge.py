@@ -8,9 +8,9 @@ from chassis.database import Tx
 from chassis.service import Backoff
 from csms.core.authorization import AuthorizationRequest, AuthorizationResult
 from csms.core.autocharge.providers import InputForm, Listing, ProviderError
-from csms.features.ocpi.asking import ask
 from csms.features.ocpi.payers import CHANNEL
-from csms.features.ocpi.vehicles import Vehicles
+from csms.features.ocpi.realtime_authorization import authorize_token
+from csms.features.ocpi.vehicles import VehiclesModule
 from roaming.ocpi.client import PartnerError
 from roaming.ocpi.models import CdrToken, Conflict, DisplayText, Interface, TokenType
 from roaming.ocpi.partner import Partner
@@ -23,10 +23,10 @@ FAILURES_BEFORE_SKIPPING = 3
 _CONFLICT = "This vehicle is also registered with another eMSP, which was chosen for this charge."
 
 
-class Providers:
+class EmspProviders:
     """Call it for the eMSPs that have the extension."""
 
-    def __init__(self, partners: Partners, pushes: Pushes, vehicles: Vehicles) -> None:
+    def __init__(self, partners: Partners, pushes: Pushes, vehicles: VehiclesModule) -> None:
         self._partners = partners
         self._make = partial(EmspProvider, partners, pushes, vehicles)
         self._made: dict[Partner, EmspProvider] = {}
@@ -40,7 +40,7 @@ class Providers:
 class EmspProvider:
     channel = CHANNEL
 
-    def __init__(self, partners: Partners, pushes: Pushes, vehicles: Vehicles, partner: Partner) -> None:
+    def __init__(self, partners: Partners, pushes: Pushes, vehicles: VehiclesModule, partner: Partner) -> None:
         self.name = partner.id
         self._partners = partners
         self._pushes = pushes
@@ -79,7 +79,7 @@ class EmspProvider:
             contract_id=str(listing.contract),
         )
         try:
-            return await ask(self._partner, listing.vid, token, request)
+            return await authorize_token(self._partner, listing.vid, token, request)
         except PartnerError as error:
             raise ProviderError(str(error)) from None
 

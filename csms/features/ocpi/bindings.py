@@ -1,4 +1,4 @@
-"""Telling the eMSP who paid for a session which vehicle was in it."""
+"""Autocharge bindings: tells the eMSP that paid for a session which vehicle was in it."""
 
 import contextlib
 from collections.abc import Mapping
@@ -9,8 +9,8 @@ import structlog
 from chassis import clock
 from chassis.outbox import Message
 from csms.core.customers import VehicleStatus
-from csms.features.ocpi.sessions import BINDING, Sessions
-from csms.features.ocpi.vehicles import Vehicles
+from csms.features.ocpi.sessions import BINDING, SessionsModule
+from csms.features.ocpi.vehicles import VehiclesModule
 from roaming.ocpi.client import RejectedError
 from roaming.ocpi.models import Binding, Interface, SessionStatus, Vehicle
 from roaming.ocpi.partner import Partner
@@ -21,8 +21,8 @@ from roaming.ocpi.status import MalformedError, Status
 log = structlog.get_logger()
 
 
-class Bindings:
-    def __init__(self, partners: Partners, pushes: Pushes, sessions: Sessions, vehicles: Vehicles) -> None:
+class BindingSender:
+    def __init__(self, partners: Partners, pushes: Pushes, sessions: SessionsModule, vehicles: VehiclesModule) -> None:
         self._db = partners.db
         self._sessions = sessions
         self._vehicles = vehicles
@@ -49,7 +49,7 @@ class Bindings:
                 raise
             log.info("an eMSP declined a binding", partner=partner.id, session=session["id"], why=str(error))
             return
-        # The link is made whatever the answer holds, and its push or our poll brings the record as well.
+        # The binding is made whatever the answer holds, and its push or our poll brings the record as well.
         with contextlib.suppress(MalformedError):
             vehicle = Vehicle.parse(answer)
             if vehicle.vehicle_id == vid and partner.owns(vehicle.party):

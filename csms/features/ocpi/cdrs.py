@@ -1,4 +1,4 @@
-"""The cdrs module: our bills in OCPI's terms, delivered in the order of their issue."""
+"""The cdrs module: our CDRs in OCPI's terms, delivered in the order of their issue."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -12,10 +12,10 @@ from chassis.outbox import Message
 from csms.core.events import CdrIssued
 from csms.core.ledger.session import Cdr
 from csms.features.ocpi import tariffs
-from csms.features.ocpi.evses import describe_location
-from csms.features.ocpi.names import evse_uid, public_id
-from csms.features.ocpi.payers import CHANNEL, payer_fields, paying_partner, session_name
-from csms.features.ocpi.sessions import Sessions, price
+from csms.features.ocpi.ids import evse_uid, public_id
+from csms.features.ocpi.location_objects import describe_location
+from csms.features.ocpi.payers import CHANNEL, ocpi_session_id, payer_fields, paying_partner
+from csms.features.ocpi.sessions import SessionsModule, price
 from csms.store.cdrs import cdr_from
 from csms.store.events import Events
 from csms.store.tables import cdrs
@@ -30,11 +30,11 @@ from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError
 
 log = structlog.get_logger()
-# A CDR that the eMSP's server has failed on this often leaves the line and is tried on its own.
-ATTEMPTS_IN_LINE = 10
+# A CDR that the eMSP's server has failed on this often leaves the queue and is tried on its own.
+ATTEMPTS_IN_QUEUE = 10
 # And this often, if only the session's push shows that the server works: its cdrs module alone may be down.
 ATTEMPTS_IN_DOUBT = 100
-_LINE = "cdrs"
+_QUEUE_TOPIC = "cdrs"
 # OCPI requires a connector's type, and has no value for an unknown one.
 _USUAL_CONNECTOR = {
     "connector_standard": "IEC_62196_T2",
@@ -46,7 +46,7 @@ _SIGNED_VALUES = 100
 
 
 def to_ocpi(us: Identity, cdr: Cdr) -> models.Cdr:
-    tariff = tariffs.to_ocpi(us, cdr.tariff.get("id") or "tariff", cdr.tariff, cdr.started_at)
+    tariff = tariffs.to_ocpi(us, tariffs.billed_tariff_id(cdr), cdr.tariff, cdr.started_at)
     fields = (
         dict(cdr.bill)
         | payer_fields(cdr.payer)
@@ -54,7 +54,7 @@ def to_ocpi(us: Identity, cdr: Cdr) -> models.Cdr:
             "country_code": us.country_code,
             "party_id": us.party_id,
             "id": cdr.id,
-            "session_id": session_name(cdr.payer, cdr.session_id),
+            "session_id": ocpi_session_id(cdr.payer, cdr.session_id),
             "tariffs": [tariff],
             "charging_periods": [period | {"tariff_id": tariff.id} for period in cdr.bill["charging_periods"]],
             # Of a credit, only this total is negative.
@@ -97,18 +97,19 @@ def _signed(values: Sequence[Mapping[str, str]]) -> dict[str, Any] | None:
     }
 
 
-def _blocks_the_line(message: Message, error: UnavailableError, working: bool) -> bool:
+def _blocks_the_queue(message: Message, error: UnavailableError, working: bool) -> bool:
     """Tell a CDR that breaks the eMSP's server from an outage, after which all must still come in order."""
-    if message.topic != _LINE or not server_failed(error) or not (message.error or "").startswith(f"HTTP {error.http}"):
+    same_as_last_time = (message.error or "").startswith(f"HTTP {error.http}")
+    if message.topic != _QUEUE_TOPIC or not server_failed(error) or not same_as_last_time:
         return False
     if isinstance(error, CdrServerError):
-        return message.attempts >= ATTEMPTS_IN_LINE
+        return message.attempts >= ATTEMPTS_IN_QUEUE
     return working and message.attempts >= ATTEMPTS_IN_DOUBT
 
 
-class Cdrs:
+class CdrsModule:
     def __init__(
-        self, partners: Partners, pushes: Pushes, events: Events, sessions: Sessions, server: OcpiServer
+        self, partners: Partners, pushes: Pushes, events: Events, sessions: SessionsModule, server: OcpiServer
     ) -> None:
         self._sessions = sessions
         self._partners = partners
@@ -120,7 +121,7 @@ class Cdrs:
 
     async def _issued(self, tx: Tx, event: CdrIssued) -> None:
         if partner_id := paying_partner(event.cdr.payer):
-            await self._queue(partner_id, _LINE, event.cdr.id, tx)
+            await self._queue(partner_id, _QUEUE_TOPIC, event.cdr.id, tx)
 
     async def _queue(self, partner_id: str, topic: str, id: str, tx: Tx) -> None:
         await self._pushes.add_composed(tx, partner_id, topic, f"cdr:{id}", {"cdr": id})
@@ -152,9 +153,9 @@ class Cdrs:
         except PartnerError:
             working = False
         try:
-            await post_cdr(partner, body, again=message.attempts > 1 or message.topic != _LINE)
+            await post_cdr(partner, body, again=message.attempts > 1 or message.topic != _QUEUE_TOPIC)
         except UnavailableError as error:
-            if not _blocks_the_line(message, error, working):
+            if not _blocks_the_queue(message, error, working):
                 raise
             await self._db.write(partial(self._queue, partner.id, f"cdr {id}", id))
 

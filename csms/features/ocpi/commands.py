@@ -5,19 +5,18 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from sqlalchemy import Row, select
+from sqlalchemy import Row
 
 from chassis import clock
-from csms.commands import models as control
+from csms.commands import models
 from csms.commands.outcome import CommandError, NoAnswerError, Outcome, StationError
-from csms.features.ocpi.locations import Locations
-from csms.features.ocpi.orders import DeclinedError, Orders, Work, words
+from csms.features.ocpi.async_results import AsyncResults, DeclinedError, Work, display_texts
+from csms.features.ocpi.locations import LocationsModule
 from csms.features.ocpi.payers import payer_for, paying_partner
-from csms.features.ocpi.reservations import Reservations
-from csms.features.ocpi.tables import published_evses
+from csms.features.ocpi.remote_control import RemoteControl
+from csms.features.ocpi.reservations import PartnerReservations
 from csms.features.ocpi.tokens import refuse_mac
 from csms.features.reservations.reservation import LONGEST
-from csms.services import Services
 from roaming.ocpi.exchange import Call
 from roaming.ocpi.models import (
     AuthMethod,
@@ -38,7 +37,7 @@ from roaming.ocpi.models import (
 )
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.server import OcpiServer
-from roaming.ocpi.status import MalformedError, OcpiError, Status
+from roaming.ocpi.status import MalformedError
 
 _REFUSALS = {
     "Occupied": ResultType.EVSE_OCCUPIED,
@@ -49,23 +48,22 @@ _REFUSALS = {
 }
 _OUT_OF_SERVICE = dict.fromkeys((EvseStatus.INOPERATIVE, EvseStatus.OUTOFORDER), ResultType.EVSE_INOPERATIVE)
 _WHY_NO_START = _OUT_OF_SERVICE | dict.fromkeys((EvseStatus.CHARGING, EvseStatus.RESERVED), ResultType.EVSE_OCCUPIED)
-_evse = published_evses.c
 
 
-class Commands:
+class CommandsModule:
     def __init__(
         self,
-        services: Services,
-        orders: Orders,
-        reservations: Reservations,
-        locations: Locations,
-        current: Callable[[], Awaitable[None]],
+        results: AsyncResults,
+        remote: RemoteControl,
+        reservations: PartnerReservations,
+        locations: LocationsModule,
+        flush: Callable[[], Awaitable[None]],
     ) -> None:
-        self._services = services
-        self._orders = orders
+        self._results = results
+        self._remote = remote
         self._reservations = reservations
         self._locations = locations
-        self._current = current
+        self._flush = flush
         self._kinds: dict[str, tuple[type[Command], Callable[[Partner, Any], Awaitable[Work]]]] = {
             "START_SESSION": (StartSession, self._start),
             "STOP_SESSION": (StopSession, self._stop),
@@ -76,80 +74,75 @@ class Commands:
 
     def serve(self, server: OcpiServer) -> None:
         @server.route("POST", "commands", Interface.RECEIVER, "{name}")
-        async def take(call: Call) -> CommandResponse:
+        async def receive(call: Call) -> CommandResponse:
             if (kind := self._kinds.get(call.path["name"].upper())) is None:
                 return CommandResponse(result=ResponseType.NOT_SUPPORTED)
             command = call.parse(kind[0])
-            return await self._orders.take(call, command.response_url, partial(kind[1], call.partner, command))
+            return await self._results.respond(call, command.response_url, partial(kind[1], call.partner, command))
 
-    async def _start(self, partner: Partner, order: StartSession) -> Work:
-        token, evses = _own(partner, order.token), await self._evses(order.location_id, order.evse_uid)
-        held = await self._reservations.for_token(partner.id, token.uid, evses[0].location_id)
-        reserved = next(((e, r) for e in evses for r in held if (e.station_id, e.evse) == (r.station_id, r.evse)), None)
+    async def _start(self, partner: Partner, command: StartSession) -> Work:
+        token, evses = _own(partner, command.token), await self._evses(command.location_id, command.evse_uid)
+        reservations = await self._reservations.for_token(partner.id, token.uid, evses[0].location_id)
+        reserved = next(
+            ((e, r) for e in evses for r in reservations if (e.station_id, e.evse) == (r.station_id, r.evse)), None
+        )
         # Of several EVSEs we never pick one where a car is plugged in: it may be a stranger's.
         evse = reserved[0] if reserved else evses[0] if len(evses) == 1 else _first_free(evses)
-        _connector(evse, order.connector_id)
-        await self._orders.require_online(evse.station_id)
+        _connector(evse, command.connector_id)
+        await self._remote.require_online(evse.station_id)
         name = reserved[1].session if reserved else None
-        payer = payer_for(partner.id, token, AuthMethod.COMMAND, order.authorization_reference, name)
+        payer = payer_for(partner.id, token, AuthMethod.COMMAND, command.authorization_reference, name)
         send = partial(
-            self._orders.send, partner, evse.station_id, control.Start(token=token.uid, evse=evse.evse), payer
+            self._remote.send, partner, evse.station_id, models.Start(token=token.uid, evse=evse.evse), payer
         )
         # A car that is plugged in and waiting makes the EVSE look occupied, and is no reason for a refusal.
-        busy = reserved is None and (evse.status == EvseStatus.RESERVED or await self._has_payer(evse))
+        busy = reserved is None and (
+            evse.status == EvseStatus.RESERVED or await self._remote.payers_at(evse.station_id, evse.evse)
+        )
         return partial(_result, send, (_WHY_NO_START if busy else _OUT_OF_SERVICE).get(evse.status))
 
-    async def _stop(self, partner: Partner, order: StopSession) -> Work:
-        _, session = await self._orders.running_session(partner, order.session_id)
+    async def _stop(self, partner: Partner, command: StopSession) -> Work:
+        session = await self._remote.running_session(partner, command.session_id)
         return partial(
-            _result, partial(self._orders.send, partner, session.station_id, control.Stop(session=session.id))
+            _result, partial(self._remote.send, partner, session.station_id, models.Stop(session=session.id))
         )
 
-    async def _reserve(self, partner: Partner, order: ReserveNow) -> Work:
-        token, evses = _own(partner, order.token), await self._evses(order.location_id, order.evse_uid)
-        if not timedelta(0) < order.expiry_date - clock.now() <= LONGEST:
+    async def _reserve(self, partner: Partner, command: ReserveNow) -> Work:
+        token, evses = _own(partner, command.token), await self._evses(command.location_id, command.evse_uid)
+        if not timedelta(0) < command.expiry_date - clock.now() <= LONGEST:
             raise DeclinedError(f"expiry_date must be within the next {LONGEST.days} days.")
-        earlier = await self._reservations.named(partner.id, order.reservation_id)
+        earlier = await self._reservations.named(partner.id, command.reservation_id)
         if earlier and earlier.location_id != evses[0].location_id:
             raise DeclinedError("This reservation_id is in use at another location.")
         kept = [
             each for each in evses if earlier and (each.station_id, each.evse) == (earlier.station_id, earlier.evse)
         ]
-        evse = evses[0] if order.evse_uid else kept[0] if kept else _first_free(evses)
-        await self._orders.require_online(evse.station_id)
-        return partial(_result, partial(self._reservations.make, partner, order, token, evse, earlier))
+        evse = evses[0] if command.evse_uid else kept[0] if kept else _first_free(evses)
+        await self._remote.require_online(evse.station_id)
+        return partial(_result, partial(self._reservations.make, partner, command, token, evse, earlier))
 
-    async def _cancel(self, partner: Partner, order: CancelReservation) -> Work:
-        if (held := await self._reservations.named(partner.id, order.reservation_id)) is None:
+    async def _cancel(self, partner: Partner, command: CancelReservation) -> Work:
+        if (reservation := await self._reservations.named(partner.id, command.reservation_id)) is None:
             return _unknown_reservation
-        await self._orders.require_online(held.station_id)
-        return partial(_result, partial(self._reservations.cancel, partner, held), ResultType.UNKNOWN_RESERVATION)
+        await self._remote.require_online(reservation.station_id)
+        return partial(
+            _result, partial(self._reservations.cancel, partner, reservation), ResultType.UNKNOWN_RESERVATION
+        )
 
-    async def _unlock(self, partner: Partner, order: UnlockConnector) -> Work:
-        [evse] = await self._evses(order.location_id, order.evse_uid)
-        unlock = control.Unlock(evse=evse.evse, connector=_connector(evse, order.connector_id))
+    async def _unlock(self, partner: Partner, command: UnlockConnector) -> Work:
+        [evse] = await self._evses(command.location_id, command.evse_uid)
+        unlock = models.Unlock(evse=evse.evse, connector=_connector(evse, command.connector_id))
         # Unlocking ends a charge.
-        for session in await self._services.sessions.active_at(evse.station_id) or ():
-            if session.evse == evse.evse and session.payer and paying_partner(session.payer) != partner.id:
-                raise DeclinedError("Somebody else's driver is charging there.")
-        await self._orders.require_online(evse.station_id)
-        return partial(_result, partial(self._orders.send, partner, evse.station_id, unlock))
+        if any(
+            paying_partner(payer) != partner.id for payer in await self._remote.payers_at(evse.station_id, evse.evse)
+        ):
+            raise DeclinedError("Somebody else's driver is charging there.")
+        await self._remote.require_online(evse.station_id)
+        return partial(_result, partial(self._remote.send, partner, evse.station_id, unlock))
 
     async def _evses(self, location_id: str, uid: str | None) -> list[Row[Any]]:
-        """The EVSE that is named, or else all those of the location."""
-        await self._current()
-        location = await self._locations.named(location_id)
-        here = select(published_evses).where(
-            _evse.location_id == location.location_id, _evse.status != EvseStatus.REMOVED
-        )
-        named = here.where(_evse.uid == uid.upper()) if uid else here
-        if not (rows := await self._services.db.all(named.order_by(_evse.station_id, _evse.evse))):
-            raise OcpiError(Status.UNKNOWN_LOCATION, "The location has no such EVSE")
-        return list(rows)
-
-    async def _has_payer(self, evse: Row[Any]) -> bool:
-        sessions = await self._services.sessions.active_at(evse.station_id) or ()
-        return any(session.evse == evse.evse and session.payer for session in sessions)
+        await self._flush()
+        return await self._locations.evses(location_id, uid)
 
 
 def _own(partner: Partner, token: Token) -> Token:
@@ -184,8 +177,10 @@ async def _result(send: Callable[[], Awaitable[Outcome]], if_rejected: ResultTyp
     except CommandError as error:
         unsupported = isinstance(error, StationError) and error.unsupported
         failure = ResultType.TIMEOUT if isinstance(error, NoAnswerError) else ResultType.FAILED
-        return CommandResult(result=ResultType.NOT_SUPPORTED if unsupported else failure, message=words(str(error)))
+        return CommandResult(
+            result=ResultType.NOT_SUPPORTED if unsupported else failure, message=display_texts(str(error))
+        )
     if outcome.accepted:
         return CommandResult(result=ResultType.ACCEPTED)
     result = _REFUSALS.get(outcome.status) or if_rejected or ResultType.REJECTED
-    return CommandResult(result=result, message=words(f"The charger answered {outcome.status}."))
+    return CommandResult(result=result, message=display_texts(f"The charger answered {outcome.status}."))

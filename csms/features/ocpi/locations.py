@@ -10,23 +10,23 @@ from sqlalchemy import Row, func, select
 
 from chassis.database import Tx
 from chassis.outbox import Message
-from csms.features.ocpi.evses import capabilities
-from csms.features.ocpi.names import public_id
+from csms.features.ocpi.ids import public_id
+from csms.features.ocpi.location_objects import capabilities
 from csms.features.ocpi.tables import published_evses, published_locations
 from roaming.ocpi.client import PartnerError, RejectedError
 from roaming.ocpi.exchange import Call, Reply
-from roaming.ocpi.models import Connector, Evse, Interface, Location, format_time
+from roaming.ocpi.models import Connector, Evse, EvseStatus, Interface, Location, format_time
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pushes import Pushes
 from roaming.ocpi.server import OcpiServer
-from roaming.ocpi.status import NotFoundError, Status
+from roaming.ocpi.status import NotFoundError, OcpiError, Status
 
 _BATCH = 50
 _evse, _location = published_evses.c, published_locations.c
 
 
-class Locations:
+class LocationsModule:
     def __init__(self, partners: Partners, pushes: Pushes) -> None:
         self._partners = partners
         self._db = partners.db
@@ -35,13 +35,13 @@ class Locations:
         pushes.compose("location", self._send)
         pushes.compose("status", self._send_status)
 
-    def serve(self, server: OcpiServer, current: Callable[[], Awaitable[None]]) -> None:
-        """Add the routes. `current` waits until the latest changes are published."""
+    def serve(self, server: OcpiServer, flush: Callable[[], Awaitable[None]]) -> None:
+        """Add the routes. `flush` waits until the latest changes are published."""
 
         @server.route("GET", "locations", Interface.SENDER)
         async def page(call: Call) -> Reply:
             page = call.page_request()
-            await current()
+            await flush()
             dated = page.filters(_location.last_updated)
             total = await self._db.scalar(select(func.count()).select_from(published_locations).where(*dated))
             query = select(published_locations).where(*dated).order_by(_location.number)
@@ -49,8 +49,8 @@ class Locations:
             return call.page(await self._read(rows, call.partner), total)
 
         async def one(call: Call) -> Location | Evse | Connector:
-            await current()
-            [found] = await self._read([await self.named(call.path["location"])], call.partner)
+            await flush()
+            [found] = await self._read([await self._named(call.path["location"])], call.partner)
             if "evse" not in call.path:
                 return found
             evse = next((each for each in found.evses if each.uid == call.path["evse"].upper()), None)
@@ -64,11 +64,18 @@ class Locations:
         for path in ("{location}", "{location}/{evse}", "{location}/{evse}/{connector}"):
             server.route("GET", "locations", Interface.SENDER, path)(one)
 
-    async def named(self, ocpi_id: str) -> Row[Any]:
-        rows = await self._db.all(select(published_locations).where(_location.key == ocpi_id.upper()))
-        if not rows:
-            raise NotFoundError("location", Status.UNKNOWN_LOCATION)
-        return max(rows, key=lambda row: (row.body["publish"], row.body["id"] == ocpi_id))
+    async def evses(self, ocpi_id: str, uid: str | None) -> list[Row[Any]]:
+        """Return the published EVSE with this `uid`, or else all those of the location."""
+        location = await self._named(ocpi_id)
+        query = (
+            select(published_evses)
+            .filter_by(location_id=location.location_id)
+            .where(_evse.status != EvseStatus.REMOVED)
+        )
+        query = query.where(_evse.uid == uid.upper()) if uid else query
+        if not (rows := await self._db.all(query.order_by(_evse.station_id, _evse.evse))):
+            raise OcpiError(Status.UNKNOWN_LOCATION, "The location has no such EVSE")
+        return list(rows)
 
     async def queue(self, tx: Tx, location_id: str, partners: Iterable[Partner]) -> None:
         for partner in partners:
@@ -92,6 +99,12 @@ class Locations:
         rows = await self._db.all(select(_location.location_id).order_by(_location.number))
         for start in range(0, len(rows), _BATCH):
             await self._db.write(partial(work, rows[start : start + _BATCH]))
+
+    async def _named(self, ocpi_id: str) -> Row[Any]:
+        rows = await self._db.all(select(published_locations).where(_location.key == ocpi_id.upper()))
+        if not rows:
+            raise NotFoundError("location", Status.UNKNOWN_LOCATION)
+        return max(rows, key=lambda row: (row.body["publish"], row.body["id"] == ocpi_id))
 
     async def _send(self, partner: Partner, message: Message) -> None:
         if partner.may_offer("locations", Interface.RECEIVER):

@@ -30,7 +30,7 @@ def paying_partner(payer: Payer | None) -> str | None:
     return payer.partner if payer and payer.channel == CHANNEL else None
 
 
-def session_name(payer: Payer, session_id: int | None) -> str | None:
+def ocpi_session_id(payer: Payer, session_id: int | None) -> str | None:
     return payer.details.get("session") or (None if session_id is None else str(session_id))
 
 

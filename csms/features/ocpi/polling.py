@@ -1,4 +1,4 @@
-"""Fetching the eMSPs' lists, for what their pushes did not bring."""
+"""Polls the eMSPs' tokens and vehicles, for what their pushes did not bring."""
 
 import asyncio
 from collections.abc import Sequence
@@ -64,9 +64,9 @@ class Poller:
 
     async def poll(self, partner: Partner, *, full: bool = False) -> None:
         offered = [each for each in self._lists if partner.offers(each.module, Interface.SENDER)]
-        await asyncio.gather(*(self._persist(partner, each, full) for each in offered))
+        await asyncio.gather(*(self._fetch_with_retries(partner, each, full) for each in offered))
 
-    async def _persist(self, partner: Partner, polled: PolledList, full: bool) -> None:
+    async def _fetch_with_retries(self, partner: Partner, polled: PolledList, full: bool) -> None:
         if (key := (partner.id, polled.module, full)) in self._under_way:
             return None
         self._under_way.add(key)

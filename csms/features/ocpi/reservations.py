@@ -8,18 +8,21 @@ from typing import Any
 from sqlalchemy import ColumnElement, Row, delete, select, update
 
 from chassis import clock
-from chassis.database import Tx
+from chassis.database import Database, Tx
 from chassis.outbox import Message
-from csms.commands import models as control
+from csms.commands import models
 from csms.commands.outcome import CommandError, Outcome
 from csms.core.events import SessionChanged
 from csms.core.ledger.session import Session
-from csms.features.ocpi.orders import Orders, author
 from csms.features.ocpi.payers import payer_for, paying_partner
-from csms.features.ocpi.sessions import Body, Sessions, known_as, opening
+from csms.features.ocpi.remote_control import RemoteControl, sender_name
+from csms.features.ocpi.sessions import SessionBody, SessionsModule, common_fields, partner_session_key
 from csms.features.ocpi.tables import partner_reservations
 from csms.features.reservations.reservation import Reservation, ReservationChanged, Status
-from csms.services import Services
+from csms.store.events import Events
+from csms.store.sessions import Sessions
+from csms.store.stations import Stations
+from csms.store.tariff_snapshots import TariffSnapshots
 from roaming.ocpi.models import AuthMethod, CommandResult, ReserveNow, ResultType, SessionStatus, Token, parse_time
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.pushes import Pushes
@@ -28,26 +31,22 @@ _CANCELLED = "reservation cancelled"
 _c = partner_reservations.c
 
 
-class Reservations:
-    def __init__(self, services: Services, orders: Orders, pushes: Pushes, sessions: Sessions) -> None:
-        self._services = services
-        self._db = services.db
-        self._orders = orders
-        self._pushes = pushes
-        self._sessions = sessions
-        services.events.during(ReservationChanged, self._changed)
-        services.events.during(SessionChanged, self._session_changed)
-        pushes.compose(_CANCELLED, _tell_cancelled)
+class PartnerReservations:
+    """Makes and cancels reservations, and finds them by the eMSP's ids."""
+
+    def __init__(self, db: Database, remote: RemoteControl) -> None:
+        self._db = db
+        self._remote = remote
 
     async def named(self, partner_id: str, their_id: str) -> Row[Any] | None:
-        found = await self._held(_c.partner == partner_id, _c.their_id == their_id.upper())
+        found = await self._active(_c.partner == partner_id, _c.their_id == their_id.upper())
         return found[0] if found else None
 
     async def for_token(self, partner_id: str, uid: str, location_id: str) -> Sequence[Row[Any]]:
-        return await self._held(_c.partner == partner_id, _c.token == uid.upper(), _c.location_id == location_id)
+        return await self._active(_c.partner == partner_id, _c.token == uid.upper(), _c.location_id == location_id)
 
     async def make(
-        self, partner: Partner, order: ReserveNow, token: Token, evse: Row[Any], earlier: Row[Any] | None
+        self, partner: Partner, command: ReserveNow, token: Token, evse: Row[Any], earlier: Row[Any] | None
     ) -> Outcome:
         """Reserve the EVSE, in place of the `earlier` reservation if there is one."""
         same = earlier if earlier and earlier.station_id == evse.station_id else None
@@ -55,21 +54,21 @@ class Reservations:
         row = {
             "session": name,
             "partner": partner.id,
-            "their_id": order.reservation_id.upper(),
+            "their_id": command.reservation_id.upper(),
             "token": token.uid.upper(),
             "location_id": evse.location_id,
             "station_id": evse.station_id,
             "evse": evse.evse,
-            "response_url": order.response_url,
-            "expires_at": order.expiry_date,
+            "response_url": command.response_url,
+            "expires_at": command.expiry_date,
         }
         if same is None:
             await self._db.write(lambda tx: tx.execute(partner_reservations.insert(), row))
-        payer = payer_for(partner.id, token, AuthMethod.COMMAND, order.authorization_reference, name)
-        reserve = control.Reserve(
-            token=token.uid, expires_at=order.expiry_date, evse=evse.evse, replaces=same.reservation if same else None
+        payer = payer_for(partner.id, token, AuthMethod.COMMAND, command.authorization_reference, name)
+        reserve = models.Reserve(
+            token=token.uid, expires_at=command.expiry_date, evse=evse.evse, replaces=same.reservation if same else None
         )
-        outcome = await self._orders.send(partner, evse.station_id, reserve, payer)
+        outcome = await self._remote.send(partner, evse.station_id, reserve, payer)
         if outcome.accepted and same:
             await self._db.write(
                 lambda tx: tx.execute(update(partner_reservations).filter_by(session=name).values(row))
@@ -79,16 +78,33 @@ class Reservations:
                 await self.cancel(partner, earlier)
         return outcome
 
-    async def cancel(self, partner: Partner, held: Row[Any]) -> Outcome:
-        return await self._orders.send(
-            partner, held.station_id, control.CancelReservation(reservation=held.reservation)
-        )
+    async def cancel(self, partner: Partner, row: Row[Any]) -> Outcome:
+        return await self._remote.send(partner, row.station_id, models.CancelReservation(reservation=row.reservation))
 
-    async def _held(self, *conditions: ColumnElement[bool]) -> Sequence[Row[Any]]:
+    async def _active(self, *conditions: ColumnElement[bool]) -> Sequence[Row[Any]]:
         query = select(partner_reservations).where(
             _c.reservation.is_not(None), _c.expires_at > clock.now(), *conditions
         )
         return await self._db.all(query.order_by(_c.reservation.desc()))
+
+
+class ReservationSessions:
+    """Keeps each reservation's OCPI Session in step with it: status RESERVATION, then the charge or COMPLETED."""
+
+    def __init__(
+        self,
+        events: Events,
+        pushes: Pushes,
+        stations: Stations,
+        sessions: Sessions,
+        snapshots: TariffSnapshots,
+        ocpi_sessions: SessionsModule,
+    ) -> None:
+        self._pushes, self._ocpi_sessions = pushes, ocpi_sessions
+        self._stations, self._sessions, self._snapshots = stations, sessions, snapshots
+        events.during(ReservationChanged, self._changed)
+        events.during(SessionChanged, self._session_changed)
+        pushes.compose(_CANCELLED, _tell_cancelled)
 
     async def _changed(self, tx: Tx, event: ReservationChanged) -> None:
         reservation, payer = event.reservation, event.reservation.payer
@@ -101,10 +117,12 @@ class Reservations:
             await tx.execute(update(partner_reservations).where(this).values(reservation=reservation.id))
             await self._open(tx, row, reservation)
         elif reservation.status is Status.USED:
-            await self._taken_up(tx, row, await self._services.sessions.read(tx, reservation.session_id or 0))
+            await self._used(tx, row, await self._sessions.read(tx, reservation.session_id or 0))
         else:
             await self._close(tx, row)
-            if reservation.status in (Status.CANCELLED, Status.REMOVED) and reservation.ended_by != author(row.partner):
+            if reservation.status in (Status.CANCELLED, Status.REMOVED) and reservation.ended_by != sender_name(
+                row.partner
+            ):
                 about = {"url": row.response_url, "until": row.expires_at}
                 await self._pushes.add_composed(
                     tx, row.partner, f"reservation {row.session}", _CANCELLED, about, replace=True
@@ -115,34 +133,34 @@ class Reservations:
         if session.reserved_at and (event.paid or event.ended):
             its = select(partner_reservations).filter_by(station_id=session.station_id, reservation=session.reservation)
             if row := await tx.one(its):
-                await self._taken_up(tx, row, session)
+                await self._used(tx, row, session)
 
     async def _open(self, tx: Tx, row: Row[Any], reservation: Reservation) -> None:
-        station = await self._services.stations.read(tx, reservation.station_id)
+        station = await self._stations.read(tx, reservation.station_id)
         if station and reservation.payer:
-            fields = opening(
+            fields = common_fields(
                 reservation.payer,
-                await self._services.tariff_snapshots.current(tx, station),
+                await self._snapshots.current(tx, station),
                 station.id,
                 reservation.evse,
             )
             state = {"status": SessionStatus.RESERVATION, "start_date_time": reservation.created_at}
-            await self._sessions.write(tx, row.partner, row.session, lambda _: fields and fields | state)
+            await self._ocpi_sessions.write(tx, row.partner, row.session, lambda _: fields and fields | state)
 
-    async def _taken_up(self, tx: Tx, row: Row[Any], session: Session | None) -> None:
+    async def _used(self, tx: Tx, row: Row[Any], session: Session | None) -> None:
         """The reservation's Session goes on as the charge, unless somebody else pays for that."""
-        if known_as(session) == (row.partner, row.session):
+        if partner_session_key(session) == (row.partner, row.session):
             await tx.execute(delete(partner_reservations).where(_c.session == row.session))
         elif session and (session.payer or not session.active):
             await self._close(tx, row)
 
     async def _close(self, tx: Tx, row: Row[Any]) -> None:
-        def edit(old: Body | None) -> Body | None:
+        def edit(old: SessionBody | None) -> SessionBody | None:
             ending = {"status": SessionStatus.COMPLETED, "end_date_time": min(clock.now(), row.expires_at)}
             return old | ending if old and old["status"] == SessionStatus.RESERVATION else None
 
         await tx.execute(delete(partner_reservations).where(_c.session == row.session))
-        await self._sessions.write(tx, row.partner, row.session, edit)
+        await self._ocpi_sessions.write(tx, row.partner, row.session, edit)
 
 
 async def _tell_cancelled(partner: Partner, message: Message) -> None:

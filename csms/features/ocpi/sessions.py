@@ -14,9 +14,10 @@ from chassis.database import Reader, Tx
 from csms.core.authorization import Payer
 from csms.core.events import CdrIssued, SessionChanged, VehicleBound
 from csms.core.ledger.session import Billing, Cost, Session, TariffSnapshot
-from csms.features.ocpi.names import evse_uid, public_id
-from csms.features.ocpi.payers import payer_fields, paying_partner, session_name
+from csms.features.ocpi.ids import evse_uid, public_id
+from csms.features.ocpi.payers import ocpi_session_id, payer_fields, paying_partner
 from csms.features.ocpi.tables import partner_sessions
+from csms.features.ocpi.tariffs import billed_tariff_id
 from csms.store.events import Events
 from csms.store.tariff_snapshots import TariffSnapshots
 from roaming.ocpi import models
@@ -31,18 +32,18 @@ from roaming.ocpi.status import MalformedError, OcpiError, Status
 log = structlog.get_logger()
 BINDING = "binding"
 _c = partner_sessions.c
-Body = dict[str, Any]
+SessionBody = dict[str, Any]
 
 
 def price(cost: Cost | None) -> dict[str, Any] | None:
     return {"excl_vat": cost.excl_vat, "incl_vat": cost.incl_vat} if cost else None
 
 
-def progress(energy_wh: Decimal, cost: Cost | None) -> Body:
+def progress(energy_wh: Decimal, cost: Cost | None) -> SessionBody:
     return {"kwh": round(energy_wh / 1000, 4)} | ({"total_cost": price(cost)} if cost else {})
 
 
-def opening(payer: Payer, snapshot: TariffSnapshot, station_id: str, evse: int | None) -> Body | None:
+def common_fields(payer: Payer, snapshot: TariffSnapshot, station_id: str, evse: int | None) -> SessionBody | None:
     """The fields that a session and a reservation share. None while the station lacks a location or a tariff."""
     if not (snapshot.location and snapshot.tariff):
         return None
@@ -55,7 +56,7 @@ def opening(payer: Payer, snapshot: TariffSnapshot, station_id: str, evse: int |
     }
 
 
-class Sessions:
+class SessionsModule:
     def __init__(
         self, partners: Partners, pushes: Pushes, events: Events, snapshots: TariffSnapshots, server: OcpiServer
     ) -> None:
@@ -64,19 +65,16 @@ class Sessions:
         self._pushes = pushes
         self._snapshots = snapshots
         events.during(SessionChanged, self._changed)
-        events.during(CdrIssued, self._billed)
-        events.during(VehicleBound, self._bound)
+        events.during(CdrIssued, self._cdr_issued)
+        events.during(VehicleBound, self._vehicle_bound)
         pushes.compose("session", lambda partner, message: self.send(partner, message.body["session"]))
         server.route("GET", "sessions", Interface.SENDER)(self._page)
         server.route("PUT", "sessions", Interface.SENDER, "{id}/charging_preferences")(_no_preferences)
 
-    async def find(self, reader: Reader, partner_id: str, id: str) -> Row[Any] | None:
-        return await reader.one(select(partner_sessions).where(*_named(partner_id, id)))
-
     async def send(self, partner: Partner, id: str) -> Mapping[str, Any] | None:
         """PUT the session as it is now, if the eMSP takes pushes, and return it."""
-        row = await self.find(self._db, partner.id, id)
-        body: Body | None = row.body if row else None
+        row = await find_partner_session(self._db, partner.id, id)
+        body: SessionBody | None = row.body if row else None
         if body and partner.may_offer("sessions", Interface.RECEIVER):
             path, token = (self._us.country_code, self._us.party_id, id), body["cdr_token"]
             to = f"{token['country_code']}-{token['party_id']}"
@@ -84,9 +82,9 @@ class Sessions:
         return body
 
     async def write(
-        self, tx: Tx, partner_id: str, id: str, edit: Callable[[Body | None], Body | None], **columns: Any
+        self, tx: Tx, partner_id: str, id: str, edit: Callable[[SessionBody | None], SessionBody | None], **columns: Any
     ) -> None:
-        """Change the session to what `edit` makes of it, and queue it if that is news. None changes nothing."""
+        """Change the session to what `edit` makes of it, and queue it if that differs. None changes nothing."""
         row = await tx.one(select(partner_sessions).where(*_named(partner_id, id)).with_for_update())
         now, old = clock.now(), row.body if row else None
         if old:
@@ -112,7 +110,7 @@ class Sessions:
         for row in await self._db.all(theirs.order_by(_c.number)):
             await self._db.write(partial(self._queue, partner_id=partner.id, id=row.id))
 
-    def _checked(self, id: str, body: Body | None, last_updated: str) -> Body | None:
+    def _checked(self, id: str, body: SessionBody | None, last_updated: str) -> SessionBody | None:
         ours = {"country_code": self._us.country_code, "party_id": self._us.party_id, "id": id}
         try:
             return body and models.Session.parse(body | ours | {"last_updated": last_updated}).to_json()
@@ -126,34 +124,34 @@ class Sessions:
 
     async def _changed(self, tx: Tx, event: SessionChanged) -> None:
         session = event.session
-        now, before = known_as(session), known_as(event.before)
-        if before and before != now:
+        key, old_key = partner_session_key(session), partner_session_key(event.before)
+        if old_key and old_key != key:
             void = {"status": SessionStatus.INVALID, "total_cost": None}
-            await self.write(tx, *before, lambda old: old and old | void, session_id=None, vid=None)
-        if not (now and session.payer):
+            await self.write(tx, *old_key, lambda old: old and old | void, session_id=None, vid=None)
+        if not (key and session.payer):
             return
-        fields = opening(session.payer, await self._snapshots.of(tx, session), session.station_id, session.evse)
+        fields = common_fields(session.payer, await self._snapshots.of(tx, session), session.station_id, session.evse)
 
-        def edit(old: Body | None) -> Body | None:
+        def edit(old: SessionBody | None) -> SessionBody | None:
             if fields is None:
                 return None
             # An active session's cost comes with its meter values, and a billed one's periods with its CDR.
             kept = "total_cost" if session.active else "charging_periods" if session.cost else ""
             return fields | {kept: (old or {}).get(kept)} | _state(session)
 
-        await self.write(tx, *now, edit, session_id=session.id)
+        await self.write(tx, *key, edit, session_id=session.id)
 
-    async def _billed(self, tx: Tx, event: CdrIssued) -> None:
+    async def _cdr_issued(self, tx: Tx, event: CdrIssued) -> None:
         cdr = event.cdr
-        partner_id, id = paying_partner(cdr.payer), session_name(cdr.payer, cdr.session_id)
+        partner_id, id = paying_partner(cdr.payer), ocpi_session_id(cdr.payer, cdr.session_id)
         if partner_id and id and not cdr.credits:
-            tariff = {"tariff_id": public_id(cdr.tariff["id"])}
+            tariff = {"tariff_id": public_id(billed_tariff_id(cdr))}
             priced = {"charging_periods": [each | tariff for each in cdr.bill["charging_periods"]]}
             await self.write(tx, partner_id, id, lambda old: old and old | priced | {"total_cost": price(cdr.cost)})
 
-    async def _bound(self, tx: Tx, event: VehicleBound) -> None:
-        if name := known_as(event.session):
-            await self.write(tx, *name, lambda _: None, vid=event.vid)
+    async def _vehicle_bound(self, tx: Tx, event: VehicleBound) -> None:
+        if key := partner_session_key(event.session):
+            await self.write(tx, *key, lambda _: None, vid=event.vid)
 
     async def _page(self, call: Call) -> Reply:
         page = call.page_request()
@@ -163,14 +161,18 @@ class Sessions:
         return call.page([row.body for row in await self._db.all(query)], total)
 
 
-def known_as(session: Session | None) -> tuple[str, str] | None:
+async def find_partner_session(reader: Reader, partner_id: str, id: str) -> Row[Any] | None:
+    return await reader.one(select(partner_sessions).where(*_named(partner_id, id)))
+
+
+def partner_session_key(session: Session | None) -> tuple[str, str] | None:
     """The eMSP who pays for the session, and the id that it knows it by."""
     if session and session.payer and (partner_id := paying_partner(session.payer)):
-        return partner_id, str(session_name(session.payer, session.id))
+        return partner_id, str(ocpi_session_id(session.payer, session.id))
     return None
 
 
-def _state(session: Session) -> Body:
+def _state(session: Session) -> SessionBody:
     ending = SessionStatus.INVALID if session.billing is Billing.UNBILLED else SessionStatus.COMPLETED
     return progress(session.energy_wh, session.cost) | {
         "status": SessionStatus.ACTIVE if session.active else ending,

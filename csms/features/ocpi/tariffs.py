@@ -1,4 +1,4 @@
-"""The tariffs module."""
+"""The tariffs module: what an eMSP can read of our tariffs, and is sent."""
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
@@ -9,7 +9,8 @@ from sqlalchemy import func, select
 
 from chassis.database import Tx
 from csms.core.events import TariffChanged
-from csms.features.ocpi.names import public_id
+from csms.core.ledger.session import Cdr
+from csms.features.ocpi.ids import public_id
 from csms.store.events import Events
 from csms.store.tables import tariffs
 from roaming.ocpi.exchange import Call, Reply
@@ -20,12 +21,16 @@ from roaming.ocpi.pushes import Pushes
 from roaming.ocpi.server import OcpiServer
 
 
+def billed_tariff_id(cdr: Cdr) -> str:
+    return str(cdr.tariff.get("id") or "tariff")
+
+
 def to_ocpi(us: Identity, id: str, document: Mapping[str, Any], last_updated: datetime) -> Tariff:
     ours = {"country_code": us.country_code, "party_id": us.party_id}
     return Tariff.parse({**document, **ours, "id": public_id(id), "last_updated": last_updated})
 
 
-class Tariffs:
+class TariffsModule:
     def __init__(self, partners: Partners, pushes: Pushes, events: Events, server: OcpiServer) -> None:
         self._partners = partners
         self._db = partners.db

@@ -1,4 +1,4 @@
-"""Our copy of each eMSP's tokens."""
+"""The tokens module: our copy of each eMSP's tokens."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -37,7 +37,7 @@ def refuse_mac(token: Token) -> Token:
     return token
 
 
-class Tokens:
+class TokensModule:
     module, model = "tokens", Token
 
     def __init__(self, db: Database, events: Events, server: OcpiServer) -> None:

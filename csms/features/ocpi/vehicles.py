@@ -1,4 +1,4 @@
-"""Our copy of each eMSP's list of vehicles."""
+"""The vehicles module of the Autocharge extension: our copy of each eMSP's vehicles."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -27,7 +27,7 @@ _c = partner_vehicles.c
 _BY_VID = select(partner_vehicles).where(_c.vid.in_(bindparam("vids", expanding=True)))
 
 
-class Vehicles:
+class VehiclesModule:
     module, model = "vehicles", Vehicle
 
     def __init__(self, db: Database, events: Events, server: OcpiServer) -> None:

@@ -108,7 +108,7 @@ async def test_signed_meter_data_goes_with_the_cdr(network):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(cdrs, "ATTEMPTS_IN_LINE", 1)
+    monkeypatch.setattr(cdrs, "ATTEMPTS_IN_QUEUE", 1)
     monkeypatch.setattr(pushes, "_LOOK_WAITS", (0,))
     with quick_retries():
         yield

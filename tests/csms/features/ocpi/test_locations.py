@@ -1,6 +1,6 @@
 import pytest
 
-from csms.features.ocpi import publishing
+from csms.features.ocpi import location_publisher
 from tests.support.charger import BOTH, stamp
 from tests.support.csms import PER_KWH, SOCKET, Csms, unique
 from tests.support.peer import envelope
@@ -34,7 +34,7 @@ async def test_a_location_is_built_from_its_stations_and_pushed(network):
 
 @pytest.mark.parametrize("version", BOTH)
 async def test_status_is_pushed_and_dates_its_location(network, version, monkeypatch):
-    monkeypatch.setattr(publishing, "OFFLINE_SECONDS", 0.05)
+    monkeypatch.setattr(location_publisher, "OFFLINE_SECONDS", 0.05)
     csms, home, _ = network
     location = await csms.location()
     charger = await csms.public_charger(version, location)

@@ -1,8 +1,8 @@
-"""Real-time authorization: the question to an eMSP, and its answer as a verdict."""
+"""Real-time authorization: the request to an eMSP, and its answer in the core's terms."""
 
 from chassis.masking import mask
 from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Outcome
-from csms.features.ocpi.names import evse_uid, public_id
+from csms.features.ocpi.ids import evse_uid, public_id
 from csms.features.ocpi.payers import payer_for
 from roaming.ocpi.client import TIMEOUT, PartnerError, UnavailableError
 from roaming.ocpi.models import (
@@ -27,10 +27,10 @@ _OUTCOMES = {
 }
 
 
-async def ask(
+async def authorize_token(
     partner: Partner, uid: str, known: CdrToken | None, request: AuthorizationRequest, timeout: float = TIMEOUT
 ) -> AuthorizationResult:
-    """Return the eMSP's word on a token, of which `known` is our copy. Raise `UnavailableError` if it gives none."""
+    """Return the eMSP's decision on a token, of which `known` is our copy. With none, raise `UnavailableError`."""
     kind, evses, location = known.type if known else TokenType.RFID, _evses(request), request.location
     place = location and LocationReferences(location_id=public_id(location.id), evse_uids=list(evses) or None)
     try:

@@ -1,10 +1,10 @@
-"""Our stations and locations in OCPI's terms."""
+"""Our locations and stations as OCPI's Location, EVSE and Connector objects."""
 
 from collections.abc import Collection
 from typing import Any
 
 from csms.core.stations import Evse, Location, Station, Status
-from csms.features.ocpi.names import public_id
+from csms.features.ocpi.ids import public_id
 from roaming.ocpi.models import AUTO_CHARGE_CAPABLE, EvseStatus
 
 CAPABILITIES = ("RFID_READER", "REMOTE_START_STOP_CAPABLE", "RESERVABLE", "UNLOCK_CAPABLE", "CHARGING_PROFILE_CAPABLE")

@@ -1,4 +1,4 @@
-"""Deciding on an eMSP's card, by our copy or by asking."""
+"""Authorizes eMSPs' cards: by our copy of their tokens, or by real-time authorization."""
 
 import asyncio
 import re
@@ -9,9 +9,9 @@ from functools import partial
 from chassis.ratelimit import RateLimit
 from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Outcome
 from csms.core.tokens import Mac, may_be_mac
-from csms.features.ocpi.asking import ask
 from csms.features.ocpi.payers import payer_for
-from csms.features.ocpi.tokens import Tokens
+from csms.features.ocpi.realtime_authorization import authorize_token
+from csms.features.ocpi.tokens import TokensModule
 from csms.settings.ocpi import OcpiSettings
 from roaming.ocpi.client import UnavailableError
 from roaming.ocpi.models import AuthMethod, Interface, Token, Whitelist
@@ -21,8 +21,8 @@ from roaming.ocpi.partners import Partners
 _UID = re.compile(r"[\x20-\x7e]{1,36}")
 
 
-class Cards:
-    def __init__(self, partners: Partners, tokens: Tokens, settings: OcpiSettings) -> None:
+class EmspCardSource:
+    def __init__(self, partners: Partners, tokens: TokensModule, settings: OcpiSettings) -> None:
         self._partners = partners
         self._tokens = tokens
         self._timeout = settings.authorize_timeout
@@ -55,10 +55,10 @@ class Cards:
             return AuthorizationResult(
                 Outcome.UNKNOWN, "This station has shown too many unknown cards; nobody was asked."
             )
-        asking = [asyncio.create_task(self._ask(partner, uid, None, request)) for partner in willing]
+        requests = [asyncio.create_task(self._ask(partner, uid, None, request)) for partner in willing]
         refusal = None
         try:
-            for answer in asyncio.as_completed(asking):
+            for answer in asyncio.as_completed(requests):
                 result = await answer
                 if result and result.accepted and result.payer:
                     self._unknown.refund(request.station.id)
@@ -66,9 +66,9 @@ class Cards:
                 if result and result.outcome is not Outcome.UNKNOWN:
                     refusal = refusal or result
         finally:
-            for task in asking:
+            for task in requests:
                 task.cancel()
-            await asyncio.gather(*asking, return_exceptions=True)
+            await asyncio.gather(*requests, return_exceptions=True)
         return refusal
 
     async def _copies(self, uid: str) -> list[tuple[Partner, Token]]:
@@ -98,7 +98,7 @@ class Cards:
         try:
             if not partner.may_offer("tokens", Interface.SENDER):
                 raise UnavailableError("it has no tokens module to ask")
-            result = await ask(partner, uid, known, request, self._timeout)
+            result = await authorize_token(partner, uid, known, request, self._timeout)
         except UnavailableError as error:
             request.note(partner.id, "authorize", str(error), began)
             return None

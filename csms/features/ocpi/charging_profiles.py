@@ -12,14 +12,15 @@ from chassis import clock
 from chassis.database import Tx
 from chassis.outbox import Message
 from chassis.ratelimit import RateLimit
-from csms.commands import models as control
+from csms.commands import models
 from csms.commands.events import CallEnded, Reported
 from csms.commands.outcome import CommandError
 from csms.commands.values import Profile
 from csms.core.ledger.session import Session
-from csms.features.ocpi.orders import DeclinedError, Orders, Work
+from csms.features.ocpi.async_results import AsyncResults, DeclinedError, Work
+from csms.features.ocpi.remote_control import RemoteControl
 from csms.features.ocpi.tables import partner_sessions
-from csms.services import Services
+from csms.store.events import Events
 from csms.store.sessions import ACTIVE
 from csms.store.tables import sessions
 from roaming.ocpi.exchange import Call
@@ -48,15 +49,18 @@ _CHANGES = ("SetChargingProfile", "ClearChargingProfile", "NotifyChargingLimit",
 _c = partner_sessions.c
 
 
-class Profiles:
-    def __init__(self, services: Services, orders: Orders, partners: Partners, pushes: Pushes) -> None:
-        self._db = services.db
-        self._orders = orders
+class ChargingProfilesModule:
+    def __init__(
+        self, partners: Partners, pushes: Pushes, events: Events, results: AsyncResults, remote: RemoteControl
+    ) -> None:
+        self._db = partners.db
+        self._results = results
+        self._remote = remote
         self._partners = partners
         self._pushes = pushes
         self._rate = RateLimit(RATE_PER_SESSION)
-        services.events.during(CallEnded, self._call_ended)
-        services.events.during(Reported, lambda tx, event: self._changed(tx, event.station_id, event.action))
+        events.during(CallEnded, self._call_ended)
+        events.during(Reported, lambda tx, event: self._changed(tx, event.station_id, event.action))
         pushes.compose(_UPDATE, self._send_update)
 
     def serve(self, server: OcpiServer) -> None:
@@ -64,38 +68,38 @@ class Profiles:
 
         @route("PUT")
         async def put(call: Call) -> object:
-            order = call.parse(SetChargingProfile)
+            request = call.parse(SetChargingProfile)
 
             def prepare(session: Session) -> Work:
-                return partial(self._set, call, session, _translated(order.charging_profile, session))
+                return partial(self._set, call, session, _translated(request.charging_profile, session))
 
-            return await self._take(call, order.response_url, prepare)
+            return await self._respond(call, request.response_url, prepare)
 
         @route("GET")
         async def get(call: Call) -> object:
             seconds = call.number("duration")
-            return await self._take(
+            return await self._respond(
                 call, _response_url(call), lambda each: partial(self._get, call.partner, each, seconds)
             )
 
         @route("DELETE")
         async def clear(call: Call) -> object:
-            return await self._take(call, _response_url(call), lambda each: partial(self._clear, call.partner, each))
+            return await self._respond(call, _response_url(call), lambda each: partial(self._clear, call.partner, each))
 
-    async def _take(self, call: Call, response_url: str, prepare: Callable[[Session], Work]) -> object:
+    async def _respond(self, call: Call, response_url: str, prepare: Callable[[Session], Work]) -> object:
         async def checked() -> Work:
-            _, session = await self._orders.running_session(call.partner, call.path["session"])
+            session = await self._remote.running_session(call.partner, call.path["session"])
             if not self._rate.allow(session.id):
                 raise DeclinedError("Too often.", ResponseType.TOO_OFTEN)
             return partial(_or_rejected, prepare(session))
 
-        response = await self._orders.take(call, response_url, checked)
+        response = await self._results.respond(call, response_url, checked)
         # Unlike a command's, this response has no message.
         return response.model_copy(update={"message": None})
 
     async def _set(self, call: Call, session: Session, profile: Profile) -> ProfileResult:
-        command = control.SetProfile(profile=profile, session=session.id)
-        if not (await self._orders.send(call.partner, session.station_id, command)).accepted:
+        command = models.SetProfile(profile=profile, session=session.id)
+        if not (await self._remote.send(call.partner, session.station_id, command)).accepted:
             return ProfileResult(result=ResultType.REJECTED)
 
         async def note(tx: Tx) -> None:
@@ -108,8 +112,8 @@ class Profiles:
         return ProfileResult(result=ResultType.ACCEPTED)
 
     async def _get(self, partner: Partner, session: Session, seconds: int) -> ProfileResult:
-        command = control.GetSchedule(evse=session.evse, duration=seconds)
-        outcome = await self._orders.send(partner, session.station_id, command)
+        command = models.GetSchedule(evse=session.evse, duration=seconds)
+        outcome = await self._remote.send(partner, session.station_id, command)
         if not (outcome.accepted and (schedule := outcome.schedule)):
             return ProfileResult(result=ResultType.REJECTED)
         start = schedule.starts_at or clock.now()
@@ -123,7 +127,7 @@ class Profiles:
         return ProfileResult(result=ResultType.ACCEPTED, profile=active)
 
     async def _clear(self, partner: Partner, session: Session) -> ProfileResult:
-        outcome = await self._orders.send(partner, session.station_id, control.ClearProfile(id=_id(session)))
+        outcome = await self._remote.send(partner, session.station_id, models.ClearProfile(id=_id(session)))
         return ProfileResult(result=ResultType.ACCEPTED if outcome.accepted else ResultType.UNKNOWN)
 
     async def _call_ended(self, tx: Tx, event: CallEnded) -> None:
@@ -144,9 +148,9 @@ class Profiles:
     async def _send_update(self, partner: Partner, message: Message) -> None:
         # Once the session or its station is gone, there is nothing left to tell.
         with contextlib.suppress(DeclinedError, CommandError):
-            row, session = await self._orders.running_session(partner, message.body["session"])
+            session = await self._remote.running_session(partner, message.body["session"])
             if profile := (await self._get(partner, session, _UPDATE_SECONDS)).profile:
-                await partner.call("PUT", "chargingprofiles", Interface.SENDER, row.id, body=profile)
+                await partner.call("PUT", "chargingprofiles", Interface.SENDER, message.body["session"], body=profile)
 
 
 async def _or_rejected(work: Work) -> Model:

@@ -25,9 +25,9 @@ from csms.core.events import (
     StationsDisconnected,
 )
 from csms.core.stations import Status
-from csms.features.ocpi.evses import describe_evse, describe_location, evse_status
-from csms.features.ocpi.locations import Locations
-from csms.features.ocpi.names import evse_uid
+from csms.features.ocpi.ids import evse_uid
+from csms.features.ocpi.location_objects import describe_evse, describe_location, evse_status
+from csms.features.ocpi.locations import LocationsModule
 from csms.features.ocpi.tables import published_evses, published_locations
 from csms.store.events import Events
 from csms.store.locations import location_from
@@ -36,7 +36,7 @@ from csms.store.tables import connectors, locations, stations
 from roaming.ocpi.models import EvseStatus
 from roaming.ocpi.partners import Partners
 
-# A link that drops and comes straight back, or a restart of ours, is no news to drivers.
+# A connection that drops and comes straight back, or a restart of ours, need not be shown to drivers.
 OFFLINE_SECONDS = 3.0
 START_SECONDS = 60.0
 REMOVED_FOR = timedelta(days=30)
@@ -47,16 +47,16 @@ _LOCK = "published locations"
 _evse, _location = published_evses.c, published_locations.c
 
 
-class Publisher:
-    def __init__(self, partners: Partners, events: Events, shown: Locations) -> None:
+class LocationPublisher:
+    def __init__(self, partners: Partners, events: Events, module: LocationsModule) -> None:
         self._partners = partners
         self._db = partners.db
-        self._shown = shown
+        self._module = module
         self._stations: set[str] = set()
         self._locations: set[str] = set()
         self._offline: dict[str, float] = {}
         self._sweep_at: float | None = time.monotonic() + START_SECONDS
-        self._news = asyncio.Event()
+        self._changed = asyncio.Event()
         self._working = asyncio.Lock()
         events.after(StationChanged, lambda event: self._note(self._stations, [event.id]))
         events.after(StationsConnected, lambda event: self._note(self._stations, event.ids))
@@ -66,43 +66,43 @@ class Publisher:
 
     async def run(self) -> None:
         while True:
-            self._news.clear()
+            self._changed.clear()
             due = [at for at in (next(iter(self._offline.values()), None), self._sweep_at) if at is not None]
             if not (self._stations or self._locations):
                 with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(self._news.wait(), min(due) - time.monotonic() if due else None)
+                    await asyncio.wait_for(self._changed.wait(), min(due) - time.monotonic() if due else None)
             await asyncio.sleep(_GATHER_SECONDS)
             try:
                 await self._catch_up(time.monotonic())
             except StorageError:
                 await asyncio.sleep(1)
 
-    async def current(self) -> None:
+    async def flush(self) -> None:
         """Return once all that this node knows of is published."""
         await self._catch_up(float("inf"))
 
-    def distrust(self) -> None:
+    def mark_all_stale(self) -> None:
         """Compare everything before the next read, since nothing is followed while there is no partner."""
         self._sweep_at = time.monotonic()
-        self._news.set()
+        self._changed.set()
 
     async def sweep(self) -> None:
         """Compare everything, and forget what was removed long ago."""
         if self._partners.all():
-            self.distrust()
-            await self.current()
+            self.mark_all_stale()
+            await self.flush()
             await self._db.write(_forget_removed)
 
     def _note(self, changed: set[str], ids: Iterable[str]) -> None:
         if self._partners.all():
             changed.update(ids)
-            self._news.set()
+            self._changed.set()
 
     def _note_offline(self, event: StationsDisconnected) -> None:
         if self._partners.all():
             for id in event.ids:
                 self._offline.setdefault(id, time.monotonic() + OFFLINE_SECONDS)
-            self._news.set()
+            self._changed.set()
 
     async def _catch_up(self, until: float) -> None:
         async with self._working:
@@ -139,7 +139,7 @@ class Publisher:
         }
         for uid in stored.keys() - wanted.keys():
             wanted[uid] = stored[uid] | {"status": EvseStatus.REMOVED}
-        rows, moved, reshaped = [], [], set()
+        rows, new_statuses, redescribed = [], [], set()
         for uid, row in wanted.items():
             old = stored.get(uid)
             if old and old["body"] == row["body"] and old["status"] == row["status"]:
@@ -147,21 +147,21 @@ class Publisher:
             same = old is not None and old["body"] == row["body"]
             rows.append(row | {"described_at": old["described_at"] if old and same else now, "last_updated": now})
             if same:
-                moved.append(rows[-1])
+                new_statuses.append(rows[-1])
             else:
-                reshaped.add(row["location_id"])
+                redescribed.add(row["location_id"])
         await tx.upsert(published_evses, rows)
-        if reshaped or also:
-            reshaped |= await _describe_locations(tx, reshaped | set(also), now)
-        if touched := reshaped | {row["location_id"] for row in moved}:
+        if redescribed or also:
+            redescribed |= await _describe_locations(tx, redescribed | set(also), now)
+        if touched := redescribed | {row["location_id"] for row in new_statuses}:
             await tx.execute(
                 update(published_locations).where(_location.location_id.in_(touched)).values(last_updated=now)
             )
-        for location_id in sorted(reshaped):
-            await self._shown.queue(tx, location_id, self._partners.all())
-        for row in moved:
-            if row["location_id"] not in reshaped:
-                await self._shown.queue_status(tx, row["location_id"], row["uid"], row["status"], now)
+        for location_id in sorted(redescribed):
+            await self._module.queue(tx, location_id, self._partners.all())
+        for row in new_statuses:
+            if row["location_id"] not in redescribed:
+                await self._module.queue_status(tx, row["location_id"], row["uid"], row["status"], now)
 
 
 async def _wanted_evses(tx: Tx, ids: Collection[str]) -> dict[str, dict[str, Any]]:
