@@ -172,7 +172,7 @@ DOCUMENTS = [
     (session.Review, REVIEW),
     (credentials.SentPassword, SENT_PASSWORD),
     (displays.Shown, SHOWN_SECRET),
-    (shares.Dialect, DIALECT),
+    (shares.ProfileForm, DIALECT),
     (caps.Cap, CAP),
 ]
 

@@ -5,19 +5,19 @@ being sent.
 """
 
 from chassis.ocppj import Payload
-from csms.commands.events import reservations, settings
+from csms.commands.events import profiles, reservations, settings
 from csms.commands.events.calls import CallComing, CallEnded, Reported
 
 __all__ = ["CallComing", "CallEnded", "Reported", "of_answer", "of_report", "of_request"]
 
 
 def of_request(call: CallComing) -> list[object]:
-    return [*settings.of_request(call)]
+    return [*settings.of_request(call), *profiles.of_request(call)]
 
 
 def of_answer(call: CallComing, answer: Payload) -> list[object]:
-    return [*settings.of_answer(call, answer), *reservations.of_answer(call, answer)]
+    return [*settings.of_answer(call, answer), *reservations.of_answer(call, answer), *profiles.of_answer(call, answer)]
 
 
 def of_report(report: Reported) -> list[object]:
-    return [*settings.of_report(report), *reservations.of_report(report)]
+    return [*settings.of_report(report), *reservations.of_report(report), *profiles.of_report(report)]

@@ -13,7 +13,7 @@ from chassis.database import Tx
 from chassis.outbox import Message
 from chassis.ratelimit import RateLimit
 from csms.commands import models
-from csms.commands.events import CallEnded, Reported
+from csms.commands.events.profiles import ExternalLimitChanged, ProfileClearAnswered, ProfileSet
 from csms.commands.outcome import CommandError
 from csms.commands.values import Profile
 from csms.core.ledger.session import Session
@@ -45,7 +45,6 @@ RATE_PER_SESSION = "20/minute"
 FIRST_ID = 900_000
 _UPDATE = "active profile"
 _UPDATE_SECONDS = 1800
-_CHANGES = ("SetChargingProfile", "ClearChargingProfile", "NotifyChargingLimit", "ClearedChargingLimit")
 _c = partner_sessions.c
 
 
@@ -59,8 +58,9 @@ class ChargingProfilesModule:
         self._partners = partners
         self._pushes = pushes
         self._rate = RateLimit(RATE_PER_SESSION)
-        events.during(CallEnded, self._call_ended)
-        events.during(Reported, lambda tx, event: self._changed(tx, event.station_id, event.action))
+        events.during(ProfileSet, self._profile_changed)
+        events.during(ProfileClearAnswered, self._profile_changed)
+        events.during(ExternalLimitChanged, self._profile_changed)
         pushes.compose(_UPDATE, self._send_update)
 
     def serve(self, server: OcpiServer) -> None:
@@ -106,7 +106,7 @@ class ChargingProfilesModule:
             if await tx.execute(
                 update(partner_sessions).where(_c.session_id == session.id, ~_c.profiled).values(profiled=True)
             ):
-                await self._changed(tx, session.station_id, "SetChargingProfile")
+                await self._queue_updates(tx, session.station_id)
 
         await self._db.write(note)
         return ProfileResult(result=ResultType.ACCEPTED)
@@ -130,13 +130,13 @@ class ChargingProfilesModule:
         outcome = await self._remote.send(partner, session.station_id, models.ClearProfile(id=_id(session)))
         return ProfileResult(result=ResultType.ACCEPTED if outcome.accepted else ResultType.UNKNOWN)
 
-    async def _call_ended(self, tx: Tx, event: CallEnded) -> None:
-        if event.status == "Accepted":
-            await self._changed(tx, event.call.station_id, event.call.action)
+    async def _profile_changed(self, tx: Tx, event: ProfileSet | ProfileClearAnswered | ExternalLimitChanged) -> None:
+        if not isinstance(event, ProfileClearAnswered) or event.accepted:
+            await self._queue_updates(tx, event.station_id)
 
-    async def _changed(self, tx: Tx, station_id: str, action: str) -> None:
+    async def _queue_updates(self, tx: Tx, station_id: str) -> None:
         """An eMSP that has set a profile hears of every later change to its session's limits."""
-        if action not in _CHANGES or not self._partners.all():
+        if not self._partners.all():
             return
         here = select(sessions.c.id).where(sessions.c.station_id == station_id, sessions.c.status == ACTIVE)
         for row in await tx.all(select(_c.partner, _c.id).where(_c.session_id.in_(here), _c.profiled)):

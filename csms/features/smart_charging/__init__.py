@@ -1,21 +1,58 @@
-"""Keeps each location within its `max_amps`, by a charging profile for each session."""
+"""Charging profiles: those that each station holds, and load sharing, which keeps a location within its `max_amps`.
 
-from csms.commands.events import CallComing, CallEnded, Reported
-from csms.core.events import SessionChanged
-from csms.features.smart_charging import api, installed_profiles, profiles_api
+Load sharing uses no station jobs: it compares what stations have with what they should have, after every change.
+"""
+
+from contextlib import AsyncExitStack
+
+from fastapi import APIRouter
+
+from chassis.database import Database
+from chassis.jobs import Jobs
+from chassis.service import Tasks
+from csms.commands.sender import Sender
+from csms.features.smart_charging import installed_profiles
+from csms.features.smart_charging.api import load_routes, profile_routes
 from csms.features.smart_charging.balancer import Balancer
-from csms.features.smart_charging.other_profiles import Guard
-from csms.services import Services
+from csms.features.smart_charging.location_load import LoadReader
+from csms.features.smart_charging.other_profiles import OtherProfiles
+from csms.features.smart_charging.rebalancing import Rebalancer
+from csms.features.smart_charging.triggers import Triggers
+from csms.gateway.links import Links
+from csms.settings import Settings
+from csms.store.events import Events
+from csms.store.locations import Locations
+from csms.store.sessions import Sessions
+from csms.store.stations import Stations
+
+SWEEP_SECONDS = 10
 
 
-async def install(services: Services) -> None:
-    services.events.during(CallEnded, installed_profiles.learn_from_call)
-    services.events.during(Reported, installed_profiles.learn_from_report)
-    services.events.during(SessionChanged, installed_profiles.forget_ended)
-    services.api.include_router(profiles_api.routes(services.db, services.stations))
-    balancer = Balancer(services)
+async def install(
+    *,
+    settings: Settings,
+    node: str,
+    db: Database,
+    events: Events,
+    jobs: Jobs,
+    tasks: Tasks,
+    resources: AsyncExitStack,
+    locations: Locations,
+    stations: Stations,
+    sessions: Sessions,
+    links: Links,
+    sender: Sender,
+    api: APIRouter,
+) -> None:
+    installed_profiles.subscribe(db, events)
+    api.include_router(profile_routes(db, stations))
+
+    loads = LoadReader(settings.sharing, locations, stations, sessions)
+    balancer = Balancer(db, events, tasks, sender, Rebalancer(loads, links, node), settings.ocpp.call_timeout)
     await balancer.start()
-    guard = Guard(services, balancer)
-    services.events.during(CallComing, guard.check)
-    services.events.during(CallEnded, guard.learn)
-    services.api.include_router(api.routes(services, balancer))
+    resources.callback(balancer.stop)
+    triggers = Triggers(events, links, balancer)
+    OtherProfiles(events, locations, stations, sessions, balancer)
+    jobs.every("share overdue loads", SWEEP_SECONDS, balancer.wake_overdue)
+    tasks.spawn(triggers.forget_ended_sessions(), name="readings of ended sessions")
+    api.include_router(load_routes(db, locations, loads, balancer))

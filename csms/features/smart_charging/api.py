@@ -1,24 +1,32 @@
-"""The routes for a location's load and its timed overrides."""
+"""The routes for a location's load and its timed overrides, and for a station's charging profiles."""
 
 from datetime import datetime
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from fastapi import APIRouter
 from pydantic import BaseModel, Field, model_validator
+from sqlalchemy import select
 
 from chassis.clock import now
-from chassis.database import Tx
-from chassis.web import Page, RequestModel, create_router
-from csms.api.values import IdPath, Number, Time, found
+from chassis.database import Database, Tx
+from chassis.web import Page, Paging, RequestModel, create_router
+from csms.api.values import IdPath, Number, TextPath, Time, View, found
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
 from csms.features.smart_charging import tables
 from csms.features.smart_charging.balancer import Balancer
-from csms.features.smart_charging.location_load import News, Site, is_limited, read_overrides, read_site
+from csms.features.smart_charging.location_load import (
+    LoadReader,
+    LocationLoad,
+    Observations,
+    is_limited,
+    read_overrides,
+)
+from csms.features.smart_charging.rebalancing import lock, remind
 from csms.features.smart_charging.rules.overrides import Override, Repeat
-from csms.features.smart_charging.rules.plan import DEFAULT, Member, Outlet, plan
-from csms.features.smart_charging.steps import lock, remind
-from csms.services import Services
+from csms.features.smart_charging.rules.plan import DEFAULT, PlannedEvse, PlannedStation, plan
+from csms.store.locations import Locations
 from csms.store.rows import columns
+from csms.store.stations import Stations
 
 MAX_OVERRIDES = 100
 
@@ -77,31 +85,41 @@ class Load(BaseModel):
     evses: list[EvseLoad]
 
 
-def _evse_load(site: Site, member: Member, outlet: Outlet) -> EvseLoad:
-    key = member.station, outlet.evse
-    session, share = site.sessions.get(key), site.shares.get(key)
-    problem = (share.problem if share else None) or site.shares[member.station, DEFAULT].problem
-    if outlet.overdraw:
+class ProfileView(View):
+    id: int
+    evse: int
+    purpose: str
+    stack_level: int
+    by: str
+    profile: dict[str, Any] = Field(description="As OCPP has it")
+    at: datetime
+
+
+def _evse_load(load: LocationLoad, station: PlannedStation, evse: PlannedEvse) -> EvseLoad:
+    key = station.id, evse.id
+    session, share = load.sessions.get(key), load.shares.get(key)
+    problem = (share.problem if share else None) or load.shares[station.id, DEFAULT].problem
+    if evse.overdraw:
         problem = "The car draws more than its limit."
     states = {
-        "offline": not member.online,
+        "offline": not station.online,
         "refusing": problem is not None,
         "free": session is None,
-        "waiting": outlet.grant.amps is None,
-        "queued": outlet.grant.amps == 0,
+        "waiting": evse.profile.amps is None,
+        "queued": evse.profile.amps == 0,
         "charging": True,
     }
-    reserved = member.reserved(outlet)
-    measured = site.wirings[key].drawn(session.current_a, session.power_w, reserved) if session else None
+    reserved = station.reserved(evse)
+    measured = load.wirings[key].drawn(session.current_a, session.power_w, reserved) if session else None
     return EvseLoad.model_validate(
         {
-            "station": member.station,
-            "evse": outlet.evse,
+            "station": station.id,
+            "evse": evse.id,
             "session": session and str(session.id),
             "state": next(state for state, holds in states.items() if holds),
-            "priority": outlet.claim and outlet.claim.priority,
-            "max_amps": outlet.rating,
-            "limit_amps": outlet.grant.amps,
+            "priority": evse.claim and evse.claim.priority,
+            "max_amps": evse.rating,
+            "limit_amps": evse.profile.amps,
             "reserved_amps": reserved,
             "measured_amps": measured and round(measured, 1),
             "problem": problem,
@@ -109,19 +127,19 @@ def _evse_load(site: Site, member: Member, outlet: Outlet) -> EvseLoad:
     )
 
 
-def routes(services: Services, balancer: Balancer) -> APIRouter:
-    router, db, c = create_router(prefix="/locations/{id}", tags=["load sharing"]), services.db, tables.overrides.c
+def load_routes(db: Database, locations: Locations, loads: LoadReader, balancer: Balancer) -> APIRouter:
+    router, c = create_router(prefix="/locations/{id}", tags=["load sharing"]), tables.overrides.c
 
     @router.get("/load")
     async def get_load(id: IdPath) -> Load:
         """The location's load against its limit. It lists no EVSEs if it has no `max_amps`."""
-        location = found(await services.locations.get(id), "location")
-        site = await read_site(services, db, id, now(), News())
-        evses = [_evse_load(site, member, outlet) for member in site.members for outlet in member.outlets]
+        location = found(await locations.get(id), "location")
+        load = await loads.read(db, id, Observations())
+        evses = [_evse_load(load, station, evse) for station in load.planned for evse in station.evses]
         return Load(
             max_amps=location.max_amps,
-            limit_amps=site.limit,
-            fallback_amps=plan(site.limit or 0, site.fallback_amps, site.members).fallback,
+            limit_amps=load.limit,
+            fallback_amps=plan(load.limit or 0, load.fallback_amps, load.planned).fallback,
             reserved_amps=sum(each.reserved_amps for each in evses),
             measured_amps=round(sum(each.measured_amps or 0 for each in evses), 1),
             queued=sum(each.state == "queued" for each in evses),
@@ -131,7 +149,7 @@ def routes(services: Services, balancer: Balancer) -> APIRouter:
     @router.get("/overrides")
     async def list_overrides(id: IdPath) -> Page[OverrideView]:
         """Those that hold now or will, all on one page."""
-        found(await services.locations.get(id), "location")
+        found(await locations.get(id), "location")
         overrides = (await read_overrides(db, id)).items()
         return Page(items=[OverrideView(id=n, **columns(o)) for n, o in overrides if o.repeat or o.ends_at > now()])
 
@@ -141,7 +159,7 @@ def routes(services: Services, balancer: Balancer) -> APIRouter:
 
         async def put(tx: Tx) -> None:
             await lock(tx, id)
-            location = found(await services.locations.read(tx, id), "location")
+            location = found(await locations.read(tx, id), "location")
             if not is_limited(location):
                 raise ConflictError("The location has no max_amps to override. Set that first.")
             if body.max_amps > (location.max_amps or 0):
@@ -168,5 +186,18 @@ def routes(services: Services, balancer: Balancer) -> APIRouter:
 
         await db.write(delete)
         balancer.wake(id)
+
+    return router
+
+
+def profile_routes(db: Database, stations: Stations) -> APIRouter:
+    router = create_router(tags=["station state"])
+
+    @router.get("/stations/{id}/profiles")
+    async def list_profiles(id: TextPath, paging: Paging) -> Page[ProfileView]:
+        """The charging profiles that the station accepted or reported."""
+        found(await stations.get(id), "station")
+        query = select(tables.profiles).where(tables.profiles.c.station_id == id)
+        return await paging.fetch(db, query, tables.profiles.c.id, item=ProfileView.model_validate)
 
     return router

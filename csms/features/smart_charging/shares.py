@@ -1,4 +1,4 @@
-"""What we have told one station for one EVSE, and how that record moves on."""
+"""A share is the stored state of one charging profile of ours: what we sent an EVSE, and what came of it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 from chassis.service import Backoff
 from csms.commands.values import Unit
 from csms.features.smart_charging.rules.caps import Cap
-from csms.features.smart_charging.rules.demand import appetite
-from csms.features.smart_charging.rules.plan import Grant
+from csms.features.smart_charging.rules.demand import estimate_demand
+from csms.features.smart_charging.rules.plan import ProfileState
 from csms.features.smart_charging.rules.wiring import Wiring
 
 # A car gets this long to come down, and may then be this far over its limit, before it counts as ignoring it.
@@ -22,8 +22,8 @@ CLOCK_SLACK = timedelta(seconds=10)
 
 
 @dataclass(frozen=True, slots=True)
-class Dialect:
-    """The kind of profile that a station takes."""
+class ProfileForm:
+    """The unit and stack level that a station accepts a profile in."""
 
     unit: Unit
     stack_level: int
@@ -52,10 +52,12 @@ class Share:
     before: int = 0
     changed_at: datetime | None = None
     """When `amps` took the place of `before`."""
-    dialect: Dialect | None = None
+    dialect: ProfileForm | None = None
+    """The form in which it accepted `amps`."""
     order_id: str | None = None
+    """The id of the request under way."""
     wait_until: datetime | None = None
-    """The end of the order under way, or of the pause after a failure."""
+    """The end of the request under way, or of the pause after a failure."""
     failures: int = 0
     problem: str | None = None
     wants: int | None = None
@@ -63,17 +65,17 @@ class Share:
     caps: tuple[Cap, ...] = ()
 
     @property
-    def grant(self) -> Grant:
-        return Grant(self.amps, self.held, self.failures > 0, self.wait_until is None)
+    def profile(self) -> ProfileState:
+        return ProfileState(self.amps, self.held, self.failures > 0, self.wait_until is None)
 
     @property
     def resumes_at(self) -> datetime | None:
         return self.changed_at + PAUSE if self.changed_at and self.wants == 0 == self.amps else None
 
-    def as_of(self, at: datetime, booted_at: datetime | None, *, returned: bool) -> Self:
+    def as_of(self, at: datetime, booted_at: datetime | None, *, reconnected: bool) -> Self:
         """Apply what time and the station's coming back have changed."""
         share = self
-        if share.wait_until and (share.wait_until <= at or (returned and not share.order_id)):
+        if share.wait_until and (share.wait_until <= at or (reconnected and not share.order_id)):
             share = replace(share.in_doubt() if share.order_id else share, wait_until=None, order_id=None)
         if share.booted_at != booted_at and not share.order_id:
             share = replace(share, booted_at=booted_at, amps=None, dialect=None, wait_until=None, failures=0)
@@ -95,13 +97,13 @@ class Share:
             return self
         since = at - self.changed_at
         over = drawn > self.held + TOLERANCE and (since >= GRACE or drawn > self.before + TOLERANCE or self.overdraw)
-        wants = appetite(self.wants, drawn, self.amps, self.before, since)
+        wants = estimate_demand(self.wants, drawn, self.amps, self.before, since)
         return replace(self, wants=wants, overdraw=math.ceil(drawn) if over else 0)
 
-    def accepted(self, amps: int, dialect: Dialect, at: datetime) -> Self:
+    def accepted(self, amps: int, form: ProfileForm, at: datetime) -> Self:
         share = self if amps == self.amps else replace(self, before=self.amps or 0, changed_at=at)
         return replace(
-            share, amps=amps, held=amps, dialect=dialect, order_id=None, wait_until=None, failures=0, problem=None
+            share, amps=amps, held=amps, dialect=form, order_id=None, wait_until=None, failures=0, problem=None
         )
 
     def failed(self, problem: str, held: int, at: datetime) -> Self:

@@ -49,7 +49,11 @@ async def test_a_session_is_started_limited_and_stopped(shared_csms, version):
         assert (await command(csms, charger, "stop", session=id))["status"] == "Accepted"
         await charger.until(lambda: charger.evse(2).transaction is None)
         assert await refusal(csms, charger, "stop", session=id) == (422, "The session has ended.")
-        assert await csms.items(f"/stations/{charger.id}/profiles") == []
+
+        async def profile_gone():
+            return not await csms.items(f"/stations/{charger.id}/profiles")
+
+        await until(profile_gone, "the session's profile to end with it")
         assert not charger.violations
 
 

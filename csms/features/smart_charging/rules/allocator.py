@@ -13,6 +13,8 @@ K = TypeVar("K", bound=Hashable)
 
 @dataclass(frozen=True, slots=True)
 class Claim:
+    """What one session can take of the supply."""
+
     most: int
     """What the EVSE can deliver."""
     arrival: int

@@ -1,4 +1,4 @@
-"""Judges from a car's readings how much current it would use."""
+"""Estimates from a car's meter values how much current it would use."""
 
 import math
 from datetime import timedelta
@@ -10,10 +10,10 @@ _TRICKLE = 1.0
 RAMP = timedelta(seconds=60)
 
 
-def appetite(wants: int | None, drawn: float, limit: int, before: int, since_change: timedelta) -> int | None:
+def estimate_demand(wants: int | None, drawn: float, limit: int, before: int, since_change: timedelta) -> int | None:
     """Return what a car wants after a reading of `drawn` amps, or None for all it can get.
 
-    `wants` is the last judgement. The car's limit went from `before` to `limit`, `since_change` ago.
+    `wants` is the last estimate. The car's limit went from `before` to `limit`, `since_change` ago.
     """
     if limit == 0:
         return wants
@@ -24,7 +24,7 @@ def appetite(wants: int | None, drawn: float, limit: int, before: int, since_cha
     if drawn < _TRICKLE:
         return 0
     enough = math.ceil(drawn * (1 + _CLOSE_PART)) + HEADROOM
-    # A reading that wavers by an amp must not cost every station of the site a new profile.
+    # A reading that wavers by an amp must not cost every station of the location a new profile.
     return wants if wants and enough <= wants <= enough + 1 else enough
 
 

@@ -1,8 +1,8 @@
-"""The next safe steps from the limits that stations have to those that they should have.
+"""Plans which limits can safely be sent next, on the way to those that the stations should have.
 
 A station counts for the most that it may draw by any profile that could be in force. That rises before a higher
 limit is sent, and falls only once a lower one is accepted, so no lost answer, crash or order of arrival can overload
-the site.
+the location.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ Key = tuple[str, int]
 
 
 @dataclass(frozen=True, slots=True)
-class Grant:
+class ProfileState:
     """What we know of one profile in a station."""
 
     amps: int | None = None
@@ -31,46 +31,51 @@ class Grant:
 
 
 @dataclass(frozen=True, slots=True)
-class Outlet:
-    evse: int
+class PlannedEvse:
+    """An EVSE as the plan sees it."""
+
+    id: int
     rating: int
     claim: Claim | None = None
     """That of its session, if it has one."""
-    grant: Grant = Grant()
+    profile: ProfileState = ProfileState()
     plugged: bool = False
     overdraw: int = 0
     """What its car was seen to draw in spite of a lower limit."""
 
 
 @dataclass(frozen=True, slots=True)
-class Member:
-    station: str
-    online: bool
-    outlets: Sequence[Outlet]
-    default: Grant = Grant()
+class PlannedStation:
+    """A station that shares the location's limit."""
 
-    def reserved(self, outlet: Outlet) -> int:
-        """Return the most that the outlet may draw before we can do anything about it."""
+    id: str
+    online: bool
+    evses: Sequence[PlannedEvse]
+    default: ProfileState = ProfileState()
+
+    def reserved(self, evse: PlannedEvse) -> int:
+        """Return the most that the EVSE may draw before we can do anything about it."""
         # Its session may end and another begin unseen, so the default counts even beside a lower TxProfile.
-        amps = max(outlet.grant.held, self.default.held)
+        amps = max(evse.profile.held, self.default.held)
         no_default = self.default.amps is None
-        if outlet.claim:
+        if evse.claim:
             # A station that refuses to limit a session is not trusted to apply its default to it either.
-            unlimited = outlet.grant.amps is None and (no_default or outlet.grant.failing)
+            unlimited = evse.profile.amps is None and (no_default or evse.profile.failing)
         else:
-            unlimited = no_default and outlet.plugged
+            unlimited = no_default and evse.plugged
         if unlimited or (no_default and not self.online):
-            amps = outlet.rating
-        return max(min(amps, outlet.rating), outlet.overdraw)
+            amps = evse.rating
+        return max(min(amps, evse.rating), evse.overdraw)
 
     @property
     def total(self) -> int:
-        return sum(self.reserved(outlet) for outlet in self.outlets)
+        return sum(self.reserved(evse) for evse in self.evses)
 
-    def with_grant(self, evse: int, grant: Grant) -> "Member":
-        if evse == DEFAULT:
-            return replace(self, default=grant)
-        return replace(self, outlets=[replace(o, grant=grant) if o.evse == evse else o for o in self.outlets])
+    def with_profile(self, evse_id: int, profile: ProfileState) -> "PlannedStation":
+        if evse_id == DEFAULT:
+            return replace(self, default=profile)
+        evses = [replace(evse, profile=profile) if evse.id == evse_id else evse for evse in self.evses]
+        return replace(self, evses=evses)
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,83 +83,83 @@ class Plan:
     fallback: int
     targets: dict[Key, int]
     """Where each session's limit is heading."""
-    orders: dict[Key, int] = field(default_factory=dict)
+    to_send: dict[Key, int] = field(default_factory=dict)
     """The limits to send now. They are safe in any order, and whichever of them arrive."""
 
 
-def plan(limit: int, fallback_amps: int, members: Sequence[Member]) -> Plan:
-    fallback = _affordable(limit, fallback_amps, members)
-    result = Plan(fallback, _targets(limit, fallback, members))
-    room = limit - sum(member.total for member in members)
-    current = {member.station: member for member in members if member.online}
+def plan(limit: int, fallback_amps: int, stations: Sequence[PlannedStation]) -> Plan:
+    fallback = _fitted_fallback(limit, fallback_amps, stations)
+    result = Plan(fallback, _targets(limit, fallback, stations))
+    room = limit - sum(station.total for station in stations)
+    current = {station.id: station for station in stations if station.online}
 
-    steps = [(member.station, DEFAULT, member.default, fallback) for member in current.values()]
+    wanted = [(station.id, DEFAULT, station.default, fallback) for station in current.values()]
     sessions = [
-        (claim, each, member) for member in current.values() for each in member.outlets if (claim := each.claim)
+        (claim, each, station) for station in current.values() for each in station.evses if (claim := each.claim)
     ]
-    for _, outlet, member in sorted(sessions, key=lambda each: (-each[0].priority, each[0].arrival)):
-        steps.append((member.station, outlet.evse, outlet.grant, result.targets[member.station, outlet.evse]))
+    for _, evse, station in sorted(sessions, key=lambda each: (-each[0].priority, each[0].arrival)):
+        wanted.append((station.id, evse.id, evse.profile, result.targets[station.id, evse.id]))
 
-    for station, evse, grant, target in steps:
-        if not grant.ready:
+    for station_id, evse_id, profile, target in wanted:
+        if not profile.ready:
             continue
-        member = current[station]
-        amps = _within(member, evse, grant, target, room)
-        if grant.amps == grant.held == amps and not grant.failing:
+        station = current[station_id]
+        amps = _within(station, evse_id, profile, target, room)
+        if profile.amps == profile.held == amps and not profile.failing:
             continue
-        result.orders[station, evse] = amps
-        current[station] = member.with_grant(evse, replace(grant, held=max(grant.held, amps)))
-        room -= current[station].total - member.total
+        result.to_send[station_id, evse_id] = amps
+        current[station_id] = station.with_profile(evse_id, replace(profile, held=max(profile.held, amps)))
+        room -= current[station_id].total - station.total
     return result
 
 
-def _affordable(limit: int, fallback_amps: int, members: Sequence[Member]) -> int:
+def _fitted_fallback(limit: int, fallback_amps: int, stations: Sequence[PlannedStation]) -> int:
     """Return the default limit, cut so that every EVSE could start on it at once, beside what cannot be lowered."""
-    fixed = [_beyond_reach(member, outlet) for member in members for outlet in member.outlets]
+    fixed = [_cannot_be_lowered(station, evse) for station in stations for evse in station.evses]
     most = min(fallback_amps, limit // max(len(fixed), 1))
     return next((amps for amps in range(most, FLOOR - 1, -1) if sum(max(amps, each) for each in fixed) <= limit), 0)
 
 
-def _beyond_reach(member: Member, outlet: Outlet) -> int:
-    """Return what the outlet counts for whatever we send."""
-    deaf = (outlet.grant if outlet.claim else member.default).failing
-    if deaf or outlet.overdraw or not member.online:
-        return member.reserved(outlet)
-    return min(member.default.held, outlet.rating) if member.default.failing else 0
+def _cannot_be_lowered(station: PlannedStation, evse: PlannedEvse) -> int:
+    """Return what the EVSE counts for whatever we send."""
+    failing = (evse.profile if evse.claim else station.default).failing
+    if failing or evse.overdraw or not station.online:
+        return station.reserved(evse)
+    return min(station.default.held, evse.rating) if station.default.failing else 0
 
 
-def _targets(limit: int, fallback: int, members: Sequence[Member]) -> dict[Key, int]:
+def _targets(limit: int, fallback: int, stations: Sequence[PlannedStation]) -> dict[Key, int]:
     claims: dict[Key, Claim] = {}
     stuck: dict[Key, int] = {}
     failing: dict[Key, Claim] = {}
-    for member in members:
-        default = max(fallback, member.default.held) if member.default.failing else fallback
-        for outlet in member.outlets:
-            key, least = (member.station, outlet.evse), min(default, outlet.rating)
-            if not member.online:
-                stuck[key] = member.reserved(outlet)
-            elif outlet.claim is None:
-                stuck[key] = max(least, member.reserved(outlet) if member.default.failing else outlet.grant.held)
-            elif outlet.grant.failing or outlet.overdraw:
-                stuck[key] = max(least, member.reserved(outlet))
-                failing[key] = replace(outlet.claim, least=least)
+    for station in stations:
+        default = max(fallback, station.default.held) if station.default.failing else fallback
+        for evse in station.evses:
+            key, least = (station.id, evse.id), min(default, evse.rating)
+            if not station.online:
+                stuck[key] = station.reserved(evse)
+            elif evse.claim is None:
+                stuck[key] = max(least, station.reserved(evse) if station.default.failing else evse.profile.held)
+            elif evse.profile.failing or evse.overdraw:
+                stuck[key] = max(least, station.reserved(evse))
+                failing[key] = replace(evse.claim, least=least)
             else:
-                claims[key] = replace(outlet.claim, least=least)
+                claims[key] = replace(evse.claim, least=least)
     supply = limit - sum(stuck.values())
     targets = allocate(supply, claims)
     if failing:
         # Nobody is lowered for a station that does not listen. It is offered its fair share, if that is no more.
         fair = allocate(supply + sum(stuck[key] for key in failing), claims | failing)
         targets |= {key: min(fair[key], stuck[key]) for key in failing}
-    mosts = {key: claim.most for key, claim in (claims | failing).items()}
-    return {key: _usable(min(amps, mosts[key])) for key, amps in targets.items()}
+    ceilings = {key: claim.most for key, claim in (claims | failing).items()}
+    return {key: _usable(min(amps, ceilings[key])) for key, amps in targets.items()}
 
 
-def _within(member: Member, evse: int, grant: Grant, target: int, room: int) -> int:
-    """Return as much of `target` as is surely no raise, or else fits in the site beside all that others count for."""
-    has = max(grant.amps or 0, member.default.amps or 0)
+def _within(station: PlannedStation, evse_id: int, profile: ProfileState, target: int, room: int) -> int:
+    """Return as much of `target` as is surely no raise, or else fits the limit beside all that others count for."""
+    has = max(profile.amps or 0, station.default.amps or 0)
     for amps in range(target, FLOOR - 1, -1):
-        if amps <= has or member.with_grant(evse, Grant(amps, amps)).total - member.total <= room:
+        if amps <= has or station.with_profile(evse_id, ProfileState(amps, amps)).total - station.total <= room:
             return amps
     return 0
 

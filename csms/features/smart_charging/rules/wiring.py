@@ -1,4 +1,4 @@
-"""Converts between an EVSE's power and the current that it takes from the site."""
+"""Converts between an EVSE's power and the current that it takes from the location's supply."""
 
 import math
 from collections.abc import Iterable

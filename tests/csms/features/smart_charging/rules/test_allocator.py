@@ -60,8 +60,8 @@ def wanted(claim):
 
 @settings(max_examples=200)
 @given(sites())
-def test_shares_are_safe_and_fair(site):
-    supply, claims = site
+def test_shares_are_safe_and_fair(location):
+    supply, claims = location
     given_out = shares(supply, *claims)
     check_they_are_within_the_supply_usable_and_waste_nothing(supply, claims, given_out)
     check_nobody_is_short_while_an_equal_or_lesser_claim_has_more(claims, given_out)

@@ -15,7 +15,7 @@ _SHORTEST_SPAN = timedelta(seconds=30)
 _STEADY = timedelta(seconds=2)
 
 
-class Readings:
+class MeterValueFilter:
     def __init__(self) -> None:
         self._last: dict[int, Reading] = {}
         self._registers: dict[int, tuple[datetime, Decimal]] = {}
