@@ -1,8 +1,9 @@
-"""Starts and stops the service."""
+"""Wires the service's parts together, and starts and stops them."""
 
 import asyncio
 import contextlib
 from collections.abc import AsyncIterator
+from functools import partial
 
 import structlog
 from fastapi import FastAPI
@@ -10,60 +11,139 @@ from sqlalchemy import select
 
 from chassis import keys
 from chassis.database import Database, StorageError
+from chassis.jobs import Jobs
+from chassis.outbox import Outbox
 from chassis.service import Tasks, listen
 from chassis.web import create_app, serve
-from roaming.emsp import api, driver, ocpi, tables
+from chassis.webhooks import Webhooks
+from roaming.emsp import api, driver, tables
+from roaming.emsp.api.commands import command_routes
+from roaming.emsp.api.records import billing_routes, history_routes, location_routes
+from roaming.emsp.api.tokens import car_model_routes, contract_routes, token_routes
+from roaming.emsp.api.vehicles import oprf_routes, vehicle_routes
+from roaming.emsp.authorization import Authorizer
+from roaming.emsp.billing import Billing
 from roaming.emsp.car_models import seed_models
+from roaming.emsp.commands import Commands
+from roaming.emsp.contracts import Contracts
+from roaming.emsp.locations import forget_cpo
+from roaming.emsp.notices import Kind, Notices
+from roaming.emsp.ocpi.billing import serve_sessions_and_cdrs
+from roaming.emsp.ocpi.commands import serve_command_results
+from roaming.emsp.ocpi.locations import serve_locations, serve_tariffs
+from roaming.emsp.ocpi.tokens import serve_autocharge, serve_tokens
 from roaming.emsp.oprf_key import checked_key
-from roaming.emsp.services import Services
+from roaming.emsp.pulls import Puller
+from roaming.emsp.retention import Retention
 from roaming.emsp.settings import Settings
+from roaming.emsp.signing import Signer
+from roaming.emsp.tokens import Tokens
+from roaming.emsp.vehicles import Vehicles
+from roaming.ocpi.admin import PartnerAdmin
+from roaming.ocpi.api import partner_routes
+from roaming.ocpi.models import Role
+from roaming.ocpi.partner import Identity, Partner
+from roaming.ocpi.partners import Partners
+from roaming.ocpi.pushes import Pushes
+from roaming.ocpi.server import OcpiServer
 
 log = structlog.get_logger()
 
 
 @contextlib.asynccontextmanager
-async def running(settings: Settings) -> AsyncIterator[Services]:
-    """Run the eMSP within the block. `services.settings.http` has the port that it got."""
+async def running(settings: Settings) -> AsyncIterator[Database]:
+    """Run the eMSP within the block, and give its database."""
     async with contextlib.AsyncExitStack() as stack:
         listener = stack.enter_context(listen(settings.http.listen, "http.listen"))
         settings = settings.model_copy(update={"http": settings.http.bound_to(listener)})
         db = await Database.open(settings.storage.database_url("emsp"), tables.MIGRATIONS)
         stack.push_async_callback(db.close)
-        services = Services(settings, db, await checked_key(db, settings))
-        stack.push_async_callback(services.webhooks.close)
-        app = _application(services, await asyncio.to_thread(keys.api_key, settings.http, settings.storage))
-        await db.write(seed_models)
-        await services.partners.load(settings.cpo)
-        # At the start, so that a restart lifts no throttle; at the end, so that it loses no count.
-        await services.signer.review()
-        stack.push_async_callback(_last_review, services)
-        tasks = await stack.enter_async_context(Tasks())
-        for part in (services.partners, services.outbox, services.jobs, services.signer):
-            tasks.spawn(part.run(), name=type(part).__name__.lower())
+        operator = settings.operator
+        us = Identity(Role.EMSP, operator.country_code, operator.party_id, operator.name, settings.http.base_url)
+        partners = Partners(db, tables.partners, us)
+        app = await stack.enter_async_context(_application(settings, db, partners))
         await stack.enter_async_context(serve(app, listener))
-        us = services.partners.identity
-        log.info("the eMSP is up", party=us.party, versions_url=us.versions_url, cpos=len(services.partners.all()))
+        log.info("the eMSP is up", party=us.party, versions_url=us.versions_url, cpos=len(partners.all()))
         if not settings.webhook:
             log.warning("there is no [[webhook]], so drivers see their notices only on their page")
-        yield services
+        yield db
 
 
-def _application(services: Services, api_key: str) -> FastAPI:
-    app = create_app("csms-emsp", version="1")
+@contextlib.asynccontextmanager
+async def _application(settings: Settings, db: Database, partners: Partners) -> AsyncIterator[FastAPI]:
+    """Give the routes, and do the background work within the block."""
+    key, us = await checked_key(db, settings), partners.identity
+    jobs, outbox, ocpi = Jobs(db, tables.jobs), Outbox(db, tables.outbox), OcpiServer(partners)
+    webhooks, pushes = Webhooks(outbox, settings.webhook, list(Kind)), Pushes(partners, outbox)
+    contracts = Contracts(key, settings.http.base_url, confirm_charges=settings.verification.confirm_charges)
+    notices = Notices(contracts, webhooks)
+    tokens = Tokens(db, contracts, partners, pushes)
+    vehicles = Vehicles(db, partners, pushes, notices)
+    signer = Signer(db, key, settings.oprf, partners, notices)
+    authorizer = Authorizer(db, us, settings.verification, contracts, tokens, notices)
+    billing = Billing(us.party, notices)
+    puller = Puller(db, partners, billing)
+    commands = Commands(db, partners, authorizer, ocpi.url)
+    retention = Retention(db, settings.retention.days, contracts, tokens, vehicles)
 
+    async def resync(partner: Partner) -> None:
+        await tokens.resend(partner)
+        await vehicles.resend(partner)
+        await puller.pull(partner, again=True)
+
+    partners.when_ready(puller.pull)
+    partners.when_ended(partial(forget_cpo, partners))
+    jobs.every("pull", 3600, puller.pull_changes)
+    jobs.every("expire tokens", 60, tokens.expire)
+    jobs.every("forget", 60, retention.forget_old)
+
+    serve_tokens(ocpi, db, tokens, authorizer)
+    serve_autocharge(ocpi, db, vehicles, puller, signer)
+    serve_locations(ocpi, db)
+    serve_tariffs(ocpi, db)
+    serve_sessions_and_cdrs(ocpi, db, billing)
+    serve_command_results(ocpi, db, commands)
+    app = _with_health_check(create_app("csms-emsp", version="1"), db)
+    # First, since every plug-in at every CPO comes this way.
+    ocpi.mount(app)
+    api.install(
+        app,
+        await asyncio.to_thread(keys.api_key, settings.http, settings.storage),
+        token_routes(db, tokens),
+        contract_routes(db, contracts, tokens, retention),
+        car_model_routes(db),
+        vehicle_routes(db, vehicles, authorizer),
+        billing_routes(db),
+        location_routes(db),
+        history_routes(db, notices),
+        command_routes(db, commands),
+        oprf_routes(db, signer, partners),
+        partner_routes(PartnerAdmin(partners, pushes, resync)),
+    )
+    driver.install(app, driver.Pages(settings.http.base_url, us.name), db, contracts, vehicles, authorizer, commands)
+
+    await db.write(seed_models)
+    await partners.load(settings.cpo)
+    async with contextlib.AsyncExitStack() as stack:
+        stack.push_async_callback(webhooks.close)
+        # At the start, so that a restart lifts no throttle; at the end, so that it loses no count.
+        await signer.review()
+        stack.push_async_callback(_last_review, signer)
+        tasks = await stack.enter_async_context(Tasks())
+        for part in (partners, outbox, jobs, signer):
+            tasks.spawn(part.run(), name=type(part).__name__.lower())
+        yield app
+
+
+def _with_health_check(app: FastAPI, db: Database) -> FastAPI:
     @app.get("/healthz", include_in_schema=False)
     async def health() -> dict[str, str]:
-        await services.db.one(select(tables.facts).limit(1))
+        await db.one(select(tables.facts).limit(1))
         return {"status": "ok"}
 
-    ocpi.install(services)
-    # First, since every plug-in at every CPO comes this way.
-    services.ocpi.mount(app)
-    api.install(app, services, api_key)
-    driver.install(app, services)
     return app
 
 
-async def _last_review(services: Services) -> None:
+async def _last_review(signer: Signer) -> None:
     with contextlib.suppress(StorageError):
-        await services.signer.review()
+        await signer.review()

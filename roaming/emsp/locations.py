@@ -9,6 +9,7 @@ from chassis import clock
 from chassis.database import Reader, Tx
 from roaming.emsp.tables import locations, tariffs
 from roaming.ocpi.models import Connector, Evse, Location, Model, Tariff
+from roaming.ocpi.partners import Partners
 from roaming.ocpi.status import MalformedError
 
 MAX_CONNECTORS = 5000
@@ -40,9 +41,10 @@ async def put_tariff(tx: Tx, tariff: Tariff) -> None:
     await tx.upsert(tariffs, row)
 
 
-async def forget_cpo(tx: Tx, parties: Sequence[str]) -> None:
-    for table in (locations, tariffs):
-        await tx.execute(delete(table).where(table.c.cpo.in_(parties)))
+async def forget_cpo(partners: Partners, tx: Tx, partner_id: str) -> None:
+    if partner := await partners.stored(tx, partner_id):
+        for table in (locations, tariffs):
+            await tx.execute(delete(table).where(table.c.cpo.in_(partner.parties)))
 
 
 async def place_name(reader: Reader, cpo: str, location_id: str | None) -> str:

@@ -41,7 +41,7 @@ class Emsp:
         }
         for name, section in sections.items():
             self.settings[name] = section if isinstance(section, list) else self.settings.get(name, {}) | section
-        self.services = self.http = None
+        self.db = self.http = None
         self._stack = contextlib.AsyncExitStack()
 
     def pair(self, party, versions_url):
@@ -55,7 +55,7 @@ class Emsp:
     async def start(self):
         settings = Settings.model_validate(self.settings)
         await lay_database(settings.storage.database_url("emsp"), tables.MIGRATIONS)
-        self.services = await self._stack.enter_async_context(running(settings))
+        self.db = await self._stack.enter_async_context(running(settings))
         # Plain HTTP on loopback: loading the system's certificates would only cost time.
         client = httpx.AsyncClient(base_url=self.url, timeout=60, trust_env=False, verify=False)
         self.http = await self._stack.enter_async_context(client)
@@ -63,6 +63,11 @@ class Emsp:
 
     async def stop(self):
         await self._stack.aclose()
+
+    async def restart(self):
+        """The jobs that have come due run at the start."""
+        await self.stop()
+        await self.start()
 
     async def __aenter__(self):
         return await self.start()
@@ -72,7 +77,17 @@ class Emsp:
 
     async def connected(self):
         """Wait until it knows the endpoints of every CPO."""
-        await until(lambda: all(cpo.discovered_at for cpo in self.services.partners.all()), "the CPOs' endpoints")
+
+        async def discovered():
+            return all(cpo["discovered_at"] for cpo in await self.items("/partners") if cpo["status"] != "ended")
+
+        await until(discovered, "the CPOs' endpoints")
+
+    async def has_run(self, job):
+        """Wait until a job that was due has ended."""
+        c = tables.jobs.c
+        ended = tables.jobs.select().where(c.name == job, c.owner.is_(None), c.due_at > clock.now())
+        await until(lambda: self.db.one(ended), f"the job {job}")
 
     async def request(self, method, path, body=None, **params):
         """The response to any request under /api/v1."""
@@ -107,7 +122,7 @@ class Emsp:
         """Have a granted vehicle without the first charge by card that binds it. Return its VID."""
         await self.card(contract_id)
         vehicle = consent.offer(None, self.vid(mac), contract_id.upper(), "Tesla Model 3", clock.now())
-        await self.services.db.write(lambda tx: tx.upsert(tables.vehicles, asdict(vehicle)))
+        await self.db.write(lambda tx: tx.upsert(tables.vehicles, asdict(vehicle)))
         return (await self.decide(vehicle.vehicle_id))["vehicle_id"]
 
 

@@ -8,11 +8,11 @@ from pydantic import BaseModel, Field
 from sqlalchemy import Row, select
 
 from chassis import clock
+from chassis.database import Database
 from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
 from roaming.emsp import tables
 from roaming.emsp.api.fields import Moment
-from roaming.emsp.commands import Name, outcome
-from roaming.emsp.services import Services
+from roaming.emsp.commands import Commands, Name, outcome
 from roaming.ocpi.models import ChargingProfile, format_time
 from roaming.ocpi.models.base import Id
 
@@ -83,8 +83,8 @@ class PreferencesOut(BaseModel):
     status: str
 
 
-def command_routes(services: Services) -> APIRouter:
-    router, commands = create_router(prefix="/commands", tags=["Commands"]), services.commands
+def command_routes(db: Database, commands: Commands) -> APIRouter:
+    router = create_router(prefix="/commands", tags=["Commands"])
 
     async def result(command_id: str, wait: float) -> CommandOut:
         return _out(await commands.get(command_id, wait))
@@ -140,9 +140,7 @@ def command_routes(services: Services) -> APIRouter:
     async def list_commands(paging: Paging) -> Page[CommandOut]:
         """Newest first."""
         table = tables.commands
-        return await paging.fetch(
-            services.db, select(table), table.c.created_at, table.c.id, item=_out, descending=True
-        )
+        return await paging.fetch(db, select(table), table.c.created_at, table.c.id, item=_out, descending=True)
 
     @router.get("/{id}")
     async def get_command(id: str, wait: Wait = 0) -> CommandOut:

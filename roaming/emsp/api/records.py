@@ -8,11 +8,11 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 from sqlalchemy import Row, Select, Table, select
 
+from chassis.database import Database
 from chassis.web import Page, Paging, create_router
 from roaming.emsp.commands import require_session
 from roaming.emsp.errors import UnknownError
-from roaming.emsp.notices import Kind
-from roaming.emsp.services import Services
+from roaming.emsp.notices import Kind, Notices
 from roaming.emsp.tables import authorizations, cdrs, contracts, locations, notices, sessions, tariffs
 from roaming.emsp.verification import Reason
 from roaming.ocpi.models import SessionStatus
@@ -78,8 +78,8 @@ class NoticeOut(BaseModel):
     stop_link: str | None
 
 
-def billing_routes(services: Services) -> APIRouter:
-    router, db = create_router(tags=["Sessions and CDRs"]), services.db
+def billing_routes(db: Database) -> APIRouter:
+    router = create_router(tags=["Sessions and CDRs"])
 
     @router.get("/sessions")
     async def list_sessions(
@@ -108,8 +108,8 @@ def billing_routes(services: Services) -> APIRouter:
     return router
 
 
-def location_routes(services: Services) -> APIRouter:
-    router, db = create_router(tags=["Locations and tariffs"]), services.db
+def location_routes(db: Database) -> APIRouter:
+    router = create_router(tags=["Locations and tariffs"])
 
     def add(table: Table, what: str) -> None:
         @router.get(f"/{table.name}", name=f"list_{table.name}")
@@ -128,8 +128,8 @@ def location_routes(services: Services) -> APIRouter:
     return router
 
 
-def history_routes(services: Services) -> APIRouter:
-    router, db = create_router(tags=["History"]), services.db
+def history_routes(db: Database, driver_notices: Notices) -> APIRouter:
+    router = create_router(tags=["History"])
 
     @router.get("/authorizations")
     async def list_authorizations(
@@ -151,7 +151,7 @@ def history_routes(services: Services) -> APIRouter:
         query = query.add_columns(contracts.c.link_nonce).outerjoin(contracts, contracts.c.id == notices.c.contract_id)
 
         def out(row: Row[Any]) -> NoticeOut:
-            return NoticeOut(**services.notices.describe(row, row if row.link_nonce else None))
+            return NoticeOut(**driver_notices.describe(row, row if row.link_nonce else None))
 
         return await paging.fetch(db, query, notices.c.id, item=out, descending=True)
 

@@ -8,15 +8,15 @@ from fastapi import APIRouter, Path
 from pydantic import AfterValidator, BaseModel, Field, StringConstraints
 from sqlalchemy import Row, delete, select
 
-from chassis.database import Tx
+from chassis.database import Database, Tx
 from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
 from roaming.emsp import tables
 from roaming.emsp.api.fields import Moment, Words
 from roaming.emsp.car_models import is_capable, model_key, put_model
-from roaming.emsp.contracts import ContractStatus, phone
+from roaming.emsp.contracts import Contracts, ContractStatus, phone
 from roaming.emsp.errors import UnknownError
-from roaming.emsp.services import Services
-from roaming.emsp.tokens import TokenStatus, require_token
+from roaming.emsp.retention import Retention
+from roaming.emsp.tokens import Tokens, TokenStatus, require_token
 from roaming.ocpi.models import Whitelist
 from roaming.ocpi.models.base import Id
 from roaming.travel import Position
@@ -90,18 +90,18 @@ class CarModelOut(BaseModel):
     capable: bool
 
 
-def token_routes(services: Services) -> APIRouter:
-    router, db, tokens = create_router(prefix="/tokens", tags=["Tokens"]), services.db, tables.tokens
+def token_routes(db: Database, tokens: Tokens) -> APIRouter:
+    router, table = create_router(prefix="/tokens", tags=["Tokens"]), tables.tokens
 
     def out(row: Row[Any]) -> TokenOut:
         return TokenOut(**row._asdict())
 
     @router.get("")
     async def list_tokens(paging: Paging, contract_id: str | None = None) -> Page[TokenOut]:
-        query = select(tokens).where(tokens.c.status != TokenStatus.DELETED)
+        query = select(table).where(table.c.status != TokenStatus.DELETED)
         if contract_id:
             query = query.filter_by(contract_id=contract_id.upper())
-        return await paging.fetch(db, query, tokens.c.uid, item=out)
+        return await paging.fetch(db, query, table.c.uid, item=out)
 
     @router.put("/{uid:path}")
     async def put_token(uid: Uid, body: TokenIn) -> TokenOut:
@@ -110,7 +110,7 @@ def token_routes(services: Services) -> APIRouter:
             raise ProblemError(422, "uid: That is a vehicle's address. A vehicle is linked by charging with a card.")
         whitelist = body.whitelist or (Whitelist.ALLOWED_OFFLINE if body.type == "RFID" else Whitelist.NEVER)
         fields = body.model_dump() | {"whitelist": whitelist}
-        return out(await db.write(lambda tx: services.tokens.put(tx, uid, fields)))
+        return out(await db.write(lambda tx: tokens.put(tx, uid, fields)))
 
     @router.get("/{uid:path}")
     async def get_token(uid: Uid) -> TokenOut:
@@ -119,13 +119,13 @@ def token_routes(services: Services) -> APIRouter:
     @router.delete("/{uid:path}", status_code=204)
     async def delete_token(uid: Uid) -> None:
         """Withdraw a token. CPOs are told that it is no longer valid."""
-        await db.write(lambda tx: services.tokens.delete(tx, uid))
+        await db.write(lambda tx: tokens.delete(tx, uid))
 
     return router
 
 
-def contract_routes(services: Services) -> APIRouter:
-    router, db, contracts = create_router(prefix="/contracts", tags=["Contracts"]), services.db, services.contracts
+def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, retention: Retention) -> APIRouter:
+    router = create_router(prefix="/contracts", tags=["Contracts"])
 
     def out(row: Row[Any]) -> ContractOut:
         seen = phone(row)
@@ -158,7 +158,7 @@ def contract_routes(services: Services) -> APIRouter:
         async def work(tx: Tx) -> Row[Any]:
             if changes := body.model_dump(exclude_none=True):
                 await contracts.change(tx, id, **changes)
-                await services.tokens.follow_contract(tx, id)
+                await tokens.follow_contract(tx, id)
             return await contracts.get(tx, id)
 
         return out(await db.write(work))
@@ -166,13 +166,13 @@ def contract_routes(services: Services) -> APIRouter:
     @router.delete("/{id:path}", status_code=204)
     async def erase_contract(id: str) -> None:
         """Block the contract, and erase its tokens, vehicles, notices and link. Sessions and CDRs stay."""
-        await db.write(lambda tx: services.retention.erase_contract(tx, id))
+        await db.write(lambda tx: retention.erase_contract(tx, id))
 
     return router
 
 
-def car_model_routes(services: Services) -> APIRouter:
-    router, db, models = create_router(prefix="/car-models", tags=["Car models"]), services.db, tables.car_models
+def car_model_routes(db: Database) -> APIRouter:
+    router, models = create_router(prefix="/car-models", tags=["Car models"]), tables.car_models
 
     @router.get("")
     async def list_car_models(paging: Paging) -> Page[CarModelOut]:

@@ -6,14 +6,16 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
+from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from roaming.emsp import tables
+from roaming.emsp.authorization import Authorizer
 from roaming.emsp.consent import Vehicle
 from roaming.emsp.errors import UnknownError
-from roaming.emsp.services import Services
-from roaming.emsp.signing import Usage
-from roaming.emsp.vehicles import find_vehicle, from_row
+from roaming.emsp.signing import Signer, Usage
+from roaming.emsp.vehicles import Vehicles, find_vehicle, from_row
 from roaming.ocpi.models import AutoChargeStatus
+from roaming.ocpi.partners import Partners
 
 
 class Decision(RequestModel):
@@ -44,8 +46,8 @@ class KeyUsage(BaseModel):
     cpos: list[Usage] = Field(description="Each CPO's use in the last 24 hours.")
 
 
-def vehicle_routes(services: Services) -> APIRouter:
-    router, db, vehicles = create_router(prefix="/vehicles", tags=["Vehicles"]), services.db, services.vehicles
+def vehicle_routes(db: Database, vehicles: Vehicles, authorizer: Authorizer) -> APIRouter:
+    router = create_router(prefix="/vehicles", tags=["Vehicles"])
     # OCPI leaves out a date that is not set.
     as_in_ocpi: dict[str, Any] = {"response_model_exclude_unset": True}
 
@@ -75,7 +77,7 @@ def vehicle_routes(services: Services) -> APIRouter:
     @router.post("/{vehicle_id}/confirm", status_code=204)
     async def confirm(vehicle_id: str, body: Confirmation) -> None:
         """Record that the driver has confirmed a plug-in that waits."""
-        await db.write(lambda tx: services.authorizer.confirm(tx, vehicle_id, body.request))
+        await db.write(lambda tx: authorizer.confirm(tx, vehicle_id, body.request))
 
     @router.delete("/{vehicle_id}", status_code=204)
     async def erase_vehicle(vehicle_id: str) -> None:
@@ -85,19 +87,19 @@ def vehicle_routes(services: Services) -> APIRouter:
     return router
 
 
-def oprf_routes(services: Services) -> APIRouter:
-    router, signer = create_router(prefix="/oprf", tags=["OPRF"]), services.signer
+def oprf_routes(db: Database, signer: Signer, partners: Partners) -> APIRouter:
+    router = create_router(prefix="/oprf", tags=["OPRF"])
 
     @router.get("")
     async def key_usage() -> KeyUsage:
         await signer.review()
-        cpos = [await signer.usage(services.db, partner) for partner in services.partners.all()]
+        cpos = [await signer.usage(db, partner) for partner in partners.all()]
         return KeyUsage(fingerprint=signer.fingerprint, cpos=cpos)
 
     @router.delete("/throttles/{cpo}", status_code=204)
     async def pardon(cpo: str) -> None:
         """Forget a CPO's signatures of the last day, which lifts its throttle."""
-        if (partner := await services.partners.find(cpo)) is None:
+        if (partner := await partners.find(cpo)) is None:
             raise UnknownError("connected CPO")
         await signer.pardon(partner)
 

@@ -13,13 +13,15 @@ from fastapi.routing import APIRoute
 from fastapi.staticfiles import StaticFiles
 from sqlalchemy import Row
 
-from chassis.database import StorageError
+from chassis.database import Database, StorageError
 from chassis.ratelimit import RateLimit
 from chassis.web import ProblemError, create_templates
-from roaming.emsp.contracts import phone
+from roaming.emsp.authorization import Authorizer
+from roaming.emsp.commands import Commands
+from roaming.emsp.contracts import Contracts, phone
 from roaming.emsp.driver.overview import Charge, find_charge, overview
 from roaming.emsp.errors import UnknownError
-from roaming.emsp.services import Services
+from roaming.emsp.vehicles import Vehicles
 from roaming.ocpi.models import AutoChargeStatus
 from roaming.travel import Position
 
@@ -31,12 +33,12 @@ _PRIVATE = {"Referrer-Policy": "no-referrer", "X-Robots-Tag": "noindex"}
 Field = Annotated[str, Form(max_length=100)]
 
 
-class _Pages:
-    def __init__(self, services: Services) -> None:
+class Pages:
+    def __init__(self, base_url: str, provider: str) -> None:
         # Behind a proxy, the public URL may have a path of its own.
-        self._root = urlsplit(services.settings.http.base_url).path + "/driver"
+        self._root = urlsplit(base_url).path + "/driver"
         self._templates = create_templates("roaming.emsp.driver")
-        self._provider = services.settings.operator.name
+        self._provider = provider
 
     def render(self, request: Request, name: str, status: int = 200, **values: Any) -> Response:
         common = {"root": self._root, "home": self._home(request), "provider": self._provider}
@@ -73,8 +75,15 @@ class _Pages:
         return f"{self._root}/{secret}" if secret else None
 
 
-def install(app: FastAPI, services: Services) -> None:
-    db, contracts, pages = services.db, services.contracts, _Pages(services)
+def install(
+    app: FastAPI,
+    pages: Pages,
+    db: Database,
+    contracts: Contracts,
+    vehicles: Vehicles,
+    authorizer: Authorizer,
+    commands: Commands,
+) -> None:
     router = APIRouter(prefix="/driver/{secret}", route_class=pages.route_class(), include_in_schema=False)
     requests, stops = RateLimit(_REQUESTS), RateLimit(_STOPS)
 
@@ -102,12 +111,12 @@ def install(app: FastAPI, services: Services) -> None:
     async def decide(
         request: Request, driver: Driver, vehicle: Field, status: Annotated[AutoChargeStatus, Form()]
     ) -> Response:
-        await db.write(lambda tx: services.vehicles.decide(tx, vehicle, status, driver.id))
+        await db.write(lambda tx: vehicles.decide(tx, vehicle, status, driver.id))
         return pages.go_home(request)
 
     @router.post("/confirm")
     async def confirm(request: Request, driver: Driver, vehicle: Field, id: Field) -> Response:
-        await db.write(lambda tx: services.authorizer.confirm(tx, vehicle, id, driver.id))
+        await db.write(lambda tx: authorizer.confirm(tx, vehicle, id, driver.id))
         return pages.go_home(request)
 
     @router.get("/stop")
@@ -122,12 +131,12 @@ def install(app: FastAPI, services: Services) -> None:
         # First, so that it holds even if the CPO is away.
         if revoke and (vid := charge.vehicle_id):
             with contextlib.suppress(UnknownError):
-                await db.write(lambda tx: services.vehicles.decide(tx, vid, AutoChargeStatus.REVOKED, driver.id))
+                await db.write(lambda tx: vehicles.decide(tx, vid, AutoChargeStatus.REVOKED, driver.id))
         if not charge.ended:
             if not stops.allow(driver.id):
                 raise ProblemError(429, "We have asked the charger several times. Wait a minute, then try again.")
             try:
-                await services.commands.get(await services.commands.stop(charge.cpo, charge.id), _STOP_WAIT_SECONDS)
+                await commands.get(await commands.stop(charge.cpo, charge.id), _STOP_WAIT_SECONDS)
             except ProblemError:
                 raise ProblemError(502, "We could not reach the charger. Try again, or stop it there.") from None
         return pages.go_home(request)

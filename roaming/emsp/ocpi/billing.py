@@ -1,18 +1,19 @@
 """The receiving side of the modules sessions and cdrs."""
 
-from chassis.database import Reader, Tx
+from chassis.database import Database, Reader, Tx
+from roaming.emsp.billing import Billing
 from roaming.emsp.locations import stored
-from roaming.emsp.services import Services
 from roaming.emsp.tables import cdrs, sessions
 from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import Cdr, Interface, Session
+from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError, NotFoundError
 
 _PATH = "{country_code}/{party_id}/{id}"
 
 
-def install(services: Services) -> None:
-    db, route, billing = services.db, services.ocpi.route, services.billing
+def serve_sessions_and_cdrs(server: OcpiServer, db: Database, billing: Billing) -> None:
+    route = server.route
 
     @route("GET", "sessions", Interface.RECEIVER, _PATH)
     async def get_session(call: Call) -> Session:
@@ -40,7 +41,7 @@ def install(services: Services) -> None:
     async def post_cdr(call: Call) -> Reply:
         cdr = call.parse(Cdr)
         new = await db.write(lambda tx: billing.add_cdr(tx, cdr))
-        url = services.ocpi.url("cdrs", cdr.country_code, cdr.party_id, cdr.id)
+        url = server.url("cdrs", cdr.country_code, cdr.party_id, cdr.id)
         return Reply(http=201 if new else 200, headers={"Location": url})
 
     @route("GET", "cdrs", Interface.RECEIVER, _PATH)

@@ -2,15 +2,17 @@
 
 from sqlalchemy import update
 
-from roaming.emsp.services import Services
+from chassis.database import Database
+from roaming.emsp.commands import Commands
 from roaming.emsp.tables import sessions
 from roaming.ocpi.exchange import Call
 from roaming.ocpi.models import ActiveChargingProfile, CommandResult, Interface, ProfileResult
+from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import NotFoundError
 
 
-def install(services: Services) -> None:
-    route, commands = services.ocpi.route, services.commands
+def serve_command_results(server: OcpiServer, db: Database, commands: Commands) -> None:
+    route = server.route
 
     @route("POST", "commands", Interface.SENDER, "{name}/{id}")
     async def command_result(call: Call) -> None:
@@ -26,5 +28,5 @@ def install(services: Services) -> None:
     async def active_profile(call: Call) -> None:
         theirs = sessions.c.cpo.in_(call.partner.parties) & (sessions.c.id == call.path["session_id"].upper())
         change = update(sessions).where(theirs).values(active_profile=call.parse(ActiveChargingProfile).to_json())
-        if not await services.db.write(lambda tx: tx.execute(change)):
+        if not await db.write(lambda tx: tx.execute(change)):
             raise NotFoundError("session")

@@ -5,12 +5,12 @@ from typing import TypeVar
 
 from sqlalchemy import delete
 
-from chassis.database import Reader, Tx
+from chassis.database import Database, Reader, Tx
 from roaming.emsp.locations import connector_of, evse_of, put_location, put_tariff, stored, with_connector, with_evse
-from roaming.emsp.services import Services
 from roaming.emsp.tables import locations, tariffs
 from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import Connector, Evse, Interface, Location, Model, Tariff
+from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError, NotFoundError, Status
 
 _LOCATION = "{country_code}/{party_id}/{id}"
@@ -19,13 +19,8 @@ _CONNECTOR = _EVSE + "/{connector_id}"
 _M = TypeVar("_M", bound=Model)
 
 
-def install(services: Services) -> None:
-    _install_locations(services)
-    _install_tariffs(services)
-
-
-def _install_locations(services: Services) -> None:
-    db, route = services.db, services.ocpi.route
+def serve_locations(server: OcpiServer, db: Database) -> None:
+    route = server.route
 
     async def get(call: Call) -> Model:
         location = _found(await _location(db, call), "location")
@@ -96,8 +91,8 @@ def _found(known: _M | None, what: str) -> _M:
     return known
 
 
-def _install_tariffs(services: Services) -> None:
-    db, route, path = services.db, services.ocpi.route, "{country_code}/{party_id}/{id}"
+def serve_tariffs(server: OcpiServer, db: Database) -> None:
+    route, path = server.route, "{country_code}/{party_id}/{id}"
 
     @route("GET", "tariffs", Interface.RECEIVER, path)
     async def get(call: Call) -> Tariff:

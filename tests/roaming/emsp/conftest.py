@@ -18,10 +18,10 @@ SECRET = "a webhook secret for tests"
 
 
 class Inbox:
-    """The eMSP's own back end, which takes a notice only if its signature holds."""
+    """The eMSP's own back end, which takes a notice only if its signature holds, and no `refusal` is set."""
 
     def __init__(self):
-        self.port, self.notices = free_port(), []
+        self.port, self.notices, self.refusal = free_port(), [], None
         self.settings = {"url": f"http://127.0.0.1:{self.port}/", "secret": SECRET}
 
     async def __aenter__(self):
@@ -34,6 +34,8 @@ class Inbox:
         await self._runner.cleanup()
 
     async def _take(self, request):
+        if self.refusal:
+            return web.Response(status=self.refusal)
         body, headers = await request.read(), request.headers
         signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
         if (
@@ -103,16 +105,34 @@ class World:
         return await self.emsp.items("/notices", contract_id=driver.contract, kind=kind)
 
 
-@pytest_asyncio.fixture(scope="module", loop_scope="module")
-async def world(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("emsp")
+@contextlib.asynccontextmanager
+async def _world(folder, database_url):
     async with contextlib.AsyncExitStack() as stack:
-        url = await stack.enter_async_context(_database(os.environ.get("TEST_DATABASE", "sqlite"), folder))
         inbox = await stack.enter_async_context(Inbox())
-        emsp = Emsp(folder, database_url=url, webhook=[inbox.settings])
+        emsp = Emsp(folder, database_url=database_url, webhook=[inbox.settings])
         one, two = [await stack.enter_async_context(Cpo(party).pair(emsp)) for party in ("NL-ONE", "NL-TWO")]
         here, near, far = one.location(), two.location(), two.location(LISBON, name="Tagus")
         one.listed["locations"], two.listed["locations"] = [here], [near, far]
         await stack.enter_async_context(emsp)
         await until(lambda: one.got("GET", "cdrs") and two.got("GET", "cdrs"), "the first pulls")
         yield World(emsp, one, two, inbox, here, near, far)
+
+
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def world(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("emsp")
+    async with _database(os.environ.get("TEST_DATABASE", "sqlite"), folder) as url, _world(folder, url) as world:
+        yield world
+
+
+@pytest_asyncio.fixture
+async def own_world(tmp_path, database_url):
+    """For a test that moves the clock, or restarts the eMSP."""
+    async with _world(tmp_path, database_url) as world:
+        yield world
+
+
+@pytest_asyncio.fixture
+async def world_on_each_database(tmp_path, each_database_url):
+    async with _world(tmp_path, each_database_url) as world:
+        yield world

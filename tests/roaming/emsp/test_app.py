@@ -1,17 +1,16 @@
 """The service as a whole: its key, its settings, several nodes, and what it forgets."""
 
 import asyncio
-from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
-from chassis import clock
 from chassis.errors import UserError
+from roaming.emsp import tables
 from roaming.emsp.settings import load
 from roaming.oprf import Key, blind
-from tests.support.cpo import Cpo
-from tests.support.emsp import REVOKED, Emsp
+from tests.support.cpo import Cpo, stamp
+from tests.support.emsp import DO_NOT_ASK, REVOKED, Emsp
 from tests.support.servers import until
 
 MAC = "98ED5C0A1B2C"
@@ -75,18 +74,60 @@ async def test_a_cpo_without_the_vehicles_module_is_sent_no_vid(tmp_path):
         assert vid not in str(cpo.received)
 
 
-async def test_old_records_and_positions_are_forgotten_and_bills_are_not(tmp_path, database_url, monkeypatch):
+async def test_cpos_are_told_when_a_card_expires(own_world, let_pass):
+    emsp, cpo = own_world.emsp, own_world.one
+    card = await emsp.card(expires_at=stamp(hours=1))
+    await cpo.told(f"tokens/DE/EMS/{card}", valid=True)
+    let_pass(hours=2)
+    assert await cpo.allowed(card) == "EXPIRED"
+    await emsp.restart()
+    await cpo.told(f"tokens/DE/EMS/{card}", valid=False)
+
+
+async def test_a_driver_who_said_not_now_is_asked_again_later(own_world, let_pass):
+    world, counts = own_world, []
+    await world.bind(driver := await world.driver())
+    for decision, days in ((REVOKED, 29), (REVOKED, 2), (DO_NOT_ASK, 31)):
+        await world.emsp.decide(driver.vid, decision)
+        let_pass(days=days)
+        await world.bind(driver)
+        counts.append(len(await world.notices(driver, "vehicle.offered")))
+    assert counts == [1, 2, 2]
+
+
+async def test_the_hourly_pull_asks_only_for_changes_and_bills_nothing_twice(own_world, let_pass):
+    emsp, cpo = own_world.emsp, own_world.one
+    known = await cpo.push("cdrs", cpo.cdr(cpo.session(card := await emsp.card())))
+    await emsp.stop()
+    cpo.listed["cdrs"].append(missed := cpo.cdr(cpo.session(card)))
+    cpo.received.clear()
+    let_pass(hours=2)
+    await emsp.start()
+    await until(lambda: any("date_from" in each.query for each in cpo.got("GET", "locations")), "the hourly pull")
+
+    async def billed():
+        return [each["id"] for each in await emsp.items("/cdrs")] == [known["id"], missed["id"]]
+
+    await until(billed, "the pulled CDR")
+    assert all("date_from" in each.query for each in cpo.got("GET", "cdrs"))
+
+
+async def test_old_records_and_positions_are_deleted_and_bills_are_not(tmp_path, database_url, let_pass):
     emsp = Emsp(tmp_path, database_url=database_url, retention={"days": 2})
     async with Cpo().pair(emsp) as cpo, emsp:
-        card, start = await emsp.card("C1"), clock.now()
-        await cpo.authorize(card)
+        card = await emsp.card("C1")
+        await emsp.connected()
+        cpo.answers["POST", "commands"] = {"result": "ACCEPTED", "timeout": 30}
+        await emsp.api("POST", "/commands/start", {"cpo": "NL-CPO", "token": card, "location_id": "L1"})
         await cpo.push("cdrs", cpo.cdr(cpo.session(card)))
         await emsp.api("PUT", "/contracts/C1/position", {"latitude": 52, "longitude": 4})
-        for days, left in ((1, 1), (3, 0)):
-            monkeypatch.setattr(clock, "now", lambda days=days: start + timedelta(days=days))
-            await emsp.services.retention.forget_old()
-            assert [len(await emsp.items(path)) for path in ("/authorizations", "/notices", "/cdrs")] == [left, left, 1]
-            assert (await emsp.services.contracts.get(emsp.services.db, "C1")).phone_latitude is None
+        for days, left in ((1, 1), (2, 0)):
+            let_pass(days=days)
+            await emsp.restart()
+            await emsp.has_run("forget")
+            paths = ("/authorizations", "/notices", "/commands", "/cdrs")
+            assert [len(await emsp.items(path)) for path in paths] == [left, left, left, 1]
+            assert (await emsp.db.one(tables.contracts.select())).phone_latitude is None
 
 
 async def test_two_nodes_on_postgresql_act_as_one(tmp_path, postgres_url):

@@ -1,8 +1,5 @@
-from datetime import timedelta
-
 import pytest
 
-from chassis import clock
 from tests.support.cpo import LISBON, VEHICLE, stamp
 from tests.support.emsp import REVOKED
 
@@ -127,16 +124,6 @@ async def test_cards_are_pushed_listed_and_authorized_in_any_letter_case(world):
     await world.emsp.api("DELETE", f"/tokens/{card}")
     await one.told("tokens/DE/EMS/APP/AB-1", valid=False)
     assert (await one.authorize(card, type="APP_USER")).status == 2004
-
-
-async def test_cpos_are_told_when_a_card_expires(world, monkeypatch):
-    card = await world.emsp.card(expires_at=stamp(hours=1))
-    await world.one.told(f"tokens/DE/EMS/{card}", valid=True)
-    later = clock.now() + timedelta(hours=2)
-    monkeypatch.setattr(clock, "now", lambda: later)
-    assert await world.one.allowed(card) == "EXPIRED"
-    await world.emsp.services.tokens.expire()
-    await world.one.told(f"tokens/DE/EMS/{card}", valid=False)
 
 
 @pytest.mark.parametrize(

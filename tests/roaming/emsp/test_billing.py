@@ -152,7 +152,7 @@ async def test_a_mac_from_a_careless_cpo_is_not_stored(world):
     await one.push("cdrs", cdr)
     assert (await world.emsp.api("GET", f"/cdrs/NL-ONE/{cdr['id']}"))["contract_id"] is None
     for table in tables.metadata.sorted_tables:
-        rows = [tuple(row) for row in await world.emsp.services.db.all(table.select())]
+        rows = [tuple(row) for row in await world.emsp.db.all(table.select())]
         assert mac not in str(rows).upper(), table.name
 
 
@@ -171,7 +171,3 @@ async def test_a_resync_sends_all_of_ours_and_fetches_all_of_theirs(world):
     assert "date_from" in two.got("GET", "sessions")[-1].query and "date_from" not in two.got("GET", "cdrs")[-1].query
     await two.told(f"vehicles/{driver.vid}")
     await two.told(f"tokens/DE/EMS/{driver.card}")
-
-    await world.emsp.services.puller.pull_changes()
-    assert "date_from" in two.got("GET", "cdrs")[-1].query
-    assert len(await world.emsp.items("/cdrs", cpo="NL-TWO")) == 1

@@ -1,8 +1,6 @@
-from datetime import timedelta
 
 import pytest
 
-from chassis import clock
 from tests.support.cpo import stamp
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -62,7 +60,7 @@ async def test_a_result_may_overtake_the_response(world, command):
     assert (sent["status"], sent["message"]) == ("EVSE_OCCUPIED", "In use")
 
 
-async def test_refusal_silence_and_outage_are_told_apart(world, command, monkeypatch):
+async def test_refusal_silence_and_outage_are_told_apart(world, command, monkeypatch, let_pass):
     silent = await command("cancel-reservation", reservation_id="R2")
     world.one.answers["POST", "commands"] = {"result": "NOT_SUPPORTED", "timeout": 0}
     assert (await command("cancel-reservation", reservation_id="R2"))["status"] == "NOT_SUPPORTED"
@@ -70,8 +68,7 @@ async def test_refusal_silence_and_outage_are_told_apart(world, command, monkeyp
     for cpo, http in (("NL-ONE", 502), ("NL-NIL", 404)):
         response = await world.emsp.request("POST", "/commands/cancel-reservation", {"cpo": cpo, "reservation_id": "R"})
         assert response.status_code == http
-    later = clock.now() + timedelta(seconds=40)
-    monkeypatch.setattr(clock, "now", lambda: later)
+    let_pass(seconds=40)
     assert await status(world, silent) == "TIMEOUT"
 
 

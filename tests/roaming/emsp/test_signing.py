@@ -1,10 +1,8 @@
-from datetime import timedelta
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
-from chassis import clock
 from roaming.oprf import blind
 from tests.support.cpo import Cpo
 from tests.support.emsp import Emsp
@@ -50,7 +48,7 @@ async def test_each_cpo_has_a_rate_limit_of_its_own(tmp_path):
         assert (await sign(two)).status == 1000
 
 
-async def test_many_signatures_with_few_sessions_alert_and_throttle(tmp_path, monkeypatch):
+async def test_many_signatures_with_few_sessions_alert_and_throttle(tmp_path, let_pass):
     emsp = Emsp(tmp_path, oprf={"daily_allowance": 3, "signatures_per_session": 5, "throttled_rate_limit": "1/hour"})
     async with Cpo("NL-BAD").pair(emsp) as scanner, Cpo("NL-FIT").pair(emsp) as honest:
 
@@ -75,6 +73,5 @@ async def test_many_signatures_with_few_sessions_alert_and_throttle(tmp_path, mo
             for _ in range(3):
                 await sign(scanner)
             assert await throttled() == ["NL-BAD"]
-            tomorrow = clock.now() + timedelta(hours=25)
-            monkeypatch.setattr(clock, "now", lambda: tomorrow)
+            let_pass(hours=25)
             assert await throttled() == []

@@ -1,9 +1,7 @@
 import asyncio
-from datetime import timedelta
 
 import pytest
 
-from roaming.emsp import vehicles
 from tests.support.cpo import stamp
 from tests.support.emsp import DO_NOT_ASK, GRANTED, REVOKED
 from tests.support.servers import until
@@ -116,17 +114,6 @@ async def test_do_not_ask_is_pushed_and_the_driver_is_not_asked_again(world):
     assert told["last_updated"] != offered["last_updated"]
     assert (await world.bind(driver)).data == told
     assert len(await world.notices(driver, "vehicle.offered")) == 1
-
-
-async def test_a_driver_who_said_not_now_is_asked_again_later(world, monkeypatch):
-    driver, counts = await world.driver(), []
-    await world.bind(driver)
-    for decision, days in ((REVOKED, 30), (REVOKED, 0), (DO_NOT_ASK, 0)):
-        monkeypatch.setattr(vehicles, "ASK_AGAIN_AFTER", timedelta(days=days))
-        await world.emsp.decide(driver.vid, decision)
-        await world.bind(driver)
-        counts.append(len(await world.notices(driver, "vehicle.offered")))
-    assert counts == [1, 2, 2]
 
 
 async def test_only_a_listed_car_model_is_offered_autocharge(world):

@@ -7,8 +7,11 @@ from sqlalchemy import ColumnElement, Row, Table, func, select
 
 from chassis.database import Database
 from roaming.emsp import tables
-from roaming.emsp.services import Services
-from roaming.emsp.vehicles import UnreportedSessionError, from_row
+from roaming.emsp.authorization import Authorizer
+from roaming.emsp.pulls import Puller
+from roaming.emsp.signing import Signer
+from roaming.emsp.tokens import Tokens
+from roaming.emsp.vehicles import UnreportedSessionError, Vehicles, from_row
 from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import (
     AuthorizationInfo,
@@ -20,24 +23,29 @@ from roaming.ocpi.models import (
     SignRequest,
     Vehicle,
 )
+from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import NotFoundError, Status
 
 
-def install(services: Services) -> None:
-    db, route, vehicles = services.db, services.ocpi.route, services.vehicles
+def serve_tokens(server: OcpiServer, db: Database, tokens: Tokens, authorizer: Authorizer) -> None:
+    route = server.route
 
     @route("GET", "tokens", Interface.SENDER)
     async def list_tokens(call: Call) -> Reply:
         c = tables.tokens.c
-        return await _page(db, call, tables.tokens, (c.created_at, c.uid), services.tokens.to_ocpi)
+        return await _page(db, call, tables.tokens, (c.created_at, c.uid), tokens.to_ocpi)
 
     @route("POST", "tokens", Interface.SENDER, "{uid}/authorize")
     async def authorize(call: Call) -> AuthorizationInfo:
         where = call.parse(LocationReferences) if call.body else None
-        info = await services.authorizer.authorize(call.partner, call.path["uid"], call.token_type(), where)
+        info = await authorizer.authorize(call.partner, call.path["uid"], call.token_type(), where)
         if info is None:
             raise NotFoundError("token", Status.UNKNOWN_TOKEN)
         return info
+
+
+def serve_autocharge(server: OcpiServer, db: Database, vehicles: Vehicles, puller: Puller, signer: Signer) -> None:
+    route = server.route
 
     @route("GET", "vehicles", Interface.SENDER)
     async def list_vehicles(call: Call) -> Reply:
@@ -51,7 +59,7 @@ def install(services: Services) -> None:
         try:
             vehicle = await db.write(lambda tx: vehicles.bind(tx, call.partner, binding))
         except UnreportedSessionError:
-            await services.puller.pull_recent_sessions(call.partner)
+            await puller.pull_recent_sessions(call.partner)
             vehicle = await db.write(lambda tx: vehicles.bind(tx, call.partner, binding))
         return vehicles.to_ocpi(vehicle)
 
@@ -64,7 +72,7 @@ def install(services: Services) -> None:
     @route("POST", "oprf", Interface.SENDER, "sign")
     async def sign(call: Call) -> dict[str, str]:
         element = bytes.fromhex(call.parse(SignRequest).blinded_element)
-        return {"evaluated_element": services.signer.sign(call.partner, element).hex()}
+        return {"evaluated_element": signer.sign(call.partner, element).hex()}
 
 
 async def _page(
