@@ -81,7 +81,7 @@ async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
         vehicles, tasks, timeout=rules.timeout, allow=rules.allow, deny=rules.deny, unknown=rules.unknown_vehicles
     )
     binder = Binder(autocharge, vehicles, tasks)
-    authorizer = Authorizer(key, card_authorizer, autocharge, binder, remote_starts, sessions, decisions.keep)
+    authorizer = Authorizer(key, card_authorizer, autocharge, binder, remote_starts, sessions, decisions)
     ledger = Ledger(transaction_log, authorizer, binder, connections.keep_status, events.announce)
 
     admission, actions = Admission(settings.ocpp, db, events, stations, passwords), Actions(events)

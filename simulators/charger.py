@@ -95,6 +95,14 @@ class Charger:
         """Show a card, to start or to stop. Return the verdict, such as Accepted, Invalid or Blocked."""
         return await self._station.sessions.present(Token(card), self._station.evse(evse))
 
+    async def enter_pin(self, pin: str, *, evse: int = 1) -> str:
+        """Type a PIN, to start or to stop. Return the verdict. OCPP 1.6 has no token types, and sends it as a card."""
+        return await self._station.sessions.present(Token(pin, "KeyCode"), self._station.evse(evse))
+
+    async def present_contract(self, emaid: str, certificate: str, *, evse: int = 1) -> str:
+        """Have the car show its eMAID and its contract certificate chain, in PEM. Return the verdict."""
+        return await self._station.sessions.present(Token(emaid, "eMAID", certificate), self._station.evse(evse))
+
     async def charge(
         self,
         kwh: float | None = None,

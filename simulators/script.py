@@ -152,6 +152,31 @@ def _tap(text: str) -> Step:
     return tap
 
 
+@_command("pin", "PIN", "Type a PIN, to start or to stop.")
+def _pin(text: str) -> Step:
+    pin = _word(text)
+
+    async def enter(run: Run) -> None:
+        run.verdict = await run.charger.enter_pin(pin, evse=run.evse)
+
+    return enter
+
+
+@_command("contract", "EMAID FILE", "Have the car show an eMAID, with the certificate chain in a PEM file.")
+def _contract(text: str) -> Step:
+    emaid, name = text.split(None, 1)
+    try:
+        with open(name.strip("\"'"), "rb") as file:
+            certificate = decode(file.read(MAX_SCRIPT_BYTES + 1))
+    except OSError as error:
+        raise SimulatorError(f"cannot read the certificate in {name}: {error.strerror}") from None
+
+    async def present(run: Run) -> None:
+        run.verdict = await run.charger.present_contract(emaid, certificate, evse=run.evse)
+
+    return present
+
+
 @_command("charge", "[10.5 kWh | 500 Wh | 30 min | 2 h | 80 %]", "Charge that much at once, or until full.")
 def _charge(text: str) -> Step:
     target: dict[str, float] = {}
@@ -183,7 +208,7 @@ def _evse(text: str) -> Step:
     return choose
 
 
-@_command("expect", "VERDICT", "Fail unless the last plug or tap got this verdict, such as Accepted.")
+@_command("expect", "VERDICT", "Fail unless the last token that was shown got this verdict, such as Accepted.")
 def _expect(text: str) -> Step:
     wanted = _word(text)
 

@@ -1,4 +1,4 @@
-"""Hides values by the field that they stand in: vehicles' tokens, passwords and keys."""
+"""Hides values by the field that they stand in: vehicles' tokens, PINs, passwords and keys."""
 
 import re
 from collections.abc import Mapping
@@ -15,8 +15,10 @@ _DEEPEST = 100
 
 _VEHICLE_TYPES = r"mac|mac[_ -]?addr(?:ess)?|evcc[_ -]?id|vid|vin"
 _VEHICLE_TYPE = re.compile(rf"\s*(?:{_VEHICLE_TYPES})\s*", re.I)
+_PIN_TYPES = frozenset({"keycode", "pin", "pincode"})
+_PUNCTUATION = re.compile(r"[\W_]")
 _VID = re.compile(r"[0-9a-f]{64}", re.I)
-_TOKEN_KEYS = frozenset({"idtag", "idtoken", "parentidtag", "additionalidtoken"})
+_TOKEN_KEYS = frozenset({"idtag", "idtoken", "parentidtag", "additionalidtoken", "idtokens"})
 _ADDRESS_KEYS = frozenset({"mac", "macaddr", "macaddress", "evccid", "evmac", "vehiclemac"})
 _VALUE_KEYS = frozenset({"value", "attributevalue", "actualvalue", "variableattribute", "data"})
 
@@ -54,7 +56,19 @@ _SECRET_FIELD = _field(rf"(?:{_SECRET_NAMES.replace(' ', '')})\w{{0,20}}")
 _VALUE_FIELD = _field("value")
 _VPN_KEY_FIELD = _field("key")
 _TOKEN_FIELD = _field("id_?token|id_?tag")
-_TYPED_AS_VEHICLE = re.compile(rf"""type\\{{0,15}}["']\s*:\s*\\{{0,15}}["'](?:{_VEHICLE_TYPES}|keycode)\b""", re.I)
+_ID_TOKEN_FIELD = _field("id_?token")
+_TYPE_FIELD = re.compile(r"""\btype\\{0,15}["']\s*:\s*\\{0,15}["']\w+\\{0,15}["']""", re.I)
+_TYPED_AS_VEHICLE = re.compile(rf"""type\\{{0,15}}["']\s*:\s*\\{{0,15}}["'](?:{_VEHICLE_TYPES})\b""", re.I)
+_TYPED_AS_PIN = re.compile(r"type\W{1,40}(?:\w{1,30}[.:]+)?(?:key[\W_]{0,3}code|pin(?:[\W_]{0,3}code)?)\b", re.I)
+# As a charger's own log writes it, such as `id_token=1234`.
+_LOGGED_TOKEN = re.compile(r"""(id_?token\s*[:=]\s*["']?)[\w*#-]+(?![\w(])""", re.I)
+
+
+def is_pin_type(value: object) -> bool:
+    """Tell whether a value is the token type KeyCode, in any of the ways that chargers write it."""
+    if isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    return isinstance(value, str) and len(value) < 256 and _PUNCTUATION.sub("", value).lower() in _PIN_TYPES
 
 
 def mask_value(value: Any) -> Any:
@@ -102,7 +116,7 @@ def _walk(value: Any, secrets: bool, depth: int) -> Any:
 @lru_cache(1024)
 def _fold(key: str) -> tuple[str, bool]:
     """Return a field's name without case and punctuation, and whether it is a secret's."""
-    name = mask(key).lower().replace("_", "").replace("-", "")
+    name = _PUNCTUATION.sub("", mask(key).lower())
     return name, _SECRET_NAME.search(name) is not None
 
 
@@ -112,6 +126,7 @@ def _hidden_fields(fields: Mapping[Any, Any], secrets: bool) -> dict[str, Any]:
     folded = {key: _fold(key) for key in fields if isinstance(key, str) and len(key) < 64 and mask(key) == key}
     named = {name: fields[key] for key, (name, _) in folded.items()}
     kind = str(named.get("type", ""))
+    is_pin = not _TOKEN_KEYS.isdisjoint(named) and any(map(is_pin_type, fields.values()))
     hidden: dict[str, Any] = {}
     for key, (name, is_secret) in folded.items():
         value = fields[key]
@@ -119,13 +134,13 @@ def _hidden_fields(fields: Mapping[Any, Any], secrets: bool) -> dict[str, Any]:
             continue
         if name in _ADDRESS_KEYS or (name == "vid" and not _VID.fullmatch(str(value))):
             hidden[key] = MASK
+        elif name in _TOKEN_KEYS and is_pin:
+            hidden[key] = SECRET
         elif name in _TOKEN_KEYS and not isinstance(value, Mapping):
             if str(value).lstrip()[:3].upper() == "VID":
                 hidden[key] = "VID:" + MASK
             elif _VEHICLE_TYPE.fullmatch(kind) or (isinstance(value, int) and mask(str(value)) == MASK):
                 hidden[key] = MASK
-            elif secrets and kind.lower() == "keycode":
-                hidden[key] = SECRET
         elif not secrets:
             continue
         elif is_secret or (name == "key" and "server" in named):  # a VPN's `key` is its shared secret
@@ -155,6 +170,8 @@ def _hide_in_text(text: str) -> str:
         text = _URL_USER.sub(rf"\1{SECRET}@", text)
     if "=" in text:
         text = _URL_PARAMETER.sub(rf"\1{SECRET}", text)
+    if "token" in text.lower():
+        text = _hide_pins(text)
     if ":" not in text:
         return text
     if "://" in text:
@@ -165,6 +182,15 @@ def _hide_in_text(text: str) -> str:
         text = _hide(_VPN_KEY_FIELD, SECRET, text)
     if _TYPED_AS_VEHICLE.search(text):
         text = _hide(_TOKEN_FIELD, MASK, text)
+    return text
+
+
+def _hide_pins(text: str) -> str:
+    if _TYPED_AS_PIN.search(text):
+        return _LOGGED_TOKEN.sub(rf"\1{SECRET}", _hide(_TOKEN_FIELD, SECRET, text))
+    # A token's type comes after it, and may have been cut off or be on the next line of a log.
+    if len(_ID_TOKEN_FIELD.findall(text)) > len(_TYPE_FIELD.findall(text)):
+        return _hide(_ID_TOKEN_FIELD, SECRET, text)
     return text
 
 

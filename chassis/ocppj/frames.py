@@ -9,7 +9,7 @@ from typing import Any
 
 import orjson
 
-from chassis.masking import mask
+from chassis.masking import mask_payload
 from chassis.ocppj.errors import Fault
 from chassis.ocppj.version import Version
 
@@ -148,8 +148,9 @@ def _complaint(frame: list[Any]) -> tuple[str, str]:
 
 
 def _shorten(text: str) -> str:
-    # Masked before the last cut, which could leave half a MAC.
-    return mask(text[: 16 * MAX_DESCRIPTION_LENGTH])[:MAX_DESCRIPTION_LENGTH]
+    # Masked before the last cut, which could leave half a MAC. An error may quote a request, with its PIN.
+    masked: str = mask_payload(text[: 16 * MAX_DESCRIPTION_LENGTH])
+    return masked[:MAX_DESCRIPTION_LENGTH]
 
 
 def _broken(version: Version, kind: int | None, id: MessageId | None, description: str) -> Error | Broken | None:

@@ -41,7 +41,7 @@ class IdTokens:
         if token.kind not in (TokenKind.CARD, TokenKind.EITHER):
             raise InvalidCommandError("The token must be a card's. A vehicle starts by being plugged in.")
         doubtful = token.kind is TokenKind.EITHER or may_be_mac(token.uid)
-        if doubtful and payer is None and not await self._cards.knows(token.uid):
+        if doubtful and payer is None and not await self._cards.knows(token):
             raise InvalidCommandError("The token looks like a vehicle's address, and no such card is known.")
         if fits(token.uid, context.version) and not (doubtful and payer):
             if payer and payer.method is Method.WEB_PAYMENT:
@@ -51,7 +51,7 @@ class IdTokens:
         if payer is None:
             location_id = context.station.setup.location_id
             location = await self._locations.get(location_id) if location_id else None
-            result = await self._cards.decide(token.uid, AuthorizationRequest(context.station, location, evse), now())
+            result = await self._cards.decide(token, AuthorizationRequest(context.station, location, evse), now())
             if not result.accepted:
                 raise InvalidCommandError(f"The token may not charge here. {result.reason}")
             payer = result.payer

@@ -1,10 +1,10 @@
 """Answers "may this token charge here?" for every kind of token and every OCPP version."""
 
+import hmac
 import secrets
 import time
-from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Protocol
 
 from chassis.clock import now
@@ -23,15 +23,22 @@ from csms.core.autocharge.binding import Binder
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import CardAuthorizer
 from csms.core.ledger.facts import TransactionMessage
+from csms.core.ledger.session import Session
 from csms.core.station_state import StationState
-from csms.core.tokens import Token, TokenKind, may_be_mac
+from csms.core.tokens import PIN_KEY_PREFIX, Token, TokenKind, TokenType, may_be_mac
 from roaming.oprf import Key
 
 REUSE_SECONDS = 120
 _MOST_REMEMBERED = 32
+# How long after an Authorize with an eMAID a start with the same text is taken to be that eMAID's.
+_EMAID_START_TIME = timedelta(minutes=15)
 
 IN_USE = "It is already charging elsewhere."
 _PENDING = AuthorizationResult(Outcome.INVALID, "The station has not been admitted yet.")
+_PIN = AuthorizationResult(Outcome.INVALID, "It is a PIN. PINs are not supported, and none is looked up as a card.")
+_DIRECT_PAYMENT = AuthorizationResult(Outcome.INVALID, "It names a payment that was not made through us.")
+_CERTIFICATE = "It came with a contract certificate, which we cannot verify: Plug & Charge is not supported."
+_BARE_EMAID = "It is an eMAID with no verified contract certificate: Plug & Charge is not supported."
 
 
 class RemoteStarts(Protocol):
@@ -44,6 +51,13 @@ class Usage(Protocol):
         """Tell whether the token is in as many sessions as it may be, other than at this EVSE."""
 
 
+class DecisionLog(Protocol):
+    async def keep(self, decision: Decision, /) -> None: ...
+
+    async def latest_kind(self, station_id: str, key: str, since: datetime, /) -> TokenKind | None:
+        """Return what the token was in the station's latest decision on it, if there was one since then."""
+
+
 class Authorizer:
     def __init__(
         self,
@@ -53,28 +67,34 @@ class Authorizer:
         binder: Binder,
         remote_starts: RemoteStarts,
         usage: Usage,
-        keep: Callable[[Decision], Awaitable[object]],
+        decisions: DecisionLog,
     ) -> None:
         self._key, self._cards, self._autocharge, self._binder = key, cards, autocharge, binder
-        self._remote_starts, self._usage, self._keep = remote_starts, usage, keep
+        self._remote_starts, self._usage, self._decisions = remote_starts, usage, decisions
 
     async def identify(self, token: Token) -> Token:
         """Settle what a token is, and give it the key by which it may be stored."""
         if token.key or token.kind in (TokenKind.FREE, TokenKind.UNREADABLE):
             return token
-        doubtful = token.kind is TokenKind.EITHER or may_be_mac(token.uid)
-        if token.kind is not TokenKind.VEHICLE and (not doubtful or await self._cards.knows(token.uid)):
-            return Token(TokenKind.CARD, token.uid, key=token.uid.upper())
-        if token.mac:
-            return Token(TokenKind.VEHICLE, mac=token.mac, key=self._key.evaluate(token.mac.raw).hex())
-        return Token(TokenKind.CARD, token.uid, key=self._key.evaluate(token.uid.upper().encode()).hex())
+        kind, uid, mac = token.kind, token.uid, token.mac
+        doubtful = kind is TokenKind.EITHER or may_be_mac(uid)
+        if kind is TokenKind.PIN:
+            # The hash only serves to recognise the PIN of a running session. From here on, the PIN itself is gone.
+            uid, key = "", PIN_KEY_PREFIX + hmac.digest(self._key.to_bytes(), b"PIN " + uid.encode(), "sha256").hex()
+        elif kind is not TokenKind.VEHICLE and (not doubtful or await self._cards.knows(token)):
+            kind, mac, key = TokenKind.CARD if kind is TokenKind.EITHER else kind, None, uid.upper()
+        elif mac:
+            kind, uid, key = TokenKind.VEHICLE, "", self._key.evaluate(mac.raw).hex()
+        else:
+            key = self._key.evaluate(uid.upper().encode()).hex()
+        return Token(kind, uid, mac, key, token.type, token.certificate)
 
     async def authorize(self, state: StationState, token: Token) -> AuthorizationResult:
         """Answer a charger that asks ahead of a start, or in order to stop."""
         token = await self.identify(token)
         for running in state.running.values():
             session = running.session
-            if session.payer and session.present and session.key == token.key and state.station.admitted:
+            if session.key == token.key and _may_stop(token, session) and state.station.admitted:
                 return AuthorizationResult(
                     Outcome.ACCEPTED, "It is the token of a session at this station.", session.payer
                 )
@@ -101,12 +121,17 @@ class Authorizer:
         given_at, authorization = state.authorizations.pop(token.key, (0.0, None))
         if (
             authorization
+            and token.kind is not TokenKind.EMAID
             and time.monotonic() - given_at <= REUSE_SECONDS
             and await self._holds(state, authorization, remote, evse)
         ):
             if token.kind is TokenKind.VEHICLE and not authorization.result.accepted and evse and state.is_live(fact):
                 self._binder.see(state, token.key, evse)
             return authorization
+        if token.kind is TokenKind.CARD:
+            # On 1.6, nothing in the start that follows a refused certificate tells its eMAID from a card.
+            shown_as = await self._decisions.latest_kind(state.station.id, token.key, at - _EMAID_START_TIME)
+            token = replace(token, kind=TokenKind.EMAID) if shown_as is TokenKind.EMAID else token
         return await self._decide(state, token, remote, evse, at, starting=True, live=state.is_live(fact))
 
     async def _holds(
@@ -134,7 +159,7 @@ class Authorizer:
     async def _remote(
         self, state: StationState, token: Token | None, id: int | None, evse: int | None, at: datetime
     ) -> RemoteStart | None:
-        key = token.key if token and token.kind is TokenKind.CARD else None
+        key = token.key if token and token.kind in (TokenKind.CARD, TokenKind.EMAID) else None
         if key is None and id is None:
             return None
         found = await self._remote_starts.find(state.station.id, key, id, at)
@@ -169,14 +194,14 @@ class Authorizer:
             station.id,
             evse,
             token.kind,
-            key,
+            None if token.kind is TokenKind.PIN else key,
             told.outcome,
             told.reason,
             result.payer,
             round((time.monotonic() - request.began) * 1e3, 1),
             tuple(request.steps),
         )
-        await self._keep(decision)
+        await self._decisions.keep(decision)
         return StartAuthorization(result, key, decision.id, remote, told_no=not station.admitted)
 
     async def _result(
@@ -189,7 +214,7 @@ class Authorizer:
         live: bool,
     ) -> AuthorizationResult:
         station = state.station
-        if remote and remote.payer:
+        if remote and remote.payer and not token.certificate:
             return AuthorizationResult(
                 Outcome.ACCEPTED, "We asked the station to start for it.", _remotely(remote.payer, remote)
             )
@@ -197,6 +222,14 @@ class Authorizer:
             reason = "The station is free-vend." if station.setup.free_vend else "The charger needs no token."
             free = Payer(Method.FREE, None, limits=remote.limits) if remote else Payer(Method.FREE, None)
             return AuthorizationResult(Outcome.ACCEPTED, reason, free)
+        if token.kind is TokenKind.PIN:
+            return _PIN
+        if token.kind is TokenKind.EMAID and (token.certificate or not remote):
+            # An eMAID is no secret. A holder of ours is named, so that the operator can bill an offline start.
+            holder = (await self._cards.decide(token, request, at, ask=False)).payer
+            return AuthorizationResult(Outcome.INVALID, _CERTIFICATE if token.certificate else _BARE_EMAID, holder)
+        if token.type is TokenType.DIRECT_PAYMENT and not remote:
+            return _DIRECT_PAYMENT
         if token.mac:
             sighting = self._binder.see(state, token.key, request.evse) if live and station.admitted else None
             result, vids = await self._autocharge.decide(token.mac, token.key, request, at, ask=station.admitted)
@@ -205,10 +238,18 @@ class Authorizer:
             return result
         if token.kind is TokenKind.UNREADABLE:
             return AuthorizationResult(Outcome.INVALID, "The token is empty, a placeholder, or not a readable address.")
-        result = await self._cards.decide(token.uid, request, at, ask=station.admitted)
+        result = await self._cards.decide(token, request, at, ask=station.admitted)
         if remote and result.payer:
             return replace(result, payer=_remotely(replace(result.payer, method=Method.REMOTE), remote))
         return result
+
+
+def _may_stop(token: Token, session: Session) -> bool:
+    """Tell whether a session's own token is accepted without a decision, so that the driver can stop it.
+
+    A PIN never has a payer, but may have begun a session while the station was offline.
+    """
+    return session.present and not token.certificate and (session.payer is not None or token.kind is TokenKind.PIN)
 
 
 def _remotely(payer: Payer, remote: RemoteStart) -> Payer:

@@ -8,7 +8,7 @@ from typing import Protocol
 from chassis.clock import now
 from csms.core.authorization import OWN, AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
 from csms.core.customers import Card, CardStatus
-from csms.core.tokens import may_be_mac
+from csms.core.tokens import Token, TokenType, may_be_mac
 
 # Long enough for a charger to serve our own customers through an outage. Blocking a card clears the caches.
 _CACHE_TIME = timedelta(days=30)
@@ -19,15 +19,18 @@ class OwnCards(Protocol):
 
 
 class CardSource(Protocol):
-    """Other parties' cards. Each call bounds its own time, and ignores the letter case of `uid`."""
+    """Other parties' cards. Each call bounds its own time, and ignores the letter case of the token's `uid`.
 
-    async def knows(self, uid: str, /) -> bool:
-        """Tell whether the card is on a list that we hold. This sends nothing: `uid` may be a MAC."""
+    No source is ever given a PIN.
+    """
 
-    async def decide(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
+    async def knows(self, token: Token, /) -> bool:
+        """Tell whether the card is on a list that we hold. This sends nothing: its `uid` may be a MAC."""
+
+    async def decide(self, token: Token, request: AuthorizationRequest, /) -> AuthorizationResult | None:
         """Decide on a card that it knows, asking its issuer if need be. None if it does not know the card."""
 
-    async def ask_around(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
+    async def ask_around(self, token: Token, request: AuthorizationRequest, /) -> AuthorizationResult | None:
         """Ask about a card that no source knows. None if nobody claims it."""
 
 
@@ -60,27 +63,29 @@ class CardAuthorizer:
         """A feature appends to it."""
         self._own = own
 
-    async def knows(self, uid: str) -> bool:
-        if await self._own.get(uid):
+    async def knows(self, token: Token) -> bool:
+        if await self._own.get(token.uid):
             return True
         for source in self.sources:
-            if await source.knows(uid):
+            if await source.knows(token):
                 return True
         return False
 
     async def decide(
-        self, uid: str, request: AuthorizationRequest, at: datetime, *, ask: bool = True
+        self, token: Token, request: AuthorizationRequest, at: datetime, *, ask: bool = True
     ) -> AuthorizationResult:
         """Without `ask`, only the operator's own cards are known."""
-        card = await self._own.get(uid)
+        card = await self._own.get(token.uid)
         request.note(OWN, "look up", f"listed as {card.status}" if card else "not on our list", request.began)
         if card:
             return self._own_result(card, request, at)
         sources = self.sources if ask else []
         for source in sources:
-            if result := await source.decide(uid, request):
+            if result := await source.decide(token, request):
                 return result
-        if sources and not may_be_mac(uid) and (result := await self._ask_around(uid, request)):
+        # An id of a vehicle goes only to a party that lists it already.
+        may_ask = sources and token.type is not TokenType.VIN and not may_be_mac(token.uid)
+        if may_ask and (result := await self._ask_around(token, request)):
             return result
         return AuthorizationResult(Outcome.UNKNOWN, "Nobody knows this card.")
 
@@ -90,8 +95,8 @@ class CardAuthorizer:
 
         return replace(judge(card, request.station.setup.location_id, at), still_valid=unchanged)
 
-    async def _ask_around(self, uid: str, request: AuthorizationRequest) -> AuthorizationResult | None:
-        asking = [asyncio.ensure_future(source.ask_around(uid, request)) for source in self.sources]
+    async def _ask_around(self, token: Token, request: AuthorizationRequest) -> AuthorizationResult | None:
+        asking = [asyncio.ensure_future(source.ask_around(token, request)) for source in self.sources]
         refusal = None
         try:
             for answer in asyncio.as_completed(asking):

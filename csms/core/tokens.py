@@ -1,4 +1,4 @@
-"""What a driver or a car presents, and the one rule that tells a vehicle from a card."""
+"""What a driver or a car presents: a card, a vehicle's address, a PIN or an eMAID, and how to tell them apart."""
 
 import re
 from collections.abc import Iterable
@@ -8,6 +8,8 @@ from enum import StrEnum
 from chassis.masking import mask
 
 PLACEHOLDERS = ("000000000000", "FFFFFFFFFFFF", "01FF00000000", "FFFFFFFFFFFFFFFF")
+# It marks the key of a PIN. A card's key has no lower case, and a VID is hex.
+PIN_KEY_PREFIX = "pin:"
 
 _VID_PREFIX = re.compile(r"\s*vid\s*:?", re.I)
 _SEPARATORS = re.compile(r"[\W_]")
@@ -45,23 +47,76 @@ class Mac:
         return "<Mac>"
 
 
+class TokenType(StrEnum):
+    """What a 2.x station says that a token is."""
+
+    CENTRAL = "Central"
+    DIRECT_PAYMENT = "DirectPayment"
+    EMAID = "eMAID"
+    EVCCID = "EVCCID"
+    ISO14443 = "ISO14443"
+    ISO15693 = "ISO15693"
+    KEY_CODE = "KeyCode"
+    LOCAL = "Local"
+    MAC_ADDRESS = "MacAddress"
+    NO_AUTHORIZATION = "NoAuthorization"
+    VIN = "VIN"
+    OTHER = "Other"
+
+
 class TokenKind(StrEnum):
+    """Which rules decide on a token."""
+
     CARD = "card"
     VEHICLE = "vehicle"
     EITHER = "either"
     """A bare six-byte tag: a card if we know such a card, else a vehicle."""
     FREE = "free"
     UNREADABLE = "unreadable"
+    PIN = "pin"
+    EMAID = "emaid"
+
+
+_KINDS = {
+    None: None,
+    TokenType.EVCCID: TokenKind.VEHICLE,
+    TokenType.MAC_ADDRESS: TokenKind.VEHICLE,
+    TokenType.NO_AUTHORIZATION: TokenKind.FREE,
+    TokenType.KEY_CODE: TokenKind.PIN,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class CertificateHashData:
+    algorithm: str
+    issuer_name_hash: str
+    issuer_key_hash: str
+    serial_number: str
+    responder_url: str
+
+
+@dataclass(frozen=True, slots=True)
+class ContractCertificate:
+    """The ISO 15118 evidence for an eMAID: the certificate chain itself, or the hash data of each certificate."""
+
+    pem: str | None = None
+    hashes: tuple[CertificateHashData, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Token:
-    """`uid` is a card as it was sent. `key` is what may be stored: the card in upper case, or the local VID."""
+    """`uid` is the text as it was sent. `type` is None on 1.6, which has no types.
+
+    `key` is what may be stored, and is set by `Authorizer.identify`: a card or an eMAID in upper case, a vehicle's
+    local VID, or a PIN's keyed hash.
+    """
 
     kind: TokenKind
     uid: str = ""
     mac: Mac | None = None
     key: str = ""
+    type: TokenType | None = None
+    certificate: ContractCertificate | None = None
 
     def __repr__(self) -> str:
         return f"<Token {self.kind}>"
@@ -77,11 +132,19 @@ class TokenReader:
         self._placeholders = {mac.raw for mac in map(Mac.parse, placeholders) if mac}
         self._bare_macs = bare_macs
 
+    def read_typed(self, text: str, type: TokenType | None, certificate: ContractCertificate | None = None) -> Token:
+        """Classify a 2.x token. A card that comes with a certificate is an eMAID, whatever its type."""
+        token = self.read(text, _KINDS.get(type, TokenKind.CARD))
+        is_emaid = token.kind is TokenKind.CARD and (certificate or type is TokenType.EMAID)
+        return Token(TokenKind.EMAID if is_emaid else token.kind, token.uid, token.mac, "", type, certificate)
+
     def read(self, text: str, declared: TokenKind | None = None) -> Token:
         """Classify a tag. `declared` is what the sender says that it is, if the sender can say."""
         if declared is TokenKind.FREE:
             return Token(TokenKind.FREE)
         uid = text.strip()
+        if declared is TokenKind.PIN and uid:
+            return Token(TokenKind.PIN, uid)
         mac = Mac.parse(uid)
         real = mac is not None and mac.raw not in self._placeholders
         prefix = _VID_PREFIX.match(uid)

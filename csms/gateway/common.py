@@ -2,26 +2,23 @@
 
 import re
 from dataclasses import replace
-from datetime import timedelta
 
 import orjson
 
 from chassis.clock import now, timestamp
 from chassis.masking import mask
 from chassis.ocppj import Payload
-from csms.core.authorization import AuthorizationResult
 from csms.core.authorizer import Authorizer
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage
 from csms.core.ledger.recording import Ledger
 from csms.core.stations import MAX_EVSES, ConnectorStatus, Nameplate, Status
 from csms.core.tokens import TokenKind, TokenReader
 from csms.gateway.actions import Actions
+from csms.gateway.id_tokens import id_token_info, read_id_token
 from csms.gateway.link import StationLink
 from csms.gateway.samples import moment
 from csms.store.stations import Stations
 
-# Some chargers refuse an expiry that has passed by the time that they read it.
-_JUST_AHEAD = timedelta(seconds=10)
 _PENDING_RETRY_SECONDS = 30
 _MAX_CONNECTORS = 16
 
@@ -42,11 +39,6 @@ _CONNECTOR = _field("connect[eo]r_?id", r"\d{1,3}")
 
 def _values(field: re.Pattern[str], text: str, *unset: str) -> set[str]:
     return set(field.findall(text)).difference(unset)
-
-
-def cache_expiry(result: AuthorizationResult) -> str:
-    until = result.cache_until if result.accepted and result.cache_until else now() + _JUST_AHEAD
-    return timestamp(until, "milliseconds")
 
 
 class Translator:
@@ -78,6 +70,14 @@ class Translator:
         self._actions.make_ready(link, booted=True, replying=True)
         status, interval = ("Accepted", self._heartbeat) if admitted else ("Pending", _PENDING_RETRY_SECONDS)
         return {"status": status, "interval": interval, "currentTime": timestamp(now(), "milliseconds")}
+
+    async def _authorize_id_token(self, link: StationLink, request: Payload) -> Payload:
+        """Answer an Authorize in the form of 2.x."""
+        token = read_id_token(self._tokens, request)
+        result = await self._authorizer.authorize(link.state, token)
+        reply = {"idTokenInfo": id_token_info(result)}
+        # No certificate is verified, so none is called Accepted, even at a free-vend station.
+        return reply | {"certificateStatus": "CertChainError"} if token.certificate and not result.accepted else reply
 
     async def _status(
         self, link: StationLink, request: Payload, place: tuple[int, int], status: Status, *fault: str | None

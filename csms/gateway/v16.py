@@ -3,19 +3,24 @@
 import asyncio
 from typing import Any
 
+import orjson
+
 from chassis.clock import now
 from chassis.masking import mask
-from chassis.ocppj import Payload
+from chassis.ocppj import InvalidPayloadError, Payload, Version, schemas
 from csms.core.authorization import AuthorizationResult, Outcome
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage
 from csms.core.stations import Status
 from csms.gateway.actions import V16
-from csms.gateway.common import Translator, cache_expiry
+from csms.gateway.common import Translator
+from csms.gateway.id_tokens import cache_expiry
 from csms.gateway.link import StationLink
 from csms.gateway.repair import UNKNOWN_STATUS
 from csms.gateway.samples import moment, register, samples
 
 _LONGEST_TAG = 20
+# The vendorId and messageId, in lower case, of a DataTransfer whose data is an Authorize of 2.0.1.
+_PLUG_AND_CHARGE = "org.openchargealliance.iso15118pnc", "authorize"
 _STATUSES = {
     "Available": Status.AVAILABLE,
     "Preparing": Status.OCCUPIED,
@@ -118,7 +123,15 @@ class V16Translator(Translator):
         return {}
 
     async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
-        return await self._data_transfer(link, request, connector_is_evse=True)
+        reply = await self._data_transfer(link, request, connector_is_evse=True)
+        if (request["vendorId"].strip().lower(), request.get("messageId", "").strip().lower()) != _PLUG_AND_CHARGE:
+            return reply
+        try:
+            authorize = link.repaired(schemas.request(Version.V201, "Authorize"), "Authorize", request.get("data"))
+        except InvalidPayloadError:
+            return {"status": "Rejected"}
+        # The outer status says only that the request was understood.
+        return {"status": "Accepted", "data": orjson.dumps(await self._authorize_id_token(link, authorize)).decode()}
 
 
 def _transaction(id: int | None) -> str | None:

@@ -6,28 +6,19 @@ from typing import Any
 
 from chassis.clock import now
 from chassis.ocppj import Payload, Version
-from csms.core.authorization import AuthorizationResult, Limits, Method, Outcome
+from csms.core.authorization import Limits, Method
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage
 from csms.core.ledger.session import Session
 from csms.core.pricing import State
 from csms.core.stations import Status
-from csms.core.tokens import Token, TokenKind
 from csms.gateway.actions import V2
-from csms.gateway.common import Translator, cache_expiry
+from csms.gateway.common import Translator
+from csms.gateway.id_tokens import id_token_info, read_id_token
 from csms.gateway.link import StationLink
 from csms.gateway.repair import UNKNOWN_STATUS
 from csms.gateway.samples import moment, samples
 
-_LONGEST_TOKEN = 36
 _KINDS = {"Started": Kind.START, "Updated": Kind.UPDATE, "Ended": Kind.STOP}
-_TOKEN_TYPES = {
-    "macaddress": TokenKind.VEHICLE,
-    "mac": TokenKind.VEHICLE,
-    "evccid": TokenKind.VEHICLE,
-    "vid": TokenKind.VEHICLE,
-    "noauthorization": TokenKind.FREE,
-    "": None,
-}
 _STATES = {
     "Charging": State.CHARGING,
     "SuspendedEV": State.PARKING,
@@ -41,16 +32,6 @@ _CONNECTED = dict.fromkeys(
     ("ChargingStateChanged", "StopAuthorized", "RemoteStop", "Deauthorized", "EnergyLimitReached", "TimeLimitReached"),
     State.PARKING,
 )
-_OUTCOMES = {
-    Outcome.ACCEPTED: "Accepted",
-    Outcome.UNKNOWN: "Unknown",
-    Outcome.INVALID: "Invalid",
-    Outcome.BLOCKED: "Blocked",
-    Outcome.EXPIRED: "Expired",
-    Outcome.NO_CREDIT: "NoCredit",
-    Outcome.NOT_HERE: "NotAtThisLocation",
-    Outcome.CONCURRENT: "ConcurrentTx",
-}
 
 
 class V2Translator(Translator):
@@ -84,13 +65,13 @@ class V2Translator(Translator):
         return await self._status(link, request, place, Status(request["connectorStatus"].lower()))
 
     async def authorize(self, link: StationLink, request: Payload) -> Payload:
-        return {"idTokenInfo": _token_info(await self._authorizer.authorize(link.state, self._token(request)))}
+        return await self._authorize_id_token(link, request)
 
     async def transaction_event(self, link: StationLink, request: Payload) -> Payload:
         message = self._message(request)
         kind = message.fact.kind
         session, result = await self._ledger.record(link.state, message)
-        reply: Payload = {"idTokenInfo": _token_info(result)} if result and message.token else {}
+        reply: Payload = {"idTokenInfo": id_token_info(result)} if result and message.token else {}
         paid = result.payer if result and result.accepted and kind is not Kind.STOP else None
         if session and paid and paid.limits and link.version is Version.V21:
             reply["transactionLimit"] = _transaction_limit(paid.limits, session)
@@ -134,17 +115,12 @@ class V2Translator(Translator):
             info["transactionId"] or None,
             _positive(evse.get("id")),
             _positive(evse.get("connectorId")),
-            self._token(request) if "idToken" in request else None,
+            read_id_token(self._tokens, request) if "idToken" in request else None,
             stopping=trigger in ("StopAuthorized", "Deauthorized"),
             periodic=trigger in ("MeterValuePeriodic", "MeterValueClock"),
             remote_start=info.get("remoteStartId"),
             reservation=request.get("reservationId") or None,
         )
-
-    def _token(self, request: Payload) -> Token:
-        token = request["idToken"]
-        kind = "".join(filter(str.isalnum, token.get("type", ""))).lower()
-        return self._tokens.read(token["idToken"], _TOKEN_TYPES.get(kind, TokenKind.CARD))
 
 
 def _positive(number: int | None) -> int | None:
@@ -156,11 +132,3 @@ def _transaction_limit(limits: Limits, session: Session) -> Payload:
     seconds = limits.seconds and limits.seconds + (session.limited_since - session.started_at) // timedelta(seconds=1)
     stated = {"maxEnergy": limits.energy_wh, "maxTime": seconds, "maxCost": limits.cost and float(limits.cost)}
     return {name: value for name, value in stated.items() if value}
-
-
-def _token_info(result: AuthorizationResult) -> Payload:
-    info: Payload = {"status": _OUTCOMES[result.outcome], "cacheExpiryDateTime": cache_expiry(result)}
-    group = result.payer.group if result.accepted and result.payer else None
-    if group and len(group) <= _LONGEST_TOKEN:
-        info["groupIdToken"] = {"idToken": group, "type": "Central"}
-    return info

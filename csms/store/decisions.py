@@ -7,7 +7,7 @@ from sqlalchemy import bindparam, or_, select
 from chassis.clock import now
 from chassis.database import Database, Tx
 from chassis.web import Page, PageRequest
-from csms.core.authorization import Decision, Limits, Outcome, Payer, RemoteStart
+from csms.core.authorization import Decision, Limits, Outcome, Payer, RemoteStart, decision_id_at
 from csms.core.events import DecisionMade
 from csms.core.tokens import TokenKind
 from csms.store.events import Events
@@ -23,6 +23,9 @@ class Decisions:
     def __init__(self, db: Database, events: Events) -> None:
         self._db, self._events = db, events
         self._append = db.appender(decisions)
+        c = decisions.c
+        same = c.key == bindparam("key"), c.id >= bindparam("since"), c.station_id.concat("") == bindparam("station")
+        self._latest_kind = db.prepare(select(c.kind).where(*same).order_by(c.id.desc()).limit(1))
 
     async def get(self, id: str) -> Decision | None:
         row = await self._db.one(select(decisions).where(decisions.c.id == id))
@@ -45,6 +48,10 @@ class Decisions:
             spellings = {token, token.upper(), token.lower()}
             query = query.where(or_(*(column.in_(spellings) for column in (c.key, c.token, c.contract))))
         return await paging.fetch(self._db, query, c.id, item=decision_from, descending=True)
+
+    async def latest_kind(self, station_id: str, key: str, since: datetime, /) -> TokenKind | None:
+        rows = await self._latest_kind(station=station_id, key=key, since=decision_id_at(since))
+        return TokenKind(rows[0].kind) if rows else None
 
     async def keep(self, made: Decision) -> None:
         searched = {name: made.payer and getattr(made.payer, name) for name in ("token", "account", "contract")}

@@ -6,7 +6,7 @@ from hashlib import blake2b
 from typing import Any
 
 import orjson
-from sqlalchemy import Text, bindparam, cast, func, select
+from sqlalchemy import ColumnElement, Text, bindparam, cast, func, select
 
 from chassis.database import Reader
 from csms.core.ledger.facts import Edge, Fact, Kind, Sample, TransactionMessage
@@ -25,19 +25,25 @@ def encode(message: TransactionMessage) -> tuple[int, str]:
 
     The key leaves out what may differ in a retransmission: the transaction's id, which the charger may have learnt
     since, and the marks of a queued message. The token counts for the key, but the text never holds it.
+    A PIN does not count, since the key is a plain hash.
     """
     fact = message.fact
-    content = orjson.dumps(
+    keyed = content = orjson.dumps(
         (fact.kind, fact.at, fact.seq, fact.state, fact.register, [(*sample,) for sample in fact.samples]),
         option=orjson.OPT_UTC_Z,
     )
-    keyed = content
-    if message.token and fact.kind is not Kind.STOP:
+    if message.token and fact.kind is not Kind.STOP and not message.has_pin:
         keyed += message.token.key.encode()
     if fact.kind is Kind.START:
         keyed += b" %d" % (message.evse or 0)
     text = orjson.dumps((orjson.Fragment(content), fact.received, fact.reason, fact.offline), option=orjson.OPT_UTC_Z)
     return int.from_bytes(blake2b(keyed, digest_size=8).digest(), signed=True), text.decode()
+
+
+def has_content_of(message: TransactionMessage) -> ColumnElement[bool]:
+    """Match the stored facts that equal the message's, whatever token went into their keys."""
+    content, _received, _reason, _offline = encode(message)[1].rsplit(",", 3)
+    return func.substr(facts.c.body, 1, len(content)) == content
 
 
 def decode(text: str) -> Fact:

@@ -28,7 +28,7 @@ from csms.core.station_state import StationState
 from csms.core.stations import Station
 from csms.store.connections import SupersededError, check_epochs
 from csms.store.decisions import RemoteStarts
-from csms.store.facts import encode
+from csms.store.facts import encode, has_content_of
 from csms.store.sessions import ACTIVE, Sessions, session_values
 from csms.store.settlement import Settlement
 from csms.store.stations import station_from
@@ -121,7 +121,8 @@ class TransactionLog:
         c, fact = sessions.c, message.fact
         here = c.station_id == station_id
         if fact.kind is Kind.START and message.transaction is None:
-            candidates = await self._sessions.where(reader, here, c.start_key == key)
+            unnamed = (c.transaction == "") & (c.evse == message.evse) if message.has_pin else c.start_key == key
+            candidates = await self._sessions.where(reader, here, unnamed, limit=_RECENT)
         elif message.transaction is not None:
             candidates = await self._sessions.where(reader, here, c.transaction == message.transaction, limit=_RECENT)
             if message.numbered_by_us and not any(each.active for each in candidates):
@@ -134,7 +135,12 @@ class TransactionLog:
         if not candidates:
             return Entry(None)
 
-        stored = select(facts.c.session_id, facts.c.outcome).where(facts.c.key == key)
+        same = facts.c.key == key
+        if message.has_pin:
+            # The first release hashed the PIN into the key, so what it stored is found by its content.
+            at_evse = [each.id for each in candidates if message.evse is None or each.evse in (None, message.evse)]
+            same |= has_content_of(message) & facts.c.session_id.in_(at_evse)
+        stored = select(facts.c.session_id, facts.c.outcome).where(same)
         stored = stored.where(facts.c.session_id.in_([each.id for each in candidates]))
         copy = await reader.one(stored.order_by(facts.c.session_id.desc()).limit(1))
         if message.transaction is not None:

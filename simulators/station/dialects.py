@@ -1,10 +1,15 @@
 """How each OCPP version words what a station has to say. Nothing is decided here."""
 
+import contextlib
+import json
 from typing import TYPE_CHECKING, Any, Protocol
 
+from ocpp.messages import MessageType
+
+from simulators.errors import SimulatorError
 from simulators.station.clock import optional_time
 from simulators.station.evse import Evse, Limits, Sample, TransactionAnswer, TransactionEvent
-from simulators.station.link import Payload
+from simulators.station.link import Payload, schema_error
 from simulators.station.power import UNITS
 from simulators.station.tokens import Token, Verdict
 
@@ -13,6 +18,7 @@ if TYPE_CHECKING:
 
 Request = tuple[str, Payload]
 VENDOR, MODEL = "csms", "csms-sim"
+PLUG_AND_CHARGE = "org.openchargealliance.iso15118pnc"
 _LIMITS = {"maxEnergy": "energy_wh", "maxTime": "seconds", "maxCost": "cost", "maxSoC": "soc"}
 
 
@@ -38,6 +44,15 @@ def connector_status(evse: Evse) -> str:
     if evse.status in ("Faulted", "Unavailable"):
         return evse.status
     return "Occupied" if evse.car else "Reserved" if evse.reservation else "Available"
+
+
+def _embedded(answer: Payload) -> Payload:
+    """Return the answer to a 2.0.1 Authorize that a 1.6 DataTransfer carries."""
+    with contextlib.suppress(ValueError):
+        embedded: Payload = json.loads(answer.get("data", ""))
+        if not schema_error("2.0.1", MessageType.CallResult, "Authorize", embedded):
+            return embedded
+    raise SimulatorError("the data in the CSMS's DataTransfer is no AuthorizeResponse of OCPP 2.0.1")
 
 
 def read_token(id_token: Payload) -> Token:
@@ -81,9 +96,15 @@ class V16:
         }
 
     def authorize(self, token: Token) -> Request:
-        return "Authorize", {"idTag": self._tag(token)}
+        if token.certificate is None:
+            return "Authorize", {"idTag": self._tag(token)}
+        action, request = V2(self._station).authorize(token)
+        return "DataTransfer", {"vendorId": PLUG_AND_CHARGE, "messageId": action, "data": json.dumps(request)}
 
     def verdict(self, holder: Payload) -> Verdict | None:
+        if "status" in holder:  # it answers a DataTransfer
+            understood = holder["status"] == "Accepted"
+            return V2(self._station).verdict(_embedded(holder)) if understood else Verdict("Invalid")
         return _verdict(self._station, holder["idTagInfo"], "expiryDate") if "idTagInfo" in holder else None
 
     def status_name(self, evse: Evse) -> str:
@@ -169,7 +190,7 @@ class V2:
         return "BootNotification", {"reason": reason, "chargingStation": identity}
 
     def authorize(self, token: Token) -> Request:
-        return "Authorize", {"idToken": self._token(token)}
+        return "Authorize", present(idToken=self._token(token), certificate=token.certificate)
 
     def verdict(self, holder: Payload) -> Verdict | None:
         return (

@@ -17,6 +17,8 @@ MAX_CACHED = 1000
 class Token:
     value: str = field(repr=False)
     type: str = "ISO14443"
+    certificate: str | None = field(default=None, repr=False)
+    """An eMAID's contract certificate chain, in PEM."""
 
     @property
     def key(self) -> str:

@@ -236,6 +236,6 @@ class Charger:
             answer = answer(payload) if callable(answer) else answer
             frame = [3, id, await answer if inspect.isawaitable(answer) else answer]
         except CallFailedError as error:
-            frame = [4, id, error.args[0], "", {}]
+            frame = [4, id, error.args[0], "".join(error.args[1:]), {}]
         with contextlib.suppress(ConnectionClosed):
             await socket.send(json.dumps(frame))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from chassis.masking import mask_payload
+from chassis.masking import is_pin_type, mask_payload
 from chassis.ocppj import Payload
 from csms.commands.events.calls import CallComing, Reported
 from csms.gateway.repair.times import read_time
@@ -12,7 +12,7 @@ from csms.gateway.repair.times import read_time
 
 @dataclass(frozen=True, slots=True)
 class RawReservationAccepted:
-    """A station has accepted a raw ReserveNow. `token` may be a MAC, and `masked_token` is safe to store."""
+    """A station has accepted a raw ReserveNow. `token` may be a MAC, never a PIN; `masked_token` may be stored."""
 
     station_id: str
     number: int
@@ -53,7 +53,7 @@ def of_answer(call: CallComing, answer: Payload) -> Iterator[RawReservationAccep
             call.station_id,
             request["reservationId"] if "reservationId" in request else request["id"],
             request.get("connectorId", request.get("evseId")),
-            token[name],
+            "" if is_pin_type(token.get("type")) else token[name],
             mask_payload(token)[name],
             read_time(request.get("expiryDate") or request["expiryDateTime"]),
             call.by,

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from csms.core.pricing import State
-from csms.core.tokens import Token
+from csms.core.tokens import Token, TokenKind
 
 # No charger that we serve was built before this, so an earlier time means that the clock was never set.
 _EARLIEST = datetime(2015, 1, 1, tzinfo=UTC)
@@ -79,6 +79,10 @@ class TransactionMessage:
     reservation: int | None = None
     periodic: bool = False
     """A timer sent it, so a token in it was not shown anew."""
+
+    @property
+    def has_pin(self) -> bool:
+        return self.token is not None and self.token.kind is TokenKind.PIN
 
 
 def trusted(at: datetime, received: datetime) -> bool:

@@ -230,8 +230,9 @@ def _repeats_token(message: TransactionMessage, session: Session) -> bool:
 
 
 def _outranks_free(token: Token | None, session: Session) -> bool:
-    """A charger that began without a token may be shown a card afterwards."""
-    return session.method is Method.FREE and token is not None and token.kind is TokenKind.CARD and not session.key
+    """A charger that began without a token may be shown a driver's token afterwards."""
+    shown = token is not None and token.kind in (TokenKind.CARD, TokenKind.EMAID, TokenKind.PIN)
+    return shown and session.method is Method.FREE and not session.key
 
 
 def _result(

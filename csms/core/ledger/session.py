@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from csms.core.authorization import Method, Outcome, Payer
 from csms.core.pricing import State, Tariff
 from csms.core.stations import Evse, Location
+from csms.core.tokens import PIN_KEY_PREFIX
 
 
 class Flag(StrEnum):
@@ -141,7 +142,7 @@ class Session:
     closing: Closing | None = None
 
     key: str | None = None
-    """The token that was shown: a card in upper case, or the local VID."""
+    """The token that was shown: see `Token.key`."""
     outcome: Outcome | None = None
     payer: Payer | None = None
     """Set once a token is accepted."""
@@ -183,7 +184,9 @@ class Session:
 
     @property
     def token(self) -> str | None:
-        return (self.payer.token if self.payer else None) or self.key
+        """The token to show and to search by. A PIN's hash is not one."""
+        shown = None if self.key and self.key.startswith(PIN_KEY_PREFIX) else self.key
+        return (self.payer.token if self.payer else None) or shown
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,6 +11,7 @@ from sqlalchemy import Row
 
 from chassis.clock import now
 from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
+from csms.core.tokens import Token
 from csms.features.hub.connection import HubConnection
 from csms.features.hub.direct_client import DirectClient
 from csms.features.hub.token_list import TokenList
@@ -49,24 +50,24 @@ class VisitorAuthorizer:
         self._hub, self._token_list, self._direct = hub, token_list, direct
         self._member, self._timeout = member, timeout
 
-    async def knows(self, uid: str, /) -> bool:
-        return await self._token_list.find("card", uid) is not None
+    async def knows(self, token: Token, /) -> bool:
+        return await self._token_list.find("card", token.uid) is not None
 
-    async def decide(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
-        listed = await self._token_list.find("card", uid)
+    async def decide(self, token: Token, request: AuthorizationRequest, /) -> AuthorizationResult | None:
+        listed = await self._token_list.find("card", token.uid)
         if listed is None:
             return None
         if listed.status:
             request.note(listed.home, "whitelist", listed.status.lower())
-            return self.decide_by_list(listed, uid)
+            return self.decide_by_list(listed, token.uid)
         unanswered = f"This card is on the list of {listed.home}, which did not say whether it may charge."
-        payer = _payer("card", uid, listed.home)
-        return await self.ask_around(uid, request) or AuthorizationResult(Outcome.INVALID, unanswered, payer)
+        payer = _payer("card", token.uid, listed.home)
+        return await self.ask_around(token, request) or AuthorizationResult(Outcome.INVALID, unanswered, payer)
 
-    async def ask_around(self, uid: str, request: AuthorizationRequest, /) -> AuthorizationResult | None:
+    async def ask_around(self, token: Token, request: AuthorizationRequest, /) -> AuthorizationResult | None:
         began = time.monotonic()
         try:
-            result = await self.ask("card", uid)
+            result = await self.ask("card", token.uid)
         except UnavailableError as error:
             request.note(CHANNEL, "authorize", str(error), began)
             return None

@@ -9,6 +9,7 @@ from functools import partial
 from chassis.ratelimit import RateLimit
 from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Outcome
 from csms.core.tokens import Mac, may_be_mac
+from csms.core.tokens import Token as ShownToken
 from csms.features.ocpi.payers import payer_for
 from csms.features.ocpi.realtime_authorization import authorize_token
 from csms.features.ocpi.tokens import TokensModule
@@ -28,22 +29,22 @@ class EmspCardSource:
         self._timeout = settings.authorize_timeout
         self._unknown = RateLimit(settings.unknown_cards)
 
-    async def knows(self, uid: str) -> bool:
-        return bool(await self._copies(uid))
+    async def knows(self, shown: ShownToken) -> bool:
+        return bool(await self._copies(shown.uid))
 
-    async def decide(self, uid: str, request: AuthorizationRequest) -> AuthorizationResult | None:
+    async def decide(self, shown: ShownToken, request: AuthorizationRequest) -> AuthorizationResult | None:
         """Decide on a card that an eMSP has told us of."""
         refusal = None
-        for partner, token in await self._copies(uid):
+        for partner, token in await self._copies(shown.uid):
             result = await self._decide(partner, token, request)
             if result.accepted:
                 return replace(result, still_valid=partial(self._not_blocked_since, partner.id, token))
             refusal = refusal or result
         return refusal
 
-    async def ask_around(self, uid: str, request: AuthorizationRequest) -> AuthorizationResult | None:
+    async def ask_around(self, shown: ShownToken, request: AuthorizationRequest) -> AuthorizationResult | None:
         """Ask every eMSP at once about a card that none has told us of. The first to allow it pays."""
-        mac = Mac.parse(uid)
+        uid, mac = shown.uid, Mac.parse(shown.uid)
         if not _UID.fullmatch(uid) or may_be_mac(uid) or (mac and len(mac.raw) == 6 and len(uid) != 16):
             return None
         willing = [

@@ -5,6 +5,7 @@ from typing import Any
 
 import orjson
 
+from chassis.masking import is_pin_type
 from chassis.ocppj import Fault, InvalidPayloadError, Payload, Version
 from csms.gateway.repair import rules
 from csms.gateway.repair.rules import Node
@@ -26,11 +27,12 @@ _NESTED = {
 class Fitting:
     """The repair of one payload. What the charger sent is never changed in place."""
 
-    __slots__ = ("_action", "_defaults", "_version", "repairs")
+    __slots__ = ("_action", "_defaults", "_names_pin", "_version", "repairs")
 
     def __init__(self, version: Version, action: str) -> None:
         self._version = version
         self._action = action
+        self._names_pin = False
         self._defaults = rules.TRANSACTION_DEFAULTS if action in rules.TRANSACTION_ACTIONS else rules.DEFAULTS
         # An ordered set. Kinds are ours and fields the schema's, so a charger cannot add words to it.
         self.repairs: dict[str, None] = {}
@@ -85,6 +87,7 @@ class Fitting:
         properties = node.get("properties", {})
         fields, extras = self._sort_fields(properties, sent)
         strays = {fold(key): value for key, value in extras.items()}
+        self._names_pin = self._names_pin or any(map(is_pin_type, extras.values()))
         if name == "sampledValue":
             prepare_sample(node, fields, strays, self._note)
         elif name == "payload" and strays:
@@ -202,7 +205,7 @@ class Fitting:
         return items
 
     def _token_type(self, node: Node, value: Any, token: str) -> str:
-        """Whether a token is a vehicle is decided after us, by its type, so no guess may turn one into a card."""
+        """Return a token's type. A guess at a missing one must not turn a vehicle or a PIN into a card."""
         if isinstance(value, str) and 0 < len(value) <= rules.LONGEST_IDENTIFIER:
             known = next((choice for choice in node.get("enum", ()) if choice.lower() == value.lower()), None)
             if known is None and ("enum" in node or len(value) > node["maxLength"]):
@@ -213,6 +216,8 @@ class Fitting:
         if not token:
             raise UnfitError(Fault.OCCURRENCE, "is required")
         self._note("missing", "type")
+        if self._names_pin or is_pin_type(value):
+            return "KeyCode"
         return "MacAddress" if _LOOKS_LIKE_VEHICLE.fullmatch(token) else "ISO14443"
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.charger import Vehicle, stamp
+from tests.support.charger import V21, Vehicle, stamp
 from tests.support.csms import unique
 from tests.support.peer import envelope
 
@@ -88,6 +88,16 @@ async def test_a_mac_is_neither_asked_about_as_a_card_nor_kept_as_a_token(networ
         answer = await home.request("PUT", home.token_path(uid), home.token_object(uid, kind))
         assert answer["status_code"] == 2001 and "vehicles module" in answer["status_message"]
     assert not mac.found_in(csms.written() + str([seen.path for seen in home.seen]).encode())
+
+
+@pytest.mark.parametrize("type", ["KeyCode", "eMAID", "VIN", "DirectPayment"])
+async def test_a_token_that_is_no_card_is_not_asked_about(network, type):
+    csms, home, _ = network
+    uid = unique("X")
+    home.verdicts[uid] = "ALLOWED"
+    charger = await csms.charger(V21)
+    assert await charger.authorize({"idToken": uid, "type": type}) != "Accepted"
+    assert await charger.authorize({"idToken": uid, "type": "Local"}) == "Accepted"
 
 
 async def test_an_apps_token_does_not_work_as_a_card(network):
