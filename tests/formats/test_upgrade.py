@@ -7,7 +7,8 @@ from decimal import Decimal
 
 import pytest
 import time_machine
-from sqlalchemy import column, select, table
+from sqlalchemy import Text, column, select, table
+from structlog.testing import capture_logs
 from websockets.exceptions import InvalidStatus
 
 from chassis.database import UtcDateTime
@@ -19,6 +20,7 @@ from tests.support.servers import until
 from tests.support.visitor import Visitor, display_status
 
 KIND = os.environ.get("TEST_DATABASE", "sqlite")
+DESTINATION = table("outbox", column("destination", Text)).c.destination
 
 
 @pytest.fixture(params=sorted(path.name for path in RELEASES.iterdir() if path.is_dir()))
@@ -31,6 +33,14 @@ def clock(release):
     ended_at = datetime.fromisoformat(json.loads((release / "notes.json").read_text())["ended_at"])
     with time_machine.travel(ended_at + timedelta(seconds=5)) as traveller:
         yield traveller
+
+
+@pytest.fixture(autouse=True)
+def _no_error_is_logged():
+    """Queued work of a kind that is no longer known fails only in the log."""
+    with capture_logs() as entries:
+        yield
+    assert [entry for entry in entries if entry["log_level"] == "error"] == []
 
 
 @pytest.fixture
@@ -97,6 +107,16 @@ async def emptied(server, path):
         return not await server.items(path)
 
     await until(holds, f"{path} to be empty")
+
+
+async def drained(csms, condition):
+    """Wait for outbox rows to go. The API does not show them all, and none goes if its destination was renamed."""
+    waiting = select(DESTINATION).where(condition)
+
+    async def holds():
+        return not await csms.services.db.all(waiting)
+
+    await until(holds, "the outbox to be delivered")
 
 
 @starts("csms", "emsp", "hub")
@@ -227,6 +247,7 @@ async def test_payments_go_on(site, notes, clock):
         assert stop["transactionId"] == notes["paying_transaction"]
         await station.stop(Transaction(stop["transactionId"], 1, numbers=iter([1])), 5000)
         assert Decimal((await comes_to(csms, paths["stop"], state="paid"))["captured"]) == 2
+        await drained(csms, DESTINATION.startswith("payments:"))
 
 
 @starts("csms", "emsp", "hub")
@@ -243,6 +264,7 @@ async def test_queued_messages_reach_the_emsp_the_hub_and_the_webhook(site, reco
 
         for server, path in ((csms, webhook), (csms, "/partners/DE-EMS/outbox"), (emsp, "/partners/NL-ONE/outbox")):
             await emptied(server, path)
+        await drained(csms, ~DESTINATION.startswith("payments:"))
         queued = [message["body"] for message in shown[webhook]["items"]]
         assert queued and all(body in site.receiver.events for body in queued)
         assert {each["id"] for each in await emsp.items("/cdrs")} >= {id for id in cdrs if cdrs[id] == "DE-EMS"}
