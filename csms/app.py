@@ -97,6 +97,7 @@ async def _install_features(services: Services) -> None:
     parts["key_holders"] = await install(api.install)
     for resource in (stations, locations, tariffs, accounts, tokens, vehicles, decisions, sessions, cdrs):
         services.api.include_router(await install(resource.routes))
+    parts["console"] = await install(console.install)
     parts["metrics"] = await install(metrics.install)
     parts["webhook_events"] = await install(webhooks.install)
     await install(cluster.install)
@@ -118,7 +119,7 @@ async def _install_features(services: Services) -> None:
     await install(exports.install)
     await install(overview.install)
     await install(privacy.install)
-    await install(console.install)
+    await install(console.mount)
     parts["webhook_events"].check_settings()
     await install(api.mount)
 

@@ -1,32 +1,47 @@
-"""The operator's console: pages behind a sign-in, made from the REST API."""
+"""The operator's console: pages that are made from the REST API. A feature's `console.py` adds its own to `Console`."""
 
-import structlog
+from fastapi import APIRouter, FastAPI
 
 from chassis.web import allow_body
 from chassis.web.middleware import MAX_BODY_BYTES
-from csms.console import actions, assets, pages
-from csms.console.visit import UPLOAD, Console
-from csms.features.users import api as users_api
-from csms.features.users.sign_ins import SignIns
-from csms.features.users.store import FIRST_USER, Users
-from csms.services import Services
+from csms.console import assets, pages, proxy
+from csms.console.pages.stations import station_page
+from csms.console.request import UPLOAD, ConsoleRequest, SignedIn
+from csms.console.routing import create_page_router
+from csms.console.shell import BulkAction, Console, MenuEntry, Panel, SignIn, Tab, Values
+from csms.core.tokens import TokenReader
+from csms.settings import Settings
+from csms.store.vehicles import Vehicles
 
-log = structlog.get_logger()
+__all__ = [
+    "BulkAction",
+    "Console",
+    "ConsoleRequest",
+    "MenuEntry",
+    "Panel",
+    "SignIn",
+    "SignedIn",
+    "Tab",
+    "Values",
+    "create_page_router",
+    "install",
+    "mount",
+    "station_page",
+]
 
 
-async def install(services: Services) -> None:
-    users = Users(services.db, services.settings.storage.key_path("console"))
-    await users.make_first()
-    if await users.first_password_stands():
-        where = services.settings.http.base_url
-        log.info(f"sign in at {where} as {FIRST_USER}; the first password is in the file {users.first_password}")
+async def install(*, settings: Settings, api: APIRouter, tokens: TokenReader, vehicles: Vehicles) -> Console:
+    console = Console(settings, api, await assets.load())
+    console.routers.append(proxy.router)
+    pages.add_pages(console, tokens, vehicles)
+    return console
 
-    sign_ins = SignIns(services.db)
-    services.api.include_router(users_api.routes(users))
 
-    services.http.state.console = Console(services, users, sign_ins, await assets.load())
-    for router in (actions.router, *pages.ROUTERS):
-        services.http.include_router(router, include_in_schema=False)
+def mount(*, http: FastAPI, console: Console) -> None:
+    """Serve the console, once every feature has added to it."""
+    http.state.console = console
+    for router in console.routers:
+        http.include_router(router, include_in_schema=False)
     # The route that gets the file applies its own limit.
-    largest = max(size for size, _ in services.http.state.body_limits.values())
-    allow_body(services.http, UPLOAD, largest + MAX_BODY_BYTES)
+    largest = max(size for size, _ in http.state.body_limits.values())
+    allow_body(http, UPLOAD, largest + MAX_BODY_BYTES)

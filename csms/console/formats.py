@@ -50,7 +50,7 @@ def when(context: Context, value: Moment | None, seconds: bool = False) -> str:
     """Return a time in the viewer's zone, as short as is clear."""
     if not value:
         return NOTHING
-    zone = context["visit"].zone
+    zone = context["request"].zone
     at, today = local(value, zone), now().astimezone(zone)
     day = (
         "Today" if at.date() == today.date() else f"{at.day} {at:%b}" + ("" if at.year == today.year else f" {at.year}")
@@ -62,7 +62,7 @@ def when(context: Context, value: Moment | None, seconds: bool = False) -> str:
 @jinja2.pass_context
 def typed_time(context: Context, value: Moment | None) -> str:
     """Return a time as the value of a field."""
-    return local(value, context["visit"].zone).replace(tzinfo=None).isoformat("T", "seconds") if value else ""
+    return local(value, context["request"].zone).replace(tzinfo=None).isoformat("T", "seconds") if value else ""
 
 
 def duration(seconds: float | None) -> str:
@@ -98,7 +98,7 @@ def kilo(value: Number | None, places: int = 1, unit: str = "") -> str:
 
 
 def exact(value: Number | None, per: int = 1) -> str:
-    """Return a number as the value of a field, with no noughts at its end."""
+    """Return a number as the value of a field, with no trailing zeros."""
     return "" if value is None else format(round(Decimal(str(value)) / per, 10).normalize(), "f")
 
 
@@ -116,12 +116,6 @@ def words(value: object) -> str:
         return NOTHING
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[_-]", " ", str(value)).capitalize()
     return _WORDS.get(_key(value)) or _CAPITALS.sub(lambda word: word[0].upper(), spaced).replace("EMSP", "eMSP")
-
-
-def in_the_consoles_words(message: str) -> str:
-    """Name the import form's field in place of the command's option."""
-    option = r"--(date-order|six-bytes|encoding|sheet)(?: dmy or mdy)?"
-    return re.sub(option, lambda found: f"“{words(found[1])}”, under “If the file is ambiguous”", message)
 
 
 def tone(value: object) -> str:
@@ -164,5 +158,5 @@ def kw(watts: Number | None) -> str:
 
 _TIMES = (when, typed_time, duration, lasted, ago, past)
 _AMOUNTS = (figure, kilo, kwh, kw, exact, money)
-_TEXTS = (words, in_the_consoles_words, tone, short, as_json, attributes, named)
+_TEXTS = (words, tone, short, as_json, attributes, named)
 FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (*_TIMES, *_AMOUNTS, *_TEXTS)}

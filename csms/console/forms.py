@@ -12,6 +12,7 @@ from decimal import Decimal
 from typing import Any
 
 from chassis.web import ProblemError, parse_json
+from csms.api.zones import zone_names
 
 MAX_FIELDS = 12_000
 MAX_DEPTH = 8
@@ -36,6 +37,10 @@ def moment(text: str, zone: tzinfo) -> str:
         return (given if given.tzinfo else given.replace(tzinfo=zone)).astimezone(UTC).isoformat()
     except (ValueError, OverflowError):
         raise ValueError("Write a date and time such as 2030-12-24 18:00") from None
+
+
+def zone_choices() -> list[str]:
+    return [name for name in zone_names().values() if "/" in name or name == "UTC"]
 
 
 def _plain(value: Decimal) -> int | Decimal:

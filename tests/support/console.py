@@ -57,6 +57,14 @@ class User:
         return await self.post("/do", {"_method": method, "_path": path} | (fields or {}), **options)
 
 
+def console_of(csms):
+    return csms.services.http.state.console
+
+
+def console_routes(csms):
+    return [route for router in console_of(csms).routers for route in router.routes]
+
+
 @contextlib.asynccontextmanager
 async def stranger(csms, name):
     async with httpx.AsyncClient(base_url=csms.url, verify=False, trust_env=False, timeout=60) as client:

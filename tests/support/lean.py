@@ -22,12 +22,12 @@ def roaming_only():
             app.security,
             app.smart_charging,
             app.payments,
-            app.console,
             app.configuration,
             app.firmware,
             app.imports,
         ):
             patch.setattr(feature, "install", _nothing)
+        patch.setattr(app.console, "mount", _nothing)
         yield
 
 

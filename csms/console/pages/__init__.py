@@ -1,19 +1,12 @@
-"""A module for each section of the console."""
+"""The core's pages, with a module for each section."""
 
-from csms.console.pages import (
-    control,
-    customers,
-    entrance,
-    home,
-    locations,
-    office,
-    payments,
-    roaming,
-    search,
-    sessions,
-    stations,
-    tariffs,
-)
+from csms.console.pages import commands, customers, locations, search, sessions, static, stations, tariffs
+from csms.console.shell import Console
+from csms.core.tokens import TokenReader
+from csms.store.vehicles import Vehicles
 
-_DAILY = (entrance, home, search, stations, control, sessions, customers, payments)
-ROUTERS = [section.router for section in (*_DAILY, locations, tariffs, roaming, office)]
+
+def add_pages(console: Console, tokens: TokenReader, vehicles: Vehicles) -> None:
+    console.routers += [static.router, search.routes(tokens, vehicles)]
+    for section in (stations, commands, sessions, customers, locations, tariffs):
+        section.add_pages(console)

@@ -2,21 +2,32 @@
 
 from fastapi import Response
 
-from csms.console.visit import Visitor, create_page_router
+from csms.console.request import SignedIn
+from csms.console.routing import create_page_router
+from csms.console.shell import Console, MenuEntry
 
 router = create_page_router()
 
 
+def add_pages(console: Console) -> None:
+    console.routers.append(router)
+    console.menu += [
+        MenuEntry("Customers", 110, "Accounts", "/accounts", icon="account", needs="/accounts", key="a"),
+        MenuEntry("Customers", 120, "Cards", "/cards", icon="card", needs="/tokens", key="c"),
+        MenuEntry("Customers", 130, "Vehicles", "/vehicles", icon="vehicle", needs="/vehicles", key="v"),
+    ]
+
+
 @router.get("/accounts")
-async def list_accounts(visit: Visitor) -> Response:
-    accounts = await visit.api.page("accounts", **visit.asked("text"))
-    return await visit.page("customers/accounts.html", accounts=accounts)
+async def list_accounts(request: SignedIn) -> Response:
+    accounts = await request.api.page("accounts", **request.params("text"))
+    return await request.render("customers/accounts.html", accounts=accounts)
 
 
 @router.get("/accounts/{id}")
-async def show_account(visit: Visitor, id: str) -> Response:
-    api = visit.api
-    return await visit.page(
+async def show_account(request: SignedIn, id: str) -> Response:
+    api = request.api
+    return await request.render(
         "customers/account.html",
         account=await api.get("accounts", id),
         cards=await api.items("tokens", limit=20, account=id),
@@ -26,15 +37,15 @@ async def show_account(visit: Visitor, id: str) -> Response:
 
 
 @router.get("/cards")
-async def list_cards(visit: Visitor) -> Response:
-    cards = await visit.api.page("tokens", **visit.asked("text", "status", "account"))
-    return await visit.page("customers/cards.html", cards=cards)
+async def list_cards(request: SignedIn) -> Response:
+    cards = await request.api.page("tokens", **request.params("text", "status", "account"))
+    return await request.render("customers/cards.html", cards=cards)
 
 
 @router.get("/cards/{uid}")
-async def show_card(visit: Visitor, uid: str) -> Response:
-    api = visit.api
-    return await visit.page(
+async def show_card(request: SignedIn, uid: str) -> Response:
+    api = request.api
+    return await request.render(
         "customers/card.html",
         card=await api.get("tokens", uid),
         locations=await api.items("locations"),
@@ -44,15 +55,15 @@ async def show_card(visit: Visitor, uid: str) -> Response:
 
 
 @router.get("/vehicles")
-async def list_vehicles(visit: Visitor) -> Response:
-    vehicles = await visit.api.page("vehicles", **visit.asked("status", "account"))
-    return await visit.page("customers/vehicles.html", live=True, vehicles=vehicles)
+async def list_vehicles(request: SignedIn) -> Response:
+    vehicles = await request.api.page("vehicles", **request.params("status", "account"))
+    return await request.render("customers/vehicles.html", live=True, vehicles=vehicles)
 
 
 @router.get("/vehicles/{id}")
-async def show_vehicle(visit: Visitor, id: str) -> Response:
-    api = visit.api
-    return await visit.page(
+async def show_vehicle(request: SignedIn, id: str) -> Response:
+    api = request.api
+    return await request.render(
         "customers/vehicle.html",
         vehicle=await api.get("vehicles", id),
         decisions=await api.items("decisions", limit=10, token=id),

@@ -1,53 +1,54 @@
-"""Locations, and their load against their limit."""
+"""Locations."""
 
-import asyncio
 from typing import Any, get_args
 
 from fastapi import Response
 
 from csms.api.locations import ParkingType
-from csms.console.pages.entrance import zone_names
-from csms.console.visit import Visit, Visitor, create_page_router
+from csms.console.forms import zone_choices
+from csms.console.request import ConsoleRequest, SignedIn
+from csms.console.routing import create_page_router
+from csms.console.shell import Console, MenuEntry
 
 router = create_page_router()
 
 
+def add_pages(console: Console) -> None:
+    console.routers.append(router)
+    console.menu.append(
+        MenuEntry("Network", 210, "Locations", "/locations", icon="location", needs="/locations", key="l")
+    )
+
+
 @router.get("/locations")
-async def list_locations(visit: Visitor) -> Response:
-    # Each load takes several queries, so the pages are short.
-    locations = await visit.api.page("locations", limit=20)
-    loads = {each["id"]: await _load(visit, each) for each in locations["items"]}
-    busy = (await visit.api.get("overview", days=1))["locations"]
-    return await visit.page("locations/list.html", live=True, locations=locations, loads=loads, busy=busy)
+async def list_locations(request: SignedIn) -> Response:
+    # A panel may take several queries for each location, so the pages are short.
+    locations = await request.api.page("locations", limit=20)
+    return await request.render("locations/list.html", live=True, locations=locations)
 
 
 @router.get("/locations/{id}")
-async def show_location(visit: Visitor, id: str) -> Response:
-    location = await visit.api.get("locations", id)
-    return await visit.page(
+async def show_location(request: SignedIn, id: str) -> Response:
+    location = await request.api.get("locations", id)
+    return await request.render(
         "locations/show.html",
         live=True,
         location=location,
-        load=await _load(visit, location),
-        overrides=await visit.api.items("locations", id, "overrides"),
-        stations=await visit.api.page("stations", location=id),
+        stations=await request.api.page("stations", location=id),
     )
 
 
 @router.get("/new-location")
-async def new_location(visit: Visitor) -> Response:
-    return await _editor(visit, {"time_zone": visit.zone.key, "publish": True, "coordinates": {}})
+async def new_location(request: SignedIn) -> Response:
+    return await _editor(request, {"time_zone": request.zone.key, "publish": True, "coordinates": {}})
 
 
 @router.get("/locations/{id}/setup")
-async def edit_location(visit: Visitor, id: str) -> Response:
-    return await _editor(visit, await visit.api.get("locations", id))
+async def edit_location(request: SignedIn, id: str) -> Response:
+    return await _editor(request, await request.api.get("locations", id))
 
 
-async def _load(visit: Visit, location: dict[str, Any]) -> Any:
-    return None if location["max_amps"] is None else await visit.api.find("locations", location["id"], "load")
-
-
-async def _editor(visit: Visit, location: dict[str, Any]) -> Response:
-    zones = await asyncio.to_thread(zone_names)
-    return await visit.page("locations/edit.html", location=location, zones=zones, parking=get_args(ParkingType))
+async def _editor(request: ConsoleRequest, location: dict[str, Any]) -> Response:
+    return await request.render(
+        "locations/edit.html", location=location, zones=zone_choices(), parking=get_args(ParkingType)
+    )

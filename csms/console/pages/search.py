@@ -2,53 +2,57 @@
 
 from typing import Any
 
-from fastapi import Response
+from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
-from csms.console.backend import Backend, url
-from csms.console.visit import Visit, Visitor, create_page_router
-from csms.core.tokens import TokenKind
-
-router = create_page_router()
+from csms.console.api_client import ApiClient, url
+from csms.console.request import SignedIn
+from csms.console.routing import create_page_router
+from csms.core.tokens import TokenKind, TokenReader
+from csms.store.vehicles import Vehicles
 
 _MAX_LENGTH = 200
 _SHOWN = 10
 
 
-@router.post("/search")
-async def ask(visit: Visitor) -> Response:
-    return RedirectResponse(url("search", q=await _without_mac(visit, _cleaned(visit.typed("q")))), 303)
+def routes(tokens: TokenReader, vehicles: Vehicles) -> APIRouter:
+    router = create_page_router()
 
+    async def without_mac(api: ApiClient, text: str) -> str:
+        """Put the local VID in place of a MAC. Six bytes that name a card or a station are not one."""
+        token = tokens.read(text)
+        if token.mac is None or (token.kind is TokenKind.EITHER and await _is_known(api, text)):
+            return text
+        return vehicles.vid(token.mac)
 
-@router.get("/search")
-async def search(visit: Visitor, q: str = "") -> Response:
-    api, text = visit.api, _cleaned(q)
-    if (safe := await _without_mac(visit, text)) != text:
-        return RedirectResponse(url("search", q=safe), 303)
-    found = await _find(api, text) if text else {}
-    return await visit.page("search.html", q=text, found=found if any(found.values()) else None)
+    @router.post("/search")
+    async def submit(request: SignedIn) -> Response:
+        return RedirectResponse(url("search", q=await without_mac(request.api, _cleaned(request.field("q")))), 303)
+
+    @router.get("/search")
+    async def search(request: SignedIn, q: str = "") -> Response:
+        api, text = request.api, _cleaned(q)
+        if (safe := await without_mac(api, text)) != text:
+            return RedirectResponse(url("search", q=safe), 303)
+        found = await _find(api, text) if text else {}
+        return await request.render("search.html", q=text, found=found if any(found.values()) else None)
+
+    return router
 
 
 def _cleaned(text: str) -> str:
     return "".join(filter(str.isprintable, " ".join(text.split())))[:_MAX_LENGTH].strip()
 
 
-async def _without_mac(visit: Visit, text: str) -> str:
-    """Put the local VID in place of a MAC. Six bytes that name a card or a station are not one."""
-    services, api = visit.console.services, visit.api
-    token = services.tokens.read(text)
-    if token.mac is None:
-        return text
-    if token.kind is TokenKind.EITHER and (
+async def _is_known(api: ApiClient, text: str) -> bool:
+    return bool(
         await api.find("tokens", text)
         or await api.items("stations", limit=1, text=text)
         or await api.items("decisions", limit=1, token=text)
-    ):
-        return text
-    return services.vehicles.vid(token.mac)
+    )
 
 
-async def _find(api: Backend, text: str) -> dict[str, Any]:
+async def _find(api: ApiClient, text: str) -> dict[str, Any]:
     number, segment = text.removeprefix("#"), "/" not in text
     session = await api.find("sessions", int(number)) if number.isdecimal() and 0 < int(number) < 2**63 else None
     if segment and not session and (cdr := await api.find("cdrs", text)) and cdr["session"]:
@@ -66,8 +70,6 @@ async def _find(api: Backend, text: str) -> dict[str, Any]:
         "decisions": await api.items("decisions", limit=_SHOWN, token=uid),
         "sessions": [session, *(each for each in paid if each["id"] != session["id"])] if session else paid,
         "stations": await api.items("stations", limit=_SHOWN, text=text),
-        "refusals": await api.items("refusals", limit=3, station=text),
-        "payments": [payment] if segment and (payment := await api.find("payments", text)) else [],
         "cards": [card] if card else await api.items("tokens", limit=_SHOWN, text=text),
         "accounts": await api.items("accounts", limit=_SHOWN, text=text),
         "vehicles": [vehicle] if segment and (vehicle := await api.find("vehicles", text)) else [],

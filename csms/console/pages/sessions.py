@@ -1,15 +1,15 @@
 """Sessions, their review, and the decisions that let them start."""
 
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
 from fastapi import Response
 
-from chassis.web import ProblemError
-from csms.console import charts, forms
-from csms.console.backend import url
-from csms.console.visit import Visit, Visitor, create_page_router
+from csms.console import charts
+from csms.console.request import SignedIn
+from csms.console.routing import create_page_router
+from csms.console.shell import Console, MenuEntry
 from csms.core.ledger.session import Flag
 
 router = create_page_router()
@@ -18,74 +18,70 @@ _FILTERS = ("station", "location", "status", "billing", "method", "token", "cont
 _MAX_SAMPLE_PAGES = 10
 
 
-def period(visit: Visit) -> dict[str, str]:
-    """Return the API's `since` and `until` for the viewer's days `from` and `to`, both included."""
-    bounds = {}
-    for name, bound, days in (("from", "since", 0), ("to", "until", 1)):
-        if name in visit.query:
-            try:
-                day = date.fromisoformat(visit.query[name]) + timedelta(days=days)
-                bounds[bound] = forms.moment(day.isoformat(), visit.zone)
-            except (ValueError, OverflowError):
-                raise ProblemError(422, f"{name}: Write a date such as 2030-12-24.") from None
-    return bounds
+def add_pages(console: Console) -> None:
+    console.routers.append(router)
+    console.menu += [
+        MenuEntry("", 30, "Sessions", "/sessions", icon="session", needs="/sessions", key="e"),
+        MenuEntry("", 40, "Review", "/review", icon="review", needs="/sessions", key="r"),
+        MenuEntry("", 50, "Plug-ins", "/plug-ins", icon="plug", needs="/decisions", key="p"),
+    ]
 
 
 @router.get("/sessions")
-async def list_sessions(visit: Visitor) -> Response:
-    only = visit.asked(*_FILTERS) | period(visit)
-    return await visit.page(
+async def list_sessions(request: SignedIn) -> Response:
+    only = request.params(*_FILTERS) | request.period()
+    return await request.render(
         "sessions/list.html",
         live=True,
-        sessions=await visit.api.page("sessions", **only),
-        locations=await visit.api.items("locations"),
-        exports={kind: url("download", f"sessions.{kind}", **only) for kind in ("csv", "xlsx")},
+        sessions=await request.api.page("sessions", **only),
+        locations=await request.api.items("locations"),
+        only=only,
     )
 
 
 @router.get("/review")
-async def review(visit: Visitor) -> Response:
-    return await visit.page(
+async def review(request: SignedIn) -> Response:
+    return await request.render(
         "sessions/review.html",
         live=True,
-        sessions=await visit.api.page("sessions", billing="review"),
-        waiting=await visit.api.items("sessions", limit=1, billing="waiting"),
+        sessions=await request.api.page("sessions", billing="review"),
+        waiting=await request.api.items("sessions", limit=1, billing="waiting"),
         reasons={flag.value: flag.reason for flag in Flag},
     )
 
 
 @router.get("/sessions/{id}")
-async def show_session(visit: Visitor, id: int) -> Response:
-    session = await visit.api.get("sessions", id)
+async def show_session(request: SignedIn, id: int) -> Response:
+    session = await request.api.get("sessions", id)
     samples, cursor = [], None
     for _ in range(_MAX_SAMPLE_PAGES):
-        page = await visit.api.get("sessions", id, "samples", limit=1000, cursor=cursor)
+        page = await request.api.get("sessions", id, "samples", limit=1000, cursor=cursor)
         samples += [each | {"at": datetime.fromisoformat(each["at"])} for each in page["items"]]
         if not (cursor := page["next"]):
             break
     power = _kilowatts(samples)
     soc = [(each["at"], each["soc"]) for each in samples if each["soc"] is not None and 0 <= each["soc"] <= 100]
-    return await visit.page(
+    return await request.render(
         "sessions/show.html",
         live=session["status"] == "active",
         session=session,
-        curves=charts.curves(power, soc, visit.zone),
+        curves=charts.curves(power, soc, request.zone),
         peak=max((value for _, value in power), default=None),
         cut_short=cursor is not None,
         signed=sum(len(each["signed"] or ()) for each in samples),
-        cdrs=await visit.api.items("cdrs", session=id),
+        cdrs=await request.api.items("cdrs", session=id),
     )
 
 
 @router.get("/plug-ins")
-async def list_decisions(visit: Visitor) -> Response:
-    decisions = await visit.api.page("decisions", **visit.asked("station", "token", "kind", "outcome"))
-    return await visit.page("sessions/plug_ins.html", live=True, decisions=decisions)
+async def list_decisions(request: SignedIn) -> Response:
+    decisions = await request.api.page("decisions", **request.params("station", "token", "kind", "outcome"))
+    return await request.render("sessions/plug_ins.html", live=True, decisions=decisions)
 
 
 @router.get("/plug-ins/{id}")
-async def show_decision(visit: Visitor, id: str) -> Response:
-    return await visit.page("sessions/plug_in.html", decision=await visit.api.get("decisions", id))
+async def show_decision(request: SignedIn, id: str) -> Response:
+    return await request.render("sessions/plug_in.html", decision=await request.api.get("decisions", id))
 
 
 def _kilowatts(samples: list[dict[str, Any]]) -> list[charts.Sample]:

@@ -1,11 +1,13 @@
 """Stations: the list, and each one's state, setup, messages and history."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from fastapi import Response
 
 from chassis.web import ProblemError, parse_json
-from csms.console.visit import Visit, Visitor, create_page_router
+from csms.console.request import ConsoleRequest, SignedIn
+from csms.console.routing import create_page_router
+from csms.console.shell import BulkAction, Console, MenuEntry, Tab
 
 router = create_page_router()
 
@@ -18,57 +20,57 @@ _STATES = {
 _KINDS = {2: "Request", 3: "Answer", 4: "Error", 5: "Error", 6: "Request"}
 
 
-class _Task(NamedTuple):
-    label: str
-    method: str
-    path: str
-    body: dict[str, Any] | None = None
-
-
-_TASKS = {
-    "setup": _Task("Set up", "PATCH", "/stations/{each}"),
-    "admit": _Task("Admit", "POST", "/stations/{each}/admit"),
-    "restart": _Task("Restart", "POST", "/stations/{each}/commands/reset"),
-    "disable": _Task("Disable", "POST", "/stations/{each}/commands/availability", {"operative": False}),
-    "enable": _Task("Enable", "POST", "/stations/{each}/commands/availability", {"operative": True}),
-    "firmware": _Task("Install firmware", "POST", "/stations/{each}/commands/update-firmware"),
+_BULK_ACTIONS = {
+    "setup": BulkAction("Set up", "PATCH", "/stations/{each}"),
+    "admit": BulkAction("Admit", "POST", "/stations/{each}/admit"),
+    "restart": BulkAction("Restart", "POST", "/stations/{each}/commands/reset"),
+    "disable": BulkAction("Disable", "POST", "/stations/{each}/commands/availability", {"operative": False}),
+    "enable": BulkAction("Enable", "POST", "/stations/{each}/commands/availability", {"operative": True}),
 }
 
 
-def charger_url(visit: Visit) -> str:
-    """Return where chargers connect, if they reach this machine by the name that the browser used."""
-    settings = visit.console.services.settings.ocpp
-    if settings.trusted_proxies:
-        return "wss://YOUR-PROXY/ocpp"
-    listen = settings.listen
-    host = (visit.request.url.hostname or "") if listen.host in ("0.0.0.0", "::") else listen.host
-    return f"ws://{f'[{host}]' if ':' in host else host}:{listen.port}/ocpp"
+async def station_page(
+    request: ConsoleRequest, id: str, template: str, *, live: bool = True, **values: Any
+) -> Response:
+    """Render a tab of a station, whose template extends stations/station.html."""
+    return await request.render(template, live=live, station=await request.api.get("stations", id), **values)
 
 
-async def station_page(visit: Visit, id: str, view: str, *, live: bool = True, **values: Any) -> Response:
-    return await visit.page(f"stations/{view}.html", live=live, station=await visit.api.get("stations", id), **values)
+def add_pages(console: Console) -> None:
+    console.routers.append(router)
+    console.menu.append(MenuEntry("", 20, "Stations", "/stations", icon="station", needs="/stations", key="s"))
+    console.tabs += [
+        Tab("/stations", 10, "Now", "/stations/{id}"),
+        Tab("/stations", 40, "Messages", "/stations/{id}/messages"),
+        Tab("/stations", 60, "Statuses", "/stations/{id}/statuses"),
+        Tab("/stations", 70, "Uptime", "/stations/{id}/connections"),
+        Tab("/stations", 90, "Setup", "/stations/{id}/setup"),
+    ]
 
 
 @router.get("/stations")
-async def list_stations(visit: Visitor, state: str = "") -> Response:
-    only = visit.asked("text", "location", "group") | _STATES.get(state, {})
-    return await visit.page(
+async def list_stations(request: SignedIn, state: str = "") -> Response:
+    only = request.params("text", "location", "group") | _STATES.get(state, {})
+    return await request.render(
         "stations/list.html",
         live=True,
-        stations=await visit.api.page("stations", **only),
+        stations=await request.api.page("stations", **only),
         states=list(_STATES),
-        locations=await visit.api.items("locations"),
-        tariffs=await visit.api.items("tariffs"),
+        locations=await request.api.items("locations"),
+        tariffs=await request.api.items("tariffs"),
     )
 
 
 @router.get("/several-stations")
-async def several_stations(visit: Visitor, task: str = "", state: str = "", model: str = "") -> Response:
-    api, tasks = visit.api, {name: each for name, each in _TASKS.items() if visit.may(each.method, each.path)}
+async def several_stations(request: SignedIn, task: str = "", state: str = "", model: str = "") -> Response:
+    api, actions = request.api, _BULK_ACTIONS | request.console.bulk_actions
+    tasks = {name: each for name, each in actions.items() if request.may(each.method, each.path)}
     if not tasks:
         raise ProblemError(403, "Your role cannot change stations.")
-    page = await api.page("stations", limit=1000, **visit.asked("text", "location", "group") | _STATES.get(state, {}))
-    return await visit.page(
+    page = await api.page(
+        "stations", limit=1000, **request.params("text", "location", "group") | _STATES.get(state, {})
+    )
+    return await request.render(
         "stations/several.html",
         tasks=tasks,
         name=task if task in tasks else next(iter(tasks)),
@@ -78,59 +80,49 @@ async def several_stations(visit: Visitor, task: str = "", state: str = "", mode
         states=list(_STATES),
         locations=await api.items("locations"),
         tariffs=await api.items("tariffs"),
-        files=await api.items("firmware") if task == "firmware" else [],
     )
 
 
 @router.get("/stations/{id}")
-async def show_station(visit: Visitor, id: str) -> Response:
-    api = visit.api
+async def show_station(request: SignedIn, id: str) -> Response:
+    api = request.api
     return await station_page(
-        visit,
+        request,
         id,
-        "now",
+        "stations/now.html",
         active=await api.items("sessions", station=id, status="active"),
         sessions=await api.items("sessions", limit=5, station=id),
         decisions=await api.items("decisions", limit=5, station=id),
         connections=await api.items("stations", id, "connections", limit=1),
-        refusals=await api.items("refusals", limit=3, station=id),
-        web_payment=await api.find("stations", id, "web-payment"),
-        charger_url=charger_url(visit),
     )
 
 
 @router.get("/stations/{id}/setup")
-async def set_up_station(visit: Visitor, id: str) -> Response:
-    locations, tariffs = await visit.api.items("locations"), await visit.api.items("tariffs")
-    return await station_page(visit, id, "setup", live=False, locations=locations, tariffs=tariffs)
-
-
-@router.get("/stations/{id}/security")
-async def secure_station(visit: Visitor, id: str) -> Response:
-    security, refusals = await visit.api.get("stations", id, "security"), await visit.api.page("refusals", station=id)
-    return await station_page(visit, id, "security", security=security, refusals=refusals)
-
-
-@router.get("/failed-connections")
-async def list_refusals(visit: Visitor) -> Response:
-    refusals = await visit.api.page("refusals", **visit.asked("station"))
-    return await visit.page("stations/refusals.html", live=True, refusals=refusals, charger_url=charger_url(visit))
+async def set_up_station(request: SignedIn, id: str) -> Response:
+    locations, tariffs = await request.api.items("locations"), await request.api.items("tariffs")
+    return await station_page(request, id, "stations/setup.html", live=False, locations=locations, tariffs=tariffs)
 
 
 @router.get("/stations/{id}/messages")
-async def list_messages(visit: Visitor, id: str) -> Response:
-    page = await visit.api.page("stations", id, "messages", limit=100)
-    return await station_page(visit, id, "messages", messages=page | {"items": _explained(page["items"])})
+async def list_messages(request: SignedIn, id: str) -> Response:
+    page = await request.api.page("stations", id, "messages", limit=100)
+    return await station_page(
+        request, id, "stations/messages.html", messages=page | {"items": _explained(page["items"])}
+    )
 
 
 @router.get("/stations/{id}/connections")
-async def list_connections(visit: Visitor, id: str) -> Response:
-    return await station_page(visit, id, "connections", rows=await visit.api.page("stations", id, "connections"))
+async def list_connections(request: SignedIn, id: str) -> Response:
+    return await station_page(
+        request, id, "stations/connections.html", rows=await request.api.page("stations", id, "connections")
+    )
 
 
 @router.get("/stations/{id}/statuses")
-async def list_statuses(visit: Visitor, id: str) -> Response:
-    return await station_page(visit, id, "statuses", rows=await visit.api.page("stations", id, "statuses"))
+async def list_statuses(request: SignedIn, id: str) -> Response:
+    return await station_page(
+        request, id, "stations/statuses.html", rows=await request.api.page("stations", id, "statuses")
+    )
 
 
 def _explained(messages: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -3,13 +3,16 @@
 from fastapi import APIRouter, FastAPI
 
 from chassis.database import Database
+from csms.console import Console
 from csms.features.audit.api import routes
+from csms.features.audit.console import add_pages
 from csms.features.audit.middleware import AuditMiddleware, note
 from csms.features.audit.trail import Result, record
 
 __all__ = ["Result", "install", "note", "record"]
 
 
-def install(*, db: Database, http: FastAPI, api: APIRouter) -> None:
+def install(*, db: Database, http: FastAPI, api: APIRouter, console: Console) -> None:
     http.add_middleware(AuditMiddleware, db=db)
     api.include_router(routes(db))
+    add_pages(console)

@@ -7,17 +7,26 @@ from csms.commands.events.settings import SettingsChangeAnswered, SettingsRead
 from csms.commands.models import GetSettings, SetSettings
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
+from csms.console import Console
 from csms.core.events import StationChanged, StationReady, StationsConnected
 from csms.features.configuration import inventory
 from csms.features.configuration.api import settings_routes, template_routes
 from csms.features.configuration.commands import get_settings, set_settings
+from csms.features.configuration.console import add_pages
 from csms.features.configuration.templates import APPLY, Templates
 from csms.store.events import Events
 from csms.store.stations import Stations
 
 
 def install(
-    *, db: Database, events: Events, api: APIRouter, stations: Stations, sender: Sender, station_jobs: StationJobs
+    *,
+    db: Database,
+    events: Events,
+    api: APIRouter,
+    stations: Stations,
+    sender: Sender,
+    station_jobs: StationJobs,
+    console: Console,
 ) -> None:
     sender.handle(GetSettings, get_settings)
     sender.handle(SetSettings, set_settings)
@@ -38,3 +47,4 @@ def install(
 
     api.include_router(settings_routes(db, stations))
     api.include_router(template_routes(db, stations, templates))
+    add_pages(console)

@@ -12,6 +12,7 @@ from chassis.database import Database
 from chassis.outbox import Outbox
 from chassis.ownership import Records
 from chassis.service import Tasks
+from csms.console import Console
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import CardAuthorizer
 from csms.core.events import CdrIssued
@@ -19,6 +20,7 @@ from csms.features.hub.api import Membership, routes
 from csms.features.hub.autocharge import HomeProviders
 from csms.features.hub.balances import HubCdrView
 from csms.features.hub.connection import HubConnection, tls_context
+from csms.features.hub.console import add_pages
 from csms.features.hub.direct_client import DirectClient
 from csms.features.hub.direct_server import PATH, DirectServer, public_endpoint
 from csms.features.hub.home_authorization import HomeAuthorizer
@@ -57,7 +59,9 @@ async def install(
     http: FastAPI,
     api: APIRouter,
     metrics: Metrics,
+    console: Console,
 ) -> None:
+    add_pages(console)
     section, member = settings.hub, settings.operator.party
     # CDRs are recorded and shown without `[hub]` too: a visitor's session may end, or a debt stand, after we have left.
     events.during(CdrIssued, partial(queue_visitor_cdr, sessions, outbox))

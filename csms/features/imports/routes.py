@@ -14,10 +14,12 @@ from chassis.web import ProblemError, allow_body, create_router
 from csms.api import PREFIX
 from csms.api.access import SUPPORT
 from csms.api.zones import Zone
+from csms.console import Console
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.tokens import TokenReader
 from csms.features.audit import note
 from csms.features.imports import station_rows, token_rows
+from csms.features.imports.console import add_pages
 from csms.features.imports.outcome import Imported
 from csms.features.imports.stations import StationImport
 from csms.features.imports.tokens import TokenImport
@@ -50,6 +52,7 @@ def install(
     vehicles: Vehicles,
     stations: Stations,
     passwords: StationPasswords,
+    console: Console,
 ) -> None:
     router = create_router(prefix="/imports", tags=["imports"])
     # One at a time bounds the memory that tables take.
@@ -120,3 +123,4 @@ def install(
 
     allow_body(http, f"{PREFIX}/imports/", MAX_BYTES, raw=True)
     api.include_router(router)
+    add_pages(console)

@@ -8,10 +8,12 @@ from chassis.database import Database
 from csms.commands.models import SendLocalList
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
+from csms.console import Console
 from csms.core.events import CardsChanged, StationChanged, TokensRevoked
 from csms.features.local_list import cache
 from csms.features.local_list.api import routes
 from csms.features.local_list.commands import send_local_list
+from csms.features.local_list.console import add_pages
 from csms.features.local_list.updates import UPDATE_LIST, ListUpdates
 from csms.store.cards import CardStore
 from csms.store.events import Events
@@ -27,6 +29,7 @@ def install(
     cards: CardStore,
     sender: Sender,
     station_jobs: StationJobs,
+    console: Console,
 ) -> None:
     sender.handle(SendLocalList, partial(send_local_list, cards))
     updates = ListUpdates(db, stations, sender, station_jobs)
@@ -38,3 +41,4 @@ def install(
     events.during(TokensRevoked, partial(cache.tokens_revoked, station_jobs))
 
     api.include_router(routes(db, stations))
+    add_pages(console)

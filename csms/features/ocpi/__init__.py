@@ -9,6 +9,7 @@ from chassis.jobs import Jobs
 from chassis.outbox import Outbox
 from chassis.service import Tasks
 from csms.commands.sender import Sender
+from csms.console import Console
 from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import CardAuthorizer
 from csms.features.metrics import Metrics
@@ -19,6 +20,7 @@ from csms.features.ocpi.card_source import EmspCardSource
 from csms.features.ocpi.cdrs import CdrsModule
 from csms.features.ocpi.charging_profiles import ChargingProfilesModule
 from csms.features.ocpi.commands import CommandsModule
+from csms.features.ocpi.console import add_pages
 from csms.features.ocpi.full_sync import FullSync
 from csms.features.ocpi.location_publisher import LocationPublisher
 from csms.features.ocpi.locations import LocationsModule
@@ -68,6 +70,7 @@ async def install(
     http: FastAPI,
     api: APIRouter,
     metrics: Metrics,
+    console: Console,
 ) -> None:
     operator = settings.operator
     us = Identity(Role.CPO, operator.country_code, operator.party_id, operator.name, settings.http.base_url)
@@ -107,3 +110,4 @@ async def install(
     tasks.spawn(partners.run(), name="OCPI partners")
     tasks.spawn(publisher.run(), name="OCPI locations")
     tasks.spawn(progress.run(), name="OCPI sessions")
+    add_pages(console)

@@ -5,12 +5,15 @@ from functools import partial
 from fastapi import APIRouter
 
 from chassis.database import Database
+from csms.console import Console
 from csms.core.events import SessionChanged
 from csms.features.overview import totals
 from csms.features.overview.api import routes
+from csms.features.overview.console import add_pages
 from csms.store.events import Events
 
 
-def install(*, node: str, db: Database, events: Events, api: APIRouter) -> None:
+def install(*, node: str, db: Database, events: Events, api: APIRouter, console: Console) -> None:
     events.during(SessionChanged, partial(totals.count, node))
     api.include_router(routes(db))
+    add_pages(console)

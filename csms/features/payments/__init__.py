@@ -7,11 +7,13 @@ import structlog
 
 from chassis.errors import UserError
 from chassis.web import allow_body, word_refusals
+from csms.console import Console
 from csms.core.events import SessionChanged, StationChanged, StationReady
 from csms.features.payments import api, readings
 from csms.features.payments.capture import Cashier
 from csms.features.payments.checkout import Visits
 from csms.features.payments.codes import Secrets
+from csms.features.payments.console import add_pages
 from csms.features.payments.deadlines import enforce_deadlines, poll_checkouts
 from csms.features.payments.displays import DESTINATION, Displays
 from csms.features.payments.pages import MAX_FORM_BYTES, Pages
@@ -30,8 +32,9 @@ POLL_SECONDS = 15
 log = structlog.get_logger()
 
 
-async def install(services: Services) -> None:
+async def install(services: Services, console: Console) -> None:
     """Without a provider no new payment can begin, but receipts stay, and stations are told to hide their codes."""
+    add_pages(console)
     settings, events, outbox, jobs = services.settings.payments, services.events, services.outbox, services.jobs
     keys = Secrets(await load_key(services.db, services.settings.storage, "payments", partial(secrets.token_bytes, 32)))
     register, displays, site = Register(services), Displays(services, keys), Site(services.settings, keys)

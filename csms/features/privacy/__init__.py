@@ -11,8 +11,10 @@ from chassis.ownership import ERASED, Person, Records
 from chassis.web import create_router
 from csms.api.access import SUPPORT
 from csms.api.values import TextPath
+from csms.console import Console
 from csms.features.audit import note
 from csms.features.privacy import retention
+from csms.features.privacy.console import add_pages
 from csms.features.privacy.erasure import Erasure, erase, supply_erasers
 from csms.features.privacy.export import supply_views
 from csms.features.privacy.person import account_holder, token_holder
@@ -32,6 +34,7 @@ def install(
     vehicles: Vehicles,
     links: Links,
     api: APIRouter,
+    console: Console,
 ) -> None:
     """It comes after every feature that supplies `records` with a function or a view."""
     supply_views(records)
@@ -39,6 +42,7 @@ def install(
     retention.schedule(jobs, records, vehicles, settings.retention)
     records.check()
     api.include_router(_routes(db, records, links))
+    add_pages(console)
 
 
 def _routes(db: Database, records: Records, links: Links) -> APIRouter:

@@ -9,9 +9,11 @@ from csms.commands.id_tokens import IdTokens
 from csms.commands.models import CancelReservation, Reserve
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
+from csms.console import Console
 from csms.core.events import SessionChanged, StationChanged
 from csms.features.reservations.api import ReservationView, routes
 from csms.features.reservations.commands import ReservationCommands
+from csms.features.reservations.console import add_pages
 from csms.features.reservations.store import EXPIRY, Reservations
 from csms.features.reservations.subscribers import Subscribers
 from csms.features.reservations.tables import reservations
@@ -39,6 +41,7 @@ def install(
     id_tokens: IdTokens,
     sender: Sender,
     station_jobs: StationJobs,
+    console: Console,
 ) -> None:
     store = Reservations(db, events, stations, tariff_snapshots, cdrs, remote_starts, station_jobs)
     transaction_log.reserved_since = store.reserved_since
@@ -58,3 +61,4 @@ def install(
 
     records.export_with(reservations, ReservationView, ReservationView.model_validate)
     api.include_router(routes(db))
+    add_pages(console)

@@ -11,9 +11,11 @@ from cryptography import x509
 from chassis.errors import UserError
 from chassis.service import listen
 from chassis.settings import Address
+from csms.console import Console
 from csms.core.refusals import Refusal
 from csms.features.security import api
 from csms.features.security.authority import Authority, new_authority
+from csms.features.security.console import add_pages
 from csms.features.security.rotation import Rotation
 from csms.features.security.signing import Signing
 from csms.features.security.tls import Tls
@@ -24,7 +26,7 @@ from csms.store.refusals import Attempt
 log = structlog.get_logger()
 
 
-async def install(services: Services) -> None:
+async def install(services: Services, console: Console) -> None:
     authority = await _authority(services)
     if path := services.settings.ocpp.client_ca:
         try:
@@ -39,6 +41,7 @@ async def install(services: Services) -> None:
     services.jobs.every("renew certificates", 6 * 3600, signing.renew_expiring)
     if days := services.settings.security.password_days:
         services.jobs.every("rotate passwords", 3600, partial(rotation.rotate_old, timedelta(days=days)))
+    add_pages(console)
 
 
 async def _disconnect(services: Services, station_id: str) -> None:

@@ -11,9 +11,11 @@ from chassis.database import Database
 from chassis.jobs import Jobs
 from chassis.service import Tasks
 from csms.commands.sender import Sender
+from csms.console import Console
 from csms.features.smart_charging import installed_profiles
 from csms.features.smart_charging.api import load_routes, profile_routes
 from csms.features.smart_charging.balancer import Balancer
+from csms.features.smart_charging.console import add_pages
 from csms.features.smart_charging.location_load import LoadReader
 from csms.features.smart_charging.other_profiles import OtherProfiles
 from csms.features.smart_charging.rebalancing import Rebalancer
@@ -43,6 +45,7 @@ async def install(
     links: Links,
     sender: Sender,
     api: APIRouter,
+    console: Console,
 ) -> None:
     installed_profiles.subscribe(db, events)
     api.include_router(profile_routes(db, stations))
@@ -56,3 +59,4 @@ async def install(
     jobs.every("share overdue loads", SWEEP_SECONDS, balancer.wake_overdue)
     tasks.spawn(triggers.forget_ended_sessions(), name="readings of ended sessions")
     api.include_router(load_routes(db, locations, loads, balancer))
+    add_pages(console)

@@ -3,7 +3,6 @@
 import contextlib
 import ipaddress
 import math
-from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 from zoneinfo import ZoneInfo
@@ -14,8 +13,11 @@ from chassis.clock import now
 from chassis.credentials import digest, hash_password, new_token, verify_password
 from chassis.database import Database, Reader, StorageError, Tx
 from chassis.web import ProblemError
+from csms.api.access import Caller
 from csms.api.zones import find_zone
-from csms.features.users.store import User, canonical, password_bytes, user_of
+from csms.console import SignIn
+from csms.core.roles import Role
+from csms.features.users.store import canonical, password_bytes
 from csms.features.users.tables import IDLE, TRY_WINDOW, sign_ins, users
 from csms.features.users.tables import sign_in_tries as tries
 
@@ -25,12 +27,6 @@ TRIES_PER_ADDRESS = 30
 TRIES_PER_NAME = 100
 
 _TOUCH_EVERY = timedelta(minutes=5)
-
-
-@dataclass(frozen=True, slots=True)
-class SignIn:
-    user: User
-    zone: ZoneInfo
 
 
 class SignIns:
@@ -72,7 +68,7 @@ class SignIns:
         """`active` says that a person asks, and not a page that refreshes itself."""
         ours = sign_ins.c.digest == digest(secret)
         row = await self._db.one(
-            select(users, sign_ins.c.time_zone, sign_ins.c.active_at)
+            select(users.c.name, users.c.role, sign_ins.c.time_zone, sign_ins.c.active_at)
             .join_from(sign_ins, users, sign_ins.c.user_name == users.c.name)
             .where(ours, sign_ins.c.active_at > now() - IDLE, sign_ins.c.started_at > now() - LIFETIME)
         )
@@ -82,7 +78,7 @@ class SignIns:
             # With a full disk, the pages are needed most.
             with contextlib.suppress(StorageError):
                 await self._db.write(lambda tx: tx.execute(sign_ins.update().where(ours).values(active_at=now())))
-        return SignIn(user_of(row), find_zone(row.time_zone) or ZoneInfo("UTC"))
+        return SignIn(Caller(row.name, Role(row.role)), find_zone(row.time_zone) or ZoneInfo("UTC"), secret)
 
     async def set_zone(self, secret: str, zone: ZoneInfo) -> None:
         change = sign_ins.update().where(sign_ins.c.digest == digest(secret)).values(time_zone=zone.key)

@@ -36,7 +36,7 @@ class User(BaseModel):
     signed_in_at: datetime | None
 
 
-def user_of(row: Any) -> User:
+def _user_of(row: Any) -> User:
     return User.model_validate(row, from_attributes=True)
 
 
@@ -67,15 +67,15 @@ class Users:
         row = {"name": FIRST_USER, "role": Role.ADMIN, "password_hash": password_hash, "first_password": True}
         await self._db.write(lambda tx: tx.insert_new(users, row | {"created_at": now()}))
 
-    async def first_password_stands(self) -> bool:
+    async def first_password_in_use(self) -> bool:
         return bool(await self._db.scalar(select(users.c.first_password).where(users.c.name == FIRST_USER)))
 
     async def page(self, paging: PageRequest) -> Page[User]:
-        return await paging.fetch(self._db, select(users), users.c.name, item=user_of)
+        return await paging.fetch(self._db, select(users), users.c.name, item=_user_of)
 
     async def get(self, name: str) -> User:
         if row := await self._db.one(select(users).where(users.c.name == canonical(name))):
-            return user_of(row)
+            return _user_of(row)
         raise NotFoundError(f"There is no user {name}.")
 
     async def add(self, name: str, role: Role, password: str) -> User:
@@ -118,7 +118,7 @@ class Users:
         await self._forget_first_password()
 
     async def _forget_first_password(self) -> None:
-        if not await self.first_password_stands():
+        if not await self.first_password_in_use():
             # On a read-only folder the file stays, and opens nothing.
             with contextlib.suppress(OSError):
                 await asyncio.to_thread(self.first_password.unlink)

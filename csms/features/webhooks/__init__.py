@@ -7,7 +7,9 @@ from fastapi import APIRouter
 from chassis.database import Database
 from chassis.outbox import Outbox
 from chassis.webhooks import Webhooks
+from csms.console import Console
 from csms.features.webhooks.api import routes
+from csms.features.webhooks.console import add_pages
 from csms.features.webhooks.core_events import WEBHOOK_EVENTS
 from csms.features.webhooks.events import WebhookEvent, WebhookEvents
 from csms.settings import Settings
@@ -17,11 +19,19 @@ __all__ = ["WEBHOOK_EVENTS", "WebhookEvent", "WebhookEvents", "install"]
 
 
 def install(
-    *, settings: Settings, db: Database, events: Events, outbox: Outbox, resources: AsyncExitStack, api: APIRouter
+    *,
+    settings: Settings,
+    db: Database,
+    events: Events,
+    outbox: Outbox,
+    resources: AsyncExitStack,
+    api: APIRouter,
+    console: Console,
 ) -> WebhookEvents:
     sender = Webhooks(outbox, settings.webhook)
     resources.push_async_callback(sender.close)
     webhook_events = WebhookEvents(db, events, sender, settings.webhook)
     webhook_events.add(WEBHOOK_EVENTS)
     api.include_router(routes(outbox, settings.webhook, webhook_events))
+    add_pages(console)
     return webhook_events

@@ -9,11 +9,10 @@ import pytest
 import pytest_asyncio
 
 from csms.commands.models import COMMANDS
-from csms.console import pages
-from csms.console.visit import Console
+from csms.console import Console
 from simulators import Charger
 from tests.support.charger import V16, V201, Vehicle, stamp
-from tests.support.console import Page, signed_in
+from tests.support.console import Page, console_routes, signed_in
 from tests.support.csms import Csms
 from tests.support.emsp import CONTRACT, Emsp
 from tests.support.servers import until
@@ -77,22 +76,24 @@ async def world(tmp_path_factory):
             await public.charge(10)
             await public.unplug()
             await visitor.reaches("paid")
+            pages = [route for route in console_routes(csms) if "GET" in route.methods and "download" not in route.path]
             yield SimpleNamespace(**locals())
 
 
-def route_of(path):
-    routes = (route for router in pages.ROUTERS for route in router.routes if "GET" in route.methods)
+def route_of(routes, path):
     return next((route.path for route in routes if route.path_regex.match(path.partition("?")[0])), None)
 
 
-async def crawl(user, *more):
-    waiting, seen = ["/", *more], {}
+async def crawl(routes, user):
+    waiting, seen = ["/"], {}
     while waiting:
         if (path := waiting.pop()) not in seen:
             seen[path] = page = await user.page(path)
             # One filter of each kind is enough.
             kinds = {re.sub("=[^&]*", "", each) for each in (*seen, *waiting) if "?" in each}
-            waiting += [link for link in page.links if route_of(link) and re.sub("=[^&]*", "", link) not in kinds]
+            waiting += [
+                link for link in page.links if route_of(routes, link) and re.sub("=[^&]*", "", link) not in kinds
+            ]
     return seen
 
 
@@ -100,10 +101,14 @@ async def test_every_page_is_linked_renders_and_keeps_text_as_text(world, monkey
     # A form for a route that does not exist would be hidden from everyone, without a sound.
     allows, hidden = Console.allows, []
     monkeypatch.setattr(Console, "allows", lambda *asked: allows(*asked) or hidden.append(asked[2:]))
-    seen = await crawl(world.admin)
+    seen = await crawl(world.pages, world.admin)
     assert hidden == []
-    every = {route.path for router in pages.ROUTERS for route in router.routes if "GET" in route.methods}
-    assert every - set(map(route_of, seen)) == {"/sign-in", "/assets/{version}/{name}", "/data/export"}
+    every = {route.path for route in world.pages}
+    assert every - {route_of(world.pages, path) for path in seen} == {
+        "/sign-in",
+        "/assets/{version}/{name}",
+        "/data/export",
+    }
     assert sum(MARKUP in page.text for page in seen.values()) > 15
     for path, page in seen.items():
         for tag, given in page.tags:
@@ -121,7 +126,7 @@ async def test_every_page_is_linked_renders_and_keeps_text_as_text(world, monkey
 
 async def test_a_reader_is_linked_to_nothing_that_is_forbidden_and_offered_no_change(world):
     async with signed_in(world.csms, "read_only") as reader:
-        seen = await crawl(reader)
+        seen = await crawl(world.pages, reader)
     assert len(seen) > 40
     for path, page in seen.items():
         forms = sum("_method" in form for form in page.hidden)

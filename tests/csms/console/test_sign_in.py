@@ -7,9 +7,8 @@ import structlog
 
 from chassis.clock import now
 from csms.cli import main
-from csms.console import actions, pages
 from csms.features.users import sign_ins, tables
-from tests.support.console import PASSWORD, Page, add_user, signed_in, stranger
+from tests.support.console import PASSWORD, Page, add_user, console_routes, signed_in, stranger
 from tests.support.csms import API_KEY, Csms
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -53,7 +52,7 @@ async def test_a_stranger_gets_the_sign_in_page_and_then_what_they_asked_for(csm
 
 
 async def test_no_page_or_form_serves_a_stranger(csms):
-    routes = [route for router in (actions.router, *pages.ROUTERS) for route in router.routes]
+    routes = console_routes(csms)
     opened = set()
     for route in routes:
         [method] = route.methods

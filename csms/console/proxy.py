@@ -1,0 +1,109 @@
+"""Passes forms and downloads on to the REST API, which decides what the user may do.
+
+Beside the fields of its body, a form has:
+
+    _method, _path   the request. `{name}` in the path is the field `_name`, or the `filename`
+    _body            JSON that the fields are added to
+    _file            a file to send in place of JSON. The fields then go in the query
+    _each            several ids. The request is sent for each, which is `{each}` in the path
+    _new             refuse if the path exists already, since a PUT would replace it
+    _done, _then     what to say, and where to go. `{name}` is a field `_name`, or a value of the answer
+    _show            in place of these, the template in a folder answers/ that shows the answer
+"""
+
+import asyncio
+import re
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from fastapi import Response
+from starlette.datastructures import UploadFile
+
+from chassis.web import ProblemError, parse_json
+from csms.commands.outcome import Outcome
+from csms.console.request import UPLOAD, ConsoleRequest, SignedIn
+from csms.console.routing import create_page_router
+
+router = create_page_router()
+
+_MAX_AT_ONCE, _MAX_IN_ALL = 50, 1000
+
+
+@router.post("/do")
+@router.post(UPLOAD)
+async def submit(request: SignedIn) -> Response:
+    method, file = request.field("_method"), request.form.get("_file")
+    target = _filled(request.field("_path"), request, {"filename": getattr(file, "filename", "")}, _segment)
+    if method not in ("POST", "PUT", "PATCH", "DELETE") or not target.startswith("/"):
+        raise ProblemError(400, "The form names no request.")
+    if request.field("_new") and await request.api.exists(target):
+        raise ProblemError(409, f"{request.field('_id').strip()} exists already. Open it to change it.")
+
+    if isinstance(file, UploadFile):
+        query = f"{'&' if '?' in target else '?'}{urlencode(request.document())}"
+        try:
+            answer = await request.api.send(method, target + query, file)
+        except ProblemError as error:
+            reword = request.console.upload_errors.get(target, str)
+            raise ProblemError(error.status, reword(error.detail)) from None
+    else:
+        fixed = parse_json((request.field("_body") or "{}").encode())
+        if not isinstance(fixed, dict):
+            raise ProblemError(400, "The payload must be a JSON object, in braces.")
+        body = None if method == "DELETE" else fixed | request.document()
+        several = "{each}" in request.field("_path")
+        answer = await (_for_each(request, method, body) if several else request.api.send(method, target, body))
+
+    if template := await _answer_template(request):
+        return await request.render_answer(template, answer=answer)
+    values = answer if isinstance(answer, dict) else {}
+    message = _filled(request.field("_done") or "Done.", request, values, str)
+    return request.done(message, _filled(request.field("_then"), request, values, _segment))
+
+
+@router.get("/download/{path:path}")
+async def download(request: SignedIn) -> Response:
+    return request.api.download(f"{request.path.removeprefix('/download')}?{urlencode(request.query)}")
+
+
+async def _answer_template(request: ConsoleRequest) -> str | None:
+    if not (name := request.field("_show")):
+        return None
+    templates = await asyncio.to_thread(request.console.templates.list_templates)
+    return next((each for each in templates if each.split("/")[-2:] == ["answers", f"{name}.html"]), None)
+
+
+async def _for_each(request: ConsoleRequest, method: str, body: dict[str, Any] | None) -> dict[str, Any]:
+    """One that fails stops none of the others."""
+    ids, slots = list(dict.fromkeys(map(str, request.form.getlist("_each")))), asyncio.Semaphore(_MAX_AT_ONCE)
+    if not 0 < len(ids) <= _MAX_IN_ALL:
+        raise ProblemError(422, f"Tick at least one, and at most {_MAX_IN_ALL}.")
+    if method == "PATCH" and not body:
+        raise ProblemError(422, "Choose what to change.")
+
+    async def failure(id: str) -> str | None:
+        try:
+            async with slots:
+                answer = await request.api.send(
+                    method, _filled(request.field("_path"), request, {"each": id}, _segment), body
+                )
+        except ProblemError as error:
+            return str(error.detail)
+        status = (answer or {}).get("status")
+        return f"It answered {status}." if status and not Outcome(status=status).accepted else None
+
+    failed = {id: why for id, why in zip(ids, await asyncio.gather(*map(failure, ids)), strict=True) if why}
+    return {"done": len(ids) - len(failed), "failed": failed}
+
+
+def _segment(value: object) -> str:
+    return quote(str(value), safe="")
+
+
+def _filled(pattern: str, request: ConsoleRequest, answer: dict[str, Any], write: Callable[[object], str]) -> str:
+    def value(name: re.Match[str]) -> str:
+        found = answer.get(name[1], request.field(f"_{name[1]}").strip())
+        return write(found) if found != "" else name[0] if write is str else ""
+
+    return re.sub(r"\{(\w+)\}", value, pattern)

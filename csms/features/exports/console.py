@@ -1,0 +1,42 @@
+"""The pages of exports and monthly totals."""
+
+from calendar import monthrange
+
+from fastapi import Response
+
+from chassis.clock import now
+from csms.console import Console, MenuEntry, Panel, SignedIn, create_page_router
+from csms.console.api_client import url
+
+router = create_page_router()
+
+
+def add_pages(console: Console) -> None:
+    console.add_templates("csms.features.exports")
+    console.routers.append(router)
+    console.menu.append(MenuEntry("Office", 310, "Import and export", "/data", icon="table", needs="/totals", key="i"))
+    console.panels.append(Panel("sessions/list.html", "actions", "exports/session_buttons.html", order=20))
+
+
+@router.get("/data")
+async def data(request: SignedIn) -> Response:
+    return await request.render("exports/data.html", month=f"{now().astimezone(request.zone):%Y-%m}")
+
+
+@router.get("/data/totals")
+async def totals(request: SignedIn) -> Response:
+    month = f"{now().astimezone(request.zone):%Y-%m}"
+    only = {"by": "partner", "first": month, "last": month} | request.params("by", "first", "last")
+    only["time_zone"] = request.zone.key
+    page = await request.api.page("totals", **only)
+    days = {each["month"]: _days_of(each["month"]) for each in page["items"]}
+    return await request.render("exports/totals.html", only=only, totals=page, days=days)
+
+
+def _days_of(month: str) -> dict[str, str]:
+    return {"from": f"{month}-01", "to": f"{month}-{monthrange(*map(int, month.split('-')))[1]}"}
+
+
+@router.get("/data/export")
+async def export(request: SignedIn, table: str = "sessions", format: str = "csv") -> Response:
+    return request.api.download(url(f"{table}.{format}", **request.params("partner", "account") | request.period()))

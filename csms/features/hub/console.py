@@ -1,0 +1,30 @@
+"""The hub's pages: balances, CDRs in both directions, and those that are undelivered."""
+
+from typing import Literal
+
+from fastapi import Response
+
+from csms.console import Console, ConsoleRequest, MenuEntry, SignedIn, create_page_router
+
+router = create_page_router()
+
+
+def add_pages(console: Console) -> None:
+    console.add_templates("csms.features.hub")
+    console.routers.append(router)
+    console.menu.append(MenuEntry("Network", 250, "Hub", "/hub", icon="hub", needs="/hub"))
+
+
+@router.get("/hub")
+async def hub_balances(request: SignedIn) -> Response:
+    return await _hub_page(request, "balances")
+
+
+@router.get("/hub/{view}")
+async def hub_list(request: SignedIn, view: Literal["cdrs", "visits", "messages"]) -> Response:
+    return await _hub_page(request, view)
+
+
+async def _hub_page(request: ConsoleRequest, view: str) -> Response:
+    rows = await request.api.page("hub", view, **request.params("partner") | request.period())
+    return await request.render("hub/show.html", live=True, hub=await request.api.get("hub"), view=view, rows=rows)

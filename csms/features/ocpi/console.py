@@ -1,0 +1,35 @@
+"""The pages of the OCPI partners."""
+
+from fastapi import Response
+
+from csms.console import Console, ConsoleRequest, MenuEntry, Panel, SignedIn, Values, create_page_router
+from csms.core.autocharge.providers import InputForm
+
+router = create_page_router()
+
+
+def add_pages(console: Console) -> None:
+    console.add_templates("csms.features.ocpi")
+    console.routers.append(router)
+    console.menu.append(MenuEntry("Network", 240, "Partners", "/partners", icon="partner", needs="/partners"))
+    console.panels.append(Panel("overview/home.html", "attention", "ocpi/overview_partners.html", _partners, order=20))
+
+
+@router.get("/partners")
+async def list_partners(request: SignedIn) -> Response:
+    return await request.render("ocpi/list.html", live=True, partners=await request.api.page("partners"))
+
+
+@router.get("/partners/{id}")
+async def show_partner(request: SignedIn, id: str) -> Response:
+    return await request.render(
+        "ocpi/show.html",
+        live=True,
+        partner=await request.api.get("partners", id),
+        outbox=await request.api.page("partners", id, "outbox", **request.params("refused")),
+        input_forms=[form.value for form in InputForm],
+    )
+
+
+async def _partners(request: ConsoleRequest, page: Values) -> Values:
+    return {"partners": await request.api.items("partners")}

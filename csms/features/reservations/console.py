@@ -1,0 +1,21 @@
+"""The reservations' page."""
+
+from fastapi import Response
+
+from csms.console import Console, Panel, SignedIn, create_page_router
+from csms.features.reservations.reservation import Status
+
+router = create_page_router()
+
+
+def add_pages(console: Console) -> None:
+    console.add_templates("csms.features.reservations")
+    console.routers.append(router)
+    console.panels.append(Panel("sessions/list.html", "actions", "reservations/button.html", order=10))
+
+
+@router.get("/reservations")
+async def list_reservations(request: SignedIn) -> Response:
+    rows = await request.api.page("reservations", **request.params("station", "status"))
+    statuses = [status.value for status in Status]
+    return await request.render("reservations/list.html", live=True, reservations=rows, statuses=statuses)

@@ -1,0 +1,51 @@
+"""The pages of a station's security, and of refused connections."""
+
+from datetime import timedelta
+
+from fastapi import Response
+
+from chassis.clock import now
+from csms.console import Console, ConsoleRequest, Panel, SignedIn, Tab, Values, create_page_router, station_page
+from csms.console.formats import instant
+
+router = create_page_router()
+
+_RECENT = timedelta(minutes=15)
+
+
+def add_pages(console: Console) -> None:
+    console.add_templates("csms.features.security")
+    console.routers.append(router)
+    console.tabs.append(Tab("/stations", 80, "Security", "/stations/{id}/security"))
+    console.panels += [
+        Panel("overview/home.html", "attention", "security/overview_refusals.html", _recent_refusals, order=10),
+        Panel("search.html", "results", "security/search_result.html", _search, order=20),
+        Panel("stations/list.html", "actions", "security/refusals_button.html"),
+        Panel("stations/now.html", "offline", "security/station_refusals.html", _station_refusals),
+    ]
+
+
+@router.get("/stations/{id}/security")
+async def show_security(request: SignedIn, id: str) -> Response:
+    security = await request.api.get("stations", id, "security")
+    refusals = await request.api.page("refusals", station=id)
+    return await station_page(request, id, "security/station.html", security=security, refusals=refusals)
+
+
+@router.get("/failed-connections")
+async def list_refusals(request: SignedIn) -> Response:
+    refusals = await request.api.page("refusals", **request.params("station"))
+    return await request.render("security/refusals.html", live=True, refusals=refusals)
+
+
+async def _recent_refusals(request: ConsoleRequest, page: Values) -> Values:
+    latest, since = await request.api.items("refusals", limit=3), now() - _RECENT
+    return {"refusals": [each for each in latest if instant(each["last_at"]) > since]}
+
+
+async def _search(request: ConsoleRequest, page: Values) -> Values:
+    return {"refusals": await request.api.items("refusals", limit=3, station=page["q"]) if page["q"] else []}
+
+
+async def _station_refusals(request: ConsoleRequest, page: Values) -> Values:
+    return {"refusals": await request.api.items("refusals", limit=3, station=page["station"]["id"])}
