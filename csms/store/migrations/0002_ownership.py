@@ -85,9 +85,13 @@ def _detach_reused_ids() -> None:
     of_former_session = "account || ' (erased)' = (SELECT account FROM sessions WHERE sessions.id = cdrs.session_id)"
     rename("cdrs", f"{older('cdrs', 'issued_at')} OR {of_former_session}")
     rename("cdrs", "account || ' (erased)' = (SELECT account FROM cdrs AS credited WHERE credited.id = cdrs.credits)")
-    for table, time in (("hub_cdrs", "recorded_at"), ("decisions", "at"), ("reservations", "created_at")):
+    for table, time in (
+        ("hub_cdrs", "recorded_at"),
+        ("decisions", "at"),
+        ("reservations", "created_at"),
+        ("remote_starts", "created_at"),
+    ):
         rename(table, older(table, time))
-    rename("remote_starts", older("remote_starts", "created_at"))
 
 
 def _renamed(payer: dict[str, Any] | None, account: str) -> dict[str, Any] | None:
@@ -98,6 +102,8 @@ def _find_former_holders() -> None:
     """Nothing recorded a handover, so a holder's time ends with their last use of the token."""
     own = 'LIKE \'%"channel":"own"%\''
     likely = _field("likely_payer", "account")
+    # Null where the account of that id is newer than the session.
+    likely = f"(SELECT id FROM accounts WHERE id = {likely} AND created_at <= heard_at)"
     uses = f"""
         SELECT token, account, at FROM decisions WHERE payer {own}
         UNION ALL SELECT token, account, heard_at FROM sessions WHERE partner IS NULL AND payer IS NOT NULL
