@@ -11,6 +11,7 @@ import tarfile
 import tempfile
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import asdict, dataclass
+from datetime import datetime, timedelta
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -24,6 +25,8 @@ MIN_PASSPHRASE_LENGTH = 12
 
 # Given a file and its size, returns it wrapped so that reading it shows progress.
 Watch = Callable[[IO[bytes], int], IO[bytes]]
+# Changes a restored database before it is used, given its URL and the backup's age.
+Adjust = Callable[[str, timedelta], object]
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +81,7 @@ def restore(
     passphrase: str,
     *,
     check_only: bool = False,
+    adjust: Adjust = lambda url, age: None,
     watch: Watch = lambda file, _: file,
 ) -> Contents:
     """Put a backup in place, whole or not at all. `check_only` reads it to its end and writes nothing."""
@@ -85,7 +89,8 @@ def restore(
         opened = Opener(watch(file, source.stat().st_size), passphrase)
         if check_only:
             return _unpack(opened, service, None)
-        database = database_at(storage.database_url(service))
+        url = storage.database_url(service)
+        database = database_at(url)
         database.require_empty()
         with _scratch(storage.data_dir) as scratch:
             contents = _unpack(opened, service, scratch)
@@ -94,7 +99,12 @@ def restore(
                     f"this is a backup of {contents.database}, and storage.url selects {database.kind}; "
                     f"restore it to {contents.database}"
                 )
+            age = now() - datetime.fromisoformat(contents.made_at)
+            if isinstance(database, Sqlite):
+                adjust(f"sqlite:///{scratch / 'database'}", age)
             _install(scratch, storage.data_dir, database)
+            if isinstance(database, Postgresql):
+                adjust(url, age)
     return contents
 
 

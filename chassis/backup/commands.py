@@ -12,7 +12,7 @@ import typer
 from chassis.errors import UserError
 
 if TYPE_CHECKING:
-    from chassis.backup.archive import Contents, Watch
+    from chassis.backup.archive import Adjust, Contents, Watch
     from chassis.settings import StorageSettings
 
 VARIABLE = "CSMS_PASSPHRASE"
@@ -45,13 +45,18 @@ def run_backup(
 
 
 def run_restore(
-    storage: "StorageSettings", service: str, source: Path, passphrase_file: Path | None, check: bool
+    storage: "StorageSettings",
+    service: str,
+    source: Path,
+    passphrase_file: Path | None,
+    check: bool,
+    adjust: "Adjust" = lambda url, age: None,
 ) -> None:
     from chassis.backup.archive import restore
 
     passphrase = _passphrase(passphrase_file, confirm=False)
     with _progress("Checking" if check else "Restoring") as watch:
-        contents = restore(storage, service, source, passphrase, check_only=check, watch=watch)
+        contents = restore(storage, service, source, passphrase, check_only=check, adjust=adjust, watch=watch)
     print(f"{f'{source} is whole' if check else 'Restored'}: {_summary(contents)}.")
 
 

@@ -1,5 +1,8 @@
 """`csms backup` and `csms restore`."""
 
+import asyncio
+from datetime import timedelta
+
 from chassis.backup import commands
 from chassis.backup.commands import CheckOption, PassphraseOption, SourceArgument, TargetArgument
 from chassis.cli import ConfigOption
@@ -8,8 +11,6 @@ from chassis.errors import UserError
 
 def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, config: ConfigOption = None) -> None:
     """Write the database, keys and hosted files to one encrypted file. The server may be running."""
-    import asyncio
-
     from csms.cli.doctor import storage
     from csms.cli.doctor.checks import Result
     from csms.settings import load_settings
@@ -32,4 +33,19 @@ def restore(
     """Put a backup in place. It never overwrites a database or a key."""
     from csms.settings import load_settings
 
-    commands.run_restore(load_settings(config).storage, "csms", source, passphrase_file, check)
+    def adjust(url: str, age: timedelta) -> None:
+        asyncio.run(_skip_transaction_ids(url, age))
+
+    commands.run_restore(load_settings(config).storage, "csms", source, passphrase_file, check, adjust)
+
+
+async def _skip_transaction_ids(url: str, backup_age: timedelta) -> None:
+    from chassis.database import Database
+    from csms.assembly import MIGRATIONS
+    from csms.store.transaction_ids import skip_after_restore
+
+    db = await Database.open(url, MIGRATIONS)
+    try:
+        await db.write(lambda tx: skip_after_restore(tx, backup_age))
+    finally:
+        await db.close()

@@ -402,6 +402,15 @@ terms = Table(
     info=declare(kept="For ever, as the sessions are"),
 )
 
+# It stays empty: only its numbering is used, by `transaction_ids.py`.
+transaction_ids = Table(
+    "transaction_ids",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    sqlite_autoincrement=True,
+    info=declare(kept="It has no rows"),
+)
+
 # No column that a meter value sets is in an index.
 sessions = Table(
     "sessions",

@@ -33,6 +33,7 @@ from csms.store.sessions import ACTIVE, Sessions, session_values
 from csms.store.settlement import Settlement
 from csms.store.stations import station_from
 from csms.store.tables import facts, readings, sessions, stations
+from csms.store.transaction_ids import next_transaction_id
 
 # Months of real use, and an end to what a stranger can make us store.
 MAX_PENDING_REPORTS = 5000
@@ -266,13 +267,14 @@ async def _count_pending(tx: Tx, station_id: str) -> None:
 
 async def _open(tx: Tx, station_id: str, message: TransactionMessage, key: int) -> Session:
     fact, c = message.fact, sessions.c
-    session = Session(0, station_id, message.transaction or "", fact.believed_at, fact.received, fact.received)
+    numbered = message.numbered_by_us and fact.kind is Kind.START
+    transaction = str(await next_transaction_id(tx)) if numbered else message.transaction or ""
+    session = Session(0, station_id, transaction, fact.believed_at, fact.received, fact.received)
     start_key = key if fact.kind is Kind.START and message.transaction is None else None
     if start_key is not None and not trusted(fact.at, fact.received):
         await tx.execute(sessions.update().where(c.station_id == station_id, c.start_key == key).values(start_key=None))
     id = await tx.scalar(sessions.insert().returning(c.id), session_values(session) | {"start_key": start_key})
-    numbered = message.numbered_by_us and fact.kind is Kind.START
-    return replace(session, id=id, transaction=str(id) if numbered else session.transaction)
+    return replace(session, id=id)
 
 
 def _idle_row(station_id: str, message: TransactionMessage) -> dict[str, Any]:
