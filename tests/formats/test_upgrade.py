@@ -286,7 +286,7 @@ async def test_every_periodic_job_of_the_release_still_runs(site, clock):
     async with site.csms as csms, site.emsp as emsp:
 
         async def all_ran():
-            return not [row for server in (csms, emsp) for row in await server.services.db.all(overdue)]
+            return not (await csms.services.db.all(overdue) or await emsp.db.all(overdue))
 
         await until(all_ran, "every job to run")
 
