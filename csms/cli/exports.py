@@ -7,8 +7,9 @@ import typer
 
 from chassis.cli import ConfigOption, JsonOption
 from chassis.errors import UserError
+from csms.cli.client import show_formatted
 from csms.cli.files import Output, download
-from csms.cli.server import Maybe, Since, Until, show_tidied
+from csms.cli.options import Maybe, Since, Until
 
 app = typer.Typer(help="Export a table as CSV or, to a file whose name ends in .xlsx, as a workbook.")
 
@@ -76,7 +77,7 @@ def totals(
     """Show what was billed each month."""
     columns = ["month", by, "sessions", "energy_wh", "excl_vat", "incl_vat", "currency"]
     only = {"by": by, "first": first, "last": last, "basis": basis, "time_zone": time_zone}
-    show_tidied(config, "/totals", columns, as_json, 0, lambda total: total | {by: total["of"]}, only)
+    show_formatted(config, "/totals", columns, as_json, 0, lambda total: total | {by: total["of"]}, only)
 
 
 def _export(config: Path | None, name: str, output: Path | None, **filters: Any) -> None:

@@ -14,7 +14,7 @@ import typer
 from chassis.cli import progress
 from chassis.encodings import EUROPEAN, find_encoding
 from chassis.errors import UserError
-from csms.cli.server import connect
+from csms.cli.client import connect
 
 MAX_BYTES = 16 << 20
 

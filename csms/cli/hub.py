@@ -3,8 +3,9 @@
 import typer
 
 from chassis.cli import ConfigOption, JsonOption
-from csms.cli import server
-from csms.cli.server import LIMIT, Limit, Maybe, Since, Until, call
+from csms.cli import client
+from csms.cli.client import call
+from csms.cli.options import LIMIT, Limit, Maybe, Since, Until
 
 app = typer.Typer(help="Roaming through a hub: the link, and what is owed.")
 
@@ -14,7 +15,7 @@ def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Show the link, and the CDRs that have not been delivered."""
     undelivered = call(config, "GET", "/hub/messages")["items"]
     columns = ["partner", "cdr", "created_at", "attempts", "refused", "error"]
-    server.show(call(config, "GET", "/hub") | {"undelivered": undelivered}, as_json, undelivered=columns)
+    client.show(call(config, "GET", "/hub") | {"undelivered": undelivered}, as_json, undelivered=columns)
 
 
 @app.command()
@@ -23,7 +24,7 @@ def balances(
 ) -> None:
     """Show what we owe each member and are owed, with VAT."""
     columns = ["partner", "currency", "we_owe.incl_vat", "owed_to_us.incl_vat", "net"]
-    server.show_list(config, "/hub/balances", columns, as_json, 0, since=since, until=until)
+    client.show_list(config, "/hub/balances", columns, as_json, 0, since=since, until=until)
 
 
 @app.command()
@@ -39,7 +40,7 @@ def cdrs(
     """List our drivers' sessions at other members."""
     columns = ["started_at", "operator", "location", "token", "account", "energy_wh", "cost.incl_vat", "cost.currency"]
     filters = {"partner": partner, "account": account, "since": since, "until": until}
-    server.show_list(config, "/hub/cdrs", columns, as_json, limit, **filters)
+    client.show_list(config, "/hub/cdrs", columns, as_json, limit, **filters)
 
 
 @app.command()

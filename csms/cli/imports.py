@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 from chassis.cli import ConfigOption, JsonOption, print_json, progress
+from csms.cli.client import connect
 from csms.cli.files import read_file
-from csms.cli.server import connect
 
 app = typer.Typer(help="Import a CSV or xlsx table: all its rows, or none.")
 

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 import typer
 
 from chassis.cli import ConfigOption, JsonOption
-from csms.cli import server
-from csms.cli.server import LIMIT, Limit, Maybe, Since, Until, Yes, call, url
+from csms.cli import client
+from csms.cli.client import call, url
+from csms.cli.options import LIMIT, Limit, Maybe, Since, Until, Yes
 
 app = typer.Typer(help="See and refund what visitors paid by QR code.")
 
@@ -27,7 +28,7 @@ def list_payments(
     """List payments, newest first."""
     columns = ["id", "created_at", "station", "session", "state", "captured", "refunded", "shortfall", "currency"]
     filters = {"problem": "true" if problem else None, "state": state, "station": station}
-    server.show_list(config, "/payments", [*columns, "error"], as_json, limit, since=since, until=until, **filters)
+    client.show_list(config, "/payments", [*columns, "error"], as_json, limit, since=since, until=until, **filters)
 
 
 @app.command()
@@ -48,7 +49,7 @@ def refund(
     """Send money back to the visitor's card."""
     found = call(config, "GET", url("payments", payment))
     left = f"{found['refundable']} {found['currency']}"
-    server.confirm(f"Refund {amount or 'all'} of the {left} that is left?", yes)
+    client.confirm(f"Refund {amount or 'all'} of the {left} that is left?", yes)
     # The console's key, so that a colleague who refunds meanwhile is not repeated.
     body = {"amount": amount, "note": note, "key": f"after:{len(found['refunds'])}"}
     _show(call(config, "POST", url("payments", payment, "refunds"), body), as_json)
@@ -61,4 +62,4 @@ def stop(payment: Payment, config: ConfigOption = None, as_json: JsonOption = Fa
 
 
 def _show(payment: dict[str, Any], as_json: bool) -> None:
-    server.show(payment, as_json, refunds=["created_at", "by", "amount", "status", "note", "error"])
+    client.show(payment, as_json, refunds=["created_at", "by", "amount", "status", "note", "error"])

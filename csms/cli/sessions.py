@@ -1,4 +1,4 @@
-"""`csms sessions` and `csms why`."""
+"""`csms sessions`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,8 +7,9 @@ import typer
 
 from chassis.cli import ConfigOption, JsonOption, print_json
 from chassis.errors import UserError
-from csms.cli import server, stations
-from csms.cli.server import LIMIT, Limit, Maybe, Since, Until, call, url
+from csms.cli import client, stations
+from csms.cli.client import call, url
+from csms.cli.options import LIMIT, Limit, Maybe, Since, Until
 
 app = typer.Typer(help="See, stop and review sessions.")
 
@@ -37,7 +38,7 @@ def list_sessions(
     columns += ["auth.partner", "cost.incl_vat", "cost.currency", "billing", "flags"]
     filters = {"station": station, "location": location, "token": token, "account": account, "partner": partner}
     filters |= {"status": "active" if active else None, "billing": "review" if review else None}
-    server.show_list(config, "/sessions", columns, as_json, limit, since=since, until=until, **filters)
+    client.show_list(config, "/sessions", columns, as_json, limit, since=since, until=until, **filters)
 
 
 @app.command()
@@ -56,13 +57,13 @@ def stop(session: Session, config: ConfigOption = None, as_json: JsonOption = Fa
 @app.command()
 def close(session: Session, note: Note = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """End a session at its last reading, without asking the charger."""
-    _rule(config, session, "close", as_json, note=note)
+    _review(config, session, "close", as_json, note=note)
 
 
 @app.command()
 def approve(session: Session, note: Note = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Bill a session as it stands."""
-    _rule(config, session, "approve", as_json, note=note)
+    _review(config, session, "approve", as_json, note=note)
 
 
 @app.command()
@@ -77,15 +78,15 @@ def correct(
     as_json: JsonOption = False,
 ) -> None:
     """Bill other figures. A CDR that was issued is credited."""
-    if not (changes := server.given(energy_wh=energy_wh, started_at=started_at, ended_at=ended_at, token=token)):
+    if not (changes := client.given(energy_wh=energy_wh, started_at=started_at, ended_at=ended_at, token=token)):
         raise UserError("say what to correct: --energy-wh, --started-at, --ended-at or --token")
-    _rule(config, session, "correct", as_json, note=note, **changes)
+    _review(config, session, "correct", as_json, note=note, **changes)
 
 
 @app.command()
 def waive(session: Session, note: Note = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Bill nobody. A CDR that was issued is credited."""
-    _rule(config, session, "waive", as_json, note=note)
+    _review(config, session, "waive", as_json, note=note)
 
 
 @app.command()
@@ -97,38 +98,8 @@ def cdr(session: Session, config: ConfigOption = None) -> None:
     print_json(call(config, "GET", url("cdrs", found["cdr_id"])))
 
 
-def why(
-    token: Annotated[str | None, typer.Argument(metavar="[TOKEN]", help="A card, contract, VID or MAC.")] = None,
-    station: Maybe = None,
-    limit: Limit = 10,
-    config: ConfigOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Show why a token, or the latest at a station, were accepted or refused."""
-    columns = ["at", "station", "kind", "outcome", "ms", "reason", *([] if token else ["token"])]
-    server.show_list(
-        config, "/decisions", columns, as_json, limit, token=token and _known_as(config, token), station=station
-    )
-
-
-def _known_as(config: Path | None, token: str) -> str:
-    """Return the local VID in place of a MAC. Six bytes that were decided as a card are one."""
-    from chassis import keys
-    from csms.core.tokens import TokenKind, TokenReader
-    from csms.settings import load_settings
-    from roaming.oprf import Key
-
-    if not (read := TokenReader().read(token)).mac:
-        return token
-    if read.kind is TokenKind.EITHER:
-        with server.connect(config) as api:
-            if api.get("/decisions", token=token, limit=1)["items"]:
-                return token
-    return Key.from_bytes(keys.load(load_settings(config).storage.key_path("oprf"))).evaluate(read.mac.raw).hex()
-
-
-def _rule(config: Path | None, session: int, ruling: str, as_json: bool, **body: Any) -> None:
-    _show(call(config, "POST", url("sessions", session, ruling), body), as_json)
+def _review(config: Path | None, session: int, action: str, as_json: bool, **body: Any) -> None:
+    _show(call(config, "POST", url("sessions", session, action), body), as_json)
 
 
 def _show(session: dict[str, Any], as_json: bool) -> None:
@@ -136,4 +107,4 @@ def _show(session: dict[str, Any], as_json: bool) -> None:
         session["decision"] = session["decision"] and session["decision"]["reason"]
         session["bill"] = session["bill"] and session["bill"]["lines"]
     lines = ["type", "billed_volume", "unit", "price", "vat", "excl_vat", "incl_vat"]
-    server.show(session, as_json, bill=lines, reviews=["at", "by", "action", "original.energy_wh", "note"])
+    client.show(session, as_json, bill=lines, reviews=["at", "by", "action", "original.energy_wh", "note"])

@@ -8,8 +8,9 @@ import typer
 
 from chassis.cli import ConfigOption, JsonOption, print_json, print_table
 from chassis.errors import UserError
-from csms.cli import server
-from csms.cli.server import LIMIT, Limit, Maybe, Search, Yes, call, url
+from csms.cli import client
+from csms.cli.client import call, url
+from csms.cli.options import LIMIT, Limit, Maybe, Search, Yes
 
 app = typer.Typer(help="See, set up and command stations.")
 
@@ -45,7 +46,7 @@ def list_stations(
     columns = ["id", "name", "admitted", "online", "protocol", "location_id", "connectors", "last_seen_at"]
     filters = {"text": text, "location": location, "group": group, "online": online, "status": status}
     filters["admitted"] = False if pending else None
-    server.show_tidied(config, "/stations", columns, as_json, limit, _with_statuses, filters)
+    client.show_formatted(config, "/stations", columns, as_json, limit, _with_statuses, filters)
 
 
 def _with_statuses(station: dict[str, Any]) -> dict[str, Any]:
@@ -57,7 +58,7 @@ def _with_statuses(station: dict[str, Any]) -> dict[str, Any]:
 @app.command()
 def show(station: Station, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Show a station, its connectors and the repairs that its messages need."""
-    server.show(call(config, "GET", url("stations", station)), as_json, **_TABLES)
+    client.show(call(config, "GET", url("stations", station)), as_json, **_TABLES)
 
 
 @app.command()
@@ -77,7 +78,7 @@ def refusals(
 ) -> None:
     """Show why stations could not connect."""
     columns = ["last_at", "station", "address", "count", "reason"]
-    server.show_list(config, "/refusals", columns, as_json, limit, station=station)
+    client.show_list(config, "/refusals", columns, as_json, limit, station=station)
 
 
 @app.command("set")
@@ -96,16 +97,16 @@ def set_up(
     as_json: JsonOption = False,
 ) -> None:
     """Add a station, or change what is given of one or several. An empty value clears a field."""
-    changes = server.given(name=name, location_id=location, tariff_id=tariff, group=group, priority=priority)
-    changes |= server.given(security_profile=security_profile, free_vend=free_vend, web_payment=web_payment)
+    changes = client.given(name=name, location_id=location, tariff_id=tariff, group=group, priority=priority)
+    changes |= client.given(security_profile=security_profile, free_vend=free_vend, web_payment=web_payment)
     if len(stations) > 1 and (password or name):
         raise UserError("a name or a password is for one station at a time")
     if password:
         changes["password"] = typer.prompt("Password", hide_input=True, err=True)
     if len(stations) == 1:
-        server.show(server.patch_or_put(config, url("stations", stations[0]), changes), as_json, **_TABLES)
+        client.show(client.patch_or_put(config, url("stations", stations[0]), changes), as_json, **_TABLES)
         return
-    with server.connect(config) as api:
+    with client.connect(config) as api:
         # A mistyped id among many must not become a station.
         if unknown := [station for station in stations if not api.find(url("stations", station))]:
             raise UserError(f"there is no station {', '.join(unknown)}; nothing was changed")
@@ -116,7 +117,7 @@ def set_up(
 @app.command()
 def remove(station: Station, yes: Yes = False, config: ConfigOption = None) -> None:
     """Forget a station. Its sessions and CDRs stay."""
-    server.confirm(f"Remove the station {station}?", yes)
+    client.confirm(f"Remove the station {station}?", yes)
     call(config, "DELETE", url("stations", station))
     print(f"Removed {station}.")
 
@@ -124,7 +125,7 @@ def remove(station: Station, yes: Yes = False, config: ConfigOption = None) -> N
 @app.command()
 def messages(station: Station, limit: Limit = LIMIT, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Show its latest frames, newest first, with MACs and secrets masked."""
-    server.show_list(config, url("stations", station, "messages"), ["at", "direction", "frame"], as_json, limit)
+    client.show_list(config, url("stations", station, "messages"), ["at", "direction", "frame"], as_json, limit)
 
 
 @app.command()
@@ -137,7 +138,7 @@ def start(
     as_json: JsonOption = False,
 ) -> None:
     """Start a session. `csms sessions stop` ends it."""
-    command(config, station, "start", server.given(token=token, evse=evse, wait=wait), as_json)
+    command(config, station, "start", client.given(token=token, evse=evse, wait=wait), as_json)
 
 
 @app.command()
@@ -203,7 +204,7 @@ def send(
 def command(config: Path | None, station: str, name: str, body: dict[str, Any], as_json: bool) -> None:
     """End with status 1 if the station refuses."""
     outcome = call(config, "POST", url("stations", station, "commands", name), body)
-    server.show(outcome, as_json)
+    client.show(outcome, as_json)
     if outcome["status"] not in _OBEYED:
         raise UserError(f"the station answered {outcome['status']}")
 

@@ -54,7 +54,8 @@ def _settings(settings: Settings) -> Iterator[Finding]:
         risks[f"The versions_url of {emsp.country_code}-{emsp.party_id} is not https."] = plain
     yield from (Finding(Result.WARNING, "settings", risk) for risk, present in risks.items() if present)
     try:
-        check_events(settings.webhook, webhook_event_names())
+        if settings.webhook:  # finding the events imports every feature
+            check_events(settings.webhook, webhook_event_names())
     except UserError as error:
         yield Finding(Result.FAILED, "settings", f"{error}.")
 

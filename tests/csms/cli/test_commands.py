@@ -69,6 +69,15 @@ async def test_help_imports_nothing_slow():
     assert {"sqlalchemy", "fastapi", "httpx", "pydantic", "cryptography", "openpyxl"} & set(loaded) == set()
 
 
+async def test_a_command_that_calls_the_api_does_not_import_the_server(csms):
+    code = "import atexit, sys, csms.cli; atexit.register(lambda: print(*sys.modules)); csms.cli.main()"
+    words = [sys.executable, "-c", code, "keys", "list", "--config", settings_file(csms)]
+    ended = await asyncio.to_thread(subprocess.run, words, capture_output=True, check=True)
+    loaded = set(ended.stdout.decode().split())
+    assert "httpx" in loaded
+    assert {"csms.app", "csms.features", "csms.gateway", "csms.store", "fastapi", "sqlalchemy"} & loaded == set()
+
+
 async def test_a_site_is_set_up_and_a_session_is_billed_and_corrected(csms, run, tmp_path):
     place = ["--name", "Yard", "--address", "Kade 1", "--city", "Utrecht", "--country", "NLD"]
     await run("locations", "set", "Y1", *place, "--coordinates", "52.1", "-5.1", "--time-zone", "Europe/Amsterdam")

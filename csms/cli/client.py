@@ -1,9 +1,9 @@
-"""How a command reaches the running server, and the few shapes that most commands have."""
+"""Calls the running server's API, and prints its answers."""
 
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -13,18 +13,7 @@ from chassis.errors import UserError
 if TYPE_CHECKING:
     from chassis.apiclient import ApiClient
 
-Limit = Annotated[int, typer.Option("--limit", "-n", min=0, help="The most rows to show; 0 for all.")]
-Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
-Maybe = Annotated[str | None, typer.Option(show_default=False)]
-Search = Annotated[
-    str | None, typer.Argument(metavar="[TEXT]", help="A part of the id or the name.", show_default=False)
-]
-Since = Annotated[str | None, typer.Option(metavar="TIME", help="Like 2031-03-01 or 2031-03-01T06:00+01:00; else UTC.")]
-Until = Annotated[str | None, typer.Option(metavar="TIME", help="Up to, and not including, this time.")]
-
-Tidy = Callable[[dict[str, Any]], dict[str, Any]]
-
-LIMIT = 50
+RowFormat = Callable[[dict[str, Any]], dict[str, Any]]
 
 
 def connect(config: Path | None, *, timeout: float = 120) -> "ApiClient":
@@ -52,22 +41,22 @@ def call(config: Path | None, method: str, path: str, body: Any = None) -> Any:
 def show_list(
     config: Path | None, path: str, columns: Sequence[str], as_json: bool, limit: int, **filters: Any
 ) -> None:
-    show_tidied(config, path, columns, as_json, limit, dict, filters)
+    show_formatted(config, path, columns, as_json, limit, dict, filters)
 
 
-def show_tidied(
+def show_formatted(
     config: Path | None,
     path: str,
     columns: Sequence[str],
     as_json: bool,
     limit: int,
-    tidy: Tidy,
+    format_row: RowFormat,
     filters: Mapping[str, Any],
 ) -> None:
-    """`tidy` prepares a row for the table. JSON is printed as the API gave it."""
+    """`format_row` prepares a row for the table. JSON is printed as the API gave it."""
     with connect(config) as api:
         rows = list(api.items(path, limit=limit + 1 if limit else None, **filters))
-    print_table([row if as_json else tidy(row) for row in rows[: limit or None]], columns, as_json=as_json)
+    print_table([row if as_json else format_row(row) for row in rows[: limit or None]], columns, as_json=as_json)
     if 0 < limit < len(rows):
         print(f"There are more than these {limit}; pass --limit 0 for all.", file=sys.stderr)
 

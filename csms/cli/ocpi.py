@@ -1,6 +1,6 @@
-"""`csms partners`."""
+"""`csms partners`: the OCPI partners."""
 
-from csms.cli.server import connect
+from csms.cli.client import connect
 from roaming.ocpi.cli import partner_commands
 
 partners = partner_commands(connect)

@@ -1,0 +1,71 @@
+"""`csms accounts`."""
+
+import typer
+
+from chassis.cli import ConfigOption, JsonOption
+from csms.cli import client
+from csms.cli.client import call, given, url
+from csms.cli.files import Output, download
+from csms.cli.options import LIMIT, Account, Limit, Maybe, Search, Yes
+
+app = typer.Typer(help="Your own customers.")
+
+_ACCOUNT = ("name", "email", "note", "blocked")
+
+
+@app.command("list")
+def list_accounts(
+    text: Search = None, limit: Limit = LIMIT, config: ConfigOption = None, as_json: JsonOption = False
+) -> None:
+    """List accounts."""
+    client.show_list(config, "/accounts", ["id", "name", "email", "blocked"], as_json, limit, text=text)
+
+
+@app.command("show")
+def show_account(account: Account, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Show an account with its cards and vehicles."""
+    with client.connect(config) as api:
+        record = api.get(url("accounts", account))
+        record |= {kind: list(api.items(f"/{kind}", account=account)) for kind in ("tokens", "vehicles")}
+    client.show(record, as_json, tokens=["uid", "status", "label", "expires_at"], vehicles=["id", "status", "label"])
+
+
+@app.command("set")
+def set_account(
+    account: Account,
+    name: Maybe = None,
+    email: Maybe = None,
+    note: Maybe = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Add an account, or change what is given of it. An empty value clears a field."""
+    changes = given(name=name, email=email, note=note)
+    client.show(client.change(config, url("accounts", account), _ACCOUNT, changes, create=True), as_json)
+
+
+@app.command("block")
+def block_account(account: Account, config: ConfigOption = None) -> None:
+    """Refuse all its cards and vehicles from now on."""
+    client.change(config, url("accounts", account), _ACCOUNT, {"blocked": True}, create=False)
+    print("Blocked.")
+
+
+@app.command("unblock")
+def unblock_account(account: Account, config: ConfigOption = None) -> None:
+    """Accept its cards and vehicles again."""
+    client.change(config, url("accounts", account), _ACCOUNT, {"blocked": False}, create=False)
+    print("Unblocked.")
+
+
+@app.command("data")
+def account_data(account: Account, output: Output = None, config: ConfigOption = None) -> None:
+    """Export, as JSON, all that is kept about an account."""
+    download(config, url("accounts", account, "data"), output)
+
+
+@app.command("erase")
+def erase_account(account: Account, yes: Yes = False, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Erase an account with its cards, vehicles and history, but for billed sessions and CDRs."""
+    client.confirm(f"Erase {account}, with its cards, vehicles and history?", yes)
+    client.show(call(config, "POST", url("accounts", account, "erasure")), as_json)

@@ -1,0 +1,40 @@
+"""`csms why`: the decisions about tokens."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from chassis.cli import ConfigOption, JsonOption
+from csms.cli import client
+from csms.cli.options import Limit, Maybe
+
+
+def why(
+    token: Annotated[str | None, typer.Argument(metavar="[TOKEN]", help="A card, contract, VID or MAC.")] = None,
+    station: Maybe = None,
+    limit: Limit = 10,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show why a token, or the latest at a station, were accepted or refused."""
+    columns = ["at", "station", "kind", "outcome", "ms", "reason", *([] if token else ["token"])]
+    client.show_list(
+        config, "/decisions", columns, as_json, limit, token=token and _known_as(config, token), station=station
+    )
+
+
+def _known_as(config: Path | None, token: str) -> str:
+    """Return the local VID in place of a MAC. Six bytes that were decided as a card are one."""
+    from chassis import keys
+    from csms.core.tokens import TokenKind, TokenReader
+    from csms.settings import load_settings
+    from roaming.oprf import Key
+
+    if not (read := TokenReader().read(token)).mac:
+        return token
+    if read.kind is TokenKind.EITHER:
+        with client.connect(config) as api:
+            if api.get("/decisions", token=token, limit=1)["items"]:
+                return token
+    return Key.from_bytes(keys.load(load_settings(config).storage.key_path("oprf"))).evaluate(read.mac.raw).hex()
