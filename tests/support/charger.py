@@ -18,6 +18,16 @@ from chassis.ocppj import Version, schemas
 V16, V201, V21 = (version.value for version in Version)
 BOTH = (V16, V201)
 
+# Times and registers at the ends of what is accepted, or running backwards.
+ODD_SESSIONS = [
+    ({"at": "1000-01-01T00:00:00Z"}, {"wh": 2000}),
+    ({}, {"wh": 2000, "at": "8999-12-31T23:59:59Z"}),
+    ({}, {"wh": 2000, "at": "1970-01-01T00:00:00Z"}),
+    ({"wh": 0}, {"wh": 10**15}),
+    ({"wh": 10**15}, {"wh": -(10**15)}),
+]
+"""The arguments of `Charger.start` and of `Charger.stop`."""
+
 
 class Vehicle(str):
     """A MAC in upper-case hex, which a charger sends in its version's way."""

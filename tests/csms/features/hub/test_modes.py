@@ -10,7 +10,7 @@ from websockets.exceptions import InvalidStatus
 
 from csms.cli import main
 from roaming.hub import referrals
-from tests.support.charger import V16, V21, V201, CallFailedError, Vehicle, stamp
+from tests.support.charger import ODD_SESSIONS, V16, V21, V201, CallFailedError, Vehicle, stamp
 from tests.support.hub import MODES, PARTIES, Hub, Member, Refused, comes_to, paper_cdr, password_of, settled, shows
 from tests.support.servers import until
 
@@ -269,3 +269,15 @@ async def test_a_home_is_shown_its_cards_that_another_listed_first(network):
     assert [(await home.api("GET", "/hub"))["contested"] for home in (first, second)] == [[], [card]]
     await second.api("DELETE", f"/tokens/{card}")
     await shows(second, contested=[])
+
+
+@pytest.mark.parametrize("version", [V16, V201])
+async def test_the_stop_of_a_visitor_is_stored_whatever_its_time_and_register(network, version):
+    home, visited = network.homes["forward"], network.visited
+    card = await home.card()
+    await comes_to(await visited.charger(), card, "Accepted")
+    for start, stop in ODD_SESSIONS:
+        charger = await visited.public_charger(version)
+        await charger.stop(await charger.start(card, **start), **stop)
+        session = await visited.session(charger)
+        assert (session["status"], session["auth"]["partner"]) == ("completed", home.party), (start, stop)

@@ -6,7 +6,7 @@ import pytest
 from csms.core.pricing import price_cdr
 from csms.features.ocpi import cdrs
 from roaming.ocpi import pushes
-from tests.support.charger import BOTH, Vehicle, stamp
+from tests.support.charger import BOTH, ODD_SESSIONS, Vehicle, stamp
 from tests.support.csms import PER_KWH, unique
 from tests.support.lean import quick_retries
 from tests.support.peer import envelope
@@ -41,6 +41,17 @@ async def test_a_session_is_followed_live_and_billed_to_its_emsp_alone(network, 
     assert cdr in await home.data("GET", "cdrs", date_from=cdr["last_updated"])
     assert ended in await home.data("GET", "sessions", date_from=ended["last_updated"])
     assert uid not in str([await other.data("GET", "cdrs"), await other.data("GET", "sessions"), other.seen])
+
+
+@pytest.mark.parametrize("version", BOTH)
+async def test_a_stop_is_stored_whatever_its_time_and_register(network, version):
+    csms, home, _ = network
+    card = await home.push_card()
+    for start, stop in ODD_SESSIONS:
+        charger = await csms.public_charger(version)
+        await charger.stop(await charger.start(card, **start), **stop)
+        session = await csms.session(charger)
+        assert (session["status"], session["auth"]["partner"]) == ("completed", home.party), (start, stop)
 
 
 async def test_a_correction_is_a_credit_and_a_new_cdr(network):

@@ -13,7 +13,7 @@ RESERVATION_FEE = {
 }
 
 
-async def order(emsp, name, **fields):
+async def command(emsp, name, **fields):
     """Send a command, and return its result, or the response if that declines it."""
     path = f"commands/{name}/{unique('c')}"
     response = await emsp.data("POST", f"commands/{name}", fields | {"response_url": f"{emsp.url}/{path}"})
@@ -23,7 +23,7 @@ async def order(emsp, name, **fields):
     return (await emsp.pushed("POST", path))["result"]
 
 
-async def site(network, version=V16, **setup):
+async def published_charger(network, version=V16, **setup):
     csms, home, _ = network
     location = await csms.location()
     charger = await csms.public_charger(version, location, **setup)
@@ -48,30 +48,30 @@ async def session_of(emsp, uid, status):
 @pytest.mark.parametrize("version", BOTH)
 async def test_a_driver_starts_and_stops_with_a_uid_too_long_for_ocpp_16(network, version):
     _, home, other = network
-    charger, [_, second] = await site(network, version)
+    charger, [_, second] = await published_charger(network, version)
     uid = unique("an-app-users-id-of-36-letters-")
     start, stop = ("RemoteStart", "RemoteStop") if version == V16 else ("RequestStart", "RequestStop")
     token = home.token_object(uid, "APP_USER")
 
-    assert await order(home, "START_SESSION", token=token, authorization_reference="app-1", **second) == "ACCEPTED"
+    assert await command(home, "START_SESSION", token=token, authorization_reference="app-1", **second) == "ACCEPTED"
     transaction = await obey(charger, f"{start}Transaction", evse=2)
     session = await session_of(home, uid, "ACTIVE")
     assert session.items() >= (second | {"auth_method": "COMMAND", "authorization_reference": "app-1"}).items()
     assert not home.asked(uid)
 
-    assert await order(other, "STOP_SESSION", session_id=session["id"]) == "declined: UNKNOWN_SESSION"
-    assert await order(other, "UNLOCK_CONNECTOR", connector_id="1", **second) == "declined: REJECTED"
-    assert await order(home, "STOP_SESSION", session_id=session["id"]) == "ACCEPTED"
+    assert await command(other, "STOP_SESSION", session_id=session["id"]) == "declined: UNKNOWN_SESSION"
+    assert await command(other, "UNLOCK_CONNECTOR", connector_id="1", **second) == "declined: REJECTED"
+    assert await command(home, "STOP_SESSION", session_id=session["id"]) == "ACCEPTED"
     assert charger.got(f"{stop}Transaction") == [{"transactionId": transaction.id}]
     await charger.stop(transaction, 3000)
-    assert await order(home, "STOP_SESSION", session_id=session["id"]) == "declined: REJECTED"
-    assert await order(home, "UNLOCK_CONNECTOR", connector_id="1", **second) == "ACCEPTED"
+    assert await command(home, "STOP_SESSION", session_id=session["id"]) == "declined: REJECTED"
+    assert await command(home, "UNLOCK_CONNECTOR", connector_id="1", **second) == "ACCEPTED"
     assert (await home.cdr_of(uid))["cdr_token"]["type"] == "APP_USER"
 
 
 async def test_a_stations_refusal_or_failure_becomes_the_result(network):
     csms, home, _ = network
-    charger, [first, second] = await site(network)
+    charger, [first, second] = await published_charger(network)
     token = home.token_object(unique("APP"), "APP_USER")
 
     def unsupported(_):
@@ -82,23 +82,23 @@ async def test_a_stations_refusal_or_failure_becomes_the_result(network):
         "UnlockConnector": {"status": "UnlockFailed"},
         "ReserveNow": unsupported,
     }
-    assert await order(home, "START_SESSION", token=token, **first) == "REJECTED"
-    assert await order(home, "UNLOCK_CONNECTOR", connector_id="1", **first) == "FAILED"
+    assert await command(home, "START_SESSION", token=token, **first) == "REJECTED"
+    assert await command(home, "UNLOCK_CONNECTOR", connector_id="1", **first) == "FAILED"
     assert (
-        await order(home, "RESERVE_NOW", token=token, reservation_id="r", expiry_date=stamp(600), **first)
+        await command(home, "RESERVE_NOW", token=token, reservation_id="r", expiry_date=stamp(600), **first)
         == "NOT_SUPPORTED"
     )
     await charger.plug(1)
     await charger.start(await csms.card())
     await charger.status(2, "Faulted")
-    assert await order(home, "START_SESSION", token=token, **first) == "EVSE_OCCUPIED"
-    assert await order(home, "START_SESSION", token=token, **second) == "EVSE_INOPERATIVE"
-    assert await order(home, "START_SESSION", token=token, location_id=first["location_id"]) == "declined: REJECTED"
+    assert await command(home, "START_SESSION", token=token, **first) == "EVSE_OCCUPIED"
+    assert await command(home, "START_SESSION", token=token, **second) == "EVSE_INOPERATIVE"
+    assert await command(home, "START_SESSION", token=token, location_id=first["location_id"]) == "declined: REJECTED"
 
 
 async def test_a_wrong_command_reaches_no_station(network):
     csms, home, other = network
-    charger, [evse, _] = await site(network)
+    charger, [evse, _] = await published_charger(network)
     good = evse | {"token": home.token_object("APP1", "APP_USER"), "response_url": f"{home.url}/commands/1"}
     for changes, status, word in [
         ({"response_url": f"{other.url}/commands/1"}, 2001, "response_url"),
@@ -117,7 +117,7 @@ async def test_a_wrong_command_reaches_no_station(network):
 
 async def test_a_command_that_is_repeated_meanwhile_is_carried_out_once(network):
     _, home, _ = network
-    charger, [evse, _] = await site(network)
+    charger, [evse, _] = await published_charger(network)
     path, repeated = f"commands/{unique('c')}", asyncio.Event()
 
     async def slowly(_):
@@ -140,35 +140,37 @@ async def test_a_command_that_is_repeated_meanwhile_is_carried_out_once(network)
 @pytest.mark.parametrize("version", BOTH)
 async def test_a_reservation_is_replaced_and_goes_on_as_the_session(network, version):
     _, home, other = network
-    charger, [first, second] = await site(network, version)
+    charger, [first, second] = await published_charger(network, version)
     uid, id = unique("04"), unique("r")
     booking = {"token": home.token_object(uid), "reservation_id": id}
-    assert await order(home, "RESERVE_NOW", expiry_date=stamp(600), **booking, **first) == "ACCEPTED"
-    assert await order(home, "RESERVE_NOW", expiry_date=stamp(900), **booking, **second) == "ACCEPTED"
-    assert await order(other, "CANCEL_RESERVATION", reservation_id=id) == "UNKNOWN_RESERVATION"
+    assert await command(home, "RESERVE_NOW", expiry_date=stamp(600), **booking, **first) == "ACCEPTED"
+    assert await command(home, "RESERVE_NOW", expiry_date=stamp(900), **booking, **second) == "ACCEPTED"
+    assert await command(other, "CANCEL_RESERVATION", reservation_id=id) == "UNKNOWN_RESERVATION"
     [ours] = {asked.get("reservationId") or asked["id"] for asked in charger.got("ReserveNow")}
     reserved = await session_of(home, uid, "RESERVATION")
 
     transaction = await obey(charger, "ReserveNow", evse=2, **({"reservationId": ours} if version == V16 else {}))
     assert (await session_of(home, uid, "ACTIVE"))["id"] == reserved["id"]
-    assert await order(home, "CANCEL_RESERVATION", reservation_id=id) == "UNKNOWN_RESERVATION"
-    assert await order(home, "STOP_SESSION", session_id=reserved["id"].lower()) == "ACCEPTED"
+    assert await command(home, "CANCEL_RESERVATION", reservation_id=id) == "UNKNOWN_RESERVATION"
+    assert await command(home, "STOP_SESSION", session_id=reserved["id"].lower()) == "ACCEPTED"
     await charger.stop(transaction, 2000)
     assert (await home.cdr_of(uid))["session_id"] == reserved["id"]
 
 
 async def test_an_unused_reservation_is_billed_and_one_that_we_cancel_is_reported(network):
     csms, home, _ = network
-    charger, [first, _] = await site(network, tariff=PER_KWH | {"elements": [RESERVATION_FEE, *PER_KWH["elements"]]})
+    charger, [first, _] = await published_charger(
+        network, tariff=PER_KWH | {"elements": [RESERVATION_FEE, *PER_KWH["elements"]]}
+    )
     uid, id = unique("04"), unique("r")
     booking = {"token": home.token_object(uid), "reservation_id": id, "expiry_date": stamp(600)}
-    assert await order(home, "RESERVE_NOW", location_id=first["location_id"], **booking) == "ACCEPTED"
-    assert await order(home, "CANCEL_RESERVATION", reservation_id=id.upper()) == "ACCEPTED"
+    assert await command(home, "RESERVE_NOW", location_id=first["location_id"], **booking) == "ACCEPTED"
+    assert await command(home, "CANCEL_RESERVATION", reservation_id=id.upper()) == "ACCEPTED"
     cdr = await home.cdr_of(uid)
     assert (cdr["total_energy"], cdr["total_cost"]["excl_vat"]) == (0, 2)
     assert (await session_of(home, uid, "COMPLETED"))["id"] == cdr["session_id"]
 
-    assert await order(home, "RESERVE_NOW", **first, **booking) == "ACCEPTED"
+    assert await command(home, "RESERVE_NOW", **first, **booking) == "ACCEPTED"
     path = home.got("POST", "commands/RESERVE_NOW")[-1].path
     ours = charger.got("ReserveNow")[-1]["reservationId"]
     await csms.api("POST", f"/stations/{charger.id}/commands/cancel-reservation", {"reservation": ours})
@@ -178,7 +180,7 @@ async def test_an_unused_reservation_is_billed_and_one_that_we_cancel_is_reporte
 @pytest.mark.parametrize("version", BOTH)
 async def test_an_emsp_sets_reads_and_clears_a_profile_and_hears_of_changes(network, version):
     csms, home, other = network
-    charger, _ = await site(network, version)
+    charger, _ = await published_charger(network, version)
     uid = await home.push_card()
     await charger.start(uid)
     id = (await session_of(home, uid, "ACTIVE"))["id"]
@@ -223,6 +225,10 @@ async def test_an_emsp_sets_reads_and_clears_a_profile_and_hears_of_changes(netw
     cap = {"id": 7, "purpose": "station_max", "steps": [{"limit": 8}]}
     await csms.api("POST", f"/stations/{charger.id}/commands/set-profile", {"profile": cap})
     await home.pushed("PUT", f"chargingprofiles/{id}", lambda active: limit_of(active) == 8)
+    if version != V16:
+        holds(6)
+        await charger.call("NotifyChargingLimit", {"chargingLimit": {"chargingLimitSource": "EMS"}})
+        await home.pushed("PUT", f"chargingprofiles/{id}", lambda active: limit_of(active) == 6)
     assert await ask("DELETE") == {"result": "ACCEPTED"}
     assert list(charger.got("ClearChargingProfile")[0].values()) == [sent.get("id") or sent["chargingProfileId"]]
     charger.answers["ClearChargingProfile"] = {"status": "Unknown"}

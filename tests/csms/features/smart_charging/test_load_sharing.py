@@ -10,23 +10,13 @@ from chassis.clock import now
 from csms.features.smart_charging.rules import overrides
 from simulators import Car, Charger, Faults
 from tests.support.charger import V16, V201, CallFailedError, Transaction, stamp
-from tests.support.csms import SOCKET, UTRECHT, Csms, unique
+from tests.support.csms import SOCKET, UTRECHT, Csms
+from tests.support.load_sharing import charger_at, limit_of, station_at
 from tests.support.servers import NATS, require_server, until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 IN_WATTS = {"SmartChargingCtrlr.RateUnit": "W"}
-
-
-async def station_at(csms, location, **setup):
-    """One with two EVSEs of 32 A, and no tariff to be told of."""
-    id, evses = unique("CP"), [{"id": number, "connectors": [SOCKET]} for number in (1, 2)]
-    await csms.api("PUT", f"/stations/{id}", {"location_id": location, "evses": evses} | setup)
-    return id
-
-
-async def charger_at(csms, version, location, **setup):
-    return await csms.charger(version, await station_at(csms, location, **setup))
 
 
 class Yard:
@@ -206,14 +196,6 @@ async def test_others_profiles_can_lower_a_share_but_not_break_it(shared_csms):
         await yard.settles(10, 30)
         await shared_csms.api("POST", f"{route}/clear-profile", {"id": 5})
         await yard.settles(20, 20)
-
-
-def limit_of(charger):
-    profiles = [each.get("csChargingProfiles") or each["chargingProfile"] for each in charger.got("SetChargingProfile")]
-    for profile in [each for each in profiles if each["chargingProfilePurpose"] == "TxProfile"][-1:]:
-        schedule = profile["chargingSchedule"] if charger.version == V16 else profile["chargingSchedule"][0]
-        return schedule["chargingSchedulePeriod"][0]["limit"]
-    return None
 
 
 async def two_sessions(csms):
