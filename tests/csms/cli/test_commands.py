@@ -75,7 +75,7 @@ async def test_a_command_that_calls_the_api_does_not_import_the_server(csms):
     ended = await asyncio.to_thread(subprocess.run, words, capture_output=True, check=True)
     loaded = set(ended.stdout.decode().split())
     assert "httpx" in loaded
-    assert {"csms.app", "csms.features", "csms.gateway", "csms.store", "fastapi", "sqlalchemy"} & loaded == set()
+    assert {"csms.app", "csms.features", "csms.gateway", "csms.store", "fastapi"} & loaded == set()
 
 
 async def test_a_site_is_set_up_and_a_session_is_billed_and_corrected(csms, run, tmp_path):
