@@ -10,6 +10,7 @@ from fastapi import Path, Query
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints
 
 from chassis.masking import mask
+from chassis.money import format_amount
 from chassis.web import Page, RequestModel
 from csms.core.authorization import Limits
 from csms.core.errors import NotFoundError
@@ -42,12 +43,6 @@ def without_address(text: str) -> str:
     return text
 
 
-def money(amount: Decimal) -> str:
-    """Write an amount with at least two decimals, and no more than it needs."""
-    plain = amount.normalize() + 0
-    return f"{plain:.2f}" if plain == round(plain, 2) else f"{plain:f}"
-
-
 def text(most: int) -> StringConstraints:
     return StringConstraints(strip_whitespace=True, min_length=1, max_length=most, pattern=_PRINTABLE)
 
@@ -61,7 +56,7 @@ NumberPath = Annotated[int, Path(ge=1, lt=2**63)]
 Filter = Annotated[str | None, Query(max_length=255, pattern=_PRINTABLE)]
 Time = Annotated[datetime, AfterValidator(_utc), Field(description="With no zone, UTC is meant")]
 Priority = Annotated[int, Field(ge=-9, le=9, description="In load sharing, a higher one is served first")]
-Money = Annotated[Decimal, PlainSerializer(money, return_type=str)]
+Money = Annotated[Decimal, PlainSerializer(format_amount, return_type=str)]
 Number = Annotated[Decimal, PlainSerializer(lambda value: int(value) if value % 1 == 0 else float(value), float | int)]
 
 

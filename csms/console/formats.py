@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime, tzinfo
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import Any
 
 import jinja2
@@ -12,6 +12,7 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from chassis.clock import now
+from chassis.money import rounded
 
 NOTHING = "–"
 
@@ -89,7 +90,7 @@ def figure(value: Number | None, places: int = 0, unit: str = "") -> str:
     if value is None:
         return NOTHING
     exact = Decimal(str(value))
-    shown = exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) if abs(exact) < 10**20 else exact
+    shown = rounded(exact, places) if abs(exact) < 10**20 else exact
     return f"{shown + 0:,f}\N{NO-BREAK SPACE}{unit}".rstrip()
 
 

@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from chassis.money import rounded
 from csms.core.pricing.tariff import Component, Dimension, Moment, Phase, Span, Tariff
-from csms.core.pricing.units import ZERO, from_seconds, hours, plain, rounded, timestamp
+from csms.core.pricing.units import ZERO, from_seconds, hours, plain, timestamp
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,12 +7,13 @@ from fractions import Fraction
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from chassis.money import rounded
 from csms.core.pricing.bill import Bill, Kind, Line, Period
 from csms.core.pricing.fields import MAX_NUMBER, Field
 from csms.core.pricing.parsing import read_currency, read_tariff
 from csms.core.pricing.tally import Tally
 from csms.core.pricing.tariff import Phase, Span, Tariff
-from csms.core.pricing.units import HOUR, ZERO, from_seconds, rounded, to_seconds
+from csms.core.pricing.units import HOUR, ZERO, from_seconds, to_seconds
 
 MAX_PERIODS = 50_000
 MAX_TARIFFS = 64

@@ -7,7 +7,8 @@ from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from difflib import get_close_matches
 
-from csms.core.pricing.units import from_seconds, rounded, to_seconds
+from chassis.money import rounded
+from csms.core.pricing.units import from_seconds, to_seconds
 
 MAX_NUMBER = 10**9
 MAX_PLACES = 10

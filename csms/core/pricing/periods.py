@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_CEILING
 from zoneinfo import ZoneInfo
 
+from chassis.money import rounded
 from csms.core.pricing.bill import Period
 from csms.core.pricing.readings import State, Stretch
 from csms.core.pricing.tariff import Component, Dimension, Phase, Span, Tariff
-from csms.core.pricing.units import DAY, ZERO, from_seconds, rounded
+from csms.core.pricing.units import DAY, ZERO, from_seconds
 
 # Bounds the work for a session that a wrong clock makes decades long. Past it, periods end only at readings.
 MAX_CLOCK_CUTS = 2000
@@ -26,7 +27,7 @@ class Splitter:
     def __init__(self, tariff: Tariff, phase: Phase, zone: ZoneInfo, origin: int) -> None:
         self._tariff, self._phase, self._zone, self._origin = tariff, phase, zone, origin
         self._durations = [origin + int(seconds) for seconds in tariff.thresholds["duration"]]
-        self._energies = [kwh.quantize(Decimal("0.0001"), ROUND_CEILING) for kwh in tariff.thresholds["kwh"]]
+        self._energies = [rounded(kwh, rounding=ROUND_CEILING) for kwh in tariff.thresholds["kwh"]]
         self._cuts_left = MAX_CLOCK_CUTS if tariff.uses_local_time else 0
         self._next_clock_cut = origin
         self._open: Period | None = None

@@ -6,7 +6,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
-from csms.core.pricing.units import HOUR, ZERO, rounded, to_seconds
+from chassis.money import rounded
+from csms.core.pricing.units import HOUR, ZERO, to_seconds
 
 # A full car, or the meter's own electronics, may still draw this much.
 IDLE_KW = Decimal("0.05")

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from chassis import clock
+from chassis.money import rounded
 
 ZERO = Decimal(0)
 HOUR = 3600
@@ -14,13 +15,6 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SECOND = timedelta(seconds=1)
 # A year inside datetime's range, so that any zone's local time and the next midnight exist.
 _EARLIEST, _LATEST = ((datetime(year, 1, 1, tzinfo=UTC) - _EPOCH) // _SECOND for year in (2, 9999))
-
-
-def rounded(value: Fraction | Decimal, places: int = 4) -> Decimal:
-    """Round half away from zero, exactly, whatever the decimal context."""
-    numerator, denominator = value.as_integer_ratio()
-    digits = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
-    return Decimal(f"{-digits if numerator < 0 else digits}E-{places}")
 
 
 def hours(seconds: int) -> Decimal:

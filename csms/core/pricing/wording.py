@@ -6,6 +6,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from chassis.money import format_amount, rounded
 from csms.core.pricing.tally import with_vat
 from csms.core.pricing.tariff import (
     QUANTITIES,
@@ -18,7 +19,7 @@ from csms.core.pricing.tariff import (
     Restrictions,
     Tariff,
 )
-from csms.core.pricing.units import plain, rounded
+from csms.core.pricing.units import plain
 
 _PER: dict[tuple[Reservation | None, Dimension], str] = {
     (None, Dimension.ENERGY): "per kWh",
@@ -75,8 +76,7 @@ def _limit(limit: Limit, currency: str, components: list[Component]) -> str:
 
 
 def _money(amount: Fraction, currency: str) -> str:
-    whole, _, places = plain(rounded(amount)).partition(".")
-    return f"{whole}.{places.rstrip('0').ljust(2, '0')} {currency}"
+    return f"{format_amount(rounded(amount))} {currency}"
 
 
 def _step(component: Component) -> list[str]:

@@ -2,37 +2,21 @@
 
 from decimal import ROUND_HALF_UP, Decimal
 
-# ISO 4217's currencies without a minor unit, and the ariary, whose fifths cannot be charged.
-_WHOLE = frozenset(
-    [
-        "BIF",
-        "CLP",
-        "DJF",
-        "GNF",
-        "ISK",
-        "JPY",
-        "KMF",
-        "KRW",
-        "MGA",
-        "PYG",
-        "RWF",
-        "UGX",
-        "VND",
-        "VUV",
-        "XAF",
-        "XOF",
-        "XPF",
-    ]
-)
+from chassis.money import currency_decimals, rounded
+
+
+def _decimals(currency: str) -> int:
+    # Cards are charged neither thousandths, nor the ariary's fifths.
+    return 0 if currency == "MGA" else min(currency_decimals(currency), 2)
 
 
 def smallest(currency: str) -> Decimal:
-    """Return the step in which cards are charged. That is a hundredth also where the currency has thousandths."""
-    return Decimal(1) if currency in _WHOLE else Decimal("0.01")
+    """Return the step in which cards are charged."""
+    return Decimal(1).scaleb(-_decimals(currency))
 
 
 def payable(amount: Decimal, currency: str, rounding: str = ROUND_HALF_UP) -> Decimal:
-    return amount.quantize(smallest(currency), rounding)
+    return rounded(amount, _decimals(currency), rounding)
 
 
 def show(amount: Decimal, currency: str) -> str:

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Decimal
 from typing import Any, NamedTuple
 
+from chassis.money import format_amount, rounded
 from csms.features.payments.money import payable, show
 from csms.features.payments.payment import ZERO, Payment, Reason, State
 
@@ -77,14 +78,14 @@ def duration(time: timedelta) -> str:
 
 
 def _plain(number: Decimal) -> str:
-    return f"{round(number, 4).normalize():f}"
+    return f"{rounded(number, rounding=ROUND_HALF_EVEN).normalize():f}"
 
 
 def _arithmetic(item: Mapping[str, Any], currency: str) -> str | None:
     if item.get("unit") not in ("kWh", "h"):
         return None
     price = Decimal(item["price"]) * (1 + Decimal(item.get("vat") or 0) / 100)
-    shown = f"{price:.2f}" if price == round(price, 2) else _plain(price)
+    shown = format_amount(price) if price == rounded(price, 2) else _plain(price)
     return f"{_plain(Decimal(item['billed_volume']))} {item['unit']} × {shown} {currency}"
 
 

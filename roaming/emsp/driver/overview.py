@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import ColumnElement, Row, select
 
 from chassis import clock
 from chassis.database import Reader
+from chassis.money import rounded
 from roaming.emsp.billing import under_way
 from roaming.emsp.commands import Name, outcome
 from roaming.emsp.consent import Vehicle
@@ -98,4 +99,4 @@ def _cost(session: Session) -> str | None:
     if (price := session.total_cost) is None:
         return None
     amount, note = (price.excl_vat, " before VAT") if price.incl_vat is None else (price.incl_vat, "")
-    return f"{amount.quantize(Decimal('0.01'), ROUND_HALF_UP)} {session.currency}{note}"
+    return f"{rounded(amount, 2)} {session.currency}{note}"

@@ -1,0 +1,36 @@
+"""The rounding and writing of amounts, for all services."""
+
+from decimal import ROUND_05UP, ROUND_HALF_UP, Context, Decimal
+from fractions import Fraction
+
+OCPI_DECIMALS = 4
+
+# ISO 4217's currencies that do not have two decimals.
+_DECIMALS = {
+    currency: places
+    for places, currencies in (
+        (0, "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF"),
+        (3, "BHD IQD JOD KWD LYD OMR TND"),
+    )
+    for currency in currencies.split()
+}
+# With ROUND_05UP, a quotient rounds to fewer places just as the exact fraction would.
+_EXACT = Context(prec=100, rounding=ROUND_05UP)
+
+
+def rounded(value: Fraction | Decimal, places: int = OCPI_DECIMALS, rounding: str = ROUND_HALF_UP) -> Decimal:
+    """Round exactly, whatever the decimal context. By default a half goes away from zero. Zero has no sign."""
+    if not isinstance(value, Decimal):
+        value = _EXACT.divide(*value.as_integer_ratio())
+    result = value.quantize(Decimal((0, (1,), -places)), rounding, _EXACT)
+    return result or result.copy_abs()
+
+
+def currency_decimals(currency: str) -> int:
+    return _DECIMALS.get(currency, 2)
+
+
+def format_amount(amount: Decimal) -> str:
+    """Write an amount whole: with at least two decimals, and no more than it needs."""
+    cents = rounded(amount, 2)
+    return f"{cents if cents == amount else amount.normalize(_EXACT):f}"
