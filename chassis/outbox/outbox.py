@@ -30,6 +30,7 @@ class Outbox:
         self._lanes: dict[str, Lane] = {}
         self._tasks: Tasks | None = None
         self._look = asyncio.Event()
+        self._has_messages = db.lookup(self._find_destinations)
 
     async def add(self, tx: Tx, destination: str, topic: str, kind: str, body: Any, replace: bool = False) -> None:
         """Queue a message. `replace` drops earlier ones of its destination, topic and kind, unless under way."""
@@ -51,7 +52,7 @@ class Outbox:
         self._look.set()
 
     def wake(self, destination: str) -> None:
-        """Retry at once, because the destination is known to be back."""
+        """Retry at once, because the destination is known to be back. With nothing queued, this writes nothing."""
         if self._tasks is not None:
             self._tasks.spawn(self._wake(destination), name="outbox wake")
 
@@ -145,7 +146,14 @@ class Outbox:
         finally:
             del self._lanes[destination]
 
+    async def _find_destinations(self, destinations: list[str]) -> dict[str, bool]:
+        c = self._table.c
+        rows = await self._db.all(select(c.destination).distinct().where(c.destination.in_(destinations)))
+        return {row.destination: True for row in rows}
+
     async def _wake(self, destination: str) -> None:
+        if not await self._has_messages(destination):
+            return
         c = self._table.c
         await self._db.write(lambda tx: self._queue.hasten(tx, c.destination == destination, c.owner.is_(None)))
         if lane := self._lanes.get(destination):

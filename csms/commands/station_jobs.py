@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import math
 import secrets
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ _POLL_SECONDS = 1
 _AT_ONCE = 100
 _SIGNAL = "errands"
 _RETRY = Backoff(first=1, limit=900)
+_LONG_WAIT = timedelta(days=1)
 
 log = structlog.get_logger()
 c = errands.c
@@ -48,6 +50,7 @@ class _Kind(NamedTuple):
     work: Work
     offline: bool
     urgent: bool
+    tries: float
 
 
 class StationJobs:
@@ -63,15 +66,17 @@ class StationJobs:
         events.after(StationReady, lambda _: self._look.set())
         events.during(StationsConnected, _retry_now)
 
-    def register(self, kind: str, work: Work, *, offline: bool = False, urgent: bool = False) -> None:
+    def register(
+        self, kind: str, work: Work, *, offline: bool = False, urgent: bool = False, tries: float = math.inf
+    ) -> None:
         """Add a kind of job. Its name is stored, so changing it takes a migration.
 
         An `offline` one does not wait for its station, and may be run by several nodes at once. An `urgent` one
-        waits for no other.
+        waits for no other. One that has failed `tries` times in a row waits a day, or until its station reconnects.
         """
         if kind in self._kinds:
             raise ValueError(f"The station job {kind!r} is registered twice.")
-        self._kinds[kind] = _Kind(work, offline, urgent)
+        self._kinds[kind] = _Kind(work, offline, urgent, tries)
 
     async def add(
         self, tx: Tx, station_ids: Iterable[str], kind: str, subject: str = "", at: datetime | None = None
@@ -132,7 +137,9 @@ class StationJobs:
         except Exception as error:
             if not isinstance(error, CommandError | StorageError):
                 log.exception("a station job failed and will be retried", kind=job.kind, station=job.station_id)
-            return now() + timedelta(seconds=_RETRY.delay(job.failures + 1)), job.failures + 1
+            failures = job.failures + 1
+            wait = timedelta(seconds=_RETRY.delay(failures)) if failures < self._kinds[job.kind].tries else _LONG_WAIT
+            return now() + wait, failures
 
 
 async def _retry_now(tx: Tx, event: StationsConnected) -> None:

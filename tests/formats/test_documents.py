@@ -13,7 +13,7 @@ from chassis.database import Json
 from csms.core import authorization, customers, pricing, refusals, roles, stations, tokens
 from csms.core.ledger import facts, session
 from csms.features.configuration import templates
-from csms.features.payments import controller, displays, payment, refunds
+from csms.features.payments import displays, payment, refunds, web_payments_ctrlr
 from csms.features.reservations import reservation
 from csms.features.smart_charging import shares
 from csms.features.smart_charging.rules import caps, overrides
@@ -171,7 +171,7 @@ DOCUMENTS = [
     (session.Cdr, CDR),
     (session.Review, REVIEW),
     (credentials.SentPassword, SENT_PASSWORD),
-    (displays.Shown, SHOWN_SECRET),
+    (displays.ShownSecret, SHOWN_SECRET),
     (shares.ProfileForm, DIALECT),
     (caps.Cap, CAP),
 ]
@@ -230,7 +230,7 @@ ROWS = [
     (
         displays.Display,
         {"station_id": "CP1", "salt": "a1", "rotated_at": EARLY, "status": "refused", "detail": "no"}
-        | {"shown": [SHOWN_SECRET], "applied": "h1"},
+        | {"shown": [SHOWN_SECRET], "applied": "h1", "booted_at": EARLY},
     ),
     (
         shares.Share,
@@ -242,7 +242,7 @@ ROWS = [
 
 ENUMS = [
     (certificates.Standing, "issued delivered rejected in_use replaced revoked"),
-    (controller.Status, "off pending active reboot_required unsupported refused"),
+    (web_payments_ctrlr.Status, "off pending active reboot_required unsupported refused"),
     (customers.CardStatus, "active blocked"),
     (customers.VehicleMark, "shared rotating"),
     (customers.VehicleStatus, "seen granted revoked do_not_ask"),

@@ -5,14 +5,14 @@ being sent.
 """
 
 from chassis.ocppj import Payload
-from csms.commands.events import profiles, reservations, settings
+from csms.commands.events import certificates, profiles, reservations, settings
 from csms.commands.events.calls import CallComing, CallEnded, Reported
 
 __all__ = ["CallComing", "CallEnded", "Reported", "of_answer", "of_report", "of_request"]
 
 
 def of_request(call: CallComing) -> list[object]:
-    return [*settings.of_request(call), *profiles.of_request(call)]
+    return [*settings.of_request(call), *profiles.of_request(call), *certificates.of_request(call)]
 
 
 def of_answer(call: CallComing, answer: Payload) -> list[object]:

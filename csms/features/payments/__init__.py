@@ -1,30 +1,55 @@
-"""Ad hoc payment: a visitor scans the QR code on a station, pays on their phone, and charges."""
+"""Ad hoc payment: a visitor, who is a driver with no account, scans a station's QR code, pays by phone, and charges."""
 
-import secrets
+from contextlib import AsyncExitStack
+from datetime import timedelta
 from functools import partial
+from secrets import token_bytes
 
 import structlog
+from fastapi import APIRouter, FastAPI
 
+from chassis.database import Database
 from chassis.errors import UserError
+from chassis.jobs import Jobs
+from chassis.outbox import Outbox
+from chassis.ratelimit import RateLimit
+from chassis.service import Tasks
 from chassis.web import allow_body, word_refusals
+from csms.commands.sender import Sender
+from csms.commands.station_jobs import StationJobs
 from csms.console import Console
 from csms.core.events import SessionChanged, StationChanged, StationReady
-from csms.features.payments import api, readings
-from csms.features.payments.capture import Cashier
-from csms.features.payments.checkout import Visits
-from csms.features.payments.codes import Secrets
+from csms.features.payments import callbacks, payment_pages, quiet_sessions, scan_pages
+from csms.features.payments.api import display_routes, payment_routes
+from csms.features.payments.capture import PaymentProcessor
+from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.console import add_pages
 from csms.features.payments.deadlines import enforce_deadlines, poll_checkouts
-from csms.features.payments.displays import DESTINATION, Displays
-from csms.features.payments.pages import MAX_FORM_BYTES, Pages
+from csms.features.payments.derived_secrets import DerivedSecrets
+from csms.features.payments.displays import CONFIGURE_DISPLAY, Displays
+from csms.features.payments.evse_holds import EvseHolds
+from csms.features.payments.layout import Layout
+from csms.features.payments.progress import Progress
 from csms.features.payments.providers.demo import DemoProvider
 from csms.features.payments.providers.provider import Provider
+from csms.features.payments.quotes import Quotes
 from csms.features.payments.refunds import provider_destination
-from csms.features.payments.remote_control import Errands
-from csms.features.payments.site import Site
-from csms.features.payments.store import STATIONS, Register
-from csms.services import Services
+from csms.features.payments.remote_control import RemoteControl
+from csms.features.payments.store import TO_STATION, PaymentStore
+from csms.features.payments.urls import PaymentUrls
+from csms.gateway.links import Links
+from csms.settings import Settings
+from csms.settings.payments import PaymentSettings
+from csms.store.cdrs import Cdrs
+from csms.store.decisions import RemoteStarts
+from csms.store.events import Events
 from csms.store.keys import load_key
+from csms.store.locations import Locations
+from csms.store.reviews import Reviews
+from csms.store.sessions import Sessions
+from csms.store.settlement import Settlement
+from csms.store.stations import Stations
+from csms.store.tariff_snapshots import TariffSnapshots
 
 DEADLINE_SECONDS = 5
 POLL_SECONDS = 15
@@ -32,57 +57,89 @@ POLL_SECONDS = 15
 log = structlog.get_logger()
 
 
-async def install(services: Services, console: Console) -> None:
+async def install(
+    *,
+    settings: Settings,
+    db: Database,
+    events: Events,
+    outbox: Outbox,
+    jobs: Jobs,
+    tasks: Tasks,
+    resources: AsyncExitStack,
+    stations: Stations,
+    locations: Locations,
+    remote_starts: RemoteStarts,
+    sessions: Sessions,
+    tariff_snapshots: TariffSnapshots,
+    cdrs: Cdrs,
+    settlement: Settlement,
+    reviews: Reviews,
+    links: Links,
+    sender: Sender,
+    station_jobs: StationJobs,
+    http: FastAPI,
+    api: APIRouter,
+    console: Console,
+) -> None:
     """Without a provider no new payment can begin, but receipts stay, and stations are told to hide their codes."""
-    add_pages(console)
-    settings, events, outbox, jobs = services.settings.payments, services.events, services.outbox, services.jobs
-    keys = Secrets(await load_key(services.db, services.settings.storage, "payments", partial(secrets.token_bytes, 32)))
-    register, displays, site = Register(services), Displays(services, keys), Site(services.settings, keys)
+    section, base_url = settings.payments, settings.http.base_url
+    secrets = DerivedSecrets(await load_key(db, settings.storage, "payments", partial(token_bytes, 32)))
+    store = PaymentStore(db, outbox, sessions, remote_starts)
+    events.during(SessionChanged, store.follow_session)
 
-    cashier = None
-    if provider := _provider(services):
-        services.resources.push_async_callback(provider.close)
-        cashier = Cashier(services, register, provider)
-        outbox.route(provider_destination(provider.name), cashier.deliver)
-        tick = min(settings.pay_timeout, settings.start_timeout) / 4
-        jobs.every("payment deadlines", min(DEADLINE_SECONDS, tick), partial(enforce_deadlines, services, register))
-        jobs.every("poll checkouts", min(POLL_SECONDS, tick), partial(poll_checkouts, services, register, cashier))
-        watch = partial(readings.watch_quiet_sessions, services, register)
-        jobs.every("watch visitors' quiet sessions", readings.ROUND_SECONDS, watch)
-        jobs.every("rotate payment secrets", min(3600, settings.rotate_days * 3600), displays.rotate_old)
-
-    outbox.route(STATIONS, Errands(services, register).deliver)
-    outbox.route(DESTINATION, displays.deliver)
-    events.during(SessionChanged, register.follow_session)
+    displays = Displays(section, base_url, secrets, db, stations, sender, station_jobs)
+    station_jobs.register(CONFIGURE_DISPLAY, displays.configure)
     events.during(StationChanged, displays.station_changed)
     events.after(StationReady, displays.station_ready)
 
-    def resume_errands(event: StationReady) -> None:
+    def resume_remote_control(event: StationReady) -> None:
         if event.station.setup.web_payment:
-            outbox.wake(STATIONS + event.station.id)
+            outbox.wake(TO_STATION + event.station.id)
 
-    events.after(StationReady, resume_errands)
+    outbox.route(TO_STATION, RemoteControl(section, settings.ocpp, db, store, stations, reviews, sender).deliver)
+    events.after(StationReady, resume_remote_control)
 
-    parts = (services, site, register, Visits(services, register, keys, cashier), displays, cashier)
-    pages = Pages(*parts)
-    services.http.include_router(pages.routes())
-    word_refusals(services.http, "/pay/", pages.refused)
-    allow_body(services.http, "/pay/p/", MAX_FORM_BYTES)
-    services.api.include_router(api.routes(*parts))
+    processor = None
+    if provider := _provider(section, base_url, db):
+        resources.push_async_callback(provider.close)
+        processor = PaymentProcessor(db, outbox, store, provider, timedelta(seconds=section.start_timeout))
+        outbox.route(provider_destination(provider.name), processor.deliver)
+        tick = min(section.pay_timeout, section.start_timeout) / 4
+        enforce = partial(enforce_deadlines, db, store, sessions, settlement)
+        jobs.every("payment deadlines", min(DEADLINE_SECONDS, tick), enforce)
+        jobs.every("poll checkouts", min(POLL_SECONDS, tick), partial(poll_checkouts, db, store, processor))
+        quiet = quiet_sessions.QuietSessions(db, store, stations, sessions, tariff_snapshots, links)
+        jobs.every("watch visitors' quiet sessions", quiet_sessions.CHECK_SECONDS, quiet.check_all)
+        jobs.every("rotate payment secrets", min(3600, section.rotate_days * 3600), displays.rotate_old)
+
+    quotes = Quotes(section, db, store, stations, tariff_snapshots)
+    holds = EvseHolds(db, stations, links, tasks, section.hold)
+    flow = CheckoutFlow(store, quotes, processor, holds, secrets, timedelta(seconds=section.pay_timeout))
+    urls = PaymentUrls(base_url, secrets, store)
+    api.include_router(payment_routes(db, store, urls, flow, processor))
+    api.include_router(display_routes(stations, displays))
+
+    layout = Layout(section, settings.operator.name, urls, stations, locations)
+    progress = Progress(db, stations, sessions, settlement, tariff_snapshots, cdrs)
+    http.include_router(callbacks.routes(store, processor))
+    http.include_router(payment_pages.routes(layout, urls, flow, quotes, progress, provider))
+    http.include_router(scan_pages.routes(layout, urls, flow, quotes, displays, RateLimit(section.failed_scans)))
+    word_refusals(http, "/pay/", layout.refused)
+    allow_body(http, "/pay/p/", payment_pages.MAX_FORM_BYTES)
+    add_pages(console)
 
 
-def _provider(services: Services) -> Provider | None:
-    settings = services.settings.payments
+def _provider(settings: PaymentSettings, base_url: str, db: Database) -> Provider | None:
     if settings.provider == "demo":
         log.warning("payments.provider is demo: whoever scans a station's code charges without paying")
-        return DemoProvider(services.db)
+        return DemoProvider(db)
     if settings.provider != "stripe" or settings.stripe is None:
         return None
     try:
         from csms.features.payments.providers.stripe import StripeProvider
     except ModuleNotFoundError as error:
         raise UserError("payments.provider: Stripe needs its library. Run: pip install 'csms[stripe]'") from error
-    if not services.settings.http.base_url.startswith("https://"):
+    if not base_url.startswith("https://"):
         log.warning(
             "http.public_url is not https: visitors' links travel unprotected, and Stripe sends no live webhooks"
         )

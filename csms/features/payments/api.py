@@ -7,20 +7,21 @@ from fastapi import APIRouter, Query
 from pydantic import Field
 from sqlalchemy import select
 
+from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.values import Filter, Money, Name, Note, TextPath, Time, View, found
 from csms.core.errors import ConflictError
-from csms.features.payments.capture import Cashier
-from csms.features.payments.checkout import Visits
-from csms.features.payments.controller import Status
+from csms.features.payments.capture import PaymentProcessor
+from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.displays import Displays
 from csms.features.payments.payment import Payment, Reason, State
 from csms.features.payments.refunds import RefundStatus, refunds_of
-from csms.features.payments.site import Site
-from csms.features.payments.store import Register, payment_from
+from csms.features.payments.store import PaymentStore, payment_from
 from csms.features.payments.tables import payments
-from csms.services import Services
+from csms.features.payments.urls import PaymentUrls
+from csms.features.payments.web_payments_ctrlr import Status
+from csms.store.stations import Stations
 
 
 class PaymentView(View):
@@ -75,8 +76,8 @@ class WebPaymentView(View):
     rotated_at: datetime | None = None
 
 
-def routes(
-    services: Services, site: Site, register: Register, visits: Visits, displays: Displays, cashier: Cashier | None
+def payment_routes(
+    db: Database, store: PaymentStore, urls: PaymentUrls, flow: CheckoutFlow, processor: PaymentProcessor | None
 ) -> APIRouter:
     router = create_router(tags=["payments"])
 
@@ -101,7 +102,7 @@ def routes(
         query = query.where(c.created_at >= since) if since else query
         query = query.where(c.created_at < until) if until else query
         return await paging.fetch(
-            services.db,
+            db,
             query,
             c.created_at,
             c.id,
@@ -113,31 +114,40 @@ def routes(
     async def get_payment(id: TextPath) -> PaymentDetail:
         payment = await read(id)
         detail = PaymentDetail.model_validate(payment)
-        detail.refunds = [RefundView.model_validate(each) for each in await refunds_of(services.db, payment.id)]
-        detail.receipt_url = site.url(payment) if payment.state.final else None
+        detail.refunds = [RefundView.model_validate(each) for each in await refunds_of(db, payment.id)]
+        detail.receipt_url = urls.url(payment) if payment.state.final else None
         return detail
 
     @router.post("/payments/{id}/refunds", status_code=202, openapi_extra=SUPPORT)
     async def refund_payment(id: TextPath, body: RefundBody, caller: CallerOf) -> PaymentDetail:
         """The refund is stored at once, and sent to the provider until it answers."""
         payment = await read(id)
-        if cashier is None:
+        if processor is None:
             raise ConflictError("The settings name no payment provider.")
-        await cashier.refund(payment, body.amount, caller.name, body.note, body.key)
+        await processor.refund(payment, body.amount, caller.name, body.note, body.key)
         return await get_payment(id)
 
     @router.post("/payments/{id}/stop", status_code=202, openapi_extra=SUPPORT)
     async def stop_payment(id: TextPath) -> PaymentDetail:
         """Do what the visitor's own button does: stop the charge, or cancel if it has not begun."""
-        await visits.stop(await read(id))
+        await flow.stop(await read(id))
         return await get_payment(id)
+
+    async def read(id: str) -> Payment:
+        return found(await store.get(id.strip().upper()), "payment")
+
+    return router
+
+
+def display_routes(stations: Stations, displays: Displays) -> APIRouter:
+    router = create_router(tags=["payments"])
 
     @router.get("/stations/{id}/web-payment")
     async def get_web_payment(id: TextPath) -> WebPaymentView:
         """Whether the station shows a payment code."""
-        station = found(await services.stations.get(id), "station")
+        station = found(await stations.get(id), "station")
         display = await displays.get(id)
-        if not (display and displays.wanted(station)):
+        if not (display and displays.enabled(station)):
             detail = "The settings name no payment provider." if station.setup.web_payment else None
             return WebPaymentView(status=Status.OFF, detail=detail)
         priced = station.setup.tariff_id and station.setup.location_id
@@ -149,10 +159,7 @@ def routes(
     @router.post("/stations/{id}/web-payment/rotate", status_code=202)
     async def rotate_web_payment(id: TextPath) -> WebPaymentView:
         """Send the station a new secret, now or when it next connects. This also tries again one that refused."""
-        await displays.rotate(found(await services.stations.get(id), "station"))
+        await displays.rotate(found(await stations.get(id), "station"))
         return await get_web_payment(id)
-
-    async def read(id: str) -> Payment:
-        return found(await register.get(id.strip().upper()), "payment")
 
     return router

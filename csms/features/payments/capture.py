@@ -1,4 +1,4 @@
-"""Everything that is done with the provider: finding reserves, and capturing, releasing and refunding them."""
+"""Finds a payment's preauthorization at the provider, and captures, releases or refunds it."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -7,12 +7,11 @@ from decimal import Decimal
 import structlog
 
 from chassis.clock import now
-from chassis.database import Tx
-from chassis.outbox import Message, RetryError
+from chassis.database import Database, Tx
+from chassis.outbox import Message, Outbox, RetryError
 from csms.core.errors import ConflictError, InvalidError
 from csms.features.payments import payment as rules
 from csms.features.payments.money import show, smallest
-from csms.features.payments.occupancy import is_taken
 from csms.features.payments.payment import Payment, Reason, State
 from csms.features.payments.providers.provider import (
     DeclinedError,
@@ -23,20 +22,20 @@ from csms.features.payments.providers.provider import (
     Unpaid,
 )
 from csms.features.payments.refunds import Refund, RefundStatus, queue_refund, refunds_of
-from csms.features.payments.store import Register
+from csms.features.payments.store import PaymentStore
 from csms.features.payments.tables import refunds
-from csms.services import Services
 
 MAX_REFUNDS = 50
 
 log = structlog.get_logger()
 
 
-class Cashier:
-    def __init__(self, services: Services, register: Register, provider: Provider) -> None:
+class PaymentProcessor:
+    def __init__(
+        self, db: Database, outbox: Outbox, store: PaymentStore, provider: Provider, start_timeout: timedelta
+    ) -> None:
         self.provider = provider
-        self._services, self._db, self._register = services, services.db, register
-        self._start_timeout = timedelta(seconds=services.settings.payments.start_timeout)
+        self._db, self._outbox, self._store, self._start_timeout = db, outbox, store, start_timeout
 
     async def refresh(self, payment: Payment) -> Payment:
         """Ask the provider for news. Callbacks and returning browsers only prompt this, so they can forge nothing."""
@@ -50,24 +49,25 @@ class Cashier:
             if isinstance(outcome, Preauthorization):
                 return await self.accept(payment, outcome)
             if outcome is Unpaid.CLOSED:
-                return await self._register.change(payment, rules.unpaid)
+                return await self._store.change(payment, rules.unpaid)
         if payment.refunded and payment.reservation:
             for id in await self.provider.failed_refunds(payment.reservation):
                 await self._refund_failed(payment, id, "The refund did not reach the card.")
         return payment
 
-    async def accept(self, payment: Payment, reservation: Preauthorization | None) -> Payment:
+    async def accept(self, payment: Payment, preauthorization: Preauthorization | None) -> Payment:
         """Give the EVSE to a visitor whose money is there, or who needs none. Of two, the first gets it."""
 
         async def accept(tx: Tx) -> Payment:
-            current, at, id = await self._register.take(tx, payment), now(), reservation.id if reservation else None
-            obstacle = await self._obstacle(tx, current, reservation)
-            after = await self._register.apply(
-                tx, current, lambda it: rules.reserved(it, id, at, self._start_timeout, obstacle)
+            current, at = await self._store.lock(tx, payment), now()
+            id = preauthorization.id if preauthorization else None
+            refusal = await self._reason_to_release(tx, current, preauthorization)
+            after = await self._store.apply(
+                tx, current, lambda it: rules.reserved(it, id, at, self._start_timeout, refusal)
             )
             if current.state is State.PAYING and after.state is State.STARTING:
-                for rival in await self._register.at_evse(tx, after.station_id, after.evse, State.PAYING):
-                    await self._register.apply(tx, rival, lambda it: rules.release(it, Reason.TAKEN))
+                for other in await self._store.at_evse(tx, after.station_id, after.evse, State.PAYING):
+                    await self._store.apply(tx, other, lambda it: rules.release(it, Reason.TAKEN))
             return after
 
         return await self._db.write(accept)
@@ -78,7 +78,7 @@ class Cashier:
         """Pay back `amount`, or all that is left."""
 
         async def refund(tx: Tx) -> None:
-            current = await self._register.take(tx, payment)
+            current = await self._store.lock(tx, payment)
             earlier = await refunds_of(tx, payment.id)
             if same := next((each for each in earlier if each.key == key), None):
                 if amount not in (None, same.amount):
@@ -87,13 +87,13 @@ class Cashier:
                     )
                 return
             self._check_refund(current, amount, earlier)
-            after = await queue_refund(tx, self._services.outbox, current, amount or current.refundable, by, note, key)
-            await self._register.apply(tx, current, lambda _: after)
+            after = await queue_refund(tx, self._outbox, current, amount or current.refundable, by, note, key)
+            await self._store.apply(tx, current, lambda _: after)
 
         await self._db.write(refund)
 
     async def deliver(self, message: Message) -> None:
-        payment = await self._register.get(message.topic)
+        payment = await self._store.get(message.topic)
         if payment is None:
             return
         try:
@@ -102,30 +102,34 @@ class Cashier:
             elif message.kind == "capture" and payment.state is State.CAPTURING:
                 assert payment.reservation
                 amount = await self.provider.capture(payment.reservation, payment.to_capture, payment.currency)
-                await self._register.change(payment, lambda it: rules.captured(it, amount))
+                await self._store.change(payment, lambda it: rules.captured(it, amount))
             elif message.kind == "release" and payment.state is State.RELEASING:
                 assert payment.checkout
                 await self.provider.release(payment.checkout)
-                await self._register.change(payment, rules.released)
+                await self._store.change(payment, rules.released)
         except TooSmallError:
-            await self._register.change(payment, rules.too_small)
+            await self._store.change(payment, rules.too_small)
         except DeclinedError as error:
             why = str(error)
             log.error("the provider refused a payment's settlement", payment=payment.id, step=message.kind, why=why)
-            await self._register.change(payment, lambda it: rules.declined(it, why))
+            await self._store.change(payment, lambda it: rules.declined(it, why))
         except UnavailableError as error:
             why = str(error)
             if why != payment.error:
-                await self._register.change(payment, lambda it: replace(it, error=why))
+                await self._store.change(payment, lambda it: replace(it, error=why))
             raise RetryError(why) from error
 
-    async def _obstacle(self, tx: Tx, payment: Payment, reservation: Preauthorization | None) -> Reason | None:
-        if reservation and (reservation.currency != payment.currency or reservation.amount < payment.reserve):
+    async def _reason_to_release(
+        self, tx: Tx, payment: Payment, preauthorization: Preauthorization | None
+    ) -> Reason | None:
+        if preauthorization and (
+            preauthorization.currency != payment.currency or preauthorization.amount < payment.reserve
+        ):
             return Reason.WRONG_AMOUNT
         # Found this late, as after an outage, the visitor may have left and another car be plugged in.
         if payment.due_at and now() > payment.due_at:
             return Reason.NOT_PAID
-        return Reason.TAKEN if await is_taken(self._services, tx, payment.station_id, payment.evse) else None
+        return Reason.TAKEN if await self._store.is_evse_taken(tx, payment.station_id, payment.evse) else None
 
     def _check_refund(self, payment: Payment, amount: Decimal | None, earlier: list[Refund]) -> None:
         if payment.provider != self.provider.name:
@@ -151,7 +155,7 @@ class Cashier:
 
         async def sent(tx: Tx) -> None:
             # While money is still owed, the failure of an earlier refund must stay in sight.
-            await self._register.apply(tx, payment, lambda it: it if it.overpaid else replace(it, error=None))
+            await self._store.apply(tx, payment, lambda it: it if it.overpaid else replace(it, error=None))
             pending = refunds.update().where(refunds.c.id == id, refunds.c.status == RefundStatus.PENDING)
             await tx.execute(pending.values(status=RefundStatus.SENT))
 
@@ -162,11 +166,9 @@ class Cashier:
         counted = refunds.update().where(c.id == id, c.payment_id == payment.id, c.status != RefundStatus.FAILED)
 
         async def undo(tx: Tx) -> None:
-            await self._register.take(tx, payment)
+            await self._store.lock(tx, payment)
             if amount := await tx.scalar(counted.values(status=RefundStatus.FAILED, error=why).returning(c.amount)):
-                await self._register.apply(
-                    tx, payment, lambda it: replace(it, refunded=it.refunded - amount, error=why)
-                )
+                await self._store.apply(tx, payment, lambda it: replace(it, refunded=it.refunded - amount, error=why))
                 tx.after_commit(lambda: log.error("a refund failed", payment=payment.id, why=why))
 
         await self._db.write(undo)

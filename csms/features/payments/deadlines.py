@@ -1,43 +1,45 @@
-"""Periodic work: payments whose time is up, and reserves whose callback never came."""
+"""Periodic work: payments whose time is up, and checkouts whose callback never came."""
 
 import asyncio
 import contextlib
 from functools import partial
 
 from chassis.clock import now
+from chassis.database import Database
 from csms.features.payments import payment as rules
-from csms.features.payments.capture import Cashier
+from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.payment import ZERO, Payment, State
 from csms.features.payments.providers.provider import UnavailableError
-from csms.features.payments.store import Register
+from csms.features.payments.store import PaymentStore
 from csms.features.payments.tables import payments
-from csms.services import Services
+from csms.store.sessions import Sessions
+from csms.store.settlement import Settlement
 
 _POLLS_AT_ONCE = 8
 
 
-async def enforce_deadlines(services: Services, register: Register) -> None:
+async def enforce_deadlines(db: Database, store: PaymentStore, sessions: Sessions, settlement: Settlement) -> None:
     at, c = now(), payments.c
-    overdue = await register.where(services.db, c.due_at <= at)
+    overdue = await store.where(db, c.due_at <= at)
     if any(payment.state is State.OPEN for payment in overdue):
-        await services.db.write(lambda tx: tx.execute(payments.delete().where(c.due_at <= at, c.state == State.OPEN)))
+        await db.write(lambda tx: tx.execute(payments.delete().where(c.due_at <= at, c.state == State.OPEN)))
     for payment in overdue:
         if payment.state is not State.OPEN:
-            session = await services.sessions.get(payment.session_id or 0)
-            bill = await services.settlement.bill_so_far(session) if session else None
-            await register.change(
+            session = await sessions.get(payment.session_id or 0)
+            bill = await settlement.bill_so_far(session) if session else None
+            await store.change(
                 payment, partial(rules.overdue, at=at, cost_so_far=bill.total.incl_vat if bill else ZERO)
             )
 
 
-async def poll_checkouts(services: Services, register: Register, cashier: Cashier) -> None:
-    room = asyncio.Semaphore(_POLLS_AT_ONCE)
+async def poll_checkouts(db: Database, store: PaymentStore, processor: PaymentProcessor) -> None:
+    slots = asyncio.Semaphore(_POLLS_AT_ONCE)
 
     async def poll(payment: Payment) -> None:
-        async with room:
+        async with slots:
             with contextlib.suppress(UnavailableError):
-                await cashier.refresh(payment)
+                await processor.refresh(payment)
 
     async with asyncio.TaskGroup() as polls:
-        for payment in await register.where(services.db, payments.c.state == State.PAYING):
+        for payment in await store.where(db, payments.c.state == State.PAYING):
             polls.create_task(poll(payment))

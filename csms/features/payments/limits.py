@@ -35,7 +35,7 @@ class LimitsError(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Reserves:
+class ReserveRange:
     """What may be reserved under a tariff. All is zero if charging is free."""
 
     currency: str
@@ -57,7 +57,7 @@ class Reserves:
         return cls(currency, least, usual, MAX_RESERVES * usual)
 
 
-def read_limits(form: Mapping[str, str], reserves: Reserves) -> Limits:
+def read_limits(form: Mapping[str, str], reserves: ReserveRange) -> Limits:
     """Read the page's fields. The limit on cost is the amount to reserve."""
     ranges = {
         "energy": (Decimal("0.1"), MAX_KWH, Decimal("0.01")),

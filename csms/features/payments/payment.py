@@ -9,7 +9,7 @@ from typing import Any
 
 from csms.features.payments.money import payable
 
-# A card's reservation lapses after about a week.
+# A card's preauthorization lapses after about a week.
 LONGEST_SESSION = timedelta(days=4)
 LONGEST_RESERVE = timedelta(days=5)
 LONGEST_CHECK = timedelta(days=1)
@@ -80,6 +80,7 @@ class Payment:
     checkout: str | None = None
     checkout_url: str | None = None
     reservation: str | None = None
+    """The provider's id of the preauthorization."""
     reserved_at: datetime | None = None
 
     start_sent: bool = False
@@ -92,7 +93,7 @@ class Payment:
     captured: Decimal = ZERO
     refunded: Decimal = ZERO
     corrected: Decimal = ZERO
-    """What was sent back because the cost fell, and not as a courtesy."""
+    """What was sent back because the cost fell, and not as a goodwill refund."""
 
     @property
     def refundable(self) -> Decimal:
@@ -116,13 +117,13 @@ def release(payment: Payment, reason: Reason) -> Payment:
 
 
 def reserved(
-    payment: Payment, reservation: str | None, at: datetime, wait: timedelta, obstacle: Reason | None
+    payment: Payment, preauthorization: str | None, at: datetime, wait: timedelta, refusal: Reason | None
 ) -> Payment:
     """The money is there, or none is needed."""
     if payment.state is not State.PAYING:
         return payment
-    payment = replace(payment, reservation=reservation, reserved_at=at)
-    return release(payment, obstacle) if obstacle else replace(payment, state=State.STARTING, due_at=at + wait)
+    payment = replace(payment, reservation=preauthorization, reserved_at=at)
+    return release(payment, refusal) if refusal else replace(payment, state=State.STARTING, due_at=at + wait)
 
 
 def unpaid(payment: Payment) -> Payment:

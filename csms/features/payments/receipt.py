@@ -22,30 +22,30 @@ _LABELS = {
 }
 
 
-class Line(NamedTuple):
+class ReceiptLine(NamedTuple):
     label: str
     amount: str
     detail: str | None = None
     total: bool = False
 
 
-def bill_lines(bill: Mapping[str, Any]) -> list[Line]:
+def bill_lines(bill: Mapping[str, Any]) -> list[ReceiptLine]:
     """Itemize `Bill.to_json()` with VAT included, so that the lines add up to the total as it is shown."""
     currency, items = bill["currency"], bill["lines"]
     total = payable(Decimal(bill["total_cost"]["incl_vat"]), currency)
     amounts = [payable(Decimal(item["incl_vat"]), currency) for item in items]
     lines = [
-        Line(_LABELS.get(item["type"], "Other"), show(amount, currency), _arithmetic(item, currency))
+        ReceiptLine(_LABELS.get(item["type"], "Other"), show(amount, currency), _arithmetic(item, currency))
         for item, amount in zip(items, amounts, strict=True)
     ]
     if rounding := total - sum(amounts):
-        lines.append(Line("Rounding", show(rounding, currency)))
+        lines.append(ReceiptLine("Rounding", show(rounding, currency)))
     taxes = {rate: payable(tax, currency) for rate, tax in _taxes(items).items()}
     return [
         *lines,
-        Line("Total", show(total, currency), total=True),
-        *(Line(f"Of which VAT{rate}", show(tax, currency)) for rate, tax in taxes.items()),
-        *([Line("Without VAT", show(total - sum(taxes.values()), currency))] if taxes else []),
+        ReceiptLine("Total", show(total, currency), total=True),
+        *(ReceiptLine(f"Of which VAT{rate}", show(tax, currency)) for rate, tax in taxes.items()),
+        *([ReceiptLine("Without VAT", show(total - sum(taxes.values()), currency))] if taxes else []),
     ]
 
 

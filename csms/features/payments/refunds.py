@@ -10,7 +10,7 @@ from sqlalchemy import select
 from chassis.clock import now
 from chassis.database import Reader, Tx
 from chassis.outbox import Outbox
-from csms.features.payments.codes import new_id
+from csms.features.payments.ids import new_id
 from csms.features.payments.payment import Payment
 from csms.features.payments.tables import refunds
 from csms.store.rows import builder, columns

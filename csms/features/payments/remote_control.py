@@ -1,4 +1,4 @@
-"""What a payment needs from its station: a start, a stop, the certainty that nothing started, or a bill waived."""
+"""A payment's steps at its station, in the outbox's order: start, check that nothing started, stop, and waive."""
 
 import contextlib
 from dataclasses import replace
@@ -7,34 +7,49 @@ from datetime import timedelta
 from sqlalchemy import func, select
 
 from chassis.clock import now
-from chassis.database import Tx
+from chassis.database import Database, Tx
 from chassis.outbox import Message, RetryError
 from csms.commands import models
 from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, StationError
+from csms.commands.sender import Sender
 from csms.features.payments import payment as rules
 from csms.features.payments.payment import LONGEST_CHECK, LONGEST_RESERVE, Payment, Reason, State
-from csms.features.payments.store import BY, Register, is_false_start, payer_of
-from csms.services import Services
+from csms.features.payments.store import BY, PaymentStore, is_false_start, payer_of
+from csms.settings.ocpp import OcppSettings
+from csms.settings.payments import PaymentSettings
+from csms.store.reviews import Reviews
+from csms.store.sessions import Sessions
+from csms.store.stations import Stations
 from csms.store.tables import connections
 
 # How long a station that has come back gets to deliver what it queued.
 CATCH_UP_SECONDS = 60
 
 
-class Errands:
-    def __init__(self, services: Services, register: Register) -> None:
-        self._services, self._register, self._sender = services, register, services.sender
-        self._catch_up = timedelta(seconds=min(CATCH_UP_SECONDS, services.settings.payments.start_timeout))
-        self._dead_after = timedelta(seconds=services.settings.ocpp.dead_after)
+class RemoteControl:
+    def __init__(
+        self,
+        settings: PaymentSettings,
+        ocpp: OcppSettings,
+        db: Database,
+        store: PaymentStore,
+        stations: Stations,
+        reviews: Reviews,
+        sender: Sender,
+    ) -> None:
+        self._db, self._store, self._stations, self._sessions = db, store, stations, Sessions(db)
+        self._reviews, self._sender = reviews, sender
+        self._catch_up = timedelta(seconds=min(CATCH_UP_SECONDS, settings.start_timeout))
+        self._dead_after = timedelta(seconds=ocpp.dead_after)
 
     async def deliver(self, message: Message) -> None:
         # By then the payment is settled, and a station that is gone for good must not be tried for ever.
         if now() - message.created_at > LONGEST_RESERVE:
             return
-        if payment := await self._register.get(message.body):
-            errands = {"start": self._start, "check": self._check, "stop": self._stop, "waive": self._waive}
+        if payment := await self._store.get(message.body):
+            steps = {"start": self._start, "check": self._check, "stop": self._stop, "waive": self._waive}
             try:
-                await errands[message.kind](payment)
+                await steps[message.kind](payment)
             except (OfflineError, NoAnswerError) as error:
                 raise RetryError(str(error)) from error
 
@@ -56,10 +71,10 @@ class Errands:
             accepted = False
         # A station refuses a second start while it is busy with the first, so only a first refusal means no.
         if first and not accepted:
-            await self._register.change(payment, lambda it: rules.give_up(it, Reason.REFUSED, now()))
+            await self._store.change(payment, lambda it: rules.give_up(it, Reason.REFUSED, now()))
 
     async def _note_sent(self, payment: Payment, sent: bool) -> Payment:
-        return await self._register.change(
+        return await self._store.change(
             payment, lambda it: replace(it, start_sent=sent) if it.state is State.STARTING else it
         )
 
@@ -79,13 +94,13 @@ class Errands:
                 raise
             await self._require_online(payment)
         latest = select(func.max(connections.c.opened_at)).where(connections.c.station_id == payment.station_id)
-        connected_at = await self._services.db.scalar(latest)
+        connected_at = await self._db.scalar(latest)
         if connected_at and connected_at > max(payment.reserved_at or payment.created_at, now() - catch_up):
             raise RetryError("the station has only just come back, and may have a start to report")
-        await self._register.change(payment, rules.nothing_started)
+        await self._store.change(payment, rules.nothing_started)
 
     async def _stop(self, payment: Payment) -> None:
-        session = await self._services.sessions.get(payment.session_id or 0)
+        session = await self._sessions.get(payment.session_id or 0)
         if session is None or not (session.active or (session.closing and session.present)):
             return
         await self._require_online(payment)
@@ -96,15 +111,15 @@ class Errands:
 
     async def _waive(self, payment: Payment) -> None:
         async def waive(tx: Tx) -> None:
-            await self._register.take(tx, payment)
-            session = await self._services.sessions.read(tx, payment.session_id or 0)
+            await self._store.lock(tx, payment)
+            session = await self._sessions.read(tx, payment.session_id or 0)
             if session and is_false_start(session):
-                await self._services.reviews.waive(tx, session.id, BY, "The visitor's charge did not start.")
+                await self._reviews.waive(tx, session.id, BY, "The visitor's charge did not start.")
 
-        await self._services.db.write(waive)
+        await self._db.write(waive)
 
     async def _require_online(self, payment: Payment) -> None:
         """Keep the station's history of commands free of tries that cannot succeed."""
-        station = await self._services.stations.get(payment.station_id)
+        station = await self._stations.get(payment.station_id)
         if not (station and station.online):
             raise RetryError("the station is offline")

@@ -1,4 +1,4 @@
-"""The one way in which a payment changes: by a rule, in a transaction that also queues what must follow."""
+"""Stores a payment's state changes, each in one transaction with the outbox messages that follow from it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +8,9 @@ from decimal import Decimal
 from sqlalchemy import ColumnElement, select
 
 from chassis.clock import now
-from chassis.database import Reader, Tx
+from chassis.credentials import digest
+from chassis.database import Database, Reader, Tx
+from chassis.outbox import Outbox
 from csms.core.authorization import Limits, Method, Payer
 from csms.core.events import SessionChanged
 from csms.core.ledger.session import Billing, Session
@@ -16,11 +18,13 @@ from csms.features.payments import payment as rules
 from csms.features.payments.payment import AWAITING_SESSION, LONGEST_CHECK, LONGEST_SESSION, ZERO, Payment, State
 from csms.features.payments.refunds import provider_destination, queue_refund
 from csms.features.payments.tables import holds, payments
-from csms.services import Services
+from csms.store import tables
+from csms.store.decisions import RemoteStarts
 from csms.store.rows import builder, columns
+from csms.store.sessions import ACTIVE, Sessions
 
 CHANNEL = "payments"
-STATIONS = "payments:station:"
+TO_STATION = "payments:station:"
 BY = "payments"
 LONGEST_FALSE_START = timedelta(minutes=10)
 
@@ -34,12 +38,21 @@ def payer_of(payment: Payment) -> Payer:
     return Payer(Method.WEB_PAYMENT, payment.token, CHANNEL, reference=payment.id, limits=limits, tariff=payment.tariff)
 
 
-class Register:
-    def __init__(self, services: Services) -> None:
-        self._services, self._db, self._outbox = services, services.db, services.outbox
+class PaymentStore:
+    def __init__(self, db: Database, outbox: Outbox, sessions: Sessions, remote_starts: RemoteStarts) -> None:
+        self._db, self._outbox, self._sessions, self._remote_starts = db, outbox, sessions, remote_starts
+
+    async def add(self, payment: Payment, link: str) -> None:
+        row = columns(payment) | {"link_hash": digest(link)}
+        await self._db.write(lambda tx: tx.execute(payments.insert(), row))
 
     async def get(self, id: str) -> Payment | None:
         return next(iter(await self.where(self._db, payments.c.id == id)), None)
+
+    async def by_links(self, links: list[str]) -> list[Payment]:
+        """Newest first."""
+        found = await self.where(self._db, payments.c.link_hash.in_(map(digest, links))) if links else []
+        return sorted(found, key=lambda payment: payment.created_at, reverse=True)
 
     async def where(self, reader: Reader, *conditions: ColumnElement[bool], limit: int = 500) -> list[Payment]:
         return [payment_from(row) for row in await reader.all(select(payments).where(*conditions).limit(limit))]
@@ -48,7 +61,15 @@ class Register:
         c = payments.c
         return await self.where(reader, c.station_id == station_id, c.evse == evse, c.state.in_(states))
 
-    async def take(self, tx: Tx, payment: Payment) -> Payment:
+    async def is_evse_taken(self, reader: Reader, station_id: str, evse: int) -> bool:
+        """A car that is plugged in does not count until somebody pays for it: it is likely the visitor's own."""
+        if await self.at_evse(reader, station_id, evse, *AWAITING_SESSION):
+            return True
+        c = tables.sessions.c
+        running = await self._sessions.where(reader, c.station_id == station_id, c.evse == evse, c.status == ACTIVE)
+        return any(session.payer and session.present for session in running)
+
+    async def lock(self, tx: Tx, payment: Payment) -> Payment:
         """Return the payment as it is now, under the lock that also guards its station's sessions."""
         await tx.lock(f"station:{payment.station_id}")
         found = await self.where(tx, payments.c.id == payment.id)
@@ -58,17 +79,18 @@ class Register:
         return await self._db.write(lambda tx: self.apply(tx, payment, rule))
 
     async def apply(self, tx: Tx, payment: Payment, rule: Rule) -> Payment:
-        before = await self.take(tx, payment)
+        before = await self.lock(tx, payment)
         after = rule(before)
         if after.overpaid and (after.cost, after.captured) != (before.cost, before.captured):
             after = replace(after, corrected=min(after.corrected, after.refunded) + after.overpaid)
             after = await queue_refund(tx, self._outbox, after, after.overpaid, BY, "The session's cost was corrected.")
         if after != before:
             await tx.execute(payments.update().where(payments.c.id == after.id).values(columns(after, "id")))
-            await self._follow_up(tx, before, after)
+            await self._queue_next_steps(tx, before, after)
         return after
 
     async def follow_session(self, tx: Tx, event: SessionChanged) -> None:
+        """Runs in the session's transaction, so that no cost is stored without its capture or refund."""
         session = event.session
         paid_by, was_paid_by = _payment_id(session), _payment_id(event.before)
         if (id := paid_by or was_paid_by) and (found := await self.where(tx, payments.c.id == id)):
@@ -76,22 +98,22 @@ class Register:
             cost = _final_cost(session) if paid_by else ZERO
             if paid_by and not found[0].state.final and is_false_start(session):
                 cost = None
-                await self._outbox.add(tx, STATIONS + session.station_id, f"waive {id}", "waive", id)
+                await self._outbox.add(tx, TO_STATION + session.station_id, f"waive {id}", "waive", id)
             await self.apply(tx, found[0], lambda it: rules.follow(it, session.id, active=session.active, cost=cost))
 
-    async def _follow_up(self, tx: Tx, before: Payment, after: Payment) -> None:
-        station, starts = STATIONS + after.station_id, self._services.remote_starts
+    async def _queue_next_steps(self, tx: Tx, before: Payment, after: Payment) -> None:
+        station = TO_STATION + after.station_id
         if after.stop_wanted and after.session_id and not (before.stop_wanted and before.session_id):
             await self._outbox.add(tx, station, f"stop {after.id}", "stop", after.id)
         if after.state is before.state:
             return
         if before.reserved_at and after.state not in AWAITING_SESSION:
-            await starts.withdraw(tx, after.station_id, after.token)
+            await self._remote_starts.withdraw(tx, after.station_id, after.token)
         match after.state:
             case State.STARTING:
                 # The token holds for as long as the money does, also if the station uses it while offline.
                 until = (after.due_at or now()) + LONGEST_CHECK
-                await starts.add(tx, after.station_id, after.evse, after.token, until, payer_of(after))
+                await self._remote_starts.add(tx, after.station_id, after.evse, after.token, until, payer_of(after))
                 await self._outbox.add(tx, station, after.id, "start", after.id)
             case State.CHECKING:
                 await self._outbox.add(tx, station, after.id, "check", after.id)

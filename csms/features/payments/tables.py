@@ -112,6 +112,7 @@ displays = Table(
     Column("shown", Json, nullable=False),
     # A hash of the settings that the station last accepted.
     Column("applied", Text),
+    Column("booted_at", UtcDateTime),
     info=declare(station="station_id", kept=WITH_STATION),
 )
 

@@ -1,4 +1,4 @@
-"""Chooses the page that a visitor sees, and its words."""
+"""The content of each page that a visitor sees."""
 
 import re
 from collections.abc import Mapping
@@ -7,33 +7,36 @@ from datetime import timedelta
 from typing import Any
 
 from chassis.clock import now
-from csms.core.ledger.session import Billing, Session
+from csms.core.ledger.session import Billing, Cdr, Session, TariffSnapshot
+from csms.core.pricing import Bill, Tariff, describe, parse_tariff
 from csms.core.pricing import State as Flow
-from csms.core.pricing import Tariff, describe, parse_tariff
 from csms.core.stations import Location, Station
 from csms.features.payments import receipt
-from csms.features.payments.checkout import Hindrance, Offer
 from csms.features.payments.money import show
 from csms.features.payments.payment import ZERO, Payment, Reason, State
-from csms.services import Services
+from csms.features.payments.quotes import CannotPay, Quote
 
-HINDRANCES = {
-    Hindrance.OFFLINE: (
+_CAUSES = {
+    CannotPay.OFFLINE: (
         409,
         "This charger is offline",
         "We cannot reach it just now. Try again in a minute, or use another charger.",
     ),
-    Hindrance.OUT_OF_ORDER: (409, "This charger is out of order", "Please use another one."),
-    Hindrance.RESERVED: (409, "This charger is reserved", "Somebody has booked it. Please use another one."),
-    Hindrance.IN_USE: (
+    CannotPay.OUT_OF_ORDER: (409, "This charger is out of order", "Please use another one."),
+    CannotPay.RESERVED: (409, "This charger is reserved", "Somebody has booked it. Please use another one."),
+    CannotPay.IN_USE: (
         409,
         "This charger is in use",
         "Check that you scanned the code of your own socket, or wait until it is free.",
     ),
-    Hindrance.NO_PRICE: (409, "You cannot pay here yet", "This charger is not set up for payment by phone."),
-    Hindrance.FREE_VEND: (200, "Charging here is free", "Just plug in your car."),
-    Hindrance.CROWDED: (429, "Too many scans", "Wait a minute, and scan the code on the charger's screen again."),
-    Hindrance.PROVIDER: (
+    CannotPay.NO_PRICE: (409, "You cannot pay here yet", "This charger is not set up for payment by phone."),
+    CannotPay.FREE_VEND: (200, "Charging here is free", "Just plug in your car."),
+    CannotPay.TOO_MANY_SCANS: (
+        429,
+        "Too many scans",
+        "Wait a minute, and scan the code on the charger's screen again.",
+    ),
+    CannotPay.PROVIDER_DOWN: (
         503,
         "Payment is not available",
         "We cannot reach the payment provider. Nothing was taken from your card.",
@@ -60,7 +63,7 @@ _PRICE = re.compile(r"(.*?)([0-9.]+ [A-Z]{3})(.*)")
 
 
 @dataclass(frozen=True, slots=True)
-class Screen:
+class PageContent:
     """`refresh` is the seconds between updates, if it can still change. A new `view` replaces the whole page."""
 
     template: str
@@ -70,76 +73,54 @@ class Screen:
     view: str = ""
 
 
+HOME = PageContent(
+    "message",
+    {"title": "Pay by phone", "text": "To charge without an account, scan the QR code on the charger's screen."},
+)
+CANCELLED = PageContent("message", {"title": "Cancelled", "text": "You have paid nothing."})
+EXPIRED = PageContent("rescan", {"why": "This page has expired, or its address is incomplete."}, 404)
+TOO_MANY_BAD_CODES = PageContent("rescan", {"why": "There were too many wrong codes. Wait a minute first."}, 429)
+
+
+def bad_code(status: int) -> PageContent:
+    return PageContent("rescan", {"why": "This code is out of date, or it is not one of ours."}, status)
+
+
 def place(station: Station | None, location: Location | None, payment: Payment) -> str:
     name = (station.setup.name if station else None) or payment.station_id
     return (f"{location.name} · " if location else "") + f"{name}, socket {payment.evse}"
 
 
-def hindered(hindrance: Hindrance) -> Screen:
-    status, title, text = HINDRANCES[hindrance]
-    return Screen("message", {"title": title, "text": text}, status)
+def cannot_pay(cause: CannotPay) -> PageContent:
+    status, title, text = _CAUSES[cause]
+    return PageContent("message", {"title": title, "text": text}, status)
 
 
-def trouble(status: int, url: str = "") -> Screen:
+def trouble(status: int, url: str = "") -> PageContent:
     text = "Please try again in a minute. A charge that has begun goes on; you can always end it at your car."
-    return Screen("message", {"title": "We have a technical problem", "text": text, "url": url}, status)
+    return PageContent("message", {"title": "We have a technical problem", "text": text, "url": url}, status)
 
 
-def offered(
-    offer: Offer, form: Mapping[str, str], notice: str = "", errors: Mapping[str, str] = {}, status: int = 200
-) -> Screen:
-    context = {"price_lines": _prices(offer.tariff), "price": offer.mark, "reserves": offer.reserves}
-    return Screen("offer", context | {"form": form, "notice": notice, "errors": errors}, status)
+def quote(
+    quote: Quote, form: Mapping[str, str], notice: str = "", errors: Mapping[str, str] = {}, status: int = 200
+) -> PageContent:
+    context = {"price_lines": _prices(quote.tariff), "price": quote.price_hash, "reserves": quote.reserves}
+    return PageContent("quote", context | {"form": form, "notice": notice, "errors": errors}, status)
 
 
-def paying(payment: Payment, notice: str = "") -> Screen:
+def paying(payment: Payment, notice: str = "") -> PageContent:
     reserve = show(payment.reserve, payment.currency)
     text = [f"Charging starts once {reserve} is reserved on your card. If you have just paid, wait a moment."]
     text += [f"{name} {limit}." for name, limit in _limits(payment).items() if limit]
-    screen = _waiting("Waiting for your payment", text, refresh=2, cancel=True, pay=True)
-    return replace(screen, context={**screen.context, "notice": notice}, status=409 if notice else 200)
+    content = _waiting("Waiting for your payment", text, refresh=2, cancel=True, pay=True)
+    return replace(content, context={**content.context, "notice": notice}, status=409 if notice else 200)
 
 
-async def progress(services: Services, payment: Payment, station: Station | None) -> Screen:
-    """Return the page of a payment that the visitor has agreed to."""
-    online = bool(station and station.online)
-    session = await services.sessions.get(payment.session_id or 0)
-    if session is None:
-        return _before_session(payment, online)
-    if payment.state is State.CHARGING:
-        return await _charging(services, payment, session, online)
-    if not payment.state.final:
-        checked = (
-            "The charger's readings are being checked, which can take a few days. "
-            if payment.state is State.BILLING and session.billing is not Billing.BILLED
-            else ""
-        )
-        text = [
-            f"You charged {receipt.kwh(session.energy_wh, 2)}. You can unplug your car.",
-            f"{checked}Your receipt will appear on this page.",
-        ]
-        return _waiting("Charging has ended", text, refresh=5 if checked else 1)
-    return await _receipt(services, payment, session, station)
+def demo_checkout(payment: Payment) -> PageContent:
+    return PageContent("demo", {"reserve": show(payment.reserve, payment.currency)})
 
 
-def _prices(tariff: Tariff) -> list[tuple[str, ...]]:
-    return [found.groups() if (found := _PRICE.fullmatch(line)) else ("", line, "") for line in describe(tariff)]
-
-
-def _limits(payment: Payment) -> dict[str, str | None]:
-    energy_wh, seconds = payment.max_energy_wh, payment.max_seconds
-    return {
-        "Stops at": receipt.kwh(ZERO + energy_wh, 2) if energy_wh else None,
-        "Stops after": receipt.duration(timedelta(seconds=seconds)) if seconds else None,
-    }
-
-
-def _waiting(title: str, paragraphs: list[str], *, refresh: int, cancel: bool = False, pay: bool = False) -> Screen:
-    context = {"title": title, "paragraphs": paragraphs, "can_cancel": cancel, "can_pay": pay, "notice": ""}
-    return Screen("waiting", context, refresh=refresh, view=title)
-
-
-def _before_session(payment: Payment, online: bool) -> Screen:
+def before_session(payment: Payment, online: bool) -> PageContent:
     reserve = show(payment.reserve, payment.currency)
     if payment.state is State.PAYING:
         return paying(payment)
@@ -164,8 +145,7 @@ def _before_session(payment: Payment, online: bool) -> Screen:
     return _waiting(title, [why, money, "To try again, scan the code on the charger's screen."], refresh=0)
 
 
-async def _charging(services: Services, payment: Payment, session: Session, online: bool) -> Screen:
-    bill = await services.settlement.bill_so_far(session)
+def charging(payment: Payment, session: Session, bill: Bill | None, online: bool) -> PageContent:
     cost = bill.total.incl_vat if bill else ZERO
     # Each span is taken on one clock, since the station's may differ from ours.
     elapsed = (session.read_at or session.started_at) - session.started_at + (now() - session.heard_at)
@@ -186,30 +166,32 @@ async def _charging(services: Services, payment: Payment, session: Session, onli
         "price_lines": _prices(parse_tariff(payment.tariff)),
     }
     stopping = payment.stop_wanted
-    return Screen(
+    return PageContent(
         "charging", context, refresh=1 if stopping and online else 3, view="stopping" if stopping else "charging"
     )
 
 
-def _charging_notice(payment: Payment, session: Session) -> str | None:
-    if payment.stop_wanted:
-        return "Unplug your car once it has stopped charging. Your receipt then appears here."
-    if session.state is Flow.WITHHELD and not session.energy_wh:
-        return "Charging has not begun yet. Check that the cable is fully plugged in at both ends."
-    return _FLOWS.get(session.state or Flow.CHARGING)
+def awaiting_receipt(payment: Payment, session: Session) -> PageContent:
+    in_review = payment.state is State.BILLING and session.billing is not Billing.BILLED
+    delay = "The charger's readings are being checked, which can take a few days. " if in_review else ""
+    text = [
+        f"You charged {receipt.kwh(session.energy_wh, 2)}. You can unplug your car.",
+        f"{delay}Your receipt will appear on this page.",
+    ]
+    return _waiting("Charging has ended", text, refresh=5 if in_review else 1)
 
 
-async def _receipt(services: Services, payment: Payment, session: Session, station: Station | None) -> Screen:
-    snapshot = await services.tariff_snapshots.of(services.db, session)
-    cdr = await services.cdrs.get(session.cdr_id) if session.cdr_id else None
+def final_receipt(
+    payment: Payment, session: Session, station: Station | None, snapshot: TariffSnapshot, cdr: Cdr | None
+) -> PageContent:
     cdr = cdr if cdr and cdr.payer.reference == payment.id else None
-    evse, site = cdr.evse if cdr else station and station.evse(payment.evse), snapshot.location
+    evse, location = cdr.evse if cdr else station and station.evse(payment.evse), snapshot.location
     rows = {
         "Receipt": payment.id,
         "Energy": receipt.kwh(session.energy_wh),
         "Started": f"{session.started_at.astimezone(snapshot.zone):%d %b %Y, %H:%M %Z}",
         "Ended": session.ended_at and f"{session.ended_at.astimezone(snapshot.zone):%d %b %Y, %H:%M %Z}",
-        "Address": site and ", ".join(filter(None, (site.address, site.postal_code, site.city))),
+        "Address": location and ", ".join(filter(None, (location.address, location.postal_code, location.city))),
         "Socket": evse and evse.evse_id,
     }
     context = {
@@ -218,4 +200,31 @@ async def _receipt(services: Services, payment: Payment, session: Session, stati
         "lines": receipt.bill_lines(cdr.bill) if cdr else [],
         "rows": [row for row in rows.items() if row[1]],
     }
-    return Screen("receipt", context, view="receipt")
+    return PageContent("receipt", context, view="receipt")
+
+
+def _prices(tariff: Tariff) -> list[tuple[str, ...]]:
+    return [found.groups() if (found := _PRICE.fullmatch(line)) else ("", line, "") for line in describe(tariff)]
+
+
+def _limits(payment: Payment) -> dict[str, str | None]:
+    energy_wh, seconds = payment.max_energy_wh, payment.max_seconds
+    return {
+        "Stops at": receipt.kwh(ZERO + energy_wh, 2) if energy_wh else None,
+        "Stops after": receipt.duration(timedelta(seconds=seconds)) if seconds else None,
+    }
+
+
+def _waiting(
+    title: str, paragraphs: list[str], *, refresh: int, cancel: bool = False, pay: bool = False
+) -> PageContent:
+    context = {"title": title, "paragraphs": paragraphs, "can_cancel": cancel, "can_pay": pay, "notice": ""}
+    return PageContent("waiting", context, refresh=refresh, view=title)
+
+
+def _charging_notice(payment: Payment, session: Session) -> str | None:
+    if payment.stop_wanted:
+        return "Unplug your car once it has stopped charging. Your receipt then appears here."
+    if session.state is Flow.WITHHELD and not session.energy_wh:
+        return "Charging has not begun yet. Check that the cable is fully plugged in at both ends."
+    return _FLOWS.get(session.state or Flow.CHARGING)

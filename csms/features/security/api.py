@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path
 from pydantic import AfterValidator, BaseModel, Field
 
+from chassis.database import Database
 from chassis.settings import check_url
 from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
@@ -17,13 +18,19 @@ from csms.core.errors import InvalidError
 from csms.core.refusals import Refusal
 from csms.core.stations import Station
 from csms.features.security.authority import Authority, pem
-from csms.features.security.rotation import Rotation
-from csms.features.security.signing import Signing
-from csms.features.security.upgrade import upgrade
+from csms.features.security.passwords import PasswordRotation
+from csms.features.security.signing import CertificateSigning
+from csms.features.security.upgrade import ProfileUpgrade
+from csms.gateway.admission import Admission
 from csms.gateway.admission.proof import required_profile
-from csms.services import Services
+from csms.settings.ocpp import OcppSettings
 from csms.store.certificates import Standing
-from csms.store.refusals import Refused
+from csms.store.events import Events
+from csms.store.refusals import Refusals, Refused
+from csms.store.stations import Stations
+
+DISCONNECT = "disconnect"
+"""The signal on which the node that holds a station closes its connection."""
 
 
 class RefusalView(BaseModel):
@@ -105,17 +112,24 @@ async def _answered(asking: Awaitable[Outcome]) -> Outcome:
         raise ProblemError(error.http_status, str(error)) from None
 
 
-def routes(services: Services, authority: Authority, rotation: Rotation, signing: Signing) -> APIRouter:
-    router, db, admission = create_router(tags=["security"]), services.db, services.admission
+def credential_routes(
+    settings: OcppSettings,
+    db: Database,
+    stations: Stations,
+    admission: Admission,
+    rotation: PasswordRotation,
+    upgrade: ProfileUpgrade,
+) -> APIRouter:
+    router = create_router(tags=["security"])
 
     async def existing(id: str) -> Station:
-        return found(await services.stations.get(id), "station")
+        return found(await stations.get(id), "station")
 
     async def view(station: Station) -> SecurityView:
         credentials = await admission.credentials.read(db, station.id)
         certificates = await admission.certificates.of_station(db, station.id)
         return SecurityView(
-            required_profile=required_profile(station.setup, credentials, services.settings.ocpp.min_security_profile),
+            required_profile=required_profile(station.setup, credentials, settings.min_security_profile),
             reached_profile=credentials.reached or None,
             has_password=station.setup.password_hash is not None,
             password_changed_at=credentials.password_changed_at,
@@ -129,17 +143,6 @@ def routes(services: Services, authority: Authority, rotation: Rotation, signing
         station = await existing(id)
         await db.write(lambda tx: admission.credentials.change(tx, id, lambda old: replace(old, **values)))
         return await view(station)
-
-    @router.get("/refusals")
-    async def list_refusals(paging: Paging, station: Filter = None) -> Page[RefusalView]:
-        """Connections that were refused, latest first. The station need not exist."""
-        return shown(await admission.refusals.page(paging, station), RefusalView.of)
-
-    @router.get("/certificate-authority")
-    async def get_authority() -> AuthorityView:
-        own = authority.chain[0]
-        subject = own.subject.rfc4514_string()
-        return AuthorityView(subject=subject, expires_at=own.not_valid_after_utc, pem=pem(*authority.chain))
 
     @router.get("/stations/{id}/security")
     async def get_security(id: TextPath) -> SecurityView:
@@ -163,32 +166,56 @@ def routes(services: Services, authority: Authority, rotation: Rotation, signing
     async def upgrade_profile(id: TextPath, body: UpgradeBody, caller: CallerOf) -> Outcome:
         """Tell the station to move to a higher security profile. A 2.x station restarts once it is idle."""
         station = await existing(id)
-        return await _answered(
-            upgrade(services, authority, station, body.profile, body.url, body.interface, caller.name)
-        )
+        return await _answered(upgrade.start(station, body.profile, body.url, body.interface, caller.name))
 
     @router.delete("/stations/{id}/security/profile")
     async def forget_reached_profile(id: TextPath) -> SecurityView:
         """Let it use a lower profile than it has reached, as after a factory reset."""
         return await change(id, reached=0)
 
+    return router
+
+
+def certificate_routes(
+    stations: Stations, events: Events, authority: Authority, signing: CertificateSigning
+) -> APIRouter:
+    router = create_router(tags=["security"])
+
+    @router.get("/certificate-authority")
+    async def get_authority() -> AuthorityView:
+        own = authority.chain[0]
+        subject = own.subject.rfc4514_string()
+        return AuthorityView(subject=subject, expires_at=own.not_valid_after_utc, pem=pem(*authority.chain))
+
     @router.post("/stations/{id}/security/certificates", status_code=201)
     async def issue_certificate(id: TextPath, body: SigningBody) -> CertificateView:
-        """Sign a request that was made on site. The certificate is not sent to the station."""
-        station = await existing(id)
+        """Sign a request that was made at the station. The certificate is not sent to the station."""
+        station = found(await stations.get(id), "station")
         try:
-            return CertificateView.model_validate(await signing.issue(station, body.csr, Standing.DELIVERED))
+            return CertificateView.model_validate(await signing.issue(station, body.csr))
         except InvalidError as error:
             raise InvalidError(f"csr: {error}") from None
 
     @router.delete("/stations/{id}/security/certificates/{fingerprint}", status_code=204)
     async def revoke_certificate(id: TextPath, fingerprint: Annotated[str, Path(pattern="^[0-9a-f]{64}$")]) -> None:
         """Revoke it for good. If it is in use, the station is disconnected."""
-        await signing.revoke(id, fingerprint)
+        if (await signing.revoke(id, fingerprint)).standing is Standing.IN_USE:
+            events.signal(DISCONNECT, id)
+
+    return router
+
+
+def connection_routes(stations: Stations, events: Events, refusals: Refusals) -> APIRouter:
+    router = create_router(tags=["security"])
+
+    @router.get("/refusals")
+    async def list_refusals(paging: Paging, station: Filter = None) -> Page[RefusalView]:
+        """Connections that were refused, latest first. The station need not exist."""
+        return shown(await refusals.page(paging, station), RefusalView.of)
 
     @router.post("/stations/{id}/disconnect", status_code=204, openapi_extra=SUPPORT)
     async def disconnect_station(id: TextPath) -> None:
         """Close its connection, so that it must sign in again."""
-        services.events.signal("disconnect", (await existing(id)).id)
+        events.signal(DISCONNECT, found(await stations.get(id), "station").id)
 
     return router

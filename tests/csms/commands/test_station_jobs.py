@@ -5,9 +5,11 @@ from datetime import timedelta
 
 import pytest
 import time_machine
+from sqlalchemy import select
 
 from chassis.clock import now
 from csms.commands.outcome import NoAnswerError
+from csms.commands.tables import errands
 from tests.support.servers import until
 
 KIND = "a test's job"
@@ -64,6 +66,21 @@ async def test_a_failed_job_is_tried_again(csms):
     await add(csms, (await csms.charger()).id)
     await until(lambda: len(runs) == 2)
     assert [job.failures for job in runs] == [0, 1]
+
+
+async def test_a_job_that_has_used_its_tries_waits_for_the_next_connection(csms):
+    async def fail(_):
+        raise NoAnswerError("No answer.")
+
+    runs, charger = register(csms, fail, tries=1), await csms.charger()
+    await add(csms, charger.id, "failing")
+    await until(lambda: csms.services.db.scalar(select(errands.c.failures).where(errands.c.kind == KIND)))
+    with time_machine.travel(now() + timedelta(hours=1)):
+        await add(csms, charger.id, "later")
+        await until(lambda: len(runs) > 1)
+        assert [job.subject for job in runs] == ["failing", "later"]
+        await csms.charger(id=charger.id)
+        await until(lambda: [job.subject for job in runs].count("failing") == 2)
 
 
 async def test_a_job_that_is_added_again_while_it_runs_runs_once_more(csms):

@@ -39,14 +39,14 @@ class DemoProvider:
     async def release(self, checkout: str) -> None:
         await self._db.write(lambda tx: tx.execute(demo_checkouts.delete().where(demo_checkouts.c.id == checkout)))
 
-    async def capture(self, reservation: str, amount: Decimal, currency: str) -> Decimal:
-        await self.release(reservation)
+    async def capture(self, preauthorization: str, amount: Decimal, currency: str) -> Decimal:
+        await self.release(preauthorization)
         return amount
 
-    async def refund(self, payment: str, reservation: str, refund: str, amount: Decimal, currency: str) -> None:
+    async def refund(self, payment: str, preauthorization: str, refund: str, amount: Decimal, currency: str) -> None:
         """Nothing was taken, so there is nothing to send back."""
 
-    async def failed_refunds(self, reservation: str) -> set[str]:
+    async def failed_refunds(self, preauthorization: str) -> set[str]:
         return set()
 
     def read_callback(self, headers: Mapping[str, str], body: bytes) -> str | None:

@@ -54,7 +54,7 @@ class Preauthorization:
 
 
 class Unpaid(Enum):
-    """Why a checkout has no reservation."""
+    """Why a checkout has no preauthorization."""
 
     WAITING = auto()
     CLOSED = auto()
@@ -70,13 +70,13 @@ class Provider(Protocol):
     async def release(self, checkout: str) -> None:
         """Close the checkout, and give back whatever was reserved through it."""
 
-    async def capture(self, reservation: str, amount: Decimal, currency: str) -> Decimal:
+    async def capture(self, preauthorization: str, amount: Decimal, currency: str) -> Decimal:
         """Take `amount` and give back the rest. Return what was taken, which an earlier capture may have settled."""
 
-    async def refund(self, payment: str, reservation: str, refund: str, amount: Decimal, currency: str) -> None:
+    async def refund(self, payment: str, preauthorization: str, refund: str, amount: Decimal, currency: str) -> None:
         """Pay back once for each id `refund`."""
 
-    async def failed_refunds(self, reservation: str) -> set[str]:
+    async def failed_refunds(self, preauthorization: str) -> set[str]:
         """Return the ids of refunds that were accepted, but then did not reach the card."""
 
     def read_callback(self, headers: Mapping[str, str], body: bytes) -> str | None:

@@ -118,28 +118,30 @@ class StripeProvider:
                     with _overtaken():
                         await self._intents.cancel_async(intent.id, options={"idempotency_key": f"cancel-{intent.id}"})
 
-    async def capture(self, reservation: str, amount: Decimal, currency: str) -> Decimal:
+    async def capture(self, preauthorization: str, amount: Decimal, currency: str) -> Decimal:
         minor = _minor(amount, currency)
         with _errors():
-            intent = await self._intents.retrieve_async(reservation)
+            intent = await self._intents.retrieve_async(preauthorization)
             if intent.status == "canceled":
                 raise DeclinedError("the reservation has lapsed or was cancelled at Stripe")
             if intent.status == "requires_capture":
                 with _overtaken():
                     intent = await self._intents.capture_async(
-                        reservation, {"amount_to_capture": minor}, {"idempotency_key": f"capture-{reservation}"}
+                        preauthorization,
+                        {"amount_to_capture": minor},
+                        {"idempotency_key": f"capture-{preauthorization}"},
                     )
         if intent.status != "succeeded":
             raise UnavailableError(f"the payment is {intent.status} at Stripe")
         return _major(getattr(intent, "amount_received", minor), currency)
 
-    async def refund(self, payment: str, reservation: str, refund: str, amount: Decimal, currency: str) -> None:
+    async def refund(self, payment: str, preauthorization: str, refund: str, amount: Decimal, currency: str) -> None:
         with _errors():
-            status = (await self._refund_statuses(reservation)).get(refund)
+            status = (await self._refund_statuses(preauthorization)).get(refund)
             if status is None:
                 made = await self._refunds.create_async(
                     {
-                        "payment_intent": reservation,
+                        "payment_intent": preauthorization,
                         "amount": _minor(amount, currency),
                         "metadata": {"csms_payment": payment, "csms_refund": refund},
                     },
@@ -149,9 +151,9 @@ class StripeProvider:
         if status in _FAILED:
             raise DeclinedError("the refund failed at Stripe")
 
-    async def failed_refunds(self, reservation: str) -> set[str]:
+    async def failed_refunds(self, preauthorization: str) -> set[str]:
         with _errors():
-            return {id for id, status in (await self._refund_statuses(reservation)).items() if status in _FAILED}
+            return {id for id, status in (await self._refund_statuses(preauthorization)).items() if status in _FAILED}
 
     def read_callback(self, headers: Mapping[str, str], body: bytes) -> str | None:
         try:
@@ -169,8 +171,8 @@ class StripeProvider:
     async def close(self) -> None:
         await self._http.close()
 
-    async def _refund_statuses(self, reservation: str) -> dict[str, str | None]:
-        listed = await self._refunds.list_async({"payment_intent": reservation, "limit": 100})
+    async def _refund_statuses(self, preauthorization: str) -> dict[str, str | None]:
+        listed = await self._refunds.list_async({"payment_intent": preauthorization, "limit": 100})
         return {id: each.status for each in listed.data if (id := getattr(each.metadata, "csms_refund", None))}
 
 

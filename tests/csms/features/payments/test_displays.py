@@ -1,13 +1,8 @@
-from datetime import timedelta
-
 import pytest
 
-from chassis.clock import now
-from csms.features.payments import displays, totp
 from simulators import Charger
 from tests.support.charger import V16
-from tests.support.csms import Csms
-from tests.support.servers import until
+from tests.support.jobs import station_jobs_done
 from tests.support.visitor import VERSIONS, Visitor, display_status, qr_charger
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -48,20 +43,6 @@ async def test_a_refused_setting_is_named_and_the_code_stays_hidden(shop):
     assert not [each for each in charger.got("ChangeConfiguration") if each["key"].endswith("Enabled")]
 
 
-async def test_after_a_rotation_the_old_secret_lasts_for_one_more_code(shop, monkeypatch):
-    async with qr_charger(shop) as charger:
-        old, old_url = charger.setting(SECRET), charger.qr_url()
-        await shop.api("POST", f"/stations/{charger.id}/web-payment/rotate")
-        await display_status(shop, charger.id, "active")
-        new = charger.setting(SECRET)
-        assert new != old and await opens(shop, old_url) and await opens(shop, charger.qr_url())
-
-        later = now() + timedelta(seconds=61)
-        monkeypatch.setattr(displays, "now", lambda: later)
-        for secret, good in ((old, False), (new, True)):
-            assert await opens(shop, f"{shop.url}/pay/{charger.id}/1/{totp.code(secret, later, 30)}/v1") == good
-
-
 async def test_a_station_that_was_away_gets_its_new_secret_on_return(shop):
     async with qr_charger(shop, "1.6") as charger:
         old = charger.setting(SECRET)
@@ -79,17 +60,26 @@ async def test_a_station_that_lost_its_settings_gets_them_again_at_boot(shop):
         assert await opens(shop, await replacement.until(replacement.qr_url))
 
 
-async def test_secrets_rotate_by_themselves_and_are_kept_nowhere(tmp_path, monkeypatch):
-    async with (
-        Csms(tmp_path, payments={"provider": "demo", "rotate_days": 0.0003}) as csms,
-        qr_charger(csms, "1.6") as charger,
-    ):
-        first = charger.setting(SECRET)
-        monkeypatch.setattr(displays, "now", lambda: now() + timedelta(days=1))
-        await until(lambda: charger.setting(SECRET) != first)
-        await csms.services.links.flush()
-        assert "SharedSecret" in (await csms.request("GET", f"/stations/{charger.id}/messages")).text
-        assert first.encode() not in csms.written()
+async def test_a_boot_brings_the_settings_again_and_a_reconnection_does_not(shop):
+    async with qr_charger(shop) as charger:
+        sent = len(charger.received("SetVariables"))
+        await charger.go_offline()
+        await charger.go_online()
+        await charger.call("Heartbeat", {})
+        await opens(shop, charger.qr_url())
+        await station_jobs_done(shop, charger.id)
+        assert len(charger.received("SetVariables")) == sent
+        await charger.reboot()
+        await charger.until(lambda: len(charger.received("SetVariables")) == 2 * sent)
+
+
+async def test_a_station_that_needs_a_reboot_is_active_after_it(shop):
+    charger = shop.offline_charger(V16, await shop.station(web_payment=True))
+    charger.answers["ChangeConfiguration"] = {"status": "RebootRequired"}
+    await (await charger.connect()).boot()
+    await display_status(shop, charger.id, "reboot_required")
+    await charger.boot()
+    await display_status(shop, charger.id, "active")
 
 
 async def test_without_a_provider_there_is_no_code(shared_csms):

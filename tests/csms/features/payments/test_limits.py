@@ -6,19 +6,19 @@ import pytest
 
 from csms.core.authorization import Limits
 from csms.core.pricing import parse_tariff
-from csms.features.payments.limits import LimitsError, Reserves, fields_from_query, read_limits
+from csms.features.payments.limits import LimitsError, ReserveRange, fields_from_query, read_limits
 
 
 def reserves(currency="EUR", usual=50, **prices):
     components = [{"type": kind, "price": price, "vat": 20, "step_size": 1} for kind, price in prices.items()]
     tariff = parse_tariff({"currency": currency, "elements": [{"price_components": components}]})
-    return Reserves.under(tariff, Decimal(usual), ZoneInfo("UTC"), datetime(2026, 3, 1, tzinfo=UTC))
+    return ReserveRange.under(tariff, Decimal(usual), ZoneInfo("UTC"), datetime(2026, 3, 1, tzinfo=UTC))
 
 
 def test_the_reserve_covers_more_than_the_fee_for_starting():
-    assert reserves(ENERGY="0.5") == Reserves("EUR", 1, 50, 500)
-    assert reserves(ENERGY="0.5", FLAT=40) == Reserves("EUR", 49, 96, 960)
-    assert reserves("JPY", 5000, ENERGY=50) == Reserves("JPY", 100, 5000, 50000)
+    assert reserves(ENERGY="0.5") == ReserveRange("EUR", 1, 50, 500)
+    assert reserves(ENERGY="0.5", FLAT=40) == ReserveRange("EUR", 49, 96, 960)
+    assert reserves("JPY", 5000, ENERGY=50) == ReserveRange("JPY", 100, 5000, 50000)
     assert read_limits({"cost": "9"}, reserves(ENERGY=0)) == Limits(cost=0)
 
 

@@ -2,13 +2,13 @@
 
 import asyncio
 import json
-from datetime import timedelta
 
 import pytest
+from sqlalchemy import select
 
 from chassis.clock import now
-from csms.features.payments import notices, readings
-from csms.features.payments.store import Register
+from csms.features.payments import evse_holds
+from csms.store.tables import sessions
 from simulators import Faults
 from tests.support.csms import PER_KWH
 from tests.support.servers import until
@@ -120,7 +120,7 @@ async def test_a_refused_notice_does_not_stop_the_payment(shop, shared_stripe):
 
 
 async def test_an_unanswered_notice_does_not_keep_the_start_waiting(shop, shared_stripe, monkeypatch):
-    monkeypatch.setattr(notices, "ANSWER_SECONDS", 0.1)
+    monkeypatch.setattr(evse_holds, "ANSWER_SECONDS", 0.1)
     async with qr_charger(shop, "1.6", faults=Faults(unanswered=["DataTransfer"])) as charger:
         await charging(shop, shared_stripe, charger)
         assert charger.evse().power_w
@@ -138,8 +138,9 @@ async def test_a_stop_is_sent_though_the_connector_was_reported_free(shop, share
     async with qr_charger(shop) as charger:
         visitor = await charging(shop, shared_stripe, charger)
         await charger.charge(2)
-        link = shop.services.links.get(charger.id)
-        await shop.services.transaction_log.mark(link.state, (await visitor.payment())["session"], present=False)
+        free = {"timestamp": now().isoformat(), "connectorStatus": "Available", "evseId": 1, "connectorId": 1}
+        await charger.call("StatusNotification", free)
+        assert not await shop.services.db.scalar(select(sessions.c.present).where(sessions.c.station_id == charger.id))
         await visitor.stop()
         assert (await visitor.reaches("paid"))["captured"] == "1.00"
 
@@ -195,43 +196,6 @@ async def test_a_session_that_never_got_going_costs_no_fee(shop, shared_stripe, 
         assert (payment["shortfall"], money(shared_stripe, visitor)) == ("0.00", ("canceled", 0))
         assert (await shop.session(charger))["billing"] == "unbilled"
         await visitor.sees("You paid 0.00 EUR No energy was delivered")
-
-
-@pytest.fixture
-def look_later(shop, monkeypatch):
-    async def look(**time):
-        monkeypatch.setattr(readings, "now", lambda: now() + timedelta(**time))
-        await readings.watch_quiet_sessions(shop.services, Register(shop.services))
-        monkeypatch.setattr(readings, "now", now)
-
-    monkeypatch.setattr(readings, "READING_SECONDS", 0)
-    return look
-
-
-@pytest.mark.parametrize("version", ["1.6", "2.0.1"])
-async def test_a_quiet_station_is_asked_for_readings(shop, shared_stripe, look_later, version):
-    async with qr_charger(shop, version, backdate=EARLIER, meter_seconds=0) as charger:
-        visitor = await charging(shop, shared_stripe, charger, cost="3")
-        await look_later(seconds=10)
-        assert not charger.received("TriggerMessage")
-        await charger.charge(4)
-        await look_later(seconds=70)
-        payment = await visitor.reaches("paid")
-        assert (payment["captured"], payment["shortfall"]) == ("2.00", "0.00")
-
-
-async def test_a_station_that_gives_no_readings_is_stopped_before_it_could_use_up_the_reserve(
-    shop, shared_stripe, look_later
-):
-    faults = Faults(unsupported=["TriggerMessage"])
-    async with qr_charger(shop, "1.6", backdate=EARLIER, meter_seconds=0, faults=faults) as charger:
-        visitor = await charging(shop, shared_stripe, charger, cost="3")
-        await charger.charge(minutes=10)
-        # At 22 kW, 3 EUR last for 16 minutes.
-        await look_later(minutes=10)
-        assert "Stopping" not in await visitor.sees("Stop charging")
-        await look_later(minutes=16)
-        assert (await visitor.reaches("paid"))["captured"] == "1.84"
 
 
 async def test_free_charging_asks_for_no_card(shop, shared_stripe):

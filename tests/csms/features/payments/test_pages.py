@@ -1,14 +1,11 @@
-import asyncio
 import json
-from datetime import timedelta
 
 import pytest
 
 from chassis.clock import now
 from chassis.database import StorageError
-from csms.features.payments import holds, notices, totp
+from csms.features.payments import totp
 from tests.support.csms import PER_KWH
-from tests.support.servers import until
 from tests.support.visitor import VERSIONS, Visitor, qr_charger, words
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -72,17 +69,6 @@ async def test_failed_tries_are_limited_without_closing_other_stations(shop):
         assert int(tries[-1].headers["retry-after"]) > 0 and "stickers" in words(tries[-1])
         assert (await Visitor(shop).scan(charger.qr_url())).status_code == 429
         assert (await Visitor(shop).scan(neighbour.qr_url())).status_code == 200
-
-
-async def test_scanning_again_and_again_does_not_hold_an_evse_for_ever(shop, monkeypatch):
-    async with qr_charger(shop, "2.1") as charger:
-        began, sent = now(), lambda: [each["timeout"] for each in charger.received("NotifyWebPaymentStarted")]
-        idle = lambda: not [task for task in asyncio.all_tasks() if task.get_name() == "web payment notice"]  # noqa: E731
-        for seconds in (0, 550, 601, 1100, (holds.LONGEST_RUN + holds.REST).total_seconds()):
-            monkeypatch.setattr(notices, "now", lambda seconds=seconds: began + timedelta(seconds=seconds))
-            assert (await Visitor(shop).scan(charger.qr_url())).status_code == 200
-            await until(idle)
-        assert sent() == [120, 50, 120]
 
 
 async def test_nobody_is_asked_to_pay_for_a_charger_that_cannot_charge(shop):

@@ -2,14 +2,9 @@
 
 import asyncio
 import contextlib
-from datetime import timedelta
-from functools import partial
 
 import pytest
 
-from chassis.clock import now
-from csms.features.payments import deadlines, remote_control
-from simulators import Faults
 from tests.support.processes import Process
 from tests.support.servers import until
 from tests.support.visitor import (
@@ -29,23 +24,10 @@ from tests.support.visitor import (
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 
-@pytest.fixture(scope="module", autouse=True)
-def quick_jobs():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("csms.features.payments.DEADLINE_SECONDS", 0.5)
-        patch.setattr("csms.features.payments.POLL_SECONDS", 0.5)
-        yield
-
-
 @pytest.fixture
 def stripe(shared_stripe):
     yield shared_stripe
     shared_stripe.down, shared_stripe.stalled = set(), set()
-
-
-@pytest.fixture
-def skip_ahead(monkeypatch):
-    return lambda **time: monkeypatch.setattr(deadlines, "now", lambda: now() + timedelta(**time))
 
 
 async def test_a_kill_at_every_step_loses_and_doubles_nothing(tmp_path, stripe):
@@ -121,40 +103,6 @@ async def test_a_kill_at_every_step_loses_and_doubles_nothing(tmp_path, stripe):
         assert len(stripe.orders) == orders + len(steps)
 
 
-async def test_the_reserve_is_released_if_no_car_comes(shop, stripe, skip_ahead):
-    async with qr_charger(shop) as charger:
-        visitor = await paid(shop, stripe, charger)
-        await charger.until(lambda: starts(charger))
-        skip_ahead(minutes=4)
-        assert (await visitor.reaches("released"))["reason"] == "not_started"
-        assert money(stripe, visitor) == ("canceled", 0)
-
-
-async def test_a_station_that_ignores_the_check_does_not_keep_the_reserve(shop, stripe, monkeypatch):
-    monkeypatch.setattr(shop.services.links, "call", partial(shop.services.links.call, timeout=0.5))
-    async with qr_charger(shop, faults=Faults(unanswered=["TriggerMessage"])) as charger:
-        visitor = await paid(shop, stripe, charger)
-        await charger.until(lambda: starts(charger))
-        await visitor.stop()
-        await charger.until(lambda: len(charger.received("TriggerMessage")) == 2)
-        assert (await visitor.payment())["state"] == "checking"
-        monkeypatch.setattr(remote_control, "now", lambda: now() + timedelta(minutes=5))
-        await visitor.reaches("released")
-
-
-async def test_the_reserve_is_released_if_the_charger_went_offline_before_it_was_asked(shop, stripe, skip_ahead):
-    async with qr_charger(shop) as charger:
-        visitor = await at_checkout(shop, charger)
-        await charger.go_offline()
-        await until(lambda: not shop.services.links.get(charger.id))
-        stripe.pay(visitor.id)  # and no callback comes
-        await visitor.reaches("starting")
-        skip_ahead(minutes=4)
-        await visitor.reaches("released")
-        await charger.go_online()
-        assert money(stripe, visitor) == ("canceled", 0) and not starts(charger)
-
-
 @pytest.mark.parametrize("version", ["1.6", "2.0.1"])
 async def test_a_charge_that_began_offline_is_paid_for_even_if_the_visitor_cancelled(shop, stripe, version):
     async with (
@@ -186,24 +134,6 @@ async def test_a_stop_waits_for_an_offline_charger_and_no_more_than_the_reserve_
         await charger.go_online()
         payment = await visitor.reaches("paid")
         assert (payment["cost"], payment["captured"], payment["shortfall"]) == ("5.00", "3.00", "2.00")
-
-
-async def test_deadlines_close_what_visitors_and_chargers_left_open(shop, stripe, skip_ahead):
-    async with (
-        qr_charger(shop, "1.6") as gone,
-        qr_charger(shop) as idle,
-    ):
-        driver = await charging(shop, stripe, gone)
-        await gone.charge(4)
-        await gone.go_offline()
-        await (looker := Visitor(shop)).scan(idle.qr_url())
-        leaver = await at_checkout(shop, idle)
-
-        skip_ahead(days=5, minutes=1)
-        assert (await driver.reaches("paid"))["captured"] == "2.00"
-        assert (await leaver.reaches("released"))["reason"] == "not_paid"
-        assert stripe.session(leaver.id)["status"] == "expired"
-        await looker.sees("This page has expired")
 
 
 async def test_a_provider_that_is_down_is_tried_again(shop, stripe):

@@ -37,7 +37,7 @@ class Secured(Csms):
         identity.pem, identity.fingerprint = issued["pem"], issued["fingerprint"]
         return identity
 
-    async def knock(self, id, password=None, *, tls=False, identity=None, user=None, headers=None):
+    async def handshake(self, id, password=None, *, tls=False, identity=None, user=None, headers=None):
         """Return the HTTP status of a handshake."""
         headers = dict(headers or {})
         if password is not None:

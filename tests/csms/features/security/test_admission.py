@@ -27,29 +27,29 @@ OUTSIDE = {"X-Forwarded-For": "203.0.113.9"}
 
 async def test_each_way_to_get_a_password_wrong_has_its_reason(secured):
     id = await secured.new_station(password=PASSWORD)
-    assert await secured.knock(id) == 401
-    assert await secured.knock(id, headers={"Authorization": "Bearer x"}) == 401
-    assert await secured.knock(id, PASSWORD, user="admin") == 401
+    assert await secured.handshake(id) == 401
+    assert await secured.handshake(id, headers={"Authorization": "Bearer x"}) == 401
+    assert await secured.handshake(id, PASSWORD, user="admin") == 401
     for _ in range(2):
-        assert await secured.knock(id, "wrong") == 401
+        assert await secured.handshake(id, "wrong") == 401
     assert await secured.refusals(id) == ["wrong_password", "wrong_user", "header_unreadable", "password_missing"]
     latest = (await secured.items(f"/refusals?station={id}&limit=1"))[0]
     assert (latest["count"], latest["address"]) == (2, "127.0.0.1") and "password is wrong" in latest["reason"]
-    assert await secured.knock(id, PASSWORD) == 101
+    assert await secured.handshake(id, PASSWORD) == 101
     assert PASSWORD.encode() not in secured.written()
 
 
 async def test_a_binary_key_is_taken_as_bytes_or_hex(secured):
     key = b"\xff:\x00" + secrets.token_bytes(17)
     id = await secured.new_station(password=key.hex())
-    assert [await secured.knock(id, form) for form in (key, key.hex().upper(), key[:-1])] == [101, 101, 401]
+    assert [await secured.handshake(id, form) for form in (key, key.hex().upper(), key[:-1])] == [101, 101, 401]
 
 
 async def test_without_a_password_only_a_trusted_network_gets_in(secured):
     id = await secured.new_station()
-    assert [await secured.knock(id), await secured.knock(id, headers=OUTSIDE)] == [101, 401]
+    assert [await secured.handshake(id), await secured.handshake(id, headers=OUTSIDE)] == [101, 401]
     assert await secured.refusals(id) == ["untrusted_network"]
-    assert await secured.knock("STRANGER", headers=OUTSIDE) == 401
+    assert await secured.handshake("STRANGER", headers=OUTSIDE) == 401
     assert await secured.refusals("STRANGER") == ["unknown_station"]
     assert (await secured.request("GET", "/stations/STRANGER")).status_code == 404
 
@@ -62,60 +62,60 @@ async def test_a_protocol_that_we_do_not_speak_is_listed(secured):
 
 async def test_guessing_locks_out_that_station_at_that_address_alone(secured):
     id, neighbour = [await secured.new_station(password=PASSWORD) for _ in range(2)]
-    assert [await secured.knock(id, f"guess-{n}") for n in range(11)] == [401] * 10 + [429]
-    assert [await secured.knock(id, PASSWORD), await secured.knock(neighbour, PASSWORD)] == [429, 101]
+    assert [await secured.handshake(id, f"guess-{n}") for n in range(11)] == [401] * 10 + [429]
+    assert [await secured.handshake(id, PASSWORD), await secured.handshake(neighbour, PASSWORD)] == [429, 101]
 
 
 async def test_a_station_stuck_on_one_wrong_password_gets_in_once_it_is_put_right(secured):
     id = await secured.new_station(password=PASSWORD)
-    assert [await secured.knock(id, "stale") for _ in range(11)][-2:] == [401, 429]
-    assert await secured.knock(id, PASSWORD) == 101
+    assert [await secured.handshake(id, "stale") for _ in range(11)][-2:] == [401, 429]
+    assert await secured.handshake(id, PASSWORD) == 101
 
 
 async def test_a_profile_once_reached_is_the_lowest_allowed(secured):
     id = await secured.new_station(password=PASSWORD)
-    assert await secured.knock(id, "wrong", tls=True) == 401
-    assert await secured.knock(id, PASSWORD) == 101
-    assert await secured.knock(id, PASSWORD, tls=True) == 101
-    assert await secured.knock(id, PASSWORD, headers={"X-Forwarded-Proto": "https"}) == 401
-    assert await secured.knock(id, identity=await secured.identity(id)) == 101
-    assert await secured.knock(id, PASSWORD, tls=True) == 401
+    assert await secured.handshake(id, "wrong", tls=True) == 401
+    assert await secured.handshake(id, PASSWORD) == 101
+    assert await secured.handshake(id, PASSWORD, tls=True) == 101
+    assert await secured.handshake(id, PASSWORD, headers={"X-Forwarded-Proto": "https"}) == 401
+    assert await secured.handshake(id, identity=await secured.identity(id)) == 101
+    assert await secured.handshake(id, PASSWORD, tls=True) == 401
     assert (await secured.refusals(id))[:2] == ["certificate_missing", "tls_required"]
     assert (await secured.api("DELETE", f"/stations/{id}/security/profile"))["required_profile"] == 1
-    assert await secured.knock(id, PASSWORD) == 101
+    assert await secured.handshake(id, PASSWORD) == 101
 
 
 async def test_the_operator_can_demand_a_profile(secured):
     id = await secured.new_station(security_profile=2)
-    assert [await secured.knock(id), await secured.knock(id, PASSWORD, tls=True)] == [401, 401]
+    assert [await secured.handshake(id), await secured.handshake(id, PASSWORD, tls=True)] == [401, 401]
     assert await secured.refusals(id) == ["password_not_set", "tls_required"]
 
 
 async def test_a_certificate_opens_the_door_for_its_own_station_only(secured):
     ours, other = [await secured.new_station(security_profile=3) for _ in range(2)]
     for identity in (await secured.identity(ours), Identity(ours).signed_by(secured.maker)):
-        assert [await secured.knock(id, identity=identity) for id in (other, ours, other)] == [401, 101, 401]
+        assert [await secured.handshake(id, identity=identity) for id in (other, ours, other)] == [401, 101, 401]
     assert await secured.refusals(other) == ["certificate_of_another"]
 
 
 async def test_a_makers_certificate_beside_a_password_leaves_the_station_on_profile_2(secured):
     id = await secured.new_station(password=PASSWORD)
     identity = Identity(id).signed_by(secured.maker)
-    assert [await secured.knock(id, each, identity=identity) for each in ("wrong", PASSWORD)] == [401, 101]
+    assert [await secured.handshake(id, each, identity=identity) for each in ("wrong", PASSWORD)] == [401, 101]
     assert (await secured.security(id))["reached_profile"] == 2
 
 
 async def test_a_makers_certificate_may_name_a_serial_number_that_the_operator_set(secured):
     id, identity = await secured.new_station(security_profile=3), Identity("SN-77").signed_by(secured.maker)
-    assert await secured.knock(id, identity=identity) == 401
+    assert await secured.handshake(id, identity=identity) == 401
     await secured.api("PUT", f"/stations/{id}/security", {"certificate_name": "SN-77"})
-    assert await secured.knock(id, identity=identity) == 101
+    assert await secured.handshake(id, identity=identity) == 101
 
 
 async def test_a_certificate_ends_when_revoked_or_replaced_or_its_station_is_removed(secured):
     id = await secured.new_station(security_profile=3)
     first, second = await secured.identity(id), await secured.identity(id)
-    assert [await secured.knock(id, identity=each) for each in (first, second, first)] == [101, 101, 401]
+    assert [await secured.handshake(id, identity=each) for each in (first, second, first)] == [101, 101, 401]
 
     charger = secured.offline_charger(id=id)
     charger.url = f"{secured.wss}/{id}"
@@ -123,11 +123,11 @@ async def test_a_certificate_ends_when_revoked_or_replaced_or_its_station_is_rem
     await charger.boot()
     await secured.api("DELETE", f"/stations/{id}/security/certificates/{second.fingerprint}")
     await asyncio.wait_for(charger.socket.wait_closed(), 20)
-    assert await secured.knock(id, identity=second) == 401
+    assert await secured.handshake(id, identity=second) == 401
 
     third = await secured.identity(id)
     await secured.api("DELETE", f"/stations/{id}")
-    assert await secured.knock(id, identity=third) == 401
+    assert await secured.handshake(id, identity=third) == 401
     assert await secured.refusals(id) == ["certificate_revoked"]
 
 
@@ -149,7 +149,7 @@ async def test_failed_tls_handshakes_are_listed(secured):
 
 async def test_the_list_of_refusals_is_bounded(secured):
     for name in ("X1", "X2", "X3"):
-        await secured.knock(name, headers=OUTSIDE)
+        await secured.handshake(name, headers=OUTSIDE)
     db, earlier = secured.services.db, now() - timedelta(days=1)
     flood = {"address": "", "reason": "flood", "count": 1, "first_at": earlier, "last_at": earlier}
     await db.write(lambda tx: tx.execute(refusals.insert(), [flood | {"station_id": str(n)} for n in range(10_000)]))
@@ -164,22 +164,22 @@ async def test_a_trusted_proxy_vouches_for_address_tls_and_certificate(stopped):
     proxy = {"trusted_proxies": ["127.0.0.1"], "client_cert_header": "X-Cert", "unknown_stations": "reject"}
     async with stopped.configure(ocpp=proxy) as csms:
         id, secure = await csms.new_station(), OUTSIDE | {"X-Forwarded-Proto": "https"}
-        assert await csms.knock(id, headers={"X-Forwarded-For": "10.2.3.4"}) == 101
-        assert await csms.knock(id, headers=OUTSIDE) == 401
+        assert await csms.handshake(id, headers={"X-Forwarded-For": "10.2.3.4"}) == 101
+        assert await csms.handshake(id, headers=OUTSIDE) == 401
         assert (await csms.items("/refusals"))[0]["address"] == "203.0.113.9"
-        assert (await csms.knock("NOBODY"), await csms.refusals("NOBODY")) == (404, ["unknown_station"])
+        assert (await csms.handshake("NOBODY"), await csms.refusals("NOBODY")) == (404, ["unknown_station"])
 
         forged, expired = (
             Identity(id).signed_by(other_authority()),
             Identity(id).signed_by(csms.maker, -timedelta(hours=1)),
         )
         for identity, status in ((forged, 401), (expired, 401), (await csms.identity(id), 101)):
-            assert await csms.knock(id, headers=secure | {"X-Cert": quote(identity.pem)}) == status
+            assert await csms.handshake(id, headers=secure | {"X-Cert": quote(identity.pem)}) == status
         assert (await csms.refusals(id))[:2] == ["certificate_expired", "certificate_unknown"]
 
         await csms.restart()
-        assert await csms.knock(id, headers={"X-Forwarded-For": "10.2.3.4"}) == 401
-        assert await csms.knock(id, headers=secure | {"X-Cert": quote(identity.pem)}) == 101
+        assert await csms.handshake(id, headers={"X-Forwarded-For": "10.2.3.4"}) == 401
+        assert await csms.handshake(id, headers=secure | {"X-Cert": quote(identity.pem)}) == 101
 
 
 async def test_a_renewed_server_certificate_is_taken_and_ocpps_rsa_cipher_works(stopped, monkeypatch):

@@ -1,12 +1,17 @@
+from datetime import timedelta
+
 import pytest
+import time_machine
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from csms.features.security.authority import Authority
-from csms.features.security.signing import MAX_PER_DAY, Signing
+from chassis.clock import now
+from csms.features.security import RENEWAL_SECONDS
+from csms.features.security.signing import MAX_PER_DAY
 from simulators import Charger, Tls
 from tests.support.certificates import Identity
 from tests.support.charger import V16, V21, V201
+from tests.support.jobs import station_jobs_done
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -47,7 +52,7 @@ async def test_a_2x_station_is_taken_from_profile_1_to_3(secured):
         await reached(secured, charger, 3)
         assert (await secured.request("POST", route, {"profile": 2, "url": secured.wss})).status_code == 409
         assert not charger.violations
-    assert await secured.knock(id, PASSWORD, tls=True) == 401
+    assert await secured.handshake(id, PASSWORD, tls=True) == 401
 
 
 async def test_a_16_station_gets_a_certificate_and_it_is_renewed_in_time(stopped):
@@ -62,12 +67,14 @@ async def test_a_16_station_gets_a_certificate_and_it_is_renewed_in_time(stopped
             await csms.api("POST", route, {"profile": 3})
             await reached(csms, charger, 3)
 
-            vars(csms.services.settings.security).update(certificate_days=400)
-            ca = (csms.folder / "data/keys/ca.key").read_bytes()
-            await Signing(csms.services, Authority.parse(ca, ca)).renew_expiring()
-            await standings(csms, id, "delivered", "in_use")
-            await csms.api("POST", f"/stations/{id}/disconnect")
-            await standings(csms, id, "in_use", "replaced")
+            # Ten days are now within the last quarter of a life, and the renewal falls due while it is away.
+            await charger.go_offline()
+            with time_machine.travel(now() + timedelta(seconds=RENEWAL_SECONDS)):
+                await csms.configure(security={"certificate_days": 400}).restart()
+                await charger.go_online()
+                await standings(csms, id, "delivered", "in_use")
+                await csms.api("POST", f"/stations/{id}/disconnect")
+                await standings(csms, id, "in_use", "replaced")
             assert not charger.violations
 
 
@@ -90,6 +97,17 @@ async def test_a_certificate_that_did_not_arrive_is_sent_on_the_next_connection(
     again = await signed_in(secured, V16, charger.id)
     await standings(secured, charger.id, "delivered")
     assert again.got("CertificateSigned") == charger.got("CertificateSigned")
+
+
+async def test_only_the_newest_of_the_certificates_that_wait_is_delivered(secured):
+    charger = await signed_in(secured, V16)
+    charger.answers["CertificateSigned"] = lambda _: charger.socket.close()
+    await charger.call("SignCertificate", {"csr": Identity(charger.id).csr})
+    await charger.socket.wait_closed()
+    await secured.identity(charger.id)
+    again = await signed_in(secured, V16, charger.id)
+    await station_jobs_done(secured, charger.id)
+    assert not again.got("CertificateSigned")
 
 
 async def test_a_bad_request_is_rejected_with_its_cause(secured):

@@ -1,10 +1,13 @@
 from datetime import timedelta
 
 import pytest
+import time_machine
 
-from csms.features.security.rotation import MAX_UNCONFIRMED, Rotation
+from chassis.clock import now
+from csms.features.security.passwords import MAX_UNCONFIRMED
 from simulators import Charger
 from tests.support.charger import V16, V201
+from tests.support.jobs import job_has_run, station_jobs_done
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -36,7 +39,7 @@ async def test_a_station_moves_to_its_new_password_and_the_old_way_in_closes(sec
             return not (await secured.security(id))["sent_passwords"] and charger.online
 
         await until(adopted, "it to sign in again")
-        assert await secured.knock(id, old) == 401
+        assert await secured.handshake(id, old) == 401
         [request] = charger.received("ChangeConfiguration") or charger.received("SetVariables")
         assert not charger.violations
     secret = request.get("value") or request["setVariableData"][0]["attributeValue"]
@@ -49,7 +52,7 @@ async def test_both_passwords_are_good_while_the_answer_is_lost(secured):
     charger.answers["ChangeConfiguration"] = lambda _: charger.socket.close()
     assert (await rotate(secured, charger)).status_code == 504
     [new] = sent_to(charger)
-    assert [await secured.knock(charger.id, each) for each in (OLD, new, OLD, new.hex())] == [101, 101, 401, 101]
+    assert [await secured.handshake(charger.id, each) for each in (OLD, new, OLD, new.hex())] == [101, 101, 401, 101]
 
 
 async def test_a_station_that_keeps_to_an_earlier_password_is_not_locked_out(secured):
@@ -59,15 +62,15 @@ async def test_a_station_that_keeps_to_an_earlier_password_is_not_locked_out(sec
     assert (await rotate(secured, charger)).status_code == 422
     first, second, *_, last = sent = sent_to(charger)
     assert len(sent) == MAX_UNCONFIRMED
-    knocks = [await secured.knock(charger.id, each) for each in (OLD, second, first, last, second)]
-    assert knocks == [101, 101, 401, 101, 401]
+    statuses = [await secured.handshake(charger.id, each) for each in (OLD, second, first, last, second)]
+    assert statuses == [101, 101, 401, 101, 401]
 
 
 async def test_a_rejected_password_is_dropped(secured):
     charger = await signed_in(secured)
     charger.answers["ChangeConfiguration"] = {"status": "Rejected"}
     assert (await rotate(secured, charger)).json()["status"] == "Rejected"
-    assert [await secured.knock(charger.id, each) for each in (*sent_to(charger), OLD)] == [401, 101]
+    assert [await secured.handshake(charger.id, each) for each in (*sent_to(charger), OLD)] == [401, 101]
 
 
 async def test_a_password_sent_by_a_raw_call_is_as_safe(secured):
@@ -76,36 +79,46 @@ async def test_a_password_sent_by_a_raw_call_is_as_safe(secured):
     charger.answers["SetVariables"] = {"setVariableResult": [name | {"attributeStatus": "RebootRequired"}]}
     request = {"setVariableData": [name | {"attributeValue": "typed-in-by-somebody"}]}
     await secured.api("POST", f"/stations/{charger.id}/ocpp/SetVariables", request)
-    assert await secured.knock(charger.id, "typed-in-by-somebody") == 101
+    assert await secured.handshake(charger.id, "typed-in-by-somebody") == 101
 
 
 async def test_a_password_that_the_operator_sets_voids_all_others(secured):
     charger = await signed_in(secured)
     await rotate(secured, charger)
     await secured.api("PATCH", f"/stations/{charger.id}", {"password": "set-on-site"})
-    knocks = [await secured.knock(charger.id, each) for each in (*sent_to(charger), OLD, "set-on-site")]
-    assert knocks == [401, 401, 101]
+    statuses = [await secured.handshake(charger.id, each) for each in (*sent_to(charger), OLD, "set-on-site")]
+    assert statuses == [401, 401, 101]
 
 
 async def test_old_passwords_are_rotated_once_and_again_if_that_fails(stopped, monkeypatch):
-    async with stopped as csms:
-        charger, rotation = await signed_in(csms), Rotation(csms.services)
-        counts = []
-        for age in (timedelta(days=1), timedelta(0), timedelta(0)):
-            await rotation.rotate_old(age)
-            counts.append(len(sent_to(charger)))
-        assert counts == [0, 1, 1]
+    monkeypatch.setattr("csms.features.security.ROTATION_SECONDS", 0.05)
+    with time_machine.travel(now()) as clock:
+        async with stopped.configure(security={"password_days": 30}) as csms:
+            sound, unclear, counts = await signed_in(csms), await signed_in(csms), []
+            unclear.answers["ChangeConfiguration"] = {"status": "Perhaps"}
+            for days in (29, 2, 0, 2, 2, 2, 2):
+                clock.shift(timedelta(days=days))
+                await job_has_run(csms, "rotate passwords")
+                clock.shift(timedelta(minutes=1))  # past the wait of a job that has failed
+                for charger in (sound, unclear):
+                    await station_jobs_done(csms, charger.id)
+                counts.append((len(sent_to(sound)), len(sent_to(unclear))))
+    assert counts == [(0, 0), (1, 1), (1, 1), (1, 2), (1, 3), (1, 4), (1, 4)]
 
-        monkeypatch.setattr("csms.features.security.rotation.RETRY_AFTER", timedelta(0))
-        unclear = await signed_in(csms)
-        unclear.answers["ChangeConfiguration"] = {"status": "Perhaps"}
-        for _ in range(5):
-            await rotation.rotate_old(timedelta(0))
-        assert (len(sent_to(charger)), len(sent_to(unclear))) == (1, 4)
+
+async def test_an_old_password_is_rotated_when_its_station_returns(stopped):
+    async with stopped.configure(security={"password_days": 30}) as csms:
+        id = await csms.new_station(password=OLD)
+    with time_machine.travel(now() + timedelta(days=31)):
+        async with stopped as csms:
+            charger = await csms.offline_charger(V16, id).connect(OLD)
+            await charger.boot()
+            [new] = await until(lambda: sent_to(charger), "a new password")
+            assert await csms.handshake(id, new) == 101
 
 
 async def test_saving_a_station_with_its_present_password_keeps_the_one_that_was_sent(secured):
     charger = await signed_in(secured)
     await rotate(secured, charger)
     await secured.api("PUT", f"/stations/{charger.id}", {"password": OLD})
-    assert await secured.knock(charger.id, *sent_to(charger)) == 101
+    assert await secured.handshake(charger.id, *sent_to(charger)) == 101

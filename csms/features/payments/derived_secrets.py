@@ -1,29 +1,12 @@
-"""Ids and one-time tokens, and the secrets that are derived from one key so that the database holds none."""
+"""The secrets of payments' links and stations' QR codes. They are derived from one key, so the database holds none."""
 
 import base64
 import hmac
-import secrets
 
 from csms.features.payments.totp import ALPHABET
 
-# Nothing spelt with these can be taken for a MAC, or misread over the phone.
-_LETTERS = "GHJKLMNPQRSTUWXYZ"
 
-
-def new_id() -> str:
-    return "-".join(_random(4) for _ in range(3))
-
-
-def new_token() -> str:
-    """Return a tag that fits OCPP 1.6's 20 characters."""
-    return "WP" + _random(18)
-
-
-def _random(length: int) -> str:
-    return "".join(secrets.choice(_LETTERS) for _ in range(length))
-
-
-class Secrets:
+class DerivedSecrets:
     def __init__(self, key: bytes) -> None:
         self._key = key
 

@@ -1,0 +1,19 @@
+"""Random ids of payments and refunds, and the one-time tokens that start a payment's session."""
+
+import secrets
+
+# Nothing spelt with these can be taken for a MAC, or misread over the phone.
+_LETTERS = "GHJKLMNPQRSTUWXYZ"
+
+
+def new_id() -> str:
+    return "-".join(_random(4) for _ in range(3))
+
+
+def new_token() -> str:
+    """Return a token that fits OCPP 1.6's 20 characters."""
+    return "WP" + _random(18)
+
+
+def _random(length: int) -> str:
+    return "".join(secrets.choice(_LETTERS) for _ in range(length))

@@ -1,0 +1,78 @@
+"""The routes under /pay that belong to no payment: a scanned QR code, the home page, and static files."""
+
+import contextlib
+import ipaddress
+import re
+from importlib.resources import files
+
+from fastapi import APIRouter, Request, Response
+
+from chassis.ratelimit import RateLimit
+from csms.core.stations import MAX_ID_LENGTH
+from csms.features.payments import totp, views
+from csms.features.payments.checkout import CheckoutFlow
+from csms.features.payments.displays import Displays
+from csms.features.payments.layout import Layout
+from csms.features.payments.limits import fields_from_query
+from csms.features.payments.quotes import CannotPayError, Quotes
+from csms.features.payments.urls import PaymentUrls
+
+_STATIC = {"pay.css": "text/css", "pay.js": "text/javascript"}
+_CODE_URL = re.compile(
+    rf"(?P<station>[^/]{{1,{MAX_ID_LENGTH}}})/(?P<evse>[0-9]{{1,4}})/(?P<code>[^/]+)/(?i:{totp.VERSION})/?"
+)
+
+
+def routes(
+    layout: Layout, urls: PaymentUrls, flow: CheckoutFlow, quotes: Quotes, displays: Displays, failed_scans: RateLimit
+) -> APIRouter:
+    """Include it last: it takes every GET under /pay."""
+    router = APIRouter(prefix="/pay", include_in_schema=False)
+    static_files = {name: files(__package__).joinpath("static", name).read_bytes() for name in _STATIC}
+
+    @router.get("")
+    @router.get("/")
+    @layout.with_outage_page
+    async def home(request: Request) -> Response:
+        return await layout.general_page(views.HOME, request)
+
+    @router.get("/static/{name}")
+    @layout.with_outage_page
+    async def static(name: str, request: Request) -> Response:
+        if name not in static_files:
+            return await layout.general_page(views.bad_code(404), request)
+        return Response(static_files[name], media_type=_STATIC[name], headers={"Cache-Control": "max-age=600"})
+
+    @router.get("/{path:path}")
+    @layout.with_outage_page
+    async def scan(path: str, request: Request) -> Response:
+        parts = _CODE_URL.fullmatch(path)
+        # By station too, so that strangers behind one mobile carrier's address cannot lock each other out.
+        caller = (_network(request), parts["station"] if parts else None)
+        if wait := failed_scans.retry_after(caller):
+            response = await layout.general_page(views.TOO_MANY_BAD_CODES, request)
+            response.headers["Retry-After"] = str(wait)
+            return response
+        station = await displays.showing(parts["station"], parts["code"]) if parts else None
+        if not (parts and station and await quotes.has_evse(station, int(parts["evse"]))):
+            failed_scans.allow(caller)
+            return await layout.general_page(views.bad_code(403 if parts else 404), request)
+        own = await urls.remembered(request)
+        try:
+            payment = await flow.open(station.id, int(parts["evse"]), own)
+        except CannotPayError as error:
+            return layout.render(views.cannot_pay(error.cause), own=own)
+        response = layout.redirect(payment, fields_from_query(request.query_params))
+        urls.remember(response, payment, own)
+        return response
+
+    return router
+
+
+def _network(request: Request) -> str:
+    """One IPv6 subscriber has a whole /64."""
+    host = request.client.host if request.client else ""
+    with contextlib.suppress(ValueError):
+        address = ipaddress.IPv6Address(host)
+        return str(address.ipv4_mapped or ipaddress.IPv6Network((int(address), 64), strict=False))
+    return host

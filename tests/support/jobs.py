@@ -1,0 +1,27 @@
+"""Waits for a Central System's background work, so that a test can tell that something did not happen."""
+
+from sqlalchemy import select
+
+from csms.commands.tables import errands
+from csms.store.tables import jobs
+from tests.support.servers import until
+
+
+async def job_has_run(csms, name):
+    """Wait for a whole run of a periodic job that begins after now."""
+    ends = set()
+
+    async def ran():
+        ends.add(
+            await csms.services.db.scalar(select(jobs.c.due_at).where(jobs.c.name == name, jobs.c.owner.is_(None)))
+        )
+        return len(ends - {None}) > 2
+
+    await until(ran, f"the job {name!r} to run")
+
+
+async def station_jobs_done(csms, station_id):
+    async def done():
+        return not await csms.services.db.all(select(errands).where(errands.c.station_id == station_id))
+
+    await until(done, "the station's jobs to be done")
