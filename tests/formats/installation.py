@@ -6,13 +6,11 @@ import hashlib
 import json
 import os
 import re
-import socket
 import sqlite3
 import subprocess
 import sys
 import time
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import asyncpg
 from aiohttp import web
@@ -160,11 +158,6 @@ async def installation(folder, kind, services=SERVICES):
             (place := folder / "databases" / service).mkdir(parents=True)
             urls[service] = await stack.enter_async_context(_database(kind, place))
         site = Installation(folder, urls, await stack.enter_async_context(Receiver()))
-        # A service is called while it is down, so nobody else may be given its port.
-        for url in (site.csms.url, site.csms.ws, site.emsp.url, site.hub.url):
-            holder = stack.enter_context(socket.socket())
-            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            holder.bind(("127.0.0.1", urlsplit(url).port))
         yield site
 
 

@@ -4,7 +4,9 @@ import asyncio
 import inspect
 import os
 import socket
+import sys
 import time
+from collections import deque
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,6 +14,9 @@ import pytest
 POSTGRES = os.environ.get("TEST_POSTGRES", "postgresql://postgres@127.0.0.1:5432")
 NATS = os.environ.get("TEST_NATS", "nats://127.0.0.1:4222")
 MQTT = os.environ.get("TEST_MQTT", "mqtt://127.0.0.1:1883")
+
+_MOST_HELD = 200 if sys.platform == "linux" else 0
+_holders = deque()
 
 
 def missing(reason):
@@ -30,9 +35,18 @@ def require_server(url):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port for a server that starts later, or restarts. No other process is given it meanwhile.
+
+    The socket stays bound, which on Linux keeps the port from being handed out and still lets a server listen on it.
+    """
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    port = holder.getsockname()[1]
+    _holders.append(holder)
+    if len(_holders) > _MOST_HELD:
+        _holders.popleft().close()
+    return port
 
 
 async def until(condition, what="the condition", seconds=20):
