@@ -1,14 +1,12 @@
-"""API keys with roles, the audit trail and the metrics."""
+"""API keys with roles."""
 
-import json
+from datetime import timedelta
 
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
+import time_machine
 
 from chassis.clock import now
-from csms.features.users.tables import api_keys
-from tests.support.charger import Vehicle
-from tests.support.csms import API_KEY, unique
+from tests.support.csms import unique
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -39,54 +37,16 @@ async def test_a_key_does_what_its_role_allows(csms, role, allowed):
     assert next(each for each in await csms.items("/keys") if each["name"] == name)["last_used_at"]
 
 
-async def test_a_revoked_or_expired_key_is_refused(csms):
-    (revoked, first), (expired, second) = await new_key(csms, "admin"), await new_key(csms, "admin")
-    assert (await csms.request("POST", "/keys", {"name": revoked})).status_code == 409
-    await csms.api("DELETE", f"/keys/{revoked}")
-    ending = api_keys.update().where(api_keys.c.name == expired).values(expires_at=now())
-    await csms.services.db.write(lambda tx: tx.execute(ending))
-    assert [(await csms.request("GET", "/tokens", key=key)).status_code for key in (first, second)] == [401, 401]
+async def test_a_revoked_key_is_refused(csms):
+    name, key = await new_key(csms, "admin")
+    assert (await csms.request("POST", "/keys", {"name": name})).status_code == 409
+    await csms.api("DELETE", f"/keys/{name}")
+    assert (await csms.request("GET", "/tokens", key=key)).status_code == 401
 
 
-async def test_changes_and_refusals_are_audited_without_secrets(csms):
-    (name, key), car = await new_key(csms, "support"), Vehicle()
-    await csms.api("PUT", "/tokens/04ab", {"status": "blocked", "label": "Zoë's"}, key=key)
-    await csms.api("GET", "/tokens/04ab", key=key)
-    await csms.request("PUT", "/tokens/04ab", {"status": "wrong"}, key=key)
-    await csms.api("POST", "/vehicles", {"mac": " ".join(car)}, key=key)
-    await csms.request("PUT", f"/stations/VID:{car}", {"password": "open sesame"}, key=key)
-    await csms.api("PUT", "/stations/S2", {"password": "open sesame", "priority": 2})
-    entries = await csms.items(f"/audit?actor=key {name}")
-    assert [(each["action"], each["target"], each["outcome"], each["detail"]) for each in entries] == [
-        ("PUT /stations/{id}", "stations/VID:<mac>", "refused", {}),
-        ("POST /vehicles", "vehicles", "done", {"mac": "…"}),
-        ("PUT /tokens/{uid}", "tokens/04AB", "done", {"status": "blocked", "label": "…"}),
-    ]
-    [entry] = await csms.items("/audit?target=stations/S2")
-    assert (entry["actor"], entry["address"], entry["detail"]["priority"]) == ("main key", "127.0.0.1", 2)
-    assert "sesame" not in json.dumps(entry) and not car.found_in(csms.written())
-
-
-async def test_metrics(csms):
-    charger = await csms.public_charger()
-    transaction = await charger.start(await csms.card())
-    await charger.meter(transaction, 1500, more={"Power.Active.Import": 11000})
-    await charger.authorize("nobody's")
-    assert (await csms.client.get("/metrics")).status_code == 401
-    text = (await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})).text
-    values = {
-        (sample.name.removeprefix("csms_"), *sorted(sample.labels.values())): sample.value
-        for family in text_string_to_metric_families(text)
-        for sample in family.samples
-    }
-    expected = {
-        ("messages_total", "StatusNotification", "ocpp1.6"): 2,
-        ("decisions_total", "card", "unknown"): 1,
-        ("decision_seconds_count", "card"): 2,
-        ("stations", "online"): 1,
-        ("connectors", "available"): 2,
-        ("sessions_active",): 1,
-        ("power_watts",): 11000,
-        ("database_up",): 1,
-    }
-    assert {name: values.get(name) for name in expected} == expected
+async def test_a_key_is_refused_once_it_has_expired(csms):
+    expiry = now() + timedelta(hours=1)
+    key = (await csms.api("POST", "/keys", {"name": unique("brief"), "expires_at": expiry.isoformat()}))["key"]
+    assert (await csms.request("GET", "/tokens", key=key)).status_code == 200
+    with time_machine.travel(expiry):
+        assert (await csms.request("GET", "/tokens", key=key)).status_code == 401

@@ -1,12 +1,17 @@
 """The events that reach a webhook."""
 
+import asyncio
 import base64
 import contextlib
 import hmac
 import json
 
+import pytest
 from aiohttp import web
 
+from chassis.errors import UserError
+from csms.cli.doctor.checks import Result, examine, webhook_event_names
+from csms.settings import Settings
 from tests.support.csms import API_KEY, Csms
 from tests.support.servers import free_port, until
 
@@ -68,3 +73,17 @@ async def test_events_arrive_signed_and_in_order_and_a_refused_one_can_be_replay
         assert (
             later["connector.faulted"]["station"] == charger.id and later["authorization.refused"]["token"] == "UNKNOWN"
         )
+
+
+async def test_a_misspelt_event_stops_the_start_and_fails_the_doctor(tmp_path):
+    csms = Csms(tmp_path, webhook=[{"url": "http://127.0.0.1/hook", "secret": SECRET, "events": ["sesion.*"]}])
+    with pytest.raises(UserError, match=r'"sesion.\*" is no event; there are .*session.ended'):
+        await csms.__aenter__()
+    findings = await asyncio.to_thread(list, examine(Settings.model_validate(csms.sections)))
+    assert any(each.result is Result.FAILED and '"sesion.*" is no event' in each.detail for each in findings)
+
+
+async def test_the_doctor_knows_the_events_that_a_server_sends(tmp_path):
+    async with receiver({"status": 200}) as (url, _), Csms(tmp_path, webhook=[{"url": url, "secret": SECRET}]) as csms:
+        [hook] = await csms.items("/webhooks")
+    assert sorted(hook["events"]) == sorted(webhook_event_names())

@@ -62,3 +62,11 @@ async def test_what_is_happening_now(csms):
     assert (overview["active_sessions"], overview["charging"], overview["power_w"]) == (2, 1, 11_000)
     assert [overview["autocharge"][name] for name in ("plug_ins", "accepted", "unknown")] == [2, 1, 1]
     assert overview["autocharge"]["median_ms"] > 0
+
+
+async def test_meters_that_read_nonsense_fail_no_stop_and_spoil_no_totals(csms):
+    charger, card, end = await csms.public_charger(), await csms.card(), stamp()
+    for wh in (*[9 * 10**14] * 11, 2000):
+        await charger.stop(await charger.start(card, wh=0, at=stamp(-600 + len(await csms.sessions(charger)))), wh, end)
+    assert [session["status"] for session in await csms.sessions(charger)] == ["completed"] * 12
+    assert (await month(csms))[:2] == (12, 2000)

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import pytest
 import structlog
+import time_machine
 
 from chassis.clock import now
 from csms.cli import main
-from csms.features.users import sign_ins, tables
 from tests.support.console import PASSWORD, Page, add_user, console_routes, signed_in, stranger
 from tests.support.csms import API_KEY, Csms
 
@@ -146,22 +146,17 @@ async def test_changing_a_password_needs_the_old_one_and_signs_out_elsewhere(csm
         assert [(await each.client.get("/")).status_code for each in (user, laptop)] == [200, 303]
 
 
-async def test_a_page_that_only_refreshes_itself_does_not_keep_a_sign_in_alive(csms):
-    c, db = tables.sign_ins.c, csms.services.db
+@pytest.mark.parametrize(("headers", "status"), [({}, 200), ({"X-Console": "live"}, 303)])
+async def test_a_click_keeps_a_sign_in_alive_and_a_page_that_refreshes_itself_does_not(csms, headers, status):
     async with signed_in(csms) as user:
-        ours = c.user_name == user.name
-
-        async def idle_for(time):
-            await db.write(lambda tx: tx.execute(tables.sign_ins.update().where(ours).values(active_at=now() - time)))
-
-        await idle_for(timedelta(hours=1))
-        for headers, fresh in (({"X-Console": "live"}, False), ({}, True)):
+        with time_machine.travel(now() + timedelta(hours=11)) as traveller:
             assert (await user.client.get("/cards", headers=headers)).status_code == 200
-            assert (
-                (await db.one(tables.sign_ins.select().where(ours))).active_at > now() - timedelta(minutes=9)
-            ) == fresh
-        await idle_for(sign_ins.IDLE)
-        assert (await user.client.get("/cards", headers={"X-Console": "live"})).status_code == 401
+            traveller.shift(timedelta(hours=2))
+            assert (await user.client.get("/cards")).status_code == status
+
+
+async def test_a_page_that_refreshes_itself_is_told_that_its_user_is_signed_out(csms):
+    assert (await csms.client.get("/cards", headers={"X-Console": "live"})).status_code == 401
 
 
 async def test_users_are_kept_from_the_command_line(csms, monkeypatch, capsys):
