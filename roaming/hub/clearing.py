@@ -38,7 +38,9 @@ class Clearing:
                     raise RejectedError("another CDR has this id; correct it by a credit and a new CDR")
                 return
             if home is None or home == member or home not in self._member_ids:
-                raise RejectedError("the token's home operator is no other member of this hub")
+                raise RejectedError(
+                    "the token's home operator is no other member of this hub; name it in homeOperatorId"
+                )
             receipt = {"operator": member, "id": cdr.id, "home": home, "fingerprint": cdr.fingerprint}
             await tx.execute(receipts.insert(), receipt | {"received_at": now()})
             body = cdr.model_dump(mode="json") | {

@@ -1,5 +1,7 @@
 """Whose each token is, and the list of tokens that every member keeps a copy of."""
 
+import asyncio
+import contextlib
 import secrets
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
@@ -9,13 +11,18 @@ import structlog
 from sqlalchemy import ColumnElement, Row, bindparam, func, or_, select
 
 from chassis.clock import now
-from chassis.database import Database, Tx
+from chassis.database import Database, StorageError, Tx
+from chassis.ownership import Person, Rows, keyed
 from roaming.hub.messages import PAGE, Changes, GetChanges, Hello, Listing, Publish, Published, listing_key
-from roaming.hub.tables import claims, listings, members
+from roaming.hub.tables import claims, epoch, listings, members
 from roaming.hub.transfer import RejectedError
 
 log = structlog.get_logger()
 
+WATCH_SECONDS = 1.0
+# An erasure writes beside the running hub.
+_LOCK = "hub directory"
+_EPOCH = select(epoch.c.name)
 _CLAIMED = ("status", "expires_at", "granted_at", "mac_shaped")
 _CLAIMS = (
     select(claims, members.c.mode, members.c.endpoint)
@@ -29,25 +36,43 @@ def _holders(claimed: Sequence[Row[Any]]) -> dict[str, Row[Any]]:
     return {row.key: row for row in claimed}
 
 
+async def _begin_epoch(tx: Tx) -> None:
+    """Delete the withdrawals. Members no longer need them, since they drop what the new epoch does not name."""
+    await tx.lock(_LOCK)
+    await tx.execute(listings.delete().where(listings.c.withdrawn))
+    await tx.execute(epoch.delete())
+    await tx.execute(epoch.insert(), {"name": secrets.token_hex(8)})
+
+
 class Directory:
     def __init__(self, db: Database, *, max_tokens: int, on_change: Callable[[], object]) -> None:
         self._db = db
         self._max_tokens = max_tokens
         self._on_change = on_change
-        # Each start has members copy the list afresh, which also heals a database that was restored from a backup.
-        self._epoch = secrets.token_hex(8)
         self.holder = db.lookup(self._find)
         self._by_key = db.by_key(_CLAIMS, claims.c.key)
 
     async def prepare(self, member_ids: Collection[str]) -> None:
-        """Forget the operators that are no longer members, and the withdrawals that only the last epoch needed."""
+        """Forget the operators that are no longer members, and begin an epoch."""
         await self._withdraw(claims.c.member.not_in(member_ids))
 
         async def work(tx: Tx) -> None:
             await tx.execute(members.delete().where(members.c.id.not_in(member_ids)))
-            await tx.execute(listings.delete().where(listings.c.withdrawn))
+            # Each start has members copy the list afresh, which also heals a database that was restored from a backup.
+            await _begin_epoch(tx)
 
         await self._db.write(work)
+
+    async def watch(self) -> None:
+        """Announce the changes that `csms-hub erase` makes from another process, until cancelled."""
+        known = None
+        while True:
+            with contextlib.suppress(StorageError):
+                current = await self._db.scalar(_EPOCH)
+                if known not in (None, current):
+                    self._on_change()
+                known = current
+            await asyncio.sleep(WATCH_SECONDS)
 
     async def greet(self, member: str, hello: Hello) -> None:
         """Keep the member's mode. The round that it publishes next brings the list in line with it."""
@@ -70,11 +95,13 @@ class Directory:
         return published
 
     async def changes(self, _member: str, request: GetChanges) -> Changes:
-        cursor = request.cursor if request.epoch == self._epoch else 0
+        # Read first: rows from a later epoch do no harm, since the member is then told to start again.
+        current = await self._db.scalar(_EPOCH)
+        cursor = request.cursor if request.epoch == current else 0
         query = select(listings).where(listings.c.position > cursor).order_by(listings.c.position).limit(PAGE)
         rows = await self._db.all(query)
         return Changes(
-            epoch=self._epoch,
+            epoch=current,
             cursor=rows[-1].position if rows else cursor,
             more=len(rows) == PAGE,
             listings=[
@@ -91,10 +118,21 @@ class Directory:
             ],
         )
 
+    async def erase_claims(self, tx: Tx, rows: Rows, _: Person) -> None:
+        listed = await tx.one(select(listings).where(listings.c.key.in_([row.key for row in rows])))
+        await self._withdraw_page([keyed(claims, rows)], tx)
+        if listed:
+            await _begin_epoch(tx)
+
+    async def erase_listings(self, tx: Tx, _rows: Rows, _: Person) -> None:
+        """These have no claim left, so they are withdrawals."""
+        await _begin_epoch(tx)
+
     async def _find(self, keys: list[str]) -> dict[str, Row[Any]]:
         return _holders(await self._by_key(keys))
 
     async def _store(self, member: str, request: Publish, tx: Tx) -> Published:
+        await tx.lock(_LOCK)
         known = await tx.one(select(members).where(members.c.id == member))
         if known is None:
             raise RejectedError("say hello first")
@@ -129,18 +167,18 @@ class Directory:
 
     async def _withdraw(self, *where: ColumnElement[bool]) -> None:
         """Delete claims a page at a time, so that other members' writes get their turn."""
-
-        async def work(tx: Tx) -> Sequence[Row[Any]]:
-            rows = await tx.all(select(claims.c.id, claims.c.key, claims.c.member).where(*where).limit(PAGE))
-            await tx.execute(claims.delete().where(claims.c.id.in_([row.id for row in rows])))
-            for member in {row.member for row in rows}:
-                fewer = members.c.tokens - sum(row.member == member for row in rows)
-                await tx.execute(members.update().where(members.c.id == member).values(tokens=fewer))
-            await self._relist(tx, {row.key for row in rows})
-            return rows
-
-        while len(await self._db.write(work)) == PAGE:
+        while await self._db.write(partial(self._withdraw_page, where)) == PAGE:
             pass
+
+    async def _withdraw_page(self, where: Sequence[ColumnElement[bool]], tx: Tx) -> int:
+        await tx.lock(_LOCK)
+        rows = await tx.all(select(claims.c.id, claims.c.key, claims.c.member).where(*where).limit(PAGE))
+        await tx.execute(claims.delete().where(claims.c.id.in_([row.id for row in rows])))
+        for member in {row.member for row in rows}:
+            fewer = members.c.tokens - sum(row.member == member for row in rows)
+            await tx.execute(members.update().where(members.c.id == member).values(tokens=fewer))
+        await self._relist(tx, {row.key for row in rows})
+        return len(rows)
 
     async def _relist(self, tx: Tx, keys: Collection[str]) -> None:
         """Bring the list in line with the claims. It holds whitelists, vehicles, and cards shaped like a MAC."""

@@ -164,6 +164,7 @@ async def running(settings: Settings) -> AsyncIterator[Address]:
         await hub.directory.prepare([member.id for member in settings.member])
         tasks = await stack.enter_async_context(Tasks())
         tasks.spawn(hub.outbox.run(), name="outbox")
+        tasks.spawn(hub.directory.watch(), name="directory")
         async with serve(
             hub.serve,
             sock=listener,

@@ -1,4 +1,7 @@
-"""The hub's tables. Their prefix lets them share a PostgreSQL database with a Central System."""
+"""The hub's tables. Their prefix lets them share a PostgreSQL database with a Central System.
+
+The hub knows no drivers. A row is a token's, at the member that is its home.
+"""
 
 from pathlib import Path
 
@@ -6,6 +9,7 @@ from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text,
 
 from chassis.database import Serial, UtcDateTime, new_metadata
 from chassis.outbox import outbox_table
+from chassis.ownership import Supplied, declare
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 
@@ -20,6 +24,7 @@ members = Table(
     Column("round", Text),
     Column("tokens", Integer, nullable=False, default=0),
     Column("connected_at", UtcDateTime, nullable=False),
+    info=declare(kept="Until the first start without it in the settings"),
 )
 
 # What each member says of a token. Where several claim one card, the claim with the lowest id holds.
@@ -38,6 +43,15 @@ claims = Table(
     UniqueConstraint("key", "member"),
     Index(None, "member", "round"),
     sqlite_autoincrement=True,
+    info=declare(
+        account="member",
+        token="key",
+        authorizes=True,
+        kept="Until its member withdraws it, or leaves",
+        erase=Supplied("Withdraws it, as its member would"),
+        export="claims",
+        hidden=("id", "round"),
+    ),
 )
 
 # The list that all members copy, in the order of its changes.
@@ -52,6 +66,22 @@ listings = Table(
     Column("expires_at", UtcDateTime),
     Column("granted_at", UtcDateTime),
     Column("withdrawn", Boolean, nullable=False),
+    info=declare(
+        account="member",
+        token="key",
+        kept="Until the first start after it is withdrawn",
+        erase=Supplied("Deletes it, and has members copy the list afresh"),
+        export="listings",
+        hidden="position",
+    ),
+)
+
+# Members copy the list afresh when this changes. It is stored so that a command can change it under a running hub.
+epoch = Table(
+    "nap_epoch",
+    metadata,
+    Column("name", Text, primary_key=True),
+    info=declare(kept="One row"),
 )
 
 # Enough of each CDR to know it again. Its content is kept only until the home operator has it.
@@ -63,6 +93,8 @@ receipts = Table(
     Column("home", Text, nullable=False),
     Column("fingerprint", Text, nullable=False),
     Column("received_at", UtcDateTime, nullable=False),
+    info=declare(kept="For ever, so that no CDR is billed twice"),
 )
 
-outbox = outbox_table(metadata, "nap_outbox")
+# It holds only CDRs, which are money owed.
+outbox = outbox_table(metadata, "nap_outbox", owed=lambda message: True)
