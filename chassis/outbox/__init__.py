@@ -2,6 +2,6 @@
 
 from chassis.outbox.messages import Backlog, Message, RefusedError, RetryError
 from chassis.outbox.outbox import Outbox
-from chassis.outbox.table import outbox_table
+from chassis.outbox.table import delete_messages, outbox_table
 
-__all__ = ["Backlog", "Message", "Outbox", "RefusedError", "RetryError", "outbox_table"]
+__all__ = ["Backlog", "Message", "Outbox", "RefusedError", "RetryError", "delete_messages", "outbox_table"]

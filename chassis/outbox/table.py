@@ -7,20 +7,28 @@ from sqlalchemy import Boolean, Column, Index, Integer, MetaData, Row, Table, Te
 
 from chassis.database import Json, Serial, Tx, UtcDateTime
 from chassis.outbox.queue import Queue
-from chassis.ownership import Person, Rows, declare, keyed
+from chassis.ownership import Person, Rows, Supplied, declare, keyed
+
+
+async def delete_messages(tx: Tx, table: Table, rows: Rows) -> None:
+    """Delete messages out of turn, and let those behind them go on."""
+    await tx.execute(table.delete().where(keyed(table, rows)))
+    queue = Queue(table, node="")
+    for destination, topic in sorted({(row.destination, row.topic) for row in rows}):
+        await queue.unpark(tx, destination, topic)
 
 
 def outbox_table(
-    metadata: MetaData, name: str = "outbox", *, owed: Callable[[Row[Any]], bool] = lambda message: False
+    metadata: MetaData,
+    name: str = "outbox",
+    *,
+    owed: Callable[[Row[Any]], bool] = lambda message: False,
+    erase: Supplied | None = None,
 ) -> Table:
     """Erasure deletes the messages that quote the person, except those that are `owed` all the same, such as a CDR."""
 
-    async def erase(tx: Tx, rows: Rows, _: Person) -> None:
-        unwanted = [row for row in rows if not owed(row)]
-        await tx.execute(table.delete().where(keyed(table, unwanted)))
-        queue = Queue(table, node="")
-        for destination, topic in sorted({(row.destination, row.topic) for row in unwanted}):
-            await queue.unpark(tx, destination, topic)
+    async def delete_unless_owed(tx: Tx, rows: Rows, _: Person) -> None:
+        await delete_messages(tx, table, [row for row in rows if not owed(row)])
 
     table = Table(
         name,
@@ -44,7 +52,7 @@ def outbox_table(
             quotes=("topic", "body", "error"),
             at="created_at",
             kept="Until it is delivered, or the operator discards it",
-            erase=erase,
+            erase=erase or delete_unless_owed,
         ),
     )
     return table

@@ -33,8 +33,8 @@ from roaming.emsp.ocpi.commands import serve_command_results
 from roaming.emsp.ocpi.locations import serve_locations, serve_tariffs
 from roaming.emsp.ocpi.tokens import serve_autocharge, serve_tokens
 from roaming.emsp.oprf_key import checked_key
+from roaming.emsp.privacy import Privacy
 from roaming.emsp.pulls import Puller
-from roaming.emsp.retention import Retention
 from roaming.emsp.settings import Settings
 from roaming.emsp.signing import Signer
 from roaming.emsp.tokens import Tokens
@@ -80,11 +80,11 @@ async def _application(settings: Settings, db: Database, partners: Partners) -> 
     tokens = Tokens(db, contracts, partners, pushes)
     vehicles = Vehicles(db, partners, pushes, notices)
     signer = Signer(db, key, settings.oprf, partners, notices)
-    authorizer = Authorizer(db, us, settings.verification, contracts, tokens, notices)
+    authorizer = Authorizer(db, us, settings.verification, tokens, notices)
     billing = Billing(us.party, notices)
     puller = Puller(db, partners, billing)
     commands = Commands(db, partners, authorizer, ocpi.url)
-    retention = Retention(db, settings.retention.days, contracts, tokens, vehicles)
+    privacy = Privacy(db, settings.retention.days, tokens, vehicles)
 
     async def resync(partner: Partner) -> None:
         await tokens.resend(partner)
@@ -95,7 +95,7 @@ async def _application(settings: Settings, db: Database, partners: Partners) -> 
     partners.when_ended(partial(forget_cpo, partners))
     jobs.every("pull", 3600, puller.pull_changes)
     jobs.every("expire tokens", 60, tokens.expire)
-    jobs.every("forget", 60, retention.forget_old)
+    jobs.every("forget", 60, privacy.expire)
 
     serve_tokens(ocpi, db, tokens, authorizer)
     serve_autocharge(ocpi, db, vehicles, puller, signer)
@@ -110,9 +110,9 @@ async def _application(settings: Settings, db: Database, partners: Partners) -> 
         app,
         await asyncio.to_thread(keys.api_key, settings.http, settings.storage),
         token_routes(db, tokens),
-        contract_routes(db, contracts, tokens, retention),
+        contract_routes(db, contracts, tokens, privacy),
         car_model_routes(db),
-        vehicle_routes(db, vehicles, authorizer),
+        vehicle_routes(db, vehicles, authorizer, privacy),
         billing_routes(db),
         location_routes(db),
         history_routes(db, notices),

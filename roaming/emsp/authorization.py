@@ -6,18 +6,18 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Row, func, select, update
+from sqlalchemy import Row, bindparam, func, select, update
 
 from chassis import clock
 from chassis.database import Database, Tx
 from roaming.emsp.billing import charging_sessions
 from roaming.emsp.consent import Vehicle
-from roaming.emsp.contracts import Contracts, phone
+from roaming.emsp.contracts import find_contract, phone
 from roaming.emsp.errors import ConflictError
 from roaming.emsp.locations import place_name, put_location
 from roaming.emsp.notices import Kind, Notices
 from roaming.emsp.settings import VerificationSettings
-from roaming.emsp.tables import authorizations, confirmations, locations, sessions, tokens
+from roaming.emsp.tables import authorizations, confirmations, contracts, locations, sessions, tokens
 from roaming.emsp.tokens import Tokens, TokenStatus, check_token, find_token
 from roaming.emsp.vehicles import find_vehicle, lock_vehicle, require_vehicle
 from roaming.emsp.verification import (
@@ -62,6 +62,11 @@ _ANSWERS = {
 # A charger may show this to whoever cloned the car, so it tells nothing of where the real one is.
 _USE_A_CARD = DisplayText(text="Autocharge is not possible now. Use your card or app.")
 _CONFIRM = DisplayText(text="Confirm this charge on your phone, then plug in again.")
+_WITH_CONTRACT_STATUS = (
+    select(tokens, contracts.c.status.label("contract_status"))
+    .join(contracts)
+    .where(tokens.c.uid == bindparam("uid"), tokens.c.status != TokenStatus.DELETED, contracts.c.erased_at.is_(None))
+)
 
 
 class Authorizer:
@@ -70,14 +75,12 @@ class Authorizer:
         db: Database,
         us: Identity,
         settings: VerificationSettings,
-        contracts: Contracts,
         tokens: Tokens,
         notices: Notices,
     ) -> None:
         self._db = db
         self._us = us
         self._settings = settings
-        self._contracts = contracts
         self._tokens = tokens
         self._notices = notices
 
@@ -96,12 +99,14 @@ class Authorizer:
             if token is None or token.type != type or token.status == TokenStatus.DELETED:
                 return None
             here = await self._place(partner, where, fetch=False)
-            info = await self._db.write(lambda tx: self.card(tx, token, here))
+            info = await self._db.write(lambda tx: self.card(tx, uid, here))
         return info.model_copy(update={"location": where}) if info and info.allowed is Allowed.ALLOWED else info
 
-    async def card(self, tx: Tx, token: Row[Any], here: Place) -> AuthorizationInfo:
-        contract = await self._contracts.get(tx, token.contract_id)
-        result = check_token(token.status, token.expires_at, contract.status, clock.now())
+    async def card(self, tx: Tx, uid: str, here: Place) -> AuthorizationInfo | None:
+        """The token is read within the transaction, since it may just have been erased or have changed hands."""
+        if (token := await tx.one(_WITH_CONTRACT_STATUS, {"uid": uid.upper()})) is None:
+            return None
+        result = check_token(token.status, token.expires_at, token.contract_status, clock.now())
         return await _record(tx, self._tokens.to_ocpi(token), here, result)
 
     async def confirm(self, tx: Tx, vehicle_id: str, request: str, holder: str | None = None) -> None:
@@ -113,16 +118,17 @@ class Authorizer:
             raise ConflictError("That request has lapsed. Plug in again for a new one.")
 
     async def _vehicle(self, tx: Tx, vehicle_id: str, here: Place) -> AuthorizationInfo | None:
-        if (vehicle := await lock_vehicle(tx, vehicle_id)) is None:
+        vehicle = await lock_vehicle(tx, vehicle_id)
+        if not (vehicle and (contract := await find_contract(tx, vehicle.contract_id))):
             return None
-        result = await self._check_vehicle(tx, vehicle, here)
+        result = await self._check_vehicle(tx, vehicle, contract, here)
         us = self._us
         token = Token(
             country_code=us.country_code,
             party_id=us.party_id,
             uid=vehicle.vehicle_id,
             type=TokenType.VEHICLE,
-            contract_id=vehicle.contract_id,
+            contract_id=contract.id,
             issuer=us.name,
             valid=result.reason not in (Reason.BLOCKED, Reason.EXPIRED, Reason.NO_CREDIT),
             whitelist=Whitelist.NEVER,
@@ -136,12 +142,12 @@ class Authorizer:
             update={"info": _CONFIRM if result.reason is Reason.CONFIRMATION_REQUIRED else _USE_A_CARD}
         )
 
-    async def _check_vehicle(self, tx: Tx, vehicle: Vehicle, here: Place) -> AuthorizationResult:
+    async def _check_vehicle(self, tx: Tx, vehicle: Vehicle, contract: Row[Any], here: Place) -> AuthorizationResult:
         if vehicle.status is not AutoChargeStatus.GRANTED:
             return AuthorizationResult(
                 Reason.NOT_GRANTED, "The driver has not turned Autocharge on, or has turned it off."
             )
-        now, contract = clock.now(), await self._contracts.get(tx, vehicle.contract_id)
+        now = clock.now()
         result = check_token(TokenStatus.ACTIVE, None, contract.status, now)
         if result.reason is not Reason.OK:
             return result
@@ -154,7 +160,7 @@ class Authorizer:
         asked = await _confirmation(tx, vehicle, here) if contract.confirm_charges else None
         context = Context(
             charging_at=[Place(session.cpo, session.location_id, session.evse_uid) for session in charging],
-            last_seen=await _last_seen(tx, vehicle.vehicle_id),
+            last_seen=await _last_seen(tx, vehicle),
             phone=phone(contract),
             awaits_confirmation=contract.confirm_charges and not (asked and asked.confirmed),
         )
@@ -237,11 +243,17 @@ async def _open_requests(tx: Tx, vehicle: Vehicle) -> int:
     return int(await tx.scalar(select(func.count()).where(its, confirmations.c.expires_at > clock.now())))
 
 
-async def _last_seen(tx: Tx, vehicle_id: str) -> TimedPosition | None:
-    """Refused plug-ins do not count, or a clone could lock the real car out."""
+async def _last_seen(tx: Tx, vehicle: Vehicle) -> TimedPosition | None:
+    """Refused plug-ins do not count, or a clone could lock the real car out.
+
+    Nor does a former holder's time, since a refusal tells the driver how far away the car was.
+    """
     log = authorizations.c
     allowed = select(log.latitude, log.longitude, log.at).where(
-        log.token == vehicle_id, log.allowed == Allowed.ALLOWED, log.latitude.is_not(None)
+        log.token == vehicle.vehicle_id,
+        log.contract_id == vehicle.contract_id,
+        log.allowed == Allowed.ALLOWED,
+        log.latitude.is_not(None),
     )
     charged = (
         select(locations.c.latitude, locations.c.longitude, sessions.c.seen_at)
@@ -249,7 +261,9 @@ async def _last_seen(tx: Tx, vehicle_id: str) -> TimedPosition | None:
             sessions, locations, (locations.c.cpo == sessions.c.cpo) & (locations.c.id == sessions.c.location_id)
         )
         .where(
-            sessions.c.vehicle_id == vehicle_id, sessions.c.status.in_((SessionStatus.ACTIVE, SessionStatus.COMPLETED))
+            sessions.c.vehicle_id == vehicle.vehicle_id,
+            sessions.c.contract_id == vehicle.contract_id,
+            sessions.c.status.in_((SessionStatus.ACTIVE, SessionStatus.COMPLETED)),
         )
     )
     rows: list[Sequence[Any]] = [

@@ -10,9 +10,12 @@ from chassis import clock
 from chassis.credentials import digest
 from chassis.database import Reader, Tx
 from chassis.masking import mask, names_vehicle
+from chassis.ownership import ERASED
+from roaming.emsp.contracts import find_contract
+from roaming.emsp.holders import holders_of
 from roaming.emsp.locations import place_name, stored
 from roaming.emsp.notices import Kind, Notices
-from roaming.emsp.tables import authorizations, cdrs, confirmations, former_holders, sessions
+from roaming.emsp.tables import authorizations, cdrs, confirmations, sessions
 from roaming.emsp.tokens import find_token
 from roaming.emsp.vehicles import find_vehicle
 from roaming.ocpi.models import NOT_AVAILABLE, Cdr, CdrToken, Session, SessionStatus, SignedValue, TokenType
@@ -154,16 +157,22 @@ class Billing:
 async def _payer(reader: Reader, report: Session | Cdr) -> str | None:
     """The contract that we allowed the charge for, or else whoever held the token when it began.
 
-    The CPO's word alone names nobody.
+    The CPO's word alone names nobody. An erased contract pays only for a charge that began before its erasure.
     """
     key, reference = token_key(report.cdr_token), (report.authorization_reference or "").lower()
-    allowed = select(authorizations.c.contract_id).filter_by(token=key, cpo=report.party, reference=reference)
-    if reference and (contract_id := await reader.scalar(allowed)):
+    allowed = select(authorizations.c.contract_id, authorizations.c.at).filter_by(cpo=report.party, reference=reference)
+    if reference and (contract_id := await reader.scalar(allowed.filter_by(token=key))):
         return str(contract_id)
-    then = select(former_holders.c.contract_id).filter_by(token=key)
-    then = then.where(former_holders.c.until > report.start_date_time).order_by(former_holders.c.until)
-    if contract_id := await reader.scalar(then.limit(1)):
-        return str(contract_id)
+    holders, at = await holders_of(reader, key), report.start_date_time
+    # An erased authorization names no contract, but still says when it was given.
+    erased = reference and any(holder.erased_at for holder in holders)
+    if erased and (authorization := await reader.one(allowed.filter_by(token=ERASED))):
+        at = authorization.at
+    if holder := next((holder for holder in holders if holder.until > at), None):
+        in_time = holder.erased_at is None or report.start_date_time < holder.erased_at
+        return (
+            holder.contract_id if holder.pays and (in_time or await find_contract(reader, holder.contract_id)) else None
+        )
     if report.cdr_token.type is TokenType.VEHICLE:
         # An offer is no consent to pay.
         vehicle = await find_vehicle(reader, key)

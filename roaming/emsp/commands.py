@@ -14,9 +14,9 @@ from chassis.database import Database, Reader, Tx
 from chassis.masking import mask
 from chassis.web import ProblemError
 from roaming.emsp.authorization import Authorizer
+from roaming.emsp.contracts import find_contract
 from roaming.emsp.errors import ConflictError, UnknownError
 from roaming.emsp.tables import commands, sessions
-from roaming.emsp.tokens import require_token
 from roaming.emsp.verification import Place
 from roaming.ocpi.client import TIMEOUT, PartnerError, RejectedError
 from roaming.ocpi.models import (
@@ -83,26 +83,32 @@ class Commands:
         self._url = url
 
     async def start(self, cpo: str, uid: str, location_id: str, evse_uid: str | None, connector_id: str | None) -> str:
-        fields = await self._authorized(cpo, uid, location_id) | {"evse_uid": evse_uid, "connector_id": connector_id}
-        return await self._post(cpo, Name.START_SESSION, StartSession, fields)
+        fields = await self._authorized(cpo, uid, location_id)
+        fields |= {"evse_uid": evse_uid, "connector_id": connector_id}
+        return await self._post(cpo, Name.START_SESSION, StartSession, fields, fields["token"].contract_id)
 
     async def stop(self, cpo: str, session_id: str) -> str:
         session = await require_session(self._db, cpo, session_id)
-        return await self._post(cpo, Name.STOP_SESSION, StopSession, {"session_id": session.body["id"]})
+        return await self._post(
+            cpo, Name.STOP_SESSION, StopSession, {"session_id": session.body["id"]}, session.contract_id
+        )
 
     async def reserve(
         self, cpo: str, uid: str, location_id: str, evse_uid: str | None, until: datetime, reservation_id: str | None
     ) -> str:
-        fields = await self._authorized(cpo, uid, location_id) | {"evse_uid": evse_uid, "expiry_date": until}
-        fields["reservation_id"] = reservation_id or str(uuid.uuid4())
-        return await self._post(cpo, Name.RESERVE_NOW, ReserveNow, fields)
+        fields = await self._authorized(cpo, uid, location_id)
+        fields |= {"evse_uid": evse_uid, "expiry_date": until, "reservation_id": reservation_id or str(uuid.uuid4())}
+        return await self._post(cpo, Name.RESERVE_NOW, ReserveNow, fields, fields["token"].contract_id)
 
     async def cancel_reservation(self, cpo: str, reservation_id: str) -> str:
-        return await self._post(cpo, Name.CANCEL_RESERVATION, CancelReservation, {"reservation_id": reservation_id})
+        fields = {"reservation_id": reservation_id}
+        reserved = select(commands.c.contract_id).filter_by(cpo=cpo.upper(), name=Name.RESERVE_NOW, **fields)
+        contract_id = await self._db.scalar(reserved.order_by(commands.c.created_at.desc()).limit(1))
+        return await self._post(cpo, Name.CANCEL_RESERVATION, CancelReservation, fields, contract_id)
 
     async def unlock(self, cpo: str, location_id: str, evse_uid: str, connector_id: str) -> str:
         fields = {"location_id": location_id, "evse_uid": evse_uid, "connector_id": connector_id}
-        return await self._post(cpo, Name.UNLOCK_CONNECTOR, UnlockConnector, fields)
+        return await self._post(cpo, Name.UNLOCK_CONNECTOR, UnlockConnector, fields, None)
 
     async def set_profile(self, cpo: str, session_id: str, profile: ChargingProfile) -> str:
         def request(url: str) -> dict[str, Any]:
@@ -174,13 +180,10 @@ class Commands:
     async def _authorized(self, cpo: str, uid: str, location_id: str) -> dict[str, Any]:
         """A CPO takes the token in a command as authorized, so the check is ours to make now."""
         self._partner(cpo)
-
-        async def work(tx: Tx) -> Any:
-            return await self._authorizer.card(
-                tx, await require_token(tx, uid), Place(cpo.upper(), location_id.upper())
-            )
-
-        info = await self._db.write(work)
+        here = Place(cpo.upper(), location_id.upper())
+        info = await self._db.write(lambda tx: self._authorizer.card(tx, uid, here))
+        if info is None:
+            raise UnknownError("token")
         if info.allowed is not Allowed.ALLOWED:
             raise ConflictError(f"The token may not charge: {info.allowed}.")
         return {
@@ -189,33 +192,53 @@ class Commands:
             "location_id": location_id,
         }
 
-    async def _post(self, cpo: str, name: Name, model: type[Command], fields: dict[str, Any]) -> str:
+    async def _post(
+        self, cpo: str, name: Name, model: type[Command], fields: dict[str, Any], contract_id: str | None
+    ) -> str:
         def call(partner: Partner, command_id: str) -> Awaitable[Any]:
             body = model.parse(fields | {"response_url": self._url("commands", name, command_id)})
             return partner.call("POST", "commands", Interface.RECEIVER, name, body=body, to=cpo.upper())
 
         return await self._send(
-            cpo, name, call, session_id=fields.get("session_id"), reservation_id=fields.get("reservation_id")
+            cpo,
+            name,
+            call,
+            contract_id,
+            session_id=fields.get("session_id"),
+            reservation_id=fields.get("reservation_id"),
         )
 
     async def _profile(
         self, cpo: str, session_id: str, name: Name, method: str, request: Callable[[str], dict[str, Any]]
     ) -> str:
-        as_written = (await require_session(self._db, cpo, session_id)).body["id"]
+        session = await require_session(self._db, cpo, session_id)
+        as_written = session.body["id"]
 
         def call(partner: Partner, command_id: str) -> Awaitable[Any]:
             parts = request(self._url("chargingprofiles", name, command_id))
             return partner.call(method, "chargingprofiles", Interface.RECEIVER, as_written, to=cpo.upper(), **parts)
 
-        return await self._send(cpo, name, call, session_id=as_written)
+        return await self._send(cpo, name, call, session.contract_id, session_id=as_written)
 
-    async def _send(self, cpo: str, name: Name, call: Callable[[Partner, str], Awaitable[Any]], **about: Any) -> str:
+    async def _send(
+        self,
+        cpo: str,
+        name: Name,
+        call: Callable[[Partner, str], Awaitable[Any]],
+        contract_id: str | None,
+        **about: Any,
+    ) -> str:
         partner, command_id, now = self._partner(cpo), str(uuid.uuid4()), clock.now()
         row = {"id": command_id, "created_at": now, "cpo": cpo.upper(), "name": name} | about
+
+        async def store(tx: Tx) -> None:
+            # An erased contract's session can still be stopped, which leaves no new trace of it.
+            contract = await find_contract(tx, contract_id)
+            more = {"contract_id": contract and contract.id, "deadline": now + timedelta(seconds=TIMEOUT)}
+            await tx.execute(commands.insert(), row | more)
+
         # Stored first, since the result may overtake the response.
-        await self._db.write(
-            lambda tx: tx.execute(commands.insert(), row | {"deadline": now + timedelta(seconds=TIMEOUT)})
-        )
+        await self._db.write(store)
 
         async def note(message: str | None, **columns: Any) -> None:
             change = update(commands).where(commands.c.id == command_id)

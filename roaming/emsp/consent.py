@@ -12,7 +12,8 @@ OFFER_LIFETIME = timedelta(days=30)
 @dataclass(frozen=True, slots=True)
 class Vehicle:
     vehicle_id: str
-    contract_id: str
+    # None once it is erased.
+    contract_id: str | None
     car_model: str
     status: AutoChargeStatus
     date_created: datetime
@@ -43,6 +44,12 @@ def offer(known: Vehicle | None, vehicle_id: str, contract_id: str, car_model: s
     # Cars get rented and cards get lent: the new holder starts with no consent.
     at = next_update(known.last_updated, now)
     return Vehicle(vehicle_id, contract_id, car_model, AutoChargeStatus.REVOKED, known.date_created, last_updated=at)
+
+
+def erase(vehicle: Vehicle, now: datetime) -> Vehicle:
+    """Return what CPOs are told of an erased vehicle: it is revoked, and nobody's."""
+    at = next_update(vehicle.last_updated, now)
+    return Vehicle(vehicle.vehicle_id, None, "", AutoChargeStatus.REVOKED, vehicle.date_created, at, date_revoked=at)
 
 
 def _released(vehicle: Vehicle, now: datetime) -> bool:

@@ -10,8 +10,10 @@ from sqlalchemy import Row, select
 from chassis import clock
 from chassis.database import Tx
 from chassis.webhooks import Webhooks
-from roaming.emsp.contracts import Contracts
+from roaming.emsp.contracts import Contracts, find_contract
 from roaming.emsp.tables import notices
+
+ERASED_CDR_TEXT = "A CDR has arrived for an erased contract."
 
 
 class Kind(StrEnum):
@@ -43,14 +45,18 @@ class Notices:
         **details: Any,
     ) -> None:
         """With `once_in`, the same news of the same vehicle is not repeated within that time."""
-        now = clock.now()
+        now, contract = clock.now(), await find_contract(tx, contract_id)
+        if contract_id and contract is None:
+            # An erased contract has no driver to tell, but the operator must still hear of money that it owes.
+            if kind is not Kind.CDR_RECEIVED:
+                return
+            text = ERASED_CDR_TEXT
         about = {"kind": kind, "contract_id": contract_id, "vehicle_id": vehicle_id}
         if once_in:
             recent = select(notices.c.details).filter_by(**about).where(notices.c.at > now - once_in)
             if any(row.details == details for row in await tx.all(recent)):
                 return
         [row] = await tx.all(notices.insert().values(at=now, text=text, details=details, **about).returning(notices))
-        contract = await self._contracts.get(tx, contract_id) if contract_id else None
         await self._webhooks.emit(tx, kind, contract_id or "operator", self.describe(row, contract))
 
     def describe(self, notice: Row[Any], contract: Row[Any] | None) -> dict[str, Any]:

@@ -15,14 +15,13 @@ from chassis.database import Database, Reader, StorageError, Tx
 from chassis.ratelimit import RateLimit
 from roaming.emsp.notices import Kind, Notices
 from roaming.emsp.settings import OprfSettings
-from roaming.emsp.tables import sessions, signatures, throttles
+from roaming.emsp.tables import ALLOWANCE_PERIOD, sessions, signatures, throttles
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.status import MalformedError, OcpiError, Status
 from roaming.oprf import InvalidElementError, Key
 
 log = structlog.get_logger()
-WINDOW = timedelta(hours=24)
 REVIEW_SECONDS = 5.0
 
 
@@ -96,12 +95,14 @@ class Signer:
     async def usage(self, reader: Reader, partner: Partner) -> Usage:
         now = clock.now()
         signed = (
-            select(func.sum(signatures.c["count"])).filter_by(cpo=partner.id).where(signatures.c.hour > now - WINDOW)
+            select(func.sum(signatures.c["count"]))
+            .filter_by(cpo=partner.id)
+            .where(signatures.c.hour > now - ALLOWANCE_PERIOD)
         )
         # Only sessions of real drivers earn signatures: those are billed, and the driver is told of each.
         charged = select(func.count()).where(
             sessions.c.cpo.in_(partner.parties),
-            sessions.c.started_at.between(now - WINDOW, now + timedelta(hours=1)),
+            sessions.c.started_at.between(now - ALLOWANCE_PERIOD, now + timedelta(hours=1)),
             sessions.c.contract_id.is_not(None),
             sessions.c.announced,
         )

@@ -1,19 +1,35 @@
-"""The eMSP's tables. OCPI compares ids without regard to case, so keys are in upper case, and VIDs in lower."""
+"""The eMSP's tables. OCPI compares ids without regard to case, so keys are in upper case, and VIDs in lower.
 
+A row is the contract's that it names: the one that held the token or vehicle when the row was written.
+"""
+
+from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, ColumnElement, Double, ForeignKey, Index, Table, Text, and_, exists
 
 from chassis.database import Fixed, Json, Serial, UtcDateTime, new_metadata
 from chassis.jobs import jobs_table
 from chassis.outbox import outbox_table
+from chassis.ownership import DELETE, ERASED, Anonymise, Expires, Keep, Supplied, declare
+from roaming.emsp.verification import PHONE_POSITION_LIFETIME
 from roaming.ocpi.tables import partner_tables
 
 MIGRATIONS = Path(__file__).parent / "migrations"
+RETENTION_DAYS = "retention.days"
+# After an erasure, a CPO has this long to pull the withdrawals, and to report a charge that began before.
+AFTER_ERASURE = timedelta(days=180)
+ALLOWANCE_PERIOD = timedelta(hours=24)
+
+_AS_THE_CPO_SAYS = "Until the CPO withdraws it, or the connection ends"
+_BILLED = "For ever, as the record of what was billed"
+# OCPI cannot delete a token or a vehicle, so an erased one stays for a time, invalid and with no contract.
+_WITHDRAWN = Expires("last_updated", AFTER_ERASURE, where=lambda c: c.contract_id.is_(None))
 
 metadata = new_metadata()
 partners = partner_tables(metadata)
-outbox = outbox_table(metadata)
+outbox = outbox_table(metadata, erase=Supplied("Deletes the messages, but for what a cdr.received says is owed"))
 jobs = jobs_table(metadata)
 
 # What the service has done once and must remember, such as which OPRF key its VIDs were made with.
@@ -22,6 +38,7 @@ facts = Table(
     metadata,
     Column("name", Text, primary_key=True),
     Column("value", Text, nullable=False),
+    info=declare(kept="For ever"),
 )
 
 contracts = Table(
@@ -37,6 +54,18 @@ contracts = Table(
     Column("phone_longitude", Double),
     Column("phone_at", UtcDateTime, index=True),
     Column("created_at", UtcDateTime, nullable=False),
+    # Set while its rows are being erased, so that it gets no new ones.
+    Column("erased_at", UtcDateTime),
+    info=declare(
+        account="id",
+        kept=(
+            "Until it is erased",
+            Expires("phone_at", PHONE_POSITION_LIFETIME, clear=("phone_latitude", "phone_longitude", "phone_at")),
+        ),
+        erase=DELETE,
+        export="contracts",
+        hidden=("link_nonce", "link_digest", "erased_at"),
+    ),
 )
 
 tokens = Table(
@@ -44,7 +73,7 @@ tokens = Table(
     metadata,
     Column("uid", Text, primary_key=True),
     Column("type", Text, nullable=False),
-    Column("contract_id", ForeignKey(contracts.c.id), nullable=False, index=True),
+    Column("contract_id", ForeignKey(contracts.c.id), index=True),
     Column("car_model", Text),
     Column("status", Text, nullable=False),
     Column("expires_at", UtcDateTime),
@@ -58,6 +87,16 @@ tokens = Table(
     Column("last_updated", UtcDateTime, nullable=False, index=True),
     Index(None, "created_at", "uid"),
     Index(None, "valid", "expires_at"),
+    info=declare(
+        account="contract_id",
+        token="uid",
+        authorizes=True,
+        kept=_WITHDRAWN,
+        erase=Supplied("Takes it from its contract, and tells the CPOs that it is invalid"),
+        export="tokens",
+        # It may be from a former holder's time.
+        hidden="created_at",
+    ),
 )
 
 car_models = Table(
@@ -66,13 +105,14 @@ car_models = Table(
     Column("key", Text, primary_key=True),
     Column("name", Text, nullable=False),
     Column("capable", Boolean, nullable=False),
+    info=declare(kept="Until the operator deletes it"),
 )
 
 vehicles = Table(
     "vehicles",
     metadata,
     Column("vehicle_id", Text, primary_key=True),
-    Column("contract_id", ForeignKey(contracts.c.id), nullable=False, index=True),
+    Column("contract_id", ForeignKey(contracts.c.id), index=True),
     Column("car_model", Text, nullable=False),
     Column("status", Text, nullable=False),
     Column("date_created", UtcDateTime, nullable=False),
@@ -80,7 +120,22 @@ vehicles = Table(
     Column("date_revoked", UtcDateTime),
     Column("last_updated", UtcDateTime, nullable=False, index=True),
     Index(None, "date_created", "vehicle_id"),
+    info=declare(
+        account="contract_id",
+        token="vehicle_id",
+        authorizes=True,
+        kept=_WITHDRAWN,
+        erase=Supplied("Takes it from its contract, and tells the CPOs that it is revoked"),
+        export="vehicles",
+        hidden="date_created",
+    ),
 )
+
+
+def _of_no_token(c: Any) -> ColumnElement[bool]:
+    listed = exists().where(tokens.c.uid == c.token) | exists().where(vehicles.c.vehicle_id == c.token)
+    return and_(c.contract_id.is_(None), ~listed)
+
 
 # Who had a card or a vehicle before it changed hands, since a CPO may report a charge days after it.
 former_holders = Table(
@@ -88,7 +143,21 @@ former_holders = Table(
     metadata,
     Column("token", Text, primary_key=True),
     Column("until", UtcDateTime, primary_key=True),
-    Column("contract_id", ForeignKey(contracts.c.id), nullable=False),
+    # Null for nobody: between an erasure and the next holder, or long after the holder's erasure.
+    Column("contract_id", Text, index=True),
+    # False for a vehicle that was only offered, which is no consent to pay.
+    Column("pays", Boolean, nullable=False),
+    Column("erased_at", UtcDateTime, index=True),
+    info=declare(
+        account="contract_id",
+        token="token",
+        kept=(
+            Expires("erased_at", AFTER_ERASURE, clear=("contract_id", "erased_at")),
+            Expires("until", AFTER_ERASURE, where=_of_no_token),
+        ),
+        erase=Supplied("Starts the time in which it still says who pays for a charge from before"),
+        export="former_tokens",
+    ),
 )
 
 # A plug-in that waits for its driver's word, or has it. One per place, so that a clone displaces nothing.
@@ -102,6 +171,13 @@ confirmations = Table(
     Column("place", Text, nullable=False),
     Column("confirmed", Boolean, nullable=False),
     Column("expires_at", UtcDateTime, nullable=False),
+    info=declare(
+        parent=("vehicle_id", vehicles.c.vehicle_id),
+        location="location_id",
+        kept=Expires("expires_at"),
+        erase=DELETE,
+        export="confirmations",
+    ),
 )
 
 authorizations = Table(
@@ -122,6 +198,16 @@ authorizations = Table(
     Column("reference", Text),
     Index(None, "token", "id"),
     Index(None, "contract_id", "id"),
+    info=declare(
+        account="contract_id",
+        token="token",
+        location="location_id",
+        at="at",
+        kept=Expires("at", RETENTION_DAYS),
+        # The reference and its time keep a late charge from being billed to the token's next holder.
+        erase=Anonymise("location_id", "latitude", "longitude", token=ERASED, contract_id=ERASED, detail=ERASED),
+        export="authorizations",
+    ),
 )
 
 notices = Table(
@@ -135,6 +221,15 @@ notices = Table(
     Column("text", Text, nullable=False),
     Column("details", Json, nullable=False),
     Index(None, "contract_id", "id"),
+    info=declare(
+        account="contract_id",
+        token="vehicle_id",
+        at="at",
+        notes="details",
+        kept=Expires("at", RETENTION_DAYS),
+        erase=DELETE,
+        export="notices",
+    ),
 )
 
 locations = Table(
@@ -147,6 +242,7 @@ locations = Table(
     Column("longitude", Double, nullable=False),
     Column("body", Json, nullable=False),
     Column("received_at", UtcDateTime, nullable=False),
+    info=declare(kept=_AS_THE_CPO_SAYS),
 )
 
 tariffs = Table(
@@ -156,6 +252,7 @@ tariffs = Table(
     Column("id", Text, primary_key=True),
     Column("body", Json, nullable=False),
     Column("received_at", UtcDateTime, nullable=False),
+    info=declare(kept=_AS_THE_CPO_SAYS),
 )
 
 sessions = Table(
@@ -165,7 +262,7 @@ sessions = Table(
     Column("id", Text, primary_key=True),
     Column("status", Text, nullable=False),
     Column("token", Text, nullable=False),
-    # Null if we never issued the token.
+    # Null if the token was nobody's. It outlives the contract, as it does in a CDR.
     Column("contract_id", Text),
     # The vehicle that started the session, or that was bound in it.
     Column("vehicle_id", Text),
@@ -182,6 +279,16 @@ sessions = Table(
     Index(None, "vehicle_id", "seen_at"),
     Index(None, "token", "started_at"),
     Index(None, "cpo", "started_at"),
+    info=declare(
+        account="contract_id",
+        token=("token", "vehicle_id"),
+        location="location_id",
+        at="started_at",
+        kept=_BILLED,
+        erase=Supplied("Leaves what the CPO reported, and removes the vehicle and the charging profile that we added"),
+        export="sessions",
+        hidden="announced",
+    ),
 )
 
 cdrs = Table(
@@ -198,6 +305,13 @@ cdrs = Table(
     Column("body", Json, nullable=False),
     Index(None, "cpo", "id", unique=True),
     Index(None, "contract_id", "number"),
+    info=declare(
+        account="contract_id",
+        kept=_BILLED,
+        erase=Keep("The CPO is owed the money, and the driver owes it"),
+        export="cdrs",
+        hidden="number",
+    ),
 )
 
 commands = Table(
@@ -214,8 +328,17 @@ commands = Table(
     Column("message", Text),
     Column("profile", Json),
     Column("deadline", UtcDateTime, nullable=False),
+    Column("contract_id", Text, index=True),
     Index(None, "created_at", "id"),
     Index(None, "cpo", "session_id"),
+    info=declare(
+        account="contract_id",
+        at="created_at",
+        notes="message",
+        kept=Expires("created_at", RETENTION_DAYS),
+        erase=DELETE,
+        export="commands",
+    ),
 )
 
 signatures = Table(
@@ -224,6 +347,7 @@ signatures = Table(
     Column("cpo", Text, primary_key=True),
     Column("hour", UtcDateTime, primary_key=True),
     Column("count", BigInteger, nullable=False),
+    info=declare(kept=Expires("hour", ALLOWANCE_PERIOD)),
 )
 
 throttles = Table(
@@ -231,6 +355,7 @@ throttles = Table(
     metadata,
     Column("cpo", Text, primary_key=True),
     Column("since", UtcDateTime, nullable=False),
+    info=declare(kept="Until the CPO is within its allowance again"),
 )
 
 pulls = Table(
@@ -239,4 +364,5 @@ pulls = Table(
     Column("cpo", Text, primary_key=True),
     Column("module", Text, primary_key=True),
     Column("started_at", UtcDateTime, nullable=False),
+    info=declare(kept="One row for each CPO and module"),
 )

@@ -9,12 +9,14 @@ from sqlalchemy import Row, select
 
 from chassis import clock
 from chassis.database import Database, Reader, Tx
+from chassis.ownership import ERASED, Person, Rows
 from roaming.emsp.consent import next_update
 from roaming.emsp.contracts import Contracts, ContractStatus
 from roaming.emsp.errors import ConflictError, UnknownError
-from roaming.emsp.tables import former_holders, tokens
+from roaming.emsp.holders import record_handover
+from roaming.emsp.tables import tokens
 from roaming.emsp.verification import AuthorizationResult, Reason
-from roaming.ocpi.models import Interface, Token
+from roaming.ocpi.models import Interface, Token, Whitelist
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pushes import Pushes
@@ -62,9 +64,8 @@ class Tokens:
 
     def to_ocpi(self, token: Row[Any]) -> Token:
         us = self._partners.identity
-        return Token.parse(
-            token._asdict() | {"country_code": us.country_code, "party_id": us.party_id, "issuer": us.name}
-        )
+        ours = {"country_code": us.country_code, "party_id": us.party_id, "issuer": us.name}
+        return Token.parse(token._asdict() | ours | {"contract_id": token.contract_id or ERASED})
 
     async def put(self, tx: Tx, uid: str, fields: Mapping[str, Any]) -> Row[Any]:
         await tx.lock("tokens")
@@ -79,6 +80,12 @@ class Tokens:
         await tx.lock("tokens")
         known = await require_token(tx, uid)
         await self._store(tx, known, {"status": TokenStatus.DELETED, "car_model": None, "visual_number": None})
+
+    async def erase(self, tx: Tx, rows: Rows, _: Person) -> None:
+        await tx.lock("tokens")
+        blank = dict.fromkeys(("contract_id", "car_model", "expires_at", "visual_number", "group_id", "language"))
+        for token in rows:
+            await self._store(tx, token, blank | {"status": TokenStatus.DELETED, "whitelist": Whitelist.NEVER})
 
     async def follow_contract(self, tx: Tx, contract_id: str) -> None:
         """Tell the CPOs what a contract's new status means for its tokens."""
@@ -114,15 +121,17 @@ class Tokens:
     async def _store(self, tx: Tx, known: Row[Any] | None, changes: Mapping[str, Any]) -> Row[Any]:
         now = clock.now()
         values: dict[str, Any] = (known._asdict() if known else {"created_at": now}) | dict(changes)
-        contract = await self._contracts.get(tx, values["contract_id"])
-        values["valid"] = check_token(values["status"], values["expires_at"], contract.status, now).reason is Reason.OK
+        values["valid"] = False
+        if values["contract_id"]:
+            contract = await self._contracts.get(tx, values["contract_id"])
+            result = check_token(values["status"], values["expires_at"], contract.status, now)
+            values["valid"] = result.reason is Reason.OK
         if known and values == known._asdict():
             return known
         await tx.upsert(tokens, values | {"last_updated": next_update(known.last_updated if known else None, now)})
         [token] = await tx.all(select(tokens).where(tokens.c.uid == values["uid"]))
-        if known and known.contract_id != token.contract_id:
-            handover = {"token": token.uid, "until": token.last_updated, "contract_id": known.contract_id}
-            await tx.execute(former_holders.insert(), handover)
+        if known:
+            await record_handover(tx, token.uid, token.last_updated, known.contract_id, token.contract_id)
         await self._push(tx, token, self._partners.all())
         return token
 

@@ -10,12 +10,14 @@ from sqlalchemy import Row, delete, select, update
 from chassis import clock
 from chassis.database import Database, Reader, Tx
 from chassis.masking import mask
+from chassis.ownership import ERASED, Person, Rows
 from roaming.emsp import consent
 from roaming.emsp.car_models import is_capable
 from roaming.emsp.consent import Vehicle
 from roaming.emsp.errors import ConflictError, UnknownError
+from roaming.emsp.holders import record_handover
 from roaming.emsp.notices import Kind, Notices
-from roaming.emsp.tables import authorizations, confirmations, former_holders, notices, sessions, vehicles
+from roaming.emsp.tables import confirmations, notices, sessions, vehicles
 from roaming.emsp.tokens import BATCH, find_token
 from roaming.ocpi import models
 from roaming.ocpi.models import AutoChargeStatus, Binding, Conflict, Interface, SessionStatus
@@ -43,9 +45,9 @@ def from_row(row: Row[Any]) -> Vehicle:
     return replace(Vehicle(**row._asdict()), status=AutoChargeStatus(row.status))
 
 
-async def find_vehicle(reader: Reader, vehicle_id: str) -> Vehicle | None:
+async def find_vehicle(reader: Reader, vehicle_id: str, *, erased_too: bool = False) -> Vehicle | None:
     row = await reader.one(select(vehicles).where(vehicles.c.vehicle_id == vehicle_id.lower()))
-    return from_row(row) if row else None
+    return from_row(row) if row and (row.contract_id or erased_too) else None
 
 
 async def lock_vehicle(tx: Tx, vehicle_id: str) -> Vehicle | None:
@@ -85,11 +87,12 @@ class Vehicles:
     def to_ocpi(self, vehicle: Vehicle) -> models.Vehicle:
         us = self._partners.identity
         ours = {"country_code": us.country_code, "party_id": us.party_id, "auto_charge_status": vehicle.status}
-        return models.Vehicle.parse(asdict(vehicle) | ours)
+        return models.Vehicle.parse(asdict(vehicle) | ours | {"contract_id": vehicle.contract_id or ERASED})
 
     async def bind(self, tx: Tx, partner: Partner, binding: Binding) -> Vehicle:
         """Offer Autocharge to the driver who paid for the session, if the CPO's story holds."""
-        known = await lock_vehicle(tx, binding.vehicle_id)
+        await tx.lock("vehicles")
+        known = await find_vehicle(tx, binding.vehicle_id, erased_too=True)
         token = await find_token(tx, binding.token_uid)
         if token is None or not token.valid:
             raise OcpiError(Status.UNKNOWN_TOKEN, "token_uid: it is not a valid token of ours")
@@ -110,10 +113,7 @@ class Vehicles:
         if vehicle is not known:
             if not await is_capable(tx, token.car_model):
                 raise OcpiError(Status.CLIENT_ERROR, "This driver's car model is not known to support Autocharge")
-            if known and known.date_authorized:
-                handover = {"token": known.vehicle_id, "until": vehicle.last_updated, "contract_id": known.contract_id}
-                await tx.execute(former_holders.insert(), handover)
-            await self._store(tx, vehicle)
+            await self._store(tx, known, vehicle)
         if vehicle is not known or await _may_ask_again(tx, vehicle, token.contract_id):
             text = f"Your {vehicle.car_model} can start charging as soon as you plug it in. Turn on Autocharge?"
             await self._tell(tx, Kind.VEHICLE_OFFERED, text, vehicle, cpo=session.cpo, session_id=binding.session_id)
@@ -128,22 +128,16 @@ class Vehicles:
             raise ConflictError("This car model is no longer listed as one that supports Autocharge.")
         vehicle = consent.decide(known, decision, clock.now())
         if vehicle is not known:
-            await self._store(tx, vehicle)
+            await self._store(tx, known, vehicle)
             text = _DECIDED[decision].format(vehicle.car_model)
             await self._tell(tx, Kind.VEHICLE_CHANGED, text, vehicle, auto_charge_status=decision.value)
         return vehicle
 
-    async def erase(self, tx: Tx, vehicle_id: str) -> None:
-        """Revoke the vehicle and forget it. Sessions and CDRs are the record of what was billed, and stay."""
-        vehicle = consent.decide(await require_vehicle(tx, vehicle_id), AutoChargeStatus.REVOKED, clock.now())
-        await self._store(tx, vehicle)
-        await tx.execute(delete(notices).where(notices.c.vehicle_id == vehicle.vehicle_id))
-        await tx.execute(delete(former_holders).filter_by(token=vehicle.vehicle_id))
-        # An allowed one stays, without its place, to say whose a CDR is that has yet to come.
-        its = authorizations.c.token == vehicle.vehicle_id
-        await tx.execute(delete(authorizations).where(its, authorizations.c.reference.is_(None)))
-        await tx.execute(update(authorizations).where(its).values(location_id=None, latitude=None, longitude=None))
-        await tx.execute(delete(vehicles).where(vehicles.c.vehicle_id == vehicle.vehicle_id))
+    async def erase(self, tx: Tx, rows: Rows, _: Person) -> None:
+        await tx.lock("vehicles")
+        for known in map(from_row, rows):
+            if known.contract_id:
+                await self._store(tx, known, consent.erase(known, clock.now()))
 
     async def report_conflict(self, tx: Tx, partner: Partner, conflict: Conflict) -> None:
         vehicle = await lock_vehicle(tx, conflict.vehicle_id)
@@ -172,8 +166,11 @@ class Vehicles:
         while after is not None:
             after = await self._db.write(work)
 
-    async def _store(self, tx: Tx, vehicle: Vehicle) -> None:
+    async def _store(self, tx: Tx, known: Vehicle | None, vehicle: Vehicle) -> None:
         await tx.upsert(vehicles, asdict(vehicle))
+        if known:
+            holders, granted = (known.contract_id, vehicle.contract_id), known.date_authorized is not None
+            await record_handover(tx, vehicle.vehicle_id, vehicle.last_updated, *holders, pays=granted)
         await tx.execute(delete(confirmations).where(confirmations.c.vehicle_id == vehicle.vehicle_id))
         await self._push(tx, vehicle, self._partners.all())
 

@@ -32,7 +32,7 @@ class SessionOut(BaseModel):
     id: str
     status: SessionStatus
     token: str
-    contract_id: str | None = Field(description="Who pays. Null if we never issued the token.")
+    contract_id: str | None = Field(description="Who pays. Null if the token was nobody's.")
     vehicle_id: str | None
     location_id: str
     started_at: datetime
@@ -45,7 +45,7 @@ class SessionOut(BaseModel):
 class CdrOut(BaseModel):
     cpo: str
     id: str
-    contract_id: str | None = Field(description="Who pays. Null if we never issued the token.")
+    contract_id: str | None = Field(description="Who pays. Null if the token was nobody's.")
     received_at: datetime
     kwh: float = Field(description="Negative in a credit, so that CDRs add up.")
     cost: Cost

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Path
+from fastapi.responses import StreamingResponse
 from pydantic import AfterValidator, BaseModel, Field, StringConstraints
 from sqlalchemy import Row, delete, select
 
@@ -13,9 +14,9 @@ from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
 from roaming.emsp import tables
 from roaming.emsp.api.fields import Moment, Words
 from roaming.emsp.car_models import is_capable, model_key, put_model
-from roaming.emsp.contracts import Contracts, ContractStatus, phone
+from roaming.emsp.contracts import CONTRACTS, Contracts, ContractStatus, phone
 from roaming.emsp.errors import UnknownError
-from roaming.emsp.retention import Retention
+from roaming.emsp.privacy import Privacy
 from roaming.emsp.tokens import Tokens, TokenStatus, require_token
 from roaming.ocpi.models import Whitelist
 from roaming.ocpi.models.base import Id
@@ -124,7 +125,7 @@ def token_routes(db: Database, tokens: Tokens) -> APIRouter:
     return router
 
 
-def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, retention: Retention) -> APIRouter:
+def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, privacy: Privacy) -> APIRouter:
     router = create_router(prefix="/contracts", tags=["Contracts"])
 
     def out(row: Row[Any]) -> ContractOut:
@@ -133,7 +134,7 @@ def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, retentio
 
     @router.get("")
     async def list_contracts(paging: Paging) -> Page[ContractOut]:
-        return await paging.fetch(db, select(tables.contracts), tables.contracts.c.id, item=out)
+        return await paging.fetch(db, CONTRACTS, tables.contracts.c.id, item=out)
 
     @router.post("/{id:path}/link")
     async def replace_link(id: str) -> ContractOut:
@@ -148,6 +149,11 @@ def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, retentio
     @router.delete("/{id:path}/position", status_code=204)
     async def forget_position(id: str) -> None:
         await db.write(lambda tx: contracts.place_phone(tx, id, None))
+
+    @router.get("/{id:path}/export", response_model=privacy.export_model)
+    async def export_contract(id: str) -> StreamingResponse:
+        """All that is stored about the contract's driver."""
+        return StreamingResponse(await privacy.export_contract(id), media_type="application/json")
 
     @router.get("/{id:path}")
     async def get_contract(id: str) -> ContractOut:
@@ -165,8 +171,8 @@ def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, retentio
 
     @router.delete("/{id:path}", status_code=204)
     async def erase_contract(id: str) -> None:
-        """Block the contract, and erase its tokens, vehicles, notices and link. Sessions and CDRs stay."""
-        await db.write(lambda tx: retention.erase_contract(tx, id))
+        """Erase the contract and its driver's data, and withdraw its tokens and vehicles. Sessions and CDRs stay."""
+        await privacy.erase_contract(id)
 
     return router
 

@@ -12,6 +12,7 @@ from roaming.emsp import tables
 from roaming.emsp.authorization import Authorizer
 from roaming.emsp.consent import Vehicle
 from roaming.emsp.errors import UnknownError
+from roaming.emsp.privacy import Privacy
 from roaming.emsp.signing import Signer, Usage
 from roaming.emsp.vehicles import Vehicles, find_vehicle, from_row
 from roaming.ocpi.models import AutoChargeStatus
@@ -46,7 +47,7 @@ class KeyUsage(BaseModel):
     cpos: list[Usage] = Field(description="Each CPO's use in the last 24 hours.")
 
 
-def vehicle_routes(db: Database, vehicles: Vehicles, authorizer: Authorizer) -> APIRouter:
+def vehicle_routes(db: Database, vehicles: Vehicles, authorizer: Authorizer, privacy: Privacy) -> APIRouter:
     router = create_router(prefix="/vehicles", tags=["Vehicles"])
     # OCPI leaves out a date that is not set.
     as_in_ocpi: dict[str, Any] = {"response_model_exclude_unset": True}
@@ -61,6 +62,7 @@ def vehicle_routes(db: Database, vehicles: Vehicles, authorizer: Authorizer) -> 
         table = tables.vehicles
         wanted = {"contract_id": contract_id and contract_id.upper(), "status": auto_charge_status}
         query = select(table).filter_by(**{name: value for name, value in wanted.items() if value})
+        query = query.where(table.c.contract_id.is_not(None))
         return await paging.fetch(db, query, table.c.date_created, table.c.vehicle_id, item=lambda r: out(from_row(r)))
 
     @router.get("/{vehicle_id}", **as_in_ocpi)
@@ -81,8 +83,8 @@ def vehicle_routes(db: Database, vehicles: Vehicles, authorizer: Authorizer) -> 
 
     @router.delete("/{vehicle_id}", status_code=204)
     async def erase_vehicle(vehicle_id: str) -> None:
-        """Revoke the vehicle and forget it."""
-        await db.write(lambda tx: vehicles.erase(tx, vehicle_id))
+        """Revoke the vehicle, and erase it from its holder's records. Sessions and CDRs stay."""
+        await privacy.erase_vehicle(vehicle_id)
 
     return router
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from chassis.cli import ConfigOption, JsonOption, print_record
+from chassis.cli import ConfigOption, JsonOption, print_json, print_record
 from roaming.emsp.cli.server import ContractOption, LimitOption, ask, connect, print_list
 
 tokens = typer.Typer(help="The drivers' cards and app tokens.", no_args_is_help=True)
@@ -118,9 +118,15 @@ def link(
     print((ask(config, "POST", "contracts", id, "link") if new else ask(config, "GET", "contracts", id))["link"])
 
 
+@contracts.command("export")
+def export_contract(id: str, config: ConfigOption = None) -> None:
+    """Print all that is stored about a contract's driver, as JSON."""
+    print_json(ask(config, "GET", "contracts", id, "export"))
+
+
 @contracts.command("erase")
 def erase_contract(id: str, yes: Yes = False, config: ConfigOption = None) -> None:
-    """Block a contract, and erase its tokens, vehicles, notices and link. Sessions and CDRs stay."""
+    """Erase a contract and its driver's data, and withdraw its tokens and vehicles. Sessions and CDRs stay."""
     if not yes:
         typer.confirm(f"Erase the contract {id}? This cannot be undone", abort=True)
     ask(config, "DELETE", "contracts", id)
@@ -156,7 +162,7 @@ def do_not_ask(vid: str, config: ConfigOption = None) -> None:
 
 @vehicles.command("erase")
 def erase_vehicle(vid: str, config: ConfigOption = None) -> None:
-    """Revoke a vehicle and forget it."""
+    """Revoke a vehicle, and erase it from its holder's records. Sessions and CDRs stay."""
     ask(config, "DELETE", "vehicles", vid)
     print("The vehicle has been erased.")
 

@@ -154,18 +154,3 @@ async def test_vehicles_are_listed_in_pages_by_last_updated(world):
     second = await world.two.send("GET", first.headers["Link"].removeprefix("<").partition(">")[0])
     assert [each["vehicle_id"] for each in first.data + second.data] == [each.vid for each in drivers[:3]]
     assert "Link" not in second.headers
-
-
-async def test_an_erased_contract_is_revoked_everywhere_and_keeps_its_bills(world):
-    driver = await world.enrolled()
-    reference = (await world.one.authorize(driver.vid, world.here)).data["authorization_reference"]
-    await world.emsp.api("DELETE", f"/contracts/{driver.contract}")
-    await world.two.told(f"vehicles/{driver.vid}", auto_charge_status=REVOKED)
-    await world.two.told(f"tokens/DE/EMS/{driver.card}", valid=False)
-    for path in ("/vehicles", "/tokens", "/notices"):
-        assert await world.emsp.items(path, contract_id=driver.contract) == []
-    assert (await world.emsp.http.get(driver.link)).status_code == 404
-
-    late = world.one.cdr(world.one.session(driver.vid), authorization_reference=reference)
-    await world.one.push("cdrs", late)
-    assert [each["id"] for each in await world.emsp.items("/cdrs", contract_id=driver.contract)] == [late["id"]]

@@ -52,4 +52,12 @@ async def test_a_driver_links_a_car_charges_by_plugging_in_and_revokes(tmp_path,
         assert not await is_accepted(mac)
         await until(lambda: charger.got("ClearCache"), "the charger's cache to be cleared")
         assert [each["id"] for each in await emsp.items("/locations")] == [location]
+
+        await emsp.decide(vehicle["vehicle_id"])
+        await until(delivered)
+        assert await is_accepted(mac)
+        await emsp.api("DELETE", f"/contracts/{vehicle['contract_id']}")
+        await until(delivered)
+        await emsp.stop()
+        assert not (await is_accepted(card) or await is_accepted(mac))
     assert not mac.found_in(b"".join(path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()))
