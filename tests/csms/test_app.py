@@ -9,10 +9,10 @@ import stat
 from datetime import timedelta
 
 import pytest
+import time_machine
 
 from chassis.clock import now
 from chassis.errors import UserError
-from csms.store import vehicles
 from tests.support.charger import BOTH, CallFailedError, Vehicle, stamp
 from tests.support.csms import Csms
 from tests.support.processes import Process
@@ -57,13 +57,13 @@ async def test_time_closes_a_silent_session_and_bills_it_at_the_deadline(tmp_pat
         assert len(await csms.items("/cdrs")) == 1
 
 
-async def test_a_vehicle_that_was_only_seen_is_forgotten(csms, monkeypatch):
+async def test_a_vehicle_that_was_only_seen_is_forgotten(csms):
     charger, enrolled = await csms.charger(), Vehicle()
     await csms.api("POST", "/vehicles", {"mac": enrolled})
     await charger.start(Vehicle())
     [seen] = await csms.items("/vehicles?status=seen")
-    monkeypatch.setattr(vehicles, "now", lambda: now() + timedelta(days=31))
-    await csms.services.vehicles.forget_seen()
+    with time_machine.travel(now() + timedelta(days=31)):
+        await csms.services.vehicles.forget_seen()
     assert [each["status"] for each in await csms.items("/vehicles")] == ["granted"]
     assert seen["id"] not in json.dumps([await csms.items(path) for path in ("/sessions", "/decisions")])
 

@@ -5,9 +5,10 @@ import json
 from datetime import timedelta
 
 import pytest
+import time_machine
 
+from chassis.clock import now
 from csms.core.autocharge import binding, sightings
-from csms.store import vehicles
 from tests.support.charger import BOTH, V16, V21, V201, Transaction, Vehicle, stamp
 from tests.support.csms import Csms, unique
 from tests.support.servers import until
@@ -172,14 +173,14 @@ async def test_a_mac_in_a_label_or_a_note_is_not_kept(csms):
     assert (await csms.session(charger))["reviews"][0]["note"] == "It shows VID:<mac>"
 
 
-async def test_a_vehicle_that_was_only_refused_is_forgotten(tmp_path, database_url, monkeypatch):
+async def test_a_vehicle_that_was_only_refused_is_forgotten(tmp_path, database_url):
     async with Csms(tmp_path, database_url) as csms:
         chargers = [await csms.charger(version) for version in BOTH]
         for number, charger in enumerate(chargers):
             for evse, car in enumerate((Vehicle(), Vehicle(f"007DFA10203{number}")), 1):
                 await charger.start(car, evse)
-        monkeypatch.setattr(vehicles, "SEEN_LIFETIME", timedelta(seconds=-1))
-        await csms.services.vehicles.forget_seen()
+        with time_machine.travel(now() + timedelta(days=31)):
+            await csms.services.vehicles.forget_seen()
         for charger in chargers:
             assert [each["auth"]["token"] for each in await csms.sessions(charger)] == [None, None]
         assert await csms.items("/vehicles") == []
