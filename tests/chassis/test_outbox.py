@@ -113,6 +113,18 @@ async def test_a_destination_that_is_down_is_not_tried_with_every_topic_and_wake
     assert sorted(post.got) == list(range(21))
 
 
+async def test_waking_destinations_with_nothing_queued_writes_nothing(db, monkeypatch):
+    post, writes, write = Post(db), [], db.write
+    async with running(post):
+        await post.add("first")
+        await until(lambda: post.got and all(task.get_name() != "outbox to a" for task in asyncio.all_tasks()))
+        monkeypatch.setattr(db, "write", lambda work: writes.append(work) or write(work))
+        for number in range(100):
+            post.outbox.wake(f"idle {number}")
+        await until(lambda: all(task.get_name() != "outbox wake" for task in asyncio.all_tasks()))
+    assert not writes
+
+
 async def test_a_backlog_of_a_kind_that_always_fails_starves_no_other(db):
     async def broken(message):
         if message.family == "status":

@@ -234,8 +234,8 @@ async def test_a_start_and_a_revocation_made_on_one_node_reach_a_charger_on_the_
         one.api("POST", f"/stations/{charger.id}/commands/start", {"token": card, "wait": 30})
     )
     await until(lambda: charger.got("RemoteStartTransaction"))
-    transaction = await charger.start(card)
-    assert (await starting)["session"] == transaction.id
+    await charger.start(card)
+    assert (await starting)["session"] == (await one.session(charger))["id"]
     await one.api("PUT", f"/tokens/{card}", {"status": "blocked"})
     await until(lambda: charger.got("ClearCache"))
 

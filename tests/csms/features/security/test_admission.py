@@ -5,6 +5,7 @@ from datetime import timedelta
 from urllib.parse import quote
 
 import pytest
+import time_machine
 from cryptography.hazmat.primitives.asymmetric import rsa
 from pydantic import ValidationError
 from sqlalchemy import func, select
@@ -147,16 +148,22 @@ async def test_failed_tls_handshakes_are_listed(secured):
     await until(listed, "both failures")
 
 
-async def test_the_list_of_refusals_is_bounded(secured):
-    for name in ("X1", "X2", "X3"):
-        await secured.handshake(name, headers=OUTSIDE)
-    db, earlier = secured.services.db, now() - timedelta(days=1)
-    flood = {"address": "", "reason": "flood", "count": 1, "first_at": earlier, "last_at": earlier}
-    await db.write(lambda tx: tx.execute(refusals.insert(), [flood | {"station_id": str(n)} for n in range(10_000)]))
-    await secured.services.records.expire(secured.services.settings.retention.model_dump())
-    assert await db.scalar(select(func.count()).select_from(refusals)) <= 10_000
-    first = await secured.api("GET", "/refusals?limit=1")
-    second = await secured.api("GET", "/refusals", params={"limit": 1, "cursor": first["next"]})
+async def test_the_list_of_refusals_is_bounded(stopped):
+    async def bounded():
+        return await csms.services.db.scalar(select(func.count()).select_from(refusals)) <= 10_000
+
+    async with stopped as csms:
+        for name in ("X1", "X2", "X3"):
+            await csms.handshake(name, headers=OUTSIDE)
+        earlier = now() - timedelta(days=1)
+        row = {"address": "", "reason": "flood", "count": 1, "first_at": earlier, "last_at": earlier}
+        flood = [row | {"station_id": str(number)} for number in range(10_000)]
+        await csms.services.db.write(lambda tx: tx.execute(refusals.insert(), flood))
+    with time_machine.travel(now() + timedelta(days=1)):
+        async with stopped as csms:
+            await until(bounded, "the oldest to be forgotten")
+            first = await csms.api("GET", "/refusals?limit=1")
+            second = await csms.api("GET", "/refusals", params={"limit": 1, "cursor": first["next"]})
     assert [page["items"][0]["station"] for page in (first, second)] == ["X3", "X2"]
 
 
