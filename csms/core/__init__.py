@@ -1,1 +1,1 @@
-"""The rules of the business. Nothing here knows an OCPP version, HTTP or SQL."""
+"""The business rules. Nothing here knows an OCPP version, HTTP or SQL."""

@@ -1,4 +1,4 @@
-"""The question "may this token charge here?", its answer, and the record of how that was reached."""
+"""The request to authorize a token, its result, and the stored decision."""
 
 import time
 from collections.abc import Awaitable, Callable, Mapping
@@ -55,8 +55,8 @@ class Limits:
 class Payer:
     """Who is billed for a session.
 
-    `channel` names the part that vouched for them and settles with them, such as "own" or "ocpi". That part may
-    keep what it needs later in `details`. `token` is a card as its issuer writes it, or a VID.
+    `channel` names the feature that authorized them and bills them, such as "own" or "ocpi". That feature may
+    store what it needs later in `details`. `token` is a card as its issuer writes it, or a VID.
     """
 
     method: Method
@@ -83,11 +83,11 @@ class AuthorizationResult:
     reason: str
     payer: Payer | None = None
     still_valid: Callable[[], Awaitable[bool]] | None = None
-    """Checks, without asking anybody, that the token was not revoked before this verdict is reused for a start."""
+    """Checks, without asking anybody, that the token was not revoked before this result is reused for a start."""
     cache_until: datetime | None = None
     """How long a charger may remember the answer. Unset, it must ask again next time."""
     not_at: frozenset[int] = frozenset()
-    """EVSEs of the station where it does not hold, when the question named none."""
+    """EVSEs of the station where the result does not apply, if the request named no EVSE."""
     aliases: tuple[str, ...] = ()
     """A vehicle's VIDs at the other parties that list it. A session under any of them is this vehicle's too."""
 
@@ -97,7 +97,7 @@ class AuthorizationResult:
 
 
 class Step(NamedTuple):
-    """`who` was asked `what`, from `start_ms` after the question came, and gave `result` after `ms`."""
+    """`who` was asked `what`, from `start_ms` after the request came, and gave `result` after `ms`."""
 
     who: str
     what: str
@@ -125,7 +125,7 @@ class AuthorizationRequest:
 
 @dataclass(frozen=True, slots=True)
 class Decision:
-    """A verdict as it is kept. `key` is the card in upper case or the local VID; ids sort by time."""
+    """A stored authorization result. `key` is `Token.key`, or None for a PIN. Ids sort by time."""
 
     id: str
     at: datetime
@@ -161,9 +161,9 @@ class RemoteStart:
 
 @dataclass(frozen=True, slots=True)
 class StartAuthorization:
-    """A verdict on its way into a session.
+    """The authorization that is applied to a session.
 
-    A pending station is `told_no` whatever the verdict, which is kept so that it can be billed once admitted.
+    A pending station is `told_no` whatever the result, which is stored so that the session can be billed later.
     """
 
     result: AuthorizationResult

@@ -1,4 +1,4 @@
-"""Answers "may this token charge here?" for every kind of token and every OCPP version."""
+"""Authorizes every kind of token, for an Authorize or a start in any OCPP version."""
 
 import hmac
 import secrets
@@ -73,7 +73,7 @@ class Authorizer:
         self._remote_starts, self._usage, self._decisions = remote_starts, usage, decisions
 
     async def identify(self, token: Token) -> Token:
-        """Settle what a token is, and give it the key by which it may be stored."""
+        """Tell a card from a vehicle where the station could not, and set the key by which the token is stored."""
         if token.key or token.kind in (TokenKind.FREE, TokenKind.UNREADABLE):
             return token
         kind, uid, mac = token.kind, token.uid, token.mac
@@ -90,7 +90,7 @@ class Authorizer:
         return Token(kind, uid, mac, key, token.type, token.certificate)
 
     async def authorize(self, state: StationState, token: Token) -> AuthorizationResult:
-        """Answer a charger that asks ahead of a start, or in order to stop."""
+        """Answer an Authorize, which a station sends before a start or in order to stop."""
         token = await self.identify(token)
         for running in state.running.values():
             session = running.session
@@ -99,7 +99,7 @@ class Authorizer:
                     Outcome.ACCEPTED, "It is the token of a session at this station.", session.payer
                 )
         authorization = await self._decide(
-            state, token, await self._remote(state, token, None, None, now()), None, now()
+            state, token, await self._find_remote_start(state, token, None, None, now()), None, now()
         )
         state.authorizations.pop(token.key, None)
         if token.key and (authorization.result.accepted or token.kind is TokenKind.VEHICLE):
@@ -113,7 +113,7 @@ class Authorizer:
         """Decide on the identified token of a session with no payer. None if there is nothing to decide on."""
         fact, token = message.fact, message.token
         at = min(fact.believed_at, fact.received)
-        remote = await self._remote(state, token, message.remote_start, evse, at)
+        remote = await self._find_remote_start(state, token, message.remote_start, evse, at)
         if token is None or (remote and token.kind in (TokenKind.FREE, TokenKind.UNREADABLE)):
             if remote is None:
                 return None
@@ -123,7 +123,7 @@ class Authorizer:
             authorization
             and token.kind is not TokenKind.EMAID
             and time.monotonic() - given_at <= REUSE_SECONDS
-            and await self._holds(state, authorization, remote, evse)
+            and await self._still_applies(state, authorization, remote, evse)
         ):
             if token.kind is TokenKind.VEHICLE and not authorization.result.accepted and evse and state.is_live(fact):
                 self._binder.see(state, token.key, evse)
@@ -134,7 +134,7 @@ class Authorizer:
             token = replace(token, kind=TokenKind.EMAID) if shown_as is TokenKind.EMAID else token
         return await self._decide(state, token, remote, evse, at, starting=True, live=state.is_live(fact))
 
-    async def _holds(
+    async def _still_applies(
         self, state: StationState, authorization: StartAuthorization, remote: RemoteStart | None, evse: int | None
     ) -> bool:
         """Tell whether the answer to an Authorize is still right for the start that follows it."""
@@ -156,7 +156,7 @@ class Authorizer:
                 return True
         return False
 
-    async def _remote(
+    async def _find_remote_start(
         self, state: StationState, token: Token | None, id: int | None, evse: int | None, at: datetime
     ) -> RemoteStart | None:
         key = token.key if token and token.kind in (TokenKind.CARD, TokenKind.EMAID) else None
@@ -181,7 +181,7 @@ class Authorizer:
     ) -> StartAuthorization:
         station = state.station
         request = AuthorizationRequest(station, state.location, evse)
-        result = await self._result(state, token, remote, request, at, live)
+        result = await self._apply_rules(state, token, remote, request, at, live)
         # A card is counted at the start only: it may have been shown to stop a session of its group.
         counted = result.accepted and (starting or token.kind is TokenKind.VEHICLE)
         if counted and await self._in_use(result, station.id, evse, at):
@@ -204,7 +204,7 @@ class Authorizer:
         await self._decisions.keep(decision)
         return StartAuthorization(result, key, decision.id, remote, told_no=not station.admitted)
 
-    async def _result(
+    async def _apply_rules(
         self,
         state: StationState,
         token: Token,
@@ -216,7 +216,7 @@ class Authorizer:
         station = state.station
         if remote and remote.payer and not token.certificate:
             return AuthorizationResult(
-                Outcome.ACCEPTED, "We asked the station to start for it.", _remotely(remote.payer, remote)
+                Outcome.ACCEPTED, "We asked the station to start for it.", _with_limits_of(remote.payer, remote)
             )
         if station.setup.free_vend or token.kind is TokenKind.FREE:
             reason = "The station is free-vend." if station.setup.free_vend else "The charger needs no token."
@@ -240,7 +240,7 @@ class Authorizer:
             return AuthorizationResult(Outcome.INVALID, "The token is empty, a placeholder, or not a readable address.")
         result = await self._cards.decide(token, request, at, ask=station.admitted)
         if remote and result.payer:
-            return replace(result, payer=_remotely(replace(result.payer, method=Method.REMOTE), remote))
+            return replace(result, payer=_with_limits_of(replace(result.payer, method=Method.REMOTE), remote))
         return result
 
 
@@ -252,5 +252,5 @@ def _may_stop(token: Token, session: Session) -> bool:
     return session.present and not token.certificate and (session.payer is not None or token.kind is TokenKind.PIN)
 
 
-def _remotely(payer: Payer, remote: RemoteStart) -> Payer:
+def _with_limits_of(payer: Payer, remote: RemoteStart) -> Payer:
     return replace(payer, limits=payer.limits.within(remote.limits))

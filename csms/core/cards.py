@@ -1,4 +1,4 @@
-"""Decides whether a card may charge: as one of the operator's own, or on a partner's word."""
+"""Authorizes a card: as one of the operator's own, or by a partner's list or answer."""
 
 import asyncio
 from dataclasses import replace
@@ -60,7 +60,7 @@ def judge(card: Card, location_id: str | None, at: datetime) -> AuthorizationRes
 class CardAuthorizer:
     def __init__(self, own: OwnCards) -> None:
         self.sources: list[CardSource] = []
-        """A feature appends to it."""
+        """Features add theirs."""
         self._own = own
 
     async def knows(self, token: Token) -> bool:

@@ -37,7 +37,7 @@ class Card:
     priority: int = 0
     limits: Limits = field(default_factory=Limits)
     rotating: bool = False
-    """It keeps bringing new MACs, so no vehicle seen with it is offered for linking."""
+    """It is used with ever new MACs, so no vehicle seen with it is offered for linking."""
     account_blocked: bool = False
     updated_at: datetime | None = None
 

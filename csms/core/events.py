@@ -1,4 +1,4 @@
-"""What can happen. Features hang on these through `store.events.Events`.
+"""The core's events. Features subscribe to them through `store.events.Events`.
 
 An event is *stored* (emitted inside the transaction of its change) unless it says that it is *announced*.
 """

@@ -1,4 +1,4 @@
-"""Why a station was not let in, in words that an installer can act on."""
+"""Why a station's connection was refused, in words that an installer can act on."""
 
 from enum import StrEnum
 

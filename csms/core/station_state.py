@@ -1,4 +1,4 @@
-"""What the node that holds a station's connection knows of it without reading anything."""
+"""A connected station's state, in the memory of the node that holds its connection."""
 
 import asyncio
 from collections.abc import Iterable
@@ -59,7 +59,7 @@ class StationState:
             self.running[session.id] = Running(session, earlier)
 
     def running_for(self, message: TransactionMessage) -> list[Running]:
-        """Return the active sessions that a report may belong to."""
+        """Return the active sessions that a message may belong to."""
         running = self.running.values()
         if message.transaction is None:
             return [each for each in running if message.evse is None or each.session.evse == message.evse]
@@ -69,7 +69,7 @@ class StationState:
         return named or [each for each in running if is_misnumbered(message, each.session)]
 
     def is_live(self, fact: Fact) -> bool:
-        """Tell whether a message speaks of who stands at the station now, and cannot have waited in a queue."""
+        """Tell whether a message is about the present, and cannot have waited in the station's offline queue."""
         if fact.offline or not trusted(fact.at, fact.received) or fact.received - fact.at > _LIVE:
             return False
         reconnected = self.station.booted_at is None or self.station.booted_at < self.since

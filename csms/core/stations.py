@@ -54,7 +54,7 @@ class Evse:
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    """What the operator says of a station."""
+    """A station's settings, as the operator entered them."""
 
     name: str | None = None
     location_id: str | None = None
@@ -70,7 +70,7 @@ class Setup:
 
 @dataclass(frozen=True, slots=True)
 class Nameplate:
-    """What a station says of itself when it boots."""
+    """The vendor, model and other details from a station's BootNotification."""
 
     vendor: str | None = None
     model: str | None = None
@@ -136,7 +136,7 @@ class ConnectorStatus:
 
 @dataclass(frozen=True, slots=True)
 class Location:
-    """`max_amps` is the site's limit per phase; `fallback_amps` is what an EVSE may draw when started offline."""
+    """`max_amps` is the location's limit per phase; `fallback_amps` is what an EVSE may draw when started offline."""
 
     id: str
     name: str

@@ -67,7 +67,7 @@ class StationLink:
         self.ending: str | None = None
         """Why we ended the connection, if we did."""
         self.invited: tuple[str, ...] = ()
-        """The actions that we have triggered, which it may send though it is not admitted."""
+        """The actions that we have triggered, which the station may send though it is not admitted."""
         self._traced, self._on_activity = traced, on_activity
         self._frames: list[tuple[float, bool, str]] | None = None
         self._repairs: Counter[tuple[str, str]] | None = None

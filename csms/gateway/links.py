@@ -1,4 +1,4 @@
-"""The stations that are connected to this node, and the way to send any station a request."""
+"""The stations that are connected to this node, and the sending of a request to a station on any node."""
 
 import asyncio
 import contextlib

@@ -24,7 +24,7 @@ from csms.gateway.admission import Admission, RefusedError
 from csms.gateway.link import StationLink
 from csms.gateway.links import Links
 from csms.settings.ocpp import OcppSettings
-from csms.store.connections import Arrival, Connections, Departure
+from csms.store.connections import Connect, Connections, Disconnect
 from csms.store.locations import Locations
 from csms.store.refusals import Attempt
 from csms.store.sessions import Sessions
@@ -40,7 +40,7 @@ _SPELLINGS = {"ocpp1.6j": Version.V16, "ocpp16": Version.V16} | {version.value: 
 log = structlog.get_logger()
 
 
-class _Caller(NamedTuple):
+class _Client(NamedTuple):
     id: str
     address: str
     profile: int
@@ -71,7 +71,7 @@ class Gateway:
     async def serving(self, listener: socket.socket, tls: ssl.SSLContext | None = None) -> AsyncIterator[None]:
         """Take stations on a socket within the block."""
         try:
-            async with serve(listener, self._welcome, max_size=self._settings.max_frame_bytes, tls=tls):
+            async with serve(listener, self._handshake, max_size=self._settings.max_frame_bytes, tls=tls):
                 try:
                     yield
                 finally:
@@ -80,22 +80,22 @@ class Gateway:
         finally:
             await self._links.flush()
 
-    async def _welcome(self, connection: Socket, request: Request) -> None:
+    async def _handshake(self, connection: Socket, request: Request) -> None:
         async with self._checking:
-            if connection.lost or not (caller := await self._check(connection, request)):
+            if connection.lost or not (client := await self._check(connection, request)):
                 return
-        _tidy_subprotocols(request)
-        subprotocol = connection.accept(request, _newest)
+        _normalize_subprotocols(request)
+        subprotocol = connection.accept(request, _newest_subprotocol)
         if not connection.open:
             return
         if subprotocol is None and "Sec-WebSocket-Protocol" in request.headers:
-            await self._admission.note(Attempt(caller.id, caller.address, Refusal.NO_COMMON_VERSION))
+            await self._admission.note(Attempt(client.id, client.address, Refusal.NO_COMMON_VERSION))
             await connection.close(1002, "Offer ocpp1.6, ocpp2.0.1 or ocpp2.1")
             return
         version = _SPELLINGS[(subprotocol or Version.V16).lower()]
         try:
             async with self._opening:
-                link = None if connection.lost else await self._open(connection, caller, version)
+                link = None if connection.lost else await self._open(connection, client, version)
         except StorageError:
             await connection.close(1013, "The database is not available")
             return
@@ -103,14 +103,14 @@ class Gateway:
             await connection.close(1000, "")
             return
         replaced = self._links.add(link)
-        log.debug("a station connected", station=caller.id, protocol=link.version)
+        log.debug("a station connected", station=client.id, protocol=link.version)
         asyncio.get_running_loop().call_later(_BOOT_SECONDS, self._assume_ready, link)
-        connection.start(link.peer, partial(self._farewell, link))
+        connection.start(link.peer, partial(self._disconnected, link))
         if replaced:
             await replaced.close("It connected again.")
 
-    async def _check(self, connection: Socket, request: Request) -> _Caller | None:
-        """Return who is calling, or refuse them."""
+    async def _check(self, connection: Socket, request: Request) -> _Client | None:
+        """Authenticate the station, or refuse the handshake and return None."""
         if "Sec-WebSocket-Key" not in request.headers:
             connection.refuse(426, "This port takes OCPP over WebSocket.\n")
             return None
@@ -132,46 +132,46 @@ class Gateway:
         except StorageError:
             connection.refuse(503, "The database is not available. Try again shortly.\n")
         else:
-            return _Caller(station.id, str(origin.address), profile)
+            return _Client(station.id, str(origin.address), profile)
         return None
 
-    async def _open(self, connection: Socket, caller: _Caller, version: Version) -> StationLink | None:
-        id = caller.id
-        if not (admitted := await self._connections.arrive(Arrival(id, version, caller.address))):
+    async def _open(self, connection: Socket, client: _Client, version: Version) -> StationLink | None:
+        id = client.id
+        if not (connected := await self._connections.store_connect(Connect(id, version, client.address))):
             return None
-        location_id = admitted.station.setup.location_id
+        location_id = connected.station.setup.location_id
         try:
             sessions, statuses = await asyncio.gather(self._sessions.active_at(id), self._statuses(id))
             location = await self._locations.get(location_id) if location_id else None
         except StorageError:
-            await self._connections.depart(Departure(id, admitted.epoch, "The database was not available."))
+            await self._connections.store_disconnect(Disconnect(id, connected.epoch, "The database was not available."))
             raise
-        if (rival := self._links.get(id)) and rival.state.epoch > admitted.epoch:
+        if (rival := self._links.get(id)) and rival.state.epoch > connected.epoch:
             return None
         return StationLink(
             connection,
             version,
-            caller.profile,
-            StationState(admitted.station, location, admitted.epoch, sessions or (), statuses or ()),
-            admitted.traced + 1,  # the connection before this one may have a last trace to store
+            client.profile,
+            StationState(connected.station, location, connected.epoch, sessions or (), statuses or ()),
+            connected.traced + 1,  # the connection before this one may have a last trace to store
             call_timeout=self._settings.call_timeout,
             handler=self._actions.handle,
             routine=self._actions.take_routine,
             on_activity=self._links.note_activity,
         )
 
-    async def _farewell(self, link: StationLink) -> None:
+    async def _disconnected(self, link: StationLink) -> None:
         self._links.remove(link)
         reason = link.ending or _why_closed(link.socket)
         log.debug("a station disconnected", station=link.station.id, reason=reason)
-        await self._connections.depart(Departure(link.station.id, link.state.epoch, reason))
+        await self._connections.store_disconnect(Disconnect(link.station.id, link.state.epoch, reason))
 
     def _assume_ready(self, link: StationLink) -> None:
         if link.socket.open:
             self._actions.make_ready(link, booted=False, replying=False)
 
 
-def _tidy_subprotocols(request: Request) -> None:
+def _normalize_subprotocols(request: Request) -> None:
     """Some chargers send an empty header, or separate their offers with spaces or semicolons."""
     if headers := request.headers.get_all("Sec-WebSocket-Protocol"):
         del request.headers["Sec-WebSocket-Protocol"]
@@ -180,7 +180,7 @@ def _tidy_subprotocols(request: Request) -> None:
             request.headers["Sec-WebSocket-Protocol"] = ", ".join(offers)
 
 
-def _newest(offered: Sequence[Subprotocol]) -> Subprotocol | None:
+def _newest_subprotocol(offered: Sequence[Subprotocol]) -> Subprotocol | None:
     known = [each for each in offered if each.lower() in _SPELLINGS]
     return max(known, key=lambda each: list(Version).index(_SPELLINGS[each.lower()]), default=None)
 

@@ -12,11 +12,11 @@ from csms.core.authorization import AuthorizationResult, Outcome
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage
 from csms.core.stations import Status
 from csms.gateway.actions import V16
-from csms.gateway.common import Translator
 from csms.gateway.id_tokens import cache_expiry
 from csms.gateway.link import StationLink
+from csms.gateway.meter_values import parse_time, read_samples, register_mwh
 from csms.gateway.repair import UNKNOWN_STATUS
-from csms.gateway.samples import moment, register, samples
+from csms.gateway.translator import Translator
 
 _LONGEST_TAG = 20
 # The vendorId and messageId, in lower case, of a DataTransfer whose data is an Authorize of 2.0.1.
@@ -80,14 +80,14 @@ class V16Translator(Translator):
         return await self._status(link, request, (evse, min(evse, 1)), _STATUSES[request["status"]], *fault)
 
     async def authorize(self, link: StationLink, request: Payload) -> Payload:
-        info = _tag_info(await self._authorizer.authorize(link.state, self._tokens.read(request["idTag"])))
-        # ConcurrentTx belongs to a start alone. Here, some chargers take it for leave to go on.
+        info = _id_tag_info(await self._authorizer.authorize(link.state, self._tokens.read(request["idTag"])))
+        # ConcurrentTx belongs to a start alone. Here, some chargers treat it as Accepted.
         return {"idTagInfo": info | {"status": "Blocked"} if info["status"] == "ConcurrentTx" else info}
 
     async def start_transaction(self, link: StationLink, request: Payload) -> Payload:
         evse = request["connectorId"] if request["connectorId"] > 0 else None
         message = TransactionMessage(
-            Fact(Kind.START, moment(request["timestamp"]), now(), register=register(request["meterStart"])),
+            Fact(Kind.START, parse_time(request["timestamp"]), now(), register=register_mwh(request["meterStart"])),
             evse=evse,
             connector=evse and 1,
             token=self._tokens.read(request["idTag"]),
@@ -96,24 +96,24 @@ class V16Translator(Translator):
         )
         session, result = await self._ledger.record(link.state, message)
         assert session and result
-        return {"transactionId": int(session.transaction), "idTagInfo": _tag_info(result)}
+        return {"transactionId": int(session.transaction), "idTagInfo": _id_tag_info(result)}
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
-        if message := _metered(request):
+        if message := _meter_values_message(request):
             await self._ledger.record(link.state, message)
         return {}
 
     def routine_meter_values(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
-        message = _metered(request)
+        message = _meter_values_message(request)
         return self._ledger.record_routine(link.state, message) if message else None
 
     async def stop_transaction(self, link: StationLink, request: Payload) -> Payload:
         fact = Fact(
             Kind.STOP,
-            moment(request["timestamp"]),
+            parse_time(request["timestamp"]),
             now(),
-            samples(request.get("transactionData", ())),
-            register=register(request["meterStop"]),
+            read_samples(request.get("transactionData", ())),
+            register=register_mwh(request["meterStop"]),
             reason=request.get("reason", "Local"),
         )
         token = self._tokens.read(request["idTag"]) if request.get("idTag") else None
@@ -139,8 +139,8 @@ def _transaction(id: int | None) -> str | None:
     return str(id) if id and id > 0 else None
 
 
-def _metered(request: Payload) -> TransactionMessage | None:
-    if not (taken := samples(request["meterValue"])):
+def _meter_values_message(request: Payload) -> TransactionMessage | None:
+    if not (taken := read_samples(request["meterValue"])):
         return None
     evse, id = request["connectorId"], request.get("transactionId")
     if evse < 0 and id is None:
@@ -151,7 +151,7 @@ def _metered(request: Payload) -> TransactionMessage | None:
     return TransactionMessage(fact, transaction, evse if evse >= 0 else None, numbered_by_us=True)
 
 
-def _tag_info(result: AuthorizationResult) -> Payload:
+def _id_tag_info(result: AuthorizationResult) -> Payload:
     info = {"status": _OUTCOMES[result.outcome], "expiryDate": cache_expiry(result)}
     group = result.payer.group if result.accepted and result.payer else None
     return info | {"parentIdTag": group} if group and len(group) <= _LONGEST_TAG else info

@@ -12,11 +12,11 @@ from csms.core.ledger.session import Session
 from csms.core.pricing import State
 from csms.core.stations import Status
 from csms.gateway.actions import V2
-from csms.gateway.common import Translator
 from csms.gateway.id_tokens import id_token_info, read_id_token
 from csms.gateway.link import StationLink
+from csms.gateway.meter_values import parse_time, read_samples
 from csms.gateway.repair import UNKNOWN_STATUS
-from csms.gateway.samples import moment, samples
+from csms.gateway.translator import Translator
 
 _KINDS = {"Started": Kind.START, "Updated": Kind.UPDATE, "Ended": Kind.STOP}
 _STATES = {
@@ -86,7 +86,7 @@ class V2Translator(Translator):
         return self._ledger.record_routine(link.state, self._message(request))
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
-        if taken := samples(request["meterValue"]):
+        if taken := read_samples(request["meterValue"]):
             evse = request["evseId"] if request["evseId"] >= 0 else None
             await self._ledger.record(
                 link.state, TransactionMessage(Fact(Kind.UPDATE, taken[-1].at, now(), taken), evse=evse)
@@ -102,9 +102,9 @@ class V2Translator(Translator):
         connected = State.WITHHELD if kind is Kind.START else _CONNECTED.get(trigger)
         fact = Fact(
             kind,
-            moment(request["timestamp"]),
+            parse_time(request["timestamp"]),
             now(),
-            samples(request.get("meterValue", ())),
+            read_samples(request.get("meterValue", ())),
             request["seqNo"] if request["seqNo"] >= 0 else None,
             connected if state == "EVConnected" else _STATES.get(state),
             reason=info.get("stoppedReason", "Local") if kind is Kind.STOP else None,

@@ -1,4 +1,4 @@
-"""Which node holds each station, since when, and what its connectors last said."""
+"""Stations' connections and the nodes that hold them, and their connectors' statuses."""
 
 import asyncio
 from collections.abc import Collection, Iterable
@@ -26,19 +26,19 @@ class SupersededError(Exception):
     """The station has connected again, or was removed, so this connection may no longer write."""
 
 
-class Arrival(NamedTuple):
+class Connect(NamedTuple):
     station_id: str
     protocol: str
     address: str | None
 
 
-class Admitted(NamedTuple):
+class Connected(NamedTuple):
     station: Station
     epoch: int
     traced: int
 
 
-class Departure(NamedTuple):
+class Disconnect(NamedTuple):
     station_id: str
     epoch: int
     reason: str
@@ -65,24 +65,24 @@ async def check_epochs(tx: Tx, states: Collection[StationState]) -> None:
 class Connections:
     def __init__(self, db: Database, events: Events, node: str) -> None:
         self._db, self._events, self._node = db, events, node
-        self.arrive = db.batched(self._arrive)
-        """Takes an Arrival, and gives Admitted, or None if the station is gone."""
-        self._depart = db.batched(self._depart_all)
-        self._unstored: list[Departure] = []
+        self.store_connect = db.batched(self._store_connects)
+        """Takes a Connect, and returns Connected, or None if the station is gone."""
+        self._store_disconnect = db.batched(self._store_disconnects)
+        self._unstored: list[Disconnect] = []
         self.keep_status = db.batched(self._keep_statuses)
 
-    async def depart(self, departure: Departure) -> None:
+    async def store_disconnect(self, disconnect: Disconnect) -> None:
         try:
-            await self._depart(departure)
+            await self._store_disconnect(disconnect)
         except StorageError:
-            self._unstored.append(departure)
+            self._unstored.append(disconnect)
 
     async def retry_departures(self) -> None:
         """A station that left while the database was down would otherwise show as online until it came back."""
         while True:
             await asyncio.sleep(2)
             unstored, self._unstored = self._unstored, []
-            await asyncio.gather(*map(self.depart, unstored))
+            await asyncio.gather(*map(self.store_disconnect, unstored))
 
     async def release(self, tx: Tx, node: str | None = None) -> None:
         """Mark the stations of a node that died, or of all nodes, as offline."""
@@ -117,29 +117,29 @@ class Connections:
         )
         return min(1.0, max(0.0, online / (end - start))) if end > start else 1.0
 
-    async def _arrive(self, tx: Tx, arrivals: list[Arrival]) -> list[Admitted | None]:
+    async def _store_connects(self, tx: Tx, connects: list[Connect]) -> list[Connected | None]:
         c, at = stations.c, now()
-        latest = {arrival.station_id: arrival for arrival in arrivals}
-        admitted: dict[str, Admitted] = {}
-        for protocol in {arrival.protocol for arrival in latest.values()}:
-            for ids in _parts(sorted(id for id, arrival in latest.items() if arrival.protocol == protocol)):
+        latest = {connect.station_id: connect for connect in connects}
+        connected: dict[str, Connected] = {}
+        for protocol in {connect.protocol for connect in latest.values()}:
+            for ids in _parts(sorted(id for id, connect in latest.items() if connect.protocol == protocol)):
                 taken = {"epoch": c.epoch + 1, "node": self._node, "protocol": protocol, "last_seen_at": at}
                 for row in await tx.all(stations.update().where(c.id.in_(ids)).values(taken).returning(stations)):
-                    admitted[row.id] = Admitted(station_from(row), row.epoch, row.traced)
-        replaced = [Departure(id, each.epoch - 1, "It connected again.") for id, each in admitted.items()]
+                    connected[row.id] = Connected(station_from(row), row.epoch, row.traced)
+        replaced = [Disconnect(id, each.epoch - 1, "It connected again.") for id, each in connected.items()]
         await _close(tx, replaced)
-        opened = [latest[id]._asdict() | {"epoch": each.epoch, "opened_at": at} for id, each in admitted.items()]
+        opened = [latest[id]._asdict() | {"epoch": each.epoch, "opened_at": at} for id, each in connected.items()]
         await tx.execute(connections.insert(), opened)
-        for ids in _parts(admitted):
+        for ids in _parts(connected):
             await self._events.emit(tx, StationsConnected(tuple(ids)))
-        return [admitted.get(each.station_id) if latest[each.station_id] is each else None for each in arrivals]
+        return [connected.get(each.station_id) if latest[each.station_id] is each else None for each in connects]
 
-    async def _depart_all(self, tx: Tx, departures: list[Departure]) -> None:
+    async def _store_disconnects(self, tx: Tx, disconnects: list[Disconnect]) -> None:
         c = stations.c
-        await _close(tx, departures)
+        await _close(tx, disconnects)
         current = stations.update().where(c.id == bindparam("station"), c.epoch == bindparam("was")).values(node=None)
-        await tx.execute(current, [{"station": each.station_id, "was": each.epoch} for each in sorted(departures)])
-        for ids in _parts({each.station_id for each in departures}):
+        await tx.execute(current, [{"station": each.station_id, "was": each.epoch} for each in sorted(disconnects)])
+        for ids in _parts({each.station_id for each in disconnects}):
             if offline := await tx.all(select(c.id).where(c.id.in_(ids), c.node.is_(None))):
                 await self._events.emit(tx, StationsDisconnected(tuple(row.id for row in offline)))
 
@@ -161,10 +161,10 @@ class Connections:
             await self._events.emit(tx, ConnectorsChanged(tuple(changes)))
 
 
-async def _close(tx: Tx, departures: list[Departure]) -> None:
+async def _close(tx: Tx, disconnects: list[Disconnect]) -> None:
     c, at = connections.c, now()
     which = c.station_id == bindparam("station"), c.epoch == bindparam("was"), c.closed_at.is_(None)
-    rows = [{"station": id, "was": epoch, "closed_at": at, "reason": why} for id, epoch, why in departures]
+    rows = [{"station": id, "was": epoch, "closed_at": at, "reason": why} for id, epoch, why in disconnects]
     await tx.execute(connections.update().where(*which), rows)
 
 

@@ -1,4 +1,4 @@
-"""What we know of a station's security besides its setup: the profile that it reached, and passwords on their way."""
+"""A station's security state: the highest profile that it used, and the passwords that were sent to it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Carries the core's events to the features that hang on them."""
+"""Delivers events to their subscribers, inside a change's transaction or after it."""
 
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Coroutine
@@ -10,7 +10,7 @@ from chassis.database import Tx
 from chassis.service import Tasks
 
 E = TypeVar("E")
-Reaction = Callable[[E], Coroutine[Any, Any, object] | None]
+Subscriber = Callable[[E], Coroutine[Any, Any, object] | None]
 
 log = structlog.get_logger()
 
@@ -19,16 +19,22 @@ class Events:
     def __init__(self, tasks: Tasks) -> None:
         self._tasks = tasks
         self._during: defaultdict[type, list[Callable[[Tx, Any], Awaitable[object]]]] = defaultdict(list)
-        self._after: defaultdict[type | str, list[Reaction[Any]]] = defaultdict(list)
+        self._after: defaultdict[type | str, list[Subscriber[Any]]] = defaultdict(list)
         self.relay: Callable[[str, str], object] | None = None
         """Set in a cluster: takes a signal to the other nodes, which pass it to `receive`."""
 
     def during(self, kind: type[E], subscriber: Callable[[Tx, E], Awaitable[object]]) -> None:
-        """Run inside the change's transaction. The subscriber may be run again, and its failure fails the change."""
+        """Run inside the change's transaction. The subscriber may be run again, and its failure fails the change.
+
+        This is only for what must be atomic with the change: outbox rows, station jobs, money and counters.
+        """
         self._during[kind].append(subscriber)
 
-    def after(self, kind: type[E], subscriber: Reaction[E]) -> None:
-        """Run on this node, after the commit or the announcement. A coroutine that it returns becomes a task."""
+    def after(self, kind: type[E], subscriber: Subscriber[E]) -> None:
+        """Run on this node, after the commit or the announcement. A coroutine that it returns becomes a task.
+
+        A failure is only logged, and a crash may skip the subscriber.
+        """
         self._after[kind].append(subscriber)
 
     async def emit(self, tx: Tx, event: object) -> None:
@@ -37,10 +43,10 @@ class Events:
             await subscriber(tx, event)
 
     def announce(self, event: object) -> None:
-        self._react(type(event), event)
+        self._notify(type(event), event)
 
-    def on_signal(self, topic: str, subscriber: Reaction[str]) -> None:
-        """Hear a topic's signals, from every node. The key "" means that any may have been missed."""
+    def on_signal(self, topic: str, subscriber: Subscriber[str]) -> None:
+        """Subscribe to a topic's signals, from every node. The key "" means that any may have been missed."""
         self._after[topic].append(subscriber)
 
     def signal(self, topic: str, key: str) -> None:
@@ -50,17 +56,17 @@ class Events:
             self.relay(topic, key)
 
     def receive(self, topic: str, key: str) -> None:
-        self._react(topic, key)
+        self._notify(topic, key)
 
     def receive_all(self) -> None:
         """Make up for signals that were lost while this node was cut off."""
         for topic in [topic for topic in self._after if isinstance(topic, str)]:
-            self._react(topic, "")
+            self._notify(topic, "")
 
-    def _react(self, kind: type | str, value: object) -> None:
+    def _notify(self, kind: type | str, value: object) -> None:
         for subscriber in self._after.get(kind, ()):
             try:
                 if (work := subscriber(value)) is not None:
-                    self._tasks.spawn(work, name=f"reaction to {getattr(kind, '__name__', kind)}")
+                    self._tasks.spawn(work, name=f"subscriber to {getattr(kind, '__name__', kind)}")
             except Exception:
-                log.exception("a reaction to an event failed")
+                log.exception("a subscriber to an event failed")

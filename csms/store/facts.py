@@ -1,4 +1,4 @@
-"""How facts are written down, and the key by which a retransmission is recognised."""
+"""The stored form of a transaction message, and the key by which a retransmission is recognised."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -21,7 +21,7 @@ _ALL_IN_ONE = select(func.aggregate_strings("[" + cast(facts.c.id, Text) + "," +
 
 
 def encode(message: TransactionMessage) -> tuple[int, str]:
-    """Return a report's key and its fact's text.
+    """Return a message's key and its fact's text.
 
     The key leaves out what may differ in a retransmission: the transaction's id, which the charger may have learnt
     since, and the marks of a queued message. The token counts for the key, but the text never holds it.

@@ -1,4 +1,4 @@
-"""Locations and tariffs: what stations are given by name."""
+"""Locations and tariffs."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -62,7 +62,7 @@ class Locations:
 
 @lru_cache(4096)
 def _one_copy(location: Location) -> Location:
-    """Each connected station holds its location, and those of a site may as well hold the same object."""
+    """Each connected station holds its location, and those of one location can share the same object."""
     return location
 
 

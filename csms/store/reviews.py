@@ -1,4 +1,4 @@
-"""Changes to sessions that no charger's message brings: the operator's rulings, and the passing of time."""
+"""Changes to sessions that come from no station: the operator's reviews, and timeouts."""
 
 from collections.abc import Callable, Coroutine
 from dataclasses import replace
@@ -48,7 +48,7 @@ class Reviews:
         def close(session: Session) -> Session:
             if not session.active:
                 raise ConflictError("The session has ended already.")
-            return replace(_ruled(session, Action.CLOSE, by, note), closing=Closing.OPERATOR)
+            return replace(_with_review(session, Action.CLOSE, by, note), closing=Closing.OPERATOR)
 
         return await self._change(tx, id, close)
 
@@ -62,7 +62,7 @@ class Reviews:
             if not end or not timedelta() <= end - start <= LONGEST_SESSION:
                 raise InvalidError(f"ended_at: A session ends after it starts, and within {LONGEST_SESSION.days} days.")
             chosen = payer or (None if session.payer else session.likely_payer)
-            return _ruled(_ended(session), Action.CORRECT, by, note, figures, chosen)
+            return _with_review(_ended(session), Action.CORRECT, by, note, figures, chosen)
 
         return await self._change(tx, id, correct)
 
@@ -71,13 +71,13 @@ class Reviews:
 
         def approve(session: Session) -> Session:
             payer = None if _ended(session).payer else session.likely_payer
-            return _ruled(session, Action.APPROVE, by, note, payer=payer)
+            return _with_review(session, Action.APPROVE, by, note, payer=payer)
 
         return await self._change(tx, id, approve)
 
     async def waive(self, tx: Tx, id: int, by: str, note: str | None = None) -> Session:
         """Bill nobody. A CDR that was issued is credited."""
-        return await self._change(tx, id, lambda session: _ruled(_ended(session), Action.WAIVE, by, note))
+        return await self._change(tx, id, lambda session: _with_review(_ended(session), Action.WAIVE, by, note))
 
     async def close_silent(self, after: timedelta) -> None:
         limit = now() - after
@@ -91,7 +91,7 @@ class Reviews:
         """Bill what nobody has reviewed in time. A session with no accepted token is never billed unseen."""
 
         def settle(session: Session) -> Session | None:
-            return _ruled(session, Action.DEADLINE, _SERVER, None) if session.billing is Billing.REVIEW else None
+            return _with_review(session, Action.DEADLINE, _SERVER, None) if session.billing is Billing.REVIEW else None
 
         await self._change_all(settle, sessions.c.billing == Billing.REVIEW, sessions.c.review_due_at <= now())
 
@@ -108,8 +108,8 @@ class Reviews:
         if event.after is None:
             unsettled = sessions.c.billing.in_((Billing.OPEN, Billing.WAITING, Billing.REVIEW))
             for session in await self._sessions.where(tx, sessions.c.station_id == event.id, unsettled):
-                await self._change(tx, session.id, _orphaned)
-        elif event.before and _terms(event.before) != _terms(event.after):
+                await self._change(tx, session.id, _waived_with_station)
+        elif event.before and _billing_setup(event.before) != _billing_setup(event.after):
             for session in await self._sessions.where(
                 tx, sessions.c.station_id == event.id, sessions.c.status == ACTIVE
             ):
@@ -117,7 +117,7 @@ class Reviews:
                     await self._settlement.settle(tx, session, session, event.after)
 
     def _after_station_changed(self, event: StationChanged) -> Coroutine[Any, Any, None] | None:
-        changed = event.before and event.after and _terms(event.before) != _terms(event.after)
+        changed = event.before and event.after and _billing_setup(event.before) != _billing_setup(event.after)
         return self.settle_waiting(event.id) if changed else None
 
     async def _change_all(self, change: Change, *conditions: ColumnElement[bool]) -> None:
@@ -140,12 +140,12 @@ class Reviews:
         return await self._settlement.settle(tx, session, before, station)
 
 
-def _terms(station: Station) -> object:
+def _billing_setup(station: Station) -> object:
     return station.admitted, station.setup.tariff_id, station.setup.location_id
 
 
-def _orphaned(session: Session) -> Session:
-    return replace(_ruled(session, Action.WAIVE, _SERVER, "Its station was removed."), closing=Closing.OPERATOR)
+def _waived_with_station(session: Session) -> Session:
+    return replace(_with_review(session, Action.WAIVE, _SERVER, "Its station was removed."), closing=Closing.OPERATOR)
 
 
 def _ended(session: Session) -> Session:
@@ -154,7 +154,7 @@ def _ended(session: Session) -> Session:
     return session
 
 
-def _ruled(
+def _with_review(
     session: Session,
     action: Action,
     by: str,

@@ -126,6 +126,7 @@ class Sessions:
     async def exhausted(
         self, payer: Payer, station_id: str, evse: int | None, at: datetime, /, reader: Reader | None = None
     ) -> bool:
+        """Tell whether the token is in as many sessions as it may be, other than at this EVSE."""
         if payer.max_sessions is None or payer.token is None:
             return False
         c = sessions.c

@@ -1,4 +1,4 @@
-"""The one way in which a session changes: it is computed from its facts, saved, and billed if it is due."""
+"""Recomputes a session from its facts, saves it, and issues its CDR if one is due."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -8,12 +8,12 @@ from sqlalchemy import bindparam
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from csms.core.events import SessionChanged
-from csms.core.ledger.curve import decimal, points
+from csms.core.ledger.billing import price, settle
 from csms.core.ledger.energy import in_wh
 from csms.core.ledger.meter_summary import MeterSummary, summarize
+from csms.core.ledger.pricing_points import decimal, points
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Cost, Session
-from csms.core.ledger.settling import price, settle
 from csms.core.pricing import Bill, Point, RunningCost
 from csms.core.stations import Station
 from csms.store.cdrs import Cdrs, credit, draft

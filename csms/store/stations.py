@@ -1,4 +1,4 @@
-"""Stations as the operator sets them up, and as they introduce themselves."""
+"""Stations: their setup by the operator, and the details that they send at boot."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
@@ -19,7 +19,7 @@ from csms.store.events import Events
 from csms.store.rows import build, builder, columns
 from csms.store.tables import connectors, stations
 
-# Whoever can reach the port can add one, so there is an end to them.
+# Whoever can reach the port can add one, so their number is limited.
 MAX_PENDING = 10_000
 
 status_from = builder(ConnectorStatus)

@@ -1,4 +1,4 @@
-"""Keeps each tariff and location as sessions found it, once however many sessions share it."""
+"""The tariff and location that each session began under. Sessions with the same ones share a row."""
 
 import hashlib
 from dataclasses import replace
@@ -44,7 +44,7 @@ class TariffSnapshots:
         )
 
     async def complete(self, tx: Tx, session: Session, station: Station) -> Session:
-        """Give a session those of its station's terms that it lacks. It keeps its own, bar a price agreed."""
+        """Give a session its station's tariff or location if it has none. A tariff agreed with the payer wins."""
         setup, agreed = station.setup, session.payer and session.payer.tariff
         whole = (session.tariff_id or not setup.tariff_id) and (session.location_id or not setup.location_id)
         if whole and not agreed:

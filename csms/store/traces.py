@@ -16,7 +16,7 @@ SLOTS = 500
 
 
 class Activity(NamedTuple):
-    """What a station did since the last one. A frame is (seconds since 1970, outbound, masked text)."""
+    """A station's frames and repairs of a few seconds. A frame is (seconds since 1970, outbound, masked text)."""
 
     station_id: str
     number: int

@@ -1,4 +1,4 @@
-"""Stores chargers' reports: each once, in the session that it belongs to."""
+"""Stores transaction messages: each once, in the session that it belongs to."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -21,7 +21,7 @@ from csms.core.ledger.matching import (
     may_recur,
     stopped_again,
 )
-from csms.core.ledger.recording import Entry
+from csms.core.ledger.recording import StoredMessage
 from csms.core.ledger.running import Running
 from csms.core.ledger.session import Billing, Closing, Flag, Session
 from csms.core.station_state import StationState
@@ -35,7 +35,7 @@ from csms.store.stations import station_from
 from csms.store.tables import facts, readings, sessions, stations
 from csms.store.transaction_ids import next_transaction_id
 
-# Months of real use, and an end to what a stranger can make us store.
+# Enough for months of real use, and a limit on what a stranger can make us store.
 MAX_PENDING_REPORTS = 5000
 # How far back among a station's sessions a message with no id is looked for.
 _RECENT = 50
@@ -43,7 +43,7 @@ _RECENT = 50
 _ADD_FACTS = Bulk.insert_new(facts, "session_id", "key", "body")
 _FIGURES = ("heard_at", "energy_wh", "read_at", "register", "power_w", "current_a", "soc", "state")
 # Not by its status, whose index would tempt the database to go through all active sessions.
-_MOVE_ON = Bulk.update(sessions, "id", *_FIGURES, only="ended_at IS NULL")
+_UPDATE_FIGURES = Bulk.update(sessions, "id", *_FIGURES, only="ended_at IS NULL")
 
 Appended = tuple[StationState, tuple[Any, ...], tuple[Any, ...]]
 
@@ -55,42 +55,42 @@ class PendingLimitError(Exception):
 class TransactionLog:
     def __init__(self, db: Database, store: Sessions, settlement: Settlement, remote_starts: RemoteStarts) -> None:
         self.reserved_since: Callable[[Tx, str, int], Awaitable[datetime | None]] | None = None
-        """Set by the part that makes reservations: when a station's reservation, now taken up, began."""
+        """Set by the reservations feature: returns when the reservation that a session uses was made."""
         self._db, self._sessions, self._settlement, self._remote_starts = db, store, settlement, remote_starts
         self._append = db.in_bulk(_appending, _check_epochs)
-        self._idle = db.batched(self._keep_idle)
+        self._idle = db.batched(self._store_idle)
 
     def append(self, state: StationState, running: Running, message: TransactionMessage, /) -> asyncio.Future[Any]:
         id, reading = running.session.id, running.reading or (None, None)
         now = running.power_w, running.current_a, running.soc, running.state
         return self._append((state, (id, *encode(message)), (id, message.fact.received, running.mwh, *reading, *now)))
 
-    def keep_idle(self, state: StationState, message: TransactionMessage, /) -> asyncio.Future[Any]:
+    def store_idle(self, state: StationState, message: TransactionMessage, /) -> asyncio.Future[Any]:
         return self._idle(_idle_row(state.station.id, message))
 
-    async def recall(self, state: StationState, message: TransactionMessage, /) -> Entry:
+    async def find(self, state: StationState, message: TransactionMessage, /) -> StoredMessage:
         return await self._find(self._db, state.station.id, message, encode(message)[0])
 
-    async def enter(
+    async def store(
         self, state: StationState, message: TransactionMessage, authorization: StartAuthorization | None, /
-    ) -> Entry:
-        return await self._db.write(lambda tx: self._enter(tx, state, message, authorization))
+    ) -> StoredMessage:
+        return await self._db.write(lambda tx: self._store(tx, state, message, authorization))
 
-    async def mark(self, state: StationState, session_id: int, /, *, present: bool) -> None:
-        async def mark(tx: Tx) -> None:
-            await _take_station(tx, state)
+    async def set_present(self, state: StationState, session_id: int, /, *, present: bool) -> None:
+        async def write(tx: Tx) -> None:
+            await _lock_station(tx, state)
             if (session := await self._sessions.read(tx, session_id)) and session.active:
                 await self._settlement.save(tx, replace(session, present=present), session)
 
-        await self._db.write(mark)
+        await self._db.write(write)
 
-    async def _keep_idle(self, tx: Tx, rows: list[dict[str, Any]]) -> None:
+    async def _store_idle(self, tx: Tx, rows: list[dict[str, Any]]) -> None:
         await tx.execute(tx.insert(readings).on_conflict_do_nothing(), rows)
 
-    async def _enter(
+    async def _store(
         self, tx: Tx, state: StationState, message: TransactionMessage, authorization: StartAuthorization | None
-    ) -> Entry:
-        station, (key, body) = await _take_station(tx, state), encode(message)
+    ) -> StoredMessage:
+        station, (key, body) = await _lock_station(tx, state), encode(message)
         found = await self._find(tx, station.id, message, key)
         before = found.session
         if found.repeated or (before and before.sealed):
@@ -98,12 +98,14 @@ class TransactionLog:
         if not station.admitted:
             await _count_pending(tx, station.id)
         if before is None and message.fact.kind is Kind.UPDATE and message.transaction is None:
-            await self._keep_idle(tx, [_idle_row(station.id, message)])
-            return Entry(None)
+            await self._store_idle(tx, [_idle_row(station.id, message)])
+            return StoredMessage(None)
 
-        session = await self._noted(tx, before or await _open(tx, station.id, message, key), message)
+        session = await self._update_details(tx, before or await _create_session(tx, station.id, message, key), message)
         session, told = (
-            await self._authorized(tx, session, authorization, message.fact) if authorization else (session, None)
+            await self._apply_authorization(tx, session, authorization, message.fact)
+            if authorization
+            else (session, None)
         )
         await tx.execute(facts.insert(), {"session_id": session.id, "key": key, "body": body, "outcome": told})
         kind = message.fact.kind
@@ -116,9 +118,9 @@ class TransactionLog:
         session = await self._settlement.settle(tx, session, before, station)
         if kind is Kind.STOP and message.fact.seq is None:
             await self._close_duplicates(tx, station, session)
-        return Entry(session, told)
+        return StoredMessage(session, told)
 
-    async def _find(self, reader: Reader, station_id: str, message: TransactionMessage, key: int) -> Entry:
+    async def _find(self, reader: Reader, station_id: str, message: TransactionMessage, key: int) -> StoredMessage:
         c, fact = sessions.c, message.fact
         here = c.station_id == station_id
         if fact.kind is Kind.START and message.transaction is None:
@@ -130,11 +132,11 @@ class TransactionLog:
                 there = await self._sessions.where(reader, here, c.status == ACTIVE, c.evse == message.evse)
                 candidates = [each for each in there if is_misnumbered(message, each)] or candidates
         elif message.evse == 0:
-            return Entry(None)
+            return StoredMessage(None)
         else:
             candidates = await self._sessions.where(reader, here, limit=_RECENT)
         if not candidates:
-            return Entry(None)
+            return StoredMessage(None)
 
         same = facts.c.key == key
         if message.has_pin:
@@ -152,14 +154,14 @@ class TransactionLog:
                 None if fact.kind is Kind.START else by_fit(message, unstopped) or stopped_again(message, candidates)
             )
         if copy is None:
-            return Entry(session)
+            return StoredMessage(session)
         original = next(each for each in candidates if each.id == copy.session_id)
         if _is_lookalike(message, original, session):
-            return Entry(session if fact.kind is not Kind.START else None)
-        return Entry(original, copy.outcome and Outcome(copy.outcome), repeated=True)
+            return StoredMessage(session if fact.kind is not Kind.START else None)
+        return StoredMessage(original, copy.outcome and Outcome(copy.outcome), repeated=True)
 
-    async def _noted(self, tx: Tx, session: Session, message: TransactionMessage) -> Session:
-        """Take over what a report says of its session, beyond the fact."""
+    async def _update_details(self, tx: Tx, session: Session, message: TransactionMessage) -> Session:
+        """Copy the message's EVSE, connector, token and reservation to its session."""
         session = replace(
             session,
             heard_at=message.fact.received,
@@ -174,10 +176,10 @@ class TransactionLog:
             session = replace(session, reservation=message.reservation, reserved_at=since)
         return session
 
-    async def _authorized(
+    async def _apply_authorization(
         self, tx: Tx, session: Session, authorization: StartAuthorization, fact: Fact
     ) -> tuple[Session, Outcome]:
-        """Apply a verdict, unless another session got in first. Return what the charger is told."""
+        """Apply an authorization, unless another session used it up first. Return what the charger is told."""
         outcome, payer = authorization.result.outcome, authorization.result.payer
         if session.payer and (session.method is not Method.FREE or not authorization.result.accepted):
             return session, Outcome.ACCEPTED if session.method is not Method.FREE else outcome
@@ -230,7 +232,7 @@ class TransactionLog:
 
 def _appending(appended: list[Appended]) -> list[tuple[Bulk, Rows]]:
     latest = {figures[0]: figures for _, _, figures in appended}
-    return [(_ADD_FACTS, [fact for _, fact, _ in appended]), (_MOVE_ON, list(latest.values()))]
+    return [(_ADD_FACTS, [fact for _, fact, _ in appended]), (_UPDATE_FIGURES, list(latest.values()))]
 
 
 async def _check_epochs(tx: Tx, appended: list[Appended]) -> None:
@@ -250,7 +252,7 @@ def _is_lookalike(message: TransactionMessage, original: Session, fitting: Sessi
     return message.fact.kind is Kind.START or (fitting is not None and fitting.id != original.id and fitting.active)
 
 
-async def _take_station(tx: Tx, state: StationState) -> Station:
+async def _lock_station(tx: Tx, state: StationState) -> Station:
     await tx.lock(f"station:{state.station.id}")
     row = await tx.one(select(stations).where(stations.c.id == state.station.id))
     if row is None or (tx.shared and row.epoch != state.epoch):
@@ -265,7 +267,7 @@ async def _count_pending(tx: Tx, station_id: str) -> None:
         raise PendingLimitError
 
 
-async def _open(tx: Tx, station_id: str, message: TransactionMessage, key: int) -> Session:
+async def _create_session(tx: Tx, station_id: str, message: TransactionMessage, key: int) -> Session:
     fact, c = message.fact, sessions.c
     numbered = message.numbered_by_us and fact.kind is Kind.START
     transaction = str(await next_transaction_id(tx)) if numbered else message.transaction or ""

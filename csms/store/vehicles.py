@@ -11,7 +11,7 @@ from chassis.database import Database, Reader, Tx
 from chassis.masking import mask
 from chassis.web import Page, PageRequest
 from csms.core.authorization import decision_id_at
-from csms.core.autocharge.offers import MOST_VEHICLES_PER_CARD, offered
+from csms.core.autocharge.link_offers import MOST_VEHICLES_PER_CARD, offered
 from csms.core.customers import Vehicle, VehicleMark, VehicleStatus
 from csms.core.errors import ConflictError, NotFoundError
 from csms.core.events import TokensRevoked, VehicleBound, VehicleChanged

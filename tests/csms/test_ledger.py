@@ -349,7 +349,7 @@ async def test_a_meter_value_reads_nothing(csms, monkeypatch):
     await charger.close()
     await charger.connect()
     await charger.call("Heartbeat", {})
-    monkeypatch.setattr(csms.services.transaction_log, "enter", lambda *arguments: reads.append(arguments))
+    monkeypatch.setattr(csms.services.transaction_log, "store", lambda *arguments: reads.append(arguments))
     for wh in range(1100, 1600, 100):
         await charger.meter(transaction, wh)
     assert (reads, (await csms.session(charger))["energy_wh"]) == ([], 500)

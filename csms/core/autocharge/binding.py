@@ -8,7 +8,7 @@ from typing import Protocol
 from chassis.service import Tasks
 from csms.core.authorization import OWN, AuthorizationRequest, Method
 from csms.core.autocharge.deciding import Autocharge
-from csms.core.autocharge.sightings import SETTLING_SECONDS, Payment, Sighting, Sightings
+from csms.core.autocharge.sightings import SETTLING_SECONDS, PaidSession, Sighting, Sightings
 from csms.core.ledger.session import Session
 from csms.core.station_state import StationState
 from csms.core.tokens import Token
@@ -35,6 +35,7 @@ class Binder:
         return _sightings(state).see(vid, time.monotonic(), occupied, paid, evse)
 
     def learn(self, state: StationState, sighting: Sighting, vids: Mapping[str, str] | None) -> None:
+        """Add the providers' VIDs to a sighting, and bind the vehicle once its session is certain."""
         sighting.vids = vids
         self._match(state)
         if vids is not None and (wait := sighting.at + SETTLING_SECONDS - time.monotonic()) > 0:
@@ -47,27 +48,27 @@ class Binder:
             state.sightings.freed(evse)
 
     def paid(self, state: StationState, session: Session) -> None:
-        """A session has got its payer just now, and not some time ago while the charger was offline."""
+        """Note a session that got its payer just now, and not some time ago while the station was offline."""
         if session.active:
             vid = session.key if session.method is Method.AUTOCHARGE else None
             _place(_sightings(state), session, time.monotonic(), vid)
             self._match(state)
 
     def ended(self, state: StationState, session: Session) -> None:
-        payments = state.sightings.payments if state.sightings else {}
-        if session.evse in payments and payments[session.evse].session.id == session.id:
-            del payments[session.evse]
+        paid_sessions = state.sightings.paid_sessions if state.sightings else {}
+        if session.evse in paid_sessions and paid_sessions[session.evse].session.id == session.id:
+            del paid_sessions[session.evse]
         # The connector's status may never say so.
         if session.evse and session.stop_reason == "EVDisconnected":
             self.connector_changed(state, session.evse, occupied=False)
 
     def reported(self, state: StationState, token: Token, evse: int | None) -> None:
-        """The charger tells of a vehicle that is in no session yet, and does not ask whether it may charge."""
+        """Handle a vehicle that the station reports outside any session, without asking to authorize it."""
         if token.mac and (sighting := self.see(state, token.key, evse)):
-            self._tasks.spawn(self._survey(state, token, evse, sighting), name="binding")
+            self._tasks.spawn(self._find_vids(state, token, evse, sighting), name="binding")
 
     def named(self, state: StationState, session: Session, token: Token) -> None:
-        """The charger says that this vehicle is the one in this session."""
+        """Handle the station's report that this vehicle is the one in this session."""
         if token.mac is None or not session.active or session.method is Method.AUTOCHARGE:
             return
         sightings = _sightings(state)
@@ -79,19 +80,19 @@ class Binder:
         if session.payer:
             _place(sightings, session, time.monotonic(), token.key)
         if sighting:
-            self._tasks.spawn(self._survey(state, token, session.evse, sighting), name="binding")
+            self._tasks.spawn(self._find_vids(state, token, session.evse, sighting), name="binding")
         elif _can_link(session):
-            self._tasks.spawn(self._survey_paid(state, token, session), name="binding")
+            self._tasks.spawn(self._link_to_payer(state, token, session), name="binding")
 
-    async def _survey(self, state: StationState, token: Token, evse: int | None, sighting: Sighting) -> None:
+    async def _find_vids(self, state: StationState, token: Token, evse: int | None, sighting: Sighting) -> None:
         assert token.mac
         request = AuthorizationRequest(state.station, state.location, evse)
-        self.learn(state, sighting, await self._autocharge.survey(token.mac, token.key, request, None))
+        self.learn(state, sighting, await self._autocharge.find_vids(token.mac, token.key, request, None))
 
-    async def _survey_paid(self, state: StationState, token: Token, session: Session) -> None:
+    async def _link_to_payer(self, state: StationState, token: Token, session: Session) -> None:
         assert token.mac
         request = AuthorizationRequest(state.station, state.location, session.evse)
-        if (vids := await self._autocharge.survey(token.mac, token.key, request, session.payer)) is not None:
+        if (vids := await self._autocharge.find_vids(token.mac, token.key, request, session.payer)) is not None:
             await self._link(token.key, vids, session)
 
     async def _match_later(self, state: StationState, seconds: float) -> None:
@@ -123,7 +124,7 @@ def _place(sightings: Sightings, session: Session, paid_at: float, vid: str | No
         sightings.settle(session.evse, vid)
     else:
         sightings.occupied(session.evse, paid_at)
-        sightings.payments[session.evse] = Payment(session, paid_at)
+        sightings.paid_sessions[session.evse] = PaidSession(session, paid_at)
 
 
 def _sightings(state: StationState) -> Sightings:

@@ -1,4 +1,4 @@
-"""Decides whether a vehicle may charge: as one of the operator's own, or on a provider's word."""
+"""Authorizes a vehicle: as one of the operator's own, or by asking the providers."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -16,7 +16,7 @@ from csms.core.tokens import Mac
 from roaming.travel import Position, impossible_travel
 
 
-class Fleet(Protocol):
+class OwnVehicles(Protocol):
     async def get(self, vid: str, /) -> Vehicle | None: ...
 
     async def last_stop(self, vid: str, before: datetime, /) -> tuple[Position, datetime] | None:
@@ -25,8 +25,8 @@ class Fleet(Protocol):
     async def note_seen(self, vid: str, station_id: str, /) -> None: ...
 
 
-class Finding(NamedTuple):
-    """`vids` are by provider: those under which the vehicle may be bound. It is None if it must not be bound at all."""
+class VehicleResult(NamedTuple):
+    """`vids` has, by provider, the VID under which the vehicle may be bound. It is None if it must not be bound."""
 
     result: AuthorizationResult
     vids: Mapping[str, str] | None = None
@@ -34,11 +34,11 @@ class Finding(NamedTuple):
 
 class Autocharge:
     def __init__(
-        self, fleet: Fleet, tasks: Tasks, *, timeout: float, allow: Sequence[str], deny: Sequence[str], unknown: str
+        self, own: OwnVehicles, tasks: Tasks, *, timeout: float, allow: Sequence[str], deny: Sequence[str], unknown: str
     ) -> None:
         self.sources: list[Callable[[], Iterable[Provider]]] = []
-        """Each gives its current providers. A feature appends to it."""
-        self._fleet, self._tasks, self._timeout = fleet, tasks, timeout
+        """Each returns its current providers. Features add theirs."""
+        self._own, self._tasks, self._timeout = own, tasks, timeout
         self._allow, self._deny = [_pattern(each) for each in allow], [_pattern(each) for each in deny]
         self._unknown = RateLimit(unknown)
 
@@ -50,19 +50,21 @@ class Autocharge:
 
     async def decide(
         self, mac: Mac, vid: str, request: AuthorizationRequest, at: datetime, *, ask: bool = True
-    ) -> Finding:
+    ) -> VehicleResult:
         """`vid` is the local one. Without `ask`, only the operator's own vehicles are known."""
         if not self.admits(mac):
-            return Finding(AuthorizationResult(Outcome.INVALID, "The vendor filter excludes this vehicle's address."))
-        own = await self._fleet.get(vid)
+            return VehicleResult(
+                AuthorizationResult(Outcome.INVALID, "The vendor filter excludes this vehicle's address.")
+            )
+        own = await self._own.get(vid)
         request.note(OWN, "look up", f"listed as {own.status}" if own else "not on our list", request.began)
         if own and own.status is VehicleStatus.GRANTED:
-            return Finding(await self._decide_own(own, request, at))
+            return VehicleResult(await self._decide_own(own, request, at))
         if not ask:
-            return Finding(AuthorizationResult(Outcome.UNKNOWN, "It is not one of our own vehicles."))
+            return VehicleResult(AuthorizationResult(Outcome.UNKNOWN, "It is not one of our own vehicles."))
         station = request.station.id
         if not self._unknown.allow(station):
-            return Finding(
+            return VehicleResult(
                 AuthorizationResult(
                     Outcome.INVALID, "This station has shown too many unknown vehicles; nobody was asked."
                 )
@@ -74,24 +76,24 @@ class Autocharge:
             self._unknown.refund(station)
             chosen = poll.winner or next((each for each in granted if each.result), granted[0])
             aliases = tuple(each.listing.vid for each in poll.answers if each.listing and each is not chosen)
-            return Finding(replace(_result(chosen), aliases=aliases))
-        await self._fleet.note_seen(vid, station)
+            return VehicleResult(replace(_result(chosen), aliases=aliases))
+        await self._own.note_seen(vid, station)
         listers = [answer.provider.name for answer in poll.answers if answer.listing]
         listers += ["us"] if own and own.status is not VehicleStatus.SEEN else []
         if listers:
             reason = f"The vehicle is known to {' and '.join(listers)}, but Autocharge is not granted."
-            return Finding(AuthorizationResult(Outcome.INVALID, reason), _bindable(poll))
+            return VehicleResult(AuthorizationResult(Outcome.INVALID, reason), _bindable(poll))
         silent = [answer.provider.name for answer in poll.answers if answer.vid is None]
         reason = "Nobody has this vehicle on their list" + (f"; {', '.join(silent)} did not say." if silent else ".")
-        return Finding(AuthorizationResult(Outcome.UNKNOWN, reason), _bindable(poll))
+        return VehicleResult(AuthorizationResult(Outcome.UNKNOWN, reason), _bindable(poll))
 
-    async def survey(
+    async def find_vids(
         self, mac: Mac, vid: str, request: AuthorizationRequest, payer: Payer | None
     ) -> Mapping[str, str] | None:
-        """Return `Finding.vids` without authorizing. If there is a payer, only their partner is asked to sign."""
+        """Return `VehicleResult.vids` without authorizing. If there is a payer, only their partner is asked to sign."""
         if not self.admits(mac) or not self._unknown.allow(request.station.id):
             return None
-        own = await self._fleet.get(vid)
+        own = await self._own.get(vid)
         if own and own.status is VehicleStatus.GRANTED:
             return None
         providers = [
@@ -110,13 +112,13 @@ class Autocharge:
         payer = Payer(Method.AUTOCHARGE, vehicle.id, account=vehicle.account, max_sessions=1)
         if vehicle.account_blocked:
             return AuthorizationResult(Outcome.BLOCKED, "The vehicle's account is blocked.", payer)
-        last = await self._fleet.last_stop(vehicle.id, at) if request.location else None
+        last = await self._own.last_stop(vehicle.id, at) if request.location else None
         if request.location and last and impossible_travel(*last, request.location.position, at):
             reason = "The vehicle cannot have come here from where it last charged; its address may have been cloned."
             return AuthorizationResult(Outcome.BLOCKED, reason, payer)
 
         async def still_valid() -> bool:
-            current = await self._fleet.get(vehicle.id)
+            current = await self._own.get(vehicle.id)
             return current is not None and current.usable and current.account == vehicle.account
 
         return AuthorizationResult(

@@ -23,7 +23,7 @@ log = structlog.get_logger()
 
 @dataclass(slots=True, eq=False)
 class Answer:
-    """How far one provider has got."""
+    """One provider's answers so far."""
 
     provider: Provider
     vid: str | None = None
@@ -51,7 +51,7 @@ class Poll:
     ) -> None:
         self.answers = [Answer(provider) for provider in providers if provider.available]
         self.winner: Answer | None = None
-        self._question, self._tasks, self._authorize = request, tasks, authorize
+        self._request, self._tasks, self._authorize = request, tasks, authorize
         self._waiting = len(self.answers)
         self._enough = asyncio.Event()
         for provider in providers:
@@ -67,16 +67,16 @@ class Poll:
         for answer in self.answers:
             if (form := answer.provider.input_form) not in blindings:
                 blindings[form] = blind(form.of(mac))
-            self._tasks.spawn(self._ask(answer, blindings[form], deadline), name="Autocharge question")
+            self._tasks.spawn(self._ask(answer, blindings[form], deadline), name="Autocharge request")
         await self._enough.wait()
         self.winner = choose([answer for answer in self.answers if answer.allowed])
         for answer in self.answers:
             if not answer.done:
-                self._question.note(answer.provider.name, "wait", "no answer yet when the decision was due")
+                self._request.note(answer.provider.name, "wait", "no answer yet when the decision was due")
             self._report_if_outvoted(answer)
 
     async def _ask(self, answer: Answer, blinding: Blinding, deadline: float) -> None:
-        provider, note = answer.provider, self._question.note
+        provider, note = answer.provider, self._request.note
         step, since, failure = "sign", time.monotonic(), None
         try:
             async with asyncio.timeout_at(deadline):
@@ -86,7 +86,7 @@ class Poll:
                 note(provider.name, step, f"listed as {listing.status}" if listing else "not on its list", since)
                 if listing and answer.granted and self._authorize:
                     step, since = "authorize", time.monotonic()
-                    answer.result = await provider.authorize(listing, self._question)
+                    answer.result = await provider.authorize(listing, self._request)
                     note(provider.name, step, answer.result.outcome, since)
         except TimeoutError:
             failure = "no answer in time"
@@ -114,6 +114,6 @@ class Poll:
 
     def _report_if_outvoted(self, answer: Answer) -> None:
         if self.winner and answer is not self.winner and answer.listing and answer.result and answer.allowed:
-            self._question.note(answer.provider.name, "conflict", f"told that {self.winner.provider.name} was chosen")
-            notice = answer.provider.report_conflict(answer.listing, answer.result, self._question)
+            self._request.note(answer.provider.name, "conflict", f"told that {self.winner.provider.name} was chosen")
+            notice = answer.provider.report_conflict(answer.listing, answer.result, self._request)
             self._tasks.spawn(notice, name="conflict notice")

@@ -75,4 +75,4 @@ class Provider(Protocol):
         """Tell it that it allowed the vehicle, and another party was chosen."""
 
     def note_health(self, failure: str | None) -> None:
-        """Hear how its part in a decision went: None if well, else why not, timeouts and bad points included."""
+        """Record whether it answered: None if it did, else the cause, such as a timeout or an invalid element."""

@@ -26,17 +26,17 @@ class Sighting:
     vids: Mapping[str, str] | None = None
 
 
-class Payment(NamedTuple):
+class PaidSession(NamedTuple):
     session: Session
     at: float
 
 
 @dataclass(slots=True)
 class Sightings:
-    """Those of one station. Times are in seconds on any steady clock."""
+    """The vehicles that were seen at one station. Times are in seconds on a monotonic clock."""
 
     open: list[Sighting] = field(default_factory=list)
-    payments: dict[int, Payment] = field(default_factory=dict)
+    paid_sessions: dict[int, PaidSession] = field(default_factory=dict)
     known: dict[int, str] = field(default_factory=dict)
     """The vehicle that stands at an EVSE, where that has been settled."""
     unplaced: dict[int, tuple[float, str | None]] = field(default_factory=dict)
@@ -51,7 +51,9 @@ class Sightings:
         self._expire(now)
         sighting = next((each for each in self.open if each.vid == vid), None)
         if sighting is None:
-            early = {number for number, payment in self.payments.items() if now - payment.at <= EARLY_SECONDS}
+            early = {
+                number for number, paid_session in self.paid_sessions.items() if now - paid_session.at <= EARLY_SECONDS
+            }
             # A car that wakes up announces itself again, and must not pass for its neighbour.
             if evse is None and self.lapsed.get(vid, set()) & (paid - early):
                 return None
@@ -71,7 +73,7 @@ class Sightings:
         """A car left, and it may have been any that could stand there."""
         self._end([sighting for sighting in self.open if evse in sighting.evses])
         self.lapsed = {vid: rest for vid, evses in self.lapsed.items() if (rest := evses - {evse})}
-        self.payments.pop(evse, None)
+        self.paid_sessions.pop(evse, None)
         self.known.pop(evse, None)
 
     def settle(self, evse: int, vid: str) -> None:
@@ -83,17 +85,17 @@ class Sightings:
     def take_matches(self, now: float) -> list[tuple[Sighting, Session]]:
         """Return, once, each sighting that can belong to one paid session only, and that session to no other."""
         self._expire(now)
-        if not self.payments:
+        if not self.paid_sessions:
             return []
         places = {sighting: self._places(sighting) for sighting in self.open}
         matches = []
         for sighting, evses in places.items():
-            if len(evses) != 1 or sighting.vids is None or not (payment := self.payments.get(min(evses))):
+            if len(evses) != 1 or sighting.vids is None or not (paid_session := self.paid_sessions.get(min(evses))):
                 continue
             rivals = any(other is not sighting and evses <= theirs for other, theirs in places.items())
             settled = sighting.certain or sighting.plugged_first or now - sighting.at >= SETTLING_SECONDS
             if settled and not rivals:
-                matches.append((sighting, payment.session))
+                matches.append((sighting, paid_session.session))
                 self.settle(min(evses), sighting.vid)
         return matches
 

@@ -1,1 +1,1 @@
-"""Sessions, computed from the facts that chargers report."""
+"""Sessions, computed from stations' stored transaction messages, which are called facts."""

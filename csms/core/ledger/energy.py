@@ -1,4 +1,4 @@
-"""How much energy a session took, from readings that cannot all be believed."""
+"""How much energy a session took, from meter readings of which some may be wrong."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -28,13 +28,13 @@ def in_wh(mwh: int) -> Decimal:
 
 
 def mean_power_w(earlier: Reading, later: Reading) -> float | None:
-    """For a charger that sends only its register. None if the two are too close together to tell."""
+    """Return the power of a station that sends only its register. None if the two are too close together to tell."""
     seconds = (later.at - earlier.at).total_seconds()
     return round((later.register - earlier.register) * 3.6 / seconds) if seconds >= _SHORTEST_SPAN_SECONDS else None
 
 
-class Physics(NamedTuple):
-    """What an EVSE can do."""
+class EnergyBounds(NamedTuple):
+    """How much energy an EVSE can deliver between two readings."""
 
     max_power_w: int | None = None
     clock_wrong: bool = False
@@ -61,21 +61,21 @@ class Energy(NamedTuple):
         return self.readings[-1].register - self.readings[0].register if self.readings else 0
 
 
-def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | None, physics: Physics) -> Energy:
+def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | None, bounds: EnergyBounds) -> Energy:
     """Return the end less the start. Samples, in order of time, stand in for one that is missing or impossible."""
-    from_start, others = _runs(start, samples, physics)
+    from_start, others = _runs(start, samples, bounds)
     rose = len(from_start) > 1 and from_start[-1].register > from_start[0].register
-    to_end = max((run for run in others if end and physics.allows(run[-1], end)), key=len, default=None)
+    to_end = max((run for run in others if end and bounds.allows(run[-1], end)), key=len, default=None)
 
-    if start and end and physics.allows(start, end):
+    if start and end and bounds.allows(start, end):
         # A start of 0 followed by the lifetime register looks possible once the session has lasted long enough.
         leapt = to_end is not None and to_end[0].register > from_start[-1].register
         # Some chargers repeat the start's reading when they have lost the stop's.
         stuck = rose and end.register == start.register
         if not leapt and not stuck:
-            more = any(_rise(run, start.at, physics) > end.register - start.register for run in (from_start, *others))
+            more = any(_rise(run, start.at, bounds) > end.register - start.register for run in (from_start, *others))
             flags = (Flag.SAMPLES_DISAGREE,) if more else ()
-            return Energy([start, *_course(start, samples, end, physics), end], flags)
+            return Energy([start, *_course(start, samples, end, bounds), end], flags)
     if rose:
         return Energy(from_start, (Flag.END_READING_GUESSED,))
     if to_end and end:
@@ -89,14 +89,14 @@ def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | No
     return Energy([], (Flag.ENERGY_UNKNOWN,))
 
 
-def _rise(run: Sequence[Reading], since: datetime, physics: Physics) -> int:
+def _rise(run: Sequence[Reading], since: datetime, bounds: EnergyBounds) -> int:
     """Return how much energy a run surely shows: not its last step, which may be a spike, nor more than can flow."""
     run = [each for each in run if since <= each.at and each.register < run[-1].register]
     rise = run[-1].register - run[0].register if run else 0
-    return rise - _ROUNDING_MWH if rise and rise <= physics.most_mwh(run[0], run[-1]) else 0
+    return rise - _ROUNDING_MWH if rise and rise <= bounds.most_mwh(run[0], run[-1]) else 0
 
 
-def _course(start: Reading, samples: Sequence[Reading], end: Reading, physics: Physics) -> list[Reading]:
+def _course(start: Reading, samples: Sequence[Reading], end: Reading, bounds: EnergyBounds) -> list[Reading]:
     """Return the samples that tell when the energy between a sound start and end flowed, and so when the car parked."""
     total = end.register - start.register
     between = [each for each in samples if start.register <= each.register <= end.register]
@@ -108,7 +108,7 @@ def _course(start: Reading, samples: Sequence[Reading], end: Reading, physics: P
     course = _steadiest(start, between)
     # Samples that stood still, or are in kWh and called Wh, would put all the energy in the last moment.
     stalled = course and course[-1].register - start.register < total / 100
-    return [] if stalled and total > 2 * physics.most_mwh(course[-1], end) else course
+    return [] if stalled and total > 2 * bounds.most_mwh(course[-1], end) else course
 
 
 def _steadiest(start: Reading, samples: Sequence[Reading]) -> list[Reading]:
@@ -133,13 +133,13 @@ def _steadiest(start: Reading, samples: Sequence[Reading]) -> list[Reading]:
 
 
 def _runs(
-    start: Reading | None, samples: Sequence[Reading], physics: Physics
+    start: Reading | None, samples: Sequence[Reading], bounds: EnergyBounds
 ) -> tuple[list[Reading], list[list[Reading]]]:
     """Sort the samples into runs that can each be true: the one that goes on from the start, and the others."""
     from_start = [start] if start else []
     others: list[list[Reading]] = []
     for sample in samples:
-        fitting = [run for run in (from_start, *others) if run and physics.allows(run[-1], sample)]
+        fitting = [run for run in (from_start, *others) if run and bounds.allows(run[-1], sample)]
         if fitting:
             max(fitting, key=lambda run: run[-1].register).append(sample)
             continue

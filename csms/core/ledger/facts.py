@@ -1,4 +1,4 @@
-"""What a charger reports about a transaction, in no OCPP version's words."""
+"""A station's transaction messages and meter values, in one form for all OCPP versions."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -20,7 +20,7 @@ class Kind(StrEnum):
 
 
 class Edge(StrEnum):
-    """The charger says that a sample was taken at this end of the transaction."""
+    """OCPP's reading contexts Transaction.Begin and Transaction.End."""
 
     BEGIN = "begin"
     END = "end"
@@ -39,7 +39,7 @@ class Sample(NamedTuple):
     others: dict[str, float] | None = None
 
 
-# Facts and reports are never changed. They are not frozen only because every meter value would pay for that.
+# Facts and messages are never changed. They are not frozen only because that would slow every meter value.
 @dataclass(slots=True)
 class Fact:
     """One message, as it is stored. `register` is the reading, in mWh, that a start or stop itself states."""
@@ -75,10 +75,11 @@ class TransactionMessage:
     stopping: bool = False
     """The token was shown to end the session."""
     numbered_by_us: bool = False
+    """We give the transaction its id, as on 1.6."""
     remote_start: int | None = None
     reservation: int | None = None
     periodic: bool = False
-    """A timer sent it, so a token in it was not shown anew."""
+    """It is a periodic meter value, so a token in it is only repeated."""
 
     @property
     def has_pin(self) -> bool:

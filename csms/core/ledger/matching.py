@@ -1,9 +1,9 @@
-"""Which session a message belongs to, when its id does not simply say."""
+"""Finds a message's session when its transaction id is missing, wrong or reused."""
 
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 
-from csms.core.ledger.energy import Physics, Reading
+from csms.core.ledger.energy import EnergyBounds, Reading
 from csms.core.ledger.facts import Kind, TransactionMessage, trusted
 from csms.core.ledger.session import Flag, Session
 
@@ -21,7 +21,7 @@ def may_recur(transaction: str | None) -> bool:
 
 
 def by_transaction(message: TransactionMessage, sessions: Sequence[Session]) -> Session | None:
-    """Choose among the sessions with the report's id, newest first.
+    """Choose among the sessions with the message's transaction id, newest first.
 
     Some chargers count from 1 after each reboot, or for each EVSE.
     """
@@ -84,7 +84,9 @@ def by_fit(message: TransactionMessage, sessions: Sequence[Session]) -> Session 
         if not fact.register or session.start_register is None or session.read_at is None:
             return True
         start = Reading(session.started_at, session.start_register)
-        return Physics(clock_wrong=not timed).allows(start, Reading(fact.at if timed else fact.received, fact.register))
+        return EnergyBounds(clock_wrong=not timed).allows(
+            start, Reading(fact.at if timed else fact.received, fact.register)
+        )
 
     def same_token(session: Session) -> bool:
         return message.token is not None and message.token.key == session.key

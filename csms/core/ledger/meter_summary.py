@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from csms.core.ledger.energy import Energy, Physics, Reading, measure
+from csms.core.ledger.energy import Energy, EnergyBounds, Reading, measure
 from csms.core.ledger.facts import Edge, Fact, Kind, Sample, trusted
 from csms.core.ledger.session import Flag
 from csms.core.pricing import State
@@ -47,15 +47,15 @@ def summarize(facts: Sequence[Fact], max_power_w: int | None = None) -> MeterSum
     states = [(when(fact.at, fact.received), fact.state) for fact in facts if fact.state]
     states = sorted((each for each in states if not stop or each[0] <= last_at), key=lambda each: each[0])
 
-    physics = Physics(max_power_w, clock_wrong)
-    first, last = _edges(start, stop, samples, (started_at, last_at), physics)
+    bounds = EnergyBounds(max_power_w, clock_wrong)
+    first, last = _edges(start, stop, samples, (started_at, last_at), bounds)
     if stop and not clock_wrong:
         samples = [sample for sample in samples if sample.at <= last_at + _NEAR or sample.edge or sample.signed]
-    energy = measure(first, _readings(samples, started_at), last, physics)
+    energy = measure(first, _readings(samples, started_at), last, bounds)
     if stop and {Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN}.intersection(energy.flags):
         # What came before the stop was taken before it, though a meter with a clock of its own may say otherwise.
         samples = _samples([fact for fact in facts if fact.received <= stop.received or fact.at <= stop.at], when)
-        energy = measure(first, _readings(samples, started_at), last, physics)
+        energy = measure(first, _readings(samples, started_at), last, bounds)
 
     doubts = {
         Flag.START_MISSING: start is None,
@@ -128,7 +128,11 @@ def _span(
 
 
 def _edges(
-    start: Fact | None, stop: Fact | None, samples: Sequence[Sample], span: tuple[datetime, datetime], physics: Physics
+    start: Fact | None,
+    stop: Fact | None,
+    samples: Sequence[Sample],
+    span: tuple[datetime, datetime],
+    bounds: EnergyBounds,
 ) -> tuple[Reading | None, Reading | None]:
     """Return the readings that the charger gave for the start and for the end."""
     began, ended = span
@@ -136,7 +140,7 @@ def _edges(
     openings = _openings(start, metered, began)
     last = _choose(_endings(stop, metered, ended), ended) if stop else None
     opening = _choose(openings, began)
-    if openings[:1] == [0] and opening and last and not physics.allows(opening, last):
+    if openings[:1] == [0] and opening and last and not bounds.allows(opening, last):
         opening = Reading(began, 0)
     return opening, last
 

@@ -1,4 +1,4 @@
-"""Takes what chargers report about transactions and connectors, and returns once it is stored."""
+"""Records transaction messages and connector statuses: authorizes a start, and returns once it is stored."""
 
 import asyncio
 from collections import deque
@@ -27,8 +27,8 @@ _STATES = {
 }
 
 
-class Entry(NamedTuple):
-    """The session that a report belongs to, if any, and what the charger was told of its token."""
+class StoredMessage(NamedTuple):
+    """The session that a message belongs to, if any, and the answer to its token. `repeated` is a retransmission."""
 
     session: Session | None
     outcome: Outcome | None = None
@@ -44,17 +44,18 @@ class TransactionLog(Protocol):
     def append(self, state: StationState, running: Running, message: TransactionMessage, /) -> asyncio.Future[Any]:
         """Store an update together with the figures that `running` has now."""
 
-    def keep_idle(self, state: StationState, message: TransactionMessage, /) -> Awaitable[object]:
+    def store_idle(self, state: StationState, message: TransactionMessage, /) -> Awaitable[object]:
         """Store samples that belong to no session."""
 
-    async def recall(self, state: StationState, message: TransactionMessage, /) -> Entry: ...
+    async def find(self, state: StationState, message: TransactionMessage, /) -> StoredMessage:
+        """Find the message's session, and whether the message is stored already."""
 
-    async def enter(
+    async def store(
         self, state: StationState, message: TransactionMessage, authorization: StartAuthorization | None, /
-    ) -> Entry:
-        """Store any report, and compute its session anew."""
+    ) -> StoredMessage:
+        """Store any message, and recompute its session."""
 
-    async def mark(self, state: StationState, session_id: int, /, *, present: bool) -> None:
+    async def set_present(self, state: StationState, session_id: int, /, *, present: bool) -> None:
         """Note whether an active session's car is still there."""
 
 
@@ -72,27 +73,28 @@ class Ledger:
         self._appending: deque[tuple[Running, asyncio.Future[Any]]] = deque()
 
     async def record(self, state: StationState, message: TransactionMessage) -> Recorded:
+        """Store a start, an update or a stop. Return its session, and the answer to its token if it has one."""
         if message.token:
             message = replace(message, token=await self._authorizer.identify(message.token))
         found = state.running_for(message)
         if stored := self.record_routine(state, message):
             await stored
             session = found[0].session
-            return Recorded(session, _result(message, Entry(session), None) if message.token else None)
+            return Recorded(session, _result(message, StoredMessage(session), None) if message.token else None)
         if message.fact.kind is Kind.UPDATE and not state.writing and state.station.admitted:
             if len(found) == 1 and _is_back(state, message.fact, found[0].session):
-                await self._log.mark(state, found[0].session.id, present=True)
+                await self._log.set_present(state, found[0].session.id, present=True)
             elif message.transaction is None and (message.evse == 0 or not found) and message.token is None:
-                await self._log.keep_idle(state, message)
+                await self._log.store_idle(state, message)
                 return Recorded(None)
-        recorded = await self._enter(state, message)
+        recorded = await self._store(state, message)
         if message.fact.kind is Kind.START and recorded.session and _began_withheld(state, recorded.session):
             withheld = Fact(Kind.UPDATE, message.fact.at, message.fact.received, state=State.WITHHELD)
             await self.record(state, TransactionMessage(withheld, recorded.session.transaction, recorded.session.evse))
         return recorded
 
     def record_routine(self, state: StationState, message: TransactionMessage) -> asyncio.Future[Any] | None:
-        """Store an update that only moves an active session on. None if it is more than that, and needs `record`."""
+        """Store a plain meter value of an active session, with no read. Return None if the message needs `record`."""
         fact = message.fact
         if fact.kind is not Kind.UPDATE or state.writing or not state.station.admitted:
             return None
@@ -110,7 +112,7 @@ class Ledger:
         return stored
 
     def _follow_appends(self, _: object) -> None:
-        """They are stored in their order, so one callback serves a whole commit."""
+        """Meter values are stored in order, so one callback serves a whole commit."""
         while self._appending and self._appending[0][1].done():
             self._appended(*self._appending.popleft())
         if self._appending:
@@ -134,14 +136,14 @@ class Ledger:
         for running in [each for each in state.running.values() if each.session.evse == status.evse]:
             charging = _STATES.get(status.status) if running.session.connector in (None, status.connector) else None
             if left and before not in (None, Status.AVAILABLE, Status.RESERVED) and running.session.present:
-                await self._log.mark(state, running.session.id, present=False)
+                await self._log.set_present(state, running.session.id, present=False)
             elif charging and (charging is not running.state or not running.session.present):
                 await self.record(
                     state, TransactionMessage(replace(fact, state=charging), running.session.transaction, status.evse)
                 )
 
     async def record_vehicle(self, state: StationState, message: TransactionMessage) -> None:
-        """The charger says, outside any transaction message, which vehicle is in a session or at an EVSE."""
+        """Handle a report, outside any transaction message, of which vehicle is in a session or at an EVSE."""
         if not message.token or not state.station.admitted:
             return
         token = await self._authorizer.identify(message.token)
@@ -154,13 +156,13 @@ class Ledger:
         elif not found and message.transaction is None:
             self._binder.reported(state, token, message.evse or None)
 
-    async def _enter(self, state: StationState, message: TransactionMessage) -> Recorded:
+    async def _store(self, state: StationState, message: TransactionMessage) -> Recorded:
         authorization = await self._authorize(state, message)
         state.writing += 1
         try:
             if state.appending and not state.appending.done():
                 await asyncio.wait([state.appending])
-            entry = await self._log.enter(state, message, authorization)
+            entry = await self._log.store(state, message, authorization)
         finally:
             state.writing -= 1
         if session := entry.session:
@@ -179,10 +181,10 @@ class Ledger:
         token = message.token
         if message.fact.kind is Kind.STOP or message.stopping or (token is None and message.remote_start is None):
             return None
-        session, _, repeated = await self._log.recall(state, message)
+        session, _, repeated = await self._log.find(state, message)
         if repeated or (session and _repeats_token(message, session)):
             return None
-        if session and session.payer and not _outranks_free(token, session):
+        if session and session.payer and not _replaces_free_start(token, session):
             if token and state.station.admitted:
                 self._binder.named(state, session, token)
             return None
@@ -229,14 +231,14 @@ def _repeats_token(message: TransactionMessage, session: Session) -> bool:
     return bool(message.periodic and session.outcome and token and token.key == (session.key or ""))
 
 
-def _outranks_free(token: Token | None, session: Session) -> bool:
+def _replaces_free_start(token: Token | None, session: Session) -> bool:
     """A charger that began without a token may be shown a driver's token afterwards."""
     shown = token is not None and token.kind in (TokenKind.CARD, TokenKind.EMAID, TokenKind.PIN)
     return shown and session.method is Method.FREE and not session.key
 
 
 def _result(
-    message: TransactionMessage, entry: Entry, authorization: StartAuthorization | None
+    message: TransactionMessage, entry: StoredMessage, authorization: StartAuthorization | None
 ) -> AuthorizationResult | None:
     if authorization and entry.outcome is authorization.result.outcome:
         return authorization.result

@@ -3,7 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
-from csms.core.ledger.energy import SLACK_MWH, Physics, Reading, in_wh, mean_power_w
+from csms.core.ledger.energy import SLACK_MWH, EnergyBounds, Reading, in_wh, mean_power_w
 from csms.core.ledger.facts import Edge, Fact, trusted
 from csms.core.ledger.session import Session
 from csms.core.pricing import RunningCost
@@ -11,7 +11,7 @@ from csms.core.stations import Station
 
 
 class Running:
-    """Its figures are for showing. What is billed is always computed from all the facts."""
+    """An active session's latest meter values, for display. A bill is always computed from all the facts."""
 
     __slots__ = (
         "_mean_from",
@@ -40,7 +40,7 @@ class Running:
         self.state = session.state
         self.cost: RunningCost | None = None
         self.stale = False
-        """A write failed or a reading did not fit, so the session must be computed anew."""
+        """A write failed or a reading did not fit, so the session must be recomputed."""
         self._zero = session.start_register or 0
         self._misfits: int = earlier._misfits if earlier else 0
 
@@ -53,7 +53,7 @@ class Running:
         return in_wh(self.mwh)
 
     def take(self, fact: Fact, station: Station) -> bool:
-        """Move on to an update's values, or return False if the session should be computed anew instead."""
+        """Apply an update's values, or return False if the session must be recomputed from its facts."""
         if self.stale:
             return False
         for sample in fact.samples:
@@ -64,7 +64,7 @@ class Running:
                 if last and sample.edge is not Edge.BEGIN and self._possible(last, reading, station, timed):
                     self.reading = reading
                 elif not (last and at < last.at and sample.edge is None and self._zero <= sample.register):
-                    # Ever more seldom, so a meter that never makes sense costs no more than a sound one.
+                    # Recompute less and less often, so that a broken meter costs no more than a working one.
                     self._misfits += 1
                     if self._misfits < 8 or self._misfits.bit_count() == 1:
                         return False
@@ -90,4 +90,4 @@ class Running:
         if 0 <= reading.register - last.register <= SLACK_MWH:
             return True
         evse = station.evse(self.session.evse)
-        return Physics(evse.max_power_w if evse else None, not timed).allows(last, reading)
+        return EnergyBounds(evse.max_power_w if evse else None, not timed).allows(last, reading)

@@ -1,4 +1,4 @@
-"""A session, what can be doubtful about it, and its CDR."""
+"""A session, the flags that send it to review, and its CDR."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -83,7 +83,7 @@ class Figures:
 
 @dataclass(frozen=True, slots=True)
 class Review:
-    """A ruling on a session that had `flags` and stood at `original`."""
+    """A decision, by the operator or at the deadline, on a session that had `flags` and the `original` figures."""
 
     action: Action
     by: str
@@ -116,7 +116,7 @@ class TariffSnapshot:
 
 @dataclass(frozen=True, slots=True)
 class Session:
-    """`transaction` is the charger's name for it. `updated_at` does not move with meter values; `heard_at` does."""
+    """`transaction` is its OCPP transaction id. A meter value changes `heard_at`, but not `updated_at`."""
 
     id: int
     station_id: str

@@ -7,7 +7,7 @@ from csms.core.pricing.parsing import parse_tariff
 from csms.core.pricing.readings import Point, State
 from csms.core.pricing.session import RunningCost, price_session, price_unused_reservation
 from csms.core.pricing.tariff import Tariff
-from csms.core.pricing.wording import describe
+from csms.core.pricing.tariff_text import describe
 
 __all__ = [
     "Bill",

@@ -1,4 +1,4 @@
-"""What pricing gives: periods, lines of arithmetic, and totals."""
+"""The result of pricing: charging periods, a line for each price, and totals."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -26,7 +26,7 @@ class Price:
 
 
 class Period(NamedTuple):
-    """A stretch under one set of prices. `start` is in seconds since 1970, and the times are in seconds.
+    """An interval under one set of prices. `start` is in seconds since 1970, and the times are in seconds.
 
     In a reservation, `time` is the time reserved. None means that the period has no such dimension.
     """

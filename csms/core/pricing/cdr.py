@@ -11,8 +11,8 @@ from chassis.money import rounded
 from csms.core.pricing.bill import Bill, Kind, Line, Period
 from csms.core.pricing.fields import MAX_NUMBER, Field
 from csms.core.pricing.parsing import read_currency, read_tariff
-from csms.core.pricing.tally import Tally
 from csms.core.pricing.tariff import Phase, Span, Tariff
+from csms.core.pricing.totals import Totals
 from csms.core.pricing.units import HOUR, ZERO, from_seconds, to_seconds
 
 MAX_PERIODS = 50_000
@@ -62,12 +62,12 @@ def price_cdr(document: Mapping[str, Any], zone: ZoneInfo | None) -> Bill:
     if all(period.phase is Phase.RESERVATION for period in periods):
         periods = [period._replace(phase=Phase.EXPIRED_RESERVATION) for period in periods]
 
-    tally = Tally(zone or ZoneInfo("UTC"))
+    totals = Totals(zone or ZoneInfo("UTC"))
     # A session's duration counts from the end of its reservation.
     origins = {periods[0].phase: min(to_seconds(start), periods[0].start)}
     for period in periods:
-        tally.add(period, origins.setdefault(period.phase, period.start))
-    lines = tally.lines()
+        totals.add(period, origins.setdefault(period.phase, period.start))
+    lines = totals.lines()
     if credit:
         # OCPI negates only the total of a credit CDR.
         excl, incl = (sum((getattr(line, name) for line in lines), Fraction()) for name in ("excl_vat", "incl_vat"))

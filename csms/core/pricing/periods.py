@@ -1,4 +1,4 @@
-"""Cutting stretches into periods wherever a price changes, and joining those that are alike."""
+"""Cutting intervals into periods wherever a price changes, and joining those that are alike."""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from chassis.money import rounded
 from csms.core.pricing.bill import Period
-from csms.core.pricing.readings import State, Stretch
+from csms.core.pricing.readings import Interval, State
 from csms.core.pricing.tariff import Component, Dimension, Phase, Span, Tariff
 from csms.core.pricing.units import DAY, ZERO, from_seconds
 
@@ -21,7 +21,7 @@ _BILLED = {
 }
 
 
-class Splitter:
+class PeriodSplitter:
     """Makes the periods of one phase. It holds only the open one, and a shallow copy is a fork."""
 
     def __init__(self, tariff: Tariff, phase: Phase, zone: ZoneInfo, origin: int) -> None:
@@ -36,10 +36,10 @@ class Splitter:
         self._open_prices: dict[Dimension, Component] = {}
         self._flat_billed = False
 
-    def add(self, stretch: Stretch) -> list[Period]:
-        """Take the next stretch, and return the periods that it closes."""
+    def add(self, interval: Interval) -> list[Period]:
+        """Take the next interval, and return the periods that it closes."""
         closed = []
-        for piece in self._pieces(stretch):
+        for piece in self._pieces(interval):
             period = self._period(piece)
             prices = period.prices(self._zone, self._origin, piece.start_kwh)
             if joined := self._joined(period, piece.state, prices):
@@ -55,7 +55,7 @@ class Splitter:
         """Return the period that is still open."""
         return [self._open] if self._open else []
 
-    def _period(self, piece: Stretch) -> Period:
+    def _period(self, piece: Interval) -> Period:
         seconds, thresholds = piece.end - piece.start, self._tariff.thresholds
         return Period(
             self._tariff,
@@ -93,22 +93,22 @@ class Splitter:
                 return None
         return joined
 
-    def _pieces(self, stretch: Stretch) -> Iterator[Stretch]:
+    def _pieces(self, interval: Interval) -> Iterator[Interval]:
         """Cut at each time and energy where a price may change, interpolating the other."""
-        seconds, energy = stretch.end - stretch.start, stretch.end_kwh - stretch.start_kwh
-        at, kwh = stretch.start, stretch.start_kwh
+        seconds, energy = interval.end - interval.start, interval.end_kwh - interval.start_kwh
+        at, kwh = interval.start, interval.start_kwh
         while True:
-            end = self._next_time(at, stretch.end)
-            end_kwh = stretch.end_kwh
-            if end < stretch.end:
-                end_kwh = max(kwh, stretch.start_kwh + rounded(energy * (end - stretch.start) / seconds))
+            end = self._next_time(at, interval.end)
+            end_kwh = interval.end_kwh
+            if end < interval.end:
+                end_kwh = max(kwh, interval.start_kwh + rounded(energy * (end - interval.start) / seconds))
             index = bisect_right(self._energies, kwh)
             if index < len(self._energies) and self._energies[index] < end_kwh:
                 end_kwh = self._energies[index]
-                end = max(at, min(end, stretch.start + round((end_kwh - stretch.start_kwh) * seconds / energy)))
-            yield Stretch(at, end, kwh, end_kwh, stretch.state, stretch.kw, stretch.amps)
+                end = max(at, min(end, interval.start + round((end_kwh - interval.start_kwh) * seconds / energy)))
+            yield Interval(at, end, kwh, end_kwh, interval.state, interval.kw, interval.amps)
             at, kwh = end, end_kwh
-            if (at, kwh) == (stretch.end, stretch.end_kwh):
+            if (at, kwh) == (interval.end, interval.end_kwh):
                 return
 
     def _next_time(self, after: int, limit: int) -> int:

@@ -1,4 +1,4 @@
-"""From a charger's readings and states to stretches of charging, parking or waiting."""
+"""From a charger's readings and states to intervals of charging, parking or waiting."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -52,7 +52,7 @@ class Reading(NamedTuple):
     state: State | None
 
 
-class Stretch(NamedTuple):
+class Interval(NamedTuple):
     """The time between two readings, over which energy is taken to flow evenly."""
 
     start: int
@@ -65,7 +65,7 @@ class Stretch(NamedTuple):
 
 
 class Readings:
-    """Turns points into stretches as they come. It holds at most three readings, and a shallow copy is a fork."""
+    """Turns points into intervals as they come. It holds at most three readings, and a shallow copy is a fork."""
 
     def __init__(self, first: Point) -> None:
         self._latest = _reading(first)
@@ -74,8 +74,8 @@ class Readings:
         self._quiet: Reading | None = None
         self._parked = False
 
-    def add(self, point: Point) -> list[Stretch]:
-        """Take the next point, and return the stretches that no later one can change."""
+    def add(self, point: Point) -> list[Interval]:
+        """Take the next point, and return the intervals that no later one can change."""
         new, old = _reading(point), self._latest
         # Neither time nor energy runs backwards.
         kwh = max(new.kwh, old.kwh)
@@ -92,30 +92,30 @@ class Readings:
             return []
         return self._settle(old, final=False)
 
-    def finish(self) -> list[Stretch]:
-        """Return the remaining stretches, the latest point being the end."""
+    def finish(self) -> list[Interval]:
+        """Return the remaining intervals, the latest point being the end."""
         if self._latest.at == self.start:
-            return [_stretch(self._latest._replace(kwh=ZERO), self._latest, State.CHARGING)]
+            return [_interval(self._latest._replace(kwh=ZERO), self._latest, State.CHARGING)]
         return self._settle(self._latest, final=True)
 
-    def _settle(self, end: Reading, *, final: bool) -> list[Stretch]:
+    def _settle(self, end: Reading, *, final: bool) -> list[Interval]:
         start, quiet = self._settled, self._quiet
         if start.state:
-            stretches = [_stretch(start, end, start.state)]
+            intervals = [_interval(start, end, start.state)]
         elif not _idle(quiet or start, end):
             self._parked = False
             pairs = [(start, quiet), (quiet, end)] if quiet else [(start, end)]
-            stretches = [_stretch(first, second, State.CHARGING) for first, second in pairs]
+            intervals = [_interval(first, second, State.CHARGING) for first, second in pairs]
         elif self._parked or end.at - start.at >= IDLE_SECONDS:
             self._parked = True
-            stretches = [_stretch(start, end, State.PARKING)]
+            intervals = [_interval(start, end, State.PARKING)]
         elif final or end.state:
-            stretches = [_stretch(start, end, State.CHARGING)]
+            intervals = [_interval(start, end, State.CHARGING)]
         else:
             self._quiet = end
             return []
         self._settled, self._quiet = end, None
-        return stretches
+        return intervals
 
 
 def _reading(point: Point) -> Reading:
@@ -138,7 +138,7 @@ def _idle(start: Reading, end: Reading) -> bool:
     return end.kwh - start.kwh <= _ONE_TICK_KWH + IDLE_KW * (end.at - start.at) / HOUR
 
 
-def _stretch(start: Reading, end: Reading, state: State) -> Stretch:
+def _interval(start: Reading, end: Reading, state: State) -> Interval:
     """Join two readings. Power and current are those of the end that agrees better with the energy."""
     mean = _measure((end.kwh - start.kwh) * HOUR / max(end.at - start.at, 1), 1)
     # A zero while energy flowed was read before the car began or after it stopped.
@@ -149,4 +149,4 @@ def _stretch(start: Reading, end: Reading, state: State) -> Stretch:
     amps = next(filter(None, currents), ZERO) if currents else None
     if state is not State.CHARGING and not flowing:
         kw, amps = ZERO, ZERO
-    return Stretch(start.at, end.at, start.kwh, end.kwh, state, kw, amps)
+    return Interval(start.at, end.at, start.kwh, end.kwh, state, kw, amps)

@@ -7,10 +7,10 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from csms.core.pricing.bill import Bill, Period, Price, add_up
-from csms.core.pricing.periods import Splitter
-from csms.core.pricing.readings import Point, Readings, State, Stretch
-from csms.core.pricing.tally import Tally
+from csms.core.pricing.periods import PeriodSplitter
+from csms.core.pricing.readings import Interval, Point, Readings, State
 from csms.core.pricing.tariff import Phase, Tariff
+from csms.core.pricing.totals import Totals
 from csms.core.pricing.units import ZERO, from_seconds, to_seconds
 
 
@@ -20,9 +20,9 @@ def price_session(
     """Price a session from its first point to its last. Those between may come in any order."""
     first, *rest = _in_order(list(points))
     readings = Readings(first)
-    stretches = [stretch for point in rest for stretch in readings.add(point)] + readings.finish()
+    intervals = [interval for point in rest for interval in readings.add(point)] + readings.finish()
     reserved = _reservation(tariff, Phase.RESERVATION, zone, reserved_at, first.at) if reserved_at else []
-    return _bill(tariff, zone, stretches[-1].end, reserved, _periods(tariff, Phase.SESSION, zone, stretches))
+    return _bill(tariff, zone, intervals[-1].end, reserved, _periods(tariff, Phase.SESSION, zone, intervals))
 
 
 def price_unused_reservation(
@@ -38,17 +38,17 @@ class RunningCost:
 
     def __init__(self, tariff: Tariff, zone: ZoneInfo, first: Point, *, reserved_at: datetime | None = None) -> None:
         self._readings = Readings(first)
-        self._splitter = Splitter(tariff, Phase.SESSION, zone, self._readings.start)
-        self._tally = Tally(zone)
+        self._splitter = PeriodSplitter(tariff, Phase.SESSION, zone, self._readings.start)
+        self._totals = Totals(zone)
         reserved = _reservation(tariff, Phase.RESERVATION, zone, reserved_at, first.at) if reserved_at else []
         for period in reserved:
-            self._tally.add(period, reserved[0].start)
+            self._totals.add(period, reserved[0].start)
 
     def add(self, point: Point) -> None:
         """Take the next point. Of one that is older than the latest, only a higher energy counts."""
-        for stretch in self._readings.add(point):
-            for period in self._splitter.add(stretch):
-                self._tally.add(period, self._readings.start)
+        for interval in self._readings.add(point):
+            for period in self._splitter.add(interval):
+                self._totals.add(period, self._readings.start)
 
     @property
     def total(self) -> Price:
@@ -57,16 +57,16 @@ class RunningCost:
 
     def total_at(self, point: Point | None) -> Price:
         """Return what the total would be after one more point, without taking it."""
-        readings, splitter, tally = copy.copy(self._readings), copy.copy(self._splitter), self._tally.fork()
-        stretches = [*(readings.add(point) if point else ()), *readings.finish()]
-        closed = [period for stretch in stretches for period in splitter.add(stretch)]
+        readings, splitter, totals = copy.copy(self._readings), copy.copy(self._splitter), self._totals.fork()
+        intervals = [*(readings.add(point) if point else ()), *readings.finish()]
+        closed = [period for interval in intervals for period in splitter.add(interval)]
         for period in closed + splitter.finish():
-            tally.add(period, readings.start)
-        return add_up(tally.lines())
+            totals.add(period, readings.start)
+        return add_up(totals.lines())
 
 
 def _in_order(points: list[Point]) -> list[Point]:
-    """Sort the samples. The start and the end are the ledger's verdict, so no sample may go beyond them."""
+    """Sort the samples. The start and the end are fixed by the ledger, so no sample may go beyond them."""
     if not points:
         raise ValueError("a session has at least one point")
     first, last = points[0], points[-1]
@@ -78,19 +78,19 @@ def _in_order(points: list[Point]) -> list[Point]:
 
 
 def _reservation(tariff: Tariff, phase: Phase, zone: ZoneInfo, start: datetime, end: datetime) -> list[Period]:
-    stretch = Stretch(to_seconds(min(start, end)), to_seconds(end), ZERO, ZERO, State.CHARGING)
-    return _periods(tariff, phase, zone, [stretch])
+    interval = Interval(to_seconds(min(start, end)), to_seconds(end), ZERO, ZERO, State.CHARGING)
+    return _periods(tariff, phase, zone, [interval])
 
 
-def _periods(tariff: Tariff, phase: Phase, zone: ZoneInfo, stretches: list[Stretch]) -> list[Period]:
-    splitter = Splitter(tariff, phase, zone, stretches[0].start)
-    return [period for stretch in stretches for period in splitter.add(stretch)] + splitter.finish()
+def _periods(tariff: Tariff, phase: Phase, zone: ZoneInfo, intervals: list[Interval]) -> list[Period]:
+    splitter = PeriodSplitter(tariff, phase, zone, intervals[0].start)
+    return [period for interval in intervals for period in splitter.add(interval)] + splitter.finish()
 
 
 def _bill(tariff: Tariff, zone: ZoneInfo, end: int, *phases: list[Period]) -> Bill:
-    tally = Tally(zone)
+    totals = Totals(zone)
     for phase in phases:
         for period in phase:
-            tally.add(period, phase[0].start)
+            totals.add(period, phase[0].start)
     periods = tuple(period for phase in phases for period in phase)
-    return Bill(tariff.currency, from_seconds(periods[0].start), from_seconds(end), periods, tuple(tally.lines()))
+    return Bill(tariff.currency, from_seconds(periods[0].start), from_seconds(end), periods, tuple(totals.lines()))

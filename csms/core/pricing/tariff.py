@@ -155,7 +155,7 @@ class Element:
 
 @dataclass(frozen=True, slots=True)
 class Limit:
-    """A least or greatest total."""
+    """A tariff's min_price or max_price."""
 
     excl_vat: Decimal
     incl_vat: Decimal | None

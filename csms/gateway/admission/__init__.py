@@ -1,4 +1,4 @@
-"""Who may connect."""
+"""Authenticates stations in the WebSocket handshake."""
 
 from csms.gateway.admission.admission import Admission
 from csms.gateway.admission.proof import RefusedError

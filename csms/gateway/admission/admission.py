@@ -1,4 +1,4 @@
-"""Decides a handshake, and keeps what it taught us."""
+"""Accepts or refuses a handshake, and stores a password, certificate or security profile that is new."""
 
 import asyncio
 from collections.abc import Sequence

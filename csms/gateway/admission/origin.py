@@ -53,7 +53,7 @@ def origin_of(settings: OcppSettings, peer: str, headers: Headers, tls: bool, ce
 
 
 def _client(chain: Sequence[Ip | None], settings: OcppSettings) -> Ip | None:
-    """Each proxy appends who spoke to it, so all that stands before the last stranger is that stranger's word."""
+    """Each proxy appends who spoke to it, so whatever comes before the last untrusted address may be forged."""
     return next((hop for hop in reversed(chain) if not _within(hop, settings.trusted_proxies)), chain[0])
 
 

@@ -1,4 +1,4 @@
-"""Judges what a connection shows against what its station must show."""
+"""Checks a connection's HTTP Basic password or client certificate against the station's security profile."""
 
 import base64
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class RefusedError(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Proof:
-    """The security profile of a connection, and whatever it showed for the first time."""
+    """The security profile of a connection, and a password or certificate that it used for the first time."""
 
     profile: int
     new_password: str | None = None

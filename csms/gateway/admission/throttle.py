@@ -1,4 +1,4 @@
-"""Holds back those who keep failing, without locking out the stations that share their address."""
+"""Limits failed handshakes, without locking out the stations that share their address."""
 
 from collections.abc import Hashable
 

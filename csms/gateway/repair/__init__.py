@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from chassis.ocppj import Payload, Schema, Version, schemas
-from csms.gateway.repair.fitting import Fitting
+from csms.gateway.repair.payloads import PayloadRepair
 from csms.gateway.repair.rules import UNKNOWN_STATUS, tighten
 
 __all__ = ["UNKNOWN_STATUS", "preload", "repair", "tightened"]
@@ -25,8 +25,8 @@ def repair(schema: Schema, action: str, payload: Any) -> tuple[Payload, list[str
     """
     if tightened(schema).is_valid(payload):
         return payload, []
-    fitting = Fitting(schema.version, action)
-    return fitting.payload(schema.document, payload), list(fitting.repairs)
+    repairing = PayloadRepair(schema.version, action)
+    return repairing.payload(schema.document, payload), list(repairing.repairs)
 
 
 def preload() -> None:

@@ -127,14 +127,14 @@ async def test_a_reconnect_replaces_the_old_socket_and_the_station_stays_online(
 @shared
 async def test_a_crowd_is_let_in_by_turns_and_those_who_give_up_hold_nobody_back(shared_csms, monkeypatch):
     go, waiting, connections = asyncio.Event(), set(), shared_csms.services.connections
-    arrive = connections.arrive
+    store_connect = connections.store_connect
 
     async def slowly(arrival):
         waiting.add(arrival.station_id)
         await go.wait()
-        return await arrive(arrival)
+        return await store_connect(arrival)
 
-    monkeypatch.setattr(connections, "arrive", slowly)
+    monkeypatch.setattr(connections, "store_connect", slowly)
     crowd = await asyncio.gather(*(shared_csms.offline_charger().connect() for _ in range(CHECKED_AT_ONCE + 10)))
     assert len(waiting) == OPENED_AT_ONCE
     for charger in crowd[::2]:

@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from csms.core.ledger.curve import points
 from csms.core.ledger.facts import Edge, Fact, Kind, Sample
 from csms.core.ledger.meter_summary import summarize
+from csms.core.ledger.pricing_points import points
 from csms.core.ledger.session import Flag
 from csms.core.pricing import State
 

@@ -6,9 +6,9 @@ from itertools import chain
 from typing import Any
 
 from csms.core.authorization import Method
-from csms.core.ledger.curve import points
 from csms.core.ledger.energy import in_wh, mean_power_w
 from csms.core.ledger.meter_summary import MeterSummary
+from csms.core.ledger.pricing_points import points
 from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Review, Session, TariffSnapshot
 from csms.core.pricing import Bill, State, price_session
 from csms.core.stations import Station
@@ -101,8 +101,8 @@ def _flags(session: Session, summary: MeterSummary, station: Station) -> tuple[F
         flags -= _NOT_YET
     elif not summary.stop:
         flags = flags - {Flag.END_READING_GUESSED} | {Flag.STOP_MISSING}
-    by_ruling = any(review.payer for review in session.reviews)
-    if session.energy_wh > 0 and (session.payer is None or (by_ruling and Flag.UNAUTHORIZED in session.flags)):
+    by_review = any(review.payer for review in session.reviews)
+    if session.energy_wh > 0 and (session.payer is None or (by_review and Flag.UNAUTHORIZED in session.flags)):
         flags.add(Flag.UNAUTHORIZED)
     if session.method is Method.FREE and not station.setup.free_vend:
         flags.add(Flag.FREE_START)
@@ -112,10 +112,10 @@ def _flags(session: Session, summary: MeterSummary, station: Station) -> tuple[F
 def _billing(session: Session, summary: MeterSummary, station: Station, snapshot: TariffSnapshot) -> Billing:
     if session.active:
         return Billing.OPEN
-    rulings = [review for review in session.reviews if review.action is not Action.CLOSE]
-    if session.method is Method.FREE or (rulings and rulings[-1].action is Action.WAIVE):
+    reviews = [review for review in session.reviews if review.action is not Action.CLOSE]
+    if session.method is Method.FREE or (reviews and reviews[-1].action is Action.WAIVE):
         return Billing.UNBILLED
-    if not rulings and (session.closing is Closing.DUPLICATE or _never_plugged_in(session, summary)):
+    if not reviews and (session.closing is Closing.DUPLICATE or _never_plugged_in(session, summary)):
         return Billing.UNBILLED
     if not station.admitted:
         return Billing.WAITING
@@ -124,10 +124,10 @@ def _billing(session: Session, summary: MeterSummary, station: Station, snapshot
         doubts.add(Flag.CLOCK_WRONG)
     if session.payer is None and not doubts & {Flag.UNAUTHORIZED, Flag.START_MISSING}:
         return Billing.UNBILLED
-    if doubts.difference(*(review.flags for review in rulings)):
+    if doubts.difference(*(review.flags for review in reviews)):
         return Billing.REVIEW
     # Otherwise a charger that goes on after its session was closed would bring a credit and a CDR with each sample.
-    if Flag.STOP_MISSING in doubts and not _stands_as_ruled(session, rulings[-1]):
+    if Flag.STOP_MISSING in doubts and not _unchanged_since(session, reviews[-1]):
         return Billing.REVIEW
     if session.payer is None:
         return Billing.UNBILLED
@@ -140,7 +140,7 @@ def _never_plugged_in(session: Session, summary: MeterSummary) -> bool:
     return session.stop_reason == "Timeout" and not used and session.reserved_at is None
 
 
-def _stands_as_ruled(session: Session, review: Review) -> bool:
+def _unchanged_since(session: Session, review: Review) -> bool:
     corrected, original = review.corrected, review.original
     energy_wh = original.energy_wh if corrected.energy_wh is None else corrected.energy_wh
     return (session.energy_wh, session.ended_at) == (energy_wh, corrected.ended_at or original.ended_at)

@@ -1,13 +1,13 @@
 import pytest
 
 from csms.core.ledger.facts import Edge
-from csms.gateway.samples import samples
+from csms.gateway.meter_values import read_samples
 
 REGISTER, AMPS = "Energy.Active.Import.Register", "Current.Import"
 
 
 def read(*values):
-    return samples([{"timestamp": "2026-05-04T10:00:00+02:00", "sampledValue": list(values)}])
+    return read_samples([{"timestamp": "2026-05-04T10:00:00+02:00", "sampledValue": list(values)}])
 
 
 @pytest.mark.parametrize(
@@ -54,4 +54,4 @@ def test_one_instant_in_several_entries_is_one_sample():
         for wh in ("100", "200")
         for line in ("L1", "L2", "L3")
     ]
-    assert [each.register for each in samples(entries)] == [300_000, 600_000]
+    assert [each.register for each in read_samples(entries)] == [300_000, 600_000]

@@ -12,7 +12,7 @@ _LONGEST_UNIT = 20
 
 
 def prepare_sample(node: Node, fields: Payload, strays: Payload, note: Note) -> None:
-    """Settle in `fields` what a sample measures and in which unit, or raise UnfitError.
+    """Set in `fields` what a sample measures and in which unit, or raise UnfitError.
 
     `strays` are its fields that the schema lacks, by their folded names.
     """

@@ -7,7 +7,6 @@ from decimal import Decimal
 from fractions import Fraction
 
 from chassis.money import format_amount, rounded
-from csms.core.pricing.tally import with_vat
 from csms.core.pricing.tariff import (
     QUANTITIES,
     WEEKDAYS,
@@ -19,6 +18,7 @@ from csms.core.pricing.tariff import (
     Restrictions,
     Tariff,
 )
+from csms.core.pricing.totals import with_vat
 from csms.core.pricing.units import plain
 
 _PER: dict[tuple[Reservation | None, Dimension], str] = {

@@ -1,4 +1,4 @@
-"""The arithmetic: periods in, lines out. Sessions, running costs and CDRs all go through it."""
+"""Adds charging periods up into the lines of a bill, for sessions, running costs and CDRs alike."""
 
 import copy
 import math
@@ -14,7 +14,7 @@ _STEPS_PER_UNIT = {Kind.ENERGY: 1000, Kind.TIME: HOUR, Kind.PARKING_TIME: HOUR, 
 _ORDER = list(Kind)
 
 
-class Tally:
+class Totals:
     """Volumes per price so far. Its size depends on the tariff, not on the number of periods."""
 
     def __init__(self, zone: ZoneInfo) -> None:
@@ -50,7 +50,7 @@ class Tally:
                 self._last[kind] = component
 
     def lines(self) -> list[Line]:
-        """Return a line per price, with the steps applied, and one for a minimum or maximum that bites."""
+        """Return a line per price, with the steps applied, and one for a minimum or maximum price that applies."""
         lines = []
         for (kind, component), volume in self._volumes.items():
             billed = volume + self._rest_of_step(kind) if component == self._last[kind] else volume

@@ -1,4 +1,4 @@
-"""Reads the meter values of any version as samples."""
+"""Reads the MeterValue lists of any OCPP version as the ledger's samples."""
 
 import hashlib
 import math
@@ -18,27 +18,27 @@ _BY_UNIT = (
     | {unit: unit for unit in ("varh", "kvarh", "VAh", "kVAh", "var", "kvar", "VA", "kVA", "RPM", "s", "Hertz")}
     | dict.fromkeys(("Celsius", "Celcius", "Fahrenheit", "K"), "Temperature")
 )
-_LINES = ("L1", "L2", "L3")
+_PHASES = ("L1", "L2", "L3")
 _LARGEST = 1e15
 
 # By measurand, with any phase after a dot, in units without a prefix.
 Values = dict[str, float]
 
 
-def moment(text: str) -> datetime:
+def parse_time(text: str) -> datetime:
     at = datetime.fromisoformat(text)
     return at if at.tzinfo is UTC else at.astimezone(UTC)
 
 
-def register(wh: float) -> int | None:
+def register_mwh(wh: float) -> int | None:
     """Return a register in mWh. Chargers send -1 for a reading that they do not have."""
     return round(wh * 1000) if 0 <= wh < _LARGEST else None
 
 
-def samples(meter_values: Sequence[Payload]) -> tuple[Sample, ...]:
+def read_samples(meter_values: Sequence[Payload]) -> tuple[Sample, ...]:
     found = []
-    for meter_value in _gathered(meter_values) if len(meter_values) > 1 else meter_values:
-        at, sampled = moment(meter_value["timestamp"]), meter_value["sampledValue"]
+    for meter_value in _join_same_instant(meter_values) if len(meter_values) > 1 else meter_values:
+        at, sampled = parse_time(meter_value["timestamp"]), meter_value["sampledValue"]
         for value in sampled:
             if value.get("context") in _EDGES:
                 break
@@ -51,7 +51,7 @@ def samples(meter_values: Sequence[Payload]) -> tuple[Sample, ...]:
     return tuple(filter(None, found))
 
 
-def _gathered(meter_values: Sequence[Payload]) -> list[Payload]:
+def _join_same_instant(meter_values: Sequence[Payload]) -> list[Payload]:
     """Join the entries that one instant was split into, as when each phase has its own.
 
     An entry that repeats a quantity is another instant, on a clock that stands still.
@@ -81,7 +81,7 @@ def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample |
         if "signedMeterValue" in value or (number != number and _is_signed_text(value)):
             signed.append(_signed(value, edge))
             # 2.x wants a number beside the signature, and some chargers put 0 there.
-            if number == 0 and any("signedMeterValue" not in each and _alike(each, value) for each in sampled):
+            if number == 0 and any("signedMeterValue" not in each and _same_measurand(each, value) for each in sampled):
                 continue
         measure = value.get("unitOfMeasure", value)
         unit = measure.get("unit", "")
@@ -102,23 +102,30 @@ def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample |
     soc, current = values.pop(_SOC, None), values.pop(_CURRENT, None)
     amps: tuple[float, ...] | None = None if current is None else (current,)
     if values:
-        # A total outranks the sum of the lines. Some meters label their only register N.
-        registers, powers = _take_lines(values, _REGISTER), _take_lines(values, _POWER)
+        # A total takes precedence over the sum of the phases. Some meters label their only register N.
+        registers, powers = _pop_phases(values, _REGISTER), _pop_phases(values, _POWER)
         if energy is None or (energy <= 0 and any(registers)):
             energy = sum(registers) or values.pop(f"{_REGISTER}.N", 0 if registers else None)
         power = sum(powers) if power is None and powers else power
-        amps = _take_lines(values, _CURRENT) or amps
+        amps = _pop_phases(values, _CURRENT) or amps
     return Sample(
-        at, None if energy is None else register(energy), power, amps, soc, edge, tuple(signed) or None, values or None
+        at,
+        None if energy is None else register_mwh(energy),
+        power,
+        amps,
+        soc,
+        edge,
+        tuple(signed) or None,
+        values or None,
     )
 
 
-def _alike(one: Payload, other: Payload) -> bool:
+def _same_measurand(one: Payload, other: Payload) -> bool:
     return bool(one.get("measurand", _REGISTER) == other.get("measurand", _REGISTER))
 
 
-def _take_lines(values: Values, measurand: str) -> tuple[float, ...]:
-    lines = (values.pop(f"{measurand}.{line}", values.pop(f"{measurand}.{line}-N", None)) for line in _LINES)
+def _pop_phases(values: Values, measurand: str) -> tuple[float, ...]:
+    lines = (values.pop(f"{measurand}.{line}", values.pop(f"{measurand}.{line}-N", None)) for line in _PHASES)
     return tuple(value for value in lines if value is not None)
 
 

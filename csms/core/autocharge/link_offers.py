@@ -1,4 +1,4 @@
-"""What seeing one of the operator's own customers with a vehicle does to that vehicle's record."""
+"""Which of the operator's own customers a vehicle is offered to for linking, after they paid for its session."""
 
 from dataclasses import replace
 

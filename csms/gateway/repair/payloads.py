@@ -1,4 +1,4 @@
-"""Walks a payload beside its schema, and builds one that fits."""
+"""Repairs a payload field by field, following its JSON schema."""
 
 import re
 from typing import Any
@@ -9,7 +9,7 @@ from chassis.masking import is_pin_type
 from chassis.ocppj import Fault, InvalidPayloadError, Payload, Version
 from csms.gateway.repair import rules
 from csms.gateway.repair.rules import Node
-from csms.gateway.repair.samples import prepare_sample
+from csms.gateway.repair.sampled_values import prepare_sample
 from csms.gateway.repair.scalars import UnfitError, fit_scalar, fold, spelling
 from csms.gateway.repair.times import UNSET
 
@@ -24,7 +24,7 @@ _NESTED = {
 }
 
 
-class Fitting:
+class PayloadRepair:
     """The repair of one payload. What the charger sent is never changed in place."""
 
     __slots__ = ("_action", "_defaults", "_names_pin", "_version", "repairs")

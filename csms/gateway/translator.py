@@ -1,4 +1,4 @@
-"""What the translators of all versions share, and the actions that read the same in each."""
+"""The base of the translators for 1.6 and 2.x, with the actions that are the same in both."""
 
 import re
 from dataclasses import replace
@@ -16,7 +16,7 @@ from csms.core.tokens import TokenKind, TokenReader
 from csms.gateway.actions import Actions
 from csms.gateway.id_tokens import id_token_info, read_id_token
 from csms.gateway.link import StationLink
-from csms.gateway.samples import moment
+from csms.gateway.meter_values import parse_time
 from csms.store.stations import Stations
 
 _PENDING_RETRY_SECONDS = 30
@@ -59,10 +59,10 @@ class Translator:
     async def heartbeat(self, link: StationLink, request: Payload) -> Payload:
         return {"currentTime": timestamp(now(), "milliseconds")}
 
-    async def _boot(self, link: StationLink, **said: str | None) -> Payload:
-        nameplate = Nameplate(**{name: mask(text) for name, text in said.items() if text})
+    async def _boot(self, link: StationLink, **details: str | None) -> Payload:
+        nameplate = Nameplate(**{name: mask(text) for name, text in details.items() if text})
         await self._stations.booted((link.station.id, nameplate))
-        # Read anew, so that a station that was admitted a moment ago is not sent away again.
+        # Read anew, so that a station that was admitted a parse_time ago is not sent away again.
         admitted = link.station.admitted or bool(
             (stored := await self._stations.get(link.station.id)) and stored.admitted
         )
@@ -84,7 +84,7 @@ class Translator:
     ) -> Payload:
         (evse, connector), received = place, now()
         if 0 <= evse <= MAX_EVSES and 0 <= connector <= _MAX_CONNECTORS:
-            fact = Fact(Kind.UPDATE, moment(request["timestamp"]) if "timestamp" in request else received, received)
+            fact = Fact(Kind.UPDATE, parse_time(request["timestamp"]) if "timestamp" in request else received, received)
             told = ConnectorStatus(link.station.id, evse, connector, status, received, *fault)
             await self._ledger.record_status(link.state, told, fact)
         return {}
