@@ -2,11 +2,12 @@
 
 from fastapi import APIRouter
 
+from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
 from csms.api.values import Filter, Name, Note, TextPath, found
 from csms.core.customers import Account
-from csms.services import Services
+from csms.store.accounts import Accounts
 
 
 class AccountBody(RequestModel):
@@ -18,8 +19,8 @@ class AccountBody(RequestModel):
     blocked: bool = False
 
 
-def routes(services: Services) -> APIRouter:
-    router, db, accounts = create_router(prefix="/accounts", tags=["accounts"]), services.db, services.accounts
+def routes(db: Database, accounts: Accounts) -> APIRouter:
+    router = create_router(prefix="/accounts", tags=["accounts"])
 
     @router.get("")
     async def list_accounts(paging: Paging, text: Filter = None) -> Page[Account]:
@@ -31,6 +32,7 @@ def routes(services: Services) -> APIRouter:
 
     @router.put("/{id}", openapi_extra=SUPPORT)
     async def put_account(id: TextPath, body: AccountBody) -> Account:
+        """The id of an account that was erased or removed is refused while any record names it."""
         return await db.write(lambda tx: accounts.put(tx, Account(id, **body.model_dump())))
 
     @router.delete("/{id}", status_code=204)

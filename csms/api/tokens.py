@@ -7,14 +7,14 @@ from typing import Annotated
 from fastapi import APIRouter
 from pydantic import Field
 
-from chassis.database import Tx
+from chassis.database import Database, Tx
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
 from csms.api.values import Filter, Id, LimitsBody, Name, Priority, TextPath, Time, View, found, shown, text
 from csms.core.customers import Card, CardStatus
 from csms.core.errors import InvalidError
 from csms.core.tokens import TokenKind, TokenReader
-from csms.services import Services
+from csms.store.cards import CardStore
 
 
 class TokenBody(RequestModel):
@@ -52,8 +52,8 @@ class TokenView(View):
     updated_at: datetime | None
 
 
-def routes(services: Services) -> APIRouter:
-    router, db, cards = create_router(prefix="/tokens", tags=["tokens"]), services.db, services.cards
+def routes(db: Database, cards: CardStore, tokens: TokenReader) -> APIRouter:
+    router = create_router(prefix="/tokens", tags=["tokens"])
 
     @router.get("")
     async def list_tokens(
@@ -68,13 +68,13 @@ def routes(services: Services) -> APIRouter:
     @router.put("/{uid}", openapi_extra=SUPPORT)
     async def put_token(uid: TextPath, body: TokenBody) -> TokenView:
         """The letter case of the uid is ignored."""
-        card = body.to_card(uid, services.tokens)
+        card = body.to_card(uid, tokens)
         return TokenView.model_validate((await db.write(lambda tx: cards.put(tx, card)))[0])
 
     @router.patch("/{uid}", openapi_extra=SUPPORT)
     async def change_token(uid: TextPath, body: TokenBody) -> TokenView:
         """Change the fields that are given."""
-        given = body.to_card(uid, services.tokens)
+        given = body.to_card(uid, tokens)
 
         async def change(tx: Tx) -> list[Card]:
             await tx.lock(f"card:{given.uid}")

@@ -68,7 +68,6 @@ class CredentialStore:
 
     async def _station_changed(self, tx: Tx, event: StationChanged) -> None:
         if event.after is None:
-            await tx.execute(station_credentials.delete().where(station_credentials.c.station_id == event.id))
             return
         setup, before = event.after.setup, event.before.setup if event.before else None
         if setup.password_hash != (before and before.password_hash):

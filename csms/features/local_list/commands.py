@@ -74,7 +74,11 @@ async def send_local_list(card_store: CardStore, context: CommandContext, comman
         if outcome.accepted or held is None:
             break
         held = None
-    await keep(entries if outcome.accepted else None)
+    # A card may have been erased meanwhile. The list is then left in doubt, so that no later frame has to name it.
+    named = {*entries, *(chosen or ())}
+    left = {row.uid for row in await db.all(select(cards.c.uid).where(cards.c.uid.in_(named)))}
+    chosen = chosen and [uid for uid in chosen if uid in left]
+    await keep(entries if outcome.accepted and entries.keys() <= left else None)
     return outcome.model_copy(update={"version": version, "listed": len(entries), "skipped": skipped})
 
 

@@ -90,9 +90,7 @@ class Displays:
         return station if fresh else None
 
     async def station_changed(self, tx: Tx, event: StationChanged) -> None:
-        if event.after is None:
-            await tx.execute(displays.delete().where(displays.c.station_id == event.id))
-        elif event.after.setup.web_payment != bool(event.before and event.before.setup.web_payment):
+        if event.after and event.after.setup.web_payment != bool(event.before and event.before.setup.web_payment):
             await self._new_secret(tx, event.id)
 
     async def station_ready(self, event: StationReady) -> None:

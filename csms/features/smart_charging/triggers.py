@@ -51,8 +51,6 @@ class Triggers:
             await remind(tx, event.id, now())
 
     async def _station_changing(self, tx: Tx, event: StationChanged) -> None:
-        if event.after is None:
-            await tx.execute(tables.shares.delete().where(tables.shares.c.station_id == event.id))
         for location_id in sorted(self._index.locations_of(event.id)):
             await remind(tx, location_id, now())
 

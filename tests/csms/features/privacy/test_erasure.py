@@ -1,5 +1,6 @@
 """A person's export and erasure go by who held a token at the time. Billing records outlive both."""
 
+import asyncio
 import json
 import shutil
 
@@ -153,6 +154,29 @@ async def test_what_an_erased_account_was_just_allowed_bills_nobody(csms):
     await csms.api("POST", "/accounts/ACCOUNT-17/erasure")
     assert "Accepted" not in [(await charger.start(token)).status for token in (stand_in, card, car)]
     assert await tables_that_hold(csms, "ACCOUNT-17") == set()
+
+
+async def test_a_local_list_that_is_on_its_way_does_not_bring_an_erased_card_back(csms):
+    charger, card, other = await csms.charger(), await csms.card(account="ann"), await csms.card()
+    erased, versions = asyncio.Event(), [0]
+
+    async def take_slowly(request):
+        await erased.wait()
+        versions.append(request["listVersion"])
+        return {"status": "Accepted"}
+
+    charger.answers = {"SendLocalList": take_slowly, "GetLocalListVersion": lambda _: {"listVersion": versions[-1]}}
+    sending = asyncio.create_task(command(csms, charger, "send-local-list", tokens=[card, other]))
+    await until(lambda: charger.got("SendLocalList"), "the list")
+    await csms.api("POST", "/accounts/ann/erasure")
+    erased.set()
+    await sending
+
+    async def confirmed():
+        return (await csms.api("GET", f"/stations/{charger.id}/local-list"))["tokens"] == {other: "Accepted"}
+
+    await until(confirmed, "the list without the card")
+    assert await tables_that_hold(csms, card) == set()
 
 
 async def test_an_id_that_bills_name_is_given_to_nobody_else(csms):
