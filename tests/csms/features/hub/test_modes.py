@@ -281,3 +281,13 @@ async def test_the_stop_of_a_visitor_is_stored_whatever_its_time_and_register(ne
         await charger.stop(await charger.start(card, **start), **stop)
         session = await visited.session(charger)
         assert (session["status"], session["auth"]["partner"]) == ("completed", home.party), (start, stop)
+
+
+async def test_a_late_cdr_is_booked_to_whoever_held_the_card_at_its_start(network):
+    home, visitor = network.homes["whitelist"], await network.hub.member("DSICPO")
+    card = await home.card(account="former")
+    await home.api("PUT", f"/tokens/{card}", {"account": "present"})
+    for seconds in (-60, 60):
+        await visitor.say("cdr", paper_cdr("DSICPO", card, homeOperatorId=home.party, sessionStart=stamp(seconds)))
+    booked = sorted(await cdrs_of(home, card, 2), key=lambda cdr: cdr["started_at"])
+    assert [cdr["account"] for cdr in booked] == ["former", "present"]
