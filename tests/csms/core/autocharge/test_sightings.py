@@ -55,7 +55,10 @@ def test_a_sighting_ends_at_unplug_or_after_some_minutes():
 
 
 def test_after_the_card_a_car_waits_three_seconds_for_another_connector():
-    quiet, busy = Sightings(payments={1: PaidSession("paid", 0)}), Sightings(payments={1: PaidSession("paid", 0)})
+    quiet, busy = (
+        Sightings(paid_sessions={1: PaidSession("paid", 0)}),
+        Sightings(paid_sessions={1: PaidSession("paid", 0)}),
+    )
     for sightings in (quiet, busy):
         seen(sightings, "car", 10, {1}, paid={1})
     busy.occupied(2, 12)
@@ -63,7 +66,7 @@ def test_after_the_card_a_car_waits_three_seconds_for_another_connector():
 
 
 def test_a_car_that_turns_up_late_in_a_session_is_not_that_sessions():
-    sightings = Sightings(payments={1: PaidSession("paid", 0)})
+    sightings = Sightings(paid_sessions={1: PaidSession("paid", 0)})
     seen(sightings, "car", 600, {1}, paid={1})
     assert matches(sightings, 603) == []
 
@@ -89,6 +92,6 @@ def test_nor_is_one_whose_sighting_had_ended_until_its_evse_is_freed():
 
 
 def test_the_chargers_word_settles_it():
-    sightings = Sightings(payments={2: PaidSession("paid", 0)})
+    sightings = Sightings(paid_sessions={2: PaidSession("paid", 0)})
     seen(sightings, "car", 1, {1, 2}, evse=2)
     assert matches(sightings, 1) == [("car", "paid")]
