@@ -40,7 +40,7 @@ from csms.features.imports import routes as imports
 from csms.gateway import repair
 from csms.services import Services
 from csms.settings import Settings
-from csms.store.lock import only_server
+from csms.store.single_server import only_server
 
 log = structlog.get_logger()
 
@@ -136,5 +136,5 @@ async def _start_work(services: Services) -> None:
     spawn(services.station_jobs.run(), name="station jobs")
     spawn(services.outbox.run(), name="outbox")
     spawn(services.links.keep_flushing(), name="traces")
-    spawn(services.connections.retry_departures(), name="departures")
+    spawn(services.connections.retry_disconnects(), name="departures")
     spawn(services.links.watch(settings.ocpp.dead_after), name="liveness")

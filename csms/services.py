@@ -14,7 +14,7 @@ from csms.commands.id_tokens import IdTokens
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.core.authorizer import Authorizer
-from csms.core.autocharge.deciding import Autocharge
+from csms.core.autocharge.authorizer import Autocharge
 from csms.core.cards import CardAuthorizer
 from csms.core.tokens import TokenReader
 from csms.gateway.actions import Actions
@@ -26,15 +26,17 @@ from csms.store.accounts import Accounts
 from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs
 from csms.store.connections import Connections
-from csms.store.decisions import Decisions, RemoteStarts
+from csms.store.decisions import Decisions
 from csms.store.events import Events
-from csms.store.locations import Locations, Tariffs
+from csms.store.locations import Locations
+from csms.store.remote_starts import RemoteStarts
 from csms.store.reviews import Reviews
 from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
+from csms.store.tariffs import Tariffs
 from csms.store.traces import Traces
 from csms.store.transaction_log import TransactionLog
 from csms.store.vehicles import Vehicles

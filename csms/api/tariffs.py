@@ -11,7 +11,7 @@ from csms.api.tariff_schema import TARIFF
 from csms.api.values import IdPath, found, shown
 from csms.core.errors import InvalidError
 from csms.core.pricing import Tariff, TariffError, parse_tariff
-from csms.store.locations import Tariffs
+from csms.store.tariffs import Tariffs
 
 _EXAMPLE = {
     "currency": "EUR",

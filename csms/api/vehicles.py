@@ -9,7 +9,7 @@ from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
 from csms.api.values import Filter, Name, TextPath, View, found, shown
-from csms.core.autocharge.deciding import Autocharge
+from csms.core.autocharge.authorizer import Autocharge
 from csms.core.customers import VehicleMark, VehicleStatus
 from csms.core.errors import InvalidError
 from csms.core.tokens import TokenKind, TokenReader

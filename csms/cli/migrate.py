@@ -31,7 +31,7 @@ async def _copy(storage: "StorageSettings") -> int:
     from chassis.database import Database, StorageError
     from chassis.database.copy import copy_all, count_rows
     from csms.assembly import MIGRATIONS
-    from csms.store.lock import only_server
+    from csms.store.single_server import only_server
     from csms.store.tables import metadata
 
     old = storage.model_copy(update={"url": None})

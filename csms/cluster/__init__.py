@@ -20,7 +20,7 @@ from csms.gateway.server import Gateway
 from csms.settings import Settings
 from csms.store.connections import Connections
 from csms.store.events import Events
-from csms.store.keys import load_key
+from csms.store.key_files import load_key
 from csms.store.stations import Stations
 
 # Stations leave a stopping node at least this fast, so a small one stops at once.

@@ -11,7 +11,7 @@ from csms.commands.id_tokens import IdTokens
 from csms.commands.models import Start
 from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
 from csms.core.authorization import Limits, Method
-from csms.store.decisions import RemoteStarts
+from csms.store.remote_starts import RemoteStarts
 
 
 async def remote_start(

@@ -19,8 +19,8 @@ from csms.core.authorization import (
     StartAuthorization,
     decision_id_at,
 )
+from csms.core.autocharge.authorizer import Autocharge
 from csms.core.autocharge.binding import Binder
-from csms.core.autocharge.deciding import Autocharge
 from csms.core.cards import CardAuthorizer
 from csms.core.ledger.facts import TransactionMessage
 from csms.core.ledger.session import Session
@@ -47,7 +47,7 @@ class RemoteStarts(Protocol):
 
 
 class Usage(Protocol):
-    async def exhausted(self, payer: Payer, station_id: str, evse: int | None, at: datetime, /) -> bool:
+    async def at_session_limit(self, payer: Payer, station_id: str, evse: int | None, at: datetime, /) -> bool:
         """Tell whether the token is in as many sessions as it may be, other than at this EVSE."""
 
 
@@ -152,7 +152,7 @@ class Authorizer:
         # Of two eMSPs, the one that is not paying knows of no session, and would allow a clone.
         payers = [result.payer, *(replace(result.payer, token=vid) for vid in result.aliases)] if result.payer else []
         for payer in payers:
-            if await self._usage.exhausted(payer, station_id, evse, at):
+            if await self._usage.at_session_limit(payer, station_id, evse, at):
                 return True
         return False
 

@@ -9,7 +9,7 @@ from csms.core.authorization import StartAuthorization
 from csms.core.autocharge.sightings import Sightings
 from csms.core.ledger.facts import Fact, TransactionMessage, trusted
 from csms.core.ledger.matching import is_misnumbered
-from csms.core.ledger.running import Running
+from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Session
 from csms.core.stations import ConnectorStatus, Location, Station, Status
 
@@ -43,7 +43,7 @@ class StationState:
     ) -> None:
         self.station, self.location, self.epoch = station, location, epoch
         self.since = now()
-        self.running = {session.id: Running(session) for session in sessions}
+        self.running = {session.id: RunningSession(session) for session in sessions}
         self.statuses: dict[tuple[int, int], Status] = {(each.evse, each.connector): each.status for each in statuses}
         self.authorizations: dict[str, tuple[float, StartAuthorization]] = {}
         """Answers to Authorize that a start may reuse, by token key, with when they were given."""
@@ -56,9 +56,9 @@ class StationState:
     def track(self, session: Session) -> None:
         earlier = self.running.pop(session.id, None)
         if session.active:
-            self.running[session.id] = Running(session, earlier)
+            self.running[session.id] = RunningSession(session, earlier)
 
-    def running_for(self, message: TransactionMessage) -> list[Running]:
+    def running_for(self, message: TransactionMessage) -> list[RunningSession]:
         """Return the active sessions that a message may belong to."""
         running = self.running.values()
         if message.transaction is None:

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 
 from chassis.masking import mask, names_vehicle
 from chassis.ocppj import Payload
-from csms.core.ledger.facts import Edge, Sample
+from csms.core.ledger.facts import ReadingContext, Sample
 
 _REGISTER, _POWER, _CURRENT, _SOC = "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import", "SoC"
-_EDGES = {"Transaction.Begin": Edge.BEGIN, "Transaction.End": Edge.END}
+_EDGES = {"Transaction.Begin": ReadingContext.BEGIN, "Transaction.End": ReadingContext.END}
 _KILO = frozenset({"kWh", "kW", "kvarh", "kvar", "kVA", "kVAh"})
 # A value that names no measurand is the register, unless its unit says that it cannot be.
 _BY_UNIT = (
@@ -46,7 +46,7 @@ def read_samples(meter_values: Sequence[Payload]) -> tuple[Sample, ...]:
             found.append(_sample(at, None, sampled))
             continue
         edges = {_EDGES.get(each.get("context")) for each in sampled}
-        for edge in filter(edges.__contains__, (Edge.BEGIN, None, Edge.END)):
+        for edge in filter(edges.__contains__, (ReadingContext.BEGIN, None, ReadingContext.END)):
             found.append(_sample(at, edge, [each for each in sampled if _EDGES.get(each.get("context")) is edge]))
     return tuple(filter(None, found))
 
@@ -70,7 +70,7 @@ def _join_same_instant(meter_values: Sequence[Payload]) -> list[Payload]:
     return gathered
 
 
-def _sample(at: datetime, edge: Edge | None, sampled: list[Payload]) -> Sample | None:
+def _sample(at: datetime, edge: ReadingContext | None, sampled: list[Payload]) -> Sample | None:
     values: Values = {}
     signed = []
     for value in sampled:
@@ -133,7 +133,7 @@ def _is_signed_text(value: Payload) -> bool:
     return value.get("format") == "SignedData" or str(value["value"]).startswith("OCMF|")
 
 
-def _signed(value: Payload, edge: Edge | None) -> dict[str, str]:
+def _signed(value: Payload, edge: ReadingContext | None) -> dict[str, str]:
     """Keep signed data whole, or only its hash if it names the vehicle."""
     source = value.get("signedMeterValue") or {"signedMeterData": value["value"]}
     data = source["signedMeterData"]
@@ -142,4 +142,4 @@ def _signed(value: Payload, edge: Edge | None) -> dict[str, str]:
         kept["public_key"] = key
     if method := source.get("encodingMethod"):
         kept["encoding"] = mask(method)
-    return kept | {"nature": {Edge.BEGIN: "Start", Edge.END: "End", None: "Intermediate"}[edge]}
+    return kept | {"nature": {ReadingContext.BEGIN: "Start", ReadingContext.END: "End", None: "Intermediate"}[edge]}

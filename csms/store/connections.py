@@ -77,7 +77,7 @@ class Connections:
         except StorageError:
             self._unstored.append(disconnect)
 
-    async def retry_departures(self) -> None:
+    async def retry_disconnects(self) -> None:
         """A station that left while the database was down would otherwise show as online until it came back."""
         while True:
             await asyncio.sleep(2)

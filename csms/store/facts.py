@@ -9,7 +9,7 @@ import orjson
 from sqlalchemy import ColumnElement, Text, bindparam, cast, func, select
 
 from chassis.database import Reader
-from csms.core.ledger.facts import Edge, Fact, Kind, Sample, TransactionMessage
+from csms.core.ledger.facts import Fact, Kind, ReadingContext, Sample, TransactionMessage
 from csms.core.pricing import State
 from csms.store.tables import facts
 
@@ -64,5 +64,12 @@ async def read_facts(reader: Reader, session_id: int) -> Sequence[Fact]:
 
 def _sample(at: str, register: Any, power: Any, amps: Any, soc: Any, edge: Any, signed: Any, others: Any) -> Sample:
     return Sample(
-        _time(at), register, power, amps and tuple(amps), soc, edge and Edge(edge), signed and tuple(signed), others
+        _time(at),
+        register,
+        power,
+        amps and tuple(amps),
+        soc,
+        edge and ReadingContext(edge),
+        signed and tuple(signed),
+        others,
     )

@@ -1,27 +1,22 @@
-"""Locations and tariffs."""
+"""The operator's locations."""
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
-from sqlalchemy import Column, select
+from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from chassis.web import Page, PageRequest
-from csms.core.errors import ConflictError, NotFoundError
-from csms.core.events import LocationChanged, TariffChanged
-from csms.core.pricing import Tariff, parse_tariff
+from csms.core.errors import NotFoundError
+from csms.core.events import LocationChanged
 from csms.core.stations import Location
 from csms.store.events import Events
 from csms.store.rows import builder, columns
-from csms.store.tables import locations, stations, tariffs
+from csms.store.stations import refuse_if_used
+from csms.store.tables import locations, stations
 
 location_from = builder(Location)
-
-
-def tariff_from(row: Any) -> Tariff:
-    return parse_tariff(row.document)
 
 
 class Locations:
@@ -47,7 +42,7 @@ class Locations:
         await tx.lock(f"location:{id}")
         if not (before := await self.read(tx, id)):
             raise NotFoundError("There is no such location.")
-        await _refuse_if_used(tx, stations.c.location_id, id)
+        await refuse_if_used(tx, stations.c.location_id, id)
         await tx.execute(locations.delete().where(locations.c.id == id))
         await self._changed(tx, LocationChanged(id, before, None))
 
@@ -64,36 +59,3 @@ class Locations:
 def _one_copy(location: Location) -> Location:
     """Each connected station holds its location, and those of one location can share the same object."""
     return location
-
-
-class Tariffs:
-    def __init__(self, db: Database, events: Events) -> None:
-        self._db, self._events = db, events
-
-    async def get(self, id: str | None) -> Tariff | None:
-        return await self.read(self._db, id)
-
-    async def read(self, reader: Reader, id: str | None) -> Tariff | None:
-        row = None if id is None else await reader.one(select(tariffs).where(tariffs.c.id == id))
-        return tariff_from(row) if row else None
-
-    async def page(self, paging: PageRequest) -> Page[Tariff]:
-        return await paging.fetch(self._db, select(tariffs), tariffs.c.id, item=tariff_from)
-
-    async def put(self, tx: Tx, tariff: Tariff) -> Tariff:
-        assert tariff.id
-        await tx.upsert(tariffs, {"id": tariff.id, "document": tariff.to_json(), "updated_at": now()})
-        await self._events.emit(tx, TariffChanged(tariff.id, tariff))
-        return tariff
-
-    async def delete(self, tx: Tx, id: str) -> None:
-        await tx.lock(f"tariff:{id}")
-        await _refuse_if_used(tx, stations.c.tariff_id, id)
-        if not await tx.execute(tariffs.delete().where(tariffs.c.id == id)):
-            raise NotFoundError("There is no such tariff.")
-        await self._events.emit(tx, TariffChanged(id, None))
-
-
-async def _refuse_if_used(tx: Tx, column: Column[str], id: str) -> None:
-    if station := await tx.scalar(select(stations.c.id).where(column == id).limit(1)):
-        raise ConflictError(f"The station {station} still has it. Change that station first.")

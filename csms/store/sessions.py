@@ -123,7 +123,7 @@ class Sessions:
             self._db, query, readings.c.id, item=lambda row: IdleReading(row.evse, decode(row.body)), descending=True
         )
 
-    async def exhausted(
+    async def at_session_limit(
         self, payer: Payer, station_id: str, evse: int | None, at: datetime, /, reader: Reader | None = None
     ) -> bool:
         """Tell whether the token is in as many sessions as it may be, other than at this EVSE."""

@@ -12,7 +12,7 @@ from csms.core.ledger.billing import price, settle
 from csms.core.ledger.energy import in_wh
 from csms.core.ledger.meter_summary import MeterSummary, summarize
 from csms.core.ledger.pricing_points import decimal, points
-from csms.core.ledger.running import Running
+from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Cost, Session
 from csms.core.pricing import Bill, Point, RunningCost
 from csms.core.stations import Station
@@ -80,7 +80,7 @@ class Settlement:
         summary = await self.summary(session) if snapshot.tariff else None
         return price(session, summary, snapshot) if summary else None
 
-    async def running_cost(self, running: Running) -> Cost | None:
+    async def running_cost(self, running: RunningSession) -> Cost | None:
         """Price an active session on its station's node. Only the first call after a SessionChanged reads."""
         session = running.session
         snapshot = await self._snapshots.of(self._db, session)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import Text, bindparam, false, func, or_, select
+from sqlalchemy import Column, Text, bindparam, false, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
@@ -155,3 +155,9 @@ async def _check_references(tx: Tx, setup: Setup, old: Setup) -> None:
             await tx.lock(f"{name}:{id}")
             if not await tx.scalar(select(table.c.id).where(table.c.id == id)):
                 raise InvalidError(f"{name}_id: There is no {name} {id}. Create it first.")
+
+
+async def refuse_if_used(tx: Tx, column: Column[str], id: str) -> None:
+    """Raise ConflictError if a station has this location or tariff."""
+    if station := await tx.scalar(select(stations.c.id).where(column == id).limit(1)):
+        raise ConflictError(f"The station {station} still has it. Change that station first.")

@@ -10,9 +10,10 @@ from chassis.database import Reader, Tx
 from csms.core.ledger.session import Session, TariffSnapshot
 from csms.core.pricing import parse_tariff
 from csms.core.stations import Location, Station
-from csms.store.locations import Locations, Tariffs
+from csms.store.locations import Locations
 from csms.store.rows import build
 from csms.store.tables import terms
+from csms.store.tariffs import Tariffs
 
 _NONE = TariffSnapshot(None, None)
 _MOST_REMEMBERED = 1000

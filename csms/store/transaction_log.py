@@ -22,13 +22,13 @@ from csms.core.ledger.matching import (
     stopped_again,
 )
 from csms.core.ledger.recording import StoredMessage
-from csms.core.ledger.running import Running
+from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Billing, Closing, Flag, Session
 from csms.core.station_state import StationState
 from csms.core.stations import Station
 from csms.store.connections import SupersededError, check_epochs
-from csms.store.decisions import RemoteStarts
 from csms.store.facts import encode, has_content_of
+from csms.store.remote_starts import RemoteStarts
 from csms.store.sessions import ACTIVE, Sessions, session_values
 from csms.store.settlement import Settlement
 from csms.store.stations import station_from
@@ -60,7 +60,9 @@ class TransactionLog:
         self._append = db.in_bulk(_appending, _check_epochs)
         self._idle = db.batched(self._store_idle)
 
-    def append(self, state: StationState, running: Running, message: TransactionMessage, /) -> asyncio.Future[Any]:
+    def append(
+        self, state: StationState, running: RunningSession, message: TransactionMessage, /
+    ) -> asyncio.Future[Any]:
         id, reading = running.session.id, running.reading or (None, None)
         now = running.power_w, running.current_a, running.soc, running.state
         return self._append((state, (id, *encode(message)), (id, message.fact.received, running.mwh, *reading, *now)))
@@ -185,7 +187,9 @@ class TransactionLog:
             return session, Outcome.ACCEPTED if session.method is not Method.FREE else outcome
         if outcome is Outcome.ACCEPTED and payer and payer.max_sessions is not None:
             await tx.lock(f"token:{payer.token}")
-            if await self._sessions.exhausted(payer, session.station_id, session.evse, session.started_at, reader=tx):
+            if await self._sessions.at_session_limit(
+                payer, session.station_id, session.evse, session.started_at, reader=tx
+            ):
                 outcome = Outcome.CONCURRENT
         if outcome is Outcome.ACCEPTED and authorization.remote:
             claimed = await self._remote_starts.claim(tx, authorization.remote.id, session.id)

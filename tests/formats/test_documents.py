@@ -246,7 +246,7 @@ ENUMS = [
     (customers.CardStatus, "active blocked"),
     (customers.VehicleMark, "shared rotating"),
     (customers.VehicleStatus, "seen granted revoked do_not_ask"),
-    (facts.Edge, "begin end"),
+    (facts.ReadingContext, "begin end"),
     (facts.Kind, "start update stop"),
     (overrides.Repeat, "daily weekly"),
     (

@@ -9,7 +9,7 @@ import pytest
 import time_machine
 from sqlalchemy import text
 
-from csms.core.ledger.facts import Edge, Fact, Kind, Sample
+from csms.core.ledger.facts import Fact, Kind, ReadingContext, Sample
 from csms.core.pricing import State
 from csms.store.facts import decode
 from tests.support.charger import V16, V21, V201
@@ -230,7 +230,7 @@ def test_released_text_gives_every_field_of_a_fact():
         power_w=11000,
         amps=(16, 15.5, 0),
         soc=55,
-        edge=Edge.END,
+        edge=ReadingContext.END,
         signed=({"data": "T0NNRg==", "nature": "End"},),
         others={"Voltage.L1-N": 229.9},
     )

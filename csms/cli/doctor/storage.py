@@ -13,7 +13,7 @@ from chassis.database import engines
 from chassis.errors import UserError
 from chassis.settings import StorageSettings
 from csms.cli.doctor.findings import Finding, Result
-from csms.store.keys import fingerprint_of
+from csms.store.key_files import fingerprint_of
 from csms.store.tables import key_fingerprints
 
 LITTLE_ROOM = 1 << 30

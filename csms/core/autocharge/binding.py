@@ -7,7 +7,7 @@ from typing import Protocol
 
 from chassis.service import Tasks
 from csms.core.authorization import OWN, AuthorizationRequest, Method
-from csms.core.autocharge.deciding import Autocharge
+from csms.core.autocharge.authorizer import Autocharge
 from csms.core.autocharge.sightings import SETTLING_SECONDS, PaidSession, Sighting, Sightings
 from csms.core.ledger.session import Session
 from csms.core.station_state import StationState

@@ -19,7 +19,7 @@ class Kind(StrEnum):
     STOP = "stop"
 
 
-class Edge(StrEnum):
+class ReadingContext(StrEnum):
     """OCPP's reading contexts Transaction.Begin and Transaction.End."""
 
     BEGIN = "begin"
@@ -34,7 +34,7 @@ class Sample(NamedTuple):
     power_w: float | None = None
     amps: tuple[float, ...] | None = None
     soc: float | None = None
-    edge: Edge | None = None
+    edge: ReadingContext | None = None
     signed: tuple[dict[str, str], ...] | None = None
     others: dict[str, float] | None = None
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from csms.core.ledger.energy import Energy, EnergyBounds, Reading, measure
-from csms.core.ledger.facts import Edge, Fact, Kind, Sample, trusted
+from csms.core.ledger.facts import Fact, Kind, ReadingContext, Sample, trusted
 from csms.core.ledger.session import Flag
 from csms.core.pricing import State
 
@@ -90,7 +90,7 @@ def _samples(facts: Sequence[Fact], when: Clock) -> list[Sample]:
 def _readings(samples: Sequence[Sample], started_at: datetime) -> list[Reading]:
     """The first sample that is marked as the beginning comes first, even if it bears the time of the stop."""
     readings = [Reading(sample.at, sample.register) for sample in samples if sample.register is not None]
-    begin = next((each.register for each in samples if each.edge is Edge.BEGIN and each.register), None)
+    begin = next((each.register for each in samples if each.edge is ReadingContext.BEGIN and each.register), None)
     if begin is None or begin >= readings[0].register:
         return readings
     return [Reading(min(started_at, readings[0].at), begin), *readings]
@@ -153,7 +153,7 @@ def _choose(registers: Sequence[int], at: datetime) -> Reading | None:
 def _openings(start: Fact | None, metered: Sequence[Sample], began: datetime) -> list[int]:
     """Return what the charger gave as the reading at the start, in order of authority."""
     stated = [] if start is None or start.register is None else [start.register]
-    marked = [sample for sample in metered if sample.edge is Edge.BEGIN]
+    marked = [sample for sample in metered if sample.edge is ReadingContext.BEGIN]
     # Some firmware marks every sample as the beginning. Those that came later then say nothing of it.
     if len({sample.register for sample in marked}) > 1:
         marked = [sample for sample in marked if sample.at - began <= _POLLED] or ([] if stated else marked[:1])
@@ -167,7 +167,7 @@ def _openings(start: Fact | None, metered: Sequence[Sample], began: datetime) ->
 
 def _endings(stop: Fact, metered: Sequence[Sample], ended: datetime) -> list[int]:
     """Return what the charger gave as the reading at the end, in order of authority."""
-    marked = _registers(sample for sample in metered if sample.edge is Edge.END)[-1:]
+    marked = _registers(sample for sample in metered if sample.edge is ReadingContext.END)[-1:]
     if stop.register is not None:
         return [stop.register, *marked]
     own = _registers(each for each in stop.samples if each.edge is None and stop.at - each.at <= _POLLED)

@@ -11,7 +11,7 @@ from csms.core.authorizer import Authorizer
 from csms.core.autocharge.binding import Binder
 from csms.core.events import SessionMetered
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage, trusted
-from csms.core.ledger.running import Running
+from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Session
 from csms.core.pricing import State
 from csms.core.station_state import StationState
@@ -41,7 +41,9 @@ class Recorded(NamedTuple):
 
 
 class TransactionLog(Protocol):
-    def append(self, state: StationState, running: Running, message: TransactionMessage, /) -> asyncio.Future[Any]:
+    def append(
+        self, state: StationState, running: RunningSession, message: TransactionMessage, /
+    ) -> asyncio.Future[Any]:
         """Store an update together with the figures that `running` has now."""
 
     def store_idle(self, state: StationState, message: TransactionMessage, /) -> Awaitable[object]:
@@ -70,7 +72,7 @@ class Ledger:
     ) -> None:
         self._log, self._authorizer, self._binder = transaction_log, authorizer, binder
         self._keep_status, self._announce = keep_status, announce
-        self._appending: deque[tuple[Running, asyncio.Future[Any]]] = deque()
+        self._appending: deque[tuple[RunningSession, asyncio.Future[Any]]] = deque()
 
     async def record(self, state: StationState, message: TransactionMessage) -> Recorded:
         """Store a start, an update or a stop. Return its session, and the answer to its token if it has one."""
@@ -118,7 +120,7 @@ class Ledger:
         if self._appending:
             self._appending[0][1].add_done_callback(self._follow_appends)
 
-    def _appended(self, running: Running, stored: asyncio.Future[Any]) -> None:
+    def _appended(self, running: RunningSession, stored: asyncio.Future[Any]) -> None:
         if stored.cancelled() or stored.exception():
             running.stale = True
             return

@@ -13,7 +13,7 @@ from chassis.outbox import Outbox
 from chassis.ownership import Records
 from chassis.service import Tasks
 from csms.console import Console
-from csms.core.autocharge.deciding import Autocharge
+from csms.core.autocharge.authorizer import Autocharge
 from csms.core.cards import CardAuthorizer
 from csms.core.events import CdrIssued
 from csms.features.hub.api import Membership, routes

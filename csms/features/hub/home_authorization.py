@@ -29,7 +29,7 @@ class HomeAuthorizer:
 
     async def authorize(self, _sender: str, request: Authorize) -> AuthorizationResult:
         status, payer = await (self._card if request.kind == "card" else self._vehicle)(request.id_tag)
-        if payer and await self._sessions.exhausted(payer, "", None, now()):
+        if payer and await self._sessions.at_session_limit(payer, "", None, now()):
             status = "ConcurrentTx"
         return AuthorizationResult(status=status, home_operator_id=self._member)
 

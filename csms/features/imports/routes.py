@@ -15,7 +15,7 @@ from csms.api import PREFIX
 from csms.api.access import SUPPORT
 from csms.api.zones import Zone
 from csms.console import Console
-from csms.core.autocharge.deciding import Autocharge
+from csms.core.autocharge.authorizer import Autocharge
 from csms.core.tokens import TokenReader
 from csms.features.audit import note
 from csms.features.imports import station_rows, token_rows

@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from chassis.database import Reader, Tx
 from chassis.sheets.problems import Mistake, quoted
-from csms.core.autocharge.deciding import Autocharge
+from csms.core.autocharge.authorizer import Autocharge
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
 from csms.core.tokens import Mac
 from csms.features.imports.outcome import Tally

@@ -10,7 +10,7 @@ from chassis.outbox import Outbox
 from chassis.service import Tasks
 from csms.commands.sender import Sender
 from csms.console import Console
-from csms.core.autocharge.deciding import Autocharge
+from csms.core.autocharge.authorizer import Autocharge
 from csms.core.cards import CardAuthorizer
 from csms.features.metrics import Metrics
 from csms.features.ocpi.async_results import AsyncResults

@@ -41,10 +41,10 @@ from csms.gateway.links import Links
 from csms.settings import Settings
 from csms.settings.payments import PaymentSettings
 from csms.store.cdrs import Cdrs
-from csms.store.decisions import RemoteStarts
 from csms.store.events import Events
-from csms.store.keys import load_key
+from csms.store.key_files import load_key
 from csms.store.locations import Locations
+from csms.store.remote_starts import RemoteStarts
 from csms.store.reviews import Reviews
 from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement

@@ -19,7 +19,7 @@ from csms.features.payments.payment import AWAITING_SESSION, LONGEST_CHECK, LONG
 from csms.features.payments.refunds import provider_destination, queue_refund
 from csms.features.payments.tables import holds, payments
 from csms.store import tables
-from csms.store.decisions import RemoteStarts
+from csms.store.remote_starts import RemoteStarts
 from csms.store.rows import builder, columns
 from csms.store.sessions import ACTIVE, Sessions
 

@@ -19,8 +19,8 @@ from csms.features.reservations.subscribers import Subscribers
 from csms.features.reservations.tables import reservations
 from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs
-from csms.store.decisions import RemoteStarts
 from csms.store.events import Events
+from csms.store.remote_starts import RemoteStarts
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
 from csms.store.transaction_log import TransactionLog

@@ -13,7 +13,7 @@ from csms.features.reservations.reservation import LONGEST, OPEN, Status
 from csms.features.reservations.store import Reservations
 from csms.features.reservations.tables import reservations
 from csms.store.cards import CardStore
-from csms.store.decisions import RemoteStarts
+from csms.store.remote_starts import RemoteStarts
 
 c = reservations.c
 

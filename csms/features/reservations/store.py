@@ -16,8 +16,8 @@ from csms.core.stations import Location, Station
 from csms.features.reservations.reservation import OPEN, USABLE, Reservation, ReservationChanged, Status
 from csms.features.reservations.tables import reservations
 from csms.store.cdrs import Cdrs, draft
-from csms.store.decisions import RemoteStarts
 from csms.store.events import Events
+from csms.store.remote_starts import RemoteStarts
 from csms.store.rows import build
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots

@@ -16,7 +16,7 @@ from csms.features.reservations.store import Reservations
 from csms.features.reservations.tables import reservations
 from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs, credit
-from csms.store.decisions import RemoteStarts
+from csms.store.remote_starts import RemoteStarts
 from csms.store.stations import Stations
 from csms.store.tables import sessions
 

@@ -35,7 +35,7 @@ from csms.gateway.links import Links
 from csms.gateway.server import Gateway
 from csms.settings import Settings
 from csms.store.events import Events
-from csms.store.keys import load_key
+from csms.store.key_files import load_key
 from csms.store.refusals import Attempt
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import Stations

@@ -22,7 +22,7 @@ from csms.features.security.passwords import PasswordRotation
 from csms.features.security.signing import CertificateSigning
 from csms.features.security.upgrade import ProfileUpgrade
 from csms.gateway.admission import Admission
-from csms.gateway.admission.proof import required_profile
+from csms.gateway.admission.authentication import required_profile
 from csms.settings.ocpp import OcppSettings
 from csms.store.certificates import Standing
 from csms.store.events import Events

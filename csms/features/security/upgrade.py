@@ -13,7 +13,7 @@ from csms.core.errors import ConflictError, InvalidError
 from csms.core.stations import Station
 from csms.features.security.authority import Authority, pem
 from csms.gateway.admission import Admission
-from csms.gateway.admission.proof import required_profile
+from csms.gateway.admission.authentication import required_profile
 from csms.settings.ocpp import OcppSettings
 from csms.store.certificates import Standing
 

@@ -13,7 +13,7 @@ from csms.commands.outcome import InvalidCommandError, StationError
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import Job, StationJobs
 from csms.core.events import SessionChanged, SessionMetered, StationsDisconnected
-from csms.core.ledger.running import Running
+from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Session
 from csms.core.pricing import Point
 from csms.gateway.links import Links
@@ -88,7 +88,7 @@ class LimitEnforcer:
         for id in event.ids:
             self._watches.pop(id, None)
 
-    def _running(self, station_id: str, session_id: int) -> Running | None:
+    def _running(self, station_id: str, session_id: int) -> RunningSession | None:
         link = self._links.get(station_id)
         return link.state.running.get(session_id) if link else None
 
@@ -109,7 +109,7 @@ class LimitEnforcer:
             watch.stopping = False
             raise
 
-    async def _reached(self, running: Running, watch: _Watch, silent: bool) -> str | None:
+    async def _reached(self, running: RunningSession, watch: _Watch, silent: bool) -> str | None:
         session = running.session
         if session.payer is None:
             return None

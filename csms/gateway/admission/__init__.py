@@ -1,6 +1,6 @@
 """Authenticates stations in the WebSocket handshake."""
 
 from csms.gateway.admission.admission import Admission
-from csms.gateway.admission.proof import RefusedError
+from csms.gateway.admission.authentication import RefusedError
 
 __all__ = ["Admission", "RefusedError"]

@@ -14,15 +14,15 @@ from chassis.ratelimit import RateLimit
 from csms.core.errors import NotFoundError
 from csms.core.refusals import Refusal
 from csms.core.stations import Setup, Station
-from csms.gateway.admission.origin import Origin, origin_of
-from csms.gateway.admission.proof import (
-    Proof,
+from csms.gateway.admission.authentication import (
+    Authentication,
     RefusedError,
     basic_password,
     check_certificate,
     read_certificate,
     required_profile,
 )
+from csms.gateway.admission.origin import Origin, origin_of
 from csms.gateway.admission.throttle import Throttle
 from csms.settings.ocpp import OcppSettings
 from csms.store.certificates import Certificates, Standing
@@ -81,7 +81,7 @@ class Admission:
             raise RefusedError(Refusal.UNKNOWN_STATION)
         credentials = stored or _NO_CREDENTIALS
         try:
-            proof = await self._prove(id, station.setup if station else _NO_SETUP, credentials, origin, headers)
+            proved = await self._authenticate(id, station.setup if station else _NO_SETUP, credentials, origin, headers)
         except RefusedError as error:
             if station is None and error.reason in (Refusal.UNTRUSTED_NETWORK, Refusal.PASSWORD_NOT_SET):
                 # Still a 401, so that a stranger does not learn which ids exist.
@@ -90,14 +90,16 @@ class Admission:
         station = station or await self._stations.discover(id, admitted=self._settings.unknown_stations == "accept")
         if station is None:
             raise RefusedError(Refusal.TOO_MANY_PENDING)
-        if proof.new_password or proof.new_certificate or proof.profile > max(credentials.reached, 1):
+        if proved.new_password or proved.new_certificate or proved.profile > max(credentials.reached, 1):
             try:
-                await self._db.write(lambda tx: self._remember(tx, id, proof))
+                await self._db.write(lambda tx: self._remember(tx, id, proved))
             except NotFoundError:
                 raise RefusedError(Refusal.UNKNOWN_STATION) from None
-        return station, proof.profile
+        return station, proved.profile
 
-    async def _prove(self, id: str, setup: Setup, credentials: Credentials, origin: Origin, headers: Headers) -> Proof:
+    async def _authenticate(
+        self, id: str, setup: Setup, credentials: Credentials, origin: Origin, headers: Headers
+    ) -> Authentication:
         required = required_profile(setup, credentials, self._settings.min_security_profile)
         if required >= 2 and not origin.tls:
             raise RefusedError(Refusal.TLS_REQUIRED)
@@ -114,7 +116,9 @@ class Admission:
         if hashes := [hashed for hashed in (setup.password_hash, *sent) if hashed]:
             try:
                 used = self._by_password(id, hashes, origin, headers)
-                return Proof(2 if origin.tls else 1, new_password=used if used != setup.password_hash else None)
+                return Authentication(
+                    2 if origin.tls else 1, new_password=used if used != setup.password_hash else None
+                )
             except RefusedError:
                 # Until it has used its first password, it may still come as before.
                 if required:
@@ -123,7 +127,7 @@ class Admission:
             raise RefusedError(Refusal.PASSWORD_NOT_SET)
         if not origin.trusted:
             raise RefusedError(Refusal.UNTRUSTED_NETWORK)
-        return Proof(0)
+        return Authentication(0)
 
     def _by_password(self, id: str, hashes: Sequence[str], origin: Origin, headers: Headers) -> str:
         if wait := self._throttle.locked_for(origin.address, id):
@@ -136,16 +140,18 @@ class Admission:
 
     async def _by_certificate(
         self, id: str, credentials: Credentials, der: bytes, issuers: Sequence[x509.Certificate]
-    ) -> Proof:
+    ) -> Authentication:
         certificate, shown = read_certificate(der, id)
         known = await self.certificates.get(shown.fingerprint)
         check_certificate(certificate, shown, known, credentials, issuers)
-        return Proof(3, new_certificate=None if known and known.standing is Standing.IN_USE else known or shown)
+        return Authentication(
+            3, new_certificate=None if known and known.standing is Standing.IN_USE else known or shown
+        )
 
-    async def _remember(self, tx: Tx, id: str, proof: Proof) -> None:
-        if proof.new_password:
-            await self.credentials.adopt_password(tx, id, proof.new_password)
-        if proof.new_certificate:
-            await self.certificates.adopt(tx, proof.new_certificate)
-        if proof.profile > 1:
-            await self.credentials.change(tx, id, lambda old: replace(old, reached=max(old.reached, proof.profile)))
+    async def _remember(self, tx: Tx, id: str, proved: Authentication) -> None:
+        if proved.new_password:
+            await self.credentials.adopt_password(tx, id, proved.new_password)
+        if proved.new_certificate:
+            await self.certificates.adopt(tx, proved.new_certificate)
+        if proved.profile > 1:
+            await self.credentials.change(tx, id, lambda old: replace(old, reached=max(old.reached, proved.profile)))

@@ -1,6 +1,6 @@
 import pytest
 
-from csms.core.ledger.facts import Edge
+from csms.core.ledger.facts import ReadingContext
 from csms.gateway.meter_values import read_samples
 
 REGISTER, AMPS = "Energy.Active.Import.Register", "Current.Import"
@@ -45,7 +45,7 @@ def test_all_other_values_are_kept():
 
 def test_a_begin_and_an_end_under_one_time_stay_apart():
     found = read({"value": "9", "context": "Transaction.End"}, {"value": "4", "context": "Transaction.Begin"})
-    assert [(each.edge, each.register) for each in found] == [(Edge.BEGIN, 4000), (Edge.END, 9000)]
+    assert [(each.edge, each.register) for each in found] == [(ReadingContext.BEGIN, 4000), (ReadingContext.END, 9000)]
 
 
 def test_one_instant_in_several_entries_is_one_sample():

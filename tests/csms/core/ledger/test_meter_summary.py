@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from csms.core.ledger.facts import Edge, Fact, Kind, Sample
+from csms.core.ledger.facts import Fact, Kind, ReadingContext, Sample
 from csms.core.ledger.meter_summary import summarize
 from csms.core.ledger.pricing_points import points
 from csms.core.ledger.session import Flag
@@ -89,13 +89,13 @@ def test_only_believable_samples_tell_when_the_energy_flowed(start, samples, sto
 @pytest.mark.parametrize("stated", [0, None])
 def test_a_mark_that_every_sample_bears_does_not_move_the_start(stated):
     start, stop = session(stated, [], 5000, step=60)
-    marked = [update(minutes, 100 * minutes, Edge.BEGIN) for minutes in (0, 10, 20)]
+    marked = [update(minutes, 100 * minutes, ReadingContext.BEGIN) for minutes in (0, 10, 20)]
     assert summarize([start, *marked[stated is not None :], stop]).energy.mwh == 5_000_000
 
 
 def test_a_begin_of_zero_gives_way_to_a_reading_of_the_same_moment():
     start, stop = session(None, [], 32_000)
-    summary = summarize([start, update(0, 0, Edge.BEGIN), update(0, 30_000, Edge.BEGIN), stop])
+    summary = summarize([start, update(0, 0, ReadingContext.BEGIN), update(0, 30_000, ReadingContext.BEGIN), stop])
     assert (summary.energy.mwh, summary.flags) == (2_000_000, set())
 
 
@@ -131,13 +131,13 @@ def test_what_the_evse_can_deliver_bounds_a_step():
 
 def test_a_begin_sample_is_the_start_wherever_it_arrives():
     start, stop = session(None, [], 4000)
-    summary = summarize([start, replace(stop, samples=(Sample(BEGAN, mwh(1500), edge=Edge.BEGIN),))])
+    summary = summarize([start, replace(stop, samples=(Sample(BEGAN, mwh(1500), edge=ReadingContext.BEGIN),))])
     assert (summary.energy.mwh, summary.flags) == (2_500_000, set())
 
 
 def test_a_begin_sample_with_the_time_of_the_stop_replaces_an_impossible_start():
     *facts, stop = session(900_000, [2000], 3000)
-    summary = summarize([*facts, replace(stop, samples=(Sample(stop.at, mwh(1000), edge=Edge.BEGIN),))])
+    summary = summarize([*facts, replace(stop, samples=(Sample(stop.at, mwh(1000), edge=ReadingContext.BEGIN),))])
     assert (summary.energy.mwh, summary.flags) == (2_000_000, {START})
 
 
@@ -217,7 +217,10 @@ def any_facts(dice):
         return dice.choice([None, 0, dice.randint(0, 5000), dice.randint(0, 10**7), dice.randint(0, 10**12)])
 
     def fact():
-        samples = (Sample(time(), register(), edge=dice.choice([None, None, *Edge])) for _ in range(dice.randint(0, 3)))
+        samples = (
+            Sample(time(), register(), edge=dice.choice([None, None, *ReadingContext]))
+            for _ in range(dice.randint(0, 3))
+        )
         seq, state = dice.choice([None, dice.randrange(9)]), dice.choice([None, *State])
         return Fact(dice.choice(list(Kind)), time(), RECEIVED, tuple(samples), seq, state, register())
 

@@ -4,13 +4,13 @@ from datetime import datetime
 from decimal import Decimal
 
 from csms.core.ledger.energy import SLACK_MWH, EnergyBounds, Reading, in_wh, mean_power_w
-from csms.core.ledger.facts import Edge, Fact, trusted
+from csms.core.ledger.facts import Fact, ReadingContext, trusted
 from csms.core.ledger.session import Session
 from csms.core.pricing import RunningCost
 from csms.core.stations import Station
 
 
-class Running:
+class RunningSession:
     """An active session's latest meter values, for display. A bill is always computed from all the facts."""
 
     __slots__ = (
@@ -29,7 +29,7 @@ class Running:
         "state",
     )
 
-    def __init__(self, session: Session, earlier: "Running | None" = None) -> None:
+    def __init__(self, session: Session, earlier: "RunningSession | None" = None) -> None:
         self.session = session
         self.at: datetime = session.read_at or session.started_at
         self.reading = None if session.register is None else Reading(self.at, session.register)
@@ -61,7 +61,7 @@ class Running:
             at = sample.at if timed else fact.received
             if sample.register is not None:
                 reading, last = Reading(at, sample.register), self.reading
-                if last and sample.edge is not Edge.BEGIN and self._possible(last, reading, station, timed):
+                if last and sample.edge is not ReadingContext.BEGIN and self._possible(last, reading, station, timed):
                     self.reading = reading
                 elif not (last and at < last.at and sample.edge is None and self._zero <= sample.register):
                     # Recompute less and less often, so that a broken meter costs no more than a working one.

@@ -28,7 +28,7 @@ class RefusedError(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Proof:
+class Authentication:
     """The security profile of a connection, and a password or certificate that it used for the first time."""
 
     profile: int

@@ -1,0 +1,63 @@
+"""The remote starts that we asked stations for, and the sessions that used them."""
+
+from datetime import datetime
+
+from sqlalchemy import bindparam, or_, select
+
+from chassis.clock import now
+from chassis.database import Database, Tx
+from csms.core.authorization import Limits, Payer, RemoteStart
+from csms.store.rows import builder
+from csms.store.tables import cards, remote_starts
+
+_remote_start_from = builder(RemoteStart)
+
+
+class RemoteStarts:
+    def __init__(self, db: Database) -> None:
+        self._db, c = db, remote_starts.c
+        named = or_(c.key == bindparam("key"), c.id == bindparam("id"))
+        unused = c.station_id == bindparam("station"), c.session_id.is_(None), c.expires_at >= bindparam("at")
+        self._find = db.prepare(select(remote_starts).where(named, *unused).order_by(c.id.desc()).limit(16))
+
+    async def add(
+        self,
+        tx: Tx,
+        station_id: str,
+        evse: int | None,
+        key: str,
+        expires_at: datetime,
+        payer: Payer | None = None,
+        limits: Limits | None = None,
+    ) -> RemoteStart:
+        """Expect a start with the tag `key`. The id that this returns serves as 2.x's `remoteStartId`."""
+        values = {"station_id": station_id, "evse": evse, "key": key.upper(), "payer": payer, "expires_at": expires_at}
+        holder = select(cards.c.account).where(cards.c.uid == key.upper()).scalar_subquery()
+        whose = {"token": payer and payer.token, "account": payer.account if payer else holder, "created_at": now()}
+        adding = remote_starts.insert().values(values | whose | {"limits": limits or Limits()})
+        return _remote_start_from(await tx.one(adding.returning(remote_starts)))
+
+    async def get(self, id: int) -> RemoteStart | None:
+        row = await self._db.one(select(remote_starts).where(remote_starts.c.id == id))
+        return _remote_start_from(row) if row else None
+
+    async def cancel(self, tx: Tx, id: int) -> bool:
+        """Withdraw it, and return False if a session has used it already."""
+        c = remote_starts.c
+        await tx.execute(remote_starts.delete().where(c.id == id, c.session_id.is_(None)))
+        return await tx.scalar(select(c.session_id).where(c.id == id)) is None
+
+    async def withdraw(self, tx: Tx, station_id: str, key: str) -> None:
+        """Expect no further start with this tag."""
+        c = remote_starts.c
+        unused = (c.station_id == station_id, c.key == key.upper(), c.session_id.is_(None))
+        await tx.execute(remote_starts.delete().where(*unused))
+
+    async def claim(self, tx: Tx, id: int, session_id: int) -> bool:
+        c = remote_starts.c
+        unused = or_(c.session_id.is_(None), c.session_id == session_id)
+        return await tx.execute(remote_starts.update().where(c.id == id, unused).values(session_id=session_id)) > 0
+
+    async def find(self, station_id: str, key: str | None, id: int | None, at: datetime, /) -> list[RemoteStart]:
+        rows = await self._find(station=station_id, key=key, id=id, at=at)
+        return [_remote_start_from(row) for row in rows]
