@@ -31,7 +31,7 @@ __all__ = [
 
 
 async def install(*, settings: Settings, api: APIRouter, tokens: TokenReader, vehicles: Vehicles) -> Console:
-    console = Console(settings, api, await assets.load())
+    console = Console(settings.operator, settings.ocpp, settings.http.base_url, api, await assets.load())
     console.routers.append(proxy.router)
     pages.add_pages(console, tokens, vehicles)
     return console

@@ -15,13 +15,14 @@ import jinja2
 from fastapi import APIRouter, Request, Response
 from fastapi.routing import iter_route_contexts
 
+from chassis.settings import OperatorSettings
 from chassis.web import create_templates
 from csms.api.access import Caller, needed_role
 from csms.console import formats
 from csms.console.api_client import url
 from csms.console.assets import Assets
 from csms.core.roles import Role
-from csms.settings import Settings
+from csms.settings.ocpp import OcppSettings
 
 if TYPE_CHECKING:
     from csms.console.request import ConsoleRequest
@@ -94,9 +95,13 @@ async def _nobody(request: Request) -> None:
 
 
 class Console:
-    def __init__(self, settings: Settings, api: APIRouter, assets: Assets) -> None:
-        self.operator, self.ocpp, self.assets = settings.operator, settings.ocpp, assets
-        self._public_url, self._api = urlsplit(settings.http.base_url), api
+    """A feature's `add_pages` adds to its lists. They are served once every feature is installed."""
+
+    def __init__(
+        self, operator: OperatorSettings, ocpp: OcppSettings, base_url: str, api: APIRouter, assets: Assets
+    ) -> None:
+        self.operator, self.ocpp, self.assets = operator, ocpp, assets
+        self._public_url, self._api = urlsplit(base_url), api
         self.authenticate: Callable[[Request], Awaitable[SignIn | None]] = _nobody
         """Whoever sets it also serves /sign-in, /sign-out and /profile."""
         self.routers: list[APIRouter] = []

@@ -25,6 +25,7 @@ def roaming_only():
             app.configuration,
             app.firmware,
             app.imports,
+            app.users,
         ):
             patch.setattr(feature, "install", _nothing)
         patch.setattr(app.console, "mount", _nothing)

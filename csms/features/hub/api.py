@@ -116,7 +116,7 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
 
     @router.get("/messages")
     async def list_hub_messages(paging: Paging, refused: bool | None = None) -> Page[HubMessageView]:
-        """VisitorAuthorizer' CDRs that have not been delivered, oldest first."""
+        """Visitors' CDRs that have not been delivered, oldest first."""
         query = select(tables.outbox).where(tables.outbox.c.destination.startswith(PREFIX))
         query = query if refused is None else query.where(tables.outbox.c.refused == refused)
         return await paging.fetch(db, query, tables.outbox.c.id, item=HubMessageView.of)

@@ -1,6 +1,15 @@
+"""The hub's pages in the console."""
+
+import pytest
+
 from tests.support.console import signed_in
 from tests.support.hub import Hub, comes_to, settled
 from tests.support.servers import until
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _lean():
+    """Unlike the other tests here, these need the console."""
 
 
 async def test_each_side_sees_what_it_owes_and_is_owed(tmp_path):
