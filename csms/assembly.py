@@ -1,11 +1,14 @@
-"""Builds the core from its parts."""
+"""Makes the parts of the Central System, and hands each feature those that it uses."""
 
 import secrets
 from contextlib import AsyncExitStack
+from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+
+from fastapi import FastAPI
 
 from chassis.database import Database
 from chassis.jobs import Jobs
@@ -13,7 +16,19 @@ from chassis.outbox import Outbox
 from chassis.ownership import Records
 from chassis.service import Tasks
 from chassis.web import create_app, create_router
-from csms import store
+from csms import api as api_shell
+from csms import cluster, store
+from csms import console as console_shell
+from csms.api.accounts import routes as accounts_routes
+from csms.api.cdrs import routes as cdrs_routes
+from csms.api.commands import routes as commands_routes
+from csms.api.decisions import routes as decisions_routes
+from csms.api.locations import routes as locations_routes
+from csms.api.sessions import routes as sessions_routes
+from csms.api.stations import routes as stations_routes
+from csms.api.tariffs import routes as tariffs_routes
+from csms.api.tokens import routes as tokens_routes
+from csms.api.vehicles import routes as vehicles_routes
 from csms.commands import models
 from csms.commands.id_tokens import IdTokens
 from csms.commands.remote_start import remote_start
@@ -26,13 +41,33 @@ from csms.core.autocharge.binding import Binder
 from csms.core.cards import CardAuthorizer
 from csms.core.ledger.recording import Ledger
 from csms.core.tokens import TokenReader
+from csms.features import (
+    audit,
+    configuration,
+    exports,
+    firmware,
+    hub,
+    imports,
+    local_list,
+    ocpi,
+    overview,
+    payments,
+    privacy,
+    reports,
+    reservations,
+    security,
+    session_limits,
+    smart_charging,
+    users,
+    webhooks,
+)
+from csms.features import metrics as metrics_feature
 from csms.gateway.actions import Actions
 from csms.gateway.admission import Admission
 from csms.gateway.links import Links
 from csms.gateway.server import Gateway
 from csms.gateway.v2 import V2Translator
 from csms.gateway.v16 import V16Translator
-from csms.services import Services
 from csms.settings import Settings
 from csms.store import tables
 from csms.store.accounts import Accounts
@@ -59,25 +94,40 @@ from roaming.oprf import Key
 MIGRATIONS = Path(store.__file__).parent / "migrations"
 
 
-async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
-    """Open the database and wire the core. Leaving `stack` closes it all, in the right order."""
-    db = await Database.open(settings.storage.database_url("csms"), MIGRATIONS)
-    stack.push_async_callback(db.close)
-    resources = await stack.enter_async_context(AsyncExitStack())
-    tasks = await stack.enter_async_context(Tasks())
-    ports = await stack.enter_async_context(AsyncExitStack())
+@dataclass(frozen=True, slots=True)
+class App:
+    """A Central System whose ports are yet to be served. No feature sees it."""
+
+    settings: Settings
+    db: Database
+    events: Events
+    records: Records
+    actions: Actions
+    links: Links
+    sender: Sender
+    station_jobs: StationJobs
+    gateway: Gateway
+    http: FastAPI
+
+
+async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: AsyncExitStack) -> App:
+    """Wire everything, and start its background work in `tasks`. What must be closed after that goes on `resources`."""
+    # The store.
     key = Key.from_bytes(await load_key(db, settings.storage, "oprf", lambda: Key.generate().to_bytes()))
     passwords = StationPasswords(await load_key(db, settings.storage, "passwords", secrets.token_bytes))
     node, events, rules = secrets.token_hex(4), Events(tasks), settings.autocharge
 
+    outbox, jobs, records = Outbox(db, tables.outbox), Jobs(db, tables.jobs), Records(db, tables.metadata)
     stations, locations, tariffs = Stations(db, events), Locations(db, events), Tariffs(db, events)
     connections, traces = Connections(db, events, node), Traces(db)
-    cards, vehicles = CardStore(db, events), Vehicles(db, events, key)
+    accounts, cards, vehicles = Accounts(db, events), CardStore(db, events), Vehicles(db, events, key)
     decisions, remote_starts = Decisions(db, events), RemoteStarts(db)
     sessions, tariff_snapshots, cdrs = Sessions(db), TariffSnapshots(locations, tariffs), Cdrs(db, events)
     settlement = Settlement(db, events, stations, tariff_snapshots, cdrs, timedelta(hours=settings.ledger.review_hours))
+    reviews = Reviews(db, events, stations, sessions, settlement)
     transaction_log = TransactionLog(db, sessions, settlement, remote_starts)
 
+    # The rules.
     tokens, card_authorizer = TokenReader(rules.placeholders, bare_macs=rules.bare_macs), CardAuthorizer(cards)
     autocharge = Autocharge(
         vehicles, tasks, timeout=rules.timeout, allow=rules.allow, deny=rules.deny, unknown=rules.unknown_vehicles
@@ -86,57 +136,90 @@ async def assemble(settings: Settings, stack: AsyncExitStack) -> Services:
     authorizer = Authorizer(key, card_authorizer, autocharge, binder, remote_starts, sessions, decisions)
     ledger = Ledger(transaction_log, authorizer, binder, connections.keep_status, events.announce)
 
+    # The chargers' port.
     admission, actions = Admission(settings.ocpp, db, events, stations, passwords), Actions(events)
     links = Links(db, events, stations, locations, sessions, traces)
+    gateway = Gateway(settings.ocpp, db, admission, actions, links, connections, stations, locations, sessions)
     for translator in (V16Translator, V2Translator):
         translator(actions, stations, tokens, authorizer, ledger, settings.ocpp.heartbeat).install()
 
+    # What we send to stations.
     sender, id_tokens = Sender(db, events, links, stations), IdTokens(tokens, card_authorizer, locations)
     start_within = timedelta(minutes=settings.control.start_minutes)
     sender.handle(models.Start, partial(remote_start, id_tokens, remote_starts, start_within))
     for kind in (models.Stop, models.SetProfile, models.SetMessage):
         sender.handle(kind, partial(send_for_session, sessions))
+    station_jobs = StationJobs(db, events, links, tasks, node)
 
-    return Services(
-        settings=settings,
-        node=node,
-        db=db,
-        events=events,
-        outbox=Outbox(db, tables.outbox),
-        jobs=Jobs(db, tables.jobs),
-        records=Records(db, tables.metadata),
-        tasks=tasks,
-        resources=resources,
-        ports=ports,
-        key=key,
-        passwords=passwords,
-        tokens=tokens,
-        stations=stations,
-        connections=connections,
-        traces=traces,
-        locations=locations,
-        tariffs=tariffs,
-        accounts=Accounts(db, events),
-        cards=cards,
-        vehicles=vehicles,
-        decisions=decisions,
-        remote_starts=remote_starts,
-        sessions=sessions,
-        tariff_snapshots=tariff_snapshots,
-        cdrs=cdrs,
-        settlement=settlement,
-        reviews=Reviews(db, events, stations, sessions, settlement),
-        transaction_log=transaction_log,
-        card_authorizer=card_authorizer,
-        autocharge=autocharge,
-        authorizer=authorizer,
-        admission=admission,
-        actions=actions,
-        links=links,
-        gateway=Gateway(settings.ocpp, db, admission, actions, links, connections, stations, locations, sessions),
-        id_tokens=id_tokens,
-        sender=sender,
-        station_jobs=StationJobs(db, events, links, tasks, node),
-        http=create_app("csms", version=version("csms"), summary="The REST API of an OCPP Central System"),
-        api=create_router(),
+    # The shells, with the core's routes and pages. What is included in `api` is served under /api/v1, behind the key.
+    http = create_app("csms", version=version("csms"), summary="The REST API of an OCPP Central System")
+    api = create_router()
+    key_holders = await api_shell.install(settings, http)
+    api.include_router(stations_routes(db, stations, connections, traces, links, passwords))
+    api.include_router(locations_routes(db, locations))
+    api.include_router(tariffs_routes(db, tariffs))
+    api.include_router(accounts_routes(db, accounts))
+    api.include_router(tokens_routes(db, cards, tokens))
+    api.include_router(vehicles_routes(db, vehicles, tokens, autocharge))
+    api.include_router(decisions_routes(decisions))
+    api.include_router(sessions_routes(db, sessions, settlement, reviews, cdrs, decisions, cards))
+    api.include_router(cdrs_routes(cdrs))
+    api.include_router(commands_routes(db, stations, sender))
+    console = await console_shell.install(settings, api, tokens, vehicles)
+    await cluster.install(settings, node, db, events, tasks, resources, stations, connections, links, api)
+
+    # The features, lowest first.
+    metrics = metrics_feature.install(db, events, outbox, actions, links, http, key_holders)
+    webhook_events = webhooks.install(settings, db, events, outbox, resources, api, console)
+    audit.install(db, http, api, console)
+    await users.install(settings, db, api, key_holders, console)
+    reports.install(settings, db, events, api, stations, actions, console)
+    configuration.install(db, events, api, stations, sender, station_jobs, console)
+    local_list.install(db, events, api, stations, cards, sender, station_jobs, console)
+    reservations.install(
+        db, events, records, api, stations, cards, tariff_snapshots, cdrs, remote_starts, transaction_log, id_tokens,
+        sender, station_jobs, console,
+    )  # fmt: skip
+    firmware.install(settings, db, http, api, sender, console)
+    session_limits.install(settings, db, events, links, sessions, settlement, sender, station_jobs)
+    await security.install(
+        settings, db, events, jobs, tasks, resources, passwords, stations, admission, actions, links, gateway, sender,
+        station_jobs, api, console,
+    )  # fmt: skip
+    await smart_charging.install(
+        settings, node, db, events, jobs, tasks, resources, locations, stations, sessions, links, sender, api, console
     )
+    await ocpi.install(
+        settings, db, events, outbox, jobs, tasks, stations, sessions, tariff_snapshots, settlement, card_authorizer,
+        autocharge, links, sender, http, api, metrics, console,
+    )  # fmt: skip
+    await hub.install(
+        settings, db, events, outbox, records, tasks, key, cards, vehicles, sessions, card_authorizer, autocharge, http,
+        api, metrics, console,
+    )  # fmt: skip
+    await payments.install(
+        settings, db, events, outbox, jobs, tasks, resources, stations, locations, remote_starts, sessions,
+        tariff_snapshots, cdrs, settlement, reviews, links, sender, station_jobs, http, api, console,
+    )  # fmt: skip
+    imports.install(db, http, api, tokens, autocharge, cards, vehicles, stations, passwords, console)
+    exports.install(db, api, sessions, cdrs, console)
+    overview.install(node, db, events, api, console)
+    privacy.install(settings, db, jobs, records, cards, vehicles, links, api, console)
+    webhook_events.check_settings()
+    console_shell.mount(http, console)
+    api_shell.mount(http, api, key_holders, gateway)
+
+    # Background work.
+    if links.elsewhere is None:
+        await db.write(connections.release)
+    silence, review = settings.ledger.close_after_hours, settings.ledger.review_hours
+    jobs.every("close silent sessions", min(300, silence * 900), lambda: reviews.close_silent(timedelta(hours=silence)))
+    jobs.every("settle overdue reviews", min(300, review * 900), reviews.settle_overdue)
+    jobs.every("settle waiting sessions", 3600, reviews.settle_waiting, at_start=True)
+    tasks.spawn(jobs.run(), name="jobs")
+    tasks.spawn(station_jobs.run(), name="station jobs")
+    tasks.spawn(outbox.run(), name="outbox")
+    tasks.spawn(links.keep_flushing(), name="traces")
+    tasks.spawn(connections.retry_disconnects(), name="disconnects")
+    tasks.spawn(links.watch(settings.ocpp.dead_after), name="liveness")
+    return App(settings, db, events, records, actions, links, sender, station_jobs, gateway, http)

@@ -18,14 +18,14 @@ PREFIX = "/api/v1"
 _STATUSES: dict[type[Exception], int] = {NotFoundError: 404, ConflictError: 409, InvalidError: 422}
 
 
-async def install(*, settings: Settings, http: FastAPI) -> KeyHolders:
+async def install(settings: Settings, http: FastAPI) -> KeyHolders:
     await asyncio.to_thread(zone_names)
     for kind in _STATUSES:
         http.add_exception_handler(kind, _refused)
     return KeyHolders(await asyncio.to_thread(keys.api_key, settings.http, settings.storage))
 
 
-def mount(*, http: FastAPI, api: APIRouter, key_holders: KeyHolders, gateway: Gateway) -> None:
+def mount(http: FastAPI, api: APIRouter, key_holders: KeyHolders, gateway: Gateway) -> None:
     """Serve the API, once every feature has added to it."""
 
     @api.get("/openapi.json", tags=["server"], summary="This description")

@@ -29,7 +29,6 @@ _DRAIN_STEP_SECONDS = 0.1
 
 
 async def install(
-    *,
     settings: Settings,
     node: str,
     db: Database,

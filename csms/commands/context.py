@@ -18,7 +18,7 @@ from chassis.ocppj import (
     schemas,
 )
 from csms.commands import translate
-from csms.commands.events import CallComing, CallEnded, of_answer, of_request
+from csms.commands.events import OutgoingCall, of_answer, of_request
 from csms.commands.models import Command
 from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, Outcome, StationError
 from csms.commands.translate import Facts, Request
@@ -56,11 +56,11 @@ class CommandContext:
 
     async def call(self, action: str, payload: Payload, *, raw: bool = False) -> Payload:
         self._check(action, payload)
-        call = CallComing(self.station.id, self.version, action, payload, self.by, raw)
-        await self._emit([call, *of_request(call)])
+        call = OutgoingCall(self.station.id, self.version, action, payload, self.by, raw)
+        await self._emit(of_request(call))
         answer = await self._exchange(action, payload)
         try:
-            await self._emit([CallEnded(call, answer), *of_answer(call, answer)])
+            await self._emit(of_answer(call, answer))
         except StorageError:
             log.warning("a station's answer could not be stored", station=self.station.id, action=action)
         return answer

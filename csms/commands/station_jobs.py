@@ -16,7 +16,7 @@ from chassis.clock import now
 from chassis.database import Database, StorageError, Tx
 from chassis.service import Backoff, Tasks
 from csms.commands.outcome import CommandError
-from csms.commands.tables import errands
+from csms.commands.tables import station_jobs
 from csms.core.events import StationReady, StationsConnected
 from csms.gateway.links import Links
 from csms.store.events import Events
@@ -24,12 +24,12 @@ from csms.store.tables import stations
 
 _POLL_SECONDS = 1
 _AT_ONCE = 100
-_SIGNAL = "errands"
+_SIGNAL = "station jobs"
 _RETRY = Backoff(first=1, limit=900)
 _LONG_WAIT = timedelta(days=1)
 
 log = structlog.get_logger()
-c = errands.c
+c = station_jobs.c
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,12 +84,14 @@ class StationJobs:
         """Queue a job for now, or `at` a time. It replaces one that is waiting with the same kind and subject."""
         job = {"kind": kind, "subject": subject, "due_at": at or now(), "failures": 0, "turn": secrets.token_hex(6)}
         if rows := [job | {"station_id": id} for id in sorted(set(station_ids))]:
-            await tx.upsert(errands, rows)
+            await tx.upsert(station_jobs, rows)
             if at is None:
                 tx.after_commit(lambda: self._events.signal(_SIGNAL, kind))
 
     async def cancel(self, tx: Tx, station_id: str, kind: str, *subjects: str) -> None:
-        await tx.execute(errands.delete().where(c.station_id == station_id, c.kind == kind, c.subject.in_(subjects)))
+        await tx.execute(
+            station_jobs.delete().where(c.station_id == station_id, c.kind == kind, c.subject.in_(subjects))
+        )
 
     async def run(self) -> None:
         while True:
@@ -106,7 +108,7 @@ class StationJobs:
         offline = [name for name, kind in self._kinds.items() if kind.offline]
         urgent = [name for name, kind in self._kinds.items() if kind.urgent]
         ours = or_(stations.c.node == self._node, c.kind.in_(offline))
-        due = select(errands).join(stations, stations.c.id == c.station_id).where(c.due_at <= now(), ours)
+        due = select(station_jobs).join(stations, stations.c.id == c.station_id).where(c.due_at <= now(), ours)
         # One that finishes during the read may still be in its result, so it counts as running until the next.
         self._running -= self._finished
         self._finished.clear()
@@ -122,7 +124,7 @@ class StationJobs:
         this = c.station_id == job.station_id, c.kind == job.kind, c.subject == job.subject, c.turn == turn
         try:
             again, failures = await self._attempt(job)
-            change = errands.update().values(due_at=again, failures=failures) if again else errands.delete()
+            change = station_jobs.update().values(due_at=again, failures=failures) if again else station_jobs.delete()
             await self._db.write(lambda tx: tx.execute(change.where(*this)))
         except StorageError:
             await asyncio.sleep(5)
@@ -143,4 +145,4 @@ class StationJobs:
 
 
 async def _retry_now(tx: Tx, event: StationsConnected) -> None:
-    await tx.execute(errands.update().where(c.station_id.in_(event.ids), c.failures > 0).values(due_at=now()))
+    await tx.execute(station_jobs.update().where(c.station_id.in_(event.ids), c.failures > 0).values(due_at=now()))

@@ -51,7 +51,8 @@ commands = Table(
     ),
 )
 
-errands = Table(
+# The name in the database is that of the first release.
+station_jobs = Table(
     "errands",
     metadata,
     Column("station_id", Text, primary_key=True),

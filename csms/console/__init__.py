@@ -30,14 +30,14 @@ __all__ = [
 ]
 
 
-async def install(*, settings: Settings, api: APIRouter, tokens: TokenReader, vehicles: Vehicles) -> Console:
+async def install(settings: Settings, api: APIRouter, tokens: TokenReader, vehicles: Vehicles) -> Console:
     console = Console(settings.operator, settings.ocpp, settings.http.base_url, api, await assets.load())
     console.routers.append(proxy.router)
     pages.add_pages(console, tokens, vehicles)
     return console
 
 
-def mount(*, http: FastAPI, console: Console) -> None:
+def mount(http: FastAPI, console: Console) -> None:
     """Serve the console, once every feature has added to it."""
     http.state.console = console
     for router in console.routers:

@@ -13,6 +13,7 @@ import time_machine
 
 from chassis.clock import now
 from chassis.errors import UserError
+from csms.store.vehicles import Vehicles
 from tests.support.charger import BOTH, CallFailedError, Vehicle, stamp
 from tests.support.csms import Csms
 from tests.support.processes import Process
@@ -63,7 +64,7 @@ async def test_a_vehicle_that_was_only_seen_is_forgotten(csms):
     await charger.start(Vehicle())
     [seen] = await csms.items("/vehicles?status=seen")
     with time_machine.travel(now() + timedelta(days=31)):
-        await csms.services.vehicles.forget_seen()
+        await Vehicles(csms.services.db, csms.services.events, key=None).forget_seen()
     assert [each["status"] for each in await csms.items("/vehicles")] == ["granted"]
     assert seen["id"] not in json.dumps([await csms.items(path) for path in ("/sessions", "/decisions")])
 

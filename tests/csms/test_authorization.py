@@ -24,7 +24,7 @@ async def enrol(csms, account="fleet"):
 
 
 async def record(csms, car):
-    return await csms.api("GET", f"/vehicles/{csms.services.key.evaluate(bytes.fromhex(car)).hex()}")
+    return await csms.api("GET", f"/vehicles/{csms.local_vid(car)}")
 
 
 async def visit(csms, car, card, version=V16):

@@ -9,6 +9,7 @@ import time_machine
 
 from chassis.clock import now
 from csms.core.autocharge import binding, sightings
+from csms.store.vehicles import Vehicles
 from tests.support.charger import BOTH, V16, V21, V201, Transaction, Vehicle, stamp
 from tests.support.csms import Csms, unique
 from tests.support.servers import until
@@ -22,7 +23,7 @@ def csms(shared_csms):
 
 
 def vid(csms, car):
-    return csms.services.key.evaluate(bytes.fromhex(car)).hex()
+    return csms.local_vid(car)
 
 
 async def customer(csms):
@@ -180,7 +181,7 @@ async def test_a_vehicle_that_was_only_refused_is_forgotten(tmp_path, database_u
             for evse, car in enumerate((Vehicle(), Vehicle(f"007DFA10203{number}")), 1):
                 await charger.start(car, evse)
         with time_machine.travel(now() + timedelta(days=31)):
-            await csms.services.vehicles.forget_seen()
+            await Vehicles(csms.services.db, csms.services.events, key=None).forget_seen()
         for charger in chargers:
             assert [each["auth"]["token"] for each in await csms.sessions(charger)] == [None, None]
         assert await csms.items("/vehicles") == []

@@ -10,6 +10,7 @@ from functools import partial
 import pytest
 
 from csms.core.pricing import price_cdr
+from csms.store.transaction_log import TransactionLog
 from tests.support.charger import BOTH, V16, V21, V201, Transaction, stamp
 from tests.support.csms import PER_KWH, unique
 from tests.support.servers import until
@@ -349,7 +350,7 @@ async def test_a_meter_value_reads_nothing(csms, monkeypatch):
     await charger.close()
     await charger.connect()
     await charger.call("Heartbeat", {})
-    monkeypatch.setattr(csms.services.transaction_log, "store", lambda *arguments: reads.append(arguments))
+    monkeypatch.setattr(TransactionLog, "store", lambda *arguments: reads.append(arguments))
     for wh in range(1100, 1600, 100):
         await charger.meter(transaction, wh)
     assert (reads, (await csms.session(charger))["energy_wh"]) == ([], 500)

@@ -5,6 +5,7 @@ import uuid
 import pytest
 
 from chassis.database import StorageError
+from csms.store.transaction_log import TransactionLog
 from tests.support.charger import BOTH, V16, V21, V201, CallFailedError, Transaction, Vehicle, stamp
 from tests.support.servers import until
 
@@ -179,7 +180,7 @@ async def test_samples_with_no_id_still_find_their_session_after_a_failed_write(
 
     charger = await csms.charger()
     await charger.start(await csms.card())
-    monkeypatch.setattr(csms.services.transaction_log, "append", full_disk)
+    monkeypatch.setattr(TransactionLog, "append", full_disk)
     with pytest.raises(CallFailedError, match="InternalError"):
         await charger.meter(Transaction(0, 1), 1400)
     monkeypatch.undo()

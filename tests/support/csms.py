@@ -7,6 +7,7 @@ import httpx
 
 from csms import app
 from csms.settings import Settings
+from roaming.oprf import Key
 from tests.support.charger import V16, Charger
 from tests.support.quick_start import lay_database
 from tests.support.servers import free_port, until
@@ -136,6 +137,10 @@ class Csms:
         """The charger's only session, in detail."""
         [session] = await until(lambda: self.sessions(charger), "a session")
         return await self.api("GET", f"/sessions/{session['id']}")
+
+    def local_vid(self, car):
+        key = Key.from_bytes((self.folder / "data/keys/oprf.key").read_bytes())
+        return key.evaluate(bytes.fromhex(car)).hex()
 
     def written(self):
         """Every byte in its folder."""

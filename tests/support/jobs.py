@@ -2,7 +2,7 @@
 
 from sqlalchemy import select
 
-from csms.commands.tables import errands
+from csms.commands.tables import station_jobs
 from csms.store.tables import jobs
 from tests.support.servers import until
 
@@ -22,6 +22,6 @@ async def job_has_run(csms, name):
 
 async def station_jobs_done(csms, station_id):
     async def done():
-        return not await csms.services.db.all(select(errands).where(errands.c.station_id == station_id))
+        return not await csms.services.db.all(select(station_jobs).where(station_jobs.c.station_id == station_id))
 
     await until(done, "the station's jobs to be done")

@@ -1,17 +1,21 @@
 """Makes cheaper the tests that start and stop Central Systems in order to see them roam."""
 
+import asyncio
 import contextlib
 
 import pytest
 
 from chassis.outbox import lane
 from chassis.service import Backoff
-from csms import app
+from csms import assembly
 from csms.features.hub import connection
 
 
-async def _nothing():
-    pass
+def _nothing(*_):
+    """Stands in for an `install`, awaited or not."""
+    done = asyncio.Future()
+    done.set_result(None)
+    return done
 
 
 @contextlib.contextmanager
@@ -19,16 +23,16 @@ def roaming_only():
     """Leave out the features that take no part in a card's or a CDR's way. They are over half of a start."""
     with pytest.MonkeyPatch.context() as patch:
         for feature in (
-            app.security,
-            app.smart_charging,
-            app.payments,
-            app.configuration,
-            app.firmware,
-            app.imports,
-            app.users,
+            assembly.security,
+            assembly.smart_charging,
+            assembly.payments,
+            assembly.configuration,
+            assembly.firmware,
+            assembly.imports,
+            assembly.users,
         ):
             patch.setattr(feature, "install", _nothing)
-        patch.setattr(app.console, "mount", _nothing)
+        patch.setattr(assembly.console_shell, "mount", _nothing)
         yield
 
 

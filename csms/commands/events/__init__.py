@@ -6,16 +6,16 @@ being sent.
 
 from chassis.ocppj import Payload
 from csms.commands.events import certificates, profiles, reservations, settings
-from csms.commands.events.calls import CallComing, CallEnded, Reported
+from csms.commands.events.calls import OutgoingCall, Reported
 
-__all__ = ["CallComing", "CallEnded", "Reported", "of_answer", "of_report", "of_request"]
+__all__ = ["OutgoingCall", "Reported", "of_answer", "of_report", "of_request"]
 
 
-def of_request(call: CallComing) -> list[object]:
+def of_request(call: OutgoingCall) -> list[object]:
     return [*settings.of_request(call), *profiles.of_request(call), *certificates.of_request(call)]
 
 
-def of_answer(call: CallComing, answer: Payload) -> list[object]:
+def of_answer(call: OutgoingCall, answer: Payload) -> list[object]:
     return [*settings.of_answer(call, answer), *reservations.of_answer(call, answer), *profiles.of_answer(call, answer)]
 
 

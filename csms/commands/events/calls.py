@@ -1,4 +1,4 @@
-"""The frames that the typed events are read from."""
+"""The frames that the typed events are read from. Only `Reported` is an event itself."""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +6,7 @@ from chassis.ocppj import Payload, Version
 
 
 @dataclass(frozen=True, slots=True)
-class CallComing:
+class OutgoingCall:
     """A request of ours. `payload` is not masked. A `raw` one was written by its sender, not made from a command."""
 
     station_id: str
@@ -15,18 +15,6 @@ class CallComing:
     payload: Payload = field(repr=False)
     by: str
     raw: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class CallEnded:
-    """`answer` is not masked, and is None if there was none."""
-
-    call: CallComing
-    answer: Payload | None = field(repr=False)
-
-    @property
-    def status(self) -> str | None:
-        return self.answer.get("status") if self.answer else None
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from csms.commands.events.calls import CallComing
+from csms.commands.events.calls import OutgoingCall
 
 _TRIGGERS = ("SignChargePointCertificate", "SignChargingStationCertificate")
 
@@ -15,6 +15,6 @@ class CertificateRequestTriggered:
     station_id: str
 
 
-def of_request(call: CallComing) -> Iterator[CertificateRequestTriggered]:
+def of_request(call: OutgoingCall) -> Iterator[CertificateRequestTriggered]:
     if call.payload.get("requestedMessage") in _TRIGGERS:
         yield CertificateRequestTriggered(call.station_id)

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from chassis.ocppj import Payload, Version
-from csms.commands.events.calls import CallComing, Reported
+from csms.commands.events.calls import OutgoingCall, Reported
 from csms.commands.values import Unit
 from csms.gateway.repair.times import read_time
 
@@ -127,7 +127,7 @@ class ExternalLimitChanged:
     station_id: str
 
 
-def of_request(call: CallComing) -> Iterator[ProfileRequest]:
+def of_request(call: OutgoingCall) -> Iterator[ProfileRequest]:
     match call.action:
         case "SetChargingProfile":
             yield ProfileSetting(call.station_id, call.by, _profile_to_set(call.payload))
@@ -137,7 +137,7 @@ def of_request(call: CallComing) -> Iterator[ProfileRequest]:
             yield StartingWithProfile(call.station_id, call.by)
 
 
-def of_answer(call: CallComing, answer: Payload) -> Iterator[ProfileRequest | NoProfilesReported]:
+def of_answer(call: OutgoingCall, answer: Payload) -> Iterator[ProfileRequest | NoProfilesReported]:
     request, status = call.payload, answer.get("status")
     match call.action:
         case "SetChargingProfile" if status == "Accepted":

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from chassis.masking import is_pin_type, mask_payload
 from chassis.ocppj import Payload
-from csms.commands.events.calls import CallComing, Reported
+from csms.commands.events.calls import OutgoingCall, Reported
 from csms.gateway.repair.times import read_time
 
 
@@ -42,7 +42,7 @@ class ReservationDropped:
     expired: bool
 
 
-def of_answer(call: CallComing, answer: Payload) -> Iterator[RawReservationAccepted | CancellationAnswered]:
+def of_answer(call: OutgoingCall, answer: Payload) -> Iterator[RawReservationAccepted | CancellationAnswered]:
     request, accepted = call.payload, answer.get("status") == "Accepted"
     if call.action == "CancelReservation":
         yield CancellationAnswered(call.station_id, request["reservationId"], accepted, call.by)

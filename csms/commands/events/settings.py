@@ -6,7 +6,7 @@ from typing import Any
 
 from chassis.ocppj import Payload, Version
 from csms.commands import variables
-from csms.commands.events.calls import CallComing, Reported
+from csms.commands.events.calls import OutgoingCall, Reported
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,12 +57,12 @@ class SettingsRead:
     unknown: tuple[str, ...] = ()
 
 
-def of_request(call: CallComing) -> Iterator[SettingsChanging]:
+def of_request(call: OutgoingCall) -> Iterator[SettingsChanging]:
     if changes := _changes(call):
         yield SettingsChanging(call.station_id, call.version, changes)
 
 
-def of_answer(call: CallComing, answer: Payload) -> Iterator[SettingsRead | SettingsChangeAnswered]:
+def of_answer(call: OutgoingCall, answer: Payload) -> Iterator[SettingsRead | SettingsChangeAnswered]:
     match call.action:
         case "GetConfiguration":
             keys = answer.get("configurationKey", ())
@@ -98,7 +98,7 @@ def of_report(report: Reported) -> Iterator[SettingsRead]:
         )
 
 
-def _changes(call: CallComing) -> tuple[SettingChange, ...]:
+def _changes(call: OutgoingCall) -> tuple[SettingChange, ...]:
     if call.action == "ChangeConfiguration":
         return (SettingChange(call.payload["key"], call.payload["value"]),)
     items = call.payload["setVariableData"] if call.action == "SetVariables" else ()

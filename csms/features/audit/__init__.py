@@ -12,7 +12,7 @@ from csms.features.audit.trail import Result, record
 __all__ = ["Result", "install", "note", "record"]
 
 
-def install(*, db: Database, http: FastAPI, api: APIRouter, console: Console) -> None:
+def install(db: Database, http: FastAPI, api: APIRouter, console: Console) -> None:
     http.add_middleware(AuditMiddleware, db=db)
     api.include_router(routes(db))
     add_pages(console)

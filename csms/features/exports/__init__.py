@@ -10,6 +10,6 @@ from csms.store.cdrs import Cdrs
 from csms.store.sessions import Sessions
 
 
-def install(*, db: Database, api: APIRouter, sessions: Sessions, cdrs: Cdrs, console: Console) -> None:
+def install(db: Database, api: APIRouter, sessions: Sessions, cdrs: Cdrs, console: Console) -> None:
     api.include_router(routes(db, sessions, cdrs))
     add_pages(console)

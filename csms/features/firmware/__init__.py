@@ -19,9 +19,7 @@ from csms.features.firmware.store import MEGABYTE, Files
 from csms.settings import Settings
 
 
-def install(
-    *, settings: Settings, db: Database, http: FastAPI, api: APIRouter, sender: Sender, console: Console
-) -> None:
+def install(settings: Settings, db: Database, http: FastAPI, api: APIRouter, sender: Sender, console: Console) -> None:
     base_url, control = settings.http.base_url, settings.control
     lifetime = timedelta(hours=control.link_hours)
     sender.handle(UpdateFirmware, partial(update_firmware, base_url, lifetime))

@@ -43,7 +43,6 @@ from roaming.oprf import Key
 
 
 async def install(
-    *,
     settings: Settings,
     db: Database,
     events: Events,

@@ -21,7 +21,6 @@ from csms.store.stations import Stations
 
 
 def install(
-    *,
     db: Database,
     events: Events,
     api: APIRouter,

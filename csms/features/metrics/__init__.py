@@ -20,7 +20,6 @@ __all__ = ["Metric", "Metrics", "gauge", "gauge_by", "install"]
 
 
 def install(
-    *,
     db: Database,
     events: Events,
     outbox: Outbox,

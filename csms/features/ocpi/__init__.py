@@ -52,7 +52,6 @@ from roaming.ocpi.server import OcpiServer
 
 
 async def install(
-    *,
     settings: Settings,
     db: Database,
     events: Events,

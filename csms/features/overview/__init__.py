@@ -13,7 +13,7 @@ from csms.features.overview.console import add_pages
 from csms.store.events import Events
 
 
-def install(*, node: str, db: Database, events: Events, api: APIRouter, console: Console) -> None:
+def install(node: str, db: Database, events: Events, api: APIRouter, console: Console) -> None:
     events.during(SessionChanged, partial(totals.count, node))
     api.include_router(routes(db))
     add_pages(console)

@@ -58,7 +58,6 @@ log = structlog.get_logger()
 
 
 async def install(
-    *,
     settings: Settings,
     db: Database,
     events: Events,

@@ -25,7 +25,6 @@ from csms.store.vehicles import Vehicles
 
 
 def install(
-    *,
     settings: Settings,
     db: Database,
     jobs: Jobs,

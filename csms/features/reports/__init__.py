@@ -17,7 +17,6 @@ from csms.store.stations import Stations
 
 
 def install(
-    *,
     settings: Settings,
     db: Database,
     events: Events,

@@ -27,7 +27,6 @@ from csms.store.transaction_log import TransactionLog
 
 
 def install(
-    *,
     db: Database,
     events: Events,
     records: Records,

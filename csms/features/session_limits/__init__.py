@@ -14,7 +14,6 @@ from csms.store.settlement import Settlement
 
 
 def install(
-    *,
     settings: Settings,
     db: Database,
     events: Events,

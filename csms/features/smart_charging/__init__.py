@@ -31,7 +31,6 @@ SWEEP_SECONDS = 10
 
 
 async def install(
-    *,
     settings: Settings,
     node: str,
     db: Database,

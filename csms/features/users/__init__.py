@@ -19,9 +19,7 @@ from csms.settings import Settings
 log = structlog.get_logger()
 
 
-async def install(
-    *, settings: Settings, db: Database, api: APIRouter, key_holders: KeyHolders, console: Console
-) -> None:
+async def install(settings: Settings, db: Database, api: APIRouter, key_holders: KeyHolders, console: Console) -> None:
     users, sign_ins = Users(db, settings.storage.key_path("console")), SignIns(db)
     await users.make_first()
     if await users.first_password_in_use():

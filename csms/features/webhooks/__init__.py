@@ -19,7 +19,6 @@ __all__ = ["WEBHOOK_EVENTS", "WebhookEvent", "WebhookEvents", "install"]
 
 
 def install(
-    *,
     settings: Settings,
     db: Database,
     events: Events,

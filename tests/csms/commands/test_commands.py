@@ -8,6 +8,8 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from csms.commands import models
 from csms.core.authorization import Method, Payer
+from csms.store.sessions import Sessions
+from csms.store.stations import Stations
 from tests.support.charger import V16, V201, CallFailedError, Vehicle
 from tests.support.commands import VERSIONS, command, impatiently, refusal, simulated
 from tests.support.servers import until
@@ -113,7 +115,7 @@ async def test_a_vouched_token_starts_one_session_for_its_payer_whatever_its_sha
         await charger.plug_in()
         start = models.Start(token=uid, evse=1, wait=20)
         outcome = await shared_csms.services.sender.send(charger.id, start, by="test", payer=payer)
-        assert (await shared_csms.services.sessions.get(outcome.session)).payer == payer
+        assert (await Sessions(shared_csms.services.db).get(outcome.session)).payer == payer
         [asked] = charger.received("RemoteStartTransaction") + charger.received("RequestStartTransaction")
         tag = asked.get("idTag") or asked["idToken"]["idToken"]
         await charger.unplug()
@@ -228,7 +230,7 @@ async def test_support_staff_may_help_drivers_but_not_reconfigure(shared_csms):
 
 
 async def test_a_pending_station_may_send_what_was_triggered(shared_csms):
-    await shared_csms.services.stations.discover("WAITING", admitted=False)
+    await Stations(shared_csms.services.db, shared_csms.services.events).discover("WAITING", admitted=False)
     charger = await shared_csms.offline_charger(V201, "WAITING").connect()
     assert await charger.boot() == "Pending"
     with pytest.raises(CallFailedError, match="SecurityError"):

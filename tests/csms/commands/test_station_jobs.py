@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from chassis.clock import now
 from csms.commands.outcome import NoAnswerError
-from csms.commands.tables import errands
+from csms.commands.tables import station_jobs
 from tests.support.servers import until
 
 KIND = "a test's job"
@@ -74,7 +74,7 @@ async def test_a_job_that_has_used_its_tries_waits_for_the_next_connection(csms)
 
     runs, charger = register(csms, fail, tries=1), await csms.charger()
     await add(csms, charger.id, "failing")
-    await until(lambda: csms.services.db.scalar(select(errands.c.failures).where(errands.c.kind == KIND)))
+    await until(lambda: csms.services.db.scalar(select(station_jobs.c.failures).where(station_jobs.c.kind == KIND)))
     with time_machine.travel(now() + timedelta(hours=1)):
         await add(csms, charger.id, "later")
         await until(lambda: len(runs) > 1)

@@ -6,6 +6,7 @@ import json
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from csms.core.cards import CardAuthorizer
 from csms.gateway.server import CHECKED_AT_ONCE, OPENED_AT_ONCE
 from csms.store import transaction_log
 from tests.support.charger import BOTH, V16, V21, V201, CallFailedError, Charger, Vehicle, stamp
@@ -126,7 +127,7 @@ async def test_a_reconnect_replaces_the_old_socket_and_the_station_stays_online(
 
 @shared
 async def test_a_crowd_is_let_in_by_turns_and_those_who_give_up_hold_nobody_back(shared_csms, monkeypatch):
-    go, waiting, connections = asyncio.Event(), set(), shared_csms.services.connections
+    go, waiting, connections = asyncio.Event(), set(), shared_csms.services.gateway._connections
     store_connect = connections.store_connect
 
     async def slowly(arrival):
@@ -149,14 +150,13 @@ async def test_a_crowd_is_let_in_by_turns_and_those_who_give_up_hold_nobody_back
 @shared
 async def test_a_slow_decision_holds_up_no_other_message(shared_csms, monkeypatch):
     charger, go = await shared_csms.charger(), asyncio.Event()
-    running, rules = await charger.start(await shared_csms.card()), shared_csms.services.card_authorizer
-    decide = rules.decide
+    running, decide = await charger.start(await shared_csms.card()), CardAuthorizer.decide
 
     async def slowly(*arguments, **options):
         await go.wait()
         return await decide(*arguments, **options)
 
-    monkeypatch.setattr(rules, "decide", slowly)
+    monkeypatch.setattr(CardAuthorizer, "decide", slowly)
     waiting = asyncio.create_task(charger.start(await shared_csms.card(), evse=2))
     await charger.meter(running, 1500)
     await charger.stop(running, 2000)

@@ -9,6 +9,7 @@ from structlog.testing import capture_logs
 
 from csms.core.customers import VehicleStatus
 from csms.core.events import VehicleChanged
+from csms.store.vehicles import Vehicles
 from tests.support.charger import Vehicle
 from tests.support.csms import PER_KWH, SOCKET, unique
 
@@ -152,7 +153,9 @@ async def test_a_vehicle_needs_no_account_unless_it_was_seen_with_a_card(csms):
     assert "no account to bill: row 2." in (await send(csms, "tokens", f"id_tag\nVID:{car}")).json()["notes"][-1]
     assert await charger.authorize(car) == "Accepted"
     vid = (await csms.api("POST", "/vehicles", {"mac": seen, "account": "Renter"}))["id"]
-    await csms.services.db.write(lambda tx: csms.services.vehicles.decide(tx, vid, VehicleStatus.SEEN))
+    await csms.services.db.write(
+        lambda tx: Vehicles(csms.services.db, csms.services.events, key=None).decide(tx, vid, VehicleStatus.SEEN)
+    )
     assert "name the account" in (await send(csms, "tokens", f"id_tag\nVID:{seen}")).text
 
 

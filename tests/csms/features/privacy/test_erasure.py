@@ -7,6 +7,7 @@ import shutil
 import pytest
 
 from csms.core.customers import Card
+from csms.store.cards import CardStore
 from tests.support.charger import V16, Vehicle, stamp
 from tests.support.commands import command
 from tests.support.csms import Csms, unique
@@ -213,7 +214,7 @@ async def test_an_account_that_was_only_removed_can_still_be_erased(csms):
 
 async def test_an_account_with_thousands_of_cards_is_exported_and_erased(csms):
     cards = [Card(f"FLEET-{number}", account="fleet") for number in range(5100)]
-    await csms.services.db.write(lambda tx: csms.services.cards.put(tx, *cards))
+    await csms.services.db.write(lambda tx: CardStore(csms.services.db, csms.services.events).put(tx, *cards))
     await (await csms.charger()).authorize("FLEET-999")
     assert await sizes(csms, "/accounts/fleet") == {"accounts": 1, "cards": 5100, "decisions": 1}
     assert (await csms.api("POST", "/accounts/fleet/erasure"))["cards"] == 5100

@@ -4,22 +4,20 @@ import asyncio
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, FastAPI, Query, Request
+from fastapi import APIRouter, Query, Request
 
 from chassis.database import Database, Reader, Tx
 from chassis.sheets.dates import Order
 from chassis.sheets.problems import SheetError
-from chassis.sheets.reading import MAX_BYTES, Columns, Sheet, read_sheet
-from chassis.web import ProblemError, allow_body, create_router
+from chassis.sheets.reading import Columns, Sheet, read_sheet
+from chassis.web import ProblemError, create_router
 from csms.api import PREFIX
 from csms.api.access import SUPPORT
 from csms.api.zones import Zone
-from csms.console import Console
 from csms.core.autocharge.authorizer import Autocharge
 from csms.core.tokens import TokenReader
 from csms.features.audit import note
 from csms.features.imports import station_rows, token_rows
-from csms.features.imports.console import add_pages
 from csms.features.imports.outcome import Imported
 from csms.features.imports.stations import StationImport
 from csms.features.imports.tokens import TokenImport
@@ -41,19 +39,15 @@ _FILE: dict[str, Any] = {
 }
 
 
-def install(
-    *,
+def routes(
     db: Database,
-    http: FastAPI,
-    api: APIRouter,
     tokens: TokenReader,
     autocharge: Autocharge,
     cards: CardStore,
     vehicles: Vehicles,
     stations: Stations,
     passwords: StationPasswords,
-    console: Console,
-) -> None:
+) -> APIRouter:
     router = create_router(prefix="/imports", tags=["imports"])
     # One at a time bounds the memory that tables take.
     turn = asyncio.Lock()
@@ -121,6 +115,4 @@ def install(
 
         return await run(request, station_rows.COLUMNS, prepare, dry_run, encoding=encoding, sheet=sheet)
 
-    allow_body(http, f"{PREFIX}/imports/", MAX_BYTES, raw=True)
-    api.include_router(router)
-    add_pages(console)
+    return router
