@@ -39,9 +39,11 @@ class Database:
         address, database = engines.parse(url), None
         try:
             database = cls(engines.create(address, writing=True), engines.create(address, writing=False))
-            await database._vacuum_if(FileState.NEVER_VACUUMED)
             await migrate.upgrade(database._writing, migrations)
             if not database.shared:
+                # After the migrations, so that what they deleted leaves the file too. It must not be open meanwhile.
+                await database._writing.dispose()
+                await database._vacuum_if(FileState.NEVER_VACUUMED)
                 database._quick = await engines.quick_reader(address)
         except Exception as error:
             if database:

@@ -87,4 +87,4 @@ async def test_recognised_pins_are_removed_and_no_retransmission_is_stored_twice
         assert decisions == [("card", CARD), ("pin", None), ("card", UNTRACED)]
         lists = [await csms.items(f"/stations/CP1/{name}") for name in ("messages", "reports", "commands")]
         assert all(lists) and TRACED not in json.dumps([lists, await csms.sessions(charger)])
-    assert TRACED.encode() not in csms.written()
+        assert TRACED.encode() not in csms.written()
