@@ -15,7 +15,8 @@ _DEEPEST = 100
 
 _VEHICLE_TYPES = r"mac|mac[_ -]?addr(?:ess)?|evcc[_ -]?id|vid|vin"
 _VEHICLE_TYPE = re.compile(rf"\s*(?:{_VEHICLE_TYPES})\s*", re.I)
-_PIN_TYPES = frozenset({"keycode", "pin", "pincode"})
+# With any punctuation before, between or after the letters.
+_PIN_TYPE = re.compile("|".join(r"[\W_]*".join(("", *word, "")) for word in ("keycode", "pin", "pincode")), re.I)
 _PUNCTUATION = re.compile(r"[\W_]")
 _VID = re.compile(r"[0-9a-f]{64}", re.I)
 _TOKEN_KEYS = frozenset({"idtag", "idtoken", "parentidtag", "additionalidtoken", "idtokens"})
@@ -68,7 +69,7 @@ def is_pin_type(value: object) -> bool:
     """Tell whether a value is the token type KeyCode, in any of the ways that chargers write it."""
     if isinstance(value, list) and len(value) == 1:
         value = value[0]
-    return isinstance(value, str) and len(value) < 256 and _PUNCTUATION.sub("", value).lower() in _PIN_TYPES
+    return isinstance(value, str) and _PIN_TYPE.fullmatch(value) is not None
 
 
 def mask_value(value: Any) -> Any:

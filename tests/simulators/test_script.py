@@ -35,9 +35,20 @@ async def test_a_script_runs_however_it_was_saved(central, capsys, encoding):
     assert "Charging, 2.000 kWh, 22.1 kW, 32.0 of 32.0 A, battery 55 %, offline" in capsys.readouterr().out
 
 
+async def test_a_script_types_a_pin_and_shows_a_contract(central, tmp_path):
+    (tmp_path / "my chain.pem").write_text("PEM")
+    script = f'pin 4711; stop; contract NLEMSC12345678 "{tmp_path}/my chain.pem"'
+    await Shell().run_script(central.charger("2.0.1"), parse(script))
+    assert central.sent("Authorize") == [
+        {"idToken": {"idToken": "4711", "type": "KeyCode"}},
+        {"idToken": {"idToken": "NLEMSC12345678", "type": "eMAID"}, "certificate": "PEM"},
+    ]
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
+        ("contract NLEMSC12345678 missing.pem", "cannot read the certificate"),
         ("chrage 5 kWh", "did you mean charge"),
         ("charge 5", "write charge"),
         ("charge 1,500 kWh", "write charge"),
