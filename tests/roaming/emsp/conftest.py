@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import pytest_asyncio
 from aiohttp import web
 
+from roaming.emsp import tables
 from tests.conftest import _database
 from tests.support.cpo import LISBON, Cpo, unique
 from tests.support.emsp import Emsp
@@ -114,7 +115,11 @@ async def _world(folder, database_url):
         here, near, far = one.location(), two.location(), two.location(LISBON, name="Tagus")
         one.listed["locations"], two.listed["locations"] = [here], [near, far]
         await stack.enter_async_context(emsp)
-        await until(lambda: one.got("GET", "cdrs") and two.got("GET", "cdrs"), "the first pulls")
+
+        async def pulled():
+            return len(await emsp.db.all(tables.pulls.select().filter_by(module="cdrs"))) == 2
+
+        await until(pulled, "the first pulls")
         yield World(emsp, one, two, inbox, here, near, far)
 
 

@@ -19,7 +19,7 @@ from tests.support.ownership import faults
 from tests.support.servers import until
 
 BILLS = {"sessions", "cdrs"}
-PROFILE = {"charging_rate_unit": "A", "charging_profile_period": [{"start_period": 0, "limit": 13.579}]}
+PROFILE = {"charging_rate_unit": "A", "charging_profile_period": [{"start_period": 0, "limit": 987.6}]}
 
 
 @pytest.fixture
@@ -114,7 +114,7 @@ async def test_erasure_leaves_only_the_bills(world_on_each_database, let_pass):
     assert {each["uid"] for each in exported["tokens"]} == {driver.card, removed}
     assert len(exported["commands"]) == 3 and exported["contracts"][0]["phone_latitude"] == 52.370777
     assert other.contract not in json.dumps(exported) and "link_" not in json.dumps(exported)
-    private = ["VISUAL-7731", "FAMILY-7731", "Zaphod", "R-7731", "13.579", "52.370777", driver.link.rpartition("/")[2]]
+    private = ["VISUAL-7731", "FAMILY-7731", "Zaphod", "R-7731", "987.6", "52.370777", driver.link.rpartition("/")[2]]
     assert all([await holding(text) for text in private])
     assert emsp.db.shared or files_with(emsp.folder, "VISUAL-7731")
 
