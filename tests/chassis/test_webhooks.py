@@ -12,7 +12,7 @@ from chassis.outbox import Outbox
 from chassis.service import listen
 from chassis.settings import Address
 from chassis.web import create_app, serve
-from chassis.webhooks import Webhooks, WebhookSettings
+from chassis.webhooks import Webhooks, WebhookSettings, check_events
 from tests.support.queues import OUTBOX, open_database, running
 from tests.support.servers import until
 
@@ -56,4 +56,4 @@ def test_a_short_secret_and_an_unknown_event_are_errors():
         WebhookSettings(url="http://127.0.0.1/", secret="short")
     hook = WebhookSettings(url="http://127.0.0.1/", secret=SECRET, events=["sesion.*"])
     with pytest.raises(UserError, match=r'"sesion.\*" is no event; there are session.ended'):
-        Webhooks(Outbox(None, OUTBOX), [hook], ["session.ended"])
+        check_events([hook], ["session.ended"])
