@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from decimal import ROUND_DOWN, ROUND_HALF_EVEN, ROUND_UP, Decimal
+from decimal import ROUND_DOWN, ROUND_UP, Decimal
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -91,5 +91,5 @@ def fields_from_query(query: Mapping[str, str]) -> dict[str, str]:
         "minutes": Decimal(math.ceil(sent.get("maxtime", ZERO) / 60)),
         "cost": sent.get("maxcost", ZERO),
     }
-    shown = {name: rounded(value, 2, ROUND_HALF_EVEN) for name, value in values.items()}
+    shown = {name: rounded(value, 2) for name, value in values.items()}
     return {name: f"{value.normalize():f}" for name, value in shown.items() if value}

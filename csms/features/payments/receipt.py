@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
-from decimal import ROUND_HALF_EVEN, Decimal
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from chassis.money import format_amount, rounded
@@ -78,7 +78,7 @@ def duration(time: timedelta) -> str:
 
 
 def _plain(number: Decimal) -> str:
-    return f"{rounded(number, rounding=ROUND_HALF_EVEN).normalize():f}"
+    return f"{rounded(number).normalize():f}"
 
 
 def _arithmetic(item: Mapping[str, Any], currency: str) -> str | None:

@@ -42,3 +42,11 @@ def test_a_minimum_price_is_a_line_of_its_own():
 
 def test_a_currency_without_cents_and_a_tariff_without_vat():
     assert lines(1234, ("ENERGY", "55", None), currency="JPY") == [("Energy", "68 JPY"), ("Total", "68 JPY")]
+
+
+def test_a_unit_price_is_rounded_as_the_tariff_states_it():
+    component = {"type": "ENERGY", "price": "0.295", "vat": 19, "step_size": 1}
+    tariff = parse_tariff({"currency": "EUR", "elements": [{"price_components": [component]}]})
+    points = [Point(AT, Decimal(0)), Point(AT + timedelta(minutes=30), Decimal(1000))]
+    energy, *_ = bill_lines(price_session(tariff, points, ZoneInfo("UTC")).to_json())
+    assert "0.3511" in str(energy)
