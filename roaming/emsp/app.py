@@ -84,7 +84,7 @@ async def _application(settings: Settings, db: Database, partners: Partners) -> 
     billing = Billing(us.party, notices)
     puller = Puller(db, partners, billing)
     commands = Commands(db, partners, authorizer, ocpi.url)
-    privacy = Privacy(db, settings.retention.days, tokens, vehicles)
+    privacy = Privacy(db, settings.retention.days, contracts, tokens, vehicles)
 
     async def resync(partner: Partner) -> None:
         await tokens.resend(partner)

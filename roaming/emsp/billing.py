@@ -1,7 +1,7 @@
 """Sessions and CDRs that CPOs report, each put down to the contract that pays for it."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Row, delete, select, update
@@ -11,11 +11,10 @@ from chassis.credentials import digest
 from chassis.database import Reader, Tx
 from chassis.masking import mask, names_vehicle
 from chassis.ownership import ERASED
-from roaming.emsp.contracts import find_contract
 from roaming.emsp.holders import holders_of
 from roaming.emsp.locations import place_name, stored
 from roaming.emsp.notices import Kind, Notices
-from roaming.emsp.tables import authorizations, cdrs, confirmations, sessions
+from roaming.emsp.tables import authorizations, cdrs, confirmations, contracts, sessions
 from roaming.emsp.tokens import find_token
 from roaming.emsp.vehicles import find_vehicle
 from roaming.ocpi.models import NOT_AVAILABLE, Cdr, CdrToken, Session, SessionStatus, SignedValue, TokenType
@@ -58,7 +57,7 @@ class Billing:
         vehicle_id = token if session.cdr_token.type is TokenType.VEHICLE else None
         if known and known.token == token:
             # The token may have gone to another driver since.
-            contract_id, vehicle_id = known.contract_id or contract_id, known.vehicle_id
+            contract_id, vehicle_id = await _session_payer(tx, known, session) or contract_id, known.vehicle_id
         # A PATCH adds its periods to ours, so one that is sent twice would count them twice.
         periods = {period.start_date_time: period for period in session.charging_periods or ()}
         if len(periods) > MAX_PERIODS:
@@ -97,7 +96,7 @@ class Billing:
             return False
         its_session = {"cpo": cdr.party, "id": (cdr.session_id or "").upper(), "token": token_key(cdr.cdr_token)}
         if session := await tx.one(select(sessions).filter_by(**its_session)):
-            contract_id = session.contract_id or contract_id
+            contract_id = await _session_payer(tx, session, cdr) or contract_id
         if cdr.credit and cdr.credit_reference_id:
             named = select(cdrs.c.contract_id, cdrs.c.excl_vat).filter_by(
                 cpo=cdr.party, id=cdr.credit_reference_id.upper()
@@ -131,7 +130,8 @@ class Billing:
         token = report.cdr_token
         if token.party != self._party:
             raise MalformedError(f"cdr_token: it belongs to {token.party}, and we are {self._party}")
-        if contract_id := await _payer(tx, report):
+        contract_id = await _holder(tx, report)
+        if contract_id and not await _erased_by(tx, contract_id, report.start_date_time):
             return report, contract_id
         # What we never issued could be anything, such as a raw MAC from a careless CPO.
         masked = token.model_copy(update={"uid": mask(token.uid), "contract_id": mask(token.contract_id)})
@@ -154,10 +154,22 @@ class Billing:
             await self._notices.add(tx, Kind.VEHICLE_CLONED, text, session_id=session.id, **about)
 
 
-async def _payer(reader: Reader, report: Session | Cdr) -> str | None:
+async def _erased_by(reader: Reader, contract_id: str, start: datetime) -> bool:
+    """An erased contract pays only for a charge that began before its erasure."""
+    erased_at = await reader.scalar(select(contracts.c.erased_at).filter_by(id=contract_id))
+    return erased_at is not None and erased_at <= start
+
+
+async def _session_payer(reader: Reader, known: Row[Any], report: Session | Cdr) -> str | None:
+    """A session keeps its payer, unless that was erased while it was still pending or a reservation."""
+    too_late = not known.announced and await _erased_by(reader, known.contract_id, report.start_date_time)
+    return None if too_late else known.contract_id
+
+
+async def _holder(reader: Reader, report: Session | Cdr) -> str | None:
     """The contract that we allowed the charge for, or else whoever held the token when it began.
 
-    The CPO's word alone names nobody. An erased contract pays only for a charge that began before its erasure.
+    The CPO's word alone names nobody.
     """
     key, reference = token_key(report.cdr_token), (report.authorization_reference or "").lower()
     allowed = select(authorizations.c.contract_id, authorizations.c.at).filter_by(cpo=report.party, reference=reference)
@@ -169,10 +181,7 @@ async def _payer(reader: Reader, report: Session | Cdr) -> str | None:
     if erased and (authorization := await reader.one(allowed.filter_by(token=ERASED))):
         at = authorization.at
     if holder := next((holder for holder in holders if holder.until > at), None):
-        in_time = holder.erased_at is None or report.start_date_time < holder.erased_at
-        return (
-            holder.contract_id if holder.pays and (in_time or await find_contract(reader, holder.contract_id)) else None
-        )
+        return holder.contract_id if holder.pays else None
     if report.cdr_token.type is TokenType.VEHICLE:
         # An offer is no consent to pay.
         vehicle = await find_vehicle(reader, key)

@@ -12,7 +12,7 @@ OFFER_LIFETIME = timedelta(days=30)
 @dataclass(frozen=True, slots=True)
 class Vehicle:
     vehicle_id: str
-    # None once it is erased.
+    # None once it is erased. `erased_from` then says whose it was.
     contract_id: str | None
     car_model: str
     status: AutoChargeStatus
@@ -20,6 +20,7 @@ class Vehicle:
     last_updated: datetime
     date_authorized: datetime | None = None
     date_revoked: datetime | None = None
+    erased_from: str | None = None
 
     @property
     def offered(self) -> bool:
@@ -49,7 +50,8 @@ def offer(known: Vehicle | None, vehicle_id: str, contract_id: str, car_model: s
 def erase(vehicle: Vehicle, now: datetime) -> Vehicle:
     """Return what CPOs are told of an erased vehicle: it is revoked, and nobody's."""
     at = next_update(vehicle.last_updated, now)
-    return Vehicle(vehicle.vehicle_id, None, "", AutoChargeStatus.REVOKED, vehicle.date_created, at, date_revoked=at)
+    blank = Vehicle(vehicle.vehicle_id, None, "", AutoChargeStatus.REVOKED, vehicle.date_created, at)
+    return replace(blank, date_revoked=at, erased_from=vehicle.contract_id)
 
 
 def _released(vehicle: Vehicle, now: datetime) -> bool:

@@ -6,24 +6,19 @@ import secrets
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Row, exists, or_, select, update
+from sqlalchemy import Row, select, update
 
 from chassis import clock
 from chassis.credentials import digest
 from chassis.database import Reader, Tx
-from chassis.ownership import declaration
+from chassis.ownership import Person, Rows
 from roaming.emsp.errors import ConflictError, UnknownError
-from roaming.emsp.tables import contracts, metadata, outbox
+from roaming.emsp.tables import contracts
 from roaming.emsp.verification import PHONE_POSITION_LIFETIME, TimedPosition
 from roaming.oprf import Key
 from roaming.travel import Position
 
-CONTRACTS = select(contracts).where(contracts.c.erased_at.is_(None))
-_REFERRING = [
-    table.c[name]
-    for table in metadata.tables.values()
-    if table is not contracts and (name := declaration(table).account)
-]
+_NOT_ERASED = select(contracts).where(contracts.c.erased_at.is_(None))
 
 
 class ContractStatus(StrEnum):
@@ -33,7 +28,16 @@ class ContractStatus(StrEnum):
 
 
 async def find_contract(reader: Reader, contract_id: str | None) -> Row[Any] | None:
-    return await reader.one(CONTRACTS.where(contracts.c.id == contract_id.upper())) if contract_id else None
+    """Return the contract, unless it is erased."""
+    return await reader.one(_NOT_ERASED.where(contracts.c.id == contract_id.upper())) if contract_id else None
+
+
+async def require_contract(reader: Reader, contract_id: str) -> Row[Any]:
+    """Return the contract, even if it is erased."""
+    row = await reader.one(select(contracts).where(contracts.c.id == contract_id.upper()))
+    if row is None:
+        raise UnknownError("contract")
+    return row
 
 
 class Contracts:
@@ -43,27 +47,29 @@ class Contracts:
         self._public_url = public_url
         self._confirm_charges = confirm_charges
 
-    async def get(self, reader: Reader, contract_id: str) -> Row[Any]:
-        row = await find_contract(reader, contract_id)
-        if row is None:
-            raise UnknownError("contract")
-        return row
-
     async def by_link(self, reader: Reader, secret: str) -> Row[Any] | None:
-        return await reader.one(CONTRACTS.where(contracts.c.link_digest == digest(secret)))
+        return await reader.one(_NOT_ERASED.where(contracts.c.link_digest == digest(secret)))
 
     async def ensure(self, tx: Tx, contract_id: str) -> Row[Any]:
         """Return the contract, made if it is new."""
         fields = {"status": ContractStatus.ACTIVE, "confirm_charges": self._confirm_charges, "created_at": clock.now()}
-        if await tx.insert_new(contracts, {"id": contract_id.upper()} | fields | self._new_link()):
-            await _rename_erased(tx, contract_id.upper())
+        await tx.insert_new(contracts, {"id": contract_id.upper()} | fields | self._new_link())
         if contract := await find_contract(tx, contract_id):
             return contract
-        raise ConflictError("contract_id: This contract is being erased. Wait for that to end, or erase it again.")
+        raise ConflictError("contract_id: This contract has been erased, and its bills keep its id. Use another id.")
 
     async def change(self, tx: Tx, contract_id: str, **columns: Any) -> Row[Any]:
-        await tx.execute(update(contracts).where(contracts.c.id == contract_id.upper()).values(columns))
-        return await self.get(tx, contract_id)
+        known = await require_contract(tx, contract_id)
+        if known.erased_at and not columns.items() <= known._asdict().items():
+            raise ConflictError("This contract has been erased, and cannot change. Give the driver a new one.")
+        await tx.execute(update(contracts).filter_by(id=known.id, erased_at=None).values(columns))
+        return await require_contract(tx, contract_id)
+
+    async def erase(self, tx: Tx, rows: Rows, _: Person) -> None:
+        for contract in rows:
+            if not contract.erased_at:
+                closed = {"status": ContractStatus.BLOCKED, "confirm_charges": False, "erased_at": clock.now()}
+                await self.change(tx, contract.id, **closed, **self._new_link(), **_phone_columns(None))
 
     async def replace_link(self, tx: Tx, contract_id: str) -> Row[Any]:
         return await self.change(tx, contract_id, **self._new_link())
@@ -81,20 +87,6 @@ class Contracts:
     def _new_link(self) -> dict[str, Any]:
         nonce = secrets.token_hex(16)
         return {"link_nonce": nonce, "link_digest": digest(self._secret(nonce))}
-
-
-async def _rename_erased(tx: Tx, contract_id: str) -> None:
-    """An erased contract's bills stay under its id until a new contract takes that, which must not inherit them."""
-    if await tx.scalar(select(or_(*(exists().where(column == contract_id) for column in _REFERRING)))):
-        await tx.lock("billing")
-        renamed = f"{contract_id}/ERASED-{secrets.token_hex(4).upper()}"
-        for column in _REFERRING:
-            await tx.execute(update(column.table).where(column == contract_id).values({column: renamed}))
-        # What is left of its webhooks says what it owes.
-        for message in await tx.all(select(outbox).filter_by(topic=contract_id)):
-            if message.body["data"]["contract_id"] == contract_id:
-                body = message.body | {"data": message.body["data"] | {"contract_id": renamed}}
-                await tx.execute(update(outbox).filter_by(id=message.id).values(body=body))
 
 
 def phone(contract: Row[Any]) -> TimedPosition | None:

@@ -1,30 +1,37 @@
 """Export, erasure and retention of personal data. What they do to each table is declared in `tables.py`."""
 
 from collections.abc import AsyncIterator
+from typing import Any
 
 from sqlalchemy import update
 
-from chassis import clock
 from chassis.database import Database, Tx
 from chassis.outbox import delete_messages
-from chassis.ownership import ERASED, Holding, Person, Records, Rows, keyed
+from chassis.ownership import ERASED, Holding, Mentions, Person, Records, Rows, keyed
 from chassis.webhooks import PREFIX as WEBHOOK
 from roaming.emsp import tables
-from roaming.emsp.contracts import find_contract
+from roaming.emsp.contracts import Contracts, require_contract
 from roaming.emsp.errors import UnknownError
-from roaming.emsp.holders import formerly_held, holders_of, mark_erased
+from roaming.emsp.holders import formerly_held, mark_erased
 from roaming.emsp.notices import ERASED_CDR_TEXT, Kind
 from roaming.emsp.tokens import Tokens
 from roaming.emsp.vehicles import Vehicles, find_vehicle
+from roaming.ocpi.models import AutoChargeStatus
+
+# The fields of a Token or a Vehicle that the withdrawal of an erased one lacks.
+_PERSONAL = {"visual_number", "group_id", "language", "date_authorized"}
 
 
 class Privacy:
     """An erasure takes several transactions. One that was cut short is finished by asking for it again."""
 
-    def __init__(self, db: Database, retention_days: int, tokens: Tokens, vehicles: Vehicles) -> None:
+    def __init__(
+        self, db: Database, retention_days: int, contracts: Contracts, tokens: Tokens, vehicles: Vehicles
+    ) -> None:
         self._db = db
         self._periods = {tables.RETENTION_DAYS: retention_days}
         self._records = records = Records(db, tables.metadata)
+        records.erase_with(tables.contracts, contracts.erase)
         records.erase_with(tables.tokens, tokens.erase)
         records.erase_with(tables.vehicles, vehicles.erase)
         records.erase_with(tables.former_holders, mark_erased)
@@ -37,16 +44,12 @@ class Privacy:
         await self._records.expire(self._periods)
 
     async def export_contract(self, contract_id: str) -> AsyncIterator[bytes]:
-        if (contract := await find_contract(self._db, contract_id)) is None:
-            raise UnknownError("contract")
+        contract = await require_contract(self._db, contract_id)
         return self._records.export(Person(contract.id))
 
     async def erase_contract(self, contract_id: str) -> None:
-        id = contract_id.upper()
+        id = (await require_contract(self._db, contract_id)).id
         await self._records.withdraw(Person(id))
-        closing = update(tables.contracts).filter_by(id=id).values(erased_at=clock.now())
-        if not await self._db.write(lambda tx: tx.execute(closing)):
-            raise UnknownError("contract")
         # Messages and free text quote the contract's id as they do a token.
         await self._records.erase(Person(id, aliases=[Holding(id), *await formerly_held(self._db, id)]))
 
@@ -54,8 +57,7 @@ class Privacy:
         """Erase a vehicle from its present holder's records. Former holders keep theirs."""
         if (vehicle := await find_vehicle(self._db, vehicle_id, erased_too=True)) is None:
             raise UnknownError("vehicle")
-        holder = vehicle.contract_id or (await holders_of(self._db, vehicle.vehicle_id))[-1].contract_id
-        person = Person(None, [Holding(vehicle.vehicle_id)], holder=holder)
+        person = Person(None, [Holding(vehicle.vehicle_id)], holder=vehicle.contract_id or vehicle.erased_from)
         await self._records.withdraw(person)
         await self._records.erase(person)
 
@@ -68,15 +70,20 @@ async def _erase_sessions(tx: Tx, rows: Rows, _: Person) -> None:
 
 
 async def _erase_messages(tx: Tx, rows: Rows, person: Person) -> None:
-    """Of the messages that quote the person, those about another contract stay, and so do the withdrawals."""
+    """Of the messages that quote the person, others' stay, and so do withdrawals and the news of money owed."""
     unwanted = []
     for row in rows:
         about = row.body["data" if row.destination.startswith(WEBHOOK) else "body"]
+        rewrite = update(tables.outbox).filter_by(id=row.id)
         if about["contract_id"] != (person.account or person.holder):
-            continue
-        if row.kind == Kind.CDR_RECEIVED:
-            body = row.body | {"data": about | {"text": ERASED_CDR_TEXT, "link": None}}
-            await tx.execute(update(tables.outbox).filter_by(id=row.id).values(body=body))
-        else:
+            await tx.execute(rewrite.values(body=Mentions(person, notes=True).redact(row.body, row.created_at)))
+        elif row.kind == Kind.CDR_RECEIVED:
+            await tx.execute(rewrite.values(body=row.body | {"data": about | {"text": ERASED_CDR_TEXT, "link": None}}))
+        elif not _is_withdrawal(about):
             unwanted.append(row)
     await delete_messages(tx, tables.outbox, unwanted)
+
+
+def _is_withdrawal(about: dict[str, Any]) -> bool:
+    refuses = about.get("valid") is False or about.get("auto_charge_status") == AutoChargeStatus.REVOKED
+    return refuses and _PERSONAL.isdisjoint(about)

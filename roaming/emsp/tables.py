@@ -12,7 +12,7 @@ from sqlalchemy import BigInteger, Boolean, Column, ColumnElement, Double, Forei
 from chassis.database import Fixed, Json, Serial, UtcDateTime, new_metadata
 from chassis.jobs import jobs_table
 from chassis.outbox import outbox_table
-from chassis.ownership import DELETE, ERASED, Anonymise, Expires, Keep, Supplied, declare
+from chassis.ownership import DELETE, ERASED, Anonymise, Expires, Keep, Supplied, declaration, declare
 from roaming.emsp.verification import PHONE_POSITION_LIFETIME
 from roaming.ocpi.tables import partner_tables
 
@@ -25,11 +25,12 @@ ALLOWANCE_PERIOD = timedelta(hours=24)
 _AS_THE_CPO_SAYS = "Until the CPO withdraws it, or the connection ends"
 _BILLED = "For ever, as the record of what was billed"
 # OCPI cannot delete a token or a vehicle, so an erased one stays for a time, invalid and with no contract.
+# OCPI requires a contract id even so. `erased_from` is the one that the CPOs have already.
 _WITHDRAWN = Expires("last_updated", AFTER_ERASURE, where=lambda c: c.contract_id.is_(None))
 
 metadata = new_metadata()
 partners = partner_tables(metadata)
-outbox = outbox_table(metadata, erase=Supplied("Deletes the messages, but for what a cdr.received says is owed"))
+outbox = outbox_table(metadata, erase=Supplied("Deletes them, except withdrawals and what a cdr.received says is owed"))
 jobs = jobs_table(metadata)
 
 # What the service has done once and must remember, such as which OPRF key its VIDs were made with.
@@ -40,6 +41,12 @@ facts = Table(
     Column("value", Text, nullable=False),
     info=declare(kept="For ever"),
 )
+
+
+def _named_nowhere(c: Any) -> ColumnElement[bool]:
+    others = [table for table in metadata.tables.values() if table is not contracts]
+    return and_(*(~exists().where(table.c[name] == c.id) for table in others if (name := declaration(table).account)))
+
 
 contracts = Table(
     "contracts",
@@ -54,17 +61,18 @@ contracts = Table(
     Column("phone_longitude", Double),
     Column("phone_at", UtcDateTime, index=True),
     Column("created_at", UtcDateTime, nullable=False),
-    # Set while its rows are being erased, so that it gets no new ones.
-    Column("erased_at", UtcDateTime),
+    # An erased contract stays, blocked, so that its bills can be invoiced and go to no other driver with its id.
+    Column("erased_at", UtcDateTime, index=True),
     info=declare(
         account="id",
+        authorizes=True,
         kept=(
-            "Until it is erased",
+            Expires("erased_at", AFTER_ERASURE, where=_named_nowhere),
             Expires("phone_at", PHONE_POSITION_LIFETIME, clear=("phone_latitude", "phone_longitude", "phone_at")),
         ),
-        erase=DELETE,
+        erase=Supplied("Blocks it for good, and removes its link and the phone's position"),
         export="contracts",
-        hidden=("link_nonce", "link_digest", "erased_at"),
+        hidden=("link_nonce", "link_digest"),
     ),
 )
 
@@ -74,6 +82,7 @@ tokens = Table(
     Column("uid", Text, primary_key=True),
     Column("type", Text, nullable=False),
     Column("contract_id", ForeignKey(contracts.c.id), index=True),
+    Column("erased_from", Text),
     Column("car_model", Text),
     Column("status", Text, nullable=False),
     Column("expires_at", UtcDateTime),
@@ -94,8 +103,8 @@ tokens = Table(
         kept=_WITHDRAWN,
         erase=Supplied("Takes it from its contract, and tells the CPOs that it is invalid"),
         export="tokens",
-        # It may be from a former holder's time.
-        hidden="created_at",
+        # `created_at` may be from a former holder's time.
+        hidden=("created_at", "erased_from"),
     ),
 )
 
@@ -113,6 +122,7 @@ vehicles = Table(
     metadata,
     Column("vehicle_id", Text, primary_key=True),
     Column("contract_id", ForeignKey(contracts.c.id), index=True),
+    Column("erased_from", Text),
     Column("car_model", Text, nullable=False),
     Column("status", Text, nullable=False),
     Column("date_created", UtcDateTime, nullable=False),
@@ -127,7 +137,7 @@ vehicles = Table(
         kept=_WITHDRAWN,
         erase=Supplied("Takes it from its contract, and tells the CPOs that it is revoked"),
         export="vehicles",
-        hidden="date_created",
+        hidden=("date_created", "erased_from"),
     ),
 )
 

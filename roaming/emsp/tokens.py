@@ -9,9 +9,9 @@ from sqlalchemy import Row, select
 
 from chassis import clock
 from chassis.database import Database, Reader, Tx
-from chassis.ownership import ERASED, Person, Rows
+from chassis.ownership import Person, Rows
 from roaming.emsp.consent import next_update
-from roaming.emsp.contracts import Contracts, ContractStatus
+from roaming.emsp.contracts import Contracts, ContractStatus, require_contract
 from roaming.emsp.errors import ConflictError, UnknownError
 from roaming.emsp.holders import record_handover
 from roaming.emsp.tables import tokens
@@ -65,7 +65,7 @@ class Tokens:
     def to_ocpi(self, token: Row[Any]) -> Token:
         us = self._partners.identity
         ours = {"country_code": us.country_code, "party_id": us.party_id, "issuer": us.name}
-        return Token.parse(token._asdict() | ours | {"contract_id": token.contract_id or ERASED})
+        return Token.parse(token._asdict() | ours | {"contract_id": token.contract_id or token.erased_from})
 
     async def put(self, tx: Tx, uid: str, fields: Mapping[str, Any]) -> Row[Any]:
         await tx.lock("tokens")
@@ -74,7 +74,9 @@ class Tokens:
             # To a CPO that would be a second token, and the first would stay valid.
             raise ConflictError(f"type: This uid was issued as {known.type}, which cannot change. Use another uid.")
         contract = await self._contracts.ensure(tx, fields["contract_id"])
-        return await self._store(tx, known, {**fields, "uid": uid.upper(), "contract_id": contract.id})
+        return await self._store(
+            tx, known, {**fields, "uid": uid.upper(), "contract_id": contract.id, "erased_from": None}
+        )
 
     async def delete(self, tx: Tx, uid: str) -> None:
         await tx.lock("tokens")
@@ -84,8 +86,9 @@ class Tokens:
     async def erase(self, tx: Tx, rows: Rows, _: Person) -> None:
         await tx.lock("tokens")
         blank = dict.fromkeys(("contract_id", "car_model", "expires_at", "visual_number", "group_id", "language"))
+        withdrawn = blank | {"status": TokenStatus.DELETED, "whitelist": Whitelist.NEVER}
         for token in rows:
-            await self._store(tx, token, blank | {"status": TokenStatus.DELETED, "whitelist": Whitelist.NEVER})
+            await self._store(tx, token, withdrawn | {"erased_from": token.contract_id or token.erased_from})
 
     async def follow_contract(self, tx: Tx, contract_id: str) -> None:
         """Tell the CPOs what a contract's new status means for its tokens."""
@@ -123,7 +126,7 @@ class Tokens:
         values: dict[str, Any] = (known._asdict() if known else {"created_at": now}) | dict(changes)
         values["valid"] = False
         if values["contract_id"]:
-            contract = await self._contracts.get(tx, values["contract_id"])
+            contract = await require_contract(tx, values["contract_id"])
             result = check_token(values["status"], values["expires_at"], contract.status, now)
             values["valid"] = result.reason is Reason.OK
         if known and values == known._asdict():

@@ -10,7 +10,7 @@ from sqlalchemy import Row, delete, select, update
 from chassis import clock
 from chassis.database import Database, Reader, Tx
 from chassis.masking import mask
-from chassis.ownership import ERASED, Person, Rows
+from chassis.ownership import Person, Rows
 from roaming.emsp import consent
 from roaming.emsp.car_models import is_capable
 from roaming.emsp.consent import Vehicle
@@ -87,7 +87,8 @@ class Vehicles:
     def to_ocpi(self, vehicle: Vehicle) -> models.Vehicle:
         us = self._partners.identity
         ours = {"country_code": us.country_code, "party_id": us.party_id, "auto_charge_status": vehicle.status}
-        return models.Vehicle.parse(asdict(vehicle) | ours | {"contract_id": vehicle.contract_id or ERASED})
+        contract_id = vehicle.contract_id or vehicle.erased_from
+        return models.Vehicle.parse(asdict(vehicle) | ours | {"contract_id": contract_id})
 
     async def bind(self, tx: Tx, partner: Partner, binding: Binding) -> Vehicle:
         """Offer Autocharge to the driver who paid for the session, if the CPO's story holds."""

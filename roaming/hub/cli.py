@@ -48,7 +48,7 @@ def members(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     print_table(_with_database(settings, lambda db: _members(db, settings)), columns, as_json=as_json)
 
 
-@app.command()
+@app.command("data")
 def export(
     member: Member,
     uid: Uid,

@@ -148,7 +148,8 @@ def history_routes(db: Database, driver_notices: Notices) -> APIRouter:
         """What the webhooks were given. Newest first."""
         query = _having(select(notices), contract_id=contract_id)
         query = query.where(notices.c.kind == kind) if kind else query
-        query = query.add_columns(contracts.c.link_nonce).outerjoin(contracts, contracts.c.id == notices.c.contract_id)
+        its_contract = (contracts.c.id == notices.c.contract_id) & contracts.c.erased_at.is_(None)
+        query = query.add_columns(contracts.c.link_nonce).outerjoin(contracts, its_contract)
 
         def out(row: Row[Any]) -> NoticeOut:
             return NoticeOut(**driver_notices.describe(row, row if row.link_nonce else None))

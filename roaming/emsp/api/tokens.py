@@ -14,7 +14,7 @@ from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
 from roaming.emsp import tables
 from roaming.emsp.api.fields import Moment, Words
 from roaming.emsp.car_models import is_capable, model_key, put_model
-from roaming.emsp.contracts import CONTRACTS, Contracts, ContractStatus, phone
+from roaming.emsp.contracts import Contracts, ContractStatus, phone, require_contract
 from roaming.emsp.errors import UnknownError
 from roaming.emsp.privacy import Privacy
 from roaming.emsp.tokens import Tokens, TokenStatus, require_token
@@ -75,6 +75,7 @@ class ContractOut(BaseModel):
     link: str = Field(description="The driver's page. Whoever has the link is the driver.")
     phone_seen_at: datetime | None
     created_at: datetime
+    erased_at: datetime | None = Field(description="An erased contract is blocked for good, and its link is dead.")
 
 
 class PositionIn(RequestModel):
@@ -134,7 +135,7 @@ def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, privacy:
 
     @router.get("")
     async def list_contracts(paging: Paging) -> Page[ContractOut]:
-        return await paging.fetch(db, CONTRACTS, tables.contracts.c.id, item=out)
+        return await paging.fetch(db, select(tables.contracts), tables.contracts.c.id, item=out)
 
     @router.post("/{id:path}/link")
     async def replace_link(id: str) -> ContractOut:
@@ -150,14 +151,14 @@ def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, privacy:
     async def forget_position(id: str) -> None:
         await db.write(lambda tx: contracts.place_phone(tx, id, None))
 
-    @router.get("/{id:path}/export", response_model=privacy.export_model)
+    @router.get("/{id:path}/data", response_model=privacy.export_model)
     async def export_contract(id: str) -> StreamingResponse:
         """All that is stored about the contract's driver."""
         return StreamingResponse(await privacy.export_contract(id), media_type="application/json")
 
     @router.get("/{id:path}")
     async def get_contract(id: str) -> ContractOut:
-        return out(await contracts.get(db, id))
+        return out(await require_contract(db, id))
 
     @router.patch("/{id:path}")
     async def change_contract(id: str, body: ContractChange) -> ContractOut:
@@ -165,13 +166,13 @@ def contract_routes(db: Database, contracts: Contracts, tokens: Tokens, privacy:
             if changes := body.model_dump(exclude_none=True):
                 await contracts.change(tx, id, **changes)
                 await tokens.follow_contract(tx, id)
-            return await contracts.get(tx, id)
+            return await require_contract(tx, id)
 
         return out(await db.write(work))
 
     @router.delete("/{id:path}", status_code=204)
     async def erase_contract(id: str) -> None:
-        """Erase the contract and its driver's data, and withdraw its tokens and vehicles. Sessions and CDRs stay."""
+        """Block the contract for good, and erase its tokens, vehicles and driver's data. Sessions and CDRs stay."""
         await privacy.erase_contract(id)
 
     return router

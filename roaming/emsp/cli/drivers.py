@@ -118,15 +118,15 @@ def link(
     print((ask(config, "POST", "contracts", id, "link") if new else ask(config, "GET", "contracts", id))["link"])
 
 
-@contracts.command("export")
+@contracts.command("data")
 def export_contract(id: str, config: ConfigOption = None) -> None:
     """Print all that is stored about a contract's driver, as JSON."""
-    print_json(ask(config, "GET", "contracts", id, "export"))
+    print_json(ask(config, "GET", "contracts", id, "data"))
 
 
 @contracts.command("erase")
 def erase_contract(id: str, yes: Yes = False, config: ConfigOption = None) -> None:
-    """Erase a contract and its driver's data, and withdraw its tokens and vehicles. Sessions and CDRs stay."""
+    """Block a contract for good, and erase its tokens, vehicles and driver's data. Sessions and CDRs stay."""
     if not yes:
         typer.confirm(f"Erase the contract {id}? This cannot be undone", abort=True)
     ask(config, "DELETE", "contracts", id)

@@ -17,6 +17,7 @@ JUST_BEFORE = timedelta(seconds=5)
 def upgrade() -> None:
     op.add_column("contracts", sa.Column("erased_at", TIME))
     op.add_column("commands", sa.Column("contract_id", sa.Text()))
+    op.create_index(op.f("ix_contracts_erased_at"), "contracts", ["erased_at"])
     op.create_index(op.f("ix_commands_contract_id"), "commands", ["contract_id"])
 
     # SQLite changes a column by making its table anew, and dropping the old vehicles would take these with them.
@@ -25,6 +26,7 @@ def upgrade() -> None:
     for name in ("tokens", "vehicles"):
         with op.batch_alter_table(name) as table:
             table.alter_column("contract_id", nullable=True)
+            table.add_column(sa.Column("erased_from", sa.Text()))
     op.execute("INSERT INTO confirmations SELECT * FROM kept_confirmations")
     op.drop_table("kept_confirmations")
 
@@ -37,6 +39,7 @@ def upgrade() -> None:
         op.create_index(op.f(f"ix_former_holders_{name}"), "former_holders", [name])
 
     _attribute_commands(op.get_bind())
+    _record_erased_vehicles(op.get_bind())
 
 
 def _attribute_commands(connection: sa.Connection) -> None:
@@ -58,6 +61,23 @@ def _attribute_commands(connection: sa.Connection) -> None:
             fitting = set(connection.scalars(allowed))
             contract_id = reserved[reservation] = fitting.pop() if len(fitting) == 1 else None
         connection.execute(commands.update().where(commands.c.id == command.id).values(contract_id=contract_id))
+
+
+def _record_erased_vehicles(connection: sa.Connection) -> None:
+    """Only their authorizations said who pays for a late CDR, and an erasure now takes the contract out of those."""
+    log = _table("authorizations", "at", "token", "type", "reference", "contract_id").c
+    vehicles = sa.table("vehicles", sa.column("vehicle_id"), sa.column("contract_id")).c
+    holders = _table("former_holders", "until", "token", "contract_id")
+    holders.append_column(sa.column("erased_at", TIME))
+    last_allowed = sa.select(log.token, log.contract_id, sa.func.max(log.at)).where(
+        log.type == "VEHICLE_HASHED_MAC_IDENTIFIER",
+        log.reference.is_not(None),
+        ~sa.exists().where(vehicles.vehicle_id == log.token, vehicles.contract_id == log.contract_id),
+        ~sa.exists().where(holders.c.token == log.token, holders.c.contract_id == log.contract_id),
+    )
+    for token, contract_id, at in connection.execute(last_allowed.group_by(log.token, log.contract_id)).all():
+        until = at + timedelta(milliseconds=1)
+        connection.execute(holders.insert().values(token=token, contract_id=contract_id, until=until, erased_at=until))
 
 
 def _table(name: str, time: str, *others: str) -> sa.TableClause:

@@ -1,6 +1,5 @@
 """Export and erasure go by who held a token or vehicle at the time, and lose no money."""
 
-import asyncio
 import json
 import shutil
 from datetime import UTC, datetime, timedelta
@@ -13,7 +12,7 @@ from chassis.database import Database, StorageError, UtcDateTime
 from chassis.ownership import ERASED, declaration
 from roaming.emsp import privacy, tables
 from tests.roaming.searching import files_with, tables_with
-from tests.support.cpo import stamp
+from tests.support.cpo import VEHICLE, stamp
 from tests.support.emsp import GRANTED, REVOKED
 from tests.support.ownership import faults
 from tests.support.servers import until
@@ -35,7 +34,7 @@ async def command(world, name, message=None, **body):
 
 
 async def export(world, driver):
-    return await world.emsp.api("GET", f"/contracts/{driver.contract}/export")
+    return await world.emsp.api("GET", f"/contracts/{driver.contract}/data")
 
 
 async def erase(world, driver):
@@ -127,31 +126,44 @@ async def test_erasure_leaves_only_the_bills(world_on_each_database, let_pass):
     await outbox_is_idle(emsp)
     [owed] = await emsp.db.all(select(tables.outbox).filter_by(topic=driver.contract))
     assert (owed.kind, owed.body["data"]["details"]["excl_vat"]) == ("cdr.received", "4.5")
-    assert await holding(driver.contract) == BILLS | {"former_holders", "outbox"}
+    assert await holding(driver.contract) == BILLS | {"contracts", "former_holders", "outbox", "tokens", "vehicles"}
     assert await holding(driver.vid) == BILLS | {"former_holders", "vehicles"}
     assert await holding(removed) == {"former_holders", "tokens"}
 
     let_pass(days=181)
     await emsp.restart()
     await emsp.has_run("forget")
-    assert await holding(driver.contract) == BILLS | {"outbox"}
+    assert await holding(driver.contract) == BILLS | {"contracts", "outbox"}
     assert await holding(driver.vid) | await holding(driver.card) == BILLS
     await emsp.stop()
     assert not files_with(emsp.folder, removed)
 
 
-async def test_cpos_learn_by_push_or_pull_that_what_was_erased_is_invalid_and_nobodys(world):
+async def test_cpos_learn_by_push_or_pull_that_what_was_erased_is_invalid(world):
     driver, world.two.down = await world.enrolled(), True
     await world.emsp.card(driver.contract, uid=driver.card, language="nl")
-    await erase(world, driver)
+    for _ in range(2):
+        await erase(world, driver)
     world.two.down = False
-    token = await world.two.told(f"tokens/DE/EMS/{driver.card}", valid=False, contract_id=ERASED)
-    vehicle = await world.two.told(f"vehicles/{driver.vid}", auto_charge_status=REVOKED, contract_id=ERASED)
+    token = await world.two.told(f"tokens/DE/EMS/{driver.card}", valid=False, contract_id=driver.contract)
+    assert "language" not in token
+    vehicle = await world.two.told(f"vehicles/{driver.vid}", auto_charge_status=REVOKED, contract_id=driver.contract)
     assert [(await world.one.call("GET", module)).data for module in ("tokens", "vehicles")] == [[token], [vehicle]]
     assert [await world.one.allowed(uid) for uid in (driver.card, driver.vid)] == ["UNKNOWN"] * 2
-    assert [await world.emsp.items(path) for path in ("/contracts", "/tokens", "/vehicles", "/notices")] == [[]] * 4
-    for method, path in (("GET", ""), ("GET", "/export"), ("DELETE", "")):
-        assert (await world.emsp.request(method, f"/contracts/{driver.contract}{path}")).status_code == 404
+    assert [await world.emsp.items(path) for path in ("/tokens", "/vehicles", "/notices")] == [[]] * 3
+
+
+async def test_an_erased_contract_stays_listed_as_blocked_so_that_it_can_be_invoiced(world):
+    driver, before = await world.enrolled(), stamp()
+    await erase(world, driver)
+    assert await payer(world, driver.card, before) == driver.contract
+    [contract] = await world.emsp.items("/contracts")
+    assert (contract["id"], contract["status"]) == (driver.contract, "blocked") and contract["erased_at"]
+    assert [(await world.emsp.http.get(link)).status_code for link in (driver.link, contract["link"])] == [404] * 2
+    assert [each["link"] for each in await world.emsp.items("/notices")] == [None]
+    await erase(world, driver)
+    assert await world.emsp.api("PATCH", f"/contracts/{driver.contract}", {"status": "blocked"}) == contract
+    assert {name for name, rows in (await export(world, driver)).items() if rows} >= BILLS
 
 
 async def test_a_new_holder_gets_none_of_the_past_and_loses_nothing_by_its_erasure(world):
@@ -221,21 +233,69 @@ async def test_an_erased_contract_owes_what_began_before_and_nothing_else(world,
     assert await payer(world, driver.card, stamp(seconds=1), pending) is None
 
 
-async def test_a_contract_that_takes_an_erased_ones_id_inherits_nothing(world):
-    driver, before = await world.enrolled(), stamp()
+@pytest.mark.parametrize("status", ["PENDING", "RESERVATION"])
+async def test_a_session_that_only_waited_at_the_erasure_bills_no_later_charge(world, let_pass, status):
+    driver = await world.driver()
+    used, billed, unused = [
+        await world.one.push("sessions", world.one.session(driver.card, status=status)) for _ in range(3)
+    ]
+    # Its charger's clock is fast.
+    running = await world.one.push("sessions", world.one.session(driver.card, start_date_time=stamp(minutes=5)))
     await erase(world, driver)
-    world.inbox.refusal = 400
-    assert await payer(world, driver.card, before) == driver.contract
-    await outbox_is_idle(world.emsp)
+    let_pass(seconds=1)
+    later = {"status": "ACTIVE", "start_date_time": stamp(), "last_updated": stamp()}
+    for session in (await world.one.push("sessions", used | later), billed | later, unused, running):
+        await world.one.push("cdrs", world.one.cdr(session))
+    assert [each["contract_id"] for each in await world.emsp.items("/cdrs")] == [None] * 2 + [driver.contract] * 2
 
-    await asyncio.gather(*(world.emsp.card(driver.contract) for _ in range(2)))
-    late = await payer(world, driver.vid, before)
-    assert late.startswith(f"{driver.contract}/ERASED-")
-    undelivered = await world.emsp.db.one(select(tables.outbox).filter_by(topic=driver.contract))
-    assert undelivered.body["data"]["contract_id"] == late
-    assert [each["contract_id"] for each in await world.emsp.items("/cdrs", contract_id=late)] == [late] * 2
-    assert [name for name, rows in (await export(world, driver)).items() if rows] == ["contracts", "tokens"]
-    assert (await world.emsp.api("GET", f"/contracts/{driver.contract}"))["status"] == "active"
+
+async def test_a_contract_owes_for_a_plug_in_that_was_allowed_just_before_its_vehicle_was_erased(world, let_pass):
+    driver = await world.enrolled()
+    reference = (await world.one.authorize(driver.vid, world.here)).data["authorization_reference"]
+    await world.emsp.api("DELETE", f"/vehicles/{driver.vid}")
+    let_pass(seconds=1)
+    started = stamp()
+    let_pass(seconds=1)
+    await erase(world, driver)
+    assert await payer(world, driver.vid, started, reference) == driver.contract
+
+
+async def test_another_drivers_queued_webhook_loses_the_erased_card(world):
+    driver, other = await world.driver(), await world.enrolled()
+    await outbox_is_idle(world.emsp)
+    world.inbox.refusal = 400
+    said = {"language": "en", "text": f"Paid by {driver.card} today"}
+    conflict = {"vehicle_id": other.vid, "contract_id": other.contract, "message": said}
+    assert (await world.one.call("POST", "vehicles", "conflict", body=conflict)).status == 1000
+    await outbox_is_idle(world.emsp)
+    await erase(world, driver)
+    queued = await world.emsp.db.one(select(tables.outbox).filter_by(topic=other.contract))
+    assert queued.body["data"]["details"]["message"] == f"Paid by {ERASED} today"
+
+
+async def test_nobody_gets_an_erased_contracts_id_while_it_has_bills_or_may_get_some(world, let_pass):
+    emsp, billed, unbilled = world.emsp, await world.enrolled(), await world.driver()
+    for driver in (billed, unbilled):
+        await erase(world, driver)
+        for method, path, body in (
+            ("PUT", "/tokens/04AB", {"contract_id": driver.contract.lower()}),
+            ("PUT", f"/tokens/{driver.card}", {"contract_id": driver.contract}),
+            ("PATCH", f"/contracts/{driver.contract}", {"status": "active"}),
+            ("POST", f"/contracts/{driver.contract}/link", None),
+            ("PUT", f"/contracts/{driver.contract}/position", {"latitude": 1, "longitude": 2}),
+        ):
+            refusal = await emsp.request(method, path, body)
+            assert refusal.status_code == 409 and "erased" in refusal.text
+
+    await outbox_is_idle(emsp)
+    let_pass(days=181)
+    for _ in range(2):
+        let_pass(minutes=2)
+        await emsp.restart()
+        await emsp.has_run("forget")
+    assert await tables_with(emsp.db, tables.metadata, unbilled.contract) == set()
+    await emsp.card(unbilled.contract)
+    assert (await emsp.request("PUT", "/tokens/04AB", {"contract_id": billed.contract})).status_code == 409
 
 
 async def test_an_erasure_that_was_cut_short_is_finished_by_the_next(world, monkeypatch):
@@ -243,16 +303,21 @@ async def test_an_erasure_that_was_cut_short_is_finished_by_the_next(world, monk
         raise StorageError("the disk is full")
 
     driver = await world.enrolled()
+    reference = (await world.one.authorize(driver.card)).data["authorization_reference"]
     with monkeypatch.context() as patch:
         patch.setattr(privacy, "formerly_held", fail)
         assert (await world.emsp.request("DELETE", f"/contracts/{driver.contract}")).status_code == 503
     assert await world.one.allowed(driver.card) == "UNKNOWN"
+    assert await payer(world, driver.card, stamp(seconds=1), reference) is None
     assert (await world.emsp.request("PUT", "/tokens/04AB", {"contract_id": driver.contract})).status_code == 409
+    assert await world.notices(driver, "vehicle.offered")
     await erase(world, driver)
-    assert await tables_with(world.emsp.db, tables.metadata, driver.contract) == {"sessions", "former_holders"}
+    assert not await world.notices(driver, "vehicle.offered")
 
 
-async def test_the_migration_finds_each_commands_contract_and_keeps_confirmations(tmp_path, each_database_url):
+async def test_the_migration_finds_whose_commands_and_erased_vehicles_were_and_keeps_confirmations(
+    tmp_path, each_database_url
+):
     (first := tmp_path / "emsp" / "migrations").mkdir(parents=True)
     shutil.copy(tables.MIGRATIONS / "0001_first_tables.py", first)
     start = datetime(2031, 1, 1, tzinfo=UTC)
@@ -277,6 +342,8 @@ async def test_the_migration_finds_each_commands_contract_and_keeps_confirmation
         for minute, contract in ((1, "B"), (2, "B"), (2, "C")):
             at = start + timedelta(minutes=minute)
             await add(tx, tables.authorizations, at=at, contract_id=contract, reference="r")
+        for vid in ("v", "erased"):
+            await add(tx, tables.authorizations, token=vid, type=VEHICLE, contract_id="A", cpo="X", reference="r")
         for minute, name, about in (
             (0, "STOP_SESSION", {"session_id": "s1"}),
             (1, "RESERVE_NOW", {"reservation_id": "R"}),
@@ -296,6 +363,7 @@ async def test_the_migration_finds_each_commands_contract_and_keeps_confirmation
         commands = await db.all(select(tables.commands).order_by(tables.commands.c.id))
         assert [each.contract_id for each in commands] == ["A", "B", None, "B"]
         assert (await db.one(select(tables.confirmations))).vehicle_id == "v"
-        assert (await db.one(select(tables.former_holders))).pays
+        held = {(each.token, each.contract_id, each.pays) for each in await db.all(select(tables.former_holders))}
+        assert held == {("T", "A", True), ("erased", "A", True)}
     finally:
         await db.close()

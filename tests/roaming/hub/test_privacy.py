@@ -61,7 +61,7 @@ async def test_erasure_beside_a_running_hub_leaves_nothing_but_loses_no_cdr(tmp_
             await visited.say("cdr", paper_cdr("NL-VIS", CARD.lower()))
             assert await holding(digest) | await holding(CARD) == {"nap_claims", "nap_listings", "nap_outbox"}
             assert db.shared or files_with(tmp_path, digest)
-            exported = json.loads(await run(hub, "export", "nl-one", CARD, "--since", "2031-05-04"))
+            exported = json.loads(await run(hub, "data", "nl-one", CARD, "--since", "2031-05-04"))
             assert {name: len(rows) for name, rows in exported.items()} == {"claims": 1, "listings": 1, "cdrs": 1}
 
             copied, told = await visited.say("getChanges", {}), len(visited.heard("changed"))
