@@ -131,7 +131,7 @@ class Billing:
         if token.party != self._party:
             raise MalformedError(f"cdr_token: it belongs to {token.party}, and we are {self._party}")
         contract_id = await _holder(tx, report)
-        if contract_id and not await _erased_by(tx, contract_id, report.start_date_time):
+        if contract_id and not await _erased_before(tx, contract_id, report):
             return report, contract_id
         # What we never issued could be anything, such as a raw MAC from a careless CPO.
         masked = token.model_copy(update={"uid": mask(token.uid), "contract_id": mask(token.contract_id)})
@@ -154,15 +154,22 @@ class Billing:
             await self._notices.add(tx, Kind.VEHICLE_CLONED, text, session_id=session.id, **about)
 
 
-async def _erased_by(reader: Reader, contract_id: str, start: datetime) -> bool:
+async def _erased_before(reader: Reader, contract_id: str, report: Session | Cdr) -> bool:
     """An erased contract pays only for a charge that began before its erasure."""
     erased_at = await reader.scalar(select(contracts.c.erased_at).filter_by(id=contract_id))
-    return erased_at is not None and erased_at <= start
+    return erased_at is not None and erased_at <= _charge_start(report)
+
+
+def _charge_start(report: Session | Cdr) -> datetime:
+    """A CDR's own start is that of its reservation, if it had one."""
+    periods = report.charging_periods or []
+    others = [period for period in periods if all(each.type != "RESERVATION_TIME" for each in period.dimensions)]
+    return others[0].start_date_time if 0 < len(others) < len(periods) else report.start_date_time
 
 
 async def _session_payer(reader: Reader, known: Row[Any], report: Session | Cdr) -> str | None:
     """A session keeps its payer, unless that was erased while it was still pending or a reservation."""
-    too_late = not known.announced and await _erased_by(reader, known.contract_id, report.start_date_time)
+    too_late = not known.announced and await _erased_before(reader, known.contract_id, report)
     return None if too_late else known.contract_id
 
 

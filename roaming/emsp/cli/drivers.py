@@ -92,7 +92,9 @@ def _set_status(config: Path | None, uid: str, status: str) -> None:
 @contracts.command("list")
 def list_contracts(limit: LimitOption = 100, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List the contracts."""
-    print_list(config, "/contracts", ["id", "status", "confirm_charges", "created_at"], as_json, limit=limit)
+    print_list(
+        config, "/contracts", ["id", "status", "confirm_charges", "created_at", "erased_at"], as_json, limit=limit
+    )
 
 
 @contracts.command("set")

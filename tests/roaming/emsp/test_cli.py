@@ -72,7 +72,8 @@ async def test_the_daily_tasks_work_from_the_command_line(world, run, tmp_path):
 
     assert json.loads(await run(config, "contracts", "data", "c/1"))["tokens"][0]["uid"] == "04C0FFEE"
     await run(config, "contracts", "erase", "c/1", "--yes")
-    assert "no such contract" in await run(config, "contracts", "data", "c/1", status=1)
+    assert json.loads(await run(config, "contracts", "data", "c/1"))["tokens"] == []
+    assert "has been erased" in await run(config, "tokens", "put", "04C0FFEE", "--contract", "c/1", status=1)
 
 
 async def test_a_backup_holds_the_data_and_the_key(run, tmp_path, monkeypatch):

@@ -249,6 +249,19 @@ async def test_a_session_that_only_waited_at_the_erasure_bills_no_later_charge(w
     assert [each["contract_id"] for each in await world.emsp.items("/cdrs")] == [None] * 2 + [driver.contract] * 2
 
 
+async def test_a_cdr_that_begins_with_a_reservation_is_owed_only_if_no_charge_began_after_the_erasure(world):
+    driver, before = await world.driver(), stamp()
+    await erase(world, driver)
+    reserved, charged = [
+        {"start_date_time": at, "dimensions": [{"type": type, "volume": 1}]}
+        for at, type in ((before, "RESERVATION_TIME"), (stamp(seconds=1), "ENERGY"))
+    ]
+    for periods in ([reserved], [reserved, charged], [charged]):
+        session = world.one.session(driver.card, start_date_time=before)
+        await world.one.push("cdrs", world.one.cdr(session, charging_periods=periods))
+    assert [each["contract_id"] for each in await world.emsp.items("/cdrs")] == [driver.contract, None, driver.contract]
+
+
 async def test_a_contract_owes_for_a_plug_in_that_was_allowed_just_before_its_vehicle_was_erased(world, let_pass):
     driver = await world.enrolled()
     reference = (await world.one.authorize(driver.vid, world.here)).data["authorization_reference"]
