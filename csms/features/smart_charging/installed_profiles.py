@@ -21,6 +21,8 @@ from csms.core.events import SessionChanged
 from csms.core.ledger.session import Session
 from csms.features.smart_charging.tables import profiles
 from csms.store.events import Events
+from csms.store.sessions import ACTIVE
+from csms.store.tables import sessions
 
 MAX_PROFILES_KEPT = 1000
 
@@ -50,9 +52,19 @@ async def _reported(tx: Tx, event: ProfilesReported) -> None:
 
 async def _forget_ended(db: Database, session: Session) -> None:
     """A TxProfile ends with its session. One that a crash leaves listed goes when the EVSE's next session ends."""
+    station_id = session.station_id
+
+    async def forget(tx: Tx) -> None:
+        listed = select(profiles).where(c.station_id == station_id, c.evse == session.evse, c.purpose == Purpose.TX)
+        for row in await tx.all(listed):
+            # A stop may arrive after the EVSE's next session has begun.
+            its = sessions.c.station_id == station_id, sessions.c.transaction == str(row.profile.get("transactionId"))
+            if not await tx.one(select(sessions.c.id).where(*its, sessions.c.status == ACTIVE).limit(1)):
+                await _forget(tx, station_id, ProfileFilter(row.id))
+
     if session.evse:
         with contextlib.suppress(StorageError):
-            await db.write(lambda tx: _forget(tx, session.station_id, ProfileFilter(None, session.evse, Purpose.TX)))
+            await db.write(forget)
 
 
 async def _forget(tx: Tx, station_id: str, which: ProfileFilter) -> None:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.charger import V16, V21, V201, stamp
+from tests.support.charger import V16, V21, V201, Transaction, stamp
 from tests.support.load_sharing import charger_at
 from tests.support.servers import until
 
@@ -86,6 +86,25 @@ async def test_a_station_reports_profiles_and_that_it_has_none(shared_csms, vers
         "GetChargingProfiles", {"requestId": 3, "evseId": 1, "chargingProfile": {"chargingLimitSource": ["CSO"]}}
     )
     assert await raw.held() == [0]
+
+
+@pytest.mark.parametrize("version", [V201, V21])
+async def test_the_late_end_of_a_session_leaves_the_profile_of_the_next(shared_csms, version):
+    charger, card = await shared_csms.charger(version), await shared_csms.card()
+    raw = RawSender(shared_csms, charger)
+    running = await charger.start(card, wh=9000)
+    earlier = Transaction("queued-while-offline", 1)
+    await raw.set(1, 7, transactionId=earlier.id)
+    await raw.set(1, 8, level=1, transactionId=running.id)
+
+    async def gone(id):
+        return id not in await raw.held()
+
+    await charger.stop(earlier, 2000, stamp(-3600))
+    await until(lambda: gone(7), "the end of the earlier session's profile")
+    assert await raw.held() == [8]
+    await charger.stop(running, 9500)
+    await until(lambda: gone(8), "the end of the later session's profile")
 
 
 @versions
