@@ -5,14 +5,14 @@ import json
 import os
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Annotated, Any
 
 import typer
 
 from chassis.cli import progress
-from chassis.encodings import EUROPEAN, find_encoding
+from chassis.encodings import find_encoding
 from chassis.errors import UserError
 from csms.cli.client import connect
 
@@ -32,10 +32,10 @@ def read_file(file: Path) -> bytes:
     return raw
 
 
-def read_json(file: Path, *, exact: Any = str) -> Any:
+def read_json(file: Path, encodings: Sequence[str], *, exact: Any = str) -> Any:
     """`exact` takes the text of each number that has a fraction, which a float would round."""
     raw = read_file(file)
-    encoding = find_encoding(raw, EUROPEAN)
+    encoding = find_encoding(raw, encodings)
     try:
         text = raw.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
     except UnicodeDecodeError:

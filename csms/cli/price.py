@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import typer
 
 from chassis.cli import print_json
+from chassis.encodings import EUROPEAN
 from chassis.errors import UserError
 from csms.cli.files import read_json
 
@@ -31,7 +32,7 @@ def price(
 
     zone = None if time_zone is None else _zone(time_zone)
     try:
-        bill = price_cdr(read_json(file, exact=Decimal), zone)
+        bill = price_cdr(read_json(file, EUROPEAN, exact=Decimal), zone)
     except TariffError as error:
         hint = " with --time-zone" if str(error).endswith("time zone") else ""
         raise UserError(f"{file}: {error}{hint}") from None

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from chassis.cli import ConfigOption, JsonOption, print_json
+from chassis.encodings import UNICODE
 from csms.cli import client
 from csms.cli.client import call, url
 from csms.cli.files import read_json
@@ -34,7 +35,8 @@ def set_tariff(
     config: ConfigOption = None,
 ) -> None:
     """Add or replace a tariff. Sessions that have begun keep the one that they began under."""
-    print_json(call(config, "PUT", url("tariffs", id), read_json(file)))
+    # Drivers are shown its text, and a guess at a code page can turn £ into Ł.
+    print_json(call(config, "PUT", url("tariffs", id), read_json(file, UNICODE)))
 
 
 @app.command("remove")

@@ -255,3 +255,14 @@ async def test_the_doctor_finds_a_busy_port_and_a_certificate_that_runs_out(csms
     checks = ("http.listen", "ocpp.listen", "ocpp.tls_cert", "ocpp.client_ca", "settings")
     assert [found[name] for name in checks] == ["ok", "FAILED", "warning", "FAILED", "warning"]
     assert not (tmp_path / "data").exists()
+
+
+async def test_a_tariffs_text_is_stored_as_written_or_its_file_is_refused(run, csms, tmp_path):
+    texts, file = [{"language": "en", "text": "£0.45 per kWh"}], tmp_path / "tariff.json"
+    tariff = json.dumps(PER_KWH | {"tariff_alt_text": texts}, ensure_ascii=False)
+    file.write_text(tariff, "cp1252")
+    assert "save it as UTF-8" in (await run("tariffs", "set", "pounds", file, status=1)).err
+    for encoding in ("utf-8", "utf-8-sig", "utf-16"):
+        file.write_text(tariff, encoding)
+        await run("tariffs", "set", "pounds", file)
+        assert (await csms.api("GET", "/tariffs/pounds"))["tariff_alt_text"] == texts
