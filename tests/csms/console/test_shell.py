@@ -20,6 +20,12 @@ async def test_every_panel_is_for_a_slot_that_exists_and_every_slot_has_a_panel(
     assert {(panel.page, panel.slot) for panel in console.panels} == slots
 
 
+async def test_no_two_menu_entries_share_a_key_or_a_place(shared_csms):
+    menu = console_of(shared_csms).menu
+    for taken in ([entry.key for entry in menu if entry.key], [entry.order for entry in menu]):
+        assert len(set(taken)) == len(taken)
+
+
 async def test_the_menu_and_the_tabs_are_in_their_order_whichever_feature_added_them(shared_csms):
     await shared_csms.api("PUT", "/stations/CP1", {})
     async with signed_in(shared_csms) as admin:
