@@ -100,7 +100,7 @@ class VisitorAuthorizer:
         except TimeoutError:
             raise UnavailableError(f"no answer within {self._timeout:g} s") from None
         except RejectedError as error:
-            raise UnavailableError(f"the question was refused: {error}") from None
+            raise UnavailableError(f"the request was refused: {error}") from None
         result = _result(kind, token, home, answer.status, source)
         return replace(result, still_valid=partial(self._still_allowed, kind, token, result.payer, home))
 

@@ -32,7 +32,6 @@ def to_ocpi(us: Identity, id: str, document: Mapping[str, Any], last_updated: da
 
 class TariffsModule:
     def __init__(self, partners: Partners, pushes: Pushes, events: Events, server: OcpiServer) -> None:
-        self._partners = partners
         self._db = partners.db
         self._us = partners.identity
         self._pushes = pushes

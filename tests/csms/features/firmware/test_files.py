@@ -4,6 +4,7 @@ import random
 from datetime import timedelta
 
 import pytest
+import time_machine
 
 from chassis.clock import now
 from csms.features.firmware import store
@@ -43,7 +44,7 @@ async def test_a_station_uploads_its_logs_and_installs_hosted_firmware(shared_cs
         assert not charger.violations
 
 
-async def test_firmware_is_served_whole_or_in_ranges_until_its_url_expires(shared_csms, monkeypatch):
+async def test_firmware_is_served_whole_or_in_ranges_until_its_url_expires(shared_csms):
     csms = shared_csms
     file, charger = await host(csms), await csms.charger(V16)
     assert (file["name"], file["sha256"]) == ("wall_box_2.bin", hashlib.sha256(IMAGE).hexdigest())
@@ -60,8 +61,7 @@ async def test_firmware_is_served_whole_or_in_ranges_until_its_url_expires(share
     assert (await csms.client.get(url, headers={"Range": "bytes=9999999-"})).status_code == 416
     assert (await csms.client.get(f"/firmware/{file['id']}/x")).status_code == 404
     assert (await csms.client.put(url.replace("/firmware/", "/uploads/"), content=b"x")).status_code == 404
-    with monkeypatch.context() as patch:
-        patch.setattr(store, "now", lambda: now() + timedelta(hours=25))
+    with time_machine.travel(now() + timedelta(hours=25)):
         assert (await csms.client.get(url)).status_code == 404
     await csms.api("DELETE", f"/firmware/{file['id']}")
     assert (await csms.client.get(url)).status_code == 404
