@@ -145,10 +145,11 @@ async def test_cpos_learn_by_push_or_pull_that_what_was_erased_is_invalid(world)
     for _ in range(2):
         await erase(world, driver)
     world.two.down = False
-    token = await world.two.told(f"tokens/DE/EMS/{driver.card}", valid=False, contract_id=driver.contract)
-    assert "language" not in token
-    vehicle = await world.two.told(f"vehicles/{driver.vid}", auto_charge_status=REVOKED, contract_id=driver.contract)
-    assert [(await world.one.call("GET", module)).data for module in ("tokens", "vehicles")] == [[token], [vehicle]]
+    [token], [vehicle] = [(await world.one.call("GET", module)).data for module in ("tokens", "vehicles")]
+    assert (token["valid"], token["contract_id"]) == (False, driver.contract) and "language" not in token
+    assert (vehicle["auto_charge_status"], vehicle["contract_id"]) == (REVOKED, driver.contract)
+    assert await world.two.told(f"tokens/DE/EMS/{driver.card}", **token) == token
+    assert await world.two.told(f"vehicles/{driver.vid}", **vehicle) == vehicle
     assert [await world.one.allowed(uid) for uid in (driver.card, driver.vid)] == ["UNKNOWN"] * 2
     assert [await world.emsp.items(path) for path in ("/tokens", "/vehicles", "/notices")] == [[]] * 3
 
