@@ -1,6 +1,6 @@
 """Completes the OpenAPI description with what holds for all routes, and so is written on none."""
 
-import json
+import copy
 import re
 from typing import Any
 
@@ -43,19 +43,10 @@ _PARAMETERS = {
     "until": "Up to, and not including, this time",
 }
 _SPELLINGS = {word.lower(): word for word in ("CDR", "CDRs", "CSV", "EVSE", "OCPP", "QR", "CA", "API")}
-# Classes that share a name are told apart by their modules. Generated clients use the names, so a move changes none.
-_SCHEMA_NAMES = {
-    "csms__commands__outcome__Outcome": "csms__control__outcome__Outcome",
-    "csms__core__authorization__Outcome": "csms__core__verdicts__Outcome",
-    "csms__features__payments__payment__State": "csms__payments__payment__State",
-    "csms__features__payments__web_payments_ctrlr__Status": "csms__payments__controller__Status",
-    "csms__features__reservations__reservation__Status": "csms__control__reservations__Status",
-}
 
 
 def completed(generated: dict[str, Any]) -> dict[str, Any]:
-    text = re.sub(r"csms__\w+", lambda name: _SCHEMA_NAMES.get(name[0], name[0]), json.dumps(generated))
-    document: dict[str, Any] = json.loads(text)
+    document = copy.deepcopy(generated)
     document["info"]["description"] = _INTRODUCTION
     tags: dict[str, None] = {}
     for path, operations in document["paths"].items():

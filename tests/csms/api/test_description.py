@@ -34,19 +34,6 @@ async def test_every_operation_is_described(shared_csms):
     assert [name for name, content in answers if any(not kind.get("schema") for kind in content.values())] == []
 
 
-async def test_schemas_that_are_named_after_a_module_keep_their_released_names(shared_csms):
-    names = (await shared_csms.api("GET", "/openapi.json"))["components"]["schemas"]
-    assert {name for name in names if name.startswith("csms__")} == {
-        "csms__control__outcome__Outcome",
-        "csms__control__reservations__Status",
-        "csms__core__pricing__readings__State",
-        "csms__core__stations__Status",
-        "csms__core__verdicts__Outcome",
-        "csms__payments__controller__Status",
-        "csms__payments__payment__State",
-    }
-
-
 async def existing_things(csms):
     """The id of one thing of each kind, so that requests get past the 404."""
     charger, card = await csms.public_charger(), await csms.card(account="Depot")
