@@ -15,11 +15,14 @@ _DEEPEST = 100
 
 _VEHICLE_TYPES = r"mac|mac[_ -]?addr(?:ess)?|evcc[_ -]?id|vid|vin"
 _VEHICLE_TYPE = re.compile(rf"\s*(?:{_VEHICLE_TYPES})\s*", re.I)
-# With any punctuation before, between or after the letters.
-_PIN_TYPE = re.compile("|".join(r"[\W_]*".join(("", *word, "")) for word in ("keycode", "pin", "pincode")), re.I)
+# With any punctuation before, between or after the letters, and perhaps after the name of its enum.
+_PIN_WORDS = "|".join(r"[\W_]*".join(("", *word, "")) for word in ("keycode", "pin", "pincode"))
+_PIN_TYPE = re.compile(rf"(?:\w{{1,30}}[.:])?(?:{_PIN_WORDS})", re.I)
 _PUNCTUATION = re.compile(r"[\W_]")
 _VID = re.compile(r"[0-9a-f]{64}", re.I)
 _TOKEN_KEYS = frozenset({"idtag", "idtoken", "parentidtag", "additionalidtoken", "idtokens"})
+# They may repeat a token in any form.
+_TOKEN_EXTRAS = frozenset({"additionalinfo", "customdata"})
 _ADDRESS_KEYS = frozenset({"mac", "macaddr", "macaddress", "evccid", "evmac", "vehiclemac"})
 _VALUE_KEYS = frozenset({"value", "attributevalue", "actualvalue", "variableattribute", "data"})
 
@@ -135,7 +138,7 @@ def _hidden_fields(fields: Mapping[Any, Any], secrets: bool) -> dict[str, Any]:
             continue
         if name in _ADDRESS_KEYS or (name == "vid" and not _VID.fullmatch(str(value))):
             hidden[key] = MASK
-        elif name in _TOKEN_KEYS and is_pin:
+        elif is_pin and (name in _TOKEN_KEYS or name in _TOKEN_EXTRAS):
             hidden[key] = SECRET
         elif name in _TOKEN_KEYS and not isinstance(value, Mapping):
             if str(value).lstrip()[:3].upper() == "VID":

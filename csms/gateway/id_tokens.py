@@ -29,11 +29,7 @@ _STATUSES = {
 def read_id_token(reader: TokenReader, request: Payload) -> Token:
     """Return the token of an Authorize or a TransactionEvent."""
     sent = request["idToken"]
-    name = "".join(filter(str.isalnum, sent.get("type", ""))).lower()
-    type = _TYPES.get(name, TokenType.OTHER)
-    if type is TokenType.OTHER and is_pin_type(name):
-        type = TokenType.KEY_CODE
-    return reader.read_typed(sent["idToken"], type, _certificate(request))
+    return reader.read_typed(sent["idToken"], _token_type(sent.get("type", "")), _certificate(request))
 
 
 def id_token_info(result: AuthorizationResult) -> Payload:
@@ -47,6 +43,14 @@ def id_token_info(result: AuthorizationResult) -> Payload:
 def cache_expiry(result: AuthorizationResult) -> str:
     until = result.cache_until if result.accepted and result.cache_until else now() + _JUST_AHEAD
     return timestamp(until, "milliseconds")
+
+
+def _token_type(sent: str) -> TokenType | None:
+    """Some firmware writes the name of its enum first, as in IdTokenEnumType.eMAID."""
+    for name in (sent, sent.replace(":", ".").rpartition(".")[2] or sent):
+        if (folded := "".join(filter(str.isalnum, name)).lower()) in _TYPES:
+            return _TYPES[folded]
+    return TokenType.KEY_CODE if is_pin_type(sent) else TokenType.OTHER
 
 
 def _certificate(request: Payload) -> ContractCertificate | None:

@@ -76,6 +76,11 @@ PIN_FORMS = {
     "snake case": lambda pin: {"id_token": {"ID_TOKEN": pin, "Type": "key_code"}},
     "spaced": lambda pin: {"idToken": typed(pin, " Key Code ")},
     "called a PIN": lambda pin: {"idToken": typed(pin, "PIN")},
+    "with its enum's name": lambda pin: {"idToken": typed(pin, "IdTokenEnumType.key_code")},
+    "repeated": lambda pin: {
+        "idToken": typed(pin, "KeyCode") | {"additionalInfo": [{"additionalIdToken": pin, "type": "entered"}]}
+    },
+    "in custom data": lambda pin: {"idToken": typed(pin, "KeyCode") | {"customData": {"vendorId": "a", "raw": pin}}},
     "a number": lambda pin: {"idToken": typed(int(pin), "KeyCode")},
     "type in a list": lambda pin: {"idToken": typed(pin, ["KeyCode"])},
     "type under another name": lambda pin: {"idToken": {"idToken": pin, "tokenType": "KeyCode"}},
@@ -103,6 +108,21 @@ async def test_typing_a_cards_number_neither_starts_nor_stops_as_that_card(csms)
     other = await csms.charger(V201)
     assert (await other.start(card)).status == "Accepted"
     assert await other.authorize(typed(card, "KeyCode")) == "Invalid"
+
+
+async def test_a_tag_that_calls_itself_a_pin_is_no_card_on_16_either(csms):
+    charger, pin = await csms.charger(V16), new_pin()
+    reply = await charger.call("Authorize", {"idTag": typed(pin, "KeyCode")})
+    assert reply["idTagInfo"]["status"] == "Invalid"
+    assert pin not in await all_about(csms, charger)
+
+
+@pytest.mark.parametrize("type", ["KeyCode", "eMAID", "IdTokenEnumType.e_maid"])
+async def test_a_pin_or_an_emaid_in_a_stop_is_not_called_accepted(csms, type):
+    charger = await csms.public_charger(V201)
+    transaction = await charger.start(await csms.card())
+    reply = await charger.event(transaction, "Ended", "StopAuthorized", 2000, token=typed(new_pin(), type))
+    assert (reply["idTokenInfo"]["status"], (await csms.session(charger))["status"]) == ("Invalid", "completed")
 
 
 async def test_a_pin_beside_a_card_in_a_report_or_in_a_broken_frame_is_kept_nowhere(csms):

@@ -251,4 +251,7 @@ def _result(
         return None
     if entry.session.outcome and message.token.key == (entry.session.key or ""):
         return AuthorizationResult(entry.session.outcome, "It is the session's own token.", entry.session.payer)
+    stops = message.stopping or message.fact.kind is Kind.STOP
+    if stops and message.token.kind in (TokenKind.PIN, TokenKind.EMAID):
+        return AuthorizationResult(Outcome.INVALID, "The station must not remember it as accepted.")
     return AuthorizationResult(Outcome.ACCEPTED, "A refusal would only end the session, so the token is not decided.")

@@ -63,7 +63,8 @@ class PayloadRepair:
         if name == "idTag" and isinstance(value, dict):
             # The text of 1.6 draws IdToken as a class with one field, and some firmware sends it so.
             self._note("object-for-value", name)
-            value = next((item for key, item in value.items() if fold(key) == "idtoken"), None)
+            is_pin = any(map(is_pin_type, value.values()))  # 1.6 has no types, so it would pass for a card
+            value = "" if is_pin else next((item for key, item in value.items() if fold(key) == "idtoken"), None)
         return fit_scalar(node, value, name, self._note)
 
     def _as_object(self, value: Any, name: str) -> Payload:
