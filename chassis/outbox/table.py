@@ -7,7 +7,7 @@ from sqlalchemy import Boolean, Column, Index, Integer, MetaData, Row, Table, Te
 
 from chassis.database import Json, Serial, Tx, UtcDateTime
 from chassis.outbox.queue import Queue
-from chassis.ownership import Person, Rows, Supplied, declare, keyed
+from chassis.ownership import Eraser, Person, Rows, Supplied, declare, keyed
 
 
 async def delete_messages(tx: Tx, table: Table, rows: Rows) -> None:
@@ -23,7 +23,7 @@ def outbox_table(
     name: str = "outbox",
     *,
     owed: Callable[[Row[Any]], bool] = lambda message: False,
-    erase: Supplied | None = None,
+    erase: Supplied | Eraser | None = None,
 ) -> Table:
     """Erasure deletes the messages that quote the person, except those that are `owed` all the same, such as a CDR."""
 

@@ -27,6 +27,7 @@ from chassis.ownership.declaration import (
     WITH_STATION,
     Anonymise,
     AtMost,
+    Eraser,
     Expires,
     Keep,
     Omit,
@@ -40,7 +41,7 @@ from chassis.ownership.declaration import (
 from chassis.ownership.mentions import Mentions
 from chassis.ownership.person import ERASED, Holding, Person
 from chassis.ownership.records import Records
-from chassis.ownership.rows import Rows, batches, delete_rows, keyed, remove_station
+from chassis.ownership.rows import Rows, batches, delete_rows, keyed, redact, remove_station
 
 __all__ = [
     "DAILY",
@@ -52,6 +53,7 @@ __all__ = [
     "WITH_STATION",
     "Anonymise",
     "AtMost",
+    "Eraser",
     "Expires",
     "Holding",
     "Keep",
@@ -69,5 +71,6 @@ __all__ = [
     "declare",
     "delete_rows",
     "keyed",
+    "redact",
     "remove_station",
 ]

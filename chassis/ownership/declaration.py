@@ -160,8 +160,8 @@ def declare(
         without `at` to its present holder.
     parent: a column, and the column of another table that it refers to. A row belongs to its parent's owner.
     quotes: text or JSON that may have anybody's token or account in it, such as a frame.
-    notes: what people type: text, or the fields "note" and "message" of JSON. Erasure redacts the person's name,
-        tokens and account there, whoever owns the row.
+    notes: what people type: text, or the fields "note", "message" and "text" of JSON. Erasure redacts the
+        person's name, tokens and account there, whoever owns the row.
     unrelated: columns whose names suggest one of the above, wrongly.
     unsettled: the rows that an erasure must wait for.
     authorizes: a row lets a token charge, so it is erased first.

@@ -5,39 +5,50 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from sqlalchemy import ColumnElement, Text, false, or_, true, type_coerce
 
 from chassis.ownership.person import ERASED, Person
 
-# A hyphen joins, so that CARD-1 is not found in CARD-1-B.
-_STARTS = re.compile(r"(?<![\w-])\S")
-_JOINED = re.compile(r"[\w-]")
+# A hyphen joins, so that CARD-1 is not found in CARD-1-B. A frame is JSON within a string, so it has escapes.
+_START, _END, _SPACE = r"(?:(?<![\w-])|(?<=\\[nrt]))", r"(?![\w-])", r"(?:\s|\\[nrt])+"
+_WORD_START, _WORD_END = re.compile(_START + r"\S"), re.compile(_END)
 _PLAIN_RUNS = re.compile(r"[a-z0-9]+")
-# A shorter token may well be a number or a word, so it counts only as a whole value, or at the end of its path.
-_SHORTEST_IN_PROSE = 6
-_SHORTEST_NAME = 3
-_NOTE_FIELDS = ("note", "message")
+# Such a token may well be a number or a word, so it counts only in a token's field, or at the end of its path.
+_COMMONPLACE = re.compile(r".{1,5}|\d{6,7}|(?![a-f]+$)[a-z]{6,12}")
+_TOKEN_FIELD = re.compile(r"token|tag|uid|card|contract", re.I)
+_BEFORE_TOKEN = re.compile(rf'(?:(?:{_TOKEN_FIELD.pattern})\w*\\*"\s*:\s*\\*"?|tokens/)$', re.I)
+_LONGEST_FIELD = 60
+_SHORTEST_NAME, _SHORTEST_ID = 3, 6
+_NOTE_FIELDS = ("note", "message", "text")
 _MOST_PATTERNS = 20
 
 
 class Mentions:
     """A token counts where the person held it at the time. An account counts in a field "account", or as its path.
 
-    In `notes`, the person's names and the account's id count as words too.
+    A full name or an e-mail address counts anywhere. In `notes`, so do a name of one word and the account's id.
     """
 
     def __init__(self, person: Person, *, notes: bool = False) -> None:
         self._person, self.in_notes = replace(person, holdings=[*person.holdings, *person.aliases]), notes
         tokens = {holding.token.lower() for holding in self._person.holdings}
-        # A frame is JSON within a string, where a token may be escaped.
-        self._tokens = {spelling: token for token in tokens for spelling in (token, json.dumps(token)[1:-1])}
-        names = [name for name in person.names if len(name) >= _SHORTEST_NAME]
-        if person.account and len(person.account) >= _SHORTEST_IN_PROSE:
+        self._tokens = {spelling: token for token in tokens for spelling in (token, _escaped(token))}
+        self._lengths = sorted(set(map(len, self._tokens)), reverse=True)
+        names = [name for name in person.names if len(name) >= _SHORTEST_NAME and (notes or " " in name or "@" in name)]
+        if notes and person.account and len(person.account) >= _SHORTEST_ID:
             names.append(person.account)
-        self._names = {name.lower() for name in names} if notes else set()
-        self._lengths = sorted({len(phrase) for phrase in (*self._tokens, *self._names)}, reverse=True)
+        self._names = {name: _name_pattern(name) for name in sorted(names, key=len, reverse=True)}
+
+    def in_row_of(self, account: str | None) -> "Mentions":
+        return self._without_name if account in self._person.namesakes else self
+
+    @cached_property
+    def _without_name(self) -> "Mentions":
+        addresses = [name for name in self._person.names if "@" in name]
+        return Mentions(replace(self._person, names=addresses), notes=self.in_notes)
 
     def may_be_in(self, column: ColumnElement[Any]) -> ColumnElement[bool]:
         """A condition that lets the database skip most rows. With many tokens, reading every row is quicker."""
@@ -51,13 +62,7 @@ class Mentions:
         """Return text or JSON that was written at that time, without the person."""
         if self.in_notes and not isinstance(value, str):
             return self._redact_notes(value, at)
-        if isinstance(value, str):
-            return self._redact_text(value, at)
-        if isinstance(value, list):
-            return [self.redact(each, at) for each in value]
-        if isinstance(value, dict):
-            return {self._redact_text(key, at): self._redact_field(key, each, at) for key, each in value.items()}
-        return value
+        return self._redact(value, at, may_be_token=True)
 
     def _redact_notes(self, value: Any, at: datetime | None) -> Any:
         """The other fields are read by the program, and a name may equal one of its words."""
@@ -68,35 +73,61 @@ class Mentions:
             return {name: redact[name](each, at) for name, each in value.items()}
         return value
 
-    def _redact_field(self, key: str, value: Any, at: datetime | None) -> Any:
-        return ERASED if key == "account" and value and value == self._person.account else self.redact(value, at)
+    def _redact(self, value: Any, at: datetime | None, *, may_be_token: bool) -> Any:
+        if isinstance(value, str):
+            return self._redact_text(value, at, may_be_token=may_be_token)
+        if isinstance(value, list):
+            return [self._redact(each, at, may_be_token=may_be_token) for each in value]
+        if isinstance(value, dict):
+            return dict(self._redact_field(name, each, at) for name, each in value.items())
+        return value
 
-    def _redact_text(self, text: str, at: datetime | None) -> str:
+    def _redact_field(self, name: str, value: Any, at: datetime | None) -> tuple[str, Any]:
+        if name == "account" and value and value == self._person.account:
+            return name, ERASED
+        # Where cards are the keys of an object, they are in upper case.
+        key = self._redact_text(name, at, may_be_token=name == name.upper())
+        return key, self._redact(value, at, may_be_token=_TOKEN_FIELD.search(name) is not None)
+
+    def _redact_text(self, text: str, at: datetime | None, *, may_be_token: bool) -> str:
         if self._person.account and text == f"accounts/{self._person.account}":
             return f"accounts/{ERASED}"
+        if may_be_token and self._person.held(text, at):
+            return ERASED
         parts, done = [], 0
-        for start, end in self._spans(text, at):
+        for start, end in self._token_spans(text, at):
             if start >= done:
                 parts += [text[done:start], ERASED]
                 done = end
-        return "".join(parts) + text[done:]
+        text = "".join(parts) + text[done:]
+        for pattern in self._names.values():
+            text = pattern.sub(ERASED, text)
+        return text
 
-    def _spans(self, text: str, at: datetime | None) -> Iterator[tuple[int, int]]:
-        for word in _STARTS.finditer(text):
+    def _token_spans(self, text: str, at: datetime | None) -> Iterator[tuple[int, int]]:
+        for word in _WORD_START.finditer(text):
             start = word.start()
             for length in self._lengths:
                 end = start + length
-                phrase = text[start:end].lower()
-                if phrase in self._names:
-                    found = True
-                elif phrase in self._tokens:
-                    certain = length >= _SHORTEST_IN_PROSE or _is_whole_value(text, start, end)
-                    found = certain and self._person.held(self._tokens[phrase], at)
-                else:
-                    continue
-                if found and end <= len(text) and not _JOINED.match(text, end):
+                token = self._tokens.get(text[start:end].lower())
+                if token and end <= len(text) and _is_token(token, text, start, end) and self._person.held(token, at):
                     yield start, end
 
 
-def _is_whole_value(text: str, start: int, end: int) -> bool:
-    return (start == 0 or text.endswith(('"', "tokens/"), 0, start)) and text[end : end + 1] in ("", '"', "\\")
+def _is_token(token: str, text: str, start: int, end: int) -> bool:
+    if not _COMMONPLACE.fullmatch(token):
+        return _WORD_END.match(text, end) is not None
+    is_whole = text[end : end + 1] in ("", '"', "\\", ",", "}")
+    return is_whole and _BEFORE_TOKEN.search(text, max(start - _LONGEST_FIELD, 0), start) is not None
+
+
+def _name_pattern(name: str) -> re.Pattern[str]:
+    spellings = sorted({name, _escaped(name), _escaped(name.upper())})
+    any_spelling = "|".join(_SPACE.join(map(re.escape, spelling.split() or [spelling])) for spelling in spellings)
+    # Within an address, a dot joins too.
+    before, after = (r"(?<!\w\.)", r"(?!\.\w)") if "@" in name else ("", "(?!@)")
+    return re.compile(f"{_START}{before}(?:{any_spelling}){after}{_END}", re.I)
+
+
+def _escaped(text: str) -> str:
+    return json.dumps(text)[1:-1]

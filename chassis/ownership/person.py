@@ -32,6 +32,8 @@ class Person:
     holdings: Collection[Holding] = ()
     names: Collection[str] = ()
     """What a note might call them: a name, an e-mail address."""
+    namesakes: Collection[str] = ()
+    """Other accounts of the same name. In their rows, the name means them."""
     holder: str | None = None
     """Where there is no `account`: the one that holds the token. A row that names another is not this person's."""
     aliases: Collection[Holding] = ()

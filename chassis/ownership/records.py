@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -76,6 +76,14 @@ class Records:
                 return True
         return False
 
+    async def has_quoted(self, person: Person) -> bool:
+        """Whether an erasure would redact any row, such as an entry of an audit trail. It reads whole tables."""
+        for table in self._tables:
+            if isinstance(declaration(table).erase, Redact):
+                async for _ in quoting(self._db, table, declaration(table).quotes, Mentions(person)):
+                    return True
+        return False
+
     def export_model(self, name: str) -> type[BaseModel]:
         """Describe the document of `export`, for OpenAPI."""
         lists: dict[str, Any] = {part: (list[view.model], ...) for part, _, view in self._exported()}  # type: ignore[name-defined]
@@ -143,10 +151,13 @@ class Records:
         self.check()
         counts: Counter[str] = Counter()
         in_quotes, in_notes = Mentions(person), Mentions(person, notes=True)
+        # A row that has their name is not theirs for that, so a name only ever leads to redaction.
+        by_token = Mentions(replace(person, names=()))
         for table in tables:
             declared = declaration(table)
             erase = partial(self._erase_rows, table, person, in_quotes)
-            counts[table.name] += await self._change(table, quoting(self._db, table, declared.quotes, in_quotes), erase)
+            sought = in_quotes if isinstance(declared.erase, Redact) else by_token
+            counts[table.name] += await self._change(table, quoting(self._db, table, declared.quotes, sought), erase)
             redact_notes = partial(redact, table=table, columns=declared.notes, mentions=in_notes)
             await self._change(table, quoting(self._db, table, declared.notes, in_notes), redact_notes)
         # A table is defined after those that it refers to.

@@ -125,7 +125,7 @@ def _redactions(
     def without(row: Row[Any], name: str) -> Any:
         if isinstance(erase, Redact) and erase.by and not mentions.in_notes:
             return erase.by(row._mapping[name], mentions)
-        return mentions.redact(row._mapping[name], _time(table, row))
+        return mentions.in_row_of(account_of(table, row)).redact(row._mapping[name], _time(table, row))
 
     redacted = [(row, {name: without(row, name) for name in columns}) for row in rows]
     return [(row, values) for row, values in redacted if any(row._mapping[name] != values[name] for name in columns)]

@@ -182,6 +182,8 @@ class Authorizer:
         station = state.station
         request = AuthorizationRequest(station, state.location, evse)
         result = await self._apply_rules(state, token, remote, request, at, live)
+        if not live and not (remote and remote.payer):
+            result = await self._cards.check_holder(result, at)
         # A card is counted at the start only: it may have been shown to stop a session of its group.
         counted = result.accepted and (starting or token.kind is TokenKind.VEHICLE)
         if counted and await self._in_use(result, station.id, evse, at):

@@ -17,6 +17,9 @@ _CACHE_TIME = timedelta(days=30)
 class OwnCards(Protocol):
     async def get(self, uid: str, /) -> Card | None: ...
 
+    async def holder_at(self, token: str, at: datetime, /) -> str | None:
+        """Return the account that held one of our cards or vehicles at that time."""
+
 
 class CardSource(Protocol):
     """Other parties' cards. Each call bounds its own time, and ignores the letter case of the token's `uid`.
@@ -88,6 +91,19 @@ class CardAuthorizer:
         if may_ask and (result := await self._ask_around(token, request)):
             return result
         return AuthorizationResult(Outcome.UNKNOWN, "Nobody knows this card.")
+
+    async def check_holder(self, result: AuthorizationResult, at: datetime) -> AuthorizationResult:
+        """Refuse a late start if its card or vehicle has changed hands since, and name its holder of that time.
+
+        Only the charger's clock says whose the session is, so the operator has the last word.
+        """
+        payer = result.payer
+        if not payer or not payer.token or payer.channel != OWN:
+            return result
+        holder = await self._own.holder_at(payer.token, at)
+        if holder == payer.account:
+            return result
+        return AuthorizationResult(Outcome.INVALID, "It has changed hands since then.", replace(payer, account=holder))
 
     def _own_result(self, card: Card, request: AuthorizationRequest, at: datetime) -> AuthorizationResult:
         async def unchanged() -> bool:

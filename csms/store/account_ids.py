@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.database import Reader, Tx
-from chassis.ownership import declaration
+from chassis.ownership import ERASED, declaration
 from csms.core.errors import ConflictError
 from csms.store.tables import accounts, former_holders, metadata
 
@@ -24,7 +24,8 @@ async def open_accounts(tx: Tx, ids: Collection[str | None]) -> None:
 
 async def retired_ids(reader: Reader, ids: Collection[str | None]) -> set[str]:
     """Return those of the ids that no account has, and that the records of a former account still name."""
-    missing, retired = await _missing(reader, ids), set()
+    missing = await _missing(reader, ids)
+    retired = missing & {ERASED}
     # Having held a token is no past yet, so an account that never charged can be made again.
     for table in set(metadata.tables.values()) - {accounts, former_holders}:
         if missing and (name := declaration(table).account):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from sqlalchemy import false, func, or_, select
 
@@ -13,7 +14,7 @@ from csms.core.errors import NotFoundError
 from csms.core.events import CardsChanged, TokensRevoked
 from csms.store.account_ids import open_accounts
 from csms.store.events import Events
-from csms.store.holders import note_handover
+from csms.store.holders import holder_at, note_handover
 from csms.store.rows import builder, columns
 from csms.store.tables import accounts, cards
 
@@ -32,6 +33,9 @@ class CardStore:
 
     async def get(self, uid: str, /) -> Card | None:
         return await self._lookup(uid.upper())
+
+    async def holder_at(self, token: str, at: datetime, /) -> str | None:
+        return await holder_at(self._db, token, at)
 
     async def read(self, reader: Reader, uids: Sequence[str]) -> dict[str, Card]:
         found: dict[str, Card] = {}

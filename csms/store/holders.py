@@ -11,7 +11,7 @@ from sqlalchemy import or_, select, union
 
 from chassis.clock import now
 from chassis.database import Reader, Tx
-from chassis.ownership import Holding, Person, Rows, keyed
+from chassis.ownership import ERASED, Holding, Person, Rows, keyed
 from csms.core.customers import VehicleStatus
 from csms.store.tables import cards, decisions, former_holders, sessions, vehicles
 
@@ -28,6 +28,8 @@ async def note_handover(tx: Tx, leaving: Mapping[str, str | None], *, added: Col
     ended = dict.fromkeys(added) | last | dict(leaving)
     # A time without an account matters only if somebody charged in it.
     used = await _used(tx, [token for token, account in ended.items() if account is None])
+    # One that was used and has no history was erased, and that time must not pass for a later holder's.
+    ended |= dict.fromkeys(used.intersection(added) - last.keys(), ERASED)
     rows = [{"token": token, "until": now(), "account": id} for token, id in ended.items() if id or token in used]
     await tx.execute(tx.insert(former_holders).on_conflict_do_nothing(), rows)
 
@@ -55,7 +57,7 @@ async def holdings_of(reader: Reader, account: str) -> list[Holding]:
 
 async def holder_at(reader: Reader, token: str, at: datetime) -> str | None:
     history = (await histories(reader, [token])).get(token, [])
-    return next((account for account, holding in history if holding.covers(at)), None)
+    return next((account for account, holding in history if holding.covers(at) and account != ERASED), None)
 
 
 async def erase_holder(tx: Tx, rows: Rows, _: Person) -> None:
@@ -66,7 +68,7 @@ async def erase_holder(tx: Tx, rows: Rows, _: Person) -> None:
     listed = select(cards.c.uid).where(cards.c.uid.in_(tokens))
     listed_too = select(vehicles.c.id).where(vehicles.c.id.in_(tokens))
     still_held = {row[0] for row in await tx.all(union(listed, listed_too))}
-    gone = [token for token in tokens - still_held if not any(account for account, _ in remaining[token])]
+    gone = [token for token in tokens - still_held if all(id in (None, ERASED) for id, _ in remaining[token])]
     await tx.execute(former_holders.delete().where(_c.token.in_(gone)))
     await tx.execute(vehicles.update().where(vehicles.c.card.in_(gone)).values(card=None))
 

@@ -32,13 +32,8 @@ class Reviews:
     def __init__(
         self, db: Database, events: Events, registry: Stations, store: Sessions, settlement: Settlement
     ) -> None:
-        self._db, self._events, self._stations, self._sessions, self._settlement = (
-            db,
-            events,
-            registry,
-            store,
-            settlement,
-        )
+        self._db, self._events = db, events
+        self._stations, self._sessions, self._settlement = registry, store, settlement
         events.during(StationChanged, self._station_changed)
         events.after(StationChanged, self._after_station_changed)
 
@@ -62,6 +57,8 @@ class Reviews:
             if not end or not timedelta() <= end - start <= LONGEST_SESSION:
                 raise InvalidError(f"ended_at: A session ends after it starts, and within {LONGEST_SESSION.days} days.")
             chosen = payer or (None if session.payer else session.likely_payer)
+            if payer:  # the session is this payer's from now on, so another's erasure would not find it
+                session = replace(session, likely_payer=None)
             return _with_review(_ended(session), Action.CORRECT, by, note, figures, chosen)
 
         return await self._change(tx, id, correct)

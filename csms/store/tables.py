@@ -5,9 +5,9 @@ from typing import Any
 
 from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, Row, Table, Text, UniqueConstraint, text
 
-from chassis.database import Fixed, Json, Serial, UtcDateTime, new_metadata
+from chassis.database import Fixed, Json, Serial, Tx, UtcDateTime, new_metadata
 from chassis.jobs import jobs_table
-from chassis.outbox import outbox_table
+from chassis.outbox import delete_messages, outbox_table
 from chassis.ownership import (
     DELETE,
     HOURLY,
@@ -17,10 +17,13 @@ from chassis.ownership import (
     Expires,
     Keep,
     Mentions,
+    Person,
     Redact,
+    Rows,
     Supplied,
     Unsettled,
     declare,
+    redact,
 )
 from csms.core.ledger.session import Billing
 
@@ -35,18 +38,23 @@ def account_index(table: str) -> Index:
     return Index(f"ix_{table}_account_id", "account", "id", sqlite_where=named, postgresql_where=named)
 
 
-def _is_owed(message: Row[Any]) -> bool:
-    """Erasure drops webhooks, and what we would tell an eMSP of a vehicle. Bills go out, and so does news of it."""
-    if message.destination.startswith("webhook:"):
-        return message.kind in ("cdr.issued", "vehicle.erased")
-    return message.kind not in ("binding", "vehicles state")
+async def _erase_messages(tx: Tx, rows: Rows, person: Person) -> None:
+    """What only tells of the person's tokens is dropped. Bills go out as they are, and other webhooks redacted."""
+    of_tokens = ("binding", "vehicles state", "vehicle.changed", "authorization.refused")
+    await delete_messages(tx, outbox, [row for row in rows if row.kind in of_tokens])
+    webhooks = [row for row in rows if row.destination.startswith("webhook:") and row.kind not in of_tokens]
+    await redact(tx, outbox, [row for row in webhooks if not _must_name_them(row)], ["body"], Mentions(person))
+
+
+def _must_name_them(webhook: Row[Any]) -> bool:
+    return webhook.kind in ("cdr.issued", "vehicle.erased") or bool(webhook.body["data"].get("cdr_id"))
 
 
 def _redact_frames(frames: list[Any], mentions: Mentions) -> list[Any]:
     return [[at, outbound, mentions.redact(frame, datetime.fromtimestamp(at, UTC))] for at, outbound, frame in frames]
 
 
-outbox = outbox_table(metadata, owed=_is_owed)
+outbox = outbox_table(metadata, erase=_erase_messages)
 jobs = jobs_table(metadata)
 
 key_fingerprints = Table(
@@ -253,7 +261,8 @@ accounts = Table(
     ),
 )
 
-# A row is written when a card or a vehicle leaves its holder. `account` is null for a holder who had none.
+# A row is written when a card or a vehicle leaves its holder. `account` is null for a holder who had none,
+# and "(erased)" for the time before an erased token was issued again.
 former_holders = Table(
     "former_holders",
     metadata,
@@ -486,7 +495,7 @@ sessions = Table(
         location="location_id",
         account="account",
         token=("token", "contract"),
-        at="heard_at",
+        at="started_at",
         # A ruling may bill one person for a session that another's card began.
         notes=("reviews", "key"),
         kept="For ever, as a billing record",

@@ -155,6 +155,8 @@ class Vehicles:
         if granting and old.mark and account is None:
             raise ConflictError(f"The vehicle is marked as {old.mark}. To grant it all the same, name the account.")
         await open_accounts(tx, {account})
+        if old.account and account not in (None, old.account):
+            old = replace(old, label=None, card=None)  # they tell of its former holder
         granted_at = now() if granting and old.status is not VehicleStatus.GRANTED else old.granted_at
         vehicle = replace(old, status=status, granted_at=granted_at, mark=None if granting else old.mark)
         vehicle = replace(vehicle, account=account or old.account, label=mask(label) if label else old.label)

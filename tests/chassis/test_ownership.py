@@ -194,6 +194,10 @@ async def test_erasure_drops_queued_messages_unless_they_are_owed_and_their_topi
         ("CARD-1", "tokens/card-1, vehicle:CARD-1.", "tokens/(erased), vehicle:(erased)."),
         ("CARD-1", "CARD-10 CARD-1-B MY-CARD-1", "CARD-10 CARD-1-B MY-CARD-1"),
         ("12", '{"idTag":"12","meterStart":12}', '{"idTag":"(erased)","meterStart":12}'),
+        ("12", '[2,"12",{"value":"12"}]', '[2,"12",{"value":"12"}]'),
+        ("12", '{\\"idToken\\": \\"12\\"}', '{\\"idToken\\": \\"(erased)\\"}'),
+        ("12", {"id": "12", "tokens": ["12"], "uid": "12"}, {"id": "12", "tokens": ["(erased)"], "uid": "(erased)"}),
+        ("TYPE", {"type": "type", "TYPE": 1}, {"type": "type", "(erased)": 1}),
         ("12", "stations/12", "stations/12"),
         ("12", "tokens/12", "tokens/(erased)"),
         ('A"B C', '{"idTag":"A\\"B C"}', '{"idTag":"(erased)"}'),
@@ -207,6 +211,12 @@ def test_a_name_is_redacted_in_notes_and_not_in_the_fields_beside_them():
     mentions = Mentions(Person("A", names=["Close"]), notes=True)
     reviews = [{"action": "close", "note": "A call from Close"}]
     assert mentions.redact(reviews, None) == [{"action": "close", "note": "A call from (erased)"}]
+
+
+def test_a_name_is_redacted_however_it_is_spaced_but_not_inside_another():
+    mentions = Mentions(Person("A", names=["Ann Lee", "ann@example.org"]), notes=True)
+    others = "Ann Leeds, Ann Lee-Smith, jo.ann@example.org, ann@example.org.uk"
+    assert mentions.redact(f"ANN\n lee, ann@example.org. {others}", None) == f"(erased), (erased). {others}"
 
 
 async def test_retention_deletes_clears_and_caps(db, handed_on):

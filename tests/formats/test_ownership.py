@@ -43,7 +43,9 @@ async def test_the_id_of_an_account_that_it_erased_is_given_to_nobody(site):
     await _load(site.urls["csms"], ERASE_NORTH)
     async with site.csms as csms:
         assert (await csms.request("PUT", "/accounts/north", {})).status_code == 409
-        assert (await csms.request("GET", "/accounts/north/data")).status_code == 404
+        left = await csms.api("GET", "/accounts/north/data")
+        assert left["accounts"] == []
+        assert {each["token"] for each in left["former_tokens"]} >= {"MOVED", "REMOVED"}
 
 
 async def test_whoever_was_given_an_erased_id_loses_its_past(site):

@@ -62,7 +62,7 @@ def _routes(db: Database, records: Records, links: Links) -> APIRouter:
     @router.get("/accounts/{id}/data", **data)
     async def export_account_data(request: Request, id: TextPath) -> StreamingResponse:
         """All that is kept about an account, and about its cards and vehicles for the time that it held them."""
-        return exported(request, await account_holder(db, id), f"accounts/{id}")
+        return exported(request, await account_holder(db, records, id), f"accounts/{id}")
 
     @router.get("/tokens/{uid}/data", **data)
     async def export_token_data(request: Request, uid: TextPath) -> StreamingResponse:
@@ -72,7 +72,7 @@ def _routes(db: Database, records: Records, links: Links) -> APIRouter:
     @router.post("/accounts/{id}/erasure")
     async def erase_account(request: Request, id: TextPath) -> Erasure:
         """Erase an account with its cards, vehicles and decisions. Billed sessions and CDRs stay."""
-        return await erased(request, await account_holder(db, id, removed_too=True), "accounts")
+        return await erased(request, await account_holder(db, records, id), "accounts")
 
     @router.post("/tokens/{uid}/erasure")
     async def erase_token(request: Request, uid: TextPath) -> Erasure:

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from chassis.database import Reader
-from chassis.ownership import Holding, Person, Records
+from chassis.ownership import ERASED, Holding, Person, Records
 from csms.core.errors import NotFoundError
 from csms.store.holders import histories, holdings_of
 from csms.store.tables import accounts, decisions, sessions
@@ -15,13 +15,17 @@ from csms.store.tables import accounts, decisions, sessions
 _SLACK = timedelta(days=1)
 
 
-async def account_holder(reader: Reader, id: str, *, removed_too: bool = False) -> Person:
-    """With `removed_too`, an account that was removed but not erased is found by the tokens that it held."""
+async def account_holder(reader: Reader, records: Records, id: str) -> Person:
+    """An account that was removed, but not erased, is found by the tokens that it held or by the audit trail."""
     account = await reader.one(select(accounts).where(accounts.c.id == id))
-    holdings = await holdings_of(reader, id)
-    if account is None and not (removed_too and holdings):
+    person = Person(id, await holdings_of(reader, id))
+    if account:
+        same_name = accounts.c.id != id, func.lower(accounts.c.name) == func.lower(account.name or "")
+        namesakes = {row.id for row in await reader.all(select(accounts.c.id).where(*same_name))}
+        return replace(person, names=[name for name in (account.name, account.email) if name], namesakes=namesakes)
+    if id == ERASED or not (person.holdings or await records.has_quoted(person)):
         raise NotFoundError("There is no such account.")
-    return Person(id, holdings, names=[name for name in (account.name, account.email) if name] if account else [])
+    return person
 
 
 async def token_holder(reader: Reader, records: Records, token: str) -> Person:
@@ -31,7 +35,7 @@ async def token_holder(reader: Reader, records: Records, token: str) -> Person:
     for history in (await histories(reader, {token.upper(), token.lower()})).values():
         holder, _ = history[-1]
         person = Person(None, [holding for account, holding in history if account in (None, holder)], holder=holder)
-    if not await records.knows(person):
+    if not (await records.knows(person) or await records.has_quoted(person)):
         raise NotFoundError("Nothing is kept about this card, vehicle or contract.")
     return person
 

@@ -8,7 +8,7 @@ import pytest
 
 from csms.core.customers import Card
 from csms.store.cards import CardStore
-from tests.support.charger import V16, Vehicle, stamp
+from tests.support.charger import V16, V201, Vehicle, stamp
 from tests.support.commands import command
 from tests.support.csms import Csms, unique
 from tests.support.ownership import tables_that_hold
@@ -33,9 +33,17 @@ async def in_trace(csms, charger, text):
     return json.dumps(await csms.items(f"/stations/{charger.id}/messages?limit=1000")).count(text)
 
 
+def receiver_that_is_down():
+    return [{"url": f"http://127.0.0.1:{free_port()}/hook", "secret": "a secret of sixteen bytes"}]
+
+
+async def queued_webhooks(csms):
+    [hook] = await csms.items("/webhooks")
+    return await csms.items(f"/webhooks/{hook['id']}/messages?limit=1000")
+
+
 async def test_nothing_but_the_bills_is_left_in_any_table_or_file(each_database_url, tmp_path):
-    down = {"url": f"http://127.0.0.1:{free_port()}/hook", "secret": "a secret of sixteen bytes"}
-    async with Csms(tmp_path, each_database_url, webhook=[down]) as csms:
+    async with Csms(tmp_path, each_database_url, webhook=receiver_that_is_down()) as csms:
         await csms.api("PUT", "/accounts/ACCOUNT-17", {"name": "Zoë Müller", "email": "zoe@example.org"})
         paying, listed, removed = [await csms.card(account="ACCOUNT-17", label="Zoë's") for _ in range(3)]
         blocked, other = await csms.card(account="ACCOUNT-17", status="blocked"), await csms.card(account="B")
@@ -74,15 +82,78 @@ async def test_nothing_but_the_bills_is_left_in_any_table_or_file(each_database_
         for gone in ("zoe@", "Zoë", "ZOË", "Müller", listed, removed):
             assert await tables_that_hold(csms, gone) == set()
             assert gone.encode() not in csms.written() and gone.lower().encode() not in csms.written()
-        [hook] = await csms.items("/webhooks")
-        queued = await csms.items(f"/webhooks/{hook['id']}/messages?limit=1000")
+        queued = await queued_webhooks(csms)
         about_them = [each for each in queued if any(name in str(each) for name in ("ACCOUNT-17", blocked, *vids))]
-        assert {each["kind"] for each in about_them} == {"cdr.issued", "vehicle.erased"}
+        assert {each["kind"] for each in about_them} == {"session.ended", "cdr.issued", "vehicle.erased"}
         for kept in (paying, "ACCOUNT-17"):
             assert await tables_that_hold(csms, kept) == BILLS | {"outbox"}
         for gone in (blocked, *vids):
             assert await tables_that_hold(csms, gone) <= {"outbox"}
         assert await charger.authorize(cars[0]) != "Accepted" and await charger.authorize(other) == "Accepted"
+
+
+async def test_a_receiver_still_hears_of_every_session_and_of_whom_to_bill(tmp_path, database_url):
+    async def events():
+        bodies = [each["body"] for each in await queued_webhooks(csms) if each["kind"].startswith("session.")]
+        return sorted((body["data"]["id"], body["type"], body["data"]["auth"]["token"]) for body in bodies)
+
+    async with Csms(tmp_path, database_url, webhook=receiver_that_is_down()) as csms:
+        charger, card = await csms.public_charger(), await csms.card(account="ann")
+        await charger.charge(card)
+        await csms.api("PATCH", f"/tokens/{card}", {"status": "blocked"})
+        await charger.stop(await charger.start(card, wh=9000), 9000)
+        await csms.api("POST", "/accounts/ann/erasure")
+        assert await events() == [
+            (1, "session.ended", card),
+            (1, "session.started", "(erased)"),
+            (2, "session.ended", "(erased)"),
+            (2, "session.started", "(erased)"),
+        ]
+
+
+async def test_a_card_that_reads_like_a_number_or_a_word_takes_nothing_of_other_peoples(tmp_path, database_url):
+    home = ScriptedEmsp()
+    async with roaming(tmp_path, database_url, home) as csms:
+        charger, partners = await csms.public_charger(V16), await home.push_card()
+        await charger.charge(partners)
+        await charger.stop(await charger.start(await csms.card(), wh=123456), 124456)
+        await home.drained()
+        for uid in ("1", "RFID", "123456", "Accepted"):
+            await csms.api("PUT", f"/tokens/{uid}", {"account": "ann"})
+        await charger.authorize("1")
+        await csms.api("POST", "/accounts/ann/erasure")
+        assert {"partner_tokens", "partner_sessions"} < await tables_that_hold(csms, partners)
+        assert await in_trace(csms, charger, "(erased)") == 1
+
+
+async def test_a_name_leaves_commands_reports_and_traces(csms):
+    await csms.api("PUT", "/accounts/ann", {"name": "Zoë Müller", "email": "zoe@example.org"})
+    charger, request = await csms.charger(V201), {"requestId": 1, "report": True, "clear": False}
+    await command(csms, charger, "set-message", id=1, text="Welcome, Zoë Müller")
+    request["customerIdentifier"] = "zoe@example.org"
+    await csms.api("POST", f"/stations/{charger.id}/ocpp/CustomerInformation", request)
+    report = {"data": "ZOË\nMÜLLER", "seqNo": 0, "generatedAt": stamp(), "requestId": 1}
+    await charger.call("NotifyCustomerInformation", report)
+    await csms.api("POST", "/accounts/ann/erasure")
+    assert await tables_that_hold(csms, "zoe@") == await tables_that_hold(csms, "ller") == set()
+
+
+async def test_a_namesake_keeps_their_notes(csms):
+    for id in ("one", "two"):
+        await csms.api("PUT", f"/accounts/{id}", {"name": "Jan Smit", "email": f"{id}@example.org"})
+    card = await csms.card(account="two", label="Jan Smit, not one@example.org")
+    spare = await csms.card(label="Lent to Jan Smit")
+    await csms.api("POST", "/accounts/one/erasure")
+    assert (await csms.api("GET", f"/tokens/{card}"))["label"] == "Jan Smit, not (erased)"
+    assert (await csms.api("GET", f"/tokens/{spare}"))["label"] == "Lent to (erased)"
+
+
+async def test_a_session_that_was_billed_to_another_forgets_who_began_it(csms):
+    charger, blocked = await csms.public_charger(), await csms.card(account="ACCOUNT-17", status="blocked")
+    await charger.stop(await charger.start(blocked), 5000)
+    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/correct", {"token": await csms.card()})
+    await csms.api("POST", "/accounts/ACCOUNT-17/erasure")
+    assert await tables_that_hold(csms, blocked) == await tables_that_hold(csms, "ACCOUNT-17") == set()
 
 
 async def test_an_erasure_waits_until_all_is_settled_and_says_what_it_did(csms):
@@ -133,13 +204,37 @@ async def test_a_card_is_handed_on_without_its_past(csms, first, removed_between
 
 async def test_a_vehicle_is_handed_on_without_its_past(csms):
     charger, car = await csms.charger(), Vehicle()
-    vid = (await csms.api("POST", "/vehicles", {"mac": car, "account": "ann"}))["id"]
+    vid = (await csms.api("POST", "/vehicles", {"mac": car, "account": "ann", "label": "Ann's car"}))["id"]
     await csms.api("PATCH", f"/vehicles/{vid}", {"status": "revoked"})
     await charger.authorize(car)
     await csms.api("PATCH", f"/vehicles/{vid}", {"status": "granted", "account": "bob"})
     assert await sizes(csms, "/accounts/bob") == {"accounts": 1, "vehicles": 1}
+    assert await tables_that_hold(csms, "Ann's car") == set()
     assert (await csms.api("POST", "/accounts/ann/erasure")).items() >= {"vehicles": 0, "decisions": 1}.items()
     assert await charger.authorize(car) == "Accepted"
+
+
+@pytest.mark.parametrize("version", [V16, V201])
+async def test_an_offline_start_from_before_a_handover_is_not_the_new_holders(csms, version):
+    charger, card = await csms.public_charger(version), await csms.card(account="ann")
+    await csms.api("PUT", f"/tokens/{card}", {"account": "bob"})
+    await charger.stop(await charger.start(card, at=stamp(-3600)), 5000, at=stamp(-1800))
+    session = await csms.session(charger)
+    assert session["billing"] == "review"
+    assert await sizes(csms, "/accounts/bob") == {"accounts": 1, "cards": 1}
+    assert (await csms.api("POST", f"/sessions/{session['id']}/approve"))["auth"]["account"] == "ann"
+
+
+@pytest.mark.parametrize("account", ["bob", None])
+async def test_an_erased_card_that_is_issued_again_has_no_past(csms, account):
+    charger, card = await csms.public_charger(), await csms.card()
+    await charger.charge(card)
+    await csms.api("POST", f"/tokens/{card}/erasure")
+    await csms.api("PUT", f"/tokens/{card}", {"account": account})
+    assert await sizes(csms, f"/tokens/{card}") == {"cards": 1}
+    assert (await csms.request("PUT", "/accounts/(erased)", {})).status_code == 409
+    await csms.api("POST", f"/tokens/{card}/erasure")
+    assert await tables_that_hold(csms, card) == BILLS
 
 
 async def test_what_an_erased_account_was_just_allowed_bills_nobody(csms):
@@ -201,15 +296,25 @@ async def test_an_id_that_bills_name_is_given_to_nobody_else(csms):
     assert await sizes(csms, "/accounts/unbilled") == {"accounts": 1}
 
 
-async def test_an_account_that_was_only_removed_can_still_be_erased(csms):
+async def test_an_account_that_was_only_removed_can_still_be_exported_and_erased(csms):
     card = await csms.card(account="ACCOUNT-17")
     await (await csms.charger()).authorize(card)
     await csms.api("DELETE", f"/tokens/{card}")
     await csms.api("DELETE", "/accounts/ACCOUNT-17")
     assert (await csms.request("PUT", "/accounts/ACCOUNT-17", {})).status_code == 409
+    assert await sizes(csms, "/accounts/ACCOUNT-17") == {"former_tokens": 1, "decisions": 1}
     await csms.api("POST", "/accounts/ACCOUNT-17/erasure")
     assert await tables_that_hold(csms, card) == await tables_that_hold(csms, "ACCOUNT-17") == set()
     assert (await csms.request("POST", "/accounts/ACCOUNT-17/erasure")).status_code == 404
+
+
+@pytest.mark.parametrize("path", ["/accounts/NEVER-USED", "/tokens/NEVER-USED"])
+async def test_what_only_the_audit_trail_remembers_can_be_erased(csms, path):
+    await csms.api("PUT", path, {})
+    await csms.api("DELETE", path)
+    await csms.api("POST", f"{path}/erasure")
+    assert await tables_that_hold(csms, "NEVER-USED") == set()
+    assert (await csms.request("POST", f"{path}/erasure")).status_code == 404
 
 
 async def test_an_account_with_thousands_of_cards_is_exported_and_erased(csms):
