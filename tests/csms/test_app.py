@@ -23,7 +23,7 @@ from tests.support.servers import until
 async def test_key_files_are_private_and_one_that_is_missing_or_changed_stops_the_start(tmp_path, database_url):
     csms = Csms(tmp_path, database_url)
     async with csms:
-        path = csms.services.settings.storage.key_path("oprf")
+        path = csms.app.settings.storage.key_path("oprf")
     assert {stat.S_IMODE(each.stat().st_mode) for each in path.parent.iterdir()} == {0o600}
     key = path.read_bytes()
     path.unlink()
@@ -64,7 +64,7 @@ async def test_a_vehicle_that_was_only_seen_is_forgotten(csms):
     await charger.start(Vehicle())
     [seen] = await csms.items("/vehicles?status=seen")
     with time_machine.travel(now() + timedelta(days=31)):
-        await Vehicles(csms.services.db, csms.services.events, key=None).forget_seen()
+        await Vehicles(csms.app.db, csms.app.events, key=None).forget_seen()
     assert [each["status"] for each in await csms.items("/vehicles")] == ["granted"]
     assert seen["id"] not in json.dumps([await csms.items(path) for path in ("/sessions", "/decisions")])
 

@@ -181,7 +181,7 @@ async def test_a_vehicle_that_was_only_refused_is_forgotten(tmp_path, database_u
             for evse, car in enumerate((Vehicle(), Vehicle(f"007DFA10203{number}")), 1):
                 await charger.start(car, evse)
         with time_machine.travel(now() + timedelta(days=31)):
-            await Vehicles(csms.services.db, csms.services.events, key=None).forget_seen()
+            await Vehicles(csms.app.db, csms.app.events, key=None).forget_seen()
         for charger in chargers:
             assert [each["auth"]["token"] for each in await csms.sessions(charger)] == [None, None]
         assert await csms.items("/vehicles") == []

@@ -159,7 +159,7 @@ async def test_a_car_that_left_during_a_fault_may_charge_elsewhere(csms):
 async def test_a_status_in_another_versions_words_is_understood(csms, version, word):
     charger = await csms.charger(version)
     await charger.status(1, word)
-    assert csms.services.links.get(charger.id).state.has_car(1)
+    assert csms.app.links.get(charger.id).state.has_car(1)
 
 
 @pytest.mark.parametrize("version", BOTH)
@@ -269,7 +269,7 @@ async def test_a_status_that_cannot_be_read_is_acknowledged_counted_and_changes_
     await charger.status(1, "Dozing")
     await charger.call("StatusNotification", {"status": "Available", "connectorStatus": "Available"})
     assert await charger.call("FirmwareStatusNotification", {"status": "Updated"}) == {}
-    link = csms.services.links.get(charger.id)
+    link = csms.app.links.get(charger.id)
     assert list(link.state.statuses.values()) == ["occupied"]
     await charger.close()
 

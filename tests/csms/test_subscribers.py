@@ -37,7 +37,7 @@ async def test_after_subscribers_that_fail_or_hang_cost_neither_the_stop_nor_the
 
     for kind in (SessionChanged, CdrIssued):
         for subscriber in (fail, fail_later, hang, heard.append):
-            csms.services.events.after(kind, subscriber)
+            csms.app.events.after(kind, subscriber)
     await charger.stop(transaction, 5000)
     await until(lambda: len(failed) == 4, "each subscriber to fail")
     assert [type(event) for event in heard] == [SessionChanged, CdrIssued]
@@ -54,8 +54,8 @@ async def test_a_during_subscriber_that_fails_undoes_the_stop_and_the_charger_se
         if broken:
             raise RuntimeError("a bug in a feature")
 
-    csms.services.events.during(CdrIssued, fail_while_broken)
-    csms.services.events.after(CdrIssued, heard.append)
+    csms.app.events.during(CdrIssued, fail_while_broken)
+    csms.app.events.after(CdrIssued, heard.append)
     transaction.numbers = itertools.repeat(1)
     with pytest.raises(CallFailedError, match="InternalError"):
         await charger.stop(transaction, 5000, ended_at)

@@ -213,7 +213,7 @@ async def test_a_message_is_stored_with_the_released_key_and_text(tmp_path, data
             for name, message in messages.items():
                 charger = await csms.charger(version)
                 await charger.call(*message)
-                [row] = await csms.services.db.all(query.bindparams(station=charger.id))
+                [row] = await csms.app.db.all(query.bindparams(station=charger.id))
                 stored[name] = tuple(row)
     assert stored == expected
 

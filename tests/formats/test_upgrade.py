@@ -114,7 +114,7 @@ async def drained(csms, condition):
     waiting = select(DESTINATION).where(condition)
 
     async def holds():
-        return not await csms.services.db.all(waiting)
+        return not await csms.app.db.all(waiting)
 
     await until(holds, "the outbox to be delivered")
 
@@ -286,7 +286,7 @@ async def test_every_periodic_job_of_the_release_still_runs(site, clock):
     async with site.csms as csms, site.emsp as emsp:
 
         async def all_ran():
-            return not (await csms.services.db.all(overdue) or await emsp.db.all(overdue))
+            return not (await csms.app.db.all(overdue) or await emsp.db.all(overdue))
 
         await until(all_ran, "every job to run")
 

@@ -26,7 +26,7 @@ async def simulated(csms, version, *, station=None, **options):
 
 async def impatiently(csms, charger):
     """Connect a charger that the server gives up on at once. Other connections keep the usual timeout."""
-    with mock.patch.dict(vars(csms.services.settings.ocpp), call_timeout=0.1):
+    with mock.patch.dict(vars(csms.app.settings.ocpp), call_timeout=0.1):
         await (await charger.connect()).boot()
     return charger
 

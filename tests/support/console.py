@@ -58,7 +58,7 @@ class User:
 
 
 def console_of(csms):
-    return csms.services.http.state.console
+    return csms.app.http.state.console
 
 
 def console_routes(csms):

@@ -46,7 +46,7 @@ class Csms:
             "ocpp": {"listen": self.ws.removeprefix("ws://"), "unknown_stations": "accept"},
         }
         self.configure(**sections)
-        self.services = self._stack = None
+        self.app = self._stack = None
         self._chargers = []
 
     def configure(self, **sections):
@@ -58,7 +58,7 @@ class Csms:
         async with contextlib.AsyncExitStack() as stack:
             settings = Settings.model_validate(self.sections)
             await lay_database(settings.storage.database_url("csms"))
-            self.services = await stack.enter_async_context(app.running(settings))
+            self.app = await stack.enter_async_context(app.running(settings))
             client = httpx.AsyncClient(base_url=self.url, verify=False, trust_env=False, timeout=60)
             self.client = await stack.enter_async_context(client)
             """Sends no key."""

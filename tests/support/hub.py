@@ -153,7 +153,7 @@ async def settled(csms):
     """Wait until it is connected and the hub has all its tokens."""
 
     async def published():
-        return not await csms.services.db.one(select(outbox).where(outbox.c.destination == "hub-list"))
+        return not await csms.app.db.one(select(outbox).where(outbox.c.destination == "hub-list"))
 
     await shows(csms, connected=True)
     await until(published, "the tokens to be published")

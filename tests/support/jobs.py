@@ -12,9 +12,7 @@ async def job_has_run(csms, name):
     ends = set()
 
     async def ran():
-        ends.add(
-            await csms.services.db.scalar(select(jobs.c.due_at).where(jobs.c.name == name, jobs.c.owner.is_(None)))
-        )
+        ends.add(await csms.app.db.scalar(select(jobs.c.due_at).where(jobs.c.name == name, jobs.c.owner.is_(None))))
         return len(ends - {None}) > 2
 
     await until(ran, f"the job {name!r} to run")
@@ -22,6 +20,6 @@ async def job_has_run(csms, name):
 
 async def station_jobs_done(csms, station_id):
     async def done():
-        return not await csms.services.db.all(select(station_jobs).where(station_jobs.c.station_id == station_id))
+        return not await csms.app.db.all(select(station_jobs).where(station_jobs.c.station_id == station_id))
 
     await until(done, "the station's jobs to be done")

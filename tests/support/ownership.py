@@ -64,6 +64,6 @@ def _has_owner(table):
 
 async def tables_that_hold(csms, text):
     """The names of a running Central System's tables that have this text anywhere, in any letter case."""
-    await csms.services.links.flush()
-    contents = {name: await csms.services.db.all(select(table)) for name, table in tables.metadata.tables.items()}
+    await csms.app.links.flush()
+    contents = {name: await csms.app.db.all(select(table)) for name, table in tables.metadata.tables.items()}
     return {name for name, rows in contents.items() if text.lower() in repr([*map(tuple, rows)]).lower()}

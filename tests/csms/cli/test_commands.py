@@ -186,7 +186,7 @@ async def test_a_payment_is_refunded_only_when_that_is_confirmed(csms, run):
         "AB-CD", "CP", 1, "demo", "EUR", {}, "WP1", now(), None, State.PAID, reservation="r", captured=Decimal(5)
     )
     row = columns(paid) | {"link_hash": "x"}
-    await csms.services.db.write(lambda tx: tx.execute(payments.insert(), row))
+    await csms.app.db.write(lambda tx: tx.execute(payments.insert(), row))
     assert "AB-CD" in (await run("payments", "list")).out
     assert "pass --yes" in (await run("payments", "refund", "ab-cd", status=1)).err
     assert "no payment provider" in (await run("payments", "refund", "ab-cd", "--amount", "2", "-y", status=1)).err
@@ -217,7 +217,7 @@ async def test_a_backup_of_a_serving_system_is_restored_and_knows_its_vehicles(r
         await run("backup", tmp_path / "saved", server=old)
         assert "never overwrites" in (await run("restore", tmp_path / "saved", server=old, status=1)).err
         bills = await old.items("/cdrs")
-        old.services.settings.storage.key_path("oprf").unlink()
+        old.app.settings.storage.key_path("oprf").unlink()
         assert "oprf.key" in (await run("backup", tmp_path / "useless", server=old, status=1)).err
     await run("restore", tmp_path / "saved", server=new)
     async with new:
@@ -240,7 +240,7 @@ async def test_the_doctor_tests_partners_and_notices_a_changed_key(run, tmp_path
             ] * 4
             metrics = await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})
             assert 'csms_partner_up{partner="DE-EMS"} 1.0' in metrics.text
-        csms.services.settings.storage.key_path("oprf").write_text("another key")
+        csms.app.settings.storage.key_path("oprf").write_text("another key")
         assert "failed: key oprf, partner DE-EMS" in (await run("doctor", server=csms, status=1)).err
 
 

@@ -52,7 +52,7 @@ async def nodes(pair):
     """The two nodes, with no charger connected."""
     yield pair
     for each in pair:
-        await asyncio.gather(*(link.close("The test is over.") for link in each.services.links))
+        await asyncio.gather(*(link.close("The test is over.") for link in each.app.links))
 
     async def empty():
         return not any(each["stations"] for each in await pair[0].items("/nodes"))
@@ -83,14 +83,14 @@ async def test_a_request_and_each_failure_cross_nodes_and_nats_sees_none_of_it(n
     await listener.flush()
     charger.answers = {"ClearCache": refuse, "Reset": lambda _: asyncio.sleep(60)}
     request = {"vendorId": "overheard", "data": car}
-    assert await two.services.links.call(charger.id, "DataTransfer", request) == {"status": "Accepted"}
+    assert await two.app.links.call(charger.id, "DataTransfer", request) == {"status": "Accepted"}
     assert charger.got("DataTransfer") == [request]
     attempts = [("Reset", {"type": "Kind"}), ("ClearCache", {})]
     assert [(await send(*attempt)).status_code for attempt in attempts] == [422, 502]
-    one.services.links.get(charger.id).peer._call_timeout = 0.1
+    one.app.links.get(charger.id).peer._call_timeout = 0.1
     assert (await send("Reset", {"type": "Soft"})).status_code == 504
     await charger.close()
-    await until(lambda: one.services.links.get(charger.id) is None)
+    await until(lambda: one.app.links.get(charger.id) is None)
     assert (await send("ClearCache", {})).status_code == 409
     await listener.drain()
     assert len(overheard) >= 6 and not any(car.found_in(each) or b"overheard" in each for each in overheard)
@@ -113,7 +113,7 @@ async def test_a_charger_moves_with_its_session_and_its_old_connection_is_closed
 
 async def test_an_older_connection_cannot_write_even_if_nobody_tells_its_node(nodes, monkeypatch):
     one, two = nodes
-    monkeypatch.setattr(one.services.events, "receive", lambda *_: None)
+    monkeypatch.setattr(one.app.events, "receive", lambda *_: None)
     old = await one.charger()
     transaction = await old.start(await one.card())
     await two.charger(id=old.id)
@@ -132,15 +132,15 @@ async def test_what_one_node_is_told_holds_on_the_other_at_once(nodes):
     await one.api("PUT", f"/tokens/{card}", {"status": "blocked"})
     assert (await there.start(card, evse=2)).status == "Blocked"
     await one.api("PATCH", f"/stations/{there.id}", {"free_vend": True})
-    await until(lambda: two.services.links.get(there.id).station.setup.free_vend, "the other node to hear")
+    await until(lambda: two.app.links.get(there.id).station.setup.free_vend, "the other node to hear")
 
 
 async def test_a_draining_node_takes_no_charger_and_sheds_its_own_in_turn(nodes, tasks, monkeypatch):
     one, _ = nodes
     monkeypatch.setattr(cluster, "_DRAIN_PER_SECOND", 10)
-    monkeypatch.setattr(one.services.gateway, "draining", False)
+    monkeypatch.setattr(one.app.gateway, "draining", False)
     chargers = [await one.charger() for _ in range(8)]
-    draining = asyncio.create_task(cluster.drain(one.services.gateway, one.services.links, tasks, seconds=30))
+    draining = asyncio.create_task(cluster.drain(one.app.gateway, one.app.links, tasks, seconds=30))
     await chargers[0].socket.wait_closed()
     assert chargers[-1].socket.close_code is None
     assert (await one.client.get("/healthz")).status_code == 503
@@ -178,7 +178,7 @@ async def test_a_command_does_not_wait_on_a_node_that_the_station_has_left(nodes
         asked.set()
         await asyncio.Event().wait()
 
-    monkeypatch.setattr(one.services.links.get(charger.id).__class__, "call", die)
+    monkeypatch.setattr(one.app.links.get(charger.id).__class__, "call", die)
     sending = asyncio.create_task(two.request("POST", f"/stations/{charger.id}/ocpp/ClearCache", {}))
     await asked.wait()
     await two.offline_charger(id=charger.id).connect()
@@ -190,21 +190,21 @@ async def test_what_a_node_changed_while_it_alone_was_off_nats_reaches_the_other
     one, two = nodes
     charger = await one.charger()
     with monkeypatch.context() as patch:
-        patch.setattr(two.services.events, "relay", None)
+        patch.setattr(two.app.events, "relay", None)
         await two.api("PATCH", f"/stations/{charger.id}", {"free_vend": True})
     # A bus that has never connected reaches nobody.
     bus = Bus((one.folder / "data/keys/cluster.key").read_bytes(), tasks)
     if how == "it stays away":
-        await Resync("one", bus, one.services.db, one.services.events, tasks)._ping_all()
+        await Resync("one", bus, one.app.db, one.app.events, tasks)._ping_all()
     else:
         async with bus.open(NATS, lambda: None):
-            Resync("two", bus, two.services.db, two.services.events, tasks).reconnected()
-            await until(lambda: one.services.links.get(charger.id).station.setup.free_vend)
-    await until(lambda: one.services.links.get(charger.id).station.setup.free_vend, "the other node to read again")
+            Resync("two", bus, two.app.db, two.app.events, tasks).reconnected()
+            await until(lambda: one.app.links.get(charger.id).station.setup.free_vend)
+    await until(lambda: one.app.links.get(charger.id).station.setup.free_vend, "the other node to read again")
 
 
 async def test_a_node_is_dead_after_five_heartbeats_of_silence_however_long_the_database_stalled(nodes, monkeypatch):
-    services, cutoffs = nodes[0].services, []
+    services, cutoffs = nodes[0].app, []
     membership = Membership("one", 0, services.db, services.events, connections=None, links=services.links)
     times = itertools.chain([0, 4, 8, 12, 16, 20], itertools.count(600, 4))
 

@@ -114,8 +114,8 @@ async def test_a_vouched_token_starts_one_session_for_its_payer_whatever_its_sha
     async with await simulated(shared_csms, version) as charger:
         await charger.plug_in()
         start = models.Start(token=uid, evse=1, wait=20)
-        outcome = await shared_csms.services.sender.send(charger.id, start, by="test", payer=payer)
-        assert (await Sessions(shared_csms.services.db).get(outcome.session)).payer == payer
+        outcome = await shared_csms.app.sender.send(charger.id, start, by="test", payer=payer)
+        assert (await Sessions(shared_csms.app.db).get(outcome.session)).payer == payer
         [asked] = charger.received("RemoteStartTransaction") + charger.received("RequestStartTransaction")
         tag = asked.get("idTag") or asked["idToken"]["idToken"]
         await charger.unplug()
@@ -142,9 +142,7 @@ async def test_a_start_that_the_station_refuses_leaves_its_token_worthless(share
     charger = await shared_csms.charger(V16)
     charger.answers["RemoteStartTransaction"] = {"status": "Rejected"}
     start = models.Start(token="GUEST-1")
-    outcome = await shared_csms.services.sender.send(
-        charger.id, start, by="test", payer=Payer(Method.REMOTE, "GUEST-1")
-    )
+    outcome = await shared_csms.app.sender.send(charger.id, start, by="test", payer=Payer(Method.REMOTE, "GUEST-1"))
     assert not outcome.accepted and await charger.authorize("GUEST-1") == "Invalid"
 
 
@@ -230,7 +228,7 @@ async def test_support_staff_may_help_drivers_but_not_reconfigure(shared_csms):
 
 
 async def test_a_pending_station_may_send_what_was_triggered(shared_csms):
-    await Stations(shared_csms.services.db, shared_csms.services.events).discover("WAITING", admitted=False)
+    await Stations(shared_csms.app.db, shared_csms.app.events).discover("WAITING", admitted=False)
     charger = await shared_csms.offline_charger(V201, "WAITING").connect()
     assert await charger.boot() == "Pending"
     with pytest.raises(CallFailedError, match="SecurityError"):

@@ -23,12 +23,12 @@ def register(csms, work=None, **options):
         runs.append(job)
         return await work(job) if work else None
 
-    csms.services.station_jobs.register(KIND, run, **options)
+    csms.app.station_jobs.register(KIND, run, **options)
     return runs
 
 
 async def add(csms, station, subject="", at=None):
-    await csms.services.db.write(lambda tx: csms.services.station_jobs.add(tx, [station], KIND, subject, at))
+    await csms.app.db.write(lambda tx: csms.app.station_jobs.add(tx, [station], KIND, subject, at))
 
 
 async def test_a_job_survives_a_restart_and_waits_for_its_station(csms):
@@ -49,7 +49,7 @@ async def test_a_job_waits_for_its_time_unless_it_is_cancelled(csms):
     runs, station = register(csms, offline=True), await csms.station()
     for subject, minutes in [("cancelled", 9), ("later", 10), ("now", 0)]:
         await add(csms, station, subject, now() + timedelta(minutes=minutes))
-    await csms.services.db.write(lambda tx: csms.services.station_jobs.cancel(tx, station, KIND, "cancelled"))
+    await csms.app.db.write(lambda tx: csms.app.station_jobs.cancel(tx, station, KIND, "cancelled"))
     await until(lambda: runs)
     assert [job.subject for job in runs] == ["now"]
     with time_machine.travel(now() + timedelta(minutes=11)):
@@ -74,7 +74,7 @@ async def test_a_job_that_has_used_its_tries_waits_for_the_next_connection(csms)
 
     runs, charger = register(csms, fail, tries=1), await csms.charger()
     await add(csms, charger.id, "failing")
-    await until(lambda: csms.services.db.scalar(select(station_jobs.c.failures).where(station_jobs.c.kind == KIND)))
+    await until(lambda: csms.app.db.scalar(select(station_jobs.c.failures).where(station_jobs.c.kind == KIND)))
     with time_machine.travel(now() + timedelta(hours=1)):
         await add(csms, charger.id, "later")
         await until(lambda: len(runs) > 1)

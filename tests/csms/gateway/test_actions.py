@@ -34,5 +34,5 @@ async def test_a_default_handler_gives_way_to_another(csms):
         "chargingSchedulePeriod": [{"startPeriod": 0, "limit": 16}],
     }
     assert await charger.call("NotifyEVChargingSchedule", request) == {"status": "Accepted"}
-    csms.services.actions.add("NotifyEVChargingSchedule", reject)
+    csms.app.actions.add("NotifyEVChargingSchedule", reject)
     assert await charger.call("NotifyEVChargingSchedule", request) == {"status": "Rejected"}

@@ -119,7 +119,7 @@ async def test_a_reconnect_replaces_the_old_socket_and_the_station_stays_online(
     old = await shared_csms.charger()
     new = await shared_csms.charger(id=old.id)
     await old.socket.wait_closed()
-    await shared_csms.services.links.call(new.id, "ClearCache", {})
+    await shared_csms.app.links.call(new.id, "ClearCache", {})
     assert new.got("ClearCache") and (await station(shared_csms, new))["online"]
     await new.close()
     await shows(shared_csms, new, online=False)
@@ -127,7 +127,7 @@ async def test_a_reconnect_replaces_the_old_socket_and_the_station_stays_online(
 
 @shared
 async def test_a_crowd_is_let_in_by_turns_and_those_who_give_up_hold_nobody_back(shared_csms, monkeypatch):
-    go, waiting, connections = asyncio.Event(), set(), shared_csms.services.gateway._connections
+    go, waiting, connections = asyncio.Event(), set(), shared_csms.app.gateway._connections
     store_connect = connections.store_connect
 
     async def slowly(arrival):

@@ -81,7 +81,7 @@ async def test_recognised_pins_are_removed_and_no_retransmission_is_stored_twice
         charger = await csms.charger(V201, "CP1")
         for evse, pin in enumerate((TRACED, UNTRACED), 1):
             assert (await charger.call("TransactionEvent", start(pin, evse)))["idTokenInfo"]["status"] == "Unknown"
-        keys = [row.key for row in await csms.services.db.all(sa.text("SELECT key FROM facts ORDER BY id"))]
+        keys = [row.key for row in await csms.app.db.all(sa.text("SELECT key FROM facts ORDER BY id"))]
         assert keys == [fact_key(f"{CONTENT} 1"), fact_key(f"{CONTENT}{UNTRACED} 2")]
         decisions = [(each["kind"], each["token"]) for each in await csms.items("/decisions")]
         assert decisions == [("card", CARD), ("pin", None), ("card", UNTRACED)]

@@ -37,7 +37,7 @@ async def new_id(csms):
 
 
 async def test_a_session_is_metered_stopped_and_billed_under_an_id_that_is_not_its_own(csms):
-    await csms.services.db.write(lambda tx: raise_floor(tx, 70_000))
+    await csms.app.db.write(lambda tx: raise_floor(tx, 70_000))
     charger = await csms.public_charger()
     transaction = await charger.start(await csms.card())
     await charger.meter(transaction, 2000)
@@ -105,7 +105,7 @@ async def test_each_restore_of_a_backup_passes_the_ids_given_since(tmp_path, eac
     async def give_ids(count):
         async with Csms(tmp_path, url) as csms:
             first = await new_id(csms)
-            await csms.services.db.write(lambda tx: raise_floor(tx, first + count))
+            await csms.app.db.write(lambda tx: raise_floor(tx, first + count))
             return first, await new_id(csms)
 
     async def restore():
@@ -130,7 +130,7 @@ async def test_each_restore_of_a_backup_passes_the_ids_given_since(tmp_path, eac
 async def test_the_move_to_postgresql_carries_the_sequence(tmp_path, postgres_url):
     (tmp_path / "csms.toml").write_text(f'[storage]\nurl = "{postgres_url}"\n')
     async with Csms(tmp_path) as csms:
-        await csms.services.db.write(lambda tx: raise_floor(tx, 9000))
+        await csms.app.db.write(lambda tx: raise_floor(tx, 9000))
         assert await new_id(csms) == 9001
     await command("migrate", "--config", tmp_path / "csms.toml")
     async with Csms(tmp_path, postgres_url) as csms:

@@ -85,7 +85,7 @@ async def test_monthly_totals(csms):
     assert await totals(csms, "by=account") == [january, *february, april]
     assert await totals(csms, "by=account&first=2025-02&last=2025-03") == february
     assert await totals(csms, "by=partner&time_zone=Europe/Amsterdam") == [("2025-02", None, 3, "4.00"), april]
-    newest = await csms.services.db.one(select(cdrs).order_by(cdrs.c.number.desc()))
+    newest = await csms.app.db.one(select(cdrs).order_by(cdrs.c.number.desc()))
     assert await totals(csms, "by=location&basis=issued") == [
         (f"{newest.issued_at:%Y-%m}", newest.location_id, 4, "8.00")
     ]

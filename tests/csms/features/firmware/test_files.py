@@ -51,7 +51,7 @@ async def test_firmware_is_served_whole_or_in_ranges_until_its_url_expires(share
     await command(csms, charger, "update-firmware", file=file["id"])
     url = charger.got("UpdateFirmware")[0]["location"]
     assert (await csms.client.get(url)).content == IMAGE
-    await csms.services.links.flush()
+    await csms.app.links.flush()
     trace = str(await csms.items(f"/stations/{charger.id}/messages"))
     assert "/firmware/<secret>/wall_box_2.bin" in trace and url.split("/")[-2] not in trace
     assert (await csms.client.head(url)).headers["content-length"] == str(len(IMAGE))
@@ -98,7 +98,7 @@ async def test_a_file_that_is_too_large_or_cannot_be_masked_is_refused_with_the_
         assert "keep_unreadable_logs" in (await csms.api("GET", path))["problem"]
         assert (await csms.request("GET", f"{path}/content")).status_code == 409
 
-        vars(csms.services.settings.control).update(keep_unreadable_logs=True)
+        vars(csms.app.settings.control).update(keep_unreadable_logs=True)
         await csms.client.put(url, content=IMAGE[:999])
         assert (await csms.request("GET", f"{path}/content")).content == IMAGE[:999]
         await csms.api("DELETE", f"/stations/{(await csms.api('GET', path))['station']}")

@@ -105,7 +105,7 @@ async def test_a_failure_while_saving_undoes_the_rows_before_it(csms):
         if event.after and event.after.label == "fails":
             raise RuntimeError
 
-    csms.services.events.during(VehicleChanged, fail)
+    csms.app.events.during(VehicleChanged, fail)
     uid = unique("04")
     with capture_logs() as logged:
         response = await send(csms, "tokens", f"uid,account,label\n{uid},A,\nVID:{Vehicle()},A,fails")
@@ -153,8 +153,8 @@ async def test_a_vehicle_needs_no_account_unless_it_was_seen_with_a_card(csms):
     assert "no account to bill: row 2." in (await send(csms, "tokens", f"id_tag\nVID:{car}")).json()["notes"][-1]
     assert await charger.authorize(car) == "Accepted"
     vid = (await csms.api("POST", "/vehicles", {"mac": seen, "account": "Renter"}))["id"]
-    await csms.services.db.write(
-        lambda tx: Vehicles(csms.services.db, csms.services.events, key=None).decide(tx, vid, VehicleStatus.SEEN)
+    await csms.app.db.write(
+        lambda tx: Vehicles(csms.app.db, csms.app.events, key=None).decide(tx, vid, VehicleStatus.SEEN)
     )
     assert "name the account" in (await send(csms, "tokens", f"id_tag\nVID:{seen}")).text
 

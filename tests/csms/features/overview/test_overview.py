@@ -39,7 +39,7 @@ async def test_days_are_those_of_the_zone_across_a_change_of_clocks(csms):
         ("UTC", [1000, 6000, 0]),
         ("Asia/Kathmandu", [0, 1000, 6000]),
     ):
-        days = await totals.by_day(csms.services.db, date(2024, 4, 1), 3, ZoneInfo(zone))
+        days = await totals.by_day(csms.app.db, date(2024, 4, 1), 3, ZoneInfo(zone))
         assert [day.energy_wh for day in days] == expected
     assert (await csms.request("GET", "/overview?time_zone=../x")).status_code == 422
 

@@ -70,7 +70,7 @@ async def test_the_reserve_is_released_if_no_car_comes(shop, stripe, skip_ahead)
 
 
 async def test_a_station_that_ignores_the_check_does_not_keep_the_reserve(shop, stripe, skip_ahead, monkeypatch):
-    monkeypatch.setattr(shop.services.links, "call", partial(shop.services.links.call, timeout=0.5))
+    monkeypatch.setattr(shop.app.links, "call", partial(shop.app.links.call, timeout=0.5))
     async with qr_charger(shop, faults=Faults(unanswered=["TriggerMessage"])) as charger:
         visitor = await paid(shop, stripe, charger)
         await charger.until(lambda: starts(charger))
@@ -85,7 +85,7 @@ async def test_the_reserve_is_released_if_the_charger_went_offline_before_it_was
     async with qr_charger(shop) as charger:
         visitor = await at_checkout(shop, charger)
         await charger.go_offline()
-        await until(lambda: not shop.services.links.get(charger.id))
+        await until(lambda: not shop.app.links.get(charger.id))
         stripe.pay(visitor.id)  # and no callback comes
         await visitor.reaches("starting")
         skip_ahead(minutes=4)
@@ -170,13 +170,13 @@ async def test_secrets_rotate_by_themselves_and_are_kept_nowhere(tmp_path, skip_
         first = charger.setting(SECRET)
         skip_ahead(days=1)
         await until(lambda: charger.setting(SECRET) != first)
-        await csms.services.links.flush()
+        await csms.app.links.flush()
         assert "SharedSecret" in (await csms.request("GET", f"/stations/{charger.id}/messages")).text
         assert first.encode() not in csms.written()
 
 
 async def test_a_station_that_never_answers_its_settings_is_left_alone(shop, skip_ahead, monkeypatch):
-    monkeypatch.setattr(shop.services.links, "call", partial(shop.services.links.call, timeout=0.1))
+    monkeypatch.setattr(shop.app.links, "call", partial(shop.app.links.call, timeout=0.1))
     id = await shop.station()
     async with Charger(shop.ws, id, faults=Faults(unanswered=["SetVariables"])) as charger:
         await shop.api("PATCH", f"/stations/{id}", {"web_payment": True})

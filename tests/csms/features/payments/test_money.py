@@ -140,7 +140,7 @@ async def test_a_stop_is_sent_though_the_connector_was_reported_free(shop, share
         await charger.charge(2)
         free = {"timestamp": now().isoformat(), "connectorStatus": "Available", "evseId": 1, "connectorId": 1}
         await charger.call("StatusNotification", free)
-        assert not await shop.services.db.scalar(select(sessions.c.present).where(sessions.c.station_id == charger.id))
+        assert not await shop.app.db.scalar(select(sessions.c.present).where(sessions.c.station_id == charger.id))
         await visitor.stop()
         assert (await visitor.reaches("paid"))["captured"] == "1.00"
 

@@ -131,7 +131,7 @@ async def test_without_the_database_a_visitor_gets_a_page_that_leads_back(shop, 
     async def fail(*_):
         raise StorageError("down")
 
-    monkeypatch.setattr(shop.services.db, "all", fail)
+    monkeypatch.setattr(shop.app.db, "all", fail)
     page = await shop.client.post(f"/pay/p/{'a' * 32}/stop")
     assert page.status_code == 503 and "end it at your car" in words(page)
     assert f'href="/pay/p/{"a" * 32}"' in page.text

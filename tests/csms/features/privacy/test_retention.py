@@ -18,20 +18,20 @@ def test_every_table_declares_whose_its_rows_are():
 
 
 async def test_old_records_go_and_billing_records_stay(csms):
-    charger, db = await csms.public_charger(), csms.services.db
+    charger, db = await csms.public_charger(), csms.app.db
     await charger.charge(await csms.card())
     running = await charger.start(await csms.card(), evse=2)
-    await csms.services.links.flush()
+    await csms.app.links.flush()
 
     async def sizes():
         names = ("traces", "decisions", "connector_history", "audit", "facts", "sessions", "cdrs")
         return {name: await db.scalar(select(func.count()).select_from(metadata.tables[name])) for name in names}
 
     before = await sizes()
-    await csms.services.records.expire(RetentionSettings().model_dump())
+    await csms.app.records.expire(RetentionSettings().model_dump())
     assert all(before.values()) and await sizes() == before
     with time_machine.travel(timedelta(days=1000)):
-        await csms.services.records.expire(RetentionSettings(audit_days=0).model_dump())
+        await csms.app.records.expire(RetentionSettings(audit_days=0).model_dump())
     assert await sizes() == before | {"traces": 0, "decisions": 0, "connector_history": 0, "facts": 1}
 
     await charger.stop(running, 3000)

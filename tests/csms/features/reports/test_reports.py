@@ -121,18 +121,18 @@ async def test_reports_are_limited_in_rate_number_and_age(tmp_path, database_url
             await charger.call("SecurityEventNotification", {"type": name, "timestamp": stamp()})
         with pytest.raises(CallFailedError, match="Too many"):
             await charger.call("SecurityEventNotification", {"type": "d", "timestamp": stamp()})
-        periods = csms.services.settings.retention.model_dump()
+        periods = csms.app.settings.retention.model_dump()
         older = {"station_id": charger.id, "kind": "security", "action": "X", "payload": {}, "at": now()}
-        await csms.services.db.write(lambda tx: tx.execute(reports.insert(), [older | {"id": -n} for n in range(4998)]))
-        await csms.services.records.expire(periods)
-        assert await csms.services.db.scalar(select(func.min(reports.c.id))) == -4996
+        await csms.app.db.write(lambda tx: tx.execute(reports.insert(), [older | {"id": -n} for n in range(4998)]))
+        await csms.app.records.expire(periods)
+        assert await csms.app.db.scalar(select(func.min(reports.c.id))) == -4996
         charger.answers["ClearCache"] = lambda _: asyncio.Event().wait()
-        sending = asyncio.create_task(csms.services.sender.call(charger.id, "ClearCache", {}, by="a test"))
+        sending = asyncio.create_task(csms.app.sender.call(charger.id, "ClearCache", {}, by="a test"))
         await until(lambda: charger.got("ClearCache"))
         sending.cancel()
         with time_machine.travel(timedelta(hours=2)):
-            await csms.services.records.expire(periods)
+            await csms.app.records.expire(periods)
         assert [each["state"] for each in await csms.items(f"/stations/{charger.id}/commands")] == ["timeout"]
         with time_machine.travel(timedelta(days=181)):
-            await csms.services.records.expire(periods)
+            await csms.app.records.expire(periods)
         assert await csms.items("/reports") == []

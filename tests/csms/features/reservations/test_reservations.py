@@ -82,7 +82,7 @@ async def test_only_its_maker_pays_for_a_reservation_that_ends_early(shared_csms
     charger, card = await csms.public_charger(V201, tariff=TARIFF), await csms.card()
     own, overruled, broken = [await reserve(csms, charger, card) for _ in range(3)]
     await command(csms, charger, "cancel-reservation", reservation=own)
-    await csms.services.sender.send(charger.id, models.CancelReservation(reservation=overruled), by="another")
+    await csms.app.sender.send(charger.id, models.CancelReservation(reservation=overruled), by="another")
     other = await csms.charger(V201)
     await other.call("ReservationStatusUpdate", {"reservationId": broken, "reservationUpdateStatus": "Expired"})
     await charger.call("ReservationStatusUpdate", {"reservationId": broken, "reservationUpdateStatus": "Removed"})
@@ -107,7 +107,7 @@ async def test_a_refused_reservation_holds_nothing(shared_csms):
 
 
 async def test_a_stand_in_serves_the_reservation_and_its_start_and_then_nothing(shared_csms):
-    uid, sender = "PARTNER-APP-USER-000000000042", shared_csms.services.sender
+    uid, sender = "PARTNER-APP-USER-000000000042", shared_csms.app.sender
     payer = Payer(Method.REMOTE, uid, account="guest")
     async with await simulated(shared_csms, "1.6") as charger:
         hold = models.Reserve(token=uid, evse=1, expires_at=now() + timedelta(hours=1))

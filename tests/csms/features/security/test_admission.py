@@ -150,7 +150,7 @@ async def test_failed_tls_handshakes_are_listed(secured):
 
 async def test_the_list_of_refusals_is_bounded(stopped):
     async def bounded():
-        return await csms.services.db.scalar(select(func.count()).select_from(refusals)) <= 10_000
+        return await csms.app.db.scalar(select(func.count()).select_from(refusals)) <= 10_000
 
     async with stopped as csms:
         for name in ("X1", "X2", "X3"):
@@ -158,7 +158,7 @@ async def test_the_list_of_refusals_is_bounded(stopped):
         earlier = now() - timedelta(days=1)
         row = {"address": "", "reason": "flood", "count": 1, "first_at": earlier, "last_at": earlier}
         flood = [row | {"station_id": str(number)} for number in range(10_000)]
-        await csms.services.db.write(lambda tx: tx.execute(refusals.insert(), flood))
+        await csms.app.db.write(lambda tx: tx.execute(refusals.insert(), flood))
     with time_machine.travel(now() + timedelta(days=1)):
         async with stopped as csms:
             await until(bounded, "the oldest to be forgotten")
