@@ -21,7 +21,10 @@ class Flag(StrEnum):
     END_READING_GUESSED = "end_reading_guessed"
     ENERGY_UNKNOWN = "energy_unknown"
     SAMPLES_DISAGREE = "samples_disagree"
+    ENERGY_IMPOSSIBLE = "energy_impossible"
+    ENERGY_AFTER_STOP = "energy_after_stop"
     CLOCK_WRONG = "clock_wrong"
+    CLOCK_CORRECTED = "clock_corrected"
     MESSAGES_MISSING = "messages_missing"
     SECOND_STOP = "second_stop"
     UNAUTHORIZED = "unauthorized"
@@ -39,7 +42,10 @@ _REASONS = {
     Flag.END_READING_GUESSED: "The reading at the end is missing or impossible; the last good sample stands in.",
     Flag.ENERGY_UNKNOWN: "No two readings fit together, so the energy is unknown.",
     Flag.SAMPLES_DISAGREE: "The samples show more energy than the start and the end do, as after a reset of the meter.",
+    Flag.ENERGY_IMPOSSIBLE: "The charger reports more energy than the EVSE can deliver in that time.",
+    Flag.ENERGY_AFTER_STOP: "Readings after the stop show more energy, which the session does not count.",
     Flag.CLOCK_WRONG: "The charger's clock cannot be right, so the times are estimates.",
+    Flag.CLOCK_CORRECTED: "The charger's clock is off, so its times were moved to the true ones.",
     Flag.MESSAGES_MISSING: "The charger's sequence numbers show that messages are missing.",
     Flag.SECOND_STOP: "A second, different stop arrived. The first one counts.",
     Flag.UNAUTHORIZED: "Energy was delivered although no token was accepted.",
