@@ -9,18 +9,10 @@ from csms.core.authorization import Method
 from csms.core.ledger.energy import in_wh, mean_power_w
 from csms.core.ledger.meter_summary import MeterSummary
 from csms.core.ledger.pricing_points import points
-from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Review, Session, TariffSnapshot
+from csms.core.ledger.session import Action, Billing, Closing, Cost, Flag, Hold, Review, Session, TariffSnapshot
 from csms.core.pricing import Bill, State, price_session
 from csms.core.stations import Station
 
-_ENERGY_IS_A_GUESS = {
-    Flag.START_MISSING,
-    Flag.STOP_MISSING,
-    Flag.START_READING_GUESSED,
-    Flag.END_READING_GUESSED,
-    Flag.ENERGY_UNKNOWN,
-    Flag.SAMPLES_DISAGREE,
-}
 # Until it ends, a session lacks these as a matter of course.
 _NOT_YET = {Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN}
 
@@ -124,11 +116,7 @@ def _billing(session: Session, summary: MeterSummary, station: Station, snapshot
         return Billing.UNBILLED
     if not station.admitted:
         return Billing.WAITING
-    doubts = set(session.flags) & {*_ENERGY_IS_A_GUESS, Flag.UNAUTHORIZED}
-    if snapshot.tariff and snapshot.tariff.depends_on_time:
-        # Between a sound start and end, other messages only tell when the energy flowed.
-        timing = {Flag.CLOCK_WRONG, Flag.MESSAGES_MISSING} if session.awaits_messages else {Flag.CLOCK_WRONG}
-        doubts |= timing.intersection(session.flags)
+    doubts = _doubts(session, snapshot)
     if session.payer is None and not doubts & {Flag.UNAUTHORIZED, Flag.START_MISSING}:
         return Billing.UNBILLED
     if doubts.difference(*(review.flags for review in reviews)):
@@ -139,6 +127,13 @@ def _billing(session: Session, summary: MeterSummary, station: Station, snapshot
     if session.payer is None:
         return Billing.UNBILLED
     return Billing.BILLED if snapshot.tariff and snapshot.location else Billing.WAITING
+
+
+def _doubts(session: Session, snapshot: TariffSnapshot) -> set[Flag]:
+    timed = snapshot.tariff is not None and snapshot.tariff.depends_on_time
+    doubts = {flag for flag in session.flags if flag.hold is not Hold.NONE and (timed or flag.hold is not Hold.TIMING)}
+    # Between a sound start and end, other messages only tell when the energy flowed.
+    return doubts if session.awaits_messages else doubts - {Flag.MESSAGES_MISSING}
 
 
 def _never_plugged_in(session: Session, summary: MeterSummary) -> bool:

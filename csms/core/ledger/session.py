@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,6 +12,22 @@ from csms.core.authorization import Method, Outcome, Payer
 from csms.core.pricing import State, Tariff
 from csms.core.stations import Evse, Location
 from csms.core.tokens import PIN_KEY_PREFIX
+
+
+class Hold(Enum):
+    """Whether a flag holds a session for review, and what ends the wait."""
+
+    NONE = auto()
+    TIMING = auto()
+    """Only if time affects the price, and only until the deadline."""
+    DEADLINE = auto()
+    """The energy was measured, though more may have followed. It is billed at the deadline."""
+    UNKNOWN = auto()
+    """The energy is unknown, or other readings show more. Only the operator ends the wait, as for those below."""
+    EXCESS = auto()
+    """The energy may be more than the driver got."""
+    OPERATOR = auto()
+    """The doubt is not about the energy."""
 
 
 class Flag(StrEnum):
@@ -32,24 +48,40 @@ class Flag(StrEnum):
 
     @property
     def reason(self) -> str:
-        return _REASONS[self]
+        return _FLAGS[self][1]
+
+    @property
+    def hold(self) -> Hold:
+        return _FLAGS[self][0]
 
 
-_REASONS = {
-    Flag.START_MISSING: "The start of the transaction never arrived.",
-    Flag.STOP_MISSING: "No stop arrived, so the session was closed at its last reading.",
-    Flag.START_READING_GUESSED: "The reading at the start is missing or impossible; the first good sample stands in.",
-    Flag.END_READING_GUESSED: "The reading at the end is missing or impossible; the last good sample stands in.",
-    Flag.ENERGY_UNKNOWN: "No two readings fit together, so the energy is unknown.",
-    Flag.SAMPLES_DISAGREE: "The samples show more energy than the start and the end do, as after a reset of the meter.",
-    Flag.ENERGY_IMPOSSIBLE: "The charger reports more energy than the EVSE can deliver in that time.",
-    Flag.ENERGY_AFTER_STOP: "Readings after the stop show more energy, which the session does not count.",
-    Flag.CLOCK_WRONG: "The charger's clock cannot be right, so the times are estimates.",
-    Flag.CLOCK_CORRECTED: "The charger's clock is off, so its times were moved to the true ones.",
-    Flag.MESSAGES_MISSING: "The charger's sequence numbers show that messages are missing.",
-    Flag.SECOND_STOP: "A second, different stop arrived. The first one counts.",
-    Flag.UNAUTHORIZED: "Energy was delivered although no token was accepted.",
-    Flag.FREE_START: "The charger started without a token, and the station is not free-vend.",
+_FLAGS = {
+    Flag.START_MISSING: (Hold.UNKNOWN, "The start of the transaction never arrived."),
+    Flag.STOP_MISSING: (Hold.DEADLINE, "No stop arrived, so the session was closed at its last reading."),
+    Flag.START_READING_GUESSED: (
+        Hold.UNKNOWN,
+        "The reading at the start is missing or impossible; the first good sample stands in.",
+    ),
+    Flag.END_READING_GUESSED: (
+        Hold.UNKNOWN,
+        "The reading at the end is missing or impossible; the last good sample stands in.",
+    ),
+    Flag.ENERGY_UNKNOWN: (Hold.UNKNOWN, "No two readings fit together, so the energy is unknown."),
+    Flag.SAMPLES_DISAGREE: (
+        Hold.UNKNOWN,
+        "The samples show more energy than the start and the end do, as after a reset of the meter.",
+    ),
+    Flag.ENERGY_IMPOSSIBLE: (Hold.EXCESS, "The charger reports more energy than the EVSE can deliver in that time."),
+    Flag.ENERGY_AFTER_STOP: (
+        Hold.UNKNOWN,
+        "Readings after the stop show more energy, which the session does not count.",
+    ),
+    Flag.CLOCK_WRONG: (Hold.TIMING, "The charger's clock cannot be right, so the times are estimates."),
+    Flag.CLOCK_CORRECTED: (Hold.NONE, "The charger's clock is off, so its times were moved to the true ones."),
+    Flag.MESSAGES_MISSING: (Hold.TIMING, "The charger's sequence numbers show that messages are missing."),
+    Flag.SECOND_STOP: (Hold.NONE, "A second, different stop arrived. The first one counts."),
+    Flag.UNAUTHORIZED: (Hold.OPERATOR, "Energy was delivered although no token was accepted."),
+    Flag.FREE_START: (Hold.NONE, "The charger started without a token, and the station is not free-vend."),
 }
 
 
