@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel, ConfigDict
 
+from chassis.json_keys import RepeatedKeyError, unique_keys
 from chassis.web.problems import ProblemError
 from chassis.web.segments import SegmentRoute
 
@@ -61,7 +62,10 @@ JsonBody = Annotated[Any, Depends(_json_body)]
 
 class _ExactRequest(Request):
     async def json(self) -> Any:
-        return json.loads(await self.body(), parse_float=Decimal)
+        try:
+            return json.loads(await self.body(), parse_float=Decimal, object_pairs_hook=unique_keys)
+        except RepeatedKeyError as error:
+            raise ProblemError(400, f"The body {error}.") from None
 
 
 class _ExactRoute(SegmentRoute):

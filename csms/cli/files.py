@@ -14,6 +14,7 @@ import typer
 from chassis.cli import progress
 from chassis.encodings import find_encoding
 from chassis.errors import UserError
+from chassis.json_keys import RepeatedKeyError, unique_keys
 from csms.cli.client import connect
 
 MAX_BYTES = 16 << 20
@@ -42,19 +43,12 @@ def read_json(file: Path, encodings: Sequence[str], *, exact: Any = str) -> Any:
         raise UserError(f"{file} is not {encoding} text; save it as UTF-8") from None
     if not text.strip():
         raise UserError(f"{file} is empty")
-
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in found and found[key] != value:
-                raise UserError(f"{file} gives {key[:40]!r} twice in one object, with different values")
-            found[key] = value
-        return found
-
     try:
-        return json.loads(text, parse_float=exact, parse_constant=exact, object_pairs_hook=unique, strict=False)
+        return json.loads(text, parse_float=exact, parse_constant=exact, object_pairs_hook=unique_keys, strict=False)
     except json.JSONDecodeError as error:
         raise UserError(f"{file} is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except RepeatedKeyError as error:
+        raise UserError(f"{file} {error}") from None
     except RecursionError:
         raise UserError(f"{file} is nested too deeply") from None
     except (ValueError, ArithmeticError):

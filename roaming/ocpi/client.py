@@ -15,6 +15,7 @@ from yarl import URL
 from chassis import clock
 from chassis.masking import mask
 from chassis.retry_after import retry_after
+from chassis.text import NOT_TEXT
 from roaming.ocpi.hosts import origin
 
 CONNECTIONS = 64
@@ -184,7 +185,7 @@ def _open_envelope(response: aiohttp.ClientResponse, content: bytearray) -> Any:
         return envelope.get("data")
     message = f"HTTP {http}, " + (f"status {status}" if status else "not an OCPI answer")
     if said := envelope.get("status_message") or _framework_detail(envelope.get("detail")):
-        message += ": " + mask("".join(filter(str.isprintable, str(said)[: 2 * _QUOTED])))[:_QUOTED]
+        message += ": " + mask(NOT_TEXT.sub("", str(said)[: 2 * _QUOTED]))[:_QUOTED]
     # A wrong token, or a 404 from a proxy, is put right on one side or the other: the request itself is fine.
     final = http < 500 and http not in (401, 403, 408, 429) and (kind == 2 or http in (400, 409, 413, 422))
     error = (RejectedError if final else UnavailableError)(message, http=http, status=status)

@@ -41,7 +41,7 @@ def price_cdr(document: Mapping[str, Any], zone: ZoneInfo | None) -> Bill:
         ),
         key=lambda pair: pair[0],
     )
-    start, end = cdr["start_date_time"].moment(), cdr["end_date_time"].moment()
+    start, end = cdr["start_date_time"].moment(), cdr.either("end_date_time", "stop_date_time").moment()
     if end < start:
         raise cdr["end_date_time"].error("is before start_date_time")
     tariffs = _tariffs(cdr, [entry for _, entry in entries], start)
@@ -105,8 +105,10 @@ def _tariffs(cdr: Field, periods: list[Field], start: datetime) -> list[Tariff |
         return [embedded[0]] * len(periods)
     by_id = {(tariff.id or "").casefold(): tariff for tariff in reversed(embedded)}
     found: list[Tariff | None] = []
-    for name in names:
+    for period, name in zip(periods, names, strict=True):
         if name.value in (None, ""):
+            # It is free, so make sure that its tariff is not there under a misspelt key.
+            period.only(dict.fromkeys(("start_date_time", "dimensions", "tariff_id")))
             found.append(None)
         elif tariff := by_id.get(name.identifier().casefold()):
             found.append(tariff)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 
 from chassis.money import rounded
+from chassis.text import is_text
 from csms.core.pricing.units import from_seconds, to_seconds
 
 MAX_NUMBER = 10**9
@@ -15,6 +16,9 @@ MAX_PLACES = 10
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", re.ASCII)
+
+Keys = Mapping[str, "Keys | None"]
+"""The keys of an object, each with those of the object or objects that it holds."""
 
 
 class TariffError(ValueError):
@@ -34,6 +38,12 @@ class Field:
     def __getitem__(self, key: str) -> "Field":
         return Field(self._mapping().get(key), f"{self.path}.{key}" if self.path else key)
 
+    def either(self, key: str, other: str) -> "Field":
+        """Return a field that has another name in another version of OCPI."""
+        if self[key] and self[other] and self[key].value != self[other].value:
+            raise self[other].error(f"contradicts {key}: give only one of them")
+        return self[key] or self[other] or self[key]
+
     def error(self, problem: str) -> TariffError:
         """Return an error about this field, for the caller to raise."""
         return TariffError(f"{self.path or 'the document'} {problem}")
@@ -44,13 +54,19 @@ class Field:
             return self.error(f"is missing: it must be {what}")
         return self.error(f"must be {what}, not {_show(self.value)}")
 
-    def only(self, keys: Collection[str]) -> None:
-        """Refuse any other key: a misspelt one would silently change a price."""
-        for key in self._mapping():
+    def only(self, keys: Keys) -> None:
+        """Refuse any other key, at any depth: a misspelt one would silently change a price."""
+        if isinstance(self.value, list | tuple):
+            for index, item in enumerate(self.value):
+                if isinstance(item, Mapping):
+                    Field(item, f"{self.path}[{index}]").only(keys)
+        for key in self.value if isinstance(self.value, Mapping) else ():
             if key not in keys:
                 close = get_close_matches(str(key)[:40].lower(), keys, 1)
                 hint = f"did you mean {close[0]}?" if close else f"the fields are {', '.join(keys)}"
                 raise self.error(f"has an unknown field {_show(key)}: {hint}")
+            if inner := keys[key]:
+                self[key].only(inner)
 
     def items(self, most: int, *, required: bool = True) -> list["Field"]:
         """Read a list, which may be absent or empty unless required."""
@@ -65,14 +81,20 @@ class Field:
         return [Field(item, f"{self.path}[{index}]") for index, item in enumerate(self.value)]
 
     def text(self, most: int) -> str:
-        """Read printable text."""
-        if not (isinstance(self.value, str) and 0 < len(self.value) <= most and self.value.isprintable()):
-            raise self.expected(f"printable text of 1 to {most} characters")
+        """Read free text."""
+        if not (isinstance(self.value, str) and 0 < len(self.value) <= most and is_text(self.value)):
+            raise self.expected(f"one line of text, of 1 to {most} characters")
         return self.value
+
+    def code(self, most: int) -> str:
+        """Read text that a program reads, in which an invisible character is a mistake."""
+        if not (text := self.text(most)).isprintable():
+            raise self.expected("free of invisible characters")
+        return text
 
     def identifier(self) -> str:
         """Read an id, which some parties write as a number."""
-        return str(self.whole()) if isinstance(self.value, int) else self.text(64).strip()
+        return str(self.whole()) if isinstance(self.value, int) else self.code(64).strip()
 
     def choice(self, options: Collection[str]) -> str:
         """Read one of some upper-case words, in any letter case."""
@@ -140,5 +162,5 @@ def _show(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     # Python refuses to write a very long int, but not a Decimal.
-    text = ascii(value) if isinstance(value, str) else str(Decimal(value) if isinstance(value, int) else value)
+    text = repr(value) if isinstance(value, str) else str(Decimal(value) if isinstance(value, int) else value)
     return text if len(text) <= 42 else text[:40] + "..."

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import time
-from decimal import Decimal
+from decimal import ROUND_UP, Decimal
 from typing import Any
 
-from csms.core.pricing.fields import MAX_NUMBER, Field
+from csms.core.pricing.fields import MAX_NUMBER, MAX_PLACES, Field, Keys
 from csms.core.pricing.tariff import (
     QUANTITIES,
     WEEKDAYS,
@@ -23,14 +24,35 @@ from csms.core.pricing.tariff import (
 MAX_ELEMENTS = 256
 
 _TYPES = ("AD_HOC_PAYMENT", "PROFILE_CHEAP", "PROFILE_FAST", "PROFILE_GREEN", "REGULAR")
-_TARIFF_KEYS = (
-    *("currency", "elements", "min_price", "max_price", "id", "type", "tariff_alt_text", "tariff_alt_url"),
-    *("start_date_time", "end_date_time", "country_code", "party_id", "last_updated", "energy_mix"),
+
+
+def _keys(*plain: str, **nested: Keys) -> Keys:
+    return {**dict.fromkeys(plain), **nested}
+
+
+# Those of OCPI 2.1.1, 2.2.1 and 2.3.0.
+_LIMIT_KEYS = _keys("excl_vat", "incl_vat", "before_taxes", "after_taxes")
+_TARIFF_KEYS = _keys(
+    *("currency", "id", "type", "tariff_alt_url", "start_date_time", "end_date_time", "tax_included"),
+    *("country_code", "party_id", "last_updated", "preauthorize_amount"),
+    elements=_keys(
+        price_components=_keys("type", "price", "vat", "step_size"),
+        restrictions=_keys(
+            *("start_time", "end_time", "start_date", "end_date", "day_of_week", "reservation"),
+            *(f"{end}_{name}" for name in QUANTITIES for end in ("min", "max")),
+        ),
+    ),
+    min_price=_LIMIT_KEYS,
+    max_price=_LIMIT_KEYS,
+    tariff_alt_text=_keys("language", "text"),
+    energy_mix=_keys(
+        *("is_green_energy", "supplier_name", "energy_product_name"),
+        energy_sources=_keys("source", "percentage"),
+        environ_impact=_keys("category", "source", "amount"),
+    ),
 )
-_RESTRICTION_KEYS = (
-    *("start_time", "end_time", "start_date", "end_date", "day_of_week", "reservation"),
-    *(f"{end}_{name}" for name in QUANTITIES for end in ("min", "max")),
-)
+# A roaming hub adds these, to say which eMSP a tariff is for.
+_EMBEDDED_KEYS = {**_TARIFF_KEYS, **_keys("target_operator_country_code", "target_operator_party_id")}
 
 
 def parse_tariff(document: Mapping[str, Any]) -> Tariff:
@@ -39,13 +61,13 @@ def parse_tariff(document: Mapping[str, Any]) -> Tariff:
 
 
 def read_tariff(field: Field, *, strict: bool) -> Tariff:
-    """Read a tariff. Another party's is not read strictly: it is priced as it stands."""
-    if strict:
-        field.only(_TARIFF_KEYS)
+    """Read a tariff. Another party's is not read strictly: if its keys are known, it is priced as it stands."""
+    field.only(_TARIFF_KEYS if strict else _EMBEDDED_KEYS)
+    gross = bool(field["tax_included"]) and field["tax_included"].choice(("YES", "NO", "N/A")) == "YES"
     start, end = field["start_date_time"], field["end_date_time"]
     tariff = Tariff(
         currency=read_currency(field["currency"]),
-        elements=tuple(_element(element, strict) for element in field["elements"].items(MAX_ELEMENTS)),
+        elements=tuple(_element(element, strict, gross) for element in field["elements"].items(MAX_ELEMENTS)),
         min_price=_limit(field["min_price"], strict),
         max_price=_limit(field["max_price"], strict),
         id=field["id"].identifier() if field["id"] else None,
@@ -74,29 +96,26 @@ def _labels(field: Field) -> dict[str, Any]:
     texts = field["tariff_alt_text"].items(50, required=False)
     return {
         "type": field["type"].choice(_TYPES) if field["type"] else None,
-        "alt_texts": tuple((text["language"].text(2), text["text"].text(512)) for text in texts),
-        "alt_url": field["tariff_alt_url"].text(255) if field["tariff_alt_url"] else None,
+        "alt_texts": tuple((text["language"].code(2), text["text"].text(512)) for text in texts),
+        "alt_url": field["tariff_alt_url"].code(255) if field["tariff_alt_url"] else None,
     }
 
 
 def _limit(field: Field, strict: bool) -> Limit | None:
     if not field:
         return None
-    if strict:
-        field.only(("excl_vat", "incl_vat"))
-    limit = Limit(field["excl_vat"].number(), field["incl_vat"].number() if field["incl_vat"] else None)
+    net, gross = field.either("excl_vat", "before_taxes"), field.either("incl_vat", "after_taxes")
+    limit = Limit(net.number(), gross.number() if gross else None)
     if strict and limit.incl_vat is not None and limit.incl_vat < limit.excl_vat:
-        raise field["incl_vat"].error("must not be below excl_vat")
+        raise gross.error("must not be below excl_vat")
     return limit
 
 
-def _element(field: Field, strict: bool) -> Element:
-    if strict:
-        field.only(("price_components", "restrictions"))
+def _element(field: Field, strict: bool, gross: bool) -> Element:
     restrictions = _restrictions(field["restrictions"], strict) if field["restrictions"] else Restrictions()
     components: dict[Dimension, Component] = {}
     for entry in field["price_components"].items(16):
-        component = _component(entry, strict)
+        component = _component(entry, strict, gross)
         if strict and component.dimension in components:
             raise entry["type"].error(f"repeats {component.dimension}: give each price an element of its own")
         if strict and restrictions.reservation and component.dimension not in (Dimension.FLAT, Dimension.TIME):
@@ -105,20 +124,23 @@ def _element(field: Field, strict: bool) -> Element:
     return Element(tuple(components.values()), restrictions)
 
 
-def _component(field: Field, strict: bool) -> Component:
-    if strict:
-        field.only(("type", "price", "vat", "step_size"))
-    return Component(
+def _component(field: Field, strict: bool, gross: bool) -> Component:
+    component = Component(
         dimension=Dimension(field["type"].choice(tuple(Dimension))),
         price=field["price"].number(0 if strict else -MAX_NUMBER),
         vat=field["vat"].number(0, 100) if field["vat"] else None,
         step_size=field["step_size"].whole() if field["step_size"] else 1,
     )
+    if not gross or (component.vat is None and not strict):
+        return component
+    if component.vat is None:
+        raise field["vat"].error("is missing: with tax_included YES, the price without VAT follows from it")
+    # Rounded up, so that adding the VAT again never falls short of a half that rounds up.
+    net = (component.price * 100 / (100 + component.vat)).quantize(Decimal(1).scaleb(-MAX_PLACES), ROUND_UP)
+    return replace(component, price=net.normalize())
 
 
 def _restrictions(field: Field, strict: bool) -> Restrictions:
-    if strict:
-        field.only(_RESTRICTION_KEYS)
     days = field["day_of_week"].items(14, required=False)
     found = Restrictions(
         start_time=field["start_time"].clock() if field["start_time"] else None,

@@ -1,6 +1,5 @@
 """OCPI's basic types: tolerant when read, exact when written."""
 
-import re
 from datetime import UTC, datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -19,9 +18,9 @@ from pydantic import (
 )
 
 from chassis.clock import timestamp
+from chassis.text import NOT_TEXT
 from roaming.ocpi.status import MalformedError
 
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _FAULTS_NAMED = 5
 NOT_AVAILABLE = "#NA"
 
@@ -55,7 +54,7 @@ def identifier(length: int) -> StringConstraints:
 
 def text(length: int) -> AfterValidator:
     """OCPI's string. It only describes, so a wrong one is made to fit."""
-    return AfterValidator(lambda value: _UNPRINTABLE.sub(" ", value[:length]))
+    return AfterValidator(lambda value: NOT_TEXT.sub(" ", value[:length]))
 
 
 DateTime = Annotated[datetime, BeforeValidator(parse_time), PlainSerializer(format_time, when_used="json")]

@@ -68,14 +68,35 @@ def test_one_period_may_hold_every_dimension():
     assert cost(cdr([offer], period(0, RESERVATION_TIME=0.5, TIME=1, PARKING_TIME=0.5))) == 60.5
 
 
-def test_discharge_negative_prices_and_unknown_fields_are_taken():
-    offer = tariff(element("ENERGY", -0.1, step=1000, max_duration=60, vendor=1), element("ENERGY", 0.5), tax="NO")
+def test_discharge_and_negative_prices_are_taken():
+    offer = tariff(element("ENERGY", -0.1, step=1000, max_duration=60), element("ENERGY", 0.5))
     assert cost(cdr([offer], period(0, ENERGY=10), period(60, ENERGY=-4))) == -3
+
+
+def test_the_fields_of_other_versions_of_ocpi_are_read():
+    mix = {"is_green_energy": True, "environ_impact": [{"source": "CARBON_DIOXIDE", "amount": 0}]}
+    old = cdr([ONE | {"energy_mix": mix, "last_updated": "2030-01-01T00:00:00Z"}], period(0, None, ENERGY=10))
+    old["stop_date_time"] = old.pop("end_date_time")
+    assert cost(old) == 12
+
+    def totals(**fields):
+        offer = tariff(element("ENERGY", 0.35, vat=21), preauthorize_amount=30, **fields)
+        return list(price_cdr(cdr([offer], period(0, ENERGY=10.001)), None).total.to_json().values())
+
+    assert totals(tax_included="NO") == ["3.5004", "4.2354"]
+    assert totals(tax_included="YES") == ["2.8929", "3.5004"]
+    assert totals(tax_included="N/A", max_price={"before_taxes": 2, "after_taxes": 2.42}) == ["2.0000", "2.4200"]
 
 
 @pytest.mark.parametrize(
     ("document", "message"),
     [
+        (SIMPLE | {"tariffs": [ONE | {"maxprice": {}}]}, "tariffs[0] has an unknown field 'maxprice'"),
+        (SIMPLE | {"tariffs": [ONE | {"max_price": {"excl_vat": 1, "inc_vat": 1}}]}, "did you mean incl_vat?"),
+        (SIMPLE | {"tariffs": [tariff({"restriction": {}})]}, "elements[0] has an unknown field 'restriction'"),
+        (SIMPLE | {"tariffs": [tariff({"price_components": [{"VAT": 9}]})]}, "'VAT': did you mean vat?"),
+        (SIMPLE | {"tariffs": [ONE, tariff(element("TIME", 1, höchst=1))]}, "unknown field 'höchst'"),
+        (cdr([ONE], period(0, ENERGY=1), period(9, None, ENERGY=1) | {"tarif_id": "T"}), "unknown field 'tarif_id'"),
         ({"data": [SIMPLE, SIMPLE]}, "data is a list of 2 entries"),
         (ONE, "charging_periods is missing"),
         (SIMPLE | {"tariffs": []}, "tariffs is missing or empty"),

@@ -40,7 +40,12 @@ def test_a_whole_tariff_reads_back_unchanged():
         min_price={"excl_vat": "1"},
         max_price={"excl_vat": "50", "incl_vat": "60"},
         type="REGULAR",
-        tariff_alt_text=[{"language": "nl", "text": "Nachttarief"}],
+        tariff_alt_text=[
+            {
+                "language": "nl",
+                "text": "Nacht\u00adtarief: 0,39\u00a0€\u202f/\u2009kWh \U0001f469\u200d\U0001f527\U0001fae9",
+            }
+        ],
         tariff_alt_url="https://cpo.example/t",
         start_date_time="2030-01-01T00:00:00Z",
         end_date_time="2031-01-01T00:00:00Z",
@@ -69,6 +74,12 @@ def test_a_bad_price_is_refused(price):
         (tariff(*[ENERGY] * 257), "the limit is 256"),
         (tariff(ENERGY, currency="€"), "currency must be a three-letter code"),
         (tariff(ENERGY, minprice={}), "did you mean min_price?"),
+        (tariff(ENERGY, tariff_alt_text=[{"lang": "en", "text": "a"}]), "[0] has an unknown field 'lang'"),
+        (tariff(ENERGY, tariff_alt_text=[{"language": "en", "text": "a\nb"}]), "text must be one line"),
+        (tariff(ENERGY, tariff_alt_url="https://cpo.example/\u00a0"), "must be free of invisible characters"),
+        (tariff(ENERGY, energy_mix={"green": True}), "energy_mix has an unknown field 'green'"),
+        (tariff(ENERGY, tax_included="YES"), "vat is missing: with tax_included YES"),
+        (tariff(ENERGY, min_price={"excl_vat": 1, "before_taxes": 2}), "before_taxes contradicts excl_vat"),
         (tariff(element("POWER", 1)), "type must be one of FLAT, ENERGY"),
         (tariff(element("TIME", 1, vat=121)), "vat must be a number from 0 to 100"),
         (tariff(element("TIME", 1, step=1.5)), "step_size must be a whole number"),
