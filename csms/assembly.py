@@ -31,7 +31,7 @@ from csms.api.tariffs import routes as tariffs_routes
 from csms.api.tokens import routes as tokens_routes
 from csms.api.vehicles import routes as vehicles_routes
 from csms.commands import models
-from csms.commands.id_tokens import TAG, IdTokens
+from csms.commands.id_tokens import TAG, UID_SEPARATOR, IdTokens
 from csms.commands.remote_start import CONNECTOR, RemoteStarter
 from csms.commands.request_forms import Aspects
 from csms.commands.sender import Sender
@@ -164,7 +164,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     # What we send to stations.
     sender, id_tokens = Sender(db, events, links, stations), IdTokens(tokens, card_authorizer, locations)
     aspects = Aspects()
-    aspects.add(TAG, CONNECTOR)
+    aspects.add(TAG, CONNECTOR, UID_SEPARATOR)
     start_within = timedelta(minutes=settings.control.start_minutes)
     starter = RemoteStarter(id_tokens, remote_starts, stations, sessions, start_within, settings.ocpp.call_timeout)
     sender.handle(models.Start, starter.start)

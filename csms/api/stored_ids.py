@@ -32,7 +32,7 @@ async def _group_filter(ids: Ids, group: Filter = None) -> str | None:
 
 
 def token_key(ids: StoredIds, token: str) -> str:
-    """Return the VID of a token that is or may be a MAC, and any other as it is."""
+    """Return the VID of a token that is or may be a MAC, the bare digits of a UID, and any other as it is."""
     mac = _READER.read(token).mac
     key = ids.card(mac.raw.hex() if mac and len(mac.raw) == 6 else token)
     return token if key == token.strip().upper() else key

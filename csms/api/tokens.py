@@ -61,7 +61,7 @@ class TokenBody(RequestModel):
 
 
 class TokenView(View):
-    uid: str = Field(description="In upper case. For a card that may be a MAC, its local VID")
+    uid: str = Field(description="In upper case, with no separators. For a card that may be a MAC, its local VID")
     status: CardStatus
     account: str | None
     account_blocked: bool
@@ -91,7 +91,10 @@ def routes(db: Database, cards: CardStore, tokens: TokenReader) -> APIRouter:
 
     @router.put("/{uid}", openapi_extra=SUPPORT)
     async def put_token(uid: TextPath, body: TokenBody) -> TokenView:
-        """The letter case of the uid is ignored. Six bytes, padded or not, are kept only as their local VID."""
+        """Letter case is ignored, and so are colons, hyphens, dots and spaces between the bytes of a UID.
+
+        Six bytes, padded or not, are kept only as their local VID.
+        """
         card = body.to_card(uid, tokens, cards.ids)
         if names_address(card.uid):
             raise InvalidError(_NO_CARD)

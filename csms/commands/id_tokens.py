@@ -12,12 +12,13 @@ from chassis.clock import now
 from chassis.ocppj import Version
 from csms.commands.context import CommandContext
 from csms.commands.outcome import InvalidCommandError
-from csms.commands.request_forms import Aspect
+from csms.commands.request_forms import Aspect, StationForms
 from csms.commands.translate import IdToken
 from csms.core.authorization import AuthorizationRequest, Method, Payer
 from csms.core.cards import CardAuthorizer
 from csms.core.tokens import Token, TokenKind, TokenReader, may_be_mac
 from csms.store.locations import Locations
+from roaming.uids import with_separator, without_separators
 
 _RFID = re.compile(r"[0-9a-f]{8}|[0-9a-f]{14}|[0-9a-f]{20}", re.I)
 _VICINITY = re.compile(r"e0[0-9a-f]{14}", re.I)
@@ -35,15 +36,21 @@ TAG = Aspect(
     "The tag of a remote start or a reservation: any text, or at most 14 or 8 hex digits",
     ("any", *_MOST_DIGITS),
 )
+_SEPARATORS = {"none": "", "colon": ":", "hyphen": "-", "space": " "}
+UID_SEPARATOR = Aspect(
+    "uid_separator", "What its reader puts between the bytes of a card's UID. It is never learnt", tuple(_SEPARATORS)
+)
 
 
 def fits(text: str, version: Version) -> bool:
     return len(text) <= (20 if version is Version.V16 else 36) and text.isascii() and text.isprintable()
 
 
-def card_token(uid: str) -> IdToken:
-    """A 2.x station compares the type too, so give the one that its reader would."""
-    return IdToken(uid, "ISO14443" if _RFID.fullmatch(uid) else "ISO15693" if _VICINITY.fullmatch(uid) else "Central")
+def card_token(uid: str, forms: StationForms, version: Version) -> IdToken:
+    """A station compares the text, and on 2.x the type too, so give those that its reader would."""
+    kind = "ISO14443" if _RFID.fullmatch(uid) else "ISO15693" if _VICINITY.fullmatch(uid) else "Central"
+    spelt = with_separator(uid, _SEPARATORS[forms.setting(UID_SEPARATOR) or "none"])
+    return IdToken(spelt if fits(spelt, version) else uid, kind)
 
 
 class Reserved(NamedTuple):
@@ -66,12 +73,12 @@ class IdTokens:
         doubtful = token.kind is TokenKind.EITHER or may_be_mac(token.uid)
         if doubtful and payer is None and not await self._cards.knows(token):
             raise InvalidCommandError("The token looks like a vehicle's address, and no such card is known.")
-        own = None
-        if fits(token.uid, context.version) and not (doubtful and payer):
-            own = card_token(token.uid)
+        own, bare = None, without_separators(token.uid)
+        if fits(bare, context.version) and not (doubtful and payer):
+            own = card_token(bare, await context.forms(), context.version)
             if payer and payer.method is Method.WEB_PAYMENT:
                 own = IdToken(token.uid, "DirectPayment" if context.version is Version.V21 else "Central")
-        reserved = await self.reserved_under(context.station.id, token.uid) if self.reserved_under else None
+        reserved = await self.reserved_under(context.station.id, bare) if self.reserved_under else None
         return Tags(own, payer, reserved, partial(self._decide, context, token, evse), self._stand_in)
 
     async def _decide(self, context: CommandContext, token: Token, evse: int | None) -> Payer | None:
@@ -116,7 +123,7 @@ class Tags:
         """
         own, reserved = self.own, self.reserved
         # A reserved EVSE starts only for the tag that it was reserved under.
-        if own and (own.text.upper() == reserved.tag if reserved else _has_form(own.text, form)):
+        if own and (without_separators(own.text).upper() == reserved.tag if reserved else _has_form(own.text, form)):
             self._own_given = True
             return own, self.payer
         if not self._stand_ins and not self._refused:

@@ -29,6 +29,7 @@ from csms.core.station_state import StationState
 from csms.core.stored_ids import StoredIds
 from csms.core.tokens import PIN_KEY_PREFIX, Mac, Token, TokenKind, TokenType, is_seven_bytes, may_be_mac, vid_input
 from roaming.oprf import Key
+from roaming.uids import without_separators
 
 REUSE_SECONDS = 120
 _MOST_REMEMBERED = 32
@@ -97,7 +98,7 @@ class Authorizer:
         elif await self._is_padded_vehicle(token):
             uid, key, former = "", self._key.evaluate(uid.upper().encode()).hex(), (uid.upper(),)
         else:
-            key = uid.upper()
+            key = without_separators(uid).upper()
         return Token(kind, uid, mac, key, token.type, token.certificate, former)
 
     async def _keys_of_doubtful(self, token: Token) -> tuple[str, tuple[str, ...]]:

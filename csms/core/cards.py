@@ -22,7 +22,7 @@ class OwnCards(Protocol):
 
 
 class CardSource(Protocol):
-    """Other parties' cards. Each call bounds its own time, and ignores the letter case of the token's `uid`.
+    """Other parties' cards. Each call bounds its own time, and takes the token's `uid` in any spelling.
 
     No source is ever given a PIN.
     """

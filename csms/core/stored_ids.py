@@ -5,6 +5,7 @@ import re
 from chassis.masking import may_hold_address
 from csms.core.tokens import vid_input
 from roaming.oprf import Key
+from roaming.uids import without_separators
 
 # What OCPP 1.6 allows a group.
 _SHORT = 20
@@ -23,8 +24,8 @@ class StoredIds:
         self._key = key
 
     def card(self, uid: str) -> str:
-        """In upper case, which keeps a card apart from a vehicle with the same six bytes."""
-        uid = uid.strip().upper()
+        """With no separators, and in upper case, which keeps a card apart from a vehicle with the same six bytes."""
+        uid = without_separators(uid.strip()).upper()
         return self._vid(hidden) if (hidden := vid_input(uid)) else uid
 
     def group(self, name: str) -> str:

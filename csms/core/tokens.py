@@ -104,9 +104,9 @@ class ContractCertificate:
 class Token:
     """`uid` is the text as it was sent. `type` is None on 1.6, which has no types.
 
-    `key` is what may be stored, and is set by `Authorizer.identify`: a card or an eMAID in upper case, the local VID
-    of a vehicle or of a card that may be one, or a PIN's keyed hash. `former_keys` are those under which a message
-    with this token may have been stored before.
+    `key` is what may be stored, and is set by `Authorizer.identify`: a card or an eMAID in upper case, with no
+    separators in a UID; the local VID of a vehicle or of a card that may be one; or a PIN's keyed hash. `former_keys`
+    are those under which a message with this token may have been stored before.
     """
 
     kind: TokenKind

@@ -18,6 +18,7 @@ from csms.store.events import Events
 from csms.store.holders import holder_at, note_handover
 from csms.store.rows import builder, columns
 from csms.store.tables import accounts, cards
+from roaming.uids import digits
 
 CARDS = select(cards, func.coalesce(accounts.c.blocked, false()).label("account_blocked")).outerjoin(
     accounts, accounts.c.id == cards.c.account
@@ -55,7 +56,8 @@ class CardStore:
         for column, value in ((c.account, account), (c.status, status)):
             query = query if value is None else query.where(column == value)
         if text:
-            parts = (each.icontains(text, autoescape=True) for each in (c.uid, c.label))
+            wanted = (c.uid, text), (c.uid, digits(text)), (c.label, text)
+            parts = (column.icontains(part, autoescape=True) for column, part in wanted if part)
             query = query.where(or_(c.uid == self.ids.card(text), *parts))
         return await paging.fetch(self._db, query, c.uid, item=card_from)
 

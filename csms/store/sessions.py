@@ -16,7 +16,7 @@ from csms.store.facts import decode, read_facts
 from csms.store.filters import narrowest_first
 from csms.store.rows import build, columns
 from csms.store.tables import readings, sessions, stations
-from roaming import vids
+from roaming import uids, vids
 
 ACTIVE, COMPLETED = "active", "completed"
 # The states that sessions pile up in.
@@ -97,7 +97,7 @@ class SessionFilter:
         query = select(sessions).where(*narrowest_first(narrow + wide, indexed=not (self.token or by_period)))
         if self.token:
             cases = (case(name) for name in (self.token, self.vid or self.token) for case in (str.upper, str.lower))
-            shown = c.token.in_({*vids.spellings(self.token), *cases})
+            shown = c.token.in_({*vids.spellings(self.token), *uids.spellings(self.token), *cases})
             query = query.where(shown | (c.billed_token == self.token.upper()))
         if self.interrupted is not None:
             interrupted = (c.status == ACTIVE) & INTERRUPTED

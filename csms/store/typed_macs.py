@@ -1,5 +1,5 @@
 """Takes MACs out of the cards, ids and labels that the first release stored as they were typed, out of its
-transaction ids, and out of the frames in which it did not recognise them.
+transaction ids, and out of the frames in which it did not recognise them. Cards also lose the separators in their UIDs.
 
 It needs the OPRF key, which a migration does not have. So a migration asks for it, and the next start does it, on the
 tables as they are by then. Converting twice changes nothing.
@@ -137,7 +137,7 @@ class _Conversion:
         return f"{kind}/{stored(id)}" if stored and id else mask(target)
 
     async def _drop_other_spellings(self, tx: Tx) -> None:
-        """Two spellings of six bytes become one card: a blocked one if there is one, else the latest."""
+        """Two spellings of a UID become one card: a blocked one if there is one, else the latest."""
         c, kept = cards.c, dict[str, str]()
         rows = await tx.all(select(c.uid).order_by((c.status == CardStatus.BLOCKED).desc(), c.updated_at.desc()))
         for row in rows:

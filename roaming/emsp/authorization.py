@@ -103,7 +103,8 @@ class Authorizer:
 
     async def card(self, tx: Tx, uid: str, here: Place) -> AuthorizationInfo | None:
         """The token is read within the transaction, since it may just have been erased or have changed hands."""
-        if (token := await tx.one(_WITH_CONTRACT_STATUS, {"uid": uid.upper()})) is None:
+        known = await find_token(tx, uid)
+        if not (token := known and await tx.one(_WITH_CONTRACT_STATUS, {"uid": known.uid})):
             return None
         result = check_token(token.status, token.expires_at, token.contract_status, clock.now())
         return await _record(tx, self._tokens.to_ocpi(token), here, result)

@@ -20,6 +20,7 @@ from roaming.ocpi.models import Interface, Token, Whitelist
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pushes import Pushes
+from roaming.uids import spellings, without_separators
 
 BATCH = 200
 
@@ -45,7 +46,10 @@ def check_token(status: str, expires_at: datetime | None, contract_status: str, 
 
 
 async def find_token(reader: Reader, uid: str) -> Row[Any] | None:
-    return await reader.one(select(tokens).where(tokens.c.uid == uid.upper()))
+    """A token keeps the spelling under which CPOs were told of it, so a UID is looked for in each."""
+    spelt = spellings(uid)
+    found = await reader.all(select(tokens).where(tokens.c.uid.in_(spelt)))
+    return min(found, key=lambda row: spelt.index(row.uid), default=None)
 
 
 async def require_token(reader: Reader, uid: str) -> Row[Any]:
@@ -74,9 +78,8 @@ class Tokens:
             # To a CPO that would be a second token, and the first would stay valid.
             raise ConflictError(f"type: This uid was issued as {known.type}, which cannot change. Use another uid.")
         contract = await self._contracts.ensure(tx, fields["contract_id"])
-        return await self._store(
-            tx, known, {**fields, "uid": uid.upper(), "contract_id": contract.id, "erased_from": None}
-        )
+        uid = known.uid if known else (without_separators(uid) if fields["type"] == "RFID" else uid).upper()
+        return await self._store(tx, known, {**fields, "uid": uid, "contract_id": contract.id, "erased_from": None})
 
     async def delete(self, tx: Tx, uid: str) -> None:
         await tx.lock("tokens")

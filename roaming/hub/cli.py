@@ -18,6 +18,7 @@ from roaming.hub import tables
 from roaming.hub.privacy import HomeToken, Privacy
 from roaming.hub.server import running
 from roaming.hub.settings import ENV_PREFIX, Settings
+from roaming.uids import without_separators
 
 app = create_cli("A roaming hub (National Access Point) for operators that pass OCPP messages to each other.")
 
@@ -94,7 +95,7 @@ def _settings(config: ConfigOption) -> Settings:
 
 
 def _token(member: str, uid: str, vehicle: bool, *held: datetime | None) -> HomeToken:
-    return HomeToken(member.strip().upper(), "vehicle" if vehicle else "card", uid.strip(), *held)
+    return HomeToken(member.strip().upper(), "vehicle" if vehicle else "card", without_separators(uid.strip()), *held)
 
 
 def _with_database(settings: Settings, work: Callable[[Database], Awaitable[T]]) -> T:

@@ -252,13 +252,14 @@ async def test_what_the_first_release_stored_is_converted_and_goes_on(csms):
     as_typed = {"card": lambda _, uid: uid.strip().upper(), "group": lambda _, name: name, "name": lambda _, id: id}
     with (
         mock.patch.multiple(StoredIds, **as_typed),
-        mock.patch.object(authorizer, "may_be_mac", return_value=False),
+        mock.patch.multiple(authorizer, may_be_mac=lambda _: False, without_separators=str),
         mock.patch.object(tokens.Mac, "parse", return_value=None),
         mock.patch("csms.api.tokens.names_address", return_value=False),
     ):
         await csms.api("PUT", f"/tokens/{uid}", {"account": account, "group": group})
         await csms.api("PUT", f"/tokens/{colons(twice)}", {"status": "blocked"})
         await csms.api("PUT", f"/tokens/{twice}", {})
+        await csms.api("PUT", "/tokens/C1-D2-E3-F4", {})
         stations = [Station(csms, await csms.station(), version) for version in BOTH]
         running = []
         for station in stations:
@@ -267,6 +268,7 @@ async def test_what_the_first_release_stored_is_converted_and_goes_on(csms):
             running.append(await station.start(str(uid), at=stamp(-600)))
             await station.start(f"00{stranger}", 2)
             await station.start(f"VID:{car}00", 3)
+            await station.start("C1-D2-E3-F4", 4)
             await station.close()
 
     async def as_released(tx):
@@ -280,6 +282,8 @@ async def test_what_the_first_release_stored_is_converted_and_goes_on(csms):
     everything = await stored(csms)
     assert not [mac for mac in (uid, twice, stranger, car, account, group) if mac.found_in(everything)]
     assert (await csms.api("GET", f"/tokens/{twice}"))["status"] == "blocked"
+    assert (await csms.api("GET", "/tokens/C1D2E3F4"))["uid"] == "C1D2E3F4"
+    assert len(await csms.items("/sessions?token=c1d2e3f4")) == 2
     for station, transaction in zip(stations, running, strict=True):
         count, sent = len(await csms.sessions(station)), list(station.sent)
         await (await station.connect()).boot()
@@ -290,6 +294,6 @@ async def test_what_the_first_release_stored_is_converted_and_goes_on(csms):
         assert station.got("SendLocalList")[1]["updateType"] == "Full" and uid not in json.dumps(station.received[-1])
         await station.stop(transaction, 3000)
         await station.close()
-    assert len(await csms.app.db.all(select(tables.facts).where(tables.facts.c.body.startswith('[["start"')))) == 6
+    assert len(await csms.app.db.all(select(tables.facts).where(tables.facts.c.body.startswith('[["start"')))) == 8
     assert len(await csms.items(f"/cdrs?account={account}")) == len(await csms.items(f"/sessions?token={uid}")) == 2
     assert not await csms.app.db.all(select(tables.pending_conversions))

@@ -42,6 +42,11 @@ def test_other_ids_stay_their_own_keys(typed):
     assert IDS.card(typed) == IDS.group(typed) == IDS.name(typed) == typed
 
 
+@pytest.mark.parametrize("typed", ["04:c1:d2:e3:f4:05:16", "04C1 D2E3 F405 16", "04-C1-D2-E3-F4-05-16"])
+def test_a_uid_is_kept_without_its_separators(typed):
+    assert IDS.card(typed) == "04C1D2E3F40516"
+
+
 def test_a_transaction_id_keeps_its_encrypted_form():
     encrypted = "encrypted:96d5ee3436f83f5f8ec50d6be0b17f0ef649fe548fe1329e2d0465ee4585"
     assert IdCipher(KEY).encrypt("5C26197A0B3E-1") == encrypted

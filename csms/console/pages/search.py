@@ -11,6 +11,7 @@ from csms.console.routing import create_page_router
 from csms.core.stored_ids import StoredIds
 from csms.core.tokens import TokenKind, TokenReader
 from csms.store.vehicles import Vehicles
+from roaming.uids import without_separators
 
 _MAX_LENGTH = 200
 _SHOWN = 10
@@ -25,7 +26,7 @@ def routes(tokens: TokenReader, vehicles: Vehicles, ids: StoredIds) -> APIRouter
         if token.mac and token.kind is TokenKind.VEHICLE:
             return vehicles.vid(token.mac)
         key = ids.card(text)
-        if key == text.upper() or await api.items("stations", limit=1, text=text):
+        if key == without_separators(text).upper() or await api.items("stations", limit=1, text=text):
             return text
         if account := await api.find("accounts", text):
             return str(account["id"])
@@ -64,7 +65,7 @@ async def _find(api: ApiClient, text: str) -> dict[str, Any]:
     session = await api.find("sessions", int(number)) if number.isdecimal() and 0 < int(number) < 2**63 else None
     if segment and not session and (cdr := await api.find("cdrs", text)) and cdr["session"]:
         session = await api.find("sessions", cdr["session"])
-    # A card's number is often printed in pairs.
+    # A card's number may be printed in other groups than a UID's bytes.
     uid = text
     if segment and not await api.find("tokens", text):
         joined = text.translate(dict.fromkeys(map(ord, " :-")))

@@ -17,6 +17,7 @@ from csms.features.hub.direct_client import DirectClient
 from csms.features.hub.token_list import TokenList
 from roaming.hub.messages import Authorize, Kind, Status, listed_status
 from roaming.hub.transfer import RejectedError, UnavailableError
+from roaming.uids import without_separators
 
 CHANNEL = "hub"
 # The driver has been told yes already, so a start waits no longer than this to hear of a change.
@@ -28,6 +29,11 @@ _OUTCOMES: dict[Status, tuple[Outcome, str]] = {
     "Invalid": (Outcome.INVALID, "is not valid"),
     "ConcurrentTx": (Outcome.CONCURRENT, "is already charging"),
 }
+
+
+def _uid(token: Token) -> str:
+    """Members list their cards as they store them."""
+    return without_separators(token.uid)
 
 
 def _payer(kind: Kind, token: str, home: str) -> Payer:
@@ -51,27 +57,27 @@ class VisitorAuthorizer:
         self._member, self._timeout = member, timeout
 
     async def knows(self, token: Token, /) -> bool:
-        return await self._token_list.find("card", token.uid) is not None
+        return await self._token_list.find("card", _uid(token)) is not None
 
     async def look_up(self, token: Token, /) -> AuthorizationResult | None:
-        listed = await self._token_list.find("card", token.uid)
-        return self.decide_by_list(listed, token.uid) if listed and listed.status else None
+        listed = await self._token_list.find("card", uid := _uid(token))
+        return self.decide_by_list(listed, uid) if listed and listed.status else None
 
     async def decide(self, token: Token, request: AuthorizationRequest, /) -> AuthorizationResult | None:
-        listed = await self._token_list.find("card", token.uid)
+        listed = await self._token_list.find("card", _uid(token))
         if listed is None:
             return None
         if listed.status:
             request.note(listed.home, "whitelist", listed.status.lower())
-            return self.decide_by_list(listed, token.uid)
+            return self.decide_by_list(listed, _uid(token))
         unanswered = f"This card is on the list of {listed.home}, which did not say whether it may charge."
-        payer = _payer("card", token.uid, listed.home)
+        payer = _payer("card", _uid(token), listed.home)
         return await self.ask_around(token, request) or AuthorizationResult(Outcome.INVALID, unanswered, payer)
 
     async def ask_around(self, token: Token, request: AuthorizationRequest, /) -> AuthorizationResult | None:
         began = time.monotonic()
         try:
-            result = await self.ask("card", token.uid)
+            result = await self.ask("card", _uid(token))
         except UnavailableError as error:
             request.note(CHANNEL, "authorize", str(error), began)
             return None

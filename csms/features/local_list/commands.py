@@ -60,7 +60,7 @@ async def send_local_list(card_store: CardStore, context: CommandContext, comman
         await (await context.forms()).forget(LIST_LENGTH)
     entries, no_room, unsuitable = await wanted(db, station, context.version, chosen, before and before.entries)
     held = before.entries if before and asked.version == before.version else None
-    transfer = ListTransfer(context, held, max(asked.version, before.version if before else 0))
+    transfer = ListTransfer(context, await context.forms(), held, max(asked.version, before.version if before else 0))
 
     async def keep(holds: Entries | None, left_out: int | None) -> None:
         row = {"station_id": station.id, "version": transfer.version, "chosen": chosen, "at": now()}

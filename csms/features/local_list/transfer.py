@@ -11,7 +11,7 @@ from csms.commands.context import CommandContext
 from csms.commands.id_tokens import card_token
 from csms.commands.models import SendLocalList
 from csms.commands.outcome import NoAnswerError, Outcome, StationError
-from csms.commands.request_forms import Aspect
+from csms.commands.request_forms import Aspect, StationForms
 from csms.commands.translate import ListEntry, Request
 from csms.features.configuration.message_size import SIZE_LASTS, Splittable, Splitter
 from csms.features.local_list.capacity import LIST_LENGTH
@@ -35,9 +35,9 @@ class _RefusedError(Exception):
 class ListTransfer:
     """`holds` is what the station has under `version`, if that is known. `outcome` is its last answer."""
 
-    def __init__(self, context: CommandContext, holds: Entries | None, version: int) -> None:
+    def __init__(self, context: CommandContext, forms: StationForms, holds: Entries | None, version: int) -> None:
         self.holds, self.version, self.outcome = holds, version, Outcome(status="Accepted")
-        self._context, self._sent_version = context, version
+        self._context, self._forms, self._sent_version = context, forms, version
         self._replacing = False
         self._splitter = Splitter(context, SEND_LIST, self._request, self._taken)
 
@@ -88,7 +88,7 @@ class ListTransfer:
                 probing = False
             elif probing:
                 if taken:
-                    await (await self._context.forms()).remember({LIST_LENGTH: len(taken)})
+                    await self._forms.remember({LIST_LENGTH: len(taken)})
                 return error
             else:
                 left, probing = left[1:], True
@@ -96,7 +96,7 @@ class ListTransfer:
                 return error
 
     def _request(self, part: Sequence[_Change]) -> Request:
-        command, entries = SendLocalList(merge=not self._replacing), tuple(map(_list_entry, part))
+        command, entries = SendLocalList(merge=not self._replacing), tuple(map(self._list_entry, part))
         return self._context.prepare(command, entries=entries, list_version=self._sent_version + 1)
 
     def _taken(self, part: Sequence[_Change], answer: Payload | None) -> bool:
@@ -113,7 +113,7 @@ class ListTransfer:
             raise _RefusedError
         return self.outcome.accepted
 
-
-def _list_entry(change: _Change) -> ListEntry:
-    status, expiry, group = change[1] or (None, None, None)
-    return ListEntry(card_token(change[0]), status, datetime.fromisoformat(expiry) if expiry else None, group)
+    def _list_entry(self, change: _Change) -> ListEntry:
+        status, expiry, group = change[1] or (None, None, None)
+        token = card_token(change[0], self._forms, self._context.version)
+        return ListEntry(token, status, datetime.fromisoformat(expiry) if expiry else None, group)

@@ -17,6 +17,7 @@ from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import CdrToken, Interface, Token, TokenType
 from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError, NotFoundError, Status
+from roaming.uids import spellings
 
 # An app's token is no secret, so it must not work when written to a card.
 _SHOWN_AT_STATIONS = (TokenType.RFID, TokenType.OTHER)
@@ -107,12 +108,13 @@ class TokensModule:
             await self._events.emit(tx, TokensRevoked(uids))
 
     async def _find(self, keys: list[str]) -> dict[str, list[tuple[str, Token]]]:
-        found: dict[str, list[tuple[str, Token]]] = {}
-        rows = await self._db.all(_BY_KEY, {"keys": keys})
+        """A card counts under another spelling only if nobody lists it as it was shown."""
+        spelt, found = {key: spellings(key) for key in keys}, dict[str, list[tuple[str, Token]]]()
+        rows = await self._db.all(_BY_KEY, {"keys": [each for key in keys for each in spelt[key]]})
         for row in sorted(rows, key=lambda row: (row.valid, row.changed_at), reverse=True):
             if row.type in _SHOWN_AT_STATIONS:
                 found.setdefault(row.key, []).append((row.partner, Token.parse(row.body)))
-        return found
+        return {key: next(filter(None, map(found.get, spelt[key])), []) for key in keys}
 
 
 async def _named(reader: Reader, call: Call) -> Token:

@@ -10,7 +10,7 @@ from chassis.ownership import ERASED, Holding, Person, Records
 from csms.core.errors import NotFoundError
 from csms.store.holders import histories, holdings_of
 from csms.store.tables import accounts, decisions, sessions
-from roaming import vids
+from roaming import uids, vids
 
 # Around a token's use, its other names turn up in frames and commands.
 _SLACK = timedelta(days=1)
@@ -35,7 +35,7 @@ async def token_holder(reader: Reader, records: Records, token: str, key: str) -
     `key` is the token's VID if it may be a MAC. A partner's card of six bytes is stored under both.
     """
     token, key = token.strip(), key.strip()
-    person = Person(None, [Holding(spelt) for spelt in {key, *vids.spellings(token)}])
+    person = Person(None, [Holding(spelt) for spelt in {key, *vids.spellings(token), *uids.spellings(token)}])
     ours = await histories(reader, {key.upper(), key.lower(), *vids.spellings(token)})
     # A card and a vehicle with the same six bytes have one VID, in different letter case.
     if history := ours.get(key) or next(iter(ours.values()), None):
@@ -60,4 +60,8 @@ async def with_aliases(reader: Reader, records: Records, person: Person) -> Pers
     aliases = [Holding(alias, first - _SLACK, last + _SLACK) for alias, (first, last) in uses.items()]
     # One of our own tokens that is not theirs is somebody else's, whose session was billed to them.
     ours = await histories(reader, uses)
-    return replace(person, aliases=[alias for alias in aliases if alias.token not in ours])
+    aliases = [alias for alias in aliases if alias.token not in ours]
+    # A frame has a UID as the reader spelt it.
+    held = *person.holdings, *aliases
+    spelt = [replace(each, token=uid) for each in held for uid in uids.spellings(each.token)[1:]]
+    return replace(person, aliases=[*aliases, *spelt])

@@ -8,6 +8,7 @@ import typer
 
 from chassis.cli import ConfigOption, JsonOption, print_json, print_record
 from roaming.emsp.cli.server import ContractOption, LimitOption, ask, connect, print_list
+from roaming.uids import spellings
 
 tokens = typer.Typer(help="The drivers' cards and app tokens.", no_args_is_help=True)
 contracts = typer.Typer(help="The drivers' contracts and links.", no_args_is_help=True)
@@ -59,7 +60,7 @@ def put_token(
     body = {"contract_id": contract, "car_model": car_model, "expires_at": expires_at, "whitelist": whitelist}
     with connect(config) as api:
         for token in api.items("/tokens", contract_id=contract):
-            if token["uid"] == uid.upper():
+            if token["uid"] in spellings(uid):
                 body |= {name: token[name] for name in _WITHOUT_OPTION}
     print_record(ask(config, "PUT", "tokens", uid, body=body | {"type": type.upper()}), as_json=as_json)
 

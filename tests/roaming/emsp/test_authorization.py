@@ -1,5 +1,6 @@
 import pytest
 
+from roaming.emsp import tables
 from tests.support.cpo import LISBON, VEHICLE, stamp
 from tests.support.emsp import REVOKED
 
@@ -165,3 +166,19 @@ async def test_a_session_left_active_does_not_count_once_its_evse_is_reported_fr
     evses = [each | {"status": status, "last_updated": stamp()} for each in location["evses"]]
     await one.push("locations", location | {"evses": evses, "last_updated": stamp()})
     assert await world.two.allowed(driver.vid, world.near) == answer
+
+
+async def test_a_uid_is_one_token_in_every_spelling(world):
+    emsp = world.emsp
+    assert (await emsp.api("PUT", "/tokens/c1:d2:e3:f4", {"contract_id": "SPELT"}))["uid"] == "C1D2E3F4"
+    for uid in ("C1D2E3F4", "c1-d2-e3-f4"):
+        assert (await world.one.call("POST", "tokens", uid, "authorize")).data["token"]["uid"] == "C1D2E3F4"
+
+    # As the first release stored it, and as CPOs know it.
+    c = tables.tokens.c
+    await emsp.db.write(
+        lambda tx: tx.execute(tables.tokens.update().where(c.uid == "C1D2E3F4").values(uid="C1:D2:E3:F4"))
+    )
+    await emsp.api("PUT", "/tokens/C1D2E3F4", {"contract_id": "SPELT", "status": "blocked"})
+    assert [token["uid"] for token in await emsp.items("/tokens", contract_id="SPELT")] == ["C1:D2:E3:F4"]
+    assert (await world.one.call("POST", "tokens", "C1D2E3F4", "authorize")).data["allowed"] == "BLOCKED"

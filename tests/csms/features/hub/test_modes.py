@@ -38,7 +38,7 @@ async def test_a_card_roams_and_both_sides_book_the_same_bill(network, mode, ver
     home, visited = network.homes[mode], network.visited
     card, charger = await home.card(account="ada"), await visited.public_charger(version)
     since = stamp(-0.001)
-    await comes_to(charger, card.lower(), "Accepted")
+    await comes_to(charger, bytes.fromhex(card).hex("-"), "Accepted")
     await charger.charge(card, wh=20_000)
 
     [cdr], session = await cdrs_of(home, card), await visited.session(charger)
