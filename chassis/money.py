@@ -30,7 +30,17 @@ def currency_decimals(currency: str) -> int:
     return _DECIMALS.get(currency, 2)
 
 
-def format_amount(amount: Decimal) -> str:
-    """Write an amount whole: with at least two decimals, and no more than it needs."""
-    cents = rounded(amount, 2)
-    return f"{cents if cents == amount else amount.normalize(_EXACT):f}"
+def in_currency(amount: Fraction | Decimal, currency: str) -> Decimal:
+    """Round to the currency's decimals."""
+    return rounded(amount, currency_decimals(currency))
+
+
+def format_money(amount: Fraction | Decimal, currency: str) -> str:
+    """Write a sum as people read it, like 5.00 EUR, 500 JPY or 5.120 KWD."""
+    return f"{in_currency(amount, currency):f} {currency}"
+
+
+def format_amount(amount: Decimal, currency: str = "") -> str:
+    """Write an amount whole: with at least the currency's decimals, or two, and no more than it needs."""
+    usual = in_currency(amount, currency)
+    return f"{usual if usual == amount else amount.normalize(_EXACT):f}"

@@ -57,7 +57,7 @@ NumberPath = Annotated[int, Path(ge=1, lt=2**63)]
 Filter = Annotated[str | None, Query(max_length=255, pattern=_PRINTABLE)]
 Time = Annotated[datetime, AfterValidator(_utc), Field(description="With no zone, UTC is meant")]
 Priority = Annotated[int, Field(ge=-9, le=9, description="In load sharing, a higher one is served first")]
-Money = Annotated[Decimal, PlainSerializer(format_amount, return_type=str)]
+Money = Annotated[Decimal, PlainSerializer(lambda amount: format_amount(amount), return_type=str)]
 Number = Annotated[Decimal, PlainSerializer(lambda value: int(value) if value % 1 == 0 else float(value), float | int)]
 
 

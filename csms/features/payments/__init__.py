@@ -18,13 +18,13 @@ from chassis.web import allow_body, word_refusals
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.console import Console
-from csms.core.events import SessionChanged, StationChanged, StationReady
+from csms.core.events import CdrIssued, SessionChanged, StationChanged, StationReady
 from csms.features.payments import callbacks, payment_pages, quiet_sessions, scan_pages
 from csms.features.payments.api import display_routes, payment_routes
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.console import add_pages
-from csms.features.payments.deadlines import enforce_deadlines, poll_checkouts
+from csms.features.payments.deadlines import enforce_deadlines, poll_checkouts, poll_refunds
 from csms.features.payments.derived_secrets import DerivedSecrets
 from csms.features.payments.displays import CONFIGURE_DISPLAY, Displays
 from csms.features.payments.evse_holds import EvseHolds
@@ -33,9 +33,12 @@ from csms.features.payments.progress import Progress
 from csms.features.payments.providers.demo import DemoProvider
 from csms.features.payments.providers.provider import Provider
 from csms.features.payments.quotes import Quotes
-from csms.features.payments.refunds import provider_destination
+from csms.features.payments.refund_store import provider_destination
+from csms.features.payments.refunding import log_failure
+from csms.features.payments.refunds import RefundChanged
 from csms.features.payments.remote_control import RemoteControl
 from csms.features.payments.store import TO_STATION, PaymentStore
+from csms.features.payments.totals import REFUNDS
 from csms.features.payments.urls import PaymentUrls
 from csms.gateway.links import Links
 from csms.settings import Settings
@@ -50,6 +53,8 @@ from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
+
+__all__ = ["REFUNDS", "install"]
 
 DEADLINE_SECONDS = 5
 POLL_SECONDS = 15
@@ -83,8 +88,10 @@ async def install(
     """Without a provider no new payment can begin, but receipts stay, and stations are told to hide their codes."""
     section, base_url = settings.payments, settings.http.base_url
     secrets = DerivedSecrets(await load_key(db, settings.storage, "payments", partial(token_bytes, 32)))
-    store = PaymentStore(db, outbox, sessions, remote_starts)
+    store = PaymentStore(db, events, outbox, sessions, remote_starts)
     events.during(SessionChanged, store.follow_session)
+    events.during(CdrIssued, store.follow_cdr)
+    events.after(RefundChanged, log_failure)
 
     displays = Displays(section, base_url, secrets, db, stations, sender, station_jobs)
     station_jobs.register(CONFIGURE_DISPLAY, displays.configure)
@@ -101,12 +108,13 @@ async def install(
     processor = None
     if provider := _provider(section, base_url, db):
         resources.push_async_callback(provider.close)
-        processor = PaymentProcessor(db, outbox, store, provider, timedelta(seconds=section.start_timeout))
+        processor = PaymentProcessor(db, store, provider, timedelta(seconds=section.start_timeout))
         outbox.route(provider_destination(provider.name), processor.deliver)
         tick = min(section.pay_timeout, section.start_timeout) / 4
         enforce = partial(enforce_deadlines, db, store, sessions, settlement)
         jobs.every("payment deadlines", min(DEADLINE_SECONDS, tick), enforce)
         jobs.every("poll checkouts", min(POLL_SECONDS, tick), partial(poll_checkouts, db, store, processor))
+        jobs.every("poll refunds", min(DEADLINE_SECONDS, tick), partial(poll_refunds, db, store, processor))
         quiet = quiet_sessions.QuietSessions(db, store, stations, sessions, tariff_snapshots, links)
         jobs.every("watch visitors' quiet sessions", quiet_sessions.CHECK_SECONDS, quiet.check_all)
         jobs.every("rotate payment secrets", min(3600, section.rotate_days * 3600), displays.rotate_old)

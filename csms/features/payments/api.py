@@ -17,7 +17,8 @@ from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.displays import Displays
 from csms.features.payments.payment import Payment, Reason, State
-from csms.features.payments.refunds import RefundStatus, refunds_of
+from csms.features.payments.refund_store import refunds_of
+from csms.features.payments.refunds import RefundStatus
 from csms.features.payments.store import PaymentStore, payment_from
 from csms.features.payments.tables import payments
 from csms.features.payments.urls import PaymentUrls
@@ -125,7 +126,7 @@ def payment_routes(
         payment = await read(id)
         if processor is None:
             raise ConflictError("The settings name no payment provider.")
-        await processor.refund(payment, body.amount, caller.name, body.note, body.key)
+        await processor.refunds.request(payment, body.amount, caller.name, body.note, body.key)
         return await get_payment(id)
 
     @router.post("/payments/{id}/stop", status_code=202, openapi_extra=SUPPORT)

@@ -108,13 +108,12 @@ class CheckoutFlow:
         description = f"Charging at {payment.station_id}, socket {payment.evse}"
         order = Order(payment.id, payment.reserve, payment.currency, description, return_url, payment.due_at)
         try:
-            checkout = await self._processor.provider.open_checkout(order)
+            checkout = await self._processor.provider.open_checkout(order, payment.attempt)
         except (UnavailableError, DeclinedError) as error:
-            why = str(error)
-            log.warning("the provider opened no checkout", payment=payment.id, why=why)
+            log.warning("the provider opened no checkout", payment=payment.id, why=str(error))
             if isinstance(error, TooSmallError):
                 return await self._store.change(payment, lambda it: rules.give_up(it, Reason.RESERVE_TOO_SMALL, now()))
-            await self._store.change(payment, lambda it: replace(it, error=why))
+            await self._processor.hold_up(payment, error)
             raise CannotPayError(CannotPay.PROVIDER_DOWN) from error
         # If the payment has ended meanwhile, nobody learns the page's URL, so nobody can pay there.
         opened: dict[str, Any] = {"checkout": checkout.id, "checkout_url": checkout.url, "error": None}

@@ -1,7 +1,8 @@
-"""Periodic work: payments whose time is up, and checkouts whose callback never came."""
+"""Periodic work: payments whose time is up, and checkouts and refunds whose callback never came."""
 
 import asyncio
 import contextlib
+from collections.abc import Awaitable, Callable
 from functools import partial
 
 from chassis.clock import now
@@ -33,13 +34,22 @@ async def enforce_deadlines(db: Database, store: PaymentStore, sessions: Session
 
 
 async def poll_checkouts(db: Database, store: PaymentStore, processor: PaymentProcessor) -> None:
+    await _poll(await store.where(db, payments.c.state == State.PAYING), processor.refresh)
+
+
+async def poll_refunds(db: Database, store: PaymentStore, processor: PaymentProcessor) -> None:
+    due = await store.where(db, payments.c.poll_at <= now(), payments.c.provider == processor.provider.name)
+    await _poll(due, processor.refunds.poll)
+
+
+async def _poll(due: list[Payment], ask: Callable[[Payment], Awaitable[object]]) -> None:
     slots = asyncio.Semaphore(_POLLS_AT_ONCE)
 
     async def poll(payment: Payment) -> None:
         async with slots:
             with contextlib.suppress(UnavailableError):
-                await processor.refresh(payment)
+                await ask(payment)
 
     async with asyncio.TaskGroup() as polls:
-        for payment in await store.where(db, payments.c.state == State.PAYING):
+        for payment in due:
             polls.create_task(poll(payment))

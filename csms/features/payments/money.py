@@ -2,7 +2,7 @@
 
 from decimal import ROUND_HALF_UP, Decimal
 
-from chassis.money import currency_decimals, rounded
+from chassis.money import currency_decimals, format_money, rounded
 
 
 def _decimals(currency: str) -> int:
@@ -20,4 +20,4 @@ def payable(amount: Decimal, currency: str, rounding: str = ROUND_HALF_UP) -> De
 
 
 def show(amount: Decimal, currency: str) -> str:
-    return f"{payable(amount, currency)} {currency}"
+    return format_money(payable(amount, currency), currency)

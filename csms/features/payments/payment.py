@@ -15,6 +15,8 @@ LONGEST_RESERVE = timedelta(days=5)
 LONGEST_CHECK = timedelta(days=1)
 
 ZERO = Decimal(0)
+BY = "payments"
+"""The author of our own commands, waivers and refunds."""
 
 
 class State(StrEnum):
@@ -94,6 +96,11 @@ class Payment:
     refunded: Decimal = ZERO
     corrected: Decimal = ZERO
     """What was sent back because the cost fell, and not as a goodwill refund."""
+
+    attempt: int = 0
+    """Counts the idempotency keys that calls to the provider have spent."""
+    poll_at: datetime | None = None
+    """When to read the provider's refunds."""
 
     @property
     def refundable(self) -> Decimal:
@@ -191,6 +198,17 @@ def captured(payment: Payment, amount: Decimal) -> Payment:
     return (
         replace(payment, state=State.PAID, captured=amount, error=None) if payment.state is State.CAPTURING else payment
     )
+
+
+def found_captured(payment: Payment, preauthorization: str, amount: Decimal) -> Payment:
+    """What was to be released has been captured, as after the backup that was restored."""
+    if payment.state is not State.RELEASING:
+        return payment
+    return replace(payment, state=State.PAID, reservation=preauthorization, captured=amount, reason=None, error=None)
+
+
+def held_up(payment: Payment, error: str, attempt: int) -> Payment:
+    return payment if payment.state.final else replace(payment, error=error, attempt=max(attempt, payment.attempt))
 
 
 def too_small(payment: Payment) -> Payment:

@@ -14,8 +14,8 @@ from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineErr
 from csms.commands.priority import unasked
 from csms.commands.sender import Sender
 from csms.features.payments import payment as rules
-from csms.features.payments.payment import LONGEST_CHECK, LONGEST_RESERVE, Payment, Reason, State
-from csms.features.payments.store import BY, PaymentStore, is_false_start, payer_of
+from csms.features.payments.payment import BY, LONGEST_CHECK, LONGEST_RESERVE, Payment, Reason, State
+from csms.features.payments.store import PaymentStore, is_false_start, payer_of
 from csms.settings.ocpp import OcppSettings
 from csms.settings.payments import PaymentSettings
 from csms.store.reviews import Reviews

@@ -12,20 +12,21 @@ from chassis.credentials import digest
 from chassis.database import Database, Reader, Tx
 from chassis.outbox import Outbox
 from csms.core.authorization import Limits, Method, Payer
-from csms.core.events import SessionChanged
+from csms.core.events import CdrIssued, SessionChanged
 from csms.core.ledger.session import Billing, Session
 from csms.features.payments import payment as rules
-from csms.features.payments.payment import AWAITING_SESSION, LONGEST_CHECK, LONGEST_SESSION, ZERO, Payment, State
-from csms.features.payments.refunds import provider_destination, queue_refund
+from csms.features.payments.payment import AWAITING_SESSION, BY, LONGEST_CHECK, LONGEST_SESSION, ZERO, Payment, State
+from csms.features.payments.refund_store import RefundRule, provider_destination, save_refunds
+from csms.features.payments.refunds import Refund, new_refund
 from csms.features.payments.tables import holds, payments
 from csms.store import tables
+from csms.store.events import Events
 from csms.store.remote_starts import RemoteStarts
 from csms.store.rows import builder, columns
 from csms.store.sessions import ACTIVE, Sessions
 
 CHANNEL = "payments"
 TO_STATION = "payments:station:"
-BY = "payments"
 LONGEST_FALSE_START = timedelta(minutes=10)
 
 Rule = Callable[[Payment], Payment]
@@ -39,7 +40,10 @@ def payer_of(payment: Payment) -> Payer:
 
 
 class PaymentStore:
-    def __init__(self, db: Database, outbox: Outbox, sessions: Sessions, remote_starts: RemoteStarts) -> None:
+    def __init__(
+        self, db: Database, events: Events, outbox: Outbox, sessions: Sessions, remote_starts: RemoteStarts
+    ) -> None:
+        self._events = events
         self._db, self._outbox, self._sessions, self._remote_starts = db, outbox, sessions, remote_starts
 
     async def add(self, payment: Payment, link: str) -> None:
@@ -78,12 +82,23 @@ class PaymentStore:
     async def change(self, payment: Payment, rule: Rule) -> Payment:
         return await self._db.write(lambda tx: self.apply(tx, payment, rule))
 
-    async def apply(self, tx: Tx, payment: Payment, rule: Rule) -> Payment:
+    async def change_refunds(self, payment: Payment, rule: RefundRule) -> Payment:
+        return await self._db.write(lambda tx: self.apply(tx, payment, lambda it: it, rule))
+
+    async def apply(self, tx: Tx, payment: Payment, rule: Rule, refund_rule: RefundRule | None = None) -> Payment:
         before = await self.lock(tx, payment)
         after = rule(before)
-        if after.overpaid and (after.cost, after.captured) != (before.cost, before.captured):
-            after = replace(after, corrected=min(after.corrected, after.refunded) + after.overpaid)
-            after = await queue_refund(tx, self._outbox, after, after.overpaid, BY, "The session's cost was corrected.")
+        if after.captured != before.captured:
+            # The capture may be an old one that a restore has lost, and have refunds.
+            after = replace(after, poll_at=now())
+        if after.state is State.PAID and (after.cost, after.captured) != (before.cost, before.captured):
+            refund_rule = _unchanged
+            # Another amount than we asked for was captured for a cost that a restore has lost, so the operator decides.
+            if after.overpaid and after.captured == after.to_capture:
+                after = replace(after, corrected=min(after.corrected, after.refunded) + after.overpaid)
+                refund_rule = _refund_overpaid
+        if refund_rule:
+            after = await save_refunds(tx, self._outbox, self._events, after, refund_rule)
         if after != before:
             await tx.execute(payments.update().where(payments.c.id == after.id).values(columns(after, "id")))
             await self._queue_next_steps(tx, before, after)
@@ -100,6 +115,12 @@ class PaymentStore:
                 cost = None
                 await self._outbox.add(tx, TO_STATION + session.station_id, f"waive {id}", "waive", id)
             await self.apply(tx, found[0], lambda it: rules.follow(it, session.id, active=session.active, cost=cost))
+
+    async def follow_cdr(self, tx: Tx, event: CdrIssued) -> None:
+        """A new bill or credit changes the VAT of the refunds, and how much of them is goodwill."""
+        if event.cdr.payer.channel == CHANNEL:
+            for payment in await self.where(tx, payments.c.id == event.cdr.payer.reference, payments.c.refunded > 0):
+                await self.apply(tx, payment, lambda it: it, _unchanged)
 
     async def _queue_next_steps(self, tx: Tx, before: Payment, after: Payment) -> None:
         station = TO_STATION + after.station_id
@@ -125,6 +146,14 @@ class PaymentStore:
                 await self._outbox.add(tx, provider_destination(after.provider), after.id, "capture", after.id)
             case State.RELEASING:
                 await self._outbox.add(tx, provider_destination(after.provider), after.id, "release", after.id)
+
+
+def _unchanged(_: Payment, refunds: list[Refund]) -> list[Refund]:
+    return refunds
+
+
+def _refund_overpaid(payment: Payment, refunds: list[Refund]) -> list[Refund]:
+    return [*refunds, new_refund(payment, payment.overpaid, BY, "The session's cost was corrected.", None, now())]
 
 
 def is_false_start(session: Session) -> bool:

@@ -10,7 +10,7 @@ from csms.commands.variables import UNKNOWN
 from csms.core.stations import MAX_EVSES, Station
 from csms.features.configuration.values import same
 from csms.features.payments import totp
-from csms.features.payments.store import BY
+from csms.features.payments.payment import BY
 
 COMPONENT = "WebPaymentsCtrlr"
 _TAKEN = ("Accepted", "RebootRequired")

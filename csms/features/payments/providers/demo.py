@@ -6,8 +6,18 @@ from typing import Any
 
 from sqlalchemy import Row, select
 
+from chassis.clock import now
 from chassis.database import Database
-from csms.features.payments.providers.provider import Checkout, ForgedError, Order, Preauthorization, Unpaid
+from csms.features.payments.providers.provider import (
+    Checkout,
+    ForgedError,
+    Order,
+    Preauthorization,
+    ProviderRefund,
+    ProviderStatus,
+    RefundOrder,
+    Unpaid,
+)
 from csms.features.payments.tables import demo_checkouts
 
 PAGE = "demo"
@@ -20,7 +30,7 @@ class DemoProvider:
     def __init__(self, db: Database) -> None:
         self._db = db
 
-    async def open_checkout(self, order: Order) -> Checkout:
+    async def open_checkout(self, order: Order, attempt: int = 0) -> Checkout:
         row = {"id": order.payment, "amount": order.amount, "currency": order.currency, "status": "open"}
         await self._db.write(lambda tx: tx.insert_new(demo_checkouts, row))
         return Checkout(order.payment, PAGE)
@@ -36,18 +46,19 @@ class DemoProvider:
             return Unpaid.CLOSED
         return Preauthorization(row.id, row.amount, row.currency) if row.status == "reserved" else Unpaid.WAITING
 
-    async def release(self, checkout: str) -> None:
+    async def release(self, checkout: str, attempt: int = 0) -> None:
         await self._db.write(lambda tx: tx.execute(demo_checkouts.delete().where(demo_checkouts.c.id == checkout)))
 
-    async def capture(self, preauthorization: str, amount: Decimal, currency: str) -> Decimal:
+    async def capture(self, preauthorization: str, amount: Decimal, currency: str, attempt: int = 0) -> Decimal:
         await self.release(preauthorization)
         return amount
 
-    async def refund(self, payment: str, preauthorization: str, refund: str, amount: Decimal, currency: str) -> None:
-        """Nothing was taken, so there is nothing to send back."""
+    async def refund(self, preauthorization: str, order: RefundOrder, attempt: int = 0) -> ProviderRefund:
+        return ProviderRefund(order.id, order.id, order.key, order.amount, ProviderStatus.SUCCEEDED, now())
 
-    async def failed_refunds(self, preauthorization: str) -> set[str]:
-        return set()
+    async def refunds(self, preauthorization: str, currency: str) -> list[ProviderRefund]:
+        """It keeps none, since no money moved."""
+        return []
 
     def read_callback(self, headers: Mapping[str, str], body: bytes) -> str | None:
         raise ForgedError("The demo provider sends no callbacks.")

@@ -1,15 +1,19 @@
-"""What is asked of a payment provider. Every call may be repeated, after any delay, and takes effect once."""
+"""What is asked of a payment provider. Every call may be repeated, and takes effect once."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from typing import Protocol
 
 
 class UnavailableError(Exception):
     """The provider gave no usable answer. The call may have taken effect, and is to be repeated."""
+
+
+class SpentKeyError(UnavailableError):
+    """The provider would give this attempt the same answer again. The call is to be repeated as the next attempt."""
 
 
 class DeclinedError(Exception):
@@ -60,24 +64,59 @@ class Unpaid(Enum):
     CLOSED = auto()
 
 
+@dataclass(frozen=True, slots=True)
+class RefundOrder:
+    """An amount to pay back, once for each `id`. `key` is the one that the operator gave."""
+
+    payment: str
+    id: str
+    key: str
+    amount: Decimal
+    currency: str
+
+
+class ProviderStatus(StrEnum):
+    """A refund's. One that has succeeded can still fail."""
+
+    PENDING = "pending"
+    REQUIRES_ACTION = "requires_action"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELED = "canceled"
+
+
+@dataclass(frozen=True, slots=True)
+class ProviderRefund:
+    """A refund as the provider has it. `id` and `key` are those of its order, if it was made through us."""
+
+    reference: str
+    id: str | None
+    key: str | None
+    amount: Decimal
+    status: ProviderStatus
+    created_at: datetime
+    problem: str | None = None
+
+
 class Provider(Protocol):
+    """A call is repeated with the same `attempt`, until that raises SpentKeyError."""
+
     name: str
 
-    async def open_checkout(self, order: Order) -> Checkout: ...
+    async def open_checkout(self, order: Order, attempt: int = 0) -> Checkout: ...
 
     async def outcome(self, checkout: str) -> Preauthorization | Unpaid: ...
 
-    async def release(self, checkout: str) -> None:
-        """Close the checkout, and give back whatever was reserved through it."""
+    async def release(self, checkout: str, attempt: int = 0) -> Preauthorization | None:
+        """Close the checkout, and give back its reserve. If that was captured before, return what was taken."""
 
-    async def capture(self, preauthorization: str, amount: Decimal, currency: str) -> Decimal:
+    async def capture(self, preauthorization: str, amount: Decimal, currency: str, attempt: int = 0) -> Decimal:
         """Take `amount` and give back the rest. Return what was taken, which an earlier capture may have settled."""
 
-    async def refund(self, payment: str, preauthorization: str, refund: str, amount: Decimal, currency: str) -> None:
-        """Pay back once for each id `refund`."""
+    async def refund(self, preauthorization: str, order: RefundOrder, attempt: int = 0) -> ProviderRefund:
+        """Make a refund that `refunds` has just shown to be missing."""
 
-    async def failed_refunds(self, preauthorization: str) -> set[str]:
-        """Return the ids of refunds that were accepted, but then did not reach the card."""
+    async def refunds(self, preauthorization: str, currency: str) -> list[ProviderRefund]: ...
 
     def read_callback(self, headers: Mapping[str, str], body: bytes) -> str | None:
         """Return the payment that a callback is about, if any. Nothing else in it is believed."""

@@ -10,6 +10,7 @@ from csms.features.payments.providers.provider import (
     ForgedError,
     Order,
     Preauthorization,
+    RefundOrder,
     TooSmallError,
     UnavailableError,
     Unpaid,
@@ -40,6 +41,10 @@ async def provider(stripe):
 
 def order(amount="50", currency="EUR"):
     return Order("P1", Decimal(amount), currency, "Charging", "https://pay.example/back", now())
+
+
+def refund_of(amount):
+    return RefundOrder("P1", "R1", "click", Decimal(amount), "EUR")
 
 
 async def reserved(stripe, provider):
@@ -75,19 +80,16 @@ async def test_a_checkout_whose_answer_was_lost_is_made_once(stripe, provider):
     assert stripe.changes == [("checkout", (await provider.open_checkout(same)).id)]
 
 
-@pytest.mark.parametrize("keys_forgotten", [False, True])
-async def test_a_capture_and_a_refund_whose_answers_were_lost_happen_once(stripe, provider, keys_forgotten):
+async def test_a_capture_and_a_refund_whose_answers_were_lost_happen_once(stripe, provider):
     _, intent = await reserved(stripe, provider)
     for name, call in (
         ("capture", lambda: provider.capture(intent, Decimal("4.20"), "EUR")),
-        ("refund", lambda: provider.refund("P1", intent, "R1", Decimal("1.10"), "EUR")),
+        ("refund", lambda: provider.refund(intent, refund_of("1.10"))),
     ):
         stripe.mute = {name}
         with pytest.raises(UnavailableError):
             await call()
         stripe.mute = set()
-        if keys_forgotten:
-            stripe.keys.clear()
         await call()
     assert await provider.capture(intent, Decimal(9), "EUR") == Decimal("4.20")
     assert [name for name, _ in stripe.changes] == ["checkout", "capture", "refund"]
@@ -116,7 +118,7 @@ async def test_refusals_for_good_are_told_from_passing_ones(stripe, provider):
     with pytest.raises(TooSmallError):
         await provider.capture(intent, Decimal("0.12"), "EUR")
     with pytest.raises(DeclinedError, match="greater than"):
-        await provider.refund("P1", intent, "R1", Decimal(1), "EUR")
+        await provider.refund(intent, refund_of("1"))
     async with provider_at(stripe.url, "sk_test_wrong") as other:
         with pytest.raises(UnavailableError, match=r"payments\.stripe\.secret_key"):
             await other.outcome(checkout)
@@ -166,8 +168,9 @@ async def test_capture_and_refund_on_localstripe(monkeypatch):
 
         assert await provider.capture(used, Decimal("4.20"), "EUR") == Decimal("4.20")
         await provider.capture(used, Decimal("4.20"), "EUR")
-        for _ in range(2):
-            await provider.refund("P1", used, "R1", Decimal(1), "EUR")
+        made = await provider.refund(used, refund_of("1"))
+        assert (made.id, made.amount, made.status) == ("R1", 1, "succeeded")
+        assert made in await provider.refunds(used, "EUR")
         assert (await api.get(f"/payment_intents/{used}")).json()["status"] == "succeeded"
         # It books the part that was not captured as a refund.
         refunds = (await api.get("/refunds", params={"payment_intent": used})).json()["data"]

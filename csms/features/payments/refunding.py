@@ -1,0 +1,125 @@
+"""Makes refunds at the provider, and follows each until it can no longer fail."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
+from decimal import Decimal
+
+import structlog
+
+from chassis.clock import now
+from chassis.database import Database, Tx
+from chassis.outbox import RetryError
+from csms.core.errors import ConflictError, InvalidError
+from csms.features.payments import refunds as rules
+from csms.features.payments.money import show, smallest
+from csms.features.payments.payment import Payment
+from csms.features.payments.providers.provider import (
+    DeclinedError,
+    Provider,
+    RefundOrder,
+    SpentKeyError,
+    UnavailableError,
+)
+from csms.features.payments.refund_store import refunds_of
+from csms.features.payments.refunds import Refund, RefundChanged
+from csms.features.payments.store import PaymentStore
+
+MAX_REFUNDS = 50
+_POLL_AFTER_OUTAGE = timedelta(hours=1)
+
+log = structlog.get_logger()
+
+
+class RefundProcessor:
+    def __init__(self, db: Database, store: PaymentStore, provider: Provider) -> None:
+        self._db, self._store, self._provider = db, store, provider
+
+    async def request(
+        self, payment: Payment, amount: Decimal | None, by: str, note: str | None, key: str | None
+    ) -> None:
+        """Pay back `amount`, or all that is left."""
+
+        def add(current: Payment, earlier: list[Refund]) -> list[Refund]:
+            if same := next((each for each in earlier if each.key == key), None):
+                if amount not in (None, same.amount):
+                    raise ConflictError(
+                        f"{same.by} has refunded another amount under this key. Look at the refunds first."
+                    )
+                return earlier
+            self._check(current, amount, earlier)
+            return [*earlier, rules.new_refund(current, amount or current.refundable, by, note, key, now())]
+
+        await self._store.change_refunds(payment, add)
+
+    async def send(self, payment: Payment, id: str) -> None:
+        """Read first: a try whose answer was lost, or was an error, may have made the refund."""
+        assert payment.reservation
+        refund = await self._get(payment, id)
+        if not refund.queued:
+            return
+        try:
+            await self.read(payment)
+            if not (refund := await self._get(payment, id)).queued:
+                return
+            order = RefundOrder(payment.id, id, refund.key, refund.amount, payment.currency)
+            made = await self._provider.refund(payment.reservation, order, refund.attempt)
+        except DeclinedError as error:
+            why = str(error)
+            await self._change(payment, id, lambda it: rules.fail(it, why, now()))
+        except UnavailableError as error:
+            why, attempt = str(error), refund.attempt + isinstance(error, SpentKeyError)
+            if (why, attempt) != (refund.error, refund.attempt):
+                await self._change(payment, id, lambda it: rules.held_up(it, why, attempt))
+            raise RetryError(why) from error
+        else:
+            await self._store.change_refunds(payment, lambda it, known: rules.adopt(it, known, [made], now()))
+
+    async def read(self, payment: Payment) -> None:
+        """Store the refunds as the provider has them."""
+        assert payment.reservation
+        listed = await self._provider.refunds(payment.reservation, payment.currency)
+        await self._store.change_refunds(payment, lambda it, known: rules.adopt(it, known, listed, now()))
+
+    async def poll(self, payment: Payment) -> None:
+        again = None
+        try:
+            await self.read(payment)
+        except UnavailableError:
+            again = now() + _POLL_AFTER_OUTAGE
+        except DeclinedError as error:
+            log.warning("the provider did not list a payment's refunds", payment=payment.id, why=str(error))
+
+        async def schedule(tx: Tx) -> None:
+            await self._store.lock(tx, payment)
+            due = filter(None, (again, rules.next_poll(await refunds_of(tx, payment.id), now())))
+            poll_at = min(due, default=None)
+            await self._store.apply(tx, payment, lambda it: replace(it, poll_at=poll_at))
+
+        await self._db.write(schedule)
+
+    async def _get(self, payment: Payment, id: str) -> Refund:
+        return next(each for each in await refunds_of(self._db, payment.id) if each.id == id)
+
+    async def _change(self, payment: Payment, id: str, rule: Callable[[Refund], Refund]) -> None:
+        await self._store.change_refunds(
+            payment, lambda _, known: [rule(each) if each.id == id else each for each in known]
+        )
+
+    def _check(self, payment: Payment, amount: Decimal | None, earlier: list[Refund]) -> None:
+        if payment.provider != self._provider.name:
+            raise ConflictError(f"This was paid through {payment.provider}, which is no longer the provider.")
+        if payment.refundable <= 0:
+            raise ConflictError("All of it has been refunded." if payment.captured else "Nothing has been captured.")
+        if len(earlier) >= MAX_REFUNDS:
+            raise ConflictError(f"A payment takes at most {MAX_REFUNDS} refunds.")
+        currency, step = payment.currency, smallest(payment.currency)
+        if amount is not None and (amount > payment.refundable or amount % step):
+            raise InvalidError(
+                f"amount: Expected at most {show(payment.refundable, currency)}, in steps of {show(step, currency)}."
+            )
+
+
+def log_failure(event: RefundChanged) -> None:
+    if event.refund.failed:
+        log.error("a refund failed", payment=event.payment.id, why=event.refund.error)
