@@ -1,11 +1,14 @@
 """A queued message, and the ways in which its delivery can fail."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from enum import Enum, auto
 from typing import Any, Self
 
 from sqlalchemy import Row
+
+from chassis.database import Tx
 
 
 class RefusedError(Exception):
@@ -60,4 +63,13 @@ class Backlog:
     error: str | None = None
 
 
+class Fate(Enum):
+    """What becomes of a message that is not delivered."""
+
+    REFUSED = auto()
+    REPLAYED = auto()
+    DISCARDED = auto()
+
+
 Deliver = Callable[[Message], Awaitable[object]]
+Watch = Callable[[Tx, Sequence[Message], Fate], Awaitable[object]]

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Table, case, false, func, select, true
 from chassis.clock import now
 from chassis.database import Database, StorageError, Tx
 from chassis.outbox.lane import Lane
-from chassis.outbox.messages import Backlog, Deliver, Message
+from chassis.outbox.messages import Backlog, Deliver, Fate, Message, Watch
 from chassis.outbox.queue import Queue
 from chassis.service import Tasks
 
@@ -50,6 +50,10 @@ class Outbox:
         """
         self._routes[destination_prefix] = (deliver, concurrency)
         self._look.set()
+
+    def watch(self, destination_prefix: str, family: str, watch: Watch) -> None:
+        """Call `watch` in the transaction in which such messages are refused, replayed or discarded."""
+        self._queue.watchers[destination_prefix, family] = watch
 
     def wake(self, destination: str) -> None:
         """Retry at once, because the destination is known to be back. With nothing queued, this writes nothing."""
@@ -120,14 +124,15 @@ class Outbox:
     async def replay(self, destination: str | None = None, ids: Collection[int] | None = None) -> int:
         """Queue refused messages again, all or those named, and return how many."""
         again = self._table.update().where(*self._refused(), *self._filter(destination, ids))
-        count = await self._db.write(lambda tx: tx.execute(again.values(refused=False, due_at=now())))
+        again = again.values(refused=False, due_at=now())
+        count = await self._db.write(lambda tx: self._queue.dispose(tx, again, Fate.REPLAYED))
         self._look.set()
         return count
 
     async def discard(self, destination: str | None = None, ids: Collection[int] | None = None) -> int:
         """Delete refused messages, all or those named, and return how many."""
         unwanted = self._table.delete().where(*self._refused(), *self._filter(destination, ids))
-        return await self._db.write(lambda tx: tx.execute(unwanted))
+        return await self._db.write(lambda tx: self._queue.dispose(tx, unwanted, Fate.DISCARDED))
 
     async def clear(self, tx: Tx, destination: str) -> int:
         """Delete all that is queued for a destination that is gone, and return how many messages that was."""

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, Table, and_, bindparam, case, exists, false, func, select
+from sqlalchemy import ColumnElement, Delete, Select, Table, Update, and_, bindparam, case, exists, false, func, select
 
 from chassis.clock import now
 from chassis.database import Tx
-from chassis.outbox.messages import Message
+from chassis.outbox.messages import Fate, Message, Watch
 
 LEASE = timedelta(seconds=20)
 _LOOK_AHEAD = 16
@@ -35,6 +35,8 @@ class Queue:
     def __init__(self, table: Table, node: str) -> None:
         self._table = table
         self._node = node
+        self.watchers: dict[tuple[str, str], Watch] = {}
+        """By a destination's prefix and a family."""
         c, other = table.c, table.alias("other").c
         here = c.destination == bindparam("to")
         live = other.refused == false()
@@ -75,7 +77,7 @@ class Queue:
         """
         time, c, due = now(), self._table.c, self._due
         if failing:
-            ranks = [((c.kind + ":").startswith(f"{name}:", autoescape=True), n) for n, name in enumerate(failing)]
+            ranks = [(self._of_family(name), n) for n, name in enumerate(failing)]
             due = due.order_by(None).order_by(case(*ranks, else_=-1), c.due_at, c.id)
         rows = await tx.all(due, {"to": destination, "now": time, "most": room + _LOOK_AHEAD})
         heads = [row for row in rows if row.id == row.head]
@@ -110,6 +112,23 @@ class Queue:
         await tx.execute(self._update_own, failures)
         ended = [each.message for each in outcomes if each.retry_at is None]
         await tx.execute(self._promote, [{"to": m.destination, "of": m.topic, "due_at": now()} for m in ended])
+        refused = [each.message for each in outcomes if each.retry_at is None and each.error is not None]
+        for (prefix, family), watch in self.watchers.items():
+            if watched := [each for each in refused if each.destination.startswith(prefix) and each.family == family]:
+                await watch(tx, watched, Fate.REFUSED)
+
+    async def dispose(self, tx: Tx, change: Update | Delete, fate: Fate) -> int:
+        """Replay or discard refused messages, and return how many. Only those that are watched are read."""
+        c, count = self._table.c, 0
+        for (prefix, family), watch in self.watchers.items():
+            watched = change.where(c.destination.startswith(prefix, autoescape=True), self._of_family(family))
+            rows = await tx.all(watched.returning(self._table))
+            await watch(tx, [Message.from_row(row) for row in rows], fate)
+            count += len(rows)
+        return count + await tx.execute(change)
+
+    def _of_family(self, family: str) -> ColumnElement[bool]:
+        return (self._table.c.kind + ":").startswith(f"{family}:", autoescape=True)
 
     async def renew(self, tx: Tx, ids: Collection[int]) -> None:
         await tx.execute(self._update_own, [{"which": id, "due_at": now() + LEASE} for id in ids])

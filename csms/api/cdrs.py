@@ -1,9 +1,9 @@
 """CDRs."""
 
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Depends, Query
 from pydantic import ConfigDict, Field
 
 from chassis.web import Page, Paging, create_router
@@ -12,6 +12,7 @@ from csms.api.locations import LocationView
 from csms.api.sessions import CostView
 from csms.api.stored_ids import AccountFilter
 from csms.api.values import Filter, Number, TextPath, Time, View, found, shown
+from csms.core.ledger.delivery import Delivery
 from csms.core.ledger.session import Cdr
 from csms.store.cdrs import CdrFilter, Cdrs
 from csms.store.rows import columns
@@ -34,6 +35,7 @@ class CdrView(View):
     cost: CostView = Field(description="Negative in a credit")
     credit: bool
     credit_reference_id: str | None
+    delivery: Delivery | None = Field(description="Whether the partner who pays has it; null if no partner pays")
     tariffs: list[dict[str, Any]]
     signed: list[dict[str, str]]
 
@@ -51,20 +53,29 @@ class CdrView(View):
         return cls.model_validate({**cdr.bill, **same, **own, **ocpi, "location": LocationView.of(cdr.location)})
 
 
+async def _filter(
+    account: AccountFilter,
+    session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
+    partner: Filter = None,
+    since: Time | None = None,
+    until: Time | None = None,
+    delivery: Annotated[
+        Delivery | Literal["undelivered"] | None, Query(description="`undelivered` is any state but `delivered`")
+    ] = None,
+) -> CdrFilter:
+    return CdrFilter(session, partner, account, since, until, delivery)
+
+
+CdrFilters = Annotated[CdrFilter, Depends(_filter)]
+
+
 def routes(cdrs: Cdrs) -> APIRouter:
     router = create_router(prefix="/cdrs", tags=["sessions"])
 
     @router.get("")
-    async def list_cdrs(
-        paging: Paging,
-        account: AccountFilter,
-        session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
-        partner: Filter = None,
-        since: Time | None = None,
-        until: Time | None = None,
-    ) -> Page[CdrView]:
+    async def list_cdrs(paging: Paging, only: CdrFilters) -> Page[CdrView]:
         """Newest first. `since` and `until` bound the time of issue."""
-        return shown(await cdrs.page(paging, CdrFilter(session, partner, account, since, until)), CdrView.of)
+        return shown(await cdrs.page(paging, only), CdrView.of)
 
     @router.get("/{id}")
     async def get_cdr(id: TextPath) -> CdrView:

@@ -1,29 +1,34 @@
-"""CDRs. They are added and never changed."""
+"""CDRs. They are added, and only their state of delivery ever changes."""
 
 import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, literal_column, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from chassis.web import Page, PageRequest
 from csms.core.authorization import Payer
 from csms.core.events import CdrIssued
+from csms.core.ledger.delivery import Delivery
 from csms.core.ledger.session import Cdr, Cost, Session, TariffSnapshot
 from csms.core.pricing import Bill
 from csms.core.stations import Evse, Station
 from csms.store.events import Events
-from csms.store.rows import build
+from csms.store.rows import build, columns
 from csms.store.tables import cdrs
+
+# With a parameter in place of the literal, the database could not tell that the index of these rows applies.
+UNDELIVERED = cdrs.c.delivery != literal_column("'delivered'")
+"""The CDRs that have a partner who has not taken them."""
 
 
 def cdr_from(row: Any) -> Cdr:
-    return build(Cdr, row.document)
+    return build(Cdr, row.document | {"delivery": row.delivery})
 
 
 def draft(
@@ -56,9 +61,13 @@ def draft(
     )
 
 
+def credit_id(id: str) -> str:
+    return f"{id}-C"
+
+
 def credit(cdr: Cdr) -> Cdr:
     cost = Cost(0 - cdr.cost.excl_vat, 0 - cdr.cost.incl_vat, cdr.cost.currency)
-    return replace(cdr, id=f"{cdr.id}-C", credits=cdr.id, energy_wh=0 - cdr.energy_wh, cost=cost, issued_at=now())
+    return replace(cdr, id=credit_id(cdr.id), credits=cdr.id, energy_wh=0 - cdr.energy_wh, cost=cost, issued_at=now())
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,11 +79,16 @@ class CdrFilter:
     account: str | None = None
     since: datetime | None = None
     until: datetime | None = None
+    delivery: Delivery | Literal["undelivered"] | None = None
 
     def query(self) -> Select[Any]:
         c = cdrs.c
         equal = {c.session_id: self.session, c.partner: self.partner, c.account: self.account}
         query = select(cdrs).where(*(column == value for column, value in equal.items() if value is not None))
+        if self.delivery and self.delivery != Delivery.DELIVERED:
+            query = query.where(UNDELIVERED)
+        if self.delivery and self.delivery != "undelivered":
+            query = query.where(c.delivery == self.delivery)
         query = query.where(c.issued_at >= self.since) if self.since else query
         return query.where(c.issued_at < self.until) if self.until else query
 
@@ -87,7 +101,7 @@ class Cdrs:
         return await self.read(self._db, id)
 
     async def read(self, reader: Reader, id: str) -> Cdr | None:
-        row = await reader.one(select(cdrs.c.document).where(cdrs.c.id == id))
+        row = await reader.one(select(cdrs.c.document, cdrs.c.delivery).where(cdrs.c.id == id))
         return cdr_from(row) if row else None
 
     async def page(self, paging: PageRequest, only: CdrFilter | None = None) -> Page[Cdr]:
@@ -97,11 +111,13 @@ class Cdrs:
         return await paging.fetch(self._db, only.query(), *key, item=cdr_from, descending=True)
 
     async def issue(self, tx: Tx, cdr: Cdr) -> None:
+        cdr = replace(cdr, delivery=Delivery.PENDING if cdr.payer.partner else None)
         own = ("id", "session_id", "station_id", "started_at", "ended_at", "issued_at", "energy_wh", "credits")
         values = {name: getattr(cdr, name) for name in own}
         values |= {name: getattr(cdr.payer, name) for name in ("channel", "partner", "account")}
         values |= {name: getattr(cdr.cost, name) for name in ("excl_vat", "incl_vat", "currency")}
         if cdr.credits:  # filed with the bill, which is set apart if its account's id was once given to another
             values["account"] = await tx.scalar(select(cdrs.c.account).where(cdrs.c.id == cdr.credits))
-        await tx.execute(cdrs.insert(), values | {"location_id": cdr.location.id, "document": cdr})
+        values |= {"location_id": cdr.location.id, "delivery": cdr.delivery, "document": columns(cdr, "delivery")}
+        await tx.execute(cdrs.insert(), values)
         await self._events.emit(tx, CdrIssued(cdr))

@@ -507,6 +507,10 @@ sessions = Table(
     Column("currency", Text),
     Column("cdr_id", Text),
     Column("sealed", Boolean, nullable=False),
+    Column("late_messages", Integer, nullable=False, server_default="0"),
+    Column("late_rounds", Integer, nullable=False, server_default="0"),
+    Column("late_since", UtcDateTime),
+    Column("settle_at", UtcDateTime),
     Index(None, "station_id", "transaction"),
     UniqueConstraint("station_id", "start_key"),
     Index(None, "station_id", "id"),
@@ -519,6 +523,7 @@ sessions = Table(
     Index(None, "account", "id"),
     Index(None, "contract", "id"),
     sparse_index("sessions", "billed_token"),
+    sparse_index("sessions", "settle_at"),
     Index(None, "location_id", "id"),
     Index(None, "partner", "id"),
     Index(None, "partner", "updated_at"),
@@ -578,6 +583,7 @@ readings = Table(
     info=declare(station="station_id", kept=(Expires("at", "readings_days"), WITH_STATION)),
 )
 
+_UNDELIVERED = text("delivery != 'delivered'")
 # A credit has negative energy and amounts, so that sums are right.
 cdrs = Table(
     "cdrs",
@@ -599,6 +605,11 @@ cdrs = Table(
     Column("currency", Text, nullable=False),
     Column("credits", Text),
     Column("document", Json, nullable=False),
+    # Null if it has no partner to go to.
+    Column("delivery", Text),
+    # It was in a list that its partner fetched, so the partner may have it whatever it said to the push.
+    Column("fetched", Boolean, nullable=False, server_default=false()),
+    Index("ix_cdrs_undelivered", "number", sqlite_where=_UNDELIVERED, postgresql_where=_UNDELIVERED),
     Index(None, "partner", "number"),
     Index(None, "account", "number"),
     Index(None, "issued_at", "number"),

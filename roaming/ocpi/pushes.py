@@ -12,7 +12,7 @@ from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pauses import PausedError
 
-_PREFIX = "ocpi:"
+PREFIX = "ocpi:"
 # These say that the partner cannot answer now.
 _AWAY = (None, 401, 408, 429, 502, 503, 504)
 _LOOK_WAITS = (0, 0.2, 0.8)
@@ -34,7 +34,7 @@ def is_away(error: PartnerError) -> bool:
 
 
 def destination(partner_id: str) -> str:
-    return _PREFIX + partner_id
+    return PREFIX + partner_id
 
 
 class Pushes:
@@ -44,7 +44,7 @@ class Pushes:
         self.outbox = outbox
         self._partners = partners
         self._senders: dict[str, Send] = {}
-        outbox.route(_PREFIX, self._deliver)
+        outbox.route(PREFIX, self._deliver)
         partners.when_ready(self._wake)
 
     async def add(
@@ -103,7 +103,7 @@ class Pushes:
         self.outbox.wake(destination(partner.id))
 
     async def _deliver(self, message: Message) -> None:
-        partner = await self._partners.find(message.destination.removeprefix(_PREFIX))
+        partner = await self._partners.find(message.destination.removeprefix(PREFIX))
         if partner is None:
             if message.body["state"]:
                 return
@@ -137,17 +137,11 @@ async def _send(partner: Partner, message: Message) -> None:
 
 async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> None:
     """Deliver a CDR. OCPI does not say what a second POST does, so after a lost answer we first look for it."""
-    to = f"{cdr['cdr_token']['country_code']}-{cdr['cdr_token']['party_id']}"
-    held = None
-    # A look-up that fails says nothing. But some platforms fail every one, so in the end we go without.
-    for seconds in _LOOK_WAITS if again else ():
-        await asyncio.sleep(seconds)
-        if (held := await _holds(partner, cdr, to)) is not None:
-            break
+    held = await holds_cdr(partner, cdr) if again else None
     if held:
         return
     try:
-        await partner.call("POST", "cdrs", Interface.RECEIVER, body=cdr, to=to)
+        await partner.call("POST", "cdrs", Interface.RECEIVER, body=cdr, to=_receiver(cdr))
     except RejectedError as error:
         if not (again and error.http == 409):
             raise
@@ -157,14 +151,27 @@ async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> 
         raise
 
 
-async def _holds(partner: Partner, cdr: Mapping[str, Any], to: str) -> bool | None:
-    """None if the partner's server failed to say."""
+async def holds_cdr(partner: Partner, cdr: Mapping[str, Any]) -> bool | None:
+    """Ask whether the partner has a CDR. None if its server failed to say."""
+    # A look-up that fails says nothing. But some platforms fail every one, so in the end we go without.
+    for seconds in _LOOK_WAITS:
+        await asyncio.sleep(seconds)
+        if (held := await _look_up(partner, cdr)) is not None:
+            return held
+    return None
+
+
+def _receiver(cdr: Mapping[str, Any]) -> str:
+    return f"{cdr['cdr_token']['country_code']}-{cdr['cdr_token']['party_id']}"
+
+
+async def _look_up(partner: Partner, cdr: Mapping[str, Any]) -> bool | None:
     absent: bool | None = False
     # The CDR's URL was in the answer that we lost. These are the two that platforms use.
     identity = [cdr[name] for name in ("country_code", "party_id", "id")]
     for path in (identity[2:], identity):
         try:
-            held = await partner.call("GET", "cdrs", Interface.RECEIVER, *path, to=to)
+            held = await partner.call("GET", "cdrs", Interface.RECEIVER, *path, to=_receiver(cdr))
         except PartnerError as error:
             if is_away(error):
                 raise

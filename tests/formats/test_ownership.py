@@ -54,7 +54,8 @@ async def test_whoever_was_given_an_erased_id_loses_its_past(site):
     shown = json.loads(site.read(RELEASE / "csms.json"))
     async with site.csms as csms:
         cdrs = await csms.items("/cdrs?account=north (erased)")
-        assert cdrs and all(json.dumps(cdr) in json.dumps(shown) for cdr in cdrs)
+        released = {cdr["id"]: cdr for cdr in shown["/cdrs"]["items"]}
+        assert cdrs and all(released[cdr["id"]].items() <= cdr.items() for cdr in cdrs)
         # A late correction credits the former account, and bills it anew.
         await csms.api("POST", f"/sessions/{cdrs[-1]['session']}/correct", {"energy_wh": 1})
         assert len(await csms.items("/cdrs?account=north (erased)")) == len(cdrs) + 2

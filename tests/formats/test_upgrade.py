@@ -123,6 +123,13 @@ async def drained(csms, condition):
 async def test_each_service_shows_all_that_the_release_showed(site, recorded, notes):
     async with site.csms as csms:
         await still_shows(csms, recorded("csms"))
+        queued = {each["body"].get("cdr") for each in await csms.items("/partners/DE-EMS/outbox")}
+        queued |= {each["cdr"] for each in await csms.items("/hub/messages")}
+        states = {
+            (each["id"] in queued, bool(each["payer"]["partner"]), each["delivery"])
+            for each in await csms.items("/cdrs")
+        }
+        assert states == {(True, True, "pending"), (False, True, "delivered"), (False, False, None)}
         assert (await csms.client.get(notes["firmware_url"])).content == b"the firmware"
         assert (await csms.request("GET", "/cdrs", key=notes["api_key"])).status_code == 200
         async with console.stranger(csms, "desk") as user:

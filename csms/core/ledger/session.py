@@ -9,6 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from csms.core.authorization import Method, Outcome, Payer
+from csms.core.ledger.delivery import Delivery
 from csms.core.pricing import State, Tariff
 from csms.core.stations import Evse, Location
 from csms.core.tokens import PIN_KEY_PREFIX
@@ -219,6 +220,14 @@ class Session:
     sealed: bool = False
     """Its facts were deleted for their age, so it is never computed from them again."""
 
+    late_messages: int = 0
+    """How many updates have come since it ended or, while it runs, in the latest burst."""
+    late_rounds: int = 0
+    """How often it has been settled after a wait for them."""
+    late_since: datetime | None = None
+    settle_at: datetime | None = None
+    """Messages that came from `late_since` on are stored, but count only once it is settled, at this time."""
+
     @property
     def active(self) -> bool:
         return self.ended_at is None
@@ -281,3 +290,5 @@ class Cdr:
     issued_at: datetime
     signed: tuple[Mapping[str, str], ...] = ()
     credits: str | None = None
+    delivery: Delivery | None = None
+    """None if it has no partner to go to. This alone changes, so it is no part of the stored document."""

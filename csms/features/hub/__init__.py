@@ -27,7 +27,7 @@ from csms.features.hub.direct_server import PATH, DirectServer, public_endpoint
 from csms.features.hub.home_authorization import HomeAuthorizer
 from csms.features.hub.metrics import hub_metrics
 from csms.features.hub.receive_cdrs import CdrReceiver
-from csms.features.hub.send_cdrs import CdrSender, queue_visitor_cdr
+from csms.features.hub.send_cdrs import CdrSender, follow_deliveries, queue_visitor_cdr
 from csms.features.hub.tables import hub_cdrs
 from csms.features.hub.token_list import TokenList
 from csms.features.hub.token_publisher import TokenPublisher
@@ -65,6 +65,7 @@ async def install(
     section, member = settings.hub, settings.operator.party
     # CDRs are recorded and shown without `[hub]` too: a visitor's session may end, or a debt stand, after we have left.
     events.during(CdrIssued, partial(queue_visitor_cdr, sessions, outbox))
+    deliveries = follow_deliveries(outbox)
     records.export_with(hub_cdrs, HubCdrView, partial(HubCdrView.of, us=member))
     if section is None:
         api.include_router(routes(db, outbox, member, None))
@@ -77,7 +78,7 @@ async def install(
 
     token_list = TokenList(db, hub, member)
     visitors = VisitorAuthorizer(hub, token_list, direct, member, section.timeout)
-    cdr_sender = CdrSender(db, outbox, hub, direct, member)
+    cdr_sender = CdrSender(db, outbox, deliveries, hub, direct, member)
     homes = HomeProviders(hub, token_list, visitors)
     cards_by_vid = CardsByVid(homes, visitors, section.timeout, settings.autocharge.unknown_vehicles)
     card_authorizer.sources += [visitors, cards_by_vid]

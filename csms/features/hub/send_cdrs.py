@@ -1,6 +1,7 @@
 """Records the CDRs of visitors, and sends each to its home operator."""
 
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from pydantic import ValidationError
@@ -15,6 +16,7 @@ from csms.features.hub.connection import HubConnection
 from csms.features.hub.direct_client import DirectClient
 from csms.features.hub.tables import hub_cdrs
 from csms.features.hub.visitor_authorization import CHANNEL
+from csms.store.deliveries import Deliveries
 from csms.store.sessions import Sessions
 from roaming.hub.messages import Cdr, Cost, Locate
 from roaming.hub.transfer import RejectedError, UnavailableError
@@ -58,6 +60,14 @@ async def queue_visitor_cdr(sessions: Sessions, outbox: Outbox, tx: Tx, event: C
     await outbox.add(tx, PREFIX + home, transaction, "cdr", {"cdr": cdr.id})
 
 
+def follow_deliveries(outbox: Outbox) -> Deliveries:
+    async def queue_credit(tx: Tx, credit: Row[Any]) -> None:
+        transaction = await tx.scalar(select(_c.transaction).where(*_outgoing(credit.partner, credit.id)))
+        await outbox.add(tx, PREFIX + credit.partner, transaction, "cdr", {"cdr": credit.id})
+
+    return Deliveries(outbox, PREFIX, queue_credit)
+
+
 def _message(row: Row[Any], member: str) -> Cdr:
     sign = -1 if row.credit_for else 1
     energy_wh, excl_vat, incl_vat = (sign * amount + 0 for amount in (row.energy_wh, row.excl_vat, row.incl_vat))
@@ -80,8 +90,17 @@ def _message(row: Row[Any], member: str) -> Cdr:
 
 
 class CdrSender:
-    def __init__(self, db: Database, outbox: Outbox, hub: HubConnection, direct: DirectClient, member: str) -> None:
+    def __init__(
+        self,
+        db: Database,
+        outbox: Outbox,
+        deliveries: Deliveries,
+        hub: HubConnection,
+        direct: DirectClient,
+        member: str,
+    ) -> None:
         self._db, self._outbox, self._hub, self._direct, self._member = db, outbox, hub, direct, member
+        self._deliveries = deliveries
         outbox.route(PREFIX, self._deliver)
 
     async def resume(self) -> None:
@@ -94,25 +113,34 @@ class CdrSender:
         named = _outgoing(home, message.body["cdr"])
         row = await self._db.one(select(hub_cdrs).where(*named))
         assert row
-        undelivered = select(_c.id).where(*_outgoing(home, row.credit_for), _c.delivered_at.is_(None))
-        if row.credit_for and await self._db.one(undelivered):
-            raise RefusedError(f"it credits {row.credit_for}, which has not been delivered")
+        if row.credit_for and await self._db.write(partial(self._deliveries.withhold, credited=row.credit_for)):
+            return
         try:
-            await self._send(home, _message(row, self._member), message.attempts)
+            sent_to_hub = await self._send(home, _message(row, self._member), message.attempts)
         except ValidationError as invalid:
             first = invalid.errors()[0]
             raise RefusedError(f"the link cannot carry it: {'.'.join(map(str, first['loc']))} {first['msg']}") from None
         except RejectedError as error:
             raise RefusedError(str(error)) from None
-        await self._db.write(lambda tx: tx.execute(hub_cdrs.update().where(*named).values(delivered_at=now())))
 
-    async def _send(self, home: str, cdr: Cdr, attempts: int) -> None:
-        if referral := (await self._hub.ask(Locate(home_operator_id=home))).referral:
+        async def delivered(tx: Tx) -> None:
+            await tx.execute(hub_cdrs.update().where(*named).values(delivered_at=now(), sent_to_hub=sent_to_hub))
+            await self._deliveries.delivered(tx, [row.id])
+
+        await self._db.write(delivered)
+
+    async def _send(self, home: str, cdr: Cdr, attempts: int) -> bool:
+        """Return whether it went to the hub. A credit follows its CDR there, or it could reach the home first."""
+        follows = cdr.credit_for and await self._db.scalar(
+            select(_c.sent_to_hub).where(*_outgoing(home, cdr.credit_for))
+        )
+        if not follows and (referral := (await self._hub.ask(Locate(home_operator_id=home))).referral):
             try:
                 await self._direct.ask(home, referral, cdr)
             except UnavailableError:
                 if attempts <= DIRECT_ATTEMPTS:
                     raise
             else:
-                return
+                return False
         await self._hub.ask(cdr)
+        return True

@@ -1,6 +1,6 @@
 """What a member of a hub keeps."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint, false
 
 from chassis.database import Fixed, Serial, UtcDateTime
 from chassis.ownership import DELETE, Keep, Omit, declare
@@ -81,6 +81,8 @@ hub_cdrs = Table(
     Column("credit_for", Text),
     Column("recorded_at", UtcDateTime, nullable=False, index=True),
     Column("delivered_at", UtcDateTime),
+    # The hub may still hold it, so its credit must take the same way.
+    Column("sent_to_hub", Boolean, nullable=False, server_default=false()),
     UniqueConstraint("incoming", "partner", "id"),
     Index(None, "incoming", "number"),
     Index(None, "token", "number"),

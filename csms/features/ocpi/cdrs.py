@@ -1,22 +1,25 @@
 """The cdrs module: our CDRs in OCPI's terms, delivered in the order of their issue."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import structlog
-from sqlalchemy import func, select
+from sqlalchemy import Row, func, select
 
 from chassis.database import Tx
 from chassis.outbox import Message
 from csms.core.events import CdrIssued
+from csms.core.ledger.delivery import Delivery
 from csms.core.ledger.session import Cdr
 from csms.features.ocpi import tariffs
 from csms.features.ocpi.ids import evse_uid, public_id
 from csms.features.ocpi.location_objects import describe_location
 from csms.features.ocpi.payers import CHANNEL, ocpi_session_id, payer_fields, paying_partner
 from csms.features.ocpi.sessions import SessionsModule, price
-from csms.store.cdrs import cdr_from
+from csms.store.cdrs import UNDELIVERED, cdr_from, credit_id
+from csms.store.deliveries import Deliveries, set_delivery
 from csms.store.events import Events
 from csms.store.tables import cdrs
 from roaming.ocpi import models
@@ -25,7 +28,7 @@ from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import NOT_AVAILABLE, Interface
 from roaming.ocpi.partner import Identity, Partner
 from roaming.ocpi.partners import Partners
-from roaming.ocpi.pushes import CdrServerError, Pushes, post_cdr, server_failed
+from roaming.ocpi.pushes import PREFIX, CdrServerError, Pushes, destination, holds_cdr, post_cdr, server_failed
 from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError
 
@@ -43,6 +46,14 @@ _USUAL_CONNECTOR = {
 }
 _SIGNED_LENGTH = 5000
 _SIGNED_VALUES = 100
+_GIVEN_UP = (Delivery.REFUSED, Delivery.DISCARDED)
+_credit = cdrs.alias("credit").c
+# CDRs that were credited before their eMSP had them. Listed, the credit could be fetched without its CDR.
+_VOID = (
+    select(cdrs.c.id)
+    .where(UNDELIVERED, cdrs.c.delivery.in_(_GIVEN_UP), ~cdrs.c.fetched, _credit.id == cdrs.c.id + credit_id(""))
+    .correlate(None)
+)
 
 
 def to_ocpi(us: Identity, cdr: Cdr) -> models.Cdr:
@@ -115,6 +126,7 @@ class CdrsModule:
         self._partners = partners
         self._db = partners.db
         self._pushes = pushes
+        self._deliveries = Deliveries(pushes.outbox, PREFIX, self._queue_credit)
         events.during(CdrIssued, self._issued)
         pushes.compose("cdr", self._send)
         server.route("GET", "cdrs", Interface.SENDER)(self._page)
@@ -126,24 +138,26 @@ class CdrsModule:
     async def _queue(self, partner_id: str, topic: str, id: str, tx: Tx) -> None:
         await self._pushes.add_composed(tx, partner_id, topic, f"cdr:{id}", {"cdr": id})
 
+    async def _queue_credit(self, tx: Tx, credit: Row[Any]) -> None:
+        """It takes the place of a message of its own that was refused."""
+        about = {"cdr": credit.id, "state": False}
+        await self._pushes.outbox.add(tx, destination(credit.partner), _QUEUE_TOPIC, f"cdr:{credit.id}", about, True)
+
     async def _send(self, partner: Partner, message: Message) -> None:
         id = message.body["cdr"]
-        # An eMSP that takes no pushes fetches its CDRs.
-        if not partner.may_offer("cdrs", Interface.RECEIVER):
-            return
         row = await self._db.one(select(cdrs).where(cdrs.c.id == id))
         if row is None:
             raise RejectedError("the CDR is no longer in the database")
+        if row.delivery == Delivery.DELIVERED:
+            return
+        if not partner.may_offer("cdrs", Interface.RECEIVER):
+            await self._db.write(partial(self._leave_to_be_fetched, row))
+            return
         # A credit without its CDR would have us pay the eMSP.
-        if row.credits and (original := await self._pushes.outbox.find(message.destination, f"cdr:{row.credits}")):
-            if original.refused:
-                raise RejectedError(f"it credits {row.credits}, which was refused; replay or discard both")
-            if original.topic == message.topic:
-                raise UnavailableError(f"it waits for {row.credits}, which it credits")
-            await self._db.write(partial(self._queue, partner.id, original.topic, id))
+        if row.credits and await self._withhold(partner, row.credits):
             return
         try:
-            body = to_ocpi(self._partners.identity, cdr_from(row)).to_json()
+            body = self._body(cdr_from(row))
         except MalformedError as error:
             raise RejectedError(f"OCPI cannot carry it. {error}") from None
         # Some eMSPs refuse a CDR whose session they do not have yet. That push has retries of its own.
@@ -153,21 +167,57 @@ class CdrsModule:
         except PartnerError:
             working = False
         try:
-            await post_cdr(partner, body, again=message.attempts > 1 or message.topic != _QUEUE_TOPIC)
+            again = message.attempts > 1 or message.topic != _QUEUE_TOPIC or row.fetched
+            await post_cdr(partner, body, again=again)
         except UnavailableError as error:
             if not _blocks_the_queue(message, error, working):
                 raise
             await self._db.write(partial(self._queue, partner.id, f"cdr {id}", id))
+        else:
+            await self._db.write(partial(self._deliveries.delivered, ids=[id]))
+
+    def _body(self, cdr: Cdr) -> dict[str, Any]:
+        return to_ocpi(self._partners.identity, cdr).to_json()
+
+    async def _withhold(self, partner: Partner, credited: str) -> bool:
+        """Withhold the credit of a CDR that the eMSP does not have."""
+        row = await self._db.one(select(cdrs).where(cdrs.c.id == credited))
+        assert row
+        if row.delivery == Delivery.DELIVERED:
+            return False
+        # It may have arrived all the same: by a push whose answer was lost, or in the list.
+        with contextlib.suppress(MalformedError):
+            if row.delivery in _GIVEN_UP and await holds_cdr(partner, self._body(cdr_from(row))):
+                await self._db.write(partial(self._deliveries.delivered, ids=[credited]))
+        return await self._db.write(partial(self._deliveries.withhold, credited=credited))
+
+    async def _leave_to_be_fetched(self, row: Row[Any], tx: Tx) -> None:
+        void = row.credits and await tx.one(_VOID.where(cdrs.c.id == row.credits))
+        await set_delivery(tx, row.id, Delivery.WITHHELD if void else Delivery.LISTED)
+        await self._deliver_by_list(tx, [row.id])
 
     async def _page(self, call: Call) -> Reply:
-        page = call.page_request()
-        theirs = cdrs.c.partner == call.partner.id, cdrs.c.channel == CHANNEL, *page.filters(cdrs.c.issued_at)
+        page, c = call.page_request(), cdrs.c
+        theirs = c.partner == call.partner.id, c.channel == CHANNEL, *page.filters(c.issued_at)
+        theirs += (func.coalesce(c.credits, c.id).not_in(_VOID),)
         total = await self._db.scalar(select(func.count()).select_from(cdrs).where(*theirs))
-        query = select(cdrs).where(*theirs).order_by(cdrs.c.number).offset(page.offset).limit(page.limit)
-        listed = []
+        query = select(cdrs).where(*theirs).order_by(c.number).offset(page.offset).limit(page.limit)
+        listed, news = [], []
         for row in await self._db.all(query):
             try:
                 listed.append(to_ocpi(self._partners.identity, cdr_from(row)))
             except MalformedError as error:
                 log.warning("OCPI cannot carry a CDR", cdr=row.id, why=str(error))
+            else:
+                news += [] if row.fetched or row.delivery == Delivery.DELIVERED else [row.id]
+        if news:
+            await self._db.write(partial(self._note_fetched, news))
         return call.page(listed, total)
+
+    async def _note_fetched(self, ids: list[str], tx: Tx) -> None:
+        await tx.execute(cdrs.update().where(cdrs.c.id.in_(ids)).values(fetched=True))
+        await self._deliver_by_list(tx, ids)
+
+    async def _deliver_by_list(self, tx: Tx, ids: list[str]) -> None:
+        taken = select(cdrs.c.id).where(cdrs.c.id.in_(ids), cdrs.c.fetched, cdrs.c.delivery == Delivery.LISTED)
+        await self._deliveries.delivered(tx, [row.id for row in await tx.all(taken)])

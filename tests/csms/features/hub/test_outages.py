@@ -98,8 +98,8 @@ async def test_a_refused_cdr_is_shown_and_replayed_and_goes_by_the_hub_if_the_en
     [message] = await visited.items("/hub/messages?refused=true")
     assert (message["partner"], message["error"]) == ("NL-ONE", "homeOperatorId: no other member of this hub")
     await visited.api("POST", f"/sessions/{(await visited.session(charger))['id']}/waive", {})
-    await shows(visited, refused=2)
-    assert f"it credits {message['cdr']}" in (await visited.items("/hub/messages?refused=true"))[1]["error"]
+    await shows(visited, refused=1, waiting=0)
+    assert [cdr["delivery"] for cdr in await visited.items("/cdrs")] == ["withheld", "refused"]
 
     await hub.stop()
     hub.sections["member"].append(expelled)
@@ -107,8 +107,10 @@ async def test_a_refused_cdr_is_shown_and_replayed_and_goes_by_the_hub_if_the_en
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         home = await hub.member("NL-ONE", "direct", endpoint=f"ws://127.0.0.1:{deaf.getsockname()[1]}")
-        assert await visited.api("POST", "/hub/replay") == {"replayed": 2}
+        assert await visited.api("POST", "/hub/replay") == {"replayed": 1}
         await until(lambda: len(home.heard("cdr")) == 2, "the CDR and its credit")
+    await shows(visited, refused=0, waiting=0)
+    assert [cdr["delivery"] for cdr in await visited.items("/cdrs")] == ["delivered"] * 2
     cdr, credit = home.heard("cdr")
     assert credit["creditFor"] == cdr["cdrId"]
     assert (cdr["cdrId"], cdr["meterStart"], cdr["meterStop"]) == (message["cdr"], 1000, 6000)

@@ -157,20 +157,83 @@ async def test_an_outage_that_shows_as_server_errors_keeps_the_cdrs_in_order(net
     assert [*set(earlier), last] == cards
 
 
-async def test_the_credit_of_a_refused_cdr_is_held_back_with_it(network):
-    csms, home, _ = network
+async def refused_cdr(csms, home):
+    """Return the card and the session of a CDR of 5 kWh that the eMSP has refused."""
     charger, uid = await csms.public_charger(), await home.push_card()
     home.on("POST", "cdrs", lambda seen: envelope(status=2001) if of(uid, total_energy=5)(seen.body) else None)
     await charger.charge(uid)
-    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/correct", {"energy_wh": 4000})
     await home.drained()
-    original, credit = await csms.items("/partners/DE-AAA/outbox?refused=true")
-    assert f"credits {original['body']['cdr']}, which was refused" in credit["error"]
     home.reset()
-    await csms.api("POST", "/partners/DE-AAA/outbox/replay")
+    return uid, await csms.session(charger)
+
+
+async def corrected(csms, home, session):
+    await csms.api("POST", f"/sessions/{session['id']}/correct", {"energy_wh": 4000})
     await home.drained()
-    sent = [seen.body["total_cost"]["excl_vat"] for seen in home.got("POST", "cdrs") if of(uid)(seen.body)]
-    assert sent == [2, 1.6, 2, -2]
+    return await deliveries(csms, session)
+
+
+async def deliveries(csms, session, query=""):
+    return [cdr["delivery"] for cdr in await csms.items(f"/cdrs?session={session['id']}{query}")][::-1]
+
+
+def posted(home, uid):
+    return [seen.body["total_cost"]["excl_vat"] for seen in home.got("POST", "cdrs") if of(uid)(seen.body)]
+
+
+async def listed(home, uid):
+    return [cdr["total_cost"]["excl_vat"] for cdr in await home.data("GET", "cdrs") if of(uid)(cdr)]
+
+
+async def test_the_credit_of_a_refused_cdr_is_withheld_and_follows_it_when_it_is_replayed(network):
+    csms, home, _ = network
+    uid, session = await refused_cdr(csms, home)
+    assert await corrected(csms, home, session) == ["refused", "withheld", "delivered"]
+    assert await listed(home, uid) == [1.6]
+    [refused] = await csms.items("/partners/DE-AAA/outbox?refused=true")
+    await csms.api("POST", "/partners/DE-AAA/outbox/replay", {"ids": [refused["id"]]})
+    await home.drained()
+    assert (posted(home, uid), await listed(home, uid)) == ([2, 1.6, 2, -2], [2, -2, 1.6])
+    assert await deliveries(csms, session) == ["delivered"] * 3
+
+
+@pytest.mark.parametrize(
+    ("way", "states", "pushed", "in_the_list"),
+    [
+        (None, ["discarded", "withheld", "delivered"], [2, 1.6], [1.6]),
+        ("the list", ["discarded", "withheld", "delivered"], [2, 1.6], [2, -2, 1.6]),
+        ("a lost answer", ["delivered"] * 3, [2, -2, 1.6], [2, -2, 1.6]),
+    ],
+)
+async def test_a_discarded_cdr_is_credited_only_where_the_emsp_got_it(network, way, states, pushed, in_the_list):
+    csms, home, _ = network
+    uid, session = await refused_cdr(csms, home)
+    await csms.api("POST", "/partners/DE-AAA/outbox/discard", {})
+    assert await deliveries(csms, session, "&delivery=discarded") == ["discarded"]
+    if way == "the list":
+        assert await listed(home, uid) == [2]
+    elif way:
+        held = await home.cdr_of(uid)
+        home.on("GET", f"cdrs/{held['id']}", lambda _: held)
+    assert await corrected(csms, home, session) == states
+    assert (posted(home, uid), await listed(home, uid)) == (pushed, in_the_list)
+    assert await deliveries(csms, session, "&delivery=undelivered") == [s for s in states if s != "delivered"]
+
+
+async def test_a_cdr_for_an_emsp_that_takes_no_pushes_is_delivered_when_it_is_fetched(network, monkeypatch):
+    csms, home, _ = network
+    with monkeypatch.context() as patch:
+        patch.delitem(home.modules, "cdrs")
+        await csms.api("POST", "/partners/DE-AAA/test")
+    try:
+        charger, uid = await csms.public_charger(), await home.push_card()
+        await charger.charge(uid)
+        session = await csms.session(charger)
+        assert await corrected(csms, home, session) == ["listed"] * 3
+        assert (posted(home, uid), await listed(home, uid)) == ([], [2, -2, 1.6])
+        assert await deliveries(csms, session) == ["delivered"] * 3
+    finally:
+        await csms.api("POST", "/partners/DE-AAA/test")
 
 
 async def test_cdrs_arrive_once_and_in_order_after_an_outage_and_a_restart(tmp_path, database_url, lean):
