@@ -142,6 +142,13 @@ class SessionMetered:
 
 
 @dataclass(frozen=True, slots=True)
+class CostAccrued:
+    """Announced on the station's node when an active session's time or parking has cost more, with no message."""
+
+    session: Session
+
+
+@dataclass(frozen=True, slots=True)
 class CdrIssued:
     """It comes after the SessionChanged of the same change. A correction issues a credit, and then a new CDR."""
 

@@ -1,6 +1,7 @@
 """OCPI 2.2.1 tariffs, and what a session or a CDR costs under them."""
 
 from csms.core.pricing.bill import Bill, Line, Period, Price
+from csms.core.pricing.cap import Cap
 from csms.core.pricing.cdr import price_cdr
 from csms.core.pricing.fields import TariffError
 from csms.core.pricing.parsing import parse_tariff
@@ -11,6 +12,7 @@ from csms.core.pricing.tariff_text import describe
 
 __all__ = [
     "Bill",
+    "Cap",
     "Line",
     "Period",
     "Point",

@@ -131,6 +131,13 @@ class Bill:
     end: datetime
     periods: tuple[Period, ...]
     lines: tuple[Line, ...]
+    limited_by: tuple[str, ...] = ()
+    """The payer's limits that took something off it: "energy", "time" or "cost"."""
+
+    @property
+    def kwh(self) -> Decimal:
+        """The energy that is billed, before any step."""
+        return sum((period.kwh for period in self.periods), ZERO)
 
     @property
     def total(self) -> Price:
@@ -145,10 +152,11 @@ class Bill:
             "start_date_time": timestamp(self.start),
             "end_date_time": timestamp(self.end),
             "total_cost": self.total.to_json(),
-            "total_energy": plain(rounded(sum((period.kwh for period in self.periods), ZERO))),
+            "total_energy": plain(rounded(self.kwh)),
             "total_time": plain(hours(int((self.end - self.start).total_seconds()))),
             "total_parking_time": plain(hours(sum(period.parking_time or 0 for period in self.periods))),
             **{name: add_up(lines).to_json() for name, lines in subtotals.items() if lines},
             "lines": [line.to_json() for line in self.lines],
             "charging_periods": [period.to_json() for period in self.periods],
+            **({"limited_by": list(self.limited_by)} if self.limited_by else {}),
         }

@@ -7,6 +7,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from csms.core.pricing.bill import Bill, Period, Price, add_up
+from csms.core.pricing.cap import Cap
 from csms.core.pricing.periods import PeriodSplitter
 from csms.core.pricing.readings import Interval, Point, Readings, State
 from csms.core.pricing.tariff import Phase, Tariff
@@ -15,14 +16,27 @@ from csms.core.pricing.units import ZERO, from_seconds, to_seconds
 
 
 def price_session(
-    tariff: Tariff, points: Iterable[Point], zone: ZoneInfo, *, reserved_at: datetime | None = None
+    tariff: Tariff,
+    points: Iterable[Point],
+    zone: ZoneInfo,
+    *,
+    reserved_at: datetime | None = None,
+    cap: Cap | None = None,
 ) -> Bill:
     """Price a session from its first point to its last. Those between may come in any order."""
     first, *rest = _in_order(list(points))
     readings = Readings(first)
     intervals = [interval for point in rest for interval in readings.add(point)] + readings.finish()
-    reserved = _reservation(tariff, Phase.RESERVATION, zone, reserved_at, first.at) if reserved_at else []
-    return _bill(tariff, zone, intervals[-1].end, reserved, _periods(tariff, Phase.SESSION, zone, intervals))
+    intervals, applied = cap.cut(intervals) if cap else (intervals, ())
+
+    def under(tariff: Tariff) -> Bill:
+        reserved = _reservation(tariff, Phase.RESERVATION, zone, reserved_at, first.at) if reserved_at else []
+        return _bill(tariff, zone, intervals[-1].end, reserved, _periods(tariff, Phase.SESSION, zone, intervals))
+
+    bill = under(tariff)
+    if cap and (lowered := cap.lowered(tariff, bill.total)):
+        bill, applied = under(lowered), (*applied, "cost")
+    return replace(bill, limited_by=applied)
 
 
 def price_unused_reservation(
@@ -53,12 +67,12 @@ class RunningCost:
     @property
     def total(self) -> Price:
         """The cost so far, with steps, minimum and maximum applied."""
-        return self.total_at(None)
+        return self.total_at()
 
-    def total_at(self, point: Point | None) -> Price:
-        """Return what the total would be after one more point, without taking it."""
+    def total_at(self, *points: Point) -> Price:
+        """Return what the total would be after more points, without taking them."""
         readings, splitter, totals = copy.copy(self._readings), copy.copy(self._splitter), self._totals.fork()
-        intervals = [*(readings.add(point) if point else ()), *readings.finish()]
+        intervals = [interval for point in points for interval in readings.add(point)] + readings.finish()
         closed = [period for interval in intervals for period in splitter.add(interval)]
         for period in closed + splitter.finish():
             totals.add(period, readings.start)

@@ -5,7 +5,7 @@ import contextlib
 from functools import partial
 
 from chassis.database import Database, StorageError, Tx
-from csms.core.events import SessionMetered
+from csms.core.events import CostAccrued, SessionMetered
 from csms.features.ocpi.sessions import SessionBody, SessionsModule, partner_session_key, progress
 from csms.gateway.links import Links
 from csms.store.events import Events
@@ -27,9 +27,10 @@ class SessionProgress:
     ) -> None:
         self._db, self._links, self._settlement, self._sessions = db, links, settlement, sessions
         self._interval = interval
-        self._latest: dict[tuple[str, str], SessionMetered] = {}
+        self._latest: dict[tuple[str, str], SessionMetered | CostAccrued] = {}
         self._metered = asyncio.Event()
         events.after(SessionMetered, self._note)
+        events.after(CostAccrued, self._note)
 
     async def run(self) -> None:
         while True:
@@ -43,16 +44,16 @@ class SessionProgress:
                     await self._db.write(partial(self._store, batch))
             await asyncio.sleep(self._interval)
 
-    def _note(self, event: SessionMetered) -> None:
+    def _note(self, event: SessionMetered | CostAccrued) -> None:
         if key := partner_session_key(event.session):
             self._latest[key] = event
             self._metered.set()
 
-    async def _progress(self, event: SessionMetered) -> SessionBody:
+    async def _progress(self, event: SessionMetered | CostAccrued) -> SessionBody:
         link = self._links.get(event.session.station_id)
         running = link.state.running.get(event.session.id) if link else None
         if running is None:
-            return progress(event.energy_wh, None)
+            return progress(event.energy_wh, None) if isinstance(event, SessionMetered) else {}
         cost = await self._settlement.running_cost(running)
         return progress(running.energy_wh, cost)
 

@@ -34,10 +34,13 @@ def bill_lines(bill: Mapping[str, Any]) -> list[ReceiptLine]:
     currency, items = bill["currency"], bill["lines"]
     total = payable(Decimal(bill["total_cost"]["incl_vat"]), currency)
     amounts = [payable(Decimal(item["incl_vat"]), currency) for item in items]
+    limits = bill.get("limited_by", ())
+    labels = _LABELS | ({"MAX_PRICE": "Beyond your cost limit"} if "cost" in limits else {})
     lines = [
-        ReceiptLine(_LABELS.get(item["type"], "Other"), show(amount, currency), _arithmetic(item, currency))
+        ReceiptLine(labels.get(item["type"], "Other"), show(amount, currency), _arithmetic(item, currency))
         for item, amount in zip(items, amounts, strict=True)
     ]
+    lines += [ReceiptLine(f"Beyond your {each} limit", "Free") for each in limits if each != "cost"]
     if rounding := total - sum(amounts):
         lines.append(ReceiptLine("Rounding", show(rounding, currency)))
     taxes = {rate: payable(tax, currency) for rate, tax in _taxes(items).items()}
