@@ -1,18 +1,20 @@
 """What the `backup` and `restore` commands of every service share."""
 
+import asyncio
 import contextlib
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Coroutine, Iterator, Mapping
+from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from chassis.errors import UserError
 
 if TYPE_CHECKING:
-    from chassis.backup.archive import Adjust, Contents, Watch
+    from chassis.backup.archive import Contents, Watch
     from chassis.settings import StorageSettings
 
 VARIABLE = "CSMS_PASSPHRASE"
@@ -50,14 +52,20 @@ def run_restore(
     source: Path,
     passphrase_file: Path | None,
     check: bool,
-    adjust: "Adjust" = lambda url, age: None,
+    recover: Callable[[str, timedelta], Coroutine[Any, Any, list[str]]],
 ) -> None:
+    """`recover` is given the restored database's URL and the backup's age, and returns lines to print."""
     from chassis.backup.archive import restore
+
+    notes: list[str] = []
+
+    def adjust(url: str, age: timedelta) -> None:
+        notes.extend(asyncio.run(recover(url, age)))
 
     passphrase = _passphrase(passphrase_file, confirm=False)
     with _progress("Checking" if check else "Restoring") as watch:
         contents = restore(storage, service, source, passphrase, check_only=check, adjust=adjust, watch=watch)
-    print(f"{f'{source} is whole' if check else 'Restored'}: {_summary(contents)}.")
+    print(f"{f'{source} is whole' if check else 'Restored'}: {_summary(contents)}.", *notes, sep="\n")
 
 
 def _summary(contents: "Contents") -> str:

@@ -33,19 +33,16 @@ def restore(
     """Put a backup in place. It never overwrites a database or a key."""
     from csms.settings import load_settings
 
-    def adjust(url: str, age: timedelta) -> None:
-        asyncio.run(_skip_transaction_ids(url, age))
-
-    commands.run_restore(load_settings(config).storage, "csms", source, passphrase_file, check, adjust)
+    commands.run_restore(load_settings(config).storage, "csms", source, passphrase_file, check, _recover)
 
 
-async def _skip_transaction_ids(url: str, backup_age: timedelta) -> None:
-    from chassis.database import Database
+async def _recover(url: str, backup_age: timedelta) -> list[str]:
+    from chassis.backup.recovery import recover
     from csms.assembly import MIGRATIONS
-    from csms.store.transaction_ids import skip_after_restore
+    from csms.features.payments.restore import set_aside_payments
+    from csms.features.reservations.restore import set_aside_reservations
+    from csms.store.restore import set_aside_sessions
+    from csms.store.tables import outbox
 
-    db = await Database.open(url, MIGRATIONS)
-    try:
-        await db.write(lambda tx: skip_after_restore(tx, backup_age))
-    finally:
-        await db.close()
+    steps = set_aside_sessions, set_aside_reservations, set_aside_payments
+    return await recover(url, backup_age, MIGRATIONS, outbox, steps)

@@ -7,7 +7,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, Literal
 
-from sqlalchemy import Select, literal_column, select
+from sqlalchemy import Select, func, literal_column, select
+
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
@@ -63,6 +64,14 @@ def draft(
 
 def credit_id(id: str) -> str:
     return f"{id}-C"
+
+
+async def next_cdr_id(reader: Reader, session: Session) -> str:
+    """The id follows from the session, so a bill that is issued again after a restore is known for the same one."""
+    earlier = await reader.scalar(select(func.count()).where(cdrs.c.session_id == session.id, cdrs.c.credits.is_(None)))
+    # The decision's id is random, which keeps two installations apart.
+    name = f"{session.station_id}/{session.id}/{session.decision_id}/{earlier}"
+    return str(uuid.uuid5(uuid.NAMESPACE_URL, name))
 
 
 def credit(cdr: Cdr) -> Cdr:

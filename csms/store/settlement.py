@@ -16,7 +16,7 @@ from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Cost, Session
 from csms.core.pricing import Bill, Point, RunningCost
 from csms.core.stations import Station
-from csms.store.cdrs import Cdrs, credit, draft
+from csms.store.cdrs import Cdrs, credit, draft, next_cdr_id
 from csms.store.events import Events
 from csms.store.facts import read_facts
 from csms.store.sessions import session_values
@@ -53,7 +53,8 @@ class Settlement:
             session = replace(session, cdr_id=None)
         if bill and session.payer and session.cdr_id is None:
             signed = [value for sample in summary.samples for value in sample.signed or ()]
-            issued.append(draft(station, session.evse, snapshot, session.payer, bill, session, signed))
+            cdr = draft(station, session.evse, snapshot, session.payer, bill, session, signed)
+            issued.append(replace(cdr, id=await next_cdr_id(tx, session)))
             session = replace(session, cdr_id=issued[-1].id)
         session = await self.save(tx, session, before)
         for cdr in issued:

@@ -506,6 +506,7 @@ sessions = Table(
     Column("incl_vat", Fixed(4)),
     Column("currency", Text),
     Column("cdr_id", Text),
+    Column("restored_at", UtcDateTime),
     Column("sealed", Boolean, nullable=False),
     Column("late_messages", Integer, nullable=False, server_default="0"),
     Column("late_rounds", Integer, nullable=False, server_default="0"),

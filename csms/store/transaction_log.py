@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from datetime import datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, or_, select
@@ -55,8 +54,8 @@ class PendingLimitError(Exception):
 
 class TransactionLog:
     def __init__(self, db: Database, store: Sessions, settlement: Settlement, remote_starts: RemoteStarts) -> None:
-        self.reserved_since: Callable[[Tx, str, int], Awaitable[datetime | None]] | None = None
-        """Set by the reservations feature: returns when the reservation that a session uses was made."""
+        self.with_reservation: Callable[[Tx, Session], Awaitable[Session]] | None = None
+        """Set by the reservations feature: adds the reservation that a session takes up, once it has a payer."""
         self._db, self._sessions, self._settlement, self._remote_starts = db, store, settlement, remote_starts
         self._append = db.in_bulk(_appending, _check_epochs)
         self._idle = db.batched(self._store_idle)
@@ -116,12 +115,14 @@ class TransactionLog:
             await self._store_idle(tx, [_idle_row(station.id, message)])
             return StoredMessage(None)
 
-        session = await self._update_details(tx, before or await _create_session(tx, station.id, message, key), message)
+        session = _with_details(before or await _create_session(tx, station.id, message, key), message)
         session = _revived(state, message, session)
         if before is None and message.fact.kind is Kind.START and await _queued_over_boot(tx, state, message.fact):
             session = begun_before_boot(state, session)
         if authorization:
             session, told = await self._apply_authorization(tx, session, authorization, message.fact)
+        if self.with_reservation and session.payer and not session.reserved_at and _names_more(session, before):
+            session = await self.with_reservation(tx, session)
         await tx.execute(facts.insert(), {"session_id": session.id, "key": key, "body": body, "outcome": told})
         kind = message.fact.kind
         # A stray stop says nothing of who is at the EVSE now: after a reboot, it may bear the time it was sent at.
@@ -174,20 +175,6 @@ class TransactionLog:
         if _is_lookalike(message, original, session):
             return StoredMessage(session if fact.kind is not Kind.START else None)
         return StoredMessage(original, copy.outcome and Outcome(copy.outcome), repeated=True)
-
-    async def _update_details(self, tx: Tx, session: Session, message: TransactionMessage) -> Session:
-        """Copy the message's EVSE, connector, token and reservation to its session."""
-        session = replace(
-            session,
-            heard_at=message.fact.received,
-            evse=session.evse or message.evse or None,
-            connector=session.connector or message.connector or None,
-            key=session.key or (message.token and message.token.key) or None,
-        )
-        if message.reservation and session.reservation is None:
-            since = self.reserved_since and await self.reserved_since(tx, session.station_id, message.reservation)
-            session = replace(session, reservation=message.reservation, reserved_at=since)
-        return session
 
     async def _apply_authorization(
         self, tx: Tx, session: Session, authorization: StartAuthorization, fact: Fact
@@ -244,6 +231,22 @@ class TransactionLog:
         for other in await self._sessions.where(tx, *near, c.billing.in_((Billing.OPEN, Billing.REVIEW)), ~c.sealed):
             if is_duplicate(other, stopped):
                 await self._settlement.settle(tx, replace(other, closing=Closing.DUPLICATE), other, station)
+
+
+def _with_details(session: Session, message: TransactionMessage) -> Session:
+    """Copy the message's EVSE, connector, token and reservation to its session."""
+    return replace(
+        session,
+        heard_at=message.fact.received,
+        evse=session.evse or message.evse or None,
+        connector=session.connector or message.connector or None,
+        key=session.key or (message.token and message.token.key) or None,
+        reservation=session.reservation or message.reservation,
+    )
+
+
+def _names_more(new: Session, old: Session | None) -> bool:
+    return old is None or (new.payer, new.evse, new.reservation) != (old.payer, old.evse, old.reservation)
 
 
 async def _queued_over_boot(tx: Tx, state: StationState, fact: Fact) -> bool:

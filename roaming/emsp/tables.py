@@ -233,6 +233,7 @@ notices = Table(
     Column("text", Text, nullable=False),
     Column("details", Json, nullable=False),
     Index(None, "contract_id", "id"),
+    sqlite_autoincrement=True,
     info=declare(
         account="contract_id",
         token="vehicle_id",
@@ -329,6 +330,7 @@ cdrs = Table(
     Column("body", Json, nullable=False),
     Index(None, "cpo", "id", unique=True),
     Index(None, "contract_id", "number"),
+    sqlite_autoincrement=True,
     info=declare(
         account="contract_id",
         kept=_BILLED,

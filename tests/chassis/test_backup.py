@@ -152,5 +152,5 @@ def test_the_commands_take_the_passphrase_from_a_file_or_the_environment(live, f
     commands.run_backup(live, "csms", tmp_path, tmp_path / "phrase")
     [saved] = tmp_path.glob("csms-20*.backup")
     monkeypatch.setenv(commands.VARIABLE, PHRASE)
-    commands.run_restore(fresh, "csms", saved, None, check=True)
+    commands.run_restore(fresh, "csms", saved, None, check=True, recover=None)
     assert "is whole: the SQLite database" in capsys.readouterr().out and not fresh.data_dir.exists()

@@ -303,7 +303,11 @@ async def test_a_backup_of_the_release_is_restored(empty, release, recorded, not
     for service in ("csms", "emsp"):
         await empty.run(service, "restore", str(release / f"{service}.backup"))
     async with empty.csms as csms, empty.emsp as emsp:
-        await still_shows(csms, recorded("csms-backup"))
+        shown = recorded("csms-backup")
+        for session in shown["/sessions"]["items"]:
+            if session["billing"] in ("review", "waiting"):
+                session |= {"flags": [*session["flags"], "restored"], "review_due_at": None}
+        await still_shows(csms, shown)
         await still_shows(emsp, recorded("emsp-backup"))
         started = await (await reconnected(csms, "CP16")).start(Vehicle(notes["mac"]), 4)
         assert started.status == "Accepted"

@@ -99,6 +99,10 @@ def _flags(session: Session, summary: MeterSummary, station: Station) -> tuple[F
         flags.add(Flag.UNAUTHORIZED)
     if session.method is Method.FREE and not station.setup.free_vend:
         flags.add(Flag.FREE_START)
+    # A charger sends a stop until it is answered, so one that first comes after a restore has not been billed.
+    stopped_since = summary.stop and session.restored_at and summary.stop.received > session.restored_at
+    if session.restored_at and not session.active and not stopped_since:
+        flags.add(Flag.RESTORED)
     return tuple(flag for flag in Flag if flag in flags)
 
 

@@ -44,6 +44,8 @@ def by_transaction(message: TransactionMessage, sessions: Sequence[Session]) -> 
 
 def is_misnumbered(message: TransactionMessage, session: Session) -> bool:
     """Tell whether samples under another id than we gave are this session's, by their EVSE and time."""
+    if session.restored_at:
+        return False  # they may be those of a session that began after the backup
     fact = message.fact
     there = message.numbered_by_us and fact.kind is Kind.UPDATE and message.evse and message.evse == session.evse
     return bool(there and session.active and trusted(fact.at, fact.received) and fact.at > session.started_at)

@@ -46,6 +46,7 @@ class Flag(StrEnum):
     SECOND_STOP = "second_stop"
     UNAUTHORIZED = "unauthorized"
     FREE_START = "free_start"
+    RESTORED = "restored"
 
     @property
     def reason(self) -> str:
@@ -83,6 +84,10 @@ _FLAGS = {
     Flag.SECOND_STOP: (Hold.NONE, "A second, different stop arrived. The first one counts."),
     Flag.UNAUTHORIZED: (Hold.OPERATOR, "Energy was delivered although no token was accepted."),
     Flag.FREE_START: (Hold.NONE, "The charger started without a token, and the station is not free-vend."),
+    Flag.RESTORED: (
+        Hold.OPERATOR,
+        "It was unsettled in the backup that was restored, and may have been billed since that was made.",
+    ),
 }
 
 
@@ -217,6 +222,8 @@ class Session:
     reviews: tuple[Review, ...] = ()
     cost: Cost | None = None
     cdr_id: str | None = None
+    restored_at: datetime | None = None
+    """When a backup was restored in which it was not settled. What became of it after that backup is lost."""
     sealed: bool = False
     """Its facts were deleted for their age, so it is never computed from them again."""
 

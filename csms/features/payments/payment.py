@@ -96,6 +96,8 @@ class Payment:
     refunded: Decimal = ZERO
     corrected: Decimal = ZERO
     """What was sent back because the cost fell, and not as a goodwill refund."""
+    restored: bool = False
+    """It was under way in a backup that was restored, so it may have got further than we know."""
 
     attempt: int = 0
     """Counts the idempotency keys that calls to the provider have spent."""

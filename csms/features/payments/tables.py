@@ -1,6 +1,6 @@
 """The tables of ad hoc payment."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint, text
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint, false, text
 
 from chassis.database import Fixed, Json, Tx, UtcDateTime
 from chassis.ownership import ERASED, WITH_STATION, Anonymise, Person, Rows, Unsettled, declare, keyed
@@ -50,6 +50,7 @@ payments = Table(
     Column("corrected", Fixed(2), nullable=False),
     Column("attempt", Integer, nullable=False, server_default="0"),
     Column("poll_at", UtcDateTime, index=True),
+    Column("restored", Boolean, nullable=False, server_default=false()),
     Index(None, "created_at", "id"),
     Index("ix_payments_problem", "created_at", "id", sqlite_where=_PROBLEM, postgresql_where=_PROBLEM),
     Index(None, "state", "created_at", "id"),

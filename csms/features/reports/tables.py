@@ -23,6 +23,7 @@ reports = Table(
     Index(None, "station_id", "id"),
     Index(None, "station_id", "kind", "id"),
     Index(None, "kind", "id"),
+    sqlite_autoincrement=True,
     info=declare(
         station="station_id",
         quotes=("summary", "payload"),

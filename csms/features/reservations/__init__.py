@@ -47,7 +47,7 @@ def install(
     console: Console,
 ) -> None:
     store = Reservations(db, events, stations, tariff_snapshots, cdrs, remote_starts, station_jobs)
-    transaction_log.reserved_since = store.reserved_since
+    transaction_log.with_reservation = store.with_reservation
     id_tokens.reserved_under = partial(store.reserved_under, cards.ids)
     station_jobs.register(EXPIRY, store.expire, offline=True)
 

@@ -17,8 +17,45 @@ class Status(StrEnum):
     EXPIRED = "expired"
     CANCELLED = "cancelled"
     REMOVED = "removed"
-    """By the station, as when the EVSE broke or a raw request took its number."""
+    """The EVSE is no longer held, as when it broke, or a raw request took its number."""
     REFUSED = "refused"
+
+
+class Reason(StrEnum):
+    """Why no session took it up. Any but `no_show` waives its price."""
+
+    NO_SHOW = "no_show"
+    HOLDER_CAME = "holder_came"
+    HOLDER_REFUSED = "holder_refused"
+    TAKEN = "taken"
+    OCCUPIED = "occupied"
+    OUT_OF_ORDER = "out_of_order"
+    OFFLINE = "offline"
+    REBOOTED = "rebooted"
+    DROPPED = "dropped"
+    UNCONFIRMED = "unconfirmed"
+    CANCEL_FAILED = "cancel_failed"
+    RESTORED = "restored"
+
+    @property
+    def text(self) -> str:
+        return _TEXTS[self]
+
+
+_TEXTS = {
+    Reason.NO_SHOW: "The EVSE was kept, and nobody came.",
+    Reason.HOLDER_CAME: "The holder, or a card of their group, came to the station.",
+    Reason.HOLDER_REFUSED: "The holder came, and their token was refused.",
+    Reason.TAKEN: "Another driver took the EVSE.",
+    Reason.OCCUPIED: "A car was at the EVSE.",
+    Reason.OUT_OF_ORDER: "The EVSE was faulted or unavailable.",
+    Reason.OFFLINE: "The station was offline.",
+    Reason.REBOOTED: "The station restarted.",
+    Reason.DROPPED: "The station stopped holding the EVSE.",
+    Reason.UNCONFIRMED: "The station never confirmed the reservation.",
+    Reason.CANCEL_FAILED: "A cancellation did not get through to the station.",
+    Reason.RESTORED: "It was open in the backup that was restored, and may have been used since that was made.",
+}
 
 
 OPEN = (Status.PENDING, Status.ACTIVE)
@@ -43,6 +80,26 @@ class Reservation:
     ended_by: str | None = None
     session_id: int | None = None
     cdr_id: str | None = None
+    number: int | None = None
+    tag: str = ""
+    """What the station holds it under: the token, or a stand-in."""
+    group: str | None = None
+    replaced_at: datetime | None = None
+    reason: Reason | None = None
+
+    @property
+    def known_as(self) -> int:
+        """The id that the station knows it by."""
+        return self.number or self.id
+
+    @property
+    def held_since(self) -> datetime:
+        return self.replaced_at or self.created_at
+
+    @property
+    def slack(self) -> timedelta:
+        """A gap in holding the EVSE that does not count: a reconnect, or the difference between two clocks."""
+        return min(max((self.expires_at - self.held_since) / 10, timedelta(seconds=1)), timedelta(minutes=1))
 
 
 @dataclass(frozen=True, slots=True)

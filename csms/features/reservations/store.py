@@ -1,5 +1,6 @@
 """Stores reservations, and bills the time of one that no session followed."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -12,7 +13,7 @@ from csms.commands.outcome import InvalidCommandError
 from csms.commands.station_jobs import Job, StationJobs
 from csms.commands.values import MAX_NUMBER
 from csms.core.authorization import Payer
-from csms.core.ledger.session import TariffSnapshot
+from csms.core.ledger.session import Session, TariffSnapshot
 from csms.core.pricing import parse_tariff, price_unused_reservation
 from csms.core.stations import Location, Station
 from csms.core.stored_ids import StoredIds, is_vid
@@ -123,9 +124,9 @@ class Reservations:
 
         await self._db.write(expire)
 
-    async def reserved_since(self, tx: Tx, station_id: str, number: int) -> datetime | None:
-        row = await self.numbered(tx, station_id, number, *USABLE)
-        return row.created_at if row else None
+    async def with_reservation(self, tx: Tx, session: Session) -> Session:
+        row = await self.numbered(tx, session.station_id, session.reservation, *USABLE)
+        return replace(session, reserved_at=row.created_at) if row else session
 
     async def reserved_under(self, ids: StoredIds, station_id: str, uid: str) -> Reserved | None:
         """Return the tag under which the station holds a reservation for this card."""

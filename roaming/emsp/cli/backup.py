@@ -1,6 +1,7 @@
 """`csms-emsp backup` and `csms-emsp restore`."""
 
 import asyncio
+from datetime import timedelta
 
 from chassis.backup import commands
 from chassis.backup.commands import CheckOption, PassphraseOption, SourceArgument, TargetArgument
@@ -27,4 +28,11 @@ def restore(
     """Put a backup in place. It never overwrites a database or a key."""
     from roaming.emsp.settings import load
 
-    commands.run_restore(load(config).storage, "emsp", source, passphrase_file, check)
+    commands.run_restore(load(config).storage, "emsp", source, passphrase_file, check, _recover)
+
+
+async def _recover(url: str, backup_age: timedelta) -> list[str]:
+    from chassis.backup.recovery import recover
+    from roaming.emsp.tables import MIGRATIONS, outbox
+
+    return await recover(url, backup_age, MIGRATIONS, outbox)

@@ -8,11 +8,12 @@ import pytest
 import time_machine
 from sqlalchemy import text
 
+from chassis.backup.counters import skip_ids
 from chassis.database import Database
 from csms.assembly import MIGRATIONS
 from csms.cli import main
 from csms.core.errors import InvalidError
-from csms.store.transaction_ids import MAX_TRANSACTION_ID, next_transaction_id, raise_floor, skip_after_restore
+from csms.store.transaction_ids import MAX_TRANSACTION_ID, next_transaction_id, raise_floor
 from tests.support.csms import Csms
 
 
@@ -60,7 +61,7 @@ async def test_ids_stay_within_32_bits(db):
     with pytest.raises(InvalidError, match="fits OCPP"):
         await db.write(lambda tx: raise_floor(tx, MAX_TRANSACTION_ID))
     await db.write(lambda tx: raise_floor(tx, MAX_TRANSACTION_ID - 1000))
-    await db.write(lambda tx: skip_after_restore(tx, timedelta(days=3650)))
+    await db.write(lambda tx: skip_ids(tx, timedelta(days=3650)))
     assert [await db.write(next_transaction_id) for _ in range(2)] == [MAX_TRANSACTION_ID, 1]
 
 
