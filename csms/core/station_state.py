@@ -7,12 +7,14 @@ from datetime import timedelta
 from chassis.clock import now
 from csms.core.authorization import StartAuthorization
 from csms.core.autocharge.sightings import Sightings
+from csms.core.ledger.after_stop import RUN_ON_MWH
+from csms.core.ledger.clocks import StationClock
 from csms.core.ledger.facts import Fact, TransactionMessage, trusted
 from csms.core.ledger.id_cipher import ENCRYPTED
 from csms.core.ledger.matching import is_misnumbered
 from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Session
-from csms.core.stations import ConnectorStatus, Location, Station, Status
+from csms.core.stations import MAX_EVSES, ConnectorStatus, Location, Station, Status
 
 # A message that is older than this when it arrives was queued.
 _LIVE = timedelta(minutes=2)
@@ -24,8 +26,10 @@ class StationState:
     __slots__ = (
         "appending",
         "authorizations",
+        "clock",
         "epoch",
         "has_encrypted_ids",
+        "idle_registers",
         "location",
         "running",
         "sightings",
@@ -45,12 +49,14 @@ class StationState:
     ) -> None:
         self.station, self.location, self.epoch = station, location, epoch
         self.since = now()
+        self.clock = StationClock(station.clock_offset)
         self.running = {session.id: RunningSession(session) for session in sessions}
         self.has_encrypted_ids = any(each.session.transaction.startswith(ENCRYPTED) for each in self.running.values())
         """It has been seen to put a MAC in a transaction's id."""
         self.statuses: dict[tuple[int, int], Status] = {(each.evse, each.connector): each.status for each in statuses}
         self.authorizations: dict[str, tuple[float, StartAuthorization]] = {}
         """Answers to Authorize that a start may reuse, by token key, with when they were given."""
+        self.idle_registers: dict[int, int] = {}
         self.sightings: Sightings | None = None
         self.appending: asyncio.Future[object] | None = None
         """The latest meter value that is on its way to the database."""
@@ -71,6 +77,20 @@ class StationState:
         if len(named) > 1:
             return [each for each in named if each.session.evse == message.evse] or named
         return named or [each for each in running if is_misnumbered(message, each.session)]
+
+    def on_true_time(self, fact: Fact) -> Fact:
+        """Correct a message's times as it arrives, so that no rule need know of a clock that is off."""
+        return self.clock.correct(fact, self.location.time_zone if self.location else None)
+
+    def idle_register_moved(self, message: TransactionMessage) -> bool:
+        """Tell whether samples outside a session differ from the last that did, so that most need no closer look."""
+        register = max((sample.register or 0 for sample in message.fact.samples), default=0)
+        if not (register and message.evse and message.evse <= MAX_EVSES):
+            return False
+        moved = abs(register - self.idle_registers.get(message.evse, 0)) > RUN_ON_MWH
+        if moved:
+            self.idle_registers[message.evse] = register
+        return moved
 
     def is_live(self, fact: Fact) -> bool:
         """Tell whether a message is about the present, and cannot have waited in the station's offline queue."""

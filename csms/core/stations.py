@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
 
@@ -118,6 +118,8 @@ class Station:
     booted_at: datetime | None = None
     last_seen_at: datetime | None = None
     updated_at: datetime | None = None
+    clock_offset: timedelta = timedelta()
+    """How far ahead of UTC the time zone is that its clock kept at its latest transaction."""
 
     @property
     def online(self) -> bool:

@@ -65,7 +65,7 @@ class Translator:
         if 0 <= evse <= MAX_EVSES and 0 <= connector <= _MAX_CONNECTORS:
             fact = Fact(Kind.UPDATE, parse_time(request["timestamp"]) if "timestamp" in request else received, received)
             told = ConnectorStatus(link.station.id, evse, connector, status, received, *fault)
-            await self._ledger.record_status(link.state, told, fact)
+            await self._ledger.record_status(link.state, told, link.state.on_true_time(fact))
         return {}
 
     async def _data_transfer(self, link: StationLink, request: Payload, *, connector_is_evse: bool) -> Payload:

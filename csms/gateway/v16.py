@@ -87,8 +87,9 @@ class V16Translator(Translator):
 
     async def start_transaction(self, link: StationLink, request: Payload) -> Payload:
         evse = request["connectorId"] if request["connectorId"] > 0 else None
+        fact = Fact(Kind.START, parse_time(request["timestamp"]), now(), register=register_mwh(request["meterStart"]))
         message = TransactionMessage(
-            Fact(Kind.START, parse_time(request["timestamp"]), now(), register=register_mwh(request["meterStart"])),
+            link.state.on_true_time(fact),
             evse=evse,
             connector=evse and 1,
             token=self._tokens.read(request["idTag"]),
@@ -100,12 +101,12 @@ class V16Translator(Translator):
         return {"transactionId": int(session.transaction), "idTagInfo": _id_tag_info(result)}
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
-        if message := _meter_values_message(request):
+        if message := _meter_values_message(link, request):
             await self._ledger.record(link.state, message)
         return {}
 
     def routine_meter_values(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
-        message = _meter_values_message(request)
+        message = _meter_values_message(link, request)
         return self._ledger.record_routine(link.state, message) if message else None
 
     async def stop_transaction(self, link: StationLink, request: Payload) -> Payload:
@@ -118,9 +119,8 @@ class V16Translator(Translator):
             reason=request.get("reason", "Local"),
         )
         token = self._tokens.read(request["idTag"]) if request.get("idTag") else None
-        _, result, looked_up = await self._ledger.record(
-            link.state, TransactionMessage(fact, _transaction(request["transactionId"]), token=token)
-        )
+        message = TransactionMessage(link.state.on_true_time(fact), _transaction(request["transactionId"]), token=token)
+        _, result, looked_up = await self._ledger.record(link.state, message)
         return {"idTagInfo": _id_tag_info(result)} if result and looked_up else {}
 
     async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
@@ -140,7 +140,7 @@ def _transaction(id: int | None) -> str | None:
     return str(id) if id and id > 0 else None
 
 
-def _meter_values_message(request: Payload) -> TransactionMessage | None:
+def _meter_values_message(link: StationLink, request: Payload) -> TransactionMessage | None:
     if not (taken := read_samples(request["meterValue"])):
         return None
     evse, id = request["connectorId"], request.get("transactionId")
@@ -148,7 +148,7 @@ def _meter_values_message(request: Payload) -> TransactionMessage | None:
         evse = 0
     # Connector 0 is the station's main meter, whatever transaction the message names.
     transaction = _transaction(id) if evse else None
-    fact = Fact(Kind.UPDATE, taken[-1].at, now(), taken)
+    fact = link.state.on_true_time(Fact(Kind.UPDATE, taken[-1].at, now(), taken))
     return TransactionMessage(fact, transaction, evse if evse >= 0 else None, numbered_by_us=True)
 
 

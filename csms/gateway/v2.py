@@ -73,7 +73,7 @@ class V2Translator(Translator):
         info = request["transactionInfo"]
         if request["eventType"] != "Started" or link.state.has_encrypted_ids:
             info["transactionId"] = await link.transaction_ids.stored(link.state, info["transactionId"])
-        message = self._message(request)
+        message = self._message(link, request)
         kind = message.fact.kind
         session, result, _ = await self._ledger.record(link.state, message)
         reply: Payload = {"idTokenInfo": id_token_info(result)} if result and message.token else {}
@@ -88,20 +88,19 @@ class V2Translator(Translator):
     def routine_event(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
         if request["eventType"] != "Updated" or "idToken" in request:
             return None
-        return self._ledger.record_routine(link.state, self._message(request))
+        return self._ledger.record_routine(link.state, self._message(link, request))
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
         if taken := read_samples(request["meterValue"]):
             evse = request["evseId"] if request["evseId"] >= 0 else None
-            await self._ledger.record(
-                link.state, TransactionMessage(Fact(Kind.UPDATE, taken[-1].at, now(), taken), evse=evse)
-            )
+            fact = link.state.on_true_time(Fact(Kind.UPDATE, taken[-1].at, now(), taken))
+            await self._ledger.record(link.state, TransactionMessage(fact, evse=evse))
         return {}
 
     async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
         return await self._data_transfer(link, request, connector_is_evse=False)
 
-    def _message(self, request: Payload) -> TransactionMessage:
+    def _message(self, link: StationLink, request: Payload) -> TransactionMessage:
         info, evse, trigger = request["transactionInfo"], request.get("evse", {}), request["triggerReason"]
         state, kind = info.get("chargingState"), _KINDS[request["eventType"]]
         connected = State.WITHHELD if kind is Kind.START else _CONNECTED.get(trigger)
@@ -116,7 +115,7 @@ class V2Translator(Translator):
             offline=request.get("offline", False),
         )
         return TransactionMessage(
-            fact,
+            link.state.on_true_time(fact),
             info["transactionId"] or None,
             _positive(evse.get("id")),
             _positive(evse.get("connectorId")),

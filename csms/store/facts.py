@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from hashlib import blake2b
 from typing import Any
 
@@ -26,9 +26,11 @@ def encode(message: TransactionMessage) -> tuple[int, str]:
 
     The key leaves out what may differ in a retransmission: the transaction's id, which the charger may have learnt
     since, and the marks of a queued message. The token counts for the key, but the text never holds it.
-    A PIN does not count, since the key is a plain hash.
+    A PIN does not count, since the key is a plain hash. Both have the charger's own times.
     """
-    fact = message.fact
+    fact, offset = message.fact, message.fact.clock_offset
+    if offset:
+        fact = fact.with_offset(timedelta())
     keyed = content = orjson.dumps(
         (fact.kind, fact.at, fact.seq, fact.state, fact.register, [(*sample,) for sample in fact.samples]),
         option=orjson.OPT_UTC_Z,
@@ -37,7 +39,8 @@ def encode(message: TransactionMessage) -> tuple[int, str]:
         keyed += message.token.key.encode()
     if fact.kind is Kind.START:
         keyed += b" %d" % (message.evse or 0)
-    text = orjson.dumps((orjson.Fragment(content), fact.received, fact.reason, fact.offline), option=orjson.OPT_UTC_Z)
+    body = orjson.Fragment(content), fact.received, fact.reason, fact.offline
+    text = orjson.dumps((*body, round(offset.total_seconds())) if offset else body, option=orjson.OPT_UTC_Z)
     return int.from_bytes(blake2b(keyed, digest_size=8).digest(), signed=True), text.decode()
 
 
@@ -49,7 +52,8 @@ def former_keys(message: TransactionMessage) -> list[int]:
 
 def has_content_of(message: TransactionMessage) -> ColumnElement[bool]:
     """Match the stored facts that equal the message's, whatever token went into their keys."""
-    content, _received, _reason, _offline = encode(message)[1].rsplit(",", 3)
+    as_sent = replace(message, fact=message.fact.with_offset(timedelta()))
+    content, _received, _reason, _offline = encode(as_sent)[1].rsplit(",", 3)
     return func.substr(facts.c.body, 1, len(content)) == content
 
 
@@ -57,10 +61,11 @@ def decode(text: str) -> Fact:
     return _fact(*orjson.loads(text))
 
 
-def _fact(content: list[Any], received: str, reason: str | None, offline: bool) -> Fact:
+def _fact(content: list[Any], received: str, reason: str | None, offline: bool, offset: int = 0) -> Fact:
     kind, at, seq, state, register, samples = content
     taken = tuple(_sample(*sample) for sample in samples)
-    return Fact(Kind(kind), _time(at), _time(received), taken, seq, state and State(state), register, reason, offline)
+    fact = Fact(Kind(kind), _time(at), _time(received), taken, seq, state and State(state), register, reason, offline)
+    return fact.with_offset(timedelta(seconds=offset)) if offset else fact
 
 
 async def read_facts(reader: Reader, session_id: int) -> Sequence[Fact]:

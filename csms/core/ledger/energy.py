@@ -8,14 +8,17 @@ from typing import NamedTuple
 
 from csms.core.ledger.session import Flag
 
+# Wide, since it only tells which readings are of one register. What is believed of them is in `capacity`.
 SLACK_MWH = 50_000_000
 # With no usable clock, any step may stand for a whole battery.
 _SLACK_WITHOUT_CLOCK_MWH = 350_000_000
 _UNKNOWN_POWER_W = 1_000_000
+# No vehicle takes more, so a larger difference is no figure that the operator could approve.
+_LARGEST_CHARGE_MWH = 1_000_000_000
 _MOST_RUNS = 8
 _SHORTEST_SPAN_SECONDS = 5
 # Some meters round the reading at the stop down to a whole kWh.
-_ROUNDING_MWH = 1_000_000
+ROUNDING_MWH = 1_000_000
 
 
 class Reading(NamedTuple):
@@ -34,7 +37,7 @@ def mean_power_w(earlier: Reading, later: Reading) -> float | None:
 
 
 class EnergyBounds(NamedTuple):
-    """How much energy an EVSE can deliver between two readings."""
+    """Whether two readings can be of the same register."""
 
     max_power_w: int | None = None
     clock_wrong: bool = False
@@ -67,7 +70,7 @@ def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | No
     rose = len(from_start) > 1 and from_start[-1].register > from_start[0].register
     to_end = max((run for run in others if end and bounds.allows(run[-1], end)), key=len, default=None)
 
-    if start and end and bounds.allows(start, end):
+    if start and end and (bounds.allows(start, end) or (rose and bounds.allows(from_start[-1], end))):
         # A start of 0 followed by the lifetime register looks possible once the session has lasted long enough.
         leapt = to_end is not None and to_end[0].register > from_start[-1].register
         # Some chargers repeat the start's reading when they have lost the stop's.
@@ -78,6 +81,10 @@ def measure(start: Reading | None, samples: Sequence[Reading], end: Reading | No
             return Energy([start, *_course(start, samples, end, bounds), end], flags)
     if rose:
         return Energy(from_start, (Flag.END_READING_GUESSED,))
+    if start and end and end.register > start.register and not any(run[0].at < end.at for run in others):
+        # No sample says which of the two is wrong, and it may be the rating.
+        believable = end.register - start.register <= _LARGEST_CHARGE_MWH
+        return Energy([start, end]) if believable else Energy([], (Flag.ENERGY_UNKNOWN,))
     if to_end and end:
         return Energy([*to_end, end], (Flag.START_READING_GUESSED,))
     # A meter that has not been read yet gives the same value over and over, which must not outvote the start.
@@ -93,7 +100,7 @@ def _rise(run: Sequence[Reading], since: datetime, bounds: EnergyBounds) -> int:
     """Return how much energy a run surely shows: not its last step, which may be a spike, nor more than can flow."""
     run = [each for each in run if since <= each.at and each.register < run[-1].register]
     rise = run[-1].register - run[0].register if run else 0
-    return rise - _ROUNDING_MWH if rise and rise <= bounds.most_mwh(run[0], run[-1]) else 0
+    return rise - ROUNDING_MWH if rise and rise <= bounds.most_mwh(run[0], run[-1]) else 0
 
 
 def _course(start: Reading, samples: Sequence[Reading], end: Reading, bounds: EnergyBounds) -> list[Reading]:

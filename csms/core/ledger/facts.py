@@ -1,6 +1,6 @@
 """A station's transaction messages and meter values, in one form for all OCPP versions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
@@ -53,6 +53,15 @@ class Fact:
     register: int | None = None
     reason: str | None = None
     offline: bool = False
+    clock_offset: timedelta = timedelta()
+    """How far the charger's clock was ahead. That has been taken off `at` and the times of the samples."""
+
+    def with_offset(self, offset: timedelta) -> "Fact":
+        """Return it with this offset taken off the charger's times. With none, it is as the charger sent it."""
+        if not (by := self.clock_offset - offset):
+            return self
+        samples = tuple(sample._replace(at=sample.at + by) for sample in self.samples)
+        return replace(self, at=self.at + by, samples=samples, clock_offset=offset)
 
     @property
     def believed_at(self) -> datetime:

@@ -4,6 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from csms.core.ledger.after_stop import energy_after
+from csms.core.ledger.capacity import Excess, excess_in_all, excess_in_step
+from csms.core.ledger.clocks import align
 from csms.core.ledger.energy import Energy, EnergyBounds, Reading, measure
 from csms.core.ledger.facts import Fact, Kind, ReadingContext, Sample, trusted
 from csms.core.ledger.session import Flag
@@ -32,11 +35,24 @@ class MeterSummary:
     states: Sequence[tuple[datetime, State]]
     flags: frozenset[Flag]
     seq: int | None
+    stated: tuple[Reading, Reading] | None = None
+    """The readings that the charger gave for the start and the end, if it gave both."""
+    excess: Excess | None = None
+    clock_offset: timedelta = timedelta()
+    after_stop: Sequence[Sample] = ()
+    """These count for nothing. If they show more energy, `rose_to` is the last of them that does."""
+    rose_to: Reading | None = None
 
 
-def summarize(facts: Sequence[Fact], max_power_w: int | None = None) -> MeterSummary:
-    """Compute a session from its facts, of which there is at least one, in their order of arrival."""
-    facts = [_on_one_clock(fact) for fact in facts]
+def summarize(
+    facts: Sequence[Fact], max_power_w: int | None = None, next_start: datetime | None = None
+) -> MeterSummary:
+    """Compute a session from its facts, of which there is at least one, in their order of arrival.
+
+    `next_start` is that of the next session at its EVSE, whose samples may have come under this one's id.
+    """
+    aligned = align(facts)
+    facts = [_on_one_clock(fact) for fact in aligned.facts]
     start = next((fact for fact in facts if fact.kind is Kind.START), None)
     stops = [fact for fact in facts if fact.kind is Kind.STOP]
     stop = stops[0] if stops else None
@@ -52,6 +68,7 @@ def summarize(facts: Sequence[Fact], max_power_w: int | None = None) -> MeterSum
 
     bounds = EnergyBounds(max_power_w, clock_wrong)
     first, last = _edges(start, stop, samples, states, (started_at, last_at), bounds)
+    taken = samples
     if stop and not clock_wrong:
         samples = [sample for sample in samples if sample.at <= last_at + _NEAR or sample.edge or sample.signed]
     energy = measure(first, _readings(samples, started_at), last, bounds)
@@ -60,15 +77,48 @@ def summarize(facts: Sequence[Fact], max_power_w: int | None = None) -> MeterSum
         samples = _samples([fact for fact in facts if fact.received <= stop.received or fact.at <= stop.at], when)
         energy = measure(first, _readings(samples, started_at), last, bounds)
 
+    later = [each for each in taken if stop and each.at >= last_at and each not in stop.samples]
+    later = [each for each in later if next_start is None or each.at < next_start]
+    rose_to = energy_after(energy.readings[-1], later, bounds) if energy.readings else None
+    stated = (first, last) if first and last else None
+    # A clock that was never set still tells the duration.
+    timed = not clock_wrong or bool(start and stop and timedelta() < stop.at - start.at == last_at - started_at)
+    excess = _excess(energy, last_at - started_at, max_power_w, timed)
+
     seq = max((fact.seq for fact in facts if fact.seq is not None), default=None)
     doubts = {
         Flag.START_MISSING: start is None,
-        Flag.CLOCK_WRONG: clock_wrong,
+        Flag.ENERGY_IMPOSSIBLE: excess is not None,
+        Flag.ENERGY_AFTER_STOP: rose_to is not None,
+        Flag.CLOCK_WRONG: clock_wrong or not aligned.sure,
+        Flag.CLOCK_CORRECTED: bool(aligned.offset) and aligned.sure and not clock_wrong,
         Flag.MESSAGES_MISSING: _has_gap(facts, start.seq if start else None, stop.seq if stop else seq),
         Flag.SECOND_STOP: len({(each.register, *(s.register for s in each.samples)) for each in stops}) > 1,
     }
     flags = frozenset((*energy.flags, *(flag for flag, holds in doubts.items() if holds)))
-    return MeterSummary(started_at, last_at, stop, energy, samples, states, flags, seq)
+    after_stop = [each for each in later if not samples or each.at > samples[-1].at]
+    return MeterSummary(
+        started_at,
+        last_at,
+        stop,
+        energy,
+        samples,
+        states,
+        flags,
+        seq,
+        stated,
+        excess,
+        aligned.offset,
+        after_stop,
+        rose_to,
+    )
+
+
+def _excess(energy: Energy, span: timedelta, max_power_w: int | None, timed: bool) -> Excess | None:
+    if readings := energy.readings:
+        span = max(span, readings[-1].at - readings[0].at)
+    in_all = excess_in_all(energy.mwh, span, max_power_w, timed)
+    return in_all or (excess_in_step(readings, max_power_w) if timed else None)
 
 
 def _on_one_clock(fact: Fact) -> Fact:

@@ -123,12 +123,6 @@ def test_a_start_of_zero_is_seen_through_however_long_the_session_runs():
     assert summarize(facts).energy.mwh == 3_500_000
 
 
-def test_what_the_evse_can_deliver_bounds_a_step():
-    facts = session(0, [], 90_000, step=60)
-    assert summarize(facts).energy.mwh == 90_000_000
-    assert summarize(facts, max_power_w=22_000).flags == {UNKNOWN}
-
-
 def test_a_begin_sample_is_the_start_wherever_it_arrives():
     start, stop = session(None, [], 4000)
     summary = summarize([start, replace(stop, samples=(Sample(BEGAN, mwh(1500), edge=ReadingContext.BEGIN),))])

@@ -1,0 +1,49 @@
+"""Finds the sessions before and after a time at an EVSE, to tell whose a reading after a stop is."""
+
+from datetime import datetime
+
+from sqlalchemy import func, select
+
+from chassis.database import Reader
+from csms.core.ledger.after_stop import energy_after
+from csms.core.ledger.energy import EnergyBounds, Reading
+from csms.core.ledger.facts import TransactionMessage, trusted
+from csms.core.ledger.meter_summary import LONGEST_SESSION
+from csms.core.ledger.session import Closing, Session
+from csms.core.stations import Station
+from csms.store.sessions import session_from
+from csms.store.tables import sessions
+
+_NO_DUPLICATE = sessions.c.closing.is_distinct_from(Closing.DUPLICATE)
+
+
+async def session_before(reader: Reader, station_id: str, evse: int, at: datetime) -> Session | None:
+    c = sessions.c
+    there = select(sessions).where(c.station_id == station_id, c.evse == evse, _NO_DUPLICATE)
+    earlier = there.where(c.started_at < at, c.started_at > at - LONGEST_SESSION)
+    row = await reader.one(earlier.order_by(c.started_at.desc()).limit(1))
+    return session_from(row) if row else None
+
+
+async def next_start(reader: Reader, session: Session) -> datetime | None:
+    c = sessions.c
+    there = c.station_id == session.station_id, c.evse == session.evse, _NO_DUPLICATE
+    at: datetime | None = await reader.scalar(
+        select(func.min(c.started_at)).where(*there, c.started_at > session.started_at)
+    )
+    return at
+
+
+async def still_drawing(reader: Reader, station: Station, message: TransactionMessage) -> Session | None:
+    """Return the stopped session after which samples with no transaction's id show more energy."""
+    fact = message.fact
+    if not message.evse or not trusted(fact.at, fact.received):
+        return None
+    session = await session_before(reader, station.id, message.evse, fact.at)
+    if not session or session.active or session.closing or session.sealed:
+        return None
+    if session.register is None or session.read_at is None or fact.at < session.read_at:
+        return None
+    evse = station.evse(message.evse)
+    bounds = EnergyBounds(evse.max_power_w if evse else None)
+    return session if energy_after(Reading(session.read_at, session.register), fact.samples, bounds) else None
