@@ -28,6 +28,12 @@ class Faults:
     """Go on with its transactions after a power cut."""
     clock_offset: timedelta = timedelta(0)
     """Add this to the clock, whatever time the CSMS gives."""
+    local_time: Annotated[float, Field(ge=-12, le=14)] | None = None
+    """Write the time of a zone that is this many hours ahead of UTC, and call it UTC."""
+    meter_factor: Annotated[float, Field(ge=0, le=1e6)] = 1
+    """Report the register multiplied by this, as with a wrong unit or transformer ratio."""
+    energy_after_stop: Annotated[float, Field(gt=0, le=1000)] | None = None
+    """Deliver this many kWh after each stop, and report the register."""
     unsupported: Sequence[str] = ()
     """Answer these actions with the error NotSupported."""
     unanswered: Sequence[str] = ()

@@ -16,6 +16,7 @@ from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Cost, Session
 from csms.core.pricing import Bill, Point, RunningCost
 from csms.core.stations import Station
+from csms.store.after_stop import next_start
 from csms.store.cdrs import Cdrs, credit, draft, next_cdr_id
 from csms.store.events import Events
 from csms.store.facts import read_facts
@@ -101,7 +102,11 @@ class Settlement:
 
 async def _summarize(reader: Reader, session: Session, station: Station | None) -> MeterSummary:
     evse = station.evse(session.evse) if station else None
-    return summarize(await read_facts(reader, session.id), evse.max_power_w if evse else None)
+    facts, max_power_w = await read_facts(reader, session.id), evse.max_power_w if evse else None
+    summary = summarize(facts, max_power_w)
+    if (summary.after_stop or summary.rose_to) and (until := await next_start(reader, session)):
+        return summarize(facts, max_power_w, until)
+    return summary
 
 
 def _billed_as(session: Session) -> object:

@@ -57,7 +57,8 @@ class HubStory:
         for operator in (*self._homes.values(), outsider):
             await operator.open(_SITE)
             await operator.api("PUT", f"/tokens/{_card(operator)}", {"account": "driver"})
-        earlier = timedelta(hours=4)
+        # Whole hours would look like the local time of an American charger.
+        earlier = timedelta(hours=3, minutes=50)
         at_forwarding = await forwarding.install("FWD-1", _SITE, "1.6", backdate=earlier)
         at_listing = await listing.install("LST-1", _SITE, "2.0.1", backdate=earlier)
         at_outsider = await outsider.install("OUT-1", _SITE, "2.1")

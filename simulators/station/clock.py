@@ -41,7 +41,7 @@ class Clock:
         if timedelta(0) <= self._stamped + _TICK - at < _TOLERATED_DRIFT:
             at = self._stamped + _TICK
         self._stamped = at
-        return write_time(at)
+        return write_time(at + timedelta(hours=self._faults.local_time or 0))
 
     def catch_up(self, seconds: float) -> None:
         self._behind = max(timedelta(0), self._behind - timedelta(seconds=seconds))

@@ -56,9 +56,12 @@ class Power:
             evse.power_w = min(amps, fair) * VOLTS * evse.phases
             evse.offered_w = min(evse.limit_a, fair) * VOLTS * evse.phases
 
+    def register(self, evse: Evse) -> int:
+        return round(evse.register_wh * self._station.faults.meter_factor)
+
     def sample(self, evse: Evse, context: str, at: str) -> Sample:
         values = {
-            ENERGY: round(evse.register_wh),
+            ENERGY: self.register(evse),
             "Power.Active.Import": round(evse.power_w),
             "Power.Offered": round(evse.offered_w),
             "Current.Import": round(evse.current_a, 1),

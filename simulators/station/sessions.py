@@ -217,6 +217,9 @@ class Sessions:
         station.note(f"EVSE {evse.id}: stopped after {evse.delivered_wh / 1000:.3f} kWh ({reason})")
         if not silently:
             self._report(evse, transaction, "Ended", _END_TRIGGERS.get(reason, "AbnormalCondition"), token, reason)
+        if kwh := station.faults.energy_after_stop:
+            evse.register_wh += kwh * 1000
+            station.notify(*station.dialect.meter(evse, "Sample.Clock"), durable=True)
         if transaction.grant and reason in ("Remote", "DeAuthorized") and not transaction.refusal:
             self.watcher(evse, transaction.grant, False)
         station.refresh()
@@ -307,7 +310,7 @@ class Sessions:
                 at=at,
                 state=transaction.state,
                 offline=not station.uplink.ready,
-                register_wh=round(evse.register_wh),
+                register_wh=station.power.register(evse),
                 sample=station.power.sample(evse, context, at) if context else None,
                 token=token,
                 reason=reason,

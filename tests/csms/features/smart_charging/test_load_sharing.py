@@ -8,7 +8,7 @@ import pytest
 from chassis.clock import now
 from csms.features.smart_charging.rules import overrides
 from simulators import Car, Faults
-from tests.support.charger import V16, V201, CallFailedError, Transaction, stamp
+from tests.support.charger import V16, V201, CallFailedError, Transaction
 from tests.support.csms import SOCKET, UTRECHT, Csms
 from tests.support.load_sharing import charger_at, limit_of, station_at, yard_of
 from tests.support.servers import NATS, require_server, until
@@ -184,12 +184,13 @@ async def test_a_car_that_wants_more_again_gets_it_and_one_that_overdraws_is_mad
         await until(lambda: (limit_of(first), limit_of(second)) == limits, limits)  # noqa: B023
 
 
-async def test_a_station_that_sends_only_its_register_gives_up_unused_amps_too(shared_csms):
+async def test_a_station_that_sends_only_its_register_gives_up_unused_amps_too(shared_csms, time_machine):
     first, transaction, second = await two_sessions(shared_csms)
     await second.start(await shared_csms.card())
     await until(lambda: limit_of(first) == limit_of(second) == 20)
-    for seconds, wh in ((60, 1100), (120, 1215)):
-        await first.meter(transaction, wh, stamp(seconds))
+    for wh in (1100, 1157):
+        time_machine.move_to(now() + timedelta(seconds=30.1))
+        await first.meter(transaction, wh)
     await until(lambda: (limit_of(first), limit_of(second)) == (13, 27))
 
 
