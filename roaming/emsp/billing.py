@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
+import structlog
 from sqlalchemy import ColumnElement, Row, delete, select, update
 
 from chassis import clock
@@ -30,6 +31,7 @@ from roaming.ocpi.models import (
 )
 from roaming.ocpi.status import MalformedError
 
+log = structlog.get_logger()
 # A session whose end we never heard of must not lock its driver out for good.
 SILENT_SESSION = timedelta(hours=24)
 MAX_PERIODS = 10_000
@@ -130,6 +132,7 @@ class Billing:
         its_session = {"cpo": cdr.party, "id": (cdr.session_id or "").upper(), "token": token_key(cdr.cdr_token)}
         if session := await tx.one(select(sessions).filter_by(**its_session)):
             contract_id = await _session_payer(tx, session, cdr) or contract_id
+        waits_for = None
         if cdr.credit and cdr.credit_reference_id:
             named = select(cdrs.c.contract_id, cdrs.c.excl_vat).filter_by(
                 cpo=cdr.party, id=cdr.credit_reference_id.upper()
@@ -139,10 +142,13 @@ class Billing:
                     raise MalformedError("total_cost: a credit must have the opposite sign of the CDR that it credits")
                 # Whoever paid gets the money back.
                 contract_id = credited.contract_id or contract_id
+            else:
+                # Nobody has paid, so nobody gets money back yet. It is kept, since a pull would not bring it again.
+                contract_id, waits_for = None, cdr.credit_reference_id.upper()
+                log.warning("a credit waits for the CDR that it credits", cpo=cdr.party, cdr=cdr.id)
         cost = cdr.total_cost
-        money: dict[str, Any] = {"currency": cdr.currency, "excl_vat": cost.excl_vat, "incl_vat": cost.incl_vat}
         row = {"cpo": cdr.party, "id": cdr.id.upper(), "contract_id": contract_id, "received_at": clock.now()}
-        await tx.execute(cdrs.insert(), row | money | {"body": cdr.to_json()})
+        await tx.execute(cdrs.insert(), row | _money(cdr) | {"body": cdr.to_json(), "waits_for": waits_for})
         await note_billed_location(tx, cdr)
         if session and session.status not in _ENDED and not cdr.credit:
             # The session's own last push was lost, or is still on its way.
@@ -153,12 +159,24 @@ class Billing:
             await tx.execute(
                 update(sessions).filter_by(**its_session).values(status=ending["status"], seen_at=seen_at, body=body)
             )
+        if waits_for is None:
+            await self._announce_cdr(tx, cdr, contract_id)
+            await self._book_early_credits(tx, cdr, contract_id)
+        return True
+
+    async def _book_early_credits(self, tx: Tx, cdr: Cdr, contract_id: str | None) -> None:
+        for row in await tx.all(select(cdrs).filter_by(cpo=cdr.party, waits_for=cdr.id.upper())):
+            if row.excl_vat * cdr.total_cost.excl_vat <= 0:
+                booked = update(cdrs).filter_by(number=row.number).values(contract_id=contract_id, waits_for=None)
+                await tx.execute(booked)
+                await self._announce_cdr(tx, Cdr.parse(row.body), contract_id)
+
+    async def _announce_cdr(self, tx: Tx, cdr: Cdr, contract_id: str | None) -> None:
         place = f"{cdr.cdr_location.name or cdr.cdr_location.address}, {cdr.cdr_location.city}"
         text = f"{_billed_for(cdr)} at {place}."
         await self._notices.add(
-            tx, Kind.CDR_RECEIVED, text, contract_id=contract_id, cpo=cdr.party, cdr_id=cdr.id, **money
+            tx, Kind.CDR_RECEIVED, text, contract_id=contract_id, cpo=cdr.party, cdr_id=cdr.id, **_money(cdr)
         )
-        return True
 
     async def _attributed(self, tx: Tx, report: _Report) -> tuple[_Report, str | None]:
         token = report.cdr_token
@@ -233,6 +251,10 @@ async def _holder(reader: Reader, report: Session | Cdr) -> str | None:
         return vehicle.contract_id if vehicle and vehicle.date_authorized else None
     token = await find_token(reader, key)
     return token.contract_id if token else None
+
+
+def _money(cdr: Cdr) -> dict[str, Any]:
+    return {"currency": cdr.currency, "excl_vat": cdr.total_cost.excl_vat, "incl_vat": cdr.total_cost.incl_vat}
 
 
 def _billed_for(cdr: Cdr) -> str:

@@ -328,6 +328,8 @@ cdrs = Table(
     Column("excl_vat", Fixed(4), nullable=False),
     Column("incl_vat", Fixed(4)),
     Column("body", Json, nullable=False),
+    # Of a credit, the id of its CDR while we lack that.
+    Column("waits_for", Text, index=True),
     Index(None, "cpo", "id", unique=True),
     Index(None, "contract_id", "number"),
     sqlite_autoincrement=True,
@@ -336,7 +338,7 @@ cdrs = Table(
         kept=_BILLED,
         erase=Keep("The CPO is owed the money, and the driver owes it"),
         export="cdrs",
-        hidden="number",
+        hidden=("number", "waits_for"),
     ),
 )
 

@@ -7,6 +7,7 @@ from sqlalchemy import select
 from chassis.clock import now
 from chassis.database import Database, Tx
 from chassis.outbox import Message, Outbox, RefusedError
+from roaming.hub import tables
 from roaming.hub.directory import Directory
 from roaming.hub.links import Links
 from roaming.hub.messages import Cdr, Data, token_digest
@@ -58,7 +59,17 @@ class Clearing:
         self._outbox.wake(member)
 
     async def _deliver(self, message: Message) -> None:
+        cdr = Cdr.model_validate(message.body)
+        if cdr.credit_for and await self._holds(message, cdr.credit_for):
+            # It is offered again behind that CDR.
+            raise RefusedError(f"it credits {cdr.credit_for}, which its home has not taken")
         try:
-            await self._links.ask(message.destination, Cdr.model_validate(message.body), timeout=CALL_TIMEOUT)
+            await self._links.ask(message.destination, cdr, timeout=CALL_TIMEOUT)
         except RejectedError as error:
             raise RefusedError(str(error)) from None
+
+    async def _holds(self, credit: Message, id: str) -> bool:
+        """Tell whether a CDR of the credit's transaction is still here."""
+        c = tables.outbox.c
+        held = select(c.body).where(c.destination == credit.destination, c.topic == credit.topic, c.id < credit.id)
+        return any(Cdr.model_validate(row.body).id == id for row in await self._db.all(held))

@@ -50,18 +50,22 @@ class CdrReceiver:
             },
         }
 
-        async def work(tx: Tx) -> bool:
+        async def work(tx: Tx) -> str | None:
+            """Return why it is rejected, if it is."""
+
             def earlier(id: str) -> Any:
                 return select(hub_cdrs).filter_by(incoming=True, partner=cdr.operator_id, id=id)
 
             # The card may have changed hands since, and a credit is due to whoever was charged.
             credited = await tx.one(earlier(cdr.credit_for)) if cdr.credit_for else None
             holder = {"account": credited.account, "recognised": credited.recognised} if credited else {}
-            if await tx.insert_new(hub_cdrs, row | holder):
-                return True
-            stored = await tx.one(earlier(cdr.id))
-            return stored is not None and stored.fingerprint == cdr.fingerprint
+            if (credited or not cdr.credit_for) and await tx.insert_new(hub_cdrs, row | holder):
+                return None
+            if (stored := await tx.one(earlier(cdr.id))) is None:
+                return "creditFor: we have no such CDR of yours; send that first"
+            same = stored.fingerprint == cdr.fingerprint
+            return None if same else "another CDR has this id; correct it by a credit and a new CDR"
 
-        if not await self._db.write(work):
-            raise RejectedError("another CDR has this id; correct it by a credit and a new CDR")
+        if fault := await self._db.write(work):
+            raise RejectedError(fault)
         return Data()

@@ -45,7 +45,9 @@ class SessionOut(BaseModel):
 class CdrOut(BaseModel):
     cpo: str
     id: str
-    contract_id: str | None = Field(description="Who pays. Null if the token was nobody's.")
+    contract_id: str | None = Field(
+        description="Who pays. Null if the token was nobody's, or a credit's CDR is missing."
+    )
     received_at: datetime
     kwh: float = Field(description="Negative in a credit, so that CDRs add up.")
     cost: Cost

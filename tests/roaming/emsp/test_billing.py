@@ -106,6 +106,19 @@ async def test_a_cdr_is_billed_once_and_corrected_only_by_a_credit(world):
     assert sum(each["kwh"] for each in billed) == 0
 
 
+async def test_a_credit_pays_nobody_until_its_cdr_has_come(world):
+    one, driver = world.one, await world.driver()
+    cdr = one.cdr(one.session(driver.card))
+    credit = {"id": cdr["id"] + "-C", "credit": True, "credit_reference_id": cdr["id"]}
+    await one.push("cdrs", cdr | credit | {"total_cost": {"excl_vat": -4.5, "incl_vat": -5.445}})
+    assert (await world.emsp.api("GET", f"/cdrs/NL-ONE/{credit['id']}"))["contract_id"] is None
+    assert not await world.notices(driver, "cdr.received")
+    await one.push("cdrs", cdr)
+    billed = await world.emsp.items("/cdrs", contract_id=driver.contract)
+    assert [each["cost"]["incl_vat"] for each in billed] == ["-5.4450", "5.4450"]
+    assert len(await world.notices(driver, "cdr.received")) == 2
+
+
 async def test_a_charge_stays_with_its_payer_when_the_card_changes_hands(world):
     one, driver = world.one, await world.driver()
     session = await one.push("sessions", one.session(driver.card))

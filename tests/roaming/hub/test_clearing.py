@@ -38,17 +38,23 @@ async def test_a_member_bills_in_its_own_name_only_and_never_twice_under_one_id(
             await visited.say("cdr", wrong)
 
 
-async def test_a_cdr_that_its_home_refused_is_offered_again_when_it_comes_back(hub):
+async def test_a_cdr_that_its_home_refused_is_offered_again_when_it_comes_back_and_only_then_its_credit(hub):
     async def refuse(cdr):
-        if "creditFor" not in cdr:
+        if "cdrId" not in cdr:
             raise Refused("not yet")
         return {}
 
     home, visited = await hub.member("NL-ONE", "hub"), await hub.member("NL-VIS")
     home.replies["cdr"], cdr = refuse, paper_cdr("NL-VIS", "A", homeOperatorId="NL-ONE")
-    await visited.say("cdr", cdr)
-    await visited.say("cdr", cdr | {"creditFor": "1"})
-    await until(lambda: len(home.heard("cdr")) == 2, "the refusal not to hold up the next")
+    for more in ({}, {"cdrId": "credit", "creditFor": str(cdr["transactionId"])}, {"cdrId": "new"}):
+        await visited.say("cdr", cdr | more)
+    await until(lambda: len(home.heard("cdr")) >= 2, "the refusal not to hold up the next")
+    assert [each.get("cdrId") for each in home.heard("cdr")] == [None, "new"]
     await home.close()
     again = await hub.member("NL-ONE", "hub")
-    await until(lambda: [each for each in again.heard("cdr") if "creditFor" not in each], "the refused CDR")
+
+    def replayed():
+        return [each.get("cdrId") for each in again.heard("cdr") if each.get("cdrId") != "new"]
+
+    await until(lambda: len(replayed()) == 2, "the refused CDR and its credit")
+    assert replayed() == [None, "credit"]

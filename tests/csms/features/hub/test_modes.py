@@ -185,6 +185,7 @@ async def test_the_direct_endpoint_takes_the_hubs_credential_and_no_chargers_mes
     await asyncio.gather(direct.say("cdr", cdr), direct.say("cdr", json.dumps(cdr)))
     for message_id, data, cause in [
         ("cdr", cdr | {"meterStop": 9000}, "another CDR has this id"),
+        ("cdr", cdr | {"creditFor": "unsent"}, "we have no such CDR"),
         ("cdr", paper_cdr("NL-VIS", card), "no other name"),
         ("cdr", paper_cdr("DSICPO", card, homeOperatorId="NL-ONE"), "homeOperatorId"),
         ("evaluate", {}, "UnknownMessageId"),
