@@ -22,6 +22,8 @@ class Faults:
     """Send each transaction message twice, as when the answer was lost."""
     lose_readings: bool = False
     """Never send a transaction's periodic readings. On 2.x that leaves gaps in `seqNo`."""
+    stop_first: bool = False
+    """Send a transaction's stop ahead of its readings that are queued, as after a time offline."""
     silent_boot: bool = False
     """Report no connector's status after a boot or a reconnect, until it changes or the CSMS asks."""
     resume_after_boot: bool = False

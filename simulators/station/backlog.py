@@ -39,8 +39,18 @@ class Backlog:
             return
         if len(self._queue) >= MAX_QUEUED and isinstance(message, TransactionEvent) and message.kind == "Updated":
             return
-        (self._queue.appendleft if first else self._queue.append)(message)
+        self._queue.insert(0 if first else self._place_of(message), message)
         self._filled.set()
+
+    def _place_of(self, message: Notice | TransactionEvent) -> int:
+        if self._station.faults.stop_first and isinstance(message, TransactionEvent) and message.kind == "Ended":
+            for place, each in enumerate(self._queue):
+                on_its_way = place == 0 and self._station.uplink.ready
+                if on_its_way or not isinstance(each, TransactionEvent):
+                    continue
+                if each.kind == "Updated" and each.transaction is message.transaction:
+                    return place
+        return len(self._queue)
 
     def transactions(self) -> list[TransactionEvent]:
         return [message for message in self._queue if isinstance(message, TransactionEvent)]
