@@ -9,12 +9,13 @@ from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from csms.core.events import SessionChanged
 from csms.core.ledger.billing import price, settle
-from csms.core.ledger.energy import in_wh
+from csms.core.ledger.caps import cap_of
 from csms.core.ledger.meter_summary import MeterSummary, summarize
-from csms.core.ledger.pricing_points import decimal, points
+from csms.core.ledger.pricing_points import decimal
+from csms.core.ledger.running_cost import CostSoFar, bill_by
 from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Cost, Session
-from csms.core.pricing import Bill, Point, RunningCost
+from csms.core.pricing import Bill, Point, Tariff
 from csms.core.stations import Station
 from csms.store.after_stop import next_start
 from csms.store.cdrs import Cdrs, credit, draft, next_cdr_id
@@ -80,24 +81,37 @@ class Settlement:
         """Price a session from its stored facts, on any node, whether or not it is over. None without a tariff."""
         snapshot = await self._snapshots.of(self._db, session)
         summary = await self.summary(session) if snapshot.tariff else None
-        return price(session, summary, snapshot) if summary else None
+        if summary is None:
+            return None
+        return bill_by(now(), session, summary, snapshot) if session.active else price(session, summary, snapshot)
+
+    async def tariff_of(self, session: Session) -> Tariff | None:
+        return (await self._snapshots.of(self._db, session)).tariff
+
+    async def cost_so_far(self, running: RunningSession) -> CostSoFar:
+        """Follow an active session on its station's node. Only the first call after a SessionChanged reads."""
+        if running.cost is None:
+            session = running.session
+            snapshot, summary = await self._snapshots.of(self._db, session), await self.summary(session)
+            assert summary, "an active session is not sealed"
+            running.cost = CostSoFar(session, summary, snapshot)
+        at = max(running.at, running.state_at)
+        running.cost.add(Point(at, running.energy_wh, decimal(running.measured_w), None, running.state), now())
+        return running.cost
 
     async def running_cost(self, running: RunningSession) -> Cost | None:
-        """Price an active session on its station's node. Only the first call after a SessionChanged reads."""
+        """Return what an active session on this node would be billed if it ended now. None without a tariff."""
         session = running.session
-        snapshot = await self._snapshots.of(self._db, session)
-        if snapshot.tariff is None:
+        if (tariff := await self.tariff_of(session)) is None:
             return None
-        if running.cost is None and (summary := await self.summary(session)):
-            energy = in_wh(summary.energy.mwh)
-            first, *rest = points(summary, session.started_at, max(summary.last_at, session.started_at), energy)
-            running.cost = RunningCost(snapshot.tariff, snapshot.zone, first, reserved_at=session.reserved_at)
-            for point in rest:
-                running.cost.add(point)
-        assert running.cost
-        running.cost.add(Point(running.at, running.energy_wh, decimal(running.measured_w), None, running.state))
-        total = running.cost.total
-        return Cost(total.excl_vat, total.incl_vat, snapshot.tariff.currency)
+        so_far = await self.cost_so_far(running)
+        at, energy_wh = so_far.clock.latest, running.energy_wh
+        at = at if session.interrupted else so_far.clock.at(now(), running.state)
+        total, cap = so_far.at(at, energy_wh, running.power_w), cap_of(session)
+        if cap and cap.is_passed(at, energy_wh, total):
+            bill = await self.bill_so_far(replace(session, energy_wh=energy_wh, state=running.state))
+            total = bill.total if bill else total
+        return Cost(total.excl_vat, total.incl_vat, tariff.currency)
 
 
 async def _summarize(reader: Reader, session: Session, station: Station | None) -> MeterSummary:

@@ -35,6 +35,8 @@ class MeterSummary:
     states: Sequence[tuple[datetime, State]]
     flags: frozenset[Flag]
     seq: int | None
+    heard: tuple[datetime, datetime]
+    """When its first and its latest message arrived, by our clock."""
     stated: tuple[Reading, Reading] | None = None
     """The readings that the charger gave for the start and the end, if it gave both."""
     excess: Excess | None = None
@@ -106,6 +108,7 @@ def summarize(
         states,
         flags,
         seq,
+        (min(fact.received for fact in facts), max(fact.received for fact in facts)),
         stated,
         excess,
         aligned.offset,

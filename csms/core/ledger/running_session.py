@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from csms.core.ledger.energy import SLACK_MWH, EnergyBounds, Reading, in_wh, mean_power_w
 from csms.core.ledger.facts import Fact, ReadingContext, trusted
+from csms.core.ledger.running_cost import CostSoFar
 from csms.core.ledger.session import Flag, Session
-from csms.core.pricing import RunningCost
 from csms.core.stations import Station
 
 # A session that has one of these has been asked about, so further gaps cost nothing.
@@ -31,6 +31,7 @@ class RunningSession:
         "soc",
         "stale",
         "state",
+        "state_at",
         "told_a",
         "told_w",
     )
@@ -47,7 +48,8 @@ class RunningSession:
         """The power and the current, if the latest update had them."""
         self._mean_from = self.reading
         self.state, self.seq = session.state, session.seq
-        self.cost: RunningCost | None = None
+        self.state_at = session.started_at
+        self.cost: CostSoFar | None = None
         self.stale = False
         """A write failed or a reading did not fit, so the session must be recomputed."""
         self._zero = session.start_register or 0
@@ -94,8 +96,9 @@ class RunningSession:
                     self.current_a = self.told_a = max(sample.amps)
                 if sample.soc is not None:
                     self.soc = sample.soc
-        if fact.state and not (self.at > fact.at >= self.session.started_at and fact.seq is not None):
-            self.state = fact.state
+        state = fact.state
+        if state and state is not self.state and not (self.at > fact.at >= self.session.started_at and seq is not None):
+            self.state, self.state_at = state, fact.believed_at
         return True
 
     def _take_mean(self) -> None:

@@ -20,6 +20,10 @@ class Cap:
     until: datetime | None = None
     cost: Decimal | None = None
 
+    def is_passed(self, at: datetime, energy_wh: Decimal, total: Price) -> bool:
+        energy, cost = self.kwh and energy_wh > self.kwh * 1000, self.cost and total.incl_vat > self.cost
+        return bool(energy or cost or (self.until and at > self.until))
+
     def cut(self, intervals: list[Interval]) -> tuple[list[Interval], tuple[str, ...]]:
         """Return what is billed of a session, and the limits that took something off it."""
         applied: tuple[str, ...] = ()

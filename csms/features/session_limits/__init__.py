@@ -3,9 +3,9 @@
 from chassis.database import Database
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
-from csms.core.events import SessionChanged, SessionMetered, StationsDisconnected
-from csms.features.session_limits.costs import CostUpdates
-from csms.features.session_limits.limits import CHECK_COST, STOP, LimitEnforcer
+from csms.core.events import CostAccrued, SessionChanged, SessionMetered, StationReady
+from csms.features.session_limits.costs import CostUpdates, TimeFees
+from csms.features.session_limits.limits import STOP, LimitEnforcer
 from csms.gateway.links import Links
 from csms.settings import Settings
 from csms.store.events import Events
@@ -25,9 +25,13 @@ def install(
 ) -> None:
     limits = LimitEnforcer(db, links, sessions, settlement, sender, station_jobs)
     station_jobs.register(STOP, limits.stop, urgent=True)
-    station_jobs.register(CHECK_COST, limits.check_cost, urgent=True)
     events.during(SessionChanged, limits.set_timers)
     events.after(SessionChanged, limits.session_moved)
     events.after(SessionMetered, limits.session_moved)
-    events.after(StationsDisconnected, limits.disconnected)
-    events.after(SessionMetered, CostUpdates(links, settlement, settings.control.cost_seconds).metered)
+    events.after(StationReady, limits.station_ready)
+
+    seconds = settings.control.cost_seconds
+    updates = CostUpdates(links, settlement, seconds)
+    events.after(SessionMetered, updates.moved)
+    events.after(CostAccrued, updates.moved)
+    events.after(StationReady, TimeFees(events, links, settlement, seconds).start)

@@ -1,56 +1,48 @@
-"""Stops a session at its limit of energy, time or cost."""
+"""Stops a session at its limit of energy, time or cost, by a timer between its readings."""
 
+import asyncio
+import contextlib
 from collections.abc import Coroutine
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from chassis.clock import now
-from chassis.database import Database, Tx
+from chassis.database import Database, StorageError, Tx
+from chassis.ocppj import Version
 from csms.commands.models import Stop
 from csms.commands.outcome import InvalidCommandError, StationError
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import Job, StationJobs
-from csms.core.events import SessionChanged, SessionMetered, StationsDisconnected
+from csms.core.events import SessionChanged, SessionMetered, StationReady
+from csms.core.ledger.running_cost import CostSoFar
 from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Session
-from csms.core.pricing import Point
-from csms.gateway.links import Links
+from csms.core.pricing import State
+from csms.features.session_limits.forecast import READING_TAKES, Figures, Forecast, time_allowed
+from csms.gateway.link import StationLink
+from csms.gateway.links import CALL_ERRORS, Links
 from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 
-# A job's subject is the session's id and one of the limits.
-STOP, CHECK_COST = "stop", "check cost"
+# The job's subject is the session's id and one of the limits.
+STOP = "stop"
 _LIMITS = ("energy", "time", "cost")
-# Time costs money while a station sends nothing, as when the car is full.
-_CHECK_EVERY = timedelta(seconds=30)
 _ASK_AGAIN = timedelta(minutes=1)
-_NO_STEP = timedelta(0), Decimal(0)
 
 
 @dataclass(slots=True)
 class _Watch:
-    """`at` is the latest reading's time by the station's clock, and `heard_at` by ours."""
-
-    at: datetime
-    energy_wh: Decimal
-    heard_at: datetime
-    steps: tuple[tuple[timedelta, Decimal], ...] = (_NO_STEP,)
+    forecast: Forecast
+    asks: asyncio.TaskGroup
+    moved: asyncio.Event = field(default_factory=asyncio.Event)
     stopping: bool = False
-
-    def move(self, at: datetime, energy_wh: Decimal) -> None:
-        if (at, energy_wh) != (self.at, self.energy_wh):
-            self.steps = self.steps[-1], (at - self.at, energy_wh - self.energy_wh)
-            self.at, self.energy_wh, self.heard_at = at, energy_wh, now()
-
-    @property
-    def next_step(self) -> tuple[timedelta, Decimal]:
-        """The larger of the last two, since readings on the clock come between the regular ones."""
-        return max(time for time, _ in (*self.steps, _NO_STEP)), max(energy for _, energy in (*self.steps, _NO_STEP))
 
 
 class LimitEnforcer:
+    """Only the stop is stored. The node that a station connects to makes the forecast anew from the session."""
+
     def __init__(
         self,
         db: Database,
@@ -60,9 +52,9 @@ class LimitEnforcer:
         sender: Sender,
         station_jobs: StationJobs,
     ) -> None:
-        self._db, self._links, self._sessions, self._settlement = db, links, sessions, settlement
-        self._sender, self._jobs = sender, station_jobs
-        self._watches: dict[str, dict[int, _Watch]] = {}
+        self._db, self._links, self._sessions = db, links, sessions
+        self._settlement, self._sender, self._jobs = settlement, sender, station_jobs
+        self._watches: dict[int, _Watch] = {}
 
     async def set_timers(self, tx: Tx, event: SessionChanged) -> None:
         session, station = event.session, event.session.station_id
@@ -70,74 +62,63 @@ class LimitEnforcer:
             return
         if not session.active:
             await self._jobs.cancel(tx, station, STOP, *(f"{session.id} {limit}" for limit in _LIMITS))
-            await self._jobs.cancel(tx, station, CHECK_COST, f"{session.id} cost")
-        elif event.paid or (event.before and not event.before.active):
+        elif limits.seconds and (event.paid or (event.before and not event.before.active)):
             # By our clock, since the station's may be hours off. Its own readings can only bring the stop forward.
-            if limits.seconds:
-                await self._jobs.add(
-                    tx, [station], STOP, f"{session.id} time", now() + timedelta(seconds=limits.seconds)
-                )
-            if limits.cost:
-                await self._jobs.add(tx, [station], CHECK_COST, f"{session.id} cost", now() + _CHECK_EVERY)
+            due = now() + timedelta(seconds=time_allowed(limits.seconds))
+            await self._jobs.add(tx, [station], STOP, f"{session.id} time", due)
 
     def session_moved(self, event: SessionChanged | SessionMetered) -> Coroutine[Any, Any, None] | None:
         payer = event.session.payer
-        return self._check(event.session) if payer and payer.limits else None
+        return self._follow(event.session) if payer and payer.limits else None
 
-    def disconnected(self, event: StationsDisconnected) -> None:
-        for id in event.ids:
-            self._watches.pop(id, None)
+    def station_ready(self, event: StationReady) -> Coroutine[Any, Any, None] | None:
+        link = self._links.get(event.station.id)
+        sessions = [each.session for each in link.state.running.values()] if link else []
+        limited = [session for session in sessions if session.payer and session.payer.limits]
+        return self._follow_all(limited) if limited else None
 
-    def _running(self, station_id: str, session_id: int) -> RunningSession | None:
-        link = self._links.get(station_id)
-        return link.state.running.get(session_id) if link else None
+    async def _follow_all(self, sessions: list[Session]) -> None:
+        await asyncio.gather(*map(self._follow, sessions))
 
-    async def _check(self, session: Session, *, silent: bool = False) -> None:
-        if (running := self._running(session.station_id, session.id)) is None:
-            self._watches.get(session.station_id, {}).pop(session.id, None)
+    async def _follow(self, session: Session) -> None:
+        """Go on for as long as the session runs on this node. If another task does so already, wake it."""
+        if watch := self._watches.get(id := session.id):
+            watch.moved.set()
             return
-        first = _Watch(running.at, running.energy_wh, running.session.heard_at)
-        watch = self._watches.setdefault(session.station_id, {}).setdefault(session.id, first)
-        watch.move(running.at, running.energy_wh)
-        if watch.stopping or not (reached := await self._reached(running, watch, silent)) or watch.stopping:
-            return
-        watch.stopping = True
-        subject = f"{session.id} {reached}"
-        try:
-            await self._db.write(lambda tx: self._jobs.add(tx, [session.station_id], STOP, subject))
-        except Exception:
-            watch.stopping = False
-            raise
+        async with asyncio.TaskGroup() as asks:
+            watch = self._watches[id] = _Watch(Forecast(session.heard_at.timestamp()), asks)
+            try:
+                while (link := self._links.get(session.station_id)) and (running := link.state.running.get(id)):
+                    watch.moved.clear()
+                    wait: float = READING_TAKES
+                    with contextlib.suppress(StorageError):
+                        wait = await self._check(link, running, watch)
+                    with contextlib.suppress(TimeoutError):
+                        async with asyncio.timeout(wait):
+                            await watch.moved.wait()
+            finally:
+                del self._watches[id]
 
-    async def _reached(self, running: RunningSession, watch: _Watch, silent: bool) -> str | None:
-        session = running.session
-        if session.payer is None:
-            return None
-        limits = session.payer.limits
-        if limits.energy_wh and running.energy_wh >= limits.energy_wh:
-            return "energy"
-        if limits.seconds and (running.at - session.limited_since).total_seconds() >= limits.seconds:
-            return "time"
-        if limits.cost and (cost := await self._settlement.running_cost(running)) and running.cost:
-            # More than the limit may be more than was reserved, so the stop comes one reading ahead.
-            time, energy = (now() - watch.heard_at + _CHECK_EVERY, Decimal(0)) if silent else watch.next_step
-            ahead = Point(running.at + time, running.energy_wh + energy, state=running.state)
-            if cost.incl_vat >= limits.cost or running.cost.total_at(ahead).incl_vat > limits.cost:
-                return "cost"
-        return None
-
-    async def check_cost(self, job: Job) -> datetime | None:
-        session = await self._sessions.get(int(job.subject.split()[0]))
-        if session is None or not session.active:
-            return None
-        await self._check(session, silent=True)
-        return now() + _CHECK_EVERY
+    async def _check(self, link: StationLink, running: RunningSession, watch: _Watch) -> float:
+        """Return the seconds until the next check."""
+        session, so_far = running.session, await self._settlement.cost_so_far(running)
+        if watch.stopping or session.payer is None:
+            return _ASK_AGAIN.total_seconds()
+        step = watch.forecast.step(now().timestamp(), session.payer.limits, _figures(link, running, so_far))
+        if step.stop:
+            await self._db.write(lambda tx: self._jobs.add(tx, [session.station_id], STOP, f"{session.id} {step.stop}"))
+            watch.stopping = True
+        elif step.ask and session.evse and link.ready:
+            watch.asks.create_task(_ask_for_reading(link, session.evse))
+        return step.wait
 
     async def stop(self, job: Job) -> datetime | None:
         id, limit = job.subject.split()
         session = await self._sessions.get(int(id))
         if session is None or not session.active:
             return None
+        if watch := self._watches.get(session.id):
+            watch.stopping = True
         try:
             outcome = await self._sender.send(job.station_id, Stop(session=session.id), by=f"{limit} limit")
         except InvalidCommandError:
@@ -149,3 +130,31 @@ class LimitEnforcer:
             raise StationError("The station would not stop.", outcome.status)
         # On 2.x the transaction may stay open, without power, until the car leaves.
         return now() + _ASK_AGAIN if session.state in (None, "charging") else None
+
+
+def _figures(link: StationLink, running: RunningSession, so_far: CostSoFar) -> Figures:
+    session, clock = running.session, so_far.clock
+    at, evse = clock.at(now(), running.state), link.station.evse(session.evse)
+    halted = not session.has_its_car
+
+    def cost(seconds: float, energy_wh: Decimal) -> Decimal:
+        time = clock.latest if halted else at + timedelta(seconds=seconds)
+        return so_far.at(time, energy_wh, running.power_w).incl_vat
+
+    return Figures(
+        read_at=running.reading.at if running.reading else None,
+        energy_wh=running.energy_wh,
+        power_w=running.power_w,
+        flowing=running.state in (None, State.CHARGING) and not halted,
+        rated_w=evse.max_power_w if evse else None,
+        elapsed=(at - session.limited_since).total_seconds(),
+        unseen=(at - clock.latest).total_seconds(),
+        cost=cost if so_far.tariff else None,
+    )
+
+
+async def _ask_for_reading(link: StationLink, evse: int) -> None:
+    where = {"connectorId": evse} if link.version is Version.V16 else {"evse": {"id": evse}}
+    # A station takes one request at a time, so one that ignores this must not hold up the stop for long.
+    with contextlib.suppress(*CALL_ERRORS):
+        await link.call("TriggerMessage", {"requestedMessage": "MeterValues", **where}, timeout=READING_TAKES)

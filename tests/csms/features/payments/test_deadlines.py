@@ -12,7 +12,7 @@ from csms.features.payments import evse_holds, totp
 from csms.features.payments.displays import MAX_TRIES
 from simulators import Charger, Faults
 from tests.support.csms import Csms
-from tests.support.jobs import job_has_run, station_jobs_done
+from tests.support.jobs import station_jobs_done
 from tests.support.servers import until
 from tests.support.visitor import (
     EARLIER,
@@ -35,8 +35,8 @@ def quick_jobs():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("csms.features.payments.DEADLINE_SECONDS", 0.2)
         patch.setattr("csms.features.payments.POLL_SECONDS", 0.5)
-        patch.setattr("csms.features.payments.quiet_sessions.CHECK_SECONDS", 0.2)
-        patch.setattr("csms.features.payments.quiet_sessions.READING_SECONDS", 0)
+        patch.setattr("csms.features.session_limits.forecast.CHECK_EVERY", 0.1)
+        patch.setattr("csms.features.session_limits.forecast.READING_TAKES", 0.1)
         yield
 
 
@@ -54,10 +54,6 @@ def stripe(shared_stripe):
 
 async def opens(csms, url):
     return (await Visitor(csms).scan(url)).status_code == 200
-
-
-async def quiet_sessions_checked(csms):
-    await job_has_run(csms, "watch visitors' quiet sessions")
 
 
 async def test_the_reserve_is_released_if_no_car_comes(shop, stripe, skip_ahead):
@@ -116,13 +112,10 @@ async def test_deadlines_close_what_visitors_and_chargers_left_open(shop, stripe
 async def test_a_quiet_station_is_asked_for_readings(shop, stripe, skip_ahead, version):
     async with qr_charger(shop, version, backdate=EARLIER, meter_seconds=0) as charger:
         visitor = await charging(shop, stripe, charger, cost="3")
-        skip_ahead(seconds=10)
-        await quiet_sessions_checked(shop)
-        assert not charger.received("TriggerMessage")
-        await charger.charge(4)
+        await charger.charge(7)
         skip_ahead(seconds=70)
         payment = await visitor.reaches("paid")
-        assert (payment["captured"], payment["shortfall"]) == ("2.00", "0.00")
+        assert payment["captured"] == "3.00"
 
 
 async def test_a_station_that_gives_no_readings_is_stopped_before_it_could_use_up_the_reserve(shop, stripe, skip_ahead):
@@ -131,10 +124,10 @@ async def test_a_station_that_gives_no_readings_is_stopped_before_it_could_use_u
         visitor = await charging(shop, stripe, charger, cost="3")
         await charger.charge(minutes=10)
         # At 22 kW, 3 EUR last for 16 minutes.
-        skip_ahead(minutes=10)
-        await quiet_sessions_checked(shop)
-        assert "Stopping" not in await visitor.sees("Stop charging")
-        skip_ahead(minutes=7)
+        skip_ahead(minutes=16)
+        await charger.until(lambda: charger.received("TriggerMessage"))
+        assert not charger.received("RemoteStopTransaction")
+        skip_ahead(seconds=30)
         assert (await visitor.reaches("paid"))["captured"] == "1.84"
 
 

@@ -4,15 +4,20 @@ import asyncio
 from datetime import UTC, datetime, timedelta
 
 import pytest
+import time_machine
 
 from csms.commands import station_jobs
-from csms.features.session_limits import limits
 from tests.support.charger import BOTH, V16, V21, V201, stamp
 from tests.support.commands import command, simulated
 from tests.support.csms import Csms
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
+# One euro a second.
+PARKING = {
+    "currency": "EUR",
+    "elements": [{"price_components": [{"type": "PARKING_TIME", "price": 3600, "step_size": 1}]}],
+}
 
 
 def stops(charger):
@@ -38,26 +43,33 @@ async def test_a_card_is_stopped_at_its_energy(shared_csms, version):
 
 
 @pytest.mark.parametrize("version", BOTH)
-async def test_a_session_is_stopped_one_reading_before_it_would_pass_its_cost(shared_csms, version):
+@pytest.mark.parametrize(("limit", "name"), [({"energy_wh": 3000}, "energy"), ({"cost": "1.50"}, "cost")])
+async def test_a_timer_stops_a_session_between_two_readings(shared_csms, version, limit, name):
     csms = shared_csms
     charger, card = await csms.public_charger(version), await csms.card()
-    await command(csms, charger, "start", token=card, limits={"cost": "1.80"})
-    transaction = await charger.start(card, at=stamp(-1000))
-    for kwh in (1, 2):
-        await charger.meter(transaction, 1000 + 1000 * kwh, stamp(-1000 + 300 * kwh))
-        await command(csms, charger, "clear-cache")
+    await command(csms, charger, "start", token=card, limits=limit)
+    transaction = await charger.start(card, wh=0, at=stamp(-600))
+    await charger.meter(transaction, 2000, stamp(-200))
+    await command(csms, charger, "clear-cache")
     assert not stops(charger)
-    await charger.meter(transaction, 4000, stamp(-100))
-    assert await stopped_by(csms, charger) == "cost limit"
+    # 11 Wh at 18 kW take a little longer than a stop does.
+    await charger.meter(transaction, 2989, stamp(-2))
+    assert await stopped_by(csms, charger) == f"{name} limit"
+    await charger.stop(transaction, 3100)
+    assert (await csms.session(charger))["cost"]["incl_vat"] == "1.55"
 
 
-async def test_time_that_costs_money_stops_a_silent_session(shared_csms, monkeypatch):
-    monkeypatch.setattr(limits, "_CHECK_EVERY", timedelta(seconds=0.3))
-    prices = [{"type": kind, "price": "3600", "step_size": 1} for kind in ("TIME", "PARKING_TIME")]
-    charger = await shared_csms.public_charger(
-        V16, tariff={"currency": "EUR", "elements": [{"price_components": prices}]}
-    )
-    await charger.start(await shared_csms.card(limits={"cost": "0.90"}))
+async def park(charger, transaction, at):
+    if charger.version == V16:
+        await charger.status(1, "SuspendedEV", at)
+    else:
+        await charger.event(transaction, "Updated", "ChargingStateChanged", at=at, chargingState="SuspendedEV")
+
+
+@pytest.mark.parametrize("version", BOTH)
+async def test_a_parking_fee_stops_a_silent_session(shared_csms, version):
+    charger = await shared_csms.public_charger(version, tariff=PARKING)
+    await park(charger, await charger.start(await shared_csms.card(limits={"cost": "1.90"})), stamp())
     assert await stopped_by(shared_csms, charger) == "cost limit"
 
 
@@ -79,7 +91,7 @@ async def test_a_time_limit_does_not_count_the_wait_before_paying(shared_csms):
     transaction = await charger.start(None, at=after(0))
     reply = await charger.event(transaction, "Updated", "Authorized", 1000, after(1200), card)
     assert reply["transactionLimit"] == {"maxTime": 2100}
-    await charger.meter(transaction, 2000, after(2099))
+    await charger.meter(transaction, 2000, after(2090))
     await command(shared_csms, charger, "clear-cache")
     assert not stops(charger)
     await charger.meter(transaction, 2001, after(2100))
@@ -90,12 +102,21 @@ async def test_a_time_limit_survives_a_restart_and_a_refusal(tmp_path, database_
     async with Csms(tmp_path, database_url) as csms:
         charger = await csms.charger(V16)
         await charger.start(await csms.card(limits={"seconds": 1}))
+        fast = await csms.charger(V201)
+        transaction = await fast.start(await csms.card(limits={"energy_wh": 5000}), wh=0, at=stamp(-100))
+        await fast.meter(transaction, 2000)
         await csms.restart()
         charger, answers = csms.offline_charger(V16, charger.id), iter(("Rejected", "Accepted"))
         charger.answers["RemoteStopTransaction"] = lambda _: {"status": next(answers)}
         await (await charger.connect()).call("Heartbeat", {})
         await until(lambda: len(stops(charger)) == 2)
         assert await stopped_by(csms, charger) == "time limit"
+        with time_machine.travel(datetime.now(UTC) + timedelta(seconds=150)):
+            fast = csms.offline_charger(V201, fast.id)
+            await (await fast.connect()).call("Heartbeat", {})
+            await until(lambda: fast.got("TriggerMessage"))
+            await fast.meter(transaction, 4990)
+            assert await stopped_by(csms, fast) == "energy limit"
 
 
 async def test_a_2_1_station_is_told_the_limits_and_keeps_to_them(shared_csms):
@@ -119,6 +140,12 @@ async def test_a_2x_station_is_told_the_running_cost(tmp_path, database_url):
         await until(lambda: charger.got("CostUpdated")[-1:] == [{"transactionId": transaction.id, "totalCost": 1.5}])
         costs = [update["totalCost"] for update in charger.got("CostUpdated")]
         assert costs == sorted(set(costs))
+
+        parked = await csms.public_charger(V201, tariff=PARKING)
+        await park(parked, await parked.start(await csms.card()), stamp())
+        with time_machine.travel(datetime.now(UTC) + timedelta(seconds=100)):
+            await until(lambda: any(100 <= update["totalCost"] < 200 for update in parked.got("CostUpdated")))
+            assert 100 <= float((await csms.session(parked))["bill"]["total_cost"]["incl_vat"]) < 200
 
 
 async def test_a_stop_does_not_wait_for_other_stations_jobs(shared_csms, monkeypatch):

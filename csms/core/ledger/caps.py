@@ -1,0 +1,22 @@
+"""Whose bill is held to their limits."""
+
+from datetime import timedelta
+from decimal import Decimal
+
+from csms.core.authorization import Method
+from csms.core.ledger.session import Session
+from csms.core.pricing import Cap
+
+
+def cap_of(session: Session) -> Cap | None:
+    """A visitor has bought no more than their limits. Those of a card only stop it, and it pays for what it got."""
+    if session.payer is None or session.method is not Method.WEB_PAYMENT:
+        return None
+    limits, since = session.payer.limits, session.limited_since
+    if session.ended_at and since > session.ended_at:  # a correction has set the station's clock back
+        since = session.started_at
+    return Cap(
+        Decimal(limits.energy_wh) / 1000 if limits.energy_wh else None,
+        since + timedelta(seconds=limits.seconds) if limits.seconds else None,
+        limits.cost,
+    )
