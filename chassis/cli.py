@@ -6,6 +6,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +14,7 @@ import typer
 
 from chassis.errors import UserError
 from chassis.masking import mask
+from chassis.money import in_currency
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -24,6 +26,7 @@ ConfigOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_SUM = re.compile(r"(.*\.)?(\w*(?:incl_vat|excl_vat|refunded|refunded_vat|shortfall)|net)")
 _FINE_TIME = re.compile(r"(\d{4}-\d\d-\d\dT[\d:]{8})\.\d+Z")
 
 
@@ -78,7 +81,7 @@ def print_table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str], *, as
     if as_json:
         print_json(list(rows))
         return
-    lines = [[_cell(_at(row, column)) for column in columns] for row in rows]
+    lines = [[_cell(_rounded(row, column)) for column in columns] for row in rows]
     if not lines:
         print("Nothing to show.", file=sys.stderr)
         return
@@ -90,7 +93,7 @@ def print_record(record: Mapping[str, Any], *, as_json: bool = False) -> None:
     if as_json:
         print_json(record)
     else:
-        _print_aligned([[_cell(name), _cell(value)] for name, value in record.items()])
+        _print_aligned([[_cell(name), _cell(_rounded(record, name))] for name in record])
 
 
 def _print_aligned(lines: list[list[str]]) -> None:
@@ -102,7 +105,16 @@ def _print_aligned(lines: list[list[str]]) -> None:
         print("  ".join(c + " " * (width - cell_len(c)) for c, width in zip(line, widths, strict=True)).rstrip())
 
 
+def _rounded(row: Mapping[str, Any], path: str) -> Any:
+    """Return the value at a path, and a sum of money with the decimals of the currency that stands beside it."""
+    value, named = _at(row, path), _SUM.fullmatch(path)
+    currency = named and (_at(row, f"{named[1] or ''}currency") or row.get("currency"))
+    return f"{in_currency(Decimal(str(value)), currency):f}" if currency and value is not None else value
+
+
 def _at(value: Any, path: str) -> Any:
+    if isinstance(value, Mapping) and path in value:
+        return value[path]
     if isinstance(value, list):
         return [_at(item, path) for item in value]
     key, _, rest = path.partition(".")

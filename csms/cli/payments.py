@@ -26,9 +26,10 @@ def list_payments(
     as_json: JsonOption = False,
 ) -> None:
     """List payments, newest first."""
-    columns = ["id", "created_at", "station", "session", "state", "captured", "refunded", "shortfall", "currency"]
+    columns = ["id", "created_at", "station", "session", "state", "captured", "refunded", "refund_pending"]
+    columns += ["shortfall", "currency", "error"]
     filters = {"problem": "true" if problem else None, "state": state, "station": station}
-    client.show_list(config, "/payments", [*columns, "error"], as_json, limit, since=since, until=until, **filters)
+    client.show_list(config, "/payments", columns, as_json, limit, since=since, until=until, **filters)
 
 
 @app.command()
@@ -40,7 +41,7 @@ def show(payment: Payment, config: ConfigOption = None, as_json: JsonOption = Fa
 @app.command()
 def refund(
     payment: Payment,
-    amount: Annotated[str | None, typer.Option(help="Like 2.50. Without it, all that is left.")] = None,
+    amount: Annotated[str | None, typer.Option(help="Like 2.50, or 250 for yen. Without it, all that is left.")] = None,
     note: Annotated[str | None, typer.Option(help="Why; it is kept with the refund.")] = None,
     yes: Yes = False,
     config: ConfigOption = None,
@@ -62,4 +63,6 @@ def stop(payment: Payment, config: ConfigOption = None, as_json: JsonOption = Fa
 
 
 def _show(payment: dict[str, Any], as_json: bool) -> None:
-    client.show(payment, as_json, refunds=["created_at", "by", "amount", "status", "note", "error"])
+    client.show(
+        payment, as_json, refunds=["created_at", "by", "amount", "vat", "status", "provider_status", "note", "error"]
+    )

@@ -12,7 +12,7 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from chassis.clock import now
-from chassis.money import rounded
+from chassis.money import currency_decimals, format_amount, rounded
 
 NOTHING = "–"
 
@@ -103,8 +103,18 @@ def exact(value: Number | None, per: int = 1) -> str:
     return "" if value is None else format(round(Decimal(str(value)) / per, 10).normalize(), "f")
 
 
-def money(value: Number | None, currency: str = "", places: int = 2) -> str:
-    return figure(value, places, currency)
+def money(value: Number | None, currency: str = "", places: int | None = None) -> str:
+    return figure(value, currency_decimals(currency) if places is None else places, currency)
+
+
+def amount(value: Number | None, currency: str) -> str:
+    """Return a sum with its currency's decimals, for where the currency is named apart."""
+    return figure(value, currency_decimals(currency))
+
+
+def price(value: Number, currency: str) -> str:
+    """Return a unit price or a step of a calculation, which may need more decimals than its currency has."""
+    return format_amount(Decimal(str(value)), currency)
 
 
 def _key(value: object) -> str:
@@ -158,6 +168,6 @@ def kw(watts: Number | None) -> str:
 
 
 _TIMES = (when, typed_time, duration, lasted, ago, past)
-_AMOUNTS = (figure, kilo, kwh, kw, exact, money)
+_AMOUNTS = (figure, kilo, kwh, kw, exact, money, amount, price)
 _TEXTS = (words, tone, short, as_json, attributes, named)
 FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (*_TIMES, *_AMOUNTS, *_TEXTS)}

@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from chassis.clock import now
+from chassis.money import in_currency
 from chassis.ocppj import Payload, Version
 from csms.core.authorization import Limits, Method
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage
@@ -81,8 +82,8 @@ class V2Translator(Translator):
         if session and paid and paid.limits and link.version is Version.V21:
             reply["transactionLimit"] = _transaction_limit(paid.limits, session)
         if kind is Kind.STOP and session and (session.cost or session.method is Method.FREE):
-            # OCPP has no other number than JSON's. Four decimals survive the trip through a float.
-            reply["totalCost"] = float(session.cost.incl_vat) if session.cost else 0
+            # OCPP has no other number than JSON's. The station shows it to the driver.
+            reply["totalCost"] = float(in_currency(cost.incl_vat, cost.currency)) if (cost := session.cost) else 0
         return reply
 
     def routine_event(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:

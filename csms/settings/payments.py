@@ -39,7 +39,7 @@ class PaymentSettings(Section):
 
     provider: Literal["demo", "stripe"] | None = None
     stripe: StripeSettings | None = None
-    reserve: Amount = Decimal(50)
+    reserve: Amount | None = None
     reserve_by_currency: dict[str, Amount] = Field(default_factory=dict)
     seller: str = Field(default="", max_length=500)
     support: str = Field(default="", max_length=200)
@@ -63,5 +63,5 @@ class PaymentSettings(Section):
             raise ValueError('the provider "stripe" needs [payments.stripe] with secret_key and webhook_secret')
         return self
 
-    def reserve_in(self, currency: str) -> Decimal:
+    def reserve_in(self, currency: str) -> Decimal | None:
         return self.reserve_by_currency.get(currency, self.reserve)

@@ -12,6 +12,9 @@ from tests.support.servers import until
 
 SECRET_KEY = "sk_test_standin"
 WEBHOOK_SECRET = "whsec_standin"
+KEY_SECONDS = 86400
+
+_ENDED = ("failed", "canceled")
 
 
 class RefusalError(Exception):
@@ -34,6 +37,10 @@ def _metadata(form, prefix="metadata["):
     return {key[len(prefix) : -1]: value for key, value in form.items() if key.startswith(prefix)}
 
 
+def _page(oldest_first):
+    return {"object": "list", "url": "/v1/list", "has_more": False, "data": oldest_first[::-1]}
+
+
 class Stripe:
     def __init__(self):
         self.objects, self.orders, self.keys = {}, {}, {}
@@ -41,6 +48,9 @@ class Stripe:
         self.down = set()  # calls, by name, that are answered 503 before they take effect
         self.mute = set()  # calls that take effect, but whose answer is lost
         self.stalled = set()  # calls that take effect, but are not answered while they are listed here
+        self.broken = set()  # calls whose next try is answered 500, and has no effect
+        self.half_done = set()  # calls whose next try is answered 500, although it takes effect
+        self.refund_status = "succeeded"  # that of new refunds
         self.failures = []
 
     @property
@@ -84,7 +94,7 @@ class Stripe:
 
     def _new(self, prefix, kind, **fields):
         id = f"{prefix}_test{secrets.token_urlsafe(12).replace('-', 'x')}"
-        self.objects[id] = {"id": id, "object": kind} | fields
+        self.objects[id] = {"id": id, "object": kind, "created": int(time.time())} | fields
         return self.objects[id]
 
     def _find(self, id):
@@ -140,47 +150,62 @@ class Stripe:
 
     def refund(self, _, form):
         intent, amount = self._find(form["payment_intent"]), int(form["amount"])
-        given = sum(each["amount"] for each in self.refunds(intent["id"]) if each["status"] != "failed")
+        given = sum(each["amount"] for each in self.refunds(intent["id"]) if each["status"] not in _ENDED)
         if not 0 < amount <= intent["amount_received"] - given:
             raise RefusalError("The refund is greater than the unrefunded amount")
-        return self._new(
-            "re", "refund", payment_intent=intent["id"], amount=amount, status="succeeded", metadata=_metadata(form)
-        )
+        fields = {"payment_intent": intent["id"], "amount": amount, "status": self.refund_status}
+        return self._new("re", "refund", metadata=_metadata(form), **fields)
 
     def list_refunds(self, _, query):
-        return {
-            "object": "list",
-            "url": "/v1/refunds",
-            "has_more": False,
-            "data": self.refunds(query["payment_intent"]),
-        }
+        return _page(self.refunds(query["payment_intent"]))
+
+    def list_checkouts(self, _, query):
+        return _page([each for each in map(self.objects.get, self.orders) if each["status"] == query["status"]])
+
+    def _run(self, act, request, form):
+        name = act.__name__
+        try:
+            if name not in self.broken:
+                result = act(request.match_info.get("id"), form)
+                if request.method == "POST":
+                    self.changes.append((name, result["id"]))
+            if name in self.broken | self.half_done:
+                self.broken, self.half_done = self.broken - {name}, self.half_done - {name}
+                self.failures.append(name)
+                raise RefusalError("An unknown error occurred", status=500, type="api_error")
+        except RefusalError as refusal:
+            return {"status": refusal.status, "text": json.dumps(refusal.body)}
+        return {"text": json.dumps(result)}
+
+    def _once(self, act, request, form):
+        """For a day, a key gets its first answer again, whatever that was."""
+        key = request.headers.get("Idempotency-Key") if request.method == "POST" else None
+        asked, answer, at = self.keys.get(key, (None, None, 0))
+        if key and time.time() < at + KEY_SECONDS:
+            if asked != (request.path, form):
+                raise RefusalError("The key was used with other parameters", type="idempotency_error")
+            return answer | {"headers": {"Idempotent-Replayed": "true"}}
+        answer = self._run(act, request, form)
+        self.keys[key] = ((request.path, form), answer, time.time())
+        return answer
 
     def _endpoint(self, act):
         async def handle(request):
-            name, key = act.__name__, request.headers.get("Idempotency-Key")
-            form = dict(await request.post() or request.query)
+            name, form = act.__name__, dict(await request.post() or request.query)
             try:
                 if request.headers.get("Authorization") != f"Bearer {SECRET_KEY}":
                     raise RefusalError("Invalid API Key provided", status=401)
                 if name in self.down:
                     self.failures.append(name)
                     raise RefusalError("Down for now", status=503, type="api_error")
-                if key in self.keys:
-                    asked, text = self.keys[key]
-                    if asked != (request.path, form):
-                        raise RefusalError("The key was used with other parameters", type="idempotency_error")
-                else:
-                    text = json.dumps(result := act(request.match_info.get("id"), form))
-                    if request.method == "POST":
-                        self.changes.append((name, result["id"]))
-                        self.keys[key] = ((request.path, form), text)
+                answer = self._once(act, request, form)
             except RefusalError as refusal:
                 return web.json_response(refusal.body, status=refusal.status)
             await until(lambda: name not in self.stalled, seconds=100)
             if name in self.mute:
                 self.failures.append(name)
                 request.transport.abort()
-            return web.json_response(text=text)
+            return web.json_response(**answer)
 
         return handle
 
@@ -194,6 +219,7 @@ class Stripe:
         app = web.Application()
         for method, path, act in (
             ("POST", "checkout/sessions", self.checkout),
+            ("GET", "checkout/sessions", self.list_checkouts),
             ("GET", "checkout/sessions/{id}", self.read),
             ("POST", "checkout/sessions/{id}/expire", self.expire),
             ("GET", "payment_intents/{id}", self.read),

@@ -76,7 +76,7 @@ def _limit(limit: Limit, currency: str, components: list[Component]) -> str:
 
 
 def _money(amount: Fraction, currency: str) -> str:
-    return f"{format_amount(rounded(amount))} {currency}"
+    return f"{format_amount(rounded(amount), currency)} {currency}"
 
 
 def _step(component: Component) -> list[str]:

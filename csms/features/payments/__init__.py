@@ -29,12 +29,12 @@ from csms.features.payments.derived_secrets import DerivedSecrets
 from csms.features.payments.displays import CONFIGURE_DISPLAY, Displays
 from csms.features.payments.evse_holds import EvseHolds
 from csms.features.payments.layout import Layout
+from csms.features.payments.monitoring import log_failure
 from csms.features.payments.progress import Progress
 from csms.features.payments.providers.demo import DemoProvider
 from csms.features.payments.providers.provider import Provider
 from csms.features.payments.quotes import Quotes
 from csms.features.payments.refund_store import provider_destination
-from csms.features.payments.refunding import log_failure
 from csms.features.payments.refunds import RefundChanged
 from csms.features.payments.remote_control import RemoteControl
 from csms.features.payments.store import TO_STATION, PaymentStore
@@ -127,7 +127,7 @@ async def install(
     api.include_router(display_routes(stations, displays))
 
     layout = Layout(section, settings.operator.name, urls, stations, locations)
-    progress = Progress(db, stations, sessions, settlement, tariff_snapshots, cdrs)
+    progress = Progress(db, stations, sessions, settlement, tariff_snapshots)
     http.include_router(callbacks.routes(store, processor))
     http.include_router(payment_pages.routes(layout, urls, flow, quotes, progress, provider))
     http.include_router(scan_pages.routes(layout, urls, flow, quotes, displays, RateLimit(section.failed_scans)))

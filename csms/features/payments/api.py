@@ -1,61 +1,32 @@
 """Payments, refunds and stations' QR codes in the REST API."""
 
 from datetime import datetime
-from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter
 from pydantic import Field
-from sqlalchemy import select
 
 from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
-from csms.api.station_ids import StationIdFilter
-from csms.api.values import Money, Note, TextPath, Time, TypedId, View, found
+from csms.api.values import Money, Note, TextPath, TypedId, View, found
 from csms.core.errors import ConflictError
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.displays import Displays
-from csms.features.payments.payment import Payment, Reason, State
+from csms.features.payments.listing import (
+    PaymentFilters,
+    PaymentView,
+    RefundView,
+    payment_page,
+    payment_view,
+    refund_view,
+)
+from csms.features.payments.payment import Payment
 from csms.features.payments.refund_store import refunds_of
-from csms.features.payments.refunds import RefundStatus
-from csms.features.payments.store import PaymentStore, payment_from
-from csms.features.payments.tables import payments
+from csms.features.payments.store import PaymentStore
 from csms.features.payments.urls import PaymentUrls
 from csms.features.payments.web_payments_ctrlr import Status
 from csms.store.stations import Stations
-
-
-class PaymentView(View):
-    id: str = Field(description="The reference on the visitor's pages and receipt")
-    station: str = Field(validation_alias="station_id")
-    evse: int
-    session: int | None = Field(validation_alias="session_id")
-    state: State
-    reason: Reason | None = Field(description="Why nothing is captured")
-    error: str | None = Field(description="The provider's latest complaint")
-    provider: str
-    reservation: str | None = Field(description="The provider's name for it, such as a PaymentIntent's id")
-    created_at: datetime
-    currency: str
-    reserve: Money
-    cost: Money | None = Field(description="The session's, with VAT")
-    captured: Money
-    refunded: Money = Field(description="With refunds that are still pending")
-    refundable: Money
-    shortfall: Money = Field(description="The part of the cost that could not be collected")
-    max_energy_wh: int | None
-    max_seconds: int | None
-
-
-class RefundView(View):
-    id: str
-    amount: Money
-    status: RefundStatus
-    by: str
-    note: str | None
-    error: str | None
-    created_at: datetime
 
 
 class PaymentDetail(PaymentView):
@@ -84,41 +55,20 @@ def payment_routes(
     router = create_router(tags=["payments"])
 
     @router.get("/payments")
-    async def list_payments(
-        paging: Paging,
-        station: StationIdFilter,
-        state: State | None = None,
-        session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
-        problem: Annotated[
-            bool, Query(description="Only those with a capture, release or refund that failed or is held up")
-        ] = False,
-        since: Time | None = None,
-        until: Time | None = None,
-    ) -> Page[PaymentView]:
+    async def list_payments(paging: Paging, only: PaymentFilters) -> Page[PaymentView]:
         """Newest first. Visitors who have only looked at the price are left out, unless `state` asks for them."""
-        c = payments.c
-        query = select(payments).where(c.state == state if state else c.state != State.OPEN)
-        for column, value in ((c.station_id, station), (c.session_id, session)):
-            query = query if value is None else query.where(column == value)
-        query = query.where(c.error.is_not(None), c.state != State.RELEASED) if problem else query
-        query = query.where(c.created_at >= since) if since else query
-        query = query.where(c.created_at < until) if until else query
-        return await paging.fetch(
-            db,
-            query,
-            c.created_at,
-            c.id,
-            item=lambda row: PaymentView.model_validate(payment_from(row)),
-            descending=True,
-        )
+        return await payment_page(db, paging, only)
 
     @router.get("/payments/{id}")
     async def get_payment(id: TextPath) -> PaymentDetail:
         payment = await read(id)
-        detail = PaymentDetail.model_validate(payment)
-        detail.refunds = [RefundView.model_validate(each) for each in await refunds_of(db, payment.id)]
-        detail.receipt_url = urls.url(payment) if payment.state.final else None
-        return detail
+        # Read first, so that the payment's sums are never older than the refunds that it lists.
+        refunds = await refunds_of(db, payment.id)
+        return PaymentDetail.model_construct(
+            **dict(found(await payment_view(db, payment.id), "payment")),
+            refunds=[refund_view(each, payment.currency) for each in refunds],
+            receipt_url=urls.url(payment) if payment.state.final else None,
+        )
 
     @router.post("/payments/{id}/refunds", status_code=202, openapi_extra=SUPPORT)
     async def refund_payment(id: TextPath, body: RefundBody, caller: CallerOf) -> PaymentDetail:

@@ -1,17 +1,16 @@
 """The console's pages of payments by QR code."""
 
-from datetime import timedelta
-
 from fastapi import Response
 
 from chassis.clock import now
 from csms.console import Console, ConsoleRequest, MenuEntry, Panel, SignedIn, Values, create_page_router
 from csms.features.payments.payment import State
+from csms.features.payments.refunds import WATCH_PENDING, WATCH_SENT
 
 router = create_page_router()
 
-# A bank can take a month to send a refund back.
-_PROBLEMS_WITHIN = timedelta(days=45)
+# As long as a refund is followed.
+_PROBLEMS_WITHIN = WATCH_PENDING + WATCH_SENT
 
 
 def add_pages(console: Console) -> None:
@@ -27,10 +26,9 @@ def add_pages(console: Console) -> None:
 
 @router.get("/payments")
 async def list_payments(request: SignedIn) -> Response:
-    payments = await request.api.page("payments", **request.params("station", "state", "problem") | request.period())
-    return await request.render(
-        "payments/list.html", live=True, payments=payments, states=[each.value for each in State]
-    )
+    only = request.params("station", "state", "problem") | request.period()
+    payments, states = await request.api.page("payments", **only), [each.value for each in State]
+    return await request.render("payments/list.html", live=True, payments=payments, states=states, only=only)
 
 
 @router.get("/payments/{id}")

@@ -9,10 +9,10 @@ from decimal import ROUND_DOWN, ROUND_UP, Decimal
 from typing import Self
 from zoneinfo import ZoneInfo
 
-from chassis.money import rounded
+from chassis.money import currency_decimals, in_currency, rounded
 from csms.core.authorization import Limits
 from csms.core.pricing import Point, Tariff, price_session
-from csms.features.payments.money import payable, smallest
+from csms.features.payments.money import default_reserve, payable, smallest
 from csms.features.payments.payment import LONGEST_SESSION, ZERO
 
 FIELDS = ("energy", "minutes", "cost")
@@ -23,6 +23,8 @@ MAX_RESERVES = 10
 
 # No third decimal, because 1,500 is a thousand times more to some people than to others.
 _TYPED = re.compile(r"(?=.*[0-9])[0-9]{0,9}(?:[.,][0-9]{0,2})?")
+# Where prices have three decimals, so may a limit. Cards are charged in tens of them.
+_THIRD_DECIMAL = re.compile(r"(?<=[.,][0-9]{2})0$")
 _SENT = re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,9})?")
 
 
@@ -44,7 +46,7 @@ class ReserveRange:
     most: Decimal
 
     @classmethod
-    def under(cls, tariff: Tariff, usual: Decimal, zone: ZoneInfo, at: datetime) -> Self:
+    def under(cls, tariff: Tariff, usual: Decimal | None, zone: ZoneInfo, at: datetime) -> Self:
         currency = tariff.currency
         priced = any(component.price for element in tariff.elements for component in element.components)
         if not priced and not (tariff.min_price and tariff.min_price.excl_vat):
@@ -52,8 +54,9 @@ class ReserveRange:
         # A reserve that the first watt-hour uses up, through a fee or a minimum, would buy nothing.
         points = [Point(at, ZERO), Point(at + timedelta(seconds=1), Decimal(1))]
         entry = payable(price_session(tariff, points, zone).total.incl_vat, currency, ROUND_DOWN)
-        least = entry + 100 * smallest(currency)
-        usual = max(payable(usual, currency, ROUND_UP), least, 2 * entry)
+        default = default_reserve(currency)
+        least = in_currency(entry + default / 50, currency)  # about a euro more
+        usual = in_currency(max(payable(usual or default, currency, ROUND_UP), least, 2 * entry), currency)
         return cls(currency, least, usual, MAX_RESERVES * usual)
 
 
@@ -68,6 +71,8 @@ def read_limits(form: Mapping[str, str], reserves: ReserveRange) -> Limits:
     for name, (least, most, step) in ranges.items():
         if not most or not (text := form.get(name, "").strip()):
             continue
+        if name == "cost" and currency_decimals(reserves.currency) == 3:
+            text = _THIRD_DECIMAL.sub("", text)
         value = Decimal(text.replace(",", ".")) if _TYPED.fullmatch(text) else None
         if value is None or value % step or not least <= value <= most:
             kind = "a whole number" if step == 1 else "a number with at most two decimals,"

@@ -1,10 +1,13 @@
 """Chooses the page of a payment that the visitor has agreed to, and reads what that page shows."""
 
+from dataclasses import replace
+
 from chassis.database import Database
 from csms.features.payments import views
 from csms.features.payments.payment import Payment, State
+from csms.features.payments.refund_store import cdrs_of, refunds_of
+from csms.features.payments.refunds import total
 from csms.features.payments.views import PageContent
-from csms.store.cdrs import Cdrs
 from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 from csms.store.stations import Stations
@@ -19,10 +22,9 @@ class Progress:
         sessions: Sessions,
         settlement: Settlement,
         snapshots: TariffSnapshots,
-        cdrs: Cdrs,
     ) -> None:
         self._db, self._stations, self._sessions = db, stations, sessions
-        self._settlement, self._snapshots, self._cdrs = settlement, snapshots, cdrs
+        self._settlement, self._snapshots = settlement, snapshots
 
     async def of(self, payment: Payment) -> PageContent:
         station = await self._stations.get(payment.station_id)
@@ -34,5 +36,7 @@ class Progress:
             return views.charging(payment, session, await self._settlement.bill_so_far(session), online)
         if not payment.state.final:
             return views.awaiting_receipt(payment, session)
-        cdr = await self._cdrs.get(session.cdr_id) if session.cdr_id else None
-        return views.final_receipt(payment, session, station, await self._snapshots.of(self._db, session), cdr)
+        cdrs, refunds = await cdrs_of(self._db, payment), await refunds_of(self._db, payment.id)
+        snapshot = await self._snapshots.of(self._db, session)
+        payment = replace(payment, refunded=total(refunds))  # one may have come or failed since it was read
+        return views.final_receipt(payment, session, station, snapshot, cdrs, refunds)

@@ -1,14 +1,14 @@
 """A session's bill and what was paid for it, in a visitor's words."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from chassis.money import format_amount, rounded
+from chassis.money import format_amount, format_money, in_currency, rounded
 from csms.features.payments.money import payable, show
-from csms.features.payments.payment import ZERO, Payment, Reason, State
+from csms.features.payments.payment import Payment, Reason, State
+from csms.features.payments.vat import Vat, vat_in
 
 _LABELS = {
     "ENERGY": "Energy",
@@ -27,29 +27,34 @@ class ReceiptLine(NamedTuple):
     amount: str
     detail: str | None = None
     total: bool = False
+    part: bool = False
+    """It is a part of the line above, and not added to it."""
 
 
 def bill_lines(bill: Mapping[str, Any]) -> list[ReceiptLine]:
     """Itemize `Bill.to_json()` with VAT included, so that the lines add up to the total as it is shown."""
     currency, items = bill["currency"], bill["lines"]
     total = payable(Decimal(bill["total_cost"]["incl_vat"]), currency)
-    amounts = [payable(Decimal(item["incl_vat"]), currency) for item in items]
+    amounts = [in_currency(Decimal(item["incl_vat"]), currency) for item in items]
     limits = bill.get("limited_by", ())
     labels = _LABELS | ({"MAX_PRICE": "Beyond your cost limit"} if "cost" in limits else {})
     lines = [
-        ReceiptLine(labels.get(item["type"], "Other"), show(amount, currency), _arithmetic(item, currency))
+        ReceiptLine(labels.get(item["type"], "Other"), format_money(amount, currency), _arithmetic(item, currency))
         for item, amount in zip(items, amounts, strict=True)
     ]
     lines += [ReceiptLine(f"Beyond your {each} limit", "Free") for each in limits if each != "cost"]
     if rounding := total - sum(amounts):
-        lines.append(ReceiptLine("Rounding", show(rounding, currency)))
-    taxes = {rate: payable(tax, currency) for rate, tax in _taxes(items).items()}
-    return [
-        *lines,
-        ReceiptLine("Total", show(total, currency), total=True),
-        *(ReceiptLine(f"Of which VAT{rate}", show(tax, currency)) for rate, tax in taxes.items()),
-        *([ReceiptLine("Without VAT", show(total - sum(taxes.values()), currency))] if taxes else []),
-    ]
+        lines.append(ReceiptLine("Rounding", format_money(rounding, currency)))
+    lines.append(ReceiptLine("Total", show(total, currency), total=True))
+    return lines + vat_lines(vat_in(total, bill), currency, total)
+
+
+def vat_lines(vat: Vat, currency: str, total: Decimal | None = None) -> list[ReceiptLine]:
+    """One for each rate and, given the `total`, one for the rest of it."""
+    parts = {"Of which VAT" + (f" at {_plain(rate)} %" if rate else ""): tax for rate, tax in vat.items()}
+    if vat and total is not None:
+        parts["Without VAT"] = total - sum(vat.values())
+    return [ReceiptLine(label, format_money(amount, currency), part=True) for label, amount in parts.items()]
 
 
 def notes(payment: Payment) -> list[str]:
@@ -61,8 +66,6 @@ def notes(payment: Payment) -> list[str]:
         said.append("The payment could not be taken from your card.")
     elif payment.shortfall:
         said.append("The charge cost more than was taken. Your card is not charged again.")
-    if payment.refunded:
-        said.append(f"{show(payment.refunded, currency)} of the {show(payment.captured, currency)} taken is refunded.")
     if payment.reserve > payment.captured and payment.state is not State.FAILED:
         part = "The rest of the" if payment.captured else "The"
         said.append(
@@ -88,17 +91,5 @@ def _arithmetic(item: Mapping[str, Any], currency: str) -> str | None:
     if item.get("unit") not in ("kWh", "h"):
         return None
     price = Decimal(item["price"]) * (1 + Decimal(item.get("vat") or 0) / 100)
-    shown = format_amount(price) if price == rounded(price, 2) else _plain(price)
+    shown = format_amount(rounded(price), currency)
     return f"{_plain(Decimal(item['billed_volume']))} {item['unit']} × {shown} {currency}"
-
-
-def _taxes(items: Sequence[Mapping[str, Any]]) -> dict[str, Decimal]:
-    """An adjustment to a minimum or a maximum has no rate of its own, so with several rates there is one sum."""
-    rates = {f" at {_plain(Decimal(item['vat']))} %" for item in items if Decimal(item.get("vat") or 0)}
-    adjusted = any("unit" not in item for item in items)
-    shared = next(iter(rates)) if len(rates) == 1 else ""
-    taxes: defaultdict[str, Decimal] = defaultdict(lambda: ZERO)
-    for item in items:
-        if tax := Decimal(item["incl_vat"]) - Decimal(item["excl_vat"]):
-            taxes[shared if adjusted else f" at {_plain(Decimal(item['vat']))} %"] += tax
-    return taxes

@@ -22,7 +22,7 @@ from csms.features.payments.providers.provider import (
     UnavailableError,
 )
 from csms.features.payments.refund_store import refunds_of
-from csms.features.payments.refunds import Refund, RefundChanged
+from csms.features.payments.refunds import Refund
 from csms.features.payments.store import PaymentStore
 
 MAX_REFUNDS = 50
@@ -118,8 +118,3 @@ class RefundProcessor:
             raise InvalidError(
                 f"amount: Expected at most {show(payment.refundable, currency)}, in steps of {show(step, currency)}."
             )
-
-
-def log_failure(event: RefundChanged) -> None:
-    if event.refund.failed:
-        log.error("a refund failed", payment=event.payment.id, why=event.refund.error)

@@ -1,7 +1,7 @@
 """The content of each page that a visitor sees."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from decimal import Decimal
@@ -16,6 +16,8 @@ from csms.features.payments import receipt
 from csms.features.payments.money import show
 from csms.features.payments.payment import ZERO, Payment, Reason, State
 from csms.features.payments.quotes import CannotPay, Quote
+from csms.features.payments.refund_lines import refund_lines, refund_notes
+from csms.features.payments.refunds import Refund
 
 _CAUSES = {
     CannotPay.OFFLINE: (
@@ -138,6 +140,9 @@ def before_session(payment: Payment, online: bool) -> PageContent:
         text = ["We are making sure that the charger did not start. If it did not, you pay nothing."]
         text += [] if online else ["It has lost its connection, so this can take up to a day. You can close this page."]
         return _waiting("Checking with the charger", text, refresh=1 if online else 3)
+    if payment.state is State.PAID:
+        text = [f"You paid {show(payment.refundable, payment.currency)}.", "For a receipt, please contact us."]
+        return _waiting("The details of this charge are missing", text, refresh=0)
     title, why = _ENDINGS[payment.reason or Reason.CANCELLED]
     money = "Nothing was taken from your card."
     if payment.state is State.FAILED:
@@ -187,9 +192,14 @@ def awaiting_receipt(payment: Payment, session: Session) -> PageContent:
 
 
 def final_receipt(
-    payment: Payment, session: Session, station: Station | None, snapshot: TariffSnapshot, cdr: Cdr | None
+    payment: Payment,
+    session: Session,
+    station: Station | None,
+    snapshot: TariffSnapshot,
+    cdrs: Sequence[Cdr],
+    refunds: Sequence[Refund],
 ) -> PageContent:
-    cdr = cdr if cdr and cdr.payer.reference == payment.id else None
+    cdr = next((each for each in cdrs if each.id == session.cdr_id), None)
     evse, location = cdr.evse if cdr else station and station.evse(payment.evse), snapshot.location
     rows = {
         "Receipt": payment.id,
@@ -199,10 +209,12 @@ def final_receipt(
         "Address": location and ", ".join(filter(None, (location.address, location.postal_code, location.city))),
         "Socket": evse and evse.evse_id,
     }
+    notes = [] if session.energy_wh else ["No energy was delivered."]
     context = {
         "paid": show(payment.refundable, payment.currency),
-        "notes": ([] if session.energy_wh else ["No energy was delivered."]) + receipt.notes(payment),
+        "notes": notes + refund_notes(payment, refunds) + receipt.notes(payment),
         "lines": receipt.bill_lines(cdr.bill) if cdr else [],
+        "refund_lines": refund_lines(payment, refunds, cdrs, snapshot.zone),
         "rows": [row for row in rows.items() if row[1]],
     }
     return PageContent("receipt", context, view="receipt")

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from chassis.database import StorageError
-from chassis.money import rounded
+from chassis.money import in_currency
 from chassis.ocppj import Fault, RemoteError, Version
 from csms.core.authorization import Method
 from csms.core.events import CostAccrued, SessionMetered, StationReady
@@ -54,11 +54,11 @@ class CostUpdates:
             while self._sending[id] and (running := link.state.running.get(id)):
                 self._sending[id], pause = False, self._seconds
                 cost = await self._settlement.running_cost(running)
-                if cost and cost.incl_vat != told:
-                    update = {"transactionId": running.session.transaction, "totalCost": float(cost.incl_vat)}
+                if cost and (shown := in_currency(cost.incl_vat, cost.currency)) != told:
+                    update = {"transactionId": running.session.transaction, "totalCost": float(shown)}
                     try:
                         await link.call("CostUpdated", update)
-                        told = cost.incl_vat
+                        told = shown
                     except CALL_ERRORS as error:
                         if not isinstance(error, RemoteError):
                             return
@@ -89,7 +89,7 @@ class TimeFees:
                 with contextlib.suppress(StorageError):
                     if await self._pays_for_time(running) and (cost := await self._settlement.running_cost(running)):
                         id = running.session.id
-                        costs[id] = rounded(cost.incl_vat, 2)
+                        costs[id] = in_currency(cost.incl_vat, cost.currency)
                         if costs[id] != before.get(id, 0):
                             self._events.announce(CostAccrued(running.session))
                         await asyncio.sleep(0)

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Row, select
 
 from chassis import clock
 from chassis.database import Reader
-from chassis.money import rounded
+from chassis.money import format_money
 from roaming.emsp.billing import is_charging, unended
 from roaming.emsp.commands import Name, outcome
 from roaming.emsp.consent import Vehicle
@@ -101,4 +101,4 @@ def _cost(session: Session) -> str | None:
     if (price := session.total_cost) is None:
         return None
     amount, note = (price.excl_vat, " before VAT") if price.incl_vat is None else (price.incl_vat, "")
-    return f"{rounded(amount, 2)} {session.currency}{note}"
+    return format_money(amount, session.currency) + note

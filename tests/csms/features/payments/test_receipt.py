@@ -44,6 +44,16 @@ def test_a_currency_without_cents_and_a_tariff_without_vat():
     assert lines(1234, ("ENERGY", "55", None), currency="JPY") == [("Energy", "68 JPY"), ("Total", "68 JPY")]
 
 
+def test_a_currency_with_three_decimals_is_rounded_to_what_a_card_can_be_charged():
+    assert lines(12_345, ("ENERGY", "0.1", 5), currency="KWD") == [
+        ("Energy", "1.296 KWD"),
+        ("Rounding", "0.004 KWD"),
+        ("Total", "1.300 KWD"),
+        ("Of which VAT at 5 %", "0.062 KWD"),
+        ("Without VAT", "1.238 KWD"),
+    ]
+
+
 def test_a_unit_price_is_rounded_as_the_tariff_states_it():
     component = {"type": "ENERGY", "price": "0.295", "vat": 19, "step_size": 1}
     tariff = parse_tariff({"currency": "EUR", "elements": [{"price_components": [component]}]})

@@ -1,5 +1,6 @@
 import contextlib
 from decimal import Decimal
+from functools import partial
 
 import httpx
 import pytest
@@ -11,6 +12,7 @@ from csms.features.payments.providers.provider import (
     Order,
     Preauthorization,
     RefundOrder,
+    SpentKeyError,
     TooSmallError,
     UnavailableError,
     Unpaid,
@@ -60,6 +62,9 @@ async def reserved(stripe, provider):
         ("19.99", "GBP", 1999),
         ("5000", "JPY", 5000),
         ("7000", "ISK", 700000),
+        ("7000", "UGX", 700000),
+        ("175.50", "HUF", 17550),
+        ("80.45", "TWD", 8045),
         ("5.12", "KWD", 5120),
     ],
 )
@@ -87,13 +92,42 @@ async def test_a_capture_and_a_refund_whose_answers_were_lost_happen_once(stripe
         ("refund", lambda: provider.refund(intent, refund_of("1.10"))),
     ):
         stripe.mute = {name}
-        with pytest.raises(UnavailableError):
+        with pytest.raises(UnavailableError) as lost:
             await call()
+        assert not isinstance(lost.value, SpentKeyError)
         stripe.mute = set()
         await call()
     assert await provider.capture(intent, Decimal(9), "EUR") == Decimal("4.20")
     assert [name for name, _ in stripe.changes] == ["checkout", "capture", "refund"]
     assert [each["amount"] for each in stripe.refunds(intent)] == [110]
+
+
+@pytest.mark.parametrize("fault", ["broken", "half_done"])
+@pytest.mark.parametrize("name", ["checkout", "expire", "capture", "cancel"])
+async def test_a_500_spends_its_key_and_the_next_attempt_makes_the_change_once(stripe, provider, name, fault):
+    if name == "checkout":
+        call = partial(provider.open_checkout, order())
+    elif name == "expire":
+        call = partial(provider.release, (await provider.open_checkout(order())).id)
+    else:
+        checkout, intent = await reserved(stripe, provider)
+        capture = partial(provider.capture, intent, Decimal(4), "EUR")
+        call = capture if name == "capture" else partial(provider.release, checkout)
+    setattr(stripe, fault, {name})
+    for _ in range(2 if fault == "broken" else 1):
+        with pytest.raises(SpentKeyError, match="500"):
+            await call(0)
+    await call(1)
+    assert [each for each, _ in stripe.changes].count(name) == 1
+
+
+async def test_a_key_that_has_seen_another_amount_is_spent(stripe, provider):
+    _, intent = await reserved(stripe, provider)
+    stripe.broken = {"capture"}
+    for amount in (4, 3):
+        with pytest.raises(SpentKeyError):
+            await provider.capture(intent, Decimal(amount), "EUR")
+    assert await provider.capture(intent, Decimal(3), "EUR", 1) == 3
 
 
 async def test_releasing_closes_an_open_checkout(stripe, provider):

@@ -1,0 +1,139 @@
+"""Payments and refunds as the API lists, exports and announces them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Any
+
+from fastapi import Depends, Query
+from pydantic import Field, field_serializer
+from sqlalchemy import ColumnElement, Row, func, select
+
+from chassis.database import Reader
+from chassis.money import format_amount
+from chassis.web import Page, PageRequest
+from csms.api.station_ids import StationIdFilter
+from csms.api.values import Time, View
+from csms.features.payments.payment import ZERO, Reason, State
+from csms.features.payments.providers.provider import ProviderStatus
+from csms.features.payments.refunds import Refund, RefundStatus
+from csms.features.payments.store import payment_from
+from csms.features.payments.tables import payments, refunds
+from csms.store.rows import columns
+from csms.store.tables import sessions
+
+HAS_PROBLEM = (payments.c.error.is_not(None), payments.c.state != State.RELEASED)
+AMOUNTS = ("reserve", "cost", "captured", "refunded", "refund_pending", "refunded_vat", "refundable", "shortfall")
+
+
+class PaymentView(View):
+    id: str = Field(description="The reference on the visitor's pages and receipt")
+    station: str = Field(validation_alias="station_id")
+    evse: int
+    location_id: str | None = Field(description="The session's")
+    session: int | None = Field(validation_alias="session_id")
+    state: State
+    reason: Reason | None = Field(description="Why nothing is captured")
+    error: str | None = Field(description="What has failed or is held up")
+    provider: str
+    reservation: str | None = Field(description="The provider's name for it, such as a PaymentIntent's id")
+    created_at: datetime
+    currency: str
+    reserve: Decimal
+    cost: Decimal | None = Field(description="The session's, with VAT")
+    captured: Decimal
+    refunded: Decimal = Field(description="With refunds that are still pending")
+    refund_pending: Decimal = Field(description="The part of `refunded` that has not been paid out yet")
+    refunded_vat: Decimal = Field(description="The VAT in `refunded`")
+    refundable: Decimal
+    shortfall: Decimal = Field(description="The part of the cost that could not be collected")
+    max_energy_wh: int | None
+    max_seconds: int | None
+
+    @field_serializer(*AMOUNTS, when_used="unless-none")
+    def _with_decimals(self, amount: Decimal) -> str:
+        return format_amount(amount, self.currency)
+
+
+class RefundView(View):
+    id: str
+    amount: Decimal
+    vat: Decimal = Field(description="The VAT in the amount; none once it has failed")
+    currency: str
+    status: RefundStatus = Field(description="Pending until the provider has paid it out. A sent one can still fail")
+    provider_status: ProviderStatus | None = Field(description="Null until the provider is known to have it")
+    reference: str | None = Field(description="The provider's name for it")
+    by: str
+    note: str | None
+    error: str | None = Field(description="Why it has failed or is held up")
+    created_at: datetime
+    changed_at: datetime = Field(description="When it got its status")
+
+    @field_serializer("amount", "vat")
+    def _with_decimals(self, amount: Decimal) -> str:
+        return format_amount(amount, self.currency)
+
+
+@dataclass(frozen=True, slots=True)
+class PaymentFilter:
+    station: str | None = None
+    state: State | None = None
+    session: int | None = None
+    problem: bool = False
+    since: datetime | None = None
+    until: datetime | None = None
+
+
+async def _filter(
+    station: StationIdFilter,
+    state: State | None = None,
+    session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
+    problem: Annotated[
+        bool, Query(description="Only those with a capture, release or refund that failed or is held up")
+    ] = False,
+    since: Time | None = None,
+    until: Time | None = None,
+) -> PaymentFilter:
+    return PaymentFilter(station, state, session, problem, since, until)
+
+
+PaymentFilters = Annotated[PaymentFilter, Depends(_filter)]
+
+
+def _of_refunds(column: ColumnElement[Decimal], *conditions: ColumnElement[bool]) -> ColumnElement[Decimal]:
+    return select(func.sum(column)).where(refunds.c.payment_id == payments.c.id, *conditions).scalar_subquery()
+
+
+_VIEWS = select(
+    payments,
+    select(sessions.c.location_id).where(sessions.c.id == payments.c.session_id).label("location_id"),
+    _of_refunds(refunds.c.amount, refunds.c.status == RefundStatus.PENDING).label("refund_pending"),
+    _of_refunds(refunds.c.vat).label("refunded_vat"),
+)
+
+
+async def payment_page(reader: Reader, paging: PageRequest, only: PaymentFilter) -> Page[PaymentView]:
+    c = payments.c
+    query = _VIEWS.where(c.state == only.state if only.state else c.state != State.OPEN)
+    for column, value in ((c.station_id, only.station), (c.session_id, only.session)):
+        query = query if value is None else query.where(column == value)
+    query = query.where(*HAS_PROBLEM) if only.problem else query
+    query = query.where(c.created_at >= only.since) if only.since else query
+    query = query.where(c.created_at < only.until) if only.until else query
+    return await paging.fetch(reader, query, c.created_at, c.id, item=_view, descending=True)
+
+
+async def payment_view(reader: Reader, id: str) -> PaymentView | None:
+    row = await reader.one(_VIEWS.where(payments.c.id == id))
+    return _view(row) if row else None
+
+
+def refund_view(refund: Refund, currency: str) -> RefundView:
+    return RefundView.model_validate(columns(refund) | {"currency": currency})
+
+
+def _view(row: Row[Any]) -> PaymentView:
+    payment = payment_from(row)
+    sums = {"refund_pending": row.refund_pending or ZERO, "refunded_vat": row.refunded_vat or ZERO}
+    derived = {"refundable": payment.refundable, "shortfall": payment.shortfall, "location_id": row.location_id}
+    return PaymentView.model_validate(columns(payment) | sums | derived)

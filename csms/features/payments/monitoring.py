@@ -1,0 +1,41 @@
+"""What payments tell the log, the metrics and webhooks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import structlog
+from sqlalchemy import func, select
+
+from chassis.database import Reader
+from csms.features.metrics import Metric, gauge, gauge_by
+from csms.features.payments.listing import HAS_PROBLEM, refund_view
+from csms.features.payments.refunds import RefundChanged, RefundStatus
+from csms.features.payments.tables import payments, refunds
+from csms.features.webhooks import WebhookEvent
+
+log = structlog.get_logger()
+
+
+def log_failure(event: RefundChanged) -> None:
+    if event.refund.failed:
+        log.error("a refund failed", payment=event.payment.id, why=event.refund.error)
+
+
+async def payment_metrics(reader: Reader) -> list[Metric]:
+    rows = await reader.all(select(refunds.c.status, func.count().label("number")).group_by(refunds.c.status))
+    counts = dict.fromkeys(map(str, RefundStatus), 0) | {row.status: row.number for row in rows}
+    problems = await reader.scalar(select(func.count()).select_from(payments).where(*HAS_PROBLEM))
+    return [
+        gauge_by("status", "csms_refunds", "Refunds to visitors", counts),
+        gauge("csms_payment_problems", "Payments whose capture, release or refund failed or is held up", problems),
+    ]
+
+
+def _refund_changed(event: RefundChanged) -> Iterator[tuple[str, dict[str, Any]]]:
+    payment = event.payment
+    # The note may be about the visitor, and an erasure would not find it here.
+    refund = refund_view(event.refund, payment.currency).model_dump(mode="json", exclude={"note"})
+    yield f"payment:{payment.id}", refund | {"payment": payment.id, "session": payment.session_id}
+
+
+WEBHOOK_EVENTS = (WebhookEvent("refund.changed", RefundChanged, _refund_changed),)
