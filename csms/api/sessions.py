@@ -15,10 +15,11 @@ from csms.api.decisions import DecisionView, PayerView
 from csms.api.station_ids import StationIdFilter
 from csms.api.stored_ids import AccountFilter, TokenFilter
 from csms.api.values import Filter, Money, Note, Number, NumberPath, Time, View, found, shown, text
-from csms.core.authorization import Method, Outcome, Payer
+from csms.core.authorization import Method, Outcome
 from csms.core.cards import judge
-from csms.core.errors import InvalidError
+from csms.core.errors import InvalidFieldError
 from csms.core.ledger.facts import Sample
+from csms.core.ledger.rulings import Ruling, revision
 from csms.core.ledger.session import Action, Billing, Closing, Figures, Flag, Session
 from csms.core.pricing import State
 from csms.store.cards import CardStore
@@ -58,6 +59,7 @@ class SessionView(View):
     started_at: datetime
     ended_at: datetime | None
     energy_wh: Number
+    energy_unknown: bool = Field(description="Its 0 Wh is no measurement, so only a correction bills it")
     power_w: float | None
     current_a: float | None
     soc: float | None
@@ -71,7 +73,9 @@ class SessionView(View):
     cdr_id: str | None
     flags: list[Flag]
     billing: Billing
-    review_due_at: datetime | None
+    review_since: datetime | None
+    review_due_at: datetime | None = Field(description="When it is billed unreviewed. Null if it waits for you")
+    revision: str = Field(description="Changes with its figures, token, flags and rulings")
 
     @classmethod
     def of(cls, session: Session) -> "SessionView":
@@ -97,6 +101,7 @@ class ReviewView(View):
 
 class SessionDetail(SessionView):
     reasons: list[str] = Field(description="The flags in words")
+    waits_for: str | None = Field(description="In words, if it has ended and is not settled")
     likely_payer: PayerView | None
     reviews: list[ReviewView]
     decision: DecisionView | None
@@ -118,31 +123,39 @@ class SampleView(View):
         return cls.model_validate(sample._asdict() | {"register_wh": register_wh})
 
 
-class RulingBody(RequestModel):
+class NoteBody(RequestModel):
     note: Note | None = None
 
 
-_NO_NOTE = RulingBody()
+class RulingBody(NoteBody):
+    revision: Annotated[str, text(64)] | None = Field(
+        default=None, description="The session's `revision` as you saw it. If it has changed, the answer is 409"
+    )
 
 
-class CorrectionBody(RulingBody):
+class ApprovalBody(RulingBody):
+    token: Annotated[str, text(255)] | None = Field(
+        default=None, description="Whom to bill: a card or a vehicle's VID, of our own or on a partner's list"
+    )
+
+
+class CorrectionBody(ApprovalBody):
     energy_wh: Decimal | None = Field(default=None, ge=0, le=10**9, decimal_places=3)
     started_at: Time | None = None
     ended_at: Time | None = None
-    token: Annotated[str, text(255)] | None = Field(
-        default=None, description="One of our own cards, to bill in place of the payer"
-    )
 
-    @property
-    def figures(self) -> Figures:
-        return Figures(self.energy_wh, self.started_at, self.ended_at)
 
-    async def payer(self, cards: CardStore) -> Payer | None:
-        if self.token is None:
-            return None
-        if not (card := await cards.get(self.token)):
-            raise InvalidError("token: It is not one of our own cards.")
-        return judge(card, None, now()).payer
+_NO_NOTE, _PLAIN_RULING, _PLAIN_APPROVAL = NoteBody(), RulingBody(), ApprovalBody()
+
+
+def _waits_for(session: Session) -> str | None:
+    if session.billing is Billing.WAITING:
+        return "It is not billed yet: it waits for its station to be admitted, and to have a location and a tariff."
+    if session.billing is not Billing.REVIEW:
+        return None
+    if session.review_due_at:
+        return "It waits for your review until its deadline, and is then billed as it stands."
+    return "It waits until you approve, correct or waive it."
 
 
 def _fields(session: Session) -> dict[str, Any]:
@@ -150,6 +163,7 @@ def _fields(session: Session) -> dict[str, Any]:
     auth |= {"method": session.method, "token": session.token, "outcome": session.outcome}
     status = "active" if session.active else "completed"
     fields = {"station": session.station_id, "status": status, "interrupted": session.interrupted, "auth": auth}
+    fields |= {"revision": revision(session), "energy_unknown": session.energy_unknown}
     return columns(session) | fields | dict.fromkeys(("power_w", "current_a", "state") if session.interrupted else ())
 
 
@@ -193,10 +207,20 @@ def routes(
         so_far = None if cdr else await settlement.bill_so_far(session)
         more = {
             "reasons": [flag.reason for flag in session.flags],
+            "waits_for": _waits_for(session),
             "decision": await decisions.get(session.decision_id) if session.decision_id else None,
             "bill": cdr.bill if cdr else so_far and so_far.to_json(),
         }
         return SessionDetail.model_validate(_fields(session) | more)
+
+    async def bill(id: int, action: Action, by: str, body: ApprovalBody, figures: Figures) -> SessionDetail:
+        session = found(await sessions.get(id), "session")
+        card = await cards.get(body.token) if body.token else None
+        if body.token and card is None:
+            raise InvalidFieldError("token", "It is not one of our own cards.")
+        named = judge(card, None, now()).payer if card else None
+        ruling = Ruling(action, by, body.note, figures, named, body.revision)
+        return await detail(await reviews.bill(session, ruling, session.likely_payer))
 
     @router.get("")
     async def list_sessions(paging: Paging, only: SessionFilters) -> Page[SessionView]:
@@ -216,26 +240,24 @@ def routes(
         return paging.page(numbered, lambda each: each[0], lambda each: SampleView.of(each[1]))
 
     @router.post("/{id}/close", openapi_extra=SUPPORT)
-    async def close_session(id: NumberPath, caller: CallerOf, body: RulingBody = _NO_NOTE) -> SessionDetail:
+    async def close_session(id: NumberPath, caller: CallerOf, body: NoteBody = _NO_NOTE) -> SessionDetail:
         """End it at its last reading, without asking the charger. A real stop that comes later still counts."""
         return await detail(await db.write(lambda tx: reviews.close(tx, id, caller.name, body.note)))
 
     @router.post("/{id}/correct", openapi_extra=SUPPORT)
     async def correct_session(id: NumberPath, caller: CallerOf, body: CorrectionBody) -> SessionDetail:
         """Bill other figures. The original ones stay, and a CDR that was issued is credited."""
-        payer = await body.payer(cards)
-        return await detail(
-            await db.write(lambda tx: reviews.correct(tx, id, caller.name, body.figures, payer, body.note))
-        )
+        figures = Figures(body.energy_wh, body.started_at, body.ended_at)
+        return await bill(id, Action.CORRECT, caller.name, body, figures)
 
     @router.post("/{id}/approve", openapi_extra=SUPPORT)
-    async def approve_session(id: NumberPath, caller: CallerOf, body: RulingBody = _NO_NOTE) -> SessionDetail:
-        """Bill it as it stands: to its payer, or else to its likely payer."""
-        return await detail(await db.write(lambda tx: reviews.approve(tx, id, caller.name, body.note)))
+    async def approve_session(id: NumberPath, caller: CallerOf, body: ApprovalBody = _PLAIN_APPROVAL) -> SessionDetail:
+        """Bill it as it stands: to `token`, its payer or its likely payer. With none of them, it is refused."""
+        return await bill(id, Action.APPROVE, caller.name, body, Figures())
 
     @router.post("/{id}/waive", openapi_extra=SUPPORT)
-    async def waive_session(id: NumberPath, caller: CallerOf, body: RulingBody = _NO_NOTE) -> SessionDetail:
+    async def waive_session(id: NumberPath, caller: CallerOf, body: RulingBody = _PLAIN_RULING) -> SessionDetail:
         """Bill nobody. A CDR that was issued is credited."""
-        return await detail(await db.write(lambda tx: reviews.waive(tx, id, caller.name, body.note)))
+        return await detail(await db.write(lambda tx: reviews.waive(tx, id, caller.name, body.note, body.revision)))
 
     return router

@@ -15,7 +15,9 @@ app = typer.Typer(help="See, stop and review sessions.")
 
 Session = Annotated[int, typer.Argument(metavar="SESSION", show_default=False)]
 Note = Annotated[str | None, typer.Option(help="Why; it is kept with the session.")]
-Time = Annotated[str | None, typer.Option(metavar="TIME")]
+Time = Annotated[str | None, typer.Option(metavar="TIME", help="Like 2030-12-24T18:00+01:00. With no zone, UTC.")]
+Payer = Annotated[str | None, typer.Option(help="Whom to bill: a card or a vehicle's VID, yours or a partner's.")]
+Revision = Annotated[str | None, typer.Option(help="Refuse if the session has changed since `show` gave this.")]
 
 
 @app.command("list")
@@ -36,6 +38,9 @@ def list_sessions(
     """List sessions, newest first."""
     columns = ["id", "station", "evse", "started_at", "ended_at", "energy_wh", "auth.method", "auth.account"]
     columns += ["auth.partner", "cost.incl_vat", "cost.currency", "billing", "flags"]
+    if review:
+        columns = [name for name in columns if not name.startswith(("cost", "billing"))]
+        columns += ["review_since", "review_due_at"]
     filters = {"station": station, "location": location, "token": token, "account": account, "partner": partner}
     filters |= {"status": "active" if active else None, "billing": "review" if review else None}
     client.show_list(config, "/sessions", columns, as_json, limit, since=since, until=until, **filters)
@@ -61,9 +66,16 @@ def close(session: Session, note: Note = None, config: ConfigOption = None, as_j
 
 
 @app.command()
-def approve(session: Session, note: Note = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
-    """Bill a session as it stands."""
-    _review(config, session, "approve", as_json, note=note)
+def approve(
+    session: Session,
+    token: Payer = None,
+    note: Note = None,
+    revision: Revision = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Bill a session as it stands: to --token, its payer or its likely payer."""
+    _review(config, session, "approve", as_json, note=note, **client.given(token=token, revision=revision))
 
 
 @app.command()
@@ -72,21 +84,28 @@ def correct(
     energy_wh: Annotated[int | None, typer.Option(min=0)] = None,
     started_at: Time = None,
     ended_at: Time = None,
-    token: Annotated[str | None, typer.Option(help="One of your cards, to bill in place of the payer.")] = None,
+    token: Payer = None,
     note: Note = None,
+    revision: Revision = None,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Bill other figures. A CDR that was issued is credited."""
     if not (changes := client.given(energy_wh=energy_wh, started_at=started_at, ended_at=ended_at, token=token)):
         raise UserError("say what to correct: --energy-wh, --started-at, --ended-at or --token")
-    _review(config, session, "correct", as_json, note=note, **changes)
+    _review(config, session, "correct", as_json, note=note, **changes, **client.given(revision=revision))
 
 
 @app.command()
-def waive(session: Session, note: Note = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+def waive(
+    session: Session,
+    note: Note = None,
+    revision: Revision = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
     """Bill nobody. A CDR that was issued is credited."""
-    _review(config, session, "waive", as_json, note=note)
+    _review(config, session, "waive", as_json, note=note, **client.given(revision=revision))
 
 
 @app.command()

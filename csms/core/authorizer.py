@@ -41,6 +41,8 @@ IN_USE = "It is already charging elsewhere."
 _PENDING = AuthorizationResult(Outcome.INVALID, "The station has not been admitted yet.")
 _PIN = AuthorizationResult(Outcome.INVALID, "It is a PIN. PINs are not supported, and none is looked up as a card.")
 _DIRECT_PAYMENT = AuthorizationResult(Outcome.INVALID, "It names a payment that was not made through us.")
+# OCPP has us accept it (C02.FR.02), which does not make it free.
+_NO_TOKEN = AuthorizationResult(Outcome.ACCEPTED, "The charger needs no token. It has no payer until one is shown.")
 _NOT_LISTED = AuthorizationResult(Outcome.UNKNOWN, "It is on no list that we hold.")
 _CERTIFICATE = "It came with a contract certificate, which we cannot verify: Plug & Charge is not supported."
 _BARE_EMAID = "It is an eMAID with no verified contract certificate: Plug & Charge is not supported."
@@ -296,10 +298,11 @@ class Authorizer:
             return AuthorizationResult(
                 Outcome.ACCEPTED, "We asked the station to start for it.", _with_limits_of(remote.payer, remote)
             )
-        if station.setup.free_vend or token.kind is TokenKind.FREE:
-            reason = "The station is free-vend." if station.setup.free_vend else "The charger needs no token."
+        if station.setup.free_vend if live else station.free_vend_at(at):
             free = Payer(Method.FREE, None, limits=remote.limits) if remote else Payer(Method.FREE, None)
-            return AuthorizationResult(Outcome.ACCEPTED, reason, free)
+            return AuthorizationResult(Outcome.ACCEPTED, "The station is free-vend.", free)
+        if token.kind is TokenKind.FREE:
+            return _NO_TOKEN
         if token.kind is TokenKind.PIN:
             return _PIN
         if token.kind is TokenKind.EMAID and (token.certificate or not remote):

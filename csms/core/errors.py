@@ -13,3 +13,11 @@ class ConflictError(UserError):
 
 class InvalidError(UserError):
     """A value is wrong, or names something that does not exist."""
+
+
+class InvalidFieldError(InvalidError):
+    """The same for one field of a request, so that a form can point at it."""
+
+    def __init__(self, field: str, detail: str) -> None:
+        super().__init__(f"{field}: {detail}")
+        self.field, self.detail = field, detail

@@ -120,10 +120,16 @@ class Station:
     updated_at: datetime | None = None
     clock_offset: timedelta = timedelta()
     """How far ahead of UTC the time zone is that its clock kept at its latest transaction."""
+    free_vend_changes: tuple[datetime, ...] = ()
+    """The latest times at which `setup.free_vend` was switched on or off."""
 
     @property
     def online(self) -> bool:
         return self.node is not None
+
+    def free_vend_at(self, at: datetime) -> bool:
+        switches = sum(changed > at for changed in self.free_vend_changes)
+        return self.setup.free_vend != (switches % 2 == 1)
 
     def evse(self, id: int | None) -> Evse | None:
         return next((evse for evse in self.setup.evses if evse.id == id), None)

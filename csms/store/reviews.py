@@ -11,9 +11,10 @@ from sqlalchemy import ColumnElement, select
 from chassis.clock import now
 from chassis.database import Database, Tx
 from csms.core.authorization import Payer
-from csms.core.errors import ConflictError, InvalidError, NotFoundError
+from csms.core.errors import ConflictError, NotFoundError
 from csms.core.events import StationChanged
-from csms.core.ledger.meter_summary import LONGEST_SESSION
+from csms.core.ledger.billing import assess
+from csms.core.ledger.rulings import Ruling, check_figures, check_revision, new_payer
 from csms.core.ledger.session import Action, Billing, Closing, Figures, Interruption, Review, Session
 from csms.core.stations import Station
 from csms.store.events import Events
@@ -47,34 +48,33 @@ class Reviews:
 
         return await self._change(tx, id, close)
 
-    async def correct(
-        self, tx: Tx, id: int, by: str, figures: Figures, payer: Payer | None = None, note: str | None = None
-    ) -> Session:
-        """Put figures or a payer in place of the charger's, and bill the result."""
+    async def bill(self, seen: Session, ruling: Ruling, likely: Payer | None) -> Session:
+        """Approve or correct a session, or refuse if that would bill nobody. `likely` is its likely payer."""
+        summary = await self._settlement.summary(seen)
+        station = await self._stations.get(seen.station_id) or Station(seen.station_id, admitted=True)
 
-        def correct(session: Session) -> Session:
-            start, end = figures.started_at or session.started_at, figures.ended_at or _ended(session).ended_at
-            if not end or not timedelta() <= end - start <= LONGEST_SESSION:
-                raise InvalidError(f"ended_at: A session ends after it starts, and within {LONGEST_SESSION.days} days.")
-            chosen = payer or (None if session.payer else session.likely_payer)
-            if payer:  # the session is this payer's from now on, so another's erasure would not find it
+        def rule(stored: Session) -> Session:
+            assert summary
+            check_revision(_ended(stored), ruling.revision)
+            # A flag that the stored session lacks, as after an upgrade, would send it straight back to review.
+            session = _ended(assess(stored, summary, station))
+            evse = station.evse(session.evse)
+            payer = new_payer(session, ruling.payer, likely)
+            check_figures(session, summary, ruling.figures, evse.max_power_w if evse else None, now())
+            if ruling.payer:  # the session is this payer's from now on, so another's erasure would not find it
                 session = replace(session, likely_payer=None)
-            return _with_review(_ended(session), Action.CORRECT, by, note, figures, chosen)
+            return _with_review(session, ruling.action, ruling.by, ruling.note, ruling.figures, payer)
 
-        return await self._change(tx, id, correct)
+        return await self._db.write(partial(self._change, id=seen.id, change=rule))
 
-    async def approve(self, tx: Tx, id: int, by: str, note: str | None = None) -> Session:
-        """Bill a session as it stands: to its payer, or else to its likely payer."""
-
-        def approve(session: Session) -> Session:
-            payer = None if _ended(session).payer else session.likely_payer
-            return _with_review(session, Action.APPROVE, by, note, payer=payer)
-
-        return await self._change(tx, id, approve)
-
-    async def waive(self, tx: Tx, id: int, by: str, note: str | None = None) -> Session:
+    async def waive(self, tx: Tx, id: int, by: str, note: str | None = None, revision: str | None = None) -> Session:
         """Bill nobody. A CDR that was issued is credited."""
-        return await self._change(tx, id, lambda session: _with_review(_ended(session), Action.WAIVE, by, note))
+
+        def waive(session: Session) -> Session:
+            check_revision(_ended(session), revision)
+            return _with_review(session, Action.WAIVE, by, note)
+
+        return await self._change(tx, id, waive)
 
     async def resume(self, tx: Tx, asked: Session) -> None:
         """Take the station's word that a session is running."""
@@ -105,10 +105,11 @@ class Reviews:
         await self._change_all(close, sessions.c.status == ACTIVE, sessions.c.heard_at < limit)
 
     async def settle_overdue(self) -> None:
-        """Bill what nobody has reviewed in time. A session with no accepted token is never billed unseen."""
+        """Bill what nobody has reviewed in time. Only a session whose figures are sound enough has a deadline."""
 
         def settle(session: Session) -> Session | None:
-            return _with_review(session, Action.DEADLINE, _SERVER, None) if session.billing is Billing.REVIEW else None
+            overdue = session.review_due_at is not None and session.review_due_at <= now()
+            return _with_review(session, Action.DEADLINE, _SERVER, None) if overdue else None
 
         await self._change_all(settle, sessions.c.billing == Billing.REVIEW, sessions.c.review_due_at <= now())
 

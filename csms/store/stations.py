@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Column, Text, bindparam, false, func, or_, select
@@ -22,6 +23,9 @@ from csms.store.tables import connectors, stations
 # Whoever can reach the port can add one, so their number is limited.
 MAX_PENDING = 10_000
 
+# Two months, for a station that is free-vend for a part of each day.
+_MOST_CHANGES = 120
+
 status_from = builder(ConnectorStatus)
 _PLAIN_SETUP, _NO_NAMEPLATE = Setup(), Nameplate()
 
@@ -38,6 +42,7 @@ def station_from(row: Any) -> Station:
         row.booted_at,
         row.last_seen_at,
         row.updated_at,
+        free_vend_changes=tuple(map(datetime.fromisoformat, row.free_vend_changes or ())),
     )
 
 
@@ -125,6 +130,9 @@ class Stations:
             raise NotFoundError("There is no such station.")
         old = before or Station(id, admitted=True)
         after = replace(old, admitted=admit or old.admitted, setup=change(old.setup), updated_at=now())
+        # A station's first setup holds for all that it did before.
+        if before and before.admitted and after.setup.free_vend != old.setup.free_vend:
+            after = replace(after, free_vend_changes=(*old.free_vend_changes, now())[-_MOST_CHANGES:])
         await _check_references(tx, after.setup, old.setup)
         await tx.upsert(stations, _values(after))
         await self._changed(tx, StationChanged(after.id, before, after))
@@ -182,7 +190,8 @@ class Stations:
 
 def _values(station: Station) -> dict[str, Any]:
     ids = {"id": station.id, "folded_id": fold_id(station.id)}
-    return ids | {"admitted": station.admitted, "updated_at": station.updated_at} | columns(station.setup)
+    times = {"updated_at": station.updated_at, "free_vend_changes": station.free_vend_changes or None}
+    return ids | {"admitted": station.admitted} | times | columns(station.setup)
 
 
 async def _check_references(tx: Tx, setup: Setup, old: Setup) -> None:

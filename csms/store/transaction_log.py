@@ -39,6 +39,7 @@ from csms.store.transaction_ids import next_transaction_id
 MAX_PENDING_REPORTS = 5000
 # How far back among a station's sessions a message with no id is looked for.
 _RECENT = 50
+_NO_HOLDER = (None, Outcome.UNKNOWN, Outcome.INVALID)
 
 _ADD_FACTS = Bulk.insert_new(facts, "session_id", "key", "body")
 _FIGURES = ("heard_at", "energy_wh", "read_at", "register", "power_w", "current_a", "soc", "state", "seq")
@@ -121,6 +122,9 @@ class TransactionLog:
             session = begun_before_boot(state, session)
         if authorization:
             session, told = await self._apply_authorization(tx, session, authorization, message.fact)
+        elif message.token and told not in _NO_HOLDER and not (session.payer or session.likely_payer):
+            # A known card that stops it says more of the driver than the tag that a charger starts with by itself.
+            session = replace(session, key=message.token.key)
         if self.with_reservation and session.payer and not session.reserved_at and _names_more(session, before):
             session = await self.with_reservation(tx, session)
         await tx.execute(facts.insert(), {"session_id": session.id, "key": key, "body": body, "outcome": told})
@@ -197,7 +201,7 @@ class TransactionLog:
         session = replace(
             session, key=authorization.key or session.key, outcome=outcome, decision_id=authorization.decision_id
         )
-        if outcome is Outcome.ACCEPTED:
+        if outcome is Outcome.ACCEPTED and payer:
             paid_at = None if fact.kind is Kind.START else fact.believed_at
             session = replace(session, payer=payer, likely_payer=None, paid_at=paid_at)
         else:

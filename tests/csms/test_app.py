@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import json
+import re
 import resource
 import sqlite3
 import stat
@@ -15,7 +16,8 @@ from chassis.clock import now
 from chassis.errors import UserError
 from csms.store.vehicles import Vehicles
 from tests.support.charger import BOTH, CallFailedError, Vehicle, stamp
-from tests.support.csms import Csms
+from tests.support.csms import API_KEY, Csms
+from tests.support.jobs import job_has_run
 from tests.support.processes import Process
 from tests.support.servers import until
 
@@ -42,13 +44,19 @@ async def test_a_busy_port_and_a_busy_database_are_named(tmp_path):
             await Csms(tmp_path).__aenter__()
 
 
-async def test_time_closes_a_silent_session_and_bills_it_at_the_deadline(tmp_path, database_url):
+async def test_time_closes_a_silent_session_and_bills_only_a_sound_one_at_the_deadline(tmp_path, database_url):
     async with Csms(tmp_path, database_url, ledger={"close_after_hours": 0.0003, "review_hours": 0.0001}) as csms:
-        paid, refused = await csms.public_charger(), await csms.public_charger()
+        paid, refused, unread = [await csms.public_charger() for _ in range(3)]
         for charger, card in ((refused, await csms.card(status="blocked")), (paid, await csms.card())):
             await charger.meter(await charger.start(card, at=stamp(-900)), 3000, stamp(-600))
+        await unread.start(await csms.card(), at=stamp(-900))
+        await until(lambda: csms.items(f"/sessions?billing=review&station={unread.id}"), "the last to be closed")
         await until(lambda: csms.items("/sessions?billing=billed"), "the bill")
-        await until(lambda: csms.items("/sessions?billing=unbilled"), "the write-off")
+        await job_has_run(csms, "settle overdue reviews")
+        waiting = await csms.items("/sessions?billing=review")
+        assert [(each["station"], each["review_due_at"]) for each in waiting] == [(unread.id, None), (refused.id, None)]
+        metrics = (await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})).text
+        assert 0 < float(re.search(r"^csms_review_oldest_seconds (.+)", metrics, re.M)[1]) < 60
         session = await csms.session(paid)
         assert (session["closing"], session["flags"], session["cost"]["incl_vat"]) == (
             "silence",

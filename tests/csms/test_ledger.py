@@ -307,7 +307,7 @@ async def test_a_refused_start_that_took_energy_goes_to_review_with_its_likely_p
     assert (approved["auth"]["token"], approved["cost"]["incl_vat"]) == (card, "1.00")
 
 
-async def test_no_authorization_is_free_and_never_replaces_a_payer(csms):
+async def test_no_authorization_is_free_only_at_a_free_vend_station_and_never_replaces_a_payer(csms):
     nobody, card = {"idToken": "", "type": "NoAuthorization"}, await csms.card()
     plain, free_vend, paid = [await csms.public_charger(V201, free_vend=each) for each in (False, True, False)]
     for charger in (plain, free_vend):
@@ -315,7 +315,7 @@ async def test_no_authorization_is_free_and_never_replaces_a_payer(csms):
     await paid.event(await paid.start(card), "Updated", "Authorized", token=nobody)
     sessions = [await csms.session(charger) for charger in (plain, free_vend, paid)]
     assert [(each["auth"]["method"], each["flags"]) for each in sessions] == [
-        *(("free", ["free_start"]), ("free", []), ("card", []))
+        *(("none", ["unauthorized", "free_start"]), ("free", []), ("card", []))
     ]
 
 

@@ -81,8 +81,13 @@ async def still_shows(server, shown):
 
 
 def lasting(value):
-    """Leave out what changes by itself: a station's uptime, and the count and the error of tries at a delivery."""
+    """Leave out what changes by itself: a station's uptime, and the count and the error of tries at a delivery.
+
+    A session with a guessed reading loses its deadline at the upgrade.
+    """
     if isinstance(value, dict):
+        if "end_reading_guessed" in value.get("flags", ()) and "review_due_at" in value:
+            value = value | {"review_due_at": None}
         passing = {"attempts", "error"} if value.keys() & {"attempts", "waiting", "backlog"} else {"uptime"}
         return {key: lasting(each) for key, each in value.items() if key not in passing}
     return [lasting(each) for each in value] if isinstance(value, list) else value
@@ -168,6 +173,7 @@ async def test_sessions_go_on_and_new_ones_begin(site, notes):
             assert (cdr["payer"]["account"], cdr["cost"]["incl_vat"]) == ("north", "0.10")
 
             [doubtful] = await csms.items(f"/sessions?station={id}&billing=review")
+            assert doubtful["review_since"] and not doubtful["review_due_at"]
             assert (await csms.api("POST", f"/sessions/{doubtful['id']}/approve", {}))["billing"] == "billed"
 
             for evse, token, method in ((1, Vehicle(notes["mac"]), "autocharge"), (2, "REMOTE", "remote")):

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 from chassis.service import Tasks
 from csms.core.authorization import OWN, AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
 from csms.core.autocharge.poll import Answer, Poll
-from csms.core.autocharge.providers import Provider
+from csms.core.autocharge.providers import Listing, Provider
 from csms.core.autocharge.unknown_vehicles import UnknownVehicles
 from csms.core.customers import Vehicle, VehicleStatus
 from csms.core.tokens import Mac
@@ -53,6 +53,17 @@ class Autocharge:
     async def knows(self, vid: str) -> bool:
         """Tell whether a vehicle is one of the operator's own, or was seen lately."""
         return await self._own.get(vid) is not None
+
+    async def look_up(self, vid: str) -> Payer | None:
+        """Return who pays for a granted vehicle, by its VID on our list or on our copy of a provider's."""
+        own = await self._own.get(vid)
+        if own and own.status is VehicleStatus.GRANTED:
+            return Payer(Method.AUTOCHARGE, own.id, account=own.account)
+        for provider in self._providers():
+            listing = await provider.find(vid)
+            if listing and listing.status is VehicleStatus.GRANTED:
+                return _as_listed(provider, listing)
+        return None
 
     async def decide(
         self, mac: Mac, vid: str, request: AuthorizationRequest, at: datetime, *, ask: bool = True
@@ -146,12 +157,14 @@ def _with_error(answer: Answer) -> str:
     return answer.provider.name + (f" ({answer.error})" if answer.error else "")
 
 
+def _as_listed(provider: Provider, listing: Listing) -> Payer:
+    return Payer(Method.AUTOCHARGE, listing.vid, provider.channel, provider.name, contract=listing.contract)
+
+
 def _result(answer: Answer) -> AuthorizationResult:
     provider, listing, given = answer.provider, answer.listing, answer.result
     assert listing
-    payer = (given and given.payer) or Payer(
-        Method.AUTOCHARGE, listing.vid, provider.channel, provider.name, contract=listing.contract
-    )
+    payer = (given and given.payer) or _as_listed(provider, listing)
     if given is None:
         return AuthorizationResult(
             Outcome.INVALID, f"{_with_error(answer)} lists the vehicle, but did not say whether it may charge.", payer

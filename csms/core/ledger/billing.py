@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from itertools import chain
 from typing import Any
 
-from csms.core.authorization import Method
+from csms.core.authorization import Method, Outcome
 from csms.core.ledger.energy import in_wh, mean_power_w
 from csms.core.ledger.meter_summary import MeterSummary
 from csms.core.ledger.pricing_points import points
@@ -15,6 +15,10 @@ from csms.core.stations import Station
 
 # Until it ends, a session lacks these as a matter of course.
 _NOT_YET = {Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN}
+# These say only that readings are lacking, as they often are where a charger has refused to charge.
+_UNREAD = {*_NOT_YET, Flag.START_READING_GUESSED, Flag.STOP_MISSING}
+# A charger that is told no has ended its transaction by then.
+_REFUSAL_TIME = timedelta(minutes=1)
 
 
 def settle(
@@ -26,17 +30,31 @@ def settle(
     review_time: timedelta,
 ) -> tuple[Session, Bill | None]:
     """Return the session as it now stands, and its bill if it is due one."""
-    session = _reviewed(_measured(session, summary), summary)
-    had_gap, session = _has_gap(session), replace(session, flags=_flags(session, summary, station), seq=summary.seq)
-    session = replace(session, awaits_messages=_has_gap(session) and (session.awaits_messages or not had_gap))
+    stored, session = session, assess(session, summary, station)
     billing = _billing(session, summary, station, snapshot)
-    due = (session.review_due_at or now + review_time) if billing is Billing.REVIEW else None
-    session = replace(session, billing=billing, review_due_at=due, cost=None)
+    session = replace(session, billing=billing, review_since=None, review_due_at=None, cost=None)
+    if billing is Billing.REVIEW:
+        due = (stored.review_due_at or now + review_time) if _has_deadline(session, snapshot) else None
+        # A doubt that comes after the bill is no reason for a credit, while the figures are those that were billed.
+        cost = stored.cost if _figures(session) == _figures(stored) else None
+        return replace(session, review_since=stored.review_since or now, review_due_at=due, cost=cost), None
     if billing is not Billing.BILLED:
         return session, None
     bill = price(session, summary, snapshot)
     assert bill
     return replace(session, cost=Cost(bill.total.excl_vat, bill.total.incl_vat, bill.currency)), bill
+
+
+def assess(session: Session, summary: MeterSummary, station: Station) -> Session:
+    """Return the session with the figures and flags that its facts and reviews give it."""
+    session = _reviewed(_measured(session, summary), summary)
+    had_gap, session = _has_gap(session), replace(session, flags=_flags(session, summary, station), seq=summary.seq)
+    return replace(session, awaits_messages=_has_gap(session) and (session.awaits_messages or not had_gap))
+
+
+def needed_no_token(session: Session, station: Station) -> bool:
+    """Tell whether no token was ever decided for a session, and it began while its station was free-vend."""
+    return session.payer is None and session.outcome is None and station.free_vend_at(session.started_at)
 
 
 def price(session: Session, summary: MeterSummary, snapshot: TariffSnapshot) -> Bill | None:
@@ -95,9 +113,11 @@ def _flags(session: Session, summary: MeterSummary, station: Station) -> tuple[F
     elif not summary.stop:
         flags = flags - {Flag.END_READING_GUESSED} | {Flag.STOP_MISSING}
     by_review = any(review.payer for review in session.reviews)
-    if session.energy_wh > 0 and (session.payer is None or (by_review and Flag.UNAUTHORIZED in session.flags)):
+    unpaid = session.payer is None and not needed_no_token(session, station)
+    if session.energy_wh > 0 and (unpaid or (by_review and Flag.UNAUTHORIZED in session.flags)):
         flags.add(Flag.UNAUTHORIZED)
-    if session.method is Method.FREE and not station.setup.free_vend:
+    began_free = Flag.FREE_START in session.flags or (unpaid and session.outcome is Outcome.ACCEPTED)
+    if began_free and session.method in (Method.NONE, Method.FREE):
         flags.add(Flag.FREE_START)
     # A charger sends a stop until it is answered, so one that first comes after a restore has not been billed.
     stopped_since = summary.stop and session.restored_at and summary.stop.received > session.restored_at
@@ -113,17 +133,17 @@ def _has_gap(session: Session) -> bool:
 def _billing(session: Session, summary: MeterSummary, station: Station, snapshot: TariffSnapshot) -> Billing:
     if session.active:
         return Billing.OPEN
-    reviews = [review for review in session.reviews if review.action is not Action.CLOSE]
-    if session.method is Method.FREE or (reviews and reviews[-1].action is Action.WAIVE):
+    reviews, free = _rulings(session), session.method is Method.FREE or needed_no_token(session, station)
+    if free or (reviews and reviews[-1].action is Action.WAIVE):
         return Billing.UNBILLED
     if not reviews and (session.closing is Closing.DUPLICATE or _never_plugged_in(session, summary)):
         return Billing.UNBILLED
     if not station.admitted:
         return Billing.WAITING
     doubts = _doubts(session, snapshot)
-    if session.payer is None and not doubts & {Flag.UNAUTHORIZED, Flag.START_MISSING}:
+    if session.payer is None and not _may_have_charged(session, summary, doubts):
         return Billing.UNBILLED
-    if doubts.difference(*(review.flags for review in reviews)):
+    if _unreviewed(session, doubts):
         return Billing.REVIEW
     # Otherwise a charger that goes on after its session was closed would bring a credit and a CDR with each sample.
     if Flag.STOP_MISSING in doubts and not _unchanged_since(session, reviews[-1]):
@@ -138,6 +158,34 @@ def _doubts(session: Session, snapshot: TariffSnapshot) -> set[Flag]:
     doubts = {flag for flag in session.flags if flag.hold is not Hold.NONE and (timed or flag.hold is not Hold.TIMING)}
     # Between a sound start and end, other messages only tell when the energy flowed.
     return doubts if session.awaits_messages else doubts - {Flag.MESSAGES_MISSING}
+
+
+def _rulings(session: Session) -> list[Review]:
+    return [review for review in session.reviews if review.action is not Action.CLOSE]
+
+
+def _unreviewed(session: Session, doubts: set[Flag]) -> set[Flag]:
+    return doubts.difference(*(review.flags for review in _rulings(session)))
+
+
+def _has_deadline(session: Session, snapshot: TariffSnapshot) -> bool:
+    """Tell whether a session in review is sound enough to be billed if nobody looks at it."""
+    holds = {flag.hold for flag in _unreviewed(session, _doubts(session, snapshot))}
+    return session.payer is not None and not session.energy_unknown and holds <= {Hold.TIMING, Hold.DEADLINE}
+
+
+def _may_have_charged(session: Session, summary: MeterSummary, doubts: set[Flag]) -> bool:
+    """Tell whether a session with no payer may have taken energy."""
+    assert session.ended_at
+    doubts = {flag for flag in doubts if flag.hold is not Hold.TIMING}
+    if not doubts or doubts - _UNREAD:
+        return bool(doubts)
+    had_time = Flag.FREE_START in session.flags or session.ended_at - session.started_at > _REFUSAL_TIME
+    return had_time and (not summary.states or any(state is State.CHARGING for _, state in summary.states))
+
+
+def _figures(session: Session) -> object:
+    return session.energy_wh, session.started_at, session.ended_at, session.payer
 
 
 def _never_plugged_in(session: Session, summary: MeterSummary) -> bool:

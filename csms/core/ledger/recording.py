@@ -14,7 +14,7 @@ from csms.core.events import SessionMetered
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage
 from csms.core.ledger.presence import after_status, goes_on, statuses_after_boot
 from csms.core.ledger.running_session import RunningSession
-from csms.core.ledger.session import Interruption, Session
+from csms.core.ledger.session import Flag, Interruption, Session
 from csms.core.pricing import State
 from csms.core.station_state import StationState
 from csms.core.stations import ConnectorStatus, Status
@@ -198,6 +198,7 @@ class Ledger:
                 self._binder.ended(state, session)
             elif (
                 authorization
+                and session.payer
                 and entry.outcome is Outcome.ACCEPTED
                 and not entry.repeated
                 and state.is_live(message.fact)
@@ -219,9 +220,9 @@ class Ledger:
         if message.stops or (token is None and message.remote_start is None):
             return None
         session, _, repeated = await self._log.find(state, message)
-        if repeated or (session and _repeats_token(message, session)):
+        if repeated or (session and (_repeats_token(message, session) or _names_nobody(message, session))):
             return None
-        if session and session.payer and not _replaces_free_start(token, session):
+        if session and session.payer and not _replaces_free_start(token, session, state):
             if token and state.station.admitted:
                 self._binder.named(state, session, token)
             return None
@@ -258,10 +259,20 @@ def _repeats_token(message: TransactionMessage, session: Session) -> bool:
     return bool(message.periodic and session.outcome and token and token.key == (session.key or ""))
 
 
-def _replaces_free_start(token: Token | None, session: Session) -> bool:
-    """A charger that began without a token may be shown a driver's token afterwards."""
+def _names_nobody(message: TransactionMessage, session: Session) -> bool:
+    """`NoAuthorization` adds nothing to a session that has had an answer."""
+    free = message.token is not None and message.token.kind is TokenKind.FREE
+    return free and message.remote_start is None and session.outcome is not None
+
+
+def _replaces_free_start(token: Token | None, session: Session, state: StationState) -> bool:
+    """A charger that began without a token may be shown a driver's token afterwards.
+
+    What began as free-vend stays free, also if the station has ceased to be so.
+    """
     shown = token is not None and token.kind in (TokenKind.CARD, TokenKind.EMAID, TokenKind.PIN)
-    return shown and session.method is Method.FREE and not session.key
+    undecided = state.station.setup.free_vend or Flag.FREE_START in session.flags
+    return shown and undecided and session.method is Method.FREE and not session.key
 
 
 def _result(

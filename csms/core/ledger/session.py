@@ -218,7 +218,9 @@ class Session:
     terms_id: str | None = None
     flags: tuple[Flag, ...] = ()
     billing: Billing = Billing.OPEN
+    review_since: datetime | None = None
     review_due_at: datetime | None = None
+    """When it is billed unreviewed. None in review means that it waits for the operator."""
     reviews: tuple[Review, ...] = ()
     cost: Cost | None = None
     cdr_id: str | None = None
@@ -253,6 +255,13 @@ class Session:
     def has_its_car(self) -> bool:
         """After a power cut, the car at its EVSE may be another."""
         return self.present and not self.rebooted
+
+    @property
+    def energy_unknown(self) -> bool:
+        """It ended with no energy that we know of, and neither its readings nor the operator say that it took none."""
+        doubted = any(flag.hold in (Hold.DEADLINE, Hold.UNKNOWN, Hold.EXCESS) for flag in self.flags)
+        confirmed = any(review.corrected.energy_wh == 0 for review in self.reviews)
+        return not self.active and not self.energy_wh and doubted and not confirmed
 
     @property
     def limited_since(self) -> datetime:

@@ -62,12 +62,15 @@ async def of_stations_and_sessions(db: Reader) -> list[Metric]:
     )
     held = (Billing.REVIEW, Billing.WAITING)
     unbilled = await db.all(select(s.billing, func.count()).where(s.billing.in_(held)).group_by(s.billing))
+    oldest = await db.scalar(select(func.min(s.review_since)).where(s.billing == Billing.REVIEW))
+    waited = (now() - oldest).total_seconds() if oldest else 0
     figures = func.count().filter(~INTERRUPTED), func.sum(s.power_w).filter(~INTERRUPTED), func.count()
     running: Any = await db.one(select(*figures).where(s.status == ACTIVE))
     return [
         gauge_by("state", "csms_stations", "Stations", _counts(("online", "offline", "pending"), states)),
         gauge_by("status", "csms_connectors", "Connectors of the stations that are online", _counts(Status, statuses)),
         gauge_by("billing", "csms_sessions_held", "Sessions that cannot be billed yet", _counts(held, unbilled)),
+        gauge("csms_review_oldest_seconds", "How long the oldest session in review has waited", waited),
         gauge("csms_sessions_active", "Sessions under way", running[0]),
         gauge("csms_sessions_interrupted", "Sessions with no stop that may be over", running[2] - running[0]),
         gauge("csms_power_watts", "The latest power of all sessions under way", running[1] or 0),

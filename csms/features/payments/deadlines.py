@@ -7,6 +7,7 @@ from functools import partial
 
 from chassis.clock import now
 from chassis.database import Database
+from csms.core.ledger.session import Hold
 from csms.features.payments import payment as rules
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.payment import ZERO, Payment, State
@@ -27,7 +28,9 @@ async def enforce_deadlines(db: Database, store: PaymentStore, sessions: Session
     for payment in overdue:
         if payment.state is not State.OPEN:
             session = await sessions.get(payment.session_id or 0)
-            bill = await settlement.bill_so_far(session) if session else None
+            # No card is charged, unseen, for energy that its holder may not have got.
+            doubted = session and any(flag.hold is Hold.EXCESS for flag in session.flags)
+            bill = await settlement.bill_so_far(session) if session and not doubted else None
             await store.change(
                 payment, partial(rules.overdue, at=at, cost_so_far=bill.total.incl_vat if bill else ZERO)
             )

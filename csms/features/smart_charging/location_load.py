@@ -9,6 +9,7 @@ from sqlalchemy import or_, select
 
 from chassis.clock import now
 from chassis.database import Reader
+from csms.core.authorization import Outcome
 from csms.core.ledger.session import Closing, Session
 from csms.core.stations import MAX_EVSES, ConnectorStatus, Location, Station
 from csms.features.smart_charging import tables
@@ -203,7 +204,8 @@ def _observed(share: Share, wiring: Wiring, reading: Reading | None, at: datetim
 
 def _is_waiting(session: Session) -> bool:
     """Say whether it is open with no token accepted, as a refused one or a 2.x plug-in may be for hours."""
-    return not (session.payer or session.energy_wh or session.current_a or session.power_w)
+    accepted = session.payer or session.outcome is Outcome.ACCEPTED
+    return not (accepted or session.energy_wh or session.current_a or session.power_w)
 
 
 def _claim(load: LocationLoad, station: Station, session: Session, share: Share, wiring: Wiring, most: int) -> Claim:

@@ -1,4 +1,4 @@
-from datetime import UTC, date, datetime
+from datetime import date
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
@@ -31,9 +31,7 @@ async def test_the_totals_follow_every_change_of_a_session_once(csms):
 async def test_days_are_those_of_the_zone_across_a_change_of_clocks(csms):
     charger, card = await csms.public_charger(), await csms.card()
     for wh, end in ((1000, "2024-03-30T22:59:00Z"), (2000, "2024-03-31T18:20:00Z"), (4000, "2024-03-31T22:00:00Z")):
-        await charger.charge(card)
-        figures = {"energy_wh": wh, "started_at": datetime(2024, 3, 30, 22, tzinfo=UTC).isoformat(), "ended_at": end}
-        await csms.api("POST", f"/sessions/{(await csms.sessions(charger))[0]['id']}/correct", figures)
+        await charger.stop(await charger.start(card, wh=wh, at="2024-03-30T22:00:00Z"), 2 * wh, end)
     for zone, expected in (
         ("Europe/Amsterdam", [1000, 2000, 4000]),
         ("UTC", [1000, 6000, 0]),
