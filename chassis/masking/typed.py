@@ -5,6 +5,7 @@ import re
 from chassis.masking.dumps import MASK, mask_dumps
 from chassis.masking.macs import mask
 from chassis.masking.padding import is_address
+from chassis.text import as_read
 
 _H = "[0-9a-f]"
 _RUN = re.compile(
@@ -53,6 +54,8 @@ def mask_typed(text: str, *, but: str = "") -> str:
     """Return a name, a label or a note without MACs. `but` is a station's id, which may be the charger's own MAC."""
     if but in text and mask(but) != but:
         return but.join(map(mask_typed, text.split(but)))
+    if (plain := as_read(text)) != text and (masked := mask_typed(plain)) != plain:
+        return masked
     pieces = _OTHER_ID.split(text)
     pieces[::2] = [_mask_around_numbers(_CLEAR.sub(rf"\1{MASK}", piece)) for piece in pieces[::2]]
     return "".join(pieces)

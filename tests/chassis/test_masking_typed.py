@@ -43,6 +43,12 @@ def test_a_number_beside_an_address_does_not_shield_it():
     assert mask_typed("0612345678 98 ED 5C 0A 1B 2C") == "0612345678 <mac>"
 
 
+@pytest.mark.parametrize("gap", "\u00a0\u202f\u2009\u00ad\u200d")
+def test_typesetting_hides_no_address_and_other_text_keeps_it(gap):
+    assert mask_typed("Van " + gap.join(["98", "ED", "5C", "0A", "1B", "2C"])) == "Van <mac>"
+    assert mask_typed(f"Van{gap}7") == f"Van{gap}7"
+
+
 def test_a_word_may_run_into_an_address():
     id = "Tesla5C26197A0B3E"
     assert (mask_typed(id), may_hold_address(id), names_address(id)) == ("Tesla<mac>", True, False)
