@@ -42,7 +42,7 @@ from csms.core.authorizer import Authorizer
 from csms.core.autocharge.authorizer import Autocharge
 from csms.core.autocharge.binding import Binder
 from csms.core.cards import CardAuthorizer
-from csms.core.events import TokensRevoked
+from csms.core.events import TariffChanged, TokensRevoked
 from csms.core.ledger.id_cipher import IdCipher
 from csms.core.ledger.recording import Ledger
 from csms.core.stored_ids import StoredIds
@@ -134,7 +134,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     connections, traces = Connections(db, events, node), Traces(db)
     accounts, cards, vehicles = Accounts(db, events), CardStore(db, events, ids), Vehicles(db, events, key)
     decisions, remote_starts = Decisions(db, events), RemoteStarts(db, ids)
-    sessions, tariff_snapshots, cdrs = Sessions(db), TariffSnapshots(locations, tariffs), Cdrs(db, events)
+    sessions, tariff_snapshots, cdrs = Sessions(db), TariffSnapshots(events, locations, tariffs), Cdrs(db, events)
     settlement = Settlement(db, events, stations, tariff_snapshots, cdrs, timedelta(hours=settings.ledger.review_hours))
     reviews = Reviews(db, events, stations, sessions, settlement)
     interruptions = Interruptions(db, events, sessions)
@@ -242,7 +242,9 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     jobs.every("mark interrupted sessions", 30, interruptions.sweep)
     jobs.every("settle overdue reviews", min(300, review * 900), reviews.settle_overdue)
     jobs.every("settle waiting sessions", 3600, reviews.settle_waiting, at_start=True)
+    events.after(TariffChanged, lambda _: reviews.settle_waiting())
     tasks.spawn(jobs.run(), name="jobs")
+    tasks.spawn(tariffs.keep_announcing(), name="tariff versions")
     tasks.spawn(station_jobs.run(), name="station jobs")
     tasks.spawn(outbox.run(), name="outbox")
     tasks.spawn(links.keep_flushing(), name="traces")

@@ -1,7 +1,9 @@
 """`csms tariffs`."""
 
+import sys
+from itertools import takewhile
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,17 +16,18 @@ from csms.cli.options import Id, Limit, Yes
 
 app = typer.Typer(help="Prices, as OCPI 2.2.1 tariffs.")
 
+_PRICES = ("currency", "elements.price_components.type", "elements.price_components.price")
+
 
 @app.command("list")
 def list_tariffs(limit: Limit = 0, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List tariffs."""
-    columns = ["id", "currency", "elements.price_components.type", "elements.price_components.price"]
-    client.show_list(config, "/tariffs", columns, as_json, limit)
+    client.show_list(config, "/tariffs", ["id", *_PRICES], as_json, limit)
 
 
 @app.command("show")
 def show_tariff(id: Id, config: ConfigOption = None) -> None:
-    """Print a tariff as JSON, which `set` takes back."""
+    """Print the version in force as JSON, which `set` takes back."""
     print_json(call(config, "GET", url("tariffs", id)))
 
 
@@ -34,9 +37,37 @@ def set_tariff(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="JSON; - for standard input.", readable=False)],
     config: ConfigOption = None,
 ) -> None:
-    """Add or replace a tariff. Sessions that have begun keep the one that they began under."""
+    """Add or change a tariff: from now on, or from its start_date_time if that is to come."""
     # Drivers are shown its text, and a guess at a code page can turn £ into Ł.
     print_json(call(config, "PUT", url("tariffs", id), read_json(file, UNICODE)))
+    with client.connect(config) as api:
+        coming = list(takewhile(lambda each: each["status"] == "scheduled", api.items(url("tariffs", id, "versions"))))
+    if coming:
+        print(f"The next version starts at {coming[-1]['starts_at']}; see `csms tariffs versions`.", file=sys.stderr)
+
+
+@app.command("versions")
+def list_versions(id: Id, limit: Limit = 0, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """List a tariff's scheduled, present and past versions. A session has the one of its start."""
+
+    def flat(version: dict[str, Any]) -> dict[str, Any]:
+        return {**version["tariff"], **version}
+
+    columns = ["id", "status", "starts_at", "ends_at", *_PRICES]
+    client.show_formatted(config, url("tariffs", id, "versions"), columns, as_json, limit, flat, {})
+
+
+@app.command("cancel")
+def cancel_version(
+    id: Id,
+    version: Annotated[int, typer.Argument(metavar="VERSION", help="Its id, as `versions` lists it.")],
+    yes: Yes = False,
+    config: ConfigOption = None,
+) -> None:
+    """Cancel a scheduled version."""
+    client.confirm(f"Cancel version {version} of the tariff {id}?", yes)
+    call(config, "DELETE", url("tariffs", id, "versions", version))
+    print(f"Cancelled version {version} of {id}.")
 
 
 @app.command("remove")

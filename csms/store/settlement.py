@@ -44,8 +44,9 @@ class Settlement:
 
     async def settle(self, tx: Tx, session: Session, before: Session | None, station: Station) -> Session:
         """The caller holds the station's lock."""
-        session = await self._snapshots.complete(tx, session, station)
-        snapshot, summary = await self._snapshots.of(tx, session), await _summarize(tx, session, station)
+        summary = await _summarize(tx, session, station)
+        session = await self._snapshots.complete(tx, session, before, station, summary.started_at)
+        snapshot = await self._snapshots.of(tx, session)
         session, bill = settle(session, summary, station, snapshot, now(), self._review_time)
         issued = []
         if before and before.cdr_id and _billed_as(session) != _billed_as(before):

@@ -39,6 +39,7 @@ from chassis.ownership import (
     redact,
 )
 from csms.core.ledger.session import Billing
+from csms.core.pricing.versions import LONGEST_QUEUE
 
 SETTLED = (Billing.BILLED, Billing.UNBILLED)
 
@@ -111,9 +112,37 @@ tariffs = Table(
     "tariffs",
     metadata,
     Column("id", Text, primary_key=True),
+    # The version that was last announced, until the next one starts at `changes_at`.
     Column("document", Json, nullable=False),
+    Column("changes_at", UtcDateTime),
     Column("updated_at", UtcDateTime, nullable=False),
     info=declare(kept="Until the operator removes it"),
+)
+
+# A version is in force from `starts_at` and before `ends_at`. It outlasts its tariff, for sessions that come late.
+tariff_versions = Table(
+    "tariff_versions",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("tariff_id", Text, nullable=False),
+    Column("starts_at", UtcDateTime, nullable=False),
+    Column("ends_at", UtcDateTime),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("document", Json, nullable=False),
+    Index("ix_tariff_versions_start", "tariff_id", "starts_at", unique=True),
+    sqlite_autoincrement=True,
+    info=declare(kept=(Expires("ends_at", LONGEST_QUEUE), AtMost(10_000, "starts_at", per=("tariff_id",)))),
+)
+
+# Which tariff each station had when.
+station_tariffs = Table(
+    "station_tariffs",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("starts_at", UtcDateTime, primary_key=True),
+    Column("ends_at", UtcDateTime),
+    Column("tariff_id", Text, nullable=False),
+    info=declare(station="station_id", kept=(WITH_STATION, Expires("ends_at", LONGEST_QUEUE))),
 )
 
 stations = Table(

@@ -41,8 +41,13 @@ async def new_tariff(request: SignedIn, like: str = "") -> Response:
 
 
 @router.get("/tariffs/{id}")
-async def edit_tariff(request: SignedIn, id: str) -> Response:
-    return await _editor(request, id, await request.api.get("tariffs", id))
+async def edit_tariff(request: SignedIn, id: str, version: str = "") -> Response:
+    """The editor holds the version in force, or the listed one that `version` names."""
+    versions = await request.api.page("tariffs", id, "versions")
+    opened = next((each for each in versions["items"] if str(each["id"]) == version), None)
+    tariff = opened["tariff"] if opened else await request.api.get("tariffs", id)
+    lines = {each["id"]: describe(parse_tariff(each["tariff"])) for each in versions["items"]}
+    return await _editor(request, id, tariff, versions=versions, opened=opened, lines=lines)
 
 
 @router.post("/tariff-preview")
@@ -76,6 +81,6 @@ def _amount(request: ConsoleRequest, name: str) -> Decimal:
     return amount
 
 
-async def _editor(request: ConsoleRequest, id: str | None, tariff: dict[str, Any]) -> Response:
+async def _editor(request: ConsoleRequest, id: str | None, tariff: dict[str, Any], **more: Any) -> Response:
     start = now().replace(minute=0, second=0, microsecond=0)
-    return await request.render("tariffs/edit.html", id=id, tariff=tariff, weekdays=WEEKDAYS, start=start)
+    return await request.render("tariffs/edit.html", id=id, tariff=tariff, weekdays=WEEKDAYS, start=start, **more)

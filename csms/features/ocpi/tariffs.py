@@ -16,6 +16,7 @@ from csms.features.ocpi.ids import public_id
 from csms.features.ocpi.tables import published_evses, published_tariffs
 from csms.store.events import Events
 from csms.store.tables import tariffs
+from csms.store.tariffs import SHOWN
 from roaming.ocpi.client import PartnerError, UnavailableError
 from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import Interface, Tariff
@@ -33,7 +34,7 @@ _LATE_TARIFF = "late tariff"
 _c = published_tariffs.c
 # An eMSP that asks for what has changed must get an old tariff that has just come into use.
 _LAST_UPDATED = case((_c.published_at > tariffs.c.updated_at, _c.published_at), else_=tariffs.c.updated_at)
-_PUBLISHED = select(tariffs.c.id, tariffs.c.document, _LAST_UPDATED.label("last_updated")).join(
+_PUBLISHED = select(tariffs.c.id, SHOWN, _LAST_UPDATED.label("last_updated")).join(
     published_tariffs, _c.tariff_id == tariffs.c.id
 )
 

@@ -86,6 +86,12 @@ async def test_a_site_is_set_up_and_a_session_is_billed_and_corrected(csms, run,
     await run("locations", "set", "Y1", "--max-amps", "")
     await run("tariffs", "set", "day", "-", stdin=json.dumps(PER_KWH).replace('"0.40"', "0.40"))
     assert "ENERGY" in (await run("tariffs", "list")).out
+    scheduled = json.dumps(PER_KWH | {"start_date_time": "2090-01-01"})
+    assert "starts at 2090-01-01" in (await run("tariffs", "set", "day", "-", stdin=scheduled)).err
+    await run(
+        "tariffs", "cancel", "day", str((await run("tariffs", "versions", "day", "--json")).json[0]["id"]), "--yes"
+    )
+    assert re.search(r"\n\d+ +in_force .* ENERGY +0.40\s*$", (await run("tariffs", "versions", "day")).out)
     await run("stations", "set", "Gate 1", "--location", "Y1")
     await run("stations", "set", "Gate 1", "--tariff", "day")
     await run("tokens", "set", "04c1", "--account", "Zoë")

@@ -153,6 +153,12 @@ async def test_a_tariff_is_previewed_as_it_is_typed_and_a_mistake_loses_nothing(
     assert [element["price_components"][0]["price"] for element in elements] == ["0.20", "0.40"]
     assert elements[0]["restrictions"] == {"start_time": "22:00", "end_time": "07:00"}
 
+    await page.get_by_label("Valid from").fill("2090-01-01T00:00")
+    await page.get_by_label("Price, no VAT").first.fill("0.30")
+    await button(page, "Save tariff").click()
+    await expect(page.locator("#card-versions tbody tr").first).to_contain_text(re.compile(r"Scheduled.*0\.30", re.S))
+    await expect(page.get_by_label("Price, no VAT").first).to_have_value("0.20")
+
 
 async def test_saving_an_editor_untouched_changes_nothing(desk):
     csms, page = desk.csms, desk.page

@@ -1,6 +1,11 @@
-import pytest
+from datetime import timedelta
 
+import pytest
+import time_machine
+
+from chassis.clock import now
 from csms.features.ocpi import location_publisher, tariffs
+from csms.store.tariffs import Tariffs
 from tests.support.charger import BOTH, stamp
 from tests.support.csms import PER_KWH, SOCKET, Csms, unique
 from tests.support.peer import envelope
@@ -132,6 +137,24 @@ async def test_a_tariff_is_shown_only_while_a_published_evse_has_it_and_never_na
     await csms.api("DELETE", f"/stations/{station}")
     await home.pushed("DELETE", f"tariffs/NL/CPO/{second}")
     assert second not in str(home.got("PUT", f"locations/NL/CPO/{location}")[-1].body) and await listed() == set()
+
+
+async def test_a_scheduled_version_is_published_when_it_comes_into_force(network):
+    csms, home, _ = network
+    id = (await csms.api("GET", f"/stations/{await csms.station()}"))["tariff_id"]
+    await csms.api("PUT", f"/tariffs/{id}", PER_KWH | {"currency": "CHF", "start_date_time": stamp(60)})
+
+    async def listed(**dates):
+        return [each["currency"] for each in await home.data("GET", "tariffs", **dates) if each["id"] == id]
+
+    assert await listed() == ["EUR"]
+    await home.pushed("PUT", f"tariffs/NL/CPO/{id}", lambda body: body["currency"] == "EUR")
+    since = stamp(30)
+    with time_machine.travel(now() + timedelta(seconds=61)):
+        assert await listed() == ["CHF"]
+        await Tariffs(csms.app.db, csms.app.events).announce_due()
+        await home.pushed("PUT", f"tariffs/NL/CPO/{id}", lambda body: body["currency"] == "CHF")
+        assert await listed(date_from=since) == ["CHF"]
 
 
 async def test_a_tariff_that_breaks_the_emsps_server_does_not_hide_its_locations_for_good(network, monkeypatch):
