@@ -226,7 +226,9 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
         settings, db, events, outbox, jobs, tasks, resources, stations, locations, remote_starts, sessions,
         tariff_snapshots, cdrs, settlement, reviews, links, sender, station_jobs, http, api, console,
     )  # fmt: skip
-    imports.install(db, http, api, tokens, autocharge, cards, vehicles, stations, passwords, console)
+    imports.install(
+        db, http, api, tokens, autocharge, cards, vehicles, accounts, stations, passwords, locations, tariffs, console
+    )
     exports.install(db, api, sessions, cdrs, console)
     overview.install(node, db, events, api, console)
     privacy.install(settings, db, jobs, records, cards, vehicles, links, api, console)
@@ -239,6 +241,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
         await db.write(connections.release)
     silence, review = settings.ledger.close_after_hours, settings.ledger.review_hours
     jobs.every("close silent sessions", min(300, silence * 900), lambda: reviews.close_silent(timedelta(hours=silence)))
+    jobs.every("announce valid cards", 30, cards.announce_valid)
     jobs.every("mark interrupted sessions", 30, interruptions.sweep)
     jobs.every("settle overdue reviews", min(300, review * 900), reviews.settle_overdue)
     jobs.every("settle waiting sessions", 3600, reviews.settle_waiting, at_start=True)

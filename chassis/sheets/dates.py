@@ -29,7 +29,7 @@ class _UnclearError(ValueError):
 
 
 class Dates:
-    """Reads one column. Whether 03/04/2031 has the day first is settled by `order`, or by the column's other dates."""
+    """Whether 03/04/2031 has the day first is settled by `order`, or by the other dates of the `column`."""
 
     def __init__(self, column: Iterable[str], *, order: Order | None = None, zone: tzinfo = UTC) -> None:
         self._zone = zone
@@ -41,8 +41,15 @@ class Dates:
 
         This blocks: call it in a thread.
         """
+        return self._moment(text, _END_OF_DAY)
+
+    def start(self, text: str) -> datetime:
+        """Like `end`, but a day without a time gives its first second."""
+        return self._moment(text, time())
+
+    def _moment(self, text: str, usual: time) -> datetime:
         try:
-            moment = datetime.combine(*self._read(_normalized(text))).replace(microsecond=0)
+            moment = datetime.combine(*self._read(_normalized(text), usual)).replace(microsecond=0)
             if moment.year >= 9999:  # a common way to write "never", which must not overflow
                 return datetime(9999, 1, 1, tzinfo=UTC)
             if moment.year < 1970:
@@ -53,19 +60,19 @@ class Dates:
         except (ValueError, OverflowError):
             raise ValueError("is not a date; write it like 2031-12-31") from None
 
-    def _read(self, text: str) -> tuple[date, time]:
+    def _read(self, text: str, usual: time) -> tuple[date, time]:
         if re.fullmatch(r"[3-7]\d{4}(?:[.,]\d+)?", text):  # a spreadsheet's count of days
             moment = _SPREADSHEET_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
-            return moment.date(), _END_OF_DAY if moment.time() == time() else moment.time()
+            return moment.date(), usual if moment.time() == time() else moment.time()
         if re.fullmatch(r"1\d{9}(?:\d{3})?", text):  # Unix time
             moment = datetime.fromtimestamp(int(text[:10]), UTC)
             return moment.date(), moment.timetz()
         if iso := _ISO.fullmatch(text):
             with contextlib.suppress(ValueError):
                 moment = datetime.fromisoformat(text)
-                return moment.date(), moment.timetz() if iso["time"] else _END_OF_DAY
+                return moment.date(), moment.timetz() if iso["time"] else usual
         clock = _TIME.search(text)
-        return self._day(_without_time(text)), self._time(clock) if clock else _END_OF_DAY
+        return self._day(_without_time(text)), self._time(clock) if clock else usual
 
     def _day(self, text: str) -> date:
         numbers = re.findall(r"\d+", text)

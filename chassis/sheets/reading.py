@@ -1,16 +1,17 @@
 """Finds the table in a file, and gives its rows by column name."""
 
 import csv
-import difflib
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from chassis.encodings import EUROPEAN, find_encoding
 from chassis.sheets import workbook
+from chassis.sheets.columns import Columns, meaning_of
+from chassis.sheets.documents import Document, as_rows, is_json, read_documents
 from chassis.sheets.problems import Mistake, SheetError, quoted
 from chassis.sheets.workbook import Cell, Number, Rows, Unreadable
 
@@ -18,7 +19,9 @@ MAX_BYTES = 16 << 20
 MAX_ROWS = 50_000
 HEADER_WITHIN = 50
 NAMES_SHOWN = 5
+NOTHING = {"", "-", "--", "–", "—", "n/a", "N/A", "null", "NULL", "None", "NaN", "NaT", "\\N"}
 
+_ZIP = b"PK\x03\x04"
 _SEPARATORS = ",;\t|"
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e\u00ad]")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([-=+@0-9].*)(?<!')""", re.DOTALL)
@@ -28,46 +31,6 @@ _NOT_DATA = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|summe|gesamt|totaal|c
 _SUM = re.compile(r"[-−]?(?:\d{1,7}|\d{1,3}(?:[.,'’ ]\d{3})+)(?:[.,]\d+)?(?: ?(?:kW|[AV]))?")
 _DECORATION = re.compile(r"\(.*\)|\[.*\]|[-=_:+ ]*|```\w*")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd]")
-
-
-class Columns:
-    """The columns of one kind of table, each with its other names. One of `keys` must be there.
-
-    Of several headings for one column, the one that is earliest among its names is used.
-    `weighty` has patterns of unknown headings that may be ignored only if one of the given columns is there.
-    `shown` are the columns of names, from which a few are quoted so that a wrong encoding is noticed.
-    """
-
-    def __init__(
-        self,
-        names: Mapping[str, Sequence[str]],
-        *,
-        keys: Sequence[str],
-        shown: Sequence[str] = (),
-        weighty: Mapping[str, Sequence[str]] = {},
-    ) -> None:
-        self.names, self.keys, self.shown, self._weighty = list(names), keys, shown, weighty
-        self._known = {
-            _plain(spelling): (name, rank)
-            for name, others in names.items()
-            for rank, spelling in enumerate([name, *others])
-        }
-
-    def find(self, heading: Cell) -> tuple[str, int] | None:
-        return self._known.get(_plain(heading)) if isinstance(heading, str) else None
-
-    def resembles(self, heading: str, present: Collection[str]) -> str | None:
-        """Return the missing column that an unknown heading may stand for."""
-        plain = _plain(heading)
-        close = difflib.get_close_matches(plain, self._known, n=1, cutoff=0.82)
-        candidates = [[self._known[each][0]] for each in close]
-        candidates += [list(names) for pattern, names in self._weighty.items() if re.search(pattern, plain)]
-        return next((" or ".join(names) for names in candidates if set(names).isdisjoint(present)), None)
-
-    def score(self, cells: Sequence[Cell]) -> int:
-        """How much the row looks like the header; 0 if it cannot be."""
-        found = {match[0] for cell in cells if (match := self.find(cell))}
-        return len(found) if found.intersection(self.keys) else 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,28 +43,59 @@ class Row:
 
 @dataclass(slots=True)
 class Sheet:
-    columns: list[str]
+    """`headings` has the file's own heading for each column that is used, under the key that its cells have."""
+
+    headings: dict[str, str]
+    ignored: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     mistakes: list[Mistake] = field(default_factory=list)
     code_page_guessed: bool = False
 
 
-def read_sheet(raw: bytes, columns: Columns, *, encoding: str | None = None, sheet: str | None = None) -> Sheet:
-    """Raise SheetError if there is no table to be read. Rows that cannot be read are left out, as `mistakes`."""
+def read_sheet(
+    raw: bytes,
+    columns: Columns,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    unfold: Callable[[Document], Iterable[Document]] = lambda document: [document],
+) -> Sheet:
+    """Raise SheetError if there is no table to be read. Rows that cannot be read are left out, as `mistakes`.
+
+    In JSON, each object counts as a row. `unfold` may make several of it.
+    """
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise SheetError("this is an old .xls file, or a workbook with a password; save it as plain .xlsx or CSV")
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith(_ZIP):
         return _table(_from_workbook(raw, columns, sheet), columns)
+    text, taken, guessed = _text(raw, encoding)
+    if is_json(text):
+        objects = ((number, part) for number, each in enumerate(read_documents(text), 1) for part in unfold(each))
+        table = _table(as_rows(list(islice(objects, MAX_ROWS + 1))), columns)
+    else:
+        table = _table(_from_text(text, columns), columns)
+    table.notes.append(_encoding_note(taken, table, columns))
+    table.code_page_guessed = guessed
+    return table
+
+
+def read_json(raw: bytes, encoding: str | None = None) -> list[Document] | None:
+    """Return the objects of a file if it is JSON. No code page is guessed, which could turn £ into Ł."""
+    if raw.startswith((_ZIP, b"\xd0\xcf")):
+        return None
+    text, _, guessed = _text(raw, encoding)
+    return read_documents(_decode(raw, "utf-8") if guessed else text) if is_json(text) else None
+
+
+def _text(raw: bytes, encoding: str | None) -> tuple[str, str, bool]:
+    """Return the text, its encoding, and whether that is a guess at a code page."""
     taken = encoding or find_encoding(raw, EUROPEAN)
     guessed = not encoding and not taken.startswith("utf")
     if guessed and re.search("[\u00c0-\u017f]", raw.decode(errors="ignore")):
         # Files were joined, and no one encoding is right. This raises, naming the first row that is not UTF-8.
         _decode(raw, "utf-8")
-    table = _table(_from_text(_decode(raw, taken), columns), columns)
-    table.notes.append(_encoding_note(taken, table, columns))
-    table.code_page_guessed = guessed
-    return table
+    return _decode(raw, taken), taken, guessed
 
 
 def _decode(raw: bytes, encoding: str) -> str:
@@ -128,15 +122,11 @@ def _encoding_note(encoding: str, table: Sheet, columns: Columns) -> str:
     return f"Read as {encoding}."
 
 
-def _plain(heading: str) -> str:
-    # "Expires (UTC)" and "UID*" name the same columns as "expires" and "uid".
-    return re.sub(r"\(.*\)|[\W_]", "", unicodedata.normalize("NFKD", heading[:100]).casefold())
-
-
 def _no_header(columns: Columns) -> SheetError:
     return SheetError(
         f"none of the first {HEADER_WITHIN} rows is a header with the column {' or '.join(columns.keys)}; "
-        f"put one above the data. The columns are {', '.join(columns.names)}"
+        f"put one above the data, or name yours with --column HEADING={columns.keys[0]}. "
+        f"The columns are {', '.join(columns.names)}"
     )
 
 
@@ -147,7 +137,7 @@ def _from_workbook(raw: bytes, columns: Columns, wanted: str | None) -> Rows:
     if wanted and not chosen:
         raise SheetError(f"there is no sheet {quoted(wanted)}, only {', '.join(map(quoted, sheets))}")
     for name, rows in chosen.items():
-        scores = [columns.score(cells) for _, cells in head] if (head := list(islice(rows, HEADER_WITHIN))) else [0]
+        scores = [columns.score(cells) for _, cells in head] if (head := list(islice(rows, HEADER_WITHIN))) else [0.0]
         if max(scores):
             found[name] = chain(head[scores.index(max(scores)) :], rows)
     if len(found) > 1:
@@ -194,27 +184,29 @@ def _records(text: str, separator: str, above: int) -> Rows:
 
 
 def _table(rows: Rows, columns: Columns) -> Sheet:
-    number, header = next(rows)
-    places, notes = _places(header, columns, number)
-    table = Sheet(list(places), notes=notes)
-    headed = {place for place, heading in enumerate(header) if _tidy(heading)}
-    skipped, below, previous = [], 0, number
-    for number, cells in _filled(rows):
-        apart, previous = number > previous + 1, number
-        # Exports that were joined, or printed in pages, repeat their header.
-        if all(place < len(cells) and (columns.find(cells[place]) or "?")[0] == n for n, place in places.items()):
-            continue
-        texts = [cell for cell in cells if cell and isinstance(cell, str)]
-        if texts and (_is_total(texts) or all(map(_DECORATION.fullmatch, texts))):
-            skipped.append(number)
-            continue
-        if len(table.rows) + len(table.mistakes) >= MAX_ROWS:
-            raise SheetError(f"the table has more than {MAX_ROWS:,} rows; split it")
+    top, first_row = next(rows)
+    header = [heading if isinstance(heading := _tidy(cell), str) else "" for cell in first_row]
+    if not columns.score(header):
+        raise _no_header(columns)
+    data, skipped = _data(rows, header, columns, top)
+
+    def values(place: int) -> list[str]:
+        column = (cells[place] for _, cells, _ in data if place < len(cells))
+        return [cell for cell in column if isinstance(cell, str) and cell not in NOTHING]
+
+    places = columns.places(header, values, top or None)
+    table = Sheet({name: header[place] for name, place in places.items()})
+    table.ignored = [heading for place, heading in enumerate(header) if heading and place not in places.values()]
+    if table.ignored:
+        table.notes.append(f"Ignored the column(s) {', '.join(map(quoted, table.ignored[:50]))}.")
+    headed = [place for place, heading in enumerate(header) if heading]
+    below = 0
+    for number, cells, apart in data:
         try:
-            if any(cell and place > max(headed) for place, cell in enumerate(cells)):
+            if any(cells[headed[-1] + 1 :]):
                 raise ValueError("there are more cells than headings; put quotes around text that holds the separator")
             table.rows.append(Row(number, {name: _value(name, cells, place) for name, place in places.items()}))
-            below = below + 1 if (apart or below) and len(headed) > 1 and _is_remark(texts) else 0
+            below = below + 1 if (apart or below) and len(headed) > 1 and _is_remark(_texts(cells)) else 0
         except ValueError as error:
             table.mistakes.append(Mistake(number, str(error)))
     # "Exported by Kim" under the table must not become a station that may connect, nor "Confidential" a card.
@@ -238,6 +230,31 @@ def _table(rows: Rows, columns: Columns) -> Sheet:
     return table
 
 
+def _data(
+    rows: Rows, header: Sequence[str], columns: Columns, previous: int
+) -> tuple[list[tuple[int, list[Cell], bool]], list[int]]:
+    """Return the rows of data, each with whether an empty row is above it, and the numbers of those to skip."""
+    known = {place: match.meaning for place, heading in enumerate(header) if (match := columns.find(heading))}
+    data: list[tuple[int, list[Cell], bool]] = []
+    skipped = []
+    for number, cells in _filled(rows):
+        apart, previous = number > previous + 1, number
+        # Exports that were joined, or printed in pages, repeat their header.
+        if all(place < len(cells) and (columns.find(cells[place]) or "?")[0] == n for place, n in known.items()):
+            continue
+        if (texts := _texts(cells)) and (_is_total(texts) or all(map(_DECORATION.fullmatch, texts))):
+            skipped.append(number)
+        elif len(data) >= MAX_ROWS:
+            raise SheetError(f"the table has more than {MAX_ROWS:,} rows; split it")
+        else:
+            data.append((number, cells, apart))
+    return data, skipped
+
+
+def _texts(cells: Sequence[Cell]) -> list[str]:
+    return [cell for cell in cells if cell and isinstance(cell, str)]
+
+
 def _is_total(texts: Sequence[str]) -> bool:
     # An account may be called Total too, but then a card stands beside it.
     return bool(_NOT_DATA.fullmatch(texts[0])) and all(map(_SUM.fullmatch, texts[1:]))
@@ -255,20 +272,6 @@ def _filled(rows: Rows) -> Iterator[tuple[int, list[Cell]]]:
             yield number, cells
 
 
-def _places(header: Sequence[Cell], columns: Columns, row: int) -> tuple[dict[str, int], list[str]]:
-    ranked: dict[str, dict[int, int]] = {}
-    for place, heading in enumerate(header):
-        if (match := columns.find(heading)) and ranked.setdefault(match[0], {}).setdefault(match[1], place) != place:
-            raise SheetError(f"the column {quoted(heading)} is there twice; remove one", row)
-    places = {name: ranks[min(ranks)] for name, ranks in ranked.items()}
-    others = [h for place, h in enumerate(header) if place not in places.values() and isinstance(h, str) and h.strip()]
-    for heading in others:
-        # Ignoring a misspelt "status" would make blocked cards active.
-        if meant := columns.resembles(heading, places):
-            raise SheetError(f"the column {quoted(heading)} is unknown; rename it to {meant}, or remove it", row)
-    return places, [f"Ignored the column(s) {', '.join(map(quoted, others[:20]))}."] if others else []
-
-
 def _tidy(cell: Cell) -> Cell:
     if isinstance(cell, Unreadable | Number):
         return cell
@@ -279,7 +282,7 @@ def _tidy(cell: Cell) -> Cell:
 
 
 def _value(name: str, cells: Sequence[Cell], place: int) -> str:
-    cell = cells[place] if place < len(cells) else ""
+    name, cell = meaning_of(name), cells[place] if place < len(cells) else ""
     if isinstance(cell, Unreadable):
         raise ValueError(f"{name} {cell.why}")
     if _SPREADSHEET_ERROR.fullmatch(cell):

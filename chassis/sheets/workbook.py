@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time
+from decimal import Decimal
 from typing import Any
 
 from chassis.sheets.problems import SheetError
@@ -91,6 +92,8 @@ def _text(cell: Any, source: Any) -> Cell:
         return str(value)
     if not abs(value) < _EXACT_BELOW:
         return Unreadable("was rounded by the spreadsheet; format the column as text and enter it again")
+    if "%" in cell.number_format:
+        return f"{Decimal(str(value)).scaleb(2):f}%"
     if value != int(value):
         return str(value)
     if re.fullmatch("00+", cell.number_format):

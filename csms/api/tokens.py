@@ -39,6 +39,7 @@ _NO_CARD = "The uid is empty or names a vehicle. Enrol a vehicle by its MAC, und
 class TokenBody(RequestModel):
     status: CardStatus = CardStatus.ACTIVE
     account: TypedId | None = Field(default=None, description="Made if it is new")
+    valid_from: Time | None = None
     expires_at: Time | None = None
     label: Name | None = None
     group: Annotated[str, text(20), AfterValidator(without_address)] | None = Field(
@@ -65,6 +66,7 @@ class TokenView(View):
     status: CardStatus
     account: str | None
     account_blocked: bool
+    valid_from: datetime | None
     expires_at: datetime | None
     label: str | None
     group: str | None

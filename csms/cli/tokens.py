@@ -26,7 +26,7 @@ def list_tokens(
     as_json: JsonOption = False,
 ) -> None:
     """List cards."""
-    columns = ["uid", "status", "account", "label", "expires_at"]
+    columns = ["uid", "status", "account", "label", "valid_from", "expires_at"]
     client.show_list(config, "/tokens", columns, as_json, limit, text=text, account=account, status=status)
 
 
@@ -41,6 +41,7 @@ def set_token(
     uid: Uid,
     account: Maybe = None,
     label: Maybe = None,
+    valid_from: Annotated[str | None, typer.Option(metavar="TIME", help="It is refused before then.")] = None,
     expires_at: Annotated[str | None, typer.Option(metavar="TIME", help="Like 2031-12-31T23:59; else UTC.")] = None,
     group: Maybe = None,
     location: Annotated[list[str] | None, typer.Option(help="It works only here. May be repeated.")] = None,
@@ -51,7 +52,8 @@ def set_token(
 ) -> None:
     """Add a card, or change what is given of it. An empty value clears a field."""
     changes = given(account=account, label=label, expires_at=expires_at, group=group, max_sessions=max_sessions)
-    changes |= given(priority=priority, locations=list(filter(None, location)) if location else None)
+    changes |= given(valid_from=valid_from, priority=priority)
+    changes |= given(locations=list(filter(None, location)) if location else None)
     client.show(client.patch_or_put(config, url("tokens", uid), changes), as_json)
 
 

@@ -57,6 +57,9 @@ def judge(card: Card, location_id: str | None, at: datetime) -> AuthorizationRes
         return AuthorizationResult(Outcome.BLOCKED, "The card's account is blocked.", payer)
     if card.expires_at and card.expires_at <= at:
         return AuthorizationResult(Outcome.EXPIRED, f"The card expired on {card.expires_at:%Y-%m-%d}.", payer)
+    if card.too_early(at):
+        reason = f"The card is not valid before {card.valid_from:%Y-%m-%d %H:%M} UTC."
+        return AuthorizationResult(Outcome.INVALID, reason, payer)
     if card.locations and location_id not in card.locations:
         return AuthorizationResult(Outcome.NOT_HERE, "The card is limited to other locations.", payer)
     until = min(at + _CACHE_TIME, card.expires_at or at + _CACHE_TIME)

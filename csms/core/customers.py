@@ -43,10 +43,14 @@ class Card:
     """It is used with ever new MACs, so no vehicle seen with it is offered for linking."""
     account_blocked: bool = False
     updated_at: datetime | None = None
+    valid_from: datetime | None = None
+
+    def too_early(self, at: datetime) -> bool:
+        return self.valid_from is not None and at < self.valid_from
 
     def usable(self, at: datetime) -> bool:
         expired = self.expires_at is not None and self.expires_at <= at
-        return self.status is CardStatus.ACTIVE and not self.account_blocked and not expired
+        return self.status is CardStatus.ACTIVE and not (self.account_blocked or expired or self.too_early(at))
 
 
 class VehicleStatus(StrEnum):

@@ -1,5 +1,6 @@
 """The accounts of the operator's own customers."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sqlalchemy import or_, select
@@ -53,6 +54,15 @@ class Accounts:
             if account.blocked:
                 await self._events.emit(tx, TokensRevoked((*(card.uid for card in held), *owned)))
         return account
+
+    async def put_all(self, tx: Tx, many: Sequence[Account]) -> None:
+        """Like `put`, in a few statements but for those that are blocked or unblocked."""
+        await open_accounts(tx, ids := [account.id for account in many])
+        stored = {row.id: row for row in await tx.all(select(accounts).where(accounts.c.id.in_(ids)))}
+        for account in many:
+            if account.blocked != stored[account.id].blocked:
+                await self.put(tx, account)
+        await tx.upsert(accounts, [columns(replace(each, created_at=stored[each.id].created_at)) for each in many])
 
     async def delete(self, tx: Tx, id: str) -> None:
         for table in (cards, vehicles):

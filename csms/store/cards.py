@@ -84,6 +84,19 @@ class CardStore:
         await self._events.emit(tx, CardsChanged(removed=uids))
         await self._events.emit(tx, TokensRevoked(uids))
 
+    async def announce_valid(self) -> None:
+        """Emit the cards whose `valid_from` has come, for the lists that cannot hold that date."""
+        c = cards.c
+        due = select(c.uid).where(c.valid_from <= now(), c.updated_at < c.valid_from).limit(_MOST_KEYS)
+
+        async def announce(tx: Tx) -> None:
+            rows = await tx.all(cards.update().where(c.uid.in_(due)).values(updated_at=now()).returning(c.uid))
+            if changed := await self.read(tx, [row.uid for row in rows]):
+                await self._events.emit(tx, CardsChanged(tuple(changed.values())))
+
+        while await self._db.scalar(due):
+            await self._db.write(announce)
+
     async def _find(self, uids: list[str]) -> dict[str, Card]:
         return {row.uid: card_from(row) for row in await self._by_uid(uids)}
 

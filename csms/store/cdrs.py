@@ -9,7 +9,6 @@ from typing import Any, Literal
 
 from sqlalchemy import Select, func, literal_column, select
 
-
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from chassis.web import Page, PageRequest

@@ -351,6 +351,7 @@ cards = Table(
     Column("limits", Json, nullable=False),
     Column("rotating", Boolean, nullable=False, default=False),
     Column("updated_at", UtcDateTime, nullable=False),
+    Column("valid_from", UtcDateTime, index=True),
     Index(None, "account", "uid"),
     info=declare(
         account="account",

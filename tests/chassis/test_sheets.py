@@ -16,9 +16,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chassis.sheets import dates, reading, writing
+from chassis.sheets.columns import Columns
 from chassis.sheets.dates import Dates
 from chassis.sheets.problems import SheetError, quoted
-from chassis.sheets.reading import Columns, read_sheet
+from chassis.sheets.reading import read_sheet
 from chassis.sheets.writing import CsvWriter, XlsxWriter, write_table
 from csms.features.imports.cells import kilowatts, whole
 
@@ -54,6 +55,7 @@ def workbook(*sheets, formats=()):
         'uid|account\n="0012"|Zoë Müller\n# the depot\nuid|account\n\'04AB| "Kade, 1" \n',
         "```csv\nuid;account\n(hex);(name)\n0012;Zoë Müller\n04AB;Kade, 1\nTotal;2\n```\n",
         'uid,account\n0012,Zoë Müller\n04AB,"Kade, 1"\nTotal,"-1,460.5"\n\nExported by Kim\nPage 1 of 1\n',
+        '{"items": [{"uid": "0012", "account": "Zoë Müller"}, {"account": "Kade, 1", "uid": "04AB", "x": {"y": [1]}}]}',
         "id;uid;account\n1;0012;Zoë Müller\n2;04AB;Kade, 1\n",
     ],
 )
@@ -110,6 +112,10 @@ def test_a_named_encoding_must_fit(encoding, message):
         ("uid,account\n1,a\n\nConfidential", "row 4: this looks like a remark"),
         ("uid,account\n1,#REF!", "row 2: account holds the spreadsheet error"),
         ("uid,account\n1,Zoë\n".encode() + "2,Zoë".encode("cp1252"), "row 3: this is not UTF-8"),
+        ('[{"uid": "1"},\n]', "not valid JSON at line "),
+        ('[{"uid": "1", "uid": "2"}]', '"uid" twice'),
+        ('[{"uid": "1"}, 2]', "a list of one or more objects"),
+        ('{"uid": ' + "[" * 99, "nested more than"),
         (b"PK\x03\x04broken", "not a whole .xlsx"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),
         (workbook([["uid"], [12345678901234567]]), "row 2: uid was rounded"),

@@ -57,5 +57,11 @@ async def entries(
     return await paging.fetch(reader, query, audit.c.id, item=lambda row: AuditEntry(**row._mapping), descending=True)
 
 
+async def targets_of(reader: Reader, action: str) -> set[str]:
+    """Return what an action was done to, as far as the trail goes back."""
+    query = select(audit.c.target).where(audit.c.action == action, audit.c.outcome == "done").distinct()
+    return {row.target for row in await reader.all(query) if row.target}
+
+
 def _stored(text: str) -> str:
     return mask(text[:1000].replace("\0", "?"))[:200]

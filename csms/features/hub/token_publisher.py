@@ -12,6 +12,7 @@ from typing import Any
 import structlog
 from sqlalchemy import func, select
 
+from chassis.clock import now
 from chassis.database import Database, Tx
 from chassis.outbox import Message, Outbox
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
@@ -39,7 +40,8 @@ def entry_of(token: Card | Vehicle, mode: Mode) -> Entry:
         fields = {"kind": "card", "digest": token_digest("card", token.uid)}
         fields["mac_shaped"] = is_vid(token.uid) or may_be_mac(token.uid)
         # A card that is limited to some of our locations is good at none of theirs.
-        blocked, expires_at = token.status is CardStatus.BLOCKED or bool(token.locations), token.expires_at
+        blocked = token.status is CardStatus.BLOCKED or bool(token.locations) or token.too_early(now())
+        expires_at = token.expires_at
     else:
         fields = {"kind": "vehicle", "digest": token_digest("vehicle", token.id), "granted_at": token.granted_at}
         blocked, expires_at = False, None

@@ -2,35 +2,55 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from pydantic import TypeAdapter, ValidationError
+
 from chassis.masking import mask_typed
+from chassis.sheets.columns import meaning_of, plain
 from chassis.sheets.problems import Mistake, quoted
-from chassis.sheets.reading import Row
+from chassis.sheets.reading import NOTHING, Sheet
 
 T = TypeVar("T")
 Readers = Mapping[str, Callable[[str], Any]]
 
 _PLAIN = re.compile(r"[-+]?[0-9]{1,9}(?:[.,][0-9]{1,17})?(?:e[-+]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"([-+]?[1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(?:\2[0-9]{3})?)(?:(?!\2)[.,]([0-9]{1,9}))?")
-_YES = {"yes", "y", "true", "t", "1", "x", "on", "ja", "wahr", "waar", "oui", "vrai", "si", "sí", "verdadero"}
+TICKS = {"x", "✓", "✔", "☑"}
+_YES = {"yes", "y", "true", "t", "1", "on", "ja", "j", "wahr", "waar", "oui", "vrai", "si", "sí", "verdadero", *TICKS}
 _NO = {"no", "n", "false", "f", "0", "off", "nein", "falsch", "nee", "onwaar", "non", "faux", "falso"}
-_NOTHING = {"", "-", "--", "–", "—", "n/a", "N/A", "null", "NULL", "None", "NaN", "NaT", "\\N"}
 
 
-def read_cells(row: Row, readers: Readers, mistakes: list[Mistake]) -> dict[str, Any] | None:
-    """Return the value of each cell that is filled in. If any is wrong, note that and return nothing."""
-    values, before = {}, len(mistakes)
-    for name, cell in row.cells.items():
+def words(text: str) -> list[str]:
+    """Return the entries of a list with commas."""
+    return [word.strip() for word in text.split(",")]
+
+
+def read_rows(sheet: Sheet, readers: Readers, make: Callable[[int, dict[str, Any]], T]) -> Iterator[T]:
+    """Give `make` each row's number and the values of its filled cells. What is wrong goes to the sheet's mistakes."""
+    for row in sheet.rows:
+        values, before = {}, len(sheet.mistakes)
+        for key, cell in row.cells.items():
+            name = meaning_of(key)
+            try:
+                if cell not in NOTHING:
+                    values[key] = readers[name](cell)
+            except ValueError as error:
+                shown = "" if name in ("password", "mac") else f" {quoted(cell)}"
+                sheet.mistakes.append(Mistake(row.number, f"{name}{shown} {error}"))
         try:
-            if cell not in _NOTHING:
-                values[name] = readers[name](cell)
+            if len(sheet.mistakes) == before:
+                yield make(row.number, values)
         except ValueError as error:
-            shown = "" if name in ("password", "mac") else f" {quoted(cell)}"
-            mistakes.append(Mistake(row.number, f"{name}{shown} {error}"))
-    return values if len(mistakes) == before else None
+            sheet.mistakes.append(Mistake(row.number, str(error)))
+
+
+def pop_id(values: dict[str, Any]) -> str:
+    if "id" not in values:
+        raise ValueError("id is empty")
+    return str(values.pop("id"))
 
 
 def _within(limit: int, cell: str) -> str:
@@ -55,13 +75,32 @@ def identifier(limit: int) -> Callable[[str], str]:
     return read
 
 
+def checked(kind: Any) -> Callable[[str], str]:
+    """Read an id by the rules that the API has for it."""
+    adapter: TypeAdapter[str] = TypeAdapter(kind)
+
+    def read(cell: str) -> str:
+        try:
+            return adapter.validate_python(identifier(255)(cell))
+        except ValidationError as error:
+            if (first := error.errors()[0])["type"] == "string_pattern_mismatch":
+                raise ValueError("may hold only ASCII letters, digits, spaces and *_+=:@~.-") from None
+            raise ValueError(first["msg"].removeprefix("Value error, ").removeprefix("String ")) from None
+
+    return read
+
+
+def is_flag(cell: str) -> bool:
+    return (word := cell.casefold()) in _YES or word in _NO
+
+
 def flag(cell: str) -> bool:
-    if (word := cell.casefold()) not in _YES | _NO:
+    if not is_flag(cell):
         raise ValueError("is neither yes nor no")
-    return word in _YES
+    return cell.casefold() in _YES
 
 
-def _number(cell: str, unit: str, fits: Callable[[Decimal], bool], expected: str) -> Decimal:
+def number(cell: str, unit: str, fits: Callable[[Decimal], bool], expected: str) -> Decimal:
     """A point or comma may begin the decimals or group the thousands. Exactly one reading must fit."""
     written = unicodedata.normalize("NFKC", cell).lower().replace("\u2212", "-").removesuffix(unit).strip()
     readings = [Decimal(written.replace(",", "."))] if _PLAIN.fullmatch(written) else []
@@ -77,25 +116,25 @@ def _number(cell: str, unit: str, fits: Callable[[Decimal], bool], expected: str
 
 def whole(least: int, most: int, unit: str = "") -> Callable[[str], int]:
     expected = f"a whole number from {least} to {most}"
-    return lambda cell: int(_number(cell, unit, lambda value: least <= value <= most and value % 1 == 0, expected))
+    return lambda cell: int(number(cell, unit, lambda value: least <= value <= most and value % 1 == 0, expected))
+
+
+def decimal(least: int, most: int, unit: str = "") -> Callable[[str], Decimal]:
+    return lambda cell: number(cell, unit, lambda value: least <= value <= most, f"a number from {least} to {most}")
 
 
 def kilowatts(cell: str) -> int:
     """Return watts."""
-    return round(1000 * _number(cell, "kw", lambda value: 1 <= value <= 5000, "a power from 1 to 5000 kW, like 7.4"))
+    return round(1000 * number(cell, "kw", lambda value: 1 <= value <= 5000, "a power from 1 to 5000 kW, like 7.4"))
 
 
 def choice(meanings: Mapping[str, T], expected: str) -> Callable[[str], T]:
-    """Letter case, spaces and punctuation do not matter."""
-    known = {_bare(word): meaning for word, meaning in meanings.items()}
+    """Letter case, accents, spaces and punctuation do not matter."""
+    known = {plain(word): meaning for word, meaning in meanings.items()}
 
     def read(cell: str) -> T:
-        if _bare(cell) not in known:
+        if plain(cell) not in known:
             raise ValueError(f"is not {expected}")
-        return known[_bare(cell)]
+        return known[plain(cell)]
 
     return read
-
-
-def _bare(word: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", word).casefold())

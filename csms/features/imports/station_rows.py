@@ -1,52 +1,82 @@
 """What a table of stations says. A station with several connectors has a row for each."""
 
-import contextlib
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import UTC
+from functools import partial
 from typing import Any
 
 from chassis.masking import mask_typed
-from chassis.sheets.problems import Mistake
-from chassis.sheets.reading import Columns, Sheet
+from chassis.sheets.columns import Columns, Match, Values, are_own_ids, plain
+from chassis.sheets.documents import Document
+from chassis.sheets.reading import Sheet
 from csms.api.values import without_address, without_vid
 from csms.core.errors import InvalidError
 from csms.core.stations import MAX_EVSES, MAX_ID_LENGTH, Connector, Evse, check_station_id
 from csms.core.stored_ids import StoredIds
-from csms.features.imports import cells
+from csms.features.imports import cells, validity
+from csms.features.imports.cells import words
+from csms.features.imports.passwords import HASH_HEADING, read_password
+from csms.features.imports.records import Entry
+from csms.features.imports.validity import ValidityReader
 
-COLUMNS = Columns(
+_VALIDITY = {name: validity.HEADINGS[name] for name in ("blocked", "active")}
+
+
+class _StationColumns(Columns):
+    def recognise(self, heading: str) -> Match | None:
+        return None if HASH_HEADING.search(plain(heading)) else super().recognise(heading)
+
+    def doubt(self, heading: str, values: Values) -> str | None:
+        if HASH_HEADING.search(name := plain(heading)):
+            return "says that passwords are hashed, and stations need the passwords themselves; put those in its place"
+        if re.search("passw|kennwort|wachtwoord|secret", name) and not re.search("chang|updat", name):
+            return "is unknown; rename it to password"
+        if re.search("block|sperr|delet|disabled|decommission|deactivat", name) or validity.bars(values):
+            return "is unknown, and may bar stations, which an import admits; rename it to blocked or admitted"
+        return None
+
+
+COLUMNS = _StationColumns(
     {
-        "id": [
-            "station id",
-            "charge box id",
-            "charge point id",
-            "charger id",
-            "station",
-            "charge point",
-            "charger",
-            "identity",
-        ],
+        "id": words(
+            "charge box id, charge box identity, charge point identity, ocpp id, ocpp identity, ocpp connection name, "
+            "identity, station identity"
+        ),
         "admitted": ["registration status"],
-        "name": ["station name", "charger name", "description"],
-        "location_id": ["location", "site"],
-        "tariff_id": ["tariff"],
-        "group": [],
-        "password": ["authorization key", "basic auth password"],
+        **_VALIDITY,
+        "name": words("station name, charger name, charge point name, description, bezeichnung, naam, nom"),
+        "location_id": words("location, site, site id, standort, standort id, locatie"),
+        "tariff_id": words("tariff, tarif, tarief"),
+        "group": words("gruppe, groep, groupe"),
+        "password": words("authorization key, basic auth password, auth password, passwort, wachtwoord, mot de passe"),
+        "has_password": [],
         "security_profile": [],
         "free_vend": [],
         "web_payment": [],
         "priority": [],
         "evse": ["evse number"],
-        "evse_id": [],
-        "connector": ["connector id"],
-        "standard": ["connector type", "plug"],
-        "format": [],
-        "power_type": [],
-        "max_voltage": ["voltage", "volts"],
-        "max_amperage": ["amperage", "amps", "current"],
-        "max_kw": ["kw"],
+        "evse_id": ["evse id external"],
+        "connector": ["connector id", "connector number"],
+        "standard": words("connector type, plug, plug type, steckertyp, stekkertype, type de prise"),
+        "format": ["connector format"],
+        "power_type": ["current type"],
+        "max_voltage": words("voltage, volts, spannung, spanning, tension"),
+        "max_amperage": words("amperage, amps, current, max current, stromstärke"),
+        "max_kw": words("kw, power kw, max power kw, leistung kw, vermogen kw, puissance kw"),
+        "max_electric_power": [],
     },
     keys=["id"],
     shown=["id", "name", "group"],
+    vague=dict.fromkeys(
+        words(
+            "station id, charge point id, charger id, charging station id, id, station, charge point, charger, "
+            "ladestation, ladestation id, laadpaal, laadpaal id, borne, id borne"
+        ),
+        are_own_ids,
+    ),
+    several=_VALIDITY,
 )
 
 _STANDARDS = {
@@ -75,16 +105,9 @@ def _station_id(cell: str) -> str:
 
 
 def _admitted(cell: str) -> bool:
-    with contextlib.suppress(ValueError):
-        if cell.casefold() == "accepted" or cells.flag(cell):
-            return True
+    if cell.casefold() == "accepted" or (cells.is_flag(cell) and cells.flag(cell)):
+        return True
     raise ValueError("is not yes or Accepted, and an import admits every station in it; remove this row")
-
-
-def _password(cell: str) -> str:
-    if len(cell) < 8:
-        raise ValueError("is shorter than 8 characters")
-    return cells.identifier(128)(cell)
 
 
 _READERS: cells.Readers = {
@@ -94,8 +117,8 @@ _READERS: cells.Readers = {
     "location_id": cells.identifier(36),
     "tariff_id": cells.identifier(36),
     "group": cells.text(64, without_address),
-    "password": _password,
-    "security_profile": cells.whole(1, 3),
+    "has_password": cells.flag,
+    "security_profile": cells.whole(0, 3),
     "free_vend": cells.flag,
     "web_payment": cells.flag,
     "priority": cells.whole(-9, 9),
@@ -113,62 +136,73 @@ _READERS: cells.Readers = {
     "max_voltage": cells.whole(12, 2000, "v"),
     "max_amperage": cells.whole(1, 5000, "a"),
     "max_kw": cells.kilowatts,
+    "max_electric_power": cells.whole(1, 10**7, "w"),
 }
 
 
-@dataclass(slots=True)
-class StationRows:
-    """`number` is the first of them. `fields` has only what they fill in."""
+def unfold(station: Document) -> Iterator[Document]:
+    """Yield a row for each connector of a station as our API gives it."""
+    own = {name: value for name, value in station.items() if name not in ("evses", "connectors")}
+    yield own
+    for evse in _objects(station.get("evses")):
+        for connector in _objects(evse.get("connectors")) or [{}]:
+            numbers = {"evse": evse.get("id"), "evse_id": evse.get("evse_id"), "connector": connector.get("id")}
+            yield own | {name: value for name, value in connector.items() if name != "id"} | numbers
 
-    number: int
-    id: str
-    fields: dict[str, Any] = field(default_factory=dict, repr=False)
-    evses: dict[int, Evse] = field(default_factory=dict)
+
+def _objects(value: object) -> list[Document]:
+    return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else []
 
 
-def station_rows(sheet: Sheet, ids: StoredIds) -> list[StationRows]:
-    """Return each station once. What is wrong goes to the sheet's mistakes."""
-    found: dict[str, StationRows] = {}
-    for row in sheet.rows:
-        if (values := cells.read_cells(row, _READERS, sheet.mistakes)) is None:
-            continue
-        try:
-            if not (id := values.pop("id", None)):
-                raise ValueError("id is empty")
-            if sheet.code_page_guessed and not values.get("password", "").isascii():
-                raise ValueError("a guess at the encoding could change this password; name it with --encoding")
-            values.pop("admitted", None)
-            if "name" in values:
-                values["name"] = mask_typed(values["name"], but=id)
-            if "group" in values:
-                values["group"] = ids.name(values["group"])
-            station = found.setdefault(id, StationRows(row.number, id))
-            _add_evse(station, values)
-            for name, value in values.items():
-                if station.fields.setdefault(name, value) != value:
-                    raise ValueError(f"{name} differs between this station's rows, from row {station.number} on")
-        except ValueError as error:
-            sheet.mistakes.append(Mistake(row.number, str(error)))
+def station_entries(sheet: Sheet, columns: Columns, ids: StoredIds) -> list[Entry]:
+    """Return each station once, with its EVSEs by their numbers in the field `evses`."""
+    password = partial(read_password, vouched_for=columns.is_named(sheet.headings.get("password", "")))
+    # Whichever way a date is read, it bars the station or is refused.
+    valid = ValidityReader(sheet, None, UTC)
+    found: dict[str, Entry] = {}
+
+    def add(number: int, values: dict[str, Any]) -> None:
+        id = cells.pop_id(values)
+        if valid.pop(values).undated("a station"):
+            raise ValueError("this station is barred, and an import admits every station in it; remove this row")
+        if sheet.code_page_guessed and not values.get("password", "").isascii():
+            raise ValueError("a guess at the encoding could change this password; name it with --encoding")
+        values.pop("admitted", None)
+        if values.get("security_profile") == 0:  # SteVe's for none
+            del values["security_profile"]
+        if "name" in values:
+            values["name"] = mask_typed(values["name"], but=id)
+        if "group" in values:
+            values["group"] = ids.name(values["group"])
+        station = found.setdefault(id, Entry(number, id, {"evses": {}}))
+        _add_evse(station.fields["evses"], values)
+        for name, value in values.items():
+            if station.fields.setdefault(name, value) != value:
+                raise ValueError(f"{name} differs between this station's rows, from row {station.number} on")
+
+    list(cells.read_rows(sheet, {**_READERS, **valid.readers, "password": password}, add))
     return list(found.values())
 
 
-def _add_evse(station: StationRows, values: dict[str, Any]) -> None:
-    plug = {name: values.pop(name) for name in (*_CONNECTOR, "max_kw") if name in values}
+def _add_evse(evses: dict[int, Evse], values: dict[str, Any]) -> None:
+    if "max_kw" in values:
+        values["max_electric_power"] = values.pop("max_kw")
+    plug = {name: values.pop(name) for name in (*_CONNECTOR, "max_electric_power") if name in values}
     number, connector_id, evse_id = (values.pop(name, None) for name in ("evse", "connector", "evse_id"))
     if not (plug or number or connector_id or evse_id):
         return
     if number is None:
         # As on OCPP 1.6, where connector n is EVSE n.
         number, connector_id = connector_id or 1, 1
-    evse = station.evses.get(number, Evse(number))
+    evse = evses.get(number, Evse(number))
     if evse_id and evse.evse_id not in (None, evse_id):
         raise ValueError(f"EVSE {number} has another evse_id in an earlier row; number the EVSEs in a column evse")
     connectors = {connector.id: connector for connector in evse.connectors}
     if plug:
         if missing := [name for name in _CONNECTOR if name not in plug]:
             raise ValueError(f"a connector also needs {', '.join(missing)}")
-        new = Connector(connector_id or 1, max_electric_power=plug.pop("max_kw", None), **plug)
+        new = Connector(connector_id or 1, **plug)
         if connectors.setdefault(new.id, new) != new:
             raise ValueError("this connector is in an earlier row too; number them in the columns evse and connector")
     ordered = tuple(connectors[id] for id in sorted(connectors))
-    station.evses[number] = replace(evse, evse_id=evse_id or evse.evse_id, connectors=ordered)
+    evses[number] = replace(evse, evse_id=evse_id or evse.evse_id, connectors=ordered)

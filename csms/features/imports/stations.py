@@ -1,67 +1,90 @@
-"""Compares a table of stations with what is stored, and saves the difference."""
+"""Stations from a table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from sqlalchemy import select
 
 from chassis.database import Reader, Tx
-from chassis.sheets.problems import Mistake, quoted
-from csms.core.stations import AmbiguousIdError, Evse, Setup, fold_id, match_id
-from csms.features.imports.outcome import Tally
-from csms.features.imports.station_rows import StationRows
+from chassis.sheets.problems import quoted
+from csms.core.stations import AmbiguousIdError, Evse, Setup, Station, fold_id, match_id
+from csms.features.audit import targets_of
+from csms.features.imports.records import Entry, Records, filled
+from csms.features.imports.report import Report
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import Stations
 from csms.store.tables import locations, tariffs
 
-_AT_ONCE = 500
+_DEFAULTS = filled(Setup())
 
 
-@dataclass(frozen=True, slots=True)
-class StationImport:
-    store: Stations
-    passwords: StationPasswords
-    rows: Sequence[StationRows]
+class StationRecords(Records[Station]):
+    name = "stations"
 
-    async def run(self, reader: Reader, tx: Tx | None, mistakes: list[Mistake], notes: list[str]) -> dict[str, Tally]:
-        """Save with `tx`, unless there are mistakes."""
-        for name, table in (("location", locations), ("tariff", tariffs)):
-            known = {None, *(row.id for row in await reader.all(select(table.c.id)))}
-            for row in self.rows:
-                if (id := row.fields.get(f"{name}_id")) not in known:
-                    mistakes.append(Mistake(row.number, f"there is no {name} {quoted(id)}; create it first"))
-        tally, changed = Tally(), []
-        first_rows: dict[str, StationRows] = {}
-        for start in range(0, len(self.rows), _AT_ONCE):
-            part = self.rows[start : start + _AT_ONCE]
-            stored = await self.store.by_folded_id(reader, [fold_id(row.id) for row in part])
-            for row in part:
-                alike = stored.get(fold_id(row.id), {})
-                try:
-                    before = alike.get(match_id(row.id, alike))
-                except AmbiguousIdError as error:
-                    mistakes.append(Mistake(row.number, str(error)))
-                    continue
-                # They may be two stations of a system in which case counted, so they are not merged.
-                if (first := first_rows.setdefault(before.id if before else fold_id(row.id), row)) is not row:
-                    cause = f"id differs only by letter case from that in row {first.number}; spell one station one way"
-                    mistakes.append(Mistake(row.number, cause))
-                after = self._applied(row, before.setup if before else Setup())
-                if tally.count(before and (before.admitted, before.setup), (True, after)):
-                    changed.append(row)
-        tally.check_size("stations")
-        if tx and not mistakes:
-            for row in sorted(changed, key=lambda row: row.id):
-                await self.store.set_up(tx, row.id, partial(self._applied, row))
-        return {"stations": tally}
+    def __init__(self, store: Stations, passwords: StationPasswords, entries: Sequence[Entry], unblock: bool) -> None:
+        super().__init__(entries, unblock)
+        self._store, self._passwords = store, passwords
+        self._first: dict[str, Entry] = {}
 
-    def _applied(self, row: StationRows, setup: Setup) -> Setup:
-        changes = dict(row.fields)
+    async def stored(self, reader: Reader, entries: Sequence[Entry]) -> Mapping[str, Station]:
+        self._known = {
+            name: {None, *(row.id for row in await reader.all(select(table.c.id)))}
+            for name, table in (("location", locations), ("tariff", tariffs))
+        }
+        self._removed = set(map(fold_id, await targets_of(reader, "DELETE /stations/{id}")))
+        self._alike = await self._store.by_folded_id(reader, [fold_id(entry.id) for entry in entries])
+        found = {}
+        for entry in entries:
+            with contextlib.suppress(KeyError, ValueError):
+                found[entry.id] = self._alike[fold_id(entry.id)][self._stored_id(entry)]
+        return found
+
+    def applied(self, entry: Entry, before: Station | None, report: Report) -> Station | None:
+        id = self._stored_id(entry)
+        # They may be two stations of a system in which case counted, so they are not merged.
+        if (first := self._first.setdefault(id if before else fold_id(id), entry)) is not entry:
+            raise ValueError(
+                f"id differs only by letter case from that in row {first.number}; spell one station one way"
+            )
+        for name, known in self._known.items():
+            if (named := entry.fields.get(f"{name}_id")) not in known:
+                raise ValueError(f"there is no {name} {quoted(named)}; create it first")
+        if not (before and before.admitted) and not self.unblock and fold_id(f"stations/{id}") in self._removed:
+            report.note("Without --unblock, stations that were removed are not admitted again", entry.number)
+            report.list_changes("keep", entry.number, id, {"admitted": False}, {"admitted": True})
+            return None
+        setup = self._setup(entry, before.setup if before else Setup())
+        if entry.fields.get("has_password") and not setup.password_hash:
+            raise ValueError("this station has a password, which the table lacks; add a column password")
+        return replace(before or Station(id, admitted=True), admitted=True, setup=setup)
+
+    def shown(self, record: Any) -> Mapping[str, object]:
+        setup = filled(replace(record.setup, evses=()))
+        shown = {name: value for name, value in setup.items() if value != _DEFAULTS.get(name)}
+        for evse in record.setup.evses:
+            shown[f"evse {evse.id}"] = evse.evse_id or "without evse_id"
+            shown |= {f"evse {evse.id} connector {each.id}": tuple(filled(each).values()) for each in evse.connectors}
+        return {"admitted": record.admitted} | shown
+
+    async def save(self, tx: Tx, changes: Sequence[tuple[Entry, Station | None, Station]]) -> None:
+        for entry, _, _ in sorted(changes, key=lambda change: change[0].id):
+            await self._store.set_up(tx, entry.id, partial(self._setup, entry))
+
+    def _stored_id(self, entry: Entry) -> str:
+        try:
+            return match_id(entry.id, self._alike.get(fold_id(entry.id), {}))
+        except AmbiguousIdError as error:
+            raise ValueError(str(error)) from None
+
+    def _setup(self, entry: Entry, setup: Setup) -> Setup:
+        changes = {name: value for name, value in entry.fields.items() if name != "has_password"}
         if password := changes.pop("password", None):
-            changes["password_hash"] = self.passwords.rehash(setup.password_hash, password)
+            changes["password_hash"] = self._passwords.rehash(setup.password_hash, password)
         evses = {evse.id: evse for evse in setup.evses}
-        for id, new in row.evses.items():
+        for id, new in changes.pop("evses").items():
             old = evses.get(id, new)
             connectors = {connector.id: connector for connector in (*old.connectors, *new.connectors)}
             evses[id] = Evse(id, new.evse_id or old.evse_id, tuple(connectors.values()))

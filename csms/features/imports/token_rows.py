@@ -1,162 +1,144 @@
 """What a table of tokens says: cards, and vehicles by their addresses."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import tzinfo
+from collections.abc import Callable
+from itertools import chain
 from typing import Any, Literal
 
-from chassis.sheets.dates import Dates, Order
-from chassis.sheets.problems import Mistake
-from chassis.sheets.reading import Columns, Sheet
+from chassis.sheets.columns import Values, are_counted, are_own_ids
+from chassis.sheets.reading import Sheet
 from csms.api.values import without_address
-from csms.core.customers import CardStatus
+from csms.core.customers import CardStatus, VehicleStatus
 from csms.core.stored_ids import StoredIds, is_vid
 from csms.core.tokens import Mac, TokenKind, TokenReader, is_seven_bytes, may_be_mac
-from csms.features.imports import cells
+from csms.features.imports import cells, validity
+from csms.features.imports.cells import words
+from csms.features.imports.records import Entry, once_each
+from csms.features.imports.report import row_note
+from csms.features.imports.validity import Validity, ValidityColumns, ValidityReader
 
 SixBytes = Literal["cards", "vehicles"]
 
-_STATUSES = ("status", "blocked", "active")
 # SteVe's database has no status: a card that may have no transaction is blocked, and -1 is no limit.
 _STEVE_COUNT = "max_active_transaction_count"
+_UID = re.compile(r"(?i)vid\b.*|(?:0x)?(?:[0-9a-f]{2}[-:. ]?){4,10}|[0-9a-f]{64}")
 
-COLUMNS = Columns(
+
+def _are_uids(values: Values) -> bool:
+    """Tell whether these look like what readers send, and unlike the numbers that are printed or given out in turn."""
+    uids = [value for value in values if _UID.fullmatch(value)]
+    if not uids or 2 * len(uids) < len(values):
+        return False
+    digits = [re.sub("[-:. ]", "", uid) for uid in uids]
+    if not all(map(str.isdecimal, digits)):
+        return True
+    return any(each.startswith("0") for each in digits) and not are_counted(list(map(int, digits)))
+
+
+COLUMNS = ValidityColumns(
     {
-        "uid": [
-            "id tag",
-            "ocpp id tag",
-            "id token",
-            "card uid",
-            "rfid uid",
-            "token uid",
-            "rfid",
-            "rfid tag",
-            "token",
-            "tag",
-            "card",
-            "id",
-        ],
+        "uid": words(
+            "id tag, ocpp id tag, ocpp tag, id token, card uid, rfid uid, token uid, tag uid, chip uid, uid hex, "
+            "karten uid, auth id, authentication id, rfid, rfid tag, rfid code, token"
+        ),
         "mac": ["mac address", "evcc id"],
-        "account": [
-            "account id",
-            "customer",
-            "customer id",
-            "customer number",
-            "account name",
-            "customer name",
-            "owner",
-            "kunde",
-            "klant",
-        ],
-        "status": ["card status", "state", "statut"],
-        "blocked": ["is blocked", "disabled", "gesperrt", "geblokkeerd", "bloqué"],
-        "active": ["is active", "enabled", "valid", "aktiv", "actief", "actif"],
-        "expires_at": [
-            "expires",
-            "expiry",
-            "expiry date",
-            "expiry date/time",
-            "expiration",
-            "expiration date",
-            "valid until",
-            "valid to",
-            "gültig bis",
-            "ablaufdatum",
-            "geldig tot",
-            "vervaldatum",
-            "date d'expiration",
-        ],
-        "label": ["note", "description", "comment", "name"],
-        "group": ["parent id tag", "group id"],
-        "locations": ["location", "location id", "sites"],
+        "account": words(
+            "account id, customer, customer id, customer number, customer no, kundennummer, kundennr, klantnummer, "
+            "numéro client, numéro de client, account name, customer name, owner, kunde, klant, client, "
+            "user id, user pk"
+        ),
+        **validity.HEADINGS,
+        "status": [*validity.HEADINGS["status"], "state"],
+        "account_blocked": [],
+        "label": words(
+            "note, description, comment, name, card label, card name, notes, bezeichnung, beschreibung, bemerkung, "
+            "kommentar, omschrijving, opmerking, naam, libellé, commentaire, nom, visual number, visual id"
+        ),
+        "group": ["parent id tag", "group id", "group id token", "parent id"],
+        "locations": words("location, location id, sites, standort, standorte, locatie, locaties"),
         "max_sessions": [],
         _STEVE_COUNT: [],
-        "priority": [],
+        "priority": ["charging priority"],
+        "limits.energy_wh": [],
+        "limits.seconds": [],
+        "limits.cost": [],
     },
     keys=["uid", "mac"],
     shown=["account", "label", "group"],
-    weighty={
-        "block|blok|bloq|blocc|sperr|locked|suspend|revoked|deactivated|lost|stolen|status|estado": _STATUSES,
-        "expir|validthr|validtill|enddate|ablauf|verval|caduc|scaden": ("expires_at",),
-    },
-)
-
-_STATUS = cells.choice(
-    dict.fromkeys(["active", "accepted", "enabled", "valid", "aktiv", "actief", "actif"], CardStatus.ACTIVE)
+    vague=dict.fromkeys(words("tag id, rfid id, chip id, internal card id, tag, card"), are_own_ids)
     | dict.fromkeys(
-        ["blocked", "inactive", "disabled", "lost", "stolen", "gesperrt", "geblokkeerd", "bloqué"], CardStatus.BLOCKED
+        words(
+            "token id, card id, badge id, badge, id, identifier, card number, card no, rfid number, "
+            "serial number, karte, karten id, kartennummer, kartennr, ladekarte, seriennummer, laadpas, pas id, "
+            "pasnummer, kaartnummer, carte, identifiant, numéro de carte, numéro de badge"
+        ),
+        _are_uids,
     ),
-    "active or blocked",
+    several=validity.HEADINGS,
 )
-_VEHICLE_FIELDS = {"account", "status", "label"}
 
 
-@dataclass(frozen=True, slots=True)
-class TokenRow:
-    """`token` is a card's uid as it is stored, or an address. `fields` has only what the row fills in."""
-
-    number: int
-    token: str | Mac
-    fields: Mapping[str, Any]
-
-
-def token_rows(
-    sheet: Sheet, reader: TokenReader, ids: StoredIds, *, order: Order | None, zone: tzinfo, six_bytes: SixBytes | None
-) -> list[TokenRow]:
-    """Return each token once. What is wrong goes to the sheet's mistakes."""
-    dates = Dates((row.cells.get("expires_at", "") for row in sheet.rows), order=order, zone=zone)
+def token_entries(
+    sheet: Sheet,
+    valid: ValidityReader,
+    reader: TokenReader,
+    ids: StoredIds,
+    vid: Callable[[Mac], str],
+    six_bytes: SixBytes | None,
+) -> tuple[list[Entry], list[Entry]]:
+    """Return each card once, and each vehicle, which is known by its `vid` from here on."""
     readers: cells.Readers = {
         "uid": lambda cell: _token(cell, reader, ids, six_bytes),
         "mac": lambda cell: _token(cell if cell[:3].lower() == "vid" else f"VID:{cell}", reader, ids, six_bytes),
         "account": cells.text(255, lambda id: ids.name(without_address(id))),
-        "status": _STATUS,
-        "blocked": lambda cell: CardStatus.BLOCKED if cells.flag(cell) else CardStatus.ACTIVE,
-        "active": lambda cell: CardStatus.ACTIVE if cells.flag(cell) else CardStatus.BLOCKED,
-        "expires_at": lambda cell: None if cell.casefold() in ("never", "unlimited") else dates.end(cell),
+        **valid.readers,
+        "account_blocked": cells.flag,
         "label": cells.text(255),
         "group": cells.text(20, lambda name: ids.group(without_address(name))),
         "locations": lambda cell: tuple(sorted({part.strip() for part in re.split("[,;|\n]", cell)} - {""})),
         "max_sessions": cells.whole(1, 100_000),
-        _STEVE_COUNT: cells.whole(-1, 100_000),
+        _STEVE_COUNT: cells.whole(-(10**8), 100_000),
         "priority": cells.whole(-9, 9),
+        "limits.energy_wh": cells.whole(1, 10**9),
+        "limits.seconds": cells.whole(1, 10**8),
+        "limits.cost": lambda cell: cells.number(cell, "", lambda cost: cost > 0, "an amount above 0"),
     }
-    found: dict[str | bytes, TokenRow] = {}
-    for row in sheet.rows:
-        if (values := cells.read_cells(row, readers, sheet.mistakes)) is None:
-            continue
-        try:
-            for new in _split(row.number, values):
-                first = found.setdefault(new.token.raw if isinstance(new.token, Mac) else new.token, new)
-                if first.fields != new.fields:
-                    raise ValueError(f"this token is in row {first.number} too, with other values; remove one")
-        except ValueError as error:
-            sheet.mistakes.append(Mistake(row.number, str(error)))
-    if spaced := next((row for key, row in found.items() if isinstance(key, str) and re.search("[: ]", key)), None):
-        sheet.notes.append(f"Row {spaced.number}: the uid keeps its colons or spaces. Most chargers send it without.")
-    if hidden := [str(row.number) for key, row in found.items() if isinstance(key, str) and is_vid(key)]:
-        sheet.notes.append(f"Cards that are kept only as a VID, and go on no local list: row {', '.join(hidden[:20])}.")
-    return list(found.values())
+
+    def split(number: int, values: dict[str, Any]) -> list[tuple[bool, Entry]]:
+        tokens = [values.pop(name) for name in ("uid", "mac") if name in values]
+        if not tokens:
+            raise ValueError("uid is empty")
+        said = valid.pop(values)
+        if (count := values.pop(_STEVE_COUNT, -1)) == 0:
+            said = Validity(True, said.dates)
+        elif count > 0:
+            values.setdefault("max_sessions", count)
+        return [
+            (True, Entry(number, vid(token), _vehicle(values, said)))
+            if isinstance(token, Mac)
+            else (False, Entry(number, token, _card(values, said)))
+            for token in tokens
+        ]
+
+    found = list(chain.from_iterable(cells.read_rows(sheet, readers, split)))
+    cards = once_each(sheet, (entry for is_vehicle, entry in found if not is_vehicle), "card")
+    if hidden := [entry.number for entry in cards if is_vid(entry.id)]:
+        sheet.notes.append(row_note("Cards that are kept only as a VID, and go on no local list", hidden))
+    return cards, once_each(sheet, (entry for is_vehicle, entry in found if is_vehicle), "vehicle")
 
 
-def _split(number: int, values: dict[str, Any]) -> list[TokenRow]:
-    tokens = [values.pop(name) for name in ("uid", "mac") if name in values]
-    if not tokens:
-        raise ValueError("uid is empty")
-    statuses = {values.pop(name) for name in _STATUSES if name in values}
-    if (count := values.pop(_STEVE_COUNT, -1)) == 0:
-        statuses.add(CardStatus.BLOCKED)
-    elif count > 0:
-        values.setdefault("max_sessions", count)
-    if len(statuses) > 1:
-        raise ValueError("one column says active, and another blocked")
-    values |= {"status": statuses.pop()} if statuses else {}
-    limited = [name for name in ("expires_at", "locations") if values.get(name)]
-    # Enrolling it all the same would let it charge for longer, or in more places, than the row allows.
-    if limited and any(isinstance(token, Mac) for token in tokens):
-        raise ValueError(f"a vehicle cannot have {limited[0]}; empty that cell")
-    own = {name: value for name, value in values.items() if name in _VEHICLE_FIELDS}
-    return [TokenRow(number, token, own if isinstance(token, Mac) else values) for token in tokens]
+def _card(values: dict[str, Any], said: Validity) -> dict[str, Any]:
+    status = {} if said.blocked is None else {"status": CardStatus.BLOCKED if said.blocked else CardStatus.ACTIVE}
+    return values | said.dates | status
+
+
+def _vehicle(values: dict[str, Any], said: Validity) -> dict[str, Any]:
+    # Enrolling it all the same would let it charge in more places than the row allows.
+    if values.get("locations"):
+        raise ValueError("a vehicle cannot have locations; empty that cell")
+    own: dict[str, Any] = {name: values[name] for name in ("account", "label") if name in values}
+    blocked = said.undated("a vehicle")
+    return own if blocked is None else own | {"status": VehicleStatus.REVOKED if blocked else VehicleStatus.GRANTED}
 
 
 def _token(cell: str, reader: TokenReader, ids: StoredIds, six_bytes: SixBytes | None) -> str | Mac:

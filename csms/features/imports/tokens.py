@@ -1,120 +1,111 @@
-"""Compares a table of tokens with what is stored, and saves the difference."""
+"""Cards and vehicles from a table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from sqlalchemy import select
 
+from chassis.clock import now
 from chassis.database import Reader, Tx
-from chassis.sheets.problems import Mistake, quoted
-from csms.core.autocharge.authorizer import Autocharge
+from chassis.sheets.problems import quoted
+from chassis.sheets.reading import MAX_ROWS
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
-from csms.core.tokens import Mac
-from csms.features.imports.outcome import Tally
-from csms.features.imports.token_rows import TokenRow
+from csms.features.imports.records import Entry, Records, filled, parts
+from csms.features.imports.report import Report
 from csms.store.account_ids import retired_ids, why_retired
 from csms.store.cards import CardStore
-from csms.store.tables import locations, vehicles
+from csms.store.tables import accounts, locations, vehicles
 from csms.store.vehicles import VEHICLES, Vehicles, vehicle_from
 
-_AT_ONCE = 500
+
+class CardRecords(Records[Card]):
+    name = "cards"
+    most_changes = MAX_ROWS
+
+    def __init__(self, store: CardStore, entries: Sequence[Entry], unblock: bool) -> None:
+        super().__init__(entries, unblock)
+        self._store = store
+
+    async def stored(self, reader: Reader, entries: Sequence[Entry]) -> Mapping[str, Card]:
+        named = {entry.fields.get("account") for entry in entries}
+        self._retired = await retired_ids(reader, named)
+        blocked = select(accounts.c.id).where(accounts.c.blocked, accounts.c.id.in_(named - {None}))
+        self._blocked = {row.id for row in await reader.all(blocked)}
+        limited = any("locations" in entry.fields for entry in entries)
+        self._sites = {row.id for row in await reader.all(select(locations.c.id))} if limited else set()
+        return await self._store.read(reader, [entry.id for entry in entries])
+
+    def applied(self, entry: Entry, before: Card | None, report: Report) -> Card:
+        fields, card = dict(entry.fields), before or Card(entry.id)
+        if (account := fields.get("account")) in self._retired:
+            raise ValueError(why_retired(account))
+        if unknown := [id for id in fields.get("locations", ()) if id not in self._sites]:
+            raise ValueError(f"there is no location {quoted(unknown[0])}; create it first")
+        if fields.pop("account_blocked", False) and account not in self._blocked:
+            fields["status"] = CardStatus.BLOCKED
+        if limits := {name.partition(".")[2]: fields.pop(name) for name in entry.fields if "." in name}:
+            fields["limits"] = replace(card.limits, **limits)
+        after: Card = replace(card, **fields)
+        if card.status is CardStatus.BLOCKED:
+            after = self.keep(report, "blocked cards stay so", entry, card, after, "status")
+        if card.account_blocked and after.account not in self._blocked:
+            after = self.keep(report, "cards of a blocked account stay with it", entry, card, after, "account")
+        if card.expires_at and card.expires_at <= now() and not (after.expires_at and after.expires_at <= now()):
+            after = self.keep(report, "expired cards stay so", entry, card, after, "expires_at")
+        if card.valid_from and card.valid_from > now() and not (after.valid_from and after.valid_from > now()):
+            after = self.keep(report, "cards that are not yet valid stay so", entry, card, after, "valid_from")
+        return after
+
+    def shown(self, record: Any) -> Mapping[str, object]:
+        limits = {f"limits.{name}": value for name, value in filled(record.limits).items()}
+        return filled(replace(record, limits=None, priority=record.priority or None)) | limits
+
+    async def save(self, tx: Tx, changes: Sequence[tuple[Entry, Card | None, Card]]) -> None:
+        for part in parts(changes):
+            await self._store.put(tx, *(card for _, _, card in part))
 
 
-@dataclass(slots=True)
-class TokenImport:
-    """Holds no address: vehicles are known by their VIDs."""
+class VehicleRecords(Records[Vehicle]):
+    name = "vehicles"
 
-    card_store: CardStore
-    vehicle_store: Vehicles
-    cards: dict[str, TokenRow] = field(default_factory=dict)
-    vehicles: dict[str, TokenRow] = field(default_factory=dict)
+    def __init__(self, store: Vehicles, entries: Sequence[Entry], unblock: bool) -> None:
+        super().__init__(entries, unblock)
+        self._store = store
 
-    @classmethod
-    def of(
-        cls,
-        rows: Sequence[TokenRow],
-        mistakes: list[Mistake],
-        card_store: CardStore,
-        vehicle_store: Vehicles,
-        autocharge: Autocharge,
-    ) -> Self:
-        """Slow, since it evaluates the OPRF for each vehicle."""
-        table = cls(card_store, vehicle_store)
-        for row in rows:
-            if not isinstance(row.token, Mac):
-                table.cards[row.token] = row
-            elif autocharge.admits(row.token):
-                vid = vehicle_store.vid(row.token)
-                table.vehicles[vid] = replace(row, token=vid)
-            else:
-                mistakes.append(Mistake(row.number, "autocharge.deny or autocharge.allow excludes this vehicle"))
-        return table
+    async def stored(self, reader: Reader, entries: Sequence[Entry]) -> Mapping[str, Vehicle]:
+        self._retired = await retired_ids(reader, {entry.fields.get("account") for entry in entries})
+        rows = await reader.all(VEHICLES.where(vehicles.c.id.in_([entry.id for entry in entries])))
+        return {row.id: vehicle_from(row) for row in rows}
 
-    async def run(self, reader: Reader, tx: Tx | None, mistakes: list[Mistake], notes: list[str]) -> dict[str, Tally]:
-        """Save with `tx`, unless there are mistakes."""
-        counts = {"cards": Tally(), "vehicles": Tally()}
-        cards = await self._changed_cards(reader, counts["cards"], mistakes)
-        cars = await self._changed_vehicles(reader, counts["vehicles"], mistakes, notes)
-        counts["vehicles"].check_size("vehicles")
-        for rows in _parts([*self.cards.values(), *self.vehicles.values()]):
-            retired = await retired_ids(reader, {row.fields.get("account") for row in rows})
-            named = ((row.number, row.fields.get("account")) for row in rows)
-            mistakes += [Mistake(number, why_retired(id)) for number, id in named if id in retired]
-        if tx and not mistakes:
-            for part in _parts(cards):
-                await self.card_store.put(tx, *part)
-            for before, car in cars:
-                if before is None:
-                    await self.vehicle_store.enrol(tx, car.id, car.account, car.label)
-                if before or car.status is not VehicleStatus.GRANTED:
-                    await self.vehicle_store.decide(tx, car.id, car.status, car.account, car.label)
-        return counts
-
-    async def _changed_cards(self, reader: Reader, tally: Tally, mistakes: list[Mistake]) -> list[Card]:
-        sites, changed = {row.id for row in await reader.all(select(locations.c.id))}, []
-        for uids in _parts(list(self.cards)):
-            stored = await self.card_store.read(reader, uids)
-            for uid in uids:
-                row, before = self.cards[uid], stored.get(uid)
-                if unknown := [id for id in row.fields.get("locations", ()) if id not in sites]:
-                    mistakes.append(Mistake(row.number, f"there is no location {quoted(unknown[0])}; create it first"))
-                if tally.count(before, after := replace(before or Card(uid), **row.fields)):
-                    changed.append(after)
-        return changed
-
-    async def _changed_vehicles(
-        self, reader: Reader, tally: Tally, mistakes: list[Mistake], notes: list[str]
-    ) -> list[tuple[Vehicle | None, Vehicle]]:
-        changed, withdrawn, unowned = [], [], []
-        for vids in _parts(list(self.vehicles)):
-            stored = {row.id: vehicle_from(row) for row in await reader.all(VEHICLES.where(vehicles.c.id.in_(vids)))}
-            for vid in vids:
-                row, before = self.vehicles[vid], stored.get(vid)
-                status = (
-                    VehicleStatus.REVOKED if row.fields.get("status") is CardStatus.BLOCKED else VehicleStatus.GRANTED
+    def applied(self, entry: Entry, before: Vehicle | None, report: Report) -> Vehicle:
+        fields: dict[str, Any] = {"status": VehicleStatus.GRANTED} | entry.fields
+        after: Vehicle = replace(before or Vehicle(entry.id, VehicleStatus.GRANTED), **fields)
+        granted = after.status is VehicleStatus.GRANTED
+        if after.account in self._retired:
+            raise ValueError(why_retired(after.account))
+        if before and before.status is VehicleStatus.GRANTED and before.account not in (None, after.account):
+            raise ValueError(f"this vehicle is granted to the account {quoted(before.account)}; revoke it there first")
+        # Whoever once paid for it has not agreed to pay again.
+        seen = before and before.status is VehicleStatus.SEEN and (before.account or before.mark)
+        if seen and granted and "account" not in fields:
+            raise ValueError("this vehicle was seen with a card; name the account to bill")
+        if before and before.status in (VehicleStatus.REVOKED, VehicleStatus.DO_NOT_ASK):
+            if not granted:
+                return before
+            if not (self.unblock and "status" in entry.fields):
+                report.note(
+                    "Without --unblock and a status, vehicles whose consent was withdrawn stay so", entry.number
                 )
-                after = replace(before or Vehicle(vid, status), **{**row.fields, "status": status})
-                if before and before.status is VehicleStatus.GRANTED and before.account not in (None, after.account):
-                    detail = f"this vehicle is granted to the account {quoted(before.account)}; revoke it there first"
-                    mistakes.append(Mistake(row.number, detail))
-                # Whoever once paid for it has not agreed to pay again.
-                seen = before and before.status is VehicleStatus.SEEN and (before.account or before.mark)
-                if seen and status is VehicleStatus.GRANTED and "account" not in row.fields:
-                    mistakes.append(Mistake(row.number, "this vehicle was seen with a card; name the account to bill"))
-                # Importing last month's file again must not undo what a driver has decided since.
-                if before and before.status in (VehicleStatus.REVOKED, VehicleStatus.DO_NOT_ASK):
-                    withdrawn += [row.number] if status is VehicleStatus.GRANTED else []
-                    after = before
-                if tally.count(before, after):
-                    changed.append((before, after))
-                    unowned += [row.number] if after.account is None and status is VehicleStatus.GRANTED else []
-        if unowned:
-            notes.append(f"Vehicles that charge with no account to bill: row {', '.join(map(str, unowned[:20]))}.")
-        if withdrawn:
-            notes.append(f"Vehicles whose consent was withdrawn stay so: row {', '.join(map(str, withdrawn[:20]))}.")
-        return changed
+                report.list_changes("keep", entry.number, entry.id, {"status": before.status}, {"status": after.status})
+                return before
+        if after != before and after.account is None and granted:
+            report.note("Vehicles that charge with no account to bill", entry.number)
+        return after
 
-
-def _parts(items: list[Any]) -> list[list[Any]]:
-    return [items[start : start + _AT_ONCE] for start in range(0, len(items), _AT_ONCE)]
+    async def save(self, tx: Tx, changes: Sequence[tuple[Entry, Vehicle | None, Vehicle]]) -> None:
+        for _, before, car in changes:
+            if before is None:
+                await self._store.enrol(tx, car.id, car.account, car.label)
+            if before or car.status is not VehicleStatus.GRANTED:
+                await self._store.decide(tx, car.id, car.status, car.account, car.label)

@@ -104,6 +104,7 @@ async def _chosen(card_store: CardStore, db: Reader, command: SendLocalList, bef
 
 def _entry(card: Card, version: Version) -> list[Any]:
     # An expiry is left to the station's clock, so that the entry need not change when it passes.
-    status = "Accepted" if card.status == "active" and not card.account_blocked else "Blocked"
+    good = card.status == "active" and not card.account_blocked and not card.too_early(now())
+    status = "Accepted" if good else "Blocked"
     group = card.group if card.group and fits(card.group, version) else None
     return [status, card.expires_at and card.expires_at.isoformat(), group]

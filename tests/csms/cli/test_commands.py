@@ -121,6 +121,7 @@ async def test_cards_are_imported_blocked_explained_and_erased(csms, run, tmp_pa
     (tmp_path / "cards.csv").write_bytes(f"UID;Account;Label\r\n{uid};Müller;Spare\r\n".encode("cp1252"))
     rehearsal = (await run("import", "tokens", tmp_path / "cards.csv", "--dry-run")).out
     assert "Cards: 1 created, 0 updated, 0 unchanged." in rehearsal and "dry run" in rehearsal
+    assert f"2 {uid} create label - Spare" in " ".join(rehearsal.split()) and '"UID" for uid' in rehearsal
     assert "Read as windows-125" in rehearsal and 'which gives "Müller"' in rehearsal
     overridden = await run("import", "tokens", tmp_path / "cards.csv", "--dry-run", "--encoding", "cp1251")
     assert 'Read as cp1251, which gives "Mьller"' in overridden.out
@@ -132,6 +133,7 @@ async def test_cards_are_imported_blocked_explained_and_erased(csms, run, tmp_pa
     await run("tokens", "block", uid)
     assert await charger.authorize(uid) == "Blocked" and "blocked" in (await run("why", uid)).out
     await run("tokens", "unblock", uid)
+    await run("import", "accounts", "-", "--column", "Who=id", "--column", "Out=blocked", stdin="Who,Out\nMüller,no")
     await run("accounts", "block", "Müller")
     assert await charger.authorize(uid) == "Blocked" and "Spare" in (await run("accounts", "show", "Müller")).out
 

@@ -1,6 +1,7 @@
-"""Importing tokens and stations through the API."""
+"""Importing tables through the API."""
 
 import io
+import json
 from datetime import datetime
 
 import openpyxl
@@ -9,9 +10,11 @@ from structlog.testing import capture_logs
 
 from csms.core.customers import VehicleStatus
 from csms.core.events import VehicleChanged
+from csms.features.imports import report
 from csms.store.vehicles import Vehicles
 from tests.support.charger import Vehicle
 from tests.support.csms import PER_KWH, SOCKET, unique
+from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -72,7 +75,7 @@ async def test_other_systems_ways_to_bar_a_card_are_kept(csms, heading, cell, fi
     ("kind", "table", "said"),
     [
         ("tokens", "uid,Reported stolen\nA1,yes", "rename it to status or blocked or active"),
-        ("tokens", "uid,Contract end date\nA1,2020-01-01", "rename it to expires_at"),
+        ("tokens", "uid,Contract end date\nA1,2020-01-01", "or to expires_at"),
         ("stations", "charge_box_id,registration_status\nA,Accepted\nB,Rejected", 'row 3: admitted "Rejected"'),
     ],
 )
@@ -216,3 +219,113 @@ async def test_a_password_is_not_read_in_a_guessed_code_page(csms):
     refused = await send(csms, "stations", table)
     assert refused.status_code == 422 and "row 2: a guess at the encoding" in refused.json()["detail"]
     assert (await send(csms, "stations", table, encoding="cp1252")).json()["notes"] == ["Read as cp1252."]
+
+
+async def changes(csms, kind, table, **params):
+    answer = await csms.api("POST", f"/imports/{kind}", content=table, params=params)
+    return [(each["action"], each["field"], each["old"], each["new"]) for each in answer["changes"]]
+
+
+async def test_an_old_table_makes_no_card_good_again_unless_told_to(csms):
+    barred, charger = unique("Barred"), await csms.charger()
+    await csms.api("PUT", f"/accounts/{barred}", {"blocked": True})
+    past, future = "2020-01-01T00:00:00Z", "2090-01-01T00:00:00Z"
+    bars = [{"status": "blocked"}, {"expires_at": past}, {"valid_from": future}, {"account": barred}]
+    uids = [await csms.card(**{"account": "Open"} | bar) for bar in bars]
+    table = "uid,status,expires,starts,account\n" + "".join(f"{uid},active,never,{past},Open\n" for uid in uids)
+    assert [each[1:] for each in await changes(csms, "tokens", table) if each[0] == "keep"] == [
+        ("status", "blocked", "active"),
+        ("expires_at", past, None),
+        ("valid_from", future, past),
+        ("account", barred, "Open"),
+    ]
+    assert [await charger.authorize(uid) for uid in uids] == ["Blocked", "Expired", "Invalid", "Blocked"]
+    assert await counts(csms, "tokens", table, unblock=True) == {"cards": (0, 4, 0)}
+    assert {await charger.authorize(uid) for uid in uids} == {"Accepted"}
+
+
+async def test_nor_an_account_a_vehicle_or_a_removed_station(csms):
+    account, car, station = unique("A"), Vehicle(), await csms.station()
+    await counts(csms, "accounts", f"id,Ends\n{account},2020-01-31")
+    await counts(csms, "tokens", f"mac,Cancelled\n{car},yes")
+    await csms.api("DELETE", f"/stations/{station}")
+    tables = {"accounts": f"id,active\n{account},1", "tokens": f"mac,active\n{car},1", "stations": f"id\n{station}"}
+    for kind, table in tables.items():
+        answer = (await send(csms, kind, table)).json()
+        assert [each["action"] for each in answer["changes"]] == ["keep"] and "--unblock" in answer["notes"][-1]
+        assert car not in str(answer).upper()
+        [(created, updated, _)] = (await counts(csms, kind, table, unblock=True)).values()
+        assert created + updated == 1
+
+
+async def test_a_dry_run_lists_each_change_and_no_secret(csms, monkeypatch):
+    id = await csms.station(name="Old", password="the old password")
+    table = f"Nr,Code,Name,Password\n1,{id},New,{'0a' * 20}"
+    answer = (await send(csms, "stations", table, dry_run=True, column="Code=id\nNr=ignore")).json()
+    assert [each["meaning"] for each in answer["columns"]] == ["id", "name", "password"]
+    assert [tuple(each.values()) for each in answer["changes"]] == [
+        (2, id, "update", "name", "Old", "New"),
+        (2, id, "update", "password", "(hidden)", "(hidden)"),
+    ]
+    monkeypatch.setattr(report, "MAX_LISTED", 2)
+    table = f"uid,label\nNEW1,A\nNEW2,A\n{await csms.card()},A"
+    answer = (await send(csms, "tokens", table, dry_run=True)).json()
+    assert ([each["action"] for each in answer["changes"]], answer["more_changes"]) == (["create", "update"], 3)
+
+
+async def test_two_spellings_of_a_card_are_one(csms):
+    answer = (await send(csms, "tokens", "uid\n04:A1:B2:C3\n04-a1-b2-c3", dry_run=True)).json()
+    assert answer["counts"]["cards"]["created"] == 1 and "earlier row: row 3." in answer["notes"][-1]
+    assert "in row 2 too" in (await send(csms, "tokens", "uid,lost\n04 A1 B2 C3,no\n04A1B2C3,yes")).text
+
+
+async def test_accounts(csms):
+    id, car = unique("K"), Vehicle()
+    table = f"Kundennr.;Vorname;Name;E-Mail;Notiz;Gesperrt\n{id};Zoë;Müller;z@example.org;VID:{car};nein"
+    assert await counts(csms, "accounts", table) == {"accounts": (1, 0, 0)}
+    card, charger = await csms.card(account=id), await csms.charger()
+    assert await charger.authorize(card) == "Accepted"
+    assert await changes(csms, "accounts", f"id,email,status\n{id},,Cancelled") == [("update", "blocked", "no", "yes")]
+    await until(lambda: charger.got("ClearCache"))
+    assert await charger.authorize(card) == "Blocked"
+    account = await csms.api("GET", f"/accounts/{id}")
+    assert (account["name"], account["email"], car in account["note"]) == ("Zoë Müller", "z@example.org", False)
+    response = await send(csms, "accounts", f"id,note,ends\nA,{'x' * 2001},\nVID:{car},,\nB,,2090-01-01\nC,,")
+    assert [error["row"] for error in response.json()["errors"]] == [2, 3, 4] and car not in response.text
+    assert (await csms.request("GET", "/accounts/C")).status_code == 404
+
+
+async def test_locations(csms):
+    id = unique("L")
+    table = f"Standort;Straße;Hausnummer;PLZ;Ort;Land;Lat;Lng\n{id};Kai;1;01067;Dresden;DE;51,05;13,737"
+    assert "--time-zone" in (await send(csms, "locations", table)).text
+    assert await counts(csms, "locations", table, time_zone="europe/berlin") == {"locations": (1, 0, 0)}
+    assert await changes(csms, "locations", f"id,max_amps\n{id},63 A") == [("update", "max_amps", None, "63")]
+    site = await csms.api("GET", f"/locations/{id}")
+    assert (site["address"], site["postal_code"], site["country"]) == ("Kai 1", "01067", "DEU")
+    assert site["coordinates"] == {"latitude": "51.050000", "longitude": "13.737000"}
+    refused = (await send(csms, "locations", f"id,latitude\n{id},91\nnew,")).json()["detail"]
+    assert "row 2: latitude: " in refused and "row 3: time_zone is missing" in refused
+
+
+async def test_tariffs_from_a_table_and_from_json(csms):
+    id = unique("T")
+    table = f"id;vat;€/kWh incl. VAT;Valid from\n{id};19;0,49;\n{id};19;0,59;2090-01-01"
+    assert await counts(csms, "tariffs", table) == {"tariffs": (2, 0, 0)}
+    assert await counts(csms, "tariffs", table) == {"tariffs": (0, 0, 2)}
+    document = json.dumps({"data": [PER_KWH | {"id": id}], "status_code": 1000})
+    [(_, _, old, new), *_] = await changes(csms, "tariffs", document)
+    assert "0.49" in old and "0.50" in new
+    wrong = json.dumps([PER_KWH | {"id": "fine"}, PER_KWH | {"id": id, "max_prize": 1}, PER_KWH])
+    errors = (await send(csms, "tariffs", wrong)).json()["errors"]
+    assert [error["row"] for error in errors] == [2, 3] and "max_prize" in errors[0]["detail"]
+    assert (await csms.request("GET", "/tariffs/fine")).status_code == 404
+
+
+@pytest.mark.parametrize("kind", ["tokens", "accounts", "stations", "locations", "tariffs"])
+async def test_what_the_api_lists_imports_again(csms, kind):
+    await csms.card(limits={"cost": "12.5"}, locations=[await csms.location(max_amps=32.5)], account=unique("A"))
+    await csms.station(password="a long password")
+    await csms.public_charger()
+    listed = await csms.items(f"/{kind}")
+    assert list((await counts(csms, kind, json.dumps(listed, indent=2))).values()) == [(0, 0, len(listed))]

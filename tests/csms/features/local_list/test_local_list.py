@@ -1,7 +1,14 @@
 """Local lists and caches."""
 
-import pytest
+from datetime import timedelta
 
+import pytest
+import time_machine
+
+from chassis.clock import now
+from csms.core.customers import Card
+from csms.features.hub.token_publisher import entry_of
+from csms.store.cards import CardStore
 from tests.support.charger import BOTH, V16, Vehicle
 from tests.support.commands import VERSIONS, command, refusal, simulated
 from tests.support.csms import Csms
@@ -59,6 +66,20 @@ async def test_the_list_of_all_cards_follows_them_and_never_holds_a_vehicle(tmp_
         }
         await lists(csms, charger, {first: "Accepted", await csms.card(): "Accepted"})
         assert [each["updateType"] for each in charger.got("SendLocalList")] == ["Full", "Differential", "Full"]
+
+
+async def test_a_card_that_is_not_yet_valid_becomes_good_on_its_date(shared_csms):
+    csms, start = shared_csms, now() + timedelta(hours=1)
+    charger, card = await csms.charger(V16), await csms.card(valid_from=start.isoformat())
+    await command(csms, charger, "send-local-list", tokens=[card])
+    await lists(csms, charger, {card: "Blocked"})
+    assert await charger.authorize(card) == "Invalid"
+    early = Card(card, valid_from=start)
+    assert entry_of(early, "whitelist").status == "Blocked"
+    with time_machine.travel(start + timedelta(seconds=1)):
+        await CardStore(csms.app.db, csms.app.events, ids=None).announce_valid()
+        await lists(csms, charger, {card: "Accepted"})
+        assert await charger.authorize(card) == entry_of(early, "whitelist").status == "Accepted"
 
 
 @pytest.mark.parametrize("version", BOTH)
