@@ -52,7 +52,8 @@ def refund(
     left = f"{found['refundable']} {found['currency']}"
     client.confirm(f"Refund {amount or 'all'} of the {left} that is left?", yes)
     # The console's key, so that a colleague who refunds meanwhile is not repeated.
-    body = {"amount": amount, "note": note, "key": f"after:{len(found['refunds'])}"}
+    earlier = found["refunds"]
+    body = {"amount": amount, "note": note, "key": f"after:{len(earlier)}{earlier[-1]['id'] if earlier else ''}"}
     _show(call(config, "POST", url("payments", payment, "refunds"), body), as_json)
 
 

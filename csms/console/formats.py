@@ -103,7 +103,7 @@ def exact(value: Number | None, per: int = 1) -> str:
     return "" if value is None else format(round(Decimal(str(value)) / per, 10).normalize(), "f")
 
 
-def money(value: Number | None, currency: str = "", places: int | None = None) -> str:
+def money(value: Number | None, currency: str, places: int | None = None) -> str:
     return figure(value, currency_decimals(currency) if places is None else places, currency)
 
 

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chassis.money import currency_decimals, format_amount, rounded
+from chassis.cli import print_record, print_table
+from chassis.money import currency_decimals, format_amount, format_money, rounded
 
 
 @pytest.mark.parametrize(
@@ -33,6 +34,17 @@ def test_a_fraction_rounds_as_in_whole_number_arithmetic(value, places):
 
 def test_a_currency_has_its_iso_decimals():
     assert [currency_decimals(each) for each in ("EUR", "HUF", "JPY", "KWD")] == [2, 2, 0, 3]
+
+
+@pytest.mark.parametrize(
+    ("currency", "total", "price"), [("EUR", "67.88", "55.00"), ("JPY", "68", "55"), ("KWD", "67.875", "55.000")]
+)
+def test_a_sum_is_rounded_to_its_currency_and_a_unit_price_is_not(currency, total, price, capsys):
+    assert format_money(Decimal("67.875"), currency) == f"{total} {currency}"
+    assert [format_amount(Decimal(each), currency) for each in ("55.0", "0.3511")] == [price, "0.3511"]
+    print_table([{"cost": {"incl_vat": "67.875", "currency": currency}, "kwh": "1.5"}], ["cost.incl_vat", "kwh"])
+    print_record({"cost.incl_vat": "67.875", "cost.currency": currency})
+    assert capsys.readouterr().out.split()[4:8] == [total, "1.5", "cost.incl_vat", total]
 
 
 def test_an_amount_is_written_without_rounding():
