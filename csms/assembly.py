@@ -86,6 +86,7 @@ from csms.store.decisions import Decisions
 from csms.store.events import Events
 from csms.store.interruptions import Interruptions
 from csms.store.key_files import load_key
+from csms.store.late_messages import LateMessages
 from csms.store.locations import Locations
 from csms.store.remote_starts import RemoteStarts
 from csms.store.reviews import Reviews
@@ -116,6 +117,7 @@ class App:
     links: Links
     sender: Sender
     station_jobs: StationJobs
+    late_messages: LateMessages
     gateway: Gateway
     http: FastAPI
 
@@ -138,7 +140,8 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     settlement = Settlement(db, events, stations, tariff_snapshots, cdrs, timedelta(hours=settings.ledger.review_hours))
     reviews = Reviews(db, events, stations, sessions, settlement)
     interruptions = Interruptions(db, events, sessions)
-    transaction_log = TransactionLog(db, sessions, settlement, remote_starts)
+    late_messages = LateMessages(db, events, stations, sessions, settlement)
+    transaction_log = TransactionLog(db, sessions, settlement, late_messages, remote_starts)
 
     # The rules.
     tokens, card_authorizer = TokenReader(rules.placeholders, bare_macs=rules.bare_macs), CardAuthorizer(cards)
@@ -249,9 +252,10 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     tasks.spawn(jobs.run(), name="jobs")
     tasks.spawn(tariffs.keep_announcing(), name="tariff versions")
     tasks.spawn(station_jobs.run(), name="station jobs")
+    tasks.spawn(late_messages.run(), name="late messages")
     tasks.spawn(outbox.run(), name="outbox")
     tasks.spawn(links.keep_flushing(), name="traces")
     tasks.spawn(connections.retry_disconnects(), name="disconnects")
     tasks.spawn(admission.refusals.retry(), name="refusals")
     tasks.spawn(links.watch(settings.ocpp.dead_after), name="liveness")
-    return App(settings, db, events, records, actions, links, sender, station_jobs, gateway, http)
+    return App(settings, db, events, records, actions, links, sender, station_jobs, late_messages, gateway, http)

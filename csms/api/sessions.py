@@ -75,6 +75,7 @@ class SessionView(View):
     billing: Billing
     review_since: datetime | None
     review_due_at: datetime | None = Field(description="When it is billed unreviewed. Null if it waits for you")
+    settle_at: datetime | None = Field(description="When late messages, which its figures lack, are taken into account")
     revision: str = Field(description="Changes with its figures, token, flags and rulings")
 
     @classmethod

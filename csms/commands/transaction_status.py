@@ -65,6 +65,9 @@ class TransactionChecks:
         session = await self._sessions.get(int(job.subject))
         if session is None or session.sealed or not (session.rebooted or session.awaits_messages):
             return None
+        if session.settle_at and not session.active:
+            # Its queue is arriving, whatever the station would say. Billed now, it would be corrected at once.
+            return max(session.settle_at, now()) + HEAD_START
         if (link := self._links.get(job.station_id)) is None:
             raise OfflineError("The station is offline.")
         waited = now() - max(session.updated_at, link.state.since)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from typing import NamedTuple
 
 from sqlalchemy import bindparam
 
@@ -10,11 +11,12 @@ from chassis.database import Database, Reader, Tx
 from csms.core.events import SessionChanged
 from csms.core.ledger.billing import price, settle
 from csms.core.ledger.caps import cap_of
+from csms.core.ledger.late_messages import caught_up
 from csms.core.ledger.meter_summary import MeterSummary, summarize
 from csms.core.ledger.pricing_points import decimal
 from csms.core.ledger.running_cost import CostSoFar, bill_by
 from csms.core.ledger.running_session import RunningSession
-from csms.core.ledger.session import Cost, Session
+from csms.core.ledger.session import Cost, Session, TariffSnapshot
 from csms.core.pricing import Bill, Point, Tariff
 from csms.core.stations import Station
 from csms.store.after_stop import next_start
@@ -27,6 +29,13 @@ from csms.store.tables import sessions
 from csms.store.tariff_snapshots import TariffSnapshots
 
 _SAVE = sessions.update().where(sessions.c.id == bindparam("session"))
+
+
+class _Computed(NamedTuple):
+    session: Session
+    summary: MeterSummary
+    snapshot: TariffSnapshot
+    bill: Bill | None
 
 
 class Settlement:
@@ -44,12 +53,26 @@ class Settlement:
 
     async def settle(self, tx: Tx, session: Session, before: Session | None, station: Station) -> Session:
         """The caller holds the station's lock."""
+        return await self._apply(tx, before, station, await self._compute(tx, session, before, station))
+
+    async def settle_unless_credited(
+        self, tx: Tx, session: Session, before: Session, station: Station
+    ) -> Session | None:
+        """Return None, and store nothing, if settling it would credit its CDR."""
+        computed = await self._compute(tx, session, before, station)
+        return None if _is_credited(computed.session, before) else await self._apply(tx, before, station, computed)
+
+    async def _compute(self, tx: Tx, session: Session, before: Session | None, station: Station) -> _Computed:
         summary = await _summarize(tx, session, station)
         session = await self._snapshots.complete(tx, session, before, station, summary.started_at)
         snapshot = await self._snapshots.of(tx, session)
         session, bill = settle(session, summary, station, snapshot, now(), self._review_time)
+        return _Computed(caught_up(session, before), summary, snapshot, bill)
+
+    async def _apply(self, tx: Tx, before: Session | None, station: Station, computed: _Computed) -> Session:
+        session, summary, snapshot, bill = computed
         issued = []
-        if before and before.cdr_id and _billed_as(session) != _billed_as(before):
+        if before and before.cdr_id and _is_credited(session, before):
             old = await self._cdrs.read(tx, before.cdr_id)
             assert old
             issued.append(credit(old))
@@ -122,6 +145,10 @@ async def _summarize(reader: Reader, session: Session, station: Station | None) 
     if (summary.after_stop or summary.rose_to) and (until := await next_start(reader, session)):
         return summarize(facts, max_power_w, until)
     return summary
+
+
+def _is_credited(session: Session, before: Session) -> bool:
+    return before.cdr_id is not None and _billed_as(session) != _billed_as(before)
 
 
 def _billed_as(session: Session) -> object:

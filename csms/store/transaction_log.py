@@ -11,6 +11,7 @@ from chassis.database import Database, Reader, Tx
 from chassis.database.bulk import Bulk, Rows
 from csms.core.authorization import Method, Outcome, StartAuthorization
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage, trusted
+from csms.core.ledger.late_messages import can_wait
 from csms.core.ledger.matching import (
     RESENT,
     by_fit,
@@ -28,6 +29,7 @@ from csms.core.station_state import StationState
 from csms.core.stations import Station
 from csms.store.connections import SupersededError, check_epochs
 from csms.store.facts import encode, former_keys, has_content_of
+from csms.store.late_messages import LateMessages
 from csms.store.remote_starts import RemoteStarts
 from csms.store.sessions import ACTIVE, Sessions, session_values
 from csms.store.settlement import Settlement
@@ -54,10 +56,13 @@ class PendingLimitError(Exception):
 
 
 class TransactionLog:
-    def __init__(self, db: Database, store: Sessions, settlement: Settlement, remote_starts: RemoteStarts) -> None:
+    def __init__(
+        self, db: Database, store: Sessions, settlement: Settlement, late: LateMessages, remote_starts: RemoteStarts
+    ) -> None:
         self.with_reservation: Callable[[Tx, Session], Awaitable[Session]] | None = None
         """Set by the reservations feature: adds the reservation that a session takes up, once it has a payer."""
         self._db, self._sessions, self._settlement, self._remote_starts = db, store, settlement, remote_starts
+        self._late = late
         self._append = db.in_bulk(_appending, _check_epochs)
         self._idle = db.batched(self._store_idle)
 
@@ -135,6 +140,8 @@ class TransactionLog:
             await self._close_predecessors(tx, station, session, message)
             if not session.closing and await self._is_overtaken(tx, session, message):
                 session = replace(session, closing=Closing.NEXT_START)
+        if before and can_wait(session, before, message.fact):
+            return StoredMessage(await self._late.take(tx, session, before, station), told)
         session = await self._settlement.settle(tx, session, before, station)
         if kind is Kind.STOP and message.fact.seq is None:
             await self._close_duplicates(tx, station, session)

@@ -7,6 +7,7 @@ import pytest
 from chassis.database import StorageError
 from csms.store.transaction_log import TransactionLog
 from tests.support.charger import BOTH, V16, V21, V201, CallFailedError, Transaction, Vehicle, stamp
+from tests.support.jobs import late_messages_settled
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -129,6 +130,7 @@ async def test_a_charger_that_goes_on_after_it_was_closed_brings_one_credit(csms
     assert (await csms.api("POST", f"/sessions/{id}/approve"))["billing"] == "billed"
     for step in (1, 2, 3):
         await charger.meter(transaction, 2000 + 100 * step, stamp(step - 700))
+    await late_messages_settled(csms)
     assert (await csms.session(charger))["billing"] == "review"
     await charger.stop(transaction, 3000)
     assert [cdr["cost"]["incl_vat"] for cdr in await csms.items(f"/cdrs?session={id}")] == ["1.00", "-0.50", "0.50"]

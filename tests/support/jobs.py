@@ -1,7 +1,10 @@
 """Waits for a Central System's background work, so that a test can tell that something did not happen."""
 
+from datetime import timedelta
+
 from sqlalchemy import select
 
+from chassis.clock import now
 from csms.commands.tables import station_jobs
 from csms.store.tables import jobs
 from tests.support.charger import V16
@@ -17,6 +20,11 @@ async def job_has_run(csms, name):
         return len(ends - {None}) > 2
 
     await until(ran, f"the job {name!r} to run")
+
+
+async def late_messages_settled(csms):
+    """Settle the sessions that wait for their queues to go quiet."""
+    await csms.app.late_messages.settle_due(now() + timedelta(days=30))
 
 
 async def first_boot_done(csms, charger):
