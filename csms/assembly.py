@@ -44,6 +44,7 @@ from csms.core.autocharge.binding import Binder
 from csms.core.cards import CardAuthorizer
 from csms.core.events import TariffChanged, TokensRevoked
 from csms.core.ledger.id_cipher import IdCipher
+from csms.core.ledger.payers import Payers
 from csms.core.ledger.recording import Ledger
 from csms.core.stored_ids import StoredIds
 from csms.core.tokens import TokenReader
@@ -188,7 +189,8 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     api.include_router(tokens_routes(db, cards, tokens))
     api.include_router(vehicles_routes(db, vehicles, tokens, autocharge))
     api.include_router(decisions_routes(decisions))
-    api.include_router(sessions_routes(db, sessions, settlement, reviews, cdrs, decisions, cards))
+    payers = Payers(card_authorizer, autocharge, stations.get)
+    api.include_router(sessions_routes(db, sessions, settlement, reviews, cdrs, decisions, payers))
     api.include_router(cdrs_routes(cdrs))
     api.include_router(commands_routes(db, stations, sender))
     api.include_router(request_forms_routes(db, stations, aspects))

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends
 from pydantic import Field
 
-from chassis.clock import now
 from chassis.database import Database
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
@@ -16,13 +15,11 @@ from csms.api.station_ids import StationIdFilter
 from csms.api.stored_ids import AccountFilter, TokenFilter
 from csms.api.values import Filter, Money, Note, Number, NumberPath, Time, View, found, shown, text
 from csms.core.authorization import Method, Outcome
-from csms.core.cards import judge
-from csms.core.errors import InvalidFieldError
 from csms.core.ledger.facts import Sample
+from csms.core.ledger.payers import Payers
 from csms.core.ledger.rulings import Ruling, revision
 from csms.core.ledger.session import Action, Billing, Closing, Figures, Flag, Session
 from csms.core.pricing import State
-from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs
 from csms.store.decisions import Decisions
 from csms.store.reviews import Reviews
@@ -199,7 +196,7 @@ def routes(
     reviews: Reviews,
     cdrs: Cdrs,
     decisions: Decisions,
-    cards: CardStore,
+    payers: Payers,
 ) -> APIRouter:
     router = create_router(prefix="/sessions", tags=["sessions"])
 
@@ -209,6 +206,7 @@ def routes(
         more = {
             "reasons": [flag.reason for flag in session.flags],
             "waits_for": _waits_for(session),
+            "likely_payer": await payers.likely(session),
             "decision": await decisions.get(session.decision_id) if session.decision_id else None,
             "bill": cdr.bill if cdr else so_far and so_far.to_json(),
         }
@@ -216,12 +214,9 @@ def routes(
 
     async def bill(id: int, action: Action, by: str, body: ApprovalBody, figures: Figures) -> SessionDetail:
         session = found(await sessions.get(id), "session")
-        card = await cards.get(body.token) if body.token else None
-        if body.token and card is None:
-            raise InvalidFieldError("token", "It is not one of our own cards.")
-        named = judge(card, None, now()).payer if card else None
+        named = await payers.named(body.token) if body.token else None
         ruling = Ruling(action, by, body.note, figures, named, body.revision)
-        return await detail(await reviews.bill(session, ruling, session.likely_payer))
+        return await detail(await reviews.bill(session, ruling, await payers.likely(session)))
 
     @router.get("")
     async def list_sessions(paging: Paging, only: SessionFilters) -> Page[SessionView]:

@@ -58,9 +58,8 @@ class Reviews:
             check_revision(_ended(stored), ruling.revision)
             # A flag that the stored session lacks, as after an upgrade, would send it straight back to review.
             session = _ended(assess(stored, summary, station))
-            evse = station.evse(session.evse)
             payer = new_payer(session, ruling.payer, likely)
-            check_figures(session, summary, ruling.figures, evse.max_power_w if evse else None, now())
+            check_figures(session, summary, ruling.figures, _max_power_w(station, session), now())
             if ruling.payer:  # the session is this payer's from now on, so another's erasure would not find it
                 session = replace(session, likely_payer=None)
             return _with_review(session, ruling.action, ruling.by, ruling.note, ruling.figures, payer)
@@ -156,6 +155,12 @@ class Reviews:
         if before.active:
             tx.after_commit(lambda: self._events.signal("station", station_id))
         return await self._settlement.settle(tx, session, before, station)
+
+
+def _max_power_w(station: Station, session: Session) -> int | None:
+    """A 1.6 stop with no start names no EVSE, so it may have been at any of the station's."""
+    ratings = [each.max_power_w or 0 for each in station.setup.evses if session.evse in (None, each.id)]
+    return max(ratings) if ratings and all(ratings) else None
 
 
 def _billing_setup(station: Station) -> object:

@@ -90,6 +90,18 @@ async def test_a_vehicle_whose_emsp_gave_no_answer_is_billed_once_the_operator_a
     assert (cdr["cdr_token"]["contract_id"], cdr["total_energy"]) == (f"C-{vid[:8]}", 3)
 
 
+async def test_a_session_with_no_payer_is_billed_to_a_card_or_a_vehicle_that_an_emsp_lists(network):
+    csms, home, other = network
+    charger, uid, vid = await csms.public_charger(), await home.push_card(), await other.push_vehicle(Vehicle())
+    await charger.stop(await charger.start("FREE", at=stamp(-1800)), 4000, token=uid)
+    path = f"/sessions/{(await csms.session(charger))['id']}"
+    await csms.api("POST", f"{path}/approve", {})
+    assert (await home.cdr_of(uid))["total_energy"] == 3
+    await csms.api("POST", f"{path}/correct", {"token": vid})
+    assert (await other.cdr_of(vid))["cdr_token"]["contract_id"] == f"C-{vid[:8]}"
+    await home.pushed("POST", "cdrs", of(uid, credit=True))
+
+
 async def test_a_waived_session_is_credited_and_becomes_invalid(network):
     csms, home, _ = network
     charger, uid = await csms.public_charger(), await home.push_card()
