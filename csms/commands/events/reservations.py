@@ -35,11 +35,11 @@ class CancellationAnswered:
 
 @dataclass(frozen=True, slots=True)
 class ReservationDropped:
-    """A station says that a reservation has `expired`, or else that it removed it."""
+    """A station says that a reservation is over. `status` is Expired, Removed or, on 2.1, NoTransaction."""
 
     station_id: str
     number: int
-    expired: bool
+    status: str
 
 
 def of_answer(call: OutgoingCall, answer: Payload) -> Iterator[RawReservationAccepted | CancellationAnswered]:
@@ -62,5 +62,5 @@ def of_answer(call: OutgoingCall, answer: Payload) -> Iterator[RawReservationAcc
 
 def of_report(report: Reported) -> Iterator[ReservationDropped]:
     if report.action == "ReservationStatusUpdate":
-        expired = report.payload["reservationUpdateStatus"] != "Removed"
-        yield ReservationDropped(report.station_id, report.payload["reservationId"], expired)
+        status = report.payload["reservationUpdateStatus"]
+        yield ReservationDropped(report.station_id, report.payload["reservationId"], status)

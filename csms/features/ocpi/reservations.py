@@ -124,6 +124,7 @@ class ReservationSessions:
                 row.partner
             ):
                 about = {"url": row.response_url, "until": row.expires_at}
+                about |= {"why": reservation.reason.text} if reservation.reason else {}
                 await self._pushes.add_composed(
                     tx, row.partner, f"reservation {row.session}", _CANCELLED, about, replace=True
                 )
@@ -166,4 +167,5 @@ class ReservationSessions:
 async def _tell_cancelled(partner: Partner, message: Message) -> None:
     url = partner.own_url(message.body["url"])
     if url and clock.now() < parse_time(message.body["until"]):
-        await partner.post_result(url, CommandResult(result=ResultType.CANCELED_RESERVATION))
+        why = [{"language": "en", "text": message.body["why"]}] if "why" in message.body else None
+        await partner.post_result(url, CommandResult.parse({"result": ResultType.CANCELED_RESERVATION, "message": why}))

@@ -12,11 +12,12 @@ from csms.commands.models import CancelReservation, Reserve
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.console import Console
-from csms.core.events import SessionChanged, StationChanged
+from csms.core.events import ConnectorsChanged, SessionChanged, StationChanged
 from csms.features.reservations.api import ReservationView, routes
-from csms.features.reservations.commands import ReservationCommands
+from csms.features.reservations.commands import ReservationCommands, release
 from csms.features.reservations.console import add_pages
-from csms.features.reservations.store import EXPIRY, Reservations
+from csms.features.reservations.sessions import session_changed, with_reservation
+from csms.features.reservations.store import EXPIRY, RELEASE, Reservations
 from csms.features.reservations.subscribers import Subscribers
 from csms.features.reservations.tables import reservations
 from csms.settings import Settings
@@ -47,16 +48,18 @@ def install(
     console: Console,
 ) -> None:
     store = Reservations(db, events, stations, tariff_snapshots, cdrs, remote_starts, station_jobs)
-    transaction_log.with_reservation = store.with_reservation
+    transaction_log.with_reservation = partial(with_reservation, store)
     id_tokens.reserved_under = partial(store.reserved_under, cards.ids)
     station_jobs.register(EXPIRY, store.expire, offline=True)
+    station_jobs.register(RELEASE, partial(release, db, store, sender))
 
     commands = ReservationCommands(store, id_tokens, cards, remote_starts, settings.ocpp.call_timeout)
     sender.handle(Reserve, commands.reserve)
     sender.handle(CancelReservation, commands.cancel)
 
-    subscribers = Subscribers(store, stations, cards, cdrs, remote_starts)
-    events.during(SessionChanged, subscribers.session_changed)
+    subscribers = Subscribers(store, stations, cards)
+    events.during(SessionChanged, partial(session_changed, store))
+    events.during(ConnectorsChanged, subscribers.connectors_changed)
     events.during(RawReservationAccepted, subscribers.raw_accepted)
     events.during(CancellationAnswered, subscribers.cancellation_answered)
     events.during(ReservationDropped, subscribers.dropped)

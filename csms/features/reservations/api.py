@@ -3,14 +3,14 @@
 from datetime import datetime
 
 from fastapi import APIRouter
-from pydantic import Field
+from pydantic import Field, computed_field
 from sqlalchemy import select
 
 from chassis.database import Reader
 from chassis.web import Page, Paging, create_router
 from csms.api.station_ids import StationIdFilter
 from csms.api.values import NumberPath, View, found
-from csms.features.reservations.reservation import Status
+from csms.features.reservations.reservation import Reason, Status
 from csms.features.reservations.tables import reservations
 from csms.store.filters import equal_to
 
@@ -29,6 +29,12 @@ class ReservationView(View):
     ended_by: str | None
     session: int | None = Field(validation_alias="session_id")
     cdr: str | None = Field(validation_alias="cdr_id", description="The bill, if no session followed")
+    reason: Reason | None = Field(description="Why no session took it up. Any but no_show waives its price")
+
+    @computed_field(description="The reason as a sentence")  # type: ignore[prop-decorator]
+    @property
+    def explanation(self) -> str | None:
+        return self.reason.text if self.reason else None
 
 
 def routes(db: Reader) -> APIRouter:

@@ -1,19 +1,23 @@
 """The commands reserve and cancel-reservation."""
 
+import contextlib
+
 from sqlalchemy import select
 
 from chassis.clock import now
-from chassis.database import Tx
+from chassis.database import Database, Tx
 from csms.commands.context import CommandContext
 from csms.commands.id_tokens import TAG, IdTokens
 from csms.commands.models import CancelReservation, Reserve
 from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
 from csms.commands.request_forms import Form
+from csms.commands.sender import Sender
+from csms.commands.station_jobs import Job
 from csms.commands.translate import IdToken
 from csms.core.authorization import Payer
 from csms.core.cards import judge
 from csms.features.reservations.reservation import LONGEST, OPEN, Status
-from csms.features.reservations.store import Reservations
+from csms.features.reservations.store import BY_SERVER, Reservations
 from csms.features.reservations.tables import reservations
 from csms.store.cards import CardStore
 from csms.store.remote_starts import RemoteStarts
@@ -74,6 +78,7 @@ class ReservationCommands:
             "evse": command.evse,
             "token": self._cards.ids.card(command.token),
             "tag": self._cards.ids.card(tag.text),
+            "group": command.group,
             "payer": result.payer if result else payer,
             "account": card.account if card else payer and payer.account,
             "expires_at": command.expires_at,
@@ -107,6 +112,7 @@ class ReservationCommands:
             if await store.find(tx, station.id, c.id == id, c.status.in_(OPEN)):
                 if command.replaces is not None:
                     await hold(tx, id)
+                    await tx.execute(reservations.update().where(c.id == id).values(replaced_at=now()))
                 await store.change(tx, id, status=Status.ACTIVE)
 
         async def refuse() -> None:
@@ -128,3 +134,12 @@ class ReservationCommands:
     async def cancel(self, context: CommandContext, command: CancelReservation) -> Outcome:
         number = await self._store.number_of(context.station.id, command.reservation)
         return await context.ask(CancelReservation(reservation=number))
+
+
+async def release(db: Database, store: Reservations, sender: Sender, job: Job) -> None:
+    """Cancel at its station a reservation that has ended here, unless it has expired or a newer one has its number."""
+    row = await store.find(db, job.station_id, c.id == int(job.subject), c.expires_at > now())
+    if row and not await store.numbered(db, job.station_id, row.number or row.id, *OPEN):
+        # One that cannot cancel lets go at the expiry.
+        with contextlib.suppress(StationError):
+            await sender.send(job.station_id, CancelReservation(reservation=row.id), by=BY_SERVER)

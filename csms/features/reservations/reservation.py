@@ -83,6 +83,7 @@ class Reservation:
     number: int | None = None
     tag: str = ""
     """What the station holds it under: the token, or a stand-in."""
+    remote_start: int | None = None
     group: str | None = None
     replaced_at: datetime | None = None
     reason: Reason | None = None

@@ -1,24 +1,22 @@
-"""Follows what becomes of reservations at their stations: taken up by a session, cancelled, expired or removed."""
+"""Follows what becomes of reservations at their stations: cancelled, expired, dropped or out of order."""
 
-from dataclasses import replace
-
-from sqlalchemy import or_, select
+from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.database import Tx
 from csms.commands.events.reservations import CancellationAnswered, RawReservationAccepted, ReservationDropped
 from csms.commands.values import MAX_NUMBER
 from csms.core.cards import judge
-from csms.core.events import SessionChanged, StationChanged
+from csms.core.events import ConnectorsChanged, StationChanged
 from csms.core.stations import MAX_EVSES
-from csms.features.reservations.reservation import OPEN, USABLE, Status
+from csms.features.reservations.history import present_statuses
+from csms.features.reservations.no_show import OUT_OF_ORDER, obstacle
+from csms.features.reservations.reservation import OPEN, Reason, Reservation, Status
 from csms.features.reservations.store import Reservations
 from csms.features.reservations.tables import reservations
 from csms.store.cards import CardStore
-from csms.store.cdrs import Cdrs, credit
-from csms.store.remote_starts import RemoteStarts
+from csms.store.rows import build
 from csms.store.stations import Stations
-from csms.store.tables import sessions
 
 _STATION = "station"
 
@@ -26,34 +24,8 @@ c = reservations.c
 
 
 class Subscribers:
-    def __init__(
-        self, store: Reservations, stations: Stations, cards: CardStore, cdrs: Cdrs, remote_starts: RemoteStarts
-    ) -> None:
+    def __init__(self, store: Reservations, stations: Stations, cards: CardStore) -> None:
         self._store, self._stations, self._cards = store, stations, cards
-        self._cdrs, self._remote_starts = cdrs, remote_starts
-
-    async def session_changed(self, tx: Tx, event: SessionChanged) -> None:
-        session, before = event.session, event.before
-        if session.reserved_at and not (before and before.reserved_at):
-            row = await self._store.numbered(tx, session.station_id, session.reservation, *USABLE)
-        elif event.paid and session.active and session.reservation is None:
-            # Not every station names the reservation that a transaction takes up.
-            theirs = c.tag == session.key, or_(c.evse.is_(None), c.evse == session.evse), c.status.in_(OPEN)
-            if row := await self._store.find(tx, session.station_id, *theirs):
-                session = replace(session, reservation=row.number or row.id, reserved_at=row.created_at)
-                naming = sessions.update().where(sessions.c.id == session.id)
-                await tx.execute(naming.values(reservation=session.reservation, reserved_at=row.created_at))
-        else:
-            row = None
-        if row:
-            await self._store.change(tx, row.id, status=Status.USED, ended_at=session.started_at, session_id=session.id)
-            if row.cdr_id and (billed := await self._cdrs.read(tx, row.cdr_id)):
-                await self._cdrs.issue(tx, credit(billed))
-        # A session may name its reservation before its token, so the tag is withdrawn only once there is a payer.
-        if session.payer and session.reserved_at and (row or event.paid):
-            used = await self._store.numbered(tx, session.station_id, session.reservation)
-            if used and used.remote_start:
-                await self._remote_starts.cancel(tx, used.remote_start)
 
     async def raw_accepted(self, tx: Tx, event: RawReservationAccepted) -> None:
         await tx.lock(f"station:{event.station_id}")
@@ -81,12 +53,33 @@ class Subscribers:
         await self._store.change(tx, id, status=Status.ACTIVE)
 
     async def cancellation_answered(self, tx: Tx, event: CancellationAnswered) -> None:
-        status, by = (Status.CANCELLED, event.by) if event.accepted else (Status.REMOVED, _STATION)
-        await self._store.end_numbered(tx, event.station_id, event.number, status, by)
+        if event.accepted:
+            await self._store.end_numbered(tx, event.station_id, event.number, Status.CANCELLED, event.by)
+        else:
+            await self._store.end_numbered(tx, event.station_id, event.number, Status.REMOVED, _STATION, Reason.DROPPED)
 
     async def dropped(self, tx: Tx, event: ReservationDropped) -> None:
-        status, by = (Status.EXPIRED, None) if event.expired else (Status.REMOVED, _STATION)
-        await self._store.end_numbered(tx, event.station_id, event.number, status, by)
+        if not (row := await self._store.numbered(tx, event.station_id, event.number, *OPEN)):
+            return
+        held = build(Reservation, row._mapping)
+        if event.status == "NoTransaction":
+            await self._store.end(tx, held.station_id, held.id, Status.EXPIRED, reason=Reason.HOLDER_CAME)
+        elif event.status == "Expired" and now() >= held.expires_at - held.slack:
+            await self._store.end(tx, held.station_id, held.id, Status.EXPIRED)
+        else:
+            await self._store.end(tx, held.station_id, held.id, Status.REMOVED, _STATION, Reason.DROPPED)
+
+    async def connectors_changed(self, tx: Tx, event: ConnectorsChanged) -> None:
+        """OCPP ends a reservation whose EVSE goes out of order, and 1.6 has no message to say so."""
+        if not (broken := {(each.station_id, each.evse) for each in event.statuses if each.status in OUT_OF_ORDER}):
+            return
+        there = c.station_id.in_({id for id, _ in broken}), c.status == Status.ACTIVE, c.expires_at > now()
+        for held in sorted(await self._store.where(tx, *there), key=lambda each: each.station_id):
+            statuses = await present_statuses(tx, held.station_id)
+            connectors = {each.connector: each.status for each in statuses if each.evse == held.evse}
+            evse_broke = (held.station_id, held.evse) in broken and obstacle(connectors) is Reason.OUT_OF_ORDER
+            if evse_broke or (held.station_id, 0) in broken:
+                await self._store.remove(tx, held, Reason.OUT_OF_ORDER)
 
     async def station_changed(self, tx: Tx, event: StationChanged) -> None:
         if event.after is None:

@@ -22,7 +22,7 @@ reservations = Table(
     Column("by", Text, nullable=False),
     Column("status", Text, nullable=False),
     Column("created_at", UtcDateTime, nullable=False),
-    # When the station was last asked to hold it, if it replaced an earlier one.
+    # When the station last accepted a change to it.
     Column("replaced_at", UtcDateTime),
     Column("expires_at", UtcDateTime, nullable=False),
     Column("ended_at", UtcDateTime),
