@@ -14,6 +14,7 @@ COMMANDS = {
     "serve": "serve:serve",
     "stations": "stations:app",
     "sessions": "sessions:app",
+    "reservations": "reservations:app",
     "why": "decisions:why",
     "payments": "payments:app",
     "tokens": "tokens:app",

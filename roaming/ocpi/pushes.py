@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping
+from decimal import Decimal
 from typing import Any
 
 from chassis.database import Tx
@@ -138,7 +139,8 @@ async def _send(partner: Partner, message: Message) -> None:
 async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> None:
     """Deliver a CDR. OCPI does not say what a second POST does, so after a lost answer we first look for it."""
     held = await holds_cdr(partner, cdr) if again else None
-    if held:
+    if isinstance(held, dict):
+        _require_same_cost(cdr, held)
         return
     try:
         await partner.call("POST", "cdrs", Interface.RECEIVER, body=cdr, to=_receiver(cdr))
@@ -151,8 +153,8 @@ async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> 
         raise
 
 
-async def holds_cdr(partner: Partner, cdr: Mapping[str, Any]) -> bool | None:
-    """Ask whether the partner has a CDR. None if its server failed to say."""
+async def holds_cdr(partner: Partner, cdr: Mapping[str, Any]) -> dict[str, Any] | bool | None:
+    """Return the partner's copy of a CDR. False if it has none, and None if its server failed to say."""
     # A look-up that fails says nothing. But some platforms fail every one, so in the end we go without.
     for seconds in _LOOK_WAITS:
         await asyncio.sleep(seconds)
@@ -161,11 +163,22 @@ async def holds_cdr(partner: Partner, cdr: Mapping[str, Any]) -> bool | None:
     return None
 
 
+def _require_same_cost(cdr: Mapping[str, Any], held: Mapping[str, Any]) -> None:
+    """After a restore, a session may be billed again under its CDR's id, from fewer readings."""
+    try:
+        theirs, ours = (abs(Decimal(str(each["total_cost"]["excl_vat"]))) for each in (held, cdr))
+        differs = abs(theirs - ours) > Decimal("0.01")
+    except (LookupError, TypeError, ArithmeticError):
+        return
+    if differs:
+        raise RejectedError(f"the partner already has this CDR, for {theirs:.6g} without VAT; discard this one")
+
+
 def _receiver(cdr: Mapping[str, Any]) -> str:
     return f"{cdr['cdr_token']['country_code']}-{cdr['cdr_token']['party_id']}"
 
 
-async def _look_up(partner: Partner, cdr: Mapping[str, Any]) -> bool | None:
+async def _look_up(partner: Partner, cdr: Mapping[str, Any]) -> dict[str, Any] | bool | None:
     absent: bool | None = False
     # The CDR's URL was in the answer that we lost. These are the two that platforms use.
     identity = [cdr[name] for name in ("country_code", "party_id", "id")]
@@ -181,5 +194,5 @@ async def _look_up(partner: Partner, cdr: Mapping[str, Any]) -> bool | None:
         if isinstance(held, dict) and all(
             str(held.get(name)).upper() == cdr[name].upper() for name in ("country_code", "party_id", "id")
         ):
-            return True
+            return held
     return absent

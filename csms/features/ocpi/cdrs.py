@@ -21,7 +21,7 @@ from csms.features.ocpi.sessions import SessionsModule, price
 from csms.store.cdrs import UNDELIVERED, cdr_from, credit_id
 from csms.store.deliveries import Deliveries, set_delivery
 from csms.store.events import Events
-from csms.store.tables import cdrs
+from csms.store.tables import cdrs, sessions
 from roaming.ocpi import models
 from roaming.ocpi.client import PartnerError, RejectedError, UnavailableError
 from roaming.ocpi.exchange import Call, Reply
@@ -168,7 +168,8 @@ class CdrsModule:
             working = False
         try:
             again = message.attempts > 1 or message.topic != _QUEUE_TOPIC or row.fetched
-            await post_cdr(partner, body, again=again)
+            restored = await self._db.scalar(select(sessions.c.restored_at).where(sessions.c.id == row.session_id))
+            await post_cdr(partner, body, again=again or restored is not None)
         except UnavailableError as error:
             if not _blocks_the_queue(message, error, working):
                 raise

@@ -21,6 +21,10 @@ from csms.features.payments.providers.provider import (
 from csms.features.payments.refunding import RefundProcessor
 from csms.features.payments.store import PaymentStore
 
+_MAY_HAVE_CHARGED = (
+    "The visitor may have charged after the backup that was restored. Capture or cancel the reserve at the provider."
+)
+
 log = structlog.get_logger()
 
 
@@ -97,6 +101,9 @@ class PaymentProcessor:
 
     async def _release(self, payment: Payment) -> None:
         assert payment.checkout
+        unaccounted = payment.restored and payment.session_id is None
+        if unaccounted and isinstance(await self.provider.outcome(payment.checkout), Preauthorization):
+            raise DeclinedError(_MAY_HAVE_CHARGED)
         if taken := await self.provider.release(payment.checkout, payment.attempt):
             await self._store.change(payment, lambda it: rules.found_captured(it, taken.id, taken.amount))
         else:

@@ -13,7 +13,7 @@ from chassis.database import Database, Reader, Tx
 from chassis.outbox import Outbox
 from csms.core.authorization import Limits, Method, Payer
 from csms.core.events import CdrIssued, SessionChanged
-from csms.core.ledger.session import Billing, Session
+from csms.core.ledger.session import Billing, Flag, Session
 from csms.features.payments import payment as rules
 from csms.features.payments.payment import AWAITING_SESSION, BY, LONGEST_CHECK, LONGEST_SESSION, ZERO, Payment, State
 from csms.features.payments.refund_store import RefundRule, provider_destination, save_refunds
@@ -93,8 +93,8 @@ class PaymentStore:
             after = replace(after, poll_at=now())
         if after.state is State.PAID and (after.cost, after.captured) != (before.cost, before.captured):
             refund_rule = _unchanged
-            # Another amount than we asked for was captured for a cost that a restore has lost, so the operator decides.
-            if after.overpaid and after.captured == after.to_capture:
+            # What was captured may be for a cost that a restore has lost, and then the operator decides.
+            if after.overpaid and after.captured == after.to_capture and not after.restored:
                 after = replace(after, corrected=min(after.corrected, after.refunded) + after.overpaid)
                 refund_rule = _refund_overpaid
         if refund_rule:
@@ -114,6 +114,8 @@ class PaymentStore:
             if paid_by and not found[0].state.final and is_false_start(session):
                 cost = None
                 await self._outbox.add(tx, TO_STATION + session.station_id, f"waive {id}", "waive", id)
+            if found[0].restored and not session.active and Flag.RESTORED not in session.flags:
+                await self.apply(tx, found[0], lambda it: replace(it, restored=False))
             await self.apply(tx, found[0], lambda it: rules.follow(it, session.id, active=session.active, cost=cost))
 
     async def follow_cdr(self, tx: Tx, event: CdrIssued) -> None:

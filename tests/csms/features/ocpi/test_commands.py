@@ -176,6 +176,12 @@ async def test_an_unused_reservation_is_billed_and_one_that_we_cancel_is_reporte
     await csms.api("POST", f"/stations/{charger.id}/commands/cancel-reservation", {"reservation": ours})
     await home.pushed("POST", path, lambda body: body["result"] == "CANCELED_RESERVATION")
 
+    assert await command(home, "RESERVE_NOW", **first, **booking) == "ACCEPTED"
+    path = home.got("POST", "commands/RESERVE_NOW")[-1].path
+    await charger.status(1, "Faulted")
+    told = await home.pushed("POST", path, lambda body: body["result"] == "CANCELED_RESERVATION")
+    assert told["message"] == [{"language": "en", "text": "The EVSE was faulted or unavailable."}]
+
 
 @pytest.mark.parametrize("version", BOTH)
 async def test_an_emsp_sets_reads_and_clears_a_profile_and_hears_of_changes(network, version):
