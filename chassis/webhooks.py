@@ -85,11 +85,15 @@ class Webhooks:
     def wants(self, event: str) -> bool:
         return any(hook.wants(event) for hook in self._hooks.values())
 
-    async def emit(self, tx: Tx, event: str, topic: str, data: Any) -> None:
-        """Queue the event for each webhook that wants it. Events of one topic arrive in order."""
+    async def emit(self, tx: Tx, event: str, topic: str, data: Any, key: str | None = None) -> None:
+        """Queue the event for each webhook that wants it. Events of one topic arrive in order.
+
+        Those with one `key` have one id, so that a receiver knows one that happens again after a restore.
+        """
         for destination, hook in self._hooks.items():
             if hook.wants(event):
-                body = {"id": str(uuid.uuid4()), "type": event, "timestamp": now(), "data": data}
+                id = uuid.uuid5(uuid.NAMESPACE_URL, f"{destination}/{event}/{key}") if key else uuid.uuid4()
+                body = {"id": str(id), "type": event, "timestamp": now(), "data": data}
                 await self._outbox.add(tx, destination, topic, event, body)
 
     async def close(self) -> None:

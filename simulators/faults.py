@@ -50,6 +50,10 @@ class Faults:
     """Reject a remote start that names no connector or EVSE, or one that names it."""
     garbles_full_tags: bool = False
     """On 1.6, send a tag of the full 20 characters with stray bytes after it."""
+    wrong_reservation_id: int | None = None
+    """Name this id in the start that takes up a reservation."""
+    ignores_reservations: bool = False
+    """Accept a reservation, and let anybody start at its EVSE."""
     ask_again: NonNegativeInt = 0
     """Repeat the Authorize of a refused car this many times, or until it is accepted."""
     report_vehicle: str | None = None

@@ -57,7 +57,8 @@ class Notices:
             if any(row.details == details for row in await tx.all(recent)):
                 return
         [row] = await tx.all(notices.insert().values(at=now, text=text, details=details, **about).returning(notices))
-        await self._webhooks.emit(tx, kind, contract_id or "operator", self.describe(row, contract))
+        key = f"{details['cpo']}/{details['cdr_id']}".upper() if kind is Kind.CDR_RECEIVED else None
+        await self._webhooks.emit(tx, kind, contract_id or "operator", self.describe(row, contract), key)
 
     def describe(self, notice: Row[Any], contract: Row[Any] | None) -> dict[str, Any]:
         """The notice as the API and the webhook give it. Links are made now, since the driver's may be replaced."""

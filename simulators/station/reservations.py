@@ -48,7 +48,8 @@ class Reservations:
         for reservation in (evse.reservation, *self._anywhere.values()):
             if reservation and reservation.admits(token, group):
                 self.cancel(reservation.id)
-                return reservation.id
+                wrong = self._station.faults.wrong_reservation_id
+                return reservation.id if wrong is None else wrong
         return None
 
     def lapse(self) -> None:

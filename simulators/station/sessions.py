@@ -164,6 +164,8 @@ class Sessions:
         self._station.note(f"EVSE {evse.id}: remote start for {grant.token}: {status}")
 
     def _admits(self, evse: Evse, token: Token, group: str | None) -> bool:
+        if self._station.faults.ignores_reservations:
+            return True
         if evse.reservation:
             return evse.reservation.admits(token, group)
         return self._station.reservations.leaves_room_for(evse, token, group)

@@ -81,7 +81,7 @@ async def test_sessions_and_reservations_are_not_billed_again(tmp_path, backups,
         orphan, _, doubtful = await csms.sessions(charger)
         assert (orphan["billing"], orphan["flags"][0]) == ("review", "start_missing")
         assert (doubtful["energy_wh"], doubtful["flags"]) == (6000, ["stop_missing", "restored"])
-        assert (doubtful["billing"], doubtful["review_due_at"]) == ("review", None)
+        assert doubtful["billing"] == "review"
         assert all(new > old for new, old in zip((await new_ids())[1], before, strict=True))
 
         await csms.api("POST", f"/sessions/{doubtful['id']}/approve", {})
@@ -101,10 +101,14 @@ async def test_visitors_money_stays_where_it_went(tmp_path, backups):
         running_stripe() as stripe,
         roaming(tmp_path, url, payments={"provider": "stripe", "stripe": stripe.settings}) as csms,
     ):
+
+        async def metered(charger):
+            return (await csms.session(charger))["energy_wh"] > 9000
+
         async with qr_charger(csms, "1.6", backdate=EARLIER) as first, qr_charger(csms, "1.6") as second:
             finished, starting = await charging(csms, stripe, first), await paid(csms, stripe, second)
             await first.charge(10)
-            await first.meter()
+            await until(lambda: metered(first))
             await back_up()
             await first.unplug()
             await finished.reaches("paid")

@@ -1,15 +1,17 @@
 """A no-show fee is due only if the EVSE was kept all the time, and the holder stayed away."""
 
 from datetime import timedelta
+from unittest import mock
 
 import pytest
 import time_machine
 
 from chassis.clock import now
 from csms.features.reservations.store import EXPIRY
+from simulators import Faults
 from tests.csms.features.reservations.test_reservations import TARIFF, billed, ended, reserve
 from tests.support.charger import V16, V21, V201, CallFailedError, Vehicle, stamp
-from tests.support.commands import refusal
+from tests.support.commands import refusal, simulated
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -72,6 +74,17 @@ async def test_another_driver_who_takes_the_evse_ends_the_reservation_and_nobody
     assert (await csms.session(charger))["cost"]["incl_vat"] == "1.00"
 
 
+async def test_a_simulated_station_that_names_a_wrong_id_or_keeps_nobody_out(shared_csms):
+    csms, faults = shared_csms, Faults(wrong_reservation_id=-1, ignores_reservations=True)
+    card, other = await csms.card(), await csms.card()
+    async with await simulated(csms, "1.6", faults=faults) as charger:
+        for evse, shown, then in ((1, card, ("used", None, None)), (2, other, ("removed", "taken", None))):
+            id = await reserve(csms, charger, card, evse=evse)
+            await charger.plug_in(evse=evse)
+            assert await charger.tap(shown, evse=evse) == "Accepted"
+            assert await outcome(csms, id) == then
+
+
 @pytest.mark.parametrize(("who", "then"), [("holder", ("used", None, None)), ("other", ("expired", "taken", None))])
 async def test_a_start_that_arrives_after_the_expiry_brings_a_credit(shared_csms, who, then):
     csms = shared_csms
@@ -110,7 +123,7 @@ async def test_what_happens_at_the_station_meanwhile_decides_the_fee(shared_csms
         await (await charger.connect()).call("Heartbeat", {})
 
     async def fail_to_cancel():
-        charger.answers["CancelReservation"] = CallFailedError("InternalError")
+        charger.answers["CancelReservation"] = mock.Mock(side_effect=CallFailedError("InternalError"))
         await refusal(csms, charger, "cancel-reservation", reservation=id)
 
     async def refuse():
