@@ -13,10 +13,11 @@ _RANGE = 2**31 - 1
 _LEAST_SKIPPED, _PER_SECOND_AT_FIRST, _PER_SECOND = 100_000, 1000, 10
 
 _ON_POSTGRESQL = text(
-    "SELECT quote_ident(sequencename), coalesce(last_value, 0) FROM pg_sequences WHERE schemaname = current_schema()"
+    "SELECT quote_ident(sequencename) AS name, coalesce(last_value, 0) AS used FROM pg_sequences"
+    " WHERE schemaname = current_schema()"
 )
 _ON_SQLITE = text(
-    "SELECT name, coalesce(seq, 0) FROM sqlite_master LEFT JOIN sqlite_sequence USING (name)"
+    "SELECT name, coalesce(seq, 0) AS used FROM sqlite_master LEFT JOIN sqlite_sequence USING (name)"
     " WHERE type = 'table' AND sql LIKE '% AUTOINCREMENT%'"
 )
 
@@ -33,7 +34,7 @@ def skipped_to(last: int, backup_age: timedelta) -> int:
 async def skip_ids(tx: Tx, backup_age: timedelta) -> None:
     """This finds every counter there is. On SQLite, a table has one only with `sqlite_autoincrement`."""
     for row in await tx.all(_ON_POSTGRESQL if tx.shared else _ON_SQLITE):
-        counter = {"name": row[0], "last": skipped_to(row[1], backup_age)}
+        counter = {"name": row.name, "last": skipped_to(row.used, backup_age)}
         if tx.shared:
             await tx.scalar(text("SELECT setval(CAST(CAST(:name AS text) AS regclass), :last)"), counter)
         elif not await tx.execute(text("UPDATE sqlite_sequence SET seq = :last WHERE name = :name"), counter):

@@ -66,6 +66,7 @@ async def test_sessions_and_reservations_are_not_billed_again(tmp_path, backups,
 
         await charger.stop(first, 11_000, stamp(-60))
         bill = await home.cdr_of(stopped)
+        home.on("GET", f"cdrs/{bill['id']}", lambda _: bill)
         lost, before = await new_ids()
         await restore(csms)
         said = capsys.readouterr().out
@@ -112,7 +113,7 @@ async def test_visitors_money_stays_where_it_went(tmp_path, backups):
             await back_up()
             await first.unplug()
             await finished.reaches("paid")
-        await restore(csms)
+        await restore(csms.configure(payments={"start_timeout": 0.2}))
 
         async def payment(visitor, state):
             async def reached():

@@ -17,7 +17,9 @@ c = payments.c
 
 
 async def set_aside_payments(tx: Tx) -> str | None:
-    await tx.execute(payments.update().where(c.state == State.PAID, c.created_at > now() - _RECENT).values(poll_at=now()))
+    await tx.execute(
+        payments.update().where(c.state == State.PAID, c.created_at > now() - _RECENT).values(poll_at=now())
+    )
     # The visitor may have charged and left, so the station is not asked to start again.
     await tx.execute(payments.update().where(c.state == State.STARTING).values(start_sent=True, due_at=now()))
     unsettled = select(sessions.c.id).where(sessions.c.billing.not_in(SETTLED))

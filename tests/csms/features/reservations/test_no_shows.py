@@ -96,7 +96,11 @@ async def test_a_start_that_arrives_after_the_expiry_brings_a_credit(shared_csms
         assert await outcome(csms, id) == ("expired", "no_show", "4.00")
         await charger.start(card if who == "holder" else await csms.card(), at=stamp(-200))
     assert await outcome(csms, id) == then
-    assert [cdr["cost"]["incl_vat"] for cdr in await csms.items(f"/cdrs?account=late-{who}")] == ["-4.00", "0.00", "4.00"]
+    assert [cdr["cost"]["incl_vat"] for cdr in await csms.items(f"/cdrs?account=late-{who}")] == [
+        "-4.00",
+        "0.00",
+        "4.00",
+    ]
 
 
 @pytest.mark.parametrize(("version", "evse", "status"), [(V16, 0, "Unavailable"), (V201, 1, "Faulted")])
