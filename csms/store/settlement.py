@@ -10,7 +10,7 @@ from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from csms.core.events import SessionChanged
 from csms.core.ledger.billing import price, settle
-from csms.core.ledger.caps import cap_of
+from csms.core.ledger.caps import as_limited, cap_of
 from csms.core.ledger.late_messages import caught_up
 from csms.core.ledger.meter_summary import MeterSummary, summarize
 from csms.core.ledger.pricing_points import decimal
@@ -79,7 +79,7 @@ class Settlement:
             session = replace(session, cdr_id=None)
         if bill and session.payer and session.cdr_id is None:
             signed = [value for sample in summary.samples for value in sample.signed or ()]
-            cdr = draft(station, session.evse, snapshot, session.payer, bill, session, signed)
+            cdr = as_limited(draft(station, session.evse, snapshot, session.payer, bill, session, signed), bill)
             issued.append(replace(cdr, id=await next_cdr_id(tx, session)))
             session = replace(session, cdr_id=issued[-1].id)
         session = await self.save(tx, session, before)

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from csms.core.authorization import Method, Outcome
+from csms.core.ledger.caps import cap_of
 from csms.core.ledger.energy import in_wh, mean_power_w
 from csms.core.ledger.meter_summary import MeterSummary
 from csms.core.ledger.pricing_points import points
@@ -63,7 +64,7 @@ def price(session: Session, summary: MeterSummary, snapshot: TariffSnapshot) -> 
         return None
     end = session.ended_at or max(summary.last_at, session.started_at)
     curve = points(summary, session.started_at, end, session.energy_wh)
-    return price_session(snapshot.tariff, curve, snapshot.zone, reserved_at=session.reserved_at)
+    return price_session(snapshot.tariff, curve, snapshot.zone, reserved_at=session.reserved_at, cap=cap_of(session))
 
 
 def _measured(session: Session, summary: MeterSummary) -> Session:

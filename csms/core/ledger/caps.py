@@ -1,11 +1,12 @@
 """Whose bill is held to their limits."""
 
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 
 from csms.core.authorization import Method
-from csms.core.ledger.session import Session
-from csms.core.pricing import Cap
+from csms.core.ledger.session import Cdr, Session
+from csms.core.pricing import Bill, Cap
 
 
 def cap_of(session: Session) -> Cap | None:
@@ -20,3 +21,9 @@ def cap_of(session: Session) -> Cap | None:
         since + timedelta(seconds=limits.seconds) if limits.seconds else None,
         limits.cost,
     )
+
+
+def as_limited(cdr: Cdr, bill: Bill) -> Cdr:
+    """Give a CDR the energy that is billed, and the tariff whose maximum is the cost limit, if a limit applied."""
+    tariff = bill.periods[0].tariff
+    return replace(cdr, energy_wh=bill.kwh * 1000, tariff=tariff.to_json()) if bill.limited_by and tariff else cdr

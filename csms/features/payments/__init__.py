@@ -19,7 +19,7 @@ from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.console import Console
 from csms.core.events import CdrIssued, SessionChanged, StationChanged, StationReady
-from csms.features.payments import callbacks, payment_pages, quiet_sessions, scan_pages
+from csms.features.payments import callbacks, payment_pages, scan_pages
 from csms.features.payments.api import display_routes, payment_routes
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.checkout import CheckoutFlow
@@ -115,8 +115,6 @@ async def install(
         jobs.every("payment deadlines", min(DEADLINE_SECONDS, tick), enforce)
         jobs.every("poll checkouts", min(POLL_SECONDS, tick), partial(poll_checkouts, db, store, processor))
         jobs.every("poll refunds", min(DEADLINE_SECONDS, tick), partial(poll_refunds, db, store, processor))
-        quiet = quiet_sessions.QuietSessions(db, store, stations, sessions, tariff_snapshots, links)
-        jobs.every("watch visitors' quiet sessions", quiet_sessions.CHECK_SECONDS, quiet.check_all)
         jobs.every("rotate payment secrets", min(3600, section.rotate_days * 3600), displays.rotate_old)
 
     quotes = Quotes(section, db, store, stations, tariff_snapshots)

@@ -46,22 +46,27 @@ async def test_the_true_cost_is_captured_once_and_the_token_serves_once(shop, sh
         assert await charger.tap(session["auth"]["token"]) != "Accepted"
 
 
-@pytest.mark.parametrize("version", VERSIONS)
-async def test_charging_stops_before_the_reserve_is_used_up(shop, shared_stripe, version):
+@pytest.mark.parametrize(
+    ("version", "limit", "name", "kwh"),
+    [
+        ("1.6", {"energy": "3,5"}, "energy", 3.5),
+        ("2.0.1", {"cost": "1.75"}, "cost", 3.68),
+        ("1.6", {"minutes": "9"}, "time", 3.312),
+    ],
+)
+async def test_a_visitor_is_stopped_at_a_limit_and_billed_for_no_more(shop, shared_stripe, version, limit, name, kwh):
     async with qr_charger(shop, version, backdate=EARLIER, meter_seconds=300) as charger:
-        visitor = await charging(shop, shared_stripe, charger, cost="3")
-        await charger.charge(minutes=20)
-        payment = await visitor.reaches("paid")
-        assert shared_stripe.intent(visitor.id)["amount"] == 300
-        assert payment["captured"] == "3.00"
-
-
-@pytest.mark.parametrize("limit", [{"energy": "3,5"}, {"minutes": "10"}])
-async def test_the_visitors_other_limits_stop_the_charge(shop, shared_stripe, limit):
-    async with qr_charger(shop, "1.6", backdate=EARLIER, meter_seconds=300) as charger:
         visitor = await charging(shop, shared_stripe, charger, **limit)
         await charger.charge(minutes=10)
-        assert (await visitor.reaches("paid"))["captured"] == "1.84"
+        payment, session = await visitor.reaches("paid"), await shop.session(charger)
+    cdr = await shop.api("GET", f"/cdrs/{session['cdr_id']}")
+    assert (round(session["energy_wh"], -1), cdr["limited_by"]) == (3680, [name])
+    assert float(cdr["total_energy"]) == pytest.approx(kwh, abs=0.01) == cdr["energy_wh"] / 1000
+    assert float(payment["captured"]) == pytest.approx(min(kwh / 2, 1.75), abs=0.011)
+    assert (payment["cost"], payment["shortfall"]) == (payment["captured"], "0.00")
+    await visitor.sees(f"Beyond your {name} limit")
+    await shop.api("POST", f"/sessions/{session['id']}/correct", {"energy_wh": 3700})
+    assert float((await visitor.payment())["cost"]) <= 1.75
 
 
 async def test_a_21_station_keeps_to_the_limits_by_itself_while_offline(shop, shared_stripe):

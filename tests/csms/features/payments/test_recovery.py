@@ -133,7 +133,7 @@ async def test_a_stop_waits_for_an_offline_charger_and_no_more_than_the_reserve_
         await charger.charge(10)
         await charger.go_online()
         payment = await visitor.reaches("paid")
-        assert (payment["cost"], payment["captured"], payment["shortfall"]) == ("5.00", "3.00", "2.00")
+        assert (payment["cost"], payment["captured"], payment["shortfall"]) == ("3.00", "3.00", "0.00")
 
 
 async def test_a_provider_that_is_down_is_tried_again(shop, stripe):
