@@ -7,6 +7,7 @@ from sqlalchemy import or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from chassis.database.search import has_text
 from chassis.web import Page, PageRequest
 from csms.core.customers import Account
 from csms.core.errors import ConflictError, NotFoundError
@@ -36,7 +37,7 @@ class Accounts:
         """Return those that have `text` in their id, name or address, and with them the account `id`."""
         c, query = accounts.c, select(accounts)
         if text:
-            parts = (each.icontains(text, autoescape=True) for each in (c.id, c.name, c.email))
+            parts = (has_text(each, text) for each in (c.id, c.name, c.email))
             query = query.where(or_(c.id == id, *parts))
         return await paging.fetch(self._db, query, c.id, item=account_from)
 

@@ -8,6 +8,7 @@ from sqlalchemy import false, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from chassis.database.search import has_text
 from chassis.web import Page, PageRequest
 from csms.core.customers import Card, CardStatus
 from csms.core.errors import NotFoundError
@@ -56,9 +57,9 @@ class CardStore:
         for column, value in ((c.account, account), (c.status, status)):
             query = query if value is None else query.where(column == value)
         if text:
-            wanted = (c.uid, text), (c.uid, digits(text)), (c.label, text)
+            wanted = (c.uid, text), (c.uid, digits(text))
             parts = (column.icontains(part, autoescape=True) for column, part in wanted if part)
-            query = query.where(or_(c.uid == self.ids.card(text), *parts))
+            query = query.where(or_(c.uid == self.ids.card(text), has_text(c.label, text), *parts))
         return await paging.fetch(self._db, query, c.uid, item=card_from)
 
     async def put(self, tx: Tx, *new: Card) -> list[Card]:

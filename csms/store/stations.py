@@ -10,6 +10,7 @@ from sqlalchemy import Column, Text, bindparam, false, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from chassis.database.search import has_text
 from chassis.ownership import remove_station
 from chassis.web import Page, PageRequest
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
@@ -107,7 +108,7 @@ class Stations:
         if only.text:
             named = (
                 c.folded_id.contains(fold_id(only.text), autoescape=True),
-                c.name.icontains(only.text, autoescape=True),
+                has_text(c.name, only.text),
             )
             # An EVSE's id means the same with or without its stars.
             evses = func.replace(c.evses, "*", "", type_=Text)

@@ -89,3 +89,11 @@ async def test_a_list_is_filtered_and_paged(csms):
     first = await csms.api("GET", f"/tokens?account={account}&limit=2")
     second = await csms.api("GET", f"/tokens?account={account}&limit=2&cursor={first['next']}")
     assert ([each["uid"] for each in first["items"] + second["items"]], second["next"]) == (cards, None)
+
+
+@pytest.mark.parametrize(("kind", "field"), [("stations", "name"), ("accounts", "name"), ("tokens", "label")])
+async def test_typeset_text_is_kept_and_found_as_it_reads(csms, kind, field):
+    text = "Quai\u00a07\u202f: Lade\u00adsäule \U0001f469\u200d\U0001f527"
+    await csms.api("PUT", f"/{kind}/{unique('X')}", {field: text})
+    for typed in (text, "quai 7 : Ladesäule"):
+        assert [each[field] for each in (await csms.api("GET", f"/{kind}", params={"text": typed}))["items"]] == [text]
