@@ -148,7 +148,7 @@ _NO_NOTE, _PLAIN_RULING, _PLAIN_APPROVAL = NoteBody(), RulingBody(), ApprovalBod
 
 def _waits_for(session: Session) -> str | None:
     if session.billing is Billing.WAITING:
-        return "It is not billed yet: it waits for its station to be admitted, and to have a location and a tariff."
+        return "It is not billed yet: its station must be admitted, and have a location and a tariff in force."
     if session.billing is not Billing.REVIEW:
         return None
     if session.review_due_at:

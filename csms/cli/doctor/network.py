@@ -114,7 +114,7 @@ def _running(api: ApiClient) -> Iterator[Finding]:
     waiting: list[tuple[str, dict[str, Any], str]] = [
         ("stations", {"admitted": False}, "Some wait to be admitted; see `csms stations list --pending`."),
         ("sessions", {"billing": "review"}, "Some wait for your review; see `csms sessions list --review`."),
-        ("sessions", {"billing": "waiting"}, "Some are unbilled until their station has a location and a tariff."),
+        ("sessions", {"billing": "waiting"}, "Some wait for their station to get a location and a tariff in force."),
     ]
     for things, only, advice in waiting:
         if api.get(f"/{things}", limit=1, **only)["items"]:

@@ -44,6 +44,13 @@ async def test_a_scan_shows_the_price_with_vat_and_holds_the_evse(shop, version)
             )
 
 
+async def test_a_scheduled_price_is_not_offered_before_its_time(shop):
+    async with qr_charger(shop, tariff=PER_KWH | {"currency": "CHF", "start_date_time": "2090-01-01"}) as charger:
+        assert "per kWh" not in words(await Visitor(shop).scan(charger.qr_url(1)))
+        await shop.api("PUT", "/tariffs/" + (await shop.api("GET", f"/stations/{charger.id}"))["tariff_id"], PER_KWH)
+        assert "0.50 EUR per kWh" in words(await Visitor(shop).scan(charger.qr_url(1)))
+
+
 async def test_anything_but_a_fresh_code_warns_of_stickers(shop):
     async with qr_charger(shop, "2.1") as charger, qr_charger(shop) as neighbour:
         good = url_of(shop, charger)
