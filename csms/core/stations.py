@@ -119,7 +119,7 @@ class Station:
     last_seen_at: datetime | None = None
     updated_at: datetime | None = None
     clock_offset: timedelta = timedelta()
-    """How far ahead of UTC the time zone is that its clock kept at its latest transaction."""
+    """How far ahead its clock was known to be at its latest transaction."""
     free_vend_changes: tuple[datetime, ...] = ()
     """The latest times at which `setup.free_vend` was switched on or off."""
 

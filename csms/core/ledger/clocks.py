@@ -28,7 +28,7 @@ _BURST = timedelta(seconds=30)
 
 
 class StationClock:
-    """`offset` is that of the time zone which a station's clock is known to keep."""
+    """`offset` is how far ahead a station's clock is known to be."""
 
     __slots__ = ("_first", "_in_queue", "offset")
 
@@ -55,14 +55,12 @@ class StationClock:
         if abs(lead - self.offset) <= _LIVE:
             self._first = None
             return
-        shown = round(lead / _ZONE_STEP) * _ZONE_STEP
         # A bare sample may bear the time of a meter that has a clock of its own.
         bare = fact.kind is Kind.UPDATE and fact.seq is None and bool(fact.samples)
-        telling = not fact.offline and (bool(self.offset) or not bare)
-        if telling and abs(lead - shown) <= _LIVE and _WESTMOST <= shown <= _EASTMOST:
+        if not fact.offline and (self.offset or not bare) and _WESTMOST <= (shown := _rounded(lead)) <= _EASTMOST:
             local = shown == (fact.received.astimezone(ZoneInfo(time_zone)).utcoffset() if time_zone else None)
             # It was set right, or summer time began or ended. A queue would pass through these offsets by chance.
-            was_set = (local or not shown) and (bool(self.offset) or shown > _ZERO) and not self._in_queue
+            was_set = (local or not shown) and (self.offset or shown > _ZERO) and not self._in_queue
             likely = local or shown >= _ZERO or (shown <= _AMERICAS and not shown % _HOUR)
             if was_set or self._is_steady(fact, lead, _STEADY_IF_LIKELY if likely else _STEADY):
                 self.offset, self._first = shown, None
@@ -76,6 +74,13 @@ class StationClock:
             self._first = lead, fact.received
         first_lead, since = self._first
         return fact.received - since >= long_enough and abs(lead - first_lead) < (fact.received - since) / 2
+
+
+def _rounded(lead: timedelta) -> timedelta:
+    """Return the offset of a time zone if one is near."""
+    zone = round(lead / _ZONE_STEP) * _ZONE_STEP
+    near = abs(lead - zone) <= _LIVE or abs(lead) < _NOTABLE
+    return zone if near else timedelta(seconds=round(lead.total_seconds()))
 
 
 class Aligned(NamedTuple):

@@ -96,6 +96,12 @@ def test_a_clock_that_is_set_in_mid_session_changes_no_duration(zone, before, af
     assert_true_times(summarize(stored(facts, zone, known=before if before % 1 == 0 else 0)), {CORRECTED})
 
 
+@both
+@pytest.mark.parametrize("hours", [0.85, -0.6])
+def test_a_clock_that_keeps_no_zones_time_is_known_by_its_steady_distance(hours, numbered):
+    assert_true_times(summarize(stored(sent(lambda _: hours, numbered))), {CORRECTED})
+
+
 def test_a_meter_that_keeps_local_time_does_not_move_the_start_or_the_stop():
     facts = stored(sent(lambda minute: 2 * (0 < minute < 120), numbered=False), "Europe/Amsterdam")
     assert_true_times(summarize(facts), {CORRECTED})
