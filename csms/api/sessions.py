@@ -17,6 +17,7 @@ from csms.api.values import Filter, Money, Note, Number, NumberPath, Time, View,
 from csms.core.authorization import Method, Outcome
 from csms.core.ledger.facts import Sample
 from csms.core.ledger.payers import Payers
+from csms.core.ledger.reasons import explain
 from csms.core.ledger.rulings import Ruling, revision
 from csms.core.ledger.session import Action, Billing, Closing, Figures, Flag, Session
 from csms.core.pricing import State
@@ -98,7 +99,7 @@ class ReviewView(View):
 
 
 class SessionDetail(SessionView):
-    reasons: list[str] = Field(description="The flags in words")
+    reasons: list[str] = Field(description="The flags in words, with the figures behind them")
     waits_for: str | None = Field(description="In words, if it has ended and is not settled")
     likely_payer: PayerView | None
     reviews: list[ReviewView]
@@ -114,11 +115,13 @@ class SampleView(View):
     soc: float | None
     signed: list[dict[str, str]] | None
     others: dict[str, float] | None
+    after_stop: bool = Field(default=False, description="It was taken after its session's stop")
 
     @classmethod
-    def of(cls, sample: Sample) -> "SampleView":
+    def of(cls, sample: Sample, stop: datetime | None = None) -> "SampleView":
         register_wh = None if sample.register is None else sample.register / 1000
-        return cls.model_validate(sample._asdict() | {"register_wh": register_wh})
+        after_stop = stop is not None and sample.at > stop
+        return cls.model_validate(sample._asdict() | {"register_wh": register_wh, "after_stop": after_stop})
 
 
 class NoteBody(RequestModel):
@@ -203,8 +206,9 @@ def routes(
     async def detail(session: Session) -> SessionDetail:
         cdr = await cdrs.get(session.cdr_id) if session.cdr_id else None
         so_far = None if cdr else await settlement.bill_so_far(session)
+        summary = await settlement.summary(session) if session.flags else None
         more = {
-            "reasons": [flag.reason for flag in session.flags],
+            "reasons": [explain(flag, summary) for flag in session.flags],
             "waits_for": _waits_for(session),
             "likely_payer": await payers.likely(session),
             "decision": await decisions.get(session.decision_id) if session.decision_id else None,
@@ -232,8 +236,10 @@ def routes(
         """Everything that its meter reported, in order of time."""
         summary = await settlement.summary(found(await sessions.get(id), "session"))
         first = (paging.after(int) or (-1,))[0] + 1
-        numbered = list(enumerate(summary.samples if summary else ()))[first : first + paging.limit + 1]
-        return paging.page(numbered, lambda each: each[0], lambda each: SampleView.of(each[1]))
+        samples = [*summary.samples, *summary.after_stop] if summary else []
+        stop = summary.last_at if summary and summary.stop else None
+        numbered = list(enumerate(samples))[first : first + paging.limit + 1]
+        return paging.page(numbered, lambda each: each[0], lambda each: SampleView.of(each[1], stop))
 
     @router.post("/{id}/close", openapi_extra=SUPPORT)
     async def close_session(id: NumberPath, caller: CallerOf, body: NoteBody = _NO_NOTE) -> SessionDetail:

@@ -129,6 +129,7 @@ class StationView(View):
     imsi: str | None
     meter_serial_number: str | None
     booted_at: datetime | None
+    clock_offset_seconds: int = Field(description="How far ahead its clock was known to be at its latest transaction")
     last_seen_at: datetime | None
     connectors: list[StatusView]
 
@@ -155,6 +156,7 @@ def _fields(station: Station, statuses: Sequence[ConnectorStatus]) -> dict[str, 
         name: getattr(station, name) for name in ("id", "admitted", "online", "protocol", "booted_at", "last_seen_at")
     }
     more = {"has_password": station.setup.password_hash is not None, "connectors": statuses}
+    own["clock_offset_seconds"] = round(station.clock_offset.total_seconds())
     return own | asdict(station.setup) | asdict(station.nameplate) | more
 
 

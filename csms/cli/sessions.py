@@ -53,6 +53,13 @@ def show(session: Session, config: ConfigOption = None, as_json: JsonOption = Fa
 
 
 @app.command()
+def samples(session: Session, limit: Limit = LIMIT, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """List what a session's meter reported, in order of time, also after its stop."""
+    columns = ["at", "register_wh", "power_w", "soc", "after_stop"]
+    client.show_list(config, url("sessions", session, "samples"), columns, as_json, limit)
+
+
+@app.command()
 def stop(session: Session, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Have the charger stop a session."""
     station = call(config, "GET", url("sessions", session))["station"]

@@ -88,7 +88,9 @@ def bars(values: Sequence[tuple[str, float, str]]) -> Bars:
     return Bars(axis, laid, [Tick(round((index + 0.5) * slot, 2), values[index][0]) for index in labelled])
 
 
-def curves(values: Sequence[Sample], percents: Sequence[Sample], zone: tzinfo, mark: datetime | None = None) -> Curves | None:
+def curves(
+    values: Sequence[Sample], percents: Sequence[Sample], zone: tzinfo, mark: datetime | None = None
+) -> Curves | None:
     """Lay out two series over one stretch of time, or return None if they span none."""
     times = [at for at, _ in (*values, *percents)]
     if not times or (span := max(times) - (start := min(times))) <= timedelta(0):
@@ -103,7 +105,7 @@ def curves(values: Sequence[Sample], percents: Sequence[Sample], zone: tzinfo, m
     shape = "%H:%M:%S" if span < timedelta(minutes=5) else "%H:%M" if span < timedelta(days=1) else "%d %b %H:%M"
     marks = (0, 50, 100) if span >= timedelta(days=1) else (0, 25, 50, 75, 100)
     labels = [Tick(each, (start + span * each / 100).astimezone(zone).strftime(shape)) for each in marks]
-    marked = max(0, round(100 * ((mark - start) / span), 2)) if mark else None
+    marked = max(0, round(100 * ((mark - start) / span), 2)) if mark and mark < start + span else None
     return Curves(axis, line, f"{line} {floor}".strip(), points(percents, Axis(0, 100, 25)), labels, marked)
 
 

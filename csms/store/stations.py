@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import Column, Text, bindparam, false, func, or_, select
@@ -43,6 +43,7 @@ def station_from(row: Any) -> Station:
         row.booted_at,
         row.last_seen_at,
         row.updated_at,
+        timedelta(seconds=row.clock_offset_seconds or 0),
         free_vend_changes=tuple(map(datetime.fromisoformat, row.free_vend_changes or ())),
     )
 

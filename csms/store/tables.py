@@ -174,6 +174,7 @@ stations = Table(
     Column("booted_at", UtcDateTime),
     # The seconds from its connecting to its boot, if that was slow.
     Column("boot_delay", Double),
+    Column("clock_offset_seconds", Integer),
     Column("last_seen_at", UtcDateTime),
     Column("updated_at", UtcDateTime, nullable=False),
     Index("ix_stations_pending", "id", sqlite_where=text("admitted = 0"), postgresql_where=text("NOT admitted")),

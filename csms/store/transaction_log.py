@@ -27,6 +27,7 @@ from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Billing, Closing, Flag, Interruption, Session
 from csms.core.station_state import StationState
 from csms.core.stations import Station
+from csms.store.after_stop import session_before, still_drawing
 from csms.store.connections import SupersededError, check_epochs
 from csms.store.facts import encode, former_keys, has_content_of
 from csms.store.late_messages import LateMessages
@@ -73,8 +74,11 @@ class TransactionLog:
         now = running.power_w, running.current_a, running.soc, running.state, running.seq
         return self._append((state, (id, *encode(message)), (id, message.fact.received, running.mwh, *reading, *now)))
 
-    def store_idle(self, state: StationState, message: TransactionMessage, /) -> asyncio.Future[Any]:
-        return self._idle(_idle_row(state.station.id, message))
+    async def store_idle(self, state: StationState, message: TransactionMessage, /) -> None:
+        if state.idle_register_moved(message) and await still_drawing(self._db, state.station, message):
+            await self.store(state, message, None, None)
+        else:
+            await self._idle(_idle_row(state.station.id, message))
 
     async def find(self, state: StationState, message: TransactionMessage, /) -> StoredMessage:
         return await self._find(self._db, state.station.id, message, encode(message)[0])
@@ -117,9 +121,13 @@ class TransactionLog:
             return found
         if not station.admitted:
             await _count_pending(tx, station.id)
+        if (offset := state.clock.offset) != station.clock_offset:
+            this = stations.update().where(stations.c.id == station.id)
+            await tx.execute(this.values(clock_offset_seconds=round(offset.total_seconds())))
         if before is None and message.fact.kind is Kind.UPDATE and message.transaction is None:
             await self._store_idle(tx, [_idle_row(station.id, message)])
-            return StoredMessage(None)
+            if not (before := await still_drawing(tx, station, message)):
+                return StoredMessage(None)
 
         session = _with_details(before or await _create_session(tx, station.id, message, key), message)
         session = _revived(state, message, session)
@@ -145,6 +153,11 @@ class TransactionLog:
         session = await self._settlement.settle(tx, session, before, station)
         if kind is Kind.STOP and message.fact.seq is None:
             await self._close_duplicates(tx, station, session)
+        if session.evse and (kind is Kind.START or placed):
+            # What seemed to flow after the last stop may be this session's.
+            earlier = await session_before(tx, station.id, session.evse, session.started_at)
+            if earlier and Flag.ENERGY_AFTER_STOP in earlier.flags and not earlier.sealed:
+                await self._settlement.settle(tx, earlier, earlier, station)
         return StoredMessage(session, told)
 
     async def _find(self, reader: Reader, station_id: str, message: TransactionMessage, key: int) -> StoredMessage:

@@ -16,6 +16,7 @@ router = create_page_router()
 
 _FILTERS = ("station", "location", "status", "billing", "method", "token", "contract", "account", "partner")
 _MAX_SAMPLE_PAGES = 10
+_SHOWN_AFTER_STOP = 10
 
 
 def add_pages(console: Console) -> None:
@@ -60,12 +61,15 @@ async def show_session(request: SignedIn, id: int) -> Response:
         if not (cursor := page["next"]):
             break
     power = _kilowatts(samples)
+    after_stop = [each for each in samples if each["after_stop"] and each["register_wh"] is not None]
+    stop = datetime.fromisoformat(session["ended_at"]) if after_stop else None
     soc = [(each["at"], each["soc"]) for each in samples if each["soc"] is not None and 0 <= each["soc"] <= 100]
     return await request.render(
         "sessions/show.html",
         live=session["status"] == "active",
         session=session,
-        curves=charts.curves(power, soc, request.zone),
+        curves=charts.curves(power, soc, request.zone, stop),
+        after_stop=after_stop[-_SHOWN_AFTER_STOP:],
         peak=max((value for _, value in power), default=None),
         cut_short=cursor is not None,
         signed=sum(len(each["signed"] or ()) for each in samples),

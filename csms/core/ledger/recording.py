@@ -103,7 +103,8 @@ class Ledger:
             return Recorded(None)
         recorded = await self._store(state, message)
         if message.fact.kind is Kind.START and recorded.session and _began_withheld(state, recorded.session):
-            withheld = Fact(Kind.UPDATE, message.fact.at, message.fact.received, state=State.WITHHELD)
+            fact = message.fact
+            withheld = Fact(Kind.UPDATE, fact.at, fact.received, state=State.WITHHELD, clock_offset=fact.clock_offset)
             await self.record(state, TransactionMessage(withheld, recorded.session.transaction, recorded.session.evse))
         return recorded
 

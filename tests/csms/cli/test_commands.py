@@ -100,6 +100,7 @@ async def test_a_site_is_set_up_and_a_session_is_billed_and_corrected(csms, run,
 
     [session] = (await run("sessions", "list", "--station", "Gate 1", "--json")).json
     assert session["cost"]["incl_vat"] == "1.00"
+    assert "2000" in (await run("sessions", "samples", session["id"])).out
     shown = (await run("sessions", "correct", session["id"], "--energy-wh", "4000", "--note", "Read by hand")).out
     assert "cost.incl_vat  " in shown and "2.00" in shown and "Read by hand" in shown and "ENERGY" in shown
     assert (await run("totals", "--by", "account")).out.split("\n")[1].split()[1:] == [
