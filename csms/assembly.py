@@ -30,6 +30,7 @@ from csms.api.stations import routes as stations_routes
 from csms.api.tariffs import routes as tariffs_routes
 from csms.api.tokens import routes as tokens_routes
 from csms.api.vehicles import routes as vehicles_routes
+from csms.api.zones import Calendars
 from csms.commands import models
 from csms.commands.id_tokens import TAG, UID_SEPARATOR, IdTokens
 from csms.commands.remote_start import CONNECTOR, RemoteStarter
@@ -234,8 +235,9 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     imports.install(
         db, http, api, tokens, autocharge, cards, vehicles, accounts, stations, passwords, locations, tariffs, console
     )
-    exports.install(db, api, sessions, cdrs, console)
-    overview.install(node, db, events, api, console)
+    calendars = Calendars(db, settings.operator.time_zone)
+    exports.install(db, api, sessions, cdrs, calendars, payments.for_totals(), console)
+    overview.install(node, db, events, calendars, api, console)
     privacy.install(settings, db, jobs, records, cards, vehicles, links, api, console)
     webhook_events.check_settings()
     console_shell.mount(http, console)

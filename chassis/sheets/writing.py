@@ -7,7 +7,7 @@ import re
 import tempfile
 from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from datetime import UTC, datetime
+from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -53,7 +53,7 @@ def _csv_cell(value: Value) -> object:
     if isinstance(value, str):
         return _FORMULA.sub(r"\1'", value)
     if isinstance(value, datetime):
-        return timestamp(value)
+        return value.isoformat(timespec="seconds") if value.utcoffset() else timestamp(value)
     return format(value, "f") if isinstance(value, Decimal) else value
 
 
@@ -106,8 +106,8 @@ class XlsxWriter:
 
     def _cell(self, value: Value) -> object:
         if isinstance(value, datetime):
-            # A spreadsheet knows no zones, and no days before 1900.
-            return value.astimezone(UTC).replace(tzinfo=None) if value.year > 1900 else timestamp(value)
+            # A spreadsheet knows no days before 1900, and no zones, so it gets the time in the value's own.
+            return value.replace(tzinfo=None) if value.year > 1900 else timestamp(value)
         return self._text(value) if isinstance(value, str) else value
 
     def _text(self, text: str) -> Any:

@@ -1,12 +1,17 @@
-"""Time zones, by the names that requests give them."""
+"""Time zones, by the names that requests give them, and the one that counts if they give none."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
 from fastapi import Depends, Query
+from sqlalchemy import func, select
 
+from chassis.database import Reader
 from csms.core.errors import InvalidError
+from csms.store.tables import locations
 
 
 @cache
@@ -31,4 +36,49 @@ def _zone(
     return zone
 
 
+def _chosen_zone(
+    time_zone: Annotated[
+        str | None,
+        Query(max_length=64, description="Like Europe/Berlin. Unset, `operator.time_zone`, or else the sites' own"),
+    ] = None,
+) -> ZoneInfo | None:
+    return None if time_zone is None else _zone(time_zone)
+
+
 Zone = Annotated[ZoneInfo, Depends(_zone)]
+ChosenZone = Annotated[ZoneInfo | None, Depends(_chosen_zone)]
+
+
+@dataclass(frozen=True, slots=True)
+class Calendar:
+    """Where days and months begin: in the `usual` zone, but for the `sites` that have another."""
+
+    usual: ZoneInfo
+    sites: Mapping[str | None, ZoneInfo] = field(default_factory=dict)
+
+    @property
+    def zones(self) -> set[ZoneInfo]:
+        return {self.usual, *self.sites.values()}
+
+    def at(self, location_id: str | None) -> ZoneInfo:
+        return self.sites.get(location_id, self.usual)
+
+
+class Calendars:
+    """The zone that is asked for counts, or else the operator's, or else each site's own."""
+
+    def __init__(self, reader: Reader, operator_zone: ZoneInfo | None) -> None:
+        self._reader, self._operator_zone = reader, operator_zone
+
+    async def usual(self, asked: ZoneInfo | None) -> ZoneInfo:
+        """Return one zone for the whole network. Of the sites', that is the one that most have."""
+        zone = locations.c.time_zone
+        most = select(zone).group_by(zone).order_by(func.count().desc(), zone).limit(1)
+        return asked or self._operator_zone or ZoneInfo(await self._reader.scalar(most) or "UTC")
+
+    async def choose(self, asked: ZoneInfo | None) -> Calendar:
+        usual, c = await self.usual(asked), locations.c
+        if asked or self._operator_zone:
+            return Calendar(usual)
+        others = await self._reader.all(select(c.id, c.time_zone).where(c.time_zone != usual.key))
+        return Calendar(usual, {row.id: ZoneInfo(row.time_zone) for row in others})

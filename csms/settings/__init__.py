@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from chassis.settings import HttpSettings, LogSettings, OperatorSettings, Section, StorageSettings, load
+from chassis.settings import HttpSettings, LogSettings, Section, StorageSettings, load
 from chassis.webhooks import WebhookSettings
 from csms.settings.autocharge import AutochargeSettings
 from csms.settings.cluster import ClusterSettings
@@ -11,6 +11,7 @@ from csms.settings.hub import HubSettings
 from csms.settings.ledger import LedgerSettings
 from csms.settings.ocpi import EmspSettings, OcpiSettings
 from csms.settings.ocpp import OcppSettings
+from csms.settings.operator import CpoSettings
 from csms.settings.payments import PaymentSettings
 from csms.settings.retention import RetentionSettings
 from csms.settings.security import SecuritySettings
@@ -18,7 +19,7 @@ from csms.settings.sharing import SharingSettings
 
 
 class Settings(Section):
-    operator: OperatorSettings = OperatorSettings()
+    operator: CpoSettings = CpoSettings()
     storage: StorageSettings = StorageSettings()
     http: HttpSettings = HttpSettings()
     log: LogSettings = LogSettings()

@@ -30,7 +30,9 @@ def _settings(settings: Settings) -> Iterator[Finding]:
     public = urlsplit(settings.http.base_url)
     reached = settings.emsp or settings.payments.provider
     risks = {
-        "[operator] is still the example's; partners and drivers will see it.": settings.operator == OperatorSettings(),
+        "[operator] is still the example's; partners and drivers will see it.": (
+            settings.operator.model_dump(exclude={"time_zone"}) == OperatorSettings().model_dump()
+        ),
         'ocpp.unknown_stations is "accept": whoever may connect can invent sessions.': (
             settings.ocpp.unknown_stations == "accept"
         ),

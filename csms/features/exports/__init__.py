@@ -1,15 +1,28 @@
 """Sessions, CDRs and monthly totals as tables."""
 
+from collections.abc import Sequence
+
 from fastapi import APIRouter
+from sqlalchemy import Subquery
 
 from chassis.database import Database
+from csms.api.zones import Calendars
 from csms.console import Console
 from csms.features.exports.api import routes
 from csms.features.exports.console import add_pages
+from csms.features.exports.totals import Totals
 from csms.store.cdrs import Cdrs
 from csms.store.sessions import Sessions
 
 
-def install(db: Database, api: APIRouter, sessions: Sessions, cdrs: Cdrs, console: Console) -> None:
-    api.include_router(routes(db, sessions, cdrs))
+def install(
+    db: Database,
+    api: APIRouter,
+    sessions: Sessions,
+    cdrs: Cdrs,
+    calendars: Calendars,
+    payments: Sequence[Subquery],
+    console: Console,
+) -> None:
+    api.include_router(routes(sessions, cdrs, calendars, Totals(db, calendars, payments)))
     add_pages(console)

@@ -1,22 +1,24 @@
 """The routes of the monthly totals, and of downloads in CSV or xlsx, which are streamed page by page."""
 
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from operator import attrgetter
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Request
 from starlette.responses import StreamingResponse
 
-from chassis.database import Reader
 from chassis.sheets.writing import CsvWriter, Rows, Value, XlsxWriter, write_table
 from chassis.web import Page, Paging, create_router
 from chassis.web.paging import all_pages
+from csms.api.cdrs import CdrFilters
 from csms.api.sessions import SessionFilters
-from csms.api.stored_ids import AccountFilter
-from csms.api.values import Filter, Time
-from csms.features.exports.totals import Groupings, Total, totals
-from csms.store.cdrs import CdrFilter, Cdrs
+from csms.api.zones import Calendars, ChosenZone
+from csms.features.exports.periods import Period
+from csms.features.exports.totals import Groupings, Total, Totals
+from csms.store.cdrs import Cdrs
 from csms.store.sessions import Sessions
 
 Layout = Mapping[str, Callable[[Any], Value]]
@@ -30,6 +32,10 @@ def _same(*names: str) -> Layout:
     return {name: attrgetter(name) for name in names}
 
 
+def _plain(name: str) -> Callable[[Any], Value]:
+    return lambda item: getattr(item, name).normalize()
+
+
 _PAYER = {name: _of("payer", name) for name in ("partner", "account", "contract", "reference")}
 _COST = {name: _of("cost", name) for name in ("excl_vat", "incl_vat", "currency")}
 _SESSIONS: Layout = {
@@ -38,7 +44,7 @@ _SESSIONS: Layout = {
     **_same("evse", "connector", "location_id"),
     "status": lambda session: "active" if session.active else "completed",
     **_same("started_at", "ended_at"),
-    "energy_wh": lambda session: session.energy_wh.normalize(),
+    "energy_wh": _plain("energy_wh"),
     **_same("method", "token"),
     **_PAYER,
     **_COST,
@@ -54,30 +60,39 @@ _CDRS: Layout = {
     "location_id": _of("location", "id"),
     "location": _of("location", "name"),
     **_same("started_at", "ended_at"),
-    "energy_wh": lambda cdr: cdr.energy_wh.normalize(),
+    "energy_wh": _plain("energy_wh"),
     **{name: _of("payer", name) for name in ("method", "token")},
     **_PAYER,
     **_COST,
     "tariff_id": lambda cdr: cdr.tariff.get("id"),
+    **_same("delivery"),
+    "limited_by": lambda cdr: " ".join(cdr.bill.get("limited_by", ())),
 }
 
 
-def routes(db: Reader, sessions: Sessions, cdrs: Cdrs) -> APIRouter:
+_TOTALS: Layout = {
+    name: _plain(name) if name.endswith("_wh") else attrgetter(name) for name in Total.model_fields if name != "of"
+}
+_WRITERS: Mapping[str, type[CsvWriter | XlsxWriter]] = {"csv": CsvWriter, "xlsx": XlsxWriter}
+
+
+def routes(sessions: Sessions, cdrs: Cdrs, calendars: Calendars, totals: Totals) -> APIRouter:
     router = create_router(tags=["exports"])
 
     @router.get("/totals")
     async def list_monthly_totals(paging: Paging, grouping: Groupings) -> Page[Total]:
-        """What was billed each month, oldest first."""
-        return await totals(db, paging, grouping)
+        """What was billed and refunded each month, and what is not billed or delivered yet. Oldest first."""
+        return await totals.page(paging, grouping)
 
-    _add_downloads(router, db, sessions, cdrs, "csv", CsvWriter)
-    _add_downloads(router, db, sessions, cdrs, "xlsx", XlsxWriter)
+    for suffix in _WRITERS:
+        _add_downloads(router, sessions, cdrs, calendars, totals, suffix)
     return router
 
 
 def _add_downloads(
-    router: APIRouter, db: Reader, sessions: Sessions, cdrs: Cdrs, suffix: str, kind: type[CsvWriter | XlsxWriter]
+    router: APIRouter, sessions: Sessions, cdrs: Cdrs, calendars: Calendars, totals: Totals, suffix: str
 ) -> None:
+    kind = _WRITERS[suffix]
     content = {kind.media_type.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}}}
 
     def route(name: str) -> Callable[[Any], Any]:
@@ -88,43 +103,52 @@ def _add_downloads(
             responses={200: {"description": "The table", "content": content}},
         )
 
-    async def table(name: str, layout: Layout, batches: AsyncIterator[Sequence[Any]]) -> StreamingResponse:
+    async def table(name: str, header: Sequence[str], batches: AsyncIterator[Rows]) -> StreamingResponse:
         # Read before the answer begins, while a failure can still be given its status.
         first = await anext(batches)
         headers = {"content-disposition": f'attachment; filename="{name}.{suffix}"'}
-        content = write_table(kind, list(layout), _rows(layout, first, batches))
-        return StreamingResponse(content, 200, headers, kind.media_type)
+        return StreamingResponse(write_table(kind, header, _chain(first, batches)), 200, headers, kind.media_type)
 
     @route("sessions")
-    async def export_sessions(only: SessionFilters) -> StreamingResponse:
-        """All the sessions that the list would give, newest first."""
-        return await table("sessions", _SESSIONS, all_pages(partial(sessions.page, only=only)))
+    async def export_sessions(request: Request, only: SessionFilters, zone: ChosenZone) -> StreamingResponse:
+        """Sessions, newest first. Times, and a `since` or `until` with no zone, go by `time_zone`."""
+        period = Period(request.query_params, await calendars.choose(zone))
+        pages = all_pages(partial(sessions.page, only=replace(only, since=period.since, until=period.until)))
+        return await table("sessions", [*_SESSIONS, "time_zone"], _local_rows(_SESSIONS, "started_at", period, pages))
 
     @route("cdrs")
-    async def export_cdrs(
-        account: AccountFilter,
-        session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
-        partner: Filter = None,
-        since: Time | None = None,
-        until: Time | None = None,
-    ) -> StreamingResponse:
-        """All the CDRs that the list would give, newest first. A credit has negative energy and amounts."""
-        only = CdrFilter(session, partner, account, since, until)
-        return await table("cdrs", _CDRS, all_pages(partial(cdrs.page, only=only)))
+    async def export_cdrs(request: Request, only: CdrFilters, zone: ChosenZone) -> StreamingResponse:
+        """CDRs, newest first, with times as in the sessions' table. A credit has negative energy and amounts."""
+        period = Period(request.query_params, await calendars.choose(zone))
+        pages = all_pages(partial(cdrs.page, only=replace(only, since=period.since, until=period.until)))
+        return await table("cdrs", [*_CDRS, "time_zone"], _local_rows(_CDRS, "issued_at", period, pages))
 
     @route("totals")
     async def export_totals(grouping: Groupings) -> StreamingResponse:
         """All the monthly totals that the list would give."""
-        layout: dict[str, Callable[[Any], Value]]
-        layout = {**_same("month"), grouping.by: attrgetter("of"), **_same("currency", "sessions")}
-        layout |= {"energy_wh": lambda total: total.energy_wh.normalize(), **_same("excl_vat", "incl_vat")}
-        return await table("totals", layout, all_pages(partial(totals, db, grouping=grouping), 5000))
+        layout: Layout = {**_same("month"), grouping.by: attrgetter("of"), **_TOTALS}
+        pages = all_pages(partial(totals.page, grouping=grouping), 5000)
+        batches = (([cell(total) for cell in layout.values()] for total in page) async for page in pages)
+        return await table("totals", list(layout), batches)
 
 
-async def _rows(layout: Layout, first: Sequence[Any], rest: AsyncIterator[Sequence[Any]]) -> AsyncIterator[Rows]:
+async def _local_rows(
+    layout: Layout, by: str, period: Period, pages: AsyncIterator[Sequence[Any]]
+) -> AsyncIterator[Rows]:
+    """Yield the rows whose time `by` is in the period, each in its own zone."""
+
     def rows(items: Sequence[Any]) -> Rows:
-        return ([cell(item) for cell in layout.values()] for item in items)
+        for item in items:
+            zone = period.calendar.at(str(layout["location_id"](item)))
+            if period.holds(getattr(item, by), zone):
+                cells = (cell(item) for cell in layout.values())
+                yield [*(each.astimezone(zone) if isinstance(each, datetime) else each for each in cells), zone.key]
 
-    yield rows(first)
-    async for items in rest:
+    async for items in pages:
         yield rows(items)
+
+
+async def _chain(first: Rows, rest: AsyncIterator[Rows]) -> AsyncIterator[Rows]:
+    yield first
+    async for rows in rest:
+        yield rows

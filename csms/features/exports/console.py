@@ -1,6 +1,7 @@
 """The pages of exports and monthly totals."""
 
 from calendar import monthrange
+from datetime import datetime
 
 from fastapi import Response
 
@@ -26,11 +27,11 @@ async def data(request: SignedIn) -> Response:
 @router.get("/data/totals")
 async def totals(request: SignedIn) -> Response:
     month = f"{now().astimezone(request.zone):%Y-%m}"
-    only = {"by": "partner", "first": month, "last": month} | request.params("by", "first", "last")
-    only["time_zone"] = request.zone.key
+    only = {"by": "partner", "first": month, "last": month} | request.params("by", "first", "last", "time_zone")
     page = await request.api.page("totals", **only)
     days = {each["month"]: _days_of(each["month"]) for each in page["items"]}
-    return await request.render("exports/totals.html", only=only, totals=page, days=days)
+    zones = sorted({zone for each in page["items"] for zone in each["time_zone"].split(", ")})
+    return await request.render("exports/totals.html", only=only, totals=page, days=days, zones=zones)
 
 
 def _days_of(month: str) -> dict[str, str]:
@@ -39,4 +40,8 @@ def _days_of(month: str) -> dict[str, str]:
 
 @router.get("/data/export")
 async def export(request: SignedIn, table: str = "sessions", format: str = "csv") -> Response:
-    return request.api.download(url(f"{table}.{format}", **request.params("partner", "account") | request.period()))
+    # Days without the viewer's zone, so that a month's rows are those of its totals.
+    days = {
+        name: str(datetime.fromisoformat(at).astimezone(request.zone).date()) for name, at in request.period().items()
+    }
+    return request.api.download(url(f"{table}.{format}", **request.params("partner", "account") | days))

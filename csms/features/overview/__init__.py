@@ -5,6 +5,7 @@ from functools import partial
 from fastapi import APIRouter
 
 from chassis.database import Database
+from csms.api.zones import Calendars
 from csms.console import Console
 from csms.core.events import SessionChanged
 from csms.features.overview import totals
@@ -13,7 +14,7 @@ from csms.features.overview.console import add_pages
 from csms.store.events import Events
 
 
-def install(node: str, db: Database, events: Events, api: APIRouter, console: Console) -> None:
+def install(node: str, db: Database, events: Events, calendars: Calendars, api: APIRouter, console: Console) -> None:
     events.during(SessionChanged, partial(totals.count, node))
-    api.include_router(routes(db))
+    api.include_router(routes(db, calendars))
     add_pages(console)

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, case, func, literal_column, select
 from chassis.clock import now
 from chassis.database import Reader
 from chassis.web import create_router
-from csms.api.zones import Zone
+from csms.api.zones import Calendars, ChosenZone
 from csms.core.authorization import Outcome
 from csms.core.ledger.session import Billing
 from csms.core.pricing import State
@@ -58,16 +58,17 @@ class Overview(BaseModel):
     review: int = Field(description=f"Sessions that wait for review, counted up to {MAX_COUNT}")
     waiting: int = Field(description=f"Sessions whose station is not set up for billing, counted up to {MAX_COUNT}")
     days: list[totals.Day]
+    time_zone: str = Field(description="Where those days begin")
     autocharge: AutochargeFigures
 
 
-def routes(db: Reader) -> APIRouter:
+def routes(db: Reader, calendars: Calendars) -> APIRouter:
     router = create_router(tags=["server"])
 
     @router.get("/overview")
-    async def get_overview(zone: Zone, days: Annotated[int, Query(ge=1, le=92)] = 30) -> Overview:
+    async def get_overview(zone: ChosenZone, days: Annotated[int, Query(ge=1, le=92)] = 30) -> Overview:
         """What is charging, faulted, offline or waiting; energy and revenue by day; how Autocharge does."""
-        return await overview(db, days, zone)
+        return await overview(db, days, await calendars.usual(zone))
 
     return router
 
@@ -105,6 +106,7 @@ async def overview(db: Reader, days: int, zone: ZoneInfo) -> Overview:
         stations=by_condition,
         fleet=[FleetStation(**row._mapping) for row in listed],
         days=await totals.by_day(db, now().astimezone(zone).date(), days, zone),
+        time_zone=zone.key,
         autocharge=await _autocharge(db),
         **running._mapping,
     )

@@ -35,7 +35,7 @@ def add_pages(console: Console) -> None:
 @router.get("/")
 async def home(request: SignedIn) -> Response:
     api = request.api
-    overview = await api.get("overview", time_zone=request.zone.key)
+    overview = await api.get("overview")
     counts, days = overview["stations"], overview["days"]
     revenue: defaultdict[str, Decimal] = defaultdict(Decimal)
     for day in days:

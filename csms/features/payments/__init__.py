@@ -38,7 +38,7 @@ from csms.features.payments.refund_store import provider_destination
 from csms.features.payments.refunds import RefundChanged
 from csms.features.payments.remote_control import RemoteControl
 from csms.features.payments.store import TO_STATION, PaymentStore
-from csms.features.payments.totals import REFUNDS
+from csms.features.payments.totals import for_totals
 from csms.features.payments.urls import PaymentUrls
 from csms.gateway.links import Links
 from csms.settings import Settings
@@ -54,7 +54,7 @@ from csms.store.settlement import Settlement
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
 
-__all__ = ["REFUNDS", "install"]
+__all__ = ["for_totals", "install"]
 
 DEADLINE_SECONDS = 5
 POLL_SECONDS = 15

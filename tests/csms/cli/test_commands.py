@@ -110,6 +110,7 @@ async def test_a_site_is_set_up_and_a_session_is_billed_and_corrected(csms, run,
         "1.60",
         "2.00",
         "EUR",
+        "Europe/Amsterdam",
     ]
     await run("export", "cdrs", "--account", "Zoë", "-o", tmp_path / "cdrs.xlsx")
     assert openpyxl.load_workbook(tmp_path / "cdrs.xlsx").active.max_row == 4

@@ -222,6 +222,8 @@ async def test_a_discarded_cdr_is_credited_only_where_the_emsp_got_it(network, w
     uid, session = await refused_cdr(csms, home)
     await csms.api("POST", "/partners/DE-AAA/outbox/discard", {})
     assert await deliveries(csms, session, "&delivery=discarded") == ["discarded"]
+    [total] = [row for row in await csms.items("/totals?by=location&limit=1000") if row["of"] == session["location_id"]]
+    assert (total["undelivered_cdrs"], total["undelivered_incl_vat"]) == (1, "2.50")
     if way == "the list":
         assert await listed(home, uid) == [2]
     elif way:

@@ -237,6 +237,12 @@ async def has_problem(shop, visitor):
     return visitor.id in [each["id"] for each in (await shop.api("GET", "/payments?problem=true"))["items"]]
 
 
+async def in_totals(shop, visitor):
+    session = await shop.api("GET", f"/sessions/{(await visitor.payment())['session']}")
+    [row] = [row for row in await shop.items("/totals?by=location&limit=1000") if row["of"] == session["location_id"]]
+    return [row[name] for name in ("incl_vat", "refunded", "refunded_vat", "net_excl_vat", "net_incl_vat", "shortfall")]
+
+
 async def test_refunds_never_exceed_what_was_taken(shop, shared_stripe):
     async with qr_charger(shop) as charger:
         visitor = await finished(shop, shared_stripe, charger)
@@ -259,6 +265,7 @@ async def test_refunds_never_exceed_what_was_taken(shop, shared_stripe):
     payment = await visitor.payment()
     assert (payment["refundable"], [each["status"] for each in payment["refunds"]]) == ("3.50", ["sent", "failed"])
     assert payment["receipt_url"] == visitor.link
+    assert await in_totals(shop, visitor) == ["5.00", "1.50", "0.30", "2.80", "3.50", "0.00"]
     assert await has_problem(shop, visitor)
     assert await refund() == 202
     await refunds_settled(visitor)
@@ -273,8 +280,9 @@ async def test_a_correction_downwards_is_refunded_and_one_upwards_is_not_charged
     assert (await visitor.payment())["shortfall"] == "1.00"
     await shop.api("POST", f"/sessions/{session}/correct", {"energy_wh": 6000})
     assert (await refunds_settled(visitor))["refunded"] == "2.00"
+    assert await in_totals(shop, visitor) == ["3.00", "2.00", "0.40", "2.40", "3.00", "0.00"]
     await shop.api("POST", f"/sessions/{session}/correct", {"energy_wh": 10_000})
-    assert (await visitor.payment())["shortfall"] == "2.00"
+    assert (await visitor.payment())["shortfall"] == "2.00" == (await in_totals(shop, visitor))[-1]
     await shop.api("POST", f"/sessions/{session}/waive", {})
     await refunds_settled(visitor)
     assert [each["amount"] for each in shared_stripe.refunds(shared_stripe.intent(visitor.id)["id"])] == [200, 300]
