@@ -83,11 +83,8 @@ class StationJobs:
         self, tx: Tx, station_ids: Iterable[str], kind: str, subject: str = "", at: datetime | None = None
     ) -> None:
         """Queue a job for now, or `at` a time. It replaces one that is waiting with the same kind and subject."""
-        job = {"kind": kind, "subject": subject, "due_at": at or now(), "failures": 0, "turn": secrets.token_hex(6)}
-        if rows := [job | {"station_id": id} for id in sorted(set(station_ids))]:
-            await tx.upsert(station_jobs, rows)
-            if at is None:
-                tx.after_commit(lambda: self._events.signal(_SIGNAL, kind))
+        if await store_jobs(tx, station_ids, kind, subject, at) and at is None:
+            tx.after_commit(lambda: self._events.signal(_SIGNAL, kind))
 
     async def cancel(self, tx: Tx, station_id: str, kind: str, *subjects: str) -> None:
         await tx.execute(
@@ -153,6 +150,16 @@ class StationJobs:
             failures = job.failures + 1
             wait = timedelta(seconds=_RETRY.delay(failures)) if failures < self._kinds[job.kind].tries else _LONG_WAIT
             return now() + wait, failures
+
+
+async def store_jobs(
+    tx: Tx, station_ids: Iterable[str], kind: str, subject: str = "", at: datetime | None = None
+) -> bool:
+    """Queue jobs where no server runs that could be told. Return whether there were any."""
+    job = {"kind": kind, "subject": subject, "due_at": at or now(), "failures": 0, "turn": secrets.token_hex(6)}
+    rows = [job | {"station_id": id} for id in sorted(set(station_ids))]
+    await tx.upsert(station_jobs, rows)
+    return bool(rows)
 
 
 async def _retry_now(tx: Tx, ids: Iterable[str]) -> None:

@@ -6,6 +6,8 @@ from collections.abc import Coroutine
 from datetime import datetime, timedelta
 from typing import Any
 
+from sqlalchemy import select
+
 from chassis.clock import now
 from chassis.database import Database, Tx
 from chassis.ocppj import Payload, Version
@@ -13,7 +15,7 @@ from csms.commands.models import Trigger
 from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, StationError
 from csms.commands.sender import Sender
 from csms.commands.session_commands import transaction_status
-from csms.commands.station_jobs import Job, StationJobs
+from csms.commands.station_jobs import Job, StationJobs, store_jobs
 from csms.core.events import SessionChanged, StationReady
 from csms.core.ledger.session import Interruption, Session
 from csms.gateway.link import StationLink
@@ -21,9 +23,10 @@ from csms.gateway.links import Links
 from csms.store.events import Events
 from csms.store.interruptions import Interruptions
 from csms.store.reviews import Reviews
-from csms.store.sessions import Sessions
+from csms.store.sessions import ACTIVE, Sessions
+from csms.store.tables import sessions as sessions_table
 
-JOB = "check transaction"
+JOB, AFTER_RESTORE = "check transaction", "check after restore"
 BY = "ledger"
 # Most doubts end by themselves within this time, when the queued stop or an overtaken message arrives.
 HEAD_START = timedelta(seconds=1)
@@ -48,6 +51,7 @@ class TransactionChecks:
         self._db, self._links, self._sessions, self._interruptions = db, links, sessions, interruptions
         self._reviews, self._sender, self._jobs = reviews, sender, jobs
         jobs.register(JOB, self._check)
+        jobs.register(AFTER_RESTORE, lambda job: db.write(lambda tx: interruptions.restored(tx, job.station_id)))
         events.during(SessionChanged, self._session_changed)
         events.after(StationReady, self._ready)
 
@@ -96,6 +100,12 @@ class TransactionChecks:
         else:
             await self._db.write(lambda tx: self._reviews.stop_waiting(tx, session, None))
         return None
+
+
+async def check_after_restore(tx: Tx) -> None:
+    """A session that ended after the backup would otherwise seem to run, and keep its card or car from charging."""
+    running = await tx.all(select(sessions_table.c.station_id).where(sessions_table.c.status == ACTIVE))
+    await store_jobs(tx, [row.station_id for row in running], AFTER_RESTORE)
 
 
 def _is_sending(link: StationLink, waited: timedelta) -> bool:

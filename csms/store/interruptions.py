@@ -37,6 +37,12 @@ class Interruptions:
     async def booted(self, state: StationState, /) -> None:
         await self._booted(state.station.id)
 
+    async def restored(self, tx: Tx, station_id: str) -> None:
+        """Doubt, as after a boot, the sessions of which nothing has come since a backup was restored."""
+        silent = c.heard_at < c.restored_at
+        await self._mark(tx, [station_id], Interruption.REBOOT, silent, c.present)
+        await self._mark(tx, [station_id], Interruption.STOPPED, silent, ~c.present)
+
     def reconnected(self, state: StationState) -> Coroutine[Any, Any, None] | None:
         """A station that comes back without a boot has had power all along."""
 

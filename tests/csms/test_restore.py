@@ -74,6 +74,11 @@ async def test_sessions_and_reservations_are_not_billed_again(tmp_path, backups,
         for each in (charger, modern):
             await (await each.connect()).call("Heartbeat", {})
 
+        async def doubted():
+            return [each["interrupted"] for each in await csms.sessions(charger)] == [True, True]
+
+        await until(doubted, "the sessions to keep nobody out")
+
         # The readings and the stop of a session that began after the backup are not taken for the earlier one's.
         await charger.meter(lost, 11_010)
         await charger.stop(lost, 11_020)
@@ -82,7 +87,7 @@ async def test_sessions_and_reservations_are_not_billed_again(tmp_path, backups,
         orphan, _, doubtful = await csms.sessions(charger)
         assert (orphan["billing"], orphan["flags"][0]) == ("review", "start_missing")
         assert (doubtful["energy_wh"], doubtful["flags"]) == (6000, ["stop_missing", "restored"])
-        assert doubtful["billing"] == "review"
+        assert (doubtful["billing"], doubtful["review_due_at"]) == ("review", None)
         assert all(new > old for new, old in zip((await new_ids())[1], before, strict=True))
 
         await csms.api("POST", f"/sessions/{doubtful['id']}/approve", {})
