@@ -57,3 +57,13 @@ def test_a_short_secret_and_an_unknown_event_are_errors():
     hook = WebhookSettings(url="http://127.0.0.1/", secret=SECRET, events=["sesion.*"])
     with pytest.raises(UserError, match=r'"sesion.\*" is no event; there are session.ended'):
         check_events([hook], ["session.ended"])
+
+
+async def test_events_with_one_key_have_one_id(database_url, tmp_path):
+    async with open_database(database_url, tmp_path) as db:
+        outbox = Outbox(db, OUTBOX)
+        webhooks = Webhooks(outbox, [WebhookSettings(url="http://127.0.0.1/unused", secret=SECRET)])
+        for key in ("a", "a", "b", None, None):
+            await db.write(lambda tx, key=key: webhooks.emit(tx, "cdr.received", "topic", {}, key))
+        ids = [message.body["id"] for message in await outbox.messages()]
+    assert ids[0] == ids[1] and len(set(ids)) == 4

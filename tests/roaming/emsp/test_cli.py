@@ -96,6 +96,8 @@ async def test_a_backup_holds_the_data_and_the_key(run, tmp_path, monkeypatch):
         assert (await new.api("GET", f"/vehicles/{vid}"))["auto_charge_status"] == GRANTED
         assert (await new.api("GET", "/oprf"))["fingerprint"] == old.key.fingerprint
         assert (await new.http.get(contract["link"].removeprefix(old.url))).status_code == 200
+        await new.enrol("98ED5C0A1B2D")
+        assert (await new.items("/notices"))[0]["id"] > 99_000
     assert "never overwrites" in await run(config, "restore", file, status=1)
 
 
