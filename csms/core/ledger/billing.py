@@ -147,7 +147,8 @@ def _billing(session: Session, summary: MeterSummary, station: Station, snapshot
     if _unreviewed(session, doubts):
         return Billing.REVIEW
     # Otherwise a charger that goes on after its session was closed would bring a credit and a CDR with each sample.
-    if Flag.STOP_MISSING in doubts and not _unchanged_since(session, reviews[-1]):
+    # And a stop that outdates a correction may itself tell no energy.
+    if (Flag.STOP_MISSING in doubts or session.energy_unknown) and not _unchanged_since(session, reviews[-1]):
         return Billing.REVIEW
     if session.payer is None:
         return Billing.UNBILLED

@@ -10,7 +10,7 @@ from playwright.async_api import expect
 
 from simulators import Charger, Faults
 from tests.support.browser import DESKTOP, PHONE, chromium, look
-from tests.support.charger import stamp
+from tests.support.charger import Transaction, stamp
 from tests.support.console import PASSWORD, add_user
 from tests.support.csms import PER_KWH, Csms
 from tests.support.servers import until
@@ -330,3 +330,32 @@ async def test_a_pending_twin_is_removed_and_a_move_to_tls_names_its_mistakes(de
     await button(page, "Tell the station").click()
     await expect(page.get_by_text("greater than or equal to 0")).to_be_visible()
     await look(page, "raise-profile")
+
+
+async def test_a_session_with_no_payer_and_no_energy_is_corrected_in_local_time_and_not_from_a_stale_page(desk):
+    csms, page, card = desk.csms, desk.page, await desk.csms.card(account="Ann")
+    charger = await csms.public_charger()
+    await charger.stop(Transaction(48212, 1), 40_000, "2025-07-01T12:00:00Z")
+    path = f"/sessions/{(await csms.session(charger))['id']}"
+    await page.goto("/review")
+    await expect(page.locator("tr", has_text=charger.id)).to_contain_text(re.compile("Unknown.*No deadline", re.S))
+    await look(page, "review")
+
+    await page.goto(path)
+    await button(page, "Correct").click()
+    form = page.get_by_role("dialog", name="Correct")
+    await expect(form).to_contain_text("Times are in Europe/Amsterdam")
+    for label, value in (("Energy in kWh", "20"), ("Bill this token", card), ("End", "2099-07-01T14:00")):
+        await form.get_by_label(label).fill(value)
+    await button(form, "Bill these figures").click()
+    await expect(form.locator(".answer.bad")).to_contain_text("End: 2099-07-01 12:00:00 UTC is in the future")
+    await look(page, "correction")
+    await form.get_by_label("End").fill("2025-07-01T16:00")
+    await button(form, "Bill these figures").click()
+    await told(page, "The session is corrected, and is billed")
+    assert (await csms.api("GET", path))["ended_at"] == "2025-07-01T14:00:00Z"
+
+    await csms.api("POST", f"{path}/correct", {"energy_wh": 15_000})
+    await button(page, "Waive").click()
+    await button(page, "Bill nobody").click()
+    await expect(page.locator("dialog[open] .answer.bad")).to_contain_text("has changed since you opened it")

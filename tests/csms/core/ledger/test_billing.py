@@ -103,6 +103,14 @@ def test_a_doubt_after_the_bill_leaves_its_cost_while_its_figures_stand():
     assert settled(held, replace(summarize([start(10), stop(60, 25)]), flags=doubt)).cost is None
 
 
+def test_a_stop_that_tells_no_energy_does_not_turn_a_correction_into_a_bill_for_nothing():
+    held = settled(PAID, summarize([start(None)]))
+    review = Review(Action.CORRECT, "ann", NOW, None, held.flags, Figures(0, BEGAN, BEGAN), Figures(Decimal(5000)))
+    corrected = settled(replace(held, reviews=(review,)), summarize([start(None)]))
+    assert fate(corrected) == "billed"
+    assert fate(settled(corrected, summarize([start(None), stop(60, None)]))) == "operator"
+
+
 def test_what_an_earlier_release_settled_stays_so():
     free = replace(FREE_START, payer=Payer(Method.FREE, None), flags=(Flag.FREE_START,))
     assert (fate(after := settled(free, SOUND)), after.flags) == ("unbilled", free.flags)

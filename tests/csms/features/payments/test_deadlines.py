@@ -20,6 +20,7 @@ from tests.support.visitor import (
     at_checkout,
     charging,
     display_status,
+    finished,
     money,
     paid,
     qr_charger,
@@ -88,6 +89,20 @@ async def test_the_reserve_is_released_if_the_charger_went_offline_before_it_was
         await visitor.reaches("released")
         await charger.go_online()
         assert money(stripe, visitor) == ("canceled", 0) and not starts(charger)
+
+
+async def test_a_reserve_that_lapses_pays_for_no_impossible_energy(shop, stripe, skip_ahead):
+    async with qr_charger(shop, backdate=EARLIER, faults=Faults(meter_factor=10)) as charger:
+        visitor = await finished(shop, stripe, charger, kwh=4)
+        await visitor.reaches("billing")
+        skip_ahead(days=5, minutes=1)
+        await visitor.reaches("released")
+        held = await shop.session(charger)
+        assert (held["billing"], held["flags"], money(stripe, visitor)) == (
+            "review",
+            ["energy_impossible"],
+            ("canceled", 0),
+        )
 
 
 async def test_deadlines_close_what_visitors_and_chargers_left_open(shop, stripe, skip_ahead):
