@@ -100,6 +100,9 @@ class ReviewView(View):
 
 class SessionDetail(SessionView):
     reasons: list[str] = Field(description="The flags in words, with the figures behind them")
+    stated_wh: tuple[float, float] | None = Field(
+        description="If it is flagged, the readings that the charger gave for its start and its end"
+    )
     waits_for: str | None = Field(description="In words, if it has ended and is not settled")
     likely_payer: PayerView | None
     reviews: list[ReviewView]
@@ -209,6 +212,7 @@ def routes(
         summary = await settlement.summary(session) if session.flags else None
         more = {
             "reasons": [explain(flag, summary) for flag in session.flags],
+            "stated_wh": [each.register / 1000 for each in summary.stated] if summary and summary.stated else None,
             "waits_for": _waits_for(session),
             "likely_payer": await payers.likely(session),
             "decision": await decisions.get(session.decision_id) if session.decision_id else None,

@@ -39,6 +39,7 @@ async def test_impossible_energy_waits_with_the_chargers_figure_until_it_is_appr
     session = await csms.session(charger)
     assert (*figures(session), session["review_due_at"]) == (45_000, "review", ["energy_impossible"], None)
     assert "45 kWh in 5 min, and the EVSE is on record with 22.1 kW" in session["reasons"][0]
+    assert session["stated_wh"] == [1000, 46_000]
     approved = await csms.api("POST", f"/sessions/{session['id']}/approve", {})
     assert (approved["billing"], approved["cost"]["incl_vat"]) == ("billed", "22.50")
 

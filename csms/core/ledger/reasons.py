@@ -7,8 +7,6 @@ from csms.core.ledger.capacity import Excess
 from csms.core.ledger.meter_summary import MeterSummary
 from csms.core.ledger.session import Flag
 
-_READINGS_DOUBTED = (Flag.START_READING_GUESSED, Flag.END_READING_GUESSED, Flag.ENERGY_UNKNOWN)
-
 
 def explain(flag: Flag, summary: MeterSummary | None) -> str:
     """Without a summary, as when the readings were deleted for their age, there is only the flag's own reason."""
@@ -25,9 +23,6 @@ def _figures(flag: Flag, summary: MeterSummary) -> str | None:
         return f"They show {_kwh(more)} more by {timestamp(last.at)}, which would make {total}."
     if flag in (Flag.CLOCK_CORRECTED, Flag.CLOCK_WRONG) and (offset := summary.clock_offset):
         return f"It was {_duration(abs(offset))} {'ahead' if offset > timedelta() else 'behind'}."
-    if flag in _READINGS_DOUBTED and summary.stated:
-        first, last = summary.stated
-        return f"The charger gave {_kwh(first.register)} at the start and {_kwh(last.register)} at the end."
     return None
 
 

@@ -63,7 +63,7 @@ def test_the_chargers_figure_stands_and_is_held_if_the_evse_cannot_have_delivere
 def test_a_figure_beyond_any_vehicle_is_only_quoted(version):
     summary = summarize(version(charge((0, 1_000_000), (60, 11_000_000))), 22_000)
     assert (summary.energy.mwh, summary.flags) == (0, {Flag.ENERGY_UNKNOWN})
-    assert "1000 kWh at the start and 11000 kWh at the end" in explain(Flag.ENERGY_UNKNOWN, summary)
+    assert [each.register for each in summary.stated] == [mwh(1_000_000), mwh(11_000_000)]
 
 
 def test_a_clock_that_was_never_set_bounds_the_energy_only_if_it_runs():
