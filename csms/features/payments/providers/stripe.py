@@ -255,7 +255,8 @@ def _keyed() -> Iterator[None]:
     try:
         yield
     except stripe.StripeError as error:
-        replayed = isinstance(error, stripe.APIError) and (error.headers or {}).get("Idempotent-Replayed") == "true"
+        passing = isinstance(error, stripe.APIError | stripe.RateLimitError)
+        replayed = passing and (error.headers or {}).get("Idempotent-Replayed") == "true"
         # The key has seen other parameters, as before a restore. With 409, it is only busy.
         reused = isinstance(error, stripe.IdempotencyError) and error.http_status == 400
         if error.http_status == 500 or replayed or reused:
