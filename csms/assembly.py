@@ -230,13 +230,13 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     )  # fmt: skip
     await payments.install(
         settings, db, events, outbox, jobs, tasks, resources, stations, locations, remote_starts, sessions,
-        tariff_snapshots, cdrs, settlement, reviews, links, sender, station_jobs, http, api, console,
+        tariff_snapshots, settlement, reviews, links, sender, station_jobs, http, api, metrics, webhook_events, console,
     )  # fmt: skip
     imports.install(
         db, http, api, tokens, autocharge, cards, vehicles, accounts, stations, passwords, locations, tariffs, console
     )
     calendars = Calendars(db, settings.operator.time_zone)
-    exports.install(db, api, sessions, cdrs, calendars, payments.for_totals(), console)
+    exports.install(db, api, sessions, cdrs, calendars, payments.for_totals(), payments.for_export(db), console)
     overview.install(node, db, events, calendars, api, console)
     privacy.install(settings, db, jobs, records, cards, vehicles, links, api, console)
     webhook_events.check_settings()

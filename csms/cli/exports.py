@@ -69,6 +69,22 @@ def cdrs(
     _export(config, "cdrs", output, since=since, until=until, time_zone=time_zone, **filters)
 
 
+@app.command()
+def payments(
+    output: Output = None,
+    since: Since = None,
+    until: Until = None,
+    station: Maybe = None,
+    state: Maybe = None,
+    problem: Annotated[bool, typer.Option("--problem", help="Only where the money is held up.")] = False,
+    time_zone: Zone = None,
+    config: ConfigOption = None,
+) -> None:
+    """Visitors' payments, with what was refunded."""
+    filters = {"station": station, "state": state, "problem": "true" if problem else None}
+    _export(config, "payments", output, since=since, until=until, time_zone=time_zone, **filters)
+
+
 @app.command("totals")
 def export_totals(
     output: Output = None,

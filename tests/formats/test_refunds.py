@@ -6,7 +6,7 @@ from decimal import Decimal
 import time_machine
 from sqlalchemy import select
 
-from csms.features.payments import REFUNDS
+from csms.features.payments.totals import REFUNDS
 from tests.formats.installation import _load, installation
 from tests.formats.test_ownership import ENDED_AT, KIND, RELEASE
 from tests.support.servers import until

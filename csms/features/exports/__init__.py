@@ -1,4 +1,4 @@
-"""Sessions, CDRs and monthly totals as tables."""
+"""Sessions, CDRs, payments and monthly totals as tables."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ from fastapi import APIRouter
 from sqlalchemy import Subquery
 
 from chassis.database import Database
+from csms.api.listings import Listing
 from csms.api.zones import Calendars
 from csms.console import Console
 from csms.features.exports.api import routes
@@ -22,7 +23,8 @@ def install(
     cdrs: Cdrs,
     calendars: Calendars,
     payments: Sequence[Subquery],
+    payment_listing: Listing,
     console: Console,
 ) -> None:
-    api.include_router(routes(sessions, cdrs, calendars, Totals(db, calendars, payments)))
+    api.include_router(routes(sessions, cdrs, payment_listing, calendars, Totals(db, calendars, payments)))
     add_pages(console)

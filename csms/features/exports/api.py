@@ -14,14 +14,13 @@ from chassis.sheets.writing import CsvWriter, Rows, Value, XlsxWriter, write_tab
 from chassis.web import Page, Paging, create_router
 from chassis.web.paging import all_pages
 from csms.api.cdrs import CdrFilters
+from csms.api.listings import Layout, Listing
 from csms.api.sessions import SessionFilters
 from csms.api.zones import Calendars, ChosenZone
 from csms.features.exports.periods import Period
 from csms.features.exports.totals import Groupings, Total, Totals
 from csms.store.cdrs import Cdrs
 from csms.store.sessions import Sessions
-
-Layout = Mapping[str, Callable[[Any], Value]]
 
 
 def _of(part: str, name: str) -> Callable[[Any], Value]:
@@ -76,7 +75,13 @@ _TOTALS: Layout = {
 _WRITERS: Mapping[str, type[CsvWriter | XlsxWriter]] = {"csv": CsvWriter, "xlsx": XlsxWriter}
 
 
-def routes(sessions: Sessions, cdrs: Cdrs, calendars: Calendars, totals: Totals) -> APIRouter:
+def routes(sessions: Sessions, cdrs: Cdrs, payments: Listing, calendars: Calendars, totals: Totals) -> APIRouter:
+    of_cdrs = "CDRs, newest first. A credit has negative energy and amounts."
+    listings = (
+        Listing("sessions", "Sessions, newest first.", SessionFilters, sessions.page, _SESSIONS, "started_at"),
+        Listing("cdrs", of_cdrs, CdrFilters, cdrs.page, _CDRS, "issued_at"),
+        payments,
+    )
     router = create_router(tags=["exports"])
 
     @router.get("/totals")
@@ -85,20 +90,21 @@ def routes(sessions: Sessions, cdrs: Cdrs, calendars: Calendars, totals: Totals)
         return await totals.page(paging, grouping)
 
     for suffix in _WRITERS:
-        _add_downloads(router, sessions, cdrs, calendars, totals, suffix)
+        _add_downloads(router, listings, calendars, totals, suffix)
     return router
 
 
 def _add_downloads(
-    router: APIRouter, sessions: Sessions, cdrs: Cdrs, calendars: Calendars, totals: Totals, suffix: str
+    router: APIRouter, listings: Sequence[Listing], calendars: Calendars, totals: Totals, suffix: str
 ) -> None:
     kind = _WRITERS[suffix]
     content = {kind.media_type.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}}}
 
-    def route(name: str) -> Callable[[Any], Any]:
+    def route(name: str, description: str) -> Callable[[Any], Any]:
         return router.get(
             f"/{name}.{suffix}",
             name=f"export_{name}_as_{suffix}",
+            description=description,
             response_class=StreamingResponse,
             responses={200: {"description": "The table", "content": content}},
         )
@@ -109,23 +115,21 @@ def _add_downloads(
         headers = {"content-disposition": f'attachment; filename="{name}.{suffix}"'}
         return StreamingResponse(write_table(kind, header, _chain(first, batches)), 200, headers, kind.media_type)
 
-    @route("sessions")
-    async def export_sessions(request: Request, only: SessionFilters, zone: ChosenZone) -> StreamingResponse:
-        """Sessions, newest first. Times, and a `since` or `until` with no zone, go by `time_zone`."""
-        period = Period(request.query_params, await calendars.choose(zone))
-        pages = all_pages(partial(sessions.page, only=replace(only, since=period.since, until=period.until)))
-        return await table("sessions", [*_SESSIONS, "time_zone"], _local_rows(_SESSIONS, "started_at", period, pages))
+    def add(listing: Listing) -> None:
+        times = " Times, and a `since` or `until` with no zone, go by `time_zone`."
 
-    @route("cdrs")
-    async def export_cdrs(request: Request, only: CdrFilters, zone: ChosenZone) -> StreamingResponse:
-        """CDRs, newest first, with times as in the sessions' table. A credit has negative energy and amounts."""
-        period = Period(request.query_params, await calendars.choose(zone))
-        pages = all_pages(partial(cdrs.page, only=replace(only, since=period.since, until=period.until)))
-        return await table("cdrs", [*_CDRS, "time_zone"], _local_rows(_CDRS, "issued_at", period, pages))
+        @route(listing.name, listing.description + times)
+        async def export(request: Request, only: listing.filters, zone: ChosenZone) -> StreamingResponse:  # type: ignore[name-defined]
+            period = Period(request.query_params, await calendars.choose(zone))
+            pages = all_pages(partial(listing.page, only=replace(only, since=period.since, until=period.until)))
+            rows = _local_rows(listing.layout, listing.time, period, pages)
+            return await table(listing.name, [*listing.layout, "time_zone"], rows)
 
-    @route("totals")
+    for listing in listings:
+        add(listing)
+
+    @route("totals", "All the monthly totals that the list would give.")
     async def export_totals(grouping: Groupings) -> StreamingResponse:
-        """All the monthly totals that the list would give."""
         layout: Layout = {**_same("month"), grouping.by: attrgetter("of"), **_TOTALS}
         pages = all_pages(partial(totals.page, grouping=grouping), 5000)
         batches = (([cell(total) for cell in layout.values()] for total in page) async for page in pages)

@@ -19,6 +19,7 @@ from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.console import Console
 from csms.core.events import CdrIssued, SessionChanged, StationChanged, StationReady
+from csms.features.metrics import Metrics
 from csms.features.payments import callbacks, payment_pages, scan_pages
 from csms.features.payments.api import display_routes, payment_routes
 from csms.features.payments.capture import PaymentProcessor
@@ -29,7 +30,8 @@ from csms.features.payments.derived_secrets import DerivedSecrets
 from csms.features.payments.displays import CONFIGURE_DISPLAY, Displays
 from csms.features.payments.evse_holds import EvseHolds
 from csms.features.payments.layout import Layout
-from csms.features.payments.monitoring import log_failure
+from csms.features.payments.listing import for_export
+from csms.features.payments.monitoring import WEBHOOK_EVENTS, log_failure, payment_metrics
 from csms.features.payments.progress import Progress
 from csms.features.payments.providers.demo import DemoProvider
 from csms.features.payments.providers.provider import Provider
@@ -40,10 +42,10 @@ from csms.features.payments.remote_control import RemoteControl
 from csms.features.payments.store import TO_STATION, PaymentStore
 from csms.features.payments.totals import for_totals
 from csms.features.payments.urls import PaymentUrls
+from csms.features.webhooks import WebhookEvents
 from csms.gateway.links import Links
 from csms.settings import Settings
 from csms.settings.payments import PaymentSettings
-from csms.store.cdrs import Cdrs
 from csms.store.events import Events
 from csms.store.key_files import load_key
 from csms.store.locations import Locations
@@ -54,7 +56,7 @@ from csms.store.settlement import Settlement
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
 
-__all__ = ["for_totals", "install"]
+__all__ = ["WEBHOOK_EVENTS", "for_export", "for_totals", "install"]
 
 DEADLINE_SECONDS = 5
 POLL_SECONDS = 15
@@ -75,7 +77,6 @@ async def install(
     remote_starts: RemoteStarts,
     sessions: Sessions,
     tariff_snapshots: TariffSnapshots,
-    cdrs: Cdrs,
     settlement: Settlement,
     reviews: Reviews,
     links: Links,
@@ -83,6 +84,8 @@ async def install(
     station_jobs: StationJobs,
     http: FastAPI,
     api: APIRouter,
+    metrics: Metrics,
+    webhook_events: WebhookEvents,
     console: Console,
 ) -> None:
     """Without a provider no new payment can begin, but receipts stay, and stations are told to hide their codes."""
@@ -92,6 +95,7 @@ async def install(
     events.during(SessionChanged, store.follow_session)
     events.during(CdrIssued, store.follow_cdr)
     events.after(RefundChanged, log_failure)
+    webhook_events.add(WEBHOOK_EVENTS)
 
     displays = Displays(section, base_url, secrets, db, stations, sender, station_jobs)
     station_jobs.register(CONFIGURE_DISPLAY, displays.configure)
@@ -110,6 +114,7 @@ async def install(
         resources.push_async_callback(provider.close)
         processor = PaymentProcessor(db, store, provider, timedelta(seconds=section.start_timeout))
         outbox.route(provider_destination(provider.name), processor.deliver)
+        metrics.add(partial(payment_metrics, db))
         tick = min(section.pay_timeout, section.start_timeout) / 4
         enforce = partial(enforce_deadlines, db, store, sessions, settlement)
         jobs.every("payment deadlines", min(DEADLINE_SECONDS, tick), enforce)

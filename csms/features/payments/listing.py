@@ -1,8 +1,11 @@
 """Payments and refunds as the API lists, exports and announces them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
+from operator import attrgetter
 from typing import Annotated, Any
 
 from fastapi import Depends, Query
@@ -10,8 +13,9 @@ from pydantic import Field, field_serializer
 from sqlalchemy import ColumnElement, Row, func, select
 
 from chassis.database import Reader
-from chassis.money import format_amount
+from chassis.money import format_amount, in_currency
 from chassis.web import Page, PageRequest
+from csms.api.listings import Layout, Listing
 from csms.api.station_ids import StationIdFilter
 from csms.api.values import Time, View
 from csms.features.payments.payment import ZERO, Reason, State
@@ -130,6 +134,15 @@ async def payment_view(reader: Reader, id: str) -> PaymentView | None:
 
 def refund_view(refund: Refund, currency: str) -> RefundView:
     return RefundView.model_validate(columns(refund) | {"currency": currency})
+
+
+def for_export(reader: Reader) -> Listing:
+    def amount(name: str) -> Callable[[PaymentView], Decimal | None]:
+        return lambda view: None if (value := getattr(view, name)) is None else in_currency(value, view.currency)
+
+    layout: Layout = {name: amount(name) if name in AMOUNTS else attrgetter(name) for name in PaymentView.model_fields}
+    description = "Visitors' payments, newest first, each with what was refunded."
+    return Listing("payments", description, PaymentFilters, partial(payment_page, reader), layout, "created_at")
 
 
 def _view(row: Row[Any]) -> PaymentView:

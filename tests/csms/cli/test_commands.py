@@ -200,6 +200,7 @@ async def test_a_payment_is_refunded_only_when_that_is_confirmed(csms, run):
     row = columns(paid) | {"link_hash": "x"}
     await csms.app.db.write(lambda tx: tx.execute(payments.insert(), row))
     assert "AB-CD" in (await run("payments", "list")).out
+    assert "AB-CD" in (await run("export", "payments", "--state", "paid")).out
     assert "pass --yes" in (await run("payments", "refund", "ab-cd", status=1)).err
     assert "no payment provider" in (await run("payments", "refund", "ab-cd", "--amount", "2", "-y", status=1)).err
 
