@@ -6,8 +6,10 @@ import pytest
 from csms.core.pricing import price_cdr
 from csms.features.ocpi import cdrs
 from roaming.ocpi import pushes
+from tests.csms.test_late_queues import READINGS, TWO_PRICES, Queue
 from tests.support.charger import BOTH, ODD_SESSIONS, Vehicle, stamp
 from tests.support.csms import PER_KWH, unique
+from tests.support.jobs import late_messages_settled
 from tests.support.lean import quick_retries
 from tests.support.peer import envelope
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
@@ -65,6 +67,20 @@ async def test_a_correction_is_a_credit_and_a_new_cdr(network):
     negated = {"credit": True, "credit_reference_id": first["id"], "total_cost": {"excl_vat": -4, "incl_vat": -5}}
     assert credit == first | negated | {"id": first["id"] + "-C", "last_updated": credit["last_updated"]}
     assert second["total_cost"]["incl_vat"] == 2 and second["id"] != first["id"]
+
+
+async def test_a_queue_behind_its_stop_reaches_the_emsp_as_one_correction(network):
+    csms, home, _ = network
+    queue = Queue(await csms.public_charger(tariff=TWO_PRICES), uid := await home.push_card())
+    await queue.send(0, READINGS)
+    await home.drained()
+    home.seen.clear()
+    await queue.send(*range(1, 13))
+    await home.drained()
+    assert not home.got("PUT", "sessions")
+    await late_messages_settled(csms)
+    await home.drained()
+    assert posted(home, uid) == [-9.9, 12.6]
 
 
 async def test_a_session_waits_for_its_station_to_get_a_location_and_a_tariff(network):
@@ -269,7 +285,8 @@ async def test_a_cdr_that_ocpi_cannot_carry_is_shown_as_refused_and_hides_no_oth
     absurd = PER_KWH | {"elements": [{"price_components": [{"type": "ENERGY", "price": 10**9, "step_size": 1}]}]}
     charger, uid = await csms.public_charger(tariff=absurd), await home.push_card()
     await charger.charge(uid)
-    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/correct", {"energy_wh": 200_000})
+    figures = {"energy_wh": 200_000, "started_at": stamp(-12 * 3600)}
+    await csms.api("POST", f"/sessions/{(await csms.session(charger))['id']}/correct", figures)
     await home.drained()
     assert [cdr["total_energy"] for cdr in await home.data("GET", "cdrs") if of(uid)(cdr)] == [5, 5]
     assert "total_cost" in (await csms.items("/partners/DE-AAA/outbox?refused=true"))[-1]["error"]
