@@ -76,18 +76,24 @@ def notes(recorded):
 
 
 async def still_shows(server, shown):
-    lost = [line for path in shown for line in losses(lasting(shown[path]), await show(server, path), path)]
+    today = {path: await show(server, path) for path in shown}
+    if "/totals" in today:  # which have rows for sessions that wait for a tariff, too
+        today["/totals"]["items"] = [row for row in today["/totals"]["items"] if row["currency"]]
+    lost = [line for path in shown for line in losses(lasting(shown[path]), today[path], path)]
     assert not lost, "\n".join(lost)
 
 
 def lasting(value):
     """Leave out what changes by itself: a station's uptime, and the count and the error of tries at a delivery.
 
-    A session with a guessed reading loses its deadline at the upgrade.
+    A session with a guessed reading loses its deadline at the upgrade. An active one's bill runs on with the clock,
+    all but its energy.
     """
     if isinstance(value, dict):
         if "end_reading_guessed" in value.get("flags", ()) and "review_due_at" in value:
             value = value | {"review_due_at": None}
+        if value.get("status") == "active" and value.get("bill"):
+            value = value | {"bill": {"total_energy": value["bill"]["total_energy"]}}
         passing = {"attempts", "error"} if value.keys() & {"attempts", "waiting", "backlog"} else {"uptime"}
         return {key: lasting(each) for key, each in value.items() if key not in passing}
     return [lasting(each) for each in value] if isinstance(value, list) else value

@@ -67,8 +67,10 @@ def bill_by(now: datetime, session: Session, summary: MeterSummary, snapshot: Ta
     if snapshot.tariff is None:
         return None
     clock = SessionClock(summary)
-    *curve, last = points(summary, session.started_at, clock.latest, session.energy_wh)
     end = clock.latest if session.interrupted else clock.at(now, session.state)
+    # Pricing would spread energy that is dated at the very start over all the quiet time.
+    read_at = min(end, max(clock.latest, session.started_at + timedelta(seconds=1)))
+    *curve, last = points(summary, session.started_at, read_at, session.energy_wh)
     curve += [replace(last, state=_lasting_state(session.state, session.power_w)), replace(last, at=end)]
     return price_session(snapshot.tariff, curve, snapshot.zone, reserved_at=session.reserved_at, cap=cap_of(session))
 

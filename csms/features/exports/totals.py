@@ -45,7 +45,7 @@ class Total(BaseModel):
     shortfall: Money = Field(description="The part of `incl_vat` that could not be taken from visitors' cards")
     undelivered_cdrs: int = Field(description="CDRs and credits that are in the sums, but that their partner lacks")
     undelivered_incl_vat: Money
-    review_sessions: int = Field(description="Sessions in review. They are in the sums only if they have a CDR")
+    review_sessions: int = Field(description="Sessions that are left out, since they are in review and have no CDR")
     review_energy_wh: Number
     waiting_sessions: int = Field(description="Sessions that are left out until their station is set up for billing")
     waiting_energy_wh: Number
@@ -122,11 +122,11 @@ class Totals:
             ids[row.tariff["currency"] if row.tariff else ""].append(row.id)
         currency = case(*((c.terms_id.in_(each), code) for code, each in ids.items()), else_=_NONE) if ids else _NONE
         filed = c.location_id, c.partner, c.account, currency.label("currency"), c.started_at
-        sums = {}
+        unbilled, sums = (c.billing.in_(states), c.cdr_id.is_(None)), {}
         for state in states:
             sums[f"{state}_sessions"] = case((c.billing == state, 1))
             sums[f"{state}_energy_wh"] = case((c.billing == state, c.energy_wh))
-        return select(*filed, c.started_at.label("issued_at"), *_labelled(sums)).where(c.billing.in_(states)).subquery()
+        return select(*filed, c.started_at.label("issued_at"), *_labelled(sums)).where(*unbilled).subquery()
 
 
 def _billed() -> Subquery:
