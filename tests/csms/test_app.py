@@ -55,6 +55,7 @@ async def test_time_closes_a_silent_session_and_bills_only_a_sound_one_at_the_de
         await job_has_run(csms, "settle overdue reviews")
         waiting = await csms.items("/sessions?billing=review")
         assert [(each["station"], each["review_due_at"]) for each in waiting] == [(unread.id, None), (refused.id, None)]
+        assert (await csms.api("GET", "/overview"))["review_since"] == min(each["review_since"] for each in waiting)
         metrics = (await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})).text
         assert 0 < float(re.search(r"^csms_review_oldest_seconds (.+)", metrics, re.M)[1]) < 60
         session = await csms.session(paid)

@@ -1,5 +1,6 @@
 """The state of the whole business, in figures whose cost does not grow with the history."""
 
+from datetime import datetime
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
@@ -56,6 +57,7 @@ class Overview(BaseModel):
     power_w: float
     locations: dict[str, SiteFigures] = Field(description="Those where something is charging")
     review: int = Field(description=f"Sessions that wait for review, counted up to {MAX_COUNT}")
+    review_since: datetime | None = Field(description="Since when the oldest of them has waited")
     waiting: int = Field(description=f"Sessions whose station is not set up for billing, counted up to {MAX_COUNT}")
     days: list[totals.Day]
     time_zone: str = Field(description="Where those days begin")
@@ -104,6 +106,7 @@ async def overview(db: Reader, days: int, zone: ZoneInfo) -> Overview:
     return Overview(
         locations={row.id: SiteFigures(charging=row.charging, power_w=row.power_w) for row in sites if row.id},
         stations=by_condition,
+        review_since=await db.scalar(select(func.min(c.review_since)).where(c.billing == Billing.REVIEW)),
         fleet=[FleetStation(**row._mapping) for row in listed],
         days=await totals.by_day(db, now().astimezone(zone).date(), days, zone),
         time_zone=zone.key,
