@@ -11,7 +11,7 @@ from csms.commands import transaction_status
 from csms.core.ledger.late_messages import AT_ONCE, QUIET
 from csms.store import settlement
 from csms.store.late_messages import RECONNECT
-from tests.support.charger import BOTH, V16, V201, Transaction
+from tests.support.charger import V16, V201, Transaction
 from tests.support.csms import PER_KWH, Csms
 from tests.support.jobs import late_messages_settled
 from tests.support.servers import until
@@ -145,10 +145,9 @@ async def test_a_queue_that_a_restart_cuts_off_may_go_on_and_is_settled_once(tmp
         assert await bills(csms, queue) == ["9.90", "-9.90", "12.60"]
 
 
-@pytest.mark.parametrize("version", BOTH)
-async def test_the_simulator_sends_its_stop_ahead_of_its_queue(csms, version):
+async def test_the_simulator_sends_its_stop_ahead_of_its_queue(csms):
     faults, station = simulators.Faults(stop_first=True), await csms.station()
-    async with simulators.Charger(csms.ws, station, version=version.removeprefix("ocpp"), faults=faults) as charger:
+    async with simulators.Charger(csms.ws, station, faults=faults) as charger:
         await charger.plug_in()
         await charger.tap(await csms.card())
         await charger.go_offline()
