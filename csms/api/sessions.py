@@ -240,7 +240,7 @@ def routes(
         """Everything that its meter reported, in order of time."""
         summary = await settlement.summary(found(await sessions.get(id), "session"))
         first = (paging.after(int) or (-1,))[0] + 1
-        samples = [*summary.samples, *summary.after_stop] if summary else []
+        samples = sorted([*summary.samples, *summary.after_stop], key=lambda each: each.at) if summary else []
         stop = summary.last_at if summary and summary.stop else None
         numbered = list(enumerate(samples))[first : first + paging.limit + 1]
         return paging.page(numbered, lambda each: each[0], lambda each: SampleView.of(each[1], stop))

@@ -41,6 +41,17 @@ def limit_of(charger):
     return limits[-1] if limits else None
 
 
+async def limits_stored(csms, charger, *limits):
+    """Wait until the server knows that the sessions at a charger's location have these limits."""
+    location = (await csms.api("GET", f"/stations/{charger.id}"))["location_id"]
+
+    async def stored():
+        load = await csms.api("GET", f"/locations/{location}/load")
+        return [each["limit_amps"] for each in load["evses"] if each["session"]] == list(limits)
+
+    await until(stored, limits)
+
+
 class Yard:
     """Simulated stations at one location. `peak` is the most that their sessions were ever allowed together."""
 

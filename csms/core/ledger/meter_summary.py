@@ -98,7 +98,8 @@ def summarize(
         Flag.SECOND_STOP: len({(each.register, *(s.register for s in each.samples)) for each in stops}) > 1,
     }
     flags = frozenset((*energy.flags, *(flag for flag, holds in doubts.items() if holds)))
-    after_stop = [each for each in later if not samples or each.at > samples[-1].at]
+    counted = {each.at for each in samples} if later else set()
+    after_stop = [each for each in later if each.at not in counted]
     return MeterSummary(
         started_at,
         last_at,

@@ -1,11 +1,14 @@
 """A limit that comes while cars charge, and the readings that count against one."""
 
+from datetime import timedelta
+
 import pytest
 
+from chassis.clock import now
 from simulators import Car, Faults
 from tests.support.charger import V16, V21, V201, stamp
 from tests.support.csms import SOCKET
-from tests.support.load_sharing import charger_at, edit_location, limit_of, profiles_of, yard_of
+from tests.support.load_sharing import charger_at, edit_location, limit_of, limits_stored, profiles_of, yard_of
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -18,11 +21,7 @@ async def test_no_car_pauses_for_a_first_limit_a_lower_one_or_a_station_that_mov
     running = [await each.start(await csms.card(), at=stamp(-600)) for each in chargers]
 
     async def settles(*limits):
-        async def stored():
-            load = await csms.api("GET", f"/locations/{location}/load")
-            return [each["limit_amps"] for each in load["evses"] if each["session"]] == list(limits)
-
-        await until(stored, limits)
+        await limits_stored(csms, chargers[0], *limits)
 
     before = stamp(-1)
     await edit_location(csms, location, max_amps=36)
@@ -56,12 +55,15 @@ async def test_a_dc_charger_counts_by_its_power_and_not_by_the_batterys_current(
         assert (await shared_csms.session(charger))["current_a"] == 62.1
 
 
-async def test_a_dc_charger_that_gives_a_current_and_no_power_counts_by_its_register(shared_csms):
+async def test_a_dc_charger_that_gives_a_current_and_no_power_counts_by_its_register(shared_csms, time_machine):
     location = await shared_csms.location(max_amps=40)
     dc, ac = await charger_at(shared_csms, V201, location, **RAPID), await charger_at(shared_csms, V16, location)
     transaction = await dc.start(await shared_csms.card())
     await ac.start(await shared_csms.card())
     await until(lambda: (limit_of(dc), limit_of(ac)) == (20 * 621, 20))
-    for seconds, wh in ((60, 1100), (120, 1200)):
-        await dc.meter(transaction, wh, stamp(seconds), {"Current.Import": 115})
+    await limits_stored(shared_csms, dc, 20, 20)
+    began = now()
+    for seconds, wh in ((36, 1100), (72, 1160)):
+        time_machine.move_to(at := began + timedelta(seconds=seconds))
+        await dc.meter(transaction, wh, at.isoformat(), {"Current.Import": 115})
     await until(lambda: (limit_of(dc), limit_of(ac)) == (13 * 621, 27))

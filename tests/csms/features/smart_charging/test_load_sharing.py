@@ -10,7 +10,7 @@ from csms.features.smart_charging.rules import overrides
 from simulators import Car, Faults
 from tests.support.charger import V16, V201, CallFailedError, Transaction
 from tests.support.csms import SOCKET, UTRECHT, Csms
-from tests.support.load_sharing import charger_at, limit_of, station_at, yard_of
+from tests.support.load_sharing import charger_at, limit_of, limits_stored, station_at, yard_of
 from tests.support.servers import NATS, require_server, until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -188,9 +188,11 @@ async def test_a_station_that_sends_only_its_register_gives_up_unused_amps_too(s
     first, transaction, second = await two_sessions(shared_csms)
     await second.start(await shared_csms.card())
     await until(lambda: limit_of(first) == limit_of(second) == 20)
-    for wh in (1100, 1157):
-        time_machine.move_to(now() + timedelta(seconds=30.1))
-        await first.meter(transaction, wh)
+    await limits_stored(shared_csms, first, 20, 20)
+    began = now()
+    for seconds, wh in ((36, 1100), (72, 1169)):
+        time_machine.move_to(at := began + timedelta(seconds=seconds))
+        await first.meter(transaction, wh, at.isoformat())
     await until(lambda: (limit_of(first), limit_of(second)) == (13, 27))
 
 
