@@ -199,9 +199,17 @@ async def test_sessions_go_on_and_new_ones_begin(site, notes):
 
 
 async def test_work_that_waited_for_a_station_is_done_when_it_connects(site, notes, clock):
-    clock.shift(timedelta(hours=2))
     async with site.csms as csms:
-        old, new, limited = [await reconnected(csms, id) for id in ("CP16", "CP201", "LIMITS")]
+        new = await reconnected(csms, "CP201")
+        clock.shift(timedelta(hours=2))
+        await emptied(csms, "/reservations?status=active")
+        # One station was back at once and kept its EVSE. At the other, the holder could not have been authorized.
+        [kept], [away] = [await csms.items(f"/reservations?station={id}&status=expired") for id in ("CP201", "CP16")]
+        cdr = await csms.api("GET", f"/cdrs/{kept['cdr']}")
+        assert (cdr["payer"]["account"], cdr["cost"]["incl_vat"]) == ("north", "2.50")
+        assert (away["reason"], away["cdr"]) == ("offline", None)
+
+        old, limited = [await reconnected(csms, id) for id in ("CP16", "LIMITS")]
         await until(lambda: old.got("ClearCache"), "the cache to be cleared")
         setting = {"key": "MeterValueSampleInterval", "value": "45"}
         await until(lambda: setting in old.got("ChangeConfiguration"), "the template")
@@ -213,10 +221,6 @@ async def test_work_that_waited_for_a_station_is_done_when_it_connects(site, not
             return {request["transactionId"] for request in limited.got("RemoteStopTransaction")}
 
         await until(lambda: stopped() == set(notes["limited"]), "the stops at the limits of time and cost")
-        await emptied(csms, "/reservations?status=active")
-        [expired] = await csms.items("/reservations?station=CP201&status=expired")
-        cdr = await csms.api("GET", f"/cdrs/{expired['cdr']}")
-        assert (cdr["payer"]["account"], cdr["cost"]["incl_vat"]) == ("north", "2.50")
 
         # The eMSP's cap on this session outlasts a boot, which makes the station forget its profiles.
         await (shared := await reconnected(csms, "ROAMING")).boot()
