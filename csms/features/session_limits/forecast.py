@@ -19,6 +19,9 @@ _LEAST_BETWEEN_ASKS = 5
 # A fast charger takes a while to reach its power, so its first readings say little of the next.
 _RAMP, _ASK_IN_RAMP = 120, 10
 _FASTEST_W = 350_000
+_LONGEST_INTERVAL = 15 * 60
+# What a slow car takes of an EVSE's power, as on one phase of three.
+_SLOW_SHARE = 1 / 3
 
 
 class Figures(NamedTuple):
@@ -93,8 +96,10 @@ class Forecast:
             return 0
         if self._measured and figures.power_w is not None:
             return figures.power_w
-        # Few cars take all that an EVSE can give, so that is supposed only once a reading is overdue.
-        return self._power_before_w or (figures.rated_w if silence >= QUIET else 0) or 0
+        if self._power_before_w or silence < QUIET:
+            return self._power_before_w or 0
+        # While a first reading may yet come, a guess must not cut a slow car short. After that, nothing else stops it.
+        return (figures.rated_w or 0) * (_SLOW_SHARE if silence < _LONGEST_INTERVAL + QUIET else 1)
 
     def _ask_in(self, now: float, limits: Limits, figures: Figures, left: float) -> float:
         if not (figures.flowing and (limits.energy_wh or limits.cost)):

@@ -79,18 +79,20 @@ def test_a_station_that_gives_readings_on_request_stops_at_the_limit(kind):
 
 @pytest.mark.parametrize("kind", ["energy", "cost"])
 def test_any_other_station_is_stopped_between_its_readings(kind):
-    misses = sorted(abs(Charge.seeded(seed, kind, False).miss(Forecast(0))) for seed in range(30))
-    assert misses[20] < 0.02
+    misses = [Charge.seeded(seed, kind, False).miss(Forecast(0)) for seed in range(30)]
+    assert sorted(map(abs, misses))[20] < 0.02 and min(misses) > -1 / 6
 
 
 def figures(**given):
     return Figures(0, Decimal(0), None, True, 350_000, 0, 0, None)._replace(**given)
 
 
-def test_before_the_first_reading_the_rated_power_counts_only_once_the_station_has_been_asked_in_vain():
-    forecast, limits = Forecast(0), Limits(energy_wh=2000)
-    steps = [forecast.step(second, limits, figures()) for second in (0, 10, 60, 65)]
-    assert [(step.stop, step.ask) for step in steps] == [(None, False), (None, True), (None, False), ("energy", False)]
+@pytest.mark.parametrize(
+    ("rated_w", "wh", "stop_at"), [(350_000, 2000, 65), (22_000, 1000, 490), (22_000, 3000, 965), (22_000, 11_000, 1800)]
+)
+def test_with_no_reading_a_slow_car_is_supposed_until_none_can_be_expected(rated_w, wh, stop_at):
+    forecast, limits, silent = Forecast(0), Limits(energy_wh=wh), figures(rated_w=rated_w)
+    assert next(second for second in range(0, 2000, 5) if forecast.step(second, limits, silent).stop) == stop_at
 
 
 @pytest.mark.parametrize("paused", [{"flowing": False, "power_w": 350_000}, {"power_w": 0}])
