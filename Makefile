@@ -9,7 +9,7 @@ run: .venv/.installed
 # Many tests start a server as a process, which must not compile the source anew each time.
 test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q chassis csms roaming simulators
-	$(BIN)/pytest -q -n 3 --dist loadfile
+	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

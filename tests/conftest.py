@@ -2,18 +2,20 @@ import contextlib
 import gc
 import os
 import secrets
+from collections import Counter
 from pathlib import Path
 
 import asyncpg
 import pytest
 import pytest_asyncio
 import structlog
+import uvloop
 from hypothesis import HealthCheck, settings
 
 from chassis.database import Database
 from csms.assembly import MIGRATIONS
 from tests.support.csms import Csms
-from tests.support.quick_start import share_compiled_sql, share_validators
+from tests.support.quick_start import share_compiled_sql, share_templates, share_validators
 from tests.support.servers import POSTGRES, require_server
 
 DATABASE = os.environ.get("TEST_DATABASE", "sqlite")
@@ -25,9 +27,21 @@ settings.register_profile(
 settings.load_profile("seeded")
 share_validators()
 share_compiled_sql()
+share_templates()
 # With `rich` installed, one logged traceback would take seconds to draw.
 _plain = structlog.dev.ConsoleRenderer(colors=False, exception_formatter=structlog.dev.plain_traceback)
 structlog.configure(processors=[*structlog.get_config()["processors"][:-1], _plain])
+
+
+def pytest_asyncio_loop_factories():
+    """The loop that the services run on."""
+    return {"uvloop": uvloop.new_event_loop}
+
+
+def pytest_collection_modifyitems(items):
+    """Files of few tests hold the long journeys. They go first, so that no core waits for one at the end."""
+    sizes = Counter(item.path for item in items)
+    items.sort(key=lambda item: (sizes[item.path], item.path))
 
 
 def pytest_collection_finish():

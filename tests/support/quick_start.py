@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+import jinja2
 from sqlalchemy import Engine
 from sqlalchemy.engine.default import DefaultDialect
 from sqlalchemy.util import LRUCache
@@ -56,3 +57,15 @@ def share_compiled_sql():
     # The dialect is a part of the cache's key.
     DefaultDialect.__eq__ = lambda dialect, other: type(dialect) is type(other)
     DefaultDialect.__hash__ = lambda dialect: hash(type(dialect))
+
+
+def share_templates():
+    """Have Jinja compile each template once, and not once for each server."""
+    compile_source, compiled = jinja2.Environment.compile, {}
+
+    def compile_once(environment, *arguments):
+        if arguments not in compiled:
+            compiled[arguments] = compile_source(environment, *arguments)
+        return compiled[arguments]
+
+    jinja2.Environment.compile = compile_once

@@ -51,7 +51,7 @@ def free_port():
 
 async def until(condition, what="the condition", seconds=20):
     """Wait until `condition()`, plain or async, is truthy, and return its value."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.01
     while True:
         value = condition()
         if inspect.isawaitable(value):
@@ -59,4 +59,5 @@ async def until(condition, what="the condition", seconds=20):
         if value:
             return value
         assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
-        await asyncio.sleep(0.02)
+        await asyncio.sleep(pause)
+        pause = min(pause * 1.5, 0.1)

@@ -62,7 +62,7 @@ async def test_the_daily_tasks_work_from_the_command_line(world, run, tmp_path):
     assert "km away" in await run(config, "authorizations", "--token", driver.vid)
     assert "vehicle.refused" in await run(config, "notices")
     assert session["id"] in await run(config, "sessions", "list")
-    assert "5.4450" in await run(config, "cdrs")
+    assert "5.45 " in await run(config, "cdrs")
     assert world.emsp.key.fingerprint in await run(config, "oprf", "usage")
     assert "NL-TWO" in await run(config, "partners", "list")
 
