@@ -171,7 +171,9 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     aspects = Aspects()
     aspects.add(TAG, CONNECTOR, UID_SEPARATOR)
     start_within = timedelta(minutes=settings.control.start_minutes)
-    starter = RemoteStarter(id_tokens, remote_starts, stations, sessions, start_within, settings.ocpp.call_timeout)
+    starter = RemoteStarter(
+        id_tokens, remote_starts, stations, sessions, tariff_snapshots, start_within, settings.ocpp.call_timeout
+    )
     sender.handle(models.Start, starter.start)
     events.during(TokensRevoked, remote_starts.end_stand_ins)
     for kind in (models.Stop, models.SetMessage):

@@ -21,6 +21,7 @@ from csms.core.authorization import Limits, Method, Payer
 from csms.store.remote_starts import RemoteStarts
 from csms.store.sessions import Sessions
 from csms.store.stations import Stations
+from csms.store.tariff_snapshots import TariffSnapshots
 
 CONNECTOR = Aspect(
     "start_connector",
@@ -44,6 +45,7 @@ class RemoteStarter:
     remote_starts: RemoteStarts
     stations: Stations
     sessions: Sessions
+    snapshots: TariffSnapshots
     lifetime: timedelta
     patience: float
     profile_forms: ProfileForms | None = None
@@ -51,8 +53,8 @@ class RemoteStarter:
 
     async def start(self, context: CommandContext, command: Start) -> Outcome:
         limits = Limits(**command.limits.model_dump()) if command.limits else Limits()
-        if limits.cost and not context.station.setup.tariff_id and context.payer is None:
-            raise InvalidCommandError("A limit on cost needs a tariff, and the station has none.")
+        if limits.cost and not (context.payer or (await self.snapshots.current(context.db, context.station)).tariff):
+            raise InvalidCommandError("A limit on cost needs a tariff, and the station has none in force.")
         tags = await self.id_tokens.tags(context, command.token, command.evse)
         profiles = await self.profile_forms(context, command.profile) if command.profile and self.profile_forms else []
         forms = [{**form, **more} for form in _FORMS for more, _ in profiles] or _FORMS

@@ -42,6 +42,9 @@ def draft(
 ) -> Cdr:
     """Make the CDR of a session, or of a reservation that none followed."""
     assert snapshot.tariff and snapshot.location
+    tariff = snapshot.tariff
+    if not tariff.valid_at(bill.start):  # a partner would find no tariff to check the CDR by
+        tariff = replace(tariff, valid_from=None, valid_until=None)
     return Cdr(
         id=str(uuid.uuid4()),
         session_id=session.id if session else None,
@@ -54,7 +57,7 @@ def draft(
         ended_at=bill.end,
         energy_wh=session.energy_wh if session else Decimal(0),
         cost=Cost(bill.total.excl_vat, bill.total.incl_vat, bill.currency),
-        tariff=snapshot.tariff.to_json(),
+        tariff=tariff.to_json(),
         bill=bill.to_json(),
         issued_at=now(),
         signed=tuple(signed),

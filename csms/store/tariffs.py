@@ -166,11 +166,17 @@ class Tariffs:
         if not (first := await tx.one(coming.order_by(c.starts_at).limit(1))):
             return
         old = await tx.one(select(tariffs).where(tariffs.c.id == id))
-        updated_at = old.updated_at if old and old.document == first.document else None
-        values = {"id": id, "document": first.document, "changes_at": first.ends_at, "updated_at": updated_at or at}
-        await tx.upsert(tariffs, values)
-        if updated_at is None:
-            await self._events.emit(tx, TariffChanged(id, tariff_from(first)))
+        tariff = tariff_from(first)
+        # Its prices outlast its `valid_until`, so partners must hear then that it still holds.
+        outlasted = tariff.valid_until is not None and tariff.valid_until <= at
+        changes_at = min(filter(None, (first.ends_at, None if outlasted else tariff.valid_until)), default=None)
+        same = old and old.document == first.document and not (outlasted and old.changes_at and old.changes_at <= at)
+        updated_at = old.updated_at if old and same else at
+        await tx.upsert(
+            tariffs, {"id": id, "document": first.document, "changes_at": changes_at, "updated_at": updated_at}
+        )
+        if not same:
+            await self._events.emit(tx, TariffChanged(id, tariff))
 
 
 def _takes_effect(tariff: Tariff, at: datetime) -> datetime:

@@ -117,6 +117,8 @@ async def test_a_session_waits_rather_than_get_next_months_price(csms):
     charger, path = await priced_since_yesterday(csms, per_kwh(5, start_date_time=stamp(600)))
     [only] = await csms.items(f"{path}/versions")
     assert "only version" in (await csms.request("DELETE", f"{path}/versions/{only['id']}")).text
+    start = {"token": await csms.card(), "limits": {"cost": "5"}}
+    assert "none in force" in (await csms.request("POST", f"/stations/{charger.id}/commands/start", start)).text
     assert await cost_of_a_kwh(csms, charger) is None
     queued = stamp()
     with shifted(1200):

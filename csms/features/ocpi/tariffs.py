@@ -95,7 +95,10 @@ class TariffsModule:
             await self._db.write(partial(self._queue, row.tariff_id, [partner]))
 
     def _shown(self, row: Row[Any]) -> Tariff:
-        return to_ocpi(self._us, row.id, row.document, row.last_updated)
+        document, end = row.document, row.document.get("end_date_time")
+        if end and datetime.fromisoformat(end) <= row.last_updated:  # it still prices sessions
+            document = document | {"end_date_time": None}
+        return to_ocpi(self._us, row.id, document, row.last_updated)
 
     async def _changed(self, tx: Tx, event: TariffChanged) -> None:
         # One that is deleted is withdrawn when its last EVSE lets go of it.

@@ -157,6 +157,18 @@ async def test_a_scheduled_version_is_published_when_it_comes_into_force(network
         assert await listed(date_from=since) == ["CHF"]
 
 
+async def test_a_tariff_that_outlasts_its_end_is_not_left_expired_at_the_emsp_or_in_a_cdr(network):
+    csms, home, _ = network
+    charger, uid = await csms.public_charger(tariff=PER_KWH | {"end_date_time": stamp(60)}), await home.push_card()
+    path = "tariffs/NL/CPO/" + (await csms.api("GET", f"/stations/{charger.id}"))["tariff_id"]
+    await home.pushed("PUT", path, lambda body: "end_date_time" in body)
+    with time_machine.travel(now() + timedelta(seconds=61)):
+        await Tariffs(csms.app.db, csms.app.events).announce_due()
+        await home.pushed("PUT", path, lambda body: "end_date_time" not in body)
+        await charger.stop(await charger.start(uid, at=stamp()), 2000)
+        assert "end_date_time" not in (await home.cdr_of(uid))["tariffs"][0]
+
+
 async def test_a_tariff_that_breaks_the_emsps_server_does_not_hide_its_locations_for_good(network, monkeypatch):
     monkeypatch.setattr(tariffs, "ATTEMPTS_BEFORE_LOCATIONS", 1)
     csms, home, _ = network
