@@ -124,6 +124,16 @@ def cdr(session: Session, config: ConfigOption = None) -> None:
     print_json(call(config, "GET", url("cdrs", found["cdr_id"])))
 
 
+@app.command()
+def set_delivery(
+    cdr: Annotated[str, typer.Argument(metavar="CDR", help="`csms export cdrs --delivery undelivered` lists ids.")],
+    delivery: Annotated[str, typer.Argument(metavar="delivered|discarded")],
+    config: ConfigOption = None,
+) -> None:
+    """Record whether an eMSP has a CDR. Its credit is sent only if it has."""
+    print(f"The CDR is {call(config, 'PUT', url('cdrs', cdr, 'delivery'), {'delivery': delivery})['delivery']}.")
+
+
 def _review(config: Path | None, session: int, action: str, as_json: bool, **body: Any) -> None:
     _show(call(config, "POST", url("sessions", session, action), body), as_json)
 

@@ -45,6 +45,11 @@ async def set_delivery(tx: Tx, id: str, delivery: Delivery) -> None:
     await tx.execute(cdrs.update().where(_c.id == id, UNDELIVERED).values(delivery=delivery))
 
 
+async def never_arrived(tx: Tx, id: str) -> None:
+    """Take back that a CDR was delivered."""
+    await tx.execute(cdrs.update().where(_c.id == id).values(delivery=Delivery.DISCARDED, fetched=False))
+
+
 async def _follow(tx: Tx, messages: Sequence[Message], fate: Fate) -> None:
     for message in messages:
         await set_delivery(tx, message.body["cdr"], _STATES[fate])

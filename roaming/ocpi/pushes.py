@@ -1,6 +1,7 @@
 """Delivery to partners through the outbox."""
 
 import asyncio
+import re
 from collections.abc import Awaitable, Callable, Collection, Mapping
 from decimal import Decimal
 from typing import Any
@@ -17,6 +18,8 @@ PREFIX = "ocpi:"
 # These say that the partner cannot answer now.
 _AWAY = (None, 401, 408, 429, 502, 503, 504)
 _LOOK_WAITS = (0, 0.2, 0.8)
+# A refusal that speaks of the session may mean another CDR, such as the one that this corrects.
+_DUPLICATE = re.compile(r"(?!.*session).*(duplicate|already (been )?(exist|received|stored|processed))", re.I | re.S)
 Send = Callable[[Partner, Message], Awaitable[object]]
 
 
@@ -145,7 +148,7 @@ async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> 
     try:
         await partner.call("POST", "cdrs", Interface.RECEIVER, body=cdr, to=_receiver(cdr))
     except RejectedError as error:
-        if not (again and error.http == 409):
+        if not (again and (error.http == 409 or _DUPLICATE.match(str(error)))):
             raise
     except UnavailableError as error:
         if held is False and server_failed(error) and not error.retry_after:

@@ -21,6 +21,7 @@ from csms.features.ocpi.cdrs import CdrsModule
 from csms.features.ocpi.charging_profiles import ChargingProfilesModule
 from csms.features.ocpi.commands import CommandsModule
 from csms.features.ocpi.console import add_pages
+from csms.features.ocpi.delivery_api import delivery_routes
 from csms.features.ocpi.full_sync import FullSync
 from csms.features.ocpi.location_publisher import LocationPublisher
 from csms.features.ocpi.locations import LocationsModule
@@ -88,7 +89,7 @@ async def install(
 
     ocpi_sessions = SessionsModule(partners, pushes, events, tariff_snapshots, server)
     progress = SessionProgress(db, events, links, settlement, ocpi_sessions, settings.ocpi.session_interval)
-    CdrsModule(partners, pushes, events, ocpi_sessions, server)
+    cdrs = CdrsModule(partners, pushes, events, ocpi_sessions, server)
     BindingSender(partners, pushes, ocpi_sessions, vehicles)
 
     results = AsyncResults(db, pushes, tasks, settings.ocpp.call_timeout)
@@ -105,6 +106,7 @@ async def install(
 
     admin = PartnerAdmin(partners, pushes, full_sync.resync)
     api.include_router(partner_routes(admin))
+    api.include_router(delivery_routes(db, outbox, cdrs.deliveries))
     metrics.add(partial(partner_metrics, admin))
     server.mount(http)
     jobs.every("poll eMSPs", settings.ocpi.poll_interval, poller.poll_all)

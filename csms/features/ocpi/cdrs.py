@@ -19,7 +19,7 @@ from csms.features.ocpi.location_objects import describe_location
 from csms.features.ocpi.payers import CHANNEL, ocpi_session_id, payer_fields, paying_partner
 from csms.features.ocpi.sessions import SessionsModule, price
 from csms.store.cdrs import UNDELIVERED, cdr_from, credit_id
-from csms.store.deliveries import Deliveries, set_delivery
+from csms.store.deliveries import Deliveries, never_arrived, set_delivery
 from csms.store.events import Events
 from csms.store.tables import cdrs, sessions
 from roaming.ocpi import models
@@ -46,6 +46,7 @@ _USUAL_CONNECTOR = {
 }
 _SIGNED_LENGTH = 5000
 _SIGNED_VALUES = 100
+_NEIGHBOURS = 2
 _GIVEN_UP = (Delivery.REFUSED, Delivery.DISCARDED)
 _credit = cdrs.alias("credit").c
 # CDRs that were credited before their eMSP had them. Listed, the credit could be fetched without its CDR.
@@ -126,7 +127,7 @@ class CdrsModule:
         self._partners = partners
         self._db = partners.db
         self._pushes = pushes
-        self._deliveries = Deliveries(pushes.outbox, PREFIX, self._queue_credit)
+        self.deliveries = Deliveries(pushes.outbox, PREFIX, self._queue_credit)
         events.during(CdrIssued, self._issued)
         pushes.compose("cdr", self._send)
         server.route("GET", "cdrs", Interface.SENDER)(self._page)
@@ -175,7 +176,7 @@ class CdrsModule:
                 raise
             await self._db.write(partial(self._queue, partner.id, f"cdr {id}", id))
         else:
-            await self._db.write(partial(self._deliveries.delivered, ids=[id]))
+            await self._db.write(partial(self.deliveries.delivered, ids=[id]))
 
     def _body(self, cdr: Cdr) -> dict[str, Any]:
         return to_ocpi(self._partners.identity, cdr).to_json()
@@ -184,13 +185,35 @@ class CdrsModule:
         """Withhold the credit of a CDR that the eMSP does not have."""
         row = await self._db.one(select(cdrs).where(cdrs.c.id == credited))
         assert row
-        if row.delivery == Delivery.DELIVERED:
-            return False
         # It may have arrived all the same: by a push whose answer was lost, or in the list.
-        with contextlib.suppress(MalformedError):
-            if row.delivery in _GIVEN_UP and await holds_cdr(partner, self._body(cdr_from(row))):
-                await self._db.write(partial(self._deliveries.delivered, ids=[credited]))
-        return await self._db.write(partial(self._deliveries.withhold, credited=credited))
+        if row.delivery in _GIVEN_UP and await self._holds(partner, row):
+            await self._db.write(partial(self.deliveries.delivered, ids=[credited]))
+        # Those from before deliveries were recorded count as delivered and fetched, also if they were discarded.
+        elif row.delivery == Delivery.DELIVERED and row.fetched and await self._lacks(partner, row):
+            await self._db.write(partial(never_arrived, id=credited))
+        return await self._db.write(partial(self.deliveries.withhold, credited=credited))
+
+    async def _holds(self, partner: Partner, row: Row[Any]) -> bool | None:
+        """None if the eMSP's server failed to say."""
+        try:
+            held = await holds_cdr(partner, self._body(cdr_from(row)))
+        except MalformedError:
+            return False
+        return None if held is None else bool(held)
+
+    async def _lacks(self, partner: Partner, row: Row[Any]) -> bool:
+        """An eMSP that offers no look-up finds no CDR, so its word counts only if it finds one of the same time."""
+        c = cdrs.c
+        others = select(cdrs).where(c.partner == row.partner, c.channel == CHANNEL, c.delivery == Delivery.DELIVERED)
+        # In an outage the credit's push fails too, and we ask again.
+        with contextlib.suppress(PartnerError):
+            if await self._holds(partner, row) is not False:
+                return False
+            for side, nearest in ((c.number < row.number, c.number.desc()), (c.number > row.number, c.number.asc())):
+                for other in await self._db.all(others.where(side).order_by(nearest).limit(_NEIGHBOURS)):
+                    if await self._holds(partner, other):
+                        return True
+        return False
 
     async def _leave_to_be_fetched(self, row: Row[Any], tx: Tx) -> None:
         void = row.credits and await tx.one(_VOID.where(cdrs.c.id == row.credits))
@@ -221,4 +244,4 @@ class CdrsModule:
 
     async def _deliver_by_list(self, tx: Tx, ids: list[str]) -> None:
         taken = select(cdrs.c.id).where(cdrs.c.id.in_(ids), cdrs.c.fetched, cdrs.c.delivery == Delivery.LISTED)
-        await self._deliveries.delivered(tx, [row.id for row in await tx.all(taken)])
+        await self.deliveries.delivered(tx, [row.id for row in await tx.all(taken)])

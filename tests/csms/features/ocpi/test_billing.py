@@ -5,6 +5,7 @@ import pytest
 
 from csms.core.pricing import price_cdr
 from csms.features.ocpi import cdrs
+from csms.store import tables
 from roaming.ocpi import pushes
 from tests.csms.test_late_queues import READINGS, TWO_PRICES, Queue
 from tests.support.charger import BOTH, ODD_SESSIONS, Vehicle, stamp
@@ -248,6 +249,55 @@ async def test_a_discarded_cdr_is_credited_only_where_the_emsp_got_it(network, w
     assert await corrected(csms, home, session) == states
     assert (posted(home, uid), await listed(home, uid)) == (pushed, in_the_list)
     assert await deliveries(csms, session, "&delivery=undelivered") == [s for s in states if s != "delivered"]
+
+
+@pytest.mark.parametrize(
+    ("words", "state"),
+    [("Duplicate CDR id", "delivered"), ("A CDR already exists for this session", "refused"), ("Invalid", "refused")],
+)
+async def test_a_retry_that_is_refused_as_a_duplicate_has_arrived(network, impatient, words, state):
+    csms, home, _ = network
+    charger, uid = await csms.public_charger(), await home.push_card()
+    answers = iter([envelope(status=3000, http=504), envelope(status=2001, message=words)])
+    home.on("POST", "cdrs", lambda _: next(answers))
+    await charger.charge(uid)
+    await home.drained()
+    assert await deliveries(csms, await csms.session(charger)) == [state]
+    await csms.api("POST", "/partners/DE-AAA/outbox/discard", {})
+
+
+async def test_the_operator_says_that_the_emsp_has_a_refused_cdr_and_its_credit_follows(network):
+    csms, home, _ = network
+    uid, session = await refused_cdr(csms, home)
+    await corrected(csms, home, session)
+
+    async def told(id, delivery):
+        return (await csms.request("PUT", f"/cdrs/{id}/delivery", {"delivery": delivery})).status_code
+
+    first = session["cdr_id"]
+    assert [await told(id, "delivered") for id in (first + "-C", "none", first, first)] == [409, 404, 200, 200]
+    await home.drained()
+    assert posted(home, uid) == [2, 1.6, -2] and not await csms.items("/partners/DE-AAA/outbox?refused=true")
+    second = (await csms.api("GET", f"/sessions/{session['id']}"))["cdr_id"]
+    assert [await told(id, "discarded") for id in (first, second)] == [409, 200]
+    await csms.api("POST", f"/sessions/{session['id']}/waive", {})
+    await home.drained()
+    assert await deliveries(csms, session) == ["delivered", "delivered", "discarded", "withheld"]
+
+
+@pytest.mark.parametrize(("found", "credit"), [((0,), "withheld"), ((0, 1), "delivered"), ((), "delivered")])
+async def test_the_emsp_is_asked_for_a_cdr_from_before_deliveries_were_recorded(network, found, credit):
+    csms, home, _ = network
+    charger, cards = await csms.public_charger(), [await home.push_card() for _ in range(2)]
+    for uid in cards:
+        await charger.charge(uid)
+    await home.drained()
+    both = [await home.cdr_of(uid) for uid in cards]
+    for held in (both[index] for index in found):
+        home.on("GET", f"cdrs/{held['id']}", lambda _, held=held: held)
+    upgraded = tables.cdrs.update().where(tables.cdrs.c.id == both[1]["id"]).values(fetched=True)
+    await csms.app.db.write(lambda tx: tx.execute(upgraded))
+    assert (await corrected(csms, home, {"id": both[1]["session_id"]}))[1:] == [credit, "delivered"]
 
 
 async def test_a_cdr_for_an_emsp_that_takes_no_pushes_is_delivered_when_it_is_fetched(network, monkeypatch):

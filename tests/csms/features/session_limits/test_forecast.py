@@ -88,7 +88,8 @@ def figures(**given):
 
 
 @pytest.mark.parametrize(
-    ("rated_w", "wh", "stop_at"), [(350_000, 2000, 65), (22_000, 1000, 490), (22_000, 3000, 965), (22_000, 11_000, 1800)]
+    ("rated_w", "wh", "stop_at"),
+    [(350_000, 2000, 65), (22_000, 1000, 490), (22_000, 3000, 965), (22_000, 11_000, 1800)],
 )
 def test_with_no_reading_a_slow_car_is_supposed_until_none_can_be_expected(rated_w, wh, stop_at):
     forecast, limits, silent = Forecast(0), Limits(energy_wh=wh), figures(rated_w=rated_w)
