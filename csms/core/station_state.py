@@ -80,7 +80,14 @@ class StationState:
 
     def on_true_time(self, fact: Fact) -> Fact:
         """Correct a message's times as it arrives, so that no rule need know of a clock that is off."""
-        return self.clock.correct(fact, self.location.time_zone if self.location else None)
+        clock = self.clock
+        offset, confirmed = clock.offset, clock.confirmed
+        fact = clock.correct(fact, self.location.time_zone if self.location else None)
+        if clock.offset != offset or clock.confirmed != confirmed:
+            # Their starts may move, and their limits must not take that step for time that has passed.
+            for running in self.running.values():
+                running.stale = True
+        return fact
 
     def idle_register_moved(self, message: TransactionMessage) -> bool:
         """Tell whether samples outside a session differ from the last that did, so that most need no closer look."""

@@ -39,8 +39,10 @@ def encode(message: TransactionMessage) -> tuple[int, str]:
         keyed += message.token.key.encode()
     if fact.kind is Kind.START:
         keyed += b" %d" % (message.evse or 0)
-    body = orjson.Fragment(content), fact.received, fact.reason, fact.offline
-    text = orjson.dumps((*body, round(offset.total_seconds())) if offset else body, option=orjson.OPT_UTC_Z)
+    body: tuple[object, ...] = orjson.Fragment(content), fact.received, fact.reason, fact.offline
+    if offset or fact.clock_guessed:
+        body += round(offset.total_seconds()), fact.clock_guessed
+    text = orjson.dumps(body, option=orjson.OPT_UTC_Z)
     return int.from_bytes(blake2b(keyed, digest_size=8).digest(), signed=True), text.decode()
 
 
@@ -52,7 +54,7 @@ def former_keys(message: TransactionMessage) -> list[int]:
 
 def has_content_of(message: TransactionMessage) -> ColumnElement[bool]:
     """Match the stored facts that equal the message's, whatever token went into their keys."""
-    as_sent = replace(message, fact=message.fact.with_offset(timedelta()))
+    as_sent = replace(message, fact=replace(message.fact.with_offset(timedelta()), clock_guessed=False))
     content, _received, _reason, _offline = encode(as_sent)[1].rsplit(",", 3)
     return func.substr(facts.c.body, 1, len(content)) == content
 
@@ -61,10 +63,13 @@ def decode(text: str) -> Fact:
     return _fact(*orjson.loads(text))
 
 
-def _fact(content: list[Any], received: str, reason: str | None, offline: bool, offset: int = 0) -> Fact:
+def _fact(
+    content: list[Any], received: str, reason: str | None, offline: bool, offset: int = 0, guessed: bool = False
+) -> Fact:
     kind, at, seq, state, register, samples = content
     taken = tuple(_sample(*sample) for sample in samples)
     fact = Fact(Kind(kind), _time(at), _time(received), taken, seq, state and State(state), register, reason, offline)
+    fact.clock_guessed = guessed
     return fact.with_offset(timedelta(seconds=offset)) if offset else fact
 
 

@@ -121,7 +121,7 @@ class TransactionLog:
             return found
         if not station.admitted:
             await _count_pending(tx, station.id)
-        if (offset := state.clock.offset) != station.clock_offset:
+        if (offset := state.clock.confirmed) != station.clock_offset:
             this = stations.update().where(stations.c.id == station.id)
             await tx.execute(this.values(clock_offset_seconds=round(offset.total_seconds())))
         if before is None and message.fact.kind is Kind.UPDATE and message.transaction is None:

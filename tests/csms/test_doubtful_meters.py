@@ -1,13 +1,14 @@
 """Impossible energy, wrong clocks and energy after the stop, from a charger's frames to the bill."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
+import time_machine
 
 from chassis.clock import now
 from simulators import Charger, Faults
-from tests.support.charger import BOTH, V16, Transaction, stamp
+from tests.support.charger import BOTH, V16, V201, Transaction, stamp
 from tests.support.jobs import late_messages_settled
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -75,6 +76,21 @@ async def test_energy_after_the_stop_is_shown_and_held_and_the_bill_stands(csms,
     assert "19 kWh more" in session["reasons"][0]
     samples = await csms.items(f"/sessions/{session['id']}/samples")
     assert [each["register_wh"] for each in samples if each["after_stop"]][-2:] == [11_000, 21_100]
+
+    await csms.api("POST", f"/sessions/{session['id']}/approve", {})
+    for wh, seconds, billing in ((21_100, -500, "billed"), (24_000, -5, "review")):
+        await (charger.meter(transaction, wh, stamp(seconds)) if named else idle_reading(charger, wh, stamp(seconds)))
+        await late_messages_settled(csms)
+        session = await csms.session(charger)
+        assert (session["billing"], session["cdr_id"]) == (billing, billed["cdr_id"])
+
+
+async def test_a_running_session_is_moved_as_soon_as_its_clock_is_known_to_be_behind(csms):
+    charger = await csms.public_charger(V201, await csms.location(time_zone="America/Phoenix"))
+    transaction = await charger.start(await csms.card(), at=stamp(-7 * 3600))
+    with time_machine.travel(now() + timedelta(seconds=70)):
+        await charger.meter(transaction, 1200, stamp(-7 * 3600))
+        assert ago((await csms.session(charger))["started_at"]) == 1
 
 
 async def test_readings_under_a_stale_id_are_explained_by_a_start_that_comes_late(csms):

@@ -35,7 +35,7 @@ def settle(
     billing = _billing(session, summary, station, snapshot)
     session = replace(session, billing=billing, review_since=None, review_due_at=None, cost=None)
     if billing is Billing.REVIEW:
-        due = (stored.review_due_at or now + review_time) if _has_deadline(session, snapshot) else None
+        due = (stored.review_due_at or now + review_time) if _has_deadline(session, summary, snapshot) else None
         # A doubt that comes after the bill is no reason for a credit, while the figures are those that were billed.
         cost = stored.cost if _figures(session) == _figures(stored) else None
         return replace(session, review_since=stored.review_since or now, review_due_at=due, cost=cost), None
@@ -144,7 +144,7 @@ def _billing(session: Session, summary: MeterSummary, station: Station, snapshot
     doubts = _doubts(session, snapshot)
     if session.payer is None and not _may_have_charged(session, summary, doubts):
         return Billing.UNBILLED
-    if _unreviewed(session, doubts):
+    if _unreviewed(session, summary, doubts):
         return Billing.REVIEW
     # Otherwise a charger that goes on after its session was closed would bring a credit and a CDR with each sample.
     # And a stop that outdates a correction may itself tell no energy.
@@ -166,13 +166,17 @@ def _rulings(session: Session) -> list[Review]:
     return [review for review in session.reviews if review.action is not Action.CLOSE]
 
 
-def _unreviewed(session: Session, doubts: set[Flag]) -> set[Flag]:
-    return doubts.difference(*(review.flags for review in _rulings(session)))
+def _unreviewed(session: Session, summary: MeterSummary, doubts: set[Flag]) -> set[Flag]:
+    rulings = _rulings(session)
+    seen = {flag for review in rulings for flag in review.flags}
+    if rulings and summary.rise_heard_at and summary.rise_heard_at > rulings[-1].at:
+        seen.discard(Flag.ENERGY_AFTER_STOP)
+    return doubts - seen
 
 
-def _has_deadline(session: Session, snapshot: TariffSnapshot) -> bool:
+def _has_deadline(session: Session, summary: MeterSummary, snapshot: TariffSnapshot) -> bool:
     """Tell whether a session in review is sound enough to be billed if nobody looks at it."""
-    holds = {flag.hold for flag in _unreviewed(session, _doubts(session, snapshot))}
+    holds = {flag.hold for flag in _unreviewed(session, summary, _doubts(session, snapshot))}
     return session.payer is not None and not session.energy_unknown and holds <= {Hold.TIMING, Hold.DEADLINE}
 
 

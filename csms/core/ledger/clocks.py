@@ -6,6 +6,7 @@ catches up from one message to the next, while a clock keeps its distance.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -17,31 +18,39 @@ _ZERO, _HOUR = timedelta(), timedelta(hours=1)
 _SKEW = timedelta(seconds=5)
 # A message that is this close to its arrival was sent at once.
 _LIVE = timedelta(minutes=2)
+_LEAST_LEAD = -_LIVE
 # A smaller error is drift, which is not worth a flag.
 _NOTABLE = timedelta(minutes=5)
 # Time zones are whole quarter hours from UTC, and those of the Americas are three hours or more behind it.
-_ZONE_STEP, _WESTMOST, _AMERICAS, _EASTMOST = timedelta(minutes=15), -12 * _HOUR, -3 * _HOUR, 14 * _HOUR
-# How long an offset must hold before it is believed.
-_STEADY_IF_LIKELY, _STEADY = timedelta(seconds=1), timedelta(minutes=10)
+_ZONE_STEP, _AMERICAS, _EASTMOST = timedelta(minutes=15), -3 * _HOUR, 14 * _HOUR
+_HALF_A_YEAR = timedelta(days=182)
+# How long messages must keep their distance. A slow queue, or a script that backdates them, may do so for a while.
+_MOMENT, _WHILE, _LONG = timedelta(seconds=1), timedelta(minutes=1), timedelta(minutes=10)
 # Messages that arrive this close together may be one queue.
 _BURST = timedelta(seconds=30)
 
 
 class StationClock:
-    """`offset` is how far ahead a station's clock is known to be."""
+    """`offset` is how far ahead a station's clock seems to be, and `confirmed` how far it last surely was.
 
-    __slots__ = ("_first", "_in_queue", "offset")
+    That takes two messages, the later of them a transaction's: one time may be a stray, and statuses may go by
+    another clock.
+    """
+
+    __slots__ = ("_first", "_in_queue", "_set_at", "confirmed", "offset")
 
     def __init__(self, offset: timedelta = _ZERO) -> None:
-        self.offset = offset
+        self.offset = self.confirmed = offset
         self._in_queue = False
         self._first: tuple[timedelta, datetime] | None = None
         """The lead and the arrival of the message with which another offset began to show."""
+        self._set_at: datetime | None = None
+        """The time of the message that set `offset`, until another agrees. Until then no queue is moved by it."""
 
     def correct(self, fact: Fact, time_zone: str | None) -> Fact:
         """Learn from a message as it arrives, and return it on the true time, which is never in the future."""
         lead = fact.at - fact.received
-        if not self.offset and -_LIVE <= lead <= _SKEW:
+        if not (self.offset or self.confirmed) and _LEAST_LEAD <= lead <= _SKEW:
             if lead:
                 self._first, self._in_queue = None, False
             return fact
@@ -49,31 +58,47 @@ class StationClock:
             return fact
         self._learn(fact, lead, time_zone)
         self._in_queue = fact.offline or lead < self.offset - _LIVE
-        return _moved(fact, self.offset)
+        # A clock that is ahead looks as if set right in a message that has waited just as long.
+        doubted = self._in_queue or (self._set_at and self.offset < self.confirmed)
+        if doubted and self.offset != self.confirmed and fact.kind is not Kind.UPDATE:
+            fact = replace(fact, clock_guessed=True)
+        return _moved(fact, self.confirmed if self._in_queue and self._set_at else self.offset)
 
     def _learn(self, fact: Fact, lead: timedelta, time_zone: str | None) -> None:
+        bare = bool(fact.samples) and not fact.has_own_time
         if abs(lead - self.offset) <= _LIVE:
             self._first = None
-            return
-        # A bare sample may bear the time of a meter that has a clock of its own.
-        bare = fact.kind is Kind.UPDATE and fact.seq is None and bool(fact.samples)
-        if not fact.offline and (self.offset or not bare) and _WESTMOST <= (shown := _rounded(lead)) <= _EASTMOST:
-            local = shown == (fact.received.astimezone(ZoneInfo(time_zone)).utcoffset() if time_zone else None)
-            # It was set right, or summer time began or ended. A queue would pass through these offsets by chance.
-            was_set = (local or not shown) and (self.offset or shown > _ZERO) and not self._in_queue
-            likely = local or shown >= _ZERO or (shown <= _AMERICAS and not shown % _HOUR)
-            if was_set or self._is_steady(fact, lead, _STEADY_IF_LIKELY if likely else _STEADY):
-                self.offset, self._first = shown, None
+        elif not fact.offline and (self.offset or not bare):
+            self._follow(fact, lead, time_zone)
         elif not bare:
             self._first = None
         if lead > self.offset + _LIVE:
-            self.offset = _ZERO
+            self.offset = max(self.offset, _ZERO)
+        elif lead >= self.offset - _LIVE and not fact.offline and fact.at != self._set_at:
+            self._set_at = None
+            if fact.has_own_time:
+                self.confirmed = self.offset
+
+    def _follow(self, fact: Fact, lead: timedelta, time_zone: str | None) -> None:
+        shown, zone = _rounded(lead), ZoneInfo(time_zone or "UTC")
+        local, other_season = (at.astimezone(zone).utcoffset() for at in (fact.received, fact.received - _HALF_A_YEAR))
+        if shown in (local, _ZERO) and (self.offset or shown > _ZERO) and not self._in_queue:
+            # It was set right, or summer time began or ended. A queue would pass through these offsets by chance.
+            self.offset, self._first, self._set_at = shown, None, fact.at
+        elif not (_ZERO <= shown <= _EASTMOST or shown in (local, other_season)):
+            self._first = None
+        elif self._is_steady(fact, lead, _MOMENT if shown > self.offset or not shown else _WHILE):
+            self.offset, self._first = shown, None
 
     def _is_steady(self, fact: Fact, lead: timedelta, long_enough: timedelta) -> bool:
         if self._first is None or abs(lead - self._first[0]) > _LIVE:
             self._first = lead, fact.received
         first_lead, since = self._first
-        return fact.received - since >= long_enough and abs(lead - first_lead) < (fact.received - since) / 2
+        return _keeps_distance(lead - first_lead, fact.received - since, long_enough)
+
+
+def _keeps_distance(gained: timedelta, elapsed: timedelta, long_enough: timedelta) -> bool:
+    return elapsed >= long_enough and abs(gained) < min(elapsed / 2, _LIVE)
 
 
 def _rounded(lead: timedelta) -> timedelta:
@@ -84,7 +109,7 @@ def _rounded(lead: timedelta) -> timedelta:
 
 
 class Aligned(NamedTuple):
-    """`offset` is the largest notable one that was taken off. It is not `sure` if it was guessed for a late message."""
+    """`offset` is the largest notable one that was seen. The times are not `sure` if they rest on a guess."""
 
     facts: Sequence[Fact]
     offset: timedelta = _ZERO
@@ -93,16 +118,18 @@ class Aligned(NamedTuple):
 
 def align(facts: Sequence[Fact]) -> Aligned:
     """Apply what a session's later messages showed of the clock to its earlier ones. They are in order of arrival."""
-    if not any(fact.clock_offset for fact in facts):
-        return Aligned(facts)
+    stop = next((fact for fact in facts if fact.kind is Kind.STOP), None)
     # What comes after the stop moves no time that may have been billed.
-    until = next((fact.received for fact in facts if fact.kind is Kind.STOP), facts[-1].received)
-    telling = [fact for fact in facts if _is_dated(fact) and fact.received <= until]
+    until = (stop or facts[-1]).received
+    telling = [fact for fact in facts if fact.received <= until]
     if not any(fact.clock_offset for fact in telling):
-        return Aligned([fact.with_offset(_ZERO) for fact in facts])
-    stretches = _stretches(telling)
-    offsets = {stretch[0].received: _offset_of(stretch) for stretch in stretches}
-    aligned, current, largest, sure = [], _ZERO, _ZERO, True
+        lead = _steady_lead(telling, stop) if stop else _ZERO
+        sure = not lead and not any(_is_guess(fact, fact) for fact in telling if fact.clock_guessed)
+        return Aligned([fact.with_offset(_ZERO) if fact.clock_offset else fact for fact in facts], lead, sure)
+    dated = [fact for fact in telling if _is_dated(fact)]
+    telling = [fact for fact in dated if not (stop and _is_stray(fact, stop))]
+    offsets = {stretch[0].received: _offset_of(stretch) for stretch in _stretches(telling)}
+    aligned, current, largest, sure = [], _ZERO, _ZERO, len(telling) == len(dated)
     for fact in facts:
         current, moved = offsets.get(fact.received, current), fact
         if _is_dated(fact):
@@ -113,6 +140,23 @@ def align(facts: Sequence[Fact]) -> Aligned:
                 sure = sure and not _is_guess(fact, moved)
         aligned.append(moved)
     return Aligned(aligned, largest if abs(largest) >= _NOTABLE else _ZERO, sure)
+
+
+def _steady_lead(facts: Sequence[Fact], stop: Fact) -> timedelta:
+    """Return how far behind a whole session stayed. That is a slow clock or a slow queue, and we cannot tell which."""
+    start, lead = facts[0], _lead(stop)
+    if lead > -_NOTABLE or start.kind is not Kind.START or not _is_dated(stop):
+        return _ZERO
+    american = lead <= _AMERICAS + _LIVE and not _rounded(lead) % _HOUR
+    steady = _keeps_distance(lead - _lead(start), stop.received - start.received, _MOMENT if american else _LONG)
+    queued = steady and any(fact.offline or (_is_dated(fact) and _lead(fact) > lead + _LIVE) for fact in facts)
+    return lead if steady and not queued else _ZERO
+
+
+def _is_stray(fact: Fact, stop: Fact) -> bool:
+    """A reading from the future says nothing of a queued session that its own clock had ended by then."""
+    ahead = fact.at + fact.clock_offset - (stop.at + stop.clock_offset)
+    return bool(fact.samples) and ahead > _LIVE and _lead(fact) > stop.clock_offset + _LIVE and not _is_live(stop)
 
 
 def _stretches(facts: Sequence[Fact]) -> list[list[Fact]]:
@@ -131,7 +175,8 @@ def _stretches(facts: Sequence[Fact]) -> list[list[Fact]]:
 def _was_set(earlier: Fact, later: Fact, queued: bool) -> bool:
     """The queue of a clock that is ahead reaches the present and runs on beyond it, which is no setting."""
     step = later.clock_offset - earlier.clock_offset
-    draining = step > _ZERO and later.received - earlier.received <= _BURST and (queued or earlier.clock_offset > _ZERO)
+    queued = queued or earlier.clock_guessed or earlier.clock_offset > _ZERO
+    draining = queued and step > _ZERO and later.received - earlier.received <= _BURST
     return abs(step) >= _NOTABLE and not draining
 
 
@@ -143,8 +188,10 @@ def _offset_of(stretch: Sequence[Fact]) -> timedelta:
 
 
 def _is_guess(fact: Fact, moved: Fact) -> bool:
-    """A late message was moved by another's offset, or a queued one only as far as its arrival."""
+    """A late message was moved by an unconfirmed offset or another's, or a queued one only as far as its arrival."""
     if fact.offline and fact.clock_offset >= _NOTABLE and fact.clock_offset % _ZONE_STEP:
+        return True
+    if fact.clock_guessed and (fact.kind is Kind.STOP or not _is_live(moved)):
         return True
     return abs(moved.clock_offset - fact.clock_offset) >= _NOTABLE and not _is_live(moved)
 

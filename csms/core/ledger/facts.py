@@ -55,6 +55,13 @@ class Fact:
     offline: bool = False
     clock_offset: timedelta = timedelta()
     """How far the charger's clock was ahead. That has been taken off `at` and the times of the samples."""
+    clock_guessed: bool = False
+    """It is a start or a stop that may have been queued, and came while the charger's clock was in doubt."""
+
+    @property
+    def has_own_time(self) -> bool:
+        """It is dated by the clock of transactions. A status may have another, and bare samples have the meter's."""
+        return self.kind is not Kind.UPDATE or self.seq is not None
 
     def with_offset(self, offset: timedelta) -> "Fact":
         """Return it with this offset taken off the charger's times. With none, it is as the charger sent it."""

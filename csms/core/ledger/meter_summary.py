@@ -44,6 +44,7 @@ class MeterSummary:
     after_stop: Sequence[Sample] = ()
     """These count for nothing. If they show more energy, `rose_to` is the last of them that does."""
     rose_to: Reading | None = None
+    rise_heard_at: datetime | None = None
 
 
 def summarize(
@@ -115,6 +116,7 @@ def summarize(
         aligned.offset,
         after_stop,
         rose_to,
+        rose_to and min(each.received for each in facts if rose_to.register in _registers(each.samples)),
     )
 
 
@@ -127,8 +129,7 @@ def _excess(energy: Energy, span: timedelta, max_power_w: int | None, timed: boo
 
 def _on_one_clock(fact: Fact) -> Fact:
     """Set a message's samples by its own time where theirs cannot be right: a meter may have a clock of its own."""
-    has_own_time = fact.kind is not Kind.UPDATE or fact.seq is not None
-    if not (has_own_time and fact.samples and trusted(fact.at, fact.received)):
+    if not (fact.has_own_time and fact.samples and trusted(fact.at, fact.received)):
         return fact
     times = [sample.at for sample in fact.samples if trusted(sample.at, fact.received)]
     ahead = max(times, default=fact.at) - fact.at

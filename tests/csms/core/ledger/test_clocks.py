@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import timedelta
 from random import Random
 
@@ -40,8 +41,14 @@ def sent(hours, numbered, online_from=0, step=10, length=120):
     return facts
 
 
-def stored(facts, zone=None, known=0):
+def status(minute, hours):
+    return Fact(Kind.UPDATE, at(minute + 60 * hours), at(minute + 0.001))
+
+
+def stored(facts, zone=None, known=0, after=()):
     clock = StationClock(timedelta(hours=known))
+    for fact in after:
+        clock.correct(fact, zone)
     return [decode(encode(TransactionMessage(clock.correct(fact, zone)))[1]) for fact in facts]
 
 
@@ -54,11 +61,9 @@ def assert_true_times(summary, flags):
 
 
 @both
-@pytest.mark.parametrize("on_record", [True, False])
-@pytest.mark.parametrize("zone", ZONES)
-def test_local_time_is_moved_to_the_true_time(zone, on_record, numbered):
-    facts = stored(sent(lambda _: ZONES[zone], numbered), zone if on_record else None)
-    assert_true_times(summarize(facts), {CORRECTED})
+@pytest.mark.parametrize(("zone", "hours"), [*ZONES.items(), ("America/New_York", -5), (None, 2), (None, 0.85)])
+def test_local_time_and_any_clock_that_is_ahead_are_moved_to_the_true_time(zone, hours, numbered):
+    assert_true_times(summarize(stored(sent(lambda _: hours, numbered), zone)), {CORRECTED})
 
 
 @both
@@ -97,9 +102,53 @@ def test_a_clock_that_is_set_in_mid_session_changes_no_duration(zone, before, af
 
 
 @both
-@pytest.mark.parametrize("hours", [0.85, -0.6])
-def test_a_clock_that_keeps_no_zones_time_is_known_by_its_steady_distance(hours, numbered):
-    assert_true_times(summarize(stored(sent(lambda _: hours, numbered))), {CORRECTED})
+@pytest.mark.parametrize("hours", [-0.6, -1, -5])
+@pytest.mark.parametrize(("since", "flags"), [(0, {WRONG}), (30, set())], ids=["throughout", "after an outage"])
+def test_a_queue_that_never_catches_up_is_not_moved_though_it_may_be_a_slow_clock(hours, since, flags, numbered):
+    facts = [
+        replace(fact, received=fact.received - timedelta(hours=hours)) if fact.at >= at(since) else fact
+        for fact in sent(lambda _: 0, numbered)
+    ]
+    assert_true_times(summarize(stored(facts, "Europe/Amsterdam")), flags)
+
+
+@both
+@pytest.mark.parametrize("zone", ["Europe/Amsterdam", "America/New_York"])
+def test_messages_that_a_script_backdates_alike_set_no_clock(zone, numbered):
+    facts = [replace(fact, offline=False) for fact in sent(lambda _: 0, numbered, online_from=240)]
+    assert stored(facts, zone, after=[status(239.9, -4), status(239.95, -4)]) == facts
+
+
+@both
+@pytest.mark.parametrize("kind", [Kind.UPDATE, Kind.STOP])
+def test_one_stray_time_moves_no_queue_even_if_it_is_sent_twice(kind, numbered):
+    stray = replace(status(-10, 2), kind=kind)
+    after = [stray, replace(stray, received=at(-9.5))]
+    facts = stored(sent(lambda _: 0, numbered, online_from=300), "Europe/Amsterdam", after=after)
+    assert_true_times(summarize(facts), {WRONG})
+
+
+@both
+@pytest.mark.parametrize(("live", "flag"), [(status(299.9, 2), WRONG), (sent(lambda _: 2, True)[0], CORRECTED)])
+def test_a_queue_is_doubted_if_only_statuses_tell_its_clock(live, flag, numbered):
+    after = [status(-1, 2), status(-0.5, 2), live]
+    facts = stored(sent(lambda _: 2, numbered, online_from=300), "Europe/Amsterdam", after=after)
+    assert_true_times(summarize(facts), {flag})
+
+
+@both
+def test_a_stray_reading_does_not_move_a_queued_session(numbered):
+    facts = sent(lambda minute: 9 * (minute == 50), numbered, online_from=300)
+    summary = summarize(stored(facts))
+    assert (summary.started_at, summary.last_at, summary.flags) == (at(0), at(120), {WRONG})
+
+
+@pytest.mark.parametrize(("length", "online_from"), [(60, 120), (60, 180)], ids=["the start", "the stop"])
+def test_a_message_that_waited_as_long_as_its_clock_is_ahead_is_not_billed_as_live(length, online_from):
+    start, stop = sent(lambda _: 2, False, online_from, step=length, length=length)
+    if online_from > 120:
+        start = replace(start, received=at(0))
+    assert summarize(stored([start, stop], "Europe/Amsterdam", known=2)).flags == {WRONG}
 
 
 def test_a_meter_that_keeps_local_time_does_not_move_the_start_or_the_stop():
