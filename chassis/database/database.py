@@ -26,6 +26,7 @@ Rows = Sequence[Row[Any]]
 class Database:
     def __init__(self, writing: AsyncEngine, reading: AsyncEngine) -> None:
         self.shared = writing.dialect.name == "postgresql"
+        self.long_writes = 0
         self._writing, self._reading = writing, reading
         self._file = None if self.shared else writing.url.database
         self._writer = Writer(writing)
@@ -88,6 +89,14 @@ class Database:
         """
         result: T = await self._writer.submit(work)
         return result
+
+    async def write_long(self, work: Callable[[Tx], Awaitable[T]]) -> T:
+        """A `write` that may take seconds. It counts in `long_writes`, so that what need not wait for it can tell."""
+        self.long_writes += 1
+        try:
+            return await self.write(work)
+        finally:
+            self.long_writes -= 1
 
     def batched(
         self, work: Callable[[Tx, list[T]], Awaitable[Sequence[Any] | None]]

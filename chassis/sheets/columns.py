@@ -4,7 +4,7 @@ import copy
 import difflib
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple, Self
@@ -82,6 +82,10 @@ class Columns:
     def is_named(self, heading: str) -> bool:
         return _folded(heading) in self._named
 
+    def are_ours(self, header: Iterable[str]) -> bool:
+        """Tell whether a table was written for us, and is no other system's export."""
+        return all(heading.casefold() in self.names for heading in header if heading)
+
     def find(self, heading: object) -> Match | None:
         if not isinstance(heading, str):
             return None
@@ -148,7 +152,10 @@ class Columns:
         if not values:
             return None
         # Ignoring a misspelt "status" would make blocked cards active.
-        close = [self._known[each].meaning for each in difflib.get_close_matches(plain(heading), self._known, 1, 0.82)]
+        name = plain(heading)
+        # A slip of a letter or two, so that "charge point model" is no "charge point name".
+        likeness = max(0.82, 1 - 2.1 / max(len(name), 1))
+        close = [self._known[each].meaning for each in difflib.get_close_matches(name, self._known, 1, likeness)]
         misspelt = close and (close[0] not in present or close[0] in self._several)
         why = self.doubt(heading, values) or (f"is unknown; rename it to {close[0]}" if misspelt else None)
         return (

@@ -23,7 +23,8 @@ NOTHING = {"", "-", "--", "–", "—", "n/a", "N/A", "null", "NULL", "None", "N
 
 _ZIP = b"PK\x03\x04"
 _SEPARATORS = ",;\t|"
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e\u00ad]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e]")
+_TYPESET = str.maketrans("\u00a0\u202f", "  ", "\u00ad")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([-=+@0-9].*)(?<!')""", re.DOTALL)
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
 # A row of totals under the table, or of units or rules under its header, would otherwise become a card.
@@ -31,6 +32,12 @@ _NOT_DATA = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|summe|gesamt|totaal|c
 _SUM = re.compile(r"[-−]?(?:\d{1,7}|\d{1,3}(?:[.,'’ ]\d{3})+)(?:[.,]\d+)?(?: ?(?:kW|[AV]))?")
 _DECORATION = re.compile(r"\(.*\)|\[.*\]|[-=_:+ ]*|```\w*")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd]")
+
+
+class Typeset(str):
+    """A cell without its no-break spaces and soft hyphens, which spoil an id or a number. Free text is as `written`."""
+
+    written: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -276,9 +283,14 @@ def _tidy(cell: Cell) -> Cell:
     if isinstance(cell, Unreadable | Number):
         return cell
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\u00a0", " ").replace("\u202f", " ")
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
     kept = _KEPT_AS_TEXT.fullmatch(cell := cell.strip())
-    return (kept[1] or kept[2] or "").strip() if kept else cell
+    cell = (kept[1] or kept[2] or "").strip() if kept else cell
+    if cell.isascii() or (bare := cell.translate(_TYPESET)) == cell:
+        return cell
+    typeset = Typeset(bare.strip())
+    typeset.written = cell
+    return typeset
 
 
 def _value(name: str, cells: Sequence[Cell], place: int) -> str:

@@ -56,5 +56,10 @@ class Decisions:
     async def keep(self, made: Decision) -> None:
         searched = {name: made.payer and getattr(made.payer, name) for name in ("token", "account", "contract")}
         searched["billed_token"] = made.payer and made.payer.billed_token and made.payer.billed_token.upper()
-        await self._append(columns(made) | searched | {"steps": [tuple(step) for step in made.steps]})
+        stored = self._append(columns(made) | searched | {"steps": [tuple(step) for step in made.steps]})
+        # No driver waits for an import. A start that follows is stored after this, and a refusal may decide on it.
+        if self._db.long_writes and made.outcome is Outcome.ACCEPTED:
+            stored.add_done_callback(lambda _: stored.exception())  # the writer has logged it
+        else:
+            await stored
         self._events.announce(DecisionMade(made))

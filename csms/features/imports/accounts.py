@@ -1,12 +1,15 @@
 """Accounts from a table."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import select
 
 from chassis.database import Reader, Tx
+from chassis.sheets.columns import Values, plain
+from chassis.sheets.problems import SheetError, quoted
 from chassis.sheets.reading import Sheet
 from csms.api.accounts import AccountBody
 from csms.api.values import TypedId
@@ -21,7 +24,22 @@ from csms.store.account_ids import retired_ids, why_retired
 from csms.store.accounts import Accounts, account_from
 from csms.store.tables import accounts
 
-COLUMNS = ValidityColumns(
+_NUMBER = re.compile("(?:customer|account|kunden|klant)(?:number|nummer|no|nr)|numero(?:de)?client")
+
+
+class _AccountColumns(ValidityColumns):
+    def places(self, header: Sequence[str], values: Callable[[int], Values], row: int | None) -> dict[str, int]:
+        """A table of cards may name its accounts by a database's id or by the customer's number."""
+        places = super().places(header, values, row)
+        taken = header[places["id"]]
+        for place, heading in enumerate(header):
+            if heading != taken and _NUMBER.fullmatch(plain(heading)) and values(place) and not self.is_named(taken):
+                detail = "may each hold the id; name the one that your cards use with --column HEADING=id"
+                raise SheetError(f"the columns {quoted(taken)} and {quoted(heading)} {detail}", row)
+        return places
+
+
+COLUMNS = _AccountColumns(
     {
         "id": words(
             "account id, account, customer id, customer number, customer no, account number, kundennummer, kundennr, "
@@ -44,16 +62,18 @@ COLUMNS = ValidityColumns(
 
 
 def account_entries(sheet: Sheet, valid: ValidityReader, ids: StoredIds) -> list[Entry]:
-    typed_id, line = cells.checked(TypedId), cells.text(255, str)
-    readers = dict.fromkeys(("name", "first_name", "last_name", "email"), line)
-    readers |= {"id": lambda cell: ids.name(typed_id(cell)), "note": str, **valid.readers}
+    typed_id = cells.checked(TypedId)
+    readers = dict.fromkeys(("name", "first_name", "last_name"), cells.prose(255, str)) | {
+        "email": cells.text(255, str)
+    }
+    readers |= {"id": lambda cell: ids.name(typed_id(cell)), "note": cells.written, **valid.readers}
 
     def entry(number: int, values: dict[str, Any]) -> Entry:
         if (blocked := valid.pop(values).undated("an account")) is not None:
             values["blocked"] = blocked
         first, last = values.pop("first_name", ""), values.pop("last_name", "")
         # Beside a first name, "Name" is the last one, and beside both it is a company's.
-        if "last_name" not in sheet.headings and not values.get("name", "").startswith(first):
+        if "last_name" not in sheet.headings and first and not values.get("name", "").startswith(f"{first} "):
             last = values.pop("name", "")
         if name := values.get("name") or f"{first} {last}".strip():
             values["name"] = name

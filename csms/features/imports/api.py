@@ -102,7 +102,7 @@ def routes(
                 # Rehearsed first, so that a table that is wrong, or changes nothing, never holds up the writer.
                 outcome = await attempt(db, None)
                 if not upload.dry_run and any(tally.created or tally.updated for tally in outcome.counts.values()):
-                    outcome = await db.write(lambda tx: attempt(tx, tx))
+                    outcome = await db.write_long(lambda tx: attempt(tx, tx))
         except SheetError as error:
             errors = [{"row": mistake.row, "detail": mistake.detail} for mistake in error.mistakes]
             raise ProblemError(422, f"{error}\nNothing was imported.", errors=errors) from None

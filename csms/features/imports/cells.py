@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from chassis.masking import mask_typed
 from chassis.sheets.columns import meaning_of, plain
 from chassis.sheets.problems import Mistake, quoted
-from chassis.sheets.reading import NOTHING, Sheet
+from chassis.sheets.reading import NOTHING, Sheet, Typeset
 
 T = TypeVar("T")
 Readers = Mapping[str, Callable[[str], Any]]
@@ -64,6 +64,16 @@ def text(limit: int, rule: Callable[[str], str] = mask_typed) -> Callable[[str],
     return lambda cell: rule(" ".join(_within(limit, cell).splitlines()).replace("\t", " "))
 
 
+def written(cell: str) -> str:
+    return cell.written if isinstance(cell, Typeset) else cell
+
+
+def prose(limit: int, rule: Callable[[str], str] = mask_typed) -> Callable[[str], str]:
+    """Read `text` that is no id, and so keeps its no-break spaces and soft hyphens."""
+    read = text(limit, rule)
+    return lambda cell: read(written(cell))
+
+
 def identifier(limit: int) -> Callable[[str], str]:
     def read(cell: str) -> str:
         if re.fullmatch(r"\d(?:[.,]\d+)?[Ee]\+\d+|\d[.,]\d+[Ee]\d+|\d+[.,]0+|\d{1,3}(?:,\d{3})+", cell):
@@ -102,9 +112,9 @@ def flag(cell: str) -> bool:
 
 def number(cell: str, unit: str, fits: Callable[[Decimal], bool], expected: str) -> Decimal:
     """A point or comma may begin the decimals or group the thousands. Exactly one reading must fit."""
-    written = unicodedata.normalize("NFKC", cell).lower().replace("\u2212", "-").removesuffix(unit).strip()
-    readings = [Decimal(written.replace(",", "."))] if _PLAIN.fullmatch(written) else []
-    if match := _GROUPED.fullmatch(written):
+    digits = unicodedata.normalize("NFKC", cell).lower().replace("\u2212", "-").removesuffix(unit).strip()
+    readings = [Decimal(digits.replace(",", "."))] if _PLAIN.fullmatch(digits) else []
+    if match := _GROUPED.fullmatch(digits):
         readings.append(Decimal(f"{match[1].replace(match[2], '')}.{match[3] or 0}"))
     fitting = [each for each in readings if abs(each) < 10**9 and fits(each)]
     if len(fitting) > 1:

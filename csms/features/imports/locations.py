@@ -36,7 +36,7 @@ class _LocationColumns(Columns):
     def doubt(self, heading: str, values: Values) -> str | None:
         if re.search("privat|hidden|publi|delet|visib", plain(heading)) or validity.bars(values):
             return "is unknown, and may say what partners must not see; rename it to publish"
-        if re.search("^max|limit|fuse|capacity|absicherung", plain(heading)):
+        if re.search("^(?!.*(?:time|stay|height))(?:max|.*limit)|fuse|capacity|absicherung", plain(heading)):
             return "is unknown, and may be the site's limit; give that in amps a phase as max_amps"
         return None
 
@@ -75,7 +75,8 @@ def _degrees(cell: str) -> Decimal:
 
 
 _READERS: cells.Readers = {
-    **dict.fromkeys(("name", "address", "house_number", "city", "state", "time_zone"), cells.text(255, str)),
+    **dict.fromkeys(("name", "address", "house_number", "city", "state"), cells.prose(255, str)),
+    "time_zone": cells.text(255, str),
     "id": cells.checked(NewId),
     "postal_code": cells.identifier(255),
     "country": _country,

@@ -16,17 +16,22 @@ _HASH = re.compile(
 )
 # A key has at most 20 bytes. These are as long as a digest of SHA-2, in hex or base64.
 _DIGEST = re.compile(r"(?i)[0-9a-f]{56}|(?:[0-9a-f]{32}){2,4}|[a-z0-9+/]{43}=|[a-z0-9+/]{86}==")
+# These are as long as one of MD5 or SHA-1, and as a key.
+_KEY_OR_DIGEST = re.compile(r"(?i)[0-9a-f]{32}|[0-9a-f]{40}|[a-z0-9+/]{22}==|[a-z0-9+/]{27}=")
 _MASKED = re.compile(r"(?i).*[*•●·]{4}.*|(?:x+|#+|\.+)|\W*(?:redacted|hidden|masked|encrypted|filtered|not set)\W*")
 _ADVICE = "put the password itself there, or leave the column out with --column HEADING=ignore"
 
 
-def read_password(cell: str, *, vouched_for: bool) -> str:
-    """Whoever could read the other system's database would know a password that is its hash."""
+def read_password(cell: str, *, vouched_for: bool, keys: bool) -> str:
+    """Whoever could read the other system's database would know a password that is its hash.
+
+    `keys` says that the column is known to hold AuthorizationKeys.
+    """
     if _MASKED.fullmatch(cell[:300]):
         raise ValueError(f"is masked; {_ADVICE}")
     if _HASH.fullmatch(cell[:300]):
         raise ValueError(f"is a hash; {_ADVICE}")
-    if _DIGEST.fullmatch(cell) and not vouched_for:
+    if not vouched_for and (_DIGEST.fullmatch(cell) or (_KEY_OR_DIGEST.fullmatch(cell) and not keys)):
         raise ValueError("may be a hash; if it is the password itself, say --column HEADING=password")
     if len(cell) < 8:
         raise ValueError("is shorter than 8 characters")

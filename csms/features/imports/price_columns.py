@@ -55,9 +55,7 @@ _MEANINGS = {
     ("most",): "max_price",
 }
 _MONEY = re.compile("pri[cjx]|preis|fee|[ck]ost|rate|gebuhr|tarie?f|frais|^p(?:er|ar|ro)$")
-_HARMLESS = re.compile(
-    "creat|updat|modif|^tenant|^countrycode$|^partyid$|^(?:description|comment|notes?|beschreibung)$"
-)
+_HARMLESS = re.compile(f"{validity.HISTORY}|{validity.NOTES.pattern}|^countrycode$|^partyid$")
 
 
 def _split(text: str) -> list[str]:
@@ -96,7 +94,7 @@ class _TariffColumns(Columns):
         return Match(meaning, 0) if (meaning := price_meaning(heading)) else None
 
     def doubt(self, heading: str, values: Values) -> str | None:
-        if _HARMLESS.search(plain(heading)):
+        if _HARMLESS.search(name := plain(heading)) and not _MONEY.search(name):
             return None
         return "is unknown, and may bear on the price; rename it to one like price_per_kwh_excl_vat"
 

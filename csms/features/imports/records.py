@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import ValidationError
@@ -10,7 +11,9 @@ from pydantic import ValidationError
 from chassis.database import Reader, Tx
 from chassis.sheets.problems import Mistake, SheetError
 from chassis.sheets.reading import Sheet
+from csms.features.audit import targets_of
 from csms.features.imports.report import Report, Tally, row_note
+from roaming.uids import without_separators
 
 T = TypeVar("T")
 
@@ -33,6 +36,8 @@ class Records(ABC, Generic[T]):
     name: ClassVar[str]
     most_changes: ClassVar[int] = 5000
     """Most kinds are saved one by one, in a transaction that chargers' messages wait for."""
+    removal: ClassVar[str | None] = None
+    """The audit trail's action for removing one, if an old table must not bring it back."""
 
     def __init__(self, entries: Sequence[Entry], unblock: bool) -> None:
         self._entries, self.unblock = entries, unblock
@@ -55,6 +60,8 @@ class Records(ABC, Generic[T]):
     async def compare(self, reader: Reader, report: Report) -> list[tuple[Entry, T | None, T]]:
         """Return each entry that changes something, with its record before and after."""
         tally, changes = report.counts.setdefault(self.name, Tally()), []
+        removed = await targets_of(reader, self.removal) if self.removal and not self.unblock else ()
+        self._removed = {_folded(target.partition("/")[2]) for target in removed}
         for entries in parts(self._entries):
             stored = await self.stored(reader, entries)
             for entry in entries:
@@ -88,11 +95,25 @@ class Records(ABC, Generic[T]):
         report.list_changes("keep", entry.number, entry.id, old, new)
         return replace(after, **old)
 
+    def stays_removed(self, report: Report, entry: Entry) -> bool:
+        if removed := bool(self._removed) and _folded(entry.id) in self._removed:
+            report.note(f"Without --unblock, {self.name} that were removed stay so", entry.number)
+            report.list_changes("keep", entry.number, entry.id, {"removed": True}, {"removed": False})
+        return removed
+
+
+def _folded(id: str) -> str:
+    return without_separators(id).casefold()
+
 
 def filled(record: Any) -> dict[str, object]:
     """Return the fields of a dataclass that have a value, but for those that no table sets."""
-    values = ((each.name, getattr(record, each.name)) for each in fields(record) if each.name not in _NOT_SET)
-    return {name: value for name, value in values if value not in (None, ())}
+    return {name: value for name in _settable(record.__class__) if (value := getattr(record, name)) not in (None, ())}
+
+
+@cache
+def _settable(kind: Any) -> list[str]:
+    return [each.name for each in fields(kind) if each.name not in _NOT_SET]
 
 
 def details(error: ValueError) -> list[str]:

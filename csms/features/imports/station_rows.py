@@ -1,15 +1,17 @@
 """What a table of stations says. A station with several connectors has a row for each."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC
 from functools import partial
+from itertools import product
 from typing import Any
 
 from chassis.masking import mask_typed
 from chassis.sheets.columns import Columns, Match, Values, are_own_ids, plain
 from chassis.sheets.documents import Document
+from chassis.sheets.problems import quoted
 from chassis.sheets.reading import Sheet
 from csms.api.values import without_address, without_vid
 from csms.core.errors import InvalidError
@@ -28,10 +30,18 @@ class _StationColumns(Columns):
     def recognise(self, heading: str) -> Match | None:
         return None if HASH_HEADING.search(plain(heading)) else super().recognise(heading)
 
+    def places(self, header: Sequence[str], values: Callable[[int], Values], row: int | None) -> dict[str, int]:
+        """In a table of our own, `id` is the station's. Only what may be row numbers is doubted there."""
+        ids = [place for place, heading in enumerate(header) if heading.casefold() == "id"]
+        ours = ids and not self._named and (self.are_ours(header) or "has_password" in header)
+        if ours and all(re.fullmatch("[0-9]{3,17}", id) for id in values(ids[0])):
+            return self.naming(["id=id"]).places(header, values, row)
+        return super().places(header, values, row)
+
     def doubt(self, heading: str, values: Values) -> str | None:
         if HASH_HEADING.search(name := plain(heading)):
             return "says that passwords are hashed, and stations need the passwords themselves; put those in its place"
-        if re.search("passw|kennwort|wachtwoord|secret", name) and not re.search("chang|updat", name):
+        if re.search("passw|pwd|kennwort|wachtwoord|secret|auth.*key", name) and not re.search("chang|updat", name):
             return "is unknown; rename it to password"
         if re.search("block|sperr|delet|disabled|decommission|deactivat", name) or validity.bars(values):
             return "is unknown, and may bar stations, which an import admits; rename it to blocked or admitted"
@@ -42,7 +52,7 @@ COLUMNS = _StationColumns(
     {
         "id": words(
             "charge box id, charge box identity, charge point identity, ocpp id, ocpp identity, ocpp connection name, "
-            "identity, station identity"
+            "identity, station identity, charge point identifier, charger identity"
         ),
         "admitted": ["registration status"],
         **_VALIDITY,
@@ -50,7 +60,10 @@ COLUMNS = _StationColumns(
         "location_id": words("location, site, site id, standort, standort id, locatie"),
         "tariff_id": words("tariff, tarif, tarief"),
         "group": words("gruppe, groep, groupe"),
-        "password": words("authorization key, basic auth password, auth password, passwort, wachtwoord, mot de passe"),
+        "password": words(
+            "authorization key, auth key, basic auth password, auth password, ocpp password, pwd, passwort, kennwort, "
+            "wachtwoord, mot de passe"
+        ),
         "has_password": [],
         "security_profile": [],
         "free_vend": [],
@@ -72,7 +85,7 @@ COLUMNS = _StationColumns(
     vague=dict.fromkeys(
         words(
             "station id, charge point id, charger id, charging station id, id, station, charge point, charger, "
-            "ladestation, ladestation id, laadpaal, laadpaal id, borne, id borne"
+            "ladestation, ladestation id, ladepunkt id, wallbox id, laadpaal, laadpaal id, borne, id borne"
         ),
         are_own_ids,
     ),
@@ -113,7 +126,7 @@ def _admitted(cell: str) -> bool:
 _READERS: cells.Readers = {
     "id": _station_id,
     "admitted": _admitted,
-    "name": cells.text(255, str),
+    "name": cells.prose(255, str),
     "location_id": cells.identifier(36),
     "tariff_id": cells.identifier(36),
     "group": cells.text(64, without_address),
@@ -156,7 +169,10 @@ def _objects(value: object) -> list[Document]:
 
 def station_entries(sheet: Sheet, columns: Columns, ids: StoredIds) -> list[Entry]:
     """Return each station once, with its EVSEs by their numbers in the field `evses`."""
-    password = partial(read_password, vouched_for=columns.is_named(sheet.headings.get("password", "")))
+    heading = sheet.headings.get("password", "")
+    keys = "key" in plain(heading) or columns.are_ours([*sheet.headings.values(), *sheet.ignored])
+    password = partial(read_password, vouched_for=columns.is_named(heading), keys=keys)
+    _leave_out_partial_connectors(sheet, columns)
     # Whichever way a date is read, it bars the station or is refused.
     valid = ValidityReader(sheet, None, UTC)
     found: dict[str, Entry] = {}
@@ -182,6 +198,19 @@ def station_entries(sheet: Sheet, columns: Columns, ids: StoredIds) -> list[Entr
 
     list(cells.read_rows(sheet, {**_READERS, **valid.readers, "password": password}, add))
     return list(found.values())
+
+
+def _leave_out_partial_connectors(sheet: Sheet, columns: Columns) -> None:
+    """Other systems list a plug or a power, and not all that OCPI needs of a connector."""
+    given = {
+        name: sheet.headings[name] for name in (*_CONNECTOR, "max_kw", "max_electric_power") if name in sheet.headings
+    }
+    missing = [name for name in _CONNECTOR if name not in given]
+    if given and missing and not any(columns.are_ours([each]) or columns.is_named(each) for each in given.values()):
+        left_out = ", ".join(quoted(sheet.headings.pop(name)) for name in given)
+        sheet.notes.append(f"Ignored {left_out}, since a connector also needs {', '.join(missing)}.")
+        for row, name in product(sheet.rows, given):
+            del row.cells[name]
 
 
 def _add_evse(evses: dict[int, Evse], values: dict[str, Any]) -> None:

@@ -11,7 +11,6 @@ from sqlalchemy import select
 from chassis.database import Reader, Tx
 from chassis.sheets.problems import quoted
 from csms.core.stations import AmbiguousIdError, Evse, Setup, Station, fold_id, match_id
-from csms.features.audit import targets_of
 from csms.features.imports.records import Entry, Records, filled
 from csms.features.imports.report import Report
 from csms.store.station_passwords import StationPasswords
@@ -23,6 +22,7 @@ _DEFAULTS = filled(Setup())
 
 class StationRecords(Records[Station]):
     name = "stations"
+    removal = "DELETE /stations/{id}"
 
     def __init__(self, store: Stations, passwords: StationPasswords, entries: Sequence[Entry], unblock: bool) -> None:
         super().__init__(entries, unblock)
@@ -34,7 +34,6 @@ class StationRecords(Records[Station]):
             name: {None, *(row.id for row in await reader.all(select(table.c.id)))}
             for name, table in (("location", locations), ("tariff", tariffs))
         }
-        self._removed = set(map(fold_id, await targets_of(reader, "DELETE /stations/{id}")))
         self._alike = await self._store.by_folded_id(reader, [fold_id(entry.id) for entry in entries])
         found = {}
         for entry in entries:
@@ -52,9 +51,7 @@ class StationRecords(Records[Station]):
         for name, known in self._known.items():
             if (named := entry.fields.get(f"{name}_id")) not in known:
                 raise ValueError(f"there is no {name} {quoted(named)}; create it first")
-        if not (before and before.admitted) and not self.unblock and fold_id(f"stations/{id}") in self._removed:
-            report.note("Without --unblock, stations that were removed are not admitted again", entry.number)
-            report.list_changes("keep", entry.number, id, {"admitted": False}, {"admitted": True})
+        if not (before and before.admitted) and self.stays_removed(report, entry):
             return None
         setup = self._setup(entry, before.setup if before else Setup())
         if entry.fields.get("has_password") and not setup.password_hash:

@@ -22,6 +22,7 @@ from csms.store.vehicles import VEHICLES, Vehicles, vehicle_from
 class CardRecords(Records[Card]):
     name = "cards"
     most_changes = MAX_ROWS
+    removal = "DELETE /tokens/{uid}"
 
     def __init__(self, store: CardStore, entries: Sequence[Entry], unblock: bool) -> None:
         super().__init__(entries, unblock)
@@ -36,7 +37,9 @@ class CardRecords(Records[Card]):
         self._sites = {row.id for row in await reader.all(select(locations.c.id))} if limited else set()
         return await self._store.read(reader, [entry.id for entry in entries])
 
-    def applied(self, entry: Entry, before: Card | None, report: Report) -> Card:
+    def applied(self, entry: Entry, before: Card | None, report: Report) -> Card | None:
+        if before is None and self.stays_removed(report, entry):
+            return None
         fields, card = dict(entry.fields), before or Card(entry.id)
         if (account := fields.get("account")) in self._retired:
             raise ValueError(why_retired(account))
@@ -58,8 +61,9 @@ class CardRecords(Records[Card]):
         return after
 
     def shown(self, record: Any) -> Mapping[str, object]:
-        limits = {f"limits.{name}": value for name, value in filled(record.limits).items()}
-        return filled(replace(record, limits=None, priority=record.priority or None)) | limits
+        shown = {name: value for name, value in filled(record).items() if value != 0}
+        limits = filled(shown.pop("limits"))
+        return shown | {f"limits.{name}": value for name, value in limits.items()}
 
     async def save(self, tx: Tx, changes: Sequence[tuple[Entry, Card | None, Card]]) -> None:
         for part in parts(changes):
@@ -68,6 +72,7 @@ class CardRecords(Records[Card]):
 
 class VehicleRecords(Records[Vehicle]):
     name = "vehicles"
+    removal = "DELETE /vehicles/{id}"
 
     def __init__(self, store: Vehicles, entries: Sequence[Entry], unblock: bool) -> None:
         super().__init__(entries, unblock)
@@ -78,7 +83,9 @@ class VehicleRecords(Records[Vehicle]):
         rows = await reader.all(VEHICLES.where(vehicles.c.id.in_([entry.id for entry in entries])))
         return {row.id: vehicle_from(row) for row in rows}
 
-    def applied(self, entry: Entry, before: Vehicle | None, report: Report) -> Vehicle:
+    def applied(self, entry: Entry, before: Vehicle | None, report: Report) -> Vehicle | None:
+        if (before is None or before.status is VehicleStatus.SEEN) and self.stays_removed(report, entry):
+            return None
         fields: dict[str, Any] = {"status": VehicleStatus.GRANTED} | entry.fields
         after: Vehicle = replace(before or Vehicle(entry.id, VehicleStatus.GRANTED), **fields)
         granted = after.status is VehicleStatus.GRANTED

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from enum import Enum, auto
@@ -10,6 +11,7 @@ from typing import Any
 from chassis.clock import now
 from chassis.sheets.columns import Columns, Values, meaning_of, plain
 from chassis.sheets.dates import Dates, Order
+from chassis.sheets.problems import SheetError, quoted
 from chassis.sheets.reading import NOTHING, Sheet
 from csms.features.imports import cells
 from csms.features.imports.cells import words
@@ -20,19 +22,23 @@ _BARRED = words(
     "withdrawn, decommissioned, rejected, gesperrt, inaktiv, deaktiviert, gekündigt, storniert, gelöscht, verloren, "
     "gestohlen, abgelaufen, ungültig, geblokkeerd, inactief, gedeactiveerd, opgezegd, geannuleerd, verwijderd, "
     "gestolen, verlopen, ongeldig, beëindigd, bloqué, bloquée, inactif, désactivé, désactivée, résilié, résiliée, "
-    "annulé, annulée, supprimé, supprimée, perdu, perdue, volé, volée, expiré, expirée, suspendu, suspendue"
+    "annulé, annulée, supprimé, supprimée, perdu, perdue, volé, volée, expiré, expirée, suspendu, suspendue, "
+    "ended, deregistered, spärrad, spärrat, bloqueado, bloqueada, cancelado, cancelada, baja, bloccato, bloccata"
 )
 _GOOD = words("active, enabled, valid, activated, allowed, aktiv, gültig, freigegeben, actief, geldig, actif, valide")
+_FORMS = words("{}, is {}, {} at, {} on, {} date, date {}, {} am, {} zum, {} seit, {} op, {} per, {} le")
 
 HEADINGS = {
-    "status": words("card status, token status, tag status, account status, statut, état, zustand, kartenstatus"),
-    "blocked": [form.format(word) for word in _BARRED for form in words("{}, is {}, {} at, {} on, {} am, {} op, {} le")]
+    "status": words(
+        "card status, card state, token status, tag status, account status, statut, état, zustand, kartenstatus"
+    ),
+    "blocked": [form.format(word) for word in _BARRED for form in _FORMS]
     + words("cancellation date, deactivation date, termination date, sperre, sperrdatum, kündigungsdatum"),
     "active": [*_GOOD, *(f"is {word}" for word in _GOOD)],
     "expires_at": words(
-        "expires, expires on, expiry, expiry date, expiry date/time, expiration, expiration date, valid until, "
-        "valid to, valid till, valid thru, valid through, active until, ends, ends at, ends on, end, end date, "
-        "cache expiry date time, gültig bis, ablauf, ablaufdatum, ende, enddatum, vertragsende, geldig tot, "
+        "expires, expires on, expire at, expiry, expiry date, expiry date/time, expiration, expiration date, "
+        "valid until, valid to, valid till, valid thru, valid through, active until, ends, ends at, ends on, end, "
+        "end date, cache expiry date time, gültig bis, ablauf, ablaufdatum, ende, enddatum, vertragsende, geldig tot, "
         "geldig t/m, vervaldatum, einddatum, date d'expiration, date de fin, fin de validité, valable jusqu'au"
     ),
     "valid_from": words(
@@ -41,6 +47,8 @@ HEADINGS = {
         "begindatum, date de début, début de validité, date d'activation, valable du, valable à partir du"
     ),
 }
+# SteVe's database has no status: a card that may have no transaction is blocked, and -1 is no limit.
+STEVE_COUNT = "max_active_transaction_count"
 
 
 class Standing(Enum):
@@ -59,29 +67,63 @@ _BARRING = {plain(word) for word in (*_BARRED, "not active", "not valid", "not y
 _WEIGHTY = re.compile(
     "block|blok|bloq|blocc|sperr|locked|suspen|revo[kc]|(?<!last)(?<!letzte)a[ck]ti[vef]|abled|lost|stolen|cancel|"
     "delet|terminat|kundig|opzeg|resili|annul|blacklist|valid|valab|gultig|geldig|expir|ablauf|verval|caduc|scaden|"
-    "until|enddat|startdat|lastday|statu[st]|estado"
+    "until|enddat|startdat|lastday|statu[st]|estado|allow|permit|erlaubt|berechtig|toegestaan|autoris"
+)
+# These only sound so.
+_NOT_WEIGHTY = re.compile(
+    "activetransaction|(?:mail|phone)(?:valid|status)|(?:newsletter|marketing|payment)(?:stat|allow)"
+)
+HISTORY = (
+    "creat|updat|modif|chang|last(?!day|date)|letzt|laatst|dernier|ultim|senast|erstellt|angelegt|geandert|aangemaakt|gewijzigd|"
+    "^cree|skapad|tenant"
+)
+NOTES = re.compile(
+    "^(?:note|comment|remar[kq]|description|bemerkung|anmerkung|notiz|kommentar|beschreibung|opmerking|omschrijving|"
+    "anteckning|observa)[a-z]{0,5}$"
 )
 # Dates and flags that exports have beside a card or an account, and that say nothing of whether it is good.
 _HARMLESS = re.compile(
-    "creat|updat|modif|chang|last|letzt|laatst|dernier|used|seen|issue|birth|gebo|geburt|naiss|regist(?:er|ri)|added|"
-    "erstellt|angelegt|geandert|aangemaakt|gewijzigd|^cree|transaction|session|default|virtual|roaming|newsletter|"
-    "marketing|verified|rotating|tenant|version|(?<!pa)id$|pk$|count$|n[or]$|n(?:umb|umm)er$|^(?:row|line|index|pos|)$"
+    f"{HISTORY}|(?<!pa)(?<!ref)used|seen|issue|ausgegeben|ausgabe|ausgestellt|uitgegeven|uitgifte|printed|shipped|"
+    "birth|gebo|geburt|naiss|(?<!de)(?<!un)regist(?:er|ri|ra)|added|signup|signedup|joined|alta$|"
+    "(?:customer|member|kunde|mitglied|klant|client)(?:since|seit|sinds|depuis)|"
+    "transaction|session|default|virtual|roaming|rotating|version|newsletter|nieuwsbrief|marketing|werbung|verified|"
+    "terms|gdpr|dsgvo|privacy|datenschutz|sepa(?!r)|debit|lastschrift|incasso|deposit|pfand|kaution|borg|"
+    "companycar|dienstwagen|firmenwagen|^lease|business|private|admin|vip|"
+    "(?<!pa)id$|pk$|count$|n[or]$|n(?:umb|umm)er$|^(?:row|line|index|pos|n|)$"
 )
 _DATE = re.compile(
     r"(?i)\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.] ?\d\d?[-/.] ?\d\d(?:\d\d)?\b(?![-/.])|\d\d?/20\d\d$"
     r"|.*\b(?:jan|f[eé][bv]|m[aä][ryi]|a[pv]r|ju[nli]|a[uo][gû]|sep|o[ck]t|nov|d[eé][cz])\w*\W+(?:\d\d?\W+)?20\d\d"
 )
 _NEVER = {"never", "unlimited", "unbegrenzt", "unbefristet", "nie", "onbeperkt", "nooit", "illimite", "jamais"}
+_MOST_STATUSES = 12
 _RENAME = "rename it to status or blocked or active, or to expires_at or valid_from"
 
 
 class ValidityColumns(Columns):
     """No column is ignored that, by its heading or its values, may speak of validity."""
 
+    def places(self, header: Sequence[str], values: Callable[[int], Values], row: int | None) -> dict[str, int]:
+        places = super().places(header, values, row)
+        if places.keys().isdisjoint(("status", "blocked", "active", STEVE_COUNT)):
+            for place, heading in enumerate(header):
+                is_note = NOTES.match(plain(heading)) and not self.is_named(heading) and not self.are_ours([heading])
+                if is_note and (said := barring(values(place))):
+                    detail = f"says {quoted(said)}, and no column says what is blocked; add a column status"
+                    option = quoted(f"{heading}=ignore")
+                    raise SheetError(
+                        f"the column {quoted(heading)} {detail}, or leave it out with --column {option}", row
+                    )
+        return places
+
     def doubt(self, heading: str, values: Values) -> str | None:
         name, some = plain(heading), set(values)
+        if _NOT_WEIGHTY.search(name) or NOTES.match(name):
+            return None
         flags_or_dates = all(map(cells.is_flag, some)) or 2 * sum(map(_is_date, some)) > len(some)
-        if _WEIGHTY.search(name) or bars(some) or (flags_or_dates and not _HARMLESS.search(name)):
+        # Among many different values, "Frozen Foods" is a name.
+        barred = barring(some) if len(some) <= _MOST_STATUSES else bars(some)
+        if _WEIGHTY.search(name) or barred or (flags_or_dates and not _HARMLESS.search(name)):
             return f"is unknown, and may say what is valid; {_RENAME}"
         return None
 
@@ -89,6 +131,12 @@ class ValidityColumns(Columns):
 def bars(values: Values | set[str]) -> bool:
     """Tell whether any of the values is a word such as "cancelled"."""
     return any(plain(value) in _BARRING for value in set(values))
+
+
+def barring(values: Values | set[str]) -> str | None:
+    """Return a value such as "cancelled", "Reported lost" or "lost in March"."""
+    phrases = ((value, value.split()) for value in values)
+    return next((value for value, said in phrases if len(said) <= 3 and bars([value, said[0], said[-1]])), None)
 
 
 def _is_date(value: str) -> bool:

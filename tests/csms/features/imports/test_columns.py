@@ -7,7 +7,7 @@ import pytest
 
 from chassis.sheets.problems import SheetError
 from chassis.sheets.reading import read_sheet
-from csms.features.imports import station_rows, token_rows
+from csms.features.imports import accounts, station_rows, token_rows
 from csms.features.imports.passwords import read_password
 from csms.features.imports.validity import ValidityReader
 
@@ -30,7 +30,11 @@ def read(columns, text, *named):
         (CARDS, "Badge,id / B-17,04A1B2C3 / Total,1", "id"),
         (CARDS, "Kartennummer,Tag ID / 04A1B2C3,0A0B0C0D", "Tag ID"),
         (CARDS, "tag_id,Pasnummer / 17,04A1B2C3", "Pasnummer"),
-        (CARDS, "uid / 1 / 2", "uid"),
+        (CARDS, "uid / 17 / 4711", "uid"),
+        (CARDS, "Auth ID,Chip ID / NL-ABC-C00001,04A1B2C3", "Chip ID"),
+        (CARDS, "Kartennummer,RFID-Nummer / DE-ABC-C00001,04-A1-B2-C3", "RFID-Nummer"),
+        (STATIONS, "id,name / 1001,Gate / 1002,Yard", "id"),
+        (STATIONS, "id,chargePointModel / CP1,Eve", "id"),
         (CARDS, "uid,type,whitelist / A1,RFID,ALLOWED / A2,RFID,ALLOWED", "uid"),
         (STATIONS, "id,chargeBoxId / 1,2", "chargeBoxId"),
         (STATIONS, f"ID,Charge point ID / {UUID},CP1", "Charge point ID"),
@@ -47,10 +51,18 @@ def test_the_column_that_holds_the_id(columns, text, heading):
     ("columns", "text", "said"),
     [
         *(
-            (columns, f"{heading},Name / {first},A / {second},B", f'--column "{heading}=')
+            (columns, f"{heading},Model / {first},A / {second},B", f'--column "{heading}=')
             for columns, heading in ((CARDS, "ID"), (CARDS, "Tag ID"), (STATIONS, "id"), (STATIONS, "Station ID"))
             for first, second in ((1, 2), (10482211, 10482215), (UUID, UUID[::-1].replace("-", "")), ("#7", "#9"))
         ),
+        (STATIONS, "id,name / 1,CP-A / 2,CP-B", "row numbers"),
+        (CARDS, "UID,Name / 2,A / 1,B", "row numbers"),
+        (CARDS, "uid,Nøkkel / 17,04A1B2C3", "row numbers"),
+        (CARDS, "uid,Name,Notes / A1,Ada, / A2,Bob,Lost in March", "add a column status"),
+        (CARDS, "uid,Lifecycle / A1,In use / A2,Reported lost", "may say what is valid"),
+        (CARDS, "uid,Paused / A1,yes", "may say what is valid"),
+        (CARDS, "uid,Session permitted / A1,no", "may say what is valid"),
+        (accounts.COLUMNS, "ID,Customer number / 1,K-7001", "may each hold the id"),
         (CARDS, "id / 00000001 / 00000002", "row numbers"),
         (CARDS, "id / 64b7f0c2a1d3e4f5a6b7c8d9", "row numbers"),
         (CARDS, "Card number / NL-ABC-012345-6", "row numbers"),
@@ -60,7 +72,7 @@ def test_the_column_that_holds_the_id(columns, text, heading):
         (CARDS, "Card,id / NL-17,04A1B2C3", "may each hold the uid"),
         (CARDS, "uid,status,Reported stolen / A1,active,x", '"Reported stolen=ignore"'),
         (CARDS, "uid,expires,Ważna do / A1,never,31.01.2020", "may say what is valid"),
-        (CARDS, "uid,Spärrad / A1,true", "may say what is valid"),
+        (CARDS, "uid,Suljettu / A1,true", "may say what is valid"),
         (CARDS, "uid,Lifecycle / A1,In use / A2,Cancelled", "may say what is valid"),
         (CARDS, "uid,blocked,Revoekd / A1,no,maybe", "rename it to blocked"),
         (STATIONS, "id,Lifecycle / A1,Decommissioned", "may bar stations"),
@@ -94,13 +106,17 @@ def test_the_user_has_the_last_word():
         (
             "id,idToken,idTokenType,status,cacheExpiryDateTime,chargingPriority,concurrentTransaction,tenantId,updatedAt"
             " / 1,A,ISO14443,Accepted,,1,false,1,2024-01-31",
-            "uid status expires_at priority",
+            "uid type status expires_at priority",
         ),
         (
             "country_code,party_id,uid,type,contract_id,visual_number,issuer,valid,whitelist,last_updated"
             " / NL,ABC,A,RFID,NLABCC1,17,Abc,true,ALLOWED,2024-01-31",
-            "uid label active",
+            "uid type label active",
         ),
+        ("idTag,maxActiveTransactionCount,activeTransactionCount / A,1,0", "uid max_active_transaction_count"),
+        ("uid,Notes,Company car,Email validated,Customer since / A,Replaces a lost card,no,no,1.2.2020", "uid label"),
+        ("uid,Status,Notes / A,active,Lost", "uid status label"),
+        ("uid,label / A,Lost", "uid label"),
         ("Nr.;RFID;Kundennr.;Gültig ab;Zuletzt genutzt;Fahrzeug / 1;A;7;;1.2.2024;Golf 2020", "uid account valid_from"),
     ],
 )
@@ -151,10 +167,10 @@ def test_the_strictest_column_wins(text, blocked, dates):
 )
 def test_a_hash_or_a_mask_is_no_password(cell):
     with pytest.raises(ValueError, match=r"a hash|masked"):
-        read_password(cell, vouched_for=False)
+        read_password(cell, vouched_for=False, keys=True)
 
 
 def test_real_passwords_pass():
     for cell in ("0a1B" * 10, "0a" * 16, "$ecret$2031", "{curly}braces", "sha1la-la-la:1", "two**stars"):
-        assert read_password(cell, vouched_for=False) == cell
-    assert read_password("0a" * 32, vouched_for=True)
+        assert read_password(cell, vouched_for=False, keys=True) == cell
+    assert read_password("0a" * 32, vouched_for=True, keys=False)

@@ -1,5 +1,6 @@
 """Importing tables through the API."""
 
+import asyncio
 import io
 import json
 from datetime import datetime
@@ -11,6 +12,7 @@ from structlog.testing import capture_logs
 from csms.core.customers import VehicleStatus
 from csms.core.events import VehicleChanged
 from csms.features.imports import report
+from csms.store.cards import CardStore
 from csms.store.vehicles import Vehicles
 from tests.support.charger import Vehicle
 from tests.support.csms import PER_KWH, SOCKET, unique
@@ -258,10 +260,76 @@ async def test_nor_an_account_a_vehicle_or_a_removed_station(csms):
         assert created + updated == 1
 
 
+async def test_an_old_table_brings_back_no_card_or_vehicle_that_was_removed(csms):
+    uid, car = unique("04"), Vehicle()
+    table = f"uid\n{uid}\n0A:0B:0C:0D:0E:01\nVID:{car}"
+    listed = (await send(csms, "tokens", table, six_bytes="cards")).json()["changes"]
+    for kind, each in zip(("tokens", "tokens", "vehicles"), listed, strict=True):
+        await csms.api("DELETE", f"/{kind}/{each['id']}")
+    assert await changes(csms, "tokens", table, six_bytes="cards") == [("keep", "removed", "yes", "no")] * 3
+    assert await counts(csms, "tokens", table, six_bytes="cards", unblock=True) == {
+        "cards": (2, 0, 0),
+        "vehicles": (1, 0, 0),
+    }
+
+
+async def test_an_authorize_does_not_wait_while_an_import_is_saved(csms, monkeypatch):
+    uid, charger, answers, put = await csms.card(), await csms.charger(), [], CardStore.put
+
+    async def slow_put(*arguments):
+        answers.append(await asyncio.wait_for(charger.authorize(uid), 5))
+        return await put(*arguments)
+
+    monkeypatch.setattr(CardStore, "put", slow_put)
+    await counts(csms, "tokens", f"uid\n{unique('04')}")
+    assert answers == ["Accepted"]
+    assert len(await csms.items(f"/decisions?token={uid}")) == 1
+
+
+async def test_a_pin_or_a_vehicle_among_tokens_is_no_card(csms):
+    table = f"idToken,idTokenType\n{unique('04')},ISO14443\n482913,KeyCode\n{Vehicle()},MacAddress"
+    assert await counts(csms, "tokens", table) == {"cards": (1, 0, 0), "vehicles": (1, 0, 0)}
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "said"),
+    [
+        ("tokens", "uid;label\n0426B3C6,0426B3C7;A", "several cards"),
+        ("tokens", "uid;type\nA1;Blacklisted", "=status"),
+        ("tokens", "uid;label\ntbd;A", "no card's uid"),
+        ("stations", f"Charge Box ID,Password\nCP,{'5f' * 16}", "may be a hash"),
+        ("stations", f"id,password,created\nCP,{'5f' * 20},2024", "may be a hash"),
+    ],
+)
+async def test_a_cell_that_is_not_what_its_heading_says(csms, kind, table, said):
+    assert said in (await send(csms, kind, table)).json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "field", "value"),
+    [
+        (
+            "tokens",
+            "uid,label\n04\u00a0A1\u2013B2 : C9,Zone\u00a07 Lade\u00adpark",
+            "label",
+            "Zone\u00a07 Lade\u00adpark",
+        ),
+        ("tokens", "uid,account\n04A1B2C9,Fleet\u00a0Se\u00adven", "account", "Fleet Seven"),
+        ("accounts", "Kundennr.,Vorname,Name\n7001,Anna,Annaberg", "name", "Anna Annaberg"),
+        ("stations", f"id,password\nCP-KEY,{'5f' * 20}", "password", "(hidden)"),
+        ("stations", f"Charger ID,Auth key\nCP-KEY,{'5f' * 20}", "password", "(hidden)"),
+        ("stations", "Charger ID,Name,Plug type,Max power (kW)\nCP-KEY,Gate,Type 2,22", "name", "Gate"),
+        ("tariffs", "Tarif;Preis pro kWh;Erstellt am;Bemerkung\nac-7;0,49 €;1.2.2024;neu", "currency", "EUR"),
+    ],
+)
+async def test_what_ordinary_files_give(csms, kind, table, field, value):
+    assert ("create", field, None, value) in await changes(csms, kind, table, dry_run=True)
+
+
 async def test_a_dry_run_lists_each_change_and_no_secret(csms, monkeypatch):
     id = await csms.station(name="Old", password="the old password")
     table = f"Nr,Code,Name,Password\n1,{id},New,{'0a' * 20}"
-    answer = (await send(csms, "stations", table, dry_run=True, column="Code=id\nNr=ignore")).json()
+    answer = (await send(csms, "stations", table, dry_run=True, column="Code=id\nPassword=password")).json()
     assert [each["meaning"] for each in answer["columns"]] == ["id", "name", "password"]
     assert [tuple(each.values()) for each in answer["changes"]] == [
         (2, id, "update", "name", "Old", "New"),
