@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
-from sqlalchemy import func, select
+from sqlalchemy import BigInteger, ColumnElement, func, select, type_coerce
 
 from chassis.database import Reader
 from csms.core.ledger.after_stop import energy_after
-from csms.core.ledger.energy import EnergyBounds, Reading
+from csms.core.ledger.energy import ROUNDING_MWH, EnergyBounds, Reading
 from csms.core.ledger.facts import TransactionMessage, trusted
 from csms.core.ledger.meter_summary import LONGEST_SESSION
 from csms.core.ledger.session import Closing, Session
@@ -26,8 +26,14 @@ async def session_before(reader: Reader, station_id: str, evse: int, at: datetim
 
 
 async def next_start(reader: Reader, session: Session) -> datetime | None:
+    """Return when its meter was next used. The cables of a charger that serves one car at a time may share one."""
     c = sessions.c
-    there = c.station_id == session.station_id, c.evse == session.evse, _NO_DUPLICATE
+    same_meter: ColumnElement[bool] = c.evse == session.evse
+    if session.register and session.ended_at:
+        start_register = c.register - type_coerce(c.energy_wh, BigInteger)
+        goes_on = start_register.between(session.register, session.register + ROUNDING_MWH)
+        same_meter |= goes_on & (c.started_at >= session.ended_at)
+    there = c.station_id == session.station_id, same_meter, _NO_DUPLICATE
     at: datetime | None = await reader.scalar(
         select(func.min(c.started_at)).where(*there, c.started_at > session.started_at)
     )
@@ -46,4 +52,7 @@ async def still_drawing(reader: Reader, station: Station, message: TransactionMe
         return None
     evse = station.evse(message.evse)
     bounds = EnergyBounds(evse.max_power_w if evse else None)
-    return session if energy_after(Reading(session.read_at, session.register), fact.samples, bounds) else None
+    if not energy_after(Reading(session.read_at, session.register), fact.samples, bounds):
+        return None
+    until = await next_start(reader, session)
+    return None if until and until <= fact.at else session

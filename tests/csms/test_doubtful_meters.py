@@ -93,6 +93,26 @@ async def test_a_running_session_is_moved_as_soon_as_its_clock_is_known_to_be_be
         assert ago((await csms.session(charger))["started_at"]) == 1
 
 
+async def test_a_meter_that_two_cables_share_may_rise_for_the_other(csms):
+    charger, card = await csms.public_charger(V16), await csms.card()
+    await charger.stop(await charger.start(card, wh=500_000, at=stamp(-7000)), 502_100, stamp(-6400))
+    await charger.start(card, 2, wh=502_130, at=stamp(-3000))
+    await idle_reading(charger, 509_000, stamp(-600))
+    await late_messages_settled(csms)
+    assert figures((await csms.sessions(charger))[-1]) == (2100, "billed", [])
+
+
+async def test_an_approved_guess_does_not_vouch_for_the_energy_of_the_real_stop(csms):
+    charger = await csms.public_charger(V16)
+    transaction = await charger.start(await csms.card(), at=stamp(-900))
+    await charger.meter(transaction, 21_000, stamp(-600))
+    id = (await csms.session(charger))["id"]
+    for action in ("close", "approve"):
+        await csms.api("POST", f"/sessions/{id}/{action}", {})
+    await charger.stop(transaction, 61_000)
+    assert figures(await csms.session(charger)) == (60_000, "review", ["energy_impossible"])
+
+
 async def test_readings_under_a_stale_id_are_explained_by_a_start_that_comes_late(csms):
     charger, card = await csms.public_charger(V16), await csms.card()
     first = await charger.start(card, at=stamp(-7000))

@@ -167,10 +167,13 @@ def _rulings(session: Session) -> list[Review]:
 
 
 def _unreviewed(session: Session, summary: MeterSummary, doubts: set[Flag]) -> set[Flag]:
+    """A ruling does not answer for energy that was told after it."""
     rulings = _rulings(session)
     seen = {flag for review in rulings for flag in review.flags}
     if rulings and summary.rise_heard_at and summary.rise_heard_at > rulings[-1].at:
         seen.discard(Flag.ENERGY_AFTER_STOP)
+    if rulings and summary.stop and Flag.STOP_MISSING in rulings[-1].flags:
+        seen.discard(Flag.ENERGY_IMPOSSIBLE)
     return doubts - seen
 
 
