@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from chassis.json_spaces import plain_spaces
 from chassis.sheets.problems import SheetError, quoted
 from chassis.sheets.workbook import MAX_COLUMNS, Rows, Unreadable
 from chassis.web import ProblemError
@@ -19,7 +20,7 @@ def is_json(text: str) -> bool:
 
 def read_documents(text: str) -> list[Document]:
     """Read one object, a list of them, a page of our API or an OCPI response. Fractions stay text, and so exact."""
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    text = plain_spaces(text.lstrip("\ufeff").rstrip("\x00\x1a"))
     try:
         check_json(text.encode())
         found = json.loads(text, parse_float=str, object_pairs_hook=_unique)

@@ -15,6 +15,7 @@ from chassis.cli import progress
 from chassis.encodings import find_encoding
 from chassis.errors import UserError
 from chassis.json_keys import RepeatedKeyError, unique_keys
+from chassis.json_spaces import plain_spaces
 from csms.cli.client import connect
 
 MAX_BYTES = 16 << 20
@@ -38,7 +39,7 @@ def read_json(file: Path, encodings: Sequence[str], *, exact: Any = str) -> Any:
     raw = read_file(file)
     encoding = find_encoding(raw, encodings)
     try:
-        text = raw.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
+        text = plain_spaces(raw.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a"))
     except UnicodeDecodeError:
         raise UserError(f"{file} is not {encoding} text; save it as UTF-8") from None
     if not text.strip():

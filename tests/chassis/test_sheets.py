@@ -56,6 +56,7 @@ def workbook(*sheets, formats=()):
         "```csv\nuid;account\n(hex);(name)\n0012;Zoë Müller\n04AB;Kade, 1\nTotal;2\n```\n",
         'uid,account\n0012,Zoë Müller\n04AB,"Kade, 1"\nTotal,"-1,460.5"\n\nExported by Kim\nPage 1 of 1\n',
         '{"items": [{"uid": "0012", "account": "Zoë Müller"}, {"account": "Kade, 1", "uid": "04AB", "x": {"y": [1]}}]}',
+        '[\u00a0{"uid": "0012", "account": "Zoë Müller"},\n\u00a0{"account": "Kade, 1", "uid": "04AB"}]',
         "id;uid;account\n1;0012;Zoë Müller\n2;04AB;Kade, 1\n",
     ],
 )

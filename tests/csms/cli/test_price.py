@@ -38,6 +38,12 @@ def test_any_encoding_gives_the_totals_and_a_breakdown(run, encoding):
     assert [(line["type"], line["price"]) for line in shown["lines"]] == [("ENERGY", "0.5")]
 
 
+@pytest.mark.parametrize("space", ["\u00a0", "\u202f"])
+def test_a_no_break_space_may_stand_between_values_and_stays_in_a_text(run, space):
+    assert run(TEXT.replace(" ", space).encode())["excl_vat"] == "5.0000"
+    assert repr(f'"{space}5') in run(TEXT.replace("0.5", f'"\\"{space}5"').encode())
+
+
 def test_standard_input_is_read(run, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(TEXT.encode())))
     assert run(None, file="-")["excl_vat"] == "5.0000"

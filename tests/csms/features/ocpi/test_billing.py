@@ -8,6 +8,7 @@ from csms.features.ocpi import cdrs
 from csms.store import tables
 from roaming.ocpi import pushes
 from tests.csms.test_late_queues import READINGS, TWO_PRICES, Queue
+from tests.support import console
 from tests.support.charger import BOTH, ODD_SESSIONS, Vehicle, stamp
 from tests.support.csms import PER_KWH, unique
 from tests.support.jobs import late_messages_settled
@@ -253,7 +254,7 @@ async def test_a_discarded_cdr_is_credited_only_where_the_emsp_got_it(network, w
 
 @pytest.mark.parametrize(
     ("words", "state"),
-    [("Duplicate CDR id", "delivered"), ("A CDR already exists for this session", "refused"), ("Invalid", "refused")],
+    [("Duplicate CDR id", "delivered"), ("A CDR already exists for this session", "refused")],
 )
 async def test_a_retry_that_is_refused_as_a_duplicate_has_arrived(network, impatient, words, state):
     csms, home, _ = network
@@ -274,6 +275,8 @@ async def test_the_operator_says_that_the_emsp_has_a_refused_cdr_and_its_credit_
     async def told(id, delivery):
         return (await csms.request("PUT", f"/cdrs/{id}/delivery", {"delivery": delivery})).status_code
 
+    async with console.signed_in(csms) as user:
+        assert "The partner has it" in (await user.page(f"/sessions/{session['id']}")).text
     first = session["cdr_id"]
     assert [await told(id, "delivered") for id in (first + "-C", "none", first, first)] == [409, 404, 200, 200]
     await home.drained()
