@@ -43,6 +43,7 @@ def refund(
     payment: Payment,
     amount: Annotated[str | None, typer.Option(help="Like 2.50, or 250 for yen. Without it, all that is left.")] = None,
     note: Annotated[str | None, typer.Option(help="Why; it is kept with the refund.")] = None,
+    manual: Annotated[bool, typer.Option("--manual", help="Only record it: you have paid it another way.")] = False,
     yes: Yes = False,
     config: ConfigOption = None,
     as_json: JsonOption = False,
@@ -50,11 +51,11 @@ def refund(
     """Send money back to the visitor's card."""
     found = call(config, "GET", url("payments", payment))
     left = f"{found['refundable']} {found['currency']}"
-    client.confirm(f"Refund {amount or 'all'} of the {left} that is left?", yes)
+    client.confirm(f"{'Record a refund of' if manual else 'Refund'} {amount or 'all'} of the {left} that is left?", yes)
     # The console's key, so that a colleague who refunds meanwhile is not repeated.
     earlier = found["refunds"]
     body = {"amount": amount, "note": note, "key": f"after:{len(earlier)}{earlier[-1]['id'] if earlier else ''}"}
-    _show(call(config, "POST", url("payments", payment, "refunds"), body), as_json)
+    _show(call(config, "POST", url("payments", payment, "refunds"), body | {"manual": manual}), as_json)
 
 
 @app.command()
@@ -65,5 +66,7 @@ def stop(payment: Payment, config: ConfigOption = None, as_json: JsonOption = Fa
 
 def _show(payment: dict[str, Any], as_json: bool) -> None:
     client.show(
-        payment, as_json, refunds=["created_at", "by", "amount", "vat", "status", "provider_status", "note", "error"]
+        payment,
+        as_json,
+        refunds=["created_at", "by", "amount", "vat", "status", "provider_status", "manual", "note", "error"],
     )

@@ -52,6 +52,7 @@ class Stripe:
         self.half_done = set()  # calls whose next try is answered 500, although it takes effect
         self.refund_status = "succeeded"  # that of new refunds
         self.failures = []
+        self.replays = 0
 
     @property
     def settings(self):
@@ -184,6 +185,7 @@ class Stripe:
         if key and time.time() < at + KEY_SECONDS:
             if asked != (request.path, form):
                 raise RefusalError("The key was used with other parameters", type="idempotency_error")
+            self.replays += 1
             return answer | {"headers": {"Idempotent-Replayed": "true"}}
         answer = self._run(act, request, form)
         self.keys[key] = ((request.path, form), answer, time.time())

@@ -150,3 +150,11 @@ async def finished(csms, stripe, charger, kwh=10):
 def money(stripe, visitor):
     intent = stripe.intent(visitor.id)
     return intent["status"], intent["amount_received"]
+
+
+async def in_totals(csms, visitor, *names):
+    """Figures of the totals for the location where a visitor charged."""
+    location = (await visitor.payment())["location_id"]
+    [row] = [row for row in await csms.items("/totals?by=location&limit=1000") if row["of"] == location]
+    names = names or ("incl_vat", "refunded", "refunded_vat", "net_excl_vat", "net_incl_vat", "shortfall")
+    return [row[name] for name in names]

@@ -133,6 +133,8 @@ class Bill:
     lines: tuple[Line, ...]
     limited_by: tuple[str, ...] = ()
     """The payer's limits that took something off it: "energy", "time" or "cost"."""
+    beyond_limits: Decimal = ZERO
+    """What they took off, with VAT."""
 
     @property
     def kwh(self) -> Decimal:
@@ -147,6 +149,7 @@ class Bill:
     def to_json(self) -> dict[str, Any]:
         """Return the priced fields of an OCPI CDR, plus `lines`, with amounts as decimal strings."""
         subtotals = {name: [line for line in self.lines if line.kind in kinds] for name, kinds in _SUBTOTALS.items()}
+        limits = {"limited_by": list(self.limited_by), "beyond_limits": plain(self.beyond_limits)}
         return {
             "currency": self.currency,
             "start_date_time": timestamp(self.start),
@@ -158,5 +161,5 @@ class Bill:
             **{name: add_up(lines).to_json() for name, lines in subtotals.items() if lines},
             "lines": [line.to_json() for line in self.lines],
             "charging_periods": [period.to_json() for period in self.periods],
-            **({"limited_by": list(self.limited_by)} if self.limited_by else {}),
+            **(limits if self.limited_by else {}),
         }

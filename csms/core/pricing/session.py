@@ -26,17 +26,20 @@ def price_session(
     """Price a session from its first point to its last. Those between may come in any order."""
     first, *rest = _in_order(list(points))
     readings = Readings(first)
-    intervals = [interval for point in rest for interval in readings.add(point)] + readings.finish()
-    intervals, applied = cap.cut(intervals) if cap else (intervals, ())
+    delivered = [interval for point in rest for interval in readings.add(point)] + readings.finish()
+    billed, applied = cap.cut(delivered) if cap else (delivered, ())
 
-    def under(tariff: Tariff) -> Bill:
+    def under(tariff: Tariff, intervals: list[Interval]) -> Bill:
         reserved = _reservation(tariff, Phase.RESERVATION, zone, reserved_at, first.at) if reserved_at else []
         return _bill(tariff, zone, intervals[-1].end, reserved, _periods(tariff, Phase.SESSION, zone, intervals))
 
-    bill = under(tariff)
+    bill = under(tariff, billed)
     if cap and (lowered := cap.lowered(tariff, bill.total)):
-        bill, applied = under(lowered), (*applied, "cost")
-    return replace(bill, limited_by=applied)
+        bill, applied = under(lowered, billed), (*applied, "cost")
+    if not applied:
+        return bill
+    beyond = under(tariff, delivered).total.incl_vat - bill.total.incl_vat
+    return replace(bill, limited_by=applied, beyond_limits=max(beyond, ZERO))
 
 
 def price_unused_reservation(

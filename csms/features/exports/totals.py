@@ -38,11 +38,13 @@ class Total(BaseModel):
     energy_wh: Number
     excl_vat: Money
     incl_vat: Money
-    refunded: Money = Field(description="Sent back to visitors' cards, with VAT. A refund that failed does not count")
+    refunded: Money = Field(description="Paid back to visitors, with VAT. A refund that failed does not count")
     refunded_vat: Money
-    net_excl_vat: Money = Field(description="`excl_vat` less the refunds that no credit has taken off it already")
-    net_incl_vat: Money
+    rounding: Money = Field(description="What visitors owe beyond `incl_vat`, since a card is charged whole cents")
+    net_excl_vat: Money
+    net_incl_vat: Money = Field(description="`incl_vat` and `rounding`, less the refunds that no credit has taken off")
     shortfall: Money = Field(description="The part of `incl_vat` that could not be taken from visitors' cards")
+    beyond_limits: Money = Field(description="Given away to visitors beyond a limit or the reserve, with VAT")
     undelivered_cdrs: int = Field(description="CDRs and credits that are in the sums, but that their partner lacks")
     undelivered_incl_vat: Money
     review_sessions: int = Field(description="Sessions that are left out, since they are in review and have no CDR")
@@ -186,10 +188,12 @@ def _within(at: ColumnElement[datetime], calendar: Calendar, month: int) -> list
 def _total(month: str, row: Row[Any], calendar: Calendar) -> Total:
     sums = {name: value or 0 for name, value in row._mapping.items()}
     zones = {zone or calendar.usual.key for zone in (row.zones or "").split(" ")}
+    rounding = sums["cost"] - sums["exact_cost"]
+    net = sums["incl_vat"] + rounding - sums["goodwill"]
+    net_vat = sums["incl_vat"] - sums["excl_vat"] + sums["vat_rounding"] - sums["goodwill_vat"]
     return Total.model_validate(
         sums
         | {"month": month, "of": row.of or None, "currency": row.currency or None}
         | {"refunded": sums["amount"], "refunded_vat": sums["vat"], "time_zone": ", ".join(sorted(zones))}
-        | {"net_excl_vat": sums["excl_vat"] - sums["goodwill"] + sums["goodwill_vat"]}
-        | {"net_incl_vat": sums["incl_vat"] - sums["goodwill"]}
+        | {"rounding": rounding, "net_excl_vat": net - net_vat, "net_incl_vat": net}
     )

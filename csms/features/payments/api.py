@@ -40,6 +40,7 @@ class RefundBody(RequestModel):
     key: TypedId | None = Field(
         default=None, description="A request that repeats an earlier one's key refunds nothing more"
     )
+    manual: bool = Field(default=False, description="You have paid it another way: record it, and send nothing")
 
 
 class WebPaymentView(View):
@@ -76,7 +77,7 @@ def payment_routes(
         payment = await read(id)
         if processor is None:
             raise ConflictError("The settings name no payment provider.")
-        await processor.refunds.request(payment, body.amount, caller.name, body.note, body.key)
+        await processor.refunds.request(payment, body.amount, caller.name, body.note, body.key, body.manual)
         return await get_payment(id)
 
     @router.post("/payments/{id}/stop", status_code=202, openapi_extra=SUPPORT)

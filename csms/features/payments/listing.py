@@ -27,7 +27,10 @@ from csms.store.rows import columns
 from csms.store.tables import sessions
 
 HAS_PROBLEM = (payments.c.error.is_not(None), payments.c.state != State.RELEASED)
-AMOUNTS = ("reserve", "cost", "captured", "refunded", "refund_pending", "refunded_vat", "refundable", "shortfall")
+AMOUNTS = (
+    *("reserve", "cost", "cost_vat", "captured", "shortfall", "beyond_limits"),
+    *("refunded", "refund_pending", "refunded_vat", "refundable"),
+)
 
 
 class PaymentView(View):
@@ -45,12 +48,14 @@ class PaymentView(View):
     currency: str
     reserve: Decimal
     cost: Decimal | None = Field(description="The session's, with VAT")
+    cost_vat: Decimal | None = Field(description="The VAT in `cost`, as on the receipt")
     captured: Decimal
     refunded: Decimal = Field(description="With refunds that are still pending")
     refund_pending: Decimal = Field(description="The part of `refunded` that has not been paid out yet")
     refunded_vat: Decimal = Field(description="The VAT in `refunded`")
     refundable: Decimal
     shortfall: Decimal = Field(description="The part of the cost that could not be collected")
+    beyond_limits: Decimal = Field(description="What was given away beyond a limit or the reserve. It is not in `cost`")
     max_energy_wh: int | None
     max_seconds: int | None
 
@@ -67,6 +72,7 @@ class RefundView(View):
     status: RefundStatus = Field(description="Pending until the provider has paid it out. A sent one can still fail")
     provider_status: ProviderStatus | None = Field(description="Null until the provider is known to have it")
     reference: str | None = Field(description="The provider's name for it")
+    manual: bool = Field(description="It was paid another way, and not through the provider")
     by: str
     note: str | None
     error: str | None = Field(description="Why it has failed or is held up")

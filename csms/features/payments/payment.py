@@ -91,6 +91,9 @@ class Payment:
     session_id: int | None = None
 
     cost: Decimal | None = None
+    cost_vat: Decimal | None = None
+    beyond_limits: Decimal = ZERO
+    """What the session would have cost more without the visitor's limits and the reserve."""
     to_capture: Decimal = ZERO
     captured: Decimal = ZERO
     refunded: Decimal = ZERO

@@ -43,6 +43,8 @@ def refund_notes(payment: Payment, refunds: Sequence[Refund]) -> list[str]:
 
 
 def _status(refund: Refund) -> str:
+    if refund.manual:
+        return "paid another way"
     if refund.provider_status is ProviderStatus.REQUIRES_ACTION:
         return "pending: see the email from the payment provider"
     return "cancelled" if refund.provider_status is ProviderStatus.CANCELED else refund.status

@@ -9,24 +9,27 @@ import structlog
 
 from chassis.clock import now
 from chassis.database import Database, Tx
-from chassis.outbox import RetryError
+from chassis.outbox import DeferredError, RetryError
 from csms.core.errors import ConflictError, InvalidError
 from csms.features.payments import refunds as rules
 from csms.features.payments.money import show, smallest
 from csms.features.payments.payment import Payment
 from csms.features.payments.providers.provider import (
     DeclinedError,
+    IndeterminateError,
     Provider,
     RefundOrder,
     SpentKeyError,
     UnavailableError,
 )
 from csms.features.payments.refund_store import refunds_of
-from csms.features.payments.refunds import Refund
+from csms.features.payments.refunds import Refund, RefundStatus
 from csms.features.payments.store import PaymentStore
 
 MAX_REFUNDS = 50
+IN_DOUBT_SECONDS = 60
 _POLL_AFTER_OUTAGE = timedelta(hours=1)
+_IN_DOUBT = "The provider had an error, and may yet make this refund. If not, it is sent again after a day."
 
 log = structlog.get_logger()
 
@@ -36,9 +39,9 @@ class RefundProcessor:
         self._db, self._store, self._provider = db, store, provider
 
     async def request(
-        self, payment: Payment, amount: Decimal | None, by: str, note: str | None, key: str | None
+        self, payment: Payment, amount: Decimal | None, by: str, note: str | None, key: str | None, manual: bool
     ) -> None:
-        """Pay back `amount`, or all that is left."""
+        """Pay back `amount`, or all that is left. A `manual` refund is only recorded."""
 
         def add(current: Payment, earlier: list[Refund]) -> list[Refund]:
             if same := next((each for each in earlier if each.key == key), None):
@@ -47,8 +50,11 @@ class RefundProcessor:
                         f"{same.by} has refunded another amount under this key. Look at the refunds first."
                     )
                 return earlier
-            self._check(current, amount, earlier)
-            return [*earlier, rules.new_refund(current, amount or current.refundable, by, note, key, now())]
+            if current.provider != self._provider.name and not manual:
+                raise ConflictError(f"This was paid through {current.provider}, which is no longer the provider.")
+            _check(current, amount, earlier)
+            refund = rules.new_refund(current, amount or current.refundable, by, note, key, now())
+            return [*earlier, replace(refund, manual=True, status=RefundStatus.SENT) if manual else refund]
 
         await self._store.change_refunds(payment, add)
 
@@ -68,10 +74,13 @@ class RefundProcessor:
             why = str(error)
             await self._change(payment, id, lambda it: rules.fail(it, why, now()))
         except UnavailableError as error:
-            why, attempt = str(error), refund.attempt + isinstance(error, SpentKeyError)
+            # The provider may still complete it. If there is room for it twice, the key stays until it is forgotten.
+            in_doubt = isinstance(error, IndeterminateError) and refund.amount <= payment.refundable
+            why = _IN_DOUBT if in_doubt else str(error)
+            attempt = refund.attempt + (isinstance(error, SpentKeyError) and not in_doubt)
             if (why, attempt) != (refund.error, refund.attempt):
                 await self._change(payment, id, lambda it: rules.held_up(it, why, attempt))
-            raise RetryError(why) from error
+            raise (DeferredError(why, after=IN_DOUBT_SECONDS) if in_doubt else RetryError(why)) from error
         else:
             await self._store.change_refunds(payment, lambda it, known: rules.adopt(it, known, [made], now()))
 
@@ -106,15 +115,14 @@ class RefundProcessor:
             payment, lambda _, known: [rule(each) if each.id == id else each for each in known]
         )
 
-    def _check(self, payment: Payment, amount: Decimal | None, earlier: list[Refund]) -> None:
-        if payment.provider != self._provider.name:
-            raise ConflictError(f"This was paid through {payment.provider}, which is no longer the provider.")
-        if payment.refundable <= 0:
-            raise ConflictError("All of it has been refunded." if payment.captured else "Nothing has been captured.")
-        if len(earlier) >= MAX_REFUNDS:
-            raise ConflictError(f"A payment takes at most {MAX_REFUNDS} refunds.")
-        currency, step = payment.currency, smallest(payment.currency)
-        if amount is not None and (amount > payment.refundable or amount % step):
-            raise InvalidError(
-                f"amount: Expected at most {show(payment.refundable, currency)}, in steps of {show(step, currency)}."
-            )
+
+def _check(payment: Payment, amount: Decimal | None, earlier: list[Refund]) -> None:
+    if payment.refundable <= 0:
+        raise ConflictError("All of it has been refunded." if payment.captured else "Nothing has been captured.")
+    if len(earlier) >= MAX_REFUNDS:
+        raise ConflictError(f"A payment takes at most {MAX_REFUNDS} refunds.")
+    currency, step = payment.currency, smallest(payment.currency)
+    if amount is not None and (amount > payment.refundable or amount % step):
+        raise InvalidError(
+            f"amount: Expected at most {show(payment.refundable, currency)}, in steps of {show(step, currency)}."
+        )

@@ -48,6 +48,8 @@ class Refund:
     attempt: int = 0
     reference: str | None = None
     provider_status: ProviderStatus | None = None
+    manual: bool = False
+    """The operator has paid it another way, such as by bank transfer."""
 
     cdr_id: str | None = None
     vat: Decimal = ZERO
@@ -129,7 +131,8 @@ def next_poll(refunds: Sequence[Refund], at: datetime) -> datetime | None:
     ages = [
         age
         for each in refunds
-        if each.provider_status not in _ENDED
+        if not each.manual
+        and each.provider_status not in _ENDED
         and (age := at - each.changed_at) < (WATCH_PENDING if each.status is RefundStatus.PENDING else WATCH_SENT)
     ]
     return at + min(max(min(ages) / 2, SHORTEST_POLL), LONGEST_POLL) if ages else None

@@ -19,6 +19,7 @@ from csms.features.payments.payment import AWAITING_SESSION, BY, LONGEST_CHECK, 
 from csms.features.payments.refund_store import RefundRule, provider_destination, save_refunds
 from csms.features.payments.refunds import Refund, new_refund
 from csms.features.payments.tables import holds, payments
+from csms.features.payments.vat import with_bill
 from csms.store import tables
 from csms.store.events import Events
 from csms.store.remote_starts import RemoteStarts
@@ -119,10 +120,12 @@ class PaymentStore:
             await self.apply(tx, found[0], lambda it: rules.follow(it, session.id, active=session.active, cost=cost))
 
     async def follow_cdr(self, tx: Tx, event: CdrIssued) -> None:
-        """A new bill or credit changes the VAT of the refunds, and how much of them is goodwill."""
+        """A new bill or credit also changes the VAT of the refunds, and how much of them is goodwill."""
         if event.cdr.payer.channel == CHANNEL:
-            for payment in await self.where(tx, payments.c.id == event.cdr.payer.reference, payments.c.refunded > 0):
-                await self.apply(tx, payment, lambda it: it, _unchanged)
+            for payment in await self.where(tx, payments.c.id == event.cdr.payer.reference):
+                await self.apply(
+                    tx, payment, lambda it: with_bill(it, event.cdr), _unchanged if payment.refunded else None
+                )
 
     async def _queue_next_steps(self, tx: Tx, before: Payment, after: Payment) -> None:
         station = TO_STATION + after.station_id

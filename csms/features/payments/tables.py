@@ -44,6 +44,8 @@ payments = Table(
     Column("stop_wanted", Boolean, nullable=False),
     Column("session_id", BigInteger, unique=True),
     Column("cost", Fixed(2)),
+    Column("cost_vat", Fixed(4)),
+    Column("beyond_limits", Fixed(2), nullable=False, server_default="0"),
     Column("to_capture", Fixed(2), nullable=False),
     Column("captured", Fixed(2), nullable=False),
     Column("refunded", Fixed(2), nullable=False),
@@ -91,6 +93,7 @@ refunds = Table(
     Column("vat", Fixed(4), nullable=False, server_default="0"),
     Column("goodwill", Fixed(4), nullable=False, server_default="0"),
     Column("goodwill_vat", Fixed(4), nullable=False, server_default="0"),
+    Column("manual", Boolean, nullable=False, server_default=false()),
     UniqueConstraint("payment_id", "key"),
     info=declare(
         parent=("payment_id", payments.c.id),

@@ -1,35 +1,56 @@
-"""Refunds and shortfalls as the totals count them."""
+"""What visitors' payments add to the totals of the CDRs."""
 
-from sqlalchemy import Subquery, case, select, type_coerce
+from sqlalchemy import Subquery, case, func, select, type_coerce
 
 from csms.features.payments.payment import State
 from csms.features.payments.refunds import RefundStatus
+from csms.features.payments.store import CHANNEL
 from csms.features.payments.tables import payments, refunds
 from csms.store.tables import cdrs, sessions
 
 _FILED = [cdrs.c[name] for name in ("location_id", "partner", "account", "currency", "started_at")]
 
-REFUNDS = (
-    select(
-        *_FILED,
-        refunds.c.created_at.label("issued_at"),
-        *(refunds.c[name] for name in ("amount", "vat", "goodwill", "goodwill_vat")),
-    )
-    .join_from(refunds, cdrs, cdrs.c.id == refunds.c.cdr_id)
-    .where(refunds.c.status != RefundStatus.FAILED)
-    .subquery("refunds")
-)
-"""Each refund that has not failed, filed as its session's CDR is. Only `goodwill` is not in a credit CDR as well."""
-
 
 def for_totals() -> list[Subquery]:
-    """Return the refunds, and `Payment.shortfall` of each payment that has one, filed likewise."""
-    c = payments.c
+    return [_refunds(), _payments()]
+
+
+def _refunds() -> Subquery:
+    """Only `goodwill` is not in a credit CDR as well. A reserve that was about to lapse is captured with no CDR."""
+    return (
+        select(
+            *(func.coalesce(cdrs.c[name], sessions.c[name]).label(name) for name in ("location_id", "started_at")),
+            cdrs.c.partner,
+            cdrs.c.account,
+            payments.c.currency,
+            refunds.c.created_at.label("issued_at"),
+            *(refunds.c[name] for name in ("amount", "vat", "goodwill", "goodwill_vat")),
+        )
+        .join_from(refunds, payments, payments.c.id == refunds.c.payment_id)
+        .join(sessions, sessions.c.id == payments.c.session_id)
+        .outerjoin(cdrs, cdrs.c.id == refunds.c.cdr_id)
+        .where(refunds.c.status != RefundStatus.FAILED)
+        .subquery()
+    )
+
+
+def _payments() -> Subquery:
+    """Each is filed with its session's latest CDR. `cost` is that CDR's `exact_cost` as a card can be charged it."""
+    c, final = payments.c, [state for state in State if state.final]
     collected = c.captured - case((c.corrected < c.refunded, c.corrected), else_=c.refunded)
-    shortfalls = (
-        select(*_FILED, cdrs.c.issued_at, type_coerce(c.cost - collected, c.cost.type).label("shortfall"))
+    shortfall = case((c.state.in_(final) & (c.cost > collected), c.cost - collected))
+    return (
+        select(
+            *_FILED,
+            cdrs.c.issued_at,
+            c.cost,
+            cdrs.c.incl_vat.label("exact_cost"),
+            type_coerce(c.cost_vat - cdrs.c.incl_vat + cdrs.c.excl_vat, c.cost_vat.type).label("vat_rounding"),
+            type_coerce(shortfall, c.cost.type).label("shortfall"),
+            c.beyond_limits,
+        )
         .join_from(payments, sessions, sessions.c.id == c.session_id)
         .join(cdrs, cdrs.c.id == sessions.c.cdr_id)
-        .where(c.state.in_([state for state in State if state.final]), c.cost > collected)
+        .where(cdrs.c.channel == CHANNEL, c.cost.is_not(None))
+        .subquery()
     )
-    return [REFUNDS, shortfalls.subquery()]

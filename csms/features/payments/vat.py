@@ -10,7 +10,7 @@ from chassis.money import in_currency
 from csms.core.ledger.session import Cdr
 from csms.features.payments.money import payable
 from csms.features.payments.payment import BY, ZERO, Payment
-from csms.features.payments.refunds import Refund
+from csms.features.payments.refunds import Refund, total
 
 Vat = Mapping[Decimal | None, Decimal]
 """Amounts by their rate in percent. None stands for several rates that cannot be told apart."""
@@ -27,10 +27,10 @@ class Statement:
 
 def vat_in(amount: Decimal, bill: Mapping[str, Any] | None) -> Vat:
     """Return the VAT in `amount`, which has each rate in the same proportion as `Bill.to_json()` has it."""
-    if not bill or not (total := Decimal(bill["total_cost"]["incl_vat"])):
+    if not bill or not (billed := Decimal(bill["total_cost"]["incl_vat"])):
         return {}
     currency = bill["currency"]
-    share = 1 if amount == payable(total, currency) else amount / total
+    share = 1 if amount == payable(billed, currency) else amount / billed
     return {rate: in_currency(tax * share, currency) for rate, tax in _taxes(bill["lines"]).items()}
 
 
@@ -49,11 +49,26 @@ def statement(payment: Payment, refunds: Sequence[Refund], cdrs: Sequence[Cdr]) 
     return Statement(captured, shares, before)
 
 
+def with_bill(payment: Payment, cdr: Cdr) -> Payment:
+    """Take in the VAT that the receipt shows for a new CDR, and what it gave away. A credit leaves neither."""
+    if cdr.credits:
+        return replace(payment, cost_vat=ZERO, beyond_limits=ZERO)
+    vat = _sum(vat_in(payable(cdr.cost.incl_vat, payment.currency), cdr.bill))
+    beyond = payable(Decimal(cdr.bill.get("beyond_limits", 0)), payment.currency)
+    return replace(payment, cost_vat=vat, beyond_limits=beyond)
+
+
 def with_vat(payment: Payment, refunds: Sequence[Refund], cdrs: Sequence[Cdr]) -> list[Refund]:
     """Give each refund its VAT, and the part of it that the CDRs' credits do not cover."""
     latest = next((cdr for cdr in reversed(cdrs) if not cdr.credits), None)
     billed = payable(sum((cdr.cost.incl_vat for cdr in cdrs), ZERO), payment.currency)
-    shares, bill = statement(payment, refunds, cdrs).refunds, latest.bill if latest else None
+    receipt, bill = statement(payment, refunds, cdrs), latest.bill if latest else None
+    kept = payment.captured - total(refunds)
+
+    def vat_of(amount: Decimal) -> Decimal:
+        """A correction may have changed the bill's proportions since the last refund. The receipt's VAT holds."""
+        return _sum(receipt.kept if amount == kept < billed else vat_in(amount, bill))
+
     left, done = payment.captured, {}
     # What was taken beyond the bill goes back first, and by the refunds that were made for it.
     for refund in sorted(refunds, key=lambda each: each.by != BY):
@@ -63,9 +78,9 @@ def with_vat(payment: Payment, refunds: Sequence[Refund], cdrs: Sequence[Cdr]) -
         done[refund.id] = replace(
             refund,
             cdr_id=latest.id if latest else None,
-            vat=_sum(shares.get(refund.id, {})),
+            vat=_sum(receipt.refunds.get(refund.id, {})),
             goodwill=before - after,
-            goodwill_vat=_sum(vat_in(before, bill)) - _sum(vat_in(after, bill)),
+            goodwill_vat=vat_of(before) - vat_of(after),
         )
     return [done[refund.id] for refund in refunds]
 

@@ -59,6 +59,7 @@ _ENDINGS = {
 }
 _OFFLINE = "The charger is offline, so these figures may be old. To stop now, end the charge at your car."
 _INTERRUPTED = "The charger was restarted, or your car was unplugged. We are waiting for its last reading."
+_UNCHECKED = "The charger's readings are still being checked. You never pay more, and get back what was too much."
 _FLOWS = {
     Flow.PARKING: "Your car is not taking any energy. It may be full.",
     Flow.WITHHELD: "The charger has paused, and will go on when it has power to give.",
@@ -183,12 +184,14 @@ def charging(payment: Payment, session: Session, bill: Bill | None, online: bool
 
 def awaiting_receipt(payment: Payment, session: Session) -> PageContent:
     in_review = payment.state is State.BILLING and session.billing is not Billing.BILLED
-    delay = "The charger's readings are being checked, which can take a few days. " if in_review else ""
-    text = [
-        f"You charged {receipt.kwh(session.energy_wh, 2)}. You can unplug your car.",
-        f"{delay}Your receipt will appear on this page.",
-    ]
-    return _waiting("Charging has ended", text, refresh=5 if in_review else 1)
+    text = [f"You charged {receipt.kwh(session.energy_wh, 2)}. You can unplug your car."]
+    if in_review:
+        text = ["You can unplug your car.", "The charger's readings are being checked, which can take a few days."]
+        if payment.reserve:
+            text.append(f"{show(payment.reserve, payment.currency)} stays reserved meanwhile. You never pay more.")
+    return _waiting(
+        "Charging has ended", [*text, "Your receipt will appear on this page."], refresh=5 if in_review else 1
+    )
 
 
 def final_receipt(
@@ -201,15 +204,17 @@ def final_receipt(
 ) -> PageContent:
     cdr = next((each for each in cdrs if each.id == session.cdr_id), None)
     evse, location = cdr.evse if cdr else station and station.evse(payment.evse), snapshot.location
+    # The reserve was about to lapse, and is settled ahead of the bill.
+    unchecked = cdr is None and session.billing is not Billing.UNBILLED and session.cost is None
     rows = {
         "Receipt": payment.id,
-        "Energy": receipt.kwh(session.energy_wh),
+        "Energy": None if unchecked else receipt.kwh(session.energy_wh),
         "Started": f"{session.started_at.astimezone(snapshot.zone):%d %b %Y, %H:%M %Z}",
         "Ended": session.ended_at and f"{session.ended_at.astimezone(snapshot.zone):%d %b %Y, %H:%M %Z}",
         "Address": location and ", ".join(filter(None, (location.address, location.postal_code, location.city))),
         "Socket": evse and evse.evse_id,
     }
-    notes = [] if session.energy_wh else ["No energy was delivered."]
+    notes = [_UNCHECKED] if unchecked else [] if session.energy_wh else ["No energy was delivered."]
     context = {
         "paid": show(payment.refundable, payment.currency),
         "notes": notes + refund_notes(payment, refunds) + receipt.notes(payment),

@@ -16,6 +16,10 @@ class SpentKeyError(UnavailableError):
     """The provider would give this attempt the same answer again. The call is to be repeated as the next attempt."""
 
 
+class IndeterminateError(SpentKeyError):
+    """The provider failed part of the way, and may complete the call by itself much later."""
+
+
 class DeclinedError(Exception):
     """The provider will never do this."""
 

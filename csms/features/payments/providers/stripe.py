@@ -16,6 +16,7 @@ from csms.features.payments.providers.provider import (
     Checkout,
     DeclinedError,
     ForgedError,
+    IndeterminateError,
     Order,
     Preauthorization,
     ProviderRefund,
@@ -259,7 +260,9 @@ def _keyed() -> Iterator[None]:
         replayed = passing and (error.headers or {}).get("Idempotent-Replayed") == "true"
         # The key has seen other parameters, as before a restore. With 409, it is only busy.
         reused = isinstance(error, stripe.IdempotencyError) and error.http_status == 400
-        if error.http_status == 500 or replayed or reused:
+        if error.http_status == 500:
+            raise IndeterminateError(_failure(error)) from error
+        if replayed or reused:
             raise SpentKeyError(_failure(error)) from error
         raise
 

@@ -47,6 +47,7 @@ def bill(cap, states=(State.CHARGING, State.PARKING)):
 def test_nothing_beyond_a_limit_is_billed_and_the_cdr_reprices_to_the_same(cap, kwh, total, limited_by, states):
     capped = bill(cap, states)
     assert (capped.kwh, capped.total.incl_vat, capped.limited_by) == (kwh, Decimal(total), limited_by)
+    assert capped.beyond_limits == 11 - Decimal(total)
     assert capped.total.excl_vat == Decimal(total) / Decimal("1.25")
     assert price_cdr(capped.to_json() | {"tariffs": [capped.periods[0].tariff.to_json()]}, ZONE).total == capped.total
 

@@ -21,6 +21,7 @@ from tests.support.visitor import (
     charging,
     display_status,
     finished,
+    in_totals,
     money,
     paid,
     qr_charger,
@@ -94,9 +95,9 @@ async def test_the_reserve_is_released_if_the_charger_went_offline_before_it_was
 async def test_a_reserve_that_lapses_pays_for_no_impossible_energy(shop, stripe, skip_ahead):
     async with qr_charger(shop, backdate=EARLIER, faults=Faults(meter_factor=10)) as charger:
         visitor = await finished(shop, stripe, charger, kwh=4)
-        await visitor.reaches("billing")
+        assert "kWh" not in await visitor.sees("50.00 EUR stays reserved")
         skip_ahead(days=5, minutes=1)
-        await visitor.reaches("released")
+        assert "kWh" not in await visitor.sees("You paid 0.00 EUR The charger's readings are still being checked")
         held = await shop.session(charger)
         assert (held["billing"], held["flags"], money(stripe, visitor)) == (
             "review",
@@ -121,6 +122,8 @@ async def test_deadlines_close_what_visitors_and_chargers_left_open(shop, stripe
         assert (await leaver.reaches("released"))["reason"] == "not_paid"
         assert stripe.session(leaver.id)["status"] == "expired"
         await looker.sees("This page has expired")
+        await shop.api("POST", f"/payments/{driver.id}/refunds", {"amount": "0.50"})
+        assert (await in_totals(shop, driver))[:2] == ["0.00", "0.50"]
 
 
 @pytest.mark.parametrize("version", ["1.6", "2.0.1"])

@@ -21,6 +21,7 @@ from tests.support.visitor import (
     call_back,
     charging,
     finished,
+    in_totals,
     money,
     paid,
     qr_charger,
@@ -64,6 +65,8 @@ async def test_a_visitor_is_stopped_at_a_limit_and_billed_for_no_more(shop, shar
     assert float(cdr["total_energy"]) == pytest.approx(kwh, abs=0.01) == cdr["energy_wh"] / 1000
     assert float(payment["captured"]) == pytest.approx(min(kwh / 2, 1.75), abs=0.011)
     assert (payment["cost"], payment["shortfall"]) == (payment["captured"], "0.00")
+    assert float(payment["captured"]) + float(payment["beyond_limits"]) == pytest.approx(1.84, abs=0.011)
+    assert await in_totals(shop, visitor, "beyond_limits") == [payment["beyond_limits"]]
     await visitor.sees(f"Beyond your {name} limit")
     await shop.api("POST", f"/sessions/{session['id']}/correct", {"energy_wh": 3700})
     assert float((await visitor.payment())["cost"]) <= 1.75
@@ -235,12 +238,6 @@ async def refunds_settled(visitor):
 
 async def has_problem(shop, visitor):
     return visitor.id in [each["id"] for each in (await shop.api("GET", "/payments?problem=true"))["items"]]
-
-
-async def in_totals(shop, visitor):
-    session = await shop.api("GET", f"/sessions/{(await visitor.payment())['session']}")
-    [row] = [row for row in await shop.items("/totals?by=location&limit=1000") if row["of"] == session["location_id"]]
-    return [row[name] for name in ("incl_vat", "refunded", "refunded_vat", "net_excl_vat", "net_incl_vat", "shortfall")]
 
 
 async def test_refunds_never_exceed_what_was_taken(shop, shared_stripe):

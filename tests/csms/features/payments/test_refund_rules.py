@@ -141,3 +141,9 @@ def test_refunds_of_all_that_was_taken_return_all_its_vat(cents):
 def test_what_a_credit_covers_is_no_goodwill(energies, goodwill):
     refunds = with_vat(PAID, [refund(1), refund(1, BY, AT + HOUR)], cdrs(*energies))
     assert [each.goodwill for each in refunds] == goodwill
+
+
+def test_the_vat_of_goodwill_leaves_the_receipts_vat_also_after_a_correction():
+    refunds, bills = [refund(5)], cdrs(10_000, 1000)
+    [goodwill] = with_vat(PAID, refunds, bills)
+    assert Decimal("0.20") - goodwill.goodwill_vat == sum(statement(PAID, refunds, bills).kept.values())

@@ -10,12 +10,12 @@ import pytest_asyncio
 from chassis.clock import now
 from chassis.service import Backoff
 from csms.features import payments
-from csms.features.payments import refunds
+from csms.features.payments import refunding, refunds
 from tests.conftest import _database
 from tests.csms.features.webhooks.test_webhooks import SECRET, receiver
 from tests.support.csms import API_KEY, Csms
 from tests.support.servers import until
-from tests.support.visitor import EARLIER, Visitor, call_back, charging, finished, money, qr_charger, words
+from tests.support.visitor import EARLIER, Visitor, call_back, charging, finished, in_totals, money, qr_charger, words
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -30,6 +30,7 @@ async def shop(shared_stripe, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(payments, "DEADLINE_SECONDS", 0.05)
         patch.setattr(refunds, "LONGEST_POLL", timedelta(seconds=0.1))
+        patch.setattr(refunding, "IN_DOUBT_SECONDS", 0.02)
         patch.setattr(Backoff, "delay", lambda *_: 0.02)
         async with (
             _database(os.environ.get("TEST_DATABASE", "sqlite"), folder) as url,
@@ -96,6 +97,19 @@ async def test_a_refund_is_shown_as_stripe_has_it_though_no_webhook_comes(shop, 
     await until(lambda: len(shop.announced) == 5)
     assert [each["data"]["status"] for each in shop.announced] == ["pending"] * 3 + ["sent", "failed"]
 
+    books = ("incl_vat", "rounding", "net_incl_vat", "net_excl_vat")
+    assert (payment["cost_vat"], await in_totals(shop, visitor, *books)) == (
+        "51",
+        ["555.50", "0.50", "556.00", "505.00"],
+    )
+    payment = await shop.api("POST", path, {"amount": "220", "manual": True})
+    assert (payment["error"], payment["refundable"], payment["refund_pending"]) == (None, "336", "0")
+    await visitor.sees("paid another way -220 JPY Of which VAT at 10 % -20 JPY")
+    await shop.api("POST", path, {})
+    await refunds_are(visitor, "failed", None, "pending")
+    assert [each["amount"] for each in stripe.refunds(payment["reservation"])] == [220, 336]
+    assert (await in_totals(shop, visitor, *books))[2:] == ["0.00", "0.00"]
+
 
 async def test_money_moves_once_when_each_step_meets_a_500(shop, stripe):
     stripe.broken = {"checkout", "capture", "refund"}
@@ -109,13 +123,24 @@ async def test_money_moves_once_when_each_step_meets_a_500(shop, stripe):
         await charger.charge(10)
         await charger.unplug()
     await visitor.reaches("paid")
-    await shop.api("POST", f"/payments/{visitor.id}/refunds", {"amount": "2"})
+    await shop.api("POST", f"/payments/{visitor.id}/refunds", {"amount": "3"})
     await refunds_are(visitor, "succeeded")
     stripe.half_done = {"refund"}
     await shop.api("POST", f"/payments/{visitor.id}/refunds", {"amount": "1"})
     payment = await refunds_are(visitor, "succeeded", "succeeded")
     assert not (stripe.broken or stripe.half_done or payment["error"]) and money(stripe, visitor) == ("succeeded", 500)
-    assert [each["amount"] for each in stripe.refunds(payment["reservation"])] == [200, 100]
+    assert [each["amount"] for each in stripe.refunds(payment["reservation"])] == [300, 100]
+
+    # There is room for these twice. Stripe completes the first later, and forgets the second's key.
+    for count, completed in ((3, True), (4, False)):
+        stripe.broken, stripe.replays = {"refund"}, 0
+        await shop.api("POST", f"/payments/{visitor.id}/refunds", {"amount": "0.25"})
+        await until(lambda: stripe.replays >= 2)
+        assert "may yet make this refund" in (await visitor.payment())["error"]
+        (_, form), *_ = list(stripe.keys.values())[-1]
+        stripe.refund(None, form) if completed else stripe.keys.clear()
+        assert (await refunds_are(visitor, *["succeeded"] * count))["error"] is None
+    assert [each["amount"] for each in stripe.refunds(payment["reservation"])] == [300, 100, 25, 25]
 
 
 @pytest.mark.parametrize("kwh", [0, 2], ids=["to release", "to capture"])
