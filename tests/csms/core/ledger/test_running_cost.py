@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from csms.core.authorization import Limits, Method, Payer
 from csms.core.ledger.facts import Fact, Kind, Sample
 from csms.core.ledger.meter_summary import summarize
 from csms.core.ledger.running_cost import CostSoFar, bill_by
@@ -43,3 +44,13 @@ def test_time_and_parking_count_while_no_message_comes(state, received, more, co
     if not more:
         so_far = CostSoFar(session, summary, SNAPSHOT)
         assert so_far.at(so_far.clock.at(now, state), session.energy_wh, 9000).incl_vat == Decimal(cost)
+
+
+@pytest.mark.parametrize("seconds", [0, 0.5, 1, 600])
+def test_a_time_limit_takes_no_energy_off_that_was_read_before_the_quiet(seconds):
+    read_at, prices = AT + timedelta(seconds=seconds), [{"type": "ENERGY", "price": "0.50", "step_size": 1}]
+    facts = [Fact(Kind.START, AT, AT, register=0), Fact(Kind.UPDATE, read_at, read_at, (Sample(read_at, 4_000_000),))]
+    payer = Payer(Method.WEB_PAYMENT, "WP1", "payments", limits=Limits(seconds=3600))
+    session = Session(1, "A", "1", AT, AT, AT, energy_wh=Decimal(4000), payer=payer)
+    snapshot = TariffSnapshot(parse_tariff({"currency": "EUR", "elements": [{"price_components": prices}]}), None)
+    assert bill_by(after(75), session, summarize(facts), snapshot).total.incl_vat == 2
