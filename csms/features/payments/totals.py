@@ -50,7 +50,7 @@ def _payments() -> Subquery:
             c.beyond_limits,
         )
         .join_from(payments, sessions, sessions.c.id == c.session_id)
-        .join(cdrs, cdrs.c.id == sessions.c.cdr_id)
+        .join(cdrs, (cdrs.c.session_id == sessions.c.id) & (cdrs.c.id == sessions.c.cdr_id))
         .where(cdrs.c.channel == CHANNEL, c.cost.is_not(None))
         .subquery()
     )
