@@ -1,12 +1,10 @@
 """Refunds as the first release stored them: "sent" as soon as Stripe had them, and with no VAT."""
 
 from datetime import timedelta
-from decimal import Decimal
 
+import pytest
 import time_machine
-from sqlalchemy import select
 
-from csms.features.payments.totals import REFUNDS
 from tests.formats.installation import _load, installation
 from tests.formats.test_ownership import ENDED_AT, KIND, RELEASE
 from tests.support.servers import until
@@ -27,8 +25,10 @@ async def test_a_sent_refund_gets_its_vat_and_the_status_that_stripe_has(tmp_pat
             stripe.refund(None, {"payment_intent": "pi_1", "amount": 100, "metadata[csms_refund]": "R1"})
             site.csms.configure(payments={"provider": "stripe", "stripe": stripe.settings})
             async with site.csms as csms:
-                row = await csms.app.db.one(select(REFUNDS))
-                assert (row.vat, row.goodwill, row.goodwill_vat) == (Decimal("0.20"), 1, Decimal("0.20"))
+                totals = await csms.items("/totals")
+                [row] = [each for each in totals if float(each["refunded"])]
+                less = [float(row[name]) - float(row[f"net_{name}"]) for name in ("incl_vat", "excl_vat")]
+                assert (row["refunded_vat"], less) == ("0.20", pytest.approx([1, 0.8]))
                 stripe.stalled = set()
 
                 async def followed():
@@ -36,4 +36,4 @@ async def test_a_sent_refund_gets_its_vat_and_the_status_that_stripe_has(tmp_pat
                     return (payment["refunded"], payment["refund_pending"]) == ("1.00", "1.00")
 
                 await until(followed, "the refund to be polled")
-                assert await csms.app.db.one(select(REFUNDS)) == row
+                assert await csms.items("/totals") == totals
