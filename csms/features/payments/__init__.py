@@ -127,7 +127,7 @@ async def install(
     flow = CheckoutFlow(store, quotes, processor, holds, secrets, timedelta(seconds=section.pay_timeout))
     urls = PaymentUrls(base_url, secrets, store)
     api.include_router(payment_routes(db, store, urls, flow, processor))
-    api.include_router(display_routes(stations, displays))
+    api.include_router(display_routes(db, stations, tariff_snapshots, displays))
 
     layout = Layout(section, settings.operator.name, urls, stations, locations)
     progress = Progress(db, stations, sessions, settlement, tariff_snapshots)

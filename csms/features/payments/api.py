@@ -27,6 +27,7 @@ from csms.features.payments.store import PaymentStore
 from csms.features.payments.urls import PaymentUrls
 from csms.features.payments.web_payments_ctrlr import Status
 from csms.store.stations import Stations
+from csms.store.tariff_snapshots import TariffSnapshots
 
 
 class PaymentDetail(PaymentView):
@@ -92,7 +93,7 @@ def payment_routes(
     return router
 
 
-def display_routes(stations: Stations, displays: Displays) -> APIRouter:
+def display_routes(db: Database, stations: Stations, snapshots: TariffSnapshots, displays: Displays) -> APIRouter:
     router = create_router(tags=["payments"])
 
     @router.get("/stations/{id}/web-payment")
@@ -103,8 +104,9 @@ def display_routes(stations: Stations, displays: Displays) -> APIRouter:
         if not (display and displays.enabled(station)):
             detail = "The settings name no payment provider." if station.setup.web_payment else None
             return WebPaymentView(status=Status.OFF, detail=detail)
-        priced = station.setup.tariff_id and station.setup.location_id
-        detail = display.detail or (None if priced else "Nobody can pay until the station has a location and a tariff.")
+        snapshot = await snapshots.current(db, station)
+        unpriced = "Nobody can pay until the station has a location and a tariff in force."
+        detail = display.detail or (None if snapshot.tariff and snapshot.location else unpriced)
         return WebPaymentView(
             status=display.status, detail=detail, url_template=displays.url_template, rotated_at=display.rotated_at
         )

@@ -1,7 +1,8 @@
 import pytest
 
 from simulators import Charger, Faults
-from tests.support.charger import V16
+from tests.support.charger import V16, stamp
+from tests.support.csms import PER_KWH
 from tests.support.jobs import station_jobs_done
 from tests.support.visitor import VERSIONS, Visitor, display_status, qr_charger
 
@@ -29,6 +30,11 @@ async def test_a_station_shows_codes_that_open_the_page_until_it_is_told_not_to(
 async def test_a_station_with_no_display_is_shown_as_unsupported(shop, version):
     async with qr_charger(shop, version, status="unsupported", displays="none") as charger:
         assert "cannot show" in (await shop.api("GET", f"/stations/{charger.id}/web-payment"))["detail"]
+
+
+async def test_a_tariff_that_is_not_in_force_yet_is_named_as_why_nobody_can_pay(shop):
+    async with qr_charger(shop, tariff=PER_KWH | {"start_date_time": stamp(3600)}) as charger:
+        assert "tariff in force" in (await display_status(shop, charger.id, "active"))["detail"]
 
 
 async def test_a_refused_setting_is_named_and_the_code_stays_hidden(shop):
