@@ -132,7 +132,8 @@ def _print_outcome(outcome: dict[str, Any]) -> None:
     for name, tally in outcome["counts"].items():
         if any(tally.values()):
             print(f"{name.capitalize()}: {', '.join(f'{count} {what}' for what, count in tally.items())}.")
-    if taken := ['"{heading}" for {meaning}'.format_map(column) for column in outcome["columns"]]:
+    renamed = (column for column in outcome["columns"] if column["heading"] != column["meaning"])
+    if taken := ['"{heading}" for {meaning}'.format_map(column) for column in renamed]:
         print(f"Took {', '.join(taken)}.")
     for note in [*outcome["notes"], *(["This was a dry run: nothing has changed."] if dry_run else [])]:
         print(note)

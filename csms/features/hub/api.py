@@ -23,6 +23,7 @@ from csms.features.hub.token_publisher import TokenPublisher
 from csms.settings.hub import HubSettings
 from csms.store import tables
 from roaming.hub.messages import Mode
+from roaming.uids import spellings
 
 MOST_CONTESTED = 100
 
@@ -137,7 +138,7 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
 
     async def cdr_page(paging: PageRequest, token: str | None, *conditions: ColumnElement[bool]) -> Page[HubCdrView]:
         query = select(hub_cdrs).where(*conditions)
-        query = query.where(_c.token.in_({token.upper(), token.lower()})) if token else query
+        query = query.where(_c.token.in_({*spellings(token), token.lower()})) if token else query
         return await paging.fetch(db, query, _c.number, item=lambda row: HubCdrView.of(row, member), descending=True)
 
     @router.get("/cdrs")

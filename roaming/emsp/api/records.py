@@ -16,6 +16,7 @@ from roaming.emsp.notices import Kind, Notices
 from roaming.emsp.tables import authorizations, cdrs, contracts, locations, notices, sessions, tariffs
 from roaming.emsp.verification import LaterCheck, Reason
 from roaming.ocpi.models import SessionStatus
+from roaming.uids import spellings
 
 _Query = TypeVar("_Query", bound=Select[*tuple[Any, ...]])
 OcpiObject = dict[str, Any]
@@ -142,7 +143,7 @@ def history_routes(db: Database, driver_notices: Notices) -> APIRouter:
         query = _having(select(authorizations), contract_id=contract_id)
         query = query.filter_by(later_check=later_check) if later_check else query
         if token:
-            query = query.where(authorizations.c.token.in_((token.upper(), token.lower())))
+            query = query.where(authorizations.c.token.in_((*spellings(token), token.lower())))
         return await paging.fetch(
             db, query, authorizations.c.id, item=lambda row: AuthorizationOut(**row._asdict()), descending=True
         )

@@ -57,6 +57,12 @@ async def test_a_clone_far_away_is_refused_and_does_not_lock_the_real_car_out(wo
     assert await world.one.allowed(driver.vid, world.here) == "ALLOWED"
 
 
+async def test_answers_are_found_by_a_uid_with_separators(world):
+    await world.emsp.api("PUT", "/tokens/04A1B2C3", {"contract_id": "C-UID"})
+    await world.two.authorize("04A1B2C3")
+    assert [each["token"] for each in await world.emsp.items("/authorizations", token="04:a1:b2:c3")] == ["04A1B2C3"]
+
+
 async def test_a_location_that_was_not_pushed_yet_is_fetched(world):
     driver = await world.enrolled()
     world.two.listed["locations"].append(new := world.two.location(LISBON))

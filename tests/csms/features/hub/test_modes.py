@@ -57,7 +57,8 @@ async def test_a_card_roams_and_both_sides_book_the_same_bill(network, mode, ver
     assert cdr == cdr | expected | {"account": "ada", "recognised": True}
 
     async def delivered():
-        return [each for each in await visited.items(f"/hub/visits?token={card}") if each["delivered_at"]]
+        typed = bytes.fromhex(card).hex(":")
+        return [each for each in await visited.items(f"/hub/visits?token={typed}") if each["delivered_at"]]
 
     [visit] = await until(delivered, "the delivery to be noted")
     assert visit == visit | expected | {"id": cdr["id"], "session": session["id"]}
