@@ -210,7 +210,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     local_list.install(db, events, api, stations, cards, sender, aspects, station_jobs, console)
     reservations.install(
         settings, db, events, records, api, stations, cards, tariff_snapshots, cdrs, remote_starts, transaction_log,
-        id_tokens, sender, station_jobs, console,
+        id_tokens, sender, station_jobs, metrics, console,
     )  # fmt: skip
     firmware.install(settings, db, http, api, sender, console)
     session_limits.install(settings, db, events, links, sessions, settlement, sender, station_jobs)

@@ -95,7 +95,8 @@ class Connections:
     async def release(self, tx: Tx, node: str | None = None) -> None:
         """Mark the stations of a node that died, or of all nodes, as offline."""
         held = stations.c.node.is_not(None) if node is None else stations.c.node == node
-        last_seen = select(stations.c.last_seen_at).where(stations.c.id == connections.c.station_id).scalar_subquery()
+        # The node lived until the last frame of any of them. A quiet one's own may be much older.
+        last_seen = select(func.max(stations.c.last_seen_at)).where(held).scalar_subquery()
         unclosed = connections.c.closed_at.is_(None), connections.c.station_id.in_(select(stations.c.id).where(held))
         closing = {"closed_at": func.coalesce(last_seen, connections.c.opened_at), "reason": "The server stopped."}
         await tx.execute(connections.update().where(*unclosed).values(closing))

@@ -13,11 +13,14 @@ from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.console import Console
 from csms.core.events import ConnectorsChanged, SessionChanged, StationChanged
+from csms.features.metrics import Metrics
+from csms.features.reservations import jobs
 from csms.features.reservations.api import ReservationView, routes
-from csms.features.reservations.commands import ReservationCommands, release
+from csms.features.reservations.commands import ReservationCommands
 from csms.features.reservations.console import add_pages
+from csms.features.reservations.metrics import reservation_metrics
 from csms.features.reservations.sessions import session_changed, with_reservation
-from csms.features.reservations.store import EXPIRY, RELEASE, Reservations
+from csms.features.reservations.store import EXPIRY, FAULT, RELEASE, Reservations
 from csms.features.reservations.subscribers import Subscribers
 from csms.features.reservations.tables import reservations
 from csms.settings import Settings
@@ -45,13 +48,15 @@ def install(
     id_tokens: IdTokens,
     sender: Sender,
     station_jobs: StationJobs,
+    metrics: Metrics,
     console: Console,
 ) -> None:
     store = Reservations(db, events, stations, tariff_snapshots, cdrs, remote_starts, station_jobs)
     transaction_log.with_reservation = partial(with_reservation, store)
     id_tokens.reserved_under = partial(store.reserved_under, cards.ids)
-    station_jobs.register(EXPIRY, store.expire, offline=True)
-    station_jobs.register(RELEASE, partial(release, db, store, sender))
+    station_jobs.register(EXPIRY, partial(jobs.expire, db, store, sender), offline=True)
+    station_jobs.register(FAULT, partial(jobs.check_fault, db, store), offline=True)
+    station_jobs.register(RELEASE, partial(jobs.release, db, store, sender))
 
     commands = ReservationCommands(store, id_tokens, cards, remote_starts, settings.ocpp.call_timeout)
     sender.handle(Reserve, commands.reserve)
@@ -66,5 +71,6 @@ def install(
     events.during(StationChanged, subscribers.station_changed)
 
     records.export_with(reservations, ReservationView, ReservationView.model_validate)
+    metrics.add(partial(reservation_metrics, db))
     api.include_router(routes(db))
     add_pages(console)

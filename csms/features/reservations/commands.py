@@ -1,23 +1,19 @@
 """The commands reserve and cancel-reservation."""
 
-import contextlib
-
 from sqlalchemy import select
 
 from chassis.clock import now
-from chassis.database import Database, Tx
+from chassis.database import Tx
 from csms.commands.context import CommandContext
 from csms.commands.id_tokens import TAG, IdTokens
 from csms.commands.models import CancelReservation, Reserve
 from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
 from csms.commands.request_forms import Form
-from csms.commands.sender import Sender
-from csms.commands.station_jobs import Job
 from csms.commands.translate import IdToken
 from csms.core.authorization import Payer
 from csms.core.cards import judge
 from csms.features.reservations.reservation import LONGEST, OPEN, Status
-from csms.features.reservations.store import BY_SERVER, Reservations
+from csms.features.reservations.store import Reservations
 from csms.features.reservations.tables import reservations
 from csms.store.cards import CardStore
 from csms.store.remote_starts import RemoteStarts
@@ -134,12 +130,3 @@ class ReservationCommands:
     async def cancel(self, context: CommandContext, command: CancelReservation) -> Outcome:
         number = await self._store.number_of(context.station.id, command.reservation)
         return await context.ask(CancelReservation(reservation=number))
-
-
-async def release(db: Database, store: Reservations, sender: Sender, job: Job) -> None:
-    """Cancel at its station a reservation that has ended here, unless it has expired or a newer one has its number."""
-    row = await store.find(db, job.station_id, c.id == int(job.subject), c.expires_at > now())
-    if row and not await store.numbered(db, job.station_id, row.number or row.id, *OPEN):
-        # One that cannot cancel lets go at the expiry.
-        with contextlib.suppress(StationError):
-            await sender.send(job.station_id, CancelReservation(reservation=row.id), by=BY_SERVER)

@@ -5,21 +5,24 @@ from datetime import datetime, timedelta
 from sqlalchemy import func, or_, select
 
 from chassis.database import Reader
-from csms.commands.models import CancelReservation
+from csms.commands.models import CancelReservation, Start
 from csms.commands.tables import commands
 from csms.core.authorization import Outcome, decision_id_at
 from csms.core.stations import ConnectorStatus, Station, Status
-from csms.features.reservations.no_show import SESSION, first_obstacle, was_dropped, was_offline
+from csms.features.reservations.no_show import OUT_OF_ORDER, SESSION, first_obstacle, obstacle, was_dropped, was_offline
 from csms.features.reservations.reservation import Reason, Reservation
 from csms.store.sessions import ACTIVE, INTERRUPTED
 from csms.store.stations import status_from
 from csms.store.tables import connections, connector_history, connectors, decisions, sessions
+from roaming.uids import without_separators
 
 # A station may send an Authorize for the token of a reservation that it has just been given.
-_CHECKED_WITHIN = timedelta(minutes=1)
+_CHECKED_WITHIN = timedelta(seconds=10)
 
 
-async def reason_to_waive(reader: Reader, reservation: Reservation, station: Station, until: datetime) -> Reason | None:
+async def reason_to_waive(
+    reader: Reader, reservation: Reservation, station: Station, until: datetime, *, silent: bool
+) -> Reason | None:
     """Return None if the EVSE was kept until then, and the holder stayed away."""
     if reason := await _holder_seen(reader, reservation, until):
         return reason
@@ -32,19 +35,35 @@ async def reason_to_waive(reader: Reader, reservation: Reservation, station: Sta
     c = connections.c
     during = c.station_id == station.id, or_(c.closed_at.is_(None), c.closed_at > reservation.held_since)
     spans = [(row.opened_at, row.closed_at) for row in await reader.all(select(connections).where(*during))]
-    if was_offline(reservation, spans, until):
+    if silent or was_offline(reservation, spans, until):
         return Reason.OFFLINE
     return Reason.DROPPED if was_dropped(reservation, statuses, until) else None
 
 
 async def was_asked_to_cancel(reader: Reader, reservation: Reservation) -> bool:
+    return reservation.id in await _asked(reader, reservation, CancelReservation.name, "reservation")
+
+
+async def is_held(reader: Reader, reservation: Reservation) -> bool:
+    """Tell whether the EVSE is in order, and is `Reserved` if its station ever reported that."""
+    present = await _present_statuses(reader, reservation.station_id)
+    own = {each.connector: each.status for each in present if each.evse == reservation.evse}
+    if obstacle(own) is Reason.OUT_OF_ORDER or any(not each.evse and each.status in OUT_OF_ORDER for each in present):
+        return False
+    c = connector_history.c
+    since = c.station_id == reservation.station_id, c.evse == reservation.evse, c.at >= reservation.created_at
+    reserved = await reader.one(select(c.id).where(*since, c.status == Status.RESERVED).limit(1))
+    return not reserved or any(status is Status.RESERVED or status.has_car for status in own.values())
+
+
+async def _asked(reader: Reader, reservation: Reservation, command: str, field: str) -> list[object]:
+    """Return a field of each such command that the station was to be sent while it held the reservation."""
     c = commands.c
     during = c.station_id == reservation.station_id, c.at.between(reservation.held_since, reservation.expires_at)
-    asked = await reader.all(select(c.request).where(*during, c.name == CancelReservation.name))
-    return any(row.request.get("reservation") == reservation.id for row in asked)
+    return [row.request.get(field) for row in await reader.all(select(c.request).where(*during, c.name == command))]
 
 
-async def present_statuses(reader: Reader, station_id: str) -> list[ConnectorStatus]:
+async def _present_statuses(reader: Reader, station_id: str) -> list[ConnectorStatus]:
     rows = await reader.all(select(connectors).where(connectors.c.station_id == station_id))
     return [status_from(row) for row in rows]
 
@@ -55,7 +74,9 @@ async def _holder_seen(reader: Reader, reservation: Reservation, until: datetime
     shown = await reader.all(select(c.outcome, c.at).where(*during, or_(c.key.in_(theirs), c.token.in_(theirs))))
     if any(row.outcome != Outcome.ACCEPTED for row in shown):
         return Reason.HOLDER_REFUSED
-    return Reason.HOLDER_CAME if any(row.at > since + _CHECKED_WITHIN for row in shown) else None
+    tapped = any(row.at > since + min(_CHECKED_WITHIN, reservation.slack / 2) for row in shown)
+    started = {without_separators(str(each)).upper() for each in await _asked(reader, reservation, Start.name, "token")}
+    return Reason.HOLDER_CAME if tapped or without_separators(reservation.token).upper() in started else None
 
 
 async def _statuses(reader: Reader, reservation: Reservation, until: datetime) -> list[ConnectorStatus]:
@@ -64,7 +85,7 @@ async def _statuses(reader: Reader, reservation: Reservation, until: datetime) -
     changes = select(connector_history).where(c.station_id == id, or_(c.id.in_(at_first), c.at.between(since, until)))
     statuses = [status_from(row) for row in await reader.all(changes.order_by(c.id))]
     # The history of a status that has lasted for long is deleted.
-    statuses += [each for each in await present_statuses(reader, id) if each.at < since]
+    statuses += [each for each in await _present_statuses(reader, id) if each.at < since]
     statuses += await _sessions_as_statuses(reader, reservation, until)
     return sorted(statuses, key=lambda each: each.at)
 

@@ -100,7 +100,7 @@ class Reservation:
     @property
     def slack(self) -> timedelta:
         """A gap in holding the EVSE that does not count: a reconnect, or the difference between two clocks."""
-        return min(max((self.expires_at - self.held_since) / 10, timedelta(seconds=1)), timedelta(minutes=1))
+        return min((self.expires_at - self.held_since) / 2, timedelta(minutes=1))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """Stores reservations, and bills the time of one that no session followed."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, or_, select
@@ -9,11 +9,11 @@ from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from csms.commands.id_tokens import Reserved
 from csms.commands.outcome import InvalidCommandError
-from csms.commands.station_jobs import Job, StationJobs
+from csms.commands.station_jobs import StationJobs
 from csms.commands.values import MAX_NUMBER
 from csms.core.authorization import Payer
 from csms.core.ledger.session import Cdr, TariffSnapshot
-from csms.core.pricing import parse_tariff, price_unused_reservation
+from csms.core.pricing import Bill, parse_tariff, price_unused_reservation
 from csms.core.stations import Location, Station
 from csms.core.stored_ids import StoredIds, is_vid
 from csms.features.reservations.history import reason_to_waive, was_asked_to_cancel
@@ -26,8 +26,10 @@ from csms.store.rows import build, builder
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
 
-EXPIRY, RELEASE = "reservation", "release reservation"
+EXPIRY, FAULT, RELEASE = "reservation", "reserved EVSE out of order", "release reservation"
 BY_SERVER = "the server"
+# An EVSE is out of order for a moment while its station boots, or tests itself.
+_PASSING = timedelta(seconds=15)
 
 c = reservations.c
 _NUMBER = func.coalesce(c.number, c.id)
@@ -94,9 +96,17 @@ class Reservations:
         return changed
 
     async def end(
-        self, tx: Tx, station_id: str, id: int, status: Status, by: str | None = None, reason: Reason | None = None
+        self,
+        tx: Tx,
+        station_id: str,
+        id: int,
+        status: Status,
+        by: str | None = None,
+        reason: Reason | None = None,
+        *,
+        silent: bool = False,
     ) -> None:
-        """End a reservation that no session followed, unless it is over. With a `reason`, it is free."""
+        """End a reservation that no session followed, unless it is over. A `reason` or a `silent` station waives it."""
         await tx.lock(f"station:{station_id}")
         if not (row := await self.find(tx, station_id, c.id == id, c.status.in_(OPEN))):
             return
@@ -111,7 +121,7 @@ class Reservations:
                 reason = Reason.UNCONFIRMED
             elif expired and await was_asked_to_cancel(tx, held):
                 reason = Reason.CANCEL_FAILED
-            elif not (reason := await reason_to_waive(tx, held, station, ended_at)):
+            elif not (reason := await reason_to_waive(tx, held, station, ended_at, silent=silent)):
                 cdr, reason = _bill(row, station, ended_at, expired=expired), Reason.NO_SHOW if expired else None
         await self.change(tx, id, status=status, ended_at=ended_at, ended_by=by, reason=reason, cdr_id=cdr and cdr.id)
         if cdr:
@@ -141,12 +151,8 @@ class Reservations:
         if held.remote_start:
             await self._remote_starts.cancel(tx, held.remote_start)
 
-    async def expire(self, job: Job) -> None:
-        async def expire(tx: Tx) -> None:
-            if await self.find(tx, job.station_id, c.id == int(job.subject), c.expires_at <= now()):
-                await self.end(tx, job.station_id, int(job.subject), Status.EXPIRED)
-
-        await self._db.write(expire)
+    async def check_fault_soon(self, tx: Tx, held: Reservation) -> None:
+        await self._jobs.add(tx, [held.station_id], FAULT, str(held.id), now() + min(held.slack, _PASSING))
 
     async def reserved_under(self, ids: StoredIds, station_id: str, uid: str) -> Reserved | None:
         """Return the tag under which the station holds a reservation for this card."""
@@ -158,10 +164,21 @@ class Reservations:
         return Reserved(uid.upper() if row.tag == row.token else row.tag, row.evse) if row else None
 
 
-def _bill(row: Any, station: Station, ended_at: datetime, *, expired: bool) -> Cdr | None:
-    if not (row.payer and row.tariff and row.location) or station.setup.free_vend:
+def no_show_costs(row: Any) -> bool:
+    return row.reason is None and _price(row, row.expires_at, expired=True) is not None
+
+
+def _price(row: Any, ended_at: datetime, *, expired: bool) -> tuple[TariffSnapshot, Bill] | None:
+    if not (row.payer and row.tariff and row.location):
         return None
     tariff = parse_tariff(row.tariff)
     snapshot = TariffSnapshot(tariff, build(Location, row.location))
     bill = price_unused_reservation(tariff, row.created_at, ended_at, snapshot.zone, expired=expired)
-    return draft(station, row.evse, snapshot, build(Payer, row.payer), bill) if bill.total.incl_vat else None
+    return (snapshot, bill) if bill.total.incl_vat else None
+
+
+def _bill(row: Any, station: Station, ended_at: datetime, *, expired: bool) -> Cdr | None:
+    if station.setup.free_vend or not (priced := _price(row, ended_at, expired=expired)):
+        return None
+    snapshot, bill = priced
+    return draft(station, row.evse, snapshot, build(Payer, row.payer), bill)

@@ -9,8 +9,7 @@ from csms.commands.values import MAX_NUMBER
 from csms.core.cards import judge
 from csms.core.events import ConnectorsChanged, StationChanged
 from csms.core.stations import MAX_EVSES
-from csms.features.reservations.history import present_statuses
-from csms.features.reservations.no_show import OUT_OF_ORDER, obstacle
+from csms.features.reservations.no_show import OUT_OF_ORDER
 from csms.features.reservations.reservation import OPEN, Reason, Reservation, Status
 from csms.features.reservations.store import Reservations
 from csms.features.reservations.tables import reservations
@@ -74,12 +73,9 @@ class Subscribers:
         if not (broken := {(each.station_id, each.evse) for each in event.statuses if each.status in OUT_OF_ORDER}):
             return
         there = c.station_id.in_({id for id, _ in broken}), c.status == Status.ACTIVE, c.expires_at > now()
-        for held in sorted(await self._store.where(tx, *there), key=lambda each: each.station_id):
-            statuses = await present_statuses(tx, held.station_id)
-            connectors = {each.connector: each.status for each in statuses if each.evse == held.evse}
-            evse_broke = (held.station_id, held.evse) in broken and obstacle(connectors) is Reason.OUT_OF_ORDER
-            if evse_broke or (held.station_id, 0) in broken:
-                await self._store.remove(tx, held, Reason.OUT_OF_ORDER)
+        for held in await self._store.where(tx, *there):
+            if not broken.isdisjoint({(held.station_id, held.evse), (held.station_id, 0)}):
+                await self._store.check_fault_soon(tx, held)
 
     async def station_changed(self, tx: Tx, event: StationChanged) -> None:
         if event.after is None:

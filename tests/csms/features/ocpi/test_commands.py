@@ -2,6 +2,7 @@ import asyncio
 
 import pytest
 
+from csms.features.reservations.store import FAULT
 from tests.support.charger import BOTH, V16, CallFailedError, stamp
 from tests.support.csms import PER_KWH, unique
 from tests.support.servers import until
@@ -179,6 +180,8 @@ async def test_an_unused_reservation_is_billed_and_one_that_we_cancel_is_reporte
     assert await command(home, "RESERVE_NOW", **first, **booking) == "ACCEPTED"
     path = home.got("POST", "commands/RESERVE_NOW")[-1].path
     await charger.status(1, "Faulted")
+    broken = str(charger.got("ReserveNow")[-1]["reservationId"])
+    await csms.app.db.write(lambda tx: csms.app.station_jobs.add(tx, [charger.id], FAULT, broken))
     told = await home.pushed("POST", path, lambda body: body["result"] == "CANCELED_RESERVATION")
     assert told["message"] == [{"language": "en", "text": "The EVSE was faulted or unavailable."}]
 

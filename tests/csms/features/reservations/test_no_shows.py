@@ -1,17 +1,22 @@
 """A no-show fee is due only if the EVSE was kept all the time, and the holder stayed away."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from unittest import mock
 
 import pytest
 import time_machine
+from sqlalchemy import select
 
 from chassis.clock import now
-from csms.features.reservations.store import EXPIRY
+from csms.commands.tables import station_jobs
+from csms.features.reservations.store import EXPIRY, FAULT
+from csms.store.connections import Connections
+from csms.store.tables import stations
 from simulators import Faults
 from tests.csms.features.reservations.test_reservations import TARIFF, billed, ended, reserve
 from tests.support.charger import V16, V21, V201, CallFailedError, Vehicle, stamp
-from tests.support.commands import refusal, simulated
+from tests.support.commands import command, refusal, simulated
+from tests.support.csms import API_KEY
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -72,6 +77,8 @@ async def test_another_driver_who_takes_the_evse_ends_the_reservation_and_nobody
     await charger.stop(await charger.start(other, reservationId=id), 3000)
     assert await outcome(csms, id) == ("removed", "taken", None)
     assert (await csms.session(charger))["cost"]["incl_vat"] == "1.00"
+    metrics = await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})
+    assert 'csms_reservations_unused{reason="taken"}' in metrics.text
 
 
 async def test_a_simulated_station_that_names_a_wrong_id_or_keeps_nobody_out(shared_csms):
@@ -103,15 +110,36 @@ async def test_a_start_that_arrives_after_the_expiry_brings_a_credit(shared_csms
     ]
 
 
-@pytest.mark.parametrize(("version", "evse", "status"), [(V16, 0, "Unavailable"), (V201, 1, "Faulted")])
-async def test_an_evse_that_goes_out_of_order_ends_the_reservation(shared_csms, version, evse, status):
+@pytest.mark.parametrize(
+    ("version", "evse", "statuses", "kept"),
+    [
+        (V16, 0, ["Unavailable"], False),
+        (V201, 1, ["Faulted"], False),
+        (V16, 1, ["Reserved", "Faulted", "Available"], False),
+        (V201, 1, ["Reserved", "Unavailable", "Reserved"], True),
+        (V16, 0, ["Unavailable", "Available"], True),
+    ],
+)
+async def test_a_fault_ends_the_reservation_unless_it_passes(shared_csms, version, evse, statuses, kept):
     csms = shared_csms
     charger = await csms.public_charger(version, tariff=TARIFF)
     id = await reserve(csms, charger, await csms.card())
-    for each in (status, "Available"):
+    for each in statuses:
         await charger.status(evse, each)
-    assert await outcome(csms, id) == ("removed", "out_of_order", None)
-    await until(lambda: charger.got("CancelReservation"))
+    waiting = station_jobs.c.station_id == charger.id, station_jobs.c.kind == FAULT
+    assert await csms.app.db.scalar(select(station_jobs.c.due_at).where(*waiting)) < now() + timedelta(seconds=15)
+    await csms.app.db.write(lambda tx: csms.app.station_jobs.add(tx, [charger.id], FAULT, str(id)))
+
+    async def checked():
+        return not await csms.app.db.all(select(station_jobs).where(*waiting))
+
+    await until(checked)
+    if kept:
+        assert await expired(csms, charger, id) == ("expired", "out_of_order", None)
+        assert not charger.got("CancelReservation")
+    else:
+        assert await outcome(csms, id) == ("removed", "out_of_order", None)
+        await until(lambda: charger.got("CancelReservation"))
 
 
 async def test_what_happens_at_the_station_meanwhile_decides_the_fee(shared_csms):
@@ -135,6 +163,13 @@ async def test_what_happens_at_the_station_meanwhile_decides_the_fee(shared_csms
         assert await charger.authorize(card) == "Blocked"
         await csms.api("PATCH", f"/tokens/{card}", {"status": "active"})
 
+    async def fail_to_start():
+        charger.answers["RemoteStartTransaction"] = {"status": "Rejected"}
+        await command(csms, charger, "start", token=card.lower(), evse=1)
+
+    async def lose_power():
+        charger.answers["TriggerMessage"] = lambda _: charger.close()
+
     async def leave():
         await charger.close()
         await until(offline)
@@ -152,12 +187,36 @@ async def test_what_happens_at_the_station_meanwhile_decides_the_fee(shared_csms
         (1, reconnect, "no_show"),
         (1, fail_to_cancel, "cancel_failed"),
         (1, refuse, "holder_refused"),
+        (1, fail_to_start, "holder_came"),
         (1, charger.boot, "rebooted"),
-        (1, leave, "offline"),
+        (1, lose_power, "offline"),
     ]:
         id = await reserve(csms, charger, card, evse=evse)
         await happening()
         assert await expired(csms, charger, id) == ("expired", reason, "4.00" if reason == "no_show" else None)
+
+    charger = await csms.public_charger(V201, tariff=TARIFF)
+    id = await reserve(csms, charger, card)
+    await leave()
+    with time_machine.travel(now() + timedelta(seconds=70)):
+        await (await charger.connect()).call("Heartbeat", {})
+    assert await expired(csms, charger, id) == ("expired", "offline", None)
+
+
+async def test_a_quiet_station_was_online_until_its_server_died(shared_csms):
+    csms = shared_csms
+    quiet, busy = await csms.charger(), await csms.charger()
+    died_at = now() + timedelta(seconds=80)
+    moved = stations.update().values(node="dead")
+
+    async def die(tx):
+        await tx.execute(moved.where(stations.c.id == quiet.id))
+        await tx.execute(moved.where(stations.c.id == busy.id).values(last_seen_at=died_at))
+        await Connections(csms.app.db, csms.app.events, "live").release(tx, "dead")
+
+    await csms.app.db.write(die)
+    [connection] = await csms.items(f"/stations/{quiet.id}/connections")
+    assert abs(datetime.fromisoformat(connection["closed_at"]) - died_at) < timedelta(seconds=1)
 
 
 async def test_a_stations_own_word_is_a_no_show_only_at_the_expiry(shared_csms):

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+import time_machine
 
 from chassis.clock import now
 from csms.commands import models
@@ -66,15 +67,13 @@ async def test_a_reservation_is_used_even_if_the_station_does_not_name_it(shared
     assert (await shared_csms.session(charger))["cost"]["incl_vat"] == "2.00"
 
 
-async def test_an_unused_reservation_is_billed_and_credited_if_a_queued_start_used_it(shared_csms):
+async def test_an_unused_reservation_expires_by_itself_and_is_billed(shared_csms):
     csms = shared_csms
-    charger, card = await csms.public_charger(V16, tariff=TARIFF), await csms.card(account="late")
-    id = await reserve(csms, charger, card, seconds=2.5)
-    started = stamp()
-    reservation = await ended(csms, id)
+    charger = await csms.public_charger(V16, tariff=TARIFF)
+    id = await reserve(csms, charger, await csms.card())
+    with time_machine.travel(now() + timedelta(seconds=601)):
+        reservation = await ended(csms, id)
     assert (reservation["status"], await billed(csms, reservation)) == ("expired", "4.00")
-    await charger.stop(await charger.start(card, at=started, reservationId=id), 3000)
-    assert [cdr["cost"]["incl_vat"] for cdr in await csms.items("/cdrs?account=late")] == ["2.00", "-4.00", "4.00"]
 
 
 async def test_only_its_maker_pays_for_a_reservation_that_ends_early(shared_csms):
