@@ -105,6 +105,7 @@ def restore(
             _install(scratch, storage.data_dir, database)
             if isinstance(database, Postgresql):
                 adjust(url, age)
+                database.release()
     return contents
 
 

@@ -26,9 +26,9 @@ def skipped_to(last: int, backup_age: timedelta) -> int:
     """The gap grows with the backup's age, so a second restore of it also passes the ids given after the first."""
     seconds = max(backup_age.total_seconds(), 0)
     wanted = _LEAST_SKIPPED + _PER_SECOND_AT_FIRST * min(seconds, 3600) + _PER_SECOND * seconds
-    left = _RANGE - last % _RANGE
-    # Nearly what is wanted while there is room, and always less than what is left.
-    return last + int(wanted * left / (wanted + left))
+    # Nearly what is wanted while there is room. A clock that is decades ahead leaves most of the range all the same.
+    most = (_RANGE - last % _RANGE) / 4
+    return last + int(wanted * most / (wanted + most))
 
 
 async def skip_ids(tx: Tx, backup_age: timedelta) -> None:

@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
+from chassis.database.migrate import UNFINISHED
 from chassis.errors import UserError
 
 
@@ -51,12 +52,20 @@ class Postgresql:
         self._run("pg_dump", "--format=custom", "--compress=1", f"--file={target}")
 
     def require_empty(self) -> None:
-        query = "SELECT count(*) FROM pg_tables WHERE schemaname = current_schema()"
-        if int(self._run("psql", "--no-psqlrc", "--tuples-only", "--no-align", f"--command={query}")):
+        tables = self._sql("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
+        if set(tables.splitlines()) - {UNFINISHED}:
             raise UserError(f"{self._address} has tables, and a restore never overwrites. Name an empty database")
 
     def load(self, source: Path) -> None:
+        """No server opens the database from now until `release`."""
+        self._sql(f"CREATE TABLE IF NOT EXISTS {UNFINISHED} ()")
         self._run("pg_restore", "--single-transaction", "--no-owner", "--no-privileges", str(source))
+
+    def release(self) -> None:
+        self._sql(f"DROP TABLE {UNFINISHED}")
+
+    def _sql(self, statement: str) -> str:
+        return self._run("psql", "--no-psqlrc", "--tuples-only", "--no-align", f"--command={statement}")
 
     def _run(self, program: str, *options: str) -> str:
         command = [program, "--no-password", f"--dbname={self._address}", *options]

@@ -27,7 +27,7 @@ async def recover(
         return ["Ids go on well above those that may have been given out since.", *filter(None, notes)]
 
     try:
-        db = await Database.open(url, migrations)
+        db = await Database.open(url, migrations, restoring=True)
         try:
             return await db.write(work)
         finally:

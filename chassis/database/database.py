@@ -35,12 +35,12 @@ class Database:
         self._quick: sqlite_driver.EagerConnection | None = None
 
     @classmethod
-    async def open(cls, url: str, migrations: Path) -> Self:
+    async def open(cls, url: str, migrations: Path, *, restoring: bool = False) -> Self:
         """Connect, and bring the tables up to date."""
         address, database = engines.parse(url), None
         try:
             database = cls(engines.create(address, writing=True), engines.create(address, writing=False))
-            await migrate.upgrade(database._writing, migrations)
+            await migrate.upgrade(database._writing, migrations, restoring=restoring)
             if not database.shared:
                 # After the migrations, so that what they deleted leaves the file too. It must not be open meanwhile.
                 await database._writing.dispose()

@@ -10,6 +10,9 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 from chassis.database.transaction import Tx
 from chassis.errors import UserError
 
+UNFINISHED = "unfinished_restore"
+"""A table that exists from before a restore loads a PostgreSQL database until that is safe to use."""
+
 # Alembic keeps the running migration in a global, so two services in one process take turns.
 _turns: weakref.WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = weakref.WeakKeyDictionary()
 
@@ -19,11 +22,18 @@ def version_table(migrations: Path) -> str:
     return f"{migrations.parent.name}_revision"
 
 
-async def upgrade(engine: AsyncEngine, migrations: Path) -> None:
+async def upgrade(engine: AsyncEngine, migrations: Path, *, restoring: bool = False) -> None:
     """Run the revisions in `migrations`, files named NNNN_what.py, in one transaction."""
     async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()), engine.begin() as connection:
         await Tx(connection).lock("migrations")
+        if not restoring:
+            await connection.run_sync(require_restored)
         await connection.run_sync(_upgrade, migrations)
+
+
+def require_restored(connection: Connection) -> None:
+    if inspect(connection).has_table(UNFINISHED):
+        raise UserError("a restore of this database has not finished. Wait for it, or restore again to an empty one")
 
 
 def _upgrade(connection: Connection, migrations: Path) -> None:

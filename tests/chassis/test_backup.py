@@ -6,14 +6,18 @@ import io
 import random
 import sqlite3
 import stat
+import sys
 
 import asyncpg
 import pytest
 
 from chassis.backup import commands, sealed
 from chassis.backup.archive import back_up, restore
+from chassis.database import Database
+from chassis.database.migrate import UNFINISHED
 from chassis.errors import UserError
 from chassis.settings import StorageSettings
+from csms.assembly import MIGRATIONS
 
 PHRASE = "correct horse battery"
 FIRMWARE = random.Random(1).randbytes(3 * sealed.CHUNK)
@@ -137,7 +141,14 @@ async def test_postgresql_comes_back_with_its_sequences(postgres_url, saved, tmp
         await db.execute("DROP TABLE t")
         with pytest.raises(UserError, match="backup of SQLite"):
             restore(new, "csms", saved, PHRASE)
+        with pytest.raises(SystemExit):
+            restore(new, "csms", tmp_path / "pg", PHRASE, adjust=lambda url, age: sys.exit())
+        with pytest.raises(UserError, match="restore of this database has not finished"):
+            await Database.open(postgres_url, MIGRATIONS)
+        # As after a kill before the data was in.
+        await db.execute("DROP TABLE t")
         restore(new, "csms", tmp_path / "pg", PHRASE)
+        assert await db.fetchval("SELECT to_regclass($1)", UNFINISHED) is None
         await db.execute("INSERT INTO t (x) VALUES ('next')")
         assert [tuple(row) for row in await db.fetch("SELECT * FROM t ORDER BY id")] == [(1, "kept"), (2, "next")]
     finally:

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, inspect, select
 
 from chassis import keys
-from chassis.database import engines
+from chassis.database import engines, migrate
 from chassis.errors import UserError
 from chassis.settings import StorageSettings
 from csms.cli.doctor.findings import Finding, Result
@@ -44,6 +44,7 @@ async def database(storage: StorageSettings) -> list[Finding]:
         engine = engines.create(address, writing=False)
         try:
             async with engine.connect() as connection:
+                await connection.run_sync(migrate.require_restored)
                 known = await connection.run_sync(_fingerprints)
         finally:
             await engine.dispose()

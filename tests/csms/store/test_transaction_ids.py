@@ -8,7 +8,8 @@ import pytest
 import time_machine
 from sqlalchemy import text
 
-from chassis.backup.counters import skip_ids
+from chassis.backup import sealed
+from chassis.backup.counters import skip_ids, skipped_to
 from chassis.database import Database
 from csms.assembly import MIGRATIONS
 from csms.cli import main
@@ -60,9 +61,17 @@ async def test_the_floor_only_rises(db):
 async def test_ids_stay_within_32_bits(db):
     with pytest.raises(InvalidError, match="fits OCPP"):
         await db.write(lambda tx: raise_floor(tx, MAX_TRANSACTION_ID))
-    await db.write(lambda tx: raise_floor(tx, MAX_TRANSACTION_ID - 1000))
+    await db.write(lambda tx: raise_floor(tx, MAX_TRANSACTION_ID - 1))
     await db.write(lambda tx: skip_ids(tx, timedelta(days=3650)))
     assert [await db.write(next_transaction_id) for _ in range(2)] == [MAX_TRANSACTION_ID, 1]
+
+
+@pytest.mark.parametrize(("restores", "days"), [(300, 1), (50, 30), (5, 36_500)])
+def test_many_restores_leave_room_within_32_bits(restores, days):
+    last = 0
+    for _ in range(restores):
+        before, last = last, skipped_to(last, timedelta(days=days))
+        assert before + 1_000_000 < last < MAX_TRANSACTION_ID - 500_000_000
 
 
 async def test_nodes_share_no_id_even_while_the_floor_is_raised(postgres_url):
@@ -99,6 +108,7 @@ async def test_an_upgrade_goes_on_above_the_id_of_a_deleted_session(tmp_path, em
 
 async def test_each_restore_of_a_backup_passes_the_ids_given_since(tmp_path, empty_database_url, monkeypatch):
     monkeypatch.setenv("CSMS_PASSPHRASE", "a long enough passphrase")
+    monkeypatch.setattr(sealed, "SCRYPT_COST", 2)
     config, backup = tmp_path / "csms.toml", tmp_path / "backup"
     url = empty_database_url if empty_database_url.startswith("postgres") else None
     config.write_text(f'[storage]\nurl = "{url}"\n' if url else "")
