@@ -40,10 +40,11 @@ async def _recover(url: str, backup_age: timedelta) -> list[str]:
     from chassis.backup.recovery import recover
     from csms.assembly import MIGRATIONS
     from csms.commands.transaction_status import check_after_restore
+    from csms.features.ocpi.restore import mark_partner_sessions
     from csms.features.payments.restore import set_aside_payments
     from csms.features.reservations.restore import set_aside_reservations
     from csms.store.restore import set_aside_sessions
     from csms.store.tables import outbox
 
-    steps = set_aside_sessions, check_after_restore, set_aside_reservations, set_aside_payments
+    steps = set_aside_sessions, check_after_restore, set_aside_reservations, set_aside_payments, mark_partner_sessions
     return await recover(url, backup_age, MIGRATIONS, outbox, steps)

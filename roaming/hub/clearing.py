@@ -10,7 +10,7 @@ from chassis.outbox import Message, Outbox, RefusedError
 from roaming.hub import tables
 from roaming.hub.directory import Directory
 from roaming.hub.links import Links
-from roaming.hub.messages import Cdr, Data, token_digest
+from roaming.hub.messages import ID_TAKEN, Cdr, Data, token_digest
 from roaming.hub.tables import receipts
 from roaming.hub.transfer import CALL_TIMEOUT, RejectedError
 
@@ -36,7 +36,7 @@ class Clearing:
             earlier = await tx.one(select(receipts).where(receipts.c.operator == member, receipts.c.id == cdr.id))
             if earlier:
                 if earlier.fingerprint != cdr.fingerprint or cdr.home_operator_id not in (None, earlier.home):
-                    raise RejectedError("another CDR has this id; correct it by a credit and a new CDR")
+                    raise RejectedError(ID_TAKEN)
                 return
             if home is None or home == member or home not in self._member_ids:
                 raise RejectedError(

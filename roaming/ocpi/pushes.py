@@ -143,10 +143,11 @@ async def post_cdr(partner: Partner, cdr: Mapping[str, Any], *, again: bool) -> 
     """Deliver a CDR. OCPI does not say what a second POST does, so after a lost answer we first look for it."""
     held = await holds_cdr(partner, cdr) if again else None
     if isinstance(held, dict):
-        _require_same_cost(cdr, held)
+        if (theirs := differing_cost(cdr, held)) is not None:
+            raise RejectedError(f"the partner already has this CDR, for {theirs:.6g} without VAT; discard this one")
         return
     try:
-        await partner.call("POST", "cdrs", Interface.RECEIVER, body=cdr, to=_receiver(cdr))
+        await partner.call("POST", "cdrs", Interface.RECEIVER, body=cdr, to=receiver(cdr))
     except RejectedError as error:
         if not (again and (error.http == 409 or _DUPLICATE.match(str(error)))):
             raise
@@ -166,19 +167,18 @@ async def holds_cdr(partner: Partner, cdr: Mapping[str, Any]) -> dict[str, Any] 
     return None
 
 
-def _require_same_cost(cdr: Mapping[str, Any], held: Mapping[str, Any]) -> None:
-    """After a restore, a session may be billed again under its CDR's id, from fewer readings."""
+def differing_cost(cdr: Mapping[str, Any], held: Mapping[str, Any]) -> Decimal | None:
+    """Return the cost of the partner's copy if it is another, as when a session is billed anew after a restore."""
     try:
         theirs, ours = (abs(Decimal(str(each["total_cost"]["excl_vat"]))) for each in (held, cdr))
-        differs = abs(theirs - ours) > Decimal("0.01")
+        return theirs if abs(theirs - ours) > Decimal("0.01") else None
     except (LookupError, TypeError, ArithmeticError):
-        return
-    if differs:
-        raise RejectedError(f"the partner already has this CDR, for {theirs:.6g} without VAT; discard this one")
+        return None
 
 
-def _receiver(cdr: Mapping[str, Any]) -> str:
-    return f"{cdr['cdr_token']['country_code']}-{cdr['cdr_token']['party_id']}"
+def receiver(body: Mapping[str, Any]) -> str:
+    """The party whom a CDR or a session is for."""
+    return f"{body['cdr_token']['country_code']}-{body['cdr_token']['party_id']}"
 
 
 async def _look_up(partner: Partner, cdr: Mapping[str, Any]) -> dict[str, Any] | bool | None:
@@ -187,7 +187,7 @@ async def _look_up(partner: Partner, cdr: Mapping[str, Any]) -> dict[str, Any] |
     identity = [cdr[name] for name in ("country_code", "party_id", "id")]
     for path in (identity[2:], identity):
         try:
-            held = await partner.call("GET", "cdrs", Interface.RECEIVER, *path, to=_receiver(cdr))
+            held = await partner.call("GET", "cdrs", Interface.RECEIVER, *path, to=receiver(cdr))
         except PartnerError as error:
             if is_away(error):
                 raise

@@ -7,6 +7,7 @@ import pytest
 import time_machine
 from sqlalchemy import text
 
+from chassis.backup import sealed
 from chassis.clock import now
 from chassis.database import Database
 from csms.assembly import MIGRATIONS
@@ -17,6 +18,7 @@ from tests.csms.features.reservations.test_reservations import TARIFF, ended, re
 from tests.csms.store.test_transaction_ids import command
 from tests.support.charger import V201, stamp
 from tests.support.commands import command as send
+from tests.support.peer import envelope
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
 from tests.support.servers import until
 from tests.support.stripe import running_stripe
@@ -27,6 +29,7 @@ from tests.support.visitor import EARLIER, charging, money, paid, qr_charger
 def backups(tmp_path, empty_database_url, monkeypatch):
     """Returns the database's URL for the settings, and the two commands."""
     monkeypatch.setenv("CSMS_PASSPHRASE", "a long enough passphrase")
+    monkeypatch.setattr(sealed, "SCRYPT_COST", 2)
     url = empty_database_url if empty_database_url.startswith("postgres") else None
     (tmp_path / "csms.toml").write_text(f'[storage]\nurl = "{url}"\n' if url else "")
     words = tmp_path / "backup", "--config", tmp_path / "csms.toml"
@@ -98,6 +101,69 @@ async def test_sessions_and_reservations_are_not_billed_again(tmp_path, backups,
         with time_machine.travel(now() + timedelta(seconds=601)):
             await csms.app.db.write(lambda tx: csms.app.station_jobs.add(tx, [modern.id], EXPIRY, str(held)))
             assert (await ended(csms, held)).items() >= {"reason": "restored", "cdr": None}.items()
+        await csms.__aexit__()
+
+
+async def test_an_emsp_keeps_what_it_knows_better_and_is_billed_once(tmp_path, backups):
+    (url, back_up, restore), home = backups, ScriptedEmsp()
+    hidden = set()
+
+    def latest(method, module):
+        def look_up(seen):
+            sent = [each.body for each in home.got(method, module) if each.body["id"] == seen.last]
+            return sent[-1] if sent and seen.last not in hidden else envelope(status=2000, http=404)
+
+        return look_up
+
+    def bills(uid):
+        posted = [seen.body for seen in home.got("POST", "cdrs")]
+        return [cdr["total_cost"]["excl_vat"] for cdr in posted if cdr["cdr_token"]["uid"] == uid]
+
+    def shown(uid):
+        pushed = [seen.body for seen in home.got("PUT", "sessions")]
+        return [(each["status"], each["kwh"]) for each in pushed if each["cdr_token"]["uid"] == uid][-1]
+
+    async def rule(uid, action, **figures):
+        [session] = [each for each in await csms.sessions(charger) if each["auth"]["token"].lower() == uid]
+        await csms.api("POST", f"/sessions/{session['id']}/{action}", figures)
+        await home.drained()
+
+    home.on("GET", "cdrs/", latest("POST", "cdrs"))
+    home.on("GET", "sessions/", latest("PUT", "sessions"))
+    async with roaming(tmp_path, url, home) as csms:
+        charger, at = await csms.public_charger(), {"at": stamp(-3600)}
+        uids = corrected, waived, approved, old, lost = [await home.push_card() for _ in range(5)]
+        running = [await charger.start(uid, evse, **at) for evse, uid in enumerate(uids, 1)]
+        await charger.stop(running[0], 6000)
+        for each in running[1:]:
+            await charger.meter(each, 6000, stamp(-1800))
+        await home.drained()
+        await back_up()
+        await rule(corrected, "correct", energy_wh=10_000)
+        for each in running[1:4]:
+            await charger.stop(each, 11_000)
+        # The first release gave its CDRs random ids.
+        hidden.add((await home.cdr_of(old))["id"])
+        await home.drained()
+        await restore(csms)
+        for uid in uids[1:]:
+            await rule(uid, "close")
+
+        await rule(corrected, "correct", energy_wh=10_000)
+        await rule(waived, "waive")
+        await rule(approved, "approve")
+        await rule(old, "approve")
+        for uid in uids[:4]:
+            assert shown(uid) == ("COMPLETED", 10)
+        assert [bills(uid) for uid in uids] == [[2, -2, 4], [4], [4], [4], []]
+        assert shown(lost) == ("COMPLETED", 5)
+
+        await rule(approved, "correct", energy_wh=15_000)
+        await rule(lost, "approve")
+        assert (bills(approved), shown(approved), bills(lost)) == ([4, -4, 6], ("COMPLETED", 15), [2])
+        await csms.api("POST", f"/partners/{home.party}/outbox/replay", {})
+        await home.drained()
+        assert (bills(old), bills(approved)) == ([4, 2], [4, -4, 6])
         await csms.__aexit__()
 
 

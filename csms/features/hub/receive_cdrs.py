@@ -10,7 +10,7 @@ from csms.features.hub.tables import hub_cdrs
 from csms.store.cards import CardStore
 from csms.store.holders import holder_at
 from csms.store.vehicles import Vehicles
-from roaming.hub.messages import Cdr, Data
+from roaming.hub.messages import ID_TAKEN, Cdr, Data
 from roaming.hub.transfer import RejectedError
 
 
@@ -64,7 +64,7 @@ class CdrReceiver:
             if (stored := await tx.one(earlier(cdr.id))) is None:
                 return "creditFor: we have no such CDR of yours; send that first"
             same = stored.fingerprint == cdr.fingerprint
-            return None if same else "another CDR has this id; correct it by a credit and a new CDR"
+            return None if same else ID_TAKEN
 
         if fault := await self._db.write(work):
             raise RejectedError(fault)

@@ -18,12 +18,13 @@ from csms.features.hub.tables import hub_cdrs
 from csms.features.hub.visitor_authorization import CHANNEL
 from csms.store.deliveries import Deliveries
 from csms.store.sessions import Sessions
-from roaming.hub.messages import Cdr, Cost, Locate
+from roaming.hub.messages import ID_TAKEN, Cdr, Cost, Locate
 from roaming.hub.transfer import RejectedError, UnavailableError
 
 PREFIX = "hub:"
 # After so many attempts, a CDR that a direct home's endpoint does not take goes through the hub.
 DIRECT_ATTEMPTS = 3
+_BILLED_BEFORE = "its home has a bill for this session that a restore has lost; discard this, and settle with them"
 
 _c = hub_cdrs.c
 
@@ -115,13 +116,20 @@ class CdrSender:
         assert row
         if row.credit_for and await self._db.write(partial(self._deliveries.withhold, credited=row.credit_for)):
             return
+        # That bill cannot be credited from here, so a correction would come on top of it.
+        taken = select(_c.id).where(_c.token == row.token, _c.transaction == row.transaction, _c.id_taken)
+        if await self._db.one(taken.limit(1)):
+            raise RefusedError(_BILLED_BEFORE)
         try:
             sent_to_hub = await self._send(home, _message(row, self._member), message.attempts)
         except ValidationError as invalid:
             first = invalid.errors()[0]
             raise RefusedError(f"the link cannot carry it: {'.'.join(map(str, first['loc']))} {first['msg']}") from None
         except RejectedError as error:
-            raise RefusedError(str(error)) from None
+            if ID_TAKEN not in str(error):
+                raise RefusedError(str(error)) from None
+            await self._db.write(lambda tx: tx.execute(hub_cdrs.update().where(*named).values(id_taken=True)))
+            raise RefusedError(_BILLED_BEFORE) from None
 
         async def delivered(tx: Tx) -> None:
             await tx.execute(hub_cdrs.update().where(*named).values(delivered_at=now(), sent_to_hub=sent_to_hub))

@@ -83,6 +83,8 @@ hub_cdrs = Table(
     Column("delivered_at", UtcDateTime),
     # The hub may still hold it, so its credit must take the same way.
     Column("sent_to_hub", Boolean, nullable=False, server_default=false()),
+    # Its home has another CDR under this id, which a restore has lost here.
+    Column("id_taken", Boolean, nullable=False, server_default=false()),
     UniqueConstraint("incoming", "partner", "id"),
     Index(None, "incoming", "number"),
     Index(None, "token", "number"),

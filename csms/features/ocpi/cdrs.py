@@ -13,7 +13,7 @@ from chassis.outbox import Message
 from csms.core.events import CdrIssued
 from csms.core.ledger.delivery import Delivery
 from csms.core.ledger.session import Cdr
-from csms.features.ocpi import tariffs
+from csms.features.ocpi import restore, tariffs
 from csms.features.ocpi.ids import evse_uid, public_id
 from csms.features.ocpi.location_objects import describe_location
 from csms.features.ocpi.payers import CHANNEL, ocpi_session_id, payer_fields, paying_partner
@@ -21,7 +21,7 @@ from csms.features.ocpi.sessions import SessionsModule, price
 from csms.store.cdrs import UNDELIVERED, cdr_from, credit_id
 from csms.store.deliveries import Deliveries, never_arrived, set_delivery
 from csms.store.events import Events
-from csms.store.tables import cdrs, sessions
+from csms.store.tables import cdrs
 from roaming.ocpi import models
 from roaming.ocpi.client import PartnerError, RejectedError, UnavailableError
 from roaming.ocpi.exchange import Call, Reply
@@ -158,18 +158,24 @@ class CdrsModule:
         if row.credits and await self._withhold(partner, row.credits):
             return
         try:
-            body = self._body(cdr_from(row))
+            body: Mapping[str, Any] = self._body(cdr_from(row))
         except MalformedError as error:
             raise RejectedError(f"OCPI cannot carry it. {error}") from None
+        news = True
+        if restored := await restore.restored_at(self._db, row):
+            news = not await holds_cdr(partner, body)
+            if row.credits:
+                body = await restore.credit_of_their_copy(partner, body)
+            elif news and row.issued_at > restored and restore.MAY_BE_BILLED not in (message.error or ""):
+                await restore.require_unbilled(partner, body, restored)
         # Some eMSPs refuse a CDR whose session they do not have yet. That push has retries of its own.
         try:
-            await self._sessions.send(partner, body.get("session_id", ""))
+            await self._sessions.send(partner, body.get("session_id", ""), with_cdr=news)
             working = partner.offers("sessions", Interface.RECEIVER)
         except PartnerError:
             working = False
         try:
             again = message.attempts > 1 or message.topic != _QUEUE_TOPIC or row.fetched
-            restored = await self._db.scalar(select(sessions.c.restored_at).where(sessions.c.id == row.session_id))
             await post_cdr(partner, body, again=again or restored is not None)
         except UnavailableError as error:
             if not _blocks_the_queue(message, error, working):

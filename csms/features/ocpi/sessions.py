@@ -16,6 +16,7 @@ from csms.core.events import CdrIssued, SessionChanged, VehicleBound
 from csms.core.ledger.session import Billing, Cost, Session, TariffSnapshot
 from csms.features.ocpi.ids import evse_uid, public_id
 from csms.features.ocpi.payers import ocpi_session_id, payer_fields, paying_partner
+from csms.features.ocpi.restore import may_be_outdated
 from csms.features.ocpi.tables import partner_sessions
 from csms.features.ocpi.tariffs import billed_tariff_id
 from csms.store.events import Events
@@ -25,7 +26,7 @@ from roaming.ocpi.exchange import Call, Reply
 from roaming.ocpi.models import NOT_AVAILABLE, Interface, SessionStatus, format_time, parse_time
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
-from roaming.ocpi.pushes import Pushes
+from roaming.ocpi.pushes import Pushes, receiver
 from roaming.ocpi.server import OcpiServer
 from roaming.ocpi.status import MalformedError, OcpiError, Status
 
@@ -71,14 +72,14 @@ class SessionsModule:
         server.route("GET", "sessions", Interface.SENDER)(self._page)
         server.route("PUT", "sessions", Interface.SENDER, "{id}/charging_preferences")(_no_preferences)
 
-    async def send(self, partner: Partner, id: str) -> Mapping[str, Any] | None:
-        """PUT the session as it is now, if the eMSP takes pushes, and return it."""
+    async def send(self, partner: Partner, id: str, *, with_cdr: bool = False) -> Mapping[str, Any] | None:
+        """PUT the session as it is now, if the eMSP takes pushes and knows no better, and return it."""
         row = await find_partner_session(self._db, partner.id, id)
         body: SessionBody | None = row.body if row else None
-        if body and partner.may_offer("sessions", Interface.RECEIVER):
-            path, token = (self._us.country_code, self._us.party_id, id), body["cdr_token"]
-            to = f"{token['country_code']}-{token['party_id']}"
-            await partner.call("PUT", "sessions", Interface.RECEIVER, *path, body=body, to=to)
+        wanted = partner.may_offer("sessions", Interface.RECEIVER)
+        if row and body and wanted and (with_cdr or not await may_be_outdated(self._db, partner, row)):
+            path = self._us.country_code, self._us.party_id, id
+            await partner.call("PUT", "sessions", Interface.RECEIVER, *path, body=body, to=receiver(body))
         return body
 
     async def write(

@@ -128,6 +128,8 @@ partner_sessions = Table(
     Column("vid", Text),
     Column("profiled", Boolean, nullable=False, default=False),
     Column("last_updated", UtcDateTime, nullable=False),
+    # When it came back from a backup. The eMSP may have a later state.
+    Column("restored_at", UtcDateTime),
     Index(None, "partner", "id", unique=True),
     Index(None, "partner", "last_updated"),
     sqlite_autoincrement=True,

@@ -9,9 +9,12 @@ from chassis.errors import UserError
 from csms.core.customers import Card
 from csms.features.hub import send_cdrs
 from csms.store.cards import CardStore
+from csms.store.cdrs import next_cdr_id
+from csms.store.sessions import session_from
+from csms.store.tables import sessions
 from roaming.hub.messages import PAGE
-from tests.support.charger import Vehicle
-from tests.support.hub import Hub, comes_to, entry, never, self_signed, shows
+from tests.support.charger import Vehicle, stamp
+from tests.support.hub import Hub, comes_to, entry, never, paper_cdr, self_signed, shows
 from tests.support.servers import until
 
 
@@ -115,6 +118,24 @@ async def test_a_refused_cdr_is_shown_and_replayed_and_goes_by_the_hub_if_the_en
     assert credit["creditFor"] == cdr["cdrId"]
     assert (cdr["cdrId"], cdr["meterStart"], cdr["meterStop"]) == (message["cdr"], 1000, 6000)
     assert cdr["cost"] == {"exclVat": "2", "inclVat": "2.5", "currency": "EUR"}
+
+
+async def test_a_correction_is_not_sent_on_top_of_a_bill_that_a_restore_has_lost(hub):
+    home = await hub.member("NL-ONE", "whitelist")
+    await home.publish(entry("A", status="Accepted"))
+    visited = await hub.operator("NL-VIS")
+    charger = await visited.public_charger()
+    await comes_to(charger, "A", "Accepted")
+    transaction = await charger.start("A", at=stamp(-3600))
+    session = session_from(await visited.app.db.one(sessions.select()))
+    earlier = await hub.member("NL-VIS")
+    await earlier.say("cdr", paper_cdr("NL-VIS", "A", cdrId=await next_cdr_id(visited.app.db, session)))
+    await charger.stop(transaction, 3000)
+    await shows(visited, refused=1, waiting=0)
+    await visited.api("POST", f"/sessions/{session.id}/correct", {"energy_wh": 7000})
+    await shows(visited, refused=2, waiting=0)
+    assert all("a restore has lost" in each["error"] for each in await visited.items("/hub/messages?refused=true"))
+    assert len(home.heard("cdr")) == 1
 
 
 async def test_either_node_serves_visitors_and_drivers_and_the_other_may_go(hub, postgres_url):
