@@ -124,7 +124,9 @@ class Totals:
             ids[row.tariff["currency"] if row.tariff else ""].append(row.id)
         currency = case(*((c.terms_id.in_(each), code) for code, each in ids.items()), else_=_NONE) if ids else _NONE
         filed = c.location_id, c.partner, c.account, currency.label("currency"), c.started_at
-        unbilled, sums = (c.billing.in_(states), c.cdr_id.is_(None)), {}
+        # One that has ended since the currencies were read is left for the next time.
+        known = c.terms_id.is_(None) | c.terms_id.in_([id for each in ids.values() for id in each])
+        unbilled, sums = (c.billing.in_(states), c.cdr_id.is_(None), known), {}
         for state in states:
             sums[f"{state}_sessions"] = case((c.billing == state, 1))
             sums[f"{state}_energy_wh"] = case((c.billing == state, c.energy_wh))

@@ -13,6 +13,7 @@ from sqlalchemy import select
 
 from chassis.web.paging import all_pages
 from csms.api.zones import Calendar, Calendars
+from csms.features.exports.totals import Totals
 from csms.store.tables import cdrs
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -123,3 +124,20 @@ async def test_each_site_has_its_own_months_and_what_is_not_billed_is_named(csms
     lisbon, tokyo = ZoneInfo("Europe/Lisbon"), ZoneInfo("Asia/Tokyo")
     operators = Calendars(csms.app.db, lisbon)
     assert (await operators.choose(None), await operators.choose(tokyo)) == (Calendar(lisbon), Calendar(tokyo))
+
+
+async def test_a_session_that_goes_to_review_while_totals_are_read_is_under_no_other_currency(csms, monkeypatch):
+    charger, first_month = await csms.public_charger(), Totals._first_month
+    await charger.meter(await charger.start(await csms.card(), at="2023-03-01T13:00Z"), 2000, "2023-03-01T14:00Z")
+    session = await csms.session(charger)
+
+    async def after_closing(*arguments):
+        monkeypatch.undo()
+        await csms.api("POST", f"/sessions/{session['id']}/close")
+        return await first_month(*arguments)
+
+    monkeypatch.setattr(Totals, "_first_month", after_closing)
+    assert await csms.items("/totals?last=2023-12") == []
+    assert [(row["currency"], row["review_sessions"]) for row in await csms.items("/totals?last=2023-12")] == [
+        ("EUR", 1)
+    ]
