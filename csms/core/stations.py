@@ -134,6 +134,11 @@ class Station:
     def evse(self, id: int | None) -> Evse | None:
         return next((evse for evse in self.setup.evses if evse.id == id), None)
 
+    def max_power_w(self, evse: int | None) -> int | None:
+        """Return an EVSE's rating, if it has one on record."""
+        found = self.evse(evse)
+        return found.max_power_w if found else None
+
 
 class Status(StrEnum):
     """A connector's state. 2.x says only `occupied` of the five that have a car; its session tells the rest."""

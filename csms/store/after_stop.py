@@ -50,8 +50,7 @@ async def still_drawing(reader: Reader, station: Station, message: TransactionMe
         return None
     if session.register is None or session.read_at is None or fact.at < session.read_at:
         return None
-    evse = station.evse(message.evse)
-    bounds = EnergyBounds(evse.max_power_w if evse else None)
+    bounds = EnergyBounds(station.max_power_w(message.evse))
     if not energy_after(Reading(session.read_at, session.register), fact.samples, bounds):
         return None
     until = await next_start(reader, session)

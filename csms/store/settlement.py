@@ -139,8 +139,7 @@ class Settlement:
 
 
 async def _summarize(reader: Reader, session: Session, station: Station | None) -> MeterSummary:
-    evse = station.evse(session.evse) if station else None
-    facts, max_power_w = await read_facts(reader, session.id), evse.max_power_w if evse else None
+    facts, max_power_w = await read_facts(reader, session.id), station.max_power_w(session.evse) if station else None
     summary = summarize(facts, max_power_w)
     if (summary.after_stop or summary.rose_to) and (until := await next_start(reader, session)):
         return summarize(facts, max_power_w, until)

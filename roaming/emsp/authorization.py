@@ -98,13 +98,12 @@ class Authorizer:
             if token is None or token.type != type or token.status == TokenStatus.DELETED:
                 return None
             here = await self._place(partner, where)
-            info = await self._db.write(lambda tx: self.card(tx, uid, here))
+            info = await self._db.write(lambda tx: self.card(tx, token.uid, here))
         return info.model_copy(update={"location": where}) if info and info.allowed is Allowed.ALLOWED else info
 
     async def card(self, tx: Tx, uid: str, here: Place) -> AuthorizationInfo | None:
-        """The token is read within the transaction, since it may just have been erased or have changed hands."""
-        known = await find_token(tx, uid)
-        if not (token := known and await tx.one(_WITH_CONTRACT_STATUS, {"uid": known.uid})):
+        """`uid` is as it is stored. The token is read anew, since it may just have been erased or changed hands."""
+        if (token := await tx.one(_WITH_CONTRACT_STATUS, {"uid": uid})) is None:
             return None
         result = check_token(token.status, token.expires_at, token.contract_status, clock.now())
         return await _record(tx, self._tokens.to_ocpi(token), here, result)

@@ -17,6 +17,7 @@ from roaming.emsp.authorization import Authorizer
 from roaming.emsp.contracts import find_contract
 from roaming.emsp.errors import ConflictError, UnknownError
 from roaming.emsp.tables import commands, sessions
+from roaming.emsp.tokens import require_token
 from roaming.emsp.verification import Place
 from roaming.ocpi.client import TIMEOUT, PartnerError, RejectedError
 from roaming.ocpi.models import (
@@ -181,7 +182,8 @@ class Commands:
         """A CPO takes the token in a command as authorized, so the check is ours to make now."""
         self._partner(cpo)
         here = Place(cpo.upper(), location_id.upper())
-        info = await self._db.write(lambda tx: self._authorizer.card(tx, uid, here))
+        token = await require_token(self._db, uid)
+        info = await self._db.write(lambda tx: self._authorizer.card(tx, token.uid, here))
         if info is None:
             raise UnknownError("token")
         if info.allowed is not Allowed.ALLOWED:

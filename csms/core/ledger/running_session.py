@@ -108,5 +108,4 @@ class RunningSession:
     def _possible(self, last: Reading, reading: Reading, station: Station, timed: bool) -> bool:
         if 0 <= reading.register - last.register <= SLACK_MWH:
             return True
-        evse = station.evse(self.session.evse)
-        return EnergyBounds(evse.max_power_w if evse else None, not timed).allows(last, reading)
+        return EnergyBounds(station.max_power_w(self.session.evse), not timed).allows(last, reading)

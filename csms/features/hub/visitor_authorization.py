@@ -64,14 +64,14 @@ class VisitorAuthorizer:
         return self.decide_by_list(listed, uid) if listed and listed.status else None
 
     async def decide(self, token: Token, request: AuthorizationRequest, /) -> AuthorizationResult | None:
-        listed = await self._token_list.find("card", _uid(token))
+        listed = await self._token_list.find("card", uid := _uid(token))
         if listed is None:
             return None
         if listed.status:
             request.note(listed.home, "whitelist", listed.status.lower())
-            return self.decide_by_list(listed, _uid(token))
+            return self.decide_by_list(listed, uid)
         unanswered = f"This card is on the list of {listed.home}, which did not say whether it may charge."
-        payer = _payer("card", _uid(token), listed.home)
+        payer = _payer("card", uid, listed.home)
         return await self.ask_around(token, request) or AuthorizationResult(Outcome.INVALID, unanswered, payer)
 
     async def ask_around(self, token: Token, request: AuthorizationRequest, /) -> AuthorizationResult | None:

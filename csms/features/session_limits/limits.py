@@ -134,7 +134,7 @@ class LimitEnforcer:
 
 def _figures(link: StationLink, running: RunningSession, so_far: CostSoFar) -> Figures:
     session, clock = running.session, so_far.clock
-    at, evse = clock.at(now(), running.state), link.station.evse(session.evse)
+    at = clock.at(now(), running.state)
     halted = not session.has_its_car
 
     def cost(seconds: float, energy_wh: Decimal) -> Decimal:
@@ -146,7 +146,7 @@ def _figures(link: StationLink, running: RunningSession, so_far: CostSoFar) -> F
         energy_wh=running.energy_wh,
         power_w=running.power_w,
         flowing=running.state in (None, State.CHARGING) and not halted,
-        rated_w=evse.max_power_w if evse else None,
+        rated_w=link.station.max_power_w(session.evse),
         elapsed=(at - session.limited_since).total_seconds(),
         unseen=(at - clock.latest).total_seconds(),
         cost=cost if so_far.tariff else None,
