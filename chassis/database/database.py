@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Executable, Row, Select, Table, bindparam
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from chassis.database import bulk, engines, migrate, sqlite_driver
+from chassis.database import bulk, engines, migrate, sqlite_driver, urls
 from chassis.database.lookup import Lookup
 from chassis.database.prepared import Query, Statement
 from chassis.database.scrub import FileState, after_erasure, vacuum_if
@@ -37,22 +37,21 @@ class Database:
     @classmethod
     async def open(cls, url: str, migrations: Path, *, restoring: bool = False) -> Self:
         """Connect, and bring the tables up to date."""
-        address, database = engines.parse(url), None
+        address, database = urls.parse(url), None
         try:
             database = cls(engines.create(address, writing=True), engines.create(address, writing=False))
             await migrate.upgrade(database._writing, migrations, restoring=restoring)
-            if not database.shared:
+            if isinstance(address, urls.SqliteUrl):
                 # After the migrations, so that what they deleted leaves the file too. It must not be open meanwhile.
                 await database._writing.dispose()
                 await database._vacuum_if(FileState.NEVER_VACUUMED)
-                database._quick = await engines.quick_reader(address)
+                database._quick = await engines.quick_reader(address.path)
         except Exception as error:
             if database:
                 await database._disconnect()
             if isinstance(error, UserError):
                 raise
-            where = address.set(drivername=address.get_backend_name(), query={}).render_as_string(hide_password=True)
-            raise UserError(f"cannot open the database {where}: {engines.cause(error)}") from error
+            raise UserError(f"cannot open the database {address}: {engines.cause(error)}") from error
         return database
 
     async def close(self) -> None:

@@ -4,11 +4,12 @@ import socket
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import URL, Connection, event
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 
 from chassis.database import sqlite_driver
+from chassis.database.urls import PostgresUrl, SqliteUrl
 from chassis.errors import UserError
 
 LOCK_WAIT_MS = 2000  # short enough that a charger hears of a locked database before it gives up on the answer
@@ -16,31 +17,16 @@ READERS = 4
 _KEEP_ALIVE = {"TCP_KEEPIDLE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 4, "TCP_USER_TIMEOUT": 30_000}
 
 
-def parse(url: str) -> URL:
-    try:
-        parsed = make_url(url)
-    except (ArgumentError, ValueError):
-        raise UserError("storage.url is not a URL; write it like postgresql://user@host/database") from None
-    match parsed.get_backend_name():
-        case "sqlite" if parsed.database:
-            return parsed.set(drivername="sqlite+aiosqlite")
-        case "postgresql" | "postgres":
-            # libpq, whose URLs people paste, calls this option sslmode.
-            query = {"ssl" if key == "sslmode" else key: value for key, value in parsed.query.items()}
-            return parsed.set(drivername="postgresql+asyncpg", query=query)
-    raise UserError("storage.url must begin with postgresql:// or sqlite:///")
-
-
-def create(url: URL, *, writing: bool) -> AsyncEngine:
+def create(url: SqliteUrl | PostgresUrl, *, writing: bool) -> AsyncEngine:
     options: dict[str, Any] = {"hide_parameters": True, "pool_size": 1 if writing else READERS, "max_overflow": 0}
     if not writing:
         options |= {"isolation_level": "AUTOCOMMIT", "pool_reset_on_return": None, "skip_autocommit_rollback": True}
-    return _sqlite(url, writing, options) if url.get_backend_name() == "sqlite" else _postgresql(url, options)
+    return _sqlite(url.path, writing, options) if isinstance(url, SqliteUrl) else _postgresql(url, options)
 
 
-async def quick_reader(url: URL) -> sqlite_driver.EagerConnection:
+async def quick_reader(path: Path) -> sqlite_driver.EagerConnection:
     """Open the connection to a SQLite file that prepared queries share."""
-    connection = sqlite_driver.connect(url.database or "")
+    connection = sqlite_driver.connect(str(path))
     await connection
     await connection.executescript(f"PRAGMA busy_timeout = {LOCK_WAIT_MS}; PRAGMA query_only = ON")
     return connection
@@ -52,11 +38,12 @@ def cause(error: BaseException) -> str:
     return str(inner).partition("\n")[0] or type(inner).__name__
 
 
-def _postgresql(url: URL, options: dict[str, Any]) -> AsyncEngine:
+def _postgresql(url: PostgresUrl, options: dict[str, Any]) -> AsyncEngine:
     # The second setting frees the locks of a node that froze in the middle of a transaction.
     server = {"synchronous_commit": "on", "idle_in_transaction_session_timeout": "30s"}
+    arguments = {"dsn": url.address, "password": url.password, "timeout": 5, "server_settings": server}
     try:
-        engine = create_async_engine(url, connect_args={"timeout": 5, "server_settings": server}, **options)
+        engine = create_async_engine("postgresql+asyncpg://", connect_args=arguments, **options)
     except ImportError:
         raise UserError("PostgreSQL needs its driver: install this project with the extra [postgres]") from None
     event.listen(engine.sync_engine, "connect", _keep_alive)
@@ -74,8 +61,7 @@ def _keep_alive(connection: Any, _: object) -> None:
                 tcp.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
-def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:
-    path = Path(url.database or "")
+def _sqlite(path: Path, writing: bool, options: dict[str, Any]) -> AsyncEngine:
     if not path.exists():
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         path.touch(mode=0o600)
@@ -85,7 +71,7 @@ def _sqlite(url: URL, writing: bool, options: dict[str, Any]) -> AsyncEngine:
         await connection
         return connection
 
-    engine = create_async_engine(url, async_creator=connect, **options)
+    engine = create_async_engine(URL.create("sqlite+aiosqlite", database=str(path)), async_creator=connect, **options)
 
     @event.listens_for(engine.sync_engine, "connect")
     def prepare(connection: Any, _: object) -> None:

@@ -6,7 +6,7 @@ import os
 from sqlalchemy import select
 
 from chassis import keys
-from chassis.database import Database, Tx, engines
+from chassis.database import Database, Tx, engines, urls
 from chassis.errors import UserError
 from roaming.emsp.settings import Settings
 from roaming.emsp.tables import facts
@@ -54,9 +54,9 @@ async def checked_key(db: Database, settings: Settings) -> Key:
 
 async def key_to_back_up(settings: Settings) -> Key:
     """Return the key, if it is the database's. A backup with any other would look whole and be useless."""
-    key, address = read_key(settings), engines.parse(settings.storage.database_url("emsp"))
-    if address.get_backend_name() == "sqlite" and not await asyncio.to_thread(os.path.exists, address.database or ""):
-        raise UserError(f"there is no database at {address.database}; pass the --config that the service runs with")
+    key, address = read_key(settings), urls.parse(settings.storage.database_url("emsp"))
+    if isinstance(address, urls.SqliteUrl) and not await asyncio.to_thread(os.path.exists, address.path):
+        raise UserError(f"there is no database at {address.path}; pass the --config that the service runs with")
     engine = engines.create(address, writing=False)
     try:
         async with engine.connect() as connection:

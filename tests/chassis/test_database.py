@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 from sqlalchemy import BigInteger, Column, Table, Text, bindparam, func, insert, select, text, type_coerce
 
-from chassis.database import Database, Fixed, Json, StorageError, UtcDateTime, engines, new_metadata
+from chassis.database import Database, Fixed, Json, StorageError, UtcDateTime, engines, new_metadata, urls
 from chassis.database.bulk import Bulk
 from chassis.errors import UserError
 
@@ -222,7 +222,7 @@ async def test_rows_in_bulk_are_added_once_and_updated_and_a_bad_one_fails_alone
 
 
 async def test_a_connection_to_postgresql_notices_a_server_that_vanishes(postgres_url):
-    engine = engines.create(engines.parse(postgres_url), writing=True)
+    engine = engines.create(urls.parse(postgres_url), writing=True)
     async with engine.connect() as connection:
         tcp = (await connection.get_raw_connection()).driver_connection._transport.get_extra_info("socket")
         assert tcp.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)

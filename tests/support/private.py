@@ -1,4 +1,4 @@
-"""A PostgreSQL and a NATS server of a test's own, which it may stop and start."""
+"""PostgreSQL, PgBouncer and NATS servers of a test's own, which it may stop and start."""
 
 import asyncio
 import contextlib
@@ -9,6 +9,7 @@ import socket
 import subprocess
 import tempfile
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import asyncpg
 
@@ -39,6 +40,10 @@ class _Server:
         self.process.send_signal(signal.SIGQUIT if isinstance(self, Postgres) else signal.SIGKILL)
         await until(lambda: self.process.poll() is not None, f"{type(self).__name__} to stop", 60)
 
+    def _serves(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
 
 class Nats(_Server):
     @property
@@ -49,49 +54,103 @@ class Nats(_Server):
         words = [_program("nats-server", "/usr/sbin"), "-a", "127.0.0.1", "-p", str(self.port)]
         return subprocess.Popen(words, stderr=subprocess.DEVNULL)
 
-    def _serves(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+class _InFolder(_Server):
+    """Neither PostgreSQL nor PgBouncer will run as root, so root runs them as nobody."""
+
+    def __init__(self, files):
+        self._files = files or {}
+
+    async def __aenter__(self):
+        self.folder = Path(tempfile.mkdtemp())
+        self._as = {"cwd": self.folder} | ({"user": "nobody"} if os.geteuid() == 0 else {})
+        self._hand_over(self.folder)
+        try:
+            for name, text in self._files.items():
+                self.write(name, text)
+            await self._prepare()
+            return await super().__aenter__()
+        except BaseException:
+            await self.__aexit__()
+            raise
+
+    async def __aexit__(self, *_):
+        if self.process:
+            await self.stop()
+        shutil.rmtree(self.folder)
+
+    def write(self, name, text):
+        """Write a file that only the server can read."""
+        (path := self.folder / name).write_text(text)
+        path.chmod(0o600)
+        self._hand_over(path)
+
+    def _hand_over(self, path):
+        if "user" in self._as:
+            shutil.chown(path, "nobody")
+
+    async def _prepare(self):
+        pass
 
 
-class Postgres(_Server):
-    """Stopping it is a crash: it gets no time to write anything out."""
+class Postgres(_InFolder):
+    """`async with Postgres(max_connections=20) as server`. Stopping it is a crash: it can write nothing out.
+
+    `files` are written to its `folder`, where a setting finds them as ../NAME. `programs` is the folder of initdb.
+    """
+
+    def __init__(self, *, standby_of=None, files=None, programs=None, **settings):
+        super().__init__(files)
+        self._primary, self._settings = standby_of, settings
+        newest_first = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
+        self.programs = Path(programs or Path(_program("initdb", *newest_first)).resolve().parent)
 
     @property
     def url(self):
         return f"postgresql://postgres@127.0.0.1:{self.port}/postgres"
 
-    async def __aenter__(self):
-        self._programs = Path(
-            _program("initdb", *sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True))
-        ).parent
-        self._folder = tempfile.mkdtemp()
-        # PostgreSQL refuses to run as root.
-        self._as = {"cwd": self._folder} | ({"user": "nobody"} if os.geteuid() == 0 else {})
-        if "user" in self._as:
-            shutil.chown(self._folder, "nobody")
-        words = [
-            self._programs / "initdb",
-            "--no-sync",
-            "--auth=trust",
-            "--username=postgres",
-            "--encoding=UTF8",
-            "data",
-        ]
-        await asyncio.to_thread(subprocess.run, words, check=True, capture_output=True, **self._as)
-        return await super().__aenter__()
+    async def sql(self, statement):
+        """Run one statement as the superuser, and return its first value."""
+        connection = await asyncpg.connect(host=str(self.folder), port=self.port, user="postgres")
+        try:
+            return await connection.fetchval(statement)
+        finally:
+            await connection.close()
 
-    async def __aexit__(self, *_):
-        await self.stop()
-        shutil.rmtree(self._folder)
+    async def _prepare(self):
+        if self._primary:
+            words = ["pg_basebackup", f"--dbname={self._primary.url}", "--write-recovery-conf", "--checkpoint=fast"]
+        else:
+            words = ["initdb", "--auth=trust", "--username=postgres", "--encoding=UTF8"]
+        words = [self.programs / words[0], *words[1:], "--no-sync", "--pgdata=data"]
+        await asyncio.to_thread(subprocess.run, words, check=True, capture_output=True, **self._as)
 
     def _launch(self):
         # The machine stays up, so what was handed to its cache survives without a sync.
-        words = [self._programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), "-k", "", "-F"]
-        return subprocess.Popen(words, stderr=subprocess.DEVNULL, **self._as)
+        words = [self.programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), "-k", self.folder]
+        settings = [f"--{name}={value}" for name, value in self._settings.items()]
+        return subprocess.Popen([*words, "-F", *settings], stderr=subprocess.DEVNULL, **self._as)
 
     async def _serves(self):
         with contextlib.suppress(OSError, asyncpg.PostgresError):
-            await (await asyncpg.connect(self.url)).close()
-            return True
+            return await self.sql("SELECT true")
         return False
+
+
+class PgBouncer(_InFolder):
+    """`async with PgBouncer(url, pool_mode="transaction") as pool`: the database at `url` is then at `pool.url`."""
+
+    def __init__(self, url, **settings):
+        self._target, self._settings, self._program = urlsplit(url), settings, _program("pgbouncer", "/usr/sbin")
+        super().__init__({"users": f'"{self._target.username}" "{self._target.password or ""}"'})
+
+    @property
+    def url(self):
+        return f"postgresql://{self._target.username}@127.0.0.1:{self.port}{self._target.path}"
+
+    def _launch(self):
+        own = {"listen_addr": "127.0.0.1", "listen_port": self.port, "unix_socket_dir": ""}
+        settings = own | {"auth_type": "trust", "auth_file": "users"} | self._settings
+        lines = ["[databases]", f"* = host={self._target.hostname} port={self._target.port}", "[pgbouncer]"]
+        self.write("pgbouncer.ini", "\n".join([*lines, *(f"{name} = {value}" for name, value in settings.items()), ""]))
+        return subprocess.Popen([self._program, "pgbouncer.ini"], stderr=subprocess.DEVNULL, **self._as)

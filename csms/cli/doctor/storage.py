@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, inspect, select
 
 from chassis import keys
-from chassis.database import engines, migrate
+from chassis.database import engines, migrate, urls
 from chassis.errors import UserError
 from chassis.settings import StorageSettings
 from csms.cli.doctor.findings import Finding, Result
@@ -37,10 +37,9 @@ def folder(storage: StorageSettings) -> Iterator[Finding]:
 async def database(storage: StorageSettings) -> list[Finding]:
     url = storage.url.get_secret_value() if storage.url else f"sqlite:///{storage.data_dir.absolute()}/csms.db"
     try:
-        address = engines.parse(url)
-        is_file = address.get_backend_name() == "sqlite"
-        if is_file and not _exists(address.database):
-            return [Finding(Result.OK, "database", f"{address.database} will be made at the first start.")]
+        address = urls.parse(url)
+        if isinstance(address, urls.SqliteUrl) and not _exists(address.path):
+            return [Finding(Result.OK, "database", f"{address.path} will be made at the first start.")]
         engine = engines.create(address, writing=False)
         try:
             async with engine.connect() as connection:
@@ -50,12 +49,12 @@ async def database(storage: StorageSettings) -> list[Finding]:
             await engine.dispose()
     except Exception as error:  # drivers raise errors of their own while connecting
         return [Finding(Result.FAILED, "database", f"It cannot be read: {engines.cause(error)}")]
-    kind = "SQLite" if is_file else "PostgreSQL"
+    kind = "SQLite" if isinstance(address, urls.SqliteUrl) else "PostgreSQL"
     return [Finding(Result.OK, "database", f"{kind} answers."), *(_key(storage.key_path(n), f) for n, f in known)]
 
 
-def _exists(path: str | None) -> bool:
-    return os.path.exists(path or "")
+def _exists(path: Path) -> bool:
+    return os.path.exists(path)
 
 
 def _fingerprints(connection: Connection) -> list[Any]:
