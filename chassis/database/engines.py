@@ -1,6 +1,5 @@
 """Connections to each kind of database, set up for durability."""
 
-import socket
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +13,20 @@ from chassis.errors import UserError
 
 LOCK_WAIT_MS = 2000  # short enough that a charger hears of a locked database before it gives up on the answer
 READERS = 4
-_KEEP_ALIVE = {"TCP_KEEPIDLE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 4, "TCP_USER_TIMEOUT": 30_000}
 
 
-def create(url: SqliteUrl | PostgresUrl, *, writing: bool) -> AsyncEngine:
+def create(url: SqliteUrl | PostgresUrl, *, writing: bool, standby_too: bool = False) -> AsyncEngine:
+    """On PostgreSQL it uses only the primary, unless old rows will do: `standby_too`."""
     options: dict[str, Any] = {"hide_parameters": True, "pool_size": 1 if writing else READERS, "max_overflow": 0}
     if not writing:
         options |= {"isolation_level": "AUTOCOMMIT", "pool_reset_on_return": None, "skip_autocommit_rollback": True}
-    return _sqlite(url.path, writing, options) if isinstance(url, SqliteUrl) else _postgresql(url, options)
+    if isinstance(url, SqliteUrl):
+        return _sqlite(url.path, writing, options)
+    try:
+        from chassis.database import postgresql
+    except ImportError:
+        raise UserError("PostgreSQL needs its driver: install this project with the extra [postgres]") from None
+    return postgresql.create_engine(url, options, standby_too=standby_too)
 
 
 async def quick_reader(path: Path) -> sqlite_driver.EagerConnection:
@@ -36,29 +41,6 @@ def cause(error: BaseException) -> str:
     """Return the driver's own first line, without the statement or the values that further lines may quote."""
     inner = error.orig if isinstance(error, DBAPIError) and error.orig else error
     return str(inner).partition("\n")[0] or type(inner).__name__
-
-
-def _postgresql(url: PostgresUrl, options: dict[str, Any]) -> AsyncEngine:
-    # The second setting frees the locks of a node that froze in the middle of a transaction.
-    server = {"synchronous_commit": "on", "idle_in_transaction_session_timeout": "30s"}
-    arguments = {"dsn": url.address, "password": url.password, "timeout": 5, "server_settings": server}
-    try:
-        engine = create_async_engine("postgresql+asyncpg://", connect_args=arguments, **options)
-    except ImportError:
-        raise UserError("PostgreSQL needs its driver: install this project with the extra [postgres]") from None
-    event.listen(engine.sync_engine, "connect", _keep_alive)
-    return engine
-
-
-def _keep_alive(connection: Any, _: object) -> None:
-    """Without this, a server that vanishes without a word, as in a failover, holds the writer for hours."""
-    # asyncpg has no option for it, nor a public way to its socket.
-    transport = getattr(connection.driver_connection, "_transport", None)
-    if (tcp := transport and transport.get_extra_info("socket")) and tcp.family in (socket.AF_INET, socket.AF_INET6):
-        tcp.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        for name, value in _KEEP_ALIVE.items():
-            if hasattr(socket, name):
-                tcp.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 def _sqlite(path: Path, writing: bool, options: dict[str, Any]) -> AsyncEngine:

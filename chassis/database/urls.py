@@ -37,13 +37,12 @@ _OURS: dict[str, str | None] = {
     "sslaccept": "strict|accept_invalid_certs",
     "servicefile": _TEXT,
     "command_timeout": r"\d{1,7}(\.\d+)?",
-    "prepared_statement_cache_size": _NUMBER,
 }
 # These ask for what we do anyway, or tune another client's pool.
 _WITHOUT_EFFECT: dict[str, str | None] = {
     **dict.fromkeys(("client_encoding", "sslcompression", "load_balance_hosts", "max_protocol_version"), _TEXT),
     **dict.fromkeys(("connection_limit", "pool_timeout", "socket_timeout", "statement_cache_size", "timeout"), _TEXT),
-    **dict.fromkeys(("supa", "workaround", "uselibpqcompat"), _TEXT),
+    **dict.fromkeys(("supa", "workaround", "uselibpqcompat", "prepared_statement_cache_size"), _TEXT),
     "sslsni": "1",
     "sslcertmode": "allow",
     "gssdelegation": "0",

@@ -145,6 +145,7 @@ class Writer:
 
     async def _settle(self, group: list[_Unit]) -> None:
         """Commit the group, leaving out only what fails by its own fault."""
+        reconnected = False
         while group:
             try:
                 await self._commit(group)
@@ -156,6 +157,9 @@ class Writer:
                     for each in group:  # alone, each holds fewer locks
                         await self._settle([each])
                     return
+                if _is_disconnect(error) and not reconnected:  # before the commit, so nothing was stored
+                    reconnected = True
+                    continue
                 if _is_outage(error):
                     self._fail(group, error)
                     return
@@ -201,4 +205,8 @@ def _is_outage(error: Exception) -> bool:
     """Whether the database itself is in trouble (full, locked, gone), so that no other write would do better."""
     if isinstance(error, OperationalError):
         return getattr(error.orig, "sqlite_errorname", None) != "SQLITE_ERROR"  # that one is a wrong statement
-    return isinstance(error, OSError) or (isinstance(error, DBAPIError) and error.connection_invalidated)
+    return isinstance(error, OSError) or _is_disconnect(error)
+
+
+def _is_disconnect(error: Exception) -> bool:
+    return isinstance(error, DBAPIError) and error.connection_invalidated
