@@ -1,5 +1,5 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t csms .
-FROM python:3.13-slim AS build
+FROM python:3.13-slim-trixie AS build
 WORKDIR /src
 COPY pyproject.toml README.md ./
 COPY chassis chassis
@@ -8,10 +8,10 @@ COPY roaming roaming
 COPY simulators simulators
 RUN python -m venv /opt/csms && /opt/csms/bin/pip install --no-cache-dir ".[cluster,stripe]"
 
-FROM python:3.13-slim
-# For `csms backup` and `csms restore` on PostgreSQL.
+FROM python:3.13-slim-trixie
+# For `csms backup` and `csms restore`. It must be as new as the PostgreSQL server.
 RUN apt-get update \
- && apt-get install -y --no-install-recommends postgresql-client \
+ && apt-get install -y --no-install-recommends postgresql-client-17 \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 10001 --no-create-home --home-dir /data csms \
  && install -d -o csms -g csms -m 0700 /data
@@ -25,6 +25,6 @@ WORKDIR /data
 VOLUME /data
 EXPOSE 8080 9000
 HEALTHCHECK --interval=15s --timeout=5s --start-period=30s \
-  CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8080); c.request('GET', '/healthz'); exit(c.getresponse().status != 200)"]
+  CMD ["python", "-c", "import http.client as h, os; c = h.HTTPConnection('127.0.0.1:' + os.environ['CSMS_HTTP__LISTEN'].split(':')[-1]); c.request('GET', '/readyz'); r = c.getresponse(); print(r.read().decode()); exit(r.status != 200)"]
 ENTRYPOINT ["csms"]
 CMD ["serve"]

@@ -10,11 +10,15 @@ x-node: &node
   restart: unless-stopped
   # Longer than cluster.drain.
   stop_grace_period: 60s
+  # Each charger is an open file.
+  ulimits: { nofile: 524288 }
   environment:
-    CSMS_STORAGE__URL: postgresql://csms:${POSTGRES_PASSWORD:?set a password of letters and digits}@postgres/csms
+    CSMS_STORAGE__URL: postgresql://csms@postgres/csms
+    # Outside the URL, a password needs no escaping.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}
     CSMS_CLUSTER__NATS_URL: nats://nats:4222
     CSMS_HTTP__PUBLIC_URL: ${PUBLIC_URL:-http://127.0.0.1:8080}
-    # Docker may hide a client's address behind a private one, so every station needs its password.
+    # Forwarded ports may hide a client's address, even behind loopback.
     CSMS_OCPP__TRUSTED_NETWORKS: "[]"
   # Holds only the key files, which all nodes must share.
   volumes: [keys:/data]
@@ -30,6 +34,7 @@ services:
     <<: *node
     ports: ["9001:9000", "127.0.0.1:8081:8080"]
   postgres:
+    # No newer than the Dockerfile's client.
     image: postgres:17
     restart: unless-stopped
     environment:

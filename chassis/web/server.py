@@ -12,6 +12,9 @@ from starlette.types import ASGIApp
 from chassis.service import BACKLOG
 
 GRACE_SECONDS = 3
+# A proxy must be the one to close an idle connection, or it may send a request into one that we are closing, and answer
+# 502. Caddy keeps one for 120 s, nginx and AWS's load balancer for 60, and Google's for 600.
+IDLE_SECONDS = 620
 
 
 class _Server(uvicorn.Server):
@@ -43,8 +46,7 @@ async def serve(app: ASGIApp, listener: socket.socket, **options: Any) -> AsyncI
         access_log=False,
         server_header=False,
         backlog=BACKLOG,
-        # Longer than clients and proxies keep an idle connection, so that it is they who close it.
-        timeout_keep_alive=75,
+        timeout_keep_alive=IDLE_SECONDS,
         timeout_graceful_shutdown=GRACE_SECONDS,
         **options,
     )
