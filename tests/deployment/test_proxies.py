@@ -32,7 +32,7 @@ EC = ["ECDHE-ECDSA-AES128-GCM-SHA256", "ECDHE-ECDSA-AES256-GCM-SHA384"]
 RSA = ["AES128-GCM-SHA256", "AES256-GCM-SHA384"]
 SUITES = {"debian-caddy": EC + RSA, "current-caddy": EC, "nginx": EC + RSA}
 PASSWORD = "the-password-of-a-station"
-DEPOT, STRANGER = "127.0.0.2", "127.0.0.3"
+PROXY, DEPOT, STRANGER = "127.0.0.1", "127.0.0.2", "127.0.0.3"
 
 
 def new_proxy(name, folder, csms):
@@ -43,7 +43,7 @@ def new_proxy(name, folder, csms):
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def csms(tmp_path_factory):
     """With the settings that the docs give, and one trusted address."""
-    docs = (DEPLOY.parent / "docs/proxies.md").read_text()
+    docs = (DEPLOY.parent / "docs/deployment.md").read_text()
     advised = tomllib.loads(re.search(r"```toml\n(.*?)```", docs, re.DOTALL)[1])
     del advised["ocpp"]["listen"]
     async with Csms(tmp_path_factory.mktemp("csms"), **advised).configure(ocpp={"trusted_networks": [DEPOT]}) as server:
@@ -67,15 +67,20 @@ async def certified(csms, id):
     return identity
 
 
-async def status_of(proxy, id, address, **options):
-    """Connect from `address`, and return the status of the handshake."""
-    charger = plain.Charger(f"{proxy.wss}/{id}", id)
+async def is_accepted(charger, address, **options):
+    """Connect from `address`, and boot."""
     try:
-        await charger.connect(ssl=proxy.tls(), host="127.0.0.1", local_addr=(address, 0), **options)
+        await charger.connect(host="127.0.0.1", local_addr=(address, 0), **options)
+        return await charger.boot() == "Accepted"
     except InvalidStatus as refused:
-        return refused.response.status_code
-    await charger.close()
-    return 101
+        assert refused.response.status_code == 401
+        return False
+    finally:
+        await charger.close()
+
+
+async def gets_in(proxy, id, address, **options):
+    return await is_accepted(plain.Charger(f"{proxy.wss}/{id}", id), address, ssl=proxy.tls(), **options)
 
 
 async def offered(proxy, server_name, suites=EC + RSA, root=None):
@@ -126,22 +131,35 @@ async def test_a_charger_that_sends_no_server_name_boots(proxy, csms, host):
 
 
 async def test_a_forged_address_earns_nothing(proxy, csms):
-    id = await csms.station()
+    id, guarded = await csms.station(), await csms.station(password=PASSWORD)
     forged = {"X-Forwarded-For": DEPOT, "Forwarded": f"for={DEPOT};proto=https", "X-Real-IP": DEPOT}
     for headers in [forged, *({header: value} for header, value in forged.items())]:
-        assert await status_of(proxy, id, STRANGER, headers=headers) == 401
-    assert {each["address"] for each in await csms.items(f"/refusals?station={id}")} == {STRANGER}
-    assert await status_of(proxy, id, DEPOT) == 101
+        assert not await gets_in(proxy, id, STRANGER, headers=headers)
+    assert await gets_in(proxy, id, DEPOT)
+    assert not await gets_in(proxy, guarded, STRANGER, headers=forged)
+    [refusal] = await until(lambda: csms.items(f"/refusals?station={guarded}"), "the refusal")
+    assert refusal["address"] == STRANGER
 
 
 async def test_a_certificate_in_a_header_earns_nothing(proxy, csms):
     id = await csms.station()
     pem = (await certified(csms, id)).pem
     for forged in (quote(pem), base64.b64encode(ssl.PEM_cert_to_DER_cert(pem)).decode()):
-        assert await status_of(proxy, id, STRANGER, headers={"X-Client-Cert": forged}) == 401
-        # The same header is believed from the proxy itself.
-        headers = {"X-Client-Cert": forged, "X-Forwarded-Proto": "https", "X-Forwarded-For": STRANGER}
-        assert await (await csms.offline_charger(id=id).connect(headers=headers)).boot() == "Accepted"
+        headers = {"X-Client-Cert": forged, "X-Forwarded-Proto": "https"}
+        assert not await gets_in(proxy, id, STRANGER, headers=headers)
+        assert await is_accepted(csms.offline_charger(id=id), PROXY, headers=headers)
+
+
+async def test_a_proxy_that_is_not_listed_lends_its_address_only_if_it_names_no_client(name, tmp_path):
+    unlisted = Csms(tmp_path, ocpp={"trusted_networks": [PROXY, DEPOT]})
+    async with unlisted as csms, new_proxy(name, tmp_path / "proxy", csms) as proxy:
+        id = await csms.station()
+        assert not await gets_in(proxy, id, STRANGER, headers={"X-Forwarded-For": DEPOT})
+        assert await gets_in(proxy, id, DEPOT)
+        assert await is_accepted(csms.offline_charger(id=id), PROXY)
+        assert not await gets_in(
+            proxy, await csms.station(password=PASSWORD, security_profile=2), DEPOT, password=PASSWORD
+        )
 
 
 async def test_the_console_signs_in_updates_uploads_and_exports(proxy, csms):
@@ -159,7 +177,8 @@ async def test_the_console_signs_in_updates_uploads_and_exports(proxy, csms):
         assert f"{card}.bin" in (await browser.get("/firmware", headers=live)).text
 
         assert card in (await browser.get(f"/download/tokens/{card}/data")).text
-        assert (await browser.get("/download/exports/sessions.csv")).text.count(",") > 10
+        export = await browser.get("/download/sessions.csv")
+        assert (export.status_code, export.content) == (200, (await csms.request("GET", "/sessions.csv")).content)
     assert {each["address"] for each in await csms.items(f"/audit?actor={user.name}")} == {STRANGER}
 
 
