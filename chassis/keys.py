@@ -60,10 +60,10 @@ def _create(path: Path, key: bytes) -> None:
     finally:
         os.unlink(draft)
     for entry in [*made, path]:
-        _sync_folder(entry.parent)
+        sync_folder(entry.parent)
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     if os.name == "posix":
         descriptor = os.open(folder, os.O_RDONLY)
         try:

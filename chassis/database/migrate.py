@@ -36,20 +36,36 @@ def require_restored(connection: Connection) -> None:
         raise UserError("a restore of this database has not finished. Wait for it, or restore again to an empty one")
 
 
-def _upgrade(connection: Connection, migrations: Path) -> None:
-    known = sorted(path.name[:4] for path in migrations.glob("[0-9][0-9][0-9][0-9]_*.py"))
-    name, current = version_table(migrations), None
-    if inspect(connection).has_table(name):
-        current = connection.scalar(select(column("version_num")).select_from(table(name)))
-    if current == known[-1]:
-        return
-    if current is not None and current not in known:
-        raise UserError(f"the database is at revision {current}, from a newer release than this; upgrade the program")
+def current_revision(connection: Connection, migrations: Path) -> str | None:
+    name = version_table(migrations)
+    if not inspect(connection).has_table(name):
+        return None
+    revision: str | None = connection.scalar(select(column("version_num")).select_from(table(name)))
+    return revision
 
+
+def require_known(revision: str, migrations: Path) -> None:
+    if revision not in _revisions(migrations):
+        raise UserError(f"the database is at revision {revision}, from a newer release than this; upgrade the program")
+
+
+def _revisions(migrations: Path) -> list[str]:
+    return sorted(path.name[:4] for path in migrations.glob("[0-9][0-9][0-9][0-9]_*.py"))
+
+
+def _upgrade(connection: Connection, migrations: Path) -> None:
+    current, newest = current_revision(connection, migrations), _revisions(migrations)[-1]
+    if current is not None:
+        require_known(current, migrations)
+    if current != newest:
+        upgrade_to(connection, migrations, newest)
+
+
+def upgrade_to(connection: Connection, migrations: Path, revision: str) -> None:
     from alembic import command, config  # slow to import, and rarely needed
 
-    settings = config.Config(attributes={"connection": connection, "version_table": name})
+    settings = config.Config(attributes={"connection": connection, "version_table": version_table(migrations)})
     settings.set_main_option("script_location", str(Path(__file__).parent / "environment").replace("%", "%%"))
     settings.set_main_option("path_separator", "newline")
     settings.set_main_option("version_locations", str(migrations).replace("%", "%%"))
-    command.upgrade(settings, "head")
+    command.upgrade(settings, revision)

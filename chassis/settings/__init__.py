@@ -1,6 +1,6 @@
 """Settings: the sections that all services share, read from a TOML file and the environment."""
 
-from chassis.settings.loading import load
+from chassis.settings.loading import Loaded, load, load_with_sources
 from chassis.settings.sections import HttpSettings, LogSettings, OperatorSettings, StorageSettings
 from chassis.settings.values import Address, HttpUrl, Section, SettingsPath, check_url
 
@@ -8,6 +8,7 @@ __all__ = [
     "Address",
     "HttpSettings",
     "HttpUrl",
+    "Loaded",
     "LogSettings",
     "OperatorSettings",
     "Section",
@@ -15,4 +16,5 @@ __all__ = [
     "StorageSettings",
     "check_url",
     "load",
+    "load_with_sources",
 ]

@@ -7,8 +7,9 @@ import re
 import tomllib
 import types
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, Generic, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, SecretStr, ValidationError
 from pydantic_core import ErrorDetails
@@ -25,22 +26,40 @@ _LISTS = (list, tuple, set, frozenset, Sequence)
 _OTHER_COMMAND = re.compile(r"CSMS_(EMSP|HUB|SIM)_(?!_)")
 
 
+@dataclass(frozen=True, repr=False)
+class Loaded(Generic[_Model]):
+    """Settings, and what they were made from."""
+
+    settings: _Model
+    file: bytes | None
+    variables: dict[str, str]
+    values: dict[str, Any]
+    """What the file and the variables say together, without the defaults."""
+
+
 def load(model: type[_Model], path: Path | None, env_prefix: str) -> _Model:
     """Return the settings in the file, if any, overridden by the environment."""
-    values = _read(path) if path else {}
+    return load_with_sources(model, path, env_prefix).settings
+
+
+def load_with_sources(model: type[_Model], path: Path | None, env_prefix: str) -> Loaded[_Model]:
+    file = _read(path) if path else None
+    values = _parse(file, path) if path and file else {}
     variables: dict[_Key, str] = {}
     for name, key in _variables(model, env_prefix):
         _assign(values, key, _from_text(name, _kind_at(model, key)), name)
         variables[key] = name
+    given = dict(values)
     _fill_sections(model, values)
     try:
-        return model.model_validate(values, context={"folder": path.absolute().parent if path else Path.cwd()})
+        settings = model.model_validate(values, context={"folder": path.absolute().parent if path else Path.cwd()})
     except ValidationError as invalid:
         problems = dict.fromkeys(_explain(model, error, path, variables) for error in invalid.errors())
         raise UserError("\n".join(problems)) from None
+    return Loaded(settings, file, {name: os.environ[name] for name in variables.values()}, given)
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
@@ -48,6 +67,10 @@ def _read(path: Path) -> dict[str, Any]:
         raise UserError(f"cannot read the settings file {path}: {error.strerror}") from error
     if len(raw) > MAX_FILE_BYTES:
         raise UserError(f"{path} is over {MAX_FILE_BYTES >> 20} MiB, too large for a settings file")
+    return raw
+
+
+def _parse(raw: bytes, path: Path) -> dict[str, Any]:
     text = re.sub(r"\r+\n|\r", "\n", _decode(raw, path))
     try:
         return tomllib.loads(text)
