@@ -222,8 +222,30 @@ async def test_rows_in_bulk_are_added_once_and_updated_and_a_bad_one_fails_alone
 
 
 async def test_a_connection_to_postgresql_notices_a_server_that_vanishes(postgres_url):
-    engine = engines.create(urls.parse(postgres_url), writing=True)
+    engine = engines.create(urls.parse(f"{postgres_url}?keepalives_count=7"), writing=True)
     async with engine.connect() as connection:
         tcp = (await connection.get_raw_connection()).driver_connection._transport.get_extra_info("socket")
         assert tcp.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
+        assert tcp.getsockopt(socket.IPPROTO_TCP, socket.TCP_KEEPCNT) == 7
     await engine.dispose()
+
+
+async def test_a_commit_that_postgresql_turns_into_a_rollback_is_not_acknowledged(postgres_url, migrations):
+    async def swallow_an_error(tx):
+        await add("a")(tx)
+        with pytest.raises(Exception, match="duplicate key"):
+            await add("a")(tx)
+
+    db = await Database.open(postgres_url, migrations)
+    with pytest.raises(StorageError, match="rolled back"):
+        await db.write(swallow_an_error)
+    await db.close()
+
+
+async def test_a_url_may_choose_the_schema(postgres_url, migrations):
+    plain = await Database.open(postgres_url, migrations)
+    await plain.write(lambda tx: tx.execute(text('CREATE SCHEMA "Joe\'s depot"')))
+    apart = await Database.open(f"{postgres_url}?schema=Joe's%20depot", migrations)
+    await apart.write(add("a"))
+    assert (await names(plain), await names(apart)) == ([], ["a"])
+    await asyncio.gather(plain.close(), apart.close())
