@@ -26,6 +26,7 @@ from csms.api.decisions import routes as decisions_routes
 from csms.api.locations import routes as locations_routes
 from csms.api.request_forms import routes as request_forms_routes
 from csms.api.sessions import routes as sessions_routes
+from csms.api.stations import StationDetails
 from csms.api.stations import routes as stations_routes
 from csms.api.tariffs import routes as tariffs_routes
 from csms.api.tokens import routes as tokens_routes
@@ -156,7 +157,8 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
 
     # The chargers' port.
     readiness = Readiness(settings.ocpp, events, connections)
-    admission, actions = Admission(settings.ocpp, db, events, stations, passwords), Actions(readiness)
+    admission, actions = Admission(settings.ocpp, db, events, stations, connections, passwords), Actions(readiness)
+    await admission.networks.finish_upgrade(settings.ocpp)
     links = Links(db, events, stations, locations, sessions, traces)
     transaction_ids = TransactionIds(id_cipher, sessions)
     gateway = Gateway(
@@ -214,9 +216,10 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     )  # fmt: skip
     firmware.install(settings, db, http, api, sender, console)
     session_limits.install(settings, db, events, links, sessions, settlement, sender, station_jobs)
+    details = StationDetails(db, stations, connections, traces)
     await security.install(
-        settings, db, events, jobs, tasks, resources, passwords, stations, admission, actions, links, gateway, sender,
-        station_jobs, api, console,
+        settings, db, events, jobs, tasks, resources, passwords, stations, connections, details, admission, actions,
+        links, gateway, sender, station_jobs, api, console,
     )  # fmt: skip
     await smart_charging.install(
         settings, node, db, events, jobs, tasks, resources, locations, stations, sessions, links, sender, starter,
@@ -250,6 +253,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
         await db.write(connections.release)
     silence, review = settings.ledger.close_after_hours, settings.ledger.review_hours
     jobs.every("close silent sessions", min(300, silence * 900), lambda: reviews.close_silent(timedelta(hours=silence)))
+    jobs.every("expire pending stations", 3600, admission.claims.expire)
     jobs.every("announce valid cards", 30, cards.announce_valid)
     jobs.every("mark interrupted sessions", 30, interruptions.sweep)
     jobs.every("settle overdue reviews", min(300, review * 900), reviews.settle_overdue)

@@ -84,6 +84,8 @@ class Faults:
     """Have no authorization cache and no setting for one, and on ClearCache delete the queued transactions."""
     only_suites: Literal["rsa", "ecdsa"] | None = None
     """Speak only TLS 1.2, with just this one of the two pairs of cipher suites that OCPP lets a station choose from."""
+    new_password: Literal["rejected", "ignored", "needs-profile", "needs-reboot"] | None = None
+    """Reject a password, or accept it and use it never, only from security profile 1 on, or only after a reboot."""
     network_slots: Annotated[Sequence[NonNegativeInt], Field(min_length=1)] = (0, 1, 2, 3)
     """Have only these slots for network profiles. It starts on the first, so this cannot be changed later."""
 

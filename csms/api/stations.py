@@ -12,7 +12,6 @@ from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validat
 from chassis.database import Database
 from chassis.masking import mask_typed
 from chassis.web import Page, Paging, RequestModel, create_router
-from csms.api.access import SUPPORT
 from csms.api.sessions import SampleView
 from csms.api.stored_ids import GroupFilter, Ids
 from csms.api.values import Filter, Id, Priority, TextPath, View, found, shown, text, without_address, without_vid
@@ -109,6 +108,7 @@ class StatusView(View):
 class StationView(View):
     id: str
     admitted: bool
+    pending_address: str | None = Field(description="Where it waits, if it has no password and is not trusted there")
     online: bool
     protocol: str | None
     name: str | None
@@ -156,8 +156,21 @@ def _fields(station: Station, statuses: Sequence[ConnectorStatus]) -> dict[str, 
         name: getattr(station, name) for name in ("id", "admitted", "online", "protocol", "booted_at", "last_seen_at")
     }
     more = {"has_password": station.setup.password_hash is not None, "connectors": statuses}
+    own["pending_address"] = station.waiting and station.waiting.address
     own["clock_offset_seconds"] = round(station.clock_offset.total_seconds())
     return own | asdict(station.setup) | asdict(station.nameplate) | more
+
+
+class StationDetails:
+    def __init__(self, db: Database, stations: Stations, connections: Connections, traces: Traces) -> None:
+        self._db, self._stations, self._connections, self._traces = db, stations, connections, traces
+
+    async def of(self, station: Station) -> StationDetail:
+        id = station.id
+        statuses = (await self._stations.statuses(self._db, [id])).get(id, [])
+        more: dict[str, Any] = {"uptime": await self._connections.uptime(id), "repairs": await self._traces.repairs(id)}
+        more["twins"] = sorted((await self._stations.alike(id)).keys() - {id})
+        return StationDetail.model_validate(_fields(station, statuses) | more)
 
 
 def routes(
@@ -169,13 +182,7 @@ def routes(
     passwords: StationPasswords,
 ) -> APIRouter:
     router = create_router(prefix="/stations", tags=["stations"])
-
-    async def detail(station: Station) -> StationDetail:
-        id = station.id
-        statuses = (await stations.statuses(db, [id])).get(id, [])
-        more: dict[str, Any] = {"uptime": await connections.uptime(id), "repairs": await traces.repairs(id)}
-        more["twins"] = sorted((await stations.alike(id)).keys() - {id})
-        return StationDetail.model_validate(_fields(station, statuses) | more)
+    detail = StationDetails(db, stations, connections, traces).of
 
     async def existing(id: str) -> Station:
         await links.flush()
@@ -205,7 +212,7 @@ def routes(
     async def put_station(
         id: Annotated[TextPath, AfterValidator(without_vid)], body: StationBody, ids: Ids
     ) -> StationDetail:
-        """Create a station or replace its setup. This admits a pending one."""
+        """Create a station or replace its setup. This admits a pending one, unless it still needs a password."""
         change = partial(body.applied, id=id, ids=ids, passwords=passwords, whole=True)
         return await detail(await db.write(lambda tx: stations.set_up(tx, id, change)))
 
@@ -214,11 +221,6 @@ def routes(
         """Change the fields that are given."""
         change = partial(body.applied, id=id, ids=ids, passwords=passwords, whole=False)
         return await detail(await db.write(lambda tx: stations.set_up(tx, id, change, admit=False)))
-
-    @router.post("/{id}/admit", openapi_extra=SUPPORT)
-    async def admit_station(id: TextPath) -> StationDetail:
-        await existing(id)
-        return await detail(await db.write(lambda tx: stations.set_up(tx, id, lambda setup: setup)))
 
     @router.delete("/{id}", status_code=204)
     async def delete_station(id: TextPath, request: Request) -> None:

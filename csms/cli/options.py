@@ -17,3 +17,4 @@ Until = Annotated[str | None, typer.Option(metavar="TIME", help="Up to, and not 
 
 Id = Annotated[str, typer.Argument(metavar="ID", show_default=False)]
 Account = Annotated[str, typer.Argument(metavar="ACCOUNT", show_default=False)]
+Stations = Annotated[list[str], typer.Argument(metavar="STATION...", show_default=False)]

@@ -8,14 +8,13 @@ import typer
 
 from chassis.cli import ConfigOption, JsonOption, print_json, print_table
 from chassis.errors import UserError
-from csms.cli import client
+from csms.cli import admission, client
 from csms.cli.client import call, url
-from csms.cli.options import LIMIT, Limit, Maybe, Search, Yes
+from csms.cli.options import LIMIT, Limit, Maybe, Search, Stations, Yes
 
 app = typer.Typer(help="See, set up and command stations.")
 
 Station = Annotated[str, typer.Argument(metavar="STATION", show_default=False)]
-Stations = Annotated[list[str], typer.Argument(metavar="STATION...", show_default=False)]
 Evse = Annotated[int | None, typer.Option(help="Its number; on OCPP 1.6, the connector's.", show_default=False)]
 Fields = Annotated[
     list[str] | None,
@@ -44,6 +43,8 @@ def list_stations(
 ) -> None:
     """List stations."""
     columns = ["id", "name", "admitted", "online", "protocol", "location_id", "connectors", "last_seen_at"]
+    if pending:
+        columns.insert(3, "pending_address")
     filters = {"text": text, "location": location, "group": group, "online": online, "status": status}
     filters["admitted"] = False if pending else None
     client.show_formatted(config, "/stations", columns, as_json, limit, _with_statuses, filters)
@@ -61,12 +62,8 @@ def show(station: Station, config: ConfigOption = None, as_json: JsonOption = Fa
     client.show(call(config, "GET", url("stations", station)), as_json, **_TABLES)
 
 
-@app.command()
-def admit(stations: Stations, config: ConfigOption = None) -> None:
-    """Admit pending stations."""
-    for station in stations:
-        call(config, "POST", url("stations", station, "admit"))
-        print(f"Admitted {station}.")
+for command in (admission.admit, admission.trust, admission.distrust, admission.networks):
+    app.command()(command)
 
 
 @app.command()

@@ -28,6 +28,7 @@ Handler = Callable[[CommandContext, C], Awaitable[Outcome]]
 # The history shows what was done, and is no copy of a whole list or configuration.
 _MOST_ITEMS = 100
 _NEEDS_ADMISSION = (c.Start, c.Stop, c.Reserve, c.SendLocalList)
+_NOT_ADMITTED = "The station has not been admitted yet."
 
 
 class Sender:
@@ -43,12 +44,18 @@ class Sender:
             raise ValueError(f"The command {kind.name} has a handler already.")
         self._handlers[kind] = handler
 
-    async def send(self, station_id: str, command: c.Command, *, by: str, payer: Payer | None = None) -> Outcome:
-        """With a `payer`, the token of a start or a reservation is taken as authorised, and that payer is billed."""
+    async def send(
+        self, station_id: str, command: c.Command, *, by: str, payer: Payer | None = None, admitting: bool = False
+    ) -> Outcome:
+        """With a `payer`, the token of a start or a reservation is taken as authorised, and that payer is billed.
+
+        A station that has proved nothing is only sent what is part of `admitting` it.
+        """
 
         async def run(context: CommandContext) -> Outcome:
-            if isinstance(command, _NEEDS_ADMISSION) and not context.station.admitted:
-                raise OfflineError("The station has not been admitted yet.")
+            station = context.station
+            if (station.waiting and not admitting) or (isinstance(command, _NEEDS_ADMISSION) and not station.admitted):
+                raise OfflineError(_NOT_ADMITTED)
             handler: Handler[c.Command] = self._handlers.get(type(command), CommandContext.ask)
             outcome = await handler(replace(context, payer=payer), command)
             return outcome.model_copy(update={"command": context.command_id})
@@ -59,6 +66,8 @@ class Sender:
         """Send any OCPP request as it is, and return the answer with vehicles' MACs masked."""
 
         async def run(context: CommandContext) -> Payload:
+            if context.station.waiting:
+                raise OfflineError(_NOT_ADMITTED)
             answer: Payload = mask_value(await context.call(action, payload, raw=True))
             return answer
 

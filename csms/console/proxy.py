@@ -6,6 +6,7 @@ Beside the fields of its body, a form has:
     _body            JSON that the fields are added to
     _file            a file to send in place of JSON. The fields then go in the query
     _each            several ids. The request is sent for each, which is `{each}` in the path
+    _body:ID         JSON that is added to the request for that id
     _new             refuse if the path exists already, since a PUT would replace it
     _done, _then     what to say, and where to go. `{name}` is a field `_name`, or a value of the answer
     _show            in place of these, the template in a folder answers/ that shows the answer
@@ -48,9 +49,7 @@ async def submit(request: SignedIn) -> Response:
             reword = request.console.upload_errors.get(target, str)
             raise ProblemError(error.status, reword(error.detail)) from None
     else:
-        fixed = parse_json((request.field("_body") or "{}").encode())
-        if not isinstance(fixed, dict):
-            raise ProblemError(400, "The payload must be a JSON object, in braces.")
+        fixed = _object(request.field("_body"))
         body = None if method == "DELETE" else fixed | request.document()
         several = "{each}" in request.field("_path")
         answer = await (_for_each(request, method, body) if several else request.api.send(method, target, body))
@@ -83,11 +82,11 @@ async def _for_each(request: ConsoleRequest, method: str, body: dict[str, Any] |
         raise ProblemError(422, "Choose what to change.")
 
     async def failure(id: str) -> str | None:
+        path = _filled(request.field("_path"), request, {"each": id}, _segment)
         try:
+            own = None if body is None else body | _object(request.field(f"_body:{id}"))
             async with slots:
-                answer = await request.api.send(
-                    method, _filled(request.field("_path"), request, {"each": id}, _segment), body
-                )
+                answer = await request.api.send(method, path, own)
         except ProblemError as error:
             return str(error.detail)
         status = (answer or {}).get("status")
@@ -95,6 +94,13 @@ async def _for_each(request: ConsoleRequest, method: str, body: dict[str, Any] |
 
     failed = {id: why for id, why in zip(ids, await asyncio.gather(*map(failure, ids)), strict=True) if why}
     return {"done": len(ids) - len(failed), "failed": failed}
+
+
+def _object(text: str) -> dict[str, Any]:
+    parsed = parse_json((text or "{}").encode())
+    if not isinstance(parsed, dict):
+        raise ProblemError(400, "The payload must be a JSON object, in braces.")
+    return parsed
 
 
 def _segment(value: object) -> str:

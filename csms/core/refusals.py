@@ -52,7 +52,8 @@ _ADVICE = {
     "of them, or remove the others.",
     Refusal.TOO_MANY_PENDING: "Too many unknown stations are waiting. Add this one, or admit or remove the others.",
     Refusal.NO_COMMON_VERSION: "It offers no protocol that we speak. Set it to OCPP 1.6 JSON, 2.0.1 or 2.1.",
-    Refusal.UNTRUSTED_NETWORK: "It has no password, and is outside the trusted networks. Give it a password. "
+    Refusal.UNTRUSTED_NETWORK: "It has no password, and is not trusted from this address, or another connection "
+    "has its id. If this is your station, give it a password or trust it from here. "
     "Behind a proxy, list the proxy in ocpp.trusted_proxies and have it send X-Forwarded-For.",
     Refusal.PASSWORD_NOT_SET: "Its security profile needs a password, and we have none for it. Set one.",
     Refusal.PASSWORD_MISSING: "It sent no password. Enter the password in the station, and turn on HTTP Basic there.",

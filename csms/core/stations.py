@@ -1,7 +1,7 @@
 """Stations, their EVSEs and connectors, and the locations where they stand."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
@@ -91,6 +91,25 @@ class Setup:
     password_hash: str | None = field(default=None, repr=False)
     evses: tuple[Evse, ...] = ()
 
+    @property
+    def needs_sign_in(self) -> bool:
+        return bool(self.password_hash or self.security_profile)
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """A connection that named a station, with no password or certificate and from no trusted network."""
+
+    id: str
+    address: str
+    tls: bool
+    hidden: bool
+    """The address is that of a proxy, which is not declared or did not name its client."""
+    added: bool = False
+    """The operator has set the station up, so it is admitted as soon as it signs in."""
+    moved: bool = False
+    """An earlier connection came from another address."""
+
 
 @dataclass(frozen=True, slots=True)
 class Nameplate:
@@ -122,6 +141,26 @@ class Station:
     """How far ahead its clock was known to be at its latest transaction."""
     free_vend_changes: tuple[datetime, ...] = ()
     """The latest times at which `setup.free_vend` was switched on or off."""
+    claim: Claim | None = None
+    """Its latest connection, if that proved nothing."""
+
+    @property
+    def waiting(self) -> Claim | None:
+        """The claim, until the operator has decided on it."""
+        return None if self.admitted else self.claim
+
+    @property
+    def added(self) -> bool:
+        return self.admitted or bool(self.claim and self.claim.added)
+
+    def with_setup(self, setup: Setup, *, admit: bool) -> "Station":
+        """A setup never admits a connection that is waiting. One with a password ends it."""
+        added = admit or self.added
+        if not self.waiting:
+            return replace(self, setup=setup, admitted=added)
+        if setup.needs_sign_in:
+            return replace(self, setup=setup, admitted=added, claim=None)
+        return replace(self, setup=setup, claim=replace(self.waiting, added=added))
 
     @property
     def online(self) -> bool:

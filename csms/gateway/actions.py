@@ -19,6 +19,8 @@ Handler = Callable[[StationLink, Payload], Awaitable[Payload]]
 Routine = Callable[[StationLink, Payload], asyncio.Future[Any] | None]
 
 V16, V2, ALL = (Version.V16,), (Version.V201, Version.V21), tuple(Version)
+# Anybody can be a station that waits, so nothing that it reports is stored, and therefore none of it is acknowledged.
+_WHILE_WAITING = frozenset({"BootNotification", "Heartbeat"})
 
 log = structlog.get_logger()
 
@@ -73,8 +75,12 @@ class Actions:
     async def handle(self, link: StationLink, action: str, payload: Any) -> Payload:
         if action == "BootNotification":
             return await self._readiness.boot(link, self._answer(link, action, payload))
+        first = not link.spoke
         if not (link.ready and link.spoke):
             self._readiness.heard(link, action)
+        if first and link.station.waiting:
+            # It takes itself for accepted. Told that it is pending, it holds its queue back.
+            link.peer.after_reply(link.ask_for_boot)
         return await self._answer(link, action, payload)
 
     async def _answer(self, link: StationLink, action: str, payload: Any) -> Payload:
@@ -83,7 +89,8 @@ class Actions:
         self.counts[version, action] += 1
         if not (found := self._handlers.get((version, action)) or self._defaults.get((version, action))):
             raise CallError(Fault.NOT_SUPPORTED, "This Central System does not take that action")
-        if not link.state.station.admitted and not found[1] and action not in link.invited:
+        allowed = action in _WHILE_WAITING if link.station.waiting else found[1] or action in link.invited
+        if not link.station.admitted and not allowed:
             raise CallError(Fault.SECURITY, "The station has not been admitted yet")
         try:
             reply = await found[0](link, link.repaired(schema, action, payload))

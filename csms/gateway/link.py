@@ -1,6 +1,7 @@
 """One station's connection to this node."""
 
 import asyncio
+import contextlib
 import time
 from bisect import bisect_right
 from collections import Counter
@@ -11,12 +12,28 @@ from itertools import accumulate
 from typing import Any
 
 from chassis.masking import mask_frame
-from chassis.ocppj import CallError, Fault, Payload, Peer, Priority, RestartedError, Socket, Version, schemas
+from chassis.ocppj import (
+    CallError,
+    CallTimeoutError,
+    DisconnectedError,
+    Fault,
+    Payload,
+    Peer,
+    Priority,
+    RemoteError,
+    RestartedError,
+    Socket,
+    Version,
+    schemas,
+)
 from csms.core.station_state import StationState
 from csms.core.stations import Station
 from csms.gateway.repair import repair
 from csms.gateway.transaction_ids import TransactionIds, mask_ids
 from csms.store.traces import Activity
+
+CALL_ERRORS = (CallError, RemoteError, CallTimeoutError, DisconnectedError)
+"""What `call` raises: our request or its answer does not fit, a CALLERROR, no answer, and offline."""
 
 # Of the few seconds between two writes of the trace, the latest frames within these limits are kept.
 _MOST_FRAMES = 100
@@ -24,6 +41,8 @@ _MOST_TEXT = 16_384
 _LONGEST_FRAME = 4096
 # Any of these may be why a station has booted, so to repeat it could restart the station again.
 _MAY_RESTART = frozenset({"Reset", "UpdateFirmware", "SignedUpdateFirmware", "DataTransfer"})
+# What it takes to give a station a password and have it use that.
+_WHILE_WAITING = frozenset({"ChangeConfiguration", "SetVariables", "GetVariables", "Reset", "TriggerMessage"})
 
 
 class StationLink:
@@ -91,6 +110,14 @@ class StationLink:
     def station(self) -> Station:
         return self.state.station
 
+    def outdated_by(self, stored: Station) -> bool:
+        """Whether this connection proved nothing, and no longer stands for the station as that is stored now."""
+        return self.station.claim is not None and (stored.claim is None or stored.claim.id != self.station.claim.id)
+
+    async def ask_for_boot(self) -> None:
+        with contextlib.suppress(*CALL_ERRORS):
+            await self.call("TriggerMessage", {"requestedMessage": "BootNotification"}, priority=Priority.COMMAND)
+
     async def call(
         self, action: str, payload: Payload, *, timeout: float | None = None, priority: Priority = Priority.BACKGROUND
     ) -> Payload:
@@ -100,6 +127,8 @@ class StationLink:
         """
         if action not in schemas.to_station(self.version):
             raise CallError(Fault.NOT_IMPLEMENTED, f"{self.version} has no such request to a station")
+        if self.station.waiting and action not in _WHILE_WAITING:
+            raise DisconnectedError("The station has not been admitted yet")
         payload = self.transaction_ids.reveal(payload)
         schemas.request(self.version, action).check(payload)
         if action == "TriggerMessage" and not self.station.admitted:

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable, Iterator
 from functools import partial
 
 from chassis.database import Database, StorageError
-from chassis.ocppj import CallError, CallTimeoutError, DisconnectedError, Payload, Priority, RemoteError
+from chassis.ocppj import DisconnectedError, Payload, Priority
 from csms.core.events import ConnectionLost, SessionChanged
 from csms.core.stations import Station
 from csms.gateway.arrivals import Arrivals
@@ -17,9 +17,6 @@ from csms.store.locations import Locations
 from csms.store.sessions import Sessions
 from csms.store.stations import Stations
 from csms.store.traces import Traces
-
-CALL_ERRORS = (CallError, RemoteError, CallTimeoutError, DisconnectedError)
-"""What `call` raises: our request or its answer does not fit, a CALLERROR, no answer, and offline."""
 
 FLUSH_SECONDS = 2
 _ARRIVAL_SECONDS = 10
@@ -156,6 +153,9 @@ class Links:
         if station is None:
             await link.close("The station was removed.")
             return
+        if link.outdated_by(station):
+            await link.close("It must sign in.")
+            return
         was_pending, state.station = not state.station.admitted, station
         stored = {session.id: session for session in sessions or ()}
         for number, running in known.items():
@@ -168,5 +168,4 @@ class Links:
         state.location = await self._locations.get(location_id) if location_id else None
         # One whose boot is still to come, or to be answered, will hear of it then.
         if was_pending and station.admitted and not (link.boot_timer or link.booting):
-            with contextlib.suppress(*CALL_ERRORS):
-                await link.call("TriggerMessage", {"requestedMessage": "BootNotification"})
+            await link.ask_for_boot()

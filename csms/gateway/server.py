@@ -6,7 +6,6 @@ import socket
 import ssl
 from collections.abc import AsyncIterator
 from functools import partial
-from typing import NamedTuple
 
 import structlog
 from websockets.datastructures import Headers
@@ -20,7 +19,7 @@ from csms.core.refusals import Refusal
 from csms.core.station_state import StationState
 from csms.core.stations import check_station_id
 from csms.gateway.actions import Actions
-from csms.gateway.admission import Admission, RefusedError
+from csms.gateway.admission import Admission, Client, RefusedError
 from csms.gateway.admission.origin import origin_of
 from csms.gateway.link import StationLink
 from csms.gateway.links import Links
@@ -28,7 +27,7 @@ from csms.gateway.readiness import Readiness
 from csms.gateway.transaction_ids import TransactionIds
 from csms.gateway.upgrade import flaw_of, id_in, newest_offer
 from csms.settings.ocpp import OcppSettings
-from csms.store.connections import Connect, Connections, Disconnect
+from csms.store.connections import Connect, Connected, Connections, Disconnect
 from csms.store.locations import Locations
 from csms.store.refusals import Attempt
 from csms.store.sessions import Sessions
@@ -38,12 +37,6 @@ from csms.store.stations import Stations
 CHECKED_AT_ONCE = 128
 
 log = structlog.get_logger()
-
-
-class _Client(NamedTuple):
-    id: str
-    address: str
-    profile: int
 
 
 class Gateway:
@@ -114,7 +107,7 @@ class Gateway:
         if replaced:
             await replaced.close("It connected again.")
 
-    async def _check(self, connection: Socket, request: Request) -> _Client | None:
+    async def _check(self, connection: Socket, request: Request) -> Client | None:
         """Authenticate the station, or refuse the handshake and return None."""
         origin = self._admission.origin(connection.transport, request.headers)
         note = partial(self._note, request.path, str(origin.address))
@@ -127,9 +120,7 @@ class Gateway:
             await note(Refusal.NODE_STOPPING)
             return None
         try:
-            station, profile = await self._admission.check(
-                check_station_id(id_in(request.path)), origin, request.headers
-            )
+            return await self._admission.check(check_station_id(id_in(request.path)), origin, request.headers)
         except InvalidError as error:
             await note(Refusal.BAD_ID)
             connection.refuse(404, f"End the URL with the station's id. {error}\n")
@@ -144,8 +135,6 @@ class Gateway:
         except Exception:
             await note(Refusal.SERVER_ERROR)
             raise
-        else:
-            return _Client(station.id, str(origin.address), profile)
         return None
 
     async def _failed(self, attempt: Opening, failure: Failure) -> None:
@@ -162,12 +151,24 @@ class Gateway:
                 id = named
         await self._admission.note(Attempt(id, address, reason))
 
-    async def _open(self, connection: Socket, client: _Client, version: Version) -> StationLink | None:
-        id = client.id
-        if not (connected := await self._connections.store_connect(Connect(id, version, client.address))):
+    async def _store_connect(self, client: Client, version: Version) -> Connected | None:
+        connect = Connect(client.id, version, client.address)
+        if client.claim is None:
+            return await self._connections.store_connect(connect)
+        stored = await self._admission.claims.store_connect(connect, client.claim)
+        if isinstance(stored, Refusal):
+            await self._admission.note(Attempt(client.id, client.address, stored))
             return None
-        location_id = connected.station.setup.location_id
+        return stored
+
+    async def _open(self, connection: Socket, client: Client, version: Version) -> StationLink | None:
+        id = client.id
+        if not (connected := await self._store_connect(client, version)):
+            return None
+        station, location_id = connected.station, connected.station.setup.location_id
         try:
+            if station.claim and not client.claim:
+                station = await self._admission.claims.end(station)
             sessions, statuses = await asyncio.gather(self._sessions.active_at(id), self._statuses(id))
             location = await self._locations.get(location_id) if location_id else None
         except StorageError:
@@ -179,7 +180,7 @@ class Gateway:
             connection,
             version,
             client.profile,
-            StationState(connected.station, location, connected.epoch, sessions or (), statuses or ()),
+            StationState(station, location, connected.epoch, sessions or (), statuses or ()),
             connected.traced + 1,  # the connection before this one may have a last trace to store
             connected.boot_delay,
             transaction_ids=self._transaction_ids,

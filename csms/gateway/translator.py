@@ -42,10 +42,9 @@ class Translator:
     async def _boot(self, link: StationLink, **details: str | None) -> Payload:
         nameplate = Nameplate(**{name: mask(text) for name, text in details.items() if text})
         await self._stations.booted((link.station.id, nameplate))
-        # Read anew, so that a station that was admitted a parse_time ago is not sent away again.
-        admitted = link.station.admitted or bool(
-            (stored := await self._stations.get(link.station.id)) and stored.admitted
-        )
+        # Read anew, so that a station that was admitted a moment ago is not sent away again.
+        stored = None if link.station.admitted else await self._stations.get(link.station.id)
+        admitted = link.station.admitted or bool(stored and stored.admitted and not link.outdated_by(stored))
         link.state.station = replace(link.station, admitted=admitted, nameplate=nameplate, booted_at=now())
         status, interval = ("Accepted", self._heartbeat) if admitted else ("Pending", _PENDING_RETRY_SECONDS)
         return {"status": status, "interval": interval, "currentTime": timestamp(now(), "milliseconds")}

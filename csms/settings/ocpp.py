@@ -8,8 +8,6 @@ from pydantic import Field, IPvAnyNetwork, model_validator
 from chassis.ratelimit import Rate
 from chassis.settings import Address, Section, SettingsPath
 
-PRIVATE_NETWORKS = ("127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "::1/128", "fc00::/7")
-
 HostName = Annotated[str, Field(pattern=r"^[A-Za-z0-9:.-]{1,253}$")]
 
 
@@ -18,7 +16,7 @@ class OcppSettings(Section):
 
     listen: Address = Address("0.0.0.0", 9000)
     unknown_stations: Literal["accept", "pending", "reject"] = "pending"
-    trusted_networks: tuple[IPvAnyNetwork, ...] = tuple(map(ip_network, PRIVATE_NETWORKS))
+    trusted_networks: tuple[IPvAnyNetwork, ...] = (ip_network("127.0.0.0/8"), ip_network("::1/128"))
     trusted_proxies: tuple[IPvAnyNetwork, ...] = ()
     client_cert_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]+$")
     min_security_profile: int = Field(default=0, ge=0, le=3)

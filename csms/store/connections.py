@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sqlalchemy import bindparam, func, or_, select
 
 from chassis.clock import now
-from chassis.database import Database, StorageError, Tx
+from chassis.database import Database, Reader, StorageError, Tx
 from chassis.web import Page, PageRequest
 from csms.core.events import ConnectorsChanged, StationsConnected, StationsDisconnected
 from csms.core.station_state import StationState
@@ -67,7 +67,7 @@ async def check_epochs(tx: Tx, states: Collection[StationState]) -> None:
 class Connections:
     def __init__(self, db: Database, events: Events, node: str) -> None:
         self._db, self._events, self._node = db, events, node
-        self.store_connect = db.batched(self._store_connects)
+        self.store_connect = db.batched(self.store_connects)
         """Takes a Connect, and returns Connected, or None if the station is gone."""
         self._store_disconnect = db.batched(self._store_disconnects)
         self._unstored: list[Disconnect] = []
@@ -104,6 +104,11 @@ class Connections:
         for part in _parts(ids):
             await self._events.emit(tx, StationsDisconnected(tuple(part)))
 
+    async def latest(self, reader: Reader, station_id: str) -> Connection | None:
+        query = select(connections).where(connections.c.station_id == station_id)
+        row = await reader.one(query.order_by(connections.c.epoch.desc()).limit(1))
+        return builder(Connection)(row) if row else None
+
     async def history(self, station_id: str, paging: PageRequest) -> Page[Connection]:
         query = select(connections).where(connections.c.station_id == station_id)
         return await paging.fetch(self._db, query, connections.c.epoch, item=builder(Connection), descending=True)
@@ -126,7 +131,7 @@ class Connections:
         )
         return min(1.0, max(0.0, online / (end - start))) if end > start else 1.0
 
-    async def _store_connects(self, tx: Tx, connects: list[Connect]) -> list[Connected | None]:
+    async def store_connects(self, tx: Tx, connects: list[Connect]) -> list[Connected | None]:
         c, at = stations.c, now()
         latest = {connect.station_id: connect for connect in connects}
         connected: dict[str, Connected] = {}

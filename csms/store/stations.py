@@ -15,13 +15,23 @@ from chassis.ownership import remove_station
 from chassis.web import Page, PageRequest
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
 from csms.core.events import StationChanged
-from csms.core.stations import ConnectorStatus, Nameplate, Setup, Station, Status, check_station_id, fold_id, match_id
+from csms.core.stations import (
+    Claim,
+    ConnectorStatus,
+    Nameplate,
+    Setup,
+    Station,
+    Status,
+    check_station_id,
+    fold_id,
+    match_id,
+)
 from csms.store import tables
 from csms.store.events import Events
 from csms.store.rows import build, builder, columns
 from csms.store.tables import connectors, stations
 
-# Whoever can reach the port can add one, so their number is limited.
+# Of those from a trusted network. `claims` limits the others.
 MAX_PENDING = 10_000
 
 # Two months, for a station that is free-vend for a part of each day.
@@ -45,6 +55,7 @@ def station_from(row: Any) -> Station:
         row.updated_at,
         timedelta(seconds=row.clock_offset_seconds or 0),
         free_vend_changes=tuple(map(datetime.fromisoformat, row.free_vend_changes or ())),
+        claim=build(Claim, row.claim) if row.claim else None,
     )
 
 
@@ -126,17 +137,27 @@ class Stations:
         return found
 
     async def set_up(self, tx: Tx, id: str, change: Callable[[Setup], Setup], *, admit: bool = True) -> Station:
-        """Change a station's setup. With `admit`, the station is made if it is new, and admitted."""
-        before = await self._locked(tx, id)
+        """Change a station's setup. With `admit`, the station is made if it is new, and admitted unless it waits."""
+        before = await self.locked(tx, id)
         if before is None and not admit:
             raise NotFoundError("There is no such station.")
         old = before or Station(id, admitted=True)
-        after = replace(old, admitted=admit or old.admitted, setup=change(old.setup), updated_at=now())
+        after = old.with_setup(change(old.setup), admit=admit)
         # A station's first setup holds for all that it did before.
-        if before and before.admitted and after.setup.free_vend != old.setup.free_vend:
+        if before and before.added and after.setup.free_vend != old.setup.free_vend:
             after = replace(after, free_vend_changes=(*old.free_vend_changes, now())[-_MOST_CHANGES:])
         await _check_references(tx, after.setup, old.setup)
-        await tx.upsert(stations, _values(after))
+        if old.waiting and not after.claim:
+            # The connection that waited is about to be closed, and until then must not be taken for the station's.
+            await tx.execute(stations.update().where(stations.c.id == old.id).values(node=None))
+            after = replace(after, node=None)
+        return await self.save(tx, before, after)
+
+    async def save(self, tx: Tx, before: Station | None, after: Station) -> Station:
+        """Store a change to a station that was read with `locked`."""
+        after = replace(after, updated_at=now())
+        untouched = after.waiting and not after.added and after.setup == _PLAIN_SETUP
+        await tx.upsert(stations, _values(after) | ({} if untouched else {"pending_source": None}))
         await self._changed(tx, StationChanged(after.id, before, after))
         return after
 
@@ -144,9 +165,10 @@ class Stations:
         """Add a station that connected unannounced. None if too many are pending already."""
 
         async def add(tx: Tx) -> Station | None:
-            if known := await self._locked(tx, id):
+            if known := await self.locked(tx, id):
                 return known
-            pending = select(func.count()).select_from(stations).where(stations.c.admitted == false())
+            c = stations.c
+            pending = select(func.count()).select_from(stations).where(c.admitted == false(), c.claim.is_(None))
             if not admitted and await tx.scalar(pending) >= MAX_PENDING:
                 return None
             station = Station(id, admitted, updated_at=now())
@@ -166,13 +188,13 @@ class Stations:
             raise NotFoundError(f"There is no such station. To remove {id}, spell its id exactly.")
         c = tables.sessions.c
         unsettled = select(c.id).where(c.station_id == id, c.billing.in_(("open", "review", "waiting")))
-        if before.admitted and (session := await tx.scalar(unsettled.limit(1))):
+        if before.added and (session := await tx.scalar(unsettled.limit(1))):
             raise ConflictError(f"Its session {session} is not settled yet. Close, approve or waive that first.")
         await self._changed(tx, StationChanged(id, before, None))
         await remove_station(tx, tables.metadata, id)
         await tx.execute(stations.update().where(stations.c.folded_id == fold_id(id)).values(had_twin=True))
 
-    async def _locked(self, tx: Tx, id: str) -> Station | None:
+    async def locked(self, tx: Tx, id: str) -> Station | None:
         """Read a station by any spelling. The lock covers them all, so no other node can add it under another."""
         await tx.lock(f"station:{check_station_id(id)}")
         alike = (await self.by_folded_id(tx, [fold_id(id)])).get(fold_id(id), {})
@@ -193,7 +215,7 @@ class Stations:
 def _values(station: Station) -> dict[str, Any]:
     ids = {"id": station.id, "folded_id": fold_id(station.id)}
     times = {"updated_at": station.updated_at, "free_vend_changes": station.free_vend_changes or None}
-    return ids | {"admitted": station.admitted} | times | columns(station.setup)
+    return ids | {"admitted": station.admitted, "claim": station.claim} | times | columns(station.setup)
 
 
 async def _check_references(tx: Tx, setup: Setup, old: Setup) -> None:

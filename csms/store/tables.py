@@ -153,6 +153,9 @@ stations = Table(
     Column("folded_id", Text, nullable=False, server_default="", index=True),
     Column("had_twin", Boolean, nullable=False, server_default=false()),
     Column("admitted", Boolean, nullable=False),
+    Column("claim", Json),
+    # Where the claim came from that added the station, until it signs in or the operator touches it.
+    Column("pending_source", Text, index=True),
     Column("name", Text),
     Column("location_id", Text, index=True),
     Column("tariff_id", Text, index=True),
@@ -191,6 +194,16 @@ station_credentials = Table(
     Column("certificate_name", Text),
     Column("certificate_asked_at", UtcDateTime),
     Column("certificate_problem", Text),
+    info=declare(station="station_id", kept=WITH_STATION),
+)
+
+station_networks = Table(
+    "station_networks",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("network", Text, primary_key=True),
+    Column("by", Text),
+    Column("at", UtcDateTime, nullable=False),
     info=declare(station="station_id", kept=WITH_STATION),
 )
 

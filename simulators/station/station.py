@@ -233,6 +233,7 @@ class Station:
     def _power_up(self, reason: str) -> None:
         self.note("rebooting")
         self.uplink.registration, self.uplink.boot_reason = None, reason
+        self.uplink.password, self.uplink.next_password = self.uplink.next_password or self.uplink.password, None
         for evse in self.evses:
             evse.grant, evse.held_until = None, 0
         slots = self.variables.members("OCPPCommCtrlr.NetworkConfigurationPriority")

@@ -21,6 +21,8 @@ class Uplink:
         self._station = station
         self.url = url
         self.password = password
+        self.next_password: bytes | None = None
+        """One that takes effect at a reboot."""
         self.boot_reason = "PowerUp"
         self.registration: str | None = None
         self.ready = False
@@ -102,11 +104,12 @@ class Uplink:
         station = self._station
         tls = await station.certificates.context() if self.url.startswith("wss:") else None
         ping = station.variables.number("OCPPCommCtrlr.WebSocketPingInterval") or None
+        unused = station.faults.new_password == "needs-profile" and not station.variables.number("SecurityProfile")
         socket = await dial(
             self.url,
             station.id,
             station.version,
-            self.password,
+            None if unused else self.password,
             tls,
             omit_headers=station.faults.omit_headers,
             compression="deflate" if station.faults.compress else None,

@@ -325,6 +325,7 @@ async def test_a_backup_of_the_release_is_restored(empty, release, recorded, not
                 session |= {"flags": [*session["flags"], "restored"], "review_due_at": None}
         await still_shows(csms, shown)
         await still_shows(emsp, recorded("emsp-backup"))
+        assert len((await csms.api("GET", "/stations/CP16/security"))["networks"]) == 4
         started = await (await reconnected(csms, "CP16")).start(Vehicle(notes["mac"]), 4)
         assert started.status == "Accepted"
         assert started.id > notes["running"]["CP16"]["transaction"]

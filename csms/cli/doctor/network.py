@@ -111,6 +111,11 @@ def _running(api: ApiClient) -> Iterator[Finding]:
         yield Finding(result, "hub", f"The link is {state}")
     if hub["refused"]:
         yield Finding(Result.WARNING, "hub", f"{hub['refused']} CDR(s) were refused, and wait for a replay.")
+    if kept := {each["station_id"] for each in api.items("/trusted-networks", from_upgrade=True)}:
+        advice = "Give each a password or a narrower network; see `csms stations networks --from-upgrade`."
+        yield Finding(
+            Result.WARNING, "stations", f"{len(kept)} need no password from private networks, as in 0.1.0. {advice}"
+        )
     waiting: list[tuple[str, dict[str, Any], str]] = [
         ("stations", {"admitted": False}, "Some wait to be admitted; see `csms stations list --pending`."),
         ("sessions", {"billing": "review"}, "Some wait for your review; see `csms sessions list --review`."),

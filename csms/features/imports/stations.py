@@ -51,12 +51,12 @@ class StationRecords(Records[Station]):
         for name, known in self._known.items():
             if (named := entry.fields.get(f"{name}_id")) not in known:
                 raise ValueError(f"there is no {name} {quoted(named)}; create it first")
-        if not (before and before.admitted) and self.stays_removed(report, entry):
+        if not (before and before.added) and self.stays_removed(report, entry):
             return None
         setup = self._setup(entry, before.setup if before else Setup())
         if entry.fields.get("has_password") and not setup.password_hash:
             raise ValueError("this station has a password, which the table lacks; add a column password")
-        return replace(before or Station(id, admitted=True), admitted=True, setup=setup)
+        return (before or Station(id, admitted=True)).with_setup(setup, admit=True)
 
     def shown(self, record: Any) -> Mapping[str, object]:
         setup = filled(replace(record.setup, evses=()))
@@ -64,7 +64,8 @@ class StationRecords(Records[Station]):
         for evse in record.setup.evses:
             shown[f"evse {evse.id}"] = evse.evse_id or "without evse_id"
             shown |= {f"evse {evse.id} connector {each.id}": tuple(filled(each).values()) for each in evse.connectors}
-        return {"admitted": record.admitted} | shown
+        waits = record.waiting and record.added
+        return {"admitted": "once it has a password or a trusted network" if waits else record.admitted} | shown
 
     async def save(self, tx: Tx, changes: Sequence[tuple[Entry, Station | None, Station]]) -> None:
         for entry, _, _ in sorted(changes, key=lambda change: change[0].id):

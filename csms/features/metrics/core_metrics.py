@@ -20,7 +20,7 @@ from csms.gateway.admission import Admission
 from csms.gateway.links import Links
 from csms.store.events import Events
 from csms.store.sessions import ACTIVE, INTERRUPTED
-from csms.store.tables import connectors, sessions, stations
+from csms.store.tables import connectors, sessions, station_networks, stations
 
 _BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
 
@@ -60,6 +60,9 @@ async def of_stations_and_sessions(db: Reader) -> list[Metric]:
     statuses = await db.all(
         online.where(stations.c.node.is_not(None), connectors.c.evse > 0).group_by(connectors.c.status)
     )
+    n = station_networks.c
+    chooser = case((n.by.is_(None), "upgrade"), else_="operator").label("chooser")
+    trusted = await db.all(select(chooser, func.count(n.station_id.distinct())).group_by("chooser"))
     held = (Billing.REVIEW, Billing.WAITING)
     unbilled = await db.all(select(s.billing, func.count()).where(s.billing.in_(held)).group_by(s.billing))
     oldest = await db.scalar(select(func.min(s.review_since)).where(s.billing == Billing.REVIEW))
@@ -68,6 +71,12 @@ async def of_stations_and_sessions(db: Reader) -> list[Metric]:
     running: Any = await db.one(select(*figures).where(s.status == ACTIVE))
     return [
         gauge_by("state", "csms_stations", "Stations", _counts(("online", "offline", "pending"), states)),
+        gauge_by(
+            "by",
+            "csms_stations_trusted",
+            "Stations with a trusted network of their own",
+            _counts(("operator", "upgrade"), trusted),
+        ),
         gauge_by("status", "csms_connectors", "Connectors of the stations that are online", _counts(Status, statuses)),
         gauge_by("billing", "csms_sessions_held", "Sessions that cannot be billed yet", _counts(held, unbilled)),
         gauge("csms_review_oldest_seconds", "How long the oldest session in review has waited", waited),

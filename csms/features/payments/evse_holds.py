@@ -14,7 +14,8 @@ from chassis.ocppj import Version
 from chassis.service import Tasks
 from csms.core.stations import Station
 from csms.features.payments.tables import holds
-from csms.gateway.links import CALL_ERRORS, Links
+from csms.gateway.link import CALL_ERRORS
+from csms.gateway.links import Links
 from csms.store.stations import Stations
 
 VENDOR = "cloud.charging.open"

@@ -1,4 +1,4 @@
-"""TLS, the operator's CA, and changes to stations' passwords, certificates and security profiles."""
+"""Admitting stations, TLS, the operator's CA, and changes to their passwords, certificates and security profiles."""
 
 import asyncio
 from contextlib import AsyncExitStack
@@ -15,11 +15,14 @@ from chassis.errors import UserError
 from chassis.jobs import Jobs
 from chassis.service import Tasks, listen
 from chassis.settings import Address
+from csms.api.stations import StationDetails
 from csms.commands.events.certificates import CertificateRequestTriggered
 from csms.commands.events.settings import SettingsChangeAnswered, SettingsChanging
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.console import Console
+from csms.features.security.admission_api import admit_routes, network_routes
+from csms.features.security.admitting import Admitting
 from csms.features.security.api import DISCONNECT, certificate_routes, connection_routes, credential_routes
 from csms.features.security.authority import Authority, new_authority
 from csms.features.security.certificate_jobs import DELIVER, RENEW, CertificateJobs
@@ -33,6 +36,7 @@ from csms.gateway.admission import Admission
 from csms.gateway.links import Links
 from csms.gateway.server import Gateway
 from csms.settings import Settings
+from csms.store.connections import Connections
 from csms.store.events import Events
 from csms.store.key_files import load_key
 from csms.store.station_passwords import StationPasswords
@@ -54,6 +58,8 @@ async def install(
     resources: AsyncExitStack,
     passwords: StationPasswords,
     stations: Stations,
+    connections: Connections,
+    details: StationDetails,
     admission: Admission,
     actions: Actions,
     links: Links,
@@ -91,6 +97,8 @@ async def install(
     events.during(CertificateRequestTriggered, signing.note_trigger)
 
     upgrade = ProfileUpgrade(ocpp, db, admission, authority, sender)
+    api.include_router(admit_routes(details, Admitting(db, stations, admission, passwords, sender)))
+    api.include_router(network_routes(db, events, stations, connections, admission.networks))
     api.include_router(credential_routes(ocpp, db, stations, admission, rotation, upgrade))
     api.include_router(certificate_routes(stations, events, authority, signing))
     api.include_router(connection_routes(stations, events, admission.refusals))

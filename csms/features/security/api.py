@@ -70,12 +70,20 @@ class SentPasswordView(View):
     accepted: bool
 
 
+class NetworkView(View):
+    station_id: str
+    network: str
+    by: str | None = Field(description="Who chose it. Null: it was kept by the upgrade from 0.1.0")
+    at: datetime
+
+
 class SecurityView(BaseModel):
     required_profile: int = Field(description="The lowest that it may use. 0: no password, from a trusted network")
     reached_profile: int | None = Field(description="2 or 3, once it has connected that way")
     has_password: bool
     password_changed_at: datetime | None
     sent_passwords: list[SentPasswordView] = Field(description="Good beside the password, until it signs in with one")
+    networks: list[NetworkView] = Field(description="Where it needs no password, beside ocpp.trusted_networks")
     certificate_name: str | None
     certificate_problem: str | None = Field(description="Why its latest request for a certificate was refused")
     certificates: list[CertificateView]
@@ -140,6 +148,7 @@ def credential_routes(
             has_password=station.setup.password_hash is not None,
             password_changed_at=credentials.password_changed_at,
             sent_passwords=[SentPasswordView.model_validate(each) for each in credentials.sent_passwords],
+            networks=[NetworkView.model_validate(each) for each in await admission.networks.read(db, station.id)],
             certificate_name=credentials.certificate_name,
             certificate_problem=credentials.certificate_problem,
             certificates=[CertificateView.model_validate(each) for each in certificates],

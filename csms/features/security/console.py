@@ -5,7 +5,17 @@ from datetime import timedelta
 from fastapi import Response
 
 from chassis.clock import now
-from csms.console import Console, ConsoleRequest, Panel, SignedIn, Tab, Values, create_page_router, station_page
+from csms.console import (
+    BulkAction,
+    Console,
+    ConsoleRequest,
+    Panel,
+    SignedIn,
+    Tab,
+    Values,
+    create_page_router,
+    station_page,
+)
 from csms.console.formats import instant
 
 router = create_page_router()
@@ -17,7 +27,12 @@ def add_pages(console: Console) -> None:
     console.add_templates("csms.features.security")
     console.routers.append(router)
     console.tabs.append(Tab("/stations", 80, "Security", "/stations/{id}/security"))
+    console.bulk_actions["password"] = BulkAction("Send a password", "POST", "/stations/{each}/security/password")
+    console.bulk_actions["networks"] = BulkAction(
+        "Set trusted networks", "PUT", "/stations/{each}/security/networks", {"networks": []}
+    )
     console.panels += [
+        Panel("stations/several.html", "fields", "security/bulk_fields.html"),
         Panel("overview/home.html", "attention", "security/overview_refusals.html", _recent_refusals, order=10),
         Panel("search.html", "results", "security/search_result.html", _search, order=20),
         Panel("stations/list.html", "actions", "security/refusals_button.html"),

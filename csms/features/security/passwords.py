@@ -36,6 +36,12 @@ LENGTH = 20
 _V16_KEY, _V2_VARIABLE = "AuthorizationKey", "SecurityCtrlr.BasicAuthPassword"
 
 
+def new_password(station: Station) -> SetSettings:
+    password = "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(LENGTH))
+    values = {_V16_KEY: password.encode().hex()} if station.protocol == Version.V16 else {_V2_VARIABLE: password}
+    return SetSettings(values=values)
+
+
 class PasswordRotation:
     """With no `max_days`, a password changes only when the operator asks."""
 
@@ -51,9 +57,7 @@ class PasswordRotation:
         self._sender, self._station_jobs, self._max_days = sender, station_jobs, max_days
 
     async def rotate(self, station: Station, by: str) -> Outcome:
-        password = "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(LENGTH))
-        values = {_V16_KEY: password.encode().hex()} if station.protocol == Version.V16 else {_V2_VARIABLE: password}
-        return await self._sender.send(station.id, SetSettings(values=values), by=by)
+        return await self._sender.send(station.id, new_password(station), by=by)
 
     async def queue_rotations(self) -> None:
         if station_ids := await self._due():

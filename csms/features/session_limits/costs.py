@@ -14,8 +14,8 @@ from csms.core.events import CostAccrued, SessionMetered, StationReady
 from csms.core.ledger.running_session import RunningSession
 from csms.core.pricing import State
 from csms.core.pricing.tariff import Dimension, Phase
-from csms.gateway.link import StationLink
-from csms.gateway.links import CALL_ERRORS, Links
+from csms.gateway.link import CALL_ERRORS, StationLink
+from csms.gateway.links import Links
 from csms.store.events import Events
 from csms.store.settlement import Settlement
 

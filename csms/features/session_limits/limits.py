@@ -21,8 +21,8 @@ from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Session
 from csms.core.pricing import State
 from csms.features.session_limits.forecast import READING_TAKES, Figures, Forecast, time_allowed
-from csms.gateway.link import StationLink
-from csms.gateway.links import CALL_ERRORS, Links
+from csms.gateway.link import CALL_ERRORS, StationLink
+from csms.gateway.links import Links
 from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 

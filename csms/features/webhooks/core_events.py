@@ -35,7 +35,7 @@ def _cdr_issued(event: core.CdrIssued) -> Messages:
 
 
 def _station_pending(event: core.StationChanged) -> Messages:
-    if event.after and not event.after.admitted and event.before is None:
+    if event.after and not event.after.admitted and (event.before is None or event.before.admitted):
         yield f"station:{event.id}", {"station": event.id}
 
 

@@ -1,6 +1,7 @@
 """Accepts or refuses a handshake, and stores a password, certificate or security profile that is new."""
 
 import asyncio
+import secrets
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
@@ -14,9 +15,10 @@ from chassis.database import Database, Tx
 from chassis.ratelimit import RateLimit
 from csms.core.errors import NotFoundError
 from csms.core.refusals import Refusal
-from csms.core.stations import AmbiguousIdError, Setup, Station, fold_id, match_id
+from csms.core.stations import AmbiguousIdError, Claim, Setup, Station, fold_id, match_id
 from csms.gateway.admission.authentication import (
     Authentication,
+    Client,
     RefusedError,
     basic_password,
     check_certificate,
@@ -27,9 +29,12 @@ from csms.gateway.admission.origin import Origin, origin_of
 from csms.gateway.admission.throttle import Throttle
 from csms.settings.ocpp import OcppSettings
 from csms.store.certificates import Certificates, Standing
+from csms.store.claims import Claims
+from csms.store.connections import Connections
 from csms.store.credentials import Credentials, CredentialStore
 from csms.store.events import Events
 from csms.store.refusals import Attempt, Refusals
+from csms.store.station_networks import StationNetworks
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import Stations
 
@@ -43,10 +48,18 @@ log = structlog.get_logger()
 
 class Admission:
     def __init__(
-        self, settings: OcppSettings, db: Database, events: Events, stations: Stations, passwords: StationPasswords
+        self,
+        settings: OcppSettings,
+        db: Database,
+        events: Events,
+        stations: Stations,
+        connections: Connections,
+        passwords: StationPasswords,
     ) -> None:
         self.credentials = CredentialStore(db, events, stations)
         self.certificates = Certificates(db, events)
+        self.networks = StationNetworks(db, events)
+        self.claims = Claims(db, stations, connections, accept_unknown=settings.unknown_stations == "accept")
         self.refusals = Refusals(db)
         self.refused: Counter[Refusal] = Counter()
         """All that this node has refused, listed or not."""
@@ -62,8 +75,8 @@ class Admission:
         certificate = tls.getpeercert(binary_form=True) if tls else None
         return origin_of(self._settings, peer[0] if peer else "", headers, tls is not None, certificate)
 
-    async def check(self, id: str, origin: Origin, headers: Headers) -> tuple[Station, int]:
-        """Return the station and the connection's security profile, or raise RefusedError."""
+    async def check(self, id: str, origin: Origin, headers: Headers) -> Client:
+        """Return who has connected, or raise RefusedError."""
         alike = await self._stations.alike(id)
         try:
             id = self._match(id, alike, origin)
@@ -96,17 +109,19 @@ class Admission:
             error.status = error.status if origin.trusted else 401
             raise error from None
 
-    async def _admit(self, id: str, station: Station | None, origin: Origin, headers: Headers) -> tuple[Station, int]:
+    async def _admit(self, id: str, station: Station | None, origin: Origin, headers: Headers) -> Client:
         if station is None and self._settings.unknown_stations == "reject":
             raise RefusedError(Refusal.UNKNOWN_STATION)
         credentials = (await self.credentials.get(id) if station else None) or _NO_CREDENTIALS
         try:
             proved = await self._authenticate(id, station.setup if station else _NO_SETUP, credentials, origin, headers)
         except RefusedError as error:
-            if station is None and error.reason in (Refusal.UNTRUSTED_NETWORK, Refusal.PASSWORD_NOT_SET):
+            if station is None and error.reason is Refusal.PASSWORD_NOT_SET:
                 # Still a 401, so that a stranger does not learn which ids exist.
                 error.reason = Refusal.UNKNOWN_STATION
             raise
+        if not proved.profile and not await self._trusted(id, origin):
+            return await self._let_wait(id, station, origin)
         station = station or await self._stations.discover(id, admitted=self._settings.unknown_stations == "accept")
         if station is None:
             raise RefusedError(Refusal.TOO_MANY_PENDING)
@@ -118,7 +133,19 @@ class Admission:
                 await self._db.write(lambda tx: self._remember(tx, id, proved))
             except NotFoundError:
                 raise RefusedError(Refusal.UNKNOWN_STATION) from None
-        return station, proved.profile
+        return Client(id, str(origin.address), proved.profile)
+
+    async def _trusted(self, id: str, origin: Origin) -> bool:
+        return origin.trusted or origin.within([*self._settings.trusted_networks, *(await self.networks.get(id) or ())])
+
+    async def _let_wait(self, id: str, station: Station | None, origin: Origin) -> Client:
+        address = str(origin.address)
+        if refusal := await self.claims.refusal(self._db, station, address):
+            raise RefusedError(refusal)
+        # Each of these connections costs writes, so they are limited like failures.
+        if wait := self._throttle.note_failure(origin.address, id if station else fold_id(id)):
+            raise RefusedError(Refusal.TOO_MANY_ATTEMPTS, wait)
+        return Client(id, address, 0, Claim(secrets.token_hex(8), address, origin.tls, origin.hidden))
 
     async def _authenticate(
         self, id: str, setup: Setup, credentials: Credentials, origin: Origin, headers: Headers
@@ -148,8 +175,6 @@ class Admission:
                     raise
         if required:
             raise RefusedError(Refusal.PASSWORD_NOT_SET)
-        if not origin.trusted:
-            raise RefusedError(Refusal.UNTRUSTED_NETWORK)
         return Authentication(0)
 
     def _by_password(self, id: str, hashes: Sequence[str], origin: Origin, headers: Headers) -> str:

@@ -12,7 +12,7 @@ from websockets.datastructures import Headers
 
 from chassis.clock import now
 from csms.core.refusals import Refusal
-from csms.core.stations import Setup, fold_id
+from csms.core.stations import Claim, Setup, fold_id
 from csms.store.certificates import VOID, StationCertificate
 from csms.store.credentials import Credentials
 
@@ -40,6 +40,16 @@ class Authentication:
     profile: int
     new_password: str | None = None
     new_certificate: StationCertificate | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Client:
+    """A handshake that was accepted. With a `claim`, it has proved nothing, and may only wait for the operator."""
+
+    id: str
+    address: str
+    profile: int
+    claim: Claim | None = None
 
 
 def required_profile(setup: Setup, credentials: Credentials, everywhere: int) -> int:

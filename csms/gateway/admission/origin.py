@@ -24,32 +24,43 @@ class Origin:
     tls: bool
     certificate: bytes | None = None
     """In DER. The client has proved that it holds the key; whose it is remains to be seen."""
+    hops: tuple[Ip | None, ...] = (None,)
+    """Every address that may be the client's, and so must be trusted. None is one that is not known."""
+
+    def within(self, networks: Sequence[IPv4Network | IPv6Network]) -> bool:
+        return all(_within(hop, networks) for hop in self.hops)
+
+    @property
+    def hidden(self) -> bool:
+        """Whether `address` may be a proxy's."""
+        return any(hop != self.address for hop in self.hops)
 
 
 def origin_of(settings: OcppSettings, peer: str, headers: Headers, tls: bool, certificate: bytes | None) -> Origin:
-    address = _parse(peer) or IPv4Address(0)
+    address = parse_address(peer) or IPv4Address(0)
     forwarded = _forwarded(headers)
     lists = (
         _items(headers, "X-Forwarded-For"),
         [hop.get("for", "") for hop in forwarded],
         _items(headers, "X-Real-IP"),
     )
-    chains = [[_parse(hop) for hop in hops] for hops in lists if hops]
+    chains = [[parse_address(hop) for hop in hops] for hops in lists if hops]
 
     if not _within(address, settings.trusted_proxies):
         # A proxy that was not declared must not lend its own address to the whole internet. What anybody may
         # write can only cost trust, never earn it.
-        everyone = [address, *(hop for chain in chains for hop in chain)]
-        return Origin(address, all(_within(each, settings.trusted_networks) for each in everyone), tls, certificate)
+        everyone = (address, *(hop for chain in chains for hop in chain))
+        trusted = all(_within(each, settings.trusted_networks) for each in everyone)
+        return Origin(address, trusted, tls, certificate, everyone)
 
     # The proxy sets one of these headers, and may pass on the others as the client wrote them.
-    clients = [_client(chain, settings) for chain in chains]
-    trusted = bool(clients) and all(_within(client, settings.trusted_networks) for client in clients)
+    clients = tuple(_client(chain, settings) for chain in chains) or (None,)
+    trusted = all(_within(client, settings.trusted_networks) for client in clients)
     schemes = _items(headers, "X-Forwarded-Proto")[-1:] + [hop["proto"] for hop in forwarded[-1:] if "proto" in hop]
     secure = bool(schemes) and all(scheme.lower() in ("https", "wss") for scheme in schemes)
     passed = headers.get_all(settings.client_cert_header) if secure and settings.client_cert_header else []
     client = next((client for client in clients if client), address)
-    return Origin(client, trusted, secure, _der(passed[0]) if len(passed) == 1 else None)
+    return Origin(client, trusted, secure, _der(passed[0]) if len(passed) == 1 else None, clients)
 
 
 def _client(chain: Sequence[Ip | None], settings: OcppSettings) -> Ip | None:
@@ -61,7 +72,7 @@ def _within(address: Ip | None, networks: Iterable[IPv4Network | IPv6Network]) -
     return address is not None and any(address in network for network in networks)
 
 
-def _parse(text: str) -> Ip | None:
+def parse_address(text: str) -> Ip | None:
     if match := _WITH_PORT.fullmatch(text):
         text = match[1] or match[2] or ""
     try:

@@ -22,7 +22,14 @@ def _change(station: "Station", variable: Variable, value: str) -> str:
         case "SecurityCtrlr.BasicAuthPassword":
             if station.version == "1.6" and not re.fullmatch(r"(?:[0-9a-fA-F]{2}){16,20}", value):
                 return "Rejected"
-            station.uplink.password = bytes.fromhex(value) if station.version == "1.6" else value.encode()
+            if station.faults.new_password == "rejected":
+                return "Rejected"
+            password = bytes.fromhex(value) if station.version == "1.6" else value.encode()
+            if station.faults.new_password == "needs-reboot":
+                station.uplink.next_password = password
+                return "RebootRequired"
+            if station.faults.new_password != "ignored":
+                station.uplink.password = password
             _reconnect(station)
         case "SecurityCtrlr.SecurityProfile":
             # On 2.x the profile belongs to a network profile.

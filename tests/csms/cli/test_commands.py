@@ -25,6 +25,7 @@ from csms.store.rows import columns
 from tests.support.charger import Vehicle
 from tests.support.csms import API_KEY, PER_KWH, Csms, unique
 from tests.support.emsp import Emsp
+from tests.support.remote import PROXIED, waiting
 from tests.support.servers import free_port
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -289,3 +290,25 @@ async def test_the_forms_that_a_station_accepts_are_shown_and_set(csms, run):
     assert [each["setting"] for each in changed[:2]] == [None, "named"]
     assert "ASPECT=VALUE" in (await run("stations", "forms", id, "start_tag", status=1)).err
     assert "one of: any" in (await run("stations", "forms", id, "start_tag=short", status=1)).err
+
+
+async def test_stations_from_elsewhere_are_admitted_and_trusted(run, tmp_path):
+    async def stations(*words, **options):
+        return await run("stations", *words, server=csms, **options)
+
+    async with Csms(tmp_path, ocpp=PROXIED) as csms:
+        for id, address in {"A": "10.8.0.1", "B": "10.8.0.2", "C": "10.9.0.1", "D": "10.9.0.2"}.items():
+            charger = await waiting(csms, id, address=address)
+        charger.answers["ChangeConfiguration"] = {"status": "Rejected"}
+        assert "10.8.0.2" in (await stations("list", "--pending")).out
+        assert (
+            "not waiting in 10.8.0.0/16: C"
+            in (await stations("admit", "A", "C", "--from", "10.8.0.0/16", status=1)).err
+        )
+        assert (await stations("admit", "--from", "10.8.0.0/16", "--trust")).out == "Admitted A.\nAdmitted B.\n"
+        some = await stations("admit", "D", "C", status=1)
+        assert some.out == "Admitted C.\n" and "D: " in some.err and "answered Rejected" in some.err
+        await stations("trust", "A", "--network", "10.8.0.0/24", "--only")
+        await stations("distrust", "B")
+        listed = (await stations("networks", "--json")).json
+        assert [(each["station_id"], each["network"]) for each in listed] == [("A", "10.8.0.0/24")]

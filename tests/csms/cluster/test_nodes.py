@@ -22,6 +22,7 @@ from tests.conftest import _database
 from tests.support.charger import BOTH, V201, CallFailedError, Vehicle, stamp
 from tests.support.commands import command
 from tests.support.csms import Csms, unique
+from tests.support.remote import dial, sent_password, waiting
 from tests.support.servers import NATS, require_server, until
 from tests.support.stripe import running_stripe
 from tests.support.visitor import at_checkout, call_back, money, qr_charger, starts
@@ -291,3 +292,14 @@ async def test_two_spellings_of_a_new_id_on_two_nodes_make_one_station(nodes):
     for id in ids:
         await asyncio.gather(one.offline_charger(id=id).connect(), two.offline_charger(id=id.lower()).connect())
     assert sorted(each["id"].upper() for each in await one.items(f"/stations?text={prefix}")) == ids
+
+
+async def test_a_station_that_waits_at_one_node_is_admitted_at_the_other(nodes):
+    one, two = nodes
+    charger = await waiting(one)
+    rival = await dial(two, charger.address, charger.id)
+    await asyncio.wait_for(rival.socket.wait_closed(), 20)
+    await two.api("POST", f"/stations/{charger.id}/admit")
+    assert await charger.boot() == "Accepted"
+    again = await dial(two, charger.address, charger.id, password=sent_password(charger))
+    assert await again.boot() == "Accepted"

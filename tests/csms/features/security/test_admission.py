@@ -46,13 +46,11 @@ async def test_a_binary_key_is_taken_as_bytes_or_hex(secured):
     assert [await secured.handshake(id, form) for form in (key, key.hex().upper(), key[:-1])] == [101, 101, 401]
 
 
-async def test_without_a_password_only_a_trusted_network_gets_in(secured):
+async def test_a_working_station_with_no_password_is_refused_from_elsewhere(secured):
     id = await secured.new_station()
-    assert [await secured.handshake(id), await secured.handshake(id, headers=OUTSIDE)] == [101, 401]
+    await secured.charger(id=id)
+    assert await secured.handshake(id, headers=OUTSIDE) == 401
     assert await secured.refusals(id) == ["untrusted_network"]
-    assert await secured.handshake("STRANGER", headers=OUTSIDE) == 401
-    assert await secured.refusals("STRANGER") == ["unknown_station"]
-    assert (await secured.request("GET", "/stations/STRANGER")).status_code == 404
 
 
 async def test_a_protocol_that_we_do_not_speak_is_listed(secured):
@@ -187,9 +185,9 @@ async def test_the_list_of_refusals_is_bounded(stopped):
     async def bounded():
         return await csms.app.db.scalar(select(func.count()).select_from(refusals)) <= 10_000
 
-    async with stopped as csms:
+    async with stopped.configure(ocpp={"unknown_stations": "reject"}) as csms:
         for name in ("X1", "X2", "X3"):
-            await csms.handshake(name, headers=OUTSIDE)
+            await csms.handshake(name)
         earlier = now() - timedelta(days=1)
         row = {"address": "", "reason": "flood", "count": 1, "first_at": earlier, "last_at": earlier}
         flood = [row | {"station_id": str(number)} for number in range(10_000)]

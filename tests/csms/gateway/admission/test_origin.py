@@ -8,7 +8,11 @@ from csms.gateway.admission.origin import origin_of
 from csms.settings.ocpp import OcppSettings
 
 DIRECT = OcppSettings()
-PROXIED = OcppSettings(trusted_proxies=["10.0.0.0/30"], client_cert_header="X-Cert")
+PROXIED = OcppSettings(
+    trusted_networks=["10.0.0.0/8", "192.168.0.0/16", "fc00::/7"],
+    trusted_proxies=["10.0.0.0/30"],
+    client_cert_header="X-Cert",
+)
 PUBLIC = "203.0.113.9"
 
 
@@ -19,9 +23,9 @@ def seen(settings, peer, **headers):
 
 @pytest.mark.parametrize(
     ("peer", "trusted"),
-    [("127.0.0.1", True), ("::ffff:192.168.1.5", True), ("fd00::1", True), (PUBLIC, False), ("2001:db8::1", False)],
+    [("127.0.0.1", True), ("::ffff:127.0.0.1", True), ("::1", True), ("172.17.0.1", False), ("fd00::1", False)],
 )
-def test_loopback_and_private_ranges_are_trusted_by_default(peer, trusted):
+def test_only_loopback_is_trusted_by_default(peer, trusted):
     assert seen(DIRECT, peer).trusted is trusted
 
 
