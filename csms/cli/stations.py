@@ -62,8 +62,10 @@ def show(station: Station, config: ConfigOption = None, as_json: JsonOption = Fa
     client.show(call(config, "GET", url("stations", station)), as_json, **_TABLES)
 
 
-for command in (admission.admit, admission.trust, admission.distrust, admission.networks):
-    app.command()(command)
+app.command()(admission.admit)
+app.command()(admission.trust)
+app.command()(admission.distrust)
+app.command()(admission.networks)
 
 
 @app.command()

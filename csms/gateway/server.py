@@ -154,7 +154,8 @@ class Gateway:
     async def _store_connect(self, client: Client, version: Version) -> Connected | None:
         connect = Connect(client.id, version, client.address)
         if client.claim is None:
-            return await self._connections.store_connect(connect)
+            connected: Connected | None = await self._connections.store_connect(connect)
+            return connected
         stored = await self._admission.claims.store_connect(connect, client.claim)
         if isinstance(stored, Refusal):
             await self._admission.note(Attempt(client.id, client.address, stored))
