@@ -2,14 +2,17 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from chassis.json_spaces import plain_spaces
+from chassis.sheets.limits import MAX_COLUMNS, MAX_JSON_VALUES, MAX_ROWS, Budget, too_many_rows
 from chassis.sheets.problems import SheetError, quoted
-from chassis.sheets.workbook import MAX_COLUMNS, Rows, Unreadable
+from chassis.sheets.workbook import Cell, Rows, Unreadable
 from chassis.web import ProblemError
 from chassis.web.bodies import check_json
+
+MAX_NAME_LENGTH = 1000
 
 Document = Mapping[str, Any]
 
@@ -20,6 +23,8 @@ def is_json(text: str) -> bool:
 
 def read_documents(text: str) -> list[Document]:
     """Read one object, a list of them, a page of our API or an OCPI response. Fractions stay text, and so exact."""
+    if max(sum(map(text.count, ",[{")), text.count('"') // 4) > MAX_JSON_VALUES:
+        raise SheetError(f"the file has more than {MAX_JSON_VALUES:,} values; split it")
     text = plain_spaces(text.lstrip("\ufeff").rstrip("\x00\x1a"))
     try:
         check_json(text.encode())
@@ -33,30 +38,44 @@ def read_documents(text: str) -> list[Document]:
     documents = found if isinstance(found, list) else [found]
     if not documents or not all(isinstance(each, dict) for each in documents):
         raise SheetError("the JSON must be an object, or a list of one or more objects")
+    if len(documents) > MAX_ROWS:
+        raise too_many_rows()
     return documents
 
 
-def as_rows(documents: Sequence[tuple[int, Document]]) -> Rows:
+def as_rows(documents: Iterable[tuple[int, Document]]) -> Rows:
     """Yield a header, and a row for each numbered object. An inner object's fields are headed like `limits.cost`."""
-    header = list(dict.fromkeys(name for _, document in documents for name, _ in _cells(document)))
-    if len(header) > MAX_COLUMNS:
-        raise SheetError(f"the objects have more than {MAX_COLUMNS} different fields")
-    yield 0, list(header)
+    header: dict[str, None] = {}
+    rows, budget = [], Budget()
     for number, document in documents:
-        cells = dict(_cells(document))
-        yield number, [cells.get(name, "") for name in header]
+        cells = {}
+        for name, cell in _cells(document):
+            cells[name], header[name] = cell, None
+            if len(header) > MAX_COLUMNS:
+                raise SheetError(f"the objects have more than {MAX_COLUMNS:,} different fields")
+        rows.append((number, [cells.get(name, "") for name in header]))
+        budget.spend_row(rows[-1][1])
+        if len(rows) > MAX_ROWS:
+            raise too_many_rows()
+    yield 0, list(header)
+    yield from rows
 
 
-def _cells(document: Document, prefix: str = "") -> Iterator[tuple[str, str | Unreadable]]:
+def _cells(document: Document, prefix: str = "") -> Iterator[tuple[str, Cell]]:
     for key, value in document.items():
-        if isinstance(value, dict):
-            yield from _cells(value, f"{prefix}{key}.")
-        elif not isinstance(value, list):
-            yield prefix + key, "" if value is None else str(value)
-        elif any(isinstance(each, dict | list) for each in value):
-            yield prefix + key, Unreadable("holds a list of objects")
-        else:
-            yield prefix + key, ", ".join(map(str, value))
+        if len(name := prefix + key) > MAX_NAME_LENGTH:
+            raise SheetError(f"the name of the field {quoted(name)} has more than {MAX_NAME_LENGTH:,} characters")
+        match value:
+            case dict() if value:
+                yield from _cells(value, f"{name}.")
+            case None | dict():
+                yield name, ""
+            case [dict() | list(), *_]:
+                yield name, Unreadable("holds a list of objects")
+            case list():
+                yield name, ", ".join(map(str, value))
+            case _:
+                yield name, str(value)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

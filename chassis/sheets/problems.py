@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from chassis.masking import mask
 
 MAX_SHOWN = 50
+MAX_MISTAKES = 1000
 
 # A mistyped address has lost the shape that `mask` knows, and still gives most of it away.
 _NEARLY_AN_ADDRESS = re.compile(r"(?i)(?<![a-z])(?:vid|mac|evcc)\W*\w.*|(?:\w{1,2}[:-]){4,}\w*|[0-9a-f]{9,}\w*")
@@ -28,6 +29,8 @@ class SheetError(Exception):
         found = [Mistake(row, mistakes)] if isinstance(mistakes, str) else sorted(mistakes, key=lambda m: m.row or 0)
         self.mistakes = found[:MAX_SHOWN]
         more = [f"and {len(found) - MAX_SHOWN} more"] if len(found) > MAX_SHOWN else []
+        if len(found) > MAX_MISTAKES:
+            more = [f"and more: there are over {MAX_MISTAKES:,} mistakes"]
         super().__init__("\n".join([*map(str, self.mistakes), *more]))
 
 

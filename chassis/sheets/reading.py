@@ -8,15 +8,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
-from chassis.encodings import EUROPEAN, find_encoding
-from chassis.sheets import workbook
+from chassis.encodings import EUROPEAN, find_encoding, plain_lines
+from chassis.sheets import limits
 from chassis.sheets.columns import Columns, meaning_of
 from chassis.sheets.documents import Document, as_rows, is_json, read_documents
+from chassis.sheets.limits import MAX_COLUMNS, Budget
 from chassis.sheets.problems import Mistake, SheetError, quoted
-from chassis.sheets.workbook import Cell, Number, Rows, Unreadable
+from chassis.sheets.workbook import Cell, Number, Rows, Unreadable, Workbook
 
-MAX_BYTES = 16 << 20
-MAX_ROWS = 50_000
 HEADER_WITHIN = 50
 NAMES_SHOWN = 5
 NOTHING = {"", "-", "--", "–", "—", "n/a", "N/A", "null", "NULL", "None", "NaN", "NaT", "\\N"}
@@ -79,7 +78,7 @@ def read_sheet(
     text, taken, guessed = _text(raw, encoding)
     if is_json(text):
         objects = ((number, part) for number, each in enumerate(read_documents(text), 1) for part in unfold(each))
-        table = _table(as_rows(list(islice(objects, MAX_ROWS + 1))), columns)
+        table = _table(as_rows(objects), columns)
     else:
         table = _table(_from_text(text, columns), columns)
     table.notes.append(_encoding_note(taken, table, columns))
@@ -97,6 +96,8 @@ def read_json(raw: bytes, encoding: str | None = None) -> list[Document] | None:
 
 def _text(raw: bytes, encoding: str | None) -> tuple[str, str, bool]:
     """Return the text, its encoding, and whether that is a guess at a code page."""
+    if max(raw.count(b"\n"), raw.count(b"\r") // 2) > limits.MAX_LINES:
+        raise SheetError(f"the file has more than {limits.MAX_LINES:,} lines; remove the empty ones, or split it")
     taken = encoding or find_encoding(raw, EUROPEAN)
     guessed = not encoding and not taken.startswith("utf")
     if guessed and re.search("[\u00c0-\u017f]", raw.decode(errors="ignore")):
@@ -138,24 +139,27 @@ def _no_header(columns: Columns) -> SheetError:
 
 
 def _from_workbook(raw: bytes, columns: Columns, wanted: str | None) -> Rows:
-    found: dict[str, Rows] = {}
-    sheets = workbook.sheets(raw)
-    chosen = {name: rows for name, rows in sheets.items() if not wanted or name.casefold() == wanted.casefold()}
+    book, budget = Workbook(raw), Budget()
+    chosen = [name for name in book.sheets if not wanted or name.casefold() == wanted.casefold()]
     if wanted and not chosen:
-        raise SheetError(f"there is no sheet {quoted(wanted)}, only {', '.join(map(quoted, sheets))}")
-    for name, rows in chosen.items():
-        scores = [columns.score(cells) for _, cells in head] if (head := list(islice(rows, HEADER_WITHIN))) else [0.0]
-        if max(scores):
-            found[name] = chain(head[scores.index(max(scores)) :], rows)
+        raise SheetError(f"there is no sheet {quoted(wanted)}, only {', '.join(map(quoted, book.sheets))}")
+    found, table = [], None
+    for name in chosen:
+        rows = _trimmed(book.rows(name), budget)
+        head = list(islice(rows, HEADER_WITHIN))
+        scores = [columns.score(cells) if number <= HEADER_WITHIN else 0 for number, cells in head]
+        if any(scores):
+            found.append(name)
+            table = chain(head[scores.index(max(scores)) :], rows)
     if len(found) > 1:
         raise SheetError(f"the sheets {', '.join(map(quoted, found))} all hold such a table; choose one with --sheet")
-    if not found:
+    if table is None:
         raise _no_header(columns)
-    return found.popitem()[1]
+    return table
 
 
 def _from_text(text: str, columns: Columns) -> Rows:
-    text = re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x00\x1a"))
+    text = plain_lines(text.replace("\ufeff", "").rstrip("\x00\x1a"))
     if not text.strip():
         raise SheetError("the file is empty")
     lines = text.split("\n", HEADER_WITHIN)
@@ -174,25 +178,46 @@ def _from_text(text: str, columns: Columns) -> Rows:
     )
     if score < 1:
         raise _no_header(columns)
-    return _records("\n".join(lines[above:]), separator, above)
+    return _trimmed(_records("\n".join(lines[above:]), separator, above), Budget())
 
 
 def _records(text: str, separator: str, above: int) -> Rows:
     padding = " " if separator == "\t" else r" \t"
-    padded = re.sub(rf'"[{padding}]+(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
-    reader = csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=True)
-    number = above + 1
+    padded = re.compile(rf'"[{padding}]+(?={re.escape(separator)}|$)')
+    number, length = above + 1, 0
+
+    def lines() -> Iterator[str]:
+        nonlocal length
+        for line in io.StringIO(text):
+            length += len(line)
+            if length > limits.MAX_ROW_CHARACTERS:
+                raise SheetError(f"this row has more than {limits.MAX_ROW_CHARACTERS:,} characters", number)
+            yield padded.sub('"', line)
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             yield number, list(cells)
-            number = above + reader.line_num + 1
+            number, length = above + reader.line_num + 1, 0
     except csv.Error:
-        raise SheetError('a quote (") is out of place or never closed, or a cell is far too long', number) from None
+        longest = f"{limits.MAX_CELL_CHARACTERS:,} characters"
+        raise SheetError(f'a quote (") is out of place or never closed, or a cell has over {longest}', number) from None
+
+
+def _trimmed(rows: Rows, budget: Budget) -> Rows:
+    """Leave out empty rows, and the empty cells at a row's end. What lies beyond MAX_COLUMNS shows as one more cell."""
+    for number, cells in rows:
+        if any(cells):
+            cells[MAX_COLUMNS:] = islice(filter(None, cells[MAX_COLUMNS:]), 1)
+            while not cells[-1]:
+                cells.pop()
+            budget.spend_row(cells)
+            yield number, cells
 
 
 def _table(rows: Rows, columns: Columns) -> Sheet:
     top, first_row = next(rows)
-    header = [heading if isinstance(heading := _tidy(cell), str) else "" for cell in first_row]
+    header = [heading if isinstance(heading := _tidy(cell), str) else "" for cell in first_row[:MAX_COLUMNS]]
     if not columns.score(header):
         raise _no_header(columns)
     data, skipped = _data(rows, header, columns, top)
@@ -202,6 +227,7 @@ def _table(rows: Rows, columns: Columns) -> Sheet:
         return [cell for cell in column if isinstance(cell, str) and cell not in NOTHING]
 
     places = columns.places(header, values, top or None)
+    Budget().spend(len(data) * len(places))  # a short row is filled up
     table = Sheet({name: header[place] for name, place in places.items()})
     table.ignored = [heading for place, heading in enumerate(header) if heading and place not in places.values()]
     if table.ignored:
@@ -251,8 +277,10 @@ def _data(
             continue
         if (texts := _texts(cells)) and (_is_total(texts) or all(map(_DECORATION.fullmatch, texts))):
             skipped.append(number)
-        elif len(data) >= MAX_ROWS:
-            raise SheetError(f"the table has more than {MAX_ROWS:,} rows; split it")
+        elif len(data) >= limits.MAX_ROWS:
+            raise limits.too_many_rows()
+        elif any(cells[MAX_COLUMNS:]):
+            raise SheetError(f"this row has a cell beyond the first {MAX_COLUMNS:,} columns; remove it", number)
         else:
             data.append((number, cells, apart))
     return data, skipped

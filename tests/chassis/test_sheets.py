@@ -15,7 +15,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chassis.sheets import dates, reading, writing
+from chassis.sheets import dates, limits, writing
 from chassis.sheets.columns import Columns
 from chassis.sheets.dates import Dates
 from chassis.sheets.problems import SheetError, quoted
@@ -158,7 +158,7 @@ def test_a_number_is_read_only_if_one_reading_fits():
 
 
 def test_the_number_of_rows_is_limited(monkeypatch):
-    monkeypatch.setattr(reading, "MAX_ROWS", 2)
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
     with pytest.raises(SheetError, match="more than 2 rows"):
         cells("uid\n1\n2\n3")
 

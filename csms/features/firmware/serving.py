@@ -21,6 +21,7 @@ from csms.settings.control import ControlSettings
 _UPLOADS_AT_ONCE = 8
 _UPLOAD_SECONDS = 1800
 _UNPACKS_TO = 8
+_FORM_PARTS = 100
 _RANGE = re.compile(r"bytes=([0-9]{0,18})-([0-9]{0,18})")
 _GONE = "This URL is wrong or has expired."
 
@@ -110,14 +111,19 @@ def _unwrap(content_type: str, body: bytes) -> tuple[str, bytes]:
         return "", body
     parts: list[tuple[str, bytes]] = []
 
+    def add(name: str, content: bytes) -> None:
+        parts.append((name, content))
+        if len(parts) > _FORM_PARTS:
+            raise ProblemError(413, f"The form has more than {_FORM_PARTS} parts.")
+
     def on_file(file: File) -> None:
         file.file_object.seek(0)
-        parts.append(((file.file_name or b"").decode(errors="replace"), file.file_object.read()))
+        add((file.file_name or b"").decode(errors="replace"), file.file_object.read())
 
     try:
         parser = FormParser(
             "multipart/form-data",
-            lambda field: parts.append(("", field.value or b"")),
+            lambda field: add("", field.value or b""),
             on_file,
             boundary=options.get(b"boundary"),
             config={"MAX_MEMORY_FILE_SIZE": len(body) + 1},

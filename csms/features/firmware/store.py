@@ -81,7 +81,7 @@ class Files:
                 for number, start in enumerate(range(0, len(data), PART)):
                     await _add_part(tx, id, number, data[start : start + PART])
 
-        await self._db.write(fill)
+        await self._db.write_long(fill)
 
     async def note(self, id: str, **values: Any) -> None:
         await self._db.write(lambda tx: tx.execute(files.update().where(files.c.id == id).values(values)))

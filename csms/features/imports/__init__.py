@@ -3,7 +3,7 @@
 from fastapi import APIRouter, FastAPI
 
 from chassis.database import Database
-from chassis.sheets.reading import MAX_BYTES
+from chassis.sheets.limits import MAX_BYTES
 from chassis.web import allow_body
 from csms.api import PREFIX
 from csms.console import Console

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from chassis.masking import mask_typed
 from chassis.sheets.columns import meaning_of, plain
-from chassis.sheets.problems import Mistake, quoted
+from chassis.sheets.problems import MAX_MISTAKES, Mistake, SheetError, quoted
 from chassis.sheets.reading import NOTHING, Sheet, Typeset
 
 T = TypeVar("T")
@@ -31,6 +31,8 @@ def words(text: str) -> list[str]:
 def read_rows(sheet: Sheet, readers: Readers, make: Callable[[int, dict[str, Any]], T]) -> Iterator[T]:
     """Give `make` each row's number and the values of its filled cells. What is wrong goes to the sheet's mistakes."""
     for row in sheet.rows:
+        if len(sheet.mistakes) > MAX_MISTAKES:
+            raise SheetError(sheet.mistakes)
         values, before = {}, len(sheet.mistakes)
         for key, cell in row.cells.items():
             name = meaning_of(key)

@@ -155,7 +155,7 @@ def _joined(rows: list[Entry], currency: str | None) -> Entry:
         raise ValueError(f"this tariff has prices in {' and '.join(sorted(named))}")
     # The first element that holds sets the price, so the one that always holds comes last.
     elements = sorted((row.fields["elements"][0] for row in rows), key=lambda element: not element["restrictions"])
-    document = {"currency": named.pop(), "elements": [e for at, e in enumerate(elements) if e not in elements[:at]]}
+    document = {"currency": named.pop(), "elements": list({repr(each): each for each in elements}.values())}
     for row in rows:
         for name, value in row.fields.items():
             if name not in ("currency", "elements") and value and document.setdefault(name, value) != value:
