@@ -111,11 +111,15 @@ LOGS: Shapes = {
 }
 
 TABLES: Shapes = {
-    "ordinary rows": lambda n: workbook(numbered('<row><c t="inlineStr"><is><t>C{}</t></is></c>' + "<c/>" * 60 + "</row>", n)),
+    "ordinary rows": lambda n: workbook(
+        numbered('<row><c t="inlineStr"><is><t>C{}</t></is></c>' + "<c/>" * 60 + "</row>", n)
+    ),
     "one very wide row": lambda n: workbook(f"<row>{CARD}{repeated('<c/>', n)}</row>"),
     "one very wide row of values": lambda n: workbook(f"<row>{repeated('<c><v>1</v></c>', n)}</row>"),
     "far cells": lambda n: workbook(numbered('<row><c r="ALL{}"><v>1</v></c></row>', n)),
-    "styled empty rows": lambda n: workbook(f"<row>{CARD}</row>" + repeated('<row ht="9"><c r="XFD9" s="0"/></row>', n)),
+    "styled empty rows": lambda n: workbook(
+        f"<row>{CARD}</row>" + repeated('<row ht="9"><c r="XFD9" s="0"/></row>', n)
+    ),
     "many shared strings": lambda n: workbook(strings=repeated("<si><t>ab</t></si>", n)),
     "one huge shared string": lambda n: workbook(strings=f"<si><t>{'a' * n}</t></si>"),
     "a long string in every cell": lambda n: workbook(

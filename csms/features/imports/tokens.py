@@ -8,8 +8,8 @@ from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.database import Reader, Tx
-from chassis.sheets.problems import quoted
 from chassis.sheets.limits import MAX_ROWS
+from chassis.sheets.problems import quoted
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
 from csms.features.imports.records import Entry, Records, filled, parts
 from csms.features.imports.report import Report
