@@ -114,7 +114,7 @@ def _running(api: ApiClient) -> Iterator[Finding]:
     if kept := {each["station_id"] for each in api.items("/trusted-networks", from_upgrade=True)}:
         advice = "Give each a password or a narrower network; see `csms stations networks --from-upgrade`."
         yield Finding(
-            Result.WARNING, "stations", f"{len(kept)} need no password from private networks, as in 0.1.0. {advice}"
+            Result.WARNING, "stations", f"{len(kept)} station(s) are still trusted from private networks. {advice}"
         )
     waiting: list[tuple[str, dict[str, Any], str]] = [
         ("stations", {"admitted": False}, "Some wait to be admitted; see `csms stations list --pending`."),

@@ -60,8 +60,11 @@ class ProfileUpgrade:
             raise ConflictError(
                 f"This server does not offer profile {profile}. Set up TLS in its [ocpp] settings first."
             )
-        if profile < 3 and not station.setup.password_hash:
-            raise ConflictError("The station has not signed in with a password yet. Give it one first.")
+        # Some stations use their first password only once they are on a profile that needs it.
+        if profile < 3 and not (
+            station.setup.password_hash or any(each.accepted for each in credentials.sent_passwords)
+        ):
+            raise ConflictError("The station has no password yet. Give it one first.")
         if profile == 3 and not self._settings.client_ca:
             certificates = await self._admission.certificates.of_station(self._db, station.id)
             if not any(each.standing in (Standing.DELIVERED, Standing.IN_USE) for each in certificates):

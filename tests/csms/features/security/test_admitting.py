@@ -115,6 +115,14 @@ async def test_a_simulated_charger_ends_up_signing_in(csms, version, fault):
         await until(signed_in, "it to sign in")
 
 
+async def test_a_trusted_station_can_be_told_to_use_its_first_password(csms):
+    charger = await dial(csms, TRUSTED)
+    await charger.boot()
+    await csms.api("POST", f"/stations/{charger.id}/security/password")
+    await csms.api("POST", f"/stations/{charger.id}/security/profile", {"profile": 1})
+    assert {"key": "SecurityProfile", "value": "1"} in charger.got("ChangeConfiguration")
+
+
 async def test_one_that_refuses_a_password_or_is_offline_stays_pending(csms):
     charger = await waiting(csms)
     charger.answers["ChangeConfiguration"] = {"status": "NotSupported"}
