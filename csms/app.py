@@ -10,11 +10,11 @@ import structlog
 from chassis import logs, service, web
 from chassis.database import Database
 from chassis.settings import Address
+from chassis.single_server import only_server
 from csms import cluster
 from csms.assembly import MIGRATIONS, App, assemble
 from csms.gateway import repair
 from csms.settings import Settings
-from csms.store.single_server import only_server
 
 log = structlog.get_logger()
 
@@ -43,7 +43,7 @@ async def running(settings: Settings) -> AsyncIterator[App]:
             update={"listen": Address(settings.ocpp.listen.host, chargers.getsockname()[1])}
         )
         settings = settings.model_copy(update={"ocpp": ocpp, "http": settings.http.bound_to(http)})
-        stack.enter_context(only_server(settings.storage))
+        stack.enter_context(only_server(settings.storage, "csms"))
         await asyncio.to_thread(repair.preload)
 
         # These close in reverse: the ports, then background work, then what features hold open, then the database.

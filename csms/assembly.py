@@ -219,7 +219,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     details = StationDetails(db, stations, connections, traces)
     await security.install(
         settings, db, events, jobs, tasks, resources, passwords, stations, connections, details, admission, actions,
-        links, gateway, sender, station_jobs, api, console,
+        gateway, sender, station_jobs, api, console,
     )  # fmt: skip
     await smart_charging.install(
         settings, node, db, events, jobs, tasks, resources, locations, stations, sessions, links, sender, starter,
@@ -249,7 +249,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     api_shell.mount(http, api, key_holders, gateway)
 
     # Background work.
-    if links.elsewhere is None:
+    if not db.shared:
         await db.write(connections.release)
     silence, review = settings.ledger.close_after_hours, settings.ledger.review_hours
     jobs.every("close silent sessions", min(300, silence * 900), lambda: reviews.close_silent(timedelta(hours=silence)))

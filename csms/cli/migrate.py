@@ -30,13 +30,13 @@ async def _copy(storage: "StorageSettings") -> int:
     import csms.app  # noqa: F401 (for every feature's tables)
     from chassis.database import Database, StorageError
     from chassis.database.copy import copy_all, count_rows
+    from chassis.single_server import only_server
     from csms.assembly import MIGRATIONS
-    from csms.store.single_server import only_server
     from csms.store.tables import metadata
 
     old = storage.model_copy(update={"url": None})
     async with contextlib.AsyncExitStack() as stack:
-        stack.enter_context(only_server(old))
+        stack.enter_context(only_server(old, "csms"))
         source = await Database.open(old.database_url("csms"), MIGRATIONS)
         stack.push_async_callback(source.close)
         target = await Database.open(storage.database_url("csms"), MIGRATIONS)

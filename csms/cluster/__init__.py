@@ -6,16 +6,19 @@ from contextlib import AsyncExitStack
 
 from fastapi import APIRouter
 
+from chassis import keys
 from chassis.database import Database
 from chassis.errors import UserError
+from chassis.nodes import Terms, api_key_fingerprint
 from chassis.service import Tasks
 from csms.cluster.api import routes
 from csms.cluster.arrivals import RemoteArrivals
 from csms.cluster.bus import Bus
 from csms.cluster.calls import CallForwarder
-from csms.cluster.membership import Membership, refuse_if_clustered
+from csms.cluster.membership import StationHolder
 from csms.cluster.resync import Resync
 from csms.cluster.signals import SignalRelay
+from csms.cluster.stored_signals import StoredSignals
 from csms.gateway.links import Links
 from csms.gateway.server import Gateway
 from csms.settings import Settings
@@ -27,6 +30,7 @@ from csms.store.stations import Stations
 # Stations leave a stopping node at least this fast, so a small one stops at once.
 _DRAIN_PER_SECOND = 100
 _DRAIN_STEP_SECONDS = 0.1
+_NEEDS_NATS = "Stop it, or set cluster.nats_url on every node: without NATS, only one may run"
 
 
 async def install(
@@ -44,8 +48,16 @@ async def install(
     api.include_router(routes(db))
     # Made on every installation, so that a copy of its key files is all that a second node needs.
     key = await load_key(db, settings.storage, "cluster", secrets.token_bytes)
+    api_key = await asyncio.to_thread(keys.api_key, settings.http, settings.storage)
+    terms = Terms(
+        alone=settings.cluster.nats_url is None,
+        advice=_NEEDS_NATS,
+        key_fingerprint=api_key_fingerprint(api_key, key),
+        timeout=settings.cluster.node_timeout,
+    )
+    membership = StationHolder(db, node, terms, events, connections, links)
     if settings.cluster.nats_url is None:
-        await refuse_if_clustered(db, settings.cluster.node_timeout)
+        await resources.enter_async_context(membership.held())
         return
     if not db.shared:
         raise UserError("cluster.nats_url: nodes share a PostgreSQL database, so set storage.url too")
@@ -59,12 +71,12 @@ async def install(
     arrivals = RemoteArrivals(node, bus, db, links.arrivals)
     await arrivals.listen()
     await SignalRelay(bus, db, events, links, tasks).listen()
+    stored_signals = StoredSignals(node, db, events)
+    events.store_signal = stored_signals.store
 
-    membership = Membership(node, settings.cluster.node_timeout, db, events, connections, links)
-    await membership.join()
-    resources.push_async_callback(membership.leave)
+    await resources.enter_async_context(membership.held())
     links.elsewhere, links.arrival_elsewhere = forwarder.call, arrivals.wait
-    tasks.spawn(membership.run(), name="membership")
+    tasks.spawn(stored_signals.run(), name="stored signals")
     tasks.spawn(resync.run(), name="pinging other nodes")
 
 

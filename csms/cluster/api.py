@@ -29,7 +29,7 @@ def routes(db: Database) -> APIRouter:
     async def list_nodes() -> Page[Node]:
         """The nodes of a cluster, and how many stations each holds. A single server lists none."""
         held = select(func.count()).where(stations.c.node == nodes.c.id).scalar_subquery().label("stations")
-        rows = await db.all(select(nodes, held).order_by(nodes.c.started_at))
+        rows = await db.all(select(nodes, held).where(~nodes.c.alone).order_by(nodes.c.started_at))
         return Page(items=[builder(Node)(row) for row in rows])
 
     return router

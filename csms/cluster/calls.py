@@ -17,7 +17,7 @@ from chassis.ocppj import (
     RemoteError,
 )
 from csms.cluster.bus import Bus, TooLargeError, UnreachableError
-from csms.gateway.links import Links
+from csms.gateway.links import Links, NodeUnreachableError
 from csms.store.stations import Stations
 
 # The station's node gives up first, unless the request waits there behind others.
@@ -43,7 +43,7 @@ class CallForwarder:
         try:
             kind, *rest = await self._request(station.node, station_id, (action, payload, timeout, priority), wait)
         except UnreachableError:
-            raise DisconnectedError("The node that holds the station cannot be reached") from None
+            raise NodeUnreachableError("Nothing was sent: the station's node cannot be reached over NATS") from None
         except TooLargeError:
             raise InvalidPayloadError(Fault.PROPERTY, "The request is too large to pass between nodes") from None
         except TimeoutError:

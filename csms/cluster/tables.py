@@ -1,17 +1,20 @@
-"""The nodes that are alive."""
+"""The nodes that are alive, and the signals that wait for them."""
 
 from sqlalchemy import Column, Table, Text
 
-from chassis.database import UtcDateTime
+from chassis.database import Serial
+from chassis.nodes import nodes_table
 from chassis.ownership import declare
 from csms.store.tables import metadata
 
-nodes = Table(
-    "nodes",
+nodes = nodes_table(metadata)
+
+signals = Table(
+    "signals",
     metadata,
-    Column("id", Text, primary_key=True),
-    Column("host", Text, nullable=False),
-    Column("started_at", UtcDateTime, nullable=False),
-    Column("heard_at", UtcDateTime, nullable=False),
-    info=declare(kept="While the node is alive"),
+    Column("id", Serial, primary_key=True),
+    Column("node", Text, nullable=False, index=True),
+    Column("topic", Text, nullable=False),
+    Column("key", Text, nullable=False),
+    info=declare(kept="Until its node has read it, or is gone"),
 )

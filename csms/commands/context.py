@@ -28,7 +28,7 @@ from csms.commands.values import MAX_NUMBER
 from csms.core.authorization import Payer
 from csms.core.ledger.id_cipher import ENCRYPTED
 from csms.core.stations import Station
-from csms.gateway.links import Links
+from csms.gateway.links import Links, NodeUnreachableError
 from csms.gateway.transaction_ids import replace_ids
 from csms.store.events import Events
 
@@ -84,6 +84,8 @@ class CommandContext:
             raise StationError(message, error.fault.value, maybe_obeyed=True) from None
         except (CallTimeoutError, HungUpError) as error:
             raise NoAnswerError(f"{error}.", interrupted=type(error) is not CallTimeoutError) from None
+        except NodeUnreachableError as error:
+            raise OfflineError(f"{error}.") from None
         except DisconnectedError:
             raise OfflineError("The station is offline.") from None
 

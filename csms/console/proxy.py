@@ -57,7 +57,7 @@ async def submit(request: SignedIn) -> Response:
     if template := await _answer_template(request):
         return await request.render_answer(template, answer=answer)
     values = answer if isinstance(answer, dict) else {}
-    message = _filled(request.field("_done") or "Done.", request, values, str)
+    message = values.get("unconfirmed") or _filled(request.field("_done") or "Done.", request, values, str)
     return request.done(message, _filled(request.field("_then"), request, values, _segment))
 
 

@@ -141,6 +141,8 @@ class Station:
     """How far ahead its clock was known to be at its latest transaction."""
     free_vend_changes: tuple[datetime, ...] = ()
     """The latest times at which `setup.free_vend` was switched on or off."""
+    generation: str | None = field(default=None, compare=False)
+    """Random, and new with each disconnect by the operator. A connection lasts only while it stays the same."""
     claim: Claim | None = None
     """Its latest connection, if that proved nothing."""
 

@@ -18,9 +18,15 @@ from csms.store.sessions import Sessions
 from csms.store.stations import Stations
 from csms.store.traces import Traces
 
+DISCONNECTED = "The operator disconnected it."
 FLUSH_SECONDS = 2
 _ARRIVAL_SECONDS = 10
 _FLUSH_STATIONS = 250
+_RETRY_SECONDS = 1
+
+
+class NodeUnreachableError(DisconnectedError):
+    """The station is connected to another node, and the request was not passed on."""
 
 
 class Links:
@@ -137,8 +143,8 @@ class Links:
             link.state.track(event.session)
 
     async def _station_changed(self, id: str) -> None:
-        links = [self._links[id]] if id in self._links else [] if id else list(self)
-        await asyncio.gather(*map(self._refresh, links))
+        links = filter(None, [await self.local(id)]) if id else self
+        await asyncio.gather(*map(self._refresh_surely, links))
 
     async def _location_changed(self, id: str) -> None:
         if id and (links := [link for link in self if link.station.setup.location_id == id]):
@@ -146,12 +152,23 @@ class Links:
             for link in links:
                 link.state.location = location
 
+    async def _refresh_surely(self, link: StationLink) -> None:
+        """The change may be a disconnect, which a failed read must not lose."""
+        while not link.socket.lost:
+            with contextlib.suppress(StorageError):
+                return await self._refresh(link)
+            await asyncio.sleep(_RETRY_SECONDS)
+        return None
+
     async def _refresh(self, link: StationLink) -> None:
         state, id = link.state, link.station.id
         known = dict(state.running)
         station, sessions = await asyncio.gather(self._stations.get(id), self._sessions.active_at(id))
         if station is None:
             await link.close("The station was removed.")
+            return
+        if station.generation != state.station.generation:
+            await link.close(DISCONNECTED)
             return
         if link.outdated_by(station):
             await link.close("It must sign in.")

@@ -22,7 +22,7 @@ from csms.gateway.actions import Actions
 from csms.gateway.admission import Admission, Client, RefusedError
 from csms.gateway.admission.origin import origin_of
 from csms.gateway.link import StationLink
-from csms.gateway.links import Links
+from csms.gateway.links import DISCONNECTED, Links
 from csms.gateway.readiness import Readiness
 from csms.gateway.transaction_ids import TransactionIds
 from csms.gateway.upgrade import flaw_of, id_in, newest_offer
@@ -175,6 +175,10 @@ class Gateway:
         except StorageError:
             await self._connections.store_disconnect(Disconnect(id, connected.epoch, "The database was not available."))
             raise
+        if not client.claim and station.generation != client.generation:
+            # The operator disconnected it after its password or certificate was checked.
+            await self._connections.store_disconnect(Disconnect(id, connected.epoch, DISCONNECTED))
+            return None
         if (rival := self._links.get(id)) and rival.state.epoch > connected.epoch:
             return None
         return StationLink(

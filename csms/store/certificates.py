@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from csms.core.errors import NotFoundError
 from csms.core.events import StationChanged
 from csms.store.events import Events
 from csms.store.rows import build, columns
@@ -84,8 +85,10 @@ class Certificates:
     async def adopt(self, tx: Tx, certificate: StationCertificate) -> None:
         """The station has connected with it, so it no longer needs those that it had before."""
         c = table.c
+        await tx.lock(f"station:{certificate.station_id}")
         await self.add(tx, certificate)
-        await self.mark(tx, Standing.IN_USE, c.fingerprint == certificate.fingerprint)
+        if not await self.mark(tx, Standing.IN_USE, c.fingerprint == certificate.fingerprint):
+            raise NotFoundError("The certificate was revoked just now.")
         earlier = c.added_at < certificate.added_at, c.fingerprint != certificate.fingerprint
         await self.mark(tx, Standing.REPLACED, c.station_id == certificate.station_id, *earlier)
 

@@ -16,7 +16,7 @@ from chassis.database import Database, Reader, Tx
 from csms.core.refusals import Refusal
 from csms.core.stations import Claim, Station
 from csms.store.connections import Connect, Connected, Connections
-from csms.store.stations import Stations
+from csms.store.stations import Stations, new_generation
 from csms.store.tables import stations
 
 MAX_PER_SOURCE, MAX_IN_ALL = 250, 10_000
@@ -64,7 +64,7 @@ class Claims:
                 return refusal
             if before is None:
                 await self._make_room(tx, _source(claim.address))
-                await self._stations.save(tx, None, Station(id, admitted=False, claim=claim))
+                await self._stations.save(tx, None, Station(id, admitted=False, claim=claim, generation=new_generation()))
                 await tx.execute(stations.update().where(c.id == id).values(pending_source=_source(claim.address)))
             else:
                 last = await self._connections.latest(tx, id)

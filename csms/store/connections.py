@@ -21,6 +21,7 @@ from csms.store.stations import station_from, status_from
 from csms.store.tables import connections, connector_history, connectors, stations
 
 _MOST_KEYS = 5000
+_LOOK_SECONDS = 0.05
 
 
 class SupersededError(Exception):
@@ -91,6 +92,17 @@ class Connections:
             await asyncio.sleep(2)
             unstored, self._unstored = self._unstored, []
             await asyncio.gather(*map(self.store_disconnect, unstored))
+
+    async def wait_closed(self, station_id: str, epoch: int, seconds: float) -> bool:
+        """Say whether a connection has ended within `seconds`, on whichever node."""
+        c = stations.c
+        still_open = select(c.id).where(c.id == station_id, c.epoch == epoch, c.node.is_not(None))
+        with contextlib.suppress(TimeoutError, StorageError):
+            async with asyncio.timeout(seconds):
+                while await self._db.one(still_open):  # noqa: ASYNC110
+                    await asyncio.sleep(_LOOK_SECONDS)
+                return True
+        return False
 
     async def release(self, tx: Tx, node: str | None = None) -> None:
         """Mark the stations of a node that died, or of all nodes, as offline."""

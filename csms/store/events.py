@@ -22,6 +22,8 @@ class Events:
         self._after: defaultdict[type | str, list[Subscriber[Any]]] = defaultdict(list)
         self.relay: Callable[[str, str], object] | None = None
         """Set in a cluster: takes a signal to the other nodes, which pass it to `receive`."""
+        self.store_signal: Callable[[Tx, str, str], Awaitable[None]] | None = None
+        """Set in a cluster: does the same through the database, which is slower and loses none."""
 
     def during(self, kind: type[E], subscriber: Callable[[Tx, E], Awaitable[object]]) -> None:
         """Run inside the change's transaction. The subscriber may be run again, and its failure fails the change.
@@ -50,10 +52,16 @@ class Events:
         self._after[topic].append(subscriber)
 
     def signal(self, topic: str, key: str) -> None:
-        """Tell every node, this one first, that the thing named `key` should be read again."""
+        """Tell every node, this one first, that the thing named `key` should be read again. It may be lost."""
         self.receive(topic, key)
         if self.relay:
             self.relay(topic, key)
+
+    async def signal_with(self, tx: Tx, topic: str, key: str) -> None:
+        """Signal when the change is committed. Every node gets this one, even without NATS, and may get it twice."""
+        tx.after_commit(lambda: self.signal(topic, key))
+        if self.store_signal:
+            await self.store_signal(tx, topic, key)
 
     def receive(self, topic: str, key: str) -> None:
         self._notify(topic, key)

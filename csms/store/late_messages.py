@@ -80,5 +80,5 @@ class LateMessages:
             return
         station = await self._stations.read(tx, station_id) or Station(station_id, admitted=True)
         if session.active:
-            tx.after_commit(lambda: self._events.signal("station", station_id))
+            await self._events.signal_with(tx, "station", station_id)
         await self._settlement.settle(tx, after_waiting(session), session, station)

@@ -48,7 +48,7 @@ class Locations:
 
     async def _changed(self, tx: Tx, event: LocationChanged) -> None:
         await self._events.emit(tx, event)
-        tx.after_commit(lambda: self._events.signal("location", event.id))
+        await self._events.signal_with(tx, "location", event.id)
 
     async def _find(self, ids: list[str]) -> dict[str, Location]:
         rows = await self._db.all(select(locations).where(locations.c.id.in_(ids)))

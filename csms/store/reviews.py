@@ -153,7 +153,7 @@ class Reviews:
             return before
         station = await self._stations.read(tx, station_id) or Station(station_id, admitted=True)
         if before.active:
-            tx.after_commit(lambda: self._events.signal("station", station_id))
+            await self._events.signal_with(tx, "station", station_id)
         return await self._settlement.settle(tx, session, before, station)
 
 

@@ -1,5 +1,6 @@
 """Stations: their setup by the operator, and the details that they send at boot."""
 
+import secrets
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
@@ -56,6 +57,7 @@ def station_from(row: Any) -> Station:
         timedelta(seconds=row.clock_offset_seconds or 0),
         free_vend_changes=tuple(map(datetime.fromisoformat, row.free_vend_changes or ())),
         claim=build(Claim, row.claim) if row.claim else None,
+        generation=row.generation,
     )
 
 
@@ -141,7 +143,7 @@ class Stations:
         before = await self.locked(tx, id)
         if before is None and not admit:
             raise NotFoundError("There is no such station.")
-        old = before or Station(id, admitted=True)
+        old = before or Station(id, admitted=True, generation=new_generation())
         after = old.with_setup(change(old.setup), admit=admit)
         # A station's first setup holds for all that it did before.
         if before and before.added and after.setup.free_vend != old.setup.free_vend:
@@ -171,12 +173,22 @@ class Stations:
             pending = select(func.count()).select_from(stations).where(c.admitted == false(), c.claim.is_(None))
             if not admitted and await tx.scalar(pending) >= MAX_PENDING:
                 return None
-            station = Station(id, admitted, updated_at=now())
+            station = Station(id, admitted, updated_at=now(), generation=new_generation())
             await tx.insert_new(stations, _values(station))
             await self._events.emit(tx, StationChanged(id, None, station))
             return station
 
         return await self._db.write(add)
+
+    async def disconnect(self, tx: Tx, id: str) -> int:
+        """Have every node close what has signed in as the station so far. Return its latest connection's epoch."""
+        await tx.lock(f"station:{id}")
+        change = stations.update().where(stations.c.id == id).values(generation=new_generation())
+        epoch: int | None = await tx.scalar(change.returning(stations.c.epoch))
+        if epoch is None:
+            raise NotFoundError("There is no such station.")
+        await self._events.signal_with(tx, "station", id)
+        return epoch
 
     async def delete(self, tx: Tx, id: str, typed: str) -> None:
         """Forget a station, whose id the request spelt as `typed`. Its sessions and CDRs stay."""
@@ -202,7 +214,7 @@ class Stations:
 
     async def _changed(self, tx: Tx, event: StationChanged) -> None:
         await self._events.emit(tx, event)
-        tx.after_commit(lambda: self._events.signal("station", event.id))
+        await self._events.signal_with(tx, "station", event.id)
 
     async def _find(self, ids: list[str]) -> dict[str, Station]:
         return {row.id: station_from(row) for row in await self._db.all(select(stations).where(stations.c.id.in_(ids)))}
@@ -212,8 +224,12 @@ class Stations:
         await tx.execute(stations.update().where(stations.c.id == bindparam("station")), rows)
 
 
+def new_generation() -> str:
+    return secrets.token_hex(8)
+
+
 def _values(station: Station) -> dict[str, Any]:
-    ids = {"id": station.id, "folded_id": fold_id(station.id)}
+    ids = {"id": station.id, "folded_id": fold_id(station.id), "generation": station.generation}
     times = {"updated_at": station.updated_at, "free_vend_changes": station.free_vend_changes or None}
     return ids | {"admitted": station.admitted, "claim": station.claim} | times | columns(station.setup)
 

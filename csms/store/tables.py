@@ -1,5 +1,6 @@
 """The core's tables. A feature adds its own to `metadata`. Each declares its ownership: see `chassis.ownership`."""
 
+import time
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -170,8 +171,10 @@ stations = Table(
     Column("nameplate", Json),
     Column("protocol", Text),
     Column("node", Text),
-    # Rises with each connection. Only the connection that has the latest may write.
-    Column("epoch", BigInteger, nullable=False, default=0),
+    # Rises with each connection. Only the connection that has the latest may write. It starts at the time, so
+    # that a station which is removed and added again repeats none.
+    Column("epoch", BigInteger, nullable=False, default=lambda: time.time_ns() // 1_000_000),
+    Column("generation", Text),
     Column("traced", BigInteger, nullable=False, default=0),
     Column("pending_reports", Integer, nullable=False, default=0),
     Column("booted_at", UtcDateTime),

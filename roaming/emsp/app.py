@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import secrets
 from collections.abc import AsyncIterator
 from functools import partial
 
@@ -12,8 +13,10 @@ from sqlalchemy import select
 from chassis import keys
 from chassis.database import Database, StorageError, Tx
 from chassis.jobs import Jobs
+from chassis.nodes import Membership, Terms, api_key_fingerprint
 from chassis.outbox import Outbox
 from chassis.service import Tasks, listen
+from chassis.single_server import only_server
 from chassis.web import create_app, serve
 from chassis.webhooks import Webhooks
 from roaming.emsp import api, driver, tables
@@ -50,6 +53,7 @@ from roaming.ocpi.partner import Identity, Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pushes import Pushes
 from roaming.ocpi.server import OcpiServer
+from roaming.oprf import Key
 
 log = structlog.get_logger()
 
@@ -60,12 +64,17 @@ async def running(settings: Settings) -> AsyncIterator[Database]:
     async with contextlib.AsyncExitStack() as stack:
         listener = stack.enter_context(listen(settings.http.listen, "http.listen"))
         settings = settings.model_copy(update={"http": settings.http.bound_to(listener)})
+        stack.enter_context(only_server(settings.storage, "emsp"))
         db = await Database.open(settings.storage.database_url("emsp"), tables.MIGRATIONS)
         stack.push_async_callback(db.close)
+        key = await checked_key(db, settings)
+        api_key = await asyncio.to_thread(keys.api_key, settings.http, settings.storage)
+        terms = Terms(key_fingerprint=api_key_fingerprint(api_key, key.to_bytes()))
+        await stack.enter_async_context(Membership(db, tables.nodes, secrets.token_hex(4), terms).held())
         operator = settings.operator
         us = Identity(Role.EMSP, operator.country_code, operator.party_id, operator.name, settings.http.base_url)
         partners = Partners(db, tables.partners, us)
-        app = await stack.enter_async_context(_application(settings, db, partners))
+        app = await stack.enter_async_context(_application(settings, db, partners, key, api_key))
         await stack.enter_async_context(serve(app, listener))
         log.info("the eMSP is up", party=us.party, versions_url=us.versions_url, cpos=len(partners.all()))
         if not settings.webhook:
@@ -74,9 +83,11 @@ async def running(settings: Settings) -> AsyncIterator[Database]:
 
 
 @contextlib.asynccontextmanager
-async def _application(settings: Settings, db: Database, partners: Partners) -> AsyncIterator[FastAPI]:
+async def _application(
+    settings: Settings, db: Database, partners: Partners, key: Key, api_key: str
+) -> AsyncIterator[FastAPI]:
     """Give the routes, and do the background work within the block."""
-    key, us = await checked_key(db, settings), partners.identity
+    us = partners.identity
     jobs, outbox, ocpi = Jobs(db, tables.jobs), Outbox(db, tables.outbox), OcpiServer(partners)
     webhooks, pushes = Webhooks(outbox, settings.webhook, list(Kind)), Pushes(partners, outbox)
     contracts = Contracts(key, settings.http.base_url, confirm_charges=settings.verification.confirm_charges)
@@ -121,7 +132,7 @@ async def _application(settings: Settings, db: Database, partners: Partners) -> 
     ocpi.mount(app)
     api.install(
         app,
-        await asyncio.to_thread(keys.api_key, settings.http, settings.storage),
+        api_key,
         token_routes(db, tokens),
         contract_routes(db, contracts, tokens, privacy),
         car_model_routes(db),

@@ -11,6 +11,7 @@ from sqlalchemy import BigInteger, Boolean, Column, ColumnElement, Double, Forei
 
 from chassis.database import Fixed, Json, Serial, UtcDateTime, new_metadata
 from chassis.jobs import jobs_table
+from chassis.nodes import nodes_table
 from chassis.outbox import outbox_table
 from chassis.ownership import DELETE, ERASED, Anonymise, Expires, Keep, Supplied, declaration, declare
 from roaming.emsp.verification import PHONE_POSITION_LIFETIME
@@ -32,6 +33,7 @@ metadata = new_metadata()
 partners = partner_tables(metadata)
 outbox = outbox_table(metadata, erase=Supplied("Deletes them, except withdrawals and what a cdr.received says is owed"))
 jobs = jobs_table(metadata)
+nodes = nodes_table(metadata)
 
 # What the service has done once and must remember, such as which OPRF key its VIDs were made with.
 facts = Table(

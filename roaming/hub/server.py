@@ -22,11 +22,13 @@ from chassis.clock import now, timestamp
 from chassis.credentials import same_secret
 from chassis.database import Database, StorageError
 from chassis.errors import UserError
+from chassis.nodes import Membership, Terms
 from chassis.ocppj import CallError, Fault, Payload, Peer, Pipeline
 from chassis.outbox import Outbox
 from chassis.ratelimit import RateLimit
 from chassis.service import Tasks, listen
 from chassis.settings import Address
+from chassis.single_server import only_server
 from roaming.hub import messages, tables
 from roaming.hub.clearing import Clearing
 from roaming.hub.directory import Directory
@@ -158,8 +160,11 @@ async def running(settings: Settings) -> AsyncIterator[Address]:
     async with contextlib.AsyncExitStack() as stack:
         listener = stack.enter_context(listen(settings.ocpp.listen, "ocpp.listen"))
         address = Address(settings.ocpp.listen.host, listener.getsockname()[1])
+        stack.enter_context(only_server(settings.storage, "hub"))
         db = await Database.open(settings.storage.database_url("hub"), tables.MIGRATIONS)
         stack.push_async_callback(db.close)
+        terms = Terms(alone=True, advice="Stop it first: the hub is one process")
+        await stack.enter_async_context(Membership(db, tables.nodes, secrets.token_hex(4), terms).held())
         hub = Hub(settings, db, key)
         await hub.directory.prepare([member.id for member in settings.member])
         tasks = await stack.enter_async_context(Tasks())

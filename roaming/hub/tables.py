@@ -8,12 +8,14 @@ from pathlib import Path
 from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint
 
 from chassis.database import Serial, UtcDateTime, new_metadata
+from chassis.nodes import nodes_table
 from chassis.outbox import outbox_table
 from chassis.ownership import Supplied, declare
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 
 metadata = new_metadata()
+nodes = nodes_table(metadata, "nap_nodes")
 
 members = Table(
     "nap_members",

@@ -3,7 +3,6 @@
 import asyncio
 from contextlib import AsyncExitStack
 from datetime import timedelta
-from functools import partial
 from pathlib import Path
 
 import structlog
@@ -23,17 +22,17 @@ from csms.commands.station_jobs import StationJobs
 from csms.console import Console
 from csms.features.security.admission_api import admit_routes, network_routes
 from csms.features.security.admitting import Admitting
-from csms.features.security.api import DISCONNECT, certificate_routes, connection_routes, credential_routes
+from csms.features.security.api import certificate_routes, credential_routes, refusal_routes
 from csms.features.security.authority import Authority, new_authority
 from csms.features.security.certificate_jobs import DELIVER, RENEW, CertificateJobs
 from csms.features.security.console import add_pages
+from csms.features.security.disconnects import disconnect_routes
 from csms.features.security.passwords import ROTATE, PasswordRotation, SentPasswords
 from csms.features.security.signing import CertificateSigning
 from csms.features.security.tls import Tls
 from csms.features.security.upgrade import ProfileUpgrade
 from csms.gateway.actions import Actions
 from csms.gateway.admission import Admission
-from csms.gateway.links import Links
 from csms.gateway.server import Gateway
 from csms.settings import Settings
 from csms.store.connections import Connections
@@ -62,7 +61,6 @@ async def install(
     details: StationDetails,
     admission: Admission,
     actions: Actions,
-    links: Links,
     gateway: Gateway,
     sender: Sender,
     station_jobs: StationJobs,
@@ -98,17 +96,12 @@ async def install(
 
     upgrade = ProfileUpgrade(ocpp, db, admission, authority, sender)
     api.include_router(admit_routes(details, Admitting(db, stations, admission, passwords, sender)))
-    api.include_router(network_routes(db, events, stations, connections, admission.networks))
+    api.include_router(network_routes(db, stations, connections, admission.networks))
     api.include_router(credential_routes(ocpp, db, stations, admission, rotation, upgrade))
-    api.include_router(certificate_routes(stations, events, authority, signing))
-    api.include_router(connection_routes(stations, events, admission.refusals))
-    events.on_signal(DISCONNECT, partial(_disconnect, links))
+    api.include_router(certificate_routes(stations, authority, signing))
+    api.include_router(refusal_routes(admission.refusals))
+    api.include_router(disconnect_routes(db, stations, connections, signing))
     add_pages(console)
-
-
-async def _disconnect(links: Links, station_id: str) -> None:
-    if link := links.get(station_id):
-        await link.close("The operator disconnected it.")
 
 
 async def _authority(settings: Settings, db: Database) -> Authority:

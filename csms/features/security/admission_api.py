@@ -16,10 +16,9 @@ from csms.core.errors import ConflictError
 from csms.core.roles import Role
 from csms.features.audit import note
 from csms.features.security.admitting import Admitting
-from csms.features.security.api import DISCONNECT, NetworkView
+from csms.features.security.api import NetworkView
 from csms.gateway.admission.origin import parse_address
 from csms.store.connections import Connections
-from csms.store.events import Events
 from csms.store.station_networks import MAX_NETWORKS, StationNetworks
 from csms.store.stations import Stations
 
@@ -102,7 +101,7 @@ def admit_routes(details: StationDetails, admitting: Admitting) -> APIRouter:
 
 
 def network_routes(
-    db: Database, events: Events, stations: Stations, connections: Connections, networks: StationNetworks
+    db: Database, stations: Stations, connections: Connections, networks: StationNetworks
 ) -> APIRouter:
     router = create_router(tags=["security"])
 
@@ -120,7 +119,7 @@ def network_routes(
             if only and last and last.address and not last.closed_at:
                 address = ip_address(last.address)
                 if any(address in each for each in before) and not any(address in each for each in named):
-                    tx.after_commit(lambda: events.signal(DISCONNECT, id))
+                    await stations.disconnect(tx, id)
 
         await db.write(store)
         return [NetworkView.model_validate(each) for each in await networks.read(db, id)]

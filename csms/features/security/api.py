@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Path
+from fastapi import APIRouter
 from pydantic import AfterValidator, BaseModel, Field
 
 from chassis.database import Database
 from chassis.settings import check_url
 from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
-from csms.api.access import SUPPORT, CallerOf
+from csms.api.access import CallerOf
 from csms.api.values import Filter, TextPath, View, found, shown, text
 from csms.commands.outcome import CommandError, Outcome
 from csms.core.errors import InvalidError
@@ -25,12 +25,8 @@ from csms.gateway.admission import Admission
 from csms.gateway.admission.authentication import required_profile
 from csms.settings.ocpp import OcppSettings
 from csms.store.certificates import Standing
-from csms.store.events import Events
 from csms.store.refusals import Refusals, Refused
 from csms.store.stations import Stations
-
-DISCONNECT = "disconnect"
-"""The signal on which the node that holds a station closes its connection."""
 
 
 class RefusalView(BaseModel):
@@ -191,9 +187,7 @@ def credential_routes(
     return router
 
 
-def certificate_routes(
-    stations: Stations, events: Events, authority: Authority, signing: CertificateSigning
-) -> APIRouter:
+def certificate_routes(stations: Stations, authority: Authority, signing: CertificateSigning) -> APIRouter:
     router = create_router(tags=["security"])
 
     @router.get("/certificate-authority")
@@ -211,26 +205,15 @@ def certificate_routes(
         except InvalidError as error:
             raise InvalidError(f"csr: {error}") from None
 
-    @router.delete("/stations/{id}/security/certificates/{fingerprint}", status_code=204)
-    async def revoke_certificate(id: TextPath, fingerprint: Annotated[str, Path(pattern="^[0-9a-f]{64}$")]) -> None:
-        """Revoke it for good. If it is in use, the station is disconnected."""
-        if (await signing.revoke(id, fingerprint)).standing is Standing.IN_USE:
-            events.signal(DISCONNECT, id)
-
     return router
 
 
-def connection_routes(stations: Stations, events: Events, refusals: Refusals) -> APIRouter:
+def refusal_routes(refusals: Refusals) -> APIRouter:
     router = create_router(tags=["security"])
 
     @router.get("/refusals")
     async def list_refusals(paging: Paging, station: Filter = None) -> Page[RefusalView]:
         """Connections that were refused, latest first. The station need not exist."""
         return shown(await refusals.page(paging, station), RefusalView.of)
-
-    @router.post("/stations/{id}/disconnect", status_code=204, openapi_extra=SUPPORT)
-    async def disconnect_station(id: TextPath) -> None:
-        """Close its connection, so that it must sign in again."""
-        events.signal(DISCONNECT, found(await stations.get(id), "station").id)
 
     return router

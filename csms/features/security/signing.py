@@ -69,13 +69,14 @@ class CertificateSigning:
         await self._db.write(lambda tx: self._keep(tx, certificate))
         return certificate
 
-    async def revoke(self, station_id: str, fingerprint: str) -> StationCertificate:
-        """Return the certificate as it was before."""
+    async def revoke(self, tx: Tx, station_id: str, fingerprint: str) -> bool:
+        """Return whether the certificate was in use."""
         which = c.station_id == station_id, c.fingerprint == fingerprint
-        if not (found := await self._certificates.where(self._db, *which)):
+        await tx.lock(f"station:{station_id}")
+        if not (found := await self._certificates.where(tx, *which)):
             raise NotFoundError("There is no such certificate.")
-        await self._db.write(lambda tx: self._certificates.mark(tx, Standing.REVOKED, *which))
-        return found[0]
+        await self._certificates.mark(tx, Standing.REVOKED, *which)
+        return found[0].standing is Standing.IN_USE
 
     async def note_trigger(self, tx: Tx, event: CertificateRequestTriggered) -> None:
         """Stored before the trigger is sent, since the station's request may follow at once."""

@@ -133,7 +133,7 @@ class Admission:
                 await self._db.write(lambda tx: self._remember(tx, id, proved))
             except NotFoundError:
                 raise RefusedError(Refusal.UNKNOWN_STATION) from None
-        return Client(id, str(origin.address), proved.profile)
+        return Client(id, str(origin.address), proved.profile, generation=station.generation)
 
     async def _trusted(self, id: str, origin: Origin) -> bool:
         return origin.trusted or origin.within([*self._settings.trusted_networks, *(await self.networks.get(id) or ())])

@@ -50,6 +50,8 @@ class Client:
     address: str
     profile: int
     claim: Claim | None = None
+    generation: str | None = None
+    """The station's, from before its credentials were read."""
 
 
 def required_profile(setup: Setup, credentials: Credentials, everywhere: int) -> int:

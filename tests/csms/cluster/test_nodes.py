@@ -11,11 +11,11 @@ import pytest
 import pytest_asyncio
 
 from chassis.errors import UserError
+from chassis.nodes import Membership, Terms
 from chassis.service import Tasks
 from csms import cluster
 from csms.cluster import calls
 from csms.cluster.bus import Bus
-from csms.cluster.membership import Membership
 from csms.cluster.resync import Resync
 from roaming.oprf import Key
 from tests.conftest import _database
@@ -193,7 +193,7 @@ async def test_a_node_with_other_keys_refuses_to_start(nodes, tmp_path):
 async def test_a_node_without_nats_does_not_start_beside_the_others(nodes):
     one, _ = nodes
     charger = await one.charger()
-    with pytest.raises(UserError, match=r"cluster\.nats_url is not set"):
+    with pytest.raises(UserError, match=r"set cluster\.nats_url on every node"):
         await Csms(one.folder, one.sections["storage"]["url"]).__aenter__()
     assert (await one.api("GET", f"/stations/{charger.id}"))["online"]
 
@@ -234,7 +234,7 @@ async def test_what_a_node_changed_while_it_alone_was_off_nats_reaches_the_other
 
 async def test_a_node_is_dead_after_five_heartbeats_of_silence_however_long_the_database_stalled(nodes, monkeypatch):
     services, cutoffs = nodes[0].app, []
-    membership = Membership("one", 0, services.db, services.events, connections=None, links=services.links)
+    membership = Membership(services.db, None, "one", Terms(timeout=0))
     times = itertools.chain([0, 4, 8, 12, 16, 20], itertools.count(600, 4))
 
     async def heartbeat(_):
@@ -245,7 +245,7 @@ async def test_a_node_is_dead_after_five_heartbeats_of_silence_however_long_the_
 
     for name, value in (("_heartbeat", heartbeat), ("_remove_dead", remove_dead)):
         monkeypatch.setattr(membership, name, value)
-    running = asyncio.create_task(membership.run())
+    running = asyncio.create_task(membership._run())
     await until(lambda: len(cutoffs) >= 7)
     running.cancel()
     assert cutoffs[:7] == [0, 4, 8, 12, 16, 20, 600]

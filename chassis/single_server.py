@@ -10,8 +10,8 @@ from chassis.settings import StorageSettings
 
 
 @contextlib.contextmanager
-def only_server(storage: StorageSettings) -> Iterator[None]:
-    url = storage.database_url("csms")
+def only_server(storage: StorageSettings, service: str) -> Iterator[None]:
+    url = storage.database_url(service)
     if not url.startswith("sqlite:///") or sys.platform == "win32":
         yield
         return
