@@ -30,6 +30,8 @@ from csms.store.stations import Stations
 # Stations leave a stopping node at least this fast, so a small one stops at once.
 _DRAIN_PER_SECOND = 100
 _DRAIN_STEP_SECONDS = 0.1
+# A frame may grow when it is repaired and encoded again.
+_MESSAGE_LIMIT_IN_FRAMES, _LEAST_MESSAGE_LIMIT = 4, 1 << 22
 _NEEDS_NATS = "Stop it, or set cluster.nats_url on every node: without NATS, only one may run"
 
 
@@ -62,9 +64,10 @@ async def install(
     if not db.shared:
         raise UserError("cluster.nats_url: nodes share a PostgreSQL database, so set storage.url too")
 
-    bus = Bus(key, tasks)
+    bus = Bus(key, tasks, max(_LEAST_MESSAGE_LIMIT, _MESSAGE_LIMIT_IN_FRAMES * settings.ocpp.max_frame_bytes))
     resync = Resync(node, bus, db, events, tasks)
-    await resources.enter_async_context(bus.open(settings.cluster.nats_url.get_secret_value(), resync.reconnected))
+    urls = settings.cluster.nats_url.get_secret_value()
+    await resources.enter_async_context(bus.open(urls, resync.reconnected, settings.cluster.nats_ca))
     await resync.listen()
     forwarder = CallForwarder(node, bus, stations, links, settings.ocpp.call_timeout)
     await forwarder.listen()

@@ -1,33 +1,28 @@
-"""Messages between nodes, over NATS.
-
-Each is sealed (encrypted and authenticated) with a key that only the nodes have. A request to a station can hold a
-password or a MAC, and whoever could publish one could command any station.
-"""
+"""Messages between nodes, over NATS."""
 
 import asyncio
 import contextlib
 import hashlib
 import secrets
-import time
+import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable
-from decimal import Decimal
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import orjson
 import structlog
-from cryptography.exceptions import InvalidTag
-from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
 from chassis.errors import UserError
 from chassis.service import Tasks
+from csms.cluster.sealing import OVERHEAD, Sealer, TooLargeError
 
 if TYPE_CHECKING:
     from nats.aio.msg import Msg
 
 _CONNECT_SECONDS = 10
-# Beyond any difference between the nodes' clocks that the database's leases would survive.
-_OLDEST_SECONDS = 300
-_NONCE_BYTES = 12
+# Short messages pass between the parts of a long one.
+_PART_BYTES = 1 << 16
+_LEAST_MAX_PAYLOAD = 128
 
 log = structlog.get_logger()
 
@@ -36,29 +31,34 @@ class UnreachableError(ConnectionError):
     """No node listens, or this one has lost NATS."""
 
 
-class TooLargeError(ValueError):
-    """NATS takes no message of this size."""
+class AnswerTooLargeError(Exception):
+    """The request was carried out, but its answer cannot come back."""
 
 
 class Bus:
-    def __init__(self, key: bytes, tasks: Tasks) -> None:
+    def __init__(self, key: bytes, tasks: Tasks, largest: int) -> None:
+        """`largest` is the most bytes that a message may have, whatever the NATS server's own limit."""
         try:
             from nats import errors
-            from nats.aio.client import Client
+
+            from csms.cluster.nats_client import DecodingClient
         except ImportError:
             raise UserError(
                 "cluster.nats_url needs its driver: install this project with the extra [cluster]"
             ) from None
-        self._client, self._errors, self._cipher, self._tasks = Client(), errors, AESGCM(key), tasks
+        self._client, self._errors, self._sealer, self._tasks = DecodingClient(), errors, Sealer(key, largest), tasks
         # Installations that share a NATS server do not hear each other.
         self._prefix = "csms." + hashlib.sha256(b"subject " + key).hexdigest()[:10]
+        self._inbox = self._client.new_inbox()
+        self._awaited: dict[str, asyncio.Future[bytes]] = {}
+        self._long_message = asyncio.Lock()
 
     @property
     def connected(self) -> bool:
         return self._client.is_connected
 
     @contextlib.asynccontextmanager
-    async def open(self, urls: str, on_reconnect: Callable[[], object]) -> AsyncIterator[None]:
+    async def open(self, urls: str, on_reconnect: Callable[[], object], ca: Path | None = None) -> AsyncIterator[None]:
         """Stay connected within the block. `on_reconnect` is called after each outage."""
         cause = "no answer"
 
@@ -84,12 +84,18 @@ class Bus:
             reconnect_time_wait=1,
             ping_interval=5,
             no_echo=True,
+            tls=await asyncio.to_thread(_trusting, ca) if ca else None,
         )
         try:
             await asyncio.wait_for(connecting, _CONNECT_SECONDS)
         except (TimeoutError, OSError, self._errors.Error):
             raise UserError(f"cluster.nats_url: cannot connect to NATS: {cause}") from None
         try:
+            if self._client.max_payload < _LEAST_MAX_PAYLOAD:
+                raise UserError(
+                    f"cluster.nats_url: raise the NATS server's max_payload to {_LEAST_MAX_PAYLOAD} or more"
+                )
+            await self._client.subscribe(f"{self._inbox}.*", cb=self._receive_answer)
             yield
         finally:
             with contextlib.suppress(OSError, self._errors.Error):
@@ -98,16 +104,14 @@ class Bus:
     async def listen(self, subject: str, handle: Callable[[Any], Awaitable[Any]]) -> None:
         """Handle each message in a task of its own. What `handle` returns is the answer to a request."""
 
-        async def serve(message: "Msg") -> None:
-            if (content := self._unseal(subject, message.data)) is None:
-                return
-            answer = await handle(content)
-            if message.reply:
-                with contextlib.suppress(self._errors.Error):
-                    await message.respond(self._seal(f"{subject} answer", answer))
+        async def serve(text: bytes, reply: str) -> None:
+            answer = await handle(orjson.loads(text))
+            if reply:
+                await self._answer(reply, answer)
 
         async def receive(message: "Msg") -> None:
-            self._tasks.spawn(serve(message), name="message from another node")
+            if text := self._sealer.unseal(subject, message.data):
+                self._tasks.spawn(serve(text, message.reply), name="message from another node")
 
         await self._client.subscribe(f"{self._prefix}.{subject}", cb=receive)
         await self._client.flush()
@@ -115,45 +119,75 @@ class Bus:
     async def publish(self, subject: str, content: Any) -> None:
         """Tell the other nodes, if they can be reached."""
         if self.connected:
-            with contextlib.suppress(self._errors.Error):
-                await self._client.publish(f"{self._prefix}.{subject}", self._seal(subject, content))
+            with contextlib.suppress(UnreachableError):
+                await self._send(f"{self._prefix}.{subject}", subject, self._sealer.encode(content))
 
     async def request(self, subject: str, content: Any, timeout: float) -> Any:
-        """Raises UnreachableError, TooLargeError or TimeoutError."""
-        # A request must not wait in the client's buffer, to be carried out long after its sender gave up.
-        if not self.connected:
-            raise UnreachableError
+        """Raises UnreachableError, TooLargeError, AnswerTooLargeError or TimeoutError."""
+        text, reply = self._sealer.encode(content), f"{self._inbox}.{secrets.token_hex(8)}"
+        self._awaited[reply] = answered = asyncio.get_running_loop().create_future()
+        # In a task of its own, since the client swallows a cancellation while it waits to write.
+        sending = self._tasks.spawn(self._send_request(subject, text, reply), name="request to another node")
         try:
-            reply = await self._client.request(f"{self._prefix}.{subject}", self._seal(subject, content), timeout)
-        except self._errors.TimeoutError:
-            raise TimeoutError from None
-        except self._errors.MaxPayloadError:
-            raise TooLargeError from None
-        except self._errors.Error:
-            raise UnreachableError from None
-        if (answer := self._unseal(f"{subject} answer", reply.data)) is None:
-            raise UnreachableError
-        return answer
+            answers = orjson.loads(await asyncio.wait_for(answered, timeout))
+        finally:
+            sending.cancel()
+            del self._awaited[reply]
+        if not answers:
+            raise AnswerTooLargeError
+        return answers[0]
 
-    def _seal(self, subject: str, content: Any) -> bytes:
-        nonce, text = secrets.token_bytes(_NONCE_BYTES), orjson.dumps((time.time(), content), _number, orjson.OPT_UTC_Z)
-        return nonce + self._cipher.encrypt(nonce, text, subject.encode())
-
-    def _unseal(self, subject: str, data: bytes) -> Any:
+    async def _send_request(self, subject: str, text: bytes, reply: str) -> None:
         try:
-            sent, content = orjson.loads(
-                self._cipher.decrypt(data[:_NONCE_BYTES], data[_NONCE_BYTES:], subject.encode())
-            )
-        except (InvalidTag, ValueError):
-            log.warning("ignored a message on NATS that no node of ours sealed")
-            return None
-        if abs(time.time() - sent) > _OLDEST_SECONDS:
-            log.warning("ignored an old message from another node; check the nodes' clocks")
-            return None
-        return content
+            await self._send(f"{self._prefix}.{subject}", subject, text, reply)
+        except UnreachableError:
+            self._fail(reply)
+
+    async def _answer(self, reply: str, answer: Any) -> None:
+        try:
+            text = self._sealer.encode([answer])
+        except TooLargeError:
+            text = b"[]"
+        # Unlike a request, an answer may wait in the client's buffer until NATS is back.
+        with contextlib.suppress(UnreachableError):
+            await self._send(reply, _answer_to(reply), text)
+
+    async def _receive_answer(self, message: "Msg") -> None:
+        reply = message.subject
+        if not message.data:  # NATS says that nobody listens
+            self._fail(reply)
+        elif (text := self._sealer.unseal(_answer_to(reply), message.data)) and self._is_awaited(reply):
+            self._awaited[reply].set_result(text)
+
+    def _fail(self, reply: str) -> None:
+        if self._is_awaited(reply):
+            self._awaited[reply].set_exception(UnreachableError())
+
+    def _is_awaited(self, reply: str) -> bool:
+        return reply in self._awaited and not self._awaited[reply].done()
+
+    async def _send(self, subject: str, purpose: str, text: bytes, reply: str = "") -> None:
+        part_bytes = min(self._client.max_payload, _PART_BYTES)
+        async with self._long_message if len(text) + OVERHEAD > part_bytes else contextlib.nullcontext():
+            for part in self._sealer.seal(purpose, text, part_bytes):
+                # A request must not wait in the client's buffer, to be carried out long after its sender gave up.
+                if reply and not (self.connected and self._is_awaited(reply)):
+                    raise UnreachableError
+                try:
+                    await self._client.publish(subject, part, reply)
+                except self._errors.Error:
+                    raise UnreachableError from None
+                await asyncio.sleep(0)
 
 
-def _number(value: object) -> orjson.Fragment:
-    if isinstance(value, Decimal):
-        return orjson.Fragment(f"{value:f}")
-    raise TypeError(f"{type(value).__name__} cannot be sent to another node")
+def _answer_to(reply: str) -> str:
+    return f"answer {reply.rpartition('.')[2]}"
+
+
+def _trusting(ca: Path) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=ca)
+    except ssl.SSLError:
+        raise UserError(f"cluster.nats_ca: {ca} holds no certificates in PEM") from None
+    except OSError as error:
+        raise UserError(f"cluster.nats_ca: cannot read {ca}: {error.strerror}") from None

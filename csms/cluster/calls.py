@@ -16,7 +16,8 @@ from chassis.ocppj import (
     Priority,
     RemoteError,
 )
-from csms.cluster.bus import Bus, TooLargeError, UnreachableError
+from csms.cluster.bus import AnswerTooLargeError, Bus, UnreachableError
+from csms.cluster.sealing import TooLargeError
 from csms.gateway.links import Links, NodeUnreachableError
 from csms.store.stations import Stations
 
@@ -46,6 +47,8 @@ class CallForwarder:
             raise NodeUnreachableError("Nothing was sent: the station's node cannot be reached over NATS") from None
         except TooLargeError:
             raise InvalidPayloadError(Fault.PROPERTY, "The request is too large to pass between nodes") from None
+        except AnswerTooLargeError:
+            raise CallError(Fault.PROPERTY, "It is too large to pass between nodes") from None
         except TimeoutError:
             raise CallTimeoutError(f"No answer to {action} from the node that holds the station") from None
         match kind:

@@ -1,4 +1,4 @@
-"""Makes up for lost signals: they are not stored, so nodes that cannot reach each other keep reading everything."""
+"""Makes up for the signals that are not stored: nodes that cannot reach each other keep reading everything."""
 
 import asyncio
 import contextlib
@@ -35,9 +35,9 @@ class Resync:
 
     async def run(self) -> None:
         while True:
-            await asyncio.sleep(_PING_SECONDS)
             with contextlib.suppress(StorageError):
                 await self._ping_all()
+            await asyncio.sleep(_PING_SECONDS)
 
     async def _ping_all(self) -> None:
         others = await self._db.all(select(nodes).where(nodes.c.id != self._node))

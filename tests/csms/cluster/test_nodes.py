@@ -222,7 +222,7 @@ async def test_what_a_node_changed_while_it_alone_was_off_nats_reaches_the_other
         patch.setattr(two.app.events, "relay", None)
         await two.api("PATCH", f"/stations/{charger.id}", {"free_vend": True})
     # A bus that has never connected reaches nobody.
-    bus = Bus((one.folder / "data/keys/cluster.key").read_bytes(), tasks)
+    bus = Bus((one.folder / "data/keys/cluster.key").read_bytes(), tasks, 1000)
     if how == "it stays away":
         await Resync("one", bus, one.app.db, one.app.events, tasks)._ping_all()
     else:
