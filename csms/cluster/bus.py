@@ -41,12 +41,12 @@ class Bus:
         try:
             from nats import errors
 
-            from csms.cluster.nats_client import DecodingClient
+            from csms.cluster.nats_client import NatsClient
         except ImportError:
             raise UserError(
                 "cluster.nats_url needs its driver: install this project with the extra [cluster]"
             ) from None
-        self._client, self._errors, self._sealer, self._tasks = DecodingClient(), errors, Sealer(key, largest), tasks
+        self._client, self._errors, self._sealer, self._tasks = NatsClient(), errors, Sealer(key, largest), tasks
         # Installations that share a NATS server do not hear each other.
         self._prefix = "csms." + hashlib.sha256(b"subject " + key).hexdigest()[:10]
         self._inbox = self._client.new_inbox()

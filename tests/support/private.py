@@ -46,13 +46,16 @@ class _Server:
 
 
 class Nats(_Server):
+    def __init__(self, *options):
+        self._options = options
+
     @property
     def url(self):
         return f"nats://127.0.0.1:{self.port}"
 
     def _launch(self):
         words = [_program("nats-server", "/usr/sbin"), "-a", "127.0.0.1", "-p", str(self.port)]
-        return subprocess.Popen(words, stderr=subprocess.DEVNULL)
+        return subprocess.Popen([*words, *self._options], stderr=subprocess.DEVNULL)
 
 
 class _InFolder(_Server):

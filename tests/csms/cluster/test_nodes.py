@@ -198,6 +198,27 @@ async def test_a_node_without_nats_does_not_start_beside_the_others(nodes):
     assert (await one.api("GET", f"/stations/{charger.id}"))["online"]
 
 
+async def test_a_node_with_another_api_key_does_not_start(nodes):
+    one, _ = nodes
+    with pytest.raises(UserError, match=r"API key .* differs"):
+        await node(one.folder, one.sections["storage"]["url"], http={"api_key": None}).__aenter__()
+
+
+async def test_an_answer_as_large_as_a_frame_crosses_nodes(nodes):
+    one, two = nodes
+    charger = await one.charger()
+    charger.answers["DataTransfer"] = answer = {"status": "Accepted", "data": "z" * (2**20 - 90)}
+    assert await two.app.links.call(charger.id, "DataTransfer", {"vendorId": "big"}) == answer
+
+
+async def test_a_disconnect_catches_a_station_that_has_signed_in_and_waits_its_turn(nodes, monkeypatch):
+    one, two = nodes
+    monkeypatch.setattr("csms.gateway.arrivals.OPENED_AT_ONCE", 0)
+    charger = await two.offline_charger().connect()
+    await one.api("POST", f"/stations/{charger.id}/disconnect")
+    await asyncio.wait_for(charger.socket.wait_closed(), 20)
+
+
 async def test_a_command_does_not_wait_on_a_node_that_the_station_has_left(nodes, monkeypatch):
     one, two = nodes
     monkeypatch.setattr(calls, "_WATCH_SECONDS", 0.05)
