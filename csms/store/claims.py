@@ -64,7 +64,9 @@ class Claims:
                 return refusal
             if before is None:
                 await self._make_room(tx, _source(claim.address))
-                await self._stations.save(tx, None, Station(id, admitted=False, claim=claim, generation=new_generation()))
+                await self._stations.save(
+                    tx, None, Station(id, admitted=False, claim=claim, generation=new_generation())
+                )
                 await tx.execute(stations.update().where(c.id == id).values(pending_source=_source(claim.address)))
             else:
                 last = await self._connections.latest(tx, id)

@@ -100,9 +100,7 @@ def admit_routes(details: StationDetails, admitting: Admitting) -> APIRouter:
     return router
 
 
-def network_routes(
-    db: Database, stations: Stations, connections: Connections, networks: StationNetworks
-) -> APIRouter:
+def network_routes(db: Database, stations: Stations, connections: Connections, networks: StationNetworks) -> APIRouter:
     router = create_router(tags=["security"])
 
     async def change(id: str, texts: Sequence[str], by: str, *, only: bool) -> list[NetworkView]:
