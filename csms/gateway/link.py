@@ -164,7 +164,7 @@ class StationLink:
         at = datetime.fromtimestamp(frames[-1][0], UTC)
         newest_first = [len(text) for _, _, text in reversed(frames[-_MOST_FRAMES:])]
         kept = bisect_right([*accumulate(newest_first)], _MOST_TEXT)
-        return Activity(self.station.id, self._traced, at, frames[-kept:], repairs or {})
+        return Activity(self.station.id, self._traced, at, frames[-kept:], repairs or {}, self.station.admitted)
 
     def _trace(self, outbound: bool, text: str) -> None:
         # Masked at once, so that no MAC waits in memory, and before the last cut, which could leave half of one.

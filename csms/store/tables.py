@@ -300,7 +300,7 @@ repairs = Table(
     info=declare(station="station_id", kept=(Expires("last_at", "history_days"), WITH_STATION)),
 )
 
-# A ring for each station: a row holds the frames of a few seconds, and row `number` takes the slot of an old one.
+# A row holds the frames of a few seconds. Its slot is its `number`, or a negative one that later rows take over.
 traces = Table(
     "traces",
     metadata,
@@ -312,7 +312,7 @@ traces = Table(
     info=declare(
         station="station_id",
         quotes="frames",
-        kept=(Expires("at", "traces_days"), WITH_STATION),
+        kept=(Expires("at", "traces_days"), AtMost(100_000, by="number", per=("station_id",)), WITH_STATION),
         erase=Redact(by=_redact_frames),
     ),
 )

@@ -1,5 +1,6 @@
-"""Each station's recent frames, and the repairs that its messages needed."""
+"""Each station's frames, and the repairs that its messages needed."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -12,7 +13,8 @@ from chassis.web import Page, PageRequest
 from csms.store.rows import builder
 from csms.store.tables import repairs, stations, traces
 
-SLOTS = 500
+RING = 100
+_HEARTBEAT_OR_ANSWER = re.compile(r'\s*\[\s*2\s*,[^,]*,\s*"Heartbeat"|\[3,[^,]*,\{"currentTime":"[^"]*"\}\]', re.I)
 
 
 class Activity(NamedTuple):
@@ -23,6 +25,14 @@ class Activity(NamedTuple):
     at: datetime
     frames: Sequence[tuple[float, bool, str]]
     repairs: Mapping[tuple[str, str], int]
+    admitted: bool
+
+    @property
+    def slot(self) -> int:
+        """Heartbeats share a small ring of negative slots. So does all that a pending station says: it may be anybody."""
+        if self.admitted and not all(_HEARTBEAT_OR_ANSWER.match(text) for _, _, text in self.frames):
+            return self.number
+        return -1 - self.number % RING
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,8 +56,8 @@ class Traces:
 
     async def keep(self, tx: Tx, activities: Sequence[Activity]) -> None:
         rows = [
-            {"station_id": id, "slot": number % SLOTS, "number": number, "at": at, "frames": frames}
-            for id, number, at, frames, _ in activities
+            {"station_id": a.station_id, "slot": a.slot, "number": a.number, "at": a.at, "frames": a.frames}
+            for a in activities
         ]
         await tx.upsert(traces, rows)
         heard = [{"station": each.station_id, "traced": each.number, "last_seen_at": each.at} for each in activities]
@@ -65,8 +75,12 @@ class Traces:
         """Return frames, newest first."""
         c, after = traces.c, paging.after(int, int)
         query = select(c.number, c.frames).where(c.station_id == station_id)
-        query = query.where(c.number <= after[0]) if after else query
-        rows = await self._db.all(query.order_by(c.number.desc()).limit(paging.limit + 2))
+        own_slots = c.slot.between(0, after[0]) if after else c.slot >= 0
+        rows = [
+            *await self._db.all(query.where(own_slots).order_by(c.slot.desc()).limit(paging.limit + 2)),
+            *await self._db.all(query.where(c.slot < 0)),
+        ]
+        rows.sort(key=lambda row: row.number, reverse=True)
         frames = [((row.number, index), frame) for row in rows for index, frame in reversed([*enumerate(row.frames)])]
         frames = [each for each in frames if not after or each[0] < after]
         return paging.page(frames[: paging.limit + 1], lambda each: each[0], lambda each: _message(*each[1]))
