@@ -1,5 +1,6 @@
 """Connections to each kind of database, set up for durability."""
 
+import sqlite3
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 
 from chassis.database import sqlite_driver
+from chassis.database.long_lists import allow_long_lists
 from chassis.database.urls import PostgresUrl, SqliteUrl
 from chassis.errors import UserError
 
@@ -21,12 +23,15 @@ def create(url: SqliteUrl | PostgresUrl, *, writing: bool, standby_too: bool = F
     if not writing:
         options |= {"isolation_level": "AUTOCOMMIT", "pool_reset_on_return": None, "skip_autocommit_rollback": True}
     if isinstance(url, SqliteUrl):
-        return _sqlite(url.path, writing, options)
-    try:
-        from chassis.database import postgresql
-    except ImportError:
-        raise UserError("PostgreSQL needs its driver: install this project with the extra [postgres]") from None
-    return postgresql.create_engine(url, options, standby_too=standby_too)
+        engine = _sqlite(url.path, writing, options)
+    else:
+        try:
+            from chassis.database import postgresql
+        except ImportError:
+            raise UserError("PostgreSQL needs its driver: install this project with the extra [postgres]") from None
+        engine = postgresql.create_engine(url, options, standby_too=standby_too)
+    allow_long_lists(engine.dialect)
+    return engine
 
 
 async def quick_reader(path: Path) -> sqlite_driver.EagerConnection:
@@ -44,6 +49,11 @@ def cause(error: BaseException) -> str:
 
 
 def _sqlite(path: Path, writing: bool, options: dict[str, Any]) -> AsyncEngine:
+    if sqlite3.sqlite_version_info < (3, 35):  # for RETURNING and DROP COLUMN
+        raise UserError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and 3.35 or later is needed. "
+            "Use a Python with a newer one, or PostgreSQL"
+        )
     if not path.exists():
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         path.touch(mode=0o600)

@@ -25,7 +25,7 @@ CARDS = select(cards, func.coalesce(accounts.c.blocked, false()).label("account_
     accounts, accounts.c.id == cards.c.account
 )
 card_from = builder(Card)
-_MOST_KEYS = 5000
+_BEGUN_AT_ONCE = 5000
 
 
 class CardStore:
@@ -44,11 +44,7 @@ class CardStore:
         return await holder_at(self._db, token, at)
 
     async def read(self, reader: Reader, uids: Sequence[str]) -> dict[str, Card]:
-        found: dict[str, Card] = {}
-        for start in range(0, len(uids), _MOST_KEYS):
-            rows = await reader.all(CARDS.where(cards.c.uid.in_(uids[start : start + _MOST_KEYS])))
-            found |= {row.uid: card_from(row) for row in rows}
-        return found
+        return {row.uid: card_from(row) for row in await reader.all(CARDS.where(cards.c.uid.in_(uids)))}
 
     async def page(
         self, paging: PageRequest, account: str | None = None, status: CardStatus | None = None, text: str | None = None
@@ -88,7 +84,7 @@ class CardStore:
     async def announce_valid(self) -> None:
         """Emit the cards whose `valid_from` has come, for the lists that cannot hold that date."""
         c = cards.c
-        due = select(c.uid).where(c.valid_from <= now(), c.updated_at < c.valid_from).limit(_MOST_KEYS)
+        due = select(c.uid).where(c.valid_from <= now(), c.updated_at < c.valid_from).limit(_BEGUN_AT_ONCE)
 
         async def announce(tx: Tx) -> None:
             rows = await tx.all(cards.update().where(c.uid.in_(due)).values(updated_at=now()).returning(c.uid))

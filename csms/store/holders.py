@@ -4,7 +4,7 @@ A token that was removed counts as its last holder's until somebody else gets it
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
 from sqlalchemy import or_, select, union
@@ -15,7 +15,6 @@ from chassis.ownership import ERASED, Holding, Person, Rows, keyed
 from csms.core.customers import VehicleStatus
 from csms.store.tables import cards, decisions, former_holders, sessions, vehicles
 
-_MOST_KEYS = 5000
 _c = former_holders.c
 
 History = list[tuple[str | None, Holding]]
@@ -37,12 +36,12 @@ async def note_handover(tx: Tx, leaving: Mapping[str, str | None], *, added: Col
 async def histories(reader: Reader, tokens: Collection[str]) -> dict[str, History]:
     """Leaves out the tokens that were never ours."""
     ends: defaultdict[str, list[tuple[str | None, datetime | None]]] = defaultdict(list)
-    for some in _parts(tokens):
-        for row in await reader.all(select(former_holders).where(_c.token.in_(some)).order_by(_c.until)):
+    if wanted := list(tokens):
+        for row in await reader.all(select(former_holders).where(_c.token.in_(wanted)).order_by(_c.until)):
             ends[row.token].append((row.account, row.until))
         held = or_(vehicles.c.status != VehicleStatus.SEEN, vehicles.c.account.is_not(None))
-        of_vehicles = select(vehicles.c.id, vehicles.c.account).where(vehicles.c.id.in_(some), held)
-        of_cards = select(cards.c.uid, cards.c.account).where(cards.c.uid.in_(some))
+        of_vehicles = select(vehicles.c.id, vehicles.c.account).where(vehicles.c.id.in_(wanted), held)
+        of_cards = select(cards.c.uid, cards.c.account).where(cards.c.uid.in_(wanted))
         for row in await reader.all(union(of_cards, of_vehicles)):
             ends[row.uid].append((row.account, None))
     return {token: _history(token, each) for token, each in ends.items()}
@@ -79,15 +78,11 @@ def _history(token: str, ends: Sequence[tuple[str | None, datetime | None]]) -> 
     return [(account, Holding(token, *time)) for (account, _), time in zip(ends, times, strict=True)]
 
 
-async def _used(reader: Reader, tokens: Collection[str]) -> set[str]:
-    used = set()
-    for some in _parts(tokens):
-        for table in (decisions, sessions):
-            paying = select(table.c.token).where(table.c.token.in_(some), table.c.payer.is_not(None))
-            used |= {row.token for row in await reader.all(paying.distinct())}
-    return used
-
-
-def _parts(tokens: Collection[str]) -> Iterator[list[str]]:
-    ordered = sorted(tokens)
-    return (ordered[start : start + _MOST_KEYS] for start in range(0, len(ordered), _MOST_KEYS))
+async def _used(reader: Reader, tokens: Sequence[str]) -> set[str]:
+    if not tokens:
+        return set()
+    paying = (
+        select(table.c.token).where(table.c.token.in_(tokens), table.c.payer.is_not(None))
+        for table in (decisions, sessions)
+    )
+    return {row.token for row in await reader.all(union(*paying))}

@@ -249,3 +249,14 @@ async def test_a_url_may_choose_the_schema(postgres_url, migrations):
     await apart.write(add("a"))
     assert (await names(plain), await names(apart)) == ([], ["a"])
     await asyncio.gather(plain.close(), apart.close())
+
+
+async def test_a_list_may_have_more_items_than_a_statement_has_parameters(db):
+    names = ["plain", 'a "quote", a \\ and {braces}', "\u00e9\U0001f697", "NULL", "12"]
+    await db.write(lambda tx: tx.execute(insert(things), [{"name": name} for name in [*names, "other"]]))
+    many = [*names, *(f"x{n}" for n in range(251_000))]  # Debian's SQLite takes 250,000
+
+    assert {row.name for row in await db.all(select(things).where(things.c.name.in_(many)))} == set(names)
+    assert await db.write(lambda tx: tx.execute(things.delete().where(things.c.name.not_in(many)))) == 1
+    by_length = select(things.c.name).where(func.length(things.c.name, type_=BigInteger).in_(range(5, 40_000)))
+    assert {row.name for row in await db.all(by_length.where(things.c.name.in_(["plain", "12"])))} == {"plain"}

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import jinja2
+from pydantic.fields import FieldInfo
 from sqlalchemy import Engine
 from sqlalchemy.engine.default import DefaultDialect
 from sqlalchemy.util import LRUCache
@@ -33,13 +34,13 @@ def share_validators():
     try:
         from fastapi._compat.v2 import ModelField
 
-        compile_field, compiled = ModelField.__post_init__, {}
+        compile_field, describe, compiled = ModelField.__post_init__, FieldInfo.asdict, {}
     except (ImportError, AttributeError):
         return
 
     def compile_once(field):
         info = field.field_info
-        key = repr((info.asdict(), field.config))
+        key = repr((describe(info), field.config))
         if key in compiled and compiled[key][0] == info.annotation:
             vars(field).update(compiled[key][1])
             return

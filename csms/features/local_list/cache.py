@@ -25,7 +25,6 @@ from csms.store.tables import decisions, sessions
 
 CLEAR_CACHE = "clear cache"
 _BY = "revocation"
-_MOST_KEYS = 2000
 _ENABLED, _AVAILABLE = "AuthCacheCtrlr.Enabled", "AuthCacheCtrlr.Available"
 _ASK_TIMES = 3
 _QUIET = timedelta(minutes=1)
@@ -37,13 +36,10 @@ class Caches:
         self._db, self._stations, self._sender, self._jobs = db, stations, sender, station_jobs
 
     async def tokens_revoked(self, tx: Tx, event: TokensRevoked) -> None:
-        for start in range(0, len(event.tokens), _MOST_KEYS):
-            tokens = event.tokens[start : start + _MOST_KEYS]
-            told = select(decisions.c.station_id).where(
-                decisions.c.token.in_(tokens), decisions.c.outcome == Outcome.ACCEPTED
-            )
-            served = select(sessions.c.station_id).where(sessions.c.token.in_(tokens), sessions.c.payer.is_not(None))
-            await self._jobs.add(tx, [row.station_id for row in await tx.all(union(told, served))], CLEAR_CACHE)
+        d, s = decisions.c, sessions.c
+        told = select(d.station_id).where(d.token.in_(event.tokens), d.outcome == Outcome.ACCEPTED)
+        served = select(s.station_id).where(s.token.in_(event.tokens), s.payer.is_not(None))
+        await self._jobs.add(tx, [row.station_id for row in await tx.all(union(told, served))], CLEAR_CACHE)
 
     async def settings_changed(self, tx: Tx, event: SettingsChangeAnswered) -> None:
         """A cache that is switched on again may still hold a token that was revoked while it was off."""
