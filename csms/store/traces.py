@@ -29,7 +29,7 @@ class Activity(NamedTuple):
 
     @property
     def slot(self) -> int:
-        """Heartbeats share a small ring of negative slots. So does all that a pending station says: it may be anybody."""
+        """Heartbeats share a small ring of negative slots. So do all frames of a pending station."""
         if self.admitted and not all(_HEARTBEAT_OR_ANSWER.match(text) for _, _, text in self.frames):
             return self.number
         return -1 - self.number % RING
