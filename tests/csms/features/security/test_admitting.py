@@ -115,6 +115,17 @@ async def test_a_simulated_charger_ends_up_signing_in(csms, version, fault):
         await until(signed_in, "it to sign in")
 
 
+@pytest.mark.parametrize("fault", ["rejected", "ignored"])
+async def test_a_simulated_charger_that_uses_no_password_ends_up_waiting(csms, monkeypatch, fault):
+    async def waits():
+        return await state(csms, charger.id) == (False, "127.0.0.1")
+
+    monkeypatch.setattr(admitting, "RETURN_SECONDS", 0)
+    async with Charger(csms.ws, unique("CP"), faults=Faults(new_password=fault)) as charger:
+        await csms.request("POST", f"/stations/{charger.id}/admit")
+        await until(waits, "it to wait")
+
+
 async def test_a_trusted_station_can_be_told_to_use_its_first_password(csms):
     charger = await dial(csms, TRUSTED)
     await charger.boot()
