@@ -35,7 +35,7 @@ _OURS: dict[str, str | None] = {
     "pgbouncer": "true|false",
     "schema": _TEXT,
     "sslaccept": "strict|accept_invalid_certs",
-    "servicefile": _TEXT,
+    **dict.fromkeys(("servicefile", "dsn", "direct_tls"), _TEXT),
     "command_timeout": r"\d{1,7}(\.\d+)?",
 }
 # These ask for what we do anyway, or tune another client's pool.
@@ -127,12 +127,22 @@ def system_roots() -> str:
     raise UserError("storage.url: the system's root certificates were not found; name their file in sslrootcert")
 
 
-def _postgres(text: str) -> PostgresUrl:
+def _split(text: str) -> tuple[str, dict[str, str]]:
+    """Return what stands for the hosts, and all the rest as parameters."""
     parts = _URL.fullmatch(text.strip())
     assert parts, "every part is optional"
     given = {name: unquote(parts[name]) for name in ("user", "password", "dbname") if parts[name]}
     given |= _query(parts["query"] or "")
-    hosts = _hosts(parts["hosts"], given.pop("host", ""), given.pop("port", ""))
+    # asyncpg's own two: a URL that fills in what this one leaves out, and its name for sslnegotiation.
+    hosts, defaults = _split(given.pop("dsn").partition("://")[2]) if "dsn" in given else ("", {})
+    if given.pop("direct_tls", None):
+        given["sslnegotiation"] = "direct"
+    return parts["hosts"] or hosts, defaults | given
+
+
+def _postgres(text: str) -> PostgresUrl:
+    authority, given = _split(text)
+    hosts = _hosts(authority, given.pop("host", ""), given.pop("port", ""))
     password, sslpassword = given.pop("password", None), given.pop("sslpassword", None)
     extras = {name: given.pop(name) for name in _OURS if name in given}
     if extras.get("sslaccept") == "strict":

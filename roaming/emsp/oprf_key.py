@@ -57,7 +57,7 @@ async def key_to_back_up(settings: Settings) -> Key:
     key, address = read_key(settings), urls.parse(settings.storage.database_url("emsp"))
     if isinstance(address, urls.SqliteUrl) and not await asyncio.to_thread(os.path.exists, address.path):
         raise UserError(f"there is no database at {address.path}; pass the --config that the service runs with")
-    engine = engines.create(address, writing=False)
+    engine = engines.create(address, writing=False, standby_too=True)
     try:
         async with engine.connect() as connection:
             expected = await connection.scalar(_RECORDED)

@@ -33,6 +33,7 @@ def test_a_password_may_be_typed_as_it_is(user, password):
         ("?host=a:1&host=b:2", "a:1,b:2/?target_session_attrs=read-write"),
         ("?host=a,::1&port=7", "a:7,[::1]:7/?target_session_attrs=read-write"),
         ("db?schema=public&pgbouncer=true&connection_limit=1&supa=base-pooler.x&sslmode=", "db/"),
+        ("db?dsn=postgres://x%3Fsslrootcert%3Dca&direct_tls=true", "db/?sslrootcert=ca&sslnegotiation=direct"),
         ("db?schema=ev", "db/?options=-c%20search_path%3D%22ev%22"),
         ("db?options=endpoint%3Dep-1&channel_binding=require", "db/?options=endpoint%3Dep-1&channel_binding=require"),
     ],

@@ -4,22 +4,23 @@ from typing import Any
 
 from sqlalchemy import event
 from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
+from sqlalchemy.util import await_
 
 from chassis.database.postgresql.connection import READ_ONLY
 from chassis.database.postgresql.connector import Connector
+from chassis.database.postgresql.failover import PrimaryWatch
 from chassis.database.urls import PostgresUrl
-
-# An old primary that was left writable shows no sign of it. Only a new connection follows the address that moved.
-RECONNECT_SECONDS = 60
 
 
 def create_engine(url: PostgresUrl, options: dict[str, Any], *, standby_too: bool) -> AsyncEngine:
+    connector = Connector(url, standby_too=standby_too)
+    watch = PrimaryWatch(connector)
     engine = create_async_engine(
         "postgresql+asyncpg://",
-        async_creator=Connector(url, standby_too=standby_too).connect,
-        pool_recycle=RECONNECT_SECONDS,
+        async_creator=connector.connect if standby_too else watch.connect,
         **{"isolation_level": "READ COMMITTED"} | options,  # our locks rely on it, whatever the database's default
     )
+    event.listen(engine.sync_engine, "engine_disposed", lambda _: await_(watch.close()))
     if options.get("isolation_level") == "AUTOCOMMIT":
         _guard_reads(engine)
     return engine

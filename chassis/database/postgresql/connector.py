@@ -11,6 +11,7 @@ from chassis.database.postgresql.connection import GuardedConnection
 from chassis.database.urls import PostgresUrl
 
 Host = tuple[str, str]
+FAILURES = (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError)
 
 
 @cache
@@ -34,7 +35,7 @@ class Connector:
             try:
                 async with asyncio.timeout(parameters.connect_seconds(self._url)):
                     connection = await self._connect(host)
-            except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+            except FAILURES as error:
                 self._tls = None  # its files may have been renewed
                 where = f"{':'.join(filter(None, host))}: " if len(self._hosts) > 1 else ""
                 failures.append(where + parameters.explain(error, self._url))

@@ -2,12 +2,15 @@
 
 import asyncio
 import contextlib
+import os
+import signal
 import socket
 
 import pytest
 from sqlalchemy import text
 
-from chassis.database import StorageError, postgresql
+from chassis.database import StorageError
+from chassis.database.postgresql import failover
 from chassis.errors import UserError
 from tests.support.csms import Csms
 from tests.support.private import PgBouncer, Postgres
@@ -95,16 +98,27 @@ async def test_nobody_uses_a_primary_that_was_made_read_only_and_kept_its_connec
         assert [await cards(db) for db in nodes] == ["0 1 2 blocked"] * 3
 
 
-async def test_a_new_connection_leaves_an_old_primary_that_is_still_writable(servers, open_database, monkeypatch):
-    monkeypatch.setattr(postgresql, "RECONNECT_SECONDS", 0.2)
+async def test_a_primary_that_hangs_or_stays_writable_is_left_once_the_address_has_moved(
+    servers, open_database, monkeypatch
+):
+    monkeypatch.setattr(failover, "CHECK_SECONDS", 0.2)
     old, new = servers
     async with MovingAddress(old.port) as address:
-        db = await open_database(address.url)
+        hung, unfenced = await open_database(address.url), await open_database(address.url)
+        assert await cards(unfenced) is None
         await promote(old, new)
         await new.sql("INSERT INTO cards VALUES ('new')")
-        address.port = new.port
-        await until(lambda: db.write(lambda tx: tx.scalar(text("SELECT uid FROM cards"))), "the writer to follow")
-        await until(lambda: cards(db), "the readers to follow")
+        session = await hung.write(lambda tx: tx.scalar(text("SELECT pg_backend_pid()")))
+        os.kill(session, signal.SIGSTOP)
+        try:
+            waiting = asyncio.create_task(adds(hung, "waited"))
+            address.port = new.port
+            await until(waiting.done, "the writer to give its connection up")
+        finally:
+            os.kill(session, signal.SIGCONT)
+        assert waiting.result()
+        await until(lambda: unfenced.write(lambda tx: tx.scalar(text("SELECT uid FROM cards"))), "the writer to follow")
+        assert await until(lambda: cards(unfenced), "the readers to follow") == "new waited"
 
 
 async def test_a_silent_host_does_not_hide_the_next(postgres_url, open_database):
