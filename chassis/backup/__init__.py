@@ -1,1 +1,1 @@
-"""A service's database, keys and files in one file, under a passphrase."""
+"""A service's database, keys, files and settings in one file, under a passphrase."""

@@ -1,11 +1,11 @@
 """What the `backup` and `restore` commands of every service share."""
 
-import asyncio
 import contextlib
 import os
+import signal
 import sys
-from collections.abc import Callable, Coroutine, Iterator, Mapping
-from datetime import timedelta
+import threading
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,8 +14,9 @@ import typer
 from chassis.errors import UserError
 
 if TYPE_CHECKING:
-    from chassis.backup.archive import Contents, Watch
-    from chassis.settings import StorageSettings
+    from chassis.backup.archive import Manifest, Watch
+    from chassis.backup.service import Service
+    from chassis.settings import Loaded
 
 VARIABLE = "CSMS_PASSPHRASE"
 
@@ -25,53 +26,68 @@ PassphraseOption = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help=f"Holds the passphrase. Without it, {VARIABLE} is read, or you are asked."),
 ]
-CheckOption = Annotated[bool, typer.Option("--check", help="Only check that the backup is whole and opens.")]
+CheckOption = Annotated[bool, typer.Option("--check", help="Only check that the backup is whole and can be restored.")]
+WithoutDatabaseOption = Annotated[
+    bool, typer.Option("--without-database", help="Only keys, files and settings, for a database that is still there.")
+]
 
 
 def run_backup(
-    storage: "StorageSettings",
-    service: str,
+    service: "Service",
+    loaded: "Loaded[Any]",
     target: Path,
     passphrase_file: Path | None,
+    *,
     keys: Mapping[str, bytes] | None = None,
+    faults: Sequence[str] = (),
 ) -> None:
-    from chassis.backup.archive import back_up
+    from chassis.backup.create import back_up
     from chassis.clock import now
 
-    if target.is_dir():
-        target /= f"{service}-{now():%Y-%m-%dT%H%M%SZ}.backup"
+    if os.path.isdir(target):
+        target /= f"{service.name}-{now():%Y-%m-%dT%H%M%SZ}.backup"
     passphrase = _passphrase(passphrase_file, confirm=True)
-    with _progress("Backing up") as watch:
-        contents = back_up(storage, service, target, passphrase, keys=keys, watch=watch)
-    print(f"Wrote {target}: {_summary(contents)}.")
+    with _working("Backing up") as watch:
+        manifest, notes = back_up(service, loaded, target, passphrase, keys=keys, faults=faults, watch=watch)
+    print(f"Wrote {target}: {_summary(manifest)}.", *notes, sep="\n")
+    # The billing records are worth saving even if a key is lost, but the backup must not pass for a good one.
+    if manifest.faults:
+        raise UserError("\n".join(["the backup was written, but no server will start from it", *manifest.faults]))
 
 
 def run_restore(
-    storage: "StorageSettings",
-    service: str,
+    service: "Service",
+    config: Path | None,
     source: Path,
     passphrase_file: Path | None,
+    *,
     check: bool,
-    recover: Callable[[str, timedelta], Coroutine[Any, Any, list[str]]],
+    without_database: bool,
 ) -> None:
-    """`recover` is given the restored database's URL and the backup's age, and returns lines to print."""
-    from chassis.backup.archive import restore
-
-    notes: list[str] = []
-
-    def adjust(url: str, age: timedelta) -> None:
-        notes.extend(asyncio.run(recover(url, age)))
+    from chassis.backup import restore
 
     passphrase = _passphrase(passphrase_file, confirm=False)
-    with _progress("Checking" if check else "Restoring") as watch:
-        contents = restore(storage, service, source, passphrase, check_only=check, adjust=adjust, watch=watch)
-    print(f"{f'{source} is whole' if check else 'Restored'}: {_summary(contents)}.", *notes, sep="\n")
+    with (
+        _working("Checking" if check else "Restoring") as watch,
+        restore.opened(service, source, passphrase, watch) as backup,
+    ):
+        if check:
+            restore.check(service, backup, config)
+            outcome, notes = f"{source} is whole", []
+        else:
+            notes = restore.restore(service, backup, config, with_database=not without_database)
+            outcome = "Restored all but the database of" if without_database else "Restored"
+    print(f"{outcome}: {_summary(backup.manifest)}.", *notes, sep="\n")
 
 
-def _summary(contents: "Contents") -> str:
-    keys = sum(name.startswith("keys/") for name in contents.files)
-    others = len(contents.files) - keys
-    return f"the {contents.database} database as of {contents.made_at}, {keys} key file(s), {others} other file(s)"
+def _summary(manifest: "Manifest") -> str:
+    keys = sum(name.startswith("keys/") for name in manifest.files)
+    parts = [f"the {manifest.database} database as of {manifest.made_at.isoformat()}"]
+    parts.append(f"{keys} key file(s), {len(manifest.files) - keys} other file(s)")
+    if saved := manifest.settings:
+        parts.append("the settings file" if saved.had_file else "no settings file")
+        parts.append(f"{len(saved.variables)} environment variable(s), {len(saved.files)} file(s) that settings name")
+    return ", ".join(parts)
 
 
 def _passphrase(file: Path | None, *, confirm: bool) -> str:
@@ -91,8 +107,15 @@ def _passphrase(file: Path | None, *, confirm: bool) -> str:
 
 
 @contextlib.contextmanager
-def _progress(doing: str) -> Iterator["Watch"]:
+def _working(doing: str) -> Iterator["Watch"]:
     from chassis.cli import progress
 
-    with progress(doing) as (bar, task):
+    with contextlib.ExitStack() as afterwards, progress(doing) as (bar, task):
+        if threading.current_thread() is threading.main_thread():
+            afterwards.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _stop))
         yield lambda file, size: bar.wrap_file(file, size, task_id=task)  # type: ignore[arg-type]
+
+
+def _stop(*_: object) -> None:
+    """Unlike the default for SIGTERM, this lets what is half done be removed."""
+    sys.exit("error: stopped before the end; run the command again")

@@ -15,6 +15,7 @@ _LEAST_SKIPPED, _PER_SECOND_AT_FIRST, _PER_SECOND = 100_000, 1000, 10
 _ON_POSTGRESQL = text(
     "SELECT quote_ident(sequencename) AS name, coalesce(last_value, 0) AS used FROM pg_sequences"
     " WHERE schemaname = current_schema()"
+    " AND has_sequence_privilege(format('%I.%I', schemaname, sequencename), 'UPDATE')"
 )
 _ON_SQLITE = text(
     "SELECT name, coalesce(seq, 0) AS used FROM sqlite_master LEFT JOIN sqlite_sequence USING (name)"

@@ -2,11 +2,13 @@
 
 The format is MAGIC, a salt, then chunks sealed by AES-256-GCM under a key from scrypt. A chunk's nonce is its number
 and a byte that marks the last chunk (the STREAM construction), which is the only one shorter than CHUNK.
+The cost of scrypt is fixed, so no file can ask for more time or memory.
 """
 
 import io
 import os
 import unicodedata
+from pathlib import Path
 from typing import IO, Any
 
 from cryptography.exceptions import InvalidTag
@@ -15,10 +17,16 @@ from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 
 from chassis.errors import UserError
 
-MAGIC = b"csms-backup/1\n"
+# The first format is sealed alike. It has no settings, and a PostgreSQL database as pg_dump wrote it.
+MAGIC, _FIRST_MAGIC = b"csms-backup/2\n", b"csms-backup/1\n"
 CHUNK = 1 << 16
 _SALT_BYTES = _TAG_BYTES = 16
 SCRYPT_COST = 1 << 17
+
+
+def is_sealed(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(MAGIC)) in (MAGIC, _FIRST_MAGIC)
 
 
 def _cipher(passphrase: str, salt: bytes) -> AESGCM:
@@ -59,7 +67,8 @@ class Opener(io.RawIOBase):
     """Only a reader that reaches the end knows that the stream was whole."""
 
     def __init__(self, file: IO[bytes], passphrase: str) -> None:
-        if file.read(len(MAGIC)) != MAGIC:
+        self._magic = file.read(len(MAGIC))
+        if self._magic not in (MAGIC, _FIRST_MAGIC):
             raise UserError("this file is not a backup, or is one from a newer release")
         self._file, self._cipher = file, _cipher(passphrase, file.read(_SALT_BYTES))
         self._pending, self._number, self._ended = b"", 0, False
@@ -75,7 +84,7 @@ class Opener(io.RawIOBase):
         sealed = self._file.read(CHUNK + _TAG_BYTES)
         self._ended = len(sealed) < CHUNK + _TAG_BYTES
         try:
-            plain = self._cipher.decrypt(_nonce(self._number, self._ended), sealed, MAGIC)
+            plain = self._cipher.decrypt(_nonce(self._number, self._ended), sealed, self._magic)
         except InvalidTag:
             damaged = "the backup is damaged or cut short"
             raise UserError(damaged if self._number else f"the passphrase is wrong, or {damaged}") from None

@@ -17,6 +17,8 @@ from csms.settings.retention import RetentionSettings
 from csms.settings.security import SecuritySettings
 from csms.settings.sharing import SharingSettings
 
+ENV_PREFIX = "CSMS_"
+
 
 class Settings(Section):
     operator: CpoSettings = CpoSettings()
@@ -39,4 +41,4 @@ class Settings(Section):
 
 
 def load_settings(path: Path | None) -> Settings:
-    return load(Settings, path, "CSMS_")
+    return load(Settings, path, ENV_PREFIX)

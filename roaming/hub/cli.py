@@ -14,7 +14,7 @@ from chassis.database import Database
 from chassis.errors import UserError
 from chassis.outbox import Backlog, Outbox
 from chassis.settings import load
-from roaming.hub import tables
+from roaming.hub import backup, tables
 from roaming.hub.privacy import HomeToken, Privacy
 from roaming.hub.server import running
 from roaming.hub.settings import ENV_PREFIX, Settings
@@ -81,6 +81,10 @@ def erase(
         print(f"{token.member} had not withdrawn it, and will list it again unless it is removed there too.")
     if held["cdrs"]:
         print(f"CDRs that name it until {token.member} has taken them: {len(held['cdrs'])}. Erase it again afterwards.")
+
+
+app.command()(backup.backup)
+app.command()(backup.restore)
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from chassis.errors import UserError
 from chassis.settings import OperatorSettings
 from chassis.webhooks import check_events
 from csms import features
-from csms.cli.doctor import certificates, network, storage
+from csms.cli.doctor import backups, certificates, network, storage
 from csms.cli.doctor.findings import Finding, Result
 from csms.settings import Settings
 
@@ -22,6 +22,7 @@ def examine(settings: Settings) -> Iterator[Finding]:
     yield from list(_settings(settings)) or [Finding(Result.OK, "settings", "They are valid, and none is risky.")]
     yield from storage.folder(settings.storage)
     yield from asyncio.run(storage.database(settings.storage))
+    yield from backups.check(settings)
     yield from certificates.check(settings)
     yield from network.check(settings)
 

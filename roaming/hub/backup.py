@@ -1,0 +1,32 @@
+"""`csms-hub backup` and `csms-hub restore`."""
+
+from chassis.backup import commands
+from chassis.backup.commands import (
+    CheckOption,
+    PassphraseOption,
+    SourceArgument,
+    TargetArgument,
+    WithoutDatabaseOption,
+)
+from chassis.backup.service import Service
+from chassis.cli import ConfigOption
+from roaming.hub.settings import ENV_PREFIX, Settings
+from roaming.hub.tables import MIGRATIONS, outbox
+
+SERVICE = Service("hub", "csms-hub", Settings, ENV_PREFIX, MIGRATIONS, outbox, has_keys=False)
+
+
+def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, config: ConfigOption = None) -> None:
+    """Write the database and the settings to one encrypted file. The hub may be running."""
+    commands.run_backup(SERVICE, SERVICE.load(config), target, passphrase_file)
+
+
+def restore(
+    source: SourceArgument,
+    passphrase_file: PassphraseOption = None,
+    check: CheckOption = False,
+    without_database: WithoutDatabaseOption = False,
+    config: ConfigOption = None,
+) -> None:
+    """Put a backup in place, and its settings too if the --config file is not there. It never overwrites."""
+    commands.run_restore(SERVICE, config, source, passphrase_file, check=check, without_database=without_database)
