@@ -135,7 +135,7 @@ class Postgresql:
 
     def _run(self, doing: str, work: Callable[[AsyncConnection], Awaitable[_T]], *, writing: bool = False) -> _T:
         async def in_transaction() -> _T:
-            engine = engines.create(self._url, writing=writing)
+            engine = engines.create(self._url, writing=writing, standby_too=not writing)
             try:
                 isolation = "READ COMMITTED" if writing else "REPEATABLE READ"
                 async with engine.execution_options(isolation_level=isolation).begin() as connection:

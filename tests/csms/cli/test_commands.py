@@ -233,6 +233,7 @@ async def test_a_backup_of_a_serving_system_is_restored_and_knows_its_vehicles(r
         bills = await old.items("/cdrs")
         old.app.settings.storage.key_path("oprf").unlink()
         assert "oprf.key" in (await run("backup", tmp_path / "useless", server=old, status=1)).err
+        assert "oprf.key" in (await run("restore", tmp_path / "useless", "--check", server=old, status=1)).err
     await run("restore", tmp_path / "saved", server=new)
     async with new:
         assert bills and await new.items("/cdrs") == bills
@@ -266,8 +267,8 @@ async def test_the_doctor_finds_a_busy_port_and_a_certificate_that_runs_out(csms
     (tmp_path / "tls.pem").write_bytes(unsigned.sign(key, hashes.SHA256()).public_bytes(pem) + private)
     ocpp = {"listen": csms.ws[5:], "tls_listen": f"127.0.0.1:{free_port()}", "tls_cert": "tls.pem", "client_ca": "none"}
     found = results(await run("doctor", "--json", server=Csms(tmp_path, ocpp=ocpp), status=1))
-    checks = ("http.listen", "ocpp.listen", "ocpp.tls_cert", "ocpp.client_ca", "settings")
-    assert [found[name] for name in checks] == ["ok", "FAILED", "warning", "FAILED", "warning"]
+    checks = ("http.listen", "ocpp.listen", "ocpp.tls_cert", "ocpp.client_ca", "backup", "settings")
+    assert [found[name] for name in checks] == ["ok", "FAILED", "warning", "FAILED", "FAILED", "warning"]
     assert not (tmp_path / "data").exists()
 
 
