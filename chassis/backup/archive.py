@@ -10,7 +10,7 @@ import tarfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath
 from typing import IO, Any
 
 from pydantic import AwareDatetime, TypeAdapter
@@ -32,7 +32,7 @@ class Manifest:
     database: str
     made_at: AwareDatetime
     files: list[str]
-    """By their names in the data folder."""
+    """By their names in the data folder. One that was deleted while the backup was made is listed, but absent."""
     settings: SavedSettings | None = None
     """Not in the first format."""
     faults: list[str] = field(default_factory=list)
@@ -52,6 +52,8 @@ def write(file: IO[bytes], passphrase: str, manifest: Manifest, members: Mapping
     with gzip.GzipFile("", "wb", 3, sealer) as packed, tarfile.open(fileobj=packed, mode="w|") as tar:
         _add(tar, "manifest", io.BytesIO(listing), len(listing))
         for name, path in members.items():
+            if name.startswith("files/") and not path.exists():
+                continue
             with path.open("rb") as content:
                 size = os.fstat(content.fileno()).st_size
                 _add(tar, name, watch(content, size) if name == "database" else content, size)
@@ -76,7 +78,7 @@ class Reader:
                 raise UserError(f"the backup does not begin with a manifest of at most {MAX_MANIFEST_BYTES >> 20} MiB")
             self.manifest = TypeAdapter(Manifest).validate_python(json.load(self._content(first)))
         for name in self.manifest.members:
-            if any(part in ("", "..") for part in name.split("/")) or "\\" in name or "\0" in name:
+            if PurePath(name).as_posix() != name or ".." in PurePath(name).parts:
                 raise UserError(f"the backup lists {name[:100]!r}, which is no file of the data folder")
 
     def unpack(self, folder: Path) -> None:
@@ -88,14 +90,14 @@ class Reader:
                 awaited.remove(member.name)
                 if member.size > shutil.disk_usage(folder).free:
                     raise UserError(f"{folder.parent} has no room for the {member.size >> 20} MiB of {member.name}")
-                target = folder / PurePosixPath(member.name)
+                target = folder / member.name
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with target.open("xb") as file:
                     shutil.copyfileobj(self._content(member), file)
             while self._stream.read(CHUNK):
                 pass
-        if awaited:
-            raise UserError(f"the backup lacks {min(awaited)[:100]!r}, which its manifest lists")
+        if lacking := [name for name in awaited if not name.startswith("files/")]:
+            raise UserError(f"the backup lacks {min(lacking)[:100]!r}, which its manifest lists")
 
     def _content(self, member: tarfile.TarInfo) -> IO[bytes]:
         content = member.isfile() and not member.issparse() and self._tar.extractfile(member)

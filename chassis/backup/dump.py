@@ -36,13 +36,13 @@ class Dump:
     encoding: str = "UTF8"
 
     def revision(self, migrations: Path) -> str:
-        """Return the revision of its tables, and raise unless this release can make exactly those."""
+        """Return the revision of its tables, and raise unless this release knows it and they are all there."""
         if migrate.version_table(migrations) not in self.tables:
             raise UserError("the database in the backup has none of this service's tables")
         revision = next(self.rows(migrate.version_table(migrations)), b"")[:32].partition(b"\n")[0].decode()
         for table, columns in tables_at(revision, migrations).items():
-            if odd := set(columns) ^ set(self.tables.get(table, ())):
-                raise UserError(f"the table {table} in the backup was changed by hand: see its column {min(odd)}")
+            if lacking := set(columns) - set(self.tables.get(table, ())):
+                raise UserError(f"the database in the backup lacks the column {table}.{min(lacking)}")
         return revision
 
 

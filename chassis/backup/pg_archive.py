@@ -3,7 +3,7 @@
 `pg_restore` will not do: an older one refuses the archive, and a newer one sends what an older server refuses.
 """
 
-import re
+import csv
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ def read(path: Path, version_table: str, schema: str | None) -> Dump:
             raise UserError(f"the backup has several installations; put one in storage.url: schema={'|'.join(schemas)}")
         schema = next(iter(schemas), None)
     data = {entry.name: entry for entry in entries if (entry.kind, entry.schema) == ("TABLE DATA", schema)}
-    tables = {name: re.findall(r"\w+", entry.copy.partition("(")[2].partition(")")[0]) for name, entry in data.items()}
+    tables = {name: _columns(entry.copy) for name, entry in data.items()}
     sequences = {}
     for entry in entries:
         if (entry.kind, entry.schema) == ("SEQUENCE SET", schema):
@@ -47,6 +47,11 @@ def read(path: Path, version_table: str, schema: str | None) -> Dump:
             sequences[entry.name] = int(number) - was_given.startswith("false")
     [encoding] = [entry.definition.split("'")[1] for entry in entries if entry.kind == "ENCODING"]
     return Dump(tables, sequences, lambda table: _rows(path, data[table].offset), encoding)
+
+
+def _columns(copy_statement: str) -> list[str]:
+    listed = copy_statement.partition("(")[2].rpartition(")")[0]
+    return next(csv.reader([listed], skipinitialspace=True))
 
 
 def _table_of_contents(file: IO[bytes]) -> Iterator[_Entry]:

@@ -61,7 +61,7 @@ class Postgresql:
                 await connection.execute(text(f'SELECT {", ".join(map(_quoted, columns))} FROM "{table}" LIMIT 0'))
             return int(await connection.scalar(_SIZE, {"tables": list(tables)}))
 
-        return self._run("read", measure)
+        return self._run(f"read {self._url}", measure)
 
     def dump(self, target: Path) -> list[str]:
         """Return the tables and columns of the schema that are left out, since no migration made them."""
@@ -89,7 +89,7 @@ class Postgresql:
                 }
             )
 
-        others = self._run("copy", copy)
+        others = self._run(f"copy {self._url} to {target.parent.parent}", copy)
         verify(target, self._migrations)
         return others
 
@@ -109,6 +109,9 @@ class Postgresql:
             driver = await _driver(connection)
             for table in tables:
                 rows, columns = _streamed(saved.rows(table)), saved.tables[table]
+                # Only the first format has columns that an operator added.
+                for added in set(columns) - set(tables[table]):
+                    await driver.execute(f"ALTER TABLE {_quoted(table)} ADD {_quoted(added)} text")
                 await driver.copy_to_table(
                     table, columns=columns, source=rows, encoding=saved.encoding, timeout=_COPY_SECONDS
                 )
@@ -116,10 +119,11 @@ class Postgresql:
                 if last := saved.sequences.get(name):
                     await connection.execute(text(f"SELECT setval('{_quoted(name)}', {last})"))
 
-        self._run("restore to", copy, writing=True)
+        self._run(f"restore to {self._url}", copy, writing=True)
 
     def release(self) -> None:
-        self._run("release", lambda db: db.execute(text(f"DROP TABLE {migrate.UNFINISHED}")), writing=True)
+        drop = text(f"DROP TABLE {migrate.UNFINISHED}")
+        self._run(f"finish the restore to {self._url}", lambda connection: connection.execute(drop), writing=True)
 
     async def _require_empty(self, connection: AsyncConnection) -> None:
         if await connection.run_sync(migrate.current_revision, self._migrations):
@@ -150,7 +154,7 @@ class Postgresql:
         except UserError:
             raise
         except Exception as error:  # the driver raises errors of its own
-            raise UserError(f"cannot {doing} the database {self._url}: {engines.cause(error)}") from None
+            raise UserError(f"cannot {doing}: {engines.cause(error)}") from None
 
 
 def verify(copy: Path, migrations: Path) -> list[str]:
@@ -182,4 +186,4 @@ async def _streamed(parts: Iterator[bytes]) -> AsyncIterator[bytes]:
 
 
 def _quoted(name: str) -> str:
-    return f'"{name}"'
+    return '"' + name.replace('"', '""') + '"'

@@ -73,24 +73,25 @@ def restore(service: Service, backup: Reader, config: Path | None, *, with_datab
 
     with scratch_in(data_dir) as scratch:
         recovered, other_tables = _unpack(service, backup, scratch)
-        moves = {scratch / "files" / name: data_dir / name for name in manifest.files}
+        moves = {data_dir / name: file for name in manifest.files if (file := scratch / "files" / name).exists()}
         notes = [f"The data folder is {data_dir}."]
         if saved:
             config = lost_config or folder / f"{service.name}.toml"
             (scratch / "config").write_bytes(saved.to_serve_with(_using(storage, values, config), scratch / "settings"))
-            moves |= {scratch / "settings" / name: folder / name for name in saved.names}
-            moves[scratch / "config"] = config
+            moves |= {folder / name: scratch / "settings" / name for name in saved.names}
+            # This takes the place of the plain copy, if the settings file was in the data folder.
+            moves[config.absolute()] = scratch / "config"
             notes += _where_settings_are(service, saved, folder, config)
         else:
             notes.append("A backup of 0.1.0 has no settings. Serve with your own copy, which names your partners.")
         if other_tables and database:
-            moves[scratch / "database"] = folder / "database.dump"
+            moves[folder / "database.dump"] = scratch / "database"
             notes.append(f"Not restored, but in {folder / 'database.dump'} for pg_restore: {some_of(other_tables)}.")
         # The database goes last: a restore that was killed before that can simply be run again.
         with contextlib.ExitStack() as undo:
             _install(moves, undo)
             if isinstance(database, Sqlite):
-                _install({scratch / "database": database.path}, undo)
+                _install({database.path: scratch / "database"}, undo)
             elif database:
                 database.load(scratch / "database")
             undo.pop_all()
@@ -148,7 +149,8 @@ def _where_settings_are(service: Service, saved: SavedSettings, folder: Path, co
 
 
 def _install(moves: dict[Path, Path], undo: contextlib.ExitStack) -> None:
-    for file, target in moves.items():
+    """`moves` has the unpacked file for each place."""
+    for target, file in moves.items():
         with explained(f"write {target}"):
             if os.path.lexists(target):
                 if not filecmp.cmp(file, target, shallow=False):

@@ -7,8 +7,6 @@ import ssl
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
-from operator import getitem
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -72,7 +70,10 @@ class SavedSettings:
                 storage = values["storage"]
                 storage["url"] = re.sub(rf"(?<=[?&]{last}=)[^&]*", quote(copy), storage["url"])
             else:
-                reduce(getitem, above, values)[last] = copy  # type: ignore[arg-type]
+                section: Any = values
+                for part in above:
+                    section = section[part]
+                section[last] = copy
         return values
 
     def to_serve_with(self, values: dict[str, Any], unpacked: Path) -> bytes:

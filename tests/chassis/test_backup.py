@@ -108,6 +108,14 @@ def test_a_lost_settings_file_comes_back_as_it_was(live, saved, tmp_path):
     assert stat.S_IMODE(lost.stat().st_mode) == 0o600
 
 
+def test_a_settings_file_in_the_data_folder_comes_back_once(live, tmp_path, monkeypatch):
+    monkeypatch.setenv("CSMS_HUB_STORAGE__DATA_DIR", str(live.with_name("data")))
+    back_up(write_settings(live.with_name("data") / "hub.toml"), tmp_path / "saved")
+    monkeypatch.setenv("CSMS_HUB_STORAGE__DATA_DIR", str(tmp_path / "new"))
+    put_back(tmp_path / "saved", lost := tmp_path / "new" / "hub.toml")
+    assert str(tmp_path / "new") in lost.read_text()
+
+
 def test_settings_come_back_with_the_environment_and_the_files_that_they_name(live, tmp_path, monkeypatch):
     (tmp_path / "chain.pem").write_text("the certificate")
     (tmp_path / "tls.key").write_text("its key")

@@ -150,7 +150,8 @@ async def test_a_restore_that_is_cut_off_is_not_served_from(postgres_url, tmp_pa
 
 async def test_backups_cross_versions_of_the_server_and_of_pg_dump(postgres_url, newer_programs, tmp_path, monkeypatch):
     before = await with_a_claim(postgres_url)
-    await sql(postgres_url, HOSTED)
+    await sql(postgres_url, f'{HOSTED}; ALTER TABLE nap_epoch ADD "my, own" int DEFAULT 7')
+    await sql(postgres_url, "INSERT INTO nap_epoch VALUES ('now')")
     words = [newer_programs / "pg_dump", "--format=custom", "--compress=1", f"--file={tmp_path / 'dump'}", postgres_url]
     await asyncio.to_thread(subprocess.run, words, check=True)
     with monkeypatch.context() as patch, (tmp_path / "first").open("wb") as file:
@@ -166,3 +167,4 @@ async def test_backups_cross_versions_of_the_server_and_of_pg_dump(postgres_url,
         said = await run(main, "restore", tmp_path / name, *settings(tmp_path / "older", postgres_url))
         assert await claims(postgres_url) == before
     assert "database.dump for pg_restore: heartbeat." in said
+    assert await sql(postgres_url, 'SELECT "my, own" FROM nap_epoch') == "7"
