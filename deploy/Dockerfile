@@ -9,11 +9,7 @@ COPY simulators simulators
 RUN python -m venv /opt/csms && /opt/csms/bin/pip install --no-cache-dir ".[cluster,stripe]"
 
 FROM python:3.13-slim-trixie
-# For `csms backup` and `csms restore`. It must be as new as the PostgreSQL server.
-RUN apt-get update \
- && apt-get install -y --no-install-recommends postgresql-client-17 \
- && rm -rf /var/lib/apt/lists/* \
- && useradd --uid 10001 --no-create-home --home-dir /data csms \
+RUN useradd --uid 10001 --no-create-home --home-dir /data csms \
  && install -d -o csms -g csms -m 0700 /data
 COPY --from=build /opt/csms /opt/csms
 ENV PATH=/opt/csms/bin:$PATH \

@@ -35,9 +35,3 @@ def test_the_docs_quote_nginx_as_it_is_tested():
     docs = "".join(page.read_text() for page in (DEPLOY.parent / "docs").glob("*.md"))
     [quoted] = re.findall(r"```nginx\n(.*?)```", docs, re.DOTALL)
     assert textwrap.indent(quoted, " " * 8) in (DEPLOY / "nginx.conf").read_text()
-
-
-def test_the_image_can_back_up_the_database_of_compose():
-    client = re.search(r"postgresql-client-(\d+)", (DEPLOY / "Dockerfile").read_text())[1]
-    server = re.search(r"image: postgres:(\d+)", (DEPLOY / "compose.yaml").read_text())[1]
-    assert int(client) >= int(server)
