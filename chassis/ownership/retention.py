@@ -39,9 +39,9 @@ async def _remove_old(db: Database, table: Table, rule: Expires, periods: Period
 
 async def _remove_surplus(db: Database, table: Table, rule: AtMost) -> int:
     count, by, per = 0, table.c[rule.by], [table.c[name] for name in rule.per]
-    crowded = select(func.count(), *per).select_from(table).group_by(*per).having(func.count() > rule.count)
-    for group in await db.all(crowded):
-        alike = [column == group._mapping[column] for column in per]
+    crowded = select(*per).group_by(*per).having(func.count() > rule.count)
+    for group in await db.all(crowded) if per else [()]:
+        alike = [column == value for column, value in zip(per, group, strict=True)]
         if last := await db.scalar(select(by).where(*alike).order_by(by.desc()).offset(rule.count).limit(1)):
             count += await _remove(db, table, [*alike, by <= last])
     return count
