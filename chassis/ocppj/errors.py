@@ -44,6 +44,10 @@ class CallError(Exception):
         self.fault = fault
         self.description = description
 
+    def __reduce__(self) -> tuple[type, tuple[Fault, str]]:
+        """It may be raised in a worker process."""
+        return type(self), (self.fault, self.description)
+
 
 class InvalidPayloadError(CallError):
     """A payload does not fit its schema. The description names the field and never its value."""

@@ -23,6 +23,7 @@ MAX_ID_LENGTH = 255
 MAX_ACTION_LENGTH = 100
 MAX_DESCRIPTION_LENGTH = 255
 UNREADABLE_ID = "-1"
+_MOST_QUICK_VALUES = 20_000
 
 _HEAD = re.compile(rb'\s*\[\s*(\d{1,3})\s*(?:,\s*"([ !#-\[\]-~]{0,%d})")?' % MAX_ID_LENGTH)
 _NUL = re.compile(rb"(\\\\)|\\u0000|\x00")
@@ -112,6 +113,17 @@ def parse(data: bytes, version: Version) -> Frame | None:
     if kind == CALLRESULTERROR and version is Version.V21:
         return ResultError(*_complaint(frame))
     return _broken(version, kind, id, "")
+
+
+def is_quick_to_parse(data: bytes) -> bool:
+    """Tell whether a large frame is sound JSON of few values, which `parse` reads in a few milliseconds."""
+    if sum(map(data.count, (b",", b"[", b"{"))) > _MOST_QUICK_VALUES or b"\\u0000" in data:
+        return False
+    try:
+        orjson.loads(data)
+    except orjson.JSONDecodeError:
+        return False
+    return True
 
 
 def _parse_leniently(data: bytes) -> Any:

@@ -8,10 +8,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 from time import monotonic
-from typing import Any
+from typing import Any, TypeVar
 
 import structlog
 
+from chassis import workers
 from chassis.masking import mask
 from chassis.ocppj import frames
 from chassis.ocppj.errors import (
@@ -25,13 +26,14 @@ from chassis.ocppj.errors import (
     RemoteError,
     RestartedError,
 )
-from chassis.ocppj.frames import Broken, Call, Error, MessageId, Payload, Result, ResultError
+from chassis.ocppj.frames import Broken, Call, Error, Frame, MessageId, Payload, Result, ResultError
 from chassis.ocppj.transport import Wait, WebSocket
 from chassis.ocppj.turns import Priority, Turns
 from chassis.ocppj.version import Version
 
 log = structlog.get_logger()
 
+T = TypeVar("T")
 Handler = Callable[[str, Any], Awaitable[Payload]]
 Routine = Callable[[str, Any], asyncio.Future[Any] | None]
 Trace = Callable[[bool, str], object]
@@ -39,6 +41,10 @@ Trace = Callable[[bool, str], object]
 CLOSE_SECONDS = 2
 # A large frame counts as several against the rate, which so bounds bytes too.
 _BYTES_PER_FRAME = 1024
+# A station's frames get a tenth of the event loop's time, after a first 10 ms.
+_REST_PER_SECOND, _FORGIVEN_REST = 10, 0.1
+# What takes longer was a pause of the whole process, which is no fault of the station's.
+_LONGEST_WORK = 0.03
 _MAX_REASON_BYTES = 123
 _ROUTINE = -1
 
@@ -50,6 +56,9 @@ class Limits:
     """The other side is held back, by not reading from it, while `in_flight` of its calls are being handled, and
     when it sends more than `rate` frames a second after a first `burst`. It is dropped when it has not read what we
     sent for `send_timeout` seconds. Of our own calls, `window` are open at once and `queued` wait for their turn.
+
+    `one_station` is also held back when its frames take more than their share of time, and its calls wait for a heavy
+    one before them, which they would otherwise overtake.
     """
 
     in_flight: int = 32
@@ -58,6 +67,7 @@ class Limits:
     send_timeout: float = 30
     window: int = 1
     queued: int = 100
+    one_station: bool = True
 
 
 _ONE_STATION = Limits()
@@ -80,7 +90,9 @@ class Peer:
         "_counted_at",
         "_floor",
         "_handler",
+        "_heavy",
         "_limits",
+        "_rest_until",
         "_room",
         "_routine",
         "_tasks",
@@ -105,6 +117,8 @@ class Peer:
         self._websocket, self._handler, self._trace, self._routine = websocket, handler, trace, routine
         self._call_timeout, self._limits = call_timeout, limits
         self._allowance, self._counted_at = limits.burst, monotonic()
+        self._rest_until = 0.0
+        self._heavy: Call | None = None
         self._closed = False
         # By the identity of the call: a station may reuse a message id while its first call is still being handled.
         self._tasks: dict[int, asyncio.Future[Any]] = {}
@@ -127,13 +141,37 @@ class Peer:
         if self._trace:
             self._record(self._trace, False, data)
 
+        heavy = workers.is_heavy(data)
+        if heavy and not frames.is_quick_to_parse(data):
+            return self._parse_in_worker(data)
         frame = frames.parse(data, self.version)
+        self._count_work(now)
+        return self._take(frame, heavy)
+
+    async def compute(self, function: Callable[[Any], T], value: Any) -> T:
+        """From a handler: return `function(value)`, for work that grows with a part of its request.
+
+        That of a heavy call may go to a worker process. Any other's is done at once, so calls keep their order.
+        """
+        if self._heavy and _handling.get() == id(self._heavy):
+            return await workers.run_if_heavy(function, value)
+        began = monotonic()
+        try:
+            return function(value)
+        finally:
+            self._count_work(began)
+
+    def _take(self, frame: Frame | None, heavy: bool) -> Wait | None:
         if type(frame) is Call:
-            if len(self._tasks) >= limits.in_flight or self._allowance < 0:
-                return self._admit_later(frame)
-            if self._tasks or not self._routine or not self._serve_routine(self._routine, frame):
+            limits = self._limits
+            if heavy or self._heavy or len(self._tasks) >= limits.in_flight or self._allowance < 0:
+                return self._admit_later(frame, heavy)
+            alone = not self._tasks
+            if not (alone and self._routine and self._serve_routine(self._routine, frame)):
                 self._tasks[id(frame)] = asyncio.create_task(self._serve(frame))
-            return None
+            # Calls that come back to back are read one in each turn of the loop.
+            hasty = not alone or self._rest_until > self._counted_at
+            return self._hold_back() if hasty and limits.one_station else None
         if isinstance(frame, Result | Error):
             answer = self._answers.get(frame.id)
             if answer and not answer.done():
@@ -164,7 +202,7 @@ class Peer:
         *,
         timeout: float | None = None,
         priority: Priority = Priority.COMMAND,
-        check: Callable[[Any], Any] | None = None,
+        check: Callable[[Any], Awaitable[Any]] | None = None,
     ) -> Any:
         """Send a CALL when its turn comes, and return the result. The timeout starts when it is sent.
 
@@ -189,7 +227,7 @@ class Peer:
         if isinstance(answer, Error):
             raise RemoteError(answer.code, answer.description)
         try:
-            return check(answer.payload) if check else answer.payload
+            return await check(answer.payload) if check else answer.payload
         except InvalidPayloadError as error:
             if self.version is Version.V21:
                 self._write(frames.error(self.version, id, error.fault, error.description, frames.CALLRESULTERROR))
@@ -225,12 +263,28 @@ class Peer:
         except TimeoutError:
             self._websocket.transport.abort()
 
-    async def _admit_later(self, call: Call) -> None:
+    def _count_work(self, began: float) -> None:
+        if self._limits.one_station:
+            rest = min(monotonic() - began, _LONGEST_WORK) * _REST_PER_SECOND
+            self._rest_until = max(self._rest_until, began - _FORGIVEN_REST) + rest
+
+    async def _parse_in_worker(self, data: bytes) -> None:
+        try:
+            frame = await workers.run(partial(frames.parse, version=self.version), data)
+        except Exception:
+            log.exception("a large OCPP frame could not be read")
+            self._websocket.transport.abort()
+            return
+        if wait := self._take(frame, heavy=True):
+            await wait
+
+    async def _admit_later(self, call: Call, heavy: bool) -> None:
         await self._hold_back()
-        while len(self._tasks) >= self._limits.in_flight and not self._closed:
+        while (self._heavy or len(self._tasks) >= self._limits.in_flight) and not self._closed:
             self._room = asyncio.get_running_loop().create_future()
             await self._room
         if not self._closed:
+            self._heavy = call if heavy and self._limits.one_station else None
             self._tasks[id(call)] = asyncio.create_task(self._serve(call))
 
     async def _hold_back(self) -> None:
@@ -239,7 +293,7 @@ class Peer:
             self._hang_up()
             return
         # Even a wait of 0 matters: reading buffered frames never yields to the other connections.
-        await asyncio.sleep(max(-self._allowance / self._limits.rate, 0))
+        await asyncio.sleep(max(-self._allowance / self._limits.rate, self._rest_until - monotonic(), 0))
         if self._websocket.paused:
             await self._drain()
 
@@ -276,6 +330,9 @@ class Peer:
             except Exception:
                 log.exception("an OCPP handler failed", action=mask(call.action))
                 reply = call.id is not None and frames.error(self.version, call.id, Fault.INTERNAL, "Try again later")
+            if call is self._heavy:
+                self._heavy = None
+                self._wake_reader()
             if reply and not self._write(reply):
                 return
             if self._websocket.paused:

@@ -11,7 +11,7 @@ from chassis.ocppj.peer import Handler, Limits, Peer
 from chassis.ocppj.version import Version
 
 # Both ends have the same number of calls open, so neither has to stop reading results.
-_LIMITS = Limits(window=1024, in_flight=1024, queued=10_000, rate=20_000, burst=200_000)
+_LIMITS = Limits(window=1024, in_flight=1024, queued=10_000, rate=20_000, burst=200_000, one_station=False)
 
 
 class Pipeline(Peer):

@@ -1,11 +1,12 @@
 """Sends the requests of one command to its station."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import structlog
 
-from chassis.database import Database, StorageError, Tx
+from chassis.database import Database, StorageError
 from chassis.masking import mask
 from chassis.ocppj import (
     CallError,
@@ -90,12 +91,9 @@ class CommandContext:
             raise OfflineError("The station is offline.") from None
 
     async def _emit(self, events: list[object]) -> None:
-        async def emit(tx: Tx) -> None:
-            for event in events:
-                await self.events.emit(tx, event)
-
-        if events:
-            await self.db.write(emit)
+        # A commit for each, since a long answer comes as many.
+        for event in events:
+            await self.db.write(partial(self.events.emit, event=event))
 
     def _check(self, action: str, payload: Payload) -> None:
         if action not in schemas.to_station(self.version):

@@ -1,10 +1,12 @@
 """Sends commands to stations on any node, and keeps each with its sender and its outcome."""
 
+import asyncio
 import contextlib
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from chassis import workers
 from chassis.clock import now
 from chassis.database import Database, StorageError
 from chassis.masking import mask, mask_payload, mask_value
@@ -60,7 +62,7 @@ class Sender:
             outcome = await handler(replace(context, payer=payer), command)
             return outcome.model_copy(update={"command": context.command_id})
 
-        return await self._recorded(station_id, command.name, _described(command), by, run, _described)
+        return await self._recorded(station_id, command.name, await _described(command), by, run, _described)
 
     async def call(self, station_id: str, action: str, payload: Payload, *, by: str) -> Payload:
         """Send any OCPP request as it is, and return the answer with vehicles' MACs masked."""
@@ -68,10 +70,10 @@ class Sender:
         async def run(context: CommandContext) -> Payload:
             if context.station.waiting:
                 raise OfflineError(_NOT_ADMITTED)
-            answer: Payload = mask_value(await context.call(action, payload, raw=True))
+            answer: Payload = await workers.run_if_heavy(mask_value, await context.call(action, payload, raw=True))
             return answer
 
-        return await self._recorded(station_id, mask(action), _abridged(payload), by, run, _abridged)
+        return await self._recorded(station_id, mask(action), await _abridged(payload), by, run, _abridged)
 
     async def station(self, id: str) -> Station | None:
         """Read a station as a command would find it: one that has only just shaken hands is online."""
@@ -84,7 +86,7 @@ class Sender:
         request: Payload,
         by: str,
         run: Callable[[CommandContext], Awaitable[T]],
-        describe: Callable[[T], Payload],
+        describe: Callable[[T], Awaitable[Payload]],
     ) -> T:
         table, priority = tables.commands, priority_of(name)
         station = await (self._stations.get if priority is Priority.BACKGROUND else self.station)(station_id)
@@ -101,7 +103,7 @@ class Sender:
         except CommandError as error:
             await self._end(id, state=error.state, error=mask(str(error)))
             raise
-        answer = describe(result)
+        answer = await describe(result)
         await self._end(id, state="answered", status=answer.get("status"), answer=answer)
         return result
 
@@ -114,21 +116,27 @@ class Sender:
 
 async def _data_transfer(context: CommandContext, command: c.DataTransfer) -> Outcome:
     outcome = await context.ask(command)
-    return outcome.model_copy(update={"data": mask_value(outcome.data)})
+    return outcome.model_copy(update={"data": await workers.run_if_heavy(mask_value, outcome.data)})
 
 
-def _described(model: c.Command | Outcome) -> Payload:
+async def _described(model: c.Command | Outcome) -> Payload:
     fields = model.model_dump(mode="json", exclude_none=True, exclude={"command"})
     by_name = {name: fields.pop(name) for name in ("values", "results") if name in fields}
     if isinstance(model, c.DataTransfer):
         # Under its OCPP name, the message tells the masking whether the data is a secret.
-        fields["data"] = mask_payload({"messageId": model.message, "data": model.data})["data"]
+        named = {"messageId": model.message, "data": model.data}
+        fields["data"] = (await workers.run_if_heavy(mask_payload, named))["data"]
+    # There may be thousands, but each is short, so the thread lets go of the GIL.
+    return await _abridged(fields) | (await asyncio.to_thread(_masked_settings, by_name) if by_name else {})
+
+
+def _masked_settings(by_name: Payload) -> Payload:
     if "values" in by_name:
         by_name["values"] = {name: mask_setting(name, value) for name, value in by_name["values"].items()}
-    return _abridged(fields) | {name: mask_value(value) for name, value in by_name.items()}
+    return {name: mask_value(value) for name, value in by_name.items()}
 
 
-def _abridged(payload: Payload) -> Payload:
+async def _abridged(payload: Payload) -> Payload:
     short = {name: value[:_MOST_ITEMS] if isinstance(value, list) else value for name, value in payload.items()}
-    masked: Payload = mask_payload(short)
+    masked: Payload = await workers.run_if_heavy(mask_payload, short)
     return masked

@@ -85,7 +85,7 @@ class Actions:
 
     async def _answer(self, link: StationLink, action: str, payload: Any) -> Payload:
         version = link.version
-        schema = schemas.request(version, action)
+        schemas.request(version, action)  # refuses an action that the version lacks
         self.counts[version, action] += 1
         if not (found := self._handlers.get((version, action)) or self._defaults.get((version, action))):
             raise CallError(Fault.NOT_SUPPORTED, "This Central System does not take that action")
@@ -93,7 +93,7 @@ class Actions:
         if not link.station.admitted and not allowed:
             raise CallError(Fault.SECURITY, "The station has not been admitted yet")
         try:
-            reply = await found[0](link, link.repaired(schema, action, payload))
+            reply = await found[0](link, await link.repaired(version, action, payload))
         except StorageError:
             raise CallError(Fault.INTERNAL, "The message could not be stored; send it again") from None
         except PendingLimitError:

@@ -11,6 +11,7 @@ from functools import partial
 from itertools import accumulate
 from typing import Any
 
+from chassis import workers
 from chassis.masking import mask_frame
 from chassis.ocppj import (
     CallError,
@@ -28,7 +29,7 @@ from chassis.ocppj import (
 )
 from csms.core.station_state import StationState
 from csms.core.stations import Station
-from csms.gateway.repair import repair
+from csms.gateway.repair import repair_for, tightened
 from csms.gateway.transaction_ids import TransactionIds, mask_ids
 from csms.store.traces import Activity
 
@@ -133,7 +134,7 @@ class StationLink:
         schemas.request(self.version, action).check(payload)
         if action == "TriggerMessage" and not self.station.admitted:
             self.invited = tuple({*self.invited, payload["requestedMessage"]})
-        check = partial(self.repaired, schemas.response(self.version, action), action)
+        check = partial(self._repaired_answer, action)
         send = partial(self.peer.call, action, payload, timeout=timeout, priority=priority, check=check)
         try:
             answer: Payload = await send()
@@ -147,8 +148,18 @@ class StationLink:
         self.ending = self.ending or reason
         await self.peer.close(reason, code)
 
-    def repaired(self, schema: schemas.Schema, action: str, payload: Any) -> Payload:
-        fitting, repairs = repair(schema, action, payload)
+    async def repaired(self, version: Version, action: str, request: Any) -> Payload:
+        """From a handler: return a request as it should have been. One that is wrapped may be of another version."""
+        if tightened(schemas.request(version, action)).is_valid(request):
+            return self._accepted(action, request, [])
+        repair = partial(repair_for, schemas.request, version, action)
+        return self._accepted(action, *await self.peer.compute(repair, request))
+
+    async def _repaired_answer(self, action: str, answer: Any) -> Payload:
+        repair = partial(repair_for, schemas.response, self.version, action)
+        return self._accepted(action, *await workers.run_if_heavy(repair, answer))
+
+    def _accepted(self, action: str, fitting: Payload, repairs: list[str]) -> Payload:
         if repairs:
             self._repairs = self._repairs or Counter()
             self._repairs.update((action, each) for each in repairs)

@@ -12,8 +12,8 @@ from csms.core.tokens import Mac
 from csms.store.sessions import Sessions
 
 _IN_FRAME = re.compile(r"""(transaction_?id\\{0,8}["']\s*:\s*\\{0,8}["'])[^"'\\]+""", re.I)
-# A vendor's own data is not ours to change, and may be of any size.
-_OPAQUE = ("customData", "data")
+# A vendor's own data is not ours to change, and the long lists hold no id.
+_OPAQUE = frozenset({"customData", "data", "meterValue", "reportData", "chargingSchedule", "getVariableResult"})
 
 
 class TransactionIds:

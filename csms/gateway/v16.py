@@ -7,9 +7,9 @@ import orjson
 
 from chassis.clock import now
 from chassis.masking import mask
-from chassis.ocppj import InvalidPayloadError, Payload, Version, schemas
+from chassis.ocppj import InvalidPayloadError, Payload, Version
 from csms.core.authorization import AuthorizationResult, Outcome
-from csms.core.ledger.facts import Fact, Kind, TransactionMessage
+from csms.core.ledger.facts import Fact, Kind, Sample, TransactionMessage
 from csms.core.stations import Status
 from csms.gateway.actions import V16
 from csms.gateway.id_tokens import cache_expiry
@@ -101,12 +101,13 @@ class V16Translator(Translator):
         return {"transactionId": int(session.transaction), "idTagInfo": _id_tag_info(result)}
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
-        if message := _meter_values_message(link, request):
+        taken = await link.peer.compute(read_samples, request["meterValue"])
+        if message := _meter_values_message(link, request, taken):
             await self._ledger.record(link.state, message)
         return {}
 
     def routine_meter_values(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
-        message = _meter_values_message(link, request)
+        message = _meter_values_message(link, request, read_samples(request["meterValue"]))
         return self._ledger.record_routine(link.state, message) if message else None
 
     async def stop_transaction(self, link: StationLink, request: Payload) -> Payload:
@@ -114,7 +115,7 @@ class V16Translator(Translator):
             Kind.STOP,
             parse_time(request["timestamp"]),
             now(),
-            read_samples(request.get("transactionData", ())),
+            await link.peer.compute(read_samples, request.get("transactionData", ())),
             register=register_mwh(request["meterStop"]),
             reason=request.get("reason", "Local"),
         )
@@ -128,7 +129,7 @@ class V16Translator(Translator):
         if (request["vendorId"].strip().lower(), request.get("messageId", "").strip().lower()) != _PLUG_AND_CHARGE:
             return reply
         try:
-            authorize = link.repaired(schemas.request(Version.V201, "Authorize"), "Authorize", request.get("data"))
+            authorize = await link.repaired(Version.V201, "Authorize", request.get("data"))
         except InvalidPayloadError:
             return {"status": "Rejected"}
         # The outer status says only that the request was understood.
@@ -140,8 +141,8 @@ def _transaction(id: int | None) -> str | None:
     return str(id) if id and id > 0 else None
 
 
-def _meter_values_message(link: StationLink, request: Payload) -> TransactionMessage | None:
-    if not (taken := read_samples(request["meterValue"])):
+def _meter_values_message(link: StationLink, request: Payload, taken: tuple[Sample, ...]) -> TransactionMessage | None:
+    if not taken:
         return None
     evse, id = request["connectorId"], request.get("transactionId")
     if evse < 0 and id is None:

@@ -8,7 +8,7 @@ from chassis.clock import now
 from chassis.money import in_currency
 from chassis.ocppj import Payload, Version
 from csms.core.authorization import Limits, Method
-from csms.core.ledger.facts import Fact, Kind, TransactionMessage
+from csms.core.ledger.facts import Fact, Kind, Sample, TransactionMessage
 from csms.core.ledger.session import Session
 from csms.core.pricing import State
 from csms.core.stations import Status
@@ -74,7 +74,7 @@ class V2Translator(Translator):
         info = request["transactionInfo"]
         if request["eventType"] != "Started" or link.state.has_encrypted_ids:
             info["transactionId"] = await link.transaction_ids.stored(link.state, info["transactionId"])
-        message = self._message(link, request)
+        message = self._message(link, request, await link.peer.compute(read_samples, request.get("meterValue", ())))
         kind = message.fact.kind
         session, result, _ = await self._ledger.record(link.state, message)
         reply: Payload = {"idTokenInfo": id_token_info(result)} if result and message.token else {}
@@ -89,10 +89,11 @@ class V2Translator(Translator):
     def routine_event(self, link: StationLink, request: Payload) -> asyncio.Future[Any] | None:
         if request["eventType"] != "Updated" or "idToken" in request:
             return None
-        return self._ledger.record_routine(link.state, self._message(link, request))
+        message = self._message(link, request, read_samples(request.get("meterValue", ())))
+        return self._ledger.record_routine(link.state, message)
 
     async def meter_values(self, link: StationLink, request: Payload) -> Payload:
-        if taken := read_samples(request["meterValue"]):
+        if taken := await link.peer.compute(read_samples, request["meterValue"]):
             evse = request["evseId"] if request["evseId"] >= 0 else None
             fact = link.state.on_true_time(Fact(Kind.UPDATE, taken[-1].at, now(), taken))
             await self._ledger.record(link.state, TransactionMessage(fact, evse=evse))
@@ -101,7 +102,7 @@ class V2Translator(Translator):
     async def data_transfer(self, link: StationLink, request: Payload) -> Payload:
         return await self._data_transfer(link, request, connector_is_evse=False)
 
-    def _message(self, link: StationLink, request: Payload) -> TransactionMessage:
+    def _message(self, link: StationLink, request: Payload, taken: tuple[Sample, ...]) -> TransactionMessage:
         info, evse, trigger = request["transactionInfo"], request.get("evse", {}), request["triggerReason"]
         state, kind = info.get("chargingState"), _KINDS[request["eventType"]]
         connected = State.WITHHELD if kind is Kind.START else _CONNECTED.get(trigger)
@@ -109,7 +110,7 @@ class V2Translator(Translator):
             kind,
             parse_time(request["timestamp"]),
             now(),
-            read_samples(request.get("meterValue", ())),
+            taken,
             request["seqNo"] if request["seqNo"] >= 0 else None,
             connected if state == "EVConnected" else _STATES.get(state),
             reason=info.get("stoppedReason", "Local") if kind is Kind.STOP else None,

@@ -11,6 +11,8 @@ from csms.commands.events.calls import OutgoingCall, Reported
 from csms.commands.values import Unit
 from csms.gateway.repair.times import read_time
 
+# Storing this many keeps nobody waiting.
+_PROFILES_IN_EVENT = 10
 _RECURRENCES = {"Daily": 86_400, "Weekly": 7 * 86_400}
 
 
@@ -159,7 +161,9 @@ def of_report(report: Reported) -> Iterator[ProfilesReported | ExternalLimitChan
     match report.action:
         case "ReportChargingProfiles":
             evse, documents = report.payload["evseId"], report.payload["chargingProfile"]
-            yield ProfilesReported(report.station_id, tuple(_profile(evse, each) for each in documents))
+            for start in range(0, len(documents), _PROFILES_IN_EVENT):
+                part = documents[start : start + _PROFILES_IN_EVENT]
+                yield ProfilesReported(report.station_id, tuple(_profile(evse, each) for each in part))
         case "NotifyChargingLimit" | "ClearedChargingLimit":
             yield ExternalLimitChanged(report.station_id)
 

@@ -1,12 +1,15 @@
 """Events about a station's settings: 1.6's configuration keys and 2.x's variables. No value is masked."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from chassis.ocppj import Payload, Version
 from csms.commands import variables
 from csms.commands.events.calls import OutgoingCall, Reported
+
+# One event holds about this much text, so that storing it keeps nobody waiting. A setting counts for more than its own.
+_EVENT_SIZE, _SETTING_SIZE = 6000, 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,13 +70,13 @@ def of_answer(call: OutgoingCall, answer: Payload) -> Iterator[SettingsRead | Se
         case "GetConfiguration":
             keys = answer.get("configurationKey", ())
             read = tuple(Setting(item["key"], item.get("value"), item["readonly"]) for item in keys)
-            yield SettingsRead(call.station_id, read, tuple(answer.get("unknownKey", ())))
+            yield from _in_parts(call.station_id, read, answer.get("unknownKey", []))
         case "GetVariables":
             results = answer["getVariableResult"]
             items = [item for item in results if item["attributeStatus"] == "Accepted"]
             read = tuple(Setting(variables.name_of(item), item.get("attributeValue")) for item in items)
-            unknown = (variables.name_of(item) for item in results if item["attributeStatus"] in variables.UNKNOWN)
-            yield SettingsRead(call.station_id, read, tuple(unknown))
+            unknown = [variables.name_of(item) for item in results if item["attributeStatus"] in variables.UNKNOWN]
+            yield from _in_parts(call.station_id, read, unknown)
         case "ChangeConfiguration":
             change = SettingChange(call.payload["key"], call.payload["value"], answer["status"])
             yield SettingsChangeAnswered(call.station_id, call.version, (change,))
@@ -92,12 +95,27 @@ def of_report(report: Reported) -> Iterator[SettingsRead]:
     if report.action == "NotifyReport":
         items = report.payload.get("reportData", ())
         read = tuple(_reported(item, attribute) for item in items for attribute in item["variableAttribute"])
-        yield SettingsRead(report.station_id, read)
+        yield from _in_parts(report.station_id, read, [])
     elif report.action == "NotifyEvent":
         items = [item for item in report.payload["eventData"] if item["trigger"] == "Delta"]
-        yield SettingsRead(
-            report.station_id, tuple(Setting(variables.name_of(item), item["actualValue"]) for item in items)
-        )
+        read = tuple(Setting(variables.name_of(item), item["actualValue"]) for item in items)
+        yield from _in_parts(report.station_id, read, [])
+
+
+def _in_parts(station_id: str, settings: Iterable[Setting], unknown: list[str]) -> Iterator[SettingsRead]:
+    part: list[Setting] = []
+    size = 0
+    for setting in settings:
+        part.append(setting)
+        size += _SETTING_SIZE + len(setting.value or "") + len((setting.characteristics or {}).get("valuesList", ""))
+        if size >= _EVENT_SIZE:
+            yield SettingsRead(station_id, tuple(part))
+            part, size = [], 0
+    if part:
+        yield SettingsRead(station_id, tuple(part))
+    most = _EVENT_SIZE // _SETTING_SIZE
+    for start in range(0, len(unknown), most):
+        yield SettingsRead(station_id, (), tuple(unknown[start : start + most]))
 
 
 def _changes(call: OutgoingCall) -> tuple[SettingChange, ...]:

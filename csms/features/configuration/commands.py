@@ -1,5 +1,6 @@
 """Reads and writes a station's settings, in as many requests as the station needs."""
 
+import asyncio
 from collections.abc import Callable, Iterator, Sequence
 
 from chassis.masking import mask, mask_value
@@ -21,7 +22,7 @@ async def get_settings(context: CommandContext, command: GetSettings) -> Outcome
     keys = [key for key in command.keys if v16 or variables.address(key)]
     found = await _ask(context, GET_SETTINGS, keys, _reading)
     missing = "NotSupported" if v16 else "UnknownVariable", None
-    return _read({key: found.get(variables.folded(key), missing) for key in command.keys})
+    return await _read({key: found.get(variables.folded(key), missing) for key in command.keys})
 
 
 async def get_inventory(context: CommandContext, command: GetInventory) -> Outcome:
@@ -59,7 +60,7 @@ async def _get_configuration(context: CommandContext) -> Outcome:
         found = {key: named[name] for key in variables.STANDARD_KEYS if (name := variables.folded(key)) in named}
         reason = "The station did not list its settings, so only the common ones were read."
     known = {name: result for name, result in found.items() if result[0] == "Accepted"}
-    return _read(known).model_copy(update={"reason": reason})
+    return (await _read(known)).model_copy(update={"reason": reason})
 
 
 async def _ask(
@@ -106,7 +107,12 @@ def _results(answer: Payload) -> Iterator[tuple[str, tuple[str, str | None]]]:
         yield variables.name_of(item), (item["attributeStatus"], item.get("attributeValue"))
 
 
-def _read(results: Results) -> Outcome:
+async def _read(results: Results) -> Outcome:
+    # There may be thousands to mask, but each is short, so the thread lets go of the GIL.
+    return await asyncio.to_thread(_masked, results)
+
+
+def _masked(results: Results) -> Outcome:
     values = {key: value for key, (status, value) in results.items() if status == "Accepted"}
     statuses = {mask(key): status for key, (status, _) in results.items()}
     return Outcome(status=_worst(statuses), values=mask_value(values), results=statuses)

@@ -34,7 +34,7 @@ async def heard_since_boot(reader: Reader, station: Station, name: str) -> Any:
 
 
 async def store_read(tx: Tx, event: SettingsRead) -> None:
-    gone = [Setting(name, None) for name in event.unknown if await known(tx, event.station_id, [name])]
+    gone = [Setting(name, None) for name in await known(tx, event.station_id, event.unknown)] if event.unknown else []
     await _store(tx, event.station_id, [_read(setting) for setting in (*event.settings, *gone)])
 
 

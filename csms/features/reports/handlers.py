@@ -3,13 +3,14 @@
 import hashlib
 from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
 from typing import Literal, NamedTuple
 
 import orjson
 from sqlalchemy import select
 
 from chassis.clock import now
-from chassis.database import Database, Tx
+from chassis.database import Database, Reader, Tx
 from chassis.masking import mask_payload
 from chassis.ocppj import CallError, Fault, Payload, Version
 from chassis.ratelimit import RateLimit
@@ -127,7 +128,7 @@ class Reports:
                 await self._actions.handle(link, "StatusNotification", status | {"timestamp": item["timestamp"]})
 
     async def _store(self, link: StationLink, kind: Kind, action: str, request: Payload) -> None:
-        payload, station_id, c = mask_payload(request), link.station.id, reports.c
+        payload, station_id, c = await link.peer.compute(mask_payload, request), link.station.id, reports.c
         timed, asked = not _TIMES.isdisjoint(payload), payload.get("requestId")
         row = {
             "station_id": station_id,
@@ -140,17 +141,25 @@ class Reports:
             "at": now(),
         }
 
+        report = Reported(station_id, kind, action, payload)
+        parts = of_report(report)
+
+        async def is_repeated(reader: Reader) -> bool:
+            if timed:
+                return await reader.one(select(c.id).filter_by(station_id=station_id, key=row["key"])) is not None
+            latest = select(c.action, c.payload, c.at).where(c.station_id == station_id, c.kind == kind)
+            last = await reader.one(latest.order_by(c.id.desc()).limit(1))
+            return bool(last and (last.action, last.payload) == (action, payload) and now() - last.at < _REPEAT_TIME)
+
         async def store(tx: Tx) -> None:
-            if not timed:
-                latest = select(c.action, c.payload, c.at).where(c.station_id == station_id, c.kind == kind)
-                last = await tx.one(latest.order_by(c.id.desc()).limit(1))
-                if last and (last.action, last.payload) == (action, payload) and now() - last.at < _REPEAT_TIME:
-                    return
-            if await tx.insert_new(reports, row):
-                report = Reported(station_id, kind, action, payload)
-                for event in (report, *of_report(report)):
+            if (timed or not await is_repeated(tx)) and await tx.insert_new(reports, row):
+                for event in (report, *parts[-1:]):
                     await self._events.emit(tx, event)
 
+        # A long report takes many short commits. It counts as stored only with the last, so a crash loses no part.
+        if len(parts) > 1 and not await is_repeated(self._db):
+            for part in parts[:-1]:
+                await self._db.write(partial(self._events.emit, event=part))
         await self._db.write(store)
 
 

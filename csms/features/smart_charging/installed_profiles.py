@@ -1,6 +1,7 @@
 """The charging profiles that each station is known to hold."""
 
 import contextlib
+from dataclasses import replace
 
 from sqlalchemy import func, select
 
@@ -41,10 +42,12 @@ def subscribe(db: Database, events: Events) -> None:
 async def _set(tx: Tx, event: ProfileSet) -> None:
     if event.replaces:
         await _forget(tx, event.station_id, event.replaces)
-    await _keep(tx, event.station_id, event.profile, by=event.by, local_start=None)
+    masked = replace(event.profile, document=mask_value(event.profile.document))
+    await _keep(tx, event.station_id, masked, by=event.by, local_start=None)
 
 
 async def _reported(tx: Tx, event: ProfilesReported) -> None:
+    """A report has been masked already."""
     held = await tx.scalar(select(func.count()).where(c.station_id == event.station_id))
     for profile in event.profiles[: max(MAX_PROFILES_KEPT - held, 0)]:
         await _keep(tx, event.station_id, profile)
@@ -83,7 +86,7 @@ async def _keep(tx: Tx, station_id: str, profile: ChargingProfile, **known: str 
         "evse": _bounded(profile.evse),
         "purpose": profile.purpose,
         "stack_level": _bounded(profile.stack_level),
-        "profile": mask_value(profile.document),
+        "profile": profile.document,
         "at": now(),
     }
     changes = row | known

@@ -1,5 +1,6 @@
 """Makes what real chargers send fit the schemas, in one step for all versions and vendors."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -7,7 +8,7 @@ from chassis.ocppj import Payload, Schema, Version, schemas
 from csms.gateway.repair.payloads import PayloadRepair
 from csms.gateway.repair.rules import UNKNOWN_STATUS, tighten
 
-__all__ = ["UNKNOWN_STATUS", "preload", "repair", "tightened"]
+__all__ = ["UNKNOWN_STATUS", "preload", "repair", "repair_for", "tightened"]
 
 
 def repair(schema: Schema, action: str, payload: Any) -> tuple[Payload, list[str]]:
@@ -27,6 +28,13 @@ def repair(schema: Schema, action: str, payload: Any) -> tuple[Payload, list[str
         return payload, []
     repairing = PayloadRepair(schema.version, action)
     return repairing.payload(schema.document, payload), list(repairing.repairs)
+
+
+def repair_for(
+    schema_of: Callable[[Version, str], Schema], version: Version, action: str, payload: Any
+) -> tuple[Payload, list[str]]:
+    """Like `repair`, for a worker process, to which no schema can be sent."""
+    return repair(schema_of(version, action), action, payload)
 
 
 def preload() -> None:

@@ -198,9 +198,10 @@ async def test_the_frame_types_of_21(link):
     assert (await link.exchange(2, "c", "A", {}))[:2] == [4, "c"]
     assert seen == ["NotifyPeriodicEventStream", "A"]
 
-    call = asyncio.create_task(
-        link.peer.call("ClearCache", {}, check=schemas.response(Version.V21, "ClearCache").check)
-    )
+    async def check(answer):
+        schemas.response(Version.V21, "ClearCache").check(answer)
+
+    call = asyncio.create_task(link.peer.call("ClearCache", {}, check=check))
     id = (await link.receive())[1]
     assert await link.exchange(3, id, {}) == [5, id, "OccurrenceConstraintViolation", "status is required", {}]
     with pytest.raises(InvalidPayloadError):
