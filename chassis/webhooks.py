@@ -109,6 +109,7 @@ class Webhooks:
             connector=aiohttp.TCPConnector(limit=0),
             timeout=aiohttp.ClientTimeout(total=TIMEOUT_SECONDS),
             cookie_jar=aiohttp.DummyCookieJar(),
+            auto_decompress=False,  # only an answer's head is read
         )
         id, timestamp, body = message.body["id"], int(now().timestamp()), orjson.dumps(message.body)
         headers = {

@@ -15,10 +15,14 @@ from chassis.web.problems import ProblemError
 from chassis.web.segments import SegmentRoute
 
 MAX_DEPTH = 32
+# Real bodies take more than ten bytes for each value.
+MAX_VALUES = 100_000
 
-_STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
-_ESCAPE = re.compile(rb"\\(?:ud[89ab]..\\ud[c-f]..|(u0000|ud[89a-f])|.)", re.DOTALL | re.IGNORECASE)
-_WILD_NUMBER = re.compile(rb"NaN|Infinity|[0-9][eE][+-]?0*+[1-9][0-9]{2}|[0-9]{100}")
+# Each begins with a fixed byte, which the search finds quickly.
+_BAD_ESCAPE = re.compile(rb"\\u(?:0000|d[89ab](?!..\\ud[c-f])|(?<!\\ud[89ab]..\\u)d[c-f])")
+_WILD_EXPONENT = re.compile(rb"e(?<=[0-9]e)[+-]?0*+[1-9][0-9]{2}")
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+_STEPS = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -34,13 +38,18 @@ def check_json(raw: bytes) -> None:
         raw.decode()
     except UnicodeDecodeError:
         raise ProblemError(400, "The body is not UTF-8 text.") from None
-    if b"\0" in raw or (b"\\u" in raw and any(_ESCAPE.findall(raw))):
+    # What is left of the escapes cannot be mistaken for another, or for the end of a string.
+    plain = raw.replace(b"\\\\", b"_").replace(b'\\"', b"_")
+    if b"\0" in raw or (b"\\u" in plain and _BAD_ESCAPE.search(plain.lower())):
         raise ProblemError(400, "The body holds a NUL character or half of a surrogate pair.")
-    structure = _STRING.sub(b" ", raw)
-    steps = (1 if bracket in b"[{" else -1 for bracket in structure.translate(None, _NOT_BRACKETS))
-    if max(accumulate(steps), default=0) > MAX_DEPTH:
+    structure = b" ".join(plain.split(b'"')[::2])
+    brackets = structure.translate(None, _NOT_BRACKETS)
+    if max(accumulate(map(_STEPS.__getitem__, brackets[: 2 * MAX_VALUES])), default=0) > MAX_DEPTH:
         raise ProblemError(400, f"The body is nested more than {MAX_DEPTH} levels deep.")
-    if _WILD_NUMBER.search(structure):
+    if structure.count(b",") >= MAX_VALUES or len(brackets) > 2 * MAX_VALUES:
+        raise ProblemError(413, f"The body has more than the limit of {MAX_VALUES} values.")
+    too_long = b"0" * 100 in structure.translate(_DIGITS_AS_ZEROS)
+    if too_long or b"NaN" in structure or b"Infinity" in structure or _WILD_EXPONENT.search(structure.lower()):
         raise ProblemError(400, "The body holds a number that is not finite, or has 100 digits or more.")
 
 

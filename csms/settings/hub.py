@@ -25,6 +25,7 @@ class HubSettings(Section):
     timeout: float = Field(default=5, gt=0, le=60, description="Seconds that a visitor waits for an answer")
     evaluations: Rate = Field(default="600/minute", description="Blinded evaluations for each visited operator")
     total_evaluations: Rate = Field(default="6000/minute", description="And for all of them together")
+    max_tokens: int = Field(default=20_000_000, ge=1, description="Of all other members, on our copy of the list")
 
     @model_validator(mode="after")
     def _ca_needs_tls(self) -> Self:

@@ -31,6 +31,7 @@ from roaming.emsp.car_models import seed_models
 from roaming.emsp.commands import Commands
 from roaming.emsp.contracts import Contracts
 from roaming.emsp.later_checks import LaterChecks
+from roaming.emsp.list_limits import ListLimits
 from roaming.emsp.locations import forget_cpo
 from roaming.emsp.notices import Kind, Notices
 from roaming.emsp.ocpi.billing import serve_sessions_and_cdrs
@@ -95,11 +96,12 @@ async def _application(
     tokens = Tokens(db, contracts, partners, pushes)
     vehicles = Vehicles(db, partners, pushes, notices)
     signer = Signer(db, key, settings.oprf, partners, notices)
-    whereabouts = Whereabouts(partners)
+    limits = ListLimits(db, partners, settings.limits)
+    whereabouts = Whereabouts(partners, limits)
     authorizer = Authorizer(db, us, settings.verification, tokens, notices, whereabouts)
     later_checks = LaterChecks(db, whereabouts, notices)
     billing = Billing(us.party, notices)
-    puller = Puller(db, partners, billing)
+    puller = Puller(db, partners, limits, billing)
     commands = Commands(db, partners, authorizer, ocpi.url)
     privacy = Privacy(db, settings.retention.days, contracts, tokens, vehicles)
 
@@ -123,9 +125,9 @@ async def _application(
 
     serve_tokens(ocpi, db, tokens, authorizer)
     serve_autocharge(ocpi, db, vehicles, puller, signer)
-    serve_locations(ocpi, db)
-    serve_tariffs(ocpi, db)
-    serve_sessions_and_cdrs(ocpi, db, billing)
+    serve_locations(ocpi, db, limits)
+    serve_tariffs(ocpi, db, limits)
+    serve_sessions_and_cdrs(ocpi, db, limits, billing)
     serve_command_results(ocpi, db, commands)
     app = _with_health_check(create_app("csms-emsp", version="1"), db)
     # First, since every plug-in at every CPO comes this way.

@@ -15,15 +15,16 @@ from chassis import clock
 from chassis.database import Database, Tx
 from chassis.ratelimit import RateLimit
 from roaming.emsp.billing import Billing
+from roaming.emsp.list_limits import Listed, ListLimits
 from roaming.emsp.locations import put_location, put_tariff
 from roaming.emsp.tables import locations, pulls, tariffs
 from roaming.ocpi.client import PartnerError
-from roaming.ocpi.models import Cdr, Interface, Location, Model, Session, Tariff
+from roaming.ocpi.models import Cdr, Interface, Location, Session, Tariff
 from roaming.ocpi.paging import IncompleteError
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.polls import Polls
-from roaming.ocpi.status import MalformedError
+from roaming.ocpi.status import ListFullError, MalformedError
 
 log = structlog.get_logger()
 # For the CPO's clock, and for objects that it dates some time before it lists them.
@@ -36,14 +37,15 @@ ON_DEMAND_SECONDS = 5
 @dataclass(frozen=True)
 class _Module:
     name: str
-    model: type[Model]
+    model: type[Listed]
     put: Callable[[Tx, Any], Awaitable[object]]
     # Set if a full pull replaces what we knew.
     replaces: Table | None = None
 
 
 class Puller:
-    def __init__(self, db: Database, partners: Partners, billing: Billing) -> None:
+    def __init__(self, db: Database, partners: Partners, limits: ListLimits, billing: Billing) -> None:
+        self._limits = limits
         self._db = db
         self._partners = partners
         self._polls = Polls(partners)
@@ -73,7 +75,7 @@ class Puller:
         """For a binding from a CPO that does not push its sessions, which OCPI allows, or whose push was lost."""
         if not (partner.offers("sessions", Interface.SENDER) and self._on_demand.allow(partner.id)):
             return
-        with contextlib.suppress(PartnerError, TimeoutError):
+        with contextlib.suppress(PartnerError, ListFullError, TimeoutError):
             async with asyncio.timeout(ON_DEMAND_SECONDS):
                 await self._pull(partner, self._sessions, full=False)
 
@@ -88,7 +90,9 @@ class Puller:
             async for page in partner.pages(module.name, module.model, since=since):
                 # In small groups, so that an authorization never waits behind a whole page.
                 for start in range(0, len(page), 50):
-                    await self._db.write(partial(_store, module, page[start : start + 50], began))
+                    store = partial(self._store, partner, module, page[start : start + 50], began)
+                    if full_list := await self._limits.write(partner, module.model, store):
+                        raise full_list
         except IncompleteError as error:
             log.warning("nothing is dropped for a list", partner=partner.id, module=module.name, why=str(error))
             whole = False
@@ -100,15 +104,23 @@ class Puller:
 
         await self._db.write(finish)
 
-
-async def _store(module: _Module, items: list[Any], began: datetime, tx: Tx) -> None:
-    for item in items:
-        if (table := module.replaces) is not None:
-            await tx.lock("locations")
-            received_at = await tx.scalar(select(table.c.received_at).filter_by(cpo=item.party, id=item.id.upper()))
-            if received_at and received_at > began:
-                continue  # a push has overtaken this page
-        try:
-            await module.put(tx, item)
-        except MalformedError as error:
-            tx.after_commit(partial(log.warning, "object skipped", cpo=item.party, module=module.name, why=str(error)))
+    async def _store(
+        self, partner: Partner, module: _Module, items: list[Any], began: datetime, tx: Tx
+    ) -> ListFullError | None:
+        """Return the refusal of an object that did not fit. To raise it would undo the others."""
+        refusal = None
+        for item in items:
+            if (table := module.replaces) is not None:
+                await tx.lock("locations")
+                received_at = await tx.scalar(select(table.c.received_at).filter_by(cpo=item.party, id=item.id.upper()))
+                if received_at and received_at > began:
+                    continue  # a push has overtaken this page
+            try:
+                await self._limits.admit(tx, partner, item)
+                await module.put(tx, item)
+            except ListFullError as error:
+                refusal = error
+            except MalformedError as error:
+                skipped = partial(log.warning, "object skipped", cpo=item.party, module=module.name, why=str(error))
+                tx.after_commit(skipped)
+        return refusal

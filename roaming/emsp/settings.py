@@ -63,6 +63,13 @@ class RetentionSettings(Section):
     days: int = Field(default=90, ge=1, le=3650)
 
 
+class LimitSettings(Section):
+    """What one CPO may store with us, in MiB."""
+
+    list_mb: int = Field(default=1024, ge=1, description="Its locations, and its tariffs")
+    daily_mb: int = Field(default=1024, ge=1, description="The sessions and CDRs that it adds in a day")
+
+
 class Settings(Section):
     operator: ProviderSettings = ProviderSettings()
     storage: StorageSettings = StorageSettings()
@@ -71,6 +78,7 @@ class Settings(Section):
     oprf: OprfSettings = OprfSettings()
     verification: VerificationSettings = VerificationSettings()
     retention: RetentionSettings = RetentionSettings()
+    limits: LimitSettings = LimitSettings()
     cpo: tuple[PartnerSettings, ...] = ()
     webhook: tuple[WebhookSettings, ...] = ()
 

@@ -10,6 +10,7 @@ import structlog
 from sqlalchemy import Row, Select, func, select
 
 from chassis.database import Reader
+from roaming.emsp.list_limits import ListLimits
 from roaming.emsp.locations import put_location
 from roaming.emsp.tables import authorizations, billed_locations, locations, sessions
 from roaming.emsp.verification import LaterCheck, Place
@@ -17,7 +18,7 @@ from roaming.ocpi.client import PartnerError
 from roaming.ocpi.models import Allowed, Interface, Location, SessionStatus
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
-from roaming.ocpi.status import MalformedError
+from roaming.ocpi.status import ListFullError, MalformedError
 from roaming.travel import Position
 
 log = structlog.get_logger()
@@ -35,7 +36,8 @@ class Sighting:
 
 
 class Whereabouts:
-    def __init__(self, partners: Partners) -> None:
+    def __init__(self, partners: Partners, limits: ListLimits) -> None:
+        self._limits = limits
         self._partners = partners
         self._fetching: dict[tuple[str, str], asyncio.Task[object]] = {}
 
@@ -99,8 +101,8 @@ class Whereabouts:
         try:
             location = Location.parse(await partner.call("GET", "locations", Interface.SENDER, location_id))
             if partner.owns(location.party):
-                await self._partners.db.write(lambda tx: put_location(tx, location))
-        except (PartnerError, MalformedError) as error:
+                await self._limits.put(partner, location, lambda tx: put_location(tx, location))
+        except (PartnerError, MalformedError, ListFullError) as error:
             log.info("a location cannot be had", partner=partner.id, location=location_id, why=str(error))
         finally:
             del self._fetching[partner.id, location_id.upper()]

@@ -49,6 +49,7 @@ class Directory:
         self._db = db
         self._max_tokens = max_tokens
         self._on_change = on_change
+        self._withdrawals = 0
         self.holder = db.lookup(self._find)
         self._by_key = db.by_key(_CLAIMS, claims.c.key)
 
@@ -203,3 +204,8 @@ class Directory:
             last = await tx.scalar(select(func.max(listings.c.position))) or 0
             await tx.upsert(listings, [row | {"position": last + n} for n, row in enumerate(changes, 1)])
             tx.after_commit(self._on_change)
+            # They stay on the list, so a member that lists and withdraws ever new tokens would fill the disk.
+            self._withdrawals += sum(row["withdrawn"] for row in changes)
+            if self._withdrawals > self._max_tokens:
+                self._withdrawals = 0
+                await _begin_epoch(tx)

@@ -57,7 +57,7 @@ async def ask(peer: Peer, request: Request[Reply], *, timeout: float | None = No
         raise UnavailableError(str(error)) from None
     status, data = (result.get("status"), result.get("data")) if isinstance(result, dict) else (None, None)
     if status in ("Rejected", "UnknownMessageId", "UnknownVendorId"):
-        raise RejectedError(mask(data)[:200] if isinstance(data, str) else status)
+        raise RejectedError(mask(data[:2000])[:200] if isinstance(data, str) else status)
     try:
         if status != "Accepted":
             raise RejectedError("it has no status")

@@ -21,6 +21,8 @@ from roaming.ocpi.hosts import origin
 CONNECTIONS = 64
 TIMEOUT = 15.0
 RESPONSE_LIMIT = 8 * 2**20
+# No real answer of that size has as many, and each takes 100 bytes or more once it is parsed.
+VALUE_LIMIT = 1_000_000
 USER_AGENT = "csms"
 _QUOTED = 200
 
@@ -40,7 +42,7 @@ class UnavailableError(PartnerError):
 
 
 class TooLargeError(UnavailableError):
-    """The answer is beyond `RESPONSE_LIMIT`."""
+    """The answer is beyond `RESPONSE_LIMIT` or `VALUE_LIMIT`."""
 
 
 class RejectedError(PartnerError):
@@ -167,6 +169,8 @@ async def _read(response: aiohttp.ClientResponse) -> bytearray:
         content += chunk
         if len(content) > RESPONSE_LIMIT:
             raise TooLargeError(f"the answer is larger than {RESPONSE_LIMIT // 2**20} MiB")
+    if len(content) > VALUE_LIMIT and sum(map(content.count, (b",", b"[", b"{"))) > VALUE_LIMIT:
+        raise TooLargeError(f"the answer has more than {VALUE_LIMIT:,} values")
     return content
 
 

@@ -1,5 +1,6 @@
 """Reading a paged list to its end."""
 
+from collections import deque
 from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import Any
 
@@ -7,11 +8,14 @@ from yarl import URL
 
 from roaming.ocpi.client import Answer, PartnerError, TooLargeError, UnavailableError, whole_number
 
-PAGE_LIMIT = 20_000
+PAGE_LIMIT = 200_000
+ITEM_LIMIT = 10_000_000
 # In a row, unless the list's count says that more is to come.
 EMPTY_PAGE_LIMIT = 100
 # Once we have as many items as the list's count. Some platforms link every page to a next one, for ever.
 _SPARE_PAGES = 3
+# A wider circle ends at the limits above.
+_REMEMBERED_PAGES = 1000
 
 
 class EndlessError(PartnerError):
@@ -23,17 +27,17 @@ class IncompleteError(PartnerError):
 
 
 async def read_pages(
-    get: Callable[[URL], Awaitable[Answer]], url: URL, *, limit: int = PAGE_LIMIT
+    get: Callable[[URL], Awaitable[Answer]], url: URL, *, limit: int = PAGE_LIMIT, item_limit: int = ITEM_LIMIT
 ) -> AsyncIterator[list[Any]]:
     """Yield the items of a list. An item may come twice, but none is skipped.
 
     Without a `date_from`, this ends without an error only if the whole list was seen.
     """
-    seen: set[URL] = set()
+    seen: deque[int] = deque(maxlen=_REMEMBERED_PAGES)
     total, previous, linked, gap = None, None, False, False
     changes_only, received, most, empty = "date_from" in url.query, 0, None, 0
     for _ in range(limit):
-        seen.add(url)
+        seen.append(hash(url))
         try:
             answer = await get(url)
         except TooLargeError:
@@ -51,6 +55,8 @@ async def read_pages(
         gone = total - stated if total is not None and stated is not None else 0
         repeated, previous, total = items == previous, items or previous, stated
         received, empty = received + len(items), 0 if items else empty + 1
+        if received > item_limit:
+            raise EndlessError(f"the list has more than {item_limit:,} objects")
         most = most if total is None else max(most or 0, total)
         if gone > 0 and offset:
             # Items left the list while we read it, so others slid into the pages behind us.
@@ -58,7 +64,7 @@ async def read_pages(
             seen.clear()
         elif following:
             # A platform that filters each page after it has cut it sends empty ones in the middle of a list.
-            circle = repeated or following in seen
+            circle = repeated or hash(following) in seen
             # Nothing but empty pages that link on is no ground for dropping all that we hold.
             counted = most is not None and received >= most and (received or changes_only)
             if counted and empty and (circle or empty >= _SPARE_PAGES):

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 from urllib.parse import quote
 
+import orjson
 import structlog
 from sqlalchemy import Row
 from yarl import URL
@@ -25,13 +26,15 @@ from roaming.ocpi.models import (
     Role,
     format_time,
 )
-from roaming.ocpi.paging import read_pages
+from roaming.ocpi.paging import ITEM_LIMIT, read_pages
 from roaming.ocpi.pauses import Pause, PausedError, Pauses
 from roaming.ocpi.status import MalformedError
 
 log = structlog.get_logger()
 M = TypeVar("M", bound=Model)
+OBJECT_LIMIT = 2 << 20
 _PAGE_SIZE = 1000
+_PARSED_AT_ONCE = 20
 _WAITS_FOR_A_PAGE = 3
 
 
@@ -188,7 +191,13 @@ class Partner:
         return await self._request(f"{module} list", "GET", url, timeout=timeout)
 
     async def pages(
-        self, module: str, model: type[M], *, since: datetime | None = None, until: datetime | None = None
+        self,
+        module: str,
+        model: type[M],
+        *,
+        since: datetime | None = None,
+        until: datetime | None = None,
+        item_limit: int = ITEM_LIMIT,
     ) -> AsyncIterator[list[M]]:
         """Yield a module's objects page by page, without those that are malformed or another party's."""
         query = {"limit": str(_PAGE_SIZE)} | ({"date_from": format_time(since)} if since else {})
@@ -204,22 +213,32 @@ class Partner:
                     await asyncio.sleep(error.retry_after)
             return await self.get_page(module, page)
 
-        async for items in read_pages(get, url):
+        async for items in read_pages(get, url, item_limit=item_limit):
             begun = True
-            good, faults = [], []
-            for item in items:
+            good, first_fault = [], None
+            for number, item in enumerate(items, 1):
                 try:
-                    parsed = model.parse(item)
+                    good.append(self._own_object(model, item))
                 except MalformedError as error:
-                    faults.append(str(error))
-                    continue
-                if isinstance(parsed, Owned) and not self.owns(parsed.party):
-                    faults.append(f"It belongs to {parsed.party}")
-                else:
-                    good.append(parsed)
-            if faults:
-                log.warning("objects skipped", partner=self.id, module=module, count=len(faults), first=faults[0])
+                    first_fault = first_fault or str(error)
+                if number % _PARSED_AT_ONCE == 0:
+                    await asyncio.sleep(0)
+            if first_fault:
+                skipped = len(items) - len(good)
+                log.warning("objects skipped", partner=self.id, module=module, count=skipped, first=first_fault)
             yield good
+
+    def _own_object(self, model: type[M], item: object) -> M:
+        try:
+            size = len(orjson.dumps(item))
+        except orjson.JSONEncodeError:
+            raise MalformedError("An object is nested too deeply") from None
+        if size > OBJECT_LIMIT:
+            raise MalformedError(f"An object has at most {OBJECT_LIMIT >> 20} MiB")
+        parsed = model.parse(item)
+        if isinstance(parsed, Owned) and not self.owns(parsed.party):
+            raise MalformedError(f"It belongs to {parsed.party}")
+        return parsed
 
     async def _request(
         self, kind: str, method: str, url: URL, body: object = None, to: str | None = None, timeout: float = TIMEOUT

@@ -12,6 +12,7 @@ from roaming.ocpi.client import PartnerError, UnavailableError
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pauses import PausedError
+from roaming.ocpi.status import ListFullError
 
 log = structlog.get_logger()
 _RETRIES = 8
@@ -38,12 +39,12 @@ class Polls:
         try:
             await fetch()
             await self._partners.note_poll(partner, module, None)
-        except (PartnerError, StorageError) as error:
+        except (PartnerError, ListFullError, StorageError) as error:
             asked = error.retry_after if isinstance(error, PartnerError) else 0
             if not backoff.failures:
                 log.warning("a poll failed", partner=partner.id, module=module, why=str(error))
             # Our own database is no fault of the partner's, and nor is a request that we held back.
-            if isinstance(error, PartnerError) and (error.http or not isinstance(error, PausedError)):
+            if not (isinstance(error, StorageError) or (isinstance(error, PausedError) and not error.http)):
                 with contextlib.suppress(StorageError):
                     await self._partners.note_poll(partner, module, str(error))
             if isinstance(error, UnavailableError | StorageError) and backoff.failures < _RETRIES:

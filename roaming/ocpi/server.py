@@ -29,7 +29,7 @@ from roaming.ocpi.handshake import Handshakes
 from roaming.ocpi.models import VERSION, Credentials, Endpoint, Interface, Model, Version, format_time
 from roaming.ocpi.partner import Partner
 from roaming.ocpi.partners import Partners
-from roaming.ocpi.status import NotFoundError, OcpiError, Status
+from roaming.ocpi.status import ListFullError, NotFoundError, OcpiError, Status
 
 log = structlog.get_logger()
 Handler = Callable[[Call], Awaitable[object]]
@@ -131,9 +131,24 @@ class OcpiServer:
         for route, values in found:
             if route.method == request.method:
                 call = Call(partner, self.url(*parts[1:]), values, request.query_params, await _body(request))
-                return await route.handler(call)
+                return await self._handle(route, parts[1], call)
         _require(not found, ", ".join(route.method for route, _ in found))
         raise NotFoundError("URL")
+
+    async def _handle(self, route: _Route, module: str, call: Call) -> object:
+        """A list that is full shows among the partner's failed polls, until it takes a new object again."""
+        noted = call.partner.failed_polls.get(module)
+        try:
+            result = await route.handler(call)
+        except ListFullError as error:
+            if not noted:
+                log.warning("a partner's list is full", partner=call.partner.id, module=module, why=str(error))
+                await self._partners.note_poll(call.partner, module, str(error))
+            raise
+        added = isinstance(result, Reply) and result.http == 201
+        if added and noted and noted["error"].startswith(ListFullError.PREFIX):
+            await self._partners.note_poll(call.partner, module, None)
+        return result
 
     async def _shows_extension(self, request: Request, partner: Partner | None, invitation: Row[Any] | None) -> bool:
         """Hide our modules only from a caller known to lack the extension, or two that have it might never find out."""

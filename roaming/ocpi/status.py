@@ -36,6 +36,18 @@ class MalformedError(OcpiError, ValueError):
         super().__init__(Status.INVALID_PARAMETERS, message)
 
 
+class ListFullError(OcpiError):
+    """We hold as much of a partner's list as we may. Without `retry_after` the refusal is final, so that the partner's
+    queue moves on to changes that we do take, such as a block.
+    """
+
+    PREFIX = "Over the limit"
+
+    def __init__(self, limit: str, *, retry_after: int | None = None) -> None:
+        http, headers = (429, {"Retry-After": str(retry_after)}) if retry_after else (200, {})
+        super().__init__(Status.CLIENT_ERROR, f"{self.PREFIX} {limit}", http=http, headers=headers)
+
+
 class NotFoundError(OcpiError):
     def __init__(self, what: str, status: Status = Status.CLIENT_ERROR) -> None:
         super().__init__(status, f"Unknown {what}", http=404)

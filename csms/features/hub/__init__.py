@@ -76,7 +76,7 @@ async def install(
     hub = HubConnection(section, member, Hello(mode=section.mode, endpoint=endpoint), tls)
     direct = DirectClient(section, member, tls, tasks)
 
-    token_list = TokenList(db, hub, member)
+    token_list = TokenList(db, hub, member, section.max_tokens)
     visitors = VisitorAuthorizer(hub, token_list, direct, member, section.timeout)
     cdr_sender = CdrSender(db, outbox, deliveries, hub, direct, member)
     homes = HomeProviders(hub, token_list, visitors)

@@ -113,7 +113,8 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
             view.cards, view.vehicles = listed.get("card", 0), listed.get("vehicle", 0)
             view.unpublished = await membership.publisher.unpublished()
             view.contested = await membership.publisher.contested(MOST_CONTESTED)
-            view.connected, view.since, view.error = hub.connected, hub.since, hub.error
+            view.connected, view.since = hub.connected, hub.since
+            view.error = hub.error or membership.token_list.error
         return view
 
     @router.get("/messages")
@@ -130,11 +131,11 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
 
     @router.post("/resync", status_code=202)
     async def resync_hub() -> None:
-        """Publish all our tokens anew, and fetch the changes to the hub's list."""
+        """Publish all our tokens anew, and copy the hub's list anew."""
         if membership is None:
             raise ConflictError("There is no hub. Add a [hub] section to the settings.")
         await membership.publisher.begin_round()
-        await membership.token_list.refresh()
+        await membership.token_list.copy_anew()
 
     async def cdr_page(paging: PageRequest, token: str | None, *conditions: ColumnElement[bool]) -> Page[HubCdrView]:
         query = select(hub_cdrs).where(*conditions)

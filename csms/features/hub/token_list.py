@@ -12,9 +12,12 @@ from chassis.service import Backoff
 from csms.features.hub.connection import HubConnection
 from csms.features.hub.tables import hub_cursor, hub_listings
 from roaming.hub.messages import PAGE, Changed, Changes, Data, GetChanges, Kind, listing_key, token_digest
+from roaming.hub.transfer import UnavailableError
+from roaming.quota import Quota
 
 log = structlog.get_logger()
 
+_EVERYBODY = ""
 _c = hub_listings.c
 _NEXT_HOME = select(func.min(_c.home)).where(_c.kind == "vehicle", _c.home > bindparam("after"))
 
@@ -25,7 +28,10 @@ async def _position(reader: Reader) -> GetChanges:
 
 
 class TokenList:
-    def __init__(self, db: Database, hub: HubConnection, member: str) -> None:
+    def __init__(self, db: Database, hub: HubConnection, member: str, most: int) -> None:
+        self.error: str | None = None
+        """Why the copy lacks some of the hub's tokens, if this node has left any out."""
+        self._quota = Quota(most, self._count)
         self.vehicle_homes: list[str] = []
         """The members that list vehicles."""
         self._db, self._hub, self._member = db, hub, member
@@ -43,6 +49,12 @@ class TokenList:
 
     async def refresh(self) -> None:
         self._stale.set()
+
+    async def copy_anew(self) -> None:
+        """This also brings the tokens that were left out for the limit."""
+        await self._db.write(lambda tx: tx.execute(hub_cursor.delete()))
+        self.error = None
+        await self.refresh()
 
     async def run(self) -> None:
         """Follow the hub's list until cancelled."""
@@ -74,10 +86,25 @@ class TokenList:
     async def _find(self, keys: list[str]) -> dict[str, Row[Any]]:
         return {row.key: row for row in await self._by_key(keys)}
 
+    async def _count(self, _everybody: str) -> int:
+        return int(await self._db.scalar(select(func.count()).select_from(hub_listings)))
+
+    async def _within_limit(self, tx: Tx, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """A known token is always updated, so that its block gets through."""
+        known = {row.key for row in await tx.all(select(_c.key).where(_c.key.in_([row["key"] for row in rows])))}
+        fitting = [row for row in rows if row["key"] in known or self._quota.take(_EVERYBODY)]
+        if len(fitting) < len(rows) and not self.error:
+            self.error = f"The hub lists more than {self._quota.most:,} tokens (hub.max_tokens). New ones are left out."
+            log.error("the hub's list is over hub.max_tokens, and its new tokens are left out")
+        return fitting
+
     async def _catch_up(self) -> None:
         while True:
             asked = await _position(self._db)
             changes = await self._hub.ask(asked)
+            if changes.more and changes.epoch == asked.epoch and changes.cursor <= asked.cursor:
+                raise UnavailableError("its pages go in a circle")
+            await self._quota.refresh(_EVERYBODY)
             if await self._db.write(partial(self._apply, asked, changes)):
                 return
 
@@ -93,7 +120,7 @@ class TokenList:
             else:
                 same = listing.model_dump(include={"kind", "status", "expires_at", "granted_at"})
                 rows.append(same | {"key": key, "home": listing.home_operator_id, "epoch": changes.epoch})
-        await tx.upsert(hub_listings, rows)
+        await tx.upsert(hub_listings, await self._within_limit(tx, rows))
         await tx.execute(hub_listings.delete().where(_c.key.in_(gone)))
         await tx.upsert(hub_cursor, {"id": 1, "epoch": changes.epoch, "cursor": changes.cursor})
         if changes.more:

@@ -77,7 +77,8 @@ async def install(
     partners = Partners(db, PARTNERS, us, EmspSwitches)
     pushes, server = Pushes(partners, outbox), OcpiServer(partners)
 
-    vehicles, tokens = VehiclesModule(db, events, pushes, server), TokensModule(db, events, server)
+    most = settings.ocpi.max_tokens
+    vehicles, tokens = VehiclesModule(db, events, pushes, server, most), TokensModule(db, events, server, most)
     poller = Poller(partners, (vehicles, tokens))
     autocharge.sources.append(EmspProviders(partners, pushes, vehicles))
     card_authorizer.sources.append(EmspCardSource(partners, tokens, settings.ocpi))

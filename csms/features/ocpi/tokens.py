@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import bindparam, delete, select
+from sqlalchemy import ColumnElement, bindparam, delete, select
 
 from chassis import clock
 from chassis.database import Database, Reader, Tx
 from csms.core.events import TokensRevoked
 from csms.core.tokens import TokenKind, TokenReader
+from csms.features.ocpi.list_limits import Stored, list_full, list_quota
 from csms.features.ocpi.polling import as_received
 from csms.features.ocpi.tables import partner_tokens
 from csms.store.events import Events
@@ -39,9 +40,10 @@ def refuse_mac(token: Token) -> Token:
 
 
 class TokensModule:
-    module, model = "tokens", Token
+    module, model, key = "tokens", Token, _c.key
 
-    def __init__(self, db: Database, events: Events, server: OcpiServer) -> None:
+    def __init__(self, db: Database, events: Events, server: OcpiServer, most: int) -> None:
+        self.quota = list_quota(db, partner_tokens, most)
         self._db = db
         self._events = events
         self._lookup = db.lookup(self._find)
@@ -52,29 +54,33 @@ class TokensModule:
         """Each partner that lists this card, with its token: valid ones first, then the newest."""
         return await self._lookup(uid.upper()) or []
 
-    async def store(self, tx: Tx, partner_id: str, items: Sequence[Token], received: datetime) -> int:
-        """Keep each token unless we hold a newer one. Return how many are new."""
+    async def store(self, tx: Tx, partner_id: str, items: Sequence[Token], received: datetime) -> Stored:
+        """Keep each token unless we hold a newer one."""
         await tx.lock(f"tokens of {partner_id}")
         cards = [item for item in items if not is_mac(item)]
         rows = [_row(partner_id, card, received) for card in cards]
         stored = await tx.all(_BY_KEY, {"keys": [row["key"] for row in rows]})
         before = {(row.key, row.party, row.type): row._asdict() for row in stored if row.partner == partner_id}
         after: dict[tuple[str, str, str], dict[str, Any]] = {}
+        refused = 0
         for card, row in zip(cards, rows, strict=True):
             key = row["key"], row["party"], row["type"]
             known = after.get(key) or before.get(key)
+            if not known and not self.quota.take(partner_id):
+                refused += 1
+                continue
             newest = known if known and known["changed_at"] > min(card.last_updated, received) else row
             after[key] = newest | {"seen_at": clock.now()}
         await tx.upsert(partner_tokens, list(after.values()))
         blocked = [before[key] for key, row in after.items() if key in before and not row["valid"]]
         await self._revoked(tx, blocked)
-        return len(after.keys() - before.keys())
+        return Stored(len(after.keys() - before.keys()), refused)
 
     async def poll_from(self, partner_id: str, since: datetime) -> datetime:
         return since
 
-    async def drop_unseen(self, tx: Tx, partner_id: str, since: datetime) -> None:
-        unseen = delete(partner_tokens).where(_c.partner == partner_id, _c.seen_at < since, _c.valid)
+    async def drop(self, tx: Tx, which: Sequence[ColumnElement[bool]]) -> None:
+        unseen = delete(partner_tokens).where(*which, _c.valid)
         await self._revoked(tx, [row._asdict() for row in await tx.all(unseen.returning(_c.valid, _c.body))])
 
     async def forget(self, tx: Tx, partner_id: str) -> None:
@@ -89,7 +95,10 @@ class TokensModule:
         # Many platforms leave `type` out of the URL whatever the token is.
         if call.query.get("type") and call.token_type() is not token.type:
             raise MalformedError("type differs between the URL and the body")
-        new = await self._db.write(lambda tx: self.store(tx, call.partner.id, [token], received))
+        await self.quota.refresh(call.partner.id)
+        new, refused = await self._db.write(lambda tx: self.store(tx, call.partner.id, [token], received))
+        if refused:
+            raise list_full(self.module, self.quota)
         return Reply(http=201 if new else 200)
 
     async def _patch(self, call: Call) -> None:

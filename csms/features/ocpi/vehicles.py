@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import bindparam, delete, select
+from sqlalchemy import ColumnElement, bindparam, delete, select
 
 from chassis import clock
 from chassis.database import Database, Reader, Tx
@@ -12,6 +12,7 @@ from chassis.outbox import Message
 from csms.core.autocharge.providers import Listing
 from csms.core.customers import VehicleStatus
 from csms.core.events import TokensRevoked
+from csms.features.ocpi.list_limits import Stored, list_full, list_quota
 from csms.features.ocpi.tables import partner_vehicles
 from csms.features.ocpi.vehicle_records import Record, as_vehicle, lost_consent, may_be_second_grant, updated
 from csms.store.events import Events
@@ -35,9 +36,10 @@ _BY_PREFIX = select(partner_vehicles).where(_c.prefix.in_(bindparam("prefixes", 
 
 
 class VehiclesModule:
-    module, model = "vehicles", Vehicle
+    module, model, key = "vehicles", Vehicle, _c.vid
 
-    def __init__(self, db: Database, events: Events, pushes: Pushes, server: OcpiServer) -> None:
+    def __init__(self, db: Database, events: Events, pushes: Pushes, server: OcpiServer, most: int) -> None:
+        self.quota = list_quota(db, partner_vehicles, most)
         self._db = db
         self._events = events
         self._pushes = pushes
@@ -61,14 +63,17 @@ class VehiclesModule:
 
     async def store(
         self, tx: Tx, partner_id: str, items: Sequence[Vehicle], received: datetime, *, polled: bool = True
-    ) -> int:
-        """Keep each record unless we hold a newer one. Return how many vehicles are new."""
+    ) -> Stored:
+        """Keep each record unless we hold a newer one."""
         await tx.lock(f"vehicles of {partner_id}")
         before = await _records(tx, partner_id, [item.vehicle_id for item in items])
-        after, revoked = dict(before), []
+        after, revoked, refused = dict(before), [], 0
         for item in items:
             prefix = vids.prefix(item.vehicle_id)
             held = [vid for vid, each in after.items() if each["prefix"] == prefix and vids.same(vid, item.vehicle_id)]
+            if not held and not self.quota.take(partner_id):
+                refused += 1
+                continue
             known = after.pop(held[0]) if held else None
             record = updated(known, item, received, polled=polled) | {"partner": partner_id}
             after[record["vid"]] = record
@@ -78,7 +83,7 @@ class VehiclesModule:
             await tx.execute(delete(partner_vehicles).where(_c.partner == partner_id, _c.vid.in_(respelt)))
         await tx.upsert(partner_vehicles, list(after.values()))
         await self._revoked(tx, revoked)
-        return len(after) - len(before)
+        return Stored(len(after) - len(before), refused)
 
     async def poll_from(self, partner_id: str, since: datetime) -> datetime:
         """A second grant may be listed under the date of the first, so a poll of a short list reaches back to that."""
@@ -88,9 +93,9 @@ class VehiclesModule:
         dates = (row.authorized_at for row in rows if row.authorized_at and row.status != VehicleStatus.GRANTED)
         return min([since, *(date - _AROUND for date in dates)])
 
-    async def drop_unseen(self, tx: Tx, partner_id: str, since: datetime) -> None:
+    async def drop(self, tx: Tx, which: Sequence[ColumnElement[bool]]) -> None:
         """Forget the grants that the eMSP no longer lists. A revocation stays, to outrank a late grant."""
-        unseen = _c.partner == partner_id, _c.seen_at < since, _c.status == VehicleStatus.GRANTED
+        unseen = *which, _c.status == VehicleStatus.GRANTED
         gone = await tx.all(delete(partner_vehicles).where(*unseen).returning(_c.vid))
         await self._revoked(tx, [row.vid for row in gone])
 
@@ -101,7 +106,10 @@ class VehiclesModule:
         vehicle, received = call.parse(Vehicle), clock.now()
         if not _is_in_url(call, vehicle.vehicle_id):
             raise MalformedError("vehicle_id differs between the URL and the body")
-        new = await self._db.write(lambda tx: self._take(tx, call.partner.id, vehicle, received))
+        await self.quota.refresh(call.partner.id)
+        new, refused = await self._db.write(lambda tx: self._take(tx, call.partner.id, vehicle, received))
+        if refused:
+            raise list_full(self.module, self.quota)
         return Reply(http=201 if new else 200)
 
     async def _patch(self, call: Call) -> None:
@@ -119,15 +127,15 @@ class VehiclesModule:
 
         await self._db.write(work)
 
-    async def _take(self, tx: Tx, partner_id: str, pushed: Vehicle, received: datetime) -> int:
-        new = await self.store(tx, partner_id, [pushed], received, polled=False)
-        record = None if new else await _record(tx, partner_id, pushed.vehicle_id)
+    async def _take(self, tx: Tx, partner_id: str, pushed: Vehicle, received: datetime) -> Stored:
+        stored = await self.store(tx, partner_id, [pushed], received, polled=False)
+        record = None if stored.new else await _record(tx, partner_id, pushed.vehicle_id)
         if record and may_be_second_grant(record, pushed):
             about = {"vid": pushed.vehicle_id, "dated": format_time(pushed.changed_at)}
             await self._pushes.add_composed(
                 tx, partner_id, f"vehicle {pushed.vehicle_id}", _CHECK_GRANT, about, replace=True
             )
-        return new
+        return stored
 
     async def _check_grant(self, partner: Partner, message: Message) -> None:
         """Only the eMSP's list tells a second grant that keeps its first date from a late copy of the first."""

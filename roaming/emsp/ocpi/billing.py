@@ -2,6 +2,7 @@
 
 from chassis.database import Database, Reader, Tx
 from roaming.emsp.billing import Billing
+from roaming.emsp.list_limits import ListLimits
 from roaming.emsp.locations import stored
 from roaming.emsp.tables import cdrs, sessions
 from roaming.ocpi.exchange import Call, Reply
@@ -12,7 +13,7 @@ from roaming.ocpi.status import MalformedError, NotFoundError
 _PATH = "{country_code}/{party_id}/{id}"
 
 
-def serve_sessions_and_cdrs(server: OcpiServer, db: Database, billing: Billing) -> None:
+def serve_sessions_and_cdrs(server: OcpiServer, db: Database, limits: ListLimits, billing: Billing) -> None:
     route = server.route
 
     @route("GET", "sessions", Interface.RECEIVER, _PATH)
@@ -23,7 +24,8 @@ def serve_sessions_and_cdrs(server: OcpiServer, db: Database, billing: Billing) 
     async def put_session(call: Call) -> Reply:
         session = call.parse(Session)
         call.require_same("id", session.id)
-        return Reply(http=201 if await db.write(lambda tx: billing.put_session(tx, session)) else 200)
+        new = await limits.put(call.partner, session, lambda tx: billing.put_session(tx, session))
+        return Reply(http=201 if new else 200)
 
     @route("PATCH", "sessions", Interface.RECEIVER, _PATH)
     async def patch_session(call: Call) -> None:
@@ -33,14 +35,15 @@ def serve_sessions_and_cdrs(server: OcpiServer, db: Database, billing: Billing) 
             call.require_same("id", session.id)
             if session.party != call.owner():
                 raise MalformedError("country_code and party_id cannot change")
+            await limits.admit(tx, call.partner, session)
             await billing.put_session(tx, session)
 
-        await db.write(work)
+        await limits.write(call.partner, Session, work)
 
     @route("POST", "cdrs", Interface.RECEIVER)
     async def post_cdr(call: Call) -> Reply:
         cdr = call.parse(Cdr)
-        new = await db.write(lambda tx: billing.add_cdr(tx, cdr))
+        new = await limits.put(call.partner, cdr, lambda tx: billing.add_cdr(tx, cdr))
         url = server.url("cdrs", cdr.country_code, cdr.party_id, cdr.id)
         return Reply(http=201 if new else 200, headers={"Location": url})
 

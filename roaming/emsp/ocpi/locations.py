@@ -6,6 +6,7 @@ from typing import TypeVar
 from sqlalchemy import delete
 
 from chassis.database import Database, Reader, Tx
+from roaming.emsp.list_limits import ListLimits
 from roaming.emsp.locations import connector_of, evse_of, put_location, put_tariff, stored, with_connector, with_evse
 from roaming.emsp.tables import locations, tariffs
 from roaming.ocpi.exchange import Call, Reply
@@ -19,7 +20,7 @@ _CONNECTOR = _EVSE + "/{connector_id}"
 _M = TypeVar("_M", bound=Model)
 
 
-def serve_locations(server: OcpiServer, db: Database) -> None:
+def serve_locations(server: OcpiServer, db: Database, limits: ListLimits) -> None:
     route = server.route
 
     async def get(call: Call) -> Model:
@@ -35,10 +36,11 @@ def serve_locations(server: OcpiServer, db: Database) -> None:
         async def work(tx: Tx) -> bool:
             await tx.lock("locations")
             location, new = _revised(call, await _location(tx, call), revise)
+            await limits.admit(tx, call.partner, location)
             await put_location(tx, location)
             return new
 
-        return Reply(http=201 if await db.write(work) else 200)
+        return Reply(http=201 if await limits.write(call.partner, Location, work) else 200)
 
     async def put(call: Call) -> Reply:
         return await change(call, lambda model, _: call.parse(model))
@@ -91,7 +93,7 @@ def _found(known: _M | None, what: str) -> _M:
     return known
 
 
-def serve_tariffs(server: OcpiServer, db: Database) -> None:
+def serve_tariffs(server: OcpiServer, db: Database, limits: ListLimits) -> None:
     route, path = server.route, "{country_code}/{party_id}/{id}"
 
     @route("GET", "tariffs", Interface.RECEIVER, path)
@@ -110,7 +112,7 @@ def serve_tariffs(server: OcpiServer, db: Database) -> None:
             await put_tariff(tx, tariff)
             return known is None
 
-        return Reply(http=201 if await db.write(work) else 200)
+        return Reply(http=201 if await limits.put(call.partner, tariff, work) else 200)
 
     @route("DELETE", "tariffs", Interface.RECEIVER, path)
     async def remove(call: Call) -> None:

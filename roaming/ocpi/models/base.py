@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -21,6 +21,7 @@ from chassis.clock import timestamp
 from chassis.text import NOT_TEXT
 from roaming.ocpi.status import MalformedError
 
+T = TypeVar("T")
 _FAULTS_NAMED = 5
 NOT_AVAILABLE = "#NA"
 
@@ -61,6 +62,8 @@ DateTime = Annotated[datetime, BeforeValidator(parse_time), PlainSerializer(form
 Number = Annotated[
     Decimal, Field(allow_inf_nan=False, gt=-(10**11), lt=10**11), PlainSerializer(_write_number, when_used="json")
 ]
+# Only the first wrong item is reported. The errors of all could take a thousand times the list's own size.
+ListOf = Annotated[list[T], Field(fail_fast=True)]
 Count = Annotated[int, Field(ge=0, lt=2**31)]
 Id = Annotated[str, identifier(36)]
 # A VID is 64 characters long, and stands where OCPI allows 36.

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from roaming.ocpi.models.base import Choice, Count, DateTime, DisplayText, Id, Model, Number, Url
+from roaming.ocpi.models.base import Choice, Count, DateTime, DisplayText, Id, ListOf, Model, Number, Url
 from roaming.ocpi.models.tokens import Token
 
 
@@ -71,12 +71,12 @@ class ResultType(Choice):
 class CommandResponse(Model):
     result: ResponseType
     timeout: Count = 0
-    message: list[DisplayText] | None = None
+    message: ListOf[DisplayText] | None = None
 
 
 class CommandResult(Model):
     result: ResultType
-    message: list[DisplayText] | None = None
+    message: ListOf[DisplayText] | None = None
 
 
 class RateUnit(Choice):
@@ -94,7 +94,7 @@ class ChargingProfile(Model):
     duration: Count | None = None
     charging_rate_unit: RateUnit
     min_charging_rate: Annotated[Number, Field(ge=0)] | None = None
-    charging_profile_period: list[ProfilePeriod] = Field(default_factory=list, max_length=1024)
+    charging_profile_period: ListOf[ProfilePeriod] = Field(default_factory=list, max_length=1024)
 
 
 class SetChargingProfile(Command):

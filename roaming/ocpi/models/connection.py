@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints
 
-from roaming.ocpi.models.base import BusinessDetails, Choice, Label, Model, Owned, Url
+from roaming.ocpi.models.base import BusinessDetails, Choice, Label, ListOf, Model, Owned, Url
 
 VERSION = "2.2.1"
 # OCPI stops at 64 characters, but some platforms hand out longer tokens.
@@ -46,4 +46,4 @@ class CredentialsRole(Owned):
 class Credentials(Model):
     token: Annotated[CredentialsToken, Field(repr=False)]
     url: Url
-    roles: Annotated[list[CredentialsRole], Field(min_length=1, max_length=1000)]
+    roles: Annotated[ListOf[CredentialsRole], Field(min_length=1, max_length=1000)]

@@ -13,6 +13,7 @@ from roaming.ocpi.models.base import (
     DisplayText,
     Id,
     Label,
+    ListOf,
     Model,
     Owned,
     identifier,
@@ -60,7 +61,7 @@ class Connector(Model):
     max_voltage: Count
     max_amperage: Count
     max_electric_power: Count | None = None
-    tariff_ids: list[Id] | None = None
+    tariff_ids: ListOf[Id] | None = None
     terms_and_conditions: Annotated[str, text(255)] | None = None
     last_updated: DateTime
 
@@ -69,13 +70,13 @@ class Evse(Model):
     uid: Id
     evse_id: EvseId | None = None
     status: EvseStatus
-    capabilities: list[Label] | None = None
-    connectors: Annotated[list[Connector], Field(min_length=1)]
+    capabilities: ListOf[Label] | None = None
+    connectors: Annotated[ListOf[Connector], Field(min_length=1)]
     floor_level: Annotated[str, text(4)] | None = None
     coordinates: GeoLocation | None = None
     physical_reference: Annotated[str, text(16)] | None = None
-    directions: list[DisplayText] | None = None
-    parking_restrictions: list[Label] | None = None
+    directions: ListOf[DisplayText] | None = None
+    parking_restrictions: ListOf[Label] | None = None
     last_updated: DateTime
 
 
@@ -90,10 +91,10 @@ class Location(Owned):
     country: Annotated[str, identifier(3)]
     coordinates: GeoLocation
     parking_type: Label | None = None
-    evses: list[Evse] = Field(default_factory=list)
-    directions: list[DisplayText] | None = None
+    evses: ListOf[Evse] = Field(default_factory=list)
+    directions: ListOf[DisplayText] | None = None
     operator: BusinessDetails | None = None
-    facilities: list[Label] | None = None
+    facilities: ListOf[Label] | None = None
     time_zone: Annotated[str, text(255)] | None = None
     opening_times: dict[str, Any] | None = None
     charging_when_closed: bool | None = None

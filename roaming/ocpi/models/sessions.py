@@ -11,6 +11,7 @@ from roaming.ocpi.models.base import (
     DateTime,
     Id,
     Label,
+    ListOf,
     Model,
     Number,
     Owned,
@@ -46,7 +47,7 @@ class Dimension(Model):
 
 class ChargingPeriod(Model):
     start_date_time: DateTime
-    dimensions: Annotated[list[Dimension], Field(min_length=1)]
+    dimensions: Annotated[ListOf[Dimension], Field(min_length=1)]
     tariff_id: Id | None = None
 
 
@@ -63,7 +64,7 @@ class Session(Owned):
     connector_id: Id
     meter_id: Annotated[str, text(255)] | None = None
     currency: Currency
-    charging_periods: list[ChargingPeriod] | None = None
+    charging_periods: ListOf[ChargingPeriod] | None = None
     total_cost: Price | None = None
     status: SessionStatus
     last_updated: DateTime
@@ -102,7 +103,7 @@ class SignedData(Model):
     encoding_method: Id
     encoding_method_version: Count | None = None
     public_key: Annotated[str, Field(max_length=512)] | None = None
-    signed_values: Annotated[list[SignedValue], Field(min_length=1)]
+    signed_values: Annotated[ListOf[SignedValue], Field(min_length=1)]
     url: Annotated[str, text(512)] | None = None
 
 
@@ -117,8 +118,8 @@ class Cdr(Owned):
     cdr_location: CdrLocation
     meter_id: Annotated[str, text(255)] | None = None
     currency: Currency
-    tariffs: list[Tariff] | None = None
-    charging_periods: Annotated[list[ChargingPeriod], Field(min_length=1)]
+    tariffs: ListOf[Tariff] | None = None
+    charging_periods: Annotated[ListOf[ChargingPeriod], Field(min_length=1)]
     signed_data: SignedData | None = None
     total_cost: Price
     total_fixed_cost: Price | None = None

@@ -4,7 +4,19 @@ from typing import Annotated
 
 from pydantic import Field
 
-from roaming.ocpi.models.base import Count, Currency, DateTime, DisplayText, Id, Label, Model, Number, Owned, Price
+from roaming.ocpi.models.base import (
+    Count,
+    Currency,
+    DateTime,
+    DisplayText,
+    Id,
+    Label,
+    ListOf,
+    Model,
+    Number,
+    Owned,
+    Price,
+)
 
 
 class PriceComponent(Model):
@@ -27,12 +39,12 @@ class TariffRestrictions(Model):
     max_power: Number | None = None
     min_duration: Count | None = None
     max_duration: Count | None = None
-    day_of_week: list[Label] | None = None
+    day_of_week: ListOf[Label] | None = None
     reservation: Label | None = None
 
 
 class TariffElement(Model):
-    price_components: Annotated[list[PriceComponent], Field(min_length=1)]
+    price_components: Annotated[ListOf[PriceComponent], Field(min_length=1)]
     restrictions: TariffRestrictions | None = None
 
 
@@ -40,11 +52,11 @@ class Tariff(Owned):
     id: Id
     currency: Currency
     type: Label | None = None
-    tariff_alt_text: list[DisplayText] | None = None
+    tariff_alt_text: ListOf[DisplayText] | None = None
     tariff_alt_url: Annotated[str, Field(max_length=2000)] | None = None
     min_price: Price | None = None
     max_price: Price | None = None
-    elements: Annotated[list[TariffElement], Field(min_length=1)]
+    elements: Annotated[ListOf[TariffElement], Field(min_length=1)]
     start_date_time: DateTime | None = None
     end_date_time: DateTime | None = None
     last_updated: DateTime

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from roaming.ocpi.models.base import Choice, DateTime, DisplayText, Id, Label, Model, Owned, Uid, text
+from roaming.ocpi.models.base import Choice, DateTime, DisplayText, Id, Label, ListOf, Model, Owned, Uid, text
 
 _UID_LENGTH = 36
 
@@ -65,7 +65,7 @@ class Token(CdrToken):
 
 class LocationReferences(Model):
     location_id: Id
-    evse_uids: list[Id] | None = None
+    evse_uids: ListOf[Id] | None = None
 
 
 class AuthorizationInfo(Model):

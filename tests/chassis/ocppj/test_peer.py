@@ -271,3 +271,19 @@ async def test_an_idle_peer_has_no_task_of_its_own(link):
     idle = asyncio.all_tasks()
     await link.exchange(2, "a", "A", {})
     assert asyncio.all_tasks() == idle
+
+
+async def test_calls_that_come_back_to_back_leave_turns_of_the_loop_to_others(link):
+    loop, order = asyncio.get_running_loop(), []
+
+    def trace(outbound, text):
+        if not outbound:
+            order.append("frame")
+            loop.call_soon(order.append, "other")
+
+    link = await link(lambda action, payload: asyncio.Future(), trace=trace)
+    for id in range(20):
+        await link.send(2, str(id), "A", {})
+    await until(lambda: len(order) == 40)
+    assert "frame frame frame" not in " ".join(order)
+    link.peer.abandon()

@@ -83,3 +83,13 @@ async def test_a_copy_and_the_answers_follow_any_sequence_of_claims(hub):
         copy |= {each["digest"]: (each["homeOperatorId"], each.get("status")) for each in page["listings"]}
         expected = {token_digest("card", card): next(iter(by.items())) for card, by in claims.items() if by}
         assert {digest: each for digest, each in copy.items() if each[1]} == expected
+
+
+async def test_withdrawals_do_not_pile_up(tmp_path, database_url):
+    async with Hub(tmp_path, database_url, limits={"tokens": 2}) as hub:
+        home = await hub.member("NL-ONE", "whitelist")
+        await home.publish(entry("KEPT", status="Accepted"))
+        for card in "ABCDEF":
+            await home.publish(entry(card, status="Accepted"))
+            await home.publish(entry(card, withdrawn=True))
+        assert [each["digest"] for each in (await home.say("getChanges", {}))["listings"]] == [entry("KEPT")["digest"]]
