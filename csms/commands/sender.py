@@ -121,7 +121,7 @@ async def _data_transfer(context: CommandContext, command: c.DataTransfer) -> Ou
 
 async def _described(model: c.Command | Outcome) -> Payload:
     fields = model.model_dump(mode="json", exclude_none=True, exclude={"command"})
-    by_name = {name: fields.pop(name) for name in ("values", "results") if name in fields}
+    by_name: Payload = {name: fields.pop(name) for name in ("values", "results") if name in fields}
     if isinstance(model, c.DataTransfer):
         # Under its OCPP name, the message tells the masking whether the data is a secret.
         named = {"messageId": model.message, "data": model.data}

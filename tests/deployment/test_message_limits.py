@@ -27,12 +27,14 @@ BOMB = gzip.compress(b" " * (1 << 20), 9) * 1000
 
 @pytest.fixture
 async def emsp(tmp_path):
-    async with ScriptedEmsp().serving() as emsp:
-        async with Process(tmp_path, emsp=[emsp.settings], ocpi={"max_tokens": 20_000}) as emsp.csms:
-            await resync(emsp)
-            cap_memory(emsp.csms.process.pid, MEGABYTES)
-            yield emsp
-            assert "MemoryError" not in (tmp_path / "log").read_text()
+    async with (
+        ScriptedEmsp().serving() as emsp,
+        Process(tmp_path, emsp=[emsp.settings], ocpi={"max_tokens": 20_000}) as emsp.csms,
+    ):
+        await resync(emsp)
+        cap_memory(emsp.csms.process.pid, MEGABYTES)
+        yield emsp
+        assert "MemoryError" not in (tmp_path / "log").read_text()
 
 
 async def resync(emsp):
