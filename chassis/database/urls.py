@@ -6,7 +6,7 @@ import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import quote, unquote, unquote_plus, urlencode
+from urllib.parse import unquote, unquote_plus
 
 from sqlalchemy import make_url
 
@@ -95,20 +95,15 @@ class PostgresUrl:
     password: str | None = field(repr=False)
     sslpassword: str | None = field(repr=False)
 
-    @property
-    def address(self) -> str:
-        """A URL for libpq's programs, with no secret in it."""
-        query = urlencode(self.parameters, quote_via=quote)
-        return f"postgresql://{self._hosts()}/" + (f"?{query}" if query else "")
-
     def __str__(self) -> str:
         user, name = self.parameters.get("user"), self.parameters.get("dbname", "")
         if "@" in name:  # more likely the rest of a password than a name
             return "at storage.url (write an @ in its password as %40)"
-        return f"postgresql://{user + '@' if user else ''}{unquote(self._hosts())}/{name}"
-
-    def _hosts(self) -> str:
-        return ",".join(_bracketed(host) + (f":{port}" if port else "") for host, port in self.hosts)
+        hosts = ",".join(
+            (f"[{host}]" if ":" in host and "/" not in host else host) + (f":{port}" if port else "")
+            for host, port in self.hosts
+        )
+        return f"postgresql://{user + '@' if user else ''}{hosts}/{name}"
 
 
 def parse(url: str) -> SqliteUrl | PostgresUrl:
@@ -151,12 +146,10 @@ def _postgres(text: str) -> PostgresUrl:
         # Anybody can get a certificate from these, so only its name proves anything.
         if given.setdefault("sslmode", "verify-full") != "verify-full":
             raise UserError("storage.url: sslrootcert=system needs sslmode=verify-full")
-        given["sslrootcert"] = system_roots()  # libpq knows the word only from version 16
+        given["sslrootcert"] = system_roots()  # the driver takes only a file
     if (schema := extras.get("schema", "public")) != "public":
         name = re.sub(r"[\s\\]", r"\\\g<0>", schema.replace('"', '""'))
         given["options"] = f'{given.get("options", "")} -c search_path="{name}"'.lstrip()
-    if len(hosts) > 1:
-        given["target_session_attrs"] = "read-write"
     return PostgresUrl(hosts, given, extras, password, sslpassword)
 
 
@@ -213,7 +206,3 @@ def _host(text: str) -> tuple[str, str]:
     if not (parts := _HOST.fullmatch(text)):
         raise UserError(_NOT_A_URL)
     return unquote(parts["ipv6"] or parts["name"]), parts["port"] or ""
-
-
-def _bracketed(host: str) -> str:
-    return f"[{quote(host, safe=':')}]" if ":" in host and not host.startswith("/") else quote(host, safe="")

@@ -18,30 +18,30 @@ def test_a_password_may_be_typed_as_it_is(user, password):
 
 
 @pytest.mark.parametrize(
-    ("given", "address"),
+    ("given", "shown", "parameters"),
     [
-        ("/csms", "/?dbname=csms"),
-        ("db/a%20b?ssl=verify_full", "db/?dbname=a%20b&sslmode=verify-full"),
-        ("db?ssl=true&database=d", "db/?sslmode=require&dbname=d"),
-        ("me:hunter2@[::1]:5433/d?sslpassword=hunter2", "[::1]:5433/?user=me&dbname=d"),
-        ("db:5432/d?user=me@azure&password=hunter2", "db:5432/?dbname=d&user=me%40azure"),
-        ("me@db:5432/d?application_name=a@b", "db:5432/?user=me&dbname=d&application_name=a%40b"),
-        ("me:hunter2@/d?host=/cloudsql/p:r:i", "%2Fcloudsql%2Fp%3Ar%3Ai/?user=me&dbname=d"),
-        ("%2Frun%2Fpg:5433", "%2Frun%2Fpg:5433/"),
-        ("localhost:5433?host=/run/pg", "%2Frun%2Fpg:5433/"),
-        ("a:1,[::2]:2,c", "a:1,[::2]:2,c/?target_session_attrs=read-write"),
-        ("?host=a:1&host=b:2", "a:1,b:2/?target_session_attrs=read-write"),
-        ("?host=a,::1&port=7", "a:7,[::1]:7/?target_session_attrs=read-write"),
-        ("db?schema=public&pgbouncer=true&connection_limit=1&supa=base-pooler.x&sslmode=", "db/"),
-        ("db?dsn=postgres://x%3Fsslrootcert%3Dca&direct_tls=true", "db/?sslrootcert=ca&sslnegotiation=direct"),
-        ("db?schema=ev", "db/?options=-c%20search_path%3D%22ev%22"),
-        ("db?options=endpoint%3Dep-1&channel_binding=require", "db/?options=endpoint%3Dep-1&channel_binding=require"),
+        ("/csms", "/csms", {}),
+        ("db/a%20b?ssl=verify_full", "db/a b", {"sslmode": "verify-full"}),
+        ("db?ssl=true&database=d", "db/d", {"sslmode": "require"}),
+        ("me:hunter2@[::1]:5433/d?sslpassword=hunter2", "me@[::1]:5433/d", {}),
+        ("db:5432/d?user=me@azure&password=hunter2", "me@azure@db:5432/d", {}),
+        ("me@db:5432/d?application_name=a@b", "me@db:5432/d", {"application_name": "a@b"}),
+        ("me:hunter2@/d?host=/cloudsql/p:r:i", "me@/cloudsql/p:r:i/d", {}),
+        ("%2Frun%2Fpg:5433", "/run/pg:5433/", {}),
+        ("localhost:5433?host=/run/pg", "/run/pg:5433/", {}),
+        ("a:1,[::2]:2,c", "a:1,[::2]:2,c/", {}),
+        ("?host=a:1&host=b:2", "a:1,b:2/", {}),
+        ("?host=a,::1&port=7", "a:7,[::1]:7/", {}),
+        ("db?schema=public&pgbouncer=true&connection_limit=1&supa=base-pooler.x&sslmode=", "db/", {}),
+        ("db?dsn=postgres://x%3Fsslcert%3Dc&direct_tls=true", "db/", {"sslcert": "c", "sslnegotiation": "direct"}),
+        ("db?schema=ev&options=endpoint%3Dep-1", "db/", {"options": 'endpoint=ep-1 -c search_path="ev"'}),
     ],
 )
-def test_the_address_is_one_that_libpq_takes_and_has_no_secret(given, address):
+def test_a_url_is_taken_apart_and_shown_without_its_secrets(given, shown, parameters):
     url = urls.parse(f"postgres://{given}")
-    assert url.address == f"postgresql://{address}"
-    assert "hunter2" not in f"{url} {url!r}"
+    assert str(url) == f"postgresql://{shown}"
+    assert {name: value for name, value in url.parameters.items() if name not in ("user", "dbname")} == parameters
+    assert "hunter2" not in repr(url)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from chassis.database.urls import PostgresUrl
 
 
 def create_engine(url: PostgresUrl, options: dict[str, Any], *, standby_too: bool) -> AsyncEngine:
+    standby_too = standby_too and len(url.hosts) == 1  # given a choice, take the newest rows
     connector = Connector(url, standby_too=standby_too)
     watch = PrimaryWatch(connector)
     engine = create_async_engine(

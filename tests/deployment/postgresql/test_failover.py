@@ -9,7 +9,7 @@ import socket
 import pytest
 from sqlalchemy import text
 
-from chassis.database import StorageError
+from chassis.database import StorageError, engines, urls
 from chassis.database.postgresql import failover
 from chassis.errors import UserError
 from tests.support.csms import Csms
@@ -79,7 +79,12 @@ async def test_nobody_uses_a_primary_that_was_made_read_only_and_kept_its_connec
     async with MovingAddress(old.port) as address, PgBouncer(address.url, pool_mode="transaction") as pool:
         with pytest.raises(UserError, match="standby or read-only"):
             await open_database(new.url)
-        nodes = [await open_database(url) for url in (both(new, old), address.url, pool.url)]
+        for url, on_standby in ((new.url, True), (both(new, old), False)):
+            for_backups = engines.create(urls.parse(url), writing=False, standby_too=True)
+            async with for_backups.connect() as connection:
+                assert await connection.scalar(text("SELECT pg_is_in_recovery()")) is on_standby
+            await for_backups.dispose()
+        nodes = [await open_database(url) for url in (both(old, new), address.url, pool.url)]
         assert await adds(nodes[0], "stolen")
         for db in nodes:
             assert await asyncio.gather(*(cards(db) for _ in range(8))) == ["stolen"] * 8
