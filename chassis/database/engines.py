@@ -48,12 +48,16 @@ def cause(error: BaseException) -> str:
     return str(inner).partition("\n")[0] or type(inner).__name__
 
 
-def _sqlite(path: Path, writing: bool, options: dict[str, Any]) -> AsyncEngine:
+def require_sqlite() -> None:
     if sqlite3.sqlite_version_info < (3, 35):  # for RETURNING and DROP COLUMN
         raise UserError(
             f"this Python has SQLite {sqlite3.sqlite_version}, and 3.35 or later is needed. "
             "Use a Python with a newer one, or PostgreSQL"
         )
+
+
+def _sqlite(path: Path, writing: bool, options: dict[str, Any]) -> AsyncEngine:
+    require_sqlite()
     if not path.exists():
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         path.touch(mode=0o600)

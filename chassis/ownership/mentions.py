@@ -37,6 +37,8 @@ class Mentions:
         tokens = {holding.token.lower() for holding in self._person.holdings}
         self._tokens = {spelling: token for token in tokens for spelling in (token, _escaped(token))}
         self._lengths = sorted(set(map(len, self._tokens)), reverse=True)
+        # An escape, as of a line break, may come just before a token.
+        self._runs = {escape + _longest_run(spelling) for spelling in self._tokens for escape in ("", *"nrt")}
         names = [name for name in person.names if len(name) >= _SHORTEST_NAME and (notes or " " in name or "@" in name)]
         if notes and person.account and len(person.account) >= _SHORTEST_ID:
             names.append(person.account)
@@ -55,7 +57,7 @@ class Mentions:
         phrases = {*self._tokens.values(), *self._names, *filter(None, [self._person.account])}
         if len(phrases) > _MOST_PATTERNS:
             return true()
-        runs = {max(_PLAIN_RUNS.findall(phrase.lower()), key=len, default="") for phrase in phrases}
+        runs = set(map(_longest_run, phrases))
         return or_(false(), *(type_coerce(column, Text).icontains(run) for run in runs))
 
     def redact(self, value: Any, at: datetime | None) -> Any:
@@ -105,6 +107,8 @@ class Mentions:
         return text
 
     def _token_spans(self, text: str, at: datetime | None) -> Iterator[tuple[int, int]]:
+        if self._runs.isdisjoint(["", *_PLAIN_RUNS.findall(text.lower())]):  # most texts, and quick to tell
+            return
         for word in _WORD_START.finditer(text):
             start = word.start()
             for length in self._lengths:
@@ -112,6 +116,10 @@ class Mentions:
                 token = self._tokens.get(text[start:end].lower())
                 if token and end <= len(text) and _is_token(token, text, start, end) and self._person.held(token, at):
                     yield start, end
+
+
+def _longest_run(phrase: str) -> str:
+    return max(_PLAIN_RUNS.findall(phrase.lower()), key=len, default="")
 
 
 def _is_token(token: str, text: str, start: int, end: int) -> bool:

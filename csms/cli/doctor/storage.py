@@ -39,6 +39,7 @@ async def database(storage: StorageSettings) -> list[Finding]:
     try:
         address = urls.parse(url)
         if isinstance(address, urls.SqliteUrl) and not _exists(address.path):
+            engines.require_sqlite()
             return [Finding(Result.OK, "database", f"{address.path} will be made at the first start.")]
         engine = engines.create(address, writing=False)
         try:
