@@ -81,7 +81,7 @@ def parse(script: str) -> list[tuple[int, Step]]:
 
 def parse_line(line: str) -> list[Step]:
     # In a JSON string, neither a semicolon nor a hash means anything.
-    pieces = re.findall(r'#.*|(?:"(?:\\.|[^"\\])*"|[^;#])+', line)
+    pieces = re.findall(r'#.*|(?:"(?:\\.|[^"\\])*+"|\\"|[^;#])++', line)
     return [_parse_command(piece.strip()) for piece in pieces if piece.strip() and not piece.startswith("#")]
 
 

@@ -14,10 +14,12 @@ from typing import Annotated, Any, Generic, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, SecretStr, ValidationError
 from pydantic_core import ErrorDetails
 
-from chassis.encodings import UNICODE, find_encoding
+from chassis.encodings import UNICODE, find_encoding, plain_lines
 from chassis.errors import UserError
 
 MAX_FILE_BYTES = 1 << 20
+# tomllib's time and memory grow with the square of a key's dots.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){101}""")
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _Key = tuple[str | int, ...]
@@ -71,7 +73,9 @@ def _read(path: Path) -> bytes:
 
 
 def _parse(raw: bytes, path: Path) -> dict[str, Any]:
-    text = re.sub(r"\r+\n|\r", "\n", _decode(raw, path))
+    text = plain_lines(_decode(raw, path))
+    if _DEEP_KEY.search(text):
+        raise UserError(f"{path} holds a key that is nested too deeply, with over 100 dots")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -3,16 +3,20 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 from chassis.json_spaces import plain_spaces
 from chassis.sheets.limits import MAX_COLUMNS, MAX_JSON_VALUES, MAX_ROWS, Budget, too_many_rows
 from chassis.sheets.problems import SheetError, quoted
 from chassis.sheets.workbook import Cell, Rows, Unreadable
-from chassis.web import ProblemError
-from chassis.web.bodies import check_json
 
+MAX_DEPTH = 32
+MAX_DIGITS = 99
 MAX_NAME_LENGTH = 1000
+
+_TOO_DEEP = f"the file is nested more than {MAX_DEPTH} levels deep"
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 Document = Mapping[str, Any]
 
@@ -27,12 +31,13 @@ def read_documents(text: str) -> list[Document]:
         raise SheetError(f"the file has more than {MAX_JSON_VALUES:,} values; split it")
     text = plain_spaces(text.lstrip("\ufeff").rstrip("\x00\x1a"))
     try:
-        check_json(text.encode())
-        found = json.loads(text, parse_float=str, object_pairs_hook=_unique)
-    except ProblemError as error:
-        raise SheetError(error.detail.replace("The body", "the file").rstrip(".")) from None
+        # The hooks also let the event loop run, which one call into C would not.
+        found = json.loads(text, parse_float=str, parse_int=_whole, parse_constant=_whole, object_pairs_hook=_unique)
+    except RecursionError:
+        raise SheetError(_TOO_DEEP) from None
     except json.JSONDecodeError as error:
         raise SheetError(f"this is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    _check(found, 1)
     if isinstance(found, dict):
         found = found.get("items", found.get("data", found))
     documents = found if isinstance(found, list) else [found]
@@ -76,6 +81,22 @@ def _cells(document: Document, prefix: str = "") -> Iterator[tuple[str, Cell]]:
                 yield name, ", ".join(map(str, value))
             case _:
                 yield name, str(value)
+
+
+def _check(value: object, depth: int) -> None:
+    if isinstance(value, str) and _UNSTORABLE.search(value):
+        raise SheetError("the file holds a NUL character or half of a surrogate pair")
+    if isinstance(value, dict | list):
+        if depth > MAX_DEPTH:
+            raise SheetError(_TOO_DEEP)
+        for each in chain(value, value.values()) if isinstance(value, dict) else value:
+            _check(each, depth + 1)
+
+
+def _whole(text: str) -> int:
+    if len(text) > MAX_DIGITS or not text[-1].isdigit():
+        raise SheetError(f"the file holds a number that is not finite, or has more than {MAX_DIGITS} digits")
+    return int(text)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -89,9 +89,8 @@ class Workbook:
             if attributes.get("date1904") in ("1", "true"):
                 self._epoch = self._dates.MAC_EPOCH
             if name == "sheet" and attributes.get("state", "visible") == "visible":
-                kind, part = links.get(
-                    next((id for key, id in attributes.items() if key.endswith(":id")), ""), ("", "")
-                )
+                link = next((id for key, id in attributes.items() if key.endswith(":id")), "")
+                kind, part = links.get(link, ("", ""))
                 if kind == "worksheet":
                     self.sheets[attributes["name"]] = part
         if len(self.sheets) > MAX_SHEETS:

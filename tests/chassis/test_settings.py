@@ -97,8 +97,9 @@ def test_each_command_reads_only_its_own_variables(read):
         ('[storage]\ndata_dir = "C:\\Users"', "'single quotes'"),
         (b'[operator]\nname = "Caf\xe9"', "line 2 is not UTF-8"),
         ("a = " + "[" * 5000, "nested too deeply"),
+        ("a." * 200 + "a = 1", "over 100 dots"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_an_error_names_the_cause_and_quotes_no_secret(read, content, message):
     with pytest.raises(UserError) as error:

@@ -116,7 +116,7 @@ def test_a_named_encoding_must_fit(encoding, message):
         ('[{"uid": "1"},\n]', "not valid JSON at line "),
         ('[{"uid": "1", "uid": "2"}]', '"uid" twice'),
         ('[{"uid": "1"}, 2]', "a list of one or more objects"),
-        ('{"uid": ' + "[" * 99, "nested more than"),
+        ('{"uid": ' + "[" * 99 + "]" * 99 + "}", "nested more than"),
         (b"PK\x03\x04broken", "not a whole .xlsx"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),
         (workbook([["uid"], [12345678901234567]]), "row 2: uid was rounded"),

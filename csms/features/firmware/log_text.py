@@ -110,7 +110,7 @@ def _masked(text: bytes) -> bytes:
 
 def _lines(text: bytes) -> list[bytes]:
     """A PEM block counts as one line, since only a whole certificate is recognised."""
-    lines = []
+    lines: list[bytes] = []
     for place, part in enumerate(_PEM.split(text)):
         lines += [part] if place % 2 else io.BytesIO(part).readlines()
     return lines

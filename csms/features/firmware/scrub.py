@@ -21,6 +21,7 @@ MAX_TAR_HEADER = 4096
 LEFT_OUT = b"This file was left out: it is not text, so vehicles' addresses in it could not be masked.\n"
 NOT_DEFLATED = b"This file was left out: in a zip archive, only files that are stored or deflated are read.\n"
 
+_TOO_MANY = f"The log holds more than {MAX_MEMBERS} files and folders."
 _COMPRESSIONS: dict[bytes, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     b"\x1f\x8b": (gzip.open, partial(gzip.open, mode="wb", compresslevel=6)),
     b"BZh": (bz2.open, partial(bz2.open, mode="wb")),
@@ -83,11 +84,10 @@ class _Scrubber:
         self._unpacked += max(size, 0)
         self._members += members
         if self._unpacked > self._max_unpacked:
-            raise LogTooLargeError(
-                f"The log unpacks to more than {self._max_unpacked >> 20} MiB. The setting control.max_log_mb sets that."
-            )
+            limit = f"{self._max_unpacked >> 20} MiB, a limit that follows from the setting control.max_log_mb"
+            raise LogTooLargeError(f"The log unpacks to more than {limit}.")
         if self._members > MAX_MEMBERS:
-            raise LogTooLargeError(f"The log holds more than {MAX_MEMBERS} files and folders.")
+            raise LogTooLargeError(_TOO_MANY)
 
     def _unpack(self, stream: IO[bytes]) -> bytes:
         """It is measured first, so that one that is too large takes no memory."""
@@ -110,7 +110,7 @@ class _Scrubber:
 
     def _zip(self, data: bytes, depth: int) -> bytes:
         if most_members(data) > MAX_MEMBERS:
-            self._count(members=most_members(data))
+            raise LogTooLargeError(_TOO_MANY)
         packed = io.BytesIO()
         with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(packed, "w") as target:
             members = source.infolist()

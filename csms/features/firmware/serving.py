@@ -63,9 +63,8 @@ def routes(files: Files, settings: ControlSettings) -> APIRouter:
         if (file := await files.linked("log", secret)) is None:
             raise ProblemError(404, _GONE)
         if file.id in receiving or len(receiving) >= _UPLOADS_AT_ONCE:
-            raise ProblemError(
-                503, "Too many logs are being uploaded. Try again shortly.", headers={"Retry-After": "30"}
-            )
+            detail = f"This log is being uploaded already, or {_UPLOADS_AT_ONCE} others are. Try again shortly."
+            raise ProblemError(503, detail, headers={"Retry-After": "30"})
         receiving.add(file.id)
         try:
             await receive(file, request)

@@ -38,6 +38,9 @@ Unblock = Annotated[bool, Query(description="Let the table make good again what 
 DateOrder = Annotated[Order | None, Query(description="Whether 03/04/2031 has the day or the month first")]
 Prepared = tuple[Sheet, Sequence[Records[Any]]]
 
+# Each is held in memory while it waits for its turn.
+MAX_WAITING = 8
+
 _FILE: dict[str, Any] = {
     "requestBody": {
         "description": "A CSV, xlsx or JSON file",
@@ -82,9 +85,16 @@ def routes(
 ) -> APIRouter:
     router = create_router(prefix="/imports", tags=["imports"])
     # One at a time bounds the memory that tables take.
-    turn = asyncio.Lock()
+    turn, places = asyncio.Lock(), asyncio.Semaphore(MAX_WAITING)
 
     async def run(upload: _Upload, prepare: Callable[[bytes], Prepared]) -> Imported:
+        if places.locked():
+            detail = f"{MAX_WAITING} imports are under way, which is the limit. Try again shortly."
+            raise ProblemError(503, detail, headers={"Retry-After": "30"})
+        async with places:
+            return await run_in_turn(upload, prepare)
+
+    async def run_in_turn(upload: _Upload, prepare: Callable[[bytes], Prepared]) -> Imported:
         async def attempt(reader: Reader, tx: Tx | None) -> Imported:
             report = Report(sheet)
             changes = [await records.compare(reader, report) for records in kinds]

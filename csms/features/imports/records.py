@@ -1,5 +1,6 @@
 """What all imports share: each row is compared with what is stored, and the differences are saved."""
 
+import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -59,29 +60,36 @@ class Records(ABC, Generic[T]):
 
     async def compare(self, reader: Reader, report: Report) -> list[tuple[Entry, T | None, T]]:
         """Return each entry that changes something, with its record before and after."""
-        tally, changes = report.counts.setdefault(self.name, Tally()), []
+        changes: list[tuple[Entry, T | None, T]] = []
+        report.counts.setdefault(self.name, Tally())
         removed = await targets_of(reader, self.removal) if self.removal and not self.unblock else ()
         self._removed = {_folded(target.partition("/")[2]) for target in removed}
         for entries in parts(self._entries):
             stored = await self.stored(reader, entries)
-            for entry in entries:
-                before = stored.get(entry.id)
-                try:
-                    after = self.applied(entry, before, report)
-                except ValueError as error:
-                    report.mistakes += [Mistake(entry.number, detail) for detail in details(error)]
-                    continue
-                if after is None or after == before:
-                    tally.unchanged += 1
-                    continue
-                tally.created += before is None
-                tally.updated += before is not None
-                old, new = self.shown(before) if before else {}, self.shown(after)
-                report.list_changes("update" if before else "create", entry.number, entry.id, old, new)
-                changes.append((entry, before, after))
-        if len(changes) > self.most_changes:
-            raise SheetError(f"one import can change {self.most_changes:,} {self.name} at most; split the table")
+            changes += await asyncio.to_thread(list, self._changes(entries, stored, report))
+            if len(changes) > self.most_changes:
+                raise SheetError(f"one import can change {self.most_changes:,} {self.name} at most; split the table")
         return changes
+
+    def _changes(
+        self, entries: Sequence[Entry], stored: Mapping[str, T], report: Report
+    ) -> Iterator[tuple[Entry, T | None, T]]:
+        tally = report.counts[self.name]
+        for entry in entries:
+            before = stored.get(entry.id)
+            try:
+                after = self.applied(entry, before, report)
+            except ValueError as error:
+                report.mistakes += [Mistake(entry.number, detail) for detail in details(error)]
+                continue
+            if after is None or after == before:
+                tally.unchanged += 1
+                continue
+            tally.created += before is None
+            tally.updated += before is not None
+            old, new = self.shown(before) if before else {}, self.shown(after)
+            report.list_changes("update" if before else "create", entry.number, entry.id, old, new)
+            yield entry, before, after
 
     def keep(self, report: Report, what: str, entry: Entry, before: Any, after: Any, *names: str) -> Any:
         """Return `after` with these fields as they were, unless the import may unblock.

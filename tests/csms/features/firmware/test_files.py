@@ -103,3 +103,9 @@ async def test_a_file_that_is_too_large_or_cannot_be_masked_is_refused_with_the_
         assert (await csms.request("GET", f"{path}/content")).content == IMAGE[:999]
         await csms.api("DELETE", f"/stations/{(await csms.api('GET', path))['station']}")
         assert await csms.items("/logs") == []
+
+
+async def test_a_form_of_too_many_parts_is_refused(shared_csms):
+    _, url = await expect_log(shared_csms)
+    response = await shared_csms.client.post(url, files=[("log", b"a")] * 101)
+    assert (response.status_code, response.json()["detail"]) == (413, "The form has more than 100 parts.")

@@ -5,22 +5,20 @@ import lzma
 import random
 import tarfile
 import zipfile
+from unittest.mock import patch
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from csms.features.firmware.scrub import LEFT_OUT, LogTooLargeError, UnreadableLogError, scrub
+from csms.features.firmware import log_text
+from csms.features.firmware.log_text import LINE_LEFT_OUT, PIECE
+from csms.features.firmware.scrub import LEFT_OUT, NOT_DEFLATED, LogTooLargeError, UnreadableLogError, scrub
+from tests.support.costly_files import LOGS, tarred, zipped
 
 LOG = 'boot ok, 21 °C\nslac 98:ED:5C:1A:34:B6\n[2,"1","X",{"key":"AuthorizationKey","value":"hunter2"}]\n'.encode()
 CLEAN = LOG.replace(b"98:ED:5C:1A:34:B6", b"<mac>").replace(b"hunter2", b"<secret>")
 NOISE = random.Random(1).randbytes(2000)
-
-
-def zipped(files):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return packed.getvalue()
 
 
 def test_text_is_masked_and_otherwise_unchanged():
@@ -77,3 +75,66 @@ def test_binary_numbers_are_not_taken_for_wide_text():
 def test_unpacking_is_bounded():
     with pytest.raises(LogTooLargeError):
         scrub(zipped({"a": b"a" * 600, "b": b"b" * 600}), 1000)
+
+
+@pytest.mark.parametrize(
+    ("shape", "size", "message"),
+    [
+        ("short lines", 3 << 20, "unpacks to more than 2 MiB"),
+        ("a sparse file", 1 << 40, "unpacks to more than 2 MiB"),
+        ("a zip of many files", 500_100, "more than 5000 files"),
+        ("a long tar header", 5000, "over 4096 bytes"),
+    ],
+)
+def test_a_refusal_names_the_limit(shape, size, message):
+    with pytest.raises(LogTooLargeError, match=message):
+        scrub(LOGS[shape](size), 2 << 20)
+
+
+def test_a_tar_may_have_long_names_and_holes():
+    holes = {"GNU.sparse.map": f"0,{len(LOG)}", "GNU.sparse.size": "99999"}
+    with tarfile.open(fileobj=io.BytesIO(scrub(tarred([{"path": "logs/" * 200 + "x"}, holes], LOG), 10**6))) as result:
+        assert [result.extractfile(member).read() for member in result] == [CLEAN, CLEAN]
+
+
+def test_a_member_whose_unpacking_cannot_be_bounded_is_left_out():
+    result = zipfile.ZipFile(io.BytesIO(scrub(zipped({"a": LOG}, zipfile.ZIP_BZIP2), 10**6)))
+    assert result.read("a") == NOT_DEFLATED
+
+
+PRIVATE = [
+    b"98:ED:5C:1A:34:B6",
+    b"98 ED 5C 1A 34 B6",
+    b"[152, 237, 92, 26, 52, 182]",
+    b"0x98, 0xED, 0x5C, 0x1A, 0x34, 0xB6",
+    b"98%3AED%3A5C%3A1A%3A34%3AB6",
+    b"bWFjPTk4OkVEOjVDOjFBOjM0OkI2IG9r",
+    b'{"key": "AuthorizationKey", "value": "hunter2, or so"}',
+    b'{"idToken": "4711", "type": "KeyCode"}',
+    b"ftp://kim:hunter2@example.com/logs",
+]
+
+
+@given(st.sampled_from(PRIVATE), st.integers(0, 60), st.sampled_from([b"ok; ", b"ok;\n", b"ok;\r"]))
+def test_a_log_is_masked_in_pieces_as_it_would_be_whole(private, shift, filler):
+    filling = filler * 500
+    log = filling[: 1024 - shift] + b" " + private + b" " + filling
+    assert private not in log_text._masked(log)
+    with patch.multiple(log_text, PIECE=1024, _CONTEXT=128):
+        assert scrub(log, 10**6) == log_text._masked(log)
+
+
+def test_a_certificate_is_not_cut_in_two():
+    pem = b"-----BEGIN CERTIFICATE-----\n" + b"bWFj\n" * 9 + b"-----END"
+    filling = b"\n" * (PIECE - 40)
+    assert any(pem in piece for piece in log_text._pieces(iter([filling + pem + filling * 2])))
+
+
+@pytest.mark.parametrize("shift", [0, 5, 12])
+def test_narrow_text_in_wide_text_is_masked_wherever_it_lies(shift):
+    wide = "ok\n".encode("utf-16-le") * PIECE
+    assert b"<mac>" in scrub(wide[: 3 * PIECE - 6 * shift - 6] + b" 98:ED:5C:1A:34:B6 \n" + wide, 10**6)
+
+
+def test_only_the_rest_of_a_line_that_cannot_be_split_is_left_out():
+    assert scrub(LOG + b"QUJD" * PIECE + b"\n" + LOG, 10**6) == CLEAN + LINE_LEFT_OUT + b"\n" + CLEAN

@@ -397,3 +397,26 @@ async def test_what_the_api_lists_imports_again(csms, kind):
     await csms.public_charger()
     listed = await csms.items(f"/{kind}")
     assert list((await counts(csms, kind, json.dumps(listed, indent=2))).values()) == [(0, 0, len(listed))]
+
+
+async def test_reading_stops_after_very_many_mistakes(csms):
+    response = await send(csms, "tokens", "uid,status\n" + "04AB,perhaps\n" * 1100)
+    assert len(response.json()["errors"]) == 50 and "over 1,000 mistakes" in response.json()["detail"]
+
+
+async def test_only_so_many_imports_wait_in_memory(csms):
+    rest, sending = asyncio.Event(), []
+
+    async def slowly():
+        yield b"uid\n"
+        await rest.wait()
+        yield b"04AB\n"
+
+    async def add_one_more():
+        sending.append(asyncio.create_task(send(csms, "tokens", slowly(), dry_run=True)))
+        return (await send(csms, "tokens", "")).status_code == 503
+
+    await until(add_one_more, "every place to be taken")
+    rest.set()
+    assert [response.status_code for response in await asyncio.gather(*sending)].count(200) == 8
+    assert (await send(csms, "tokens", "")).status_code == 422

@@ -9,6 +9,10 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 
+from chassis.sheets.columns import Columns
+from chassis.sheets.reading import Sheet, read_sheet
+from csms.features.firmware.scrub import scrub
+
 Shapes = dict[str, Callable[[int], bytes]]
 
 HEADER = '<row><c t="inlineStr"><is><t>uid</t></is></c></row>'
@@ -19,6 +23,14 @@ _MAIN = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
 _OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+
+
+def scrub_log(file: bytes) -> bytes:
+    return scrub(file, 256 << 20)
+
+
+def read_table(file: bytes) -> Sheet:
+    return read_sheet(file, Columns({"uid": [], "account": []}, keys=["uid"], shown=["account"]))
 
 
 def repeated(text: str, n: int) -> str:
@@ -111,15 +123,11 @@ LOGS: Shapes = {
 }
 
 TABLES: Shapes = {
-    "ordinary rows": lambda n: workbook(
-        numbered('<row><c t="inlineStr"><is><t>C{}</t></is></c>' + "<c/>" * 60 + "</row>", n)
-    ),
+    "ordinary rows": lambda n: workbook(numbered(f"<row>{CARD}{'<c><v>{0}</v></c>' * 20}</row>", n)),
     "one very wide row": lambda n: workbook(f"<row>{CARD}{repeated('<c/>', n)}</row>"),
     "one very wide row of values": lambda n: workbook(f"<row>{repeated('<c><v>1</v></c>', n)}</row>"),
     "far cells": lambda n: workbook(numbered('<row><c r="ALL{}"><v>1</v></c></row>', n)),
-    "styled empty rows": lambda n: workbook(
-        f"<row>{CARD}</row>" + repeated('<row ht="9"><c r="XFD9" s="0"/></row>', n)
-    ),
+    "styled empty rows": lambda n: workbook(f"<row>{CARD}</row>" + repeated('<row><c r="XFD9" s="0"/></row>', n)),
     "many shared strings": lambda n: workbook(strings=repeated("<si><t>ab</t></si>", n)),
     "one huge shared string": lambda n: workbook(strings=f"<si><t>{'a' * n}</t></si>"),
     "a long string in every cell": lambda n: workbook(
@@ -137,10 +145,13 @@ TABLES: Shapes = {
     "CSV with one huge cell": lambda n: b"uid\n" + b"a" * n,
     "CSV of separators": lambda n: ("uid,account\n1\n" + repeated("," * 99 + "\n", n)).encode(),
     "CSV of short cells": lambda n: ("uid" + ",x" * 499 + "\n" + repeated("ab," * 499 + "ab\n", n)).encode(),
-    "CSV of carriage returns": lambda n: b"uid\n1" + b"\r" * n + b"2",
+    "CSV of carriage returns": lambda n: b"uid\n04AB" + b"\r" * n + b"04CD",
     "CSV of empty lines": lambda n: b"uid\n1" + b"\n" * n,
     "CSV in a code page": lambda n: ("uid,account\n" + repeated("1," + "Zoë Müller " * 40 + "\n", n)).encode("cp1252"),
     "JSON of empty objects": lambda n: f"[{repeated('{},', n)}{{}}]".encode(),
+    "JSON of empty objects after a wide one": lambda n: (
+        "[{" + numbered(_FIELD, 9000) + '"uid":"1"}' + repeated(",{}", n // 100) + "]"
+    ).encode(),
     "JSON of empty strings": lambda n: ('{"uid": "1", "x": [' + repeated('"",', n) + "0]}").encode(),
     "JSON of many fields": lambda n: ("{" + numbered('"{}":0,', n) + '"uid":"1"}').encode(),
     "JSON under a long name": lambda n: f'{{"{"a" * (n // 2)}":{{{numbered(_FIELD, n // 2)}"uid":"1"}}}}'.encode(),
