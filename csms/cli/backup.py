@@ -1,6 +1,7 @@
 """`csms backup` and `csms restore`."""
 
 import asyncio
+from functools import partial
 from typing import TYPE_CHECKING
 
 from chassis.backup import commands
@@ -41,7 +42,9 @@ def restore(
 
 def service() -> "Service":
     from chassis.backup.service import Service
+    from chassis.nodes import forget_nodes
     from csms.assembly import MIGRATIONS
+    from csms.cluster.tables import nodes
     from csms.commands.transaction_status import check_after_restore
     from csms.features.ocpi.restore import mark_partner_sessions
     from csms.features.payments.restore import set_aside_payments
@@ -51,4 +54,4 @@ def service() -> "Service":
     from csms.store.tables import outbox
 
     steps = set_aside_sessions, check_after_restore, set_aside_reservations, set_aside_payments, mark_partner_sessions
-    return Service("csms", "csms", Settings, ENV_PREFIX, MIGRATIONS, outbox, steps)
+    return Service("csms", "csms", Settings, ENV_PREFIX, MIGRATIONS, outbox, [*steps, partial(forget_nodes, nodes)])

@@ -1,5 +1,7 @@
 """`csms-hub backup` and `csms-hub restore`."""
 
+from functools import partial
+
 from chassis.backup import commands
 from chassis.backup.commands import (
     CheckOption,
@@ -10,10 +12,13 @@ from chassis.backup.commands import (
 )
 from chassis.backup.service import Service
 from chassis.cli import ConfigOption
+from chassis.nodes import forget_nodes
 from roaming.hub.settings import ENV_PREFIX, Settings
-from roaming.hub.tables import MIGRATIONS, outbox
+from roaming.hub.tables import MIGRATIONS, nodes, outbox
 
-SERVICE = Service("hub", "csms-hub", Settings, ENV_PREFIX, MIGRATIONS, outbox, has_keys=False)
+SERVICE = Service(
+    "hub", "csms-hub", Settings, ENV_PREFIX, MIGRATIONS, outbox, [partial(forget_nodes, nodes)], has_keys=False
+)
 
 
 def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, config: ConfigOption = None) -> None:

@@ -209,4 +209,4 @@ def test_every_id_that_is_shown_has_a_counter_to_skip():
     every = [*tables.metadata.tables.values(), *emsp_tables.metadata.tables.values()]
     numbered = [table for table in every if table.autoincrement_column is not None]
     uncounted = {table.name for table in numbered if not table.dialect_options["sqlite"]["autoincrement"]}
-    assert uncounted == {"authorizations", "connector_history", "facts", "readings", "sign_in_tries"}
+    assert uncounted == {"authorizations", "connector_history", "facts", "readings", "sign_in_tries", "signals"}

@@ -1,6 +1,7 @@
 """`csms-emsp backup` and `csms-emsp restore`."""
 
 import asyncio
+from functools import partial
 from typing import TYPE_CHECKING
 
 from chassis.backup import commands
@@ -40,7 +41,8 @@ def restore(
 
 def service() -> "Service":
     from chassis.backup.service import Service
+    from chassis.nodes import forget_nodes
     from roaming.emsp.settings import ENV_PREFIX, Settings
-    from roaming.emsp.tables import MIGRATIONS, outbox
+    from roaming.emsp.tables import MIGRATIONS, nodes, outbox
 
-    return Service("emsp", "csms-emsp", Settings, ENV_PREFIX, MIGRATIONS, outbox)
+    return Service("emsp", "csms-emsp", Settings, ENV_PREFIX, MIGRATIONS, outbox, [partial(forget_nodes, nodes)])

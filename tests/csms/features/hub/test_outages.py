@@ -15,7 +15,7 @@ from csms.store.tables import sessions
 from roaming.hub.messages import PAGE
 from tests.support.charger import Vehicle, stamp
 from tests.support.hub import Hub, comes_to, entry, never, paper_cdr, self_signed, shows
-from tests.support.servers import until
+from tests.support.servers import NATS, require_server, until
 
 
 async def steps_of(csms, charger):
@@ -139,9 +139,10 @@ async def test_a_correction_is_not_sent_on_top_of_a_bill_that_a_restore_has_lost
 
 
 async def test_either_node_serves_visitors_and_drivers_and_the_other_may_go(hub, postgres_url):
-    one = await hub.operator("NL-ONE", database_url=postgres_url)
+    shared = {"database_url": postgres_url, "cluster": {"nats_url": require_server(NATS)}}
+    one = await hub.operator("NL-ONE", **shared)
     shutil.copytree(one.folder / "data", hub.folder / "second/data")
-    two = await hub.operator("NL-ONE", name="second", database_url=postgres_url)
+    two = await hub.operator("NL-ONE", name="second", **shared)
     other, mac = await hub.operator("NL-TWO", "whitelist"), Vehicle()
     theirs, there = await other.card(), await other.public_charger()
     await other.api("POST", "/vehicles", {"mac": mac, "account": "depot"})
