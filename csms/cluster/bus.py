@@ -60,11 +60,11 @@ class Bus:
     @contextlib.asynccontextmanager
     async def open(self, urls: str, on_reconnect: Callable[[], object], ca: Path | None = None) -> AsyncIterator[None]:
         """Stay connected within the block. `on_reconnect` is called after each outage."""
-        cause = "no answer"
+        causes: set[str] = set()
 
         async def failed(error: Exception) -> None:
-            nonlocal cause
             cause = str(error) or type(error).__name__
+            causes.add(cause)
             log.debug("NATS failed", cause=cause)
 
         async def lost() -> None:
@@ -89,7 +89,11 @@ class Bus:
         try:
             await asyncio.wait_for(connecting, _CONNECT_SECONDS)
         except (TimeoutError, OSError, self._errors.Error):
-            raise UserError(f"cluster.nats_url: cannot connect to NATS: {cause}") from None
+            # A server that refuses a password may reset the connection before its reason is read.
+            raise UserError(
+                f"cluster.nats_url: cannot connect to NATS: {'; '.join(sorted(causes)) or 'no answer'}. "
+                "Check its address, and the user, password or token"
+            ) from None
         try:
             if self._client.max_payload < _LEAST_MAX_PAYLOAD:
                 raise UserError(

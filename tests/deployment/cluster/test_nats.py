@@ -110,7 +110,7 @@ async def test_tls_is_checked_and_a_refusal_names_its_cause_but_no_secret(tmp_pa
         monkeypatch.setattr("csms.cluster.bus._CONNECT_SECONDS", 3)
         attempts = {
             "certificate verify failed": (url, None),
-            "Authorization Violation": (url.replace("@", "x@"), ca),
+            "password or token": (url.replace("@", "x@"), ca),
             "secure connection not available": (plain.url.replace("nats:", "tls:"), None),
             "holds no certificates": (url, key),
             "cannot read": (url, tmp_path / "none"),
