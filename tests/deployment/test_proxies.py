@@ -8,6 +8,7 @@ import ssl
 import tomllib
 from urllib.parse import quote, urlsplit
 
+import httpx
 import pytest
 import pytest_asyncio
 from websockets.exceptions import InvalidStatus
@@ -128,6 +129,20 @@ async def test_a_charger_that_sends_no_server_name_boots(proxy, csms, host):
     charger = await plain.Charger(f"wss://{host}:{proxy.port}/{id}", id).connect(ssl=context, server_hostname="")
     assert await charger.boot() == "Accepted"
     await charger.close()
+
+
+async def test_a_client_that_sends_no_server_name_reaches_the_public_url(proxy):
+    context = proxy.tls()
+    context.check_hostname = False
+    async with httpx.AsyncClient(verify=context, trust_env=False, timeout=60) as client:
+        response = await client.get(f"https://127.0.0.1:{proxy.port}/healthz", headers={"Host": CONSOLE})
+    assert response.json() == {"status": "ok"}
+
+
+async def test_a_charger_may_leave_out_the_connection_header(proxy, csms):
+    id, faults = await csms.station(password=PASSWORD), Faults(omit_headers=["Connection"])
+    async with Charger(proxy.wss, id, password=PASSWORD, tls=Tls(ca=proxy.root), faults=faults) as charger:
+        assert charger.registration == "Accepted"
 
 
 async def test_a_forged_address_earns_nothing(proxy, csms):
