@@ -58,4 +58,5 @@ async def running(settings: Settings) -> AsyncIterator[App]:
             await stack.enter_async_context(app.gateway.serving(*tls))
         await stack.enter_async_context(web.serve(app.http, http))
         stack.push_async_callback(cluster.drain, app.gateway, app.links, tasks, settings.cluster.drain)
+        stack.callback(app.health.stop)
         yield app

@@ -11,11 +11,13 @@ from pathlib import Path
 from fastapi import FastAPI
 
 from chassis.database import Database
+from chassis.health import Health
 from chassis.jobs import Jobs
 from chassis.outbox import Outbox
 from chassis.ownership import Records
 from chassis.service import Tasks
 from chassis.web import create_app, create_router
+from chassis.web.health import readiness_routes
 from csms import api as api_shell
 from csms import cluster, store
 from csms import console as console_shell
@@ -122,6 +124,7 @@ class App:
     station_jobs: StationJobs
     late_messages: LateMessages
     gateway: Gateway
+    health: Health
     http: FastAPI
 
 
@@ -135,6 +138,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     node, events, rules = secrets.token_hex(4), Events(tasks), settings.autocharge
 
     outbox, jobs, records = Outbox(db, tables.outbox), Jobs(db, tables.jobs), Records(db, tables.metadata)
+    health = Health(db, outbox, settings.storage.data_dir, tasks)
     stations, locations, tariffs = Stations(db, events), Locations(db, events), Tariffs(db, events)
     connections, traces = Connections(db, events, node), Traces(db)
     accounts, cards, vehicles = Accounts(db, events), CardStore(db, events, ids), Vehicles(db, events, key)
@@ -185,6 +189,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
 
     # The shells, with the core's routes and pages. What is included in `api` is served under /api/v1, behind the key.
     http = create_app("csms", version=version("csms"), summary="The REST API of an OCPP Central System")
+    http.include_router(readiness_routes(health))
     api = create_router()
     key_holders = await api_shell.install(settings, http, ids, stations)
     api.include_router(stations_routes(db, stations, connections, traces, links, passwords))
@@ -200,10 +205,10 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     api.include_router(commands_routes(db, stations, sender))
     api.include_router(request_forms_routes(db, stations, aspects))
     console = await console_shell.install(settings, api, tokens, vehicles, ids)
-    await cluster.install(settings, node, db, events, tasks, resources, stations, connections, links, api)
+    await cluster.install(settings, node, db, events, tasks, resources, stations, connections, links, health, api)
 
     # The features, lowest first.
-    metrics = metrics_feature.install(db, events, outbox, admission, actions, links, http, key_holders)
+    metrics = metrics_feature.install(db, events, outbox, admission, actions, links, health, http, key_holders)
     webhook_events = webhooks.install(settings, db, events, outbox, resources, api, console)
     audit.install(db, http, api, console)
     await users.install(settings, db, api, key_holders, console)
@@ -268,4 +273,6 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     tasks.spawn(connections.retry_disconnects(), name="disconnects")
     tasks.spawn(admission.refusals.retry(), name="refusals")
     tasks.spawn(links.watch(settings.ocpp.dead_after), name="liveness")
-    return App(settings, db, events, records, actions, links, sender, station_jobs, late_messages, gateway, http)
+    return App(
+        settings, db, events, records, actions, links, sender, station_jobs, late_messages, gateway, health, http
+    )

@@ -1,12 +1,13 @@
 """A service's database: many readers and one writer."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from sqlalchemy import ColumnElement, Executable, Row, Select, Table, bindparam
+from sqlalchemy import ColumnElement, Executable, Row, Select, Table, bindparam, event
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncEngine
 
@@ -27,6 +28,9 @@ class Database:
     def __init__(self, writing: AsyncEngine, reading: AsyncEngine) -> None:
         self.shared = writing.dialect.name == "postgresql"
         self.long_writes = 0
+        self.writer_answered_at = 0.0
+        """When a statement of a write last succeeded, by `time.monotonic`."""
+        event.listen(writing.sync_engine, "after_cursor_execute", self._note_answer)
         self._writing, self._reading = writing, reading
         self._file = None if self.shared else writing.url.database
         self._writer = Writer(writing)
@@ -53,6 +57,13 @@ class Database:
                 raise
             raise UserError(f"cannot open the database {address}: {engines.cause(error)}") from error
         return database
+
+    @property
+    def file(self) -> Path | None:
+        return Path(self._file) if self._file else None
+
+    def _note_answer(self, *_: object) -> None:
+        self.writer_answered_at = time.monotonic()
 
     async def close(self) -> None:
         await self._disconnect()

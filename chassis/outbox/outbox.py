@@ -43,6 +43,12 @@ class Outbox:
         await tx.execute(self._insert, message | {"created_at": time, "due_at": time, "attempts": 0, "refused": False})
         tx.after_commit(partial(self._nudge, destination))
 
+    async def try_writing(self, tx: Tx) -> None:
+        """Give the commit something to store, and leave nothing behind. Every service has this table."""
+        message = {"destination": "", "topic": "", "kind": "", "created_at": now(), "attempts": 0, "refused": False}
+        id = await tx.scalar(self._insert.returning(self._table.c.id), message)
+        await tx.execute(self._table.delete().where(self._table.c.id == id))
+
     def route(self, destination_prefix: str, deliver: Deliver, *, concurrency: int = 8) -> None:
         """Deliver to destinations that start so, up to `concurrency` topics of each at once.
 

@@ -9,6 +9,7 @@ from fastapi import APIRouter
 from chassis import keys
 from chassis.database import Database
 from chassis.errors import UserError
+from chassis.health import Health
 from chassis.nodes import Terms, api_key_fingerprint
 from chassis.service import Tasks
 from csms.cluster.api import routes
@@ -45,6 +46,7 @@ async def install(
     stations: Stations,
     connections: Connections,
     links: Links,
+    health: Health,
     api: APIRouter,
 ) -> None:
     api.include_router(routes(db))
@@ -65,6 +67,7 @@ async def install(
         raise UserError("cluster.nats_url: nodes share a PostgreSQL database, so set storage.url too")
 
     bus = Bus(key, tasks, max(_LEAST_MESSAGE_LIMIT, _MESSAGE_LIMIT_IN_FRAMES * settings.ocpp.max_frame_bytes))
+    health.optional["nats"] = lambda: bus.connected
     resync = Resync(node, bus, db, events, tasks)
     urls = settings.cluster.nats_url.get_secret_value()
     await resources.enter_async_context(bus.open(urls, resync.reconnected, settings.cluster.nats_ca))

@@ -81,7 +81,7 @@ _ADVICE = {
     Refusal.HTTP_TOO_OLD: "It spoke HTTP/1.0, and a WebSocket needs 1.1. Check a proxy's setting for that.",
     Refusal.WEBSOCKET_KEY: "Its Sec-WebSocket-Key header is missing, or not 16 bytes in Base64. Update its firmware.",
     Refusal.WEBSOCKET_VERSION: "Its Sec-WebSocket-Version header is missing, or is not 13. Update its firmware.",
-    Refusal.NODE_STOPPING: "It came to a node that was stopping. Have the load balancer check /healthz.",
+    Refusal.NODE_STOPPING: "It came to a node that was stopping. Have the load balancer check /readyz.",
     Refusal.DATABASE_DOWN: "Our database was not available. It can connect when that is back.",
     Refusal.SERVER_ERROR: "We failed to handle its request. The server's log has the cause.",
 }

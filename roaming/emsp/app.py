@@ -8,16 +8,17 @@ from functools import partial
 
 import structlog
 from fastapi import FastAPI
-from sqlalchemy import select
 
 from chassis import keys
 from chassis.database import Database, StorageError, Tx
+from chassis.health import Health
 from chassis.jobs import Jobs
 from chassis.nodes import Membership, Terms, api_key_fingerprint
 from chassis.outbox import Outbox
 from chassis.service import Tasks, listen
 from chassis.single_server import only_server
 from chassis.web import create_app, serve
+from chassis.web.health import readiness_routes
 from chassis.webhooks import Webhooks
 from roaming.emsp import api, driver, tables
 from roaming.emsp.api.commands import command_routes
@@ -75,8 +76,11 @@ async def running(settings: Settings) -> AsyncIterator[Database]:
         operator = settings.operator
         us = Identity(Role.EMSP, operator.country_code, operator.party_id, operator.name, settings.http.base_url)
         partners = Partners(db, tables.partners, us)
-        app = await stack.enter_async_context(_application(settings, db, partners, key, api_key))
+        outbox = Outbox(db, tables.outbox)
+        health = Health(db, outbox, settings.storage.data_dir, await stack.enter_async_context(Tasks()))
+        app = await stack.enter_async_context(_application(settings, db, outbox, partners, health, key, api_key))
         await stack.enter_async_context(serve(app, listener))
+        stack.callback(health.stop)
         log.info("the eMSP is up", party=us.party, versions_url=us.versions_url, cpos=len(partners.all()))
         if not settings.webhook:
             log.warning("there is no [[webhook]], so drivers see their notices only on their page")
@@ -85,11 +89,11 @@ async def running(settings: Settings) -> AsyncIterator[Database]:
 
 @contextlib.asynccontextmanager
 async def _application(
-    settings: Settings, db: Database, partners: Partners, key: Key, api_key: str
+    settings: Settings, db: Database, outbox: Outbox, partners: Partners, health: Health, key: Key, api_key: str
 ) -> AsyncIterator[FastAPI]:
     """Give the routes, and do the background work within the block."""
     us = partners.identity
-    jobs, outbox, ocpi = Jobs(db, tables.jobs), Outbox(db, tables.outbox), OcpiServer(partners)
+    jobs, ocpi = Jobs(db, tables.jobs), OcpiServer(partners)
     webhooks, pushes = Webhooks(outbox, settings.webhook, list(Kind)), Pushes(partners, outbox)
     contracts = Contracts(key, settings.http.base_url, confirm_charges=settings.verification.confirm_charges)
     notices = Notices(contracts, webhooks)
@@ -129,9 +133,10 @@ async def _application(
     serve_tariffs(ocpi, db, limits)
     serve_sessions_and_cdrs(ocpi, db, limits, billing)
     serve_command_results(ocpi, db, commands)
-    app = _with_health_check(create_app("csms-emsp", version="1"), db)
+    app = _with_liveness_check(create_app("csms-emsp", version="1"))
     # First, since every plug-in at every CPO comes this way.
     ocpi.mount(app)
+    app.include_router(readiness_routes(health), include_in_schema=False)
     api.install(
         app,
         api_key,
@@ -145,7 +150,7 @@ async def _application(
         command_routes(db, commands),
         oprf_routes(db, signer, partners),
         partner_routes(admin),
-        metrics_routes(partial(partner_metrics, admin), later_checks.metrics),
+        metrics_routes(health.metrics, partial(partner_metrics, admin), later_checks.metrics),
     )
     driver.install(app, driver.Pages(settings.http.base_url, us.name), db, contracts, vehicles, authorizer, commands)
 
@@ -162,10 +167,9 @@ async def _application(
         yield app
 
 
-def _with_health_check(app: FastAPI, db: Database) -> FastAPI:
+def _with_liveness_check(app: FastAPI) -> FastAPI:
     @app.get("/healthz", include_in_schema=False)
     async def health() -> dict[str, str]:
-        await db.one(select(tables.facts).limit(1))
         return {"status": "ok"}
 
     return app

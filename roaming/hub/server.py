@@ -22,6 +22,7 @@ from chassis.clock import now, timestamp
 from chassis.credentials import same_secret
 from chassis.database import Database, StorageError
 from chassis.errors import UserError
+from chassis.health import Health
 from chassis.nodes import Membership, Terms
 from chassis.ocppj import CallError, Fault, Payload, Peer, Pipeline
 from chassis.outbox import Outbox
@@ -53,21 +54,25 @@ log = structlog.get_logger()
 
 
 class Hub:
-    def __init__(self, settings: Settings, db: Database, key: bytes) -> None:
+    def __init__(self, settings: Settings, db: Database, key: bytes, tasks: Tasks) -> None:
         self._settings = settings
         self._passwords = {member.id: member.password for member in settings.member}
         self._wrong_passwords = RateLimit(WRONG_PASSWORDS)
         self._connections: Counter[str] = Counter()
         self._links = Links()
         self.outbox = Outbox(db, tables.outbox)
+        self.health = Health(db, self.outbox, settings.storage.data_dir, tasks)
         self.directory = Directory(db, max_tokens=settings.limits.tokens, on_change=self._links.announce_change)
         self._router = Router(settings, self.directory, self._links, key)
         self._clearing = Clearing(db, self.outbox, self.directory, self._links, self._passwords)
 
-    def admit(self, connection: ServerConnection, request: Request) -> Response | None:
+    async def admit(self, connection: ServerConnection, request: Request) -> Response | None:
         path = request.path.partition("?")[0]
         if path == "/healthz":
             return connection.respond(HTTPStatus.OK, "ok\n")
+        if path == "/readyz":
+            fault = await self.health.fault()
+            return connection.respond(HTTPStatus.SERVICE_UNAVAILABLE if fault else HTTPStatus.OK, f"{fault or 'ok'}\n")
         member = path.rstrip("/").rpartition("/")[2].upper()
         expected = self._passwords.get(member)
         # Strangers share one count, so that they can neither fill the log nor push out a member's count.
@@ -165,9 +170,9 @@ async def running(settings: Settings) -> AsyncIterator[Address]:
         stack.push_async_callback(db.close)
         terms = Terms(alone=True, advice="Stop it first: the hub is one process")
         await stack.enter_async_context(Membership(db, tables.nodes, secrets.token_hex(4), terms).held())
-        hub = Hub(settings, db, key)
-        await hub.directory.prepare([member.id for member in settings.member])
         tasks = await stack.enter_async_context(Tasks())
+        hub = Hub(settings, db, key, tasks)
+        await hub.directory.prepare([member.id for member in settings.member])
         tasks.spawn(hub.outbox.run(), name="outbox")
         tasks.spawn(hub.directory.watch(), name="directory")
         async with serve(

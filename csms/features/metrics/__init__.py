@@ -7,6 +7,7 @@ from prometheus_client import ProcessCollector
 from prometheus_client.core import Metric
 
 from chassis.database import Database
+from chassis.health import Health
 from chassis.outbox import Outbox
 from csms.api.access import KeyHolders
 from csms.features.metrics import core_metrics
@@ -27,12 +28,14 @@ def install(
     admission: Admission,
     actions: Actions,
     links: Links,
+    health: Health,
     http: FastAPI,
     key_holders: KeyHolders,
 ) -> Metrics:
     metrics = Metrics()
     ProcessCollector(registry=metrics.registry)
     core_metrics.observe_decisions(metrics.registry, events)
+    metrics.add(health.metrics)
     metrics.add(partial(core_metrics.of_gateway, admission, actions, links))
     metrics.add(partial(core_metrics.of_stations_and_sessions, db))
     metrics.add(partial(core_metrics.of_request_forms, db))

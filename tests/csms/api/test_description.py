@@ -26,7 +26,10 @@ async def test_every_operation_is_described(shared_csms):
     schemathesis.openapi.from_dict(document).validate()
     operations = {(method, path): each for path, item in document["paths"].items() for method, each in item.items()}
     assert [id for id, count in Counter(each["operationId"] for each in operations.values()).items() if count > 1] == []
-    assert [name for name, each in operations.items() if "x-role" not in each] == [("get", "/healthz")]
+    assert [name for name, each in operations.items() if "x-role" not in each] == [
+        ("get", "/readyz"),
+        ("get", "/healthz"),
+    ]
     assert [name for name, each in operations.items() if not each.get("tags")] == []
     parameters = [parameter for each in operations.values() for parameter in each.get("parameters", ())]
     assert {parameter["name"] for parameter in parameters if "description" not in parameter} == set()
