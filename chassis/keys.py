@@ -34,9 +34,13 @@ def load_or_create(path: Path, make: Callable[[], bytes]) -> bytes:
 
 def api_key(http: HttpSettings, storage: StorageSettings, *, create: bool = True) -> str:
     """Return `http.api_key`, or else the key that is made at the first start."""
-    if http.api_key:
-        return http.api_key.get_secret_value()
-    path = storage.key_path("api")
+    key = http.api_key.get_secret_value() if http.api_key else _api_key_in(storage.key_path("api"), create)
+    if http.metrics_key and http.metrics_key.get_secret_value() == key:
+        raise UserError("http.metrics_key is the main API key, which can do everything; give it a value of its own")
+    return key
+
+
+def _api_key_in(path: Path, create: bool) -> str:
     raw = load_or_create(path, lambda: f"{new_token()}\n".encode()) if create else load(path)
     key = raw.decode("utf-8-sig", "replace").strip()
     if not (key and key.isascii() and key.isprintable()):

@@ -5,7 +5,7 @@ import socket
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, ValidationInfo, field_validator
 
 from chassis.errors import UserError
 from chassis.settings.values import Address, HttpUrl, Section, SettingsPath
@@ -74,6 +74,7 @@ class HttpSettings(Section):
     listen: Address = Address("127.0.0.1", 8080)
     public_url: HttpUrl | None = None
     api_key: SecretStr | None = None
+    metrics_key: SecretStr | None = None
 
     @field_validator("public_url")
     @classmethod
@@ -82,13 +83,12 @@ class HttpSettings(Section):
             raise ValueError("expected a URL with no query or fragment")
         return url and url.rstrip("/")
 
-    @field_validator("api_key")
+    @field_validator("api_key", "metrics_key")
     @classmethod
-    def _hard_to_guess(cls, key: SecretStr | None) -> SecretStr | None:
+    def _hard_to_guess(cls, key: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
         if key is not None and not re.fullmatch(rf"[!-~]{{{MIN_API_KEY_LENGTH},}}", key.get_secret_value()):
-            raise ValueError(
-                f"expected at least {MIN_API_KEY_LENGTH} ASCII characters and no spaces; leave it out to have one made"
-            )
+            advice = "; leave it out to have one made" if info.field_name == "api_key" else ""
+            raise ValueError(f"expected at least {MIN_API_KEY_LENGTH} ASCII characters and no spaces{advice}")
         return key
 
     @property

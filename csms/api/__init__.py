@@ -26,7 +26,7 @@ async def install(settings: Settings, http: FastAPI, ids: StoredIds, stations: S
     await asyncio.to_thread(zone_names)
     for kind in _STATUSES:
         http.add_exception_handler(kind, _refused)
-    return KeyHolders(await asyncio.to_thread(keys.api_key, settings.http, settings.storage))
+    return KeyHolders(await asyncio.to_thread(keys.api_key, settings.http, settings.storage), settings.http.metrics_key)
 
 
 def mount(http: FastAPI, api: APIRouter, key_holders: KeyHolders, gateway: Gateway) -> None:

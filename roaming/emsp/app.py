@@ -140,6 +140,7 @@ async def _application(
     api.install(
         app,
         api_key,
+        settings.http.metrics_key,
         token_routes(db, tokens),
         contract_routes(db, contracts, tokens, privacy),
         car_model_routes(db),
@@ -150,7 +151,7 @@ async def _application(
         command_routes(db, commands),
         oprf_routes(db, signer, partners),
         partner_routes(admin),
-        metrics_routes(health.metrics, partial(partner_metrics, admin), later_checks.metrics),
+        metrics=metrics_routes(health.metrics, partial(partner_metrics, admin), later_checks.metrics),
     )
     driver.install(app, driver.Pages(settings.http.base_url, us.name), db, contracts, vehicles, authorizer, commands)
 

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Depends, Response
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
 
 from csms.api.access import KeyHolders, authorized
+from csms.core.roles import Role
 from csms.features.metrics.registry import Metrics
 
 
@@ -13,6 +14,7 @@ def routes(metrics: Metrics, key_holders: KeyHolders) -> APIRouter:
     @router.get(
         "/metrics",
         name="metrics",
+        openapi_extra={"x-role": Role.METRICS.value},
         response_class=Response,
         responses={200: {"content": {"text/plain": {"schema": {"type": "string"}}}}},
     )

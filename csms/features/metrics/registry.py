@@ -1,11 +1,15 @@
 """The metrics of one server, to which features add their own."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 
 from chassis.database import StorageError
+
+# Prometheus waits 10 s, and must hear of a database that hangs.
+_READ_SECONDS = 8
 
 
 def gauge(name: str, meaning: str, value: float) -> Metric:
@@ -32,10 +36,12 @@ class Metrics:
 
     async def text(self) -> bytes:
         families, database_up = _Families(self.registry.collect()), True
+        deadline = asyncio.get_running_loop().time() + _READ_SECONDS
         for read in self._readers:
             try:
-                families.extend(await read())
-            except StorageError:
+                async with asyncio.timeout_at(deadline):
+                    families.extend(await read())
+            except (StorageError, TimeoutError):
                 database_up = False
         families.append(gauge("csms_database_up", "Whether the database could be read", database_up))
         return generate_latest(families)

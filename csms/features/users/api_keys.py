@@ -1,5 +1,6 @@
 """API keys with roles, beside the main key. Only their hashes are stored."""
 
+import asyncio
 import contextlib
 from datetime import datetime, timedelta
 from typing import Annotated
@@ -20,6 +21,7 @@ from csms.features.audit import note
 from csms.features.users.tables import api_keys
 
 _USE_NOTED_EVERY = timedelta(minutes=1)
+_NOTE_SECONDS = 1
 
 
 class KeyBody(RequestModel):
@@ -46,9 +48,10 @@ async def find_holder(db: Database, key: str) -> Caller | None:
     if row is None or (row.expires_at and row.expires_at <= at):
         return None
     if row.last_used_at is None or at - row.last_used_at > _USE_NOTED_EVERY:
-        # On a full disk, the monitoring that would say so must still get in.
-        with contextlib.suppress(StorageError):
-            await db.write(lambda tx: tx.execute(api_keys.update().where(c.name == row.name).values(last_used_at=at)))
+        # With a full disk or a locked database, the monitoring that would say so must still get in.
+        used = api_keys.update().where(c.name == row.name).values(last_used_at=at)
+        with contextlib.suppress(StorageError, TimeoutError):
+            await asyncio.wait_for(db.write(lambda tx: tx.execute(used)), _NOTE_SECONDS)
     return Caller(f"key {row.name}", Role(row.role))
 
 
