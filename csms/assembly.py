@@ -209,7 +209,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
 
     # The features, lowest first.
     metrics = metrics_feature.install(db, events, outbox, admission, actions, links, health, http, key_holders)
-    webhook_events = webhooks.install(settings, db, events, outbox, resources, api, console)
+    webhook_events = await webhooks.install(settings, db, events, outbox, resources, api, console)
     audit.install(db, http, api, console)
     await users.install(settings, db, api, key_holders, console)
     reports.install(settings, db, events, api, stations, actions, console)
@@ -248,7 +248,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     calendars = Calendars(db, settings.operator.time_zone)
     exports.install(db, api, sessions, cdrs, calendars, payments.for_totals(), payments.for_export(db), console)
     overview.install(node, db, events, calendars, api, console)
-    privacy.install(settings, db, jobs, records, cards, vehicles, links, api, console)
+    await privacy.install(settings, db, jobs, records, cards, vehicles, links, api, console)
     webhook_events.check_settings()
     console_shell.mount(http, console)
     api_shell.mount(http, api, key_holders, gateway)

@@ -2,10 +2,11 @@
 
 import asyncio
 import secrets
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import Any
 
+import structlog
 from sqlalchemy import ColumnElement, Table, case, false, func, select, true
 
 from chassis.clock import now
@@ -17,6 +18,8 @@ from chassis.service import Tasks
 
 POLL_SECONDS = 1.0
 
+log = structlog.get_logger()
+
 
 class Outbox:
     """Messages of one destination and topic go in order; its other topics, and other destinations, do not wait."""
@@ -27,6 +30,7 @@ class Outbox:
         self._insert = table.insert()
         self._queue = Queue(table, node=secrets.token_hex(8))
         self._routes: dict[str, tuple[Deliver, int]] = {}
+        self._holds: list[Callable[[str], bool]] = []
         self._lanes: dict[str, Lane] = {}
         self._tasks: Tasks | None = None
         self._look = asyncio.Event()
@@ -57,6 +61,10 @@ class Outbox:
         self._routes[destination_prefix] = (deliver, concurrency)
         self._look.set()
 
+    def hold(self, is_held: Callable[[str], bool]) -> None:
+        """Leave such destinations' messages to other nodes or a later start, as those that have no route."""
+        self._holds.append(is_held)
+
     def watch(self, destination_prefix: str, family: str, watch: Watch) -> None:
         """Call `watch` in the transaction in which such messages are refused, replayed or discarded."""
         self._queue.watchers[destination_prefix, family] = watch
@@ -78,6 +86,7 @@ class Outbox:
                     try:
                         if not restarted:
                             await self._db.write(lambda tx: self._queue.hasten(tx, free))
+                            await self._warn_of_unrouted()
                             restarted = True
                         for row in await self._db.all(self._queue.destinations_due()):
                             self._nudge(row.name)
@@ -144,6 +153,11 @@ class Outbox:
         """Delete all that is queued for a destination that is gone, and return how many messages that was."""
         return await tx.execute(self._table.delete().where(*self._filter(destination)))
 
+    async def _warn_of_unrouted(self) -> None:
+        for row in await self._db.all(self._queue.destinations_due()):
+            if not row.name.startswith(tuple(self._routes)):
+                log.warning("messages wait for a destination that is missing from the settings", destination=row.name)
+
     def _refused(self) -> list[ColumnElement[bool]]:
         # The second condition follows from the first, and has an index.
         return [self._table.c.refused == true(), self._table.c.due_at.is_(None)]
@@ -159,7 +173,7 @@ class Outbox:
             lane.nudge()
             return
         prefixes = [prefix for prefix in self._routes if destination.startswith(prefix)]
-        if prefixes and self._tasks is not None:
+        if prefixes and self._tasks is not None and not any(is_held(destination) for is_held in self._holds):
             lane = Lane(self._db, self._queue, destination, *self._routes[max(prefixes, key=len)])
             self._lanes[destination] = lane
             self._tasks.spawn(self._drive(destination, lane), name=f"outbox to {destination}")

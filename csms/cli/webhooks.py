@@ -17,7 +17,8 @@ Webhook = Annotated[str, typer.Argument(metavar="ID", help="As `list` shows it."
 @app.command("list")
 def list_webhooks(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List the webhooks with their backlog."""
-    client.show_list(config, "/webhooks", ["id", "backlog.waiting", "backlog.refused", "backlog.error"], as_json, 0)
+    columns = ["id", "suspended", "backlog.waiting", "backlog.refused", "backlog.error"]
+    client.show_list(config, "/webhooks", columns, as_json, 0)
 
 
 @app.command()
@@ -35,6 +36,10 @@ def replay(id: Webhook, config: ConfigOption = None) -> None:
 
 @app.command()
 def discard(id: Webhook, yes: Yes = False, config: ConfigOption = None) -> None:
-    """Delete the refused messages."""
-    client.confirm("Delete the refused messages?", yes)
+    """Delete the refused messages. A suspended webhook loses all its messages, and is forgotten."""
+    question = "Delete the refused messages?"
+    with client.connect(config) as api:
+        if hook := next((each for each in api.items("/webhooks") if each["id"] == id and each["suspended"]), None):
+            question = f"Forget this webhook, and the {hook['backlog']['waiting']} message(s) that wait for it?"
+    client.confirm(question, yes)
     print(f"Deleted {call(config, 'POST', url('webhooks', id, 'discard'))['count']}.")

@@ -24,7 +24,7 @@ _TONES = {
     "online paid uploaded used valid applied",
     "busy": "charging occupied preparing finishing reserved downloading installing uploading starting sent running",
     "warn": "pending review seen suspendedev suspendedevse waiting scheduled rebootrequired refunded queued drifted "
-    "notsupported unsupported noanswer timeout skipped shared rotating",
+    "notsupported unsupported noanswer timeout skipped shared rotating suspended",
     "bad": "blocked concurrenttx down error expired failed failing faulted invalid refused rejected revoked "
     "unlockfailed notallowed",
 }

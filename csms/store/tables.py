@@ -39,6 +39,7 @@ from chassis.ownership import (
     declare,
     redact,
 )
+from chassis.remembered import remembered_table
 from csms.core.ledger.session import Billing
 from csms.core.pricing.versions import LONGEST_QUEUE
 
@@ -71,6 +72,7 @@ def _redact_frames(frames: list[Any], mentions: Mentions) -> list[Any]:
 
 outbox = outbox_table(metadata, erase=_erase_messages)
 jobs = jobs_table(metadata)
+remembered_settings = remembered_table(metadata)
 
 key_fingerprints = Table(
     "key_fingerprints",

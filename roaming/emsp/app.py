@@ -15,10 +15,12 @@ from chassis.health import Health
 from chassis.jobs import Jobs
 from chassis.nodes import Membership, Terms, api_key_fingerprint
 from chassis.outbox import Outbox
+from chassis.remembered import retention_days
 from chassis.service import Tasks, listen
 from chassis.single_server import only_server
 from chassis.web import create_app, serve
 from chassis.web.health import readiness_routes
+from chassis.web.webhooks import webhook_routes
 from chassis.webhooks import Webhooks
 from roaming.emsp import api, driver, tables
 from roaming.emsp.api.commands import command_routes
@@ -40,6 +42,7 @@ from roaming.emsp.ocpi.commands import serve_command_results
 from roaming.emsp.ocpi.locations import serve_locations, serve_tariffs
 from roaming.emsp.ocpi.tokens import serve_autocharge, serve_tokens
 from roaming.emsp.oprf_key import checked_key
+from roaming.emsp.owed import read_owed
 from roaming.emsp.privacy import Privacy
 from roaming.emsp.pulls import Puller
 from roaming.emsp.settings import Settings
@@ -94,7 +97,8 @@ async def _application(
     """Give the routes, and do the background work within the block."""
     us = partners.identity
     jobs, ocpi = Jobs(db, tables.jobs), OcpiServer(partners)
-    webhooks, pushes = Webhooks(outbox, settings.webhook, list(Kind)), Pushes(partners, outbox)
+    pushes = Pushes(partners, outbox)
+    webhooks = Webhooks(db, tables.remembered_settings, outbox, settings.webhook, list(Kind))
     contracts = Contracts(key, settings.http.base_url, confirm_charges=settings.verification.confirm_charges)
     notices = Notices(contracts, webhooks)
     tokens = Tokens(db, contracts, partners, pushes)
@@ -107,7 +111,8 @@ async def _application(
     billing = Billing(us.party, notices)
     puller = Puller(db, partners, limits, billing)
     commands = Commands(db, partners, authorizer, ocpi.url)
-    privacy = Privacy(db, settings.retention.days, contracts, tokens, vehicles)
+    retention = await retention_days(db, tables.remembered_settings, settings.retention)
+    privacy = Privacy(db, retention["days"], contracts, tokens, vehicles)
 
     async def resync(partner: Partner) -> None:
         await tokens.resend(partner)
@@ -118,7 +123,7 @@ async def _application(
         if partner := partners.get(partner_id):
             tx.after_commit(lambda: partners.spawn(vehicles.resend(partner), name=f"vehicles for {partner_id}"))
 
-    admin = PartnerAdmin(partners, pushes, resync)
+    admin = PartnerAdmin(partners, pushes, resync, partial(read_owed, db))
     partners.when_ready(puller.pull)
     partners.when_extension_changed(resend_vehicles)
     partners.when_ended(partial(forget_cpo, partners))
@@ -151,11 +156,13 @@ async def _application(
         command_routes(db, commands),
         oprf_routes(db, signer, partners),
         partner_routes(admin),
+        webhook_routes(webhooks, list(Kind)),
         metrics=metrics_routes(health.metrics, partial(partner_metrics, admin), later_checks.metrics),
     )
     driver.install(app, driver.Pages(settings.http.base_url, us.name), db, contracts, vehicles, authorizer, commands)
 
     await db.write(seed_models)
+    await webhooks.load()
     await partners.load(settings.cpo)
     async with contextlib.AsyncExitStack() as stack:
         stack.push_async_callback(webhooks.close)

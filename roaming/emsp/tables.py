@@ -14,6 +14,7 @@ from chassis.jobs import jobs_table
 from chassis.nodes import nodes_table
 from chassis.outbox import outbox_table
 from chassis.ownership import DELETE, ERASED, Anonymise, Expires, Keep, Supplied, declaration, declare
+from chassis.remembered import remembered_table
 from roaming.emsp.verification import PHONE_POSITION_LIFETIME
 from roaming.ocpi.tables import partner_tables
 
@@ -34,6 +35,7 @@ partners = partner_tables(metadata)
 outbox = outbox_table(metadata, erase=Supplied("Deletes them, except withdrawals and what a cdr.received says is owed"))
 jobs = jobs_table(metadata)
 nodes = nodes_table(metadata)
+remembered_settings = remembered_table(metadata)
 
 # What the service has done once and must remember, such as which OPRF key its VIDs were made with.
 facts = Table(

@@ -138,7 +138,7 @@ class Tokens:
         [token] = await tx.all(select(tokens).where(tokens.c.uid == values["uid"]))
         if known:
             await record_handover(tx, token.uid, token.last_updated, known.contract_id, token.contract_id)
-        await self._push(tx, token, self._partners.all())
+        await self._push(tx, token, self._partners.receivers())
         return token
 
     async def _push(self, tx: Tx, token: Row[Any], partners: Sequence[Partner]) -> None:

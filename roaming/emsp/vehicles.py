@@ -173,7 +173,7 @@ class Vehicles:
             holders, granted = (known.contract_id, vehicle.contract_id), known.date_authorized is not None
             await record_handover(tx, vehicle.vehicle_id, vehicle.last_updated, *holders, pays=granted)
         await tx.execute(delete(confirmations).where(confirmations.c.vehicle_id == vehicle.vehicle_id))
-        await self._push(tx, vehicle, self._partners.all())
+        await self._push(tx, vehicle, self._partners.receivers())
 
     async def _push(self, tx: Tx, vehicle: Vehicle, partners: Sequence[Partner]) -> None:
         body, vid = self.to_ocpi(vehicle), vehicle.vehicle_id

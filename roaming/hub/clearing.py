@@ -31,6 +31,7 @@ class Clearing:
             raise RejectedError(f"operatorId: you are {member}, and can bill in no other name")
         holder = await self._directory.holder(token_digest("card", cdr.id_tag))
         home = cdr.home_operator_id or (holder.member if holder else None)
+        is_member = home is not None and (home in self._member_ids or await self._directory.knows(home))
 
         async def work(tx: Tx) -> None:
             earlier = await tx.one(select(receipts).where(receipts.c.operator == member, receipts.c.id == cdr.id))
@@ -38,7 +39,7 @@ class Clearing:
                 if earlier.fingerprint != cdr.fingerprint or cdr.home_operator_id not in (None, earlier.home):
                     raise RejectedError(ID_TAKEN)
                 return
-            if home is None or home == member or home not in self._member_ids:
+            if home is None or home == member or not is_member:
                 raise RejectedError(
                     "the token's home operator is no other member of this hub; name it in homeOperatorId"
                 )

@@ -15,6 +15,7 @@ from chassis.errors import UserError
 from chassis.outbox import Backlog, Outbox
 from chassis.settings import load
 from roaming.hub import backup, tables
+from roaming.hub.directory import SUSPENDED, Directory
 from roaming.hub.privacy import HomeToken, Privacy
 from roaming.hub.server import running
 from roaming.hub.settings import ENV_PREFIX, Settings
@@ -44,9 +45,29 @@ def serve(config: ConfigOption = None) -> None:
 @app.command()
 def members(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Show each member's mode and tokens, and the CDRs that it has yet to take."""
-    columns = ["id", "mode", "tokens", "connected_at", "cdrs_waiting", "cdrs_refused", "error"]
+    columns = ["id", "status", "mode", "tokens", "connected_at", "cdrs_waiting", "cdrs_refused", "error"]
     settings = _settings(config)
     print_table(_with_database(settings, lambda db: _members(db, settings)), columns, as_json=as_json)
+
+
+@app.command()
+def remove(
+    member: Annotated[str, typer.Argument(help="A suspended member, like NL-ONE.")],
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    config: ConfigOption = None,
+) -> None:
+    """Forget a member for good, once its entry is gone, and say what it is still owed. The hub may be running."""
+    settings, id = _settings(config), member.strip().upper()
+    found = {each["id"]: each for each in _with_database(settings, lambda db: _members(db, settings))}.get(id)
+    if not found or found["status"] == "removed":
+        raise UserError(f"this hub has no member {id}; `csms-hub members` lists them")
+    if found["status"] != "suspended":
+        raise UserError(f"{id} is not suspended; take its [[member]] out of the settings and restart the hub first")
+    print(f"CDRs that {id} has not taken: {found['cdrs_waiting'] + found['cdrs_refused']}. The hub keeps them.")
+    if not yes:
+        typer.confirm(f"Withdraw its {found['tokens']} token(s), and refuse further CDRs for it?", abort=True)
+    _with_database(settings, lambda db: Directory(db, max_tokens=0, on_change=lambda: None).remove(id))
+    print(f"Removed {id}.")
 
 
 @app.command("data")
@@ -118,18 +139,24 @@ async def _members(db: Database, settings: Settings) -> list[dict[str, Any]]:
     outbox = Outbox(db, tables.outbox)
     backlogs = await outbox.backlog()
     rows = []
-    for member in settings.member:
-        row, backlog = known.get(member.id), backlogs.get(member.id, Backlog())
-        refused = await outbox.messages(member.id, refused=True, limit=1) if backlog.refused else []
+    in_settings = [member.id for member in settings.member]
+    for id in dict.fromkeys([*in_settings, *known, *backlogs]):
+        row, backlog = known.get(id), backlogs.get(id, Backlog())
+        refused = await outbox.messages(id, refused=True, limit=1) if backlog.refused else []
+        error = refused[0].error if refused else backlog.error
+        status = "active" if row or id in in_settings else "removed"
+        if row and row.suspended:
+            status, error = "suspended", SUSPENDED
         rows.append(
             {
-                "id": member.id,
+                "id": id,
+                "status": status,
                 "mode": row and row.mode,
                 "tokens": row.tokens if row else 0,
                 "connected_at": row and row.connected_at.isoformat(timespec="seconds"),
                 "cdrs_waiting": backlog.waiting,
                 "cdrs_refused": backlog.refused,
-                "error": refused[0].error if refused else backlog.error,
+                "error": error,
             }
         )
     return rows

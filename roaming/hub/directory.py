@@ -20,12 +20,13 @@ from roaming.hub.transfer import RejectedError
 log = structlog.get_logger()
 
 WATCH_SECONDS = 1.0
+SUSPENDED = "Its entry is missing from the settings. Put it back and restart, or run `csms-hub remove`."
 # An erasure writes beside the running hub.
 _LOCK = "hub directory"
 _EPOCH = select(epoch.c.name)
 _CLAIMED = ("status", "expires_at", "granted_at", "mac_shaped")
 _CLAIMS = (
-    select(claims, members.c.mode, members.c.endpoint)
+    select(claims, members.c.mode, members.c.endpoint, members.c.suspended)
     .join(members, members.c.id == claims.c.member)
     .order_by(claims.c.id.desc())
 )
@@ -34,6 +35,10 @@ _CLAIMS = (
 def _holders(claimed: Sequence[Row[Any]]) -> dict[str, Row[Any]]:
     """Return the oldest claim on each key, with its member's mode and endpoint."""
     return {row.key: row for row in claimed}
+
+
+def _is_listed(holder: Row[Any]) -> bool:
+    return not holder.suspended and (holder.kind == "vehicle" or holder.mac_shaped or holder.mode == "whitelist")
 
 
 async def _begin_epoch(tx: Tx) -> None:
@@ -54,18 +59,35 @@ class Directory:
         self._by_key = db.by_key(_CLAIMS, claims.c.key)
 
     async def prepare(self, member_ids: Collection[str]) -> None:
-        """Forget the operators that are no longer members, and begin an epoch."""
-        await self._withdraw(claims.c.member.not_in(member_ids))
+        """Suspend the members that the settings lack, list again the tokens of those that are back, and begin an epoch."""
+        known = await self._db.all(select(members))
+        missing = [row.id for row in known if row.id not in member_ids]
+        back = [row.id for row in known if row.suspended and row.id in member_ids]
+        for member in missing:
+            log.warning("a member is suspended", member=member, why=SUSPENDED)
 
         async def work(tx: Tx) -> None:
-            await tx.execute(members.delete().where(members.c.id.not_in(member_ids)))
+            await tx.execute(members.update().values(suspended=members.c.id.in_(missing)))
+            await tx.execute(listings.delete().where(listings.c.member.in_(missing)))
+            for member in back:
+                await self._relist_all(tx, member)
             # Each start has members copy the list afresh, which also heals a database that was restored from a backup.
             await _begin_epoch(tx)
 
         await self._db.write(work)
 
+    async def remove(self, member: str) -> None:
+        """Forget a suspended member. Each of its cards goes to the next member that claims it."""
+        await self._withdraw(claims.c.member == member)
+
+        async def work(tx: Tx) -> None:
+            await tx.execute(members.delete().where(members.c.id == member))
+            await _begin_epoch(tx)
+
+        await self._db.write(work)
+
     async def watch(self) -> None:
-        """Announce the changes that `csms-hub erase` makes from another process, until cancelled."""
+        """Announce the changes that `csms-hub erase` and `remove` make from another process, until cancelled."""
         known = None
         while True:
             with contextlib.suppress(StorageError):
@@ -80,8 +102,14 @@ class Directory:
         values = {"id": member, "mode": hello.mode, "endpoint": hello.endpoint, "connected_at": now()}
         await self._db.write(lambda tx: tx.upsert(members, values))
 
+    async def knows(self, member: str) -> bool:
+        """True also of a suspended member."""
+        return await self._db.one(select(members.c.id).where(members.c.id == member)) is not None
+
     async def direct_endpoint(self, member: str) -> str | None:
-        query = select(members.c.endpoint).where(members.c.id == member, members.c.mode == "direct")
+        query = select(members.c.endpoint).where(
+            members.c.id == member, members.c.mode == "direct", ~members.c.suspended
+        )
         endpoint: str | None = await self._db.scalar(query)
         return endpoint
 
@@ -181,6 +209,12 @@ class Directory:
         await self._relist(tx, {row.key for row in rows})
         return len(rows)
 
+    async def _relist_all(self, tx: Tx, member: str) -> None:
+        page, after = select(claims.c.key, claims.c.member).order_by(claims.c.key).limit(PAGE), ""
+        while rows := await tx.all(page.where(claims.c.key > after)):
+            await self._relist(tx, [row.key for row in rows if row.member == member])
+            after = rows[-1].key
+
     async def _relist(self, tx: Tx, keys: Collection[str]) -> None:
         """Bring the list in line with the claims. It holds whitelists, vehicles, and cards shaped like a MAC."""
         holders = _holders(await tx.all(_CLAIMS.where(claims.c.key.in_(keys))))
@@ -188,7 +222,7 @@ class Directory:
         changes = []
         for key in keys:
             holder, old = holders.get(key), listed.get(key)
-            if holder and (holder.kind == "vehicle" or holder.mac_shaped or holder.mode == "whitelist"):
+            if holder and _is_listed(holder):
                 # Without a status, members must ask.
                 decided = holder.mode == "whitelist"
                 new = {"key": key, "member": holder.member, "kind": holder.kind, "granted_at": holder.granted_at}

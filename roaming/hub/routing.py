@@ -27,6 +27,7 @@ from roaming.hub.transfer import RejectedError, UnavailableError
 
 # Well below what one connection can have open, so that a silent home leaves room for requests to the others.
 MAX_OPEN_REQUESTS = 128
+_NO_MEMBER = "homeOperatorId: no other member of this hub"
 
 
 class Router:
@@ -52,7 +53,7 @@ class Router:
             raise UnavailableError("too many authorizations; the hub's limits.authorizations is reached")
         key = listing_key(request.kind, token_digest(request.kind, request.id_tag), request.home_operator_id)
         holder = await self._directory.holder(key)
-        if holder is None or holder.member == member:
+        if holder is None or holder.member == member or holder.suspended:
             return AuthorizationResult()
         home = holder.member
         if holder.mode in ("whitelist", "hub"):
@@ -71,7 +72,10 @@ class Router:
         return await self._pass_on(member, home, request)
 
     async def locate(self, member: str, request: Locate) -> Located:
-        home = self._other_member(member, request.home_operator_id)
+        # A suspended home gets no referral, so its CDRs come to the hub, which holds them.
+        home = request.home_operator_id
+        if home == member or not (home in self._member_ids or await self._directory.knows(home)):
+            raise RejectedError(_NO_MEMBER)
         endpoint = await self._directory.direct_endpoint(home)
         return Located(referral=self._refer(member, home, endpoint) if endpoint else None)
 
@@ -86,7 +90,7 @@ class Router:
 
     def _other_member(self, member: str, home: str) -> str:
         if home == member or home not in self._member_ids:
-            raise RejectedError("homeOperatorId: no other member of this hub")
+            raise RejectedError(_NO_MEMBER)
         return home
 
     def _refer(self, visitor: str, home: str, endpoint: str) -> Referral:

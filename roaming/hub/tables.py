@@ -5,7 +5,7 @@ The hub knows no drivers. A row is a token's, at the member that is its home.
 
 from pathlib import Path
 
-from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, Table, Text, UniqueConstraint, false
 
 from chassis.database import Serial, UtcDateTime, new_metadata
 from chassis.nodes import nodes_table
@@ -26,7 +26,9 @@ members = Table(
     Column("round", Text),
     Column("tokens", Integer, nullable=False, default=0),
     Column("connected_at", UtcDateTime, nullable=False),
-    info=declare(kept="Until the first start without it in the settings"),
+    # Its entry is missing from the settings. Its claims hold, and none of its tokens is listed or accepted.
+    Column("suspended", Boolean, nullable=False, server_default=false()),
+    info=declare(kept="Until the operator removes it"),
 )
 
 # What each member says of a token. Where several claim one card, the claim with the lowest id holds.
@@ -49,7 +51,7 @@ claims = Table(
         account="member",
         token="key",
         authorizes=True,
-        kept="Until its member withdraws it, or leaves",
+        kept="Until its member withdraws it, or is removed",
         erase=Supplied("Withdraws it, as its member would"),
         export="claims",
         hidden=("id", "round"),

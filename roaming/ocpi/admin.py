@@ -15,13 +15,15 @@ from chassis.web import Page, PageRequest, ProblemError
 from roaming.ocpi.client import PartnerError
 from roaming.ocpi.handshake import HandshakeError, Handshakes
 from roaming.ocpi.models import Interface
+from roaming.ocpi.owed import Owed, ReadOwed
 from roaming.ocpi.partner import Partner
-from roaming.ocpi.partners import Partners, PartyTakenError
+from roaming.ocpi.partners import SUSPENDED, Partners, PartyTakenError
 from roaming.ocpi.pauses import Pause
 from roaming.ocpi.pushes import Pushes, destination
 from roaming.ocpi.selftest import SelfTest, self_test
 
 log = structlog.get_logger()
+PartnerStatus = Literal["ok", "discovering", "failing", "suspended", "ended"]
 
 
 class FailedPoll(BaseModel):
@@ -40,7 +42,7 @@ class PartnerView(BaseModel):
     id: str
     name: str
     parties: list[str]
-    status: Literal["ok", "discovering", "failing", "ended"]
+    status: PartnerStatus
     error: str | None
     failed_polls: list[FailedPoll]
     pauses: list[Pause]
@@ -66,6 +68,7 @@ class Ending(BaseModel):
 
     told: bool
     error: str | None
+    owed: Owed
 
 
 class QueuedMessage(BaseModel):
@@ -82,13 +85,16 @@ class QueuedMessage(BaseModel):
 class PartnerAdmin:
     """Its methods raise `ProblemError`. `resync` sends a partner all that is ours, and fetches all that is theirs."""
 
-    def __init__(self, partners: Partners, pushes: Pushes, resync: Callable[[Partner], Awaitable[object]]) -> None:
+    def __init__(
+        self, partners: Partners, pushes: Pushes, resync: Callable[[Partner], Awaitable[object]], read_owed: ReadOwed
+    ) -> None:
         self._partners = partners
         self._db = partners.db
         self._table = partners.tables.partners
         self._outbox = pushes.outbox
         self._handshakes = Handshakes(partners)
         self._resync = resync
+        self._read_owed = read_owed
         self._resyncing: set[str] = set()
 
     async def page(self, paging: PageRequest) -> Page[PartnerView]:
@@ -120,9 +126,16 @@ class PartnerAdmin:
             raise ProblemError(502, str(error)) from None
         return await self.get(partner_id)
 
+    async def owed(self, partner_id: str) -> Owed:
+        row = await self._row(partner_id)
+        backlogs = await self._outbox.backlog(destination(row.id))
+        return await self._read_owed(row, sum(each.waiting + each.refused for each in backlogs.values()))
+
     async def end(self, partner_id: str) -> Ending:
-        error = await self._handshakes.end(await self._connected(partner_id))
-        return Ending(told=error is None, error=error)
+        partner = self._partners.suspended(partner_id) or await self._connected(partner_id)
+        owed = await self.owed(partner.id)
+        error = await self._handshakes.end(partner)
+        return Ending(told=error is None, error=error, owed=owed)
 
     async def test(self, partner_id: str) -> SelfTest:
         return await self_test(self._partners, await self._connected(partner_id))
@@ -184,9 +197,11 @@ class PartnerAdmin:
 
     async def _connected(self, partner_id: str) -> Partner:
         row = await self._row(partner_id)
-        if not (row.token and (partner := await self._partners.find(row.id))):
-            raise ProblemError(409, f"The connection with {row.id} has ended. Register or invite it again.")
-        return partner
+        if row.token and (partner := await self._partners.find(row.id)):
+            return partner
+        if self._partners.suspended(row.id):
+            raise ProblemError(409, f"{row.id} is suspended. {SUSPENDED}")
+        raise ProblemError(409, f"The connection with {row.id} has ended. Register or invite it again.")
 
     def _view(self, row: Row[Any], backlogs: Mapping[str, Backlog]) -> PartnerView:
         partner = self._partners.get(row.id) if row.token else None
@@ -199,11 +214,16 @@ class PartnerAdmin:
         lasting = [partner.skipped if partner else None, *map(str, failed)]
         lasting += [str(pause) for pause in pauses if not any(str(pause) in poll.error for poll in failed)]
         error = "; ".join(filter(None, lasting)) or (partner and (partner.client.error or partner.discovery_error))
+        status: PartnerStatus = "failing" if error else "ok" if row.discovered_at else "discovering"
+        if not row.token:
+            status = "ended"
+        elif self._partners.suspended(row.id):
+            status, error = "suspended", SUSPENDED
         return PartnerView(
             id=row.id,
             name=row.name,
             parties=row.parties,
-            status="ended" if not row.token else "failing" if error else "ok" if row.discovered_at else "discovering",
+            status=status,
             error=error or None,
             failed_polls=failed,
             pauses=pauses,

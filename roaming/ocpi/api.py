@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from chassis.web import Page, Paging, RequestModel, create_router
 from roaming.ocpi.admin import Ending, Invitation, PartnerAdmin, PartnerView, QueuedMessage
 from roaming.ocpi.models.connection import CredentialsToken
+from roaming.ocpi.owed import Owed
 from roaming.ocpi.selftest import SelfTest
 from roaming.ocpi.settings import PartnerUrl
 
@@ -64,9 +65,14 @@ def partner_routes(admin: PartnerAdmin) -> APIRouter:
         """Change some of the partner's `switches`. One that the settings name is set back at the next start."""
         return await admin.switch(partner_id, switches)
 
+    @router.get("/{partner_id}/owed")
+    async def get_partner_owed(partner_id: str) -> Owed:
+        """What would be left unsettled if the connection ended now."""
+        return await admin.owed(partner_id)
+
     @router.delete("/{partner_id}")
     async def end_partner(partner_id: str) -> Ending:
-        """End the connection. CDRs that were not delivered stay in its outbox."""
+        """End the connection for good, and say what is still owed. CDRs that were not delivered stay in its outbox."""
         return await admin.end(partner_id)
 
     @router.post("/{partner_id}/rotate")

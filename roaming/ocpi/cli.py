@@ -77,9 +77,10 @@ def partner_commands(connect: Callable[[Path | None], "ApiClient"]) -> typer.Typ
 
     @app.command()
     def end(partner: Party, yes: Yes = False, config: ConfigOption = None) -> None:
-        """End the connection with a partner."""
+        """End the connection with a partner for good, and say what is still owed."""
+        print(ask(config, "GET", partner, "/owed")["summary"])
         if not yes:
-            typer.confirm(f"End the connection with {partner}? Only a new handshake brings it back", abort=True)
+            typer.confirm(f"End the connection with {partner}, and drop its tokens and lists?", abort=True)
         ending = ask(config, "DELETE", partner)
         print("The connection has ended." + ("" if ending["told"] else f" The partner was not told: {ending['error']}"))
 

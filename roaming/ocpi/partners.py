@@ -29,6 +29,7 @@ _REDISCOVER_SECONDS = 24 * 3600
 _REFRESH_SECONDS = 1.0
 _LOCK = "ocpi partners"
 _DISCOVERY = "versions"
+SUSPENDED = "Its entry is missing from the settings. Put it back and restart, or end the connection."
 
 
 class PartyTakenError(UserError):
@@ -45,6 +46,8 @@ class Partners:
         self.switches = switches
         self._table = tables.partners
         self._connected: dict[str, Partner] = {}
+        self._in_settings: set[str] = set()
+        self._suspended: dict[str, Partner] = {}
         self._by_digest: dict[str, Partner] = {}
         self._revisions: dict[str, int] = {}
         self._tasks = Tasks()
@@ -64,6 +67,17 @@ class Partners:
 
     def get(self, partner_id: str) -> Partner | None:
         return self._connected.get(partner_id.upper())
+
+    def suspended(self, partner_id: str) -> Partner | None:
+        """A partner that was set up in the settings, and whose entry this node lacks.
+
+        All that is stored of it stays, but this node neither calls it nor takes its word.
+        """
+        return self._suspended.get(partner_id.upper())
+
+    def receivers(self) -> list[Partner]:
+        """Those to queue changes for. A suspended one gets them when its entry is back."""
+        return [*self._connected.values(), *self._suspended.values()]
 
     async def find(self, partner_id: str) -> Partner | None:
         """As `get`, but sure of a partner that another node has only just connected."""
@@ -95,13 +109,18 @@ class Partners:
         """Bring the stored partners in line with the settings, and read them."""
         if fault := repeated(configured):
             raise UserError(fault)
+        self._in_settings = {entry.party for entry in configured}
+        their_tokens = {digest(entry.their_token) for entry in configured}
 
         async def work(tx: Tx) -> None:
             await tx.lock(_LOCK)
             stored = {row.id: row for row in await tx.all(select(self._table))}
-            for gone in stored.keys() - {entry.party for entry in configured}:
-                if stored[gone].settings_digest is not None:
-                    await self.end(tx, gone, settings_digest=None)
+            for missing in filter(self._lacks_entry, stored.values()):
+                if not missing.token:
+                    await self.change(tx, missing.id, settings_digest=None)
+                elif missing.their_token_digest in their_tokens:
+                    # Its entry now names another party. If its own returns, that counts as changed.
+                    await self.change(tx, missing.id, their_token_digest=None, settings_digest="")
             changed = [e for e in configured if getattr(stored.get(e.party), "settings_digest", None) != _digest(e)]
             for entry in changed:
                 # First of all, since two entries may have swapped their tokens.
@@ -130,7 +149,7 @@ class Partners:
         finally:
             self._running = False
             await self._tasks.close()
-            await asyncio.gather(*(partner.client.close() for partner in self.all()))
+            await asyncio.gather(*(partner.client.close() for partner in self.receivers()))
 
     async def refresh(self) -> None:
         for row in await self.db.all(select(self._table)):
@@ -183,7 +202,9 @@ class Partners:
             for work in self._when_extension_changed:
                 await work(tx, partner_id)
 
-    async def end(self, tx: Tx, partner_id: str, **columns: Any) -> None:
+    async def end(self, tx: Tx, partner_id: str) -> None:
+        # An entry that is still there must not undo this at the next start. One that is put back later connects anew.
+        columns = {"settings_digest": None} if self.suspended(partner_id) else {}
         await self.change(
             tx, partner_id, token=None, their_token_digest=None, pauses=None, failed_polls=None, **columns
         )
@@ -260,6 +281,9 @@ class Partners:
         log.warning("a partner asks us to wait", partner=partner.id, requests=pause.requests, until=str(pause.until))
         self.spawn(store(), name=f"pause of {partner.id}")
 
+    def _lacks_entry(self, row: Row[Any]) -> bool:
+        return row.settings_digest is not None and row.id not in self._in_settings
+
     def _set_in(self, entry: PartnerSettings) -> dict[str, Any]:
         return entry.model_dump(mode="json", include=entry.model_fields_set & self.switches.model_fields.keys())
 
@@ -276,18 +300,24 @@ class Partners:
         if row.revision <= self._revisions.get(row.id, 0):
             return
         self._revisions[row.id] = row.revision
-        partner = self._connected.get(row.id)
-        if partner and row.token:
-            partner.follow(row)
-        elif row.token:
-            self._connected[row.id] = partner = Partner(row, self.identity, self._store_pause)
-            self._begin_discovery(partner)
-        elif partner:
-            del self._connected[row.id]
-            if discovering := self._discovering.pop(row.id, None):
+        group = self._suspended if self._lacks_entry(row) else self._connected
+        if row.token and row.id in group:
+            group[row.id].follow(row)
+        else:
+            self._drop(row.id)
+            if row.token:
+                group[row.id] = partner = Partner(row, self.identity, self._store_pause)
+                if group is self._connected:
+                    self._begin_discovery(partner)
+                else:
+                    log.warning("a partner is suspended", partner=row.id, why=SUSPENDED)
+        self._by_digest = {each.their_token_digest: each for each in self.receivers()}
+
+    def _drop(self, partner_id: str) -> None:
+        if partner := self._connected.pop(partner_id, None) or self._suspended.pop(partner_id, None):
+            if discovering := self._discovering.pop(partner_id, None):
                 discovering[0].cancel()
-            self._tasks.spawn(partner.client.close(), name=f"closing {row.id}")
-        self._by_digest = {each.their_token_digest: each for each in self._connected.values()}
+            self._tasks.spawn(partner.client.close(), name=f"closing {partner_id}")
 
     def _begin_discovery(self, partner: Partner) -> None:
         if self._running:

@@ -49,7 +49,9 @@ class Pushes:
         self._partners = partners
         self._senders: dict[str, Send] = {}
         outbox.route(PREFIX, self._deliver)
+        outbox.hold(self._is_suspended)
         partners.when_ready(self._wake)
+        partners.when_ended(self._wake_after_commit)
 
     async def add(
         self,
@@ -106,8 +108,16 @@ class Pushes:
     async def _wake(self, partner: Partner) -> None:
         self.outbox.wake(destination(partner.id))
 
+    async def _wake_after_commit(self, tx: Tx, partner_id: str) -> None:
+        tx.after_commit(lambda: self.outbox.wake(destination(partner_id)))
+
+    def _is_suspended(self, to: str) -> bool:
+        return to.startswith(PREFIX) and self._partners.suspended(to.removeprefix(PREFIX)) is not None
+
     async def _deliver(self, message: Message) -> None:
         partner = await self._partners.find(message.destination.removeprefix(PREFIX))
+        if self._is_suspended(message.destination):  # another node has only just added it
+            raise DeferredError("this node's settings lack the partner", after=1)
         if partner is None:
             if message.body["state"]:
                 return

@@ -113,6 +113,9 @@ class OcpiServer:
         # The handshake may have ended between the two look-ups.
         if not (partner or invitation or (partner := await self._partners.authenticate(digests))):
             raise _unauthorized()
+        if partner and self._partners.suspended(partner.id):
+            # Not 401, at which a partner may drop what it has for us.
+            raise OcpiError(Status.SERVER_ERROR, "This connection is suspended", http=503)
         parts = _path(request.scope)
         if parts == ["versions"] or parts == [VERSION]:
             _require(request.method == "GET", "GET")

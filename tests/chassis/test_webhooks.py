@@ -31,7 +31,7 @@ async def test_events_arrive_signed_and_a_retry_keeps_its_id(database_url, tmp_p
     url = f"http://127.0.0.1:{listener.getsockname()[1]}/secret-path"
     async with open_database(database_url, tmp_path) as db, serve(app, listener):
         outbox = Outbox(db, OUTBOX)
-        webhooks = Webhooks(outbox, [WebhookSettings(url=url, secret=SECRET, events=["session.*"])])
+        webhooks = Webhooks(db, None, outbox, [WebhookSettings(url=url, secret=SECRET, events=["session.*"])])
 
         async def emit(tx):
             for event in ("station.online", "session.ended", "session.priced"):
@@ -62,7 +62,7 @@ def test_a_short_secret_and_an_unknown_event_are_errors():
 async def test_events_with_one_key_have_one_id(database_url, tmp_path):
     async with open_database(database_url, tmp_path) as db:
         outbox = Outbox(db, OUTBOX)
-        webhooks = Webhooks(outbox, [WebhookSettings(url="http://127.0.0.1/unused", secret=SECRET)])
+        webhooks = Webhooks(db, None, outbox, [WebhookSettings(url="http://127.0.0.1/unused", secret=SECRET)])
         for key in ("a", "a", "b", None, None):
             await db.write(lambda tx, key=key: webhooks.emit(tx, "cdr.received", "topic", {}, key))
         ids = [message.body["id"] for message in await outbox.messages()]

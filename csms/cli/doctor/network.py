@@ -14,6 +14,7 @@ from chassis.apiclient import ApiClient, segment
 from chassis.clock import now
 from chassis.errors import UserError
 from chassis.settings import Address
+from chassis.webhooks import SUSPENDED
 from csms.cli.doctor.findings import Finding, Result
 from csms.settings import Settings
 from csms.settings.ocpi import EmspSettings
@@ -32,6 +33,7 @@ def check(settings: Settings) -> Iterator[Finding]:
             yield from pool.map(_answers, settings.emsp)
         return
     yield from (_serving(name, address) for name, address in ports.items())
+    yield _readiness(f"http://{settings.http.listen.local}")
     if public := settings.http.public_url:
         cause = _unhealthy(public)
         detail = f"{public}/healthz fails from here: {cause}" if cause else f"{public} leads to a server."
@@ -39,6 +41,7 @@ def check(settings: Settings) -> Iterator[Finding]:
     try:
         with ApiClient(settings.http, settings.storage) as api:
             yield from _running(api)
+            yield from _missing_entries(api, settings)
     except UserError as error:
         yield Finding(Result.FAILED, "server", str(error))
 
@@ -51,6 +54,18 @@ def _unhealthy(url: str) -> str | None:
         return str(error) or type(error).__name__
     except (ValueError, KeyError, TypeError):
         return "another program answers"
+
+
+def _readiness(url: str) -> Finding:
+    try:
+        response = httpx.get(f"{url}/readyz", timeout=SECONDS, trust_env=False)
+    except httpx.HTTPError as error:
+        return Finding(Result.FAILED, "readiness", f"/readyz gives no answer: {str(error) or type(error).__name__}")
+    if not response.is_success:
+        return Finding(Result.FAILED, "readiness", response.json()["detail"])
+    if down := response.json()["down"]:
+        return Finding(Result.WARNING, "readiness", f"It stores what it is sent, but has lost {', '.join(down)}.")
+    return Finding(Result.OK, "readiness", "It stores what it is sent.")
 
 
 def _free(ports: dict[str, Address]) -> Iterator[Finding]:
@@ -90,7 +105,7 @@ def _answers(emsp: EmspSettings) -> Finding:
 
 
 def _running(api: ApiClient) -> Iterator[Finding]:
-    partners = [partner for partner in api.items("/partners") if partner["status"] != "ended"]
+    partners = [partner for partner in api.items("/partners") if partner["status"] not in ("ended", "suspended")]
     with ThreadPoolExecutor(8) as pool:
         yield from pool.map(partial(_tested, api), partners)
     # The test reads one object of each list, and a poll may fail on a later page.
@@ -124,6 +139,22 @@ def _running(api: ApiClient) -> Iterator[Finding]:
     for things, only, advice in waiting:
         if api.get(f"/{things}", limit=1, **only)["items"]:
             yield Finding(Result.WARNING, things, advice)
+
+
+def _missing_entries(api: ApiClient, settings: Settings) -> Iterator[Finding]:
+    """What waits for a part of the settings that an earlier start had."""
+    for partner in api.items("/partners"):
+        if partner["status"] == "suspended":
+            owed = api.get(f"/partners/{segment(partner['id'])}/owed")["summary"]
+            yield Finding(Result.WARNING, f"partner {partner['id']}", f"It is suspended. {partner['error']} {owed}")
+    for hook in api.items("/webhooks"):
+        if hook["suspended"]:
+            yield Finding(Result.WARNING, f"webhook {hook['id']}", f"It is suspended. {SUSPENDED}")
+    if not (hub := api.get("/hub"))["enabled"] and hub["waiting"]:
+        yield Finding(Result.WARNING, "hub", f"{hub['waiting']} CDR(s) wait for [hub] to be back in the settings.")
+    unsettled = ("starting", "checking", "charging", "billing", "capturing", "releasing")
+    if not settings.payments.provider and any(api.get("/payments", limit=1, state=s)["items"] for s in unsettled):
+        yield Finding(Result.WARNING, "payments", "Some cannot be settled until payments.provider is set again.")
 
 
 def _tested(api: ApiClient, partner: dict[str, Any]) -> Finding:

@@ -25,6 +25,7 @@ from csms.features.ocpi.delivery_api import delivery_routes
 from csms.features.ocpi.full_sync import FullSync
 from csms.features.ocpi.location_publisher import LocationPublisher
 from csms.features.ocpi.locations import LocationsModule
+from csms.features.ocpi.owed import read_owed
 from csms.features.ocpi.polling import Poller
 from csms.features.ocpi.remote_control import RemoteControl
 from csms.features.ocpi.reservations import PartnerReservations, ReservationSessions
@@ -105,7 +106,7 @@ async def install(
     partners.when_extension_changed(full_sync.queue_first)
     await partners.load(settings.emsp)
 
-    admin = PartnerAdmin(partners, pushes, full_sync.resync)
+    admin = PartnerAdmin(partners, pushes, full_sync.resync, partial(read_owed, db))
     api.include_router(partner_routes(admin))
     api.include_router(delivery_routes(db, outbox, cdrs.deliveries))
     metrics.add(partial(partner_metrics, admin))

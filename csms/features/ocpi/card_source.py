@@ -37,13 +37,13 @@ class EmspCardSource:
 
     async def look_up(self, shown: ShownToken) -> AuthorizationResult | None:
         copies = await self._copies(shown.uid)
-        return _as_listed(*copies[0]) if copies else None
+        return (self._if_suspended(*copies[0]) or _as_listed(*copies[0])) if copies else None
 
     async def decide(self, shown: ShownToken, request: AuthorizationRequest) -> AuthorizationResult | None:
         """Decide on a card that an eMSP has told us of."""
         refusal = None
         for partner, token in await self._copies(shown.uid):
-            result = await self._decide(partner, token, request)
+            result = self._if_suspended(partner, token) or await self._decide(partner, token, request)
             if result.accepted:
                 return replace(result, still_valid=partial(self._not_blocked_since, partner.id, token))
             refusal = refusal or result
@@ -84,10 +84,18 @@ class EmspCardSource:
         return refusal
 
     async def _copies(self, uid: str) -> list[tuple[Partner, Token]]:
-        if not self._partners.all():
+        if not self._partners.receivers():
             return []
         copies = await self._tokens.copies(uid)
-        return [(partner, token) for id, token in copies if (partner := await self._partners.find(id))]
+        found = [(await self._partners.find(id) or self._partners.suspended(id), token) for id, token in copies]
+        return [(partner, token) for partner, token in found if partner]
+
+    def _if_suspended(self, partner: Partner, token: Token) -> AuthorizationResult | None:
+        """It names the payer, so that the operator can approve a session that the charger has started all the same."""
+        if not self._partners.suspended(partner.id):
+            return None
+        reason = f"{partner.id} is suspended: its entry is missing from the settings."
+        return AuthorizationResult(Outcome.INVALID, reason, payer_for(partner.id, token, AuthMethod.WHITELIST))
 
     async def _decide(self, partner: Partner, token: Token, request: AuthorizationRequest) -> AuthorizationResult:
         listed = _as_listed(partner, token)

@@ -26,6 +26,7 @@ async def show_partner(request: SignedIn, id: str) -> Response:
         "ocpi/show.html",
         live=True,
         partner=await request.api.get("partners", id),
+        owed=await request.api.get("partners", id, "owed"),
         outbox=await request.api.page("partners", id, "outbox", **request.params("refused")),
         input_forms=[form.value for form in InputForm],
     )

@@ -95,18 +95,18 @@ class LocationPublisher:
 
     async def sweep(self) -> None:
         """Compare everything, and forget what was removed long ago."""
-        if self._partners.all():
+        if self._partners.receivers():
             self.mark_all_stale()
             await self.flush()
             await self._db.write(_forget_removed)
 
     def _note(self, changed: set[str], ids: Iterable[str]) -> None:
-        if self._partners.all():
+        if self._partners.receivers():
             changed.update(ids)
             self._changed.set()
 
     def _note_offline(self, event: StationsDisconnected) -> None:
-        if self._partners.all():
+        if self._partners.receivers():
             for id in event.ids:
                 self._offline.setdefault(id, time.monotonic() + OFFLINE_SECONDS)
             self._changed.set()
@@ -117,13 +117,13 @@ class LocationPublisher:
                 self._stations.add(first[0])
                 del self._offline[first[0]]
             if self._sweep_at is not None and self._sweep_at <= until:
-                if self._partners.all():
+                if self._partners.receivers():
                     every = union(select(locations.c.id), select(_location.location_id))
                     self._locations.update(row[0] for row in await self._db.all(every))
                     if not self._locations:
                         await self._db.write(self._tariffs.follow_evses)
                 self._sweep_at = None
-            size = max(1, _WRITE_SIZE // max(1, len(self._partners.all())))
+            size = max(1, _WRITE_SIZE // max(1, len(self._partners.receivers())))
             for changed, work in ((self._locations, self._refresh_locations), (self._stations, self._refresh_stations)):
                 # What comes in meanwhile is for the next round, or a busy network would never let this one end.
                 waiting = sorted(changed)
@@ -169,7 +169,7 @@ class LocationPublisher:
                 update(published_locations).where(_location.location_id.in_(touched)).values(last_updated=now)
             )
         for location_id in sorted(redescribed):
-            await self._module.queue(tx, location_id, self._partners.all())
+            await self._module.queue(tx, location_id, self._partners.receivers())
         for row in new_statuses:
             if row["location_id"] not in redescribed:
                 await self._module.queue_status(tx, row["location_id"], row["uid"], row["status"], now)

@@ -89,7 +89,7 @@ class LocationsModule:
 
     async def queue_status(self, tx: Tx, location_id: str, uid: str, status: str, at: datetime) -> None:
         about = {"location": location_id, "evse": uid, "patch": {"status": status, "last_updated": format_time(at)}}
-        for partner in self._partners.all():
+        for partner in self._partners.receivers():
             if partner.may_offer("locations", Interface.RECEIVER):
                 await self._pushes.add_composed(
                     tx, partner.id, _topic(location_id), f"status:{uid}", about, replace=True

@@ -88,7 +88,7 @@ class TariffsModule:
                 await tx.execute(published_tariffs.insert(), {"tariff_id": id, "published_at": clock.now()})
             else:
                 await tx.execute(delete(published_tariffs).where(_c.tariff_id == id))
-            await self._queue(id, self._partners.all(), tx)
+            await self._queue(id, self._partners.receivers(), tx)
 
     async def resend(self, partner: Partner) -> None:
         for row in await self._db.all(select(_c.tariff_id)):
@@ -102,10 +102,10 @@ class TariffsModule:
 
     async def _changed(self, tx: Tx, event: TariffChanged) -> None:
         # One that is deleted is withdrawn when its last EVSE lets go of it.
-        if event.after and self._partners.all():
+        if event.after and self._partners.receivers():
             await tx.lock(PUBLISHING)
             if await tx.one(select(published_tariffs).where(_c.tariff_id == event.id)):
-                await self._queue(event.id, self._partners.all(), tx)
+                await self._queue(event.id, self._partners.receivers(), tx)
 
     async def _queue(self, id: str, partners: Iterable[Partner], tx: Tx, kind: str = TARIFF) -> None:
         for partner in partners:

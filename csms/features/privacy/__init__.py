@@ -25,7 +25,7 @@ from csms.store.cards import CardStore
 from csms.store.vehicles import Vehicles
 
 
-def install(
+async def install(
     settings: Settings,
     db: Database,
     jobs: Jobs,
@@ -39,7 +39,7 @@ def install(
     """It comes after every feature that supplies `records` with a function or a view."""
     supply_views(records)
     supply_erasers(records, cards, vehicles)
-    retention.schedule(jobs, records, vehicles, settings.retention)
+    await retention.schedule(db, jobs, records, vehicles, settings.retention)
     records.check()
     api.include_router(_routes(db, records, links))
     add_pages(console)

@@ -9,6 +9,7 @@ from chassis.clock import now
 from chassis.database import Database, Tx
 from chassis.jobs import Jobs
 from chassis.ownership import Periods, Records, batches
+from chassis.remembered import retention_days
 from csms.settings.retention import RetentionSettings
 from csms.store import tables
 from csms.store.tables import SETTLED, facts, sessions
@@ -17,11 +18,12 @@ from csms.store.vehicles import Vehicles
 _SESSIONS_AT_ONCE = 20
 
 
-def schedule(jobs: Jobs, records: Records, vehicles: Vehicles, settings: RetentionSettings) -> None:
+async def schedule(db: Database, jobs: Jobs, records: Records, vehicles: Vehicles, settings: RetentionSettings) -> None:
+    periods = await retention_days(db, tables.remembered_settings, settings)
     records.expire_with(facts, _seal_old_sessions)
     records.expire_with(tables.vehicles, lambda *_: vehicles.forget_seen())
     for seconds in records.sweeps:
-        jobs.every(f"retention every {seconds} s", seconds, partial(records.expire, settings.model_dump(), seconds))
+        jobs.every(f"retention every {seconds} s", seconds, partial(records.expire, periods, seconds))
 
 
 async def _seal_old_sessions(db: Database, periods: Periods) -> int:

@@ -3,7 +3,7 @@
 import asyncio
 
 from chassis.cli import ConfigOption, create_cli, run_cli
-from roaming.emsp.cli import backup, drivers, records
+from roaming.emsp.cli import backup, drivers, records, webhooks
 from roaming.emsp.cli.server import connect
 from roaming.ocpi.cli import partner_commands
 
@@ -39,6 +39,7 @@ app.add_typer(drivers.car_models, name="car-models")
 app.add_typer(records.sessions, name="sessions")
 app.add_typer(records.oprf, name="oprf")
 app.add_typer(partner_commands(connect), name="partners")
+app.add_typer(webhooks.app, name="webhooks")
 
 
 def main() -> None:

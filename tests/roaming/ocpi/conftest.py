@@ -15,6 +15,7 @@ from chassis.web import create_app, serve
 from roaming.ocpi.admin import PartnerAdmin
 from roaming.ocpi.api import partner_routes
 from roaming.ocpi.models import Role
+from roaming.ocpi.owed import Owed
 from roaming.ocpi.partner import Identity
 from roaming.ocpi.partners import Partners
 from roaming.ocpi.pushes import Pushes
@@ -38,6 +39,10 @@ def upgrade():
 TABLES, OUTBOX = partner_tables(metadata := new_metadata()), outbox_table(metadata)
 
 
+async def owed(partner, messages):
+    return Owed(sessions=0, messages=messages)
+
+
 @contextlib.asynccontextmanager
 async def platform(url, migrations, party, configured):
     async with contextlib.AsyncExitStack() as stack:
@@ -56,7 +61,7 @@ async def platform(url, migrations, party, configured):
         async def resync(partner):
             resynced.append(partner.id)
 
-        app.include_router(partner_routes(PartnerAdmin(partners, pushes, resync)), prefix="/api/v1")
+        app.include_router(partner_routes(PartnerAdmin(partners, pushes, resync, owed)), prefix="/api/v1")
         server.mount(app)
         await partners.load([PartnerSettings(**entry) for entry in configured])
         await stack.enter_async_context(running(partners, outbox))
