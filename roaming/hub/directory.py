@@ -59,7 +59,7 @@ class Directory:
         self._by_key = db.by_key(_CLAIMS, claims.c.key)
 
     async def prepare(self, member_ids: Collection[str]) -> None:
-        """Suspend the members that the settings lack, list again the tokens of those that are back, and begin an epoch."""
+        """Suspend the members that the settings lack, list those that are back, and begin an epoch."""
         known = await self._db.all(select(members))
         missing = [row.id for row in known if row.id not in member_ids]
         back = [row.id for row in known if row.suspended and row.id in member_ids]

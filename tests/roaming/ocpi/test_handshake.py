@@ -34,7 +34,8 @@ async def test_either_role_registers_rotates_and_ends(start, parties):
         assert (await we.api("POST", f"/{theirs}/test"))["ok"] and (await they.api("POST", f"/{ours}/test"))["ok"]
 
     to_us = they.partners.get(ours).token
-    assert await we.api("DELETE", f"/{theirs}") == {"told": True, "error": None}
+    ending = await we.api("DELETE", f"/{theirs}")
+    assert (ending["told"], ending["error"], ending["owed"]["summary"]) == (True, None, "Nothing is owed.")
     assert not await opens(we, to_us)
     assert (await they.api("GET", f"/{ours}"))["status"] == "ended"
     await we.api("POST", f"/{theirs}/rotate", expect=409)
