@@ -118,6 +118,8 @@ class Bus:
                 self._tasks.spawn(serve(text, message.reply), name="message from another node")
 
         await self._client.subscribe(f"{self._prefix}.{subject}", cb=receive)
+        # Twice, since the client's first ping may overtake the subscription in its buffer.
+        await self._client.flush()
         await self._client.flush()
 
     async def publish(self, subject: str, content: Any) -> None:
