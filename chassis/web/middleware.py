@@ -11,7 +11,7 @@ from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from chassis.web.bodies import check_json
+from chassis.web.bodies import MAX_VALUES, check_json
 from chassis.web.problems import ProblemError, problem
 
 MAX_BODY_BYTES = 1 << 20
@@ -95,6 +95,8 @@ def _check_url(scope: Scope) -> None:
 
 
 def _check_encoded(text: bytes, what: str) -> None:
+    if text.count(b"%") > MAX_VALUES:
+        raise ProblemError(413, f"The {what} has more than the limit of {MAX_VALUES} escaped characters.")
     try:
         clean = "\0" not in unquote_to_bytes(text).decode()
     except UnicodeDecodeError:

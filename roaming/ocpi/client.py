@@ -165,7 +165,7 @@ class Client:
 
 async def _read(response: aiohttp.ClientResponse) -> bytearray:
     content = bytearray()
-    while chunk := await response.content.readany():
+    while chunk := await response.content.read(2**16):
         content += chunk
         if len(content) > RESPONSE_LIMIT:
             raise TooLargeError(f"the answer is larger than {RESPONSE_LIMIT // 2**20} MiB")

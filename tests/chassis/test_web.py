@@ -101,6 +101,7 @@ async def test_every_refusal_is_a_problem_that_quotes_no_value(client):
         (price(b" " * (1 << 20) + b"1"), 413, "1048576"),
         (price(endless()), 413, "1048576"),
         (price(b"[" + b"0," * 100_000 + b"0]"), 413, "100000 values"),
+        (client.post("/price", data={"amount": "%" * 100_001}), 413, "100000 escaped"),
         (client.get("/fail/a%00"), 400, "NUL"),
         (client.get("/numbers?cursor=%ED%A0%80"), 400, "UTF-8"),
         (client.get("/numbers?cursor=hunter2"), 422, "cursor"),

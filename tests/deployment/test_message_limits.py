@@ -1,8 +1,8 @@
 """The largest messages, and partners' lists without end, under a cap on memory."""
 
 import contextlib
-import gzip
 import itertools
+import zlib
 
 import psutil
 import pytest
@@ -22,7 +22,15 @@ from tests.support.servers import until
 MEGABYTES = 150
 # Those that take most memory for their size.
 KINDS = ("text of Base64", "text of JSON", "tiny items", "deep nesting", "broken JSON", "a stop")
-BOMB = gzip.compress(b" " * (1 << 20), 9) * 1000
+
+
+def _gzip_of_a_gigabyte():
+    packer = zlib.compressobj(9, wbits=31)
+    first, further = (packer.compress(b" " * (1 << 20)) + packer.flush(zlib.Z_FULL_FLUSH) for _ in range(2))
+    return first + further * 1023
+
+
+BOMB = _gzip_of_a_gigabyte()
 
 
 @pytest.fixture
