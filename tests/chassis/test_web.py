@@ -40,7 +40,10 @@ class Price(RequestModel):
 
 
 def make_app():
-    app, router = create_app("test"), create_router(prefix="/api/v1", dependencies=[Depends(bearer(KEY))])
+    async def is_right(key):
+        return key == KEY
+
+    app, router = create_app("test"), create_router(prefix="/api/v1", dependencies=[Depends(bearer(is_right))])
     allow_body(app, "/api/v1/upload", 3 << 20)
 
     @router.post("/price")

@@ -12,10 +12,13 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from sqlalchemy import select
 
+from chassis.database import Database
 from csms.store.tables import outbox
+from roaming.hub.directory import Directory
 from roaming.hub.messages import token_digest
 from roaming.hub.server import running
 from roaming.hub.settings import Settings
+from roaming.hub.tables import MIGRATIONS
 from tests.support.charger import Charger
 from tests.support.csms import Csms
 from tests.support.servers import free_port, until
@@ -122,6 +125,12 @@ class Hub:
 
     async def stop(self):
         await self._running.aclose()
+
+    async def remove(self, member):
+        """As `csms-hub remove` does."""
+        db = await Database.open(Settings.model_validate(self.sections).storage.database_url("hub"), MIGRATIONS)
+        await Directory(db, max_tokens=0, on_change=lambda: None).remove(member)
+        await db.close()
 
     async def member(self, id, mode=None, **hello):
         """With no mode it is a plain OCPP client, which says no hello."""

@@ -96,6 +96,7 @@ async def test_a_refused_cdr_is_shown_and_replayed_and_goes_by_the_hub_if_the_en
     await hub.stop()
     await charger.charge("A")
     expelled = hub.sections["member"].pop(0)
+    await hub.remove("NL-ONE")
     await hub.start()
     await shows(visited, refused=1)
     [message] = await visited.items("/hub/messages?refused=true")
