@@ -34,7 +34,6 @@ services:
     <<: *node
     ports: ["9001:9000", "127.0.0.1:8081:8080"]
   postgres:
-    # No newer than the Dockerfile's client.
     image: postgres:17
     restart: unless-stopped
     environment:

@@ -147,7 +147,7 @@ async def test_composes_nodes_start_together_serve_as_one_and_back_up(tmp_path):
         def environment_of(node):
             given = dict(re.findall(r"(CSMS_\w+)=(\S+)", DOCKERFILE)) | services[node] | on_free_ports()
             hosts = {"/data": tmp_path, "@postgres/": f"@127.0.0.1:{postgres.port}/", "nats://nats:4222": nats.url}
-            return json.loads(replaced(json.dumps(given), hosts)) | {"PATH": str(postgres.programs)}
+            return json.loads(replaced(json.dumps(given), hosts))
 
         one, two = environment_of("node1"), environment_of("node2")
         processes = [await stack.enter_async_context(serving([CSMS, "serve"], env=each)) for each in (one, two)]
