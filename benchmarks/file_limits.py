@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from benchmarks import report
-from tests.support.costly_files import LOGS, TABLES, read_table, scrub_log
 from chassis.sheets.problems import SheetError
 from csms.features.firmware.scrub import LogTooLargeError
+from tests.support.costly_files import LOGS, TABLES, read_table, scrub_log
 
 SIZE = 1 << 19
 # In proportion is 4, and the square is 16.

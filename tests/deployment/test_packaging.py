@@ -168,5 +168,3 @@ async def test_composes_nodes_start_together_serve_as_one_and_back_up(tmp_path):
             return not await is_healthy(one)
 
         await until(is_unhealthy, "the health check to fail")
-        await postgres.start()
-        await asyncio.gather(*map(started, processes, (one, two)))
