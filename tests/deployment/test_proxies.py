@@ -74,7 +74,8 @@ async def is_accepted(charger, address, **options):
         await charger.connect(host="127.0.0.1", local_addr=(address, 0), **options)
         return await charger.boot() == "Accepted"
     except InvalidStatus as refused:
-        assert refused.response.status_code == 401
+        if refused.response.status_code != 401:
+            raise
         return False
     finally:
         await charger.close()
@@ -227,11 +228,16 @@ async def test_bodies_pass_as_they_come_in_both_directions(name, tmp_path):
         await uploading.wait()
 
     server = await asyncio.start_server(answer, "127.0.0.1", urlsplit(upstream.url).port)
-    async with server, new_proxy(name, tmp_path / "proxy", upstream) as proxy, proxy.browser() as browser:
-        async with asyncio.timeout(30), browser.stream("PUT", "/", content=upload()) as response:
-            async for part in response.aiter_bytes():
-                assert part == b"first"
-                downloading.set()
+    async with (
+        server,
+        new_proxy(name, tmp_path / "proxy", upstream) as proxy,
+        proxy.browser() as browser,
+        asyncio.timeout(30),
+        browser.stream("PUT", "/", content=upload()) as response,
+    ):
+        async for part in response.aiter_bytes():
+            assert part == b"first"
+            downloading.set()
     assert downloading.is_set()
 
 
