@@ -4,13 +4,11 @@ import asyncio
 import contextlib
 import hashlib
 import secrets
-import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import orjson
-import structlog
 
 from chassis.errors import UserError
 from chassis.service import Tasks
@@ -19,12 +17,9 @@ from csms.cluster.sealing import OVERHEAD, Sealer, TooLargeError
 if TYPE_CHECKING:
     from nats.aio.msg import Msg
 
-_CONNECT_SECONDS = 10
 # Short messages pass between the parts of a long one.
 _PART_BYTES = 1 << 16
 _LEAST_MAX_PAYLOAD = 128
-
-log = structlog.get_logger()
 
 
 class UnreachableError(ConnectionError):
@@ -39,71 +34,32 @@ class Bus:
     def __init__(self, key: bytes, tasks: Tasks, largest: int) -> None:
         """`largest` is the most bytes that a message may have, whatever the NATS server's own limit."""
         try:
-            from nats import errors
-
-            from csms.cluster.nats_client import NatsClient
+            from csms.cluster.nats_connection import NatsConnection
         except ImportError:
             raise UserError(
                 "cluster.nats_url needs its driver: install this project with the extra [cluster]"
             ) from None
-        self._client, self._errors, self._sealer, self._tasks = NatsClient(), errors, Sealer(key, largest), tasks
+        self._nats, self._sealer, self._tasks = NatsConnection(), Sealer(key, largest), tasks
         # Installations that share a NATS server do not hear each other.
         self._prefix = "csms." + hashlib.sha256(b"subject " + key).hexdigest()[:10]
-        self._inbox = self._client.new_inbox()
+        self._inbox = f"_INBOX.{secrets.token_hex(11)}"
         self._awaited: dict[str, asyncio.Future[bytes]] = {}
         self._long_message = asyncio.Lock()
 
     @property
     def connected(self) -> bool:
-        return self._client.is_connected
+        return self._nats.connected
 
     @contextlib.asynccontextmanager
     async def open(self, urls: str, on_reconnect: Callable[[], object], ca: Path | None = None) -> AsyncIterator[None]:
         """Stay connected within the block. `on_reconnect` is called after each outage."""
-        causes: set[str] = set()
-
-        async def failed(error: Exception) -> None:
-            cause = str(error) or type(error).__name__
-            causes.add(cause)
-            log.debug("NATS failed", cause=cause)
-
-        async def lost() -> None:
-            if not self._client.is_closed:
-                log.warning("lost NATS; commands reach only this node's chargers until it is back")
-
-        async def reconnected() -> None:
-            log.info("NATS is back")
-            on_reconnect()
-
-        connecting = self._client.connect(
-            urls.split(","),
-            error_cb=failed,
-            disconnected_cb=lost,
-            reconnected_cb=reconnected,
-            max_reconnect_attempts=-1,
-            reconnect_time_wait=1,
-            ping_interval=5,
-            no_echo=True,
-            tls=await asyncio.to_thread(_trusting, ca) if ca else None,
-        )
-        try:
-            await asyncio.wait_for(connecting, _CONNECT_SECONDS)
-        except (TimeoutError, OSError, self._errors.Error):
-            # A server that refuses a password may reset the connection before its reason is read.
-            raise UserError(
-                f"cluster.nats_url: cannot connect to NATS: {'; '.join(sorted(causes)) or 'no answer'}. "
-                "Check its address, and the user, password or token"
-            ) from None
-        try:
-            if self._client.max_payload < _LEAST_MAX_PAYLOAD:
+        async with self._nats.open(urls.split(","), ca, on_reconnect):
+            if self._nats.max_payload < _LEAST_MAX_PAYLOAD:
                 raise UserError(
                     f"cluster.nats_url: raise the NATS server's max_payload to {_LEAST_MAX_PAYLOAD} or more"
                 )
-            await self._client.subscribe(f"{self._inbox}.*", cb=self._receive_answer)
+            await self._nats.subscribe(f"{self._inbox}.*", self._receive_answer)
             yield
-        finally:
-            with contextlib.suppress(OSError, self._errors.Error):
-                await self._client.close()
 
     async def listen(self, subject: str, handle: Callable[[Any], Awaitable[Any]]) -> None:
         """Handle each message in a task of its own. What `handle` returns is the answer to a request."""
@@ -117,10 +73,7 @@ class Bus:
             if text := self._sealer.unseal(subject, message.data):
                 self._tasks.spawn(serve(text, message.reply), name="message from another node")
 
-        await self._client.subscribe(f"{self._prefix}.{subject}", cb=receive)
-        # Twice, since the client's first ping may overtake the subscription in its buffer.
-        await self._client.flush()
-        await self._client.flush()
+        await self._nats.subscribe(f"{self._prefix}.{subject}", receive)
 
     async def publish(self, subject: str, content: Any) -> None:
         """Tell the other nodes, if they can be reached."""
@@ -173,27 +126,16 @@ class Bus:
         return reply in self._awaited and not self._awaited[reply].done()
 
     async def _send(self, subject: str, purpose: str, text: bytes, reply: str = "") -> None:
-        part_bytes = min(self._client.max_payload, _PART_BYTES)
+        part_bytes = min(self._nats.max_payload, _PART_BYTES)
         async with self._long_message if len(text) + OVERHEAD > part_bytes else contextlib.nullcontext():
             for part in self._sealer.seal(purpose, text, part_bytes):
                 # A request must not wait in the client's buffer, to be carried out long after its sender gave up.
                 if reply and not (self.connected and self._is_awaited(reply)):
                     raise UnreachableError
-                try:
-                    await self._client.publish(subject, part, reply)
-                except self._errors.Error:
-                    raise UnreachableError from None
+                if not await self._nats.publish(subject, part, reply):
+                    raise UnreachableError
                 await asyncio.sleep(0)
 
 
 def _answer_to(reply: str) -> str:
     return f"answer {reply.rpartition('.')[2]}"
-
-
-def _trusting(ca: Path) -> ssl.SSLContext:
-    try:
-        return ssl.create_default_context(cafile=ca)
-    except ssl.SSLError:
-        raise UserError(f"cluster.nats_ca: {ca} holds no certificates in PEM") from None
-    except OSError as error:
-        raise UserError(f"cluster.nats_ca: cannot read {ca}: {error.strerror}") from None

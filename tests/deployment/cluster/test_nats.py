@@ -107,7 +107,7 @@ async def test_tls_is_checked_and_a_refusal_names_its_cause_but_no_secret(tmp_pa
                 await bus(url, ca).__aenter__()
             return str(error.value)
 
-        monkeypatch.setattr("csms.cluster.bus._CONNECT_SECONDS", 3)
+        monkeypatch.setattr("csms.cluster.nats_connection._CONNECT_SECONDS", 3)
         attempts = {
             "certificate verify failed": (url, None),
             "password or token": (url.replace("@", "x@"), ca),
