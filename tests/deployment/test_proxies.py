@@ -264,8 +264,7 @@ async def test_a_request_that_fails_is_logged_without_its_url(name, tmp_path):
 @pytest.mark.parametrize("program", ["debian-caddy", "current-caddy"])
 async def test_caddy_gets_an_ec_certificate_if_it_is_given_none(program, csms, tmp_path):
     proxy = new_proxy(program, tmp_path, csms)
-    for file in proxy.certificates.iterdir():
-        file.unlink()
+    proxy.given_certificates = False
     async with proxy:
         [root] = await until(lambda: list(tmp_path.rglob("root.crt")), "its own CA")
         await until(lambda: offered(proxy, CHARGERS, root=root), "its certificate")

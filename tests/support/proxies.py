@@ -86,15 +86,15 @@ class Proxy:
 
 
 class Caddy(Proxy):
+    given_certificates = True
+
     def _prepare(self):
         # It must ask no public CA, and leave the machine's trust store alone.
         options = ["local_certs", "skip_install_trust", f"admin unix/{self.folder}/admin", "default_bind 127.0.0.1"]
         options += [f"http_port {free_port()}", f"https_port {self.port}", "servers {"]
-        changes = {
-            "servers {": "\n\t".join(options),
-            ":443": f":{self.port}",
-            "/etc/caddy/certificates": self.certificates,
-        }
+        changes = {"servers {": "\n\t".join(options), ":443": f":{self.port}"}
+        if self.given_certificates:
+            changes["# load /etc/caddy/certificates"] = f"load {self.certificates}"
         self.config.write_text(replaced((DEPLOY / "Caddyfile").read_text(), self.changes | changes))
         return self._command("run")
 
