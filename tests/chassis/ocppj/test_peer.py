@@ -285,5 +285,5 @@ async def test_calls_that_come_back_to_back_leave_turns_of_the_loop_to_others(li
     for id in range(20):
         await link.send(2, str(id), "A", {})
     await until(lambda: len(order) == 40)
-    assert "frame frame frame" not in " ".join(order)
     link.peer.abandon()
+    assert "frame frame frame" not in " ".join(order)
