@@ -6,27 +6,32 @@ A row, unlike a session's lock, lasts through a failover and works behind a pool
 import asyncio
 import contextlib
 import hmac
+import math
 import os
 import signal
 import socket
-from collections import Counter, deque
+from collections import deque
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import structlog
-from sqlalchemy import Boolean, Column, Double, Integer, MetaData, Row, Table, Text, false, func, select
+from sqlalchemy import Boolean, Column, Double, Integer, MetaData, Row, Table, Text, false, func, select, tuple_
 
+from chassis import keys
 from chassis.database import Database, StorageError, Tx, UtcDateTime
 from chassis.errors import UserError
 from chassis.ownership import declare
 from chassis.service import Tasks
+from chassis.settings import HttpSettings, StorageSettings
 
 TIMEOUT = 20
-_HEARTBEATS_PER_TIMEOUT = 5
+_FEWEST_HEARTBEATS = 5
+# A node that starts learns within this time that another is alive, however long the timeout.
+_LONGEST_PAUSE_SECONDS = 2
 _WATCH_SECONDS = 0.25
 
 log = structlog.get_logger()
@@ -81,7 +86,6 @@ class Membership:
 
     def __init__(self, db: Database, table: Table, node: str, terms: Terms) -> None:
         self._db, self._table, self._node, self._terms = db, table, node, terms
-        self._pid_namespace = _pid_namespace()
         self._ousted: UserError | None = None
 
     @contextlib.asynccontextmanager
@@ -111,55 +115,40 @@ class Membership:
         """A hook: the database was out of reach, and is back."""
 
     async def _join(self) -> None:
-        """A node in the way may have crashed, so watch it. An old heartbeat proves nothing after a failover."""
-        first_heard: dict[str, datetime] = {}
-        looks: Counter[str] = Counter()
-        silent: list[str] = []
-        while in_the_way := await self._db.write(partial(self._try_to_join, silent=silent)):
-            for other in in_the_way:
-                if first_heard.setdefault(other.id, other.heard_at) != other.heard_at:
-                    raise UserError(self._terms.objection_to(other))
-                if not looks[other.id]:
-                    log.info("waiting to see whether another node still runs", host=other.host, seconds=other.timeout)
-                looks[other.id] += 1
-            silent = [other.id for other in in_the_way if looks[other.id] * _WATCH_SECONDS >= other.timeout]
-            await asyncio.sleep(_WATCH_SECONDS)
+        while in_the_way := await self._db.write(self._try_to_join):
+            if other := await _first_alive(self._db, self._table, in_the_way):
+                raise UserError(self._terms.objection_to(other))
 
-    async def _try_to_join(self, tx: Tx, silent: Sequence[str]) -> list[Row[Any]]:
+    async def _try_to_join(self, tx: Tx) -> list[Row[Any]]:
         """Join, or change nothing and return the nodes that are in the way."""
         table, terms = self._table, self._terms
         await tx.lock(table.name)
         others = await tx.all(select(table).where(table.c.id != self._node))
-        dead = [other.id for other in others if other.id in silent or self._has_exited(other)]
+        dead = [other.id for other in others if _has_exited(other)]
         if in_the_way := [other for other in others if other.id not in dead and terms.objection_to(other)]:
             return in_the_way
-        process = {"host": socket.gethostname(), "pid_namespace": self._pid_namespace, "pid": os.getpid()}
+        process = {"host": socket.gethostname(), "pid_namespace": _pid_namespace(), "pid": os.getpid()}
         agreed = {"alone": terms.alone, "key_fingerprint": terms.key_fingerprint, "timeout": terms.timeout}
         times = dict.fromkeys(("started_at", "heard_at"), func.clock_timestamp())
         await tx.insert_new(table, {"id": self._node} | process | agreed | times)
         await self._remove(tx, dead)
         return []
 
-    def _has_exited(self, other: Row[Any]) -> bool:
-        """Spares a restart on the same machine the wait."""
-        if self._pid_namespace and other.pid_namespace == self._pid_namespace:
-            try:
-                os.kill(other.pid, 0)  # sends nothing
-            except OSError as error:
-                return isinstance(error, ProcessLookupError)
-        return False
-
     async def _run(self) -> None:
         """Silence is counted in our own heartbeats, so a database that is down or slow makes no node look dead."""
-        failed = False
-        beats: deque[datetime] = deque(maxlen=_HEARTBEATS_PER_TIMEOUT + 1)
+        timeout = self._terms.timeout
+        per_timeout = max(_FEWEST_HEARTBEATS, math.ceil(timeout / _LONGEST_PAUSE_SECONDS))
+        beats: deque[datetime] = deque(maxlen=per_timeout + 1)
+        failed = dropped = False
         while not self._ousted:
-            await asyncio.sleep(self._terms.timeout / _HEARTBEATS_PER_TIMEOUT)
+            await asyncio.sleep(timeout / per_timeout)
             try:
                 if beat := await self._db.write(self._heartbeat):
                     beats.append(beat)
-                else:
+                # A join that seemed to fail may have been stored.
+                if dropped := dropped or not beat:
                     await self._rejoin()
+                    dropped = False
                 if failed:
                     failed = False
                     self.database_returned()
@@ -197,11 +186,57 @@ class Membership:
         await self.clean_up(tx)
 
 
+async def load_api_key(db: Database, table: Table, http: HttpSettings, storage: StorageSettings) -> str:
+    """Return the API key. A missing one is not made while another node runs, since it would differ from that node's."""
+    path = storage.key_path("api")
+    if db.shared and not http.api_key and not await asyncio.to_thread(path.exists):
+        other = await _first_alive(db, table, [row for row in await db.all(select(table)) if not _has_exited(row)])
+        # That node may share the folder, and have just made the key.
+        if other and not await asyncio.to_thread(path.exists):
+            raise UserError(
+                f"the key file {path} is missing, and the node on {other.host} runs with an API key. "
+                "Copy that node's api.key, or set the same http.api_key"
+            )
+    return await asyncio.to_thread(keys.api_key, http, storage)
+
+
 async def forget_nodes(table: Table, tx: Tx) -> None:
     """After a restore: the nodes in a backup never used the new database."""
     await tx.execute(table.delete())
 
 
+async def _first_alive(db: Database, table: Table, watched: Sequence[Row[Any]]) -> Row[Any] | None:
+    """Return the first of these nodes to store a heartbeat. Those that stay silent have crashed, and are removed.
+
+    They must be watched, since an old heartbeat proves nothing after a failover.
+    """
+    for other in watched:
+        log.info("waiting to see whether another node still runs", host=other.host, seconds=other.timeout)
+    c, waited = table.c, 0.0
+    heard_at = {other.id: other.heard_at for other in watched}
+    while heard_at and (rows := await db.all(select(table).where(c.id.in_(list(heard_at))))):
+        if alive := [row for row in rows if row.heard_at != heard_at[row.id]]:
+            return alive[0]
+        if waited >= max(row.timeout for row in rows):
+            unchanged = table.delete().where(tuple_(c.id, c.heard_at).in_(list(heard_at.items())))
+            await db.write(partial(Tx.execute, statement=unchanged))
+        else:
+            await asyncio.sleep(_WATCH_SECONDS)
+            waited += _WATCH_SECONDS
+    return None
+
+
+def _has_exited(node: Row[Any]) -> bool:
+    """Spares a restart on the same machine the wait."""
+    if node.pid_namespace and node.pid_namespace == _pid_namespace():
+        try:
+            os.kill(node.pid, 0)  # sends nothing
+        except OSError as error:
+            return isinstance(error, ProcessLookupError)
+    return False
+
+
+@cache
 def _pid_namespace() -> str | None:
     """Name the processes whose ids mean the same as ours: this container, until its machine restarts. Linux only."""
     with contextlib.suppress(OSError):

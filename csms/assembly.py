@@ -13,6 +13,7 @@ from fastapi import FastAPI
 from chassis.database import Database
 from chassis.health import Health
 from chassis.jobs import Jobs
+from chassis.nodes import load_api_key
 from chassis.outbox import Outbox
 from chassis.ownership import Records
 from chassis.service import Tasks
@@ -34,6 +35,7 @@ from csms.api.tariffs import routes as tariffs_routes
 from csms.api.tokens import routes as tokens_routes
 from csms.api.vehicles import routes as vehicles_routes
 from csms.api.zones import Calendars
+from csms.cluster.tables import nodes
 from csms.commands import models
 from csms.commands.id_tokens import TAG, UID_SEPARATOR, IdTokens
 from csms.commands.remote_start import CONNECTOR, RemoteStarter
@@ -135,6 +137,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     ids, id_cipher = StoredIds(key), IdCipher(key.to_bytes())
     await convert_typed_macs(db, ids, id_cipher)
     passwords = StationPasswords(await load_key(db, settings.storage, "passwords", secrets.token_bytes))
+    api_key = await load_api_key(db, nodes, settings.http, settings.storage)
     node, events, rules = secrets.token_hex(4), Events(tasks), settings.autocharge
 
     outbox, jobs, records = Outbox(db, tables.outbox), Jobs(db, tables.jobs), Records(db, tables.metadata)
@@ -191,7 +194,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     http = create_app("csms", version=version("csms"), summary="The REST API of an OCPP Central System")
     http.include_router(readiness_routes(health))
     api = create_router()
-    key_holders = await api_shell.install(settings, http, ids, stations)
+    key_holders = await api_shell.install(settings, api_key, http, ids, stations)
     api.include_router(stations_routes(db, stations, connections, traces, links, passwords))
     api.include_router(locations_routes(db, locations))
     api.include_router(tariffs_routes(db, tariffs))
@@ -205,7 +208,9 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     api.include_router(commands_routes(db, stations, sender))
     api.include_router(request_forms_routes(db, stations, aspects))
     console = await console_shell.install(settings, api, tokens, vehicles, ids)
-    await cluster.install(settings, node, db, events, tasks, resources, stations, connections, links, health, api)
+    await cluster.install(
+        settings, node, api_key, db, events, tasks, resources, stations, connections, links, health, api
+    )
 
     # The features, lowest first.
     metrics = metrics_feature.install(db, events, outbox, admission, actions, links, health, http, key_holders)

@@ -5,7 +5,6 @@ from typing import Any
 
 from fastapi import APIRouter, Depends, FastAPI, Request, Response
 
-from chassis import keys
 from chassis.web import ProblemError, problem
 from csms.api.access import KeyHolders, authorized
 from csms.api.description import completed
@@ -21,12 +20,12 @@ PREFIX = "/api/v1"
 _STATUSES: dict[type[Exception], int] = {NotFoundError: 404, ConflictError: 409, InvalidError: 422}
 
 
-async def install(settings: Settings, http: FastAPI, ids: StoredIds, stations: Stations) -> KeyHolders:
+async def install(settings: Settings, api_key: str, http: FastAPI, ids: StoredIds, stations: Stations) -> KeyHolders:
     http.state.stored_ids, http.state.stations = ids, stations
     await asyncio.to_thread(zone_names)
     for kind in _STATUSES:
         http.add_exception_handler(kind, _refused)
-    return KeyHolders(await asyncio.to_thread(keys.api_key, settings.http, settings.storage), settings.http.metrics_key)
+    return KeyHolders(api_key, settings.http.metrics_key)
 
 
 def mount(http: FastAPI, api: APIRouter, key_holders: KeyHolders, gateway: Gateway) -> None:

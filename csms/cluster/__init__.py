@@ -6,7 +6,6 @@ from contextlib import AsyncExitStack
 
 from fastapi import APIRouter
 
-from chassis import keys
 from chassis.database import Database
 from chassis.errors import UserError
 from chassis.health import Health
@@ -39,6 +38,7 @@ _NEEDS_NATS = "Stop it, or set cluster.nats_url on every node: without NATS, onl
 async def install(
     settings: Settings,
     node: str,
+    api_key: str,
     db: Database,
     events: Events,
     tasks: Tasks,
@@ -52,7 +52,6 @@ async def install(
     api.include_router(routes(db))
     # Made on every installation, so that a copy of its key files is all that a second node needs.
     key = await load_key(db, settings.storage, "cluster", secrets.token_bytes)
-    api_key = await asyncio.to_thread(keys.api_key, settings.http, settings.storage)
     terms = Terms(
         alone=settings.cluster.nats_url is None,
         advice=_NEEDS_NATS,

@@ -1,6 +1,5 @@
 """Wires the service's parts together, and starts and stops them."""
 
-import asyncio
 import contextlib
 import secrets
 from collections.abc import AsyncIterator
@@ -9,11 +8,10 @@ from functools import partial
 import structlog
 from fastapi import FastAPI
 
-from chassis import keys
 from chassis.database import Database, StorageError, Tx
 from chassis.health import Health
 from chassis.jobs import Jobs
-from chassis.nodes import Membership, Terms, api_key_fingerprint
+from chassis.nodes import Membership, Terms, api_key_fingerprint, load_api_key
 from chassis.outbox import Outbox
 from chassis.remembered import retention_days
 from chassis.service import Tasks, listen
@@ -73,7 +71,7 @@ async def running(settings: Settings) -> AsyncIterator[Database]:
         db = await Database.open(settings.storage.database_url("emsp"), tables.MIGRATIONS)
         stack.push_async_callback(db.close)
         key = await checked_key(db, settings)
-        api_key = await asyncio.to_thread(keys.api_key, settings.http, settings.storage)
+        api_key = await load_api_key(db, tables.nodes, settings.http, settings.storage)
         terms = Terms(key_fingerprint=api_key_fingerprint(api_key, key.to_bytes()))
         await stack.enter_async_context(Membership(db, tables.nodes, secrets.token_hex(4), terms).held())
         operator = settings.operator

@@ -8,7 +8,8 @@ from sqlalchemy import select
 
 from chassis.database import Database
 from chassis.errors import UserError
-from chassis.nodes import Membership, Terms, forget_nodes
+from chassis.nodes import Membership, Terms, forget_nodes, load_api_key
+from chassis.settings import HttpSettings, StorageSettings
 from roaming.hub.tables import MIGRATIONS, nodes
 from tests.support.emsp import Emsp
 from tests.support.hub import Hub
@@ -68,6 +69,20 @@ async def test_a_crashed_node_on_another_machine_is_waited_out(join):
     await join("new", OTHER_KEY)
     await join("other", OTHER_KEY)
     assert await join.members() == ["new", "other"]
+
+
+async def test_a_missing_api_key_is_made_once_the_nodes_that_had_another_are_dead(join, tmp_path):
+    at, storage = datetime.now(UTC), StorageSettings(data_dir=tmp_path)
+    crashed = {"id": "crashed", "host": "h", "started_at": at, "heard_at": at, "timeout": 0.25}
+    await join.db.write(lambda tx: tx.insert_new(nodes, crashed))
+    assert await load_api_key(join.db, nodes, HttpSettings(), storage) in storage.key_path("api").read_text()
+    assert await join.members() == []
+
+
+async def test_a_node_with_a_long_timeout_soon_shows_that_it_is_alive(join):
+    await join("first", Terms(alone=True, timeout=3600))
+    with pytest.raises(UserError, match="another server"):
+        await asyncio.wait_for(join("second", ALONE), 60)
 
 
 async def test_a_node_whose_row_a_failover_lost_joins_again(join):

@@ -198,10 +198,12 @@ async def test_a_node_without_nats_does_not_start_beside_the_others(nodes):
     assert (await one.api("GET", f"/stations/{charger.id}"))["online"]
 
 
-async def test_a_node_with_another_api_key_does_not_start(nodes):
+async def test_a_node_with_another_api_key_or_none_does_not_start_and_makes_none(nodes):
     one, _ = nodes
-    with pytest.raises(UserError, match=r"API key .* differs"):
-        await node(one.folder, one.sections["storage"]["url"], http={"api_key": None}).__aenter__()
+    others = [node(one.folder, one.sections["storage"]["url"], http={"api_key": key}) for key in ("k" * 32, None)]
+    differs, missing = await asyncio.gather(*(each.__aenter__() for each in others), return_exceptions=True)
+    assert "differs from that of the node" in str(differs) and "api.key is missing" in str(missing)
+    assert not (one.folder / "data/keys/api.key").exists()
 
 
 async def test_an_answer_as_large_as_a_frame_crosses_nodes(nodes):
