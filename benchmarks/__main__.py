@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-NAMES = ("oprf", "meter", "autocharge", "memory", "storm", "lists", "hub", "large_messages")
+NAMES = ("oprf", "meter", "autocharge", "memory", "storm", "lists", "hub", "large_messages", "file_limits")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     raise SystemExit(f"there is no benchmark {unknown.pop()}; choose from {', '.join(NAMES)}")

@@ -1,6 +1,7 @@
 """CPU for each costly log and table, beside the same file at a quarter of its size."""
 
 import contextlib
+import gc
 from collections.abc import Callable
 from functools import partial
 
@@ -24,10 +25,11 @@ def _attempt(read: Callable[[bytes], object], file: bytes) -> None:
 def main() -> int:
     """Print the rows, and return 1 if a target is missed."""
     met = True
+    gc.freeze()  # as the server does, or each full collection would search all that is imported
     for kind, shapes, read in (("Log", LOGS, scrub_log), ("Table", TABLES, read_table)):
         for name, make in shapes.items():
             works = (partial(_attempt, read, make(size)) for size in (SIZE, 4 * SIZE))
-            small, large = (max(each / 1000, LEAST_MS) for each in report.cpu_microseconds(*works, calls=1, rounds=2))
+            small, large = (max(each / 1000, LEAST_MS) for each in report.cpu_microseconds(*works, calls=1, rounds=5))
             met &= report.row(f"{kind}: {name}", large, small, unit="ms", against="a quarter of it", at_most=AT_MOST)
     return 0 if met else 1
 

@@ -111,9 +111,8 @@ def test_json_may_hold_more_values_than_a_request():
 def test_each_kind_of_cell_is_read_as_it_is_shown(epoch, iso_dates):
     book = openpyxl.Workbook(iso_dates=iso_dates)
     book.epoch = epoch
-    book.active.append(
-        [datetime(2031, 3, 14), datetime(2031, 3, 14, 8, 30), time(8, 30), None, True, 0.19, 7.4, "#N/A"]
-    )
+    day, moment = map(datetime.fromisoformat, ("2031-03-14", "2031-03-14 08:30"))
+    book.active.append([day, moment, time(8, 30), None, True, 0.19, 7.4, "#N/A"])
     book.active["F1"].number_format = "0%"
     book.create_sheet("Hidden").sheet_state = "hidden"
     book.save(file := io.BytesIO())
