@@ -25,7 +25,7 @@ def _attempt(read: Callable[[bytes], object], file: bytes) -> None:
 def main() -> int:
     """Print the rows, and return 1 if a target is missed."""
     met = True
-    gc.freeze()  # as the server does, or each full collection would search all that is imported
+    gc.freeze()  # or a full collection, which searches all that is imported, would count against one file
     for kind, shapes, read in (("Log", LOGS, scrub_log), ("Table", TABLES, read_table)):
         for name, make in shapes.items():
             works = (partial(_attempt, read, make(size)) for size in (SIZE, 4 * SIZE))
