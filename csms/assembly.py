@@ -165,7 +165,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     # The chargers' port.
     readiness = Readiness(settings.ocpp, events, connections)
     admission, actions = Admission(settings.ocpp, db, events, stations, connections, passwords), Actions(readiness)
-    await admission.networks.finish_upgrade(settings.ocpp)
+    await admission.start()
     links = Links(db, events, stations, locations, sessions, traces)
     transaction_ids = TransactionIds(id_cipher, sessions)
     gateway = Gateway(

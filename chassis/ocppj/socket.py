@@ -153,6 +153,9 @@ class Socket(asyncio.Protocol):
             self._flush(parser)
         else:
             self.refuse(503, "The server is stopping.\n")
+        await self.wait_lost()
+
+    async def wait_lost(self) -> None:
         while not self.lost:
             await self._change()
 

@@ -9,6 +9,7 @@ import structlog
 
 from chassis.database import StorageError
 from chassis.ocppj import CallError, Fault, InvalidPayloadError, Payload, Version, schemas
+from csms.gateway import waiting
 from csms.gateway.link import StationLink
 from csms.gateway.readiness import Readiness
 from csms.gateway.repair import tightened
@@ -19,8 +20,6 @@ Handler = Callable[[StationLink, Payload], Awaitable[Payload]]
 Routine = Callable[[StationLink, Payload], asyncio.Future[Any] | None]
 
 V16, V2, ALL = (Version.V16,), (Version.V201, Version.V21), tuple(Version)
-# Anybody can be a station that waits, so nothing that it reports is stored, and therefore none of it is acknowledged.
-_WHILE_WAITING = frozenset({"BootNotification", "Heartbeat"})
 
 log = structlog.get_logger()
 
@@ -78,9 +77,8 @@ class Actions:
         first = not link.spoke
         if not (link.ready and link.spoke):
             self._readiness.heard(link, action)
-        if first and link.station.waiting:
-            # It takes itself for accepted. Told that it is pending, it holds its queue back.
-            link.peer.after_reply(link.ask_for_boot)
+        if link.station.waiting:
+            await waiting.screen(link, action, payload, first=first)
         return await self._answer(link, action, payload)
 
     async def _answer(self, link: StationLink, action: str, payload: Any) -> Payload:
@@ -89,8 +87,7 @@ class Actions:
         self.counts[version, action] += 1
         if not (found := self._handlers.get((version, action)) or self._defaults.get((version, action))):
             raise CallError(Fault.NOT_SUPPORTED, "This Central System does not take that action")
-        allowed = action in _WHILE_WAITING if link.station.waiting else found[1] or action in link.invited
-        if not link.station.admitted and not allowed:
+        if not (link.station.admitted or found[1] or action in link.invited):
             raise CallError(Fault.SECURITY, "The station has not been admitted yet")
         try:
             reply = await found[0](link, await link.repaired(version, action, payload))

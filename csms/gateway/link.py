@@ -60,6 +60,7 @@ class StationLink:
         "peer",
         "profile",
         "ready",
+        "refused",
         "socket",
         "spoke",
         "state",
@@ -103,6 +104,8 @@ class StationLink:
         """Why we ended the connection, if we did."""
         self.invited: tuple[str, ...] = ()
         """The actions that we have triggered, which the station may send though it is not admitted."""
+        self.refused: int | None = None
+        """The hash of the last transaction message that it was refused while it waited."""
         self._traced, self._on_activity = traced, on_activity
         self._frames: list[tuple[float, bool, str]] | None = None
         self._repairs: Counter[tuple[str, str]] | None = None

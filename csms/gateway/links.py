@@ -20,6 +20,7 @@ from csms.store.traces import Traces
 
 DISCONNECTED = "The operator disconnected it."
 FLUSH_SECONDS = 2
+PONG_SECONDS = 5
 _ARRIVAL_SECONDS = 10
 _FLUSH_STATIONS = 250
 _RETRY_SECONDS = 1
@@ -47,10 +48,11 @@ class Links:
         )
         self._links: dict[str, StationLink] = {}
         self._active: list[StationLink] = []
-        self._announce = events.announce
+        self._announce, self._signal = events.announce, events.signal
         events.after(SessionChanged, self._session_changed)
         events.on_signal("station", self._station_changed)
         events.on_signal("location", self._location_changed)
+        events.on_signal("probe", self._probe)
 
     def __len__(self) -> int:
         return len(self._links)
@@ -137,6 +139,19 @@ class Links:
                     link.socket.ping()
                 if number % 500 == 499:
                     await asyncio.sleep(0)
+
+    def probe(self, station_id: str) -> None:
+        """Have any node drop the station's connection, if that proved nothing and no longer answers a ping."""
+        self._signal("probe", station_id)
+
+    async def _probe(self, id: str) -> None:
+        if (link := self._links.get(id)) and link.station.claim:
+            heard_at = link.socket.heard_at
+            link.socket.ping()
+            await asyncio.sleep(PONG_SECONDS)
+            if link.socket.heard_at == heard_at:
+                link.ending = link.ending or "It connected again."
+                link.socket.transport.abort()
 
     def _session_changed(self, event: SessionChanged) -> None:
         if link := self._links.get(event.session.station_id):

@@ -152,12 +152,14 @@ class Gateway:
         await self._admission.note(Attempt(id, address, reason))
 
     async def _store_connect(self, client: Client, version: Version) -> Connected | None:
-        connect = Connect(client.id, version, client.address)
+        connect = Connect(client.id, version, client.address, waits=client.claim is not None)
         if client.claim is None:
             connected: Connected | None = await self._connections.store_connect(connect)
             return connected
         stored = await self._admission.claims.store_connect(connect, client.claim)
         if isinstance(stored, Refusal):
+            # After a restart, its own dead connection is in its way.
+            self._links.probe(client.id)
             await self._admission.note(Attempt(client.id, client.address, stored))
             return None
         return stored

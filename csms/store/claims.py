@@ -4,6 +4,8 @@ Anybody can make one. So it never takes the place of another connection, never t
 before, and the stations that it adds are limited in number and expire.
 """
 
+import secrets
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -16,8 +18,9 @@ from chassis.database import Database, Reader, Tx
 from csms.core.refusals import Refusal
 from csms.core.stations import Claim, Station
 from csms.store.connections import Connect, Connected, Connections
+from csms.store.station_networks import Network
 from csms.store.stations import Stations, new_generation
-from csms.store.tables import stations
+from csms.store.tables import connections, station_credentials, station_networks, stations
 
 MAX_PER_SOURCE, MAX_IN_ALL = 250, 10_000
 HELD_FOR = timedelta(minutes=5)
@@ -88,6 +91,26 @@ class Claims:
             return await self._stations.save(tx, before, after)
 
         return await self._db.write(store)
+
+    async def let_untrusted_wait(self, trusted: Collection[Network]) -> None:
+        """Make the pending stations wait that have only an address which is no longer trusted.
+
+        Otherwise one could be admitted while it is offline, with no password, and would then be refused.
+        """
+
+        async def store(tx: Tx, id: str, address: str) -> None:
+            station = await self._stations.locked(tx, id)
+            if station and not (station.admitted or station.claim or station.online or station.setup.needs_sign_in):
+                claim = Claim(secrets.token_hex(8), address, tls=False, hidden=False)
+                await self._stations.save(tx, station, replace(station, claim=claim))
+
+        last = (connections.c.station_id == c.id) & (connections.c.epoch == c.epoch)
+        pending = select(c.id, connections.c.address).join(connections, last).where(~c.admitted, c.claim.is_(None))
+        has_certificate = c.id.in_(select(station_credentials.c.station_id).where(station_credentials.c.reached > 0))
+        has_network = c.id.in_(select(station_networks.c.station_id))
+        for id, address in await self._db.all(pending.where(~has_certificate, ~has_network)):
+            if address and not any(ip_address(address) in each for each in trusted):
+                await self._db.write(partial(store, id=id, address=address))
 
     async def expire(self) -> None:
         for row in await self._db.all(select(c.id).where(c.pending_source.is_not(None), _gone(EXPIRES_AFTER))):

@@ -22,6 +22,7 @@ from csms.store.tables import connections, connector_history, connectors, statio
 
 _MOST_KEYS = 5000
 _LOOK_SECONDS = 0.05
+_NOT_WAITING = stations.c.admitted | stations.c.claim.is_(None)
 
 
 class SupersededError(Exception):
@@ -32,6 +33,8 @@ class Connect(NamedTuple):
     station_id: str
     protocol: str
     address: str | None
+    waits: bool = False
+    """It has proved nothing, so no event says that the station has connected."""
 
 
 class Connected(NamedTuple):
@@ -112,8 +115,8 @@ class Connections:
         unclosed = connections.c.closed_at.is_(None), connections.c.station_id.in_(select(stations.c.id).where(held))
         closing = {"closed_at": func.coalesce(last_seen, connections.c.opened_at), "reason": "The server stopped."}
         await tx.execute(connections.update().where(*unclosed).values(closing))
-        ids = [row.id for row in await tx.all(stations.update().where(held).values(node=None).returning(stations.c.id))]
-        for part in _parts(ids):
+        freed = stations.update().where(held).values(node=None).returning(stations.c.id, _NOT_WAITING.label("counts"))
+        for part in _parts(row.id for row in await tx.all(freed) if row.counts):
             await self._events.emit(tx, StationsDisconnected(tuple(part)))
 
     async def latest(self, reader: Reader, station_id: str) -> Connection | None:
@@ -154,9 +157,13 @@ class Connections:
                     connected[row.id] = Connected(station_from(row), row.epoch, row.traced, row.boot_delay)
         replaced = [Disconnect(id, each.epoch - 1, "It connected again.") for id, each in connected.items()]
         await _close(tx, replaced)
-        opened = [latest[id]._asdict() | {"epoch": each.epoch, "opened_at": at} for id, each in connected.items()]
+        opened = [
+            {"station_id": id, "protocol": protocol, "address": address, "epoch": connected[id].epoch, "opened_at": at}
+            for id, protocol, address, _ in latest.values()
+            if id in connected
+        ]
         await tx.execute(connections.insert(), opened)
-        for ids in _parts(connected):
+        for ids in _parts(id for id in connected if not latest[id].waits):
             await self._events.emit(tx, StationsConnected(tuple(ids)))
         return [connected.get(each.station_id) if latest[each.station_id] is each else None for each in connects]
 
@@ -166,7 +173,7 @@ class Connections:
         current = stations.update().where(c.id == bindparam("station"), c.epoch == bindparam("was")).values(node=None)
         await tx.execute(current, [{"station": each.station_id, "was": each.epoch} for each in sorted(disconnects)])
         for ids in _parts({each.station_id for each in disconnects}):
-            if offline := await tx.all(select(c.id).where(c.id.in_(ids), c.node.is_(None))):
+            if offline := await tx.all(select(c.id).where(c.id.in_(ids), c.node.is_(None), _NOT_WAITING)):
                 await self._events.emit(tx, StationsDisconnected(tuple(row.id for row in offline)))
 
     async def _keep_statuses(self, tx: Tx, statuses: list[ConnectorStatus]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from ipaddress import IPv4Network, IPv6Network, ip_network
 
-from sqlalchemy import select
+from sqlalchemy import select, true
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
@@ -35,17 +35,19 @@ class TrustedNetwork:
 
 
 class StationNetworks:
-    def __init__(self, db: Database, events: Events) -> None:
-        self._db = db
+    def __init__(self, db: Database, events: Events, settings: OcppSettings) -> None:
+        self._db, self._settings = db, settings
+        # What the upgrade kept stands for the old default, which `trusted_networks = []` has always switched off.
+        self._in_force = select(station_networks).where(true() if settings.trusted_networks else c.by.is_not(None))
         self.get = db.lookup(self._find)
         events.during(StationChanged, _station_changed)
 
     async def read(self, reader: Reader, id: str) -> list[TrustedNetwork]:
-        rows = await reader.all(select(station_networks).where(c.station_id == id).order_by(c.network))
+        rows = await reader.all(self._in_force.where(c.station_id == id).order_by(c.network))
         return list(map(builder(TrustedNetwork), rows))
 
     async def page(self, paging: PageRequest, from_upgrade: bool | None) -> Page[TrustedNetwork]:
-        query = select(station_networks)
+        query = self._in_force
         if from_upgrade is not None:
             query = query.where(c.by.is_(None) if from_upgrade else c.by.is_not(None))
         return await paging.fetch(self._db, query, c.station_id, c.network, item=builder(TrustedNetwork))
@@ -60,7 +62,7 @@ class StationNetworks:
         others = c.network.not_in([str(each) for each in networks])
         await tx.execute(station_networks.delete().where(c.station_id == id, others))
 
-    async def finish_upgrade(self, settings: OcppSettings) -> None:
+    async def finish_upgrade(self) -> None:
         """A migration kept the networks of the old default, and could not see whether that default was in force."""
 
         async def finish(tx: Tx) -> None:
@@ -68,13 +70,13 @@ class StationNetworks:
                 await tx.execute(station_networks.delete().where(c.by.is_(None)))
 
         unfinished = pending_conversions.c.name == "trusted networks"
-        overruled = "trusted_networks" in settings.model_fields_set or settings.min_security_profile > 0
+        overruled = "trusted_networks" in self._settings.model_fields_set or self._settings.min_security_profile > 0
         if await self._db.one(select(pending_conversions).where(unfinished)):
             await self._db.write(finish)
 
     async def _find(self, ids: list[str]) -> dict[str, list[Network]]:
         found: dict[str, list[Network]] = {}
-        for row in await self._db.all(select(c.station_id, c.network).where(c.station_id.in_(ids))):
+        for row in await self._db.all(self._in_force.where(c.station_id.in_(ids))):
             found.setdefault(row.station_id, []).append(ip_network(row.network))
         return found
 

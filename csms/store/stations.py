@@ -15,7 +15,7 @@ from chassis.database.search import has_text
 from chassis.ownership import remove_station
 from chassis.web import Page, PageRequest
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
-from csms.core.events import StationChanged
+from csms.core.events import StationChanged, StationsConnected
 from csms.core.stations import (
     Claim,
     ConnectorStatus,
@@ -161,6 +161,9 @@ class Stations:
         untouched = after.waiting and not after.added and after.setup == _PLAIN_SETUP
         await tx.upsert(stations, _values(after) | ({} if untouched else {"pending_source": None}))
         await self._changed(tx, StationChanged(after.id, before, after))
+        if before and before.waiting and after.admitted and after.claim and after.online:
+            # Only now does the connection that waited count as the station's.
+            await self._events.emit(tx, StationsConnected((after.id,)))
         return after
 
     async def discover(self, id: str, *, admitted: bool) -> Station | None:

@@ -38,10 +38,14 @@ async def waiting(csms, id=None, version=V16, address=None, **headers):
 
 
 async def leave(csms, charger):
+    await charger.close()
+    await until_offline(csms, charger)
+
+
+async def until_offline(csms, charger):
     async def offline():
         return not any(each["online"] for each in await csms.items(f"/stations?text={charger.id}"))
 
-    await charger.close()
     await until(offline, "the station to be offline")
 
 

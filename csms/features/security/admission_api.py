@@ -19,7 +19,7 @@ from csms.features.security.admitting import Admitting
 from csms.features.security.api import NetworkView
 from csms.gateway.admission.origin import parse_address
 from csms.store.connections import Connections
-from csms.store.station_networks import MAX_NETWORKS, StationNetworks
+from csms.store.station_networks import MAX_NETWORKS, Network, StationNetworks
 from csms.store.stations import Stations
 
 
@@ -103,6 +103,14 @@ def admit_routes(details: StationDetails, admitting: Admitting) -> APIRouter:
 def network_routes(db: Database, stations: Stations, connections: Connections, networks: StationNetworks) -> APIRouter:
     router = create_router(tags=["security"])
 
+    async def may_rely_on(tx: Tx, id: str, removed: set[Network], kept: list[Network]) -> bool:
+        last = await connections.latest(tx, id)
+        if not (last and last.address) or last.closed_at:
+            # It may be in the middle of a handshake.
+            return bool(removed)
+        address = ip_address(last.address)
+        return any(address in each for each in removed) and not any(address in each for each in kept)
+
     async def change(id: str, texts: Sequence[str], by: str, *, only: bool) -> list[NetworkView]:
         named = [ip_network(each) for each in texts]
 
@@ -113,11 +121,8 @@ def network_routes(db: Database, stations: Stations, connections: Connections, n
             if only:
                 await networks.keep_only(tx, id, named)
             await networks.add(tx, id, set(named) - set(before), by)
-            last = await connections.latest(tx, id)
-            if only and last and last.address and not last.closed_at:
-                address = ip_address(last.address)
-                if any(address in each for each in before) and not any(address in each for each in named):
-                    await stations.disconnect(tx, id)
+            if only and await may_rely_on(tx, id, set(before) - set(named), named):
+                await stations.disconnect(tx, id)
 
         await db.write(store)
         return [NetworkView.model_validate(each) for each in await networks.read(db, id)]

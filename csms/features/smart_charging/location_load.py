@@ -61,8 +61,8 @@ class LoadReader:
     async def read(self, reader: Reader, location_id: str, seen: Observations) -> LocationLoad:
         at, location = now(), await self._locations.read(reader, location_id)
         here = await self._stations.at_location(reader, location_id) if is_limited(location) else []
-        # One that has never connected is not installed yet.
-        here = [station for station in here if station.admitted and station.protocol]
+        # One that has never connected is not installed yet. One that waits takes no limit, but may be charging.
+        here = [replace(each, node=None) if each.waiting else each for each in here if each.added and each.protocol]
         ids, c = [station.id for station in here], tables.shares.c
         rows = await reader.all(select(tables.shares).where(or_(c.location_id == location_id, c.station_id.in_(ids))))
         load = LocationLoad(location_id, at, {(row.station_id, row.evse): build(Share, row._mapping) for row in rows})

@@ -58,7 +58,7 @@ class Admission:
     ) -> None:
         self.credentials = CredentialStore(db, events, stations)
         self.certificates = Certificates(db, events)
-        self.networks = StationNetworks(db, events)
+        self.networks = StationNetworks(db, events, settings)
         self.claims = Claims(db, stations, connections, accept_unknown=settings.unknown_stations == "accept")
         self.refusals = Refusals(db)
         self.refused: Counter[Refusal] = Counter()
@@ -69,6 +69,11 @@ class Admission:
         self._throttle = Throttle(settings.failed_attempts)
         self._noted, self._noted_in_all = RateLimit(NOTED_PER_ADDRESS), RateLimit(NOTED_IN_ALL)
         self._noted_throttled = RateLimit("1/minute")
+
+    async def start(self) -> None:
+        """Bring what is stored in line with the trusted networks, which may have changed."""
+        await self.networks.finish_upgrade()
+        await self.claims.let_untrusted_wait(self._settings.trusted_networks)
 
     def origin(self, transport: asyncio.Transport, headers: Headers) -> Origin:
         tls, peer = transport.get_extra_info("ssl_object"), transport.get_extra_info("peername")

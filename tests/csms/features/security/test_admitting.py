@@ -7,15 +7,18 @@ from datetime import timedelta
 import pytest
 import pytest_asyncio
 
+from csms.core.events import StationsConnected, StationsDisconnected
 from csms.features.security import admitting
+from csms.gateway import links
+from csms.gateway import waiting as screening
 from csms.store import claims
 from csms.store.connections import Connections
 from csms.store.stations import Stations
 from simulators import Charger, Faults
 from tests.conftest import _database
-from tests.support.charger import BOTH, V16, CallFailedError, Transaction
+from tests.support.charger import BOTH, V16, CallFailedError, Transaction, stamp
 from tests.support.csms import Csms, unique
-from tests.support.remote import PROXIED, dial, leave, new_address, sent_password, waiting
+from tests.support.remote import PROXIED, dial, leave, new_address, sent_password, until_offline, waiting
 from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -81,6 +84,60 @@ async def test_one_that_takes_itself_for_accepted_is_asked_to_boot(csms):
     charger = await dial(csms, new_address())
     await charger.call("Heartbeat", {})
     await until(lambda: charger.got("TriggerMessage") == [{"requestedMessage": "BootNotification"}])
+
+
+@pytest.mark.parametrize("version", BOTH)
+async def test_one_that_takes_itself_for_accepted_gets_no_error_for_its_queue(csms, monkeypatch, version):
+    monkeypatch.setattr(screening, "HOLD_SECONDS", 0)
+    charger = await dial(csms, new_address(), version=version)
+    with pytest.raises(ConnectionError):
+        await charger.stop(Transaction(7 if version == V16 else "7", 1), 5000)
+    assert await csms.sessions(charger) == []
+
+
+async def test_a_retry_of_a_refused_transaction_is_not_refused_again(csms, monkeypatch):
+    monkeypatch.setattr(screening, "HOLD_SECONDS", 0)
+    charger, stop = await waiting(csms), {"transactionId": 7, "meterStop": 9, "timestamp": stamp()}
+    with pytest.raises(CallFailedError):
+        await charger.call("StopTransaction", stop)
+    with pytest.raises(ConnectionError):
+        await charger.call("StopTransaction", stop)
+
+
+async def test_one_that_restarts_gets_past_its_dead_connection(csms, monkeypatch):
+    monkeypatch.setattr(links, "PONG_SECONDS", 0)
+    dead = await waiting(csms)
+    dead.socket.transport.pause_reading()
+    await closed(await dial(csms, dead.address, dead.id))
+    await until_offline(csms, dead)
+    await waiting(csms, dead.id, address=dead.address)
+    dead.socket.transport.abort()
+
+
+async def test_it_counts_as_online_only_once_it_is_admitted(csms):
+    told = []
+    for event in (StationsConnected, StationsDisconnected):
+        csms.app.events.after(event, told.append)
+    first = await waiting(csms)
+    await leave(csms, first)
+    second = await waiting(csms, first.id, address=first.address)
+    await csms.api("POST", f"/stations/{first.id}/admit", {"trust": True})
+    await leave(csms, second)
+    await until(lambda: StationsDisconnected((first.id,)) in told)
+    assert [type(each) for each in told if first.id in each.ids] == [StationsConnected, StationsDisconnected]
+
+
+async def test_one_that_waits_again_keeps_its_share_of_a_sites_limit(csms):
+    location = await csms.location(max_amps=40)
+    charger = await waiting(csms, await csms.station(location))
+    await csms.api("POST", f"/stations/{charger.id}/admit")
+    await charger.boot()
+    await charger.start(await csms.card())
+    await leave(csms, charger)
+    await waiting(csms, charger.id, address=charger.address)
+    load = await csms.api("GET", f"/locations/{location}/load")
+    assert {each["station"] for each in load["evses"]} == {charger.id}
+    assert load["reserved_amps"] >= 32
 
 
 @pytest.mark.parametrize("version", BOTH)
