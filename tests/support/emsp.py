@@ -64,9 +64,13 @@ class Emsp:
     async def stop(self):
         await self._stack.aclose()
 
-    async def restart(self):
-        """The jobs that have come due run at the start."""
+    async def restart(self, meanwhile=lambda: None):
+        """The jobs that have come due run at the start.
+
+        Move the clock `meanwhile`: a job that is under way when it jumps counts as having run at the new time.
+        """
         await self.stop()
+        meanwhile()
         await self.start()
 
     async def __aenter__(self):

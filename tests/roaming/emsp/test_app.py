@@ -1,6 +1,7 @@
 """The service as a whole: its key, its settings, several nodes, and what it forgets."""
 
 import asyncio
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -80,7 +81,7 @@ async def test_cpos_are_told_when_a_card_expires(own_world, let_pass):
     await cpo.told(f"tokens/DE/EMS/{card}", valid=True)
     let_pass(hours=2)
     assert await cpo.allowed(card) == "EXPIRED"
-    await emsp.restart()
+    await emsp.restart(partial(let_pass, hours=1))
     await cpo.told(f"tokens/DE/EMS/{card}", valid=False)
 
 
@@ -122,8 +123,7 @@ async def test_old_records_and_positions_are_deleted_and_bills_are_not(tmp_path,
         await cpo.push("cdrs", cpo.cdr(cpo.session(card)))
         await emsp.api("PUT", "/contracts/C1/position", {"latitude": 52, "longitude": 4})
         for days, left in ((1, 1), (2, 0)):
-            let_pass(days=days)
-            await emsp.restart()
+            await emsp.restart(partial(let_pass, days=days))
             await emsp.has_run("forget")
             paths = ("/authorizations", "/notices", "/commands", "/cdrs")
             assert [len(await emsp.items(path)) for path in paths] == [left, left, left, 1]

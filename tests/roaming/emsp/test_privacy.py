@@ -130,8 +130,7 @@ async def test_erasure_leaves_only_the_bills(world_on_each_database, let_pass):
     assert await holding(driver.vid) == BILLS | {"former_holders", "vehicles"}
     assert await holding(removed) == {"former_holders", "tokens"}
 
-    let_pass(days=181)
-    await emsp.restart()
+    await emsp.restart(lambda: let_pass(days=181))
     await emsp.has_run("forget")
     assert await holding(driver.contract) == BILLS | {"contracts", "outbox"}
     assert await holding(driver.vid) | await holding(driver.card) == BILLS
@@ -304,8 +303,7 @@ async def test_nobody_gets_an_erased_contracts_id_while_it_has_bills_or_may_get_
     await outbox_is_idle(emsp)
     let_pass(days=181)
     for _ in range(2):
-        let_pass(minutes=2)
-        await emsp.restart()
+        await emsp.restart(lambda: let_pass(minutes=2))
         await emsp.has_run("forget")
     assert await tables_with(emsp.db, tables.metadata, unbilled.contract) == set()
     await emsp.card(unbilled.contract)
