@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -39,7 +39,6 @@ def run_backup(
     passphrase_file: Path | None,
     *,
     keys: Mapping[str, bytes] | None = None,
-    faults: Sequence[str] = (),
 ) -> None:
     from chassis.backup.create import back_up
     from chassis.clock import now
@@ -48,7 +47,7 @@ def run_backup(
         target /= f"{service.name}-{now():%Y-%m-%dT%H%M%SZ}.backup"
     passphrase = _passphrase(passphrase_file, confirm=True)
     with _working("Backing up") as watch:
-        manifest, notes = back_up(service, loaded, target, passphrase, keys=keys, faults=faults, watch=watch)
+        manifest, notes = back_up(service, loaded, target, passphrase, keys=keys, watch=watch)
     print(f"Wrote {target}: {_summary(manifest)}.", *notes, sep="\n")
     # The billing records are worth saving even if a key is lost, but the backup must not pass for a good one.
     if manifest.faults:

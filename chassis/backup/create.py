@@ -2,13 +2,13 @@
 
 import os
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from chassis.backup import archive, saved_settings, sealed, sqlite
 from chassis.backup.archive import Manifest, Watch
-from chassis.backup.databases import database_of, some_of
+from chassis.backup.databases import database_of, key_faults, some_of
 from chassis.backup.files import explained, new_file, scratch_in
 from chassis.backup.service import Service
 from chassis.clock import now
@@ -27,12 +27,11 @@ def back_up(
     passphrase: str,
     *,
     keys: Mapping[str, bytes] | None = None,
-    faults: Sequence[str] = (),
     watch: Watch = lambda file, _: file,
 ) -> tuple[Manifest, list[str]]:
     """Write a new file, and return its manifest with notes for the operator.
 
-    `keys` adds those that are not in key files. `faults` are known reasons why no server would start from it.
+    `keys` adds those that are not in key files.
     """
     if len(passphrase) < MIN_PASSPHRASE_LENGTH:
         raise UserError(f"the passphrase guards your keys: give it at least {MIN_PASSPHRASE_LENGTH} characters")
@@ -46,12 +45,13 @@ def back_up(
             (scratch / f"{name}.key").write_bytes(key)
             files[storage.key_path(name).relative_to(storage.data_dir).as_posix()] = scratch / f"{name}.key"
         settings, settings_files = saved_settings.save(loaded, scratch)
-        faults = [*faults, *_unreadable_named_files(loaded.settings)]
+        faults = _unreadable_named_files(loaded.settings)
         made_at = now().replace(microsecond=0)
         with new_file(target) as file:
             left_out = database.dump(scratch / "database")
             if service.has_keys and not any(name.startswith("keys/") for name in files):
                 raise UserError(f"there are no keys in {storage.data_dir}; pass the --config that the server runs with")
+            faults += key_faults(service, database.kind, scratch / "database", files)
             manifest = Manifest(service.name, database.kind, made_at, sorted(files), settings, faults)
             members = {"database": scratch / "database"}
             members |= {f"files/{name}": path for name, path in files.items()}

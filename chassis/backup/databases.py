@@ -1,5 +1,10 @@
-"""The database that `[storage]` selects."""
+"""The database that `[storage]` selects, and a backup's copy of either kind."""
 
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from chassis.backup import postgresql, sqlite
 from chassis.backup.postgresql import Postgresql
 from chassis.backup.service import Service
 from chassis.backup.sqlite import Sqlite
@@ -14,6 +19,13 @@ def database_of(service: Service, storage: StorageSettings) -> Sqlite | Postgres
     if isinstance(url, urls.SqliteUrl):
         return Sqlite(url.path, service.migrations)
     return Postgresql(url, service.migrations)
+
+
+def key_faults(service: Service, kind: str, copy: Path, files: Mapping[str, Path]) -> list[str]:
+    """Return what is wrong with the keys among a backup's `files`, by its own copy of the database."""
+    if kind == Sqlite.kind:
+        return list(service.key_faults(partial(sqlite.small_table, copy), files))
+    return list(service.key_faults(partial(postgresql.small_table, copy, migrations=service.migrations), files))
 
 
 def some_of(tables: list[str]) -> str:

@@ -34,6 +34,8 @@ class Dump:
     rows: Callable[[str], Iterator[bytes]]
     """Given a table, returns its text in parts."""
     encoding: str = "UTF8"
+    one_of_several: bool = False
+    """The first format has every installation that shares the database, and does not say whose backup it is."""
 
     def revision(self, migrations: Path) -> str:
         """Return the revision of its tables, and raise unless this release knows it and they are all there."""

@@ -46,7 +46,7 @@ def read(path: Path, version_table: str, schema: str | None) -> Dump:
             _, number, was_given = entry.definition.rsplit(", ", 2)
             sequences[entry.name] = int(number) - was_given.startswith("false")
     [encoding] = [entry.definition.split("'")[1] for entry in entries if entry.kind == "ENCODING"]
-    return Dump(tables, sequences, lambda table: _rows(path, data[table].offset), encoding)
+    return Dump(tables, sequences, lambda table: _rows(path, data[table].offset), encoding, len(schemas) > 1)
 
 
 def _columns(copy_statement: str) -> list[str]:

@@ -23,10 +23,6 @@ _T = TypeVar("_T")
 
 # In place of a `command_timeout` in the URL, which is meant for the server's short queries.
 _COPY_SECONDS = 7 * 24 * 3600
-_NO_TIME_LIMITS = text(
-    "SELECT set_config(name, '0', true) FROM pg_settings WHERE name IN"
-    " ('statement_timeout', 'lock_timeout', 'transaction_timeout', 'idle_in_transaction_session_timeout')"
-)
 # Text that every server reads alike, and an error instead of fewer rows.
 _EXACT_TEXT = text(
     "SELECT set_config('DateStyle', 'ISO', true), set_config('extra_float_digits', '3', true),"
@@ -127,6 +123,7 @@ class Postgresql:
 
     async def _require_empty(self, connection: AsyncConnection) -> None:
         if await connection.run_sync(migrate.current_revision, self._migrations):
+            await connection.run_sync(migrate.require_restored)
             raise UserError(
                 f"{self._url} has tables, and a restore never overwrites. Name an empty database or, "
                 "to go on with this one, pass --without-database"
@@ -143,7 +140,7 @@ class Postgresql:
             try:
                 isolation = "READ COMMITTED" if writing else "REPEATABLE READ"
                 async with engine.execution_options(isolation_level=isolation).begin() as connection:
-                    await connection.execute(_NO_TIME_LIMITS)
+                    await Tx(connection).lift_time_limits("lock_timeout", "idle_in_transaction_session_timeout")
                     await connection.execute(_EXACT_TEXT)
                     return await work(connection)
             finally:
@@ -168,6 +165,13 @@ def verify(copy: Path, migrations: Path) -> list[str]:
     except dump.DAMAGE:
         raise UserError("the database in the backup is damaged") from None
     return sorted(saved.tables.keys() - ours.keys())
+
+
+def small_table(copy: Path, table: str, migrations: Path) -> list[dict[str, str]]:
+    """Return the rows of a table of plain words, unless they may be another installation's."""
+    saved = _open(copy, migrations, None)
+    lines = [] if saved.one_of_several else b"".join(saved.rows(table)).decode().partition("\\.\n")[0].splitlines()
+    return [dict(zip(saved.tables[table], line.split("\t"), strict=True)) for line in lines]
 
 
 def _open(copy: Path, migrations: Path, schema: str | None) -> Dump:

@@ -20,6 +20,7 @@ async def recover(
     """Return what the operator should know."""
 
     async def work(tx: Tx) -> list[str]:
+        await tx.lift_time_limits()
         await skip_ids(tx, backup_age)
         # A message that counts as tried is looked for at its destination, where that can be done, before it is sent.
         await tx.execute(outbox.update().where(outbox.c.attempts == 0).values(attempts=1))

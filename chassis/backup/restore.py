@@ -16,7 +16,7 @@ from pydantic import ValidationError
 
 from chassis.backup import postgresql, saved_settings, sqlite
 from chassis.backup.archive import Manifest, Reader, Watch
-from chassis.backup.databases import database_of, some_of
+from chassis.backup.databases import database_of, key_faults, some_of
 from chassis.backup.files import explained, new_file, scratch_in
 from chassis.backup.postgresql import Postgresql
 from chassis.backup.recovery import recover
@@ -42,10 +42,8 @@ def check(service: Service, backup: Reader, config: Path | None) -> None:
     data_dir = service.load(config if config and os.path.lexists(config) else None).settings.storage.data_dir
     with scratch_in(data_dir if os.access(data_dir, os.W_OK) else Path(tempfile.gettempdir())) as scratch:
         _unpack(service, backup, scratch)
-    if backup.manifest.faults:
-        raise UserError(
-            "\n".join(["the data can be restored, but no server will start from it", *backup.manifest.faults])
-        )
+        if faults := _faults(service, backup.manifest, scratch):
+            raise UserError("\n".join(["the data can be restored, but no server will start from it", *faults]))
 
 
 def restore(service: Service, backup: Reader, config: Path | None, *, with_database: bool = True) -> list[str]:
@@ -64,16 +62,18 @@ def restore(service: Service, backup: Reader, config: Path | None, *, with_datab
         storage = storage.model_copy(update={"url": _storage(values, folder).url})
     database = database_of(service, storage) if with_database else None
     if database and manifest.database != database.kind:
+        own_settings = " a --config that does not exist yet, to use the backup's own settings, or" if saved else ""
         raise UserError(
             f"this is a backup of {manifest.database}, and storage.url selects {database.kind}; restore it to "
-            f"{manifest.database}, or pass --without-database to get only its keys and settings"
+            f"{manifest.database}, or pass{own_settings} --without-database to get all but the database"
         )
     if isinstance(database, Sqlite):
         database.require_empty()
 
     with scratch_in(data_dir) as scratch:
         recovered, other_tables = _unpack(service, backup, scratch)
-        moves = {data_dir / name: file for name in manifest.files if (file := scratch / "files" / name).exists()}
+        faults = _faults(service, manifest, scratch)
+        moves = {data_dir / name: file for name, file in _data_files(manifest, scratch).items()}
         notes = [f"The data folder is {data_dir}."]
         if saved:
             config = lost_config or folder / f"{service.name}.toml"
@@ -98,7 +98,7 @@ def restore(service: Service, backup: Reader, config: Path | None, *, with_datab
     if isinstance(database, Postgresql):
         recovered = _recover(service, storage.database_url(service.name), manifest)
         database.release()
-    return [*(recovered if database else []), *notes, *(f"Mend this first: {fault}" for fault in manifest.faults)]
+    return [*(recovered if database else []), *notes, *(f"Mend this first: {fault}" for fault in faults)]
 
 
 def _unpack(service: Service, backup: Reader, scratch: Path) -> tuple[list[str], list[str]]:
@@ -108,6 +108,16 @@ def _unpack(service: Service, backup: Reader, scratch: Path) -> tuple[list[str],
         return [], postgresql.verify(scratch / "database", service.migrations)
     sqlite.verify(scratch / "database", service.migrations)
     return _recover(service, f"sqlite:///{scratch / 'database'}", backup.manifest), []
+
+
+def _data_files(manifest: Manifest, scratch: Path) -> dict[str, Path]:
+    return {name: file for name in manifest.files if (file := scratch / "files" / name).exists()}
+
+
+def _faults(service: Service, manifest: Manifest, scratch: Path) -> list[str]:
+    """The keys are looked at anew, since the first format records no faults."""
+    of_keys = key_faults(service, manifest.database, scratch / "database", _data_files(manifest, scratch))
+    return sorted({*manifest.faults, *of_keys})
 
 
 def _recover(service: Service, url: str, manifest: Manifest) -> list[str]:

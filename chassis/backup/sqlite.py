@@ -48,3 +48,9 @@ def verify(copy: Path, migrations: Path) -> None:
     if verdict != "ok":
         raise UserError(f"the database is damaged: {verdict}")
     migrate.require_known(revision, migrations)
+
+
+def small_table(copy: Path, table: str) -> list[dict[str, str]]:
+    with contextlib.closing(sqlite3.connect(copy)) as db:
+        db.row_factory = sqlite3.Row
+        return [dict(row) for row in db.execute(f"SELECT * FROM {table}")]

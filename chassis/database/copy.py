@@ -27,7 +27,7 @@ async def copy_all(source: Database, target: Database, metadata: MetaData, advan
 
     async def copy(tx: Tx) -> None:
         # Counting a large source can take longer than a server's transaction may stand idle.
-        await tx.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
+        await tx.lift_time_limits("idle_in_transaction_session_timeout")
         if used := [name for name, count in (await count_rows(tx, metadata)).items() if count]:
             raise UserError(f"the PostgreSQL database is in use (its table {used[0]} has rows); create an empty one")
         handed_out = await _highest_ids(source)

@@ -25,6 +25,7 @@ def version_table(migrations: Path) -> str:
 async def upgrade(engine: AsyncEngine, migrations: Path, *, restoring: bool = False) -> None:
     """Run the revisions in `migrations`, files named NNNN_what.py, in one transaction."""
     async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()), engine.begin() as connection:
+        await Tx(connection).lift_time_limits()
         await Tx(connection).lock("migrations")
         if not restoring:
             await connection.run_sync(require_restored)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Protocol
 
-from sqlalchemy import ColumnElement, Executable, Row, Table, func, select
+from sqlalchemy import ColumnElement, Executable, Row, Table, func, select, text
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -77,6 +77,12 @@ class Tx:
         """
         if self.shared:
             await self.connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.casefold().encode()))))
+
+    async def lift_time_limits(self, *others: str) -> None:
+        """Let it take as long as it needs. Hosting services set limits that suit only short queries."""
+        if self.shared:
+            lift = text("SELECT set_config(name, '0', true) FROM pg_settings WHERE name = ANY(:names)")
+            await self.connection.execute(lift, {"names": ["statement_timeout", "transaction_timeout", *others]})
 
     def after_commit(self, callback: Callable[[], object]) -> None:
         self.callbacks.append(callback)

@@ -1,6 +1,5 @@
 """`csms backup` and `csms restore`."""
 
-import asyncio
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -20,13 +19,7 @@ if TYPE_CHECKING:
 
 def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, config: ConfigOption = None) -> None:
     """Write the database, keys and settings to one encrypted file. The server may be running."""
-    from csms.cli.doctor import storage
-    from csms.cli.doctor.findings import Result
-
-    loaded = service().load(config)
-    findings = asyncio.run(storage.database(loaded.settings.storage))
-    faults = [finding.detail for finding in findings if finding.result is Result.FAILED]
-    commands.run_backup(service(), loaded, target, passphrase_file, faults=faults)
+    commands.run_backup(service(), service().load(config), target, passphrase_file)
 
 
 def restore(
@@ -50,8 +43,10 @@ def service() -> "Service":
     from csms.features.payments.restore import set_aside_payments
     from csms.features.reservations.restore import set_aside_reservations
     from csms.settings import ENV_PREFIX, Settings
+    from csms.store.key_files import faults_in_backup
     from csms.store.restore import set_aside_sessions
     from csms.store.tables import outbox
 
     steps = set_aside_sessions, check_after_restore, set_aside_reservations, set_aside_payments, mark_partner_sessions
-    return Service("csms", "csms", Settings, ENV_PREFIX, MIGRATIONS, outbox, [*steps, partial(forget_nodes, nodes)])
+    set_aside = *steps, partial(forget_nodes, nodes)
+    return Service("csms", "csms", Settings, ENV_PREFIX, MIGRATIONS, outbox, set_aside, key_faults=faults_in_backup)

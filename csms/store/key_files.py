@@ -2,7 +2,8 @@
 
 import asyncio
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 
 from sqlalchemy import select
 
@@ -15,6 +16,15 @@ from csms.store.tables import key_fingerprints
 
 def fingerprint_of(key: bytes) -> str:
     return hashlib.sha256(b"key fingerprint " + key).hexdigest()[:32]
+
+
+def faults_in_backup(rows: Callable[[str], list[dict[str, str]]], files: Mapping[str, Path]) -> Iterator[str]:
+    for row in rows(key_fingerprints.name):
+        name = f"keys/{row['name']}.key"
+        if name not in files:
+            yield f"the key file {name} is missing"
+        elif fingerprint_of(files[name].read_bytes()) != row["fingerprint"]:
+            yield f"the key file {name} is not the one that the database was made with"
 
 
 async def load_key(db: Database, storage: StorageSettings, name: str, make: Callable[[], bytes]) -> bytes:

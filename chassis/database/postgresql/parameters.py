@@ -84,10 +84,10 @@ def explain(error: Exception, url: PostgresUrl) -> str:
     if isinstance(error, TimeoutError):
         return f"no answer within {connect_seconds(url)} s (connect_timeout)"
     if isinstance(error, ssl.SSLCertVerificationError):
-        why = "channel_binding=require makes us check it, so " if _binds_channel(url) else ""
+        way_out = ", or remove channel_binding=require, which makes us check it" if _binds_channel(url) else ""
         return (
             f"the server's certificate is refused ({error.verify_message}); "
-            f"{why}the host must be a name in it, and sslrootcert the file of its authority"
+            f"the host must be a name in it, and sslrootcert the file of its authority{way_out}"
         )
     if isinstance(error, FileNotFoundError | PermissionError | IsADirectoryError):
         for name in _FILES:

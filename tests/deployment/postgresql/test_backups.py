@@ -2,23 +2,31 @@
 
 import asyncio
 import os
+import shutil
 import subprocess
 import sys
+from datetime import timedelta
 from pathlib import Path
 from urllib.parse import quote
 
 import asyncpg
 import pytest
+from sqlalchemy import text
 
 from chassis.backup import archive, postgresql, restore, sealed
+from chassis.backup.recovery import recover
+from chassis.backup.sealed import SCRYPT_COST
 from chassis.clock import now
-from chassis.database import Database
+from chassis.database import Database, StorageError
 from chassis.database.migrate import UNFINISHED
 from chassis.errors import UserError
+from csms.cli import main as csms_main
 from roaming.hub.cli import main
-from roaming.hub.tables import MIGRATIONS
+from roaming.hub.tables import MIGRATIONS, outbox
 from tests.deployment.postgresql.test_tls import self_signed
+from tests.formats.installation import PASSPHRASE, RELEASES
 from tests.support.backups import PHRASE, passphrase, run, write_settings  # noqa: F401
+from tests.support.csms import Csms
 from tests.support.private import PgBouncer, Postgres
 from tests.support.servers import missing
 
@@ -143,9 +151,40 @@ async def test_a_restore_that_is_cut_off_is_not_served_from(postgres_url, tmp_pa
     with pytest.raises(UserError, match="restore of this database has not finished"):
         await Database.open(postgres_url, MIGRATIONS)
     assert "has not finished" in await run(main, "backup", tmp_path / "half", *config, status=1)
+    assert "has not finished" in await run(main, "restore", tmp_path / "saved", *config, status=1)
     await drop_ours(postgres_url)
     await run(main, "restore", tmp_path / "saved", *config)
     assert await sql(postgres_url, "SELECT to_regclass($1)", UNFINISHED) is None
+
+
+async def test_a_backup_from_a_standby_is_whole_unless_a_key_is_another(tmp_path):
+    async with Postgres() as primary:
+        async with Csms(tmp_path / "csms", primary.url) as csms:
+            storage = csms.app.settings.storage
+        async with Postgres(standby_of=primary) as standby:
+            config = write_settings(
+                tmp_path / "csms.toml", storage={"url": standby.url, "data_dir": str(storage.data_dir)}
+            )
+            await run(csms_main, "backup", tmp_path / "saved", "--config", config)
+            assert "is whole" in await run(csms_main, "restore", tmp_path / "saved", "--check")
+            storage.key_path("oprf").write_text("another")
+            said = await run(csms_main, "backup", tmp_path / "useless", "--config", config, status=1)
+            assert "oprf.key is not the one" in said
+
+
+async def test_a_hosts_statement_timeout_ends_no_migration_and_no_restore(postgres_url, tmp_path):
+    def slow(tx):
+        return tx.scalar(text("SELECT CAST(pg_sleep(0.6) AS text)"))
+
+    url = f"{postgres_url}?options=-c statement_timeout=500"
+    migrations = shutil.copytree(MIGRATIONS, tmp_path / "hub" / "migrations")
+    with max(migrations.glob("0*.py")).open("a") as last:
+        last.write("    op.execute('SELECT pg_sleep(0.6)')\n")
+    await recover(url, timedelta(0), migrations, outbox, [slow])
+    db = await Database.open(url, migrations)
+    with pytest.raises(StorageError, match="statement timeout"):
+        await db.write(slow)
+    await db.close()
 
 
 async def test_backups_cross_versions_of_the_server_and_of_pg_dump(postgres_url, newer_programs, tmp_path, monkeypatch):
@@ -168,3 +207,17 @@ async def test_backups_cross_versions_of_the_server_and_of_pg_dump(postgres_url,
         assert await claims(postgres_url) == before
     assert "database.dump for pg_restore: heartbeat." in said
     assert await sql(postgres_url, 'SELECT "my, own" FROM nap_epoch') == "7"
+
+
+@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+async def test_a_backup_of_the_first_release_that_lacks_a_key_is_not_called_whole(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(sealed, "SCRYPT_COST", SCRYPT_COST)
+    with (RELEASES / "0.1.0" / kind / "csms.backup").open("rb") as file:
+        (whole := archive.Reader(file, PASSPHRASE)).unpack(tmp_path)
+    monkeypatch.setattr(sealed, "SCRYPT_COST", 2)
+    members = {name: tmp_path / name for name in whole.manifest.members - {"files/keys/oprf.key"}}
+    with (tmp_path / "lacking").open("wb") as file:
+        archive.write(file, PHRASE, whole.manifest, members, lambda file, _: file)
+    monkeypatch.chdir(tmp_path)
+    said = await run(csms_main, "restore", "lacking", "--check", status=1)
+    assert "oprf.key is missing" in said and said.count(".key") == 1

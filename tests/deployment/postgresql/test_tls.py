@@ -69,7 +69,7 @@ async def test_a_url_gets_the_safety_that_it_asks_for(open_database, tmp_path, m
             url("sslmode=verify-full&sslrootcert=right", host="127.0.0.1"): "mismatch",
             url("sslrootcert=system"): "certificate is refused",
             url("sslaccept=strict"): "certificate is refused",
-            url("sslmode=require&channel_binding=require"): "channel_binding=require makes us check it",
+            url("sslmode=require&channel_binding=require"): "or remove channel_binding=require",
             url("sslmode=disable&channel_binding=require"): "needs TLS",
             url("sslmode=verify-full"): "add sslrootcert",
             url("sslmode=verify-full&sslrootcert=lost"): "sslrootcert: cannot read the file lost",
