@@ -9,7 +9,7 @@ from itertools import islice
 from xml.parsers import expat
 
 from chassis.sheets.problems import SheetError
-from chassis.zips import SAFE_METHODS, most_members
+from chassis.zips import most_members
 
 MAX_PARTS = 10_000
 MAX_UNPACKED_BYTES = 200 << 20
@@ -62,7 +62,7 @@ class Package:
         yield from parser.feed(b"")
 
     def _count(self, part: zipfile.ZipInfo) -> None:
-        if part.compress_type not in SAFE_METHODS:
+        if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # all that the format allows
             raise zipfile.BadZipFile
         self._bytes += max(part.file_size, part.compress_size)
         if self._bytes > MAX_UNPACKED_BYTES:

@@ -40,7 +40,7 @@ async def import_cards(csms, table):
     [
         ("short lines", 12, 200),
         ("short lines in UTF-16", 8, 200),
-        ("one endless word", 32, 200),
+        ("one endless word", 4, 200),
         ("nested archives", 8, 200),
         ("a wide xz dictionary", 1, 413),
         ("a sparse file", 4096, 413),

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import string
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain
@@ -11,15 +12,18 @@ from chassis.encodings import WIDE
 from chassis.masking import mask_payload
 
 PIECE = 64 << 10
-LINE_LEFT_OUT = b"<the rest of this line was left out: it goes on for over 64 KiB with no safe place to split it>"
+PART_LEFT_OUT = b"<left out: a value too long to be masked whole>"
 
-# How far from a cut the name of a secret, or the start of an address, is looked for.
+# No MAC, and no list of bytes that holds one, is known by anything further away than this.
 _CONTEXT = 2048
 _TEXT = bytes(range(32, 256)) + b"\t\n\r\f\b\x1b"
 _PEM = re.compile(rb"(-----BEGIN [A-Z ]{1,30}-----[\w+/=\s]{1,32768}-----END)")
-_LINE_END = re.compile(rb"[\r\n]")
-# Never inside a word, an escape or Base64, whose halves would mean something else.
-_BREAK = re.compile(rb"[^\w+/\\%.-]")
+_VALUE_END = re.compile(rb'\\{0,15}"|[\r\n]')
+_BASE64 = f"{string.ascii_letters}{string.digits}+/".encode()
+_WORD = _BASE64 + rb"_\%.-"
+
+Step = tuple[bytes, bytes]
+"""Text that is masked and done with, and the text to go on with."""
 
 
 def masked_text(data: bytes) -> Iterator[bytes] | None:
@@ -29,7 +33,7 @@ def masked_text(data: bytes) -> Iterator[bytes] | None:
     for chunk in chunks():
         size += len(chunk)
         binary += len(chunk.translate(None, _TEXT))
-    return None if binary > size // 200 else map(_masked, _pieces(chunks()))
+    return None if binary > size // 200 else _masked_pieces(chunks())
 
 
 def _narrowed(data: bytes) -> Callable[[], Iterator[bytes]]:
@@ -67,39 +71,57 @@ def _hides_something(texts: Iterable[str], encoding: str) -> bool:
     return unprintable > size // 200
 
 
-def _pieces(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """Yield the text in pieces that can each be masked alone."""
+def _masked_pieces(chunks: Iterator[bytes]) -> Iterator[bytes]:
     held = b""
     for chunk in chunks:
         held += chunk
         while len(held) >= 2 * PIECE:
-            if cut := _cut_between_lines(held) or _cut_within_line(held):
-                yield held[:cut]
-                held = held[cut:]
-            else:
-                yield LINE_LEFT_OUT
-                held = _from_line_end(chain([held], chunks))
-    yield held
+            done, held = _cut_at_line(held) or _cut_at_word(held) or _cut_in_word(held) or _leave_out(held, chunks)
+            yield done
+    yield _masked(held)
 
 
-def _cut_between_lines(text: bytes) -> int:
+def _cut_at_line(text: bytes) -> Step | None:
     cut = text.rfind(b"\n", 0, PIECE) + 1
-    return next((pem.end() for pem in _PEM.finditer(text) if pem.start() < cut < pem.end()), cut)
+    cut = next((pem.end() for pem in _PEM.finditer(text) if pem.start() < cut < pem.end()), cut)
+    return (_masked(text[:cut]), text[cut:]) if cut else None
 
 
-def _cut_within_line(text: bytes) -> int:
-    """Return a place where a cut changes nothing in how the text around it is masked, or 0."""
-    for place in range(PIECE, _CONTEXT, -_CONTEXT):
-        if found := _BREAK.search(text, place, place + _CONTEXT):
-            cut = found.end()
+def _cut_at_word(text: bytes) -> Step | None:
+    """Cut where that changes nothing in how the text nearby is masked."""
+    for place in range(PIECE, PIECE // 2, -_CONTEXT):
+        if (cut := _word_start(text, place)) > place - _CONTEXT:
             before, after = text[cut - _CONTEXT : cut], text[cut : cut + _CONTEXT]
             if _masked(before + after) == _masked(before) + _masked(after):
-                return cut
-    return 0
+                return _with_overlap(text[:cut], text[cut:])
+    return None
 
 
-def _from_line_end(chunks: Iterable[bytes]) -> bytes:
-    return next((chunk[end.start() :] for chunk in chunks if (end := _LINE_END.search(chunk))), b"")
+def _cut_in_word(text: bytes) -> Step | None:
+    """Cut where nothing is masked, and so that Base64 still decodes, though it be wrapped in itself three times."""
+    start = len(text[:PIECE].rstrip(_BASE64))
+    if text[:start].endswith((b"\\", b"%")):  # it began before this escape
+        return None
+    cut = PIECE - (PIECE - start) % 4**3
+    masked = _masked(text[: cut + _CONTEXT])
+    return (masked[:-_CONTEXT], text[cut:]) if masked.endswith(text[cut - _CONTEXT : cut + _CONTEXT]) else None
+
+
+def _leave_out(text: bytes, chunks: Iterator[bytes]) -> Step:
+    later = chain([text[PIECE:]], chunks)
+    rest = next((chunk[end.start() :] for chunk in later if (end := _VALUE_END.search(chunk))), b"")
+    return _with_overlap(text[: _word_start(text, PIECE)], PART_LEFT_OUT + rest)
+
+
+def _with_overlap(before: bytes, after: bytes) -> Step:
+    """The end of `before` is masked again with `after`, since a secret that is named there may go on."""
+    masked = _masked(before)
+    overlap = masked[-PIECE // 4 :].lstrip(_WORD)
+    return masked.removesuffix(overlap), overlap + after
+
+
+def _word_start(text: bytes, place: int) -> int:
+    return len(text[:place].rstrip(_WORD))
 
 
 def _masked(text: bytes) -> bytes:

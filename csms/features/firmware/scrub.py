@@ -12,14 +12,13 @@ from functools import partial
 from typing import IO, Any
 
 from chassis.masking import mask
-from chassis.zips import SAFE_METHODS, most_members
+from chassis.zips import most_members, open_member
 from csms.features.firmware.log_text import PIECE, masked_text
 
 MAX_DEPTH = 4
 MAX_MEMBERS = 5000
 MAX_TAR_HEADER = 4096
 LEFT_OUT = b"This file was left out: it is not text, so vehicles' addresses in it could not be masked.\n"
-NOT_DEFLATED = b"This file was left out: in a zip archive, only files that are stored or deflated are read.\n"
 
 _TOO_MANY = f"The log holds more than {MAX_MEMBERS} files and folders."
 _COMPRESSIONS: dict[bytes, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
@@ -63,6 +62,8 @@ class _Scrubber:
             self._write(data, target := io.BytesIO(), depth)
         except _BROKEN:
             raise UnreadableLogError("The log is a damaged or encrypted archive.") from None
+        except MemoryError:  # LZMA reserves as large a dictionary as the file's header asks for
+            raise LogTooLargeError("The log takes more memory to unpack than this server has.") from None
         return target.getvalue()
 
     def _write(self, data: bytes, target: IO[bytes], depth: int) -> None:
@@ -92,17 +93,15 @@ class _Scrubber:
     def _unpack(self, stream: IO[bytes]) -> bytes:
         """It is measured first, so that one that is too large takes no memory."""
         with stream:
-            try:
-                while chunk := stream.read(PIECE):
-                    self._count(size=len(chunk))
-            except MemoryError:  # xz reserves as much as the file's header asks for
-                raise LogTooLargeError("The log's dictionary is larger than this server's memory allows.") from None
+            while chunk := stream.read(PIECE):
+                self._count(size=len(chunk))
+            size = stream.tell()
             stream.seek(0)
-            return _read(stream)
+            return _read(stream, size)
 
-    def _member(self, stream: IO[bytes], depth: int) -> bytes:
+    def _member(self, stream: IO[bytes], size: int, depth: int) -> bytes:
         with stream:
-            data = _read(stream)
+            data = _read(stream, size)
         try:
             return self.masked(data, depth)
         except UnreadableLogError:
@@ -118,8 +117,7 @@ class _Scrubber:
             self._count(size=sum(max(each.file_size, each.compress_size) for each in members), members=len(members))
             for member in members:
                 if not member.is_dir():
-                    safe = member.compress_type in SAFE_METHODS
-                    content = self._member(source.open(member), depth) if safe else NOT_DEFLATED
+                    content = self._member(open_member(source, member), member.file_size, depth)
                     copy = zipfile.ZipInfo(_name(member.filename), member.date_time)
                     target.writestr(copy, content, zipfile.ZIP_DEFLATED)
         return packed.getvalue()
@@ -134,7 +132,7 @@ class _Scrubber:
             file.room = None
             for member in source:
                 if member.isfile() and (stream := source.extractfile(member)):
-                    content = self._member(stream, depth)
+                    content = self._member(stream, member.size, depth)
                     copy = tarfile.TarInfo(_name(member.name))
                     copy.size, copy.mtime = len(content), member.mtime
                     target.addfile(copy, io.BytesIO(content))
@@ -154,10 +152,13 @@ class _TarHeaders(io.BytesIO):
         return data
 
 
-def _read(stream: IO[bytes]) -> bytes:
+def _read(stream: IO[bytes], size: int) -> bytes:
     """Read at once, a zip's member would be unpacked beyond the size that it states, and any stream be held twice."""
     whole = io.BytesIO()
-    whole.writelines(iter(partial(stream.read, PIECE), b""))
+    while chunk := stream.read(PIECE):
+        whole.write(chunk)
+        if whole.tell() > size:
+            raise zipfile.BadZipFile
     return whole.getvalue()
 
 

@@ -18,7 +18,7 @@ from csms.features.firmware.store import MEGABYTE, Files, safe_name
 from csms.settings.control import ControlSettings
 
 # A log is held in memory until it is masked, so that no MAC reaches a disk.
-_UPLOADS_AT_ONCE = 8
+_LARGEST_LOGS_HELD = 8
 _UPLOAD_SECONDS = 1800
 _UNPACKS_TO = 8
 _FORM_PARTS = 100
@@ -48,7 +48,8 @@ def download(files: Files, file: Any, request: Request) -> Response:
 
 def routes(files: Files, settings: ControlSettings) -> APIRouter:
     router = APIRouter(include_in_schema=False)
-    receiving: set[str] = set()
+    largest = settings.max_log_mb * MEGABYTE
+    receiving: dict[str, int] = {}
     masking = asyncio.Lock()
 
     @router.api_route(DOWNLOADS + "/{secret}/{name}", methods=["GET", "HEAD"])
@@ -62,10 +63,12 @@ def routes(files: Files, settings: ControlSettings) -> APIRouter:
     async def upload(secret: str, request: Request) -> Response:
         if (file := await files.linked("log", secret)) is None:
             raise ProblemError(404, _GONE)
-        if file.id in receiving or len(receiving) >= _UPLOADS_AT_ONCE:
-            detail = f"This log is being uploaded already, or {_UPLOADS_AT_ONCE} others are. Try again shortly."
+        is_chunked = "transfer-encoding" in request.headers
+        size = largest if is_chunked else min(int(request.headers.get("content-length", 0)), largest)
+        if file.id in receiving or sum(receiving.values()) + size > _LARGEST_LOGS_HELD * largest:
+            detail = "This log is being uploaded already, or too many others are. Try again shortly."
             raise ProblemError(503, detail, headers={"Retry-After": "30"})
-        receiving.add(file.id)
+        receiving[file.id] = size
         try:
             await receive(file, request)
         except ProblemError as error:
@@ -73,7 +76,7 @@ def routes(files: Files, settings: ControlSettings) -> APIRouter:
                 await files.note(file.id, problem=error.detail)
             raise
         finally:
-            receiving.discard(file.id)
+            del receiving[file.id]
         return Response()
 
     async def receive(file: Any, request: Request) -> None:
@@ -91,7 +94,7 @@ def routes(files: Files, settings: ControlSettings) -> APIRouter:
     def clean(content_type: str, body: bytes) -> tuple[str, bytes, str]:
         name, data = _unwrap(content_type, body)
         try:
-            data = scrub(data, _UNPACKS_TO * settings.max_log_mb * MEGABYTE)
+            data = scrub(data, _UNPACKS_TO * largest)
         except LogTooLargeError as error:
             raise ProblemError(413, str(error)) from None
         except UnreadableLogError as error:

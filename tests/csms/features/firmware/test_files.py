@@ -1,8 +1,11 @@
+import asyncio
 import gzip
 import hashlib
 import random
+from contextlib import AsyncExitStack
 from datetime import timedelta
 
+import httpx
 import pytest
 import time_machine
 
@@ -109,3 +112,16 @@ async def test_a_form_of_too_many_parts_is_refused(shared_csms):
     _, url = await expect_log(shared_csms)
     response = await shared_csms.client.post(url, files=[("log", b"a")] * 101)
     assert (response.status_code, response.json()["detail"]) == (413, "The form has more than 100 parts.")
+
+
+async def test_slow_uploads_keep_others_out_only_if_they_fill_the_memory_for_logs(shared_csms):
+    async with AsyncExitStack() as slow:
+        statuses = []
+        for size in [1 << 20] * 8 + [32 << 20] * 8:
+            url = httpx.URL((await expect_log(shared_csms))[1])
+            reader, writer = await asyncio.open_connection(url.host, url.port)
+            slow.callback(writer.close)
+            head = f"PUT {url.path} HTTP/1.1\r\nHost: a\r\nContent-Length: {size}\r\nExpect: 100-continue\r\n\r\n"
+            writer.write(head.encode())
+            statuses.append(int((await reader.readline()).split()[1]))
+        assert statuses == [100] * 15 + [503]

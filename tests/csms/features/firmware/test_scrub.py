@@ -1,3 +1,4 @@
+import base64
 import bz2
 import gzip
 import io
@@ -12,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from csms.features.firmware import log_text
-from csms.features.firmware.log_text import LINE_LEFT_OUT, PIECE
-from csms.features.firmware.scrub import LEFT_OUT, NOT_DEFLATED, LogTooLargeError, UnreadableLogError, scrub
+from csms.features.firmware.log_text import PART_LEFT_OUT, PIECE
+from csms.features.firmware.scrub import LEFT_OUT, LogTooLargeError, UnreadableLogError, scrub
 from tests.support.costly_files import LOGS, tarred, zipped
 
 LOG = 'boot ok, 21 °C\nslac 98:ED:5C:1A:34:B6\n[2,"1","X",{"key":"AuthorizationKey","value":"hunter2"}]\n'.encode()
@@ -97,9 +98,13 @@ def test_a_tar_may_have_long_names_and_holes():
         assert [result.extractfile(member).read() for member in result] == [CLEAN, CLEAN]
 
 
-def test_a_member_whose_unpacking_cannot_be_bounded_is_left_out():
-    result = zipfile.ZipFile(io.BytesIO(scrub(zipped({"a": LOG}, zipfile.ZIP_BZIP2), 10**6)))
-    assert result.read("a") == NOT_DEFLATED
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_a_zip_member_is_read_however_it_is_packed_but_not_beyond_the_size_that_it_states(method):
+    archive = zipped({"a": LOG * 3}, method)
+    assert zipfile.ZipFile(io.BytesIO(scrub(archive, 10**6))).read("a") == CLEAN * 3
+    size = archive.rindex(b"PK\x01\x02") + 24
+    with pytest.raises(UnreadableLogError):
+        scrub(archive[:size] + b"\1\0\0\0" + archive[size + 4 :], 10**6)
 
 
 PRIVATE = [
@@ -127,7 +132,7 @@ def test_a_log_is_masked_in_pieces_as_it_would_be_whole(private, shift, filler):
 def test_a_certificate_is_not_cut_in_two():
     pem = b"-----BEGIN CERTIFICATE-----\n" + b"bWFj\n" * 9 + b"-----END"
     filling = b"\n" * (PIECE - 40)
-    assert any(pem in piece for piece in log_text._pieces(iter([filling + pem + filling * 2])))
+    assert log_text._cut_at_line(filling + pem + filling)[1] == filling
 
 
 @pytest.mark.parametrize("shift", [0, 5, 12])
@@ -136,5 +141,31 @@ def test_narrow_text_in_wide_text_is_masked_wherever_it_lies(shift):
     assert b"<mac>" in scrub(wide[: 3 * PIECE - 6 * shift - 6] + b" 98:ED:5C:1A:34:B6 \n" + wide, 10**6)
 
 
-def test_only_the_rest_of_a_line_that_cannot_be_split_is_left_out():
-    assert scrub(LOG + b"QUJD" * PIECE + b"\n" + LOG, 10**6) == CLEAN + LINE_LEFT_OUT + b"\n" + CLEAN
+@pytest.fixture
+def small_pieces():
+    with patch.multiple(log_text, PIECE=1024, _CONTEXT=128):
+        yield
+
+
+@pytest.mark.parametrize("secret", [b"hunter2 " * 40, b"hunter2 " * 900, b"hunter2" * 900], ids=len)
+def test_a_long_secret_is_hidden_wherever_its_line_is_cut(small_pieces, secret):
+    for before in range(0, 250, 10):
+        line = b"ok; " * before + b'{"privateKey": "%b", "next": 1} ' + b"ok; " * 600
+        assert scrub(line % secret, 10**6) == line % b"<secret>"
+
+
+@pytest.mark.parametrize("encode", [base64.b64encode, base64.urlsafe_b64encode, base64.b16encode])
+def test_a_long_encoded_line_is_kept(small_pieces, encode):
+    line = b'{"log": "%b"}' % encode(b"is the meter ok???\n" * 500)
+    assert scrub(line, 10**6) == line
+
+
+@pytest.mark.parametrize("escaped_line_end", [b"", rb"\n"])
+def test_a_mac_in_a_long_line_of_base64_goes_and_what_is_around_the_value_stays(small_pieces, escaped_line_end):
+    for before in range(0, 3000, 37):
+        encoded = base64.encodebytes(b"\n" * before + b"98:ED:5C:1A:34:B6" + b"\n" * 3000)
+        line = b'{"file": "%b", "next": 1}\n' % encoded.replace(b"\n", escaped_line_end)
+        first, rest = scrub(line + LOG, 10**6).split(b"\n", 1)
+        assert first.startswith(b'{"file": "') and first.endswith(b'", "next": 1}') and rest == CLEAN
+        assert PART_LEFT_OUT in first or b"<mac>" in first
+        assert not any(part in first for part in (b"OkVEOjVD", b"RUQ6NUM6", b"RDo1Qzox"))
