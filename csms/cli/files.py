@@ -19,6 +19,8 @@ from chassis.json_spaces import plain_spaces
 from csms.cli.client import connect
 
 MAX_BYTES = 16 << 20
+# A value of three characters takes a hundred bytes once it is parsed. Those of a CDR have more than ten.
+MAX_VALUES = 1_500_000
 
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: standard output.")]
 
@@ -44,6 +46,8 @@ def read_json(file: Path, encodings: Sequence[str], *, exact: Any = str) -> Any:
         raise UserError(f"{file} is not {encoding} text; save it as UTF-8") from None
     if not text.strip():
         raise UserError(f"{file} is empty")
+    if sum(map(text.count, ",[{")) > MAX_VALUES:
+        raise UserError(f"{file} has more than {MAX_VALUES:,} values")
     try:
         return json.loads(text, parse_float=exact, parse_constant=exact, object_pairs_hook=unique_keys, strict=False)
     except json.JSONDecodeError as error:

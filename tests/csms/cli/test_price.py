@@ -72,6 +72,7 @@ BAD_FILES = {
     "must be an object": b"7",
     "price must be a number such as 0.25, not '0,5'": TEXT.replace("0.5", '"0,5"').encode(),
     "price must be a number": TEXT.replace("0.5", "NaN").encode(),
+    "more than 1,500,000 values": b"[" + b"1.1," * 1_500_000 + b"1]",
     "larger than 16 MiB": b" " * (MAX_BYTES + 1),
 }
 
