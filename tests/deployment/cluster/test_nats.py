@@ -24,6 +24,11 @@ SECRET = "s3cret/#?@:,% é"
 ENCODED = quote(SECRET, safe="")
 
 
+@pytest.fixture(autouse=True)
+def _quick_retries(monkeypatch):
+    monkeypatch.setattr("csms.cluster.nats_connection._RETRY_SECONDS", 0.1)
+
+
 @contextlib.asynccontextmanager
 async def bus(urls, ca=None):
     async with Tasks() as tasks:

@@ -34,6 +34,7 @@ def _only_stored_signals(nodes, monkeypatch):
     """Nodes that miss each other also read everything again, now and then."""
     for node in nodes:
         monkeypatch.setattr(node.app.events, "receive_all", lambda: None)
+    monkeypatch.setattr("csms.cluster.stored_signals._POLL_SECONDS", 0.1)
 
 
 async def closed(charger):
