@@ -1,5 +1,6 @@
 """The commands of `csms stations` that admit stations, and that say from where they need no password."""
 
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from ipaddress import ip_address, ip_network
 from pathlib import Path
@@ -79,16 +80,23 @@ def trust(
     as_json: JsonOption = False,
 ) -> None:
     """Let stations connect from a network with no password."""
-    method, body = "PUT" if only else "POST", {"networks": network}
-    answers = [call(config, method, url("stations", id, "security", "networks"), body) for id in stations]
-    print_table([each for answer in answers for each in answer["networks"]], _COLUMNS, as_json=as_json)
+    method = "PUT" if only else "POST"
+    trusted = [each for id in stations for each in _change_networks(config, method, id, network)]
+    print_table(trusted, _COLUMNS, as_json=as_json)
 
 
 def distrust(stations: Stations, config: ConfigOption = None) -> None:
     """Take all their trusted networks from stations."""
     for id in stations:
-        call(config, "PUT", url("stations", id, "security", "networks"), {"networks": []})
+        _change_networks(config, "PUT", id, [])
         print(f"{id} has no trusted network of its own.")
+
+
+def _change_networks(config: ConfigOption, method: str, id: str, networks: list[str]) -> Any:
+    answer = call(config, method, url("stations", id, "security", "networks"), {"networks": networks})
+    if "unconfirmed" in answer:
+        print(f"{id}: {answer['unconfirmed']}", file=sys.stderr)
+    return answer.get("networks", [])
 
 
 def networks(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from ipaddress import ip_address, ip_network
 from typing import Annotated, Self
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from chassis.database import Database, Tx
@@ -17,6 +17,7 @@ from csms.core.roles import Role
 from csms.features.audit import note
 from csms.features.security.admitting import Admitting
 from csms.features.security.api import NetworkView
+from csms.features.security.disconnects import UNCONFIRMED, unconfirmed
 from csms.gateway.admission.origin import parse_address
 from csms.store.connections import Connections
 from csms.store.station_networks import MAX_NETWORKS, Network, StationNetworks
@@ -111,10 +112,10 @@ def network_routes(db: Database, stations: Stations, connections: Connections, n
         address = ip_address(last.address)
         return any(address in each for each in removed) and not any(address in each for each in kept)
 
-    async def change(id: str, texts: Sequence[str], by: str, *, only: bool) -> list[NetworkView]:
+    async def change(id: str, texts: Sequence[str], by: str, *, only: bool) -> NetworksView | Response:
         named = [ip_network(each) for each in texts]
 
-        async def store(tx: Tx) -> None:
+        async def store(tx: Tx) -> int | None:
             if found(await stations.locked(tx, id), "station").setup.needs_sign_in and named:
                 raise ConflictError("It must sign in wherever it is. Remove its password and security profile first.")
             before = [ip_network(each.network) for each in await networks.read(tx, id)]
@@ -122,10 +123,12 @@ def network_routes(db: Database, stations: Stations, connections: Connections, n
                 await networks.keep_only(tx, id, named)
             await networks.add(tx, id, set(named) - set(before), by)
             if only and await may_rely_on(tx, id, set(before) - set(named), named):
-                await stations.disconnect(tx, id)
+                return await stations.disconnect(tx, id)
+            return None
 
-        await db.write(store)
-        return [NetworkView.model_validate(each) for each in await networks.read(db, id)]
+        if answer := await unconfirmed(connections, id, await db.write(store)):
+            return answer
+        return NetworksView(networks=[NetworkView.model_validate(each) for each in await networks.read(db, id)])
 
     @router.get("/trusted-networks")
     async def list_trusted_networks(
@@ -137,16 +140,20 @@ def network_routes(db: Database, stations: Stations, connections: Connections, n
         """Which stations need no password from which networks, beside `ocpp.trusted_networks`."""
         return shown(await networks.page(paging, from_upgrade), NetworkView.model_validate)
 
-    @router.post("/stations/{id}/security/networks")
-    async def add_networks(id: TextPath, body: NetworksBody, request: Request, caller: CallerOf) -> NetworksView:
+    @router.post("/stations/{id}/security/networks", response_model=NetworksView)
+    async def add_networks(
+        id: TextPath, body: NetworksBody, request: Request, caller: CallerOf
+    ) -> NetworksView | Response:
         """Trust the station from these networks too."""
         note(request, f"stations/{id}", networks=body.networks)
-        return NetworksView(networks=await change(id, body.networks, caller.name, only=False))
+        return await change(id, body.networks, caller.name, only=False)
 
-    @router.put("/stations/{id}/security/networks")
-    async def put_networks(id: TextPath, body: NetworksBody, request: Request, caller: CallerOf) -> NetworksView:
+    @router.put("/stations/{id}/security/networks", response_model=NetworksView, responses=UNCONFIRMED)
+    async def put_networks(
+        id: TextPath, body: NetworksBody, request: Request, caller: CallerOf
+    ) -> NetworksView | Response:
         """Trust the station from these networks alone. If it is connected from one that is left out, that ends."""
         note(request, f"stations/{id}", networks=body.networks)
-        return NetworksView(networks=await change(id, body.networks, caller.name, only=True))
+        return await change(id, body.networks, caller.name, only=True)
 
     return router

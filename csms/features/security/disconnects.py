@@ -25,9 +25,16 @@ class Unconfirmed(BaseModel):
     )
 
 
-_RESPONSES: dict[int | str, dict[str, Any]] = {
+UNCONFIRMED: dict[int | str, dict[str, Any]] = {
     202: {"model": Unconfirmed, "description": "Stored, but the connection may still be open"}
 }
+
+
+async def unconfirmed(connections: Connections, id: str, epoch: int | None) -> Response | None:
+    """Wait for the end of the connection that was disconnected, if one was. Return the answer if it stays open."""
+    if epoch is None or await connections.wait_closed(id, epoch, _CONFIRM_SECONDS):
+        return None
+    return JSONResponse(Unconfirmed().model_dump(), 202)
 
 
 def disconnect_routes(
@@ -36,16 +43,14 @@ def disconnect_routes(
     router = create_router(prefix="/stations/{id}", tags=["security"])
 
     async def outcome(id: str, epoch: int | None) -> Response:
-        if epoch is None or await connections.wait_closed(id, epoch, _CONFIRM_SECONDS):
-            return Response(status_code=204)
-        return JSONResponse(Unconfirmed().model_dump(), 202)
+        return await unconfirmed(connections, id, epoch) or Response(status_code=204)
 
-    @router.post("/disconnect", status_code=204, responses=_RESPONSES, openapi_extra=SUPPORT)
+    @router.post("/disconnect", status_code=204, responses=UNCONFIRMED, openapi_extra=SUPPORT)
     async def disconnect_station(id: TextPath) -> Response:
         """Close its connection, so that it must sign in again."""
         return await outcome(id, await db.write(lambda tx: stations.disconnect(tx, id)))
 
-    @router.delete("/security/certificates/{fingerprint}", status_code=204, responses=_RESPONSES)
+    @router.delete("/security/certificates/{fingerprint}", status_code=204, responses=UNCONFIRMED)
     async def revoke_certificate(id: TextPath, fingerprint: Annotated[str, Path(pattern="^[0-9a-f]{64}$")]) -> Response:
         """Revoke it for good. If it is in use, the station is disconnected."""
 

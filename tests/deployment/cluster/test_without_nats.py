@@ -14,6 +14,7 @@ from tests.support.certificates import Identity, client_context
 from tests.support.console import signed_in
 from tests.support.csms import Csms, unique
 from tests.support.private import Nats
+from tests.support.remote import PROXIED, dial
 from tests.support.servers import free_port, until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -88,6 +89,31 @@ async def test_an_unconfirmed_disconnect_says_so_happens_later_and_spares_a_newe
     await one.api("PATCH", f"/stations/{newer.id}", {"name": "Read again"})
     await until(lambda: two.app.links.get(newer.id).station.setup.name)
     assert await newer.boot() == "Accepted"
+
+
+async def test_a_network_that_is_no_longer_trusted_is_closed_before_the_answer_or_that_says_so(nodes, monkeypatch):
+    one, _ = nodes
+    id, url = await one.station(), one.sections["storage"]["url"]
+    path = f"/stations/{id}/security/networks"
+    async with Nats() as other, Csms(one.folder, url, cluster={"nats_url": other.url}, ocpp=PROXIED) as proxied:
+        monkeypatch.setattr(proxied.app.events, "receive_all", lambda: None)
+
+        async def trusted():
+            await one.api("POST", path, {"networks": ["192.0.2.0/24"]})
+            charger = await dial(proxied, "192.0.2.7", id)
+            assert await charger.boot() == "Accepted"
+            return charger
+
+        await trusted()
+        assert await one.api("PUT", path, {"networks": []}) == {"networks": []}
+        assert proxied.app.links.get(id) is None
+        charger = await trusted()
+        with monkeypatch.context() as patch:
+            patch.setattr(StoredSignals, "_receive", lambda _: asyncio.sleep(0))
+            patch.setattr("csms.features.security.disconnects._CONFIRM_SECONDS", 0.1)
+            answer = await one.request("PUT", path, {"networks": []})
+            assert answer.status_code == 202 and "not yet confirmed" in answer.json()["unconfirmed"]
+        assert await closed(charger) == "The operator disconnected it."
 
 
 async def test_a_removed_station_is_closed_even_if_it_is_added_again_at_once(nodes, monkeypatch):
