@@ -118,9 +118,12 @@ class StationLink:
         """Whether this connection proved nothing, and no longer stands for the station as that is stored now."""
         return self.station.claim is not None and (stored.claim is None or stored.claim.id != self.station.claim.id)
 
-    async def ask_for_boot(self) -> None:
+    async def trigger(self, message: str) -> bool:
+        """Ask the station to send a message, and return whether it agrees."""
         with contextlib.suppress(*CALL_ERRORS):
-            await self.call("TriggerMessage", {"requestedMessage": "BootNotification"}, priority=Priority.COMMAND)
+            answer = await self.call("TriggerMessage", {"requestedMessage": message}, priority=Priority.COMMAND)
+            return bool(answer["status"] == "Accepted")
+        return False
 
     async def call(
         self, action: str, payload: Payload, *, timeout: float | None = None, priority: Priority = Priority.BACKGROUND

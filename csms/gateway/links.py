@@ -199,5 +199,12 @@ class Links:
         location_id = station.setup.location_id
         state.location = await self._locations.get(location_id) if location_id else None
         # One whose boot is still to come, or to be answered, will hear of it then.
-        if was_pending and station.admitted and not (link.boot_timer or link.booting):
-            await link.ask_for_boot()
+        boot_comes = link.booting or (link.boot_timer and "BootNotification" not in link.invited)
+        if was_pending and station.admitted and not boot_comes:
+            await _welcome(link)
+
+
+async def _welcome(link: StationLink) -> None:
+    """One that took itself for accepted all along does not boot again, and so would not repeat its statuses."""
+    if not await link.trigger("BootNotification"):
+        await link.trigger("StatusNotification")

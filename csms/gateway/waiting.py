@@ -21,7 +21,7 @@ async def screen(link: StationLink, action: str, payload: Any, *, first: bool) -
     """From the handler of any request but a boot: return if it may be handled, or else raise CallError."""
     if first:
         # It takes itself for accepted, and must be told that it is pending.
-        link.peer.after_reply(link.ask_for_boot)
+        link.peer.after_reply(lambda: link.trigger("BootNotification"))
     if action == "Heartbeat":
         return
     if action in _QUEUED:

@@ -108,9 +108,9 @@ class Claims:
         pending = select(c.id, connections.c.address).join(connections, last).where(~c.admitted, c.claim.is_(None))
         has_certificate = c.id.in_(select(station_credentials.c.station_id).where(station_credentials.c.reached > 0))
         has_network = c.id.in_(select(station_networks.c.station_id))
-        for id, address in await self._db.all(pending.where(~has_certificate, ~has_network)):
-            if address and not any(ip_address(address) in each for each in trusted):
-                await self._db.write(partial(store, id=id, address=address))
+        for row in await self._db.all(pending.where(~has_certificate, ~has_network)):
+            if row.address and not any(ip_address(row.address) in each for each in trusted):
+                await self._db.write(partial(store, id=row.id, address=row.address))
 
     async def expire(self) -> None:
         for row in await self._db.all(select(c.id).where(c.pending_source.is_not(None), _gone(EXPIRES_AFTER))):

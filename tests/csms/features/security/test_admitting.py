@@ -80,10 +80,13 @@ async def test_it_waits_and_nothing_is_taken_from_it_or_sent_to_it(csms, version
     assert (await csms.sessions(charger), charger.received) == ([], [])
 
 
-async def test_one_that_takes_itself_for_accepted_is_asked_to_boot(csms):
+async def test_one_that_takes_itself_for_accepted_is_asked_to_boot_or_later_for_its_status(csms):
     charger = await dial(csms, new_address())
+    charger.answers["TriggerMessage"] = {"status": "Rejected"}
     await charger.call("Heartbeat", {})
     await until(lambda: charger.got("TriggerMessage") == [{"requestedMessage": "BootNotification"}])
+    await csms.api("POST", f"/stations/{charger.id}/admit", {"trust": True})
+    await until(lambda: {"requestedMessage": "StatusNotification"} in charger.got("TriggerMessage"))
 
 
 @pytest.mark.parametrize("version", BOTH)
@@ -261,6 +264,18 @@ async def metrics(csms):
     )
     assert 'csms_stations_trusted{by="upgrade"} 0' in response.text
     return response.text
+
+
+async def test_taking_trust_away_catches_a_station_in_its_handshake(csms, monkeypatch):
+    async def distrust_first(connect):
+        await csms.api("PUT", path, {"networks": []})
+        return await store(connect)
+
+    id, connections = await csms.station(), csms.app.gateway._connections
+    path, store = f"/stations/{id}/security/networks", connections.store_connect
+    await csms.api("PUT", path, {"networks": ["192.0.2.9"]})
+    monkeypatch.setattr(connections, "store_connect", distrust_first)
+    await closed(await dial(csms, "192.0.2.9", id))
 
 
 async def test_a_password_ends_the_trust(csms):
