@@ -35,7 +35,7 @@ def load_or_create(path: Path, make: Callable[[], bytes]) -> bytes:
 def api_key(http: HttpSettings, storage: StorageSettings, *, create: bool = True) -> str:
     """Return `http.api_key`, or else the key that is made at the first start."""
     key = http.api_key.get_secret_value() if http.api_key else _api_key_in(storage.key_path("api"), create)
-    if http.metrics_key and http.metrics_key.get_secret_value() == key:
+    if http.is_metrics_key(key):
         raise UserError("http.metrics_key is the main API key, which can do everything; give it a value of its own")
     return key
 

@@ -213,7 +213,9 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     )
 
     # The features, lowest first.
-    metrics = metrics_feature.install(db, events, outbox, admission, actions, links, health, http, key_holders)
+    metrics = metrics_feature.install(
+        settings.http, db, events, outbox, admission, actions, links, health, http, key_holders
+    )
     webhook_events = await webhooks.install(settings, db, events, outbox, resources, api, console)
     audit.install(db, http, api, console)
     await users.install(settings, db, api, key_holders, console)

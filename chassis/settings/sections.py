@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 from pydantic import Field, SecretStr, ValidationInfo, field_validator
 
+from chassis.credentials import same_secret
 from chassis.errors import UserError
 from chassis.settings.values import Address, HttpUrl, Section, SettingsPath
 
@@ -90,6 +91,9 @@ class HttpSettings(Section):
             advice = "; leave it out to have one made" if info.field_name == "api_key" else ""
             raise ValueError(f"expected at least {MIN_API_KEY_LENGTH} ASCII characters and no spaces{advice}")
         return key
+
+    def is_metrics_key(self, key: str) -> bool:
+        return self.metrics_key is not None and same_secret(key, self.metrics_key.get_secret_value())
 
     @property
     def base_url(self) -> str:

@@ -25,7 +25,7 @@ async def install(settings: Settings, api_key: str, http: FastAPI, ids: StoredId
     await asyncio.to_thread(zone_names)
     for kind in _STATUSES:
         http.add_exception_handler(kind, _refused)
-    return KeyHolders(api_key, settings.http.metrics_key)
+    return KeyHolders(api_key)
 
 
 def mount(http: FastAPI, api: APIRouter, key_holders: KeyHolders, gateway: Gateway) -> None:

@@ -1,10 +1,9 @@
-"""Who may use which route. Reading needs the role read_only, and a change admin, unless the route says otherwise."""
+"""Who may use which route. Reading needs any key, and a change an admin's, unless the route says otherwise."""
 
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any, NamedTuple
 
 from fastapi import Depends, Request
-from pydantic import SecretStr
 
 from chassis.credentials import same_secret
 from chassis.web import ProblemError, bearer
@@ -23,17 +22,15 @@ class Caller(NamedTuple):
 
 
 class KeyHolders:
-    """Finds who holds an API key: one from the settings, or else one that a feature's look-up in `sources` knows."""
+    """Finds who holds an API key: the main key's holder, or else one that a feature's look-up in `sources` knows."""
 
-    def __init__(self, main_key: str, metrics_key: SecretStr | None) -> None:
-        self._main_key, self._metrics_key = main_key, metrics_key
+    def __init__(self, main_key: str) -> None:
+        self._main_key = main_key
         self.sources: list[Callable[[str], Awaitable[Caller | None]]] = []
 
     async def find(self, key: str) -> Caller | None:
         if same_secret(key, self._main_key):
             return Caller("main key", Role.ADMIN)
-        if self._metrics_key and same_secret(key, self._metrics_key.get_secret_value()):
-            return Caller("metrics key", Role.METRICS)
         for source in self.sources:
             if caller := await source(key):
                 return caller

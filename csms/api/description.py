@@ -68,7 +68,7 @@ def _complete(operation: dict[str, Any], path: str, method: str) -> None:
         refusals["422"] = "A value is wrong; `detail` names it"
     if "security" in operation:
         refusals["401"] = "The key is missing or wrong"
-        if (role := operation.setdefault("x-role", default_role(method.upper()).value)) != Role.METRICS:
+        if (role := operation.setdefault("x-role", default_role(method.upper()).value)) != Role.READ_ONLY:
             refusals["403"] = f"The key's role is less than {role}"
     for parameter in operation.get("parameters", ()):
         name = parameter["name"]

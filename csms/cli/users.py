@@ -8,12 +8,12 @@ import typer
 from chassis.cli import ConfigOption, JsonOption, print_json
 from csms.cli import client
 from csms.cli.client import call, connect, url
+from csms.core.roles import Role
 
 app = typer.Typer(help="The people who may sign in to the console.")
 keys = typer.Typer(help="API keys for other programs.")
 
 KeyName = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
-UserRole = Literal["read_only", "support", "admin"]
 Name = Annotated[str, typer.Argument(help="The user's name.", show_default=False)]
 
 
@@ -26,7 +26,7 @@ def list_users(config: ConfigOption = None, as_json: JsonOption = False) -> None
 @app.command()
 def add(
     name: Name,
-    role: Annotated[UserRole, typer.Option(case_sensitive=False, help="What the user may do.")] = "read_only",
+    role: Annotated[Role, typer.Option(case_sensitive=False, help="What the user may do.")] = Role.READ_ONLY,
     config: ConfigOption = None,
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
@@ -43,9 +43,7 @@ def password(name: Name, config: ConfigOption = None) -> None:
 
 
 @app.command()
-def role(
-    name: Name, role: Annotated[UserRole, typer.Argument(case_sensitive=False)], config: ConfigOption = None
-) -> None:
+def role(name: Name, role: Annotated[Role, typer.Argument(case_sensitive=False)], config: ConfigOption = None) -> None:
     """Change what a user may do."""
     user = call(config, "PATCH", url("users", name), {"role": role})
     print(f"{user['name']} is now {user['role']}.")
@@ -67,7 +65,7 @@ def list_keys(config: ConfigOption = None, as_json: JsonOption = False) -> None:
 @keys.command()
 def create(
     name: KeyName,
-    role: Literal["metrics", "read_only", "support", "admin"] = "read_only",
+    role: Literal["read_only", "support", "admin"] = "read_only",
     expires_at: Annotated[str | None, typer.Option(metavar="TIME", help="Like 2031-12-31.")] = None,
     config: ConfigOption = None,
     as_json: JsonOption = False,

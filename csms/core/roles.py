@@ -1,13 +1,11 @@
 """What a person or an API key may do."""
 
 from enum import StrEnum
-from typing import Literal
 
 
 class Role(StrEnum):
     """Weakest first."""
 
-    METRICS = "metrics"
     READ_ONLY = "read_only"
     SUPPORT = "support"
     ADMIN = "admin"
@@ -15,7 +13,3 @@ class Role(StrEnum):
     def covers(self, needed: "Role") -> bool:
         order = list(Role)
         return order.index(self) >= order.index(needed)
-
-
-UserRole = Literal[Role.READ_ONLY, Role.SUPPORT, Role.ADMIN]
-"""Only a key can have the role `metrics`."""

@@ -143,7 +143,7 @@ async def _application(
     api.install(
         app,
         api_key,
-        settings.http.metrics_key,
+        settings.http,
         token_routes(db, tokens),
         contract_routes(db, contracts, tokens, privacy),
         car_model_routes(db),

@@ -85,10 +85,13 @@ async def test_postgresql_and_nats_that_fail_and_return(tmp_path, monkeypatch):
 async def test_prometheus_scrapes_with_the_configuration_in_the_docs(tmp_path):
     program, port = shutil.which("prometheus") or missing("prometheus is not installed"), free_port()
     docs = (Path(__file__).parents[2] / "docs/monitoring.md").read_text()
-    async with Csms(tmp_path) as csms, Emsp(tmp_path / "emsp", http={"metrics_key": "k" * 16}) as emsp:
-        key = (await csms.api("POST", "/keys", {"name": "prometheus", "role": "metrics"}))["key"]
+    key = "k" * 16
+    async with (
+        Csms(tmp_path, http={"metrics_key": key}) as csms,
+        Emsp(tmp_path / "emsp", http={"metrics_key": key}) as emsp,
+    ):
         (tmp_path / "csms.key").write_text(f"{key}\n")
-        (tmp_path / "emsp.key").write_text("k" * 16)
+        (tmp_path / "emsp.key").write_text(key)
         config = re.search(r"```yaml\n(.*?)```", docs, re.S)[1].replace("/etc/prometheus", str(tmp_path))
         for written, real in (("127.0.0.1:8080", csms.url), ("127.0.0.1:8081", emsp.url)):
             config = config.replace(written, real.removeprefix("http://"))

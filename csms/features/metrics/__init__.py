@@ -9,6 +9,7 @@ from prometheus_client.core import Metric
 from chassis.database import Database
 from chassis.health import Health
 from chassis.outbox import Outbox
+from chassis.settings import HttpSettings
 from csms.api.access import KeyHolders
 from csms.features.metrics import core_metrics
 from csms.features.metrics.api import routes
@@ -22,6 +23,7 @@ __all__ = ["Metric", "Metrics", "gauge", "gauge_by", "install"]
 
 
 def install(
+    settings: HttpSettings,
     db: Database,
     events: Events,
     outbox: Outbox,
@@ -40,5 +42,5 @@ def install(
     metrics.add(partial(core_metrics.of_stations_and_sessions, db))
     metrics.add(partial(core_metrics.of_request_forms, db))
     metrics.add(partial(core_metrics.of_outbox, outbox))
-    http.include_router(routes(metrics, key_holders))
+    http.include_router(routes(metrics, settings, key_holders))
     return metrics

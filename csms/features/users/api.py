@@ -6,7 +6,7 @@ from pydantic import Field, SecretStr
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import ADMIN
 from csms.api.values import TextPath, TypedId
-from csms.core.roles import Role, UserRole
+from csms.core.roles import Role
 from csms.features.users.store import MAX_PASSWORD, MIN_PASSWORD, User, Users
 
 _PASSWORD = f"{MIN_PASSWORD} to {MAX_PASSWORD} characters"
@@ -14,12 +14,12 @@ _PASSWORD = f"{MIN_PASSWORD} to {MAX_PASSWORD} characters"
 
 class NewUser(RequestModel):
     name: TypedId
-    role: UserRole = Role.READ_ONLY
+    role: Role = Role.READ_ONLY
     password: SecretStr = Field(description=_PASSWORD)
 
 
 class UserChange(RequestModel):
-    role: UserRole | None = None
+    role: Role | None = None
     password: SecretStr | None = Field(default=None, description=f"{_PASSWORD}. It signs the user out everywhere")
 
 

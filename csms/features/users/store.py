@@ -18,7 +18,7 @@ from chassis.credentials import digest, hash_password
 from chassis.database import Database, Tx
 from chassis.web import Page, PageRequest
 from csms.core.errors import ConflictError, InvalidError, NotFoundError
-from csms.core.roles import Role, UserRole
+from csms.core.roles import Role
 from csms.features.users.tables import sign_in_tries, sign_ins, users
 
 FIRST_USER = "admin"
@@ -30,7 +30,7 @@ _NAME = re.compile(r"\w[\w.@+-]{0,63}")
 
 class User(BaseModel):
     name: str
-    role: UserRole
+    role: Role
     first_password: bool = Field(description="The password is still the one made at the first start")
     created_at: datetime
     signed_in_at: datetime | None
