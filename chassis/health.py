@@ -22,17 +22,20 @@ WAIT_SECONDS = 1.5
 LONG_STATEMENT_SECONDS = 30.0
 # On a full disk, a small write still fits in a file's spare pages while others fail.
 MIN_FREE_BYTES = 1 << 20
+# A quota does not show in the free space. So any write that found no room counts, for this long.
+NO_ROOM_SECONDS = 5.0
 # PostgreSQL does not tell its free space. These rows outgrow `work_mem`, so it writes them to a temporary file.
 _USE_DISK = text("SELECT count(*) FROM generate_series(length(set_config('work_mem', '64kB', true)), 10000)")
 
 _DISK_FULL = "The database's disk is full."
+_DISK_FAILS = "The database's disk is full or failing."
 _READ_ONLY = "The database is read-only."
 # Anybody may ask, and a driver's own words can hold an address or a path. So they go only to the log.
 _CAUSES = {
     "disk is full": _DISK_FULL,
     "No space left": _DISK_FULL,
     "quota exceeded": _DISK_FULL,
-    "disk I/O error": "The database's disk is full or failing.",
+    "disk I/O error": _DISK_FAILS,
     "read-only": _READ_ONLY,
     "readonly": _READ_ONLY,
     "is locked": "The database is locked.",
@@ -86,13 +89,8 @@ class Health:
 
     async def _run_check(self) -> None:
         fault = cause = await asyncio.to_thread(_file_fault, self._data_dir, self._db.file)
-        if fault is None:
-            try:
-                await self._db.write(self._write)
-            except StorageError as error:
-                cause = str(error)
-                known = (words for sign, words in _CAUSES.items() if sign in str(error))
-                fault = next(known, "The database cannot be reached, or refuses to write.")
+        if fault is None and (cause := self._recent_lack_of_room() or await self._try_writing()):
+            fault = _for_strangers(cause)
         if fault != self._fault:
             if fault:
                 log.error("this node is not ready", cause=cause)
@@ -100,11 +98,29 @@ class Health:
                 log.info("this node is ready again")
         self._fault, self._checked_at = fault, time.monotonic()
 
+    def _recent_lack_of_room(self) -> str | None:
+        failure = self._db.last_failed_write
+        if failure is None or time.monotonic() - failure.at >= NO_ROOM_SECONDS:
+            return None
+        return failure.cause if _for_strangers(failure.cause) in (_DISK_FULL, _DISK_FAILS) else None
+
+    async def _try_writing(self) -> str | None:
+        try:
+            await self._db.write(self._write)
+        except StorageError as error:
+            return str(error)
+        return None
+
     async def _write(self, tx: Tx) -> None:
         await self._outbox.try_writing(tx)
         if tx.shared:
             await tx.scalar(_USE_DISK)
             await tx.execute(text("SET LOCAL work_mem TO DEFAULT"))
+
+
+def _for_strangers(cause: str) -> str:
+    known = (words for sign, words in _CAUSES.items() if sign in cause)
+    return next(known, "The database cannot be reached, or refuses to write.")
 
 
 def _file_fault(data_dir: Path, database: Path | None) -> str | None:

@@ -16,7 +16,7 @@ from chassis.database.lookup import Lookup
 from chassis.database.prepared import Query, Statement
 from chassis.database.scrub import FileState, after_erasure, vacuum_if
 from chassis.database.transaction import StorageError, Tx, Values
-from chassis.database.writer import Writer
+from chassis.database.writer import Failure, Writer
 from chassis.errors import UserError
 
 T = TypeVar("T")
@@ -61,6 +61,10 @@ class Database:
     @property
     def file(self) -> Path | None:
         return Path(self._file) if self._file else None
+
+    @property
+    def last_failed_write(self) -> Failure | None:
+        return self._writer.last_failure
 
     def _note_answer(self, *_: object) -> None:
         self.writer_answered_at = time.monotonic()

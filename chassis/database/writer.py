@@ -3,9 +3,10 @@
 import asyncio
 import contextvars
 import sqlite3
+import time
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import structlog
 from sqlalchemy import event
@@ -26,6 +27,13 @@ _CONTENTION = ("40001", "40P01")  # PostgreSQL chose this transaction to break a
 
 BatchWork = Callable[[Tx, list[Any]], Awaitable[Sequence[Any] | None]]
 Script = Callable[[list[Any]], Sequence[Step]]
+
+
+class Failure(NamedTuple):
+    """`at` is by `time.monotonic`."""
+
+    at: float
+    cause: str
 
 
 @dataclass(slots=True)
@@ -72,6 +80,7 @@ async def _run_single(tx: Tx, works: list[Callable[[Tx], Awaitable[Any]]]) -> li
 class Writer:
     def __init__(self, engine: AsyncEngine) -> None:
         self._engine, self._loop = engine, asyncio.get_running_loop()
+        self.last_failure: Failure | None = None
         self._batches: dict[BatchWork, _Unit] = {}
         self._units: list[_Unit] = []
         self._task: asyncio.Task[None] | None = None
@@ -194,8 +203,8 @@ class Writer:
         for unit, outcome in zip(group, outcomes, strict=True):
             unit.finish(outcome)
 
-    @staticmethod
-    def _fail(group: list[_Unit], error: Exception) -> None:
+    def _fail(self, group: list[_Unit], error: Exception) -> None:
+        self.last_failure = Failure(time.monotonic(), cause(error))
         log.error("the database could not store a change", cause=cause(error), writes=len(group))
         for unit in group:
             unit.finish(StorageError(f"the database could not store the change: {cause(error)}"))

@@ -6,9 +6,10 @@ import sqlite3
 
 import httpx
 import pytest
-from sqlalchemy import select
+from sqlalchemy import select, text
 
 from chassis import health as health_module
+from chassis.database import StorageError
 from chassis.health import Health
 from chassis.outbox import Outbox
 from chassis.service import Tasks
@@ -22,7 +23,7 @@ from tests.support.servers import until
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(health_module, "FRESH_SECONDS", 0)
-    monkeypatch.setattr(health_module, "WAIT_SECONDS", 0.2)
+    monkeypatch.setattr(health_module, "WAIT_SECONDS", 0.05)
 
 
 @pytest.fixture
@@ -87,6 +88,20 @@ async def test_a_long_write_is_no_fault_until_it_hangs(db, health, impatient, mo
     finally:
         finish.set()
         await importing
+
+
+async def test_a_real_write_that_found_no_room_counts_though_a_tiny_one_fits(tmp_path, impatient, monkeypatch):
+    async with open_database(f"sqlite:///{tmp_path}/small.db", tmp_path) as db, Tasks() as tasks:
+        outbox = Outbox(db, OUTBOX)
+        health = Health(db, outbox, tmp_path, tasks)
+        monkeypatch.setattr(health_module, "WAIT_SECONDS", 600)
+        await db.write(lambda tx: tx.scalar(text("PRAGMA max_page_count = 1")))
+        assert await health.fault() is None
+        with pytest.raises(StorageError):
+            await db.write(lambda tx: outbox.add(tx, "somebody", "topic", "kind", "x" * 100_000))
+        assert await health.fault() == "The database's disk is full."
+        monkeypatch.setattr(health_module, "NO_ROOM_SECONDS", 0)
+        assert await health.fault() is None
 
 
 async def test_a_node_that_is_stopping_is_not_ready(health):
