@@ -122,16 +122,20 @@ class Partners:
                     # Its entry now names another party. If its own returns, that counts as changed.
                     await self.change(tx, missing.id, their_token_digest=None, settings_digest="")
             changed = [e for e in configured if getattr(stored.get(e.party), "settings_digest", None) != _digest(e)]
-            for entry in changed:
+            new_tokens = [entry for entry in changed if not _keeps_tokens(entry, stored.get(entry.party))]
+            for entry in new_tokens:
                 # First of all, since two entries may have swapped their tokens.
                 await self.change(tx, entry.party, their_token_digest=None)
             for entry in configured:
                 row = stored.get(entry.party)
                 switches = (row.switches if row else {}) | self._set_in(entry)
+                columns: dict[str, Any] = {"switches": switches, "settings_tokens_digest": _tokens_digest(entry)}
+                if entry in new_tokens:
+                    columns |= {"token": entry.token, "their_token_digest": digest(entry.their_token)}
                 if entry in changed:
-                    await self.connect(tx, [entry.party], _columns(entry, row) | {"switches": switches}, replace=True)
-                elif row and row.switches != switches:
-                    await self.change(tx, entry.party, switches=switches)
+                    await self.connect(tx, [entry.party], _columns(entry, row) | columns, replace=True)
+                elif any(getattr(row, name) != value for name, value in columns.items()):
+                    await self.change(tx, entry.party, **columns)
 
         await self.db.write(work)
         await self.refresh()
@@ -374,12 +378,19 @@ def _digest(entry: PartnerSettings) -> str:
     return digest(" ".join((entry.versions_url, entry.token, entry.their_token)))
 
 
+def _tokens_digest(entry: PartnerSettings) -> str:
+    return digest(f"{entry.token} {entry.their_token}")
+
+
+def _keeps_tokens(entry: PartnerSettings, row: Row[Any] | None) -> bool:
+    """The stored tokens may have been rotated, and then those of the entry open nothing."""
+    return bool(row and row.their_token_digest and row.settings_tokens_digest == _tokens_digest(entry))
+
+
 def _columns(entry: PartnerSettings, row: Row[Any] | None) -> dict[str, Any]:
     columns: dict[str, Any] = {
         "name": row.name if row else entry.party,
         "versions_url": entry.versions_url,
-        "token": entry.token,
-        "their_token_digest": digest(entry.their_token),
         "settings_digest": _digest(entry),
     }
     if row is None or row.versions_url != entry.versions_url:

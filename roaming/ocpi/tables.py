@@ -28,8 +28,9 @@ def partner_tables(metadata: MetaData) -> PartnerTables:
         Column("plain_token", Boolean, nullable=False),
         Column("endpoints", Json, nullable=False),
         Column("switches", Json, nullable=False),
-        # Of the entry in the settings, if any: while it stays the same, a rotated token outlives a restart.
+        # Of the entry in the settings, if any, and of its tokens: while those stay, rotated ones outlive a restart.
         Column("settings_digest", Text),
+        Column("settings_tokens_digest", Text),
         Column("connected_at", UtcDateTime, nullable=False),
         Column("discovered_at", UtcDateTime),
         # When it last gained or lost the Autocharge extension, which changes what it is shown.

@@ -115,7 +115,7 @@ async def test_a_registration_that_fails_says_why(start):
     await cpo.api("GET", "/DE-ZZZ", expect=404)
 
 
-async def test_a_rotated_token_outlives_a_restart_until_the_settings_change(database_url, platform_on, peer):
+async def test_a_rotated_token_outlives_a_restart_until_the_entrys_tokens_change(database_url, platform_on, peer):
     settings = peer.settings
 
     def rotate(seen):
@@ -126,8 +126,12 @@ async def test_a_rotated_token_outlives_a_restart_until_the_settings_change(data
     async with platform_on(database_url, settings) as cpo:
         await until(lambda: cpo.partners.get("DE-AAA").discovered_at)
         await cpo.api("POST", "/DE-AAA/rotate")
+    for entries in ([], [settings | {"versions_url": f"{peer.url}/mistyped"}]):
+        async with platform_on(database_url, *entries):
+            pass
     async with platform_on(database_url, settings) as cpo:
         assert await opens(cpo, peer.their_token) and not await opens(cpo, settings["their_token"])
+        await until(lambda: cpo.partners.get("DE-AAA").discovered_at)
     async with platform_on(database_url, settings | {"their_token": "typed"}) as cpo:
         assert await opens(cpo, "typed") and not await opens(cpo, peer.their_token)
     async with platform_on(database_url) as cpo:
@@ -155,6 +159,14 @@ async def test_a_connection_that_one_node_ends_is_dead_on_the_others_at_once(pos
         assert await opens(two, peer.their_token)
         await one.api("DELETE", "/DE-AAA")
         assert not await opens(two, peer.their_token)
+
+
+async def test_a_node_that_lacks_an_entry_leaves_the_partner_to_the_others(postgres_url, platform_on, peer):
+    async with platform_on(postgres_url, peer.settings) as one, platform_on(postgres_url) as two:
+        assert await opens(one, peer.their_token) and not await opens(two, peer.their_token)
+        assert (await two.api("GET", "/DE-AAA"))["status"] == "suspended"
+        await two.push("DE-AAA", "topic", "PUT", "tariffs", "T1", body={})
+        await until(lambda: peer.got("PUT", "tariffs/T1"))
 
 
 async def test_a_partner_cannot_rotate_itself_from_https_to_plain_http(start, peer):

@@ -1,0 +1,11 @@
+"""A partner's rotated tokens outlive an edit of its entry's URL."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0032"
+down_revision = "0031"
+
+
+def upgrade() -> None:
+    op.add_column("partners", sa.Column("settings_tokens_digest", sa.Text))
