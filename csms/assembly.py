@@ -242,8 +242,8 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
         autocharge, links, sender, http, api, metrics, console,
     )  # fmt: skip
     await hub.install(
-        settings, db, events, outbox, records, tasks, key, cards, vehicles, sessions, card_authorizer, autocharge, http,
-        api, metrics, console,
+        settings, node, db, events, outbox, records, tasks, key, cards, vehicles, sessions, card_authorizer, autocharge,
+        http, api, metrics, console,
     )  # fmt: skip
     await payments.install(
         settings, db, events, outbox, jobs, tasks, resources, stations, locations, remote_starts, sessions,

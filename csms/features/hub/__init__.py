@@ -29,6 +29,7 @@ from csms.features.hub.metrics import hub_metrics
 from csms.features.hub.receive_cdrs import CdrReceiver
 from csms.features.hub.send_cdrs import CdrSender, follow_deliveries, queue_visitor_cdr
 from csms.features.hub.tables import hub_cdrs
+from csms.features.hub.token_changes import TokenChanges, add_hub_node
 from csms.features.hub.token_list import TokenList
 from csms.features.hub.token_publisher import TokenPublisher
 from csms.features.hub.visitor_authorization import VisitorAuthorizer
@@ -45,6 +46,7 @@ from roaming.oprf import Key
 
 async def install(
     settings: Settings,
+    node: str,
     db: Database,
     events: Events,
     outbox: Outbox,
@@ -67,6 +69,7 @@ async def install(
     events.during(CdrIssued, partial(queue_visitor_cdr, sessions, outbox))
     deliveries = follow_deliveries(outbox)
     records.export_with(hub_cdrs, HubCdrView, partial(HubCdrView.of, us=member))
+    TokenChanges(events, outbox, has_hub=section is not None)
     if section is None:
         api.include_router(routes(db, outbox, member, None))
         return
@@ -84,7 +87,8 @@ async def install(
     card_authorizer.sources += [visitors, cards_by_vid]
     autocharge.sources.append(homes)
 
-    publisher = TokenPublisher(db, events, outbox, cards, hub, section.mode)
+    await db.write(partial(add_hub_node, node=node))
+    publisher = TokenPublisher(db, outbox, cards, hub, section.mode)
     home = HomeAuthorizer(section, member, key, cards, vehicles, sessions)
     cdr_receiver = CdrReceiver(db, cards, vehicles, member)
     hub.handlers.on(Authorize, home.authorize)

@@ -22,6 +22,14 @@ hub_unpublished = Table(
     ),
 )
 
+# The nodes that have `[hub]` in their settings.
+hub_nodes = Table(
+    "hub_nodes",
+    metadata,
+    Column("id", Text, primary_key=True),
+    info=declare(kept="Until the node is gone, and another starts"),
+)
+
 # Our cards that do not roam, since another member listed the same uid first.
 hub_contested = Table(
     "hub_contested",

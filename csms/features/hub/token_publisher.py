@@ -6,7 +6,6 @@ changes are sent between its pages.
 """
 
 import secrets
-from collections.abc import Iterable
 from typing import Any
 
 import structlog
@@ -16,19 +15,16 @@ from chassis.clock import now
 from chassis.database import Database, Tx
 from chassis.outbox import Message, Outbox
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
-from csms.core.events import CardsChanged, VehicleChanged
 from csms.core.stored_ids import is_vid
 from csms.core.tokens import may_be_mac
 from csms.features.hub.connection import HubConnection
 from csms.features.hub.tables import hub_contested, hub_unpublished
+from csms.features.hub.token_changes import DESTINATION, queue
 from csms.store.cards import CARDS, CardStore, card_from
-from csms.store.events import Events
 from csms.store.tables import cards, vehicles
 from csms.store.vehicles import VEHICLES, vehicle_from
 from roaming.hub.messages import PAGE, Entry, Kind, Mode, Publish, Published, token_digest
 
-DESTINATION = "hub-list"
-_TOPIC = "tokens"
 _GRANTED = VEHICLES.where(vehicles.c.status == VehicleStatus.GRANTED)
 
 log = structlog.get_logger()
@@ -51,18 +47,16 @@ def entry_of(token: Card | Vehicle, mode: Mode) -> Entry:
 
 
 class TokenPublisher:
-    def __init__(
-        self, db: Database, events: Events, outbox: Outbox, cards: CardStore, hub: HubConnection, mode: Mode
-    ) -> None:
+    def __init__(self, db: Database, outbox: Outbox, cards: CardStore, hub: HubConnection, mode: Mode) -> None:
         self._db, self._outbox, self._cards = db, outbox, cards
         self._hub, self._mode = hub, mode
-        events.during(CardsChanged, self._cards_changed)
-        events.during(VehicleChanged, self._vehicle_changed)
         outbox.route(DESTINATION, self._deliver, concurrency=1)
 
     async def begin_round(self) -> None:
         """List all our tokens anew, which repairs whatever the hub or we have lost or missed."""
-        await self._db.write(lambda tx: self._queue(tx, "round", {"name": secrets.token_hex(8), "kind": "card"}))
+        await self._db.write(
+            lambda tx: queue(self._outbox, tx, "round", {"name": secrets.token_hex(8), "kind": "card"})
+        )
         self._outbox.wake(DESTINATION)
 
     async def unpublished(self) -> int:
@@ -71,23 +65,6 @@ class TokenPublisher:
 
     async def contested(self, most: int) -> list[str]:
         return [row.uid for row in await self._db.all(select(hub_contested).order_by(hub_contested.c.uid).limit(most))]
-
-    async def _cards_changed(self, tx: Tx, event: CardsChanged) -> None:
-        await self._note(tx, "card", [*(card.uid for card in event.cards), *event.removed])
-
-    async def _vehicle_changed(self, tx: Tx, event: VehicleChanged) -> None:
-        if any(each and each.status is VehicleStatus.GRANTED for each in (event.before, event.after)):
-            await self._note(tx, "vehicle", [event.id])
-
-    async def _note(self, tx: Tx, kind: Kind, tokens: Iterable[str]) -> None:
-        await tx.execute(hub_unpublished.insert(), [{"kind": kind, "token": token} for token in tokens])
-        await self._queue(tx, "changes")
-
-    async def _queue(self, tx: Tx, kind: str, body: dict[str, str] | None = None) -> None:
-        # So that messages are committed in the order of their ids, and no two nodes send at once.
-        await tx.lock(DESTINATION)
-        # The next page of an old round must not replace that of a newer one; the hub ends the old round.
-        await self._outbox.add(tx, DESTINATION, _TOPIC, kind, body, replace=kind != "page")
 
     async def _deliver(self, message: Message) -> None:
         await (self._send_changes() if message.kind == "changes" else self._send_page(**message.body))
@@ -142,7 +119,7 @@ class TokenPublisher:
         async def done(tx: Tx) -> None:
             await tx.execute(hub_unpublished.delete().where(hub_unpublished.c.id.in_([row.id for row in rows])))
             if len(rows) == PAGE:
-                await self._queue(tx, "changes")
+                await queue(self._outbox, tx, "changes")
 
         await self._db.write(done)
 
@@ -156,4 +133,4 @@ class TokenPublisher:
         published = await self._publish(Publish(entries=entries, round=name, first=first, last=last), uids)
         if not (last or published.superseded):
             following = {"kind": kind, "after": rows[-1]._mapping[key]} if more else {"kind": "vehicle"}
-            await self._db.write(lambda tx: self._queue(tx, "page", {"name": name} | following))
+            await self._db.write(lambda tx: queue(self._outbox, tx, "page", {"name": name} | following))

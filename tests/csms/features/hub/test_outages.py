@@ -36,6 +36,11 @@ async def test_with_the_hub_down_a_whitelist_holds_and_all_catches_up_afterwards
     await charger.charge(kept)
     await shows(visited, connected=False, waiting=1)
     await shows(home, unpublished=2)
+    section = visited.sections.pop("hub")
+    await visited.restart()
+    await shows(visited, enabled=False, waiting=1)
+    await visited.configure(hub=section).restart()
+    charger = await visited.charger(id=charger.id)
 
     await hub.start()
     await comes_to(charger, added, "Accepted")
@@ -151,6 +156,12 @@ async def test_either_node_serves_visitors_and_drivers_and_the_other_may_go(hub,
         await comes_to(there, await node.card(), "Accepted")
         for token in (theirs, mac):
             await comes_to(await node.charger(), token, "Accepted")
+
+    del two.sections["hub"]
+    await two.restart()
+    await comes_to(there, lost := await two.card(), "Accepted")
+    await two.api("PATCH", f"/tokens/{lost}", {"status": "blocked"})
+    await comes_to(there, lost, "Blocked")
 
     await two.__aexit__()
     ours, here = await one.card(), await one.public_charger()
