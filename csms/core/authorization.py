@@ -119,6 +119,8 @@ class AuthorizationRequest:
     began: float = field(default_factory=time.monotonic)
     mac: Mac | None = None
     """The vehicle's address, only so that an answer which names it is not stored."""
+    live: bool = True
+    """False for a start that has waited in the station's offline queue."""
 
     def note(self, who: str, what: str, result: str, since: float | None = None, until: float | None = None) -> None:
         """Record a step that began at `since`, by `time.monotonic()`, and ended at `until` or else now."""

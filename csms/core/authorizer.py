@@ -250,11 +250,11 @@ class Authorizer:
         live: bool = True,
     ) -> StartAuthorization:
         station = state.station
-        request = AuthorizationRequest(station, state.location, evse, mac=token.mac)
-        result = await self._apply_rules(state, token, remote, request, at, live)
+        request = AuthorizationRequest(station, state.location, evse, mac=token.mac, live=live)
+        result = await self._apply_rules(state, token, remote, request, at)
         if result.outcome is Outcome.UNKNOWN and not remote:
             remote = await self._find_by_cut_tag(state, token, evse, at)
-            result = await self._apply_rules(state, token, remote, request, at, live) if remote else result
+            result = await self._apply_rules(state, token, remote, request, at) if remote else result
         if not live and not (remote and remote.payer):
             result = await self._cards.check_holder(result, at)
         # A card is counted at the start only: it may have been shown to stop a session of its group.
@@ -291,14 +291,13 @@ class Authorizer:
         remote: RemoteStart | None,
         request: AuthorizationRequest,
         at: datetime,
-        live: bool,
     ) -> AuthorizationResult:
         station = state.station
         if remote and remote.payer and not token.certificate:
             return AuthorizationResult(
                 Outcome.ACCEPTED, "We asked the station to start for it.", _with_limits_of(remote.payer, remote)
             )
-        if station.setup.free_vend if live else station.free_vend_at(at):
+        if station.setup.free_vend if request.live else station.free_vend_at(at):
             free = Payer(Method.FREE, None, limits=remote.limits) if remote else Payer(Method.FREE, None)
             return AuthorizationResult(Outcome.ACCEPTED, "The station is free-vend.", free)
         if token.kind is TokenKind.FREE:
@@ -312,7 +311,7 @@ class Authorizer:
         if token.type is TokenType.DIRECT_PAYMENT and not remote:
             return _DIRECT_PAYMENT
         if token.mac:
-            sighting = self._binder.see(state, token.key, request.evse) if live and station.admitted else None
+            sighting = self._binder.see(state, token.key, request.evse) if request.live and station.admitted else None
             result, vids = await self._autocharge.decide(token.mac, token.key, request, at, ask=station.admitted)
             if sighting:
                 self._binder.learn(state, sighting, vids)

@@ -1,19 +1,22 @@
 import base64
 import hmac
 import json
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
+import time_machine
 from fastapi import Request, Response
 from pydantic import ValidationError
 
+from chassis.clock import now
 from chassis.errors import UserError
 from chassis.outbox import Outbox
 from chassis.service import listen
 from chassis.settings import Address
 from chassis.web import create_app, serve
 from chassis.webhooks import Webhooks, WebhookSettings, check_events
-from tests.support.queues import OUTBOX, open_database, running
+from tests.support.queues import OUTBOX, REMEMBERED, open_database, running
 from tests.support.servers import until
 
 KEY = b"0123456789abcdef01234567"
@@ -67,3 +70,20 @@ async def test_events_with_one_key_have_one_id(database_url, tmp_path):
             await db.write(lambda tx, key=key: webhooks.emit(tx, "cdr.received", "topic", {}, key))
         ids = [message.body["id"] for message in await outbox.messages()]
     assert ids[0] == ids[1] and len(set(ids)) == 4
+
+
+async def test_events_are_queued_for_a_missing_webhook_for_a_week_or_until_it_is_discarded(database_url, tmp_path):
+    async with open_database(database_url, tmp_path) as db:
+        outbox, hook = Outbox(db, OUTBOX), WebhookSettings(url="http://127.0.0.1/unused", secret=SECRET)
+        await Webhooks(db, REMEMBERED, outbox, [hook]).load()
+        await (webhooks := Webhooks(db, REMEMBERED, outbox, [])).load()
+
+        async def waiting_after_an_event():
+            await db.write(lambda tx: webhooks.emit(tx, "session.ended", "topic", {}))
+            return [each.waiting for each in (await webhooks.backlogs()).values()]
+
+        assert await waiting_after_an_event() == [1]
+        with time_machine.travel(now() + timedelta(days=8)):
+            assert await waiting_after_an_event() == [1]
+        assert await webhooks.discard(hook.destination) == 1
+        assert await waiting_after_an_event() == []

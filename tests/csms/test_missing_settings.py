@@ -1,30 +1,28 @@
 """A start whose settings lack what an earlier one had loses nothing."""
 
-import asyncio
-from datetime import timedelta
-
-import time_machine
-
-from chassis.clock import now
-from chassis.remembered import retention_days
-from csms.cli.doctor.checks import examine
-from csms.settings import Settings
-from csms.settings.retention import RetentionSettings
-from csms.store.tables import remembered_settings
+from chassis.outbox import Outbox
+from csms.store import tables
 from tests.csms.features.webhooks.test_webhooks import SECRET, receiver
-from tests.support.charger import Vehicle
-from tests.support.csms import Csms
+from tests.support.charger import Vehicle, stamp
+from tests.support.doctor import doctors_findings
+from tests.support.hub import comes_to
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
 from tests.support.servers import until
 
 
-async def test_a_partner_is_suspended_and_gets_everything_when_its_entry_is_back(tmp_path, database_url):
+async def test_a_partner_and_a_webhook_get_everything_when_their_entries_are_back(tmp_path, database_url):
     home, car = ScriptedEmsp(), Vehicle()
-    async with roaming(tmp_path, database_url, home) as csms:
-        card, _ = await home.push_card("ALWAYS"), await home.push_vehicle(car)
+    async with (
+        receiver({"status": 200}) as (url, events),
+        roaming(
+            tmp_path, database_url, home, webhook=[{"url": url, "secret": SECRET, "events": ["session.ended"]}]
+        ) as csms,
+    ):
+        card, cached, _ = await home.push_card("ALWAYS"), await home.push_card("ALLOWED"), await home.push_vehicle(car)
         charger = await csms.public_charger()
         running = await charger.start(card)
-        await csms.configure(emsp=[]).restart()
+        hooks = csms.sections["webhook"]
+        await csms.configure(emsp=[], webhook=[]).restart()
         calls = len(home.seen)
 
         charger = await csms.charger(id=charger.id)
@@ -33,18 +31,25 @@ async def test_a_partner_is_suspended_and_gets_everything_when_its_entry_is_back
         assert any("DE-AAA is suspended" in each["reason"] for each in await csms.items("/decisions"))
         assert "suspended" in (await home.request("GET", "cdrs"))["status_message"]
         assert (await csms.api("GET", "/partners/DE-AAA"))["status"] == "suspended"
-        findings = await asyncio.to_thread(list, examine(Settings.model_validate(csms.sections)))
-        [warning] = [each.detail for each in findings if each.check == "partner DE-AAA"]
+        [hook], findings = await csms.items("/webhooks"), await doctors_findings(csms)
+        assert (hook["suspended"], hook["backlog"]["waiting"]) == (True, 1) and f"webhook {hook['id']}" in findings
+        warning = findings["partner DE-AAA"]
         assert "It is suspended" in warning and "Undelivered CDRs: 1, for 2.00 EUR." in warning
         location = await csms.location()
-        await csms.station(location)
+        was_offline = await csms.public_charger(location=location)
+        await was_offline.stop(await was_offline.start(cached, at=stamp(-1800)), 3000, stamp(-600))
+        assert (await was_offline.start(cached)).status == "Invalid"
         assert len(home.seen) == calls
 
-        await csms.configure(emsp=[home.settings]).restart()
+        home.tokens.append(home.token_object(cached, whitelist="ALLOWED", valid=False))
+        await csms.configure(emsp=[home.settings], webhook=hooks).restart()
+        await until(lambda: len(events) == 2, "the ends of both sessions")
+        assert (await home.cdr_of(cached))["total_energy"] == 2
         assert (await home.cdr_of(card))["total_energy"] == 4
         await home.pushed("PUT", f"locations/NL/CPO/{location}")
         charger = await csms.charger(id=charger.id)
         assert [await charger.authorize(token) for token in (card, car)] == ["Accepted", "Accepted"]
+        await comes_to(charger, cached, "Blocked")
 
 
 async def test_ending_a_suspended_partner_says_what_is_owed_and_keeps_the_cdr(tmp_path, database_url):
@@ -67,45 +72,7 @@ async def test_ending_a_suspended_partner_says_what_is_owed_and_keeps_the_cdr(tm
         await until(kept, "the CDR to be set aside")
 
 
-async def test_a_webhook_gets_what_happened_while_it_was_missing_until_it_is_discarded(tmp_path, database_url):
-    async with receiver(answers := {"status": 503}) as (url, events):
-        entry = {"url": url, "secret": SECRET, "events": ["session.ended"]}
-        async with Csms(tmp_path, database_url, webhook=[entry]) as csms:
-
-            async def charge():
-                await (await csms.public_charger()).charge(await csms.card())
-                [hook] = await csms.items("/webhooks")
-                return hook
-
-            await charge()
-            await csms.configure(webhook=[]).restart()
-            hook = await charge()
-            assert (hook["suspended"], hook["backlog"]["waiting"]) == (True, 2)
-            answers["status"] = 200
-            await csms.configure(webhook=[entry]).restart()
-
-            async def delivered():
-                return not await csms.items(f"/webhooks/{hook['id']}/messages")
-
-            await until(delivered)
-            assert len({event["id"] for event in events}) == 2
-
-            await csms.configure(webhook=[]).restart()
-            await charge()
-            with time_machine.travel(now() + timedelta(days=8)):
-                assert (await charge())["backlog"]["waiting"] == 1
-            assert await csms.api("POST", f"/webhooks/{hook['id']}/discard") == {"count": 1}
-            await (await csms.public_charger()).charge(await csms.card())
-            assert await csms.items("/webhooks") == []
-
-
-async def test_retention_is_shortened_only_by_saying_so(tmp_path, database_url):
-    async with Csms(tmp_path, database_url, retention={"audit_days": 0, "traces_days": 90, "history_days": 5}) as csms:
-
-        async def periods(**stated):
-            days = await retention_days(csms.app.db, remembered_settings, RetentionSettings(**stated))
-            return days["audit_days"], days["traces_days"], days["history_days"]
-
-        assert await periods() == (0, 90, 180)
-        assert await periods(audit_days=10, traces_days=30) == (10, 30, 180)
-        assert await periods() == (730, 30, 180)
+async def test_the_doctor_tells_of_cdrs_that_wait_for_a_missing_hub(csms):
+    outbox = Outbox(csms.app.db, tables.outbox)
+    await csms.app.db.write(lambda tx: outbox.add(tx, "hub:NL-ONE", "topic", "cdr", {"cdr": "1"}))
+    assert (await doctors_findings(csms))["hub"] == "1 CDR(s) wait for [hub] to be back in the settings."

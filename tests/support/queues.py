@@ -1,4 +1,4 @@
-"""A database that holds only an outbox and a jobs table, and running things in the background."""
+"""A database that holds only the chassis's own tables, and running things in the background."""
 
 import asyncio
 import contextlib
@@ -6,10 +6,12 @@ import contextlib
 from chassis.database import Database, new_metadata
 from chassis.jobs import jobs_table
 from chassis.outbox import outbox_table
+from chassis.remembered import remembered_table
 
 metadata = new_metadata()
 OUTBOX = outbox_table(metadata)
 JOBS = jobs_table(metadata)
+REMEMBERED = remembered_table(metadata)
 
 _REVISION = """
 from alembic import op

@@ -37,13 +37,17 @@ class EmspCardSource:
 
     async def look_up(self, shown: ShownToken) -> AuthorizationResult | None:
         copies = await self._copies(shown.uid)
-        return (self._if_suspended(*copies[0]) or _as_listed(*copies[0])) if copies else None
+        if not copies:
+            return None
+        partner, token = copies[0]
+        listed = _as_listed(partner, token)
+        return _suspended(listed, partner) if self._partners.suspended(partner.id) else listed
 
     async def decide(self, shown: ShownToken, request: AuthorizationRequest) -> AuthorizationResult | None:
         """Decide on a card that an eMSP has told us of."""
         refusal = None
         for partner, token in await self._copies(shown.uid):
-            result = self._if_suspended(partner, token) or await self._decide(partner, token, request)
+            result = await self._decide(partner, token, request)
             if result.accepted:
                 return replace(result, still_valid=partial(self._not_blocked_since, partner.id, token))
             refusal = refusal or result
@@ -90,15 +94,13 @@ class EmspCardSource:
         found = [(await self._partners.find(id) or self._partners.suspended(id), token) for id, token in copies]
         return [(partner, token) for partner, token in found if partner]
 
-    def _if_suspended(self, partner: Partner, token: Token) -> AuthorizationResult | None:
-        """It names the payer, so that the operator can approve a session that the charger has started all the same."""
-        if not self._partners.suspended(partner.id):
-            return None
-        reason = f"{partner.id} is suspended: its entry is missing from the settings."
-        return AuthorizationResult(Outcome.INVALID, reason, payer_for(partner.id, token, AuthMethod.WHITELIST))
-
     async def _decide(self, partner: Partner, token: Token, request: AuthorizationRequest) -> AuthorizationResult:
         listed = _as_listed(partner, token)
+        if self._partners.suspended(partner.id):
+            # What a station began offline has happened, and is billed as in any outage of the partner.
+            if request.live or token.whitelist is Whitelist.NEVER:
+                return _suspended(listed, partner)
+            return listed
         if token.whitelist in (Whitelist.ALLOWED_OFFLINE, Whitelist.NEVER):
             if result := await self._ask(partner, token.uid, token, request):
                 return result
@@ -134,6 +136,12 @@ class EmspCardSource:
     async def _not_blocked(self, partner_id: str, uid: str) -> bool:
         blocked = any(id == partner_id and not token.valid for id, token in await self._tokens.copies(uid))
         return not blocked and self._partners.get(partner_id) is not None
+
+
+def _suspended(listed: AuthorizationResult, partner: Partner) -> AuthorizationResult:
+    """It names the payer, so that the operator can approve a session that the charger has started all the same."""
+    reason = f"{partner.id} is suspended: its entry is missing from the settings."
+    return AuthorizationResult(Outcome.INVALID, reason, listed.payer)
 
 
 def _as_listed(partner: Partner, token: Token) -> AuthorizationResult:

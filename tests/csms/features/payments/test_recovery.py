@@ -5,6 +5,8 @@ import contextlib
 
 import pytest
 
+from tests.support.csms import Csms
+from tests.support.doctor import doctors_findings
 from tests.support.processes import Process
 from tests.support.servers import until
 from tests.support.visitor import (
@@ -101,6 +103,24 @@ async def test_a_kill_at_every_step_loses_and_doubles_nothing(tmp_path, stripe):
         await until(refund_sent)
         assert [each["amount"] for each in stripe.refunds(stripe.intent(visitors["refunded"].id)["id"])] == [200]
         assert len(stripe.orders) == orders + len(steps)
+
+
+async def test_a_session_that_ends_during_a_start_without_the_provider_is_captured_later(tmp_path, stripe):
+    payments = {"provider": "stripe", "stripe": stripe.settings}
+    async with Csms(tmp_path, payments=payments) as csms, qr_charger(csms, backdate=EARLIER) as charger:
+        visitor = await charging(csms, stripe, charger)
+        await charger.go_offline()
+        del csms.sections["payments"]
+        await csms.restart()
+        await charger.go_online()
+        await charger.charge(10)
+        await charger.unplug()
+        await visitor.reaches("capturing")
+        assert "until payments.provider is set again" in (await doctors_findings(csms))["payments"]
+
+        await csms.configure(payments=payments).restart()
+        await visitor.reaches("paid")
+        assert money(stripe, visitor) == ("succeeded", 500)
 
 
 @pytest.mark.parametrize("version", ["1.6", "2.0.1"])
