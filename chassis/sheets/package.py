@@ -21,6 +21,8 @@ MAX_NAMES = 2000
 MAX_ENTRIES = 200_000
 
 _CHUNK_BYTES = 16 << 10
+# Says how Japanese is pronounced. The elements in it are given its name, so that they are not taken for a cell's text.
+_PHONETIC = "rPh"
 
 Attributes = dict[str, str]
 Element = tuple[str, str, Attributes, str]
@@ -107,7 +109,8 @@ class _Parser:
         return ended
 
     def _start(self, name: str, attributes: Attributes) -> None:
-        self._open.append((name.rpartition(":")[2], attributes))
+        is_phonetic = self._open[-1][0] == _PHONETIC
+        self._open.append((_PHONETIC if is_phonetic else name.rpartition(":")[2], attributes))
         self._text.clear()
 
     def _end(self, _: str) -> None:

@@ -1,4 +1,9 @@
-"""The cells of an xlsx file, as its author saw them."""
+"""The cells of an xlsx file, as its author saw them.
+
+Even in read-only mode, openpyxl's reader builds objects for a whole row, and for all styles, merged ranges and names, at
+hundreds of bytes each. A guard against that would be this same pass over the XML, and openpyxl would then need two more
+to tell a formula with no result from an empty cell. tests/chassis/test_workbook.py holds us to what openpyxl reads.
+"""
 
 import contextlib
 import re
@@ -18,6 +23,7 @@ MAX_SHEETS = 500
 # Spreadsheets keep 15 digits, and put zeros for the rest.
 _EXACT_BELOW = 10**15
 _LONGEST_FORMAT = 255
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _BROKEN = (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, LookupError, RuntimeError, ValueError, OverflowError)
 
 
@@ -42,8 +48,7 @@ class Workbook:
     """`sheets` has the part of each visible sheet, by its title."""
 
     def __init__(self, raw: bytes) -> None:
-        # Slow to load. It knows the formats and dates; its reader is not used, since nothing bounds its memory.
-        from openpyxl.styles import numbers
+        from openpyxl.styles import numbers  # slow to load
         from openpyxl.utils import cell, datetime
 
         self._numbers, self._dates, self._addresses = numbers, datetime, cell
@@ -59,16 +64,19 @@ class Workbook:
         """Yield the rows that hold something. Whatever lies beyond MAX_COLUMNS shows as one more cell."""
         number = column = 0
         cells: dict[int, Cell] = {}
-        text, has_formula = "", False
+        stored, inline, has_formula = "", "", False
         try:
-            for parent, name, attributes, content in self._package.elements(self.sheets[title]):
+            for _, name, attributes, content in self._package.elements(self.sheets[title]):
                 if name == "c":
                     column = self._column(attributes["r"]) if "r" in attributes else column + 1
+                    text = inline if inline and attributes.get("t") == "inlineStr" else stored
                     if (text or has_formula) and (value := self._value(attributes, text)):
                         cells[min(column, MAX_COLUMNS + 1)] = value
-                    text, has_formula = "", False
-                elif name == "v" or _is_text(parent, name):
-                    text = _joined(text, content)
+                    stored, inline, has_formula = "", "", False
+                elif name == "v":
+                    stored = _joined(stored, content)
+                elif name == "t":
+                    inline = _joined(inline, content)
                 elif name == "f":
                     has_formula = True
                 elif name == "row":
@@ -101,12 +109,12 @@ class Workbook:
 
     def _shared_strings(self, part: str) -> Iterator[str]:
         budget, text = Budget(), ""
-        for parent, name, _, content in self._package.elements(part):
-            if _is_text(parent, name):
+        for _, name, _, content in self._package.elements(part):
+            if name == "t":
                 text = _joined(text, content)
             elif name == "si":
                 budget.spend(1, len(text))
-                yield text.replace("x005F_", "")
+                yield _unescaped(text)
                 text = ""
 
     def _number_formats(self, part: str) -> dict[int, tuple[str, bool]]:
@@ -136,7 +144,7 @@ class Workbook:
                 return str(bool(int(text)))
             case "d" if text:
                 return _moment(self._dates.from_ISO8601(text))
-        return text
+        return _unescaped(text)
 
     def _date(self, days: float, code: str) -> str:
         with contextlib.suppress(OverflowError, ValueError):
@@ -144,9 +152,12 @@ class Workbook:
         return "#VALUE!"
 
 
-def _is_text(parent: str, name: str) -> bool:
-    # rPh says how Japanese is pronounced.
-    return name == "t" and parent != "rPh"
+def _unescaped(text: str) -> str:
+    """A character that XML cannot hold, such as a carriage return, is written like _x000D_, in UTF-16."""
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _joined(text: str, more: str) -> str:

@@ -4,15 +4,11 @@ import io
 import json
 import re
 import zipfile
-from datetime import datetime, time
 
-import openpyxl
 import pytest
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from chassis.sheets import limits, package
 from chassis.sheets.problems import SheetError
-from chassis.sheets.workbook import Workbook
 from tests.support.costly_files import CARD, TABLES, read_table, workbook, zipped
 
 
@@ -104,25 +100,3 @@ def test_headings_that_a_spreadsheet_filled_in_to_its_last_column_are_ignored():
 
 def test_json_may_hold_more_values_than_a_request():
     assert uids(json.dumps({"uid": "04AB", "x": [[0] * 110_000]}).encode()) == ["04AB"]
-
-
-@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
-@pytest.mark.parametrize("iso_dates", [False, True])
-def test_each_kind_of_cell_is_read_as_it_is_shown(epoch, iso_dates):
-    book = openpyxl.Workbook(iso_dates=iso_dates)
-    book.epoch = epoch
-    day, moment = map(datetime.fromisoformat, ("2031-03-14", "2031-03-14 08:30"))
-    book.active.append([day, moment, time(8, 30), None, True, 0.19, 7.4, "#N/A"])
-    book.active["F1"].number_format = "0%"
-    book.create_sheet("Hidden").sheet_state = "hidden"
-    book.save(file := io.BytesIO())
-    read = Workbook(file.getvalue())
-    assert [list(read.rows(title)) for title in read.sheets] == [
-        [(1, ["2031-03-14", "2031-03-14T08:30:00", "08:30:00", "", "True", "19%", "7.4", "#N/A"])]
-    ]
-
-
-def test_text_in_several_fonts_is_joined_and_a_formula_gives_its_result():
-    strings = "<si><r><t>04</t></r><r><rPr><b/></rPr><t>AB</t></r><rPh><t>ruby</t></rPh></si>"
-    rows = '<row><c t="s"><v>0</v></c></row><x:row xmlns:x="x"><x:c t="str"><x:f>A2</x:f><x:v>04CD</x:v></x:c></x:row>'
-    assert uids(workbook(rows, strings=strings)) == ["04AB", "04CD"]
