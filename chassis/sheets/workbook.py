@@ -1,8 +1,8 @@
 """The cells of an xlsx file, as its author saw them.
 
-Even in read-only mode, openpyxl's reader builds objects for a whole row, and for all styles, merged ranges and names, at
+Even in read-only mode, openpyxl's reader builds objects for a whole row, and for all styles and merged ranges, at
 hundreds of bytes each. A guard against that would be this same pass over the XML, and openpyxl would then need two more
-to tell a formula with no result from an empty cell. tests/chassis/test_workbook.py holds us to what openpyxl reads.
+to tell a formula with no result from an empty cell. A test compares what we read with what openpyxl does.
 """
 
 import contextlib
