@@ -108,9 +108,7 @@ class Postgresql:
                 # Only the first format has columns that an operator added.
                 for added in set(columns) - set(tables[table]):
                     await driver.execute(f"ALTER TABLE {_quoted(table)} ADD {_quoted(added)} text")
-                await driver.copy_to_table(
-                    table, columns=columns, source=rows, encoding=saved.encoding, timeout=_COPY_SECONDS
-                )
+                await _copy_in(driver, table, columns=columns, source=rows, encoding=saved.encoding)
             for name in await connection.scalars(_SEQUENCES, {"tables": list(tables)}):
                 if last := saved.sequences.get(name):
                     await connection.execute(text(f"SELECT setval('{_quoted(name)}', {last})"))
@@ -142,7 +140,11 @@ class Postgresql:
                 async with engine.execution_options(isolation_level=isolation).begin() as connection:
                     await Tx(connection).lift_time_limits("lock_timeout", "idle_in_transaction_session_timeout")
                     await connection.execute(_EXACT_TEXT)
-                    return await work(connection)
+                    try:
+                        return await work(connection)
+                    except BaseException:
+                        await connection.invalidate()  # a rollback may fail too, which would hide the cause
+                        raise
             finally:
                 await engine.dispose()
 
@@ -182,6 +184,18 @@ def _open(copy: Path, migrations: Path, schema: str | None) -> Dump:
 
 async def _driver(connection: AsyncConnection) -> Any:
     return (await connection.get_raw_connection()).driver_connection
+
+
+async def _copy_in(driver: Any, table: str, **options: Any) -> None:
+    """While the driver waits for the server to take more rows, it does not notice that the server is gone."""
+    copying = asyncio.create_task(driver.copy_to_table(table, timeout=_COPY_SECONDS, **options))
+    driver.add_termination_listener(lambda _: copying.cancel())
+    try:
+        await copying
+    except asyncio.CancelledError:
+        if driver.is_closed():
+            raise ConnectionError("the connection was lost, and nothing was restored") from None
+        raise
 
 
 async def _streamed(parts: Iterator[bytes]) -> AsyncIterator[bytes]:

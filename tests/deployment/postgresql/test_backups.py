@@ -28,7 +28,7 @@ from tests.formats.installation import PASSPHRASE, RELEASES
 from tests.support.backups import PHRASE, passphrase, run, write_settings  # noqa: F401
 from tests.support.csms import Csms
 from tests.support.private import PgBouncer, Postgres
-from tests.support.servers import missing
+from tests.support.servers import missing, until
 
 pytestmark = pytest.mark.usefixtures("passphrase")
 
@@ -155,6 +155,27 @@ async def test_a_restore_that_is_cut_off_is_not_served_from(postgres_url, tmp_pa
     await drop_ours(postgres_url)
     await run(main, "restore", tmp_path / "saved", *config)
     assert await sql(postgres_url, "SELECT to_regclass($1)", UNFINISHED) is None
+
+
+async def test_a_restore_ends_when_its_server_goes_away_with_rows_unread(postgres_url, tmp_path, monkeypatch):
+    await with_a_claim(postgres_url)
+    config = settings(tmp_path, postgres_url)
+    await run(main, "backup", tmp_path / "saved", *config)
+    await drop_ours(postgres_url)
+
+    async def more_than_the_socket_holds(_):
+        copying = "SELECT pid FROM pg_stat_progress_copy WHERE datname = current_database()"
+        session = await until(lambda: sql(postgres_url, copying), "the copy to begin")
+        ending = asyncio.create_task(sql(postgres_url, "SELECT pg_terminate_backend($1)", session))
+        for _ in range(16):  # one endless line, of which the server never gets the end
+            yield b"x" * (32 << 20)
+        await ending
+
+    with monkeypatch.context() as patch:
+        patch.setattr(postgresql, "_streamed", more_than_the_socket_holds)
+        said = await run(main, "restore", tmp_path / "saved", *config, status=1)
+    assert "connection was" in said
+    await run(main, "restore", tmp_path / "saved", *config)
 
 
 async def test_a_backup_from_a_standby_is_whole_unless_a_key_is_another(tmp_path):
