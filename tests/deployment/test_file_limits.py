@@ -52,6 +52,12 @@ async def test_a_costly_log(csms, shape, mebibytes, status):
     assert response.status_code == status, response.text
 
 
+async def test_logs_that_arrive_at_once_are_each_held_only_once(csms):
+    log = b"ok\n".ljust(18 * MIB, b"\0")
+    responses = await asyncio.gather(*(upload(csms, log) for _ in range(8)))
+    assert [response.status_code for response in responses] == [200] * 8
+
+
 async def test_logs_that_unpack_to_gigabytes_at_once(csms):
     bomb = gzipped("\n" * 16 * MIB) * 64
     for response in await asyncio.gather(*(upload(csms, bomb) for _ in range(3))):

@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import io
 import re
 from typing import Any
 
@@ -80,16 +81,20 @@ def routes(files: Files, settings: ControlSettings) -> APIRouter:
         return Response()
 
     async def receive(file: Any, request: Request) -> None:
+        body = io.BytesIO()  # `request.body` would take twice the memory
         try:
             async with asyncio.timeout(_UPLOAD_SECONDS):
-                body = await request.body()
+                async for chunk in request.stream():
+                    body.write(chunk)
         except TimeoutError:
             raise ProblemError(408, f"The upload took more than {_UPLOAD_SECONDS} seconds.") from None
         if file.size is not None:
             return
         async with masking:
-            name, data, sha256 = await asyncio.to_thread(clean, request.headers.get("content-type", ""), body)
-        await files.fill_once(file.id, safe_name(name or request.path_params.get("name") or file.name), data, sha256)
+            content_type = request.headers.get("content-type", "")
+            name, data, sha256 = await asyncio.to_thread(clean, content_type, body.getvalue())
+            name = safe_name(name or request.path_params.get("name") or file.name)
+            await files.fill_once(file.id, name, data, sha256)
 
     def clean(content_type: str, body: bytes) -> tuple[str, bytes, str]:
         name, data = _unwrap(content_type, body)
