@@ -46,6 +46,8 @@ _NUMBERS = re.compile(
     )""",
     re.I | re.X | re.A,
 )
+# A list takes the nearest byte of an address that stands beside it, and would leave the other five.
+_WITH_REMAINS = re.compile(rf"(?:(?:{_H}{{2}}[-:.]){{5}})?{MASK}(?:(?:[-:.]{_H}{{2}}){{5}})?", re.I)
 _NUMBER = re.compile(r"(?:(?<!\d)-)?\d+")
 _HEX_ITEM = re.compile(rf"{_H}+", re.I)
 _SPACED_CARD = re.compile(rf"{_H}{{2}}(?:\ {_H}{{2}}){{6}}(?:(?:\ {_H}{{2}}){{3}})?", re.I)
@@ -71,7 +73,8 @@ def mask_dumps(text: str) -> str:
     text = _DUMP_LINE.sub(rf"\g<offset>{MASK}", text)
     if "\\x" in text:
         text = _BYTES_LITERAL.sub(lambda match: MASK if "\\x" in match[2] else match[0], text)
-    return _NUMBERS.sub(_replace_numbers, _HEX_BYTES.sub(_replace_hex, text))
+    text = _NUMBERS.sub(_replace_numbers, _HEX_BYTES.sub(_replace_hex, text))
+    return _WITH_REMAINS.sub(MASK, text) if MASK in text else text
 
 
 def is_network_frame(data: bytes) -> bool:

@@ -237,3 +237,10 @@ def test_a_certificate_keeps_its_serial_number(serial):
     for payload in ({"certificateHashData": [hashed]}, {"data": json.dumps(hashed)}):
         assert mask_payload(payload) == payload
     assert mask_payload({"serialNumber": serial}) == {"serialNumber": "<mac>"}
+
+
+@pytest.mark.parametrize("listed", ["98 ED 5C 1A 34 B6", "152, 237, 92, 26, 52, 182"])
+@pytest.mark.parametrize("address", ["98:ED:5C:1A:34:16", "98-ed-5c-1a-34-16"])
+def test_an_address_beside_a_list_of_bytes_is_masked_whole(listed, address):
+    for text in (f"{listed} ; {address}", f"{address}, {listed}"):
+        assert mask(text).replace("<mac>", "").strip(" ,;") == ""
