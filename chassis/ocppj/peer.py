@@ -2,6 +2,7 @@
 
 import asyncio
 import inspect
+import math
 import uuid
 from collections.abc import Awaitable, Callable
 from contextvars import ContextVar
@@ -45,6 +46,8 @@ _BYTES_PER_FRAME = 1024
 _REST_PER_SECOND, _FORGIVEN_REST = 10, 0.1
 # What takes longer was a pause of the whole process, which is no fault of the station's.
 _LONGEST_WORK = 0.03
+# After this, a closed connection's heavy frame leaves the queue. It was not answered, so the sender repeats it.
+_GRACE_SECONDS = 2
 _MAX_REASON_BYTES = 123
 _ROUTINE = -1
 
@@ -91,6 +94,7 @@ class Peer:
         "_floor",
         "_handler",
         "_heavy",
+        "_job",
         "_limits",
         "_rest_until",
         "_room",
@@ -98,6 +102,7 @@ class Peer:
         "_tasks",
         "_trace",
         "_turns",
+        "_wanted_until",
         "_websocket",
         "version",
     )
@@ -119,6 +124,8 @@ class Peer:
         self._allowance, self._counted_at = limits.burst, monotonic()
         self._rest_until = 0.0
         self._heavy: Call | None = None
+        self._job: workers.Job | None = None
+        self._wanted_until = math.inf
         self._closed = False
         # By the identity of the call: a station may reuse a message id while its first call is still being handled.
         self._tasks: dict[int, asyncio.Future[Any]] = {}
@@ -141,12 +148,12 @@ class Peer:
         if self._trace:
             self._record(self._trace, False, data)
 
-        heavy = workers.is_heavy(data)
-        if heavy and not frames.is_quick_to_parse(data):
-            return self._parse_in_worker(data)
+        job = workers.Job(len(data), self._is_wanted) if workers.is_heavy(data) else None
+        if job and not frames.is_quick_to_parse(data):
+            return self._parse_in_worker(data, job)
         frame = frames.parse(data, self.version)
         self._count_work(now)
-        return self._take(frame, heavy)
+        return self._take(frame, job)
 
     async def compute(self, function: Callable[[Any], T], value: Any) -> T:
         """From a handler: return `function(value)`, for work that grows with a part of its request.
@@ -154,18 +161,18 @@ class Peer:
         That of a heavy call may go to a worker process. Any other's is done at once, so calls keep their order.
         """
         if self._heavy and _handling.get() == id(self._heavy):
-            return await workers.run_if_heavy(function, value)
+            return await workers.run_if_heavy(function, value, self._job)
         began = monotonic()
         try:
             return function(value)
         finally:
             self._count_work(began)
 
-    def _take(self, frame: Frame | None, heavy: bool) -> Wait | None:
+    def _take(self, frame: Frame | None, job: workers.Job | None) -> Wait | None:
         if type(frame) is Call:
             limits = self._limits
-            if heavy or self._heavy or len(self._tasks) >= limits.in_flight or self._allowance < 0:
-                return self._admit_later(frame, heavy)
+            if job or self._heavy or len(self._tasks) >= limits.in_flight or self._allowance < 0:
+                return self._admit_later(frame, job)
             alone = not self._tasks
             if not (alone and self._routine and self._serve_routine(self._routine, frame)):
                 self._tasks[id(frame)] = asyncio.create_task(self._serve(frame))
@@ -268,23 +275,27 @@ class Peer:
             rest = min(monotonic() - began, _LONGEST_WORK) * _REST_PER_SECOND
             self._rest_until = max(self._rest_until, began - _FORGIVEN_REST) + rest
 
-    async def _parse_in_worker(self, data: bytes) -> None:
+    def _is_wanted(self) -> bool:
+        return monotonic() < self._wanted_until
+
+    async def _parse_in_worker(self, data: bytes, job: workers.Job) -> None:
         try:
-            frame = await workers.run(partial(frames.parse, version=self.version), data)
-        except Exception:
-            log.exception("a large OCPP frame could not be read")
+            frame = await job.run(partial(frames.parse, version=self.version), data)
+        except Exception as error:
+            log.warning("a large OCPP frame was not handled", why=str(error))
             self._websocket.transport.abort()
             return
-        if wait := self._take(frame, heavy=True):
+        if wait := self._take(frame, job):
             await wait
 
-    async def _admit_later(self, call: Call, heavy: bool) -> None:
+    async def _admit_later(self, call: Call, job: workers.Job | None) -> None:
         await self._hold_back()
         while (self._heavy or len(self._tasks) >= self._limits.in_flight) and not self._closed:
             self._room = asyncio.get_running_loop().create_future()
             await self._room
         if not self._closed:
-            self._heavy = call if heavy and self._limits.one_station else None
+            if job and self._limits.one_station:
+                self._heavy, self._job = call, job
             self._tasks[id(call)] = asyncio.create_task(self._serve(call))
 
     async def _hold_back(self) -> None:
@@ -327,11 +338,14 @@ class Peer:
                 reply = call.id is not None and frames.result(call.id, payload)
             except CallError as error:
                 reply = call.id is not None and frames.error(self.version, call.id, error.fault, error.description)
-            except Exception:
-                log.exception("an OCPP handler failed", action=mask(call.action))
+            except Exception as error:
+                if isinstance(error, workers.WorkerError):
+                    log.warning("a large OCPP frame was not handled", why=str(error))
+                else:
+                    log.exception("an OCPP handler failed", action=mask(call.action))
                 reply = call.id is not None and frames.error(self.version, call.id, Fault.INTERNAL, "Try again later")
             if call is self._heavy:
-                self._heavy = None
+                self._heavy = self._job = None
                 self._wake_reader()
             if reply and not self._write(reply):
                 return
@@ -411,6 +425,7 @@ class Peer:
     def _hang_up(self) -> None:
         """Fail the open calls. Each then hands its turn to a queued one, which fails likewise."""
         self._closed = True
+        self._wanted_until = min(self._wanted_until, monotonic() + _GRACE_SECONDS)
         self.hold_below(0)
         for answer in self._answers.values():
             if not answer.done():

@@ -1,5 +1,6 @@
 """The largest messages, and partners' lists without end, under a cap on memory."""
 
+import asyncio
 import contextlib
 import itertools
 import zlib
@@ -12,6 +13,7 @@ from aiohttp.test_utils import RawTestServer
 from roaming.ocpi.models import Location
 from roaming.ocpi.status import MalformedError
 from tests.support import large_frames
+from tests.support.charger import V201
 from tests.support.csms import API_KEY
 from tests.support.memory import cap_memory, run_capped
 from tests.support.peer import envelope
@@ -72,6 +74,19 @@ async def test_the_largest_frames_and_bodies_are_answered(emsp):
     await csms.kill()
     assert workers
     await until(lambda: not any(map(_lives, workers)), "the workers to end with their server")
+
+
+async def test_many_huge_frames_at_once_wait_unparsed(tmp_path):
+    frame = large_frames.frame("a", "DataTransfer", {"vendorId": "v", "data": [{}] * 300_000})
+    async with Process(tmp_path) as csms:
+        chargers = [await csms.charger(V201) for _ in range(30)]
+        cap_memory(csms.process.pid, 250)
+        answers = [asyncio.create_task(charger.exchange("a", frame)) for charger in chargers]
+        assert (await next(asyncio.as_completed(answers)))[0] == 3
+        await csms.stop()
+        await asyncio.gather(*answers, return_exceptions=True)
+    log = (tmp_path / "log").read_text()
+    assert csms.process.returncode == 0 and "Traceback" not in log
 
 
 def _lives(process):

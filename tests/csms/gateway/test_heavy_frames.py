@@ -1,12 +1,15 @@
 """Frames that go to a worker process. benchmarks/large_messages.py times them."""
 
 import asyncio
+import os
 
 import pytest
 
+from chassis import workers
 from chassis.masking import fields
 from tests.support import large_frames
 from tests.support.charger import V16, V201, CallFailedError, Vehicle, stamp
+from tests.support.servers import until
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -33,6 +36,28 @@ async def test_a_call_does_not_overtake_a_heavy_one(shared_csms):
     await asyncio.gather(*(charger.exchange(id, frame) for id, frame in frames.items()))
     reports = await shared_csms.items(f"/stations/{charger.id}/reports")
     assert [each["payload"]["vendorId"] for each in reversed(reports)] == list(texts)
+
+
+async def test_a_frame_leaves_the_queue_once_its_station_has_gone(shared_csms, monkeypatch, tmp_path):
+    monkeypatch.setattr("chassis.ocppj.peer._GRACE_SECONDS", 0)
+    charger, other = await shared_csms.charger(), await shared_csms.charger()
+    os.mkfifo(gate := tmp_path / "gate")
+    busy = asyncio.create_task(workers.Job(0).run(eval, f"open('{gate}').read()".encode()))
+    sent = asyncio.create_task(charger.call("DataTransfer", {"vendorId": "v", "data": "x " * 9000}))
+    try:
+        await until(lambda: len(workers._FOR_HEAVY.queue) == 2, "the frame to wait")
+        sent.cancel()
+        await charger.close()
+        await other.call("Heartbeat", {})
+    finally:
+        await asyncio.to_thread(gate.write_text, "")
+    await asyncio.gather(busy, sent, return_exceptions=True)
+
+    async def is_offline():
+        return not (await shared_csms.api("GET", f"/stations/{charger.id}"))["online"]
+
+    await until(is_offline, "its handlers to end")
+    assert await shared_csms.items(f"/stations/{charger.id}/reports") == []
 
 
 async def test_a_stop_with_many_readings_to_repair_is_billed(shared_csms):
