@@ -14,7 +14,7 @@ class OcpiSettings(Section):
     authorize_timeout: float = Field(default=5, gt=0, le=60, description="How long an eMSP may take over a card")
     unknown_cards: Rate = Field(default="30/minute", description="How many a station may have us ask every eMSP about")
     poll_interval: float = Field(default=900, ge=0.1, description="Between polls for changed vehicles and tokens")
-    max_tokens: int = Field(default=5_000_000, ge=1, description="Of one eMSP, and as many vehicles")
+    max_tokens: int = Field(default=2_000_000, ge=1, description="Of one eMSP, and as many vehicles")
     session_interval: float = Field(default=5, ge=0, description="The least between two pushes of a session's meter")
 
 

@@ -16,6 +16,8 @@ EMPTY_PAGE_LIMIT = 100
 _SPARE_PAGES = 3
 # A wider circle ends at the limits above.
 _REMEMBERED_PAGES = 1000
+# In a row, with the same objects as an earlier page, though perhaps under a new link and with new dates.
+STALE_PAGE_LIMIT = 100
 
 
 class EndlessError(PartnerError):
@@ -34,6 +36,8 @@ async def read_pages(
     Without a `date_from`, this ends without an error only if the whole list was seen.
     """
     seen: deque[int] = deque(maxlen=_REMEMBERED_PAGES)
+    contents: deque[int] = deque(maxlen=_REMEMBERED_PAGES)
+    stale = 0
     total, previous, linked, gap = None, None, False, False
     changes_only, received, most, empty = "date_from" in url.query, 0, None, 0
     for _ in range(limit):
@@ -57,6 +61,12 @@ async def read_pages(
         received, empty = received + len(items), 0 if items else empty + 1
         if received > item_limit:
             raise EndlessError(f"the list has more than {item_limit:,} objects")
+        if items:
+            content = hash(tuple(map(_name, items)))
+            stale = stale + 1 if content in contents else 0
+            contents.append(content)
+        if stale >= STALE_PAGE_LIMIT:
+            raise EndlessError(f"the list has {stale} pages in a row that bring no new object")
         most = most if total is None else max(most or 0, total)
         if gone > 0 and offset:
             # Items left the list while we read it, so others slid into the pages behind us.
@@ -84,6 +94,10 @@ async def read_pages(
                 "it has an empty page" if total is None else f"it counts {total}, and gave {received}"
             )
     raise EndlessError(f"the list has more than {limit} pages")
+
+
+def _name(item: object) -> str:
+    return str(item.get("uid") or item.get("vehicle_id") or item.get("id") if isinstance(item, dict) else item)
 
 
 def _offset(url: URL) -> int:

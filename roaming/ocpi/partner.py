@@ -34,6 +34,7 @@ log = structlog.get_logger()
 M = TypeVar("M", bound=Model)
 OBJECT_LIMIT = 2 << 20
 _PAGE_SIZE = 1000
+_FAULTY_PAGES_LOGGED = 20
 _PARSED_AT_ONCE = 20
 _WAITS_FOR_A_PAGE = 3
 
@@ -213,6 +214,7 @@ class Partner:
                     await asyncio.sleep(error.retry_after)
             return await self.get_page(module, page)
 
+        logged = 0
         async for items in read_pages(get, url, item_limit=item_limit):
             begun = True
             good, first_fault = [], None
@@ -223,7 +225,8 @@ class Partner:
                     first_fault = first_fault or str(error)
                 if number % _PARSED_AT_ONCE == 0:
                     await asyncio.sleep(0)
-            if first_fault:
+            if first_fault and logged < _FAULTY_PAGES_LOGGED:
+                logged += 1
                 skipped = len(items) - len(good)
                 log.warning("objects skipped", partner=self.id, module=module, count=skipped, first=first_fault)
             yield good

@@ -3,6 +3,7 @@ from functools import partial
 
 import pytest
 from aiohttp import web
+from structlog.testing import CapturingLogger
 from yarl import URL
 
 from roaming.ocpi import client as client_module
@@ -107,12 +108,12 @@ async def test_endless_pages_hit_a_limit(client, peer):
         await read(client, peer)
 
 
-def sparse(peer, pages, total):
+def sparse(peer, pages, total, path="list"):
     """A list whose every page links to a next one, even after the last."""
 
     def page(seen):
         at = int(seen.query.get("offset", 0))
-        headers = {"Link": f'<{peer.url}/list?offset={at + 1}>; rel="next"'}
+        headers = {"Link": f'<{peer.url}/{path}?offset={at + 1}>; rel="next"'}
         return envelope(pages.get(at, []), headers=headers | ({} if total is None else {"X-Total-Count": str(total)}))
 
     return page
@@ -139,6 +140,15 @@ async def test_endless_empty_pages_are_no_whole_list(client, peer, monkeypatch, 
     peer.on("GET", "list", lambda _: envelope([], headers={"Link": f'<{peer.url}/list>; rel="next"'}))
     with pytest.raises(EndlessError, match="circle"):
         await read(client, peer)
+
+
+async def test_the_same_objects_under_ever_new_links_and_dates_are_no_list(client, peer, monkeypatch):
+    monkeypatch.setattr(paging, "STALE_PAGE_LIMIT", 3)
+    peer.on("GET", "list", sparse(peer, {at: [{"uid": at % 2, "last_updated": at}] for at in range(9)}, None))
+    with pytest.raises(EndlessError, match="3 pages in a row that bring no new object"):
+        await read(client, peer)
+    peer.on("GET", "list", sparse(peer, {at: [{"uid": at // 3, "type": at}] for at in range(9)}, 9))
+    assert len(await read(client, peer)) == 9
 
 
 async def test_a_list_without_links_is_read_by_its_count(client, peer):
@@ -185,3 +195,10 @@ async def test_a_malformed_or_foreign_object_costs_its_page_nothing(cpo, peer):
     good = peer.owner | {"vehicle_id": "a" * 64, "contract_id": "C", "date_created": "2026-01-01T00:00:00Z"}
     peer.on("GET", "vehicles", lambda _: [7, good | {"vehicle_id": "short"}, good | {"party_id": "BBB"}, good])
     assert [page async for page in cpo.partner.pages("vehicles", Vehicle)] == [[Vehicle.parse(good)]]
+
+
+async def test_a_list_of_malformed_objects_does_not_fill_the_log(cpo, peer, monkeypatch):
+    monkeypatch.setattr("roaming.ocpi.partner.log", log := CapturingLogger())
+    peer.on("GET", "vehicles", sparse(peer, {at: [{"id": at}] for at in range(30)}, 30, "vehicles"))
+    assert not any([page async for page in cpo.partner.pages("vehicles", Vehicle)])
+    assert [call.args for call in log.calls] == [("objects skipped",)] * 20
