@@ -30,9 +30,9 @@ class Quota:
                     self._used[partner_id] = await self._measure(partner_id)
                     self._due[partner_id] = clock.now() + self._every
 
-    def take(self, partner_id: str, amount: int = 1) -> bool:
-        """Count an addition and return True, or return False if it does not fit."""
-        fits = self._used[partner_id] + amount <= self.most
+    def take(self, partner_id: str, amount: int = 1, *, reserve: bool = False) -> bool:
+        """Count an addition and return True, or return False if it does not fit. The `reserve` is a tenth more."""
+        fits = self._used[partner_id] + amount <= self.most + (self.most // 10 if reserve else 0)
         if fits:
             self._used[partner_id] += amount
         return fits

@@ -56,7 +56,8 @@ class ListLimits:
             raise MalformedError(f"An object has at most {OBJECT_LIMIT >> 20} MiB")
         known = await tx.scalar(select(table.c.body).filter_by(cpo=item.party, id=item.id.upper()))
         growth = size - len(orjson.dumps(known)) if known else size
-        if growth <= 0 or self._quotas[table].take(partner.id, growth) or (known and growth <= _SMALL_CHANGE_BYTES):
+        is_small_change = bool(known) and growth <= _SMALL_CHANGE_BYTES
+        if growth <= 0 or self._quotas[table].take(partner.id, growth, reserve=is_small_change):
             return
         if table is locations or table is tariffs:
             raise ListFullError(f"of {self._settings.list_mb} MiB of {table.name} (limits.list_mb)")

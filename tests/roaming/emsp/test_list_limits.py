@@ -4,6 +4,7 @@ import pytest
 import time_machine
 
 from chassis import clock
+from roaming.emsp import list_limits
 from tests.support.cpo import Cpo, stamp
 from tests.support.emsp import Emsp
 from tests.support.servers import until
@@ -42,6 +43,17 @@ async def test_a_full_list_keeps_what_it_has_and_takes_changes_of_status(cpo):
     cpo.listed["locations"] = [second]
     assert "limits.list_mb" in (await resync(cpo))["locations"]
     assert [each["id"] for each in await cpo.emsp.items("/locations")] == [first["id"]]
+
+
+async def test_small_changes_have_only_a_tenth_more_room(cpo, monkeypatch):
+    monkeypatch.setattr(list_limits, "_SMALL_CHANGE_BYTES", 100_000)
+    await cpo.push("locations", cpo.location(directions=LONG))
+    location = await cpo.push("locations", cpo.location(directions=LONG[:800]))
+    statuses = []
+    for count in (920, 1040, 1160):  # 1.02, 1.08 and 1.14 MiB in all
+        change = {"directions": (LONG * 2)[:count], "last_updated": stamp()}
+        statuses.append((await cpo.own("PATCH", "locations", location["id"], body=change)).status)
+    assert statuses == [1000, 1000, 2000]
 
 
 async def test_a_cdr_beyond_the_limit_of_a_day_is_taken_the_next(cpo):
