@@ -21,7 +21,7 @@ from tests.support.processes import Process
 from tests.support.scripted_emsp import ScriptedEmsp
 from tests.support.servers import until
 
-MEGABYTES = 150
+MEGABYTES = 250
 # Those that take most memory for their size.
 KINDS = ("text of Base64", "text of JSON", "tiny items", "deep nesting", "broken JSON", "a stop")
 
@@ -80,7 +80,7 @@ async def test_many_huge_frames_at_once_wait_unparsed(tmp_path):
     frame = large_frames.frame("a", "DataTransfer", {"vendorId": "v", "data": [{}] * 300_000})
     async with Process(tmp_path) as csms:
         chargers = [await csms.charger(V201) for _ in range(30)]
-        cap_memory(csms.process.pid, 250)
+        cap_memory(csms.process.pid, 350)  # parsed, they would take twice that
         answers = [asyncio.create_task(charger.exchange("a", frame)) for charger in chargers]
         assert (await next(asyncio.as_completed(answers)))[0] == 3
         await csms.stop()

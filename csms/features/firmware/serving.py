@@ -71,7 +71,7 @@ def routes(files: Files, settings: ControlSettings) -> APIRouter:
             raise ProblemError(503, detail, headers={"Retry-After": "30"})
         receiving[file.id] = size
         try:
-            await receive(file, request)
+            await receive(file, request, size)
         except ProblemError as error:
             if file.size is None:
                 await files.note(file.id, problem=error.detail)
@@ -80,8 +80,9 @@ def routes(files: Files, settings: ControlSettings) -> APIRouter:
             del receiving[file.id]
         return Response()
 
-    async def receive(file: Any, request: Request) -> None:
-        body = io.BytesIO()  # `request.body` would take twice the memory
+    async def receive(file: Any, request: Request, size: int) -> None:
+        # `request.body` would take twice the memory, and buffers that grow side by side leave holes in it.
+        body = io.BytesIO(bytes(size))
         try:
             async with asyncio.timeout(_UPLOAD_SECONDS):
                 async for chunk in request.stream():
@@ -90,6 +91,7 @@ def routes(files: Files, settings: ControlSettings) -> APIRouter:
             raise ProblemError(408, f"The upload took more than {_UPLOAD_SECONDS} seconds.") from None
         if file.size is not None:
             return
+        body.truncate()
         async with masking:
             content_type = request.headers.get("content-type", "")
             name, data, sha256 = await asyncio.to_thread(clean, content_type, body.getvalue())
