@@ -18,6 +18,8 @@ from chassis.settings import Address
 
 # Room for a fleet that reconnects at once. The system may cap it lower.
 BACKLOG = 8192
+# A library may lose a cancellation, as `asyncio.wait_for` can on Python 3.11.
+_CANCEL_AGAIN_SECONDS = 10
 
 log = structlog.get_logger()
 _T = TypeVar("_T")
@@ -121,7 +123,7 @@ class Tasks:
         while running := self._running - {asyncio.current_task()}:
             for task in running:
                 task.cancel()
-            await asyncio.wait(running)
+            await asyncio.wait(running, timeout=_CANCEL_AGAIN_SECONDS)
 
     async def __aenter__(self) -> Self:
         return self

@@ -55,6 +55,7 @@ class Josev:
                 try:
                     async with aiomqtt.Client(**self._broker, max_queued_incoming_messages=MAX_WAITING) as client:
                         await client.subscribe(FROM_CONTROLLER, qos=1)
+                        _end_if_cancelled()
                         connected = True
                         station.note(f"listening on {FROM_CONTROLLER} for {', '.join(self._evse_ids)}")
                         await self._serve(client)
@@ -71,6 +72,7 @@ class Josev:
         async def publish() -> None:
             while True:
                 await client.publish(*await self._outgoing.get(), qos=1)
+                _end_if_cancelled()
 
         publishing = asyncio.create_task(publish())
         try:
@@ -217,3 +219,9 @@ def _read_token(data: dict[str, Any]) -> Token:
     if not isinstance(value, str) or not 0 < len(value) <= 36:
         raise SimulatorError(f"{kind} needs an id_token of 1 to 36 characters")
     return vehicle_token(value) if kind == "mac_address" else Token(value, _REQUESTED[kind])
+
+
+def _end_if_cancelled() -> None:
+    """On Python 3.11, aiomqtt loses a cancellation that comes together with the broker's answer."""
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError

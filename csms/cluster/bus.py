@@ -88,7 +88,8 @@ class Bus:
         # In a task of its own, since the client swallows a cancellation while it waits to write.
         sending = self._tasks.spawn(self._send_request(subject, text, reply), name="request to another node")
         try:
-            answers = orjson.loads(await asyncio.wait_for(answered, timeout))
+            async with asyncio.timeout(timeout):
+                answers = orjson.loads(await answered)
         finally:
             sending.cancel()
             del self._awaited[reply]

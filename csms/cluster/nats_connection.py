@@ -55,7 +55,8 @@ class NatsConnection:
         async with contextlib.AsyncExitStack() as stack:
             stack.push_async_callback(self._close)
             try:
-                await asyncio.wait_for(self._connect(), _CONNECT_SECONDS)
+                async with asyncio.timeout(_CONNECT_SECONDS):
+                    await self._connect()
             except TimeoutError:
                 # A server that refuses a password may reset the connection before its reason is read.
                 raise UserError(

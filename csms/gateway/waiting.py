@@ -37,6 +37,7 @@ async def screen(link: StationLink, action: str, payload: Any, *, first: bool) -
 async def _hold(link: StationLink) -> None:
     """Give no answer, and end the connection unless the station is admitted meanwhile."""
     with contextlib.suppress(TimeoutError):
-        await asyncio.wait_for(link.socket.wait_lost(), HOLD_SECONDS)
+        async with asyncio.timeout(HOLD_SECONDS):
+            await link.socket.wait_lost()
     if link.station.waiting:
         await link.close("It sent a transaction before it was admitted.")

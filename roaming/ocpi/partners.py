@@ -350,7 +350,8 @@ class Partners:
                 for work in self._when_ready:
                     self._tasks.spawn(_run(work, partner), name=f"first contact with {partner.id}")
             with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(wake.wait(), delay)
+                async with asyncio.timeout(delay):
+                    await wake.wait()
 
 
 async def _discover(partner: Partner) -> Discovery:

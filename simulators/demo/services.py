@@ -71,7 +71,8 @@ class Service:
         if (process := self._process) and process.stdin:
             process.stdin.close()
             try:
-                await asyncio.wait_for(process.wait(), _STOP_SECONDS)
+                async with asyncio.timeout(_STOP_SECONDS):
+                    await process.wait()
             except TimeoutError:
                 process.kill()
                 await process.wait()

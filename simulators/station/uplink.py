@@ -143,7 +143,8 @@ class Uplink:
             self._booted.clear()
             try:
                 # A BootNotification that the CSMS triggers ends the wait.
-                await asyncio.wait_for(self._booted.wait(), self._boot_wait if self._boot_wait > 0 else 10)
+                async with asyncio.timeout(self._boot_wait if self._boot_wait > 0 else 10):
+                    await self._booted.wait()
             except TimeoutError:
                 await self.boot(self.boot_reason)
         # Like real chargers, it reports the present before its queue tells of the past.

@@ -1,4 +1,5 @@
 import asyncio
+import contextlib
 import signal
 import subprocess
 import sys
@@ -51,3 +52,16 @@ def test_delays_double_up_to_the_limit():
         assert most * 0.75 <= backoff.next() <= most
     backoff.reset()
     assert backoff.next() <= 1
+
+
+async def test_a_task_that_loses_its_cancellation_is_cancelled_again(monkeypatch):
+    async def deaf_once():
+        with contextlib.suppress(asyncio.CancelledError):
+            await asyncio.Event().wait()
+        await asyncio.Event().wait()
+
+    monkeypatch.setattr("chassis.service._CANCEL_AGAIN_SECONDS", 0.01)
+    async with asyncio.timeout(20), Tasks() as tasks:
+        task = tasks.spawn(deaf_once())
+        await asyncio.sleep(0)
+    assert task.cancelled()

@@ -1,4 +1,5 @@
 import asyncio
+import contextlib
 import json
 import os
 import shutil
@@ -183,3 +184,24 @@ async def test_a_missing_broker_is_named(central):
     josev = Josev(Station(central.url, "CP1", version="2.0.1"), f"127.0.0.1:{free_port()}", [E1, E2])
     with pytest.raises(SimulatorError, match="cannot connect to the MQTT broker"):
         await josev.run()
+
+
+async def test_it_ends_though_the_mqtt_client_loses_the_cancellation(central, broker, monkeypatch):
+    publish, log = aiomqtt.Client.publish, []
+
+    async def publish_and_lose(client, topic, *payload, **options):
+        await publish(client, topic, *payload, **options)
+        if topic == "josev/cs":
+            with contextlib.suppress(asyncio.CancelledError):
+                log.append("published")
+                await asyncio.Event().wait()
+
+    monkeypatch.setattr(aiomqtt.Client, "publish", publish_and_lose)
+    station = Station(central.url, "CP1", version="2.0.1", on_event=log.append)
+    running = asyncio.create_task(Josev(station, f"127.0.0.1:{broker.port}", [E1, E2]).run())
+    await until(lambda: "listening" in str(log))
+    async with aiomqtt.Client("127.0.0.1", broker.port) as client:
+        await Controller(client).send("authorization", "request", token_type="local", id_token="A", evse_id=E1)
+        await until(lambda: "published" in log)
+    running.cancel()
+    await until(running.done, "it to end")

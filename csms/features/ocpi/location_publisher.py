@@ -77,7 +77,8 @@ class LocationPublisher:
             due = [at for at in (next(iter(self._offline.values()), None), self._sweep_at) if at is not None]
             if not (self._stations or self._locations):
                 with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(self._changed.wait(), min(due) - time.monotonic() if due else None)
+                    async with asyncio.timeout(min(due) - time.monotonic() if due else None):
+                        await self._changed.wait()
             await asyncio.sleep(_GATHER_SECONDS)
             try:
                 await self._catch_up(time.monotonic())

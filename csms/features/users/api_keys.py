@@ -51,7 +51,8 @@ async def find_holder(db: Database, key: str) -> Caller | None:
         # With a full disk or a locked database, the monitoring that would say so must still get in.
         used = api_keys.update().where(c.name == row.name).values(last_used_at=at)
         with contextlib.suppress(StorageError, TimeoutError):
-            await asyncio.wait_for(db.write(lambda tx: tx.execute(used)), _NOTE_SECONDS)
+            async with asyncio.timeout(_NOTE_SECONDS):
+                await db.write(lambda tx: tx.execute(used))
     return Caller(f"key {row.name}", Role(row.role))
 
 
