@@ -211,7 +211,7 @@ class Partner:
                 try:
                     return await self.get_page(module, page)
                 except PausedError as error:
-                    await asyncio.sleep(error.retry_after)
+                    await error.wait()
             return await self.get_page(module, page)
 
         logged = 0

@@ -1,5 +1,6 @@
 """The waits that a partner has asked for with Retry-After."""
 
+import asyncio
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 
@@ -26,6 +27,12 @@ class PausedError(UnavailableError):
     def __init__(self, pause: Pause, cause: UnavailableError | None = None) -> None:
         super().__init__(f"{cause}; {pause}" if cause else str(pause), http=cause.http if cause else None)
         self.retry_after = max(0, (pause.until - clock.now()).total_seconds())
+        self._until = pause.until
+
+    async def wait(self) -> None:
+        """Return when the pause is over. The event loop's timers may fire a moment early."""
+        while (now := clock.now()) < self._until:  # noqa: ASYNC110
+            await asyncio.sleep((self._until - now).total_seconds())
 
 
 class Pauses:
