@@ -5,12 +5,13 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from chassis.cli import ConfigOption, progress
 from chassis.errors import UserError
 
 if TYPE_CHECKING:
@@ -52,6 +53,22 @@ def run_backup(
     # The billing records are worth saving even if a key is lost, but the backup must not pass for a good one.
     if manifest.faults:
         raise UserError("\n".join(["the backup was written, but no server will start from it", *manifest.faults]))
+
+
+def restore_command(service: Callable[[], "Service"]) -> Callable[..., None]:
+    """`service` is called only when the command runs, since it may import the server."""
+
+    def restore(
+        source: SourceArgument,
+        passphrase_file: PassphraseOption = None,
+        check: CheckOption = False,
+        without_database: WithoutDatabaseOption = False,
+        config: ConfigOption = None,
+    ) -> None:
+        """Put a backup in place, and its settings too if the --config file is not there. It never overwrites."""
+        run_restore(service(), config, source, passphrase_file, check=check, without_database=without_database)
+
+    return restore
 
 
 def run_restore(
@@ -107,8 +124,6 @@ def _passphrase(file: Path | None, *, confirm: bool) -> str:
 
 @contextlib.contextmanager
 def _working(doing: str) -> Iterator["Watch"]:
-    from chassis.cli import progress
-
     with contextlib.ExitStack() as afterwards, progress(doing) as (bar, task):
         if threading.current_thread() is threading.main_thread():
             afterwards.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _stop))

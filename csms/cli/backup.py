@@ -4,13 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from chassis.backup import commands
-from chassis.backup.commands import (
-    CheckOption,
-    PassphraseOption,
-    SourceArgument,
-    TargetArgument,
-    WithoutDatabaseOption,
-)
+from chassis.backup.commands import PassphraseOption, TargetArgument
 from chassis.cli import ConfigOption
 
 if TYPE_CHECKING:
@@ -20,17 +14,6 @@ if TYPE_CHECKING:
 def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, config: ConfigOption = None) -> None:
     """Write the database, keys and settings to one encrypted file. The server may be running."""
     commands.run_backup(service(), service().load(config), target, passphrase_file)
-
-
-def restore(
-    source: SourceArgument,
-    passphrase_file: PassphraseOption = None,
-    check: CheckOption = False,
-    without_database: WithoutDatabaseOption = False,
-    config: ConfigOption = None,
-) -> None:
-    """Put a backup in place, and its settings too if the --config file is not there. It never overwrites."""
-    commands.run_restore(service(), config, source, passphrase_file, check=check, without_database=without_database)
 
 
 def service() -> "Service":
@@ -50,3 +33,6 @@ def service() -> "Service":
     steps = set_aside_sessions, check_after_restore, set_aside_reservations, set_aside_payments, mark_partner_sessions
     set_aside = *steps, partial(forget_nodes, nodes)
     return Service("csms", "csms", Settings, ENV_PREFIX, MIGRATIONS, outbox, set_aside, key_faults=faults_in_backup)
+
+
+restore = commands.restore_command(service)

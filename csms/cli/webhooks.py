@@ -1,24 +1,20 @@
 """`csms webhooks`."""
 
-from typing import Annotated
-
 import typer
 
 from chassis.cli import ConfigOption, JsonOption
+from chassis.webhook_commands import COLUMNS, Webhook, discard_question
 from csms.cli import client
 from csms.cli.client import call, url
 from csms.cli.options import LIMIT, Limit, Yes
 
 app = typer.Typer(help="The webhooks of the settings file, and what they have not taken.")
 
-Webhook = Annotated[str, typer.Argument(metavar="ID", help="As `list` shows it.", show_default=False)]
-
 
 @app.command("list")
 def list_webhooks(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List the webhooks with their backlog."""
-    columns = ["id", "suspended", "backlog.waiting", "backlog.refused", "backlog.error"]
-    client.show_list(config, "/webhooks", columns, as_json, 0)
+    client.show_list(config, "/webhooks", COLUMNS, as_json, 0)
 
 
 @app.command()
@@ -37,9 +33,7 @@ def replay(id: Webhook, config: ConfigOption = None) -> None:
 @app.command()
 def discard(id: Webhook, yes: Yes = False, config: ConfigOption = None) -> None:
     """Delete the refused messages. A suspended webhook loses all its messages, and is forgotten."""
-    question = "Delete the refused messages?"
     with client.connect(config) as api:
-        if hook := next((each for each in api.items("/webhooks") if each["id"] == id and each["suspended"]), None):
-            question = f"Forget this webhook, and the {hook['backlog']['waiting']} message(s) that wait for it?"
+        question = discard_question(api.items("/webhooks"), id)
     client.confirm(question, yes)
     print(f"Deleted {call(config, 'POST', url('webhooks', id, 'discard'))['count']}.")

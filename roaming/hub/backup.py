@@ -3,13 +3,7 @@
 from functools import partial
 
 from chassis.backup import commands
-from chassis.backup.commands import (
-    CheckOption,
-    PassphraseOption,
-    SourceArgument,
-    TargetArgument,
-    WithoutDatabaseOption,
-)
+from chassis.backup.commands import PassphraseOption, TargetArgument
 from chassis.backup.service import Service
 from chassis.cli import ConfigOption
 from chassis.nodes import forget_nodes
@@ -26,12 +20,4 @@ def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, con
     commands.run_backup(SERVICE, SERVICE.load(config), target, passphrase_file)
 
 
-def restore(
-    source: SourceArgument,
-    passphrase_file: PassphraseOption = None,
-    check: CheckOption = False,
-    without_database: WithoutDatabaseOption = False,
-    config: ConfigOption = None,
-) -> None:
-    """Put a backup in place, and its settings too if the --config file is not there. It never overwrites."""
-    commands.run_restore(SERVICE, config, source, passphrase_file, check=check, without_database=without_database)
+restore = commands.restore_command(lambda: SERVICE)

@@ -5,13 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from chassis.backup import commands
-from chassis.backup.commands import (
-    CheckOption,
-    PassphraseOption,
-    SourceArgument,
-    TargetArgument,
-    WithoutDatabaseOption,
-)
+from chassis.backup.commands import PassphraseOption, TargetArgument
 from chassis.cli import ConfigOption
 
 if TYPE_CHECKING:
@@ -28,17 +22,6 @@ def backup(target: TargetArgument, passphrase_file: PassphraseOption = None, con
     commands.run_backup(service(), loaded, target, passphrase_file, keys=keys)
 
 
-def restore(
-    source: SourceArgument,
-    passphrase_file: PassphraseOption = None,
-    check: CheckOption = False,
-    without_database: WithoutDatabaseOption = False,
-    config: ConfigOption = None,
-) -> None:
-    """Put a backup in place, and its settings too if the --config file is not there. It never overwrites."""
-    commands.run_restore(service(), config, source, passphrase_file, check=check, without_database=without_database)
-
-
 def service() -> "Service":
     from chassis.backup.service import Service
     from chassis.nodes import forget_nodes
@@ -46,3 +29,6 @@ def service() -> "Service":
     from roaming.emsp.tables import MIGRATIONS, nodes, outbox
 
     return Service("emsp", "csms-emsp", Settings, ENV_PREFIX, MIGRATIONS, outbox, [partial(forget_nodes, nodes)])
+
+
+restore = commands.restore_command(service)

@@ -5,17 +5,16 @@ from typing import Annotated
 import typer
 
 from chassis.cli import ConfigOption, JsonOption
+from chassis.webhook_commands import COLUMNS, Webhook, discard_question
 from roaming.emsp.cli.server import ask, connect, print_list
 
 app = typer.Typer(help="The webhooks of the settings file, and what they have not taken.", no_args_is_help=True)
-
-Webhook = Annotated[str, typer.Argument(metavar="ID", help="As `list` shows it.", show_default=False)]
 
 
 @app.command("list")
 def list_webhooks(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List the webhooks with their backlog."""
-    print_list(config, "/webhooks", ["id", "suspended", "backlog.waiting", "backlog.refused", "backlog.error"], as_json)
+    print_list(config, "/webhooks", COLUMNS, as_json)
 
 
 @app.command()
@@ -31,10 +30,8 @@ def discard(
     config: ConfigOption = None,
 ) -> None:
     """Delete the refused messages. A suspended webhook loses all its messages, and is forgotten."""
-    question = "Delete the refused messages?"
     with connect(config) as api:
-        if hook := next((each for each in api.items("/webhooks") if each["id"] == id and each["suspended"]), None):
-            question = f"Forget this webhook, and the {hook['backlog']['waiting']} message(s) that wait for it?"
+        question = discard_question(api.items("/webhooks"), id)
     if not yes:
         typer.confirm(question, abort=True)
     print(f"Deleted {ask(config, 'POST', 'webhooks', id, 'discard')['count']}.")
