@@ -5,19 +5,20 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from chassis.database import urls
 from chassis.errors import UserError
 from chassis.settings import StorageSettings
 
 
 @contextlib.contextmanager
 def only_server(storage: StorageSettings, service: str) -> Iterator[None]:
-    url = storage.database_url(service)
-    if not url.startswith("sqlite:///") or sys.platform == "win32":
+    url = urls.parse(storage.database_url(service))
+    if not isinstance(url, urls.SqliteUrl) or sys.platform == "win32":
         yield
         return
     import fcntl
 
-    path = Path(url.removeprefix("sqlite:///") + ".lock")
+    path = Path(f"{url.path}.lock")
     with contextlib.ExitStack() as stack:
         try:
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

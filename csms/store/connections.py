@@ -151,10 +151,10 @@ class Connections:
         latest = {connect.station_id: connect for connect in connects}
         connected: dict[str, Connected] = {}
         for protocol in {connect.protocol for connect in latest.values()}:
-            for ids in _parts(sorted(id for id, connect in latest.items() if connect.protocol == protocol)):
-                taken = {"epoch": c.epoch + 1, "node": self._node, "protocol": protocol, "last_seen_at": at}
-                for row in await tx.all(stations.update().where(c.id.in_(ids)).values(taken).returning(stations)):
-                    connected[row.id] = Connected(station_from(row), row.epoch, row.traced, row.boot_delay)
+            ids = sorted(id for id, connect in latest.items() if connect.protocol == protocol)
+            taken = {"epoch": c.epoch + 1, "node": self._node, "protocol": protocol, "last_seen_at": at}
+            for row in await tx.all(stations.update().where(c.id.in_(ids)).values(taken).returning(stations)):
+                connected[row.id] = Connected(station_from(row), row.epoch, row.traced, row.boot_delay)
         replaced = [Disconnect(id, each.epoch - 1, "It connected again.") for id, each in connected.items()]
         await _close(tx, replaced)
         opened = [
@@ -177,10 +177,8 @@ class Connections:
                 await self._events.emit(tx, StationsDisconnected(tuple(row.id for row in offline)))
 
     async def _keep_statuses(self, tx: Tx, statuses: list[ConnectorStatus]) -> None:
-        known = {}
-        for ids in _parts({each.station_id for each in statuses}):
-            for row in await tx.all(select(connectors).where(connectors.c.station_id.in_(ids))):
-                known[row.station_id, row.evse, row.connector] = row.status, row.error, row.info
+        held = await tx.all(select(connectors).where(connectors.c.station_id.in_({s.station_id for s in statuses})))
+        known = {(row.station_id, row.evse, row.connector): (row.status, row.error, row.info) for row in held}
         changes = []
         for each in statuses:
             key, state = (each.station_id, each.evse, each.connector), (each.status, each.error, each.info)
@@ -202,6 +200,6 @@ async def _close(tx: Tx, disconnects: list[Disconnect]) -> None:
 
 
 def _parts(ids: Iterable[str]) -> list[list[str]]:
-    """Split ids into lists that fit a statement."""
+    """Split ids into lists of a size for one event."""
     ids = list(ids)
     return [ids[start : start + _MOST_KEYS] for start in range(0, len(ids), _MOST_KEYS)]
