@@ -207,7 +207,8 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     api.include_router(cdrs_routes(cdrs))
     api.include_router(commands_routes(db, stations, sender))
     api.include_router(request_forms_routes(db, stations, aspects))
-    console = await console_shell.install(settings, api, tokens, vehicles, ids)
+    calendars = Calendars(db, settings.operator.time_zone)
+    console = await console_shell.install(settings, api, tokens, vehicles, ids, calendars)
     await cluster.install(
         settings, node, api_key, db, events, tasks, resources, stations, connections, links, health, api
     )
@@ -252,7 +253,6 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     imports.install(
         db, http, api, tokens, autocharge, cards, vehicles, accounts, stations, passwords, locations, tariffs, console
     )
-    calendars = Calendars(db, settings.operator.time_zone)
     exports.install(db, api, sessions, cdrs, calendars, payments.for_totals(), payments.for_export(db), console)
     overview.install(node, db, events, calendars, api, console)
     await privacy.install(settings, db, jobs, records, cards, vehicles, links, api, console)

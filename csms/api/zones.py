@@ -1,6 +1,6 @@
 """Time zones, by the names that requests give them, and the one that counts if they give none."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Annotated
@@ -11,7 +11,8 @@ from sqlalchemy import func, select
 
 from chassis.database import Reader
 from csms.core.errors import InvalidError
-from csms.store.tables import locations
+from csms.core.stations import fold_id
+from csms.store.tables import locations, stations
 
 
 @cache
@@ -82,3 +83,17 @@ class Calendars:
             return Calendar(usual)
         others = await self._reader.all(select(c.id, c.time_zone).where(c.time_zone != usual.key))
         return Calendar(usual, {row.id: ZoneInfo(row.time_zone) for row in others})
+
+    async def of_locations(self, ids: Collection[str]) -> dict[str | None, ZoneInfo]:
+        query = select(locations.c.id, locations.c.time_zone).where(locations.c.id.in_(ids))
+        return {row.id: ZoneInfo(row.time_zone) for row in await self._reader.all(query)} if ids else {}
+
+    async def of_stations(self, ids: Collection[str]) -> dict[str | None, ZoneInfo]:
+        """Return the zone of each that has a location. An id may be in any letter case."""
+        if not ids:
+            return {}
+        c = stations.c
+        query = select(c.id, c.folded_id, locations.c.time_zone).join(locations, locations.c.id == c.location_id)
+        rows = await self._reader.all(query.where(c.folded_id.in_({fold_id(id) for id in ids})))
+        exact, folded = {row.id: row.time_zone for row in rows}, {row.folded_id: row.time_zone for row in rows}
+        return {id: ZoneInfo(name) for id in ids if (name := exact.get(id) or folded.get(fold_id(id)))}

@@ -4,6 +4,7 @@ from fastapi import APIRouter, FastAPI
 
 from chassis.web import allow_body
 from chassis.web.middleware import MAX_BODY_BYTES
+from csms.api.zones import Calendars
 from csms.console import assets, pages, proxy
 from csms.console.pages.stations import station_page
 from csms.console.request import UPLOAD, ConsoleRequest, SignedIn
@@ -32,9 +33,9 @@ __all__ = [
 
 
 async def install(
-    settings: Settings, api: APIRouter, tokens: TokenReader, vehicles: Vehicles, ids: StoredIds
+    settings: Settings, api: APIRouter, tokens: TokenReader, vehicles: Vehicles, ids: StoredIds, calendars: Calendars
 ) -> Console:
-    console = Console(settings.operator, settings.ocpp, settings.http.base_url, api, await assets.load())
+    console = Console(settings.operator, settings.ocpp, settings.http.base_url, api, calendars, await assets.load())
     console.routers.append(proxy.router)
     pages.add_pages(console, tokens, vehicles, ids)
     return console

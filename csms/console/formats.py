@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from decimal import Decimal
 from typing import Any
 
@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from chassis.clock import now
 from chassis.money import currency_decimals, format_amount, rounded
+from csms.console.site_zones import Thing
 
 NOTHING = "–"
 
@@ -30,6 +31,7 @@ _TONES = {
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split()}
 _WORDS = {"suspendedev": "Paused by car", "suspendedevse": "Paused by charger"}
+_STAMP = re.compile(r"\b(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(?:\.\d+)?(?:Z|\+00:00| UTC)\b")
 _CAPITALS = re.compile(
     r"\b(evses?|ev|cdrs?|vid|mac|ocpp|ocpi|oprf|api|url|tls|vat|soc|qr|emsp|ca|ac|dc)\b", re.IGNORECASE
 )
@@ -46,24 +48,61 @@ def local(value: Moment, zone: tzinfo) -> datetime:
         return instant(value).replace(tzinfo=UTC)
 
 
+def comes_twice(at: datetime) -> bool:
+    """Tell whether the clocks show this local time twice, as they go back."""
+    return (at.replace(fold=0).utcoffset() or timedelta()) > (at.replace(fold=1).utcoffset() or timedelta())
+
+
+def zone_label(at: datetime, viewer: tzinfo) -> str:
+    """Return the name of a local time's zone, such as CEST, unless the viewer's own clock says it all."""
+    if at.utcoffset() == local(at, viewer).utcoffset() and not comes_twice(at):
+        return ""
+    name = at.tzname() or ""
+    return name if name.isalpha() else f"UTC{name}"
+
+
+def _written(at: datetime, viewer: tzinfo, seconds: bool) -> str:
+    today = now().astimezone(at.tzinfo).date()
+    day = f"{at.day} {at:%b}" + ("" if at.year == today.year else f" {at.year}")
+    if at.date() == today == now().astimezone(viewer).date():
+        day = "Today"
+    return f"{day} {at:{'%H:%M:%S' if seconds else '%H:%M'}} {zone_label(at, viewer)}".rstrip()
+
+
 @jinja2.pass_context
-def when(context: Context, value: Moment | None, seconds: bool = False) -> str:
-    """Return a time in the viewer's zone, as short as is clear."""
+def when(context: Context, value: Moment | None, seconds: bool = False, site: Thing | None = None) -> str:
+    """Return a time, as short as is clear. It is in the zone of the row `site`, or else in the page's."""
     if not value:
         return NOTHING
-    zone = context["request"].zone
-    at, today = local(value, zone), now().astimezone(zone)
-    day = (
-        "Today" if at.date() == today.date() else f"{at.day} {at:%b}" + ("" if at.year == today.year else f" {at.year}")
-    )
-    clock = f"{at:%H:%M:%S}" if seconds else f"{at:%H:%M}"
-    return Markup('<time datetime="{0}" title="{0}">{1} {2}</time>').format(at.isoformat(" ", "seconds"), day, clock)
+    request = context["request"]
+    at = local(value, request.zone_of(site))
+    stamp, text = at.isoformat(" ", "seconds"), _written(at, request.zone, seconds)
+    return Markup('<time datetime="{0}" title="{0}, {1}">{2}</time>').format(stamp, at.tzinfo, text)
 
 
 @jinja2.pass_context
-def typed_time(context: Context, value: Moment | None) -> str:
+def typed_time(context: Context, value: Moment | None, site: Thing | None = None) -> str:
     """Return a time as the value of a field."""
-    return local(value, context["request"].zone).replace(tzinfo=None).isoformat("T", "seconds") if value else ""
+    zone = context["request"].zone_of(site)
+    return local(value, zone).replace(tzinfo=None).isoformat("T", "seconds") if value else ""
+
+
+def without_stamps(text: str, zone: tzinfo, viewer: tzinfo) -> str:
+    """Return a sentence of the API's, with its UTC stamps written as a page writes times."""
+
+    def written(stamp: re.Match[str]) -> str:
+        try:
+            at = local(f"{stamp[1]}+00:00", zone)
+        except ValueError:
+            return stamp[0]
+        return _written(at, viewer, seconds=bool(at.second)).replace("Today", "today")
+
+    return _STAMP.sub(written, text)
+
+
+@jinja2.pass_context
+def local_times(context: Context, text: str | None, site: Thing | None = None) -> str:
+    return without_stamps(text or "", context["request"].zone_of(site), context["request"].zone)
 
 
 def duration(seconds: float | None) -> str:
@@ -167,7 +206,7 @@ def kw(watts: Number | None) -> str:
     return kilo(watts, 1, "kW")
 
 
-_TIMES = (when, typed_time, duration, lasted, ago, past)
+_TIMES = (when, typed_time, local_times, duration, lasted, ago, past)
 _AMOUNTS = (figure, kilo, kwh, kw, exact, money, amount, price)
 _TEXTS = (words, tone, short, as_json, attributes, named)
 FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (*_TIMES, *_AMOUNTS, *_TEXTS)}

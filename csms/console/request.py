@@ -1,11 +1,13 @@
 """A request by a signed-in user: who they are, what they may do, and how they are answered."""
 
+import asyncio
 import hashlib
 import re
 from collections.abc import AsyncIterator, Callable
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Any
 from urllib.parse import quote, unquote, urlencode, urlsplit
+from zoneinfo import ZoneInfo
 
 import jinja2
 from fastapi import Depends, Request, Response
@@ -17,9 +19,11 @@ from starlette.datastructures import FormData
 from chassis.credentials import digest, same_secret
 from chassis.web import ProblemError
 from chassis.web.segments import escaped_path
-from csms.console import forms
+from csms.api.zones import find_zone
+from csms.console import formats, forms
 from csms.console.api_client import ApiClient
 from csms.console.shell import SignIn, Values, console_of
+from csms.console.site_zones import SiteZones, Thing
 
 UPLOAD = "/upload"
 
@@ -46,6 +50,9 @@ class ConsoleRequest:
     def __init__(self, http: Request, sign_in: SignIn) -> None:
         self.http, self.console = http, console_of(http)
         self.user, self.zone, self.secret = sign_in.user, sign_in.zone, sign_in.secret
+        self.page_zone = self.zone
+        """The zone of the site that the page or the form is about. With no site it is `zone`, the viewer's."""
+        self._site_zones = SiteZones()
         self.csrf = csrf_token(sign_in.secret)
         self.api = ApiClient(http, sign_in.user)
         self.path = escaped_path(http.scope)
@@ -76,17 +83,43 @@ class ConsoleRequest:
         """Return these of the URL's parameters, where they are given."""
         return {name: self.query[name] for name in names if name in self.query}
 
-    def period(self) -> dict[str, str]:
-        """Return the API's `since` and `until` for the viewer's days `from` and `to`, both included."""
+    def zone_of(self, site: Thing | None) -> ZoneInfo:
+        """Return the zone of a row's site, or with no row, the page's."""
+        return self.page_zone if site is None else self._site_zones.of(site) or self.zone
+
+    def local_times(self, text: str) -> str:
+        """Return a refusal of the API's with its times in the page's or the form's zone."""
+        return formats.without_stamps(text, self.page_zone, self.zone)
+
+    def days(self) -> dict[str, date]:
+        """Return the days that begin and follow the URL's `from` and `to`, as the API's `since` and `until`."""
         bounds = {}
         for name, bound, days in (("from", "since", 0), ("to", "until", 1)):
             if name in self.query:
                 try:
-                    day = date.fromisoformat(self.query[name]) + timedelta(days=days)
-                    bounds[bound] = forms.moment(day.isoformat(), self.zone)
+                    bounds[bound] = date.fromisoformat(self.query[name]) + timedelta(days=days)
                 except (ValueError, OverflowError):
-                    raise ProblemError(422, f"{name}: Write a date such as 2030-12-24.") from None
+                    bounds[bound] = date.min
+                if not 1970 < bounds[bound].year < 9000:
+                    raise ProblemError(422, f"{name.title()}: Write a date such as 2030-12-24.")
         return bounds
+
+    def period(self) -> dict[str, str]:
+        """Return `days` as times. They begin in the page's zone."""
+        starts = {bound: datetime.combine(day, time(), self.page_zone) for bound, day in self.days().items()}
+        return {bound: at.astimezone(UTC).isoformat() for bound, at in starts.items()}
+
+    async def enter_site(self, station: str | None = None, location: str | None = None) -> None:
+        """Take the page's zone from the site that a filter or a form names, if it names one."""
+        site = {"station": station, "location_id": location}
+        self.page_zone = (await SiteZones.load(self.console.calendars, [site])).of(site) or self.page_zone
+
+    async def take_form_zone(self) -> None:
+        """A form's times are in its `_zone`, or at the station that is typed in the field that `_zone_of` names."""
+        if name := self.field("_zone"):
+            self.page_zone = await asyncio.to_thread(find_zone, name) or self.zone
+        if (station := self.field(self.field("_zone_of")).strip()) and station.isprintable():
+            await self.enter_site(station)
 
     def field(self, name: str) -> str:
         value = self.form.get(name)
@@ -94,7 +127,7 @@ class ConsoleRequest:
 
     def document(self) -> dict[str, Any]:
         texts = ((name, value) for name, value in self.form.multi_items() if isinstance(value, str))
-        return forms.document(texts, self.zone)
+        return forms.document(texts, self.page_zone)
 
     async def render(self, template: str, status_code: int = 200, **values: Any) -> Response:
         panels = await self._load_panels(template, values)
@@ -126,8 +159,11 @@ class ConsoleRequest:
         return response
 
     async def _load_panels(self, page: str, values: Values) -> Callable[..., Markup]:
-        """Fetch what the page's panels need, and return the function with which its template shows them."""
+        """Fetch what the page's panels need, and all rows' zones. Return the function that shows the panels."""
         loaded = [(each, await each.load(self, values) if each.load else {}) for each in self.console.panels_on(page)]
+        shown = [*values.values(), *(value for _, own in loaded for value in own.values())]
+        self._site_zones = await SiteZones.load(self.console.calendars, shown)
+        self.page_zone = self._site_zones.of_page(values) or self.page_zone
 
         @jinja2.pass_context
         def panels(context: Context, slot: str, **more: Any) -> Markup:
@@ -154,6 +190,7 @@ async def _signed_in(http: Request) -> AsyncIterator[ConsoleRequest]:
         raise ProblemError(415, "This address takes a form with a file.")
     async with http.form(max_files=1, max_fields=20 if upload else forms.MAX_FIELDS) as request.form:
         check_csrf(http, request.form, sign_in.secret)
+        await request.take_form_zone()
         yield request
 
 

@@ -48,13 +48,19 @@ class _PageRoute(SegmentRoute):
 
 
 async def _error_response(request: Request, status: int, detail: str, members: dict[str, Any]) -> Response:
+    if isinstance(signed_in := getattr(request.state, "signed_in", None), ConsoleRequest):
+        detail = signed_in.local_times(detail)
+        if errors := members.get("errors"):
+            members = members | {
+                "errors": [each | {"detail": signed_in.local_times(each["detail"])} for each in errors]
+            }
     if "x-console" in request.headers:
         return problem(status, detail, **members)
     if status == 401:
         wanted = escaped_path(request.scope) + (f"?{request.url.query}" if request.url.query else "")
         return RedirectResponse(url("sign-in", next=wanted if request.method == "GET" else None), 303)
     values = {"heading": HTTPStatus(status).phrase.capitalize(), "detail": mask(detail)}
-    if isinstance(signed_in := getattr(request.state, "signed_in", None), ConsoleRequest):
+    if isinstance(signed_in, ConsoleRequest):
         return await signed_in.render("error.html", status, **values)
     return HTMLResponse(await console_of(request).render(request, "error.html", **values), status)
 

@@ -18,6 +18,7 @@ from fastapi.routing import iter_route_contexts
 from chassis.settings import OperatorSettings
 from chassis.web import create_templates
 from csms.api.access import Caller, needed_role
+from csms.api.zones import Calendars
 from csms.console import formats
 from csms.console.api_client import url
 from csms.console.assets import Assets
@@ -98,9 +99,15 @@ class Console:
     """A feature's `add_pages` adds to its lists. They are served once every feature is installed."""
 
     def __init__(
-        self, operator: OperatorSettings, ocpp: OcppSettings, base_url: str, api: APIRouter, assets: Assets
+        self,
+        operator: OperatorSettings,
+        ocpp: OcppSettings,
+        base_url: str,
+        api: APIRouter,
+        calendars: Calendars,
+        assets: Assets,
     ) -> None:
-        self.operator, self.ocpp, self.assets = operator, ocpp, assets
+        self.operator, self.ocpp, self.calendars, self.assets = operator, ocpp, calendars, assets
         self._public_url, self._api = urlsplit(base_url), api
         self.authenticate: Callable[[Request], Awaitable[SignIn | None]] = _nobody
         """Whoever sets it also serves /sign-in, /sign-out and /profile."""

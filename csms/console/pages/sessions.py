@@ -30,6 +30,7 @@ def add_pages(console: Console) -> None:
 
 @router.get("/sessions")
 async def list_sessions(request: SignedIn) -> Response:
+    await request.enter_site(**request.params("station", "location"))
     only = request.params(*_FILTERS) | request.period()
     return await request.render(
         "sessions/list.html",
@@ -54,6 +55,7 @@ async def review(request: SignedIn) -> Response:
 @router.get("/sessions/{id}")
 async def show_session(request: SignedIn, id: int) -> Response:
     session = await request.api.get("sessions", id)
+    await request.enter_site(session["station"], session["location_id"])
     samples, cursor = [], None
     for _ in range(_MAX_SAMPLE_PAGES):
         page = await request.api.get("sessions", id, "samples", limit=1000, cursor=cursor)
@@ -68,7 +70,7 @@ async def show_session(request: SignedIn, id: int) -> Response:
         "sessions/show.html",
         live=session["status"] == "active",
         session=session,
-        curves=charts.curves(power, soc, request.zone, stop),
+        curves=charts.curves(power, soc, request.page_zone, stop),
         after_stop=after_stop[-_SHOWN_AFTER_STOP:],
         peak=max((value for _, value in power), default=None),
         cut_short=cursor is not None,

@@ -1,7 +1,6 @@
 """The pages of exports and monthly totals."""
 
 from calendar import monthrange
-from datetime import datetime
 
 from fastapi import Response
 
@@ -41,7 +40,5 @@ def _days_of(month: str) -> dict[str, str]:
 @router.get("/data/export")
 async def export(request: SignedIn, table: str = "sessions", format: str = "csv") -> Response:
     # Days without the viewer's zone, so that a month's rows are those of its totals.
-    days = {
-        name: str(datetime.fromisoformat(at).astimezone(request.zone).date()) for name, at in request.period().items()
-    }
+    days = {name: str(day) for name, day in request.days().items()}
     return request.api.download(url(f"{table}.{format}", **request.params("partner", "account") | days))
