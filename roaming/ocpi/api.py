@@ -12,9 +12,6 @@ from roaming.ocpi.owed import Owed
 from roaming.ocpi.selftest import SelfTest
 from roaming.ocpi.settings import PartnerUrl
 
-# Where keys have roles, support staff may do these too.
-_SUPPORT = {"x-role": "support"}
-
 
 class Registration(RequestModel):
     versions_url: PartnerUrl
@@ -80,12 +77,12 @@ def partner_routes(admin: PartnerAdmin) -> APIRouter:
         """Replace the tokens of both directions."""
         return await admin.rotate(partner_id)
 
-    @router.post("/{partner_id}/test", openapi_extra=_SUPPORT)
+    @router.post("/{partner_id}/test")
     async def test_partner(partner_id: str) -> SelfTest:
         """Try each of the partner's modules that can be tried without changing anything."""
         return await admin.test(partner_id)
 
-    @router.post("/{partner_id}/resync", status_code=202, openapi_extra=_SUPPORT)
+    @router.post("/{partner_id}/resync", status_code=202)
     async def resync_partner(partner_id: str) -> PartnerView:
         """Send and fetch everything again, in the background."""
         return await admin.resync(partner_id)
@@ -97,7 +94,7 @@ def partner_routes(admin: PartnerAdmin) -> APIRouter:
         """What waits for the partner, and what it has refused, oldest first."""
         return await admin.messages(partner_id, paging, refused)
 
-    @router.post("/{partner_id}/outbox/replay", openapi_extra=_SUPPORT)
+    @router.post("/{partner_id}/outbox/replay")
     async def replay_partner_outbox(partner_id: str, body: Selection | None = None) -> Affected:
         """Send refused messages again."""
         return Affected(count=await admin.replay(partner_id, body.ids if body else None))

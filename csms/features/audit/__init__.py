@@ -7,9 +7,9 @@ from csms.console import Console
 from csms.features.audit.api import routes
 from csms.features.audit.console import add_pages
 from csms.features.audit.middleware import AuditMiddleware, note
-from csms.features.audit.trail import Result, record, targets_of
+from csms.features.audit.trail import Result, record, record_with, targets_of
 
-__all__ = ["Result", "install", "note", "record", "targets_of"]
+__all__ = ["Result", "install", "note", "record", "record_with", "targets_of"]
 
 
 def install(db: Database, http: FastAPI, api: APIRouter, console: Console) -> None:

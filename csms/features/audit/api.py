@@ -17,7 +17,7 @@ def routes(db: Reader) -> APIRouter:
     async def list_audit_entries(
         request: Request, paging: Paging, actor: Filter = None, target: Filter = None, action: Filter = None
     ) -> Page[AuditEntry]:
-        """Who changed what, newest first."""
+        """Who changed what, newest first. `target` is like `stations/CP1`, `stations` or `CP1`, in any letter case."""
         if target and target.startswith("stations/"):
             target = "stations/" + await stations_of(request).id_in_history(target.removeprefix("stations/"))
         return await entries(db, paging, actor=actor, target=target, action=action)

@@ -1,6 +1,5 @@
 """Writes each change that is made through the API to the audit trail."""
 
-import json
 import re
 from typing import Any
 
@@ -12,17 +11,15 @@ from chassis.database import Database, StorageError
 from chassis.masking import mask
 from chassis.web.segments import segments
 from csms.api import PREFIX
+from csms.commands.outcome import Outcome
 from csms.core.roles import Role
 from csms.core.stored_ids import StoredIds
-from csms.features.audit import trail
+from csms.features.audit import details, trail
 
 _MAX_BODY_BYTES = 1 << 16
-_MAX_DETAIL_BYTES = 4000
-# Text is kept only under these names. Any other may be a secret, a person's or a vehicle's.
-_PLAIN = re.compile(
-    r"status|role|currency|type|kind|purpose|unit|message|price|vat|amount|energy_wh|location_id|tariff_id|locations|"
-    r"evse_id|standard|format|power_type|setting|time_zone|country|\w+_(?:at|amps|vat|time|date)"
-)
+_MAX_ANSWER_BYTES = 1 << 18
+# The part of a route that names a thing: up to its first parameter, and those that follow that one directly.
+_THING = re.compile(r"[^{]*(\{\w+\}(/\{\w+\})*)?")
 
 log = structlog.get_logger()
 
@@ -41,6 +38,7 @@ class AuditMiddleware:
             await self._app(scope, receive, send)
             return
         body = bytearray()
+        head: Message | None = None
 
         async def receive_and_copy() -> Message:
             message = await receive()
@@ -49,37 +47,32 @@ class AuditMiddleware:
             return message
 
         async def record_first(message: Message) -> None:
-            if message["type"] == "http.response.start" and "caller" in scope and "route" in scope:
-                await self._record(scope, message["status"], body)
+            nonlocal head
+            if message["type"] == "http.response.start" and _is_recorded(scope, message["status"]):
+                head = message  # it waits for the answer's body, which names what was made
+                return
+            if head:
+                await self._record(scope, head["status"], body, message.get("body", b""))
+                await send(head)
+                head = None
             await send(message)
 
         await self._app(scope, receive_and_copy, record_first)
 
-    async def _record(self, scope: Scope, status: int, body: bytearray) -> None:
-        route = scope["route"]
-        reads = scope["method"] in ("GET", "HEAD") or (route.openapi_extra or {}).get("x-role") == Role.READ_ONLY
-        # A malformed request changed nothing, and its path or body may be anything.
-        if (reads and "audit" not in scope) or (400 <= status < 500 and status != 403):
-            return
-        parts = segments(scope)[PREFIX.count("/") + 1 :]
-        ids: StoredIds = scope["app"].state.stored_ids
-        if stored := {"tokens": ids.card, "accounts": ids.name}.get(parts[0]):
-            parts[1:2] = map(stored, parts[1:2])
-        action = route.path.removeprefix(PREFIX)
-        if action.startswith("/stations/{id}"):
-            parts[1] = scope["path_params"]["id"]
-        # The target ends with the first thing that the path names.
-        depth = action.partition("{")[0].count("/")
+    async def _record(self, scope: Scope, status: int, body: bytearray, answered: bytes) -> None:
+        posted = scope["method"] == "POST" and status < 400 and len(answered) <= _MAX_ANSWER_BYTES
+        answer = details.parsed(answered) if posted else {}
+        action = scope["route"].path.removeprefix(PREFIX)
         for name, value in list(scope["path_params"].items())[1:] if status != 403 else ():
             action = action.replace(f"{{{name}}}", mask(str(value)[:64]))
-        target, detail = scope.get("audit") or ("/".join(parts[:depth]), {} if status == 403 else _detail(body))
+        target, detail = scope.get("audit") or _subject(scope, status, body, answer)
         try:
             await trail.record(
                 self._db,
                 actor=scope["caller"].name,
                 action=f"{scope['method']} {action}",
                 target=target,
-                outcome="done" if status < 400 else "refused" if status == 403 else "failed",
+                outcome=_result(status, answer),
                 detail=detail,
                 address=scope["client"][0] if scope.get("client") else None,
             )
@@ -90,21 +83,37 @@ class AuditMiddleware:
             )
 
 
-def _detail(body: bytearray) -> dict[str, Any]:
-    try:
-        sent = json.loads(body)
-        detail: dict[str, Any] = _plain(sent, "") if isinstance(sent, dict) else {}
-    except (ValueError, RecursionError):
-        return {}
-    return detail if len(json.dumps(detail)) <= _MAX_DETAIL_BYTES else dict.fromkeys(list(detail)[:30], "…")
+def _is_recorded(scope: Scope, status: int) -> bool:
+    if "caller" not in scope or "route" not in scope:
+        return False
+    reads = scope["method"] in ("GET", "HEAD") or (scope["route"].openapi_extra or {}).get("x-role") == Role.READ_ONLY
+    # A malformed request changed nothing, and its path or body may be anything.
+    return ("audit" in scope or not reads) and (status == 403 or not 400 <= status < 500)
 
 
-def _plain(value: Any, name: str) -> Any:
-    if isinstance(value, dict):
-        return {mask(key)[:64]: _plain(inner, key) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [_plain(inner, name) for inner in value]
-    if isinstance(value, str):
-        return mask(value)[:64] if _PLAIN.fullmatch(name) else "…"
-    # A longer number could be an address or a password.
-    return value if value is None or abs(value) < 10**7 else "…"
+def _subject(scope: Scope, status: int, body: bytearray, answer: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """Return the target and the detail of a request that has noted none."""
+    parts, route = segments(scope)[PREFIX.count("/") + 1 :], scope["route"].path.removeprefix(PREFIX)
+    ids: StoredIds = scope["app"].state.stored_ids
+    if stored := {"tokens": ids.card, "accounts": ids.name}.get(parts[0]):
+        parts[1:2] = map(stored, parts[1:2])
+    if route.startswith("/stations/{id}"):
+        parts[1] = scope["path_params"]["id"]
+    thing = _THING.match(route)
+    assert thing
+    parts, made = parts[: thing[0].count("/")], details.of_answer(answer)
+    if status == 201 and (name := answer.get("id", answer.get("name"))) is not None:
+        if scope["path_params"]:
+            made["id"] = mask(str(name))[:64]
+        else:
+            parts.append(str(name))
+    detail = {} if status == 403 else details.of_request(details.parsed(body))
+    return "/".join(parts), detail | ({"answer": made} if made else {})
+
+
+def _result(status: int, answer: dict[str, Any]) -> trail.Result:
+    """A station's refusal of a command, and a test that a partner fails, are answered with 200."""
+    if status == 403:
+        return "refused"
+    declined = "command" in answer and not Outcome(status=str(answer.get("status"))).accepted
+    return "failed" if status >= 400 or declined or answer.get("ok") is False else "done"

@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, func, or_, select
 
 from chassis.clock import now
-from chassis.database import Database, Reader
+from chassis.database import Database, Reader, Tx
 from chassis.masking import mask
 from chassis.web import Page, PageRequest
 from csms.features.audit.tables import audit
@@ -19,11 +19,11 @@ Result = Literal["done", "refused", "failed"]
 class AuditEntry(BaseModel):
     id: int
     at: datetime
-    actor: str = Field(description="The console user, or the API key")
+    actor: str = Field(description="The console user, the API key, or `the server`")
     action: str = Field(examples=["PUT /tokens/{uid}", "sign-in"])
     target: str | None = Field(description="What was acted on", examples=["tokens/04A1B2C3"])
     outcome: Result
-    detail: dict[str, Any] = Field(description="What was sent, without secrets or personal data")
+    detail: dict[str, Any] = Field(description="What was sent, without secrets or personal data, and in `answer` what else it made")
     address: str | None
 
 
@@ -38,9 +38,13 @@ async def record(
     address: str | None = None,
 ) -> None:
     """Add an entry. Changes made through the API are recorded already. `detail` must hold no secret."""
-    row = {"actor": _stored(actor), "action": action, "target": target and _stored(target), "outcome": outcome}
-    more = {"at": now(), "detail": dict(detail or {}), "address": address and _stored(address)}
-    await db.write(lambda tx: tx.execute(audit.insert(), row | more))
+    row = _row(actor, action, target, outcome) | {"detail": dict(detail or {}), "address": address and _stored(address)}
+    await db.write(lambda tx: tx.execute(audit.insert(), row))
+
+
+async def record_with(tx: Tx, action: str, target: str) -> None:
+    """Add an entry for a change that the server makes, in that change's transaction."""
+    await tx.execute(audit.insert(), _row("the server", action, target, "done") | {"detail": {}})
 
 
 async def entries(
@@ -51,9 +55,10 @@ async def entries(
     target: str | None = None,
     action: str | None = None,
 ) -> Page[AuditEntry]:
-    """Return the newest first."""
-    wanted = {"actor": actor, "target": target, "action": action}
-    query = select(audit).where(*(audit.c[name] == value for name, value in wanted.items() if value))
+    """Return the newest first. Letter case is ignored."""
+    wanted = {"actor": actor, "action": action}
+    query = select(audit).where(*(_same(audit.c[name], value) for name, value in wanted.items() if value))
+    query = query.where(_about(target)) if target else query
     return await paging.fetch(reader, query, audit.c.id, item=lambda row: AuditEntry(**row._mapping), descending=True)
 
 
@@ -61,6 +66,23 @@ async def targets_of(reader: Reader, action: str) -> set[str]:
     """Return what an action was done to, as far as the trail goes back."""
     query = select(audit.c.target).where(audit.c.action == action, audit.c.outcome == "done").distinct()
     return {row.target for row in await reader.all(query) if row.target}
+
+
+def _same(column: ColumnElement[str], text: str) -> ColumnElement[bool]:
+    # SQLite lowers only ASCII, and users' names are stored in lower case.
+    return func.lower(column).in_([func.lower(text), text.lower()])
+
+
+def _about(target: str) -> ColumnElement[bool]:
+    """A kind of thing, such as `users`, or an id will do in place of both."""
+    column = audit.c.target
+    partly = column.istartswith(f"{target}/", autoescape=True), column.iendswith(f"/{target}", autoescape=True)
+    return _same(column, target) if "/" in target else or_(_same(column, target), *partly)
+
+
+def _row(actor: str, action: str, target: str | None, outcome: Result) -> dict[str, Any]:
+    target = target and _stored(target)
+    return {"at": now(), "actor": _stored(actor), "action": action, "target": target, "outcome": outcome}
 
 
 def _stored(text: str) -> str:

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, Query, Request
 from pydantic import StringConstraints
 
 from chassis.database import Database, Reader, Tx
+from chassis.masking import mask
 from chassis.sheets.columns import Columns
 from chassis.sheets.dates import Order
 from chassis.sheets.problems import SheetError
@@ -40,6 +41,7 @@ Prepared = tuple[Sheet, Sequence[Records[Any]]]
 
 # Each is held in memory while it waits for its turn.
 MAX_WAITING = 8
+_NAMED_IN_AUDIT = 50
 
 _FILE: dict[str, Any] = {
     "requestBody": {
@@ -118,7 +120,11 @@ def routes(
             raise ProblemError(422, f"{error}\nNothing was imported.", errors=errors) from None
         detail = outcome.model_dump(include={"dry_run", "counts"})
         detail |= {"unblock": True} if any(records.unblock for records in kinds) else {}
-        note(request, request.url.path.removeprefix(f"{PREFIX}/"), **detail)
+        target = request.url.path.removeprefix(f"{PREFIX}/")
+        kind, ids = target.removeprefix("imports/"), (each.id for each in outcome.changes if each.action != "keep")
+        if not upload.dry_run:
+            detail["changed"] = [mask(f"{kind}/{id}") for id in dict.fromkeys(ids)][:_NAMED_IN_AUDIT]
+        note(request, target, **detail)
         return outcome
 
     def vid(mac: Mac) -> str:

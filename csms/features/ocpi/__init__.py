@@ -12,6 +12,7 @@ from csms.commands.sender import Sender
 from csms.console import Console
 from csms.core.autocharge.authorizer import Autocharge
 from csms.core.cards import CardAuthorizer
+from csms.features.audit import record_with
 from csms.features.metrics import Metrics
 from csms.features.ocpi.async_results import AsyncResults
 from csms.features.ocpi.autocharge import EmspProviders
@@ -104,6 +105,9 @@ async def install(
     full_sync = FullSync(pushes, publisher, locations, tariffs, ocpi_sessions, poller)
     partners.when_connected(full_sync.queue_first)
     partners.when_extension_changed(full_sync.queue_first)
+    # A partner that was invited registers by itself, and any partner may leave by itself.
+    partners.when_connected(lambda tx, id: record_with(tx, "partner connected", f"partners/{id}"))
+    partners.when_ended(lambda tx, id: record_with(tx, "partner ended", f"partners/{id}"))
     await partners.load(settings.emsp)
 
     admin = PartnerAdmin(partners, pushes, full_sync.resync, partial(read_owed, db))

@@ -12,10 +12,12 @@ from csms.api.zones import find_zone
 from csms.console import Console, SignedIn, SignIn, create_page_router
 from csms.console.forms import zone_choices
 from csms.console.request import check_csrf, csrf_token, local_path
-from csms.core.errors import NotFoundError
+from csms.core.errors import InvalidFieldError, NotFoundError
 from csms.features import audit
 from csms.features.users.sign_ins import LIFETIME, SignIns
 from csms.features.users.store import MAX_PASSWORD, Users, canonical
+
+_UNKNOWN = "unknown user"
 
 
 class SignInPages:
@@ -52,7 +54,7 @@ class SignInPages:
         try:
             actor = (await self._users.get(name)).name
         except NotFoundError:
-            actor = "unknown user"  # what was typed may be a password
+            actor = _UNKNOWN  # what was typed may be a password
         await self._record(request, actor, "sign-in", "done" if secret else "refused")
         if not secret:
             return await self._form(request, target, name, ProblemError(401, "The name or the password is wrong."))
@@ -79,11 +81,14 @@ class SignInPages:
     async def _change_password(self, request: SignedIn) -> Response:
         name, address, new = request.user.name, _address(request.http), request.field("new")
         if new != request.field("again"):
-            raise ProblemError(422, "The two new passwords differ.")
+            raise _refusal(422, "again", "The two new passwords differ.")
         if not await self._sign_ins.check(name, request.field("old")[: MAX_PASSWORD + 1], address):
             await self._record(request.http, name, "change password", "refused")
-            raise ProblemError(403, "The present password is wrong.")
-        await self._users.change(name, password=new)
+            raise _refusal(403, "old", "The present password is wrong.")
+        try:
+            await self._users.change(name, password=new)
+        except InvalidFieldError as error:
+            raise _refusal(422, "new", error.detail) from None
         await self._record(request.http, name, "change password")
         response = request.done("Your password is changed, and you are signed out everywhere else.", "/profile")
         if secret := await self._sign_ins.start(name, new, address, request.zone):
@@ -106,7 +111,12 @@ class SignInPages:
         return response
 
     async def _record(self, request: Request, actor: str, action: str, outcome: audit.Result = "done") -> None:
-        await audit.record(self._db, actor=actor, action=action, outcome=outcome, address=_address(request))
+        target, address = None if actor == _UNKNOWN else f"users/{actor}", _address(request)
+        await audit.record(self._db, actor=actor, action=action, target=target, outcome=outcome, address=address)
+
+
+def _refusal(status: int, field: str, detail: str) -> ProblemError:
+    return ProblemError(status, detail, errors=[{"field": field, "detail": detail}])
 
 
 def _address(request: Request) -> str:
