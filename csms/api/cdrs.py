@@ -35,6 +35,7 @@ class CdrView(View):
     cost: CostView = Field(description="Negative in a credit")
     credit: bool
     credit_reference_id: str | None
+    channel: str = Field(description="How its payer is billed", examples=["own", "ocpi", "hub"])
     delivery: Delivery | None = Field(description="Whether the partner who pays has it; null if no partner pays")
     tariffs: list[dict[str, Any]]
     signed: list[dict[str, str]]
@@ -44,6 +45,7 @@ class CdrView(View):
         same = {name: value for name, value in columns(cdr).items() if name in cls.model_fields}
         cost = CostView.model_validate(cdr.cost).model_dump(exclude={"currency"})
         own = {"session": cdr.session_id, "station": cdr.station_id, "evse": cdr.evse.id, "evse_id": cdr.evse.evse_id}
+        own["channel"] = cdr.payer.channel
         ocpi = {
             "credit": bool(cdr.credits),
             "credit_reference_id": cdr.credits,

@@ -14,7 +14,7 @@ app = typer.Typer(help="Roaming through a hub: the link, and what is owed.")
 def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Show the link, and the CDRs that have not been delivered."""
     undelivered = call(config, "GET", "/hub/messages")["items"]
-    columns = ["partner", "cdr", "created_at", "attempts", "refused", "error"]
+    columns = ["partner", "cdr", "session", "cost.incl_vat", "created_at", "attempts", "refused", "error"]
     client.show(call(config, "GET", "/hub") | {"undelivered": undelivered}, as_json, undelivered=columns)
 
 

@@ -62,6 +62,13 @@ class Settlement:
         computed = await self._compute(tx, session, before, station)
         return None if _is_credited(computed.session, before) else await self._apply(tx, before, station, computed)
 
+    async def preview(self, session: Session, before: Session, station: Station) -> Session:
+        """Return a session as `settle` would leave it, and store nothing. Its `cdr_id` is None if that is credited."""
+        summary = await _summarize(self._db, session, station)
+        snapshot = await self._snapshots.due(self._db, session, before, station, summary.started_at)
+        session, _ = settle(session, summary, station, snapshot, now(), self._review_time)
+        return replace(session, cdr_id=None) if _is_credited(session, before) else session
+
     async def _compute(self, tx: Tx, session: Session, before: Session | None, station: Station) -> _Computed:
         summary = await _summarize(tx, session, station)
         session = await self._snapshots.complete(tx, session, before, station, summary.started_at)

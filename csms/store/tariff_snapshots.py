@@ -50,27 +50,35 @@ class TariffSnapshots:
         tariff = await self._tariff_at(reader, station, now())
         return TariffSnapshot(tariff, await self._locations.read(reader, station.setup.location_id))
 
-    async def complete(
-        self, tx: Tx, session: Session, before: Session | None, station: Station, measured_start: datetime
-    ) -> Session:
-        """Give a session the tariff of its start, and its station's location if it has none.
+    async def due(
+        self, reader: Reader, session: Session, before: Session | None, station: Station, measured_start: datetime
+    ) -> TariffSnapshot:
+        """Return the tariff of a session's start, and its station's location if it has none.
 
         A tariff agreed with the payer wins.
         """
-        kept = await self.of(tx, session)
+        kept = await self.of(reader, session)
         tariff, location = kept.tariff, kept.location
         corrected = (review.corrected.started_at for review in reversed(session.reviews))
         times = next(filter(None, corrected), measured_start), session.reserved_at
         if agreed := session.payer and session.payer.tariff:
             tariff = tariff if tariff and tariff.to_json() == agreed else parse_tariff(agreed)
         elif tariff is None:
-            tariff = await self._tariff_for(tx, station, *times)
+            tariff = await self._tariff_for(reader, station, *times)
         elif before and times != (before.started_at, before.reserved_at):
             # Only a move over a change counts: the session may be older than the versions that are kept.
-            due = await self._tariff_for(tx, station, *times)
-            if due != await self._tariff_for(tx, station, before.started_at, before.reserved_at):
+            due = await self._tariff_for(reader, station, *times)
+            if due != await self._tariff_for(reader, station, before.started_at, before.reserved_at):
                 tariff = due
-        location = location or await self._locations.read(tx, station.setup.location_id)
+        location = location or await self._locations.read(reader, station.setup.location_id)
+        return TariffSnapshot(tariff, location)
+
+    async def complete(
+        self, tx: Tx, session: Session, before: Session | None, station: Station, measured_start: datetime
+    ) -> Session:
+        """Give a session the tariff and the location that it is due."""
+        kept, due = await self.of(tx, session), await self.due(tx, session, before, station, measured_start)
+        tariff, location = due.tariff, due.location
         if tariff is kept.tariff and location is kept.location:
             return session
         values = {"tariff": tariff.to_json() if tariff else None, "location": location}

@@ -1,6 +1,6 @@
 """What an operator sees of partners and does with them, for the API and the console."""
 
-from collections.abc import Awaitable, Callable, Collection, Mapping
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any, Literal
 
@@ -71,6 +71,18 @@ class Ending(BaseModel):
     owed: Owed
 
 
+class QueuedCdr(BaseModel):
+    id: str
+    session: int | None
+    credit: bool
+    incl_vat: str = Field(description="Negative in a credit")
+    currency: str
+
+
+ReadCdrs = Callable[[Sequence[Message]], Awaitable[Mapping[int, QueuedCdr]]]
+"""Returns the CDR of each message that carries one, by the message's id."""
+
+
 class QueuedMessage(BaseModel):
     id: int
     topic: str
@@ -80,13 +92,19 @@ class QueuedMessage(BaseModel):
     attempts: int
     refused: bool
     error: str | None
+    cdr: QueuedCdr | None = None
 
 
 class PartnerAdmin:
     """Its methods raise `ProblemError`. `resync` sends a partner all that is ours, and fetches all that is theirs."""
 
     def __init__(
-        self, partners: Partners, pushes: Pushes, resync: Callable[[Partner], Awaitable[object]], read_owed: ReadOwed
+        self,
+        partners: Partners,
+        pushes: Pushes,
+        resync: Callable[[Partner], Awaitable[object]],
+        read_owed: ReadOwed,
+        read_cdrs: ReadCdrs | None = None,
     ) -> None:
         self._partners = partners
         self._db = partners.db
@@ -94,7 +112,7 @@ class PartnerAdmin:
         self._outbox = pushes.outbox
         self._handshakes = Handshakes(partners)
         self._resync = resync
-        self._read_owed = read_owed
+        self._read_owed, self._read_cdrs = read_owed, read_cdrs
         self._resyncing: set[str] = set()
 
     async def page(self, paging: PageRequest) -> Page[PartnerView]:
@@ -167,7 +185,8 @@ class PartnerAdmin:
         to = destination((await self._row(partner_id)).id)
         (after,) = paging.after(int) or (0,)
         found = await self._outbox.messages(to, refused=refused, after=after, limit=paging.limit + 1)
-        return paging.page(found, lambda message: message.id, _queued)
+        cdrs = await self._read_cdrs(found) if self._read_cdrs else {}
+        return paging.page(found, lambda message: message.id, lambda message: _queued(message, cdrs.get(message.id)))
 
     async def replay(self, partner_id: str, ids: Collection[int] | None = None) -> int:
         """Queue refused messages again, and try those that wait at once, whatever wait the partner has asked for."""
@@ -239,5 +258,5 @@ class PartnerAdmin:
         )
 
 
-def _queued(message: Message) -> QueuedMessage:
-    return QueuedMessage.model_validate(message, from_attributes=True)
+def _queued(message: Message, cdr: QueuedCdr | None) -> QueuedMessage:
+    return QueuedMessage.model_validate(message, from_attributes=True).model_copy(update={"cdr": cdr})

@@ -105,9 +105,8 @@ def partner_commands(connect: Callable[[Path | None], "ApiClient"]) -> typer.Typ
         """List what waits for a partner, and what it has refused."""
         with connect(config) as api:
             messages = api.items(_url(partner) + "/outbox", limit=limit, refused=refused)
-            print_table(
-                messages, ["id", "kind", "topic", "created_at", "attempts", "refused", "error"], as_json=as_json
-            )
+            columns = ["id", "kind", "topic", "created_at", "attempts", "refused", "error"]
+            print_table(messages, [*columns, "cdr.session", "cdr.incl_vat"], as_json=as_json)
 
     @app.command()
     def replay(partner: Party, ids: Ids = None, config: ConfigOption = None) -> None:

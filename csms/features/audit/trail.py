@@ -23,7 +23,9 @@ class AuditEntry(BaseModel):
     action: str = Field(examples=["PUT /tokens/{uid}", "sign-in"])
     target: str | None = Field(description="What was acted on", examples=["tokens/04A1B2C3"])
     outcome: Result
-    detail: dict[str, Any] = Field(description="What was sent, without secrets or personal data, and in `answer` what else it made")
+    detail: dict[str, Any] = Field(
+        description="What was sent, without secrets or personal data, and in `answer` what else it made"
+    )
     address: str | None
 
 

@@ -9,10 +9,12 @@ from pydantic import Field
 from sqlalchemy import select
 
 from chassis.database import Database
+from chassis.masking import mask
 from chassis.web import Page, Paging, ProblemError, create_router
 from csms.api.access import SUPPORT
 from csms.api.station_ids import StationIdFilter
 from csms.api.values import TextPath, View, found
+from csms.features.audit import note
 from csms.features.firmware import tables
 from csms.features.firmware.serving import download
 from csms.features.firmware.store import Files, Kind, safe_name
@@ -58,6 +60,7 @@ def routes(db: Database) -> APIRouter:
         except (Exception, asyncio.CancelledError):
             await db.write(lambda tx: files.delete(tx, id))
             raise
+        note(request, f"firmware/{id}", name=mask(file.name), sha256=file.sha256)
         return FirmwareView.model_validate(file)
 
     @router.get("/firmware")

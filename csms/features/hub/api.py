@@ -6,13 +6,14 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends
 from pydantic import BaseModel, Field
-from sqlalchemy import ColumnElement, Row, select
+from sqlalchemy import ColumnElement, Row, false, select
 
 from chassis.database import Database
 from chassis.outbox import Backlog, Outbox
 from chassis.web import Page, PageRequest, Paging, create_router
+from csms.api.sessions import CostView
 from csms.api.stored_ids import AccountFilter, TokenFilter
-from csms.api.values import Filter, Time
+from csms.api.values import Filter, Time, shown
 from csms.core.errors import ConflictError
 from csms.features.hub.balances import Balance, HubCdrView, read_balances
 from csms.features.hub.connection import HubConnection
@@ -65,14 +66,17 @@ class HubMessageView(BaseModel):
     id: int
     partner: str
     cdr: str
+    session: int | None
+    cost: CostView = Field(description="Negative in a credit")
     created_at: datetime
     attempts: int
     refused: bool
     error: str | None
 
     @classmethod
-    def of(cls, row: Row[Any]) -> "HubMessageView":
-        return cls.model_validate(row._asdict() | row.body | {"partner": row.destination.removeprefix(PREFIX)})
+    def of(cls, row: Row[Any], cdr: Row[Any]) -> "HubMessageView":
+        about = {"partner": cdr.partner, "cdr": cdr.id, "session": cdr.session_id, "cost": CostView.model_validate(cdr)}
+        return cls.model_validate(row._asdict() | about)
 
 
 class HubReplay(BaseModel):
@@ -122,7 +126,14 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
         """Visitors' CDRs that have not been delivered, oldest first."""
         query = select(tables.outbox).where(tables.outbox.c.destination.startswith(PREFIX))
         query = query if refused is None else query.where(tables.outbox.c.refused == refused)
-        return await paging.fetch(db, query, tables.outbox.c.id, item=HubMessageView.of)
+        page = await paging.fetch(db, query, tables.outbox.c.id, item=lambda row: row)
+        homes, ids = (
+            {row.destination.removeprefix(PREFIX) for row in page.items},
+            {row.body["cdr"] for row in page.items},
+        )
+        carried = select(hub_cdrs).where(_c.incoming == false(), _c.partner.in_(homes), _c.id.in_(ids))
+        cdrs = {cdr.id: cdr for cdr in await db.all(carried)}
+        return shown(page, lambda row: HubMessageView.of(row, cdrs[row.body["cdr"]]))
 
     @router.post("/replay")
     async def replay_hub_messages() -> HubReplay:

@@ -26,7 +26,7 @@ from csms.features.ocpi.delivery_api import delivery_routes
 from csms.features.ocpi.full_sync import FullSync
 from csms.features.ocpi.location_publisher import LocationPublisher
 from csms.features.ocpi.locations import LocationsModule
-from csms.features.ocpi.owed import read_owed
+from csms.features.ocpi.owed import read_owed, read_queued_cdrs
 from csms.features.ocpi.polling import Poller
 from csms.features.ocpi.remote_control import RemoteControl
 from csms.features.ocpi.reservations import PartnerReservations, ReservationSessions
@@ -110,7 +110,7 @@ async def install(
     partners.when_ended(lambda tx, id: record_with(tx, "partner ended", f"partners/{id}"))
     await partners.load(settings.emsp)
 
-    admin = PartnerAdmin(partners, pushes, full_sync.resync, partial(read_owed, db))
+    admin = PartnerAdmin(partners, pushes, full_sync.resync, partial(read_owed, db), partial(read_queued_cdrs, db))
     api.include_router(partner_routes(admin))
     api.include_router(delivery_routes(db, outbox, cdrs.deliveries))
     metrics.add(partial(partner_metrics, admin))

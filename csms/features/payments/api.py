@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from pydantic import Field
 
 from chassis.database import Database
@@ -10,6 +10,7 @@ from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.values import Money, Note, TextPath, TypedId, View, found
 from csms.core.errors import ConflictError
+from csms.features import audit
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.displays import Displays
@@ -73,12 +74,13 @@ def payment_routes(
         )
 
     @router.post("/payments/{id}/refunds", status_code=202, openapi_extra=SUPPORT)
-    async def refund_payment(id: TextPath, body: RefundBody, caller: CallerOf) -> PaymentDetail:
+    async def refund_payment(request: Request, id: TextPath, body: RefundBody, caller: CallerOf) -> PaymentDetail:
         """The refund is stored at once, and sent to the provider until it answers."""
         payment = await read(id)
         if processor is None:
             raise ConflictError("The settings name no payment provider.")
-        await processor.refunds.request(payment, body.amount, caller.name, body.note, body.key, body.manual)
+        refund = await processor.refunds.request(payment, body.amount, caller.name, body.note, body.key, body.manual)
+        audit.note(request, f"payments/{payment.id}", refund=refund.id, amount=str(refund.amount), manual=body.manual)
         return await get_payment(id)
 
     @router.post("/payments/{id}/stop", status_code=202, openapi_extra=SUPPORT)

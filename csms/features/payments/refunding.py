@@ -40,8 +40,9 @@ class RefundProcessor:
 
     async def request(
         self, payment: Payment, amount: Decimal | None, by: str, note: str | None, key: str | None, manual: bool
-    ) -> None:
+    ) -> Refund:
         """Pay back `amount`, or all that is left. A `manual` refund is only recorded."""
+        made: list[Refund] = []
 
         def add(current: Payment, earlier: list[Refund]) -> list[Refund]:
             if same := next((each for each in earlier if each.key == key), None):
@@ -49,14 +50,17 @@ class RefundProcessor:
                     raise ConflictError(
                         f"{same.by} has refunded another amount under this key. Look at the refunds first."
                     )
+                made.append(same)
                 return earlier
             if current.provider != self._provider.name and not manual:
                 raise ConflictError(f"This was paid through {current.provider}, which is no longer the provider.")
             _check(current, amount, earlier)
             refund = rules.new_refund(current, amount or current.refundable, by, note, key, now())
+            made.append(refund)
             return [*earlier, replace(refund, manual=True, status=RefundStatus.SENT) if manual else refund]
 
         await self._store.change_refunds(payment, add)
+        return made[-1]
 
     async def send(self, payment: Payment, id: str) -> None:
         """Read first: a try whose answer was lost, or was an error, may have made the refund."""

@@ -16,7 +16,7 @@ async def test_changes_and_refusals_are_audited_without_secrets(csms):
     entries = await csms.items("/audit?actor=key desk")
     assert [(each["action"], each["target"], each["outcome"], each["detail"]) for each in entries] == [
         ("PUT /stations/{id}", "stations/VID:<mac>", "refused", {}),
-        ("POST /vehicles", "vehicles", "done", {"mac": "…"}),
+        ("POST /vehicles", f"vehicles/{csms.local_vid(car)}", "done", {"mac": "…"}),
         ("PUT /tokens/{uid}", "tokens/04AB", "done", {"status": "blocked", "label": "…"}),
     ]
     [entry] = await csms.items("/audit?target=stations/S2")
