@@ -4,6 +4,7 @@ import os
 import secrets
 from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import asyncpg
 import pytest
@@ -14,7 +15,9 @@ from hypothesis import HealthCheck, settings
 
 from chassis.database import Database
 from csms.assembly import MIGRATIONS
+from tests.support.browser import chromium
 from tests.support.csms import Csms
+from tests.support.desk import sign_in
 from tests.support.quick_start import share_compiled_sql, share_templates, share_validators
 from tests.support.servers import POSTGRES, require_server
 
@@ -130,3 +133,13 @@ async def shared_csms(tmp_path_factory, csms_template):
     folder = tmp_path_factory.mktemp("csms")
     async with _database(DATABASE, folder, csms_template) as url, Csms(folder, url) as server:
         yield server
+
+
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def desk(tmp_path_factory):
+    """A server and a browser for a whole file, as with `shared_csms`, and an admin's page."""
+    async with (
+        Csms(tmp_path_factory.mktemp("console"), ocpp={"unknown_stations": "pending"}) as csms,
+        chromium() as browser,
+    ):
+        yield SimpleNamespace(csms=csms, browser=browser, page=await sign_in(csms, browser))

@@ -2,7 +2,7 @@
 
 from chassis.web.app import create_app, create_templates
 from chassis.web.auth import bearer
-from chassis.web.bodies import JsonBody, RequestModel, create_router, parse_json
+from chassis.web.bodies import JsonBody, RequestModel, create_router, matching, optional_fields, parse_json
 from chassis.web.middleware import allow_body, word_refusals
 from chassis.web.paging import Page, PageRequest, Paging
 from chassis.web.problems import Problem, ProblemError, problem
@@ -21,6 +21,8 @@ __all__ = [
     "create_app",
     "create_router",
     "create_templates",
+    "matching",
+    "optional_fields",
     "parse_json",
     "problem",
     "serve",

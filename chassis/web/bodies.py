@@ -3,16 +3,20 @@
 import json
 import re
 from collections.abc import Callable, Coroutine
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import accumulate
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Request, Response
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic_core import CoreSchema, core_schema
 
 from chassis.json_keys import RepeatedKeyError, unique_keys
 from chassis.web.problems import ProblemError
 from chassis.web.segments import SegmentRoute
+
+M = TypeVar("M", bound=BaseModel)
 
 MAX_DEPTH = 32
 # Real bodies take more than ten bytes for each value.
@@ -30,6 +34,37 @@ class RequestModel(BaseModel):
     """A request body. A misspelt field is an error, since ignoring it would lose what the caller meant."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True, allow_inf_nan=False)
+
+
+def optional_fields(model: type[M]) -> type[M]:
+    """Let a request leave out any field of the model, as one for PATCH does. Read its `model_fields_set`."""
+    for field in model.model_fields.values():
+        if field.is_required():
+            field.default = None
+    model.model_rebuild(force=True)
+    return model
+
+
+@dataclass(frozen=True)
+class _Matching:
+    pattern: str
+    hint: str
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_after_validator_function(self._check, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return handler(schema) | {"pattern": self.pattern}
+
+    def _check(self, text: str) -> str:
+        if not re.fullmatch(self.pattern, text):
+            raise ValueError(self.hint)
+        return text
+
+
+def matching(pattern: str, hint: str) -> object:
+    """Annotate a text with its pattern, and with what to tell somebody whose text does not fit."""
+    return _Matching(pattern, hint)
 
 
 def check_json(raw: bytes) -> None:

@@ -16,6 +16,7 @@ from chassis.masking import mask
 
 MEDIA_TYPE = "application/problem+json"
 _MAX_FIELDS = 20
+_LIMITS = ("gt", "ge", "lt", "le", "min_length", "max_length")
 
 log = structlog.get_logger()
 
@@ -69,8 +70,10 @@ def answer_errors(app: FastAPI) -> None:
 
 
 def _field_error(error: Mapping[str, Any]) -> dict[str, str]:
+    """`code` and `limit` let a client word the error itself."""
     field = ".".join(str(part)[:64] for part in error["loc"][1:] or error["loc"])
     # Pydantic's own text for a wrong tag quotes it.
     plain = {"extra_forbidden": "Unknown field", "union_tag_invalid": "Unknown kind"}
     detail = plain.get(error["type"], error["msg"].removeprefix("Value error, "))
-    return {"field": mask(field), "detail": mask(detail)}
+    limits = {"limit": str(value) for name, value in error.get("ctx", {}).items() if name in _LIMITS}
+    return {"field": mask(field), "in": error["loc"][0], "code": error["type"], "detail": mask(detail)} | limits

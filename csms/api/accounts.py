@@ -1,13 +1,15 @@
 """The accounts of the operator's own customers."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter
 from pydantic import AfterValidator
 
-from chassis.database import Database
+from chassis.database import Database, Tx
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
+from csms.api.conditions import Conditional
 from csms.api.stored_ids import AccountPath, Ids
 from csms.api.values import Filter, Name, Note, TextPath, found, without_address
 from csms.core.customers import Account
@@ -30,19 +32,47 @@ def routes(db: Database, accounts: Accounts) -> APIRouter:
     async def list_accounts(paging: Paging, ids: Ids, text: Filter = None) -> Page[Account]:
         return await accounts.page(paging, text, text and ids.name(text))
 
+    async def checked(tx: Tx, id: str, condition: Conditional) -> Account | None:
+        await tx.lock(f"account:{id}")
+        account = await accounts.read(tx, id)
+        condition.check(account, "account")
+        return account
+
     @router.get("/{id}")
-    async def get_account(id: AccountPath) -> Account:
-        return found(await accounts.get(id), "account")
+    async def get_account(id: AccountPath, condition: Conditional) -> Account:
+        condition.tag(account := found(await accounts.get(id), "account"))
+        return account
 
     @router.put("/{id}", openapi_extra=SUPPORT)
     async def put_account(
-        id: Annotated[TextPath, AfterValidator(without_address)], ids: Ids, body: AccountBody
+        id: Annotated[TextPath, AfterValidator(without_address)], ids: Ids, body: AccountBody, condition: Conditional
     ) -> Account:
         """The id of an account that was erased or removed is refused while any record names it."""
-        return await db.write(lambda tx: accounts.put(tx, Account(ids.name(id), **body.model_dump())))
+
+        async def put(tx: Tx) -> Account:
+            await checked(tx, ids.name(id), condition)
+            return await accounts.put(tx, Account(ids.name(id), **body.model_dump()))
+
+        condition.tag(account := await db.write(put))
+        return account
+
+    @router.patch("/{id}", openapi_extra=SUPPORT)
+    async def change_account(id: AccountPath, body: AccountBody, condition: Conditional) -> Account:
+        """Change the fields that are given."""
+
+        async def change(tx: Tx) -> Account:
+            before = found(await checked(tx, id, condition), "account")
+            return await accounts.put(tx, replace(before, **body.model_dump(exclude_unset=True)))
+
+        condition.tag(account := await db.write(change))
+        return account
 
     @router.delete("/{id}", status_code=204)
-    async def delete_account(id: AccountPath) -> None:
-        await db.write(lambda tx: accounts.delete(tx, id))
+    async def delete_account(id: AccountPath, condition: Conditional) -> None:
+        async def delete(tx: Tx) -> None:
+            await checked(tx, id, condition)
+            await accounts.delete(tx, id)
+
+        await db.write(delete)
 
     return router

@@ -70,6 +70,12 @@ def _complete(operation: dict[str, Any], path: str, method: str) -> None:
         refusals["401"] = "The key is missing or wrong"
         if (role := operation.setdefault("x-role", default_role(method.upper()).value)) != Role.READ_ONLY:
             refusals["403"] = f"The key's role is less than {role}"
+    if "if-match" in (parameter["name"] for parameter in operation.get("parameters", ())):
+        if method == "get":
+            operation["parameters"] = [each for each in operation["parameters"] if each["in"] != "header"]
+            responses["200"]["headers"] = {"ETag": {"description": "Its version", "schema": {"type": "string"}}}
+        else:
+            refusals["412"] = "The thing is not as `If-Match` or `If-None-Match` says"
     for parameter in operation.get("parameters", ()):
         name = parameter["name"]
         if parameter["in"] == "path":

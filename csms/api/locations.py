@@ -1,6 +1,7 @@
 """Locations."""
 
-from dataclasses import asdict
+from collections.abc import Iterable
+from dataclasses import asdict, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Any, Literal
@@ -8,9 +9,10 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter
 from pydantic import AfterValidator, Field, field_validator
 
-from chassis.database import Database
+from chassis.database import Database, Tx
 from chassis.masking import mask_typed
-from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web import Page, Paging, RequestModel, create_router, matching, optional_fields
+from csms.api.conditions import Conditional
 from csms.api.values import IdPath, Name, NewIdPath, Number, View, found, shown, text
 from csms.api.zones import find_zone
 from csms.core.stations import Location
@@ -34,7 +36,9 @@ class LocationBody(RequestModel):
     city: Annotated[str, text(45), AfterValidator(mask_typed)]
     postal_code: Annotated[str, text(10)] | None = None
     state: Annotated[str, text(20), AfterValidator(mask_typed)] | None = None
-    country: str = Field(pattern=r"^[A-Za-z]{3}$", description="ISO 3166-1 alpha-3", examples=["NLD"])
+    country: Annotated[str, matching(r"^[A-Za-z]{3}$", "Write three letters, such as NLD")] = Field(
+        description="ISO 3166-1 alpha-3", examples=["NLD"]
+    )
     coordinates: Coordinates
     time_zone: str = Field(max_length=64, examples=["Europe/Amsterdam"])
     parking_type: ParkingType | None = None
@@ -50,9 +54,19 @@ class LocationBody(RequestModel):
         return zone.key
 
     def to_location(self, id: str) -> Location:
-        fields: dict[str, Any] = self.model_dump(exclude={"coordinates"})
-        fields.update({name: f"{value:.6f}" for name, value in self.coordinates}, country=self.country.upper())
-        return Location(id, **fields)
+        return Location(id, **self.stored(type(self).model_fields))
+
+    def stored(self, names: Iterable[str]) -> dict[str, Any]:
+        """Return these fields as a `Location` has them."""
+        fields = {name: getattr(self, name) for name in names}
+        if "country" in fields:
+            fields["country"] = self.country.upper()
+        return fields | {name: f"{value:.6f}" for name, value in fields.pop("coordinates", ())}
+
+
+@optional_fields
+class LocationChanges(LocationBody):
+    """Only the fields that are given change."""
 
 
 class LocationView(View):
@@ -84,16 +98,42 @@ def routes(db: Database, locations: Locations) -> APIRouter:
     async def list_locations(paging: Paging) -> Page[LocationView]:
         return shown(await locations.page(paging), LocationView.of)
 
+    async def checked(tx: Tx, id: str, condition: Conditional) -> Location | None:
+        await tx.lock(f"location:{id}")
+        location = await locations.read(tx, id)
+        condition.check(location, "location")
+        return location
+
+    def tagged(location: Location, condition: Conditional) -> LocationView:
+        condition.tag(location)
+        return LocationView.of(location)
+
     @router.get("/{id}")
-    async def get_location(id: IdPath) -> LocationView:
-        return LocationView.of(found(await locations.get(id), "location"))
+    async def get_location(id: IdPath, condition: Conditional) -> LocationView:
+        return tagged(found(await locations.read(db, id), "location"), condition)
 
     @router.put("/{id}")
-    async def put_location(id: NewIdPath, body: LocationBody) -> LocationView:
-        return LocationView.of(await db.write(lambda tx: locations.put(tx, body.to_location(id))))
+    async def put_location(id: NewIdPath, body: LocationBody, condition: Conditional) -> LocationView:
+        async def put(tx: Tx) -> Location:
+            await checked(tx, id, condition)
+            return await locations.put(tx, body.to_location(id))
+
+        return tagged(await db.write(put), condition)
+
+    @router.patch("/{id}")
+    async def change_location(id: IdPath, body: LocationChanges, condition: Conditional) -> LocationView:
+        async def change(tx: Tx) -> Location:
+            before = found(await checked(tx, id, condition), "location")
+            return await locations.put(tx, replace(before, **body.stored(body.model_fields_set)))
+
+        return tagged(await db.write(change), condition)
 
     @router.delete("/{id}", status_code=204)
-    async def delete_location(id: IdPath) -> None:
-        await db.write(lambda tx: locations.delete(tx, id))
+    async def delete_location(id: IdPath, condition: Conditional) -> None:
+        async def delete(tx: Tx) -> None:
+            await checked(tx, id, condition)
+            await locations.delete(tx, id)
+
+        await db.write(delete)
 
     return router

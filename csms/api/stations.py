@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Request
 from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validator
 
-from chassis.database import Database
+from chassis.database import Database, Tx
 from chassis.masking import mask_typed
-from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web import Page, Paging, RequestModel, create_router, matching
+from csms.api.conditions import Conditional
 from csms.api.sessions import SampleView
 from csms.api.stored_ids import GroupFilter, Ids
 from csms.api.values import Filter, Id, Priority, TextPath, View, found, shown, text, without_address, without_vid
@@ -25,6 +26,8 @@ from csms.store.stations import StationFilter, Stations
 from csms.store.traces import Message, Repair, Traces
 
 _ARRIVAL_SECONDS = 2
+_PLUG = matching(r"^([A-Z0-9_]{2,32}|IEC_60309_2_(single|three)_[0-9]{2})$", "Expected a plug type of OCPI's")
+_EVSE_ID = matching(r"^[!-~]{1,48}$", "Write up to 48 characters with no spaces or accents, such as NL*CPO*E1*1")
 
 
 class ConnectorBody(RequestModel):
@@ -33,7 +36,7 @@ class ConnectorBody(RequestModel):
     model_config = ConfigDict(from_attributes=True)
 
     id: int = Field(ge=1, le=16)
-    standard: str = Field(pattern=r"^([A-Z0-9_]{2,32}|IEC_60309_2_(single|three)_[0-9]{2})$", examples=["IEC_62196_T2"])
+    standard: Annotated[str, _PLUG] = Field(examples=["IEC_62196_T2"])
     format: Literal["SOCKET", "CABLE"]
     power_type: Literal["AC_1_PHASE", "AC_2_PHASE", "AC_2_PHASE_SPLIT", "AC_3_PHASE", "DC"]
     max_voltage: int = Field(ge=1, le=5000)
@@ -45,7 +48,7 @@ class EvseBody(RequestModel):
     model_config = ConfigDict(from_attributes=True)
 
     id: int = Field(ge=1, le=MAX_EVSES)
-    evse_id: Annotated[str, Field(pattern=r"^[!-~]{1,48}$"), AfterValidator(without_vid)] | None = Field(
+    evse_id: Annotated[str, _EVSE_ID, AfterValidator(without_vid)] | None = Field(
         default=None, examples=["NL*CPO*E1*1"]
     )
     connectors: list[ConnectorBody] = Field(default_factory=list, max_length=16)
@@ -147,7 +150,7 @@ class ReadingView(View):
 
 def _apart(things: list[Any]) -> list[Any]:
     if len({thing.id for thing in things}) < len(things):
-        raise ValueError("Two have the same id")
+        raise ValueError("Two have the same number")
     return things
 
 
@@ -188,6 +191,22 @@ def routes(
         await links.flush()
         return found(await stations.get(id), "station")
 
+    async def check(tx: Tx, id: str, condition: Conditional) -> None:
+        station = await stations.locked(tx, id)
+        condition.check(station and station.setup, "station")
+
+    async def set_up(
+        id: str, body: StationBody, ids: StoredIds, condition: Conditional, *, whole: bool
+    ) -> StationDetail:
+        async def store(tx: Tx) -> Station:
+            await check(tx, id, condition)
+            change = partial(body.applied, id=id, ids=ids, passwords=passwords, whole=whole)
+            return await stations.set_up(tx, id, change, admit=whole)
+
+        station = await db.write(store)
+        condition.tag(station.setup)
+        return await detail(station)
+
     @router.get("")
     async def list_stations(
         paging: Paging,
@@ -204,28 +223,34 @@ def routes(
         return Page(items=items, next=page.next)
 
     @router.get("/{id}")
-    async def get_station(id: TextPath) -> StationDetail:
+    async def get_station(id: TextPath, condition: Conditional) -> StationDetail:
         station = await existing(id)
-        return await detail(station if station.online else await links.station(id, _ARRIVAL_SECONDS) or station)
+        if not station.online:
+            station = await links.station(id, _ARRIVAL_SECONDS) or station
+        condition.tag(station.setup)
+        return await detail(station)
 
     @router.put("/{id}")
     async def put_station(
-        id: Annotated[TextPath, AfterValidator(without_vid)], body: StationBody, ids: Ids
+        id: Annotated[TextPath, AfterValidator(without_vid)], body: StationBody, ids: Ids, condition: Conditional
     ) -> StationDetail:
         """Create a station or replace its setup. This admits a pending one, unless it still needs a password."""
-        change = partial(body.applied, id=id, ids=ids, passwords=passwords, whole=True)
-        return await detail(await db.write(lambda tx: stations.set_up(tx, id, change)))
+        return await set_up(id, body, ids, condition, whole=True)
 
     @router.patch("/{id}")
-    async def change_station(id: TextPath, body: StationBody, ids: Ids) -> StationDetail:
+    async def change_station(id: TextPath, body: StationBody, ids: Ids, condition: Conditional) -> StationDetail:
         """Change the fields that are given."""
-        change = partial(body.applied, id=id, ids=ids, passwords=passwords, whole=False)
-        return await detail(await db.write(lambda tx: stations.set_up(tx, id, change, admit=False)))
+        return await set_up(id, body, ids, condition, whole=False)
 
     @router.delete("/{id}", status_code=204)
-    async def delete_station(id: TextPath, request: Request) -> None:
+    async def delete_station(id: TextPath, request: Request, condition: Conditional) -> None:
         """Forget a station. Its sessions and CDRs stay."""
-        await db.write(lambda tx: stations.delete(tx, id, request.state.typed_station_id))
+
+        async def delete(tx: Tx) -> None:
+            await check(tx, id, condition)
+            await stations.delete(tx, id, request.state.typed_station_id)
+
+        await db.write(delete)
 
     @router.get("/{id}/messages")
     async def list_messages(id: TextPath, paging: Paging) -> Page[Message]:

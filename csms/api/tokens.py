@@ -11,6 +11,7 @@ from chassis.database import Database, Tx
 from chassis.masking import names_address
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
+from csms.api.conditions import Conditional
 from csms.api.stored_ids import AccountFilter
 from csms.api.values import (
     Filter,
@@ -28,12 +29,12 @@ from csms.api.values import (
     without_address,
 )
 from csms.core.customers import Card, CardStatus
-from csms.core.errors import InvalidError
+from csms.core.errors import InvalidFieldError
 from csms.core.stored_ids import StoredIds
 from csms.core.tokens import TokenKind, TokenReader
 from csms.store.cards import CardStore
 
-_NO_CARD = "The uid is empty or names a vehicle. Enrol a vehicle by its MAC, under /vehicles."
+_NO_CARD = "This is empty or names a vehicle. Enrol a vehicle by its MAC, among the vehicles."
 
 
 class TokenBody(RequestModel):
@@ -55,7 +56,7 @@ class TokenBody(RequestModel):
     def to_card(self, uid: str, reader: TokenReader, ids: StoredIds) -> Card:
         token = reader.read(uid, TokenKind.CARD)
         if token.kind is not TokenKind.CARD:
-            raise InvalidError(_NO_CARD)
+            raise InvalidFieldError("uid", _NO_CARD)
         plain = self.model_dump(exclude={"locations", "limits"})
         plain |= {"account": self.account and ids.name(self.account), "group": self.group and ids.group(self.group)}
         return Card(ids.card(token.uid), locations=tuple(self.locations), limits=self.limits.to_limits(), **plain)
@@ -87,35 +88,53 @@ def routes(db: Database, cards: CardStore, tokens: TokenReader) -> APIRouter:
     ) -> Page[TokenView]:
         return shown(await cards.page(paging, account, status, text), TokenView.model_validate)
 
+    async def checked(tx: Tx, uid: str, condition: Conditional) -> Card | None:
+        await tx.lock(f"card:{uid}")
+        card = (await cards.read(tx, [uid])).get(uid)
+        condition.check(card, "card")
+        return card
+
+    def tagged(card: Card, condition: Conditional) -> TokenView:
+        condition.tag(card)
+        return TokenView.model_validate(card)
+
     @router.get("/{uid}")
-    async def get_token(uid: TextPath) -> TokenView:
-        return TokenView.model_validate(found(await cards.get(uid), "token"))
+    async def get_token(uid: TextPath, condition: Conditional) -> TokenView:
+        return tagged(found(await cards.get(uid), "token"), condition)
 
     @router.put("/{uid}", openapi_extra=SUPPORT)
-    async def put_token(uid: TextPath, body: TokenBody) -> TokenView:
+    async def put_token(uid: TextPath, body: TokenBody, condition: Conditional) -> TokenView:
         """Letter case is ignored, and so are colons, hyphens, dots and spaces between the bytes of a UID.
 
         Six bytes, padded or not, are kept only as their local VID.
         """
         card = body.to_card(uid, tokens, cards.ids)
         if names_address(card.uid):
-            raise InvalidError(_NO_CARD)
-        return TokenView.model_validate((await db.write(lambda tx: cards.put(tx, card)))[0])
+            raise InvalidFieldError("uid", _NO_CARD)
+
+        async def put(tx: Tx) -> list[Card]:
+            await checked(tx, card.uid, condition)
+            return await cards.put(tx, card)
+
+        return tagged((await db.write(put))[0], condition)
 
     @router.patch("/{uid}", openapi_extra=SUPPORT)
-    async def change_token(uid: TextPath, body: TokenBody) -> TokenView:
+    async def change_token(uid: TextPath, body: TokenBody, condition: Conditional) -> TokenView:
         """Change the fields that are given."""
         given = body.to_card(uid, tokens, cards.ids)
 
         async def change(tx: Tx) -> list[Card]:
-            await tx.lock(f"card:{given.uid}")
-            card = found((await cards.read(tx, [given.uid])).get(given.uid), "token")
+            card = found(await checked(tx, given.uid, condition), "token")
             return await cards.put(tx, replace(card, **{name: getattr(given, name) for name in body.model_fields_set}))
 
-        return TokenView.model_validate((await db.write(change))[0])
+        return tagged((await db.write(change))[0], condition)
 
     @router.delete("/{uid}", status_code=204, openapi_extra=SUPPORT)
-    async def delete_token(uid: TextPath) -> None:
-        await db.write(lambda tx: cards.delete(tx, cards.ids.card(uid)))
+    async def delete_token(uid: TextPath, condition: Conditional) -> None:
+        async def delete(tx: Tx) -> None:
+            await checked(tx, cards.ids.card(uid), condition)
+            await cards.delete(tx, cards.ids.card(uid))
+
+        await db.write(delete)
 
     return router

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializ
 
 from chassis.masking import mask_typed, names_address
 from chassis.money import format_amount
-from chassis.web import Page, RequestModel
+from chassis.web import Page, RequestModel, matching
 from csms.core.authorization import Limits
 from csms.core.errors import NotFoundError
 
@@ -19,7 +19,10 @@ U = TypeVar("U")
 
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 # OCPI's ids are printable ASCII, and go into URLs.
-_ID = r"^[A-Za-z0-9*_+=:@~-][A-Za-z0-9*_+=:@~. -]*$"
+_ID = matching(
+    r"^[A-Za-z0-9*_+=:@~-][A-Za-z0-9*_+=:@~. -]*$",
+    "Use the letters A to Z, digits, spaces and the signs * _ + = : @ ~ . - and do not start with a dot or a space",
+)
 NO_ADDRESS = "may be a vehicle's address, which is never stored; choose another, or enrol the car as a vehicle"
 
 
@@ -48,9 +51,9 @@ def text(most: int) -> StringConstraints:
 Name = Annotated[str, text(255), AfterValidator(mask_typed)]
 Note = Annotated[str, StringConstraints(max_length=2000), AfterValidator(mask_typed)]
 TypedId = Annotated[str, text(255), AfterValidator(without_address)]
-Id = Annotated[str, StringConstraints(max_length=36, pattern=_ID)]
+Id = Annotated[str, StringConstraints(max_length=36), _ID]
 NewId = Annotated[Id, AfterValidator(without_vid)]
-IdPath = Annotated[str, Path(max_length=36, pattern=_ID)]
+IdPath = Annotated[str, Path(max_length=36), _ID]
 NewIdPath = Annotated[IdPath, AfterValidator(without_vid)]
 TextPath = Annotated[str, Path(max_length=255, pattern=_PRINTABLE)]
 NumberPath = Annotated[int, Path(ge=1, lt=2**63)]

@@ -3,16 +3,17 @@
 from datetime import datetime
 
 from fastapi import APIRouter
-from pydantic import Field, SecretStr
+from pydantic import Field, SecretStr, computed_field
 
-from chassis.database import Database
+from chassis.database import Database, Tx
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
+from csms.api.conditions import Conditional, etag
 from csms.api.stored_ids import AccountFilter, Ids
 from csms.api.values import Name, TextPath, TypedId, View, found, shown
 from csms.core.autocharge.authorizer import Autocharge
-from csms.core.customers import VehicleMark, VehicleStatus
-from csms.core.errors import InvalidError
+from csms.core.customers import Vehicle, VehicleMark, VehicleStatus
+from csms.core.errors import InvalidFieldError
 from csms.core.tokens import TokenKind, TokenReader
 from csms.store.vehicles import Vehicles
 
@@ -41,6 +42,15 @@ class VehicleView(View):
     granted_at: datetime | None
     updated_at: datetime | None
 
+    @computed_field(description="Its version, for If-Match")  # type: ignore[prop-decorator]
+    @property
+    def etag(self) -> str:
+        return etag(_state(self))
+
+
+def _state(vehicle: Vehicle | VehicleView | None) -> object:
+    return vehicle and (vehicle.status, vehicle.account, vehicle.label)
+
 
 def routes(db: Database, vehicles: Vehicles, tokens: TokenReader, autocharge: Autocharge) -> APIRouter:
     router = create_router(prefix="/vehicles", tags=["vehicles"])
@@ -51,32 +61,55 @@ def routes(db: Database, vehicles: Vehicles, tokens: TokenReader, autocharge: Au
     ) -> Page[VehicleView]:
         return shown(await vehicles.page(paging, status, account), VehicleView.model_validate)
 
+    async def locked(tx: Tx, vid: str) -> Vehicle | None:
+        await tx.lock(f"vehicle:{vid}")
+        return await vehicles.read(tx, vid)
+
+    def tagged(vehicle: Vehicle, condition: Conditional) -> VehicleView:
+        condition.tag(_state(vehicle))
+        return VehicleView.model_validate(vehicle)
+
     @router.post("", status_code=201, openapi_extra=SUPPORT)
-    async def enrol_vehicle(body: EnrolmentBody, ids: Ids) -> VehicleView:
-        """Grant Autocharge to a vehicle whose holder has agreed to it."""
+    async def enrol_vehicle(body: EnrolmentBody, ids: Ids, condition: Conditional) -> VehicleView:
+        """Grant Autocharge to a vehicle whose holder has agreed to it. `If-None-Match: *` spares one that has it."""
         mac = tokens.read(body.mac.get_secret_value(), TokenKind.VEHICLE).mac
         if mac is None:
-            raise InvalidError("mac: Expected six or eight bytes in hex that are not a placeholder.")
+            raise InvalidFieldError("mac", "Expected six or eight bytes in hex that are not a placeholder.")
         if not autocharge.admits(mac):
-            raise InvalidError("mac: The settings autocharge.deny or autocharge.allow exclude this address.")
+            raise InvalidFieldError("mac", "The settings autocharge.deny or autocharge.allow exclude this address.")
         vid, account = vehicles.vid(mac), body.account and ids.name(body.account)
-        return VehicleView.model_validate(await db.write(lambda tx: vehicles.enrol(tx, vid, account, body.label)))
+
+        async def enrol(tx: Tx) -> Vehicle:
+            before = await locked(tx, vid)
+            condition.check(_state(before) if before and before.status is VehicleStatus.GRANTED else None, "vehicle")
+            return await vehicles.enrol(tx, vid, account, body.label)
+
+        return tagged(await db.write(enrol), condition)
 
     @router.get("/{id}")
-    async def get_vehicle(id: TextPath) -> VehicleView:
+    async def get_vehicle(id: TextPath, condition: Conditional) -> VehicleView:
         [vehicle] = await vehicles.sighted([found(await vehicles.get(id), "vehicle")])
-        return VehicleView.model_validate(vehicle)
+        return tagged(vehicle, condition)
 
     @router.patch("/{id}", openapi_extra=SUPPORT)
-    async def decide_on_vehicle(id: TextPath, body: ConsentBody, ids: Ids) -> VehicleView:
+    async def decide_on_vehicle(id: TextPath, body: ConsentBody, ids: Ids, condition: Conditional) -> VehicleView:
         """Record the driver's decision."""
         account = body.account and ids.name(body.account)
-        vehicle = await db.write(lambda tx: vehicles.decide(tx, id, body.status, account, body.label))
-        return VehicleView.model_validate(vehicle)
 
-    @router.delete("/{id}", status_code=204, openapi_extra=SUPPORT)
-    async def erase_vehicle(id: TextPath) -> None:
+        async def decide(tx: Tx) -> Vehicle:
+            condition.check(_state(await locked(tx, id)), "vehicle")
+            return await vehicles.decide(tx, id, body.status, account, body.label)
+
+        return tagged(await db.write(decide), condition)
+
+    @router.delete("/{id}", status_code=204)
+    async def erase_vehicle(id: TextPath, condition: Conditional) -> None:
         """Forget a vehicle and the decisions about it. Its sessions stay, as billing records."""
-        await db.write(lambda tx: vehicles.erase(tx, id))
+
+        async def erase(tx: Tx) -> None:
+            condition.check(_state(await locked(tx, id)), "vehicle")
+            await vehicles.erase(tx, id)
+
+        await db.write(erase)
 
     return router

@@ -42,10 +42,12 @@ class ApiClient:
 
     async def find(self, *segments: object, **query: object) -> Any:
         """Return None for what does not exist, such as a route of a feature that is not set up."""
-        return await self._found(url(*segments, **query))
-
-    async def exists(self, target: str) -> bool:
-        return await self._found(target) is not None
+        try:
+            return await self.get(*segments, **query)
+        except ProblemError as error:
+            if error.status != 404:
+                raise
+            return None
 
     async def page(self, *segments: object, **query: object) -> Any:
         """Return the part of a list that the page's own `cursor` names."""
@@ -58,8 +60,8 @@ class ApiClient:
         found = await self.find(*segments, limit=limit, **query)
         return list(found["items"]) if found else []
 
-    async def send(self, method: str, target: str, body: Any = None) -> Any:
-        """`body` is a JSON value, or a file."""
+    async def send(self, method: str, target: str, body: Any = None, conditions: dict[str, str] | None = None) -> Any:
+        """`body` is a JSON value, or a file. `conditions` are headers. An answer's version is its `etag`."""
         if isinstance(body, UploadFile):
             headers = {"content-type": "application/octet-stream", "content-length": str(body.size)}
         else:
@@ -80,24 +82,18 @@ class ApiClient:
         async def keep(message: Message) -> None:
             sent.append(message)
 
-        await self._request.app(self._scope(method, target, headers), receive, keep)
+        await self._request.app(self._scope(method, target, headers | (conditions or {})), receive, keep)
         status, text = sent[0]["status"], b"".join(message.get("body", b"") for message in sent)
         answer: Any = orjson.loads(text or b"null")
         if status >= 400:
             raise ProblemError(status, answer["detail"], errors=answer.get("errors", []))
+        if method == "GET" and (version := dict(sent[0]["headers"]).get(b"etag")):
+            answer["etag"] = version.decode()
         return answer
 
     def download(self, target: str) -> Response:
         """Return a response that streams the API's own."""
         return _ProxyResponse(self._request.app, self._scope("GET", target, {}))
-
-    async def _found(self, target: str) -> Any:
-        try:
-            return await self.send("GET", target)
-        except ProblemError as error:
-            if error.status != 404:
-                raise
-            return None
 
     def _scope(self, method: str, target: str, headers: dict[str, str]) -> Scope:
         outer = self._request.scope

@@ -82,6 +82,11 @@ _KINDS: dict[str, Callable[[str], Any]] = {
 }
 
 
+def property_of(name: str) -> str:
+    """Return the document's property that a field is a part of."""
+    return re.split("[.:]", name)[0]
+
+
 def document(fields: Iterable[tuple[str, str]], zone: tzinfo) -> dict[str, Any]:
     """Return the document, or refuse the first field that cannot be read. Of a repeated name, the last counts."""
     kinds = _KINDS | {"time": lambda text: moment(text, zone)}
@@ -91,14 +96,19 @@ def document(fields: Iterable[tuple[str, str]], zone: tzinfo) -> dict[str, Any]:
         text = sent if kind == "secret" else sent.strip()
         if kind.startswith("at:"):
             root[path] = {kind.removeprefix("at:"): text}
-        if name.startswith("_") or kind.startswith("at:") or not text:
+        blank = not kind and sent.isspace() and "\n" not in sent
+        if name.startswith("_") or kind.startswith("at:") or not (text or blank):
             continue
         try:
+            if blank:
+                raise ValueError("This holds only spaces")
             if kind not in kinds:
                 raise ValueError("Unknown kind of field")
             _place(root, path.split("."), kinds[kind](text), append=kind == "each")
         except ValueError as error:
-            raise ProblemError(422, f"{path}: {error}.", errors=[{"field": path, "detail": str(error)}]) from None
+            raise ProblemError(
+                422, f"{path}: {error}.", errors=[{"field": path, "name": name, "detail": str(error)}]
+            ) from None
     return {key: _with_lists(value) for key, value in root.items()}
 
 

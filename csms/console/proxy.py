@@ -7,7 +7,9 @@ Beside the fields of its body, a form has:
     _file            a file to send in place of JSON. The fields then go in the query
     _each            several ids. The request is sent for each, which is `{each}` in the path
     _body:ID         JSON that is added to the request for that id
-    _new             refuse if the path exists already, since a PUT would replace it
+    _new             refuse if the thing exists already, since a PUT would replace it
+    _etag            refuse if the thing is no longer this version
+    _was             send only what was changed: see edits.py. `_body` then has the values of emptied fields
     _done, _then     what to say, and where to go. `{name}` is a field `_name`, or a value of the answer
     _show            in place of these, the template in a folder answers/ that shows the answer
 """
@@ -23,6 +25,7 @@ from starlette.datastructures import UploadFile
 
 from chassis.web import ProblemError, parse_json
 from csms.commands.outcome import Outcome
+from csms.console import edits, refusals
 from csms.console.request import UPLOAD, ConsoleRequest, SignedIn
 from csms.console.routing import create_page_router
 
@@ -38,8 +41,8 @@ async def submit(request: SignedIn) -> Response:
     target = _filled(request.field("_path"), request, {"filename": getattr(file, "filename", "")}, _segment)
     if method not in ("POST", "PUT", "PATCH", "DELETE") or not target.startswith("/"):
         raise ProblemError(400, "The form names no request.")
-    if request.field("_new") and await request.api.exists(target):
-        raise ProblemError(409, f"{request.field('_id').strip()} exists already. Open it to change it.")
+    if "{id}" in request.field("_path") and not request.field("_id").strip():
+        raise ProblemError(422, "Fill this in.", errors=[{"field": "id", "code": "missing"}])
 
     if isinstance(file, UploadFile):
         query = f"{'&' if '?' in target else '?'}{urlencode(request.document())}"
@@ -47,12 +50,15 @@ async def submit(request: SignedIn) -> Response:
             answer = await request.api.send(method, target + query, file)
         except ProblemError as error:
             reword = request.console.upload_errors.get(target, str)
-            raise ProblemError(error.status, reword(error.detail)) from None
+            raise ProblemError(error.status, reword(error.detail), **error.members) from None
+    elif request.field("_was"):
+        if (answer := await _send_changes(request, target)) is None:
+            return request.done("Nothing was changed.")
     else:
         fixed = _object(request.field("_body"))
         body = None if method == "DELETE" else fixed | request.document()
         several = "{each}" in request.field("_path")
-        answer = await (_for_each(request, method, body) if several else request.api.send(method, target, body))
+        answer = await (_for_each(request, method, body) if several else _send(request, method, target, body))
 
     if template := await _answer_template(request):
         return await request.render_answer(template, answer=answer)
@@ -64,6 +70,31 @@ async def submit(request: SignedIn) -> Response:
 @router.get("/download/{path:path}")
 async def download(request: SignedIn) -> Response:
     return request.api.download(f"{request.path.removeprefix('/download')}?{urlencode(request.query)}")
+
+
+async def _send(request: ConsoleRequest, method: str, target: str, body: dict[str, Any] | None) -> Any:
+    given = {"if-match": request.field("_etag"), "if-none-match": request.field("_new") and "*"}
+    try:
+        return await request.api.send(method, target, body, {name: value for name, value in given.items() if value})
+    except ProblemError as error:
+        if error.status != 412 or not request.field("_new"):
+            raise
+        errors = [{"field": "id", "detail": error.detail}] if request.field("_id") else []
+        raise ProblemError(409, error.detail, errors=errors) from None
+
+
+async def _send_changes(request: ConsoleRequest, target: str) -> Any:
+    """Return None if there are none."""
+    was, current = _object(request.field("_was")), await request.api.send("GET", target)
+    if not all(isinstance(digests, list) and len(digests) == 2 for digests in was.values()):
+        raise ProblemError(400, "This form is damaged. Reload the page and try again.")
+    if not (names := edits.changed(was, request.fields())):
+        return None
+    empty = {name: type(value)() for name, value in current.items() if isinstance(value, list | dict)}
+    values = empty | _object(request.field("_body")) | request.document(names)
+    changes = {name: values.get(name) for name in names}
+    edits.refuse_conflicts(was, changes, current)
+    return await request.api.send("PATCH", target, changes, {"if-match": current["etag"]}) or {}
 
 
 async def _answer_template(request: ConsoleRequest) -> str | None:
@@ -88,7 +119,8 @@ async def _for_each(request: ConsoleRequest, method: str, body: dict[str, Any] |
             async with slots:
                 answer = await request.api.send(method, path, own)
         except ProblemError as error:
-            return str(error.detail)
+            worded = refusals.for_fields(error.members.get("errors", ()), list(request.form))
+            return refusals.summary(worded) or str(error.detail)
         status = (answer or {}).get("status")
         return f"It answered {status}." if status and not Outcome(status=status).accepted else None
 

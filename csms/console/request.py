@@ -3,7 +3,7 @@
 import asyncio
 import hashlib
 import re
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Container
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Any
 from urllib.parse import quote, unquote, urlencode, urlsplit
@@ -125,9 +125,13 @@ class ConsoleRequest:
         value = self.form.get(name)
         return value if isinstance(value, str) else ""
 
-    def document(self) -> dict[str, Any]:
-        texts = ((name, value) for name, value in self.form.multi_items() if isinstance(value, str))
-        return forms.document(texts, self.page_zone)
+    def fields(self) -> list[tuple[str, str]]:
+        return [(name, value) for name, value in self.form.multi_items() if isinstance(value, str)]
+
+    def document(self, only: Container[str] | None = None) -> dict[str, Any]:
+        """Return what the form's fields say, or `only` some of its properties."""
+        fields = (each for each in self.fields() if only is None or forms.property_of(each[0]) in only)
+        return forms.document(fields, self.page_zone)
 
     async def render(self, template: str, status_code: int = 200, **values: Any) -> Response:
         panels = await self._load_panels(template, values)

@@ -14,6 +14,7 @@ from chassis.errors import UserError
 from chassis.masking import mask
 from chassis.web import problem
 from chassis.web.segments import SegmentRoute, escaped_path
+from csms.console import refusals
 from csms.console.api_client import url
 from csms.console.request import ConsoleRequest
 from csms.console.shell import console_of
@@ -49,11 +50,13 @@ class _PageRoute(SegmentRoute):
 
 async def _error_response(request: Request, status: int, detail: str, members: dict[str, Any]) -> Response:
     if isinstance(signed_in := getattr(request.state, "signed_in", None), ConsoleRequest):
-        detail = signed_in.local_times(detail)
         if errors := members.get("errors"):
-            members = members | {
-                "errors": [each | {"detail": signed_in.local_times(each["detail"])} for each in errors]
-            }
+            worded = refusals.for_fields(errors, list(signed_in.form))
+            detail = refusals.summary(worded)
+            members = {"errors": [each | {"detail": signed_in.local_times(each["detail"])} for each in worded]}
+            if request.method == "GET" and errors[0].get("in") == "path":
+                status, detail = 404, "There is no such page."
+        detail = signed_in.local_times(detail)
     if "x-console" in request.headers:
         return problem(status, detail, **members)
     if status == 401:

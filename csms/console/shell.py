@@ -19,7 +19,7 @@ from chassis.settings import OperatorSettings
 from chassis.web import create_templates
 from csms.api.access import Caller, needed_role
 from csms.api.zones import Calendars
-from csms.console import formats
+from csms.console import edits, formats
 from csms.console.api_client import url
 from csms.console.assets import Assets
 from csms.core.roles import Role
@@ -125,7 +125,7 @@ class Console:
             [jinja2.PackageLoader("csms.console"), jinja2.PrefixLoader(self._folders)]
         )
         self.templates.filters.update(formats.FILTERS)
-        self.templates.globals.update(url=url, tabs=self._tabs_of)
+        self.templates.globals.update(url=url, snapshot=edits.snapshot, tabs=self._tabs_of)
 
     def add_templates(self, package: str, folder: str = "templates") -> None:
         """Make the files in a folder of `csms.features.NAME` known as NAME/FILE."""

@@ -1,17 +1,29 @@
 """Real Chromium for tests of pages. Set TEST_SCREENSHOTS to a folder to keep what `look` sees."""
 
+import asyncio
 import contextlib
+import functools
 import os
 import shutil
 from pathlib import Path
 
-from playwright.async_api import Error, async_playwright
+from playwright.async_api import Error, async_playwright, expect
 
+from benchmarks import node
 from tests.support.servers import missing
 
 PHONE = {"viewport": {"width": 375, "height": 667}, "device_scale_factor": 2, "is_mobile": True, "has_touch": True}
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 _PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
+_PRINT_AXE = 'import axe from "axe-core"; process.stdout.write(axe.source);'
+# WCAG 2.2 at level AA, and axe's own advice.
+_RUN_AXE = """async () => {
+    const values = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"];
+    const { violations } = await axe.run({ runOnly: values, resultTypes: ["violations"], preload: false });
+    return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
+}"""
+
+expect.set_options(timeout=30_000)
 
 
 class Browser:
@@ -51,8 +63,24 @@ async def chromium():
         assert browser.faults == []
 
 
+@functools.cache
+def _axe():
+    try:
+        return node.run(_PRINT_AXE, "axe-core@4.11.0")
+    except node.NodeUnavailableError as error:
+        return missing(str(error))
+
+
+async def violations(page):
+    """What axe, the accessibility checker, finds wrong with the page."""
+    if not await page.evaluate("'axe' in window"):
+        await page.evaluate(f"() => {{ {await asyncio.to_thread(_axe)} }}")
+    return await page.evaluate(_RUN_AXE)
+
+
 async def look(page, name):
-    """Check that the page needs no sideways scrolling, and keep its picture if asked to."""
+    """Check that the page needs no sideways scrolling and is accessible, and keep its picture if asked to."""
     if folder := os.environ.get("TEST_SCREENSHOTS"):
         await page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
     assert await page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], name
+    assert await violations(page) == [], name

@@ -1,14 +1,11 @@
 // Dialogs, repeated groups of fields, keys and the theme.
 
-import { preview } from "./forms.js";
+import { edited, openDialog } from "./forms.js";
 
 let added = 1000;
 
 const clicks = {
-  open({ nextElementSibling: dialog }) {
-    dialog.showModal();
-    dialog.querySelector("label > :is(input, select, textarea)")?.focus();
-  },
+  open: (button) => openDialog(button.nextElementSibling),
   close: (button) => button.closest("dialog").close(),
   add(button) {
     const template = button.previousElementSibling;
@@ -46,7 +43,7 @@ document.addEventListener("click", ({ target }) => {
   if (!button) return;
   const form = button.form;
   clicks[button.dataset.do](button);
-  if (form?.dataset.preview) preview(form);
+  if (form && button.dataset.do !== "unfold") edited(form);
 });
 
 let goingUntil = 0;

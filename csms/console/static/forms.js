@@ -1,15 +1,9 @@
 // Sends forms in the background, so that a refusal is shown beside what was typed.
 
+import { announce, clearAnswer, showAnswer, showRefusal } from "./answers.js";
 import { refresh } from "./live.js";
 
-const toast = document.querySelector(".toast");
-let fading;
-
-function announce(text) {
-  toast.textContent = text;
-  clearTimeout(fading);
-  fading = setTimeout(() => (toast.textContent = ""), 8000);
-}
+const DOUBLE_TAP_MS = 400;
 
 function post(form, url, submitter) {
   const data = new FormData(form, submitter);
@@ -20,56 +14,99 @@ function post(form, url, submitter) {
   );
 }
 
-function refuse(form, answer, { detail, errors = [] }) {
-  if (!answer) return announce(detail);
-  answer.classList.add("bad");
-  const inputs = [...form.querySelectorAll("label > [name]")];
-  const fields = errors.map(({ field }) => inputs.find(({ name }) => name.split(":")[0] === field)).filter(Boolean);
-  const labelled = (field, index) => `${field.parentElement.firstChild.textContent.trim()}: ${errors[index].detail}`;
-  answer.textContent = fields.length && fields.length === errors.length ? fields.map(labelled).join("\n") : detail;
-  for (const field of fields) field.setAttribute("aria-invalid", "true");
-  for (const fold of form.querySelectorAll("details:has([aria-invalid])")) fold.open = true;
-  fields[0]?.focus();
-  answer.scrollIntoView({ block: "nearest" });
+// A dialog's form as it was when the dialog opened, which it becomes again on closing.
+const untouched = new WeakMap();
+
+export function openDialog(dialog) {
+  const form = dialog.querySelector("form");
+  if (!form.hasAttribute("aria-busy")) {
+    forget(dialog);
+    untouched.set(dialog, dialog.querySelector("form").cloneNode(true));
+  }
+  dialog.showModal();
+  dialog.querySelector("label > :is(input, select, textarea)")?.focus();
+}
+
+function forget(dialog) {
+  if (!untouched.has(dialog)) return false;
+  dialog.querySelector("form").replaceWith(untouched.get(dialog));
+  return untouched.delete(dialog);
+}
+
+document.addEventListener("close", ({ target: dialog }) => {
+  if (!dialog.open && !dialog.querySelector("form[aria-busy]") && forget(dialog)) refresh({ force: true });
+}, true);
+
+function question(form) {
+  return form.dataset.confirm?.replace(/\{([\w.]+)\}/g, (whole, name) => {
+    if (name === "count") return form.querySelectorAll("[name=_each]:checked").length;
+    const field = [...form.querySelectorAll("label > [name]")].find((each) => each.name.split(":")[0] === name);
+    return field ? (field.selectedOptions?.[0].text ?? field.value) : whole;
+  });
+}
+
+// Returns nothing if the user declines.
+async function send(form, submitter) {
+  const asked = form.dataset.ask ? await post(form, form.dataset.ask, submitter) : { question: question(form) };
+  if (asked.detail) return asked;
+  if (asked.question && !confirm(asked.question)) return;
+  // A lone button may become its opposite, or make way for the next row's. A second tap must not meet that.
+  const settled = new Promise((done) => setTimeout(done, asked.question || form.querySelector(".answer") ? 0 : DOUBLE_TAP_MS));
+  return (await Promise.all([post(form, form.getAttribute("action"), submitter), settled]))[0];
 }
 
 async function submit(form, submitter) {
-  const answer = form.querySelector(".answer");
-  for (const field of form.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
-  answer?.classList.remove("bad");
-  answer?.replaceChildren();
+  const dialog = form.closest("dialog");
+  announce("");
+  clearAnswer(form);
   form.setAttribute("aria-busy", "true");
-  const result = await post(form, form.getAttribute("action"), submitter);
+  const result = await send(form, submitter);
+  if (result?.location) return location.assign(result.location);
   form.removeAttribute("aria-busy");
-  if (result.detail) return refuse(form, answer, result);
-  if (result.location) return location.assign(result.location);
-  if (result.html) {
-    answer.innerHTML = result.html;
-    answer.scrollIntoView({ block: "nearest" });
+  if (!result) return;
+  // Whoever closed the dialog without waiting must still see this.
+  if ((result.detail || result.html) && dialog?.isConnected && !dialog.open) dialog.showModal();
+  if (result.detail) {
+    if (form.querySelector(".answer")) form.setAttribute("data-edited", "");
+    showRefusal(form, result);
+    if (!form.querySelector(".answer")) refresh({ force: true });
+  } else if (result.html) {
+    showAnswer(form, result.html);
     // Rows that are ticked stay so, and show what has changed.
     if (form.elements._each) form.removeAttribute("data-edited");
-    if (!form.closest("dialog")) refresh({ force: true });
-    form.closest("dialog")?.addEventListener("close", () => (answer.replaceChildren(), refresh({ force: true })), { once: true });
-    return;
+    if (!dialog) refresh({ force: true });
+  } else {
+    form.removeAttribute("data-edited");
+    dialog?.close();
+    if (dialog) forget(dialog);
+    await refresh({ force: true });
+    HTMLFormElement.prototype.reset.call(form);
+    announce(result.message);
   }
-  form.removeAttribute("data-edited");
-  form.closest("dialog")?.close();
-  await refresh({ force: true });
-  HTMLFormElement.prototype.reset.call(form);
-  announce(result.message);
 }
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.getAttribute("method") !== "post" || form.hasAttribute("data-plain")) return;
   event.preventDefault();
-  if (form.hasAttribute("aria-busy") || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
-  submit(form, event.submitter);
+  if (!form.hasAttribute("aria-busy")) submit(form, event.submitter);
+});
+
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("form[method=post] button:not([type=button])")) event.preventDefault();
+});
+
+// A key that is held sends nothing twice, and in a form with a preview only the button saves.
+document.addEventListener("keydown", (event) => {
+  const { key, repeat, target } = event;
+  if (key === "Enter" && target.matches("input, select, button") && (repeat || (target.form?.dataset.preview && !target.matches("button")))) {
+    event.preventDefault();
+  }
 });
 
 let waiting, previews = 0;
 
-export function preview(form) {
+function preview(form) {
   clearTimeout(waiting);
   waiting = setTimeout(async () => {
     const turn = ++previews;
@@ -81,10 +118,12 @@ export function preview(form) {
   }, 250);
 }
 
-document.addEventListener("input", ({ target: { form } }) => {
-  form?.setAttribute("data-edited", "");
-  if (form?.dataset.preview) preview(form);
-});
+export function edited(form) {
+  form.setAttribute("data-edited", "");
+  if (form.dataset.preview) preview(form);
+}
+
+document.addEventListener("input", ({ target: { form } }) => form && edited(form));
 
 // The browser can point out a missing value only in a field that shows.
 document.addEventListener("invalid", ({ target }) => {
@@ -95,5 +134,7 @@ document.addEventListener("change", ({ target }) => {
   if (target.matches(".filters select")) target.form.requestSubmit();
 });
 
-if (toast.textContent) announce(toast.textContent);
+// The browser's Back button shows a page as it was left: waiting for its answer.
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+
 for (const form of document.querySelectorAll("form[data-preview]")) preview(form);

@@ -13,7 +13,12 @@ function morph(old, fresh) {
     if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
     return;
   }
-  if (old.isEqualNode(fresh) || old.matches("dialog[open], .answer, form[aria-busy], form[data-edited]")) return;
+  if (old.isEqualNode(fresh) || old.matches(".answer")) return;
+  if (old.matches("dialog[open], form[aria-busy], form[data-edited]")) {
+    // What the user has typed stays, but never in the place of a form for another thing.
+    if (target(old) !== target(fresh)) old.replaceWith(fresh);
+    return;
+  }
   for (const { name } of [...old.attributes]) {
     if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
   }
@@ -22,6 +27,8 @@ function morph(old, fresh) {
   }
   morphChildren(old, fresh);
 }
+
+const target = (node) => node.querySelector("[name=_path]")?.value;
 
 // A form's fields are its properties too, so one named "id" would hide `form.id`.
 const key = (node) => (node.nodeType === Node.ELEMENT_NODE && node.getAttribute("id")) || "";

@@ -2,22 +2,19 @@
 
 import re
 from datetime import timedelta
-from types import SimpleNamespace
 
 import pytest
-import pytest_asyncio
 from playwright.async_api import expect
 
 from simulators import Charger, Faults
-from tests.support.browser import DESKTOP, PHONE, chromium, look
+from tests.support.browser import DESKTOP, PHONE, look
 from tests.support.charger import Transaction, stamp
-from tests.support.console import PASSWORD, add_user
-from tests.support.csms import PER_KWH, Csms
+from tests.support.csms import PER_KWH
+from tests.support.desk import button, fault, sign_in, told
 from tests.support.servers import until
 from tests.support.twins import add_twin
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
-expect.set_options(timeout=30_000)
 
 COMPLETE_TARIFF = {
     "currency": "CHF",
@@ -50,34 +47,6 @@ COMPLETE_TARIFF = {
         {"price_components": [{"type": "TIME", "price": "2"}], "restrictions": {"reservation": "RESERVATION"}},
     ],
 }
-
-
-@pytest_asyncio.fixture(scope="module", loop_scope="module")
-async def desk(tmp_path_factory):
-    async with (
-        Csms(tmp_path_factory.mktemp("console"), ocpp={"unknown_stations": "pending"}) as csms,
-        chromium() as browser,
-    ):
-        yield SimpleNamespace(csms=csms, browser=browser, page=await sign_in(csms, browser, DESKTOP))
-
-
-async def sign_in(csms, browser, device, role="admin"):
-    page = await browser.page(device, base_url=csms.url, timezone_id="Europe/Amsterdam")
-    page.on("dialog", lambda question: question.accept())
-    await page.goto("/")
-    await page.get_by_label("Name").fill(await add_user(csms, role))
-    await page.get_by_label("Password").fill(PASSWORD)
-    await page.keyboard.press("Enter")
-    await expect(page.locator("h1")).to_have_text("Overview")
-    return page
-
-
-def button(within, name):
-    return within.get_by_role("button", name=name, exact=True)
-
-
-async def told(page, text):
-    await expect(page.locator(".toast")).to_contain_text(text)
 
 
 async def test_a_new_station_appears_is_admitted_and_is_run_without_a_reload(desk):
@@ -142,7 +111,7 @@ async def test_a_tariff_is_previewed_as_it_is_typed_and_a_mistake_loses_nothing(
     await added.get_by_label("Until time").fill("07:00")
     await button(added, "Move up").click()
     await button(page, "Save tariff").click()
-    await expect(page.locator(".answer.bad")).to_contain_text("Price, no VAT: Write a number")
+    await expect(fault(page.locator("[aria-invalid]"))).to_contain_text("Write a number")
     await page.locator("[aria-invalid]:focus").fill("0.20")
     await page.get_by_label("A session that starts").fill("2030-01-01T23:00")
     await expect(page.locator("#preview tfoot")).to_contain_text(re.compile(r"4\.00\sEUR"))
@@ -182,7 +151,7 @@ async def test_saving_an_editor_untouched_changes_nothing(desk):
         before = await csms.api("GET", path) | {"updated_at": None}
         await page.goto(editor)
         await page.get_by_role("button", name="Save").click()
-        await told(page, "is saved")
+        await told(page, "is saved" if "tariffs" in path else "Nothing was changed")
         assert await csms.api("GET", path) | {"updated_at": None} == before
 
 
@@ -302,7 +271,7 @@ async def test_what_a_station_accepts_is_shown_set_and_forgotten(desk):
     for typed, said in (("high", "Write a number"), ("1.5", "a whole number"), ("100", "from 0 to 99")):
         await row.get_by_label("Setting").fill(typed)
         await page.keyboard.press("Enter")
-        await expect(row.locator(".answer")).to_contain_text(said)
+        await expect(row.locator(".fault, .answer").first).to_contain_text(said)
     await look(page, "request-forms-mistake")
     await row.get_by_label("Setting").fill("0")
     await page.keyboard.press("Enter")
@@ -328,7 +297,7 @@ async def test_a_pending_twin_is_removed_and_a_move_to_tls_names_its_mistakes(de
     await button(page, "Raise profile").click()
     await page.get_by_label("Network profile slot").fill("-1")
     await button(page, "Tell the station").click()
-    await expect(page.get_by_text("greater than or equal to 0")).to_be_visible()
+    await expect(page.get_by_text("Write 0 or more.")).to_be_visible()
     await look(page, "raise-profile")
 
 
@@ -348,7 +317,7 @@ async def test_a_session_with_no_payer_and_no_energy_is_corrected_in_local_time_
     for label, value in (("Energy in kWh", "20"), ("Bill this token", card), ("End", "2099-07-01T14:00")):
         await form.get_by_label(label).fill(value)
     await button(form, "Bill these figures").click()
-    await expect(form.locator(".answer.bad")).to_contain_text("End: 2099-07-01 12:00:00 UTC is in the future")
+    await expect(fault(form.get_by_label("End"))).to_contain_text("2099-07-01 12:00:00 UTC is in the future")
     await look(page, "correction")
     await form.get_by_label("End").fill("2025-07-01T16:00")
     await button(form, "Bill these figures").click()

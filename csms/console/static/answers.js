@@ -1,0 +1,60 @@
+// Shows what came of a form: in a toast, in the form, or beside its fields.
+
+const toast = document.querySelector(".toast");
+let fading, faults = 0;
+
+function element(tag, properties) {
+  return Object.assign(document.createElement(tag), properties);
+}
+
+// A refusal stays until it is closed.
+export function announce(text, { refused = false } = {}) {
+  clearTimeout(fading);
+  toast.classList.toggle("bad", refused);
+  toast.textContent = text;
+  if (refused) toast.append(element("button", { textContent: "Close", onclick: () => announce("") }));
+  else if (text) fading = setTimeout(() => announce(""), 8000);
+}
+
+export function clearAnswer(form) {
+  for (const fault of form.querySelectorAll(".fault")) fault.remove();
+  for (const field of form.querySelectorAll("[aria-invalid]")) {
+    field.removeAttribute("aria-invalid");
+    field.removeAttribute("aria-describedby");
+  }
+  form.querySelector(".answer")?.classList.remove("bad");
+  form.querySelector(".answer")?.replaceChildren();
+}
+
+function mark(form, { name, detail }) {
+  const field = [...form.querySelectorAll("label > [name]")].find((each) => each.name === name);
+  if (!field) return false;
+  const fault = element("small", { className: "fault", id: `fault-${++faults}`, textContent: detail });
+  field.parentElement.after(fault);
+  field.setAttribute("aria-invalid", "true");
+  field.setAttribute("aria-describedby", fault.id);
+  return true;
+}
+
+export function showRefusal(form, { status, detail, errors = [] }) {
+  const answer = form.isConnected && form.querySelector(".answer");
+  if (!answer) return announce(detail, { refused: true });
+  const others = errors.filter((error) => !mark(form, error));
+  const lines = others.map((error) => `${error.label}: ${error.detail}`);
+  if (others.length < errors.length) lines.unshift("Nothing was done. See what is marked.");
+  answer.classList.add("bad");
+  answer.textContent = lines.join("\n") || detail;
+  if (status === 412) answer.append(element("button", { type: "button", textContent: "Reload the page", onclick: () => location.reload() }));
+  for (const fold of form.querySelectorAll("details:has([aria-invalid])")) fold.open = true;
+  answer.scrollIntoView({ block: "nearest" });
+  form.querySelector("[aria-invalid]")?.focus();
+}
+
+export function showAnswer(form, html) {
+  const answer = form.isConnected && form.querySelector(".answer");
+  if (!answer) return announce(element("div", { innerHTML: html }).textContent.trim());
+  answer.innerHTML = html;
+  answer.scrollIntoView({ block: "nearest" });
+}
+
+if (toast.textContent) announce(toast.textContent);
