@@ -75,5 +75,6 @@ def _field_error(error: Mapping[str, Any]) -> dict[str, str]:
     # Pydantic's own text for a wrong tag quotes it.
     plain = {"extra_forbidden": "Unknown field", "union_tag_invalid": "Unknown kind"}
     detail = plain.get(error["type"], error["msg"].removeprefix("Value error, "))
-    limits = {"limit": str(value) for name, value in error.get("ctx", {}).items() if name in _LIMITS}
-    return {"field": mask(field), "in": error["loc"][0], "code": error["type"], "detail": mask(detail)} | limits
+    worded = {"field": mask(field), "in": error["loc"][0], "code": error["type"], "detail": mask(detail)}
+    limit = next((value for name, value in error.get("ctx", {}).items() if name in _LIMITS), None)
+    return worded if limit is None else worded | {"limit": str(limit)}

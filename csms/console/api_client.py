@@ -86,7 +86,8 @@ class ApiClient:
         status, text = sent[0]["status"], b"".join(message.get("body", b"") for message in sent)
         answer: Any = orjson.loads(text or b"null")
         if status >= 400:
-            raise ProblemError(status, answer["detail"], errors=answer.get("errors", []))
+            of_fields = [each for each in answer.get("errors", ()) if "field" in each]
+            raise ProblemError(status, answer["detail"], errors=of_fields)
         if method == "GET" and (version := dict(sent[0]["headers"]).get(b"etag")):
             answer["etag"] = version.decode()
         return answer

@@ -66,7 +66,7 @@ async def chromium():
 @functools.cache
 def _axe():
     try:
-        return node.run(_PRINT_AXE, "axe-core@4.11.0")
+        return node.run(_PRINT_AXE, "axe-core@4.14.1")
     except node.NodeUnavailableError as error:
         return missing(str(error))
 

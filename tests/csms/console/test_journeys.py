@@ -317,7 +317,7 @@ async def test_a_session_with_no_payer_and_no_energy_is_corrected_in_local_time_
     for label, value in (("Energy in kWh", "20"), ("Bill this token", card), ("End", "2099-07-01T14:00")):
         await form.get_by_label(label).fill(value)
     await button(form, "Bill these figures").click()
-    await expect(fault(form.get_by_label("End"))).to_contain_text("2099-07-01 12:00:00 UTC is in the future")
+    await expect(fault(form.get_by_label("End"))).to_contain_text("1 Jul 2099 14:00 is in the future")
     await look(page, "correction")
     await form.get_by_label("End").fill("2025-07-01T16:00")
     await button(form, "Bill these figures").click()
