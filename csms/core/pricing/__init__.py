@@ -8,7 +8,8 @@ from csms.core.pricing.parsing import parse_tariff
 from csms.core.pricing.readings import Point, State
 from csms.core.pricing.session import RunningCost, price_session, price_unused_reservation
 from csms.core.pricing.tariff import Tariff
-from csms.core.pricing.tariff_text import describe
+from csms.core.pricing.tariff_text import describe, describe_price
+from csms.core.pricing.unreachable import Unreachable, unreachable
 
 __all__ = [
     "Bill",
@@ -21,9 +22,12 @@ __all__ = [
     "State",
     "Tariff",
     "TariffError",
+    "Unreachable",
     "describe",
+    "describe_price",
     "parse_tariff",
     "price_cdr",
     "price_session",
     "price_unused_reservation",
+    "unreachable",
 ]

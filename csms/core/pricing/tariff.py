@@ -37,6 +37,14 @@ class Phase(Enum):
     EXPIRED_RESERVATION = auto()
 
 
+PRICED_BY: dict[Phase, tuple[Reservation | None, ...]] = {
+    Phase.SESSION: (None,),
+    Phase.RESERVATION: (Reservation.RESERVATION,),
+    Phase.EXPIRED_RESERVATION: (Reservation.RESERVATION_EXPIRES, Reservation.RESERVATION),
+}
+"""The kinds of element that price each phase, in order of precedence."""
+
+
 class Span(NamedTuple):
     """The least and the greatest value that was measured."""
 
@@ -91,13 +99,19 @@ class Restrictions:
         local = moment.local
         return (
             self.covers(local.time())
-            and (not self.days or local.weekday() in self.days)
-            and (self.start_date is None or local.date() >= self.start_date)
-            and (self.end_date is None or local.date() < self.end_date)
+            and self.includes(local.date())
             and (self.kwh is None or self.kwh.hold(moment.kwh, moment.kwh))
             and (self.duration is None or self.duration.hold(moment.duration, moment.duration))
             and (self.power is None or (moment.power is not None and self.power.hold(*moment.power)))
             and (self.current is None or (moment.current is not None and self.current.hold(*moment.current)))
+        )
+
+    def includes(self, day: date) -> bool:
+        """Return whether a day is among the dates and the days of the week."""
+        return (
+            (not self.days or day.weekday() in self.days)
+            and (self.start_date is None or day >= self.start_date)
+            and (self.end_date is None or day < self.end_date)
         )
 
     def covers(self, clock: time) -> bool:
@@ -227,11 +241,10 @@ class Tariff:
 
     @cached_property
     def _phases(self) -> dict[Phase, list[Element]]:
-        session, reserved, expired = (
-            [element for element in self.elements if element.restrictions.reservation is kind]
-            for kind in (None, Reservation.RESERVATION, Reservation.RESERVATION_EXPIRES)
-        )
-        return {Phase.SESSION: session, Phase.RESERVATION: reserved, Phase.EXPIRED_RESERVATION: expired + reserved}
+        return {
+            phase: [each for kind in kinds for each in self.elements if each.restrictions.reservation is kind]
+            for phase, kinds in PRICED_BY.items()
+        }
 
     def prices(self, phase: Phase, moment: Moment) -> dict[Dimension, Component]:
         """Return, per dimension, the component of the first element whose restrictions hold."""

@@ -1,7 +1,6 @@
 """A tariff in plain words, for drivers."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +12,7 @@ from csms.core.pricing.tariff import (
     Bounds,
     Component,
     Dimension,
+    Element,
     Limit,
     Reservation,
     Restrictions,
@@ -20,6 +20,7 @@ from csms.core.pricing.tariff import (
 )
 from csms.core.pricing.totals import with_vat
 from csms.core.pricing.units import plain
+from csms.core.pricing.unreachable import unreachable
 
 _PER: dict[tuple[Reservation | None, Dimension], str] = {
     (None, Dimension.ENERGY): "per kWh",
@@ -36,30 +37,44 @@ _PER: dict[tuple[Reservation | None, Dimension], str] = {
 def describe(tariff: Tariff) -> list[str]:
     """Return a line for each price that can apply, with VAT included."""
     components = [component for element in tariff.elements for component in element.components]
-    if not any(component.price for component in components) and not (tariff.min_price and tariff.min_price.excl_vat):
+    never = {(each.element, each.component) for each in unreachable(tariff)}
+    offered = [
+        (component, element)
+        for index, element in enumerate(tariff.elements)
+        for place, component in enumerate(element.components)
+        if (index, place) not in never
+    ]
+    if not any(component.price for component, _ in offered) and not (tariff.min_price and tariff.min_price.excl_vat):
         return ["Free of charge"]
-    lines = [line for kind in _PER for line in _prices(tariff, *kind)]
+    lines = [line for kind in _PER for line in _prices(offered, tariff.currency, *kind)]
     for words, limit in (("At least", tariff.min_price), ("At most", tariff.max_price)):
         if limit:
             lines.append(f"{words} {_limit(limit, tariff.currency, components)}")
     return lines
 
 
-def _prices(tariff: Tariff, reservation: Reservation | None, dimension: Dimension) -> list[str]:
+def describe_price(component: Component, element: Element, currency: str) -> str:
+    """Return one price with VAT included, and its conditions."""
+    price = _money(Fraction(component.price) * with_vat(component), currency)
+    per = _PER[element.restrictions.reservation, component.dimension]
+    return ", ".join([f"{price} {per}", *_conditions(element.restrictions), *_step(component)])
+
+
+def _prices(
+    offered: list[tuple[Component, Element]], currency: str, reservation: Reservation | None, dimension: Dimension
+) -> list[str]:
     offers = [
-        (component, replace(element.restrictions, reservation=None))
-        for element in tariff.elements
-        for component in element.components
+        (component, element)
+        for component, element in offered
         if element.restrictions.reservation is reservation and component.dimension is dimension
     ]
     lines = []
-    for index, (component, restrictions) in enumerate(offers):
-        conditions = _conditions(restrictions)
+    for index, (component, element) in enumerate(offers):
+        conditions = _conditions(element.restrictions)
         if not (index or conditions or component.price):
             break
-        price = _money(Fraction(component.price) * with_vat(component), tariff.currency)
-        line = ", ".join([f"{price} {_PER[reservation, dimension]}", *conditions, *_step(component)])
-        yields = any(_overlap(restrictions, earlier) for _, earlier in offers[:index])
+        line = describe_price(component, element, currency)
+        yields = any(_overlap(element.restrictions, earlier.restrictions) for _, earlier in offers[:index])
         lines.append(f"Otherwise {line}" if yields else line)
         if not conditions:
             break
