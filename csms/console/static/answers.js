@@ -26,8 +26,12 @@ export function clearAnswer(form) {
   form.querySelector(".answer")?.replaceChildren();
 }
 
+function fieldOf(form, name) {
+  return [...form.querySelectorAll("label > [name]")].find((each) => each.name === name);
+}
+
 function mark(form, { name, detail }) {
-  const field = [...form.querySelectorAll("label > [name]")].find((each) => each.name === name);
+  const field = fieldOf(form, name);
   if (!field) return false;
   const fault = element("small", { className: "fault", id: `fault-${++faults}`, textContent: detail });
   field.parentElement.after(fault);
@@ -39,6 +43,7 @@ function mark(form, { name, detail }) {
 export function showRefusal(form, { status, detail, errors = [] }) {
   const answer = form.isConnected && form.querySelector(".answer");
   if (!answer) return announce(detail, { refused: true });
+  clearAnswer(form);
   const others = errors.filter((error) => !mark(form, error));
   const lines = others.map((error) => `${error.label}: ${error.detail}`);
   if (others.length < errors.length) lines.unshift("Nothing was done. See what is marked.");
@@ -55,6 +60,27 @@ export function showAnswer(form, html) {
   if (!answer) return announce(element("div", { innerHTML: html }).textContent.trim());
   answer.innerHTML = html;
   answer.scrollIntoView({ block: "nearest" });
+}
+
+// `outdated` are the marks from before the last edit. Any other is a refusal that has come since.
+export function showPreview(form, { html, detail, errors = [], cautions = [] }, outdated) {
+  for (const old of outdated) {
+    const field = old.id && form.querySelector(`[aria-describedby="${old.id}"]`);
+    for (const name of field ? ["aria-invalid", "aria-describedby"] : []) field.removeAttribute(name);
+    old.remove();
+  }
+  for (const caution of cautions) {
+    fieldOf(form, caution.name)?.closest(".fields").after(element("small", { className: "caution", textContent: caution.detail }));
+  }
+  const lines = errors.map((error) => {
+    const field = fieldOf(form, error.name);
+    // An empty field is no mistake yet.
+    if (field?.value && !field.hasAttribute("aria-invalid")) mark(form, error);
+    return `${field?.parentElement.firstChild.textContent.trim() ?? error.label}: ${error.detail}`;
+  });
+  const place = form.querySelector("#preview");
+  if (html) place.innerHTML = html;
+  else place.textContent = `No preview yet. ${lines.join(" ") || detail}`;
 }
 
 if (toast.textContent) announce(toast.textContent);

@@ -1,6 +1,6 @@
 // Sends forms in the background, so that a refusal is shown beside what was typed.
 
-import { announce, clearAnswer, showAnswer, showRefusal } from "./answers.js";
+import { announce, clearAnswer, showAnswer, showPreview, showRefusal } from "./answers.js";
 import { refresh } from "./live.js";
 
 const DOUBLE_TAP_MS = 400;
@@ -108,13 +108,10 @@ let waiting, previews = 0;
 
 function preview(form) {
   clearTimeout(waiting);
+  const turn = ++previews, outdated = form.querySelectorAll(".fault, .caution");
   waiting = setTimeout(async () => {
-    const turn = ++previews;
     const result = await post(form, form.dataset.preview);
-    const place = document.querySelector("#preview");
-    if (turn !== previews) return;
-    if (result.html) place.innerHTML = result.html;
-    else place.textContent = result.detail;
+    if (turn === previews) showPreview(form, result, outdated);
   }, 250);
 }
 
