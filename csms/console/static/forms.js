@@ -10,8 +10,17 @@ function post(form, url, submitter) {
   const body = form.enctype === "multipart/form-data" ? data : new URLSearchParams(data);
   return fetch(url, { method: "POST", body, headers: { "X-Console": "form" } }).then(
     (response) => response.json().catch(() => ({ detail: `The server answered ${response.status}.` })),
-    () => ({ detail: "The server did not answer. Check whether it was done before you try again." }),
+    async () => (await changedFile(form)) ?? { detail: "The server did not answer. Check whether it was done before you try again." },
   );
+}
+
+// A browser will not send a file that has changed on disk since it was chosen, and only the user can choose it again.
+async function changedFile(form) {
+  const field = form.querySelector("[type=file]"), file = field?.files[0];
+  if (!file || (await file.slice(0, 1).arrayBuffer().catch(() => null))) return;
+  field.value = "";
+  const detail = `${file.name} has changed since you chose it. Choose it again, then press the button once more.`;
+  return { detail, errors: [{ name: field.name, label: "File", detail }] };
 }
 
 // A dialog's form as it was when the dialog opened, which it becomes again on closing.
