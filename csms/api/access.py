@@ -9,6 +9,8 @@ from chassis.credentials import same_secret
 from chassis.web import ProblemError, bearer
 from csms.core.roles import Role
 
+READ_ONLY: dict[str, Any] = {"x-role": Role.READ_ONLY.value}
+"""The `openapi_extra` of a POST that changes nothing."""
 SUPPORT: dict[str, Any] = {"x-role": Role.SUPPORT.value}
 """A route's `openapi_extra`, if support staff may use it."""
 ADMIN: dict[str, Any] = {"x-role": Role.ADMIN.value}

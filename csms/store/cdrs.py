@@ -115,6 +115,10 @@ class Cdrs:
         row = await reader.one(select(cdrs.c.document, cdrs.c.delivery).where(cdrs.c.id == id))
         return cdr_from(row) if row else None
 
+    async def first_of(self, session_id: int) -> Cdr | None:
+        row = await self._db.one(select(cdrs).where(cdrs.c.session_id == session_id).order_by(cdrs.c.number).limit(1))
+        return cdr_from(row) if row else None
+
     async def page(self, paging: PageRequest, only: CdrFilter | None = None) -> Page[Cdr]:
         """Newest first."""
         only = only or CdrFilter()

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 import structlog
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError, computed_field
 from sqlalchemy import Row, select
 
 from chassis import clock
@@ -69,6 +69,11 @@ class Ending(BaseModel):
     told: bool
     error: str | None
     owed: Owed
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def summary(self) -> str:
+        return "The connection has ended." + ("" if self.told else f" The partner was not told: {self.error}")
 
 
 class QueuedCdr(BaseModel):

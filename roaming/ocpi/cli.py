@@ -81,8 +81,7 @@ def partner_commands(connect: Callable[[Path | None], "ApiClient"]) -> typer.Typ
         print(ask(config, "GET", partner, "/owed")["summary"])
         if not yes:
             typer.confirm(f"End the connection with {partner}, and drop its tokens and lists?", abort=True)
-        ending = ask(config, "DELETE", partner)
-        print("The connection has ended." + ("" if ending["told"] else f" The partner was not told: {ending['error']}"))
+        print(ask(config, "DELETE", partner)["summary"])
 
     @app.command()
     def test(partner: Party, config: ConfigOption = None, as_json: JsonOption = False) -> None:
