@@ -11,6 +11,7 @@ from csms.api.access import SUPPORT, CallerOf
 from csms.api.values import Money, Note, TextPath, TypedId, View, found
 from csms.core.errors import ConflictError
 from csms.features import audit
+from csms.core.ledger.stops import StopCause
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.displays import Displays
@@ -85,8 +86,11 @@ def payment_routes(
 
     @router.post("/payments/{id}/stop", status_code=202, openapi_extra=SUPPORT)
     async def stop_payment(id: TextPath) -> PaymentDetail:
-        """Do what the visitor's own button does: stop the charge, or cancel if it has not begun."""
-        await flow.stop(await read(id))
+        """Do what the visitor's own button does: stop the charge, or cancel if it has not begun.
+
+        The station is asked until the charge ends. While it does not obey, the payment's `error` says so.
+        """
+        await flow.stop(await read(id), StopCause.OPERATOR)
         return await get_payment(id)
 
     async def read(id: str) -> Payment:

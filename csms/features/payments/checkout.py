@@ -11,6 +11,7 @@ import structlog
 from chassis.clock import now
 from chassis.ratelimit import RateLimit
 from csms.core.authorization import Limits
+from csms.core.ledger.stops import StopCause
 from csms.features.payments import payment as rules
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.derived_secrets import DerivedSecrets
@@ -24,6 +25,7 @@ from csms.features.payments.store import PaymentStore
 
 NEW_PAYMENTS_PER_EVSE = "60/minute"
 _PROVIDER_POLLS_PER_PAYMENT = "40/minute"
+_STOPS_PER_PAYMENT = "10/minute"
 
 log = structlog.get_logger()
 
@@ -47,6 +49,7 @@ class CheckoutFlow:
         self._store, self._quotes, self._processor = store, quotes, processor
         self._holds, self._secrets, self._pay_timeout = holds, secrets, pay_timeout
         self._new_payments, self._polls = RateLimit(NEW_PAYMENTS_PER_EVSE), RateLimit(_PROVIDER_POLLS_PER_PAYMENT)
+        self._stops = RateLimit(_STOPS_PER_PAYMENT)
 
     async def open(self, station_id: str, evse: int, own: list[Payment]) -> Payment:
         """Begin a payment for a visitor who scanned a good code, unless one of their `own` is under way here."""
@@ -126,9 +129,9 @@ class CheckoutFlow:
                 return await self._processor.refresh(payment)
         return payment
 
-    async def stop(self, payment: Payment) -> None:
+    async def stop(self, payment: Payment, cause: StopCause) -> None:
         """One who has only seen the price leaves no record: that payment expires."""
         if payment.state is not State.OPEN:
-            await self._store.change(payment, lambda it: rules.stop(it, now()))
+            await self._store.stop(payment, cause, again=self._stops.allow(payment.id))
         if payment.state in (State.OPEN, State.PAYING) and not await self._quotes.is_contested(payment):
             self._holds.free(payment.station_id, payment.evse)

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
+from zoneinfo import ZoneInfo
 
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
@@ -11,6 +12,7 @@ from starlette.types import Scope
 
 from chassis.database import StorageError
 from chassis.web import ProblemError, create_templates, problem
+from csms.core.stations import Location, Station
 from csms.features.payments import views
 from csms.features.payments.payment import Payment, State
 from csms.features.payments.urls import PaymentUrls
@@ -34,9 +36,14 @@ class Layout:
             self._templates.get_template(name)
 
     def render(
-        self, content: PageContent, payment: Payment | None = None, *, place: str = "", own: Sequence[Payment] = ()
+        self,
+        content: PageContent,
+        payment: Payment | None = None,
+        *,
+        place: str = "",
+        own: Sequence[tuple[str, str]] = (),
     ) -> Response:
-        """`own` are the browser's payments, to which the page links."""
+        """`own` are the links to the browser's payments, each with its label."""
         root = self._urls.root
         layout = {
             "operator": self._operator,
@@ -50,19 +57,27 @@ class Layout:
             "place": place,
             "url": self._urls.path(payment) if payment else "",
             "reference": payment.id if payment and payment.state is not State.OPEN else "",
-            "own": [(self._urls.path(each), _label(each)) for each in own],
+            "own": own,
         }
         page = self._templates.get_template(f"{content.template}.html").render(layout | dict(content.context))
         return HTMLResponse(page, content.status)
 
     async def payment_page(self, content: PageContent, payment: Payment) -> Response:
-        station = await self._stations.get(payment.station_id)
-        location_id = station and station.setup.location_id
-        location = await self._locations.get(location_id) if location_id else None
-        return self.render(content, payment, place=views.place(station, location, payment))
+        return self.render(content, payment, place=views.place(*await self._site(payment), payment))
 
     async def general_page(self, content: PageContent, request: Request) -> Response:
-        return self.render(content, own=await self._urls.remembered(request))
+        return self.render(content, own=[await self._link(each) for each in await self._urls.remembered(request)])
+
+    async def _link(self, payment: Payment) -> tuple[str, str]:
+        station, location = await self._site(payment)
+        day = payment.created_at.astimezone(ZoneInfo(location.time_zone if location else "UTC"))
+        state = "under way" if not payment.state.final else "receipt" if payment.session_id else "not started"
+        return self._urls.path(payment), f"{day:%d %b %Y}, {views.place(station, location, payment)}: {state}"
+
+    async def _site(self, payment: Payment) -> tuple[Station | None, Location | None]:
+        station = await self._stations.get(payment.station_id)
+        location_id = station and station.setup.location_id
+        return station, await self._locations.get(location_id) if location_id else None
 
     def redirect(self, payment: Payment, fields: Mapping[str, str] | None = None) -> Response:
         return RedirectResponse(self._urls.path(payment) + (f"?{urlencode(fields)}" if fields else ""), 303)
@@ -84,7 +99,3 @@ class Layout:
                 return self.render(views.trouble(503, self._urls.link_path(arguments.get("link", ""))))
 
         return answer
-
-
-def _label(payment: Payment) -> str:
-    return f"{payment.created_at:%d %b %Y}, {payment.station_id}: {'receipt' if payment.state.final else 'under way'}"

@@ -1,6 +1,6 @@
 """Payments and refunds as the API lists, exports and announces them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -21,12 +21,12 @@ from csms.api.values import Time, View
 from csms.features.payments.payment import ZERO, Reason, State
 from csms.features.payments.providers.provider import ProviderStatus
 from csms.features.payments.refunds import Refund, RefundStatus
+from csms.features.payments.station_problems import station_problems
 from csms.features.payments.store import payment_from
 from csms.features.payments.tables import payments, refunds
 from csms.store.rows import columns
 from csms.store.tables import sessions
 
-HAS_PROBLEM = (payments.c.error.is_not(None), payments.c.state != State.RELEASED)
 AMOUNTS = (
     *("reserve", "cost", "cost_vat", "captured", "shortfall", "beyond_limits"),
     *("refunded", "refund_pending", "refunded_vat", "refundable"),
@@ -41,7 +41,7 @@ class PaymentView(View):
     session: int | None = Field(validation_alias="session_id")
     state: State
     reason: Reason | None = Field(description="Why nothing is captured")
-    error: str | None = Field(description="What has failed or is held up")
+    error: str | None = Field(description="What has failed or is held up, at the provider or at the station")
     provider: str
     reservation: str | None = Field(description="The provider's name for it, such as a PaymentIntent's id")
     created_at: datetime
@@ -99,7 +99,7 @@ async def _filter(
     state: State | None = None,
     session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
     problem: Annotated[
-        bool, Query(description="Only those with a capture, release or refund that failed or is held up")
+        bool, Query(description="Only those with a start, stop, capture, release or refund that failed or is held up")
     ] = False,
     since: Time | None = None,
     until: Time | None = None,
@@ -122,20 +122,27 @@ _VIEWS = select(
 )
 
 
+def has_problem(at_station: Collection[str]) -> ColumnElement[bool]:
+    """A union, since with OR neither index would be used."""
+    c = payments.alias().c
+    with_money = select(c.id).where(c.error.is_not(None), c.state != State.RELEASED)
+    return payments.c.id.in_(with_money.union(select(c.id).where(c.id.in_(at_station))))
+
+
 async def payment_page(reader: Reader, paging: PageRequest, only: PaymentFilter) -> Page[PaymentView]:
-    c = payments.c
+    c, problems = payments.c, await station_problems(reader)
     query = _VIEWS.where(c.state == only.state if only.state else c.state != State.OPEN)
     for column, value in ((c.station_id, only.station), (c.session_id, only.session)):
         query = query if value is None else query.where(column == value)
-    query = query.where(*HAS_PROBLEM) if only.problem else query
+    query = query.where(has_problem(problems)) if only.problem else query
     query = query.where(c.created_at >= only.since) if only.since else query
     query = query.where(c.created_at < only.until) if only.until else query
-    return await paging.fetch(reader, query, c.created_at, c.id, item=_view, descending=True)
+    return await paging.fetch(reader, query, c.created_at, c.id, item=partial(_view, problems), descending=True)
 
 
 async def payment_view(reader: Reader, id: str) -> PaymentView | None:
     row = await reader.one(_VIEWS.where(payments.c.id == id))
-    return _view(row) if row else None
+    return _view(await station_problems(reader), row) if row else None
 
 
 def refund_view(refund: Refund, currency: str) -> RefundView:
@@ -151,8 +158,9 @@ def for_export(reader: Reader) -> Listing:
     return Listing("payments", description, PaymentFilters, partial(payment_page, reader), layout, "created_at")
 
 
-def _view(row: Row[Any]) -> PaymentView:
+def _view(problems: Mapping[str, str], row: Row[Any]) -> PaymentView:
     payment = payment_from(row)
     sums = {"refund_pending": row.refund_pending or ZERO, "refunded_vat": row.refunded_vat or ZERO}
     derived = {"refundable": payment.refundable, "shortfall": payment.shortfall, "location_id": row.location_id}
-    return PaymentView.model_validate(columns(payment) | sums | derived)
+    error = " ".join(filter(None, (problems.get(payment.id), payment.error))) or None
+    return PaymentView.model_validate(columns(payment) | sums | derived | {"error": error})

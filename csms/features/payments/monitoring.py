@@ -8,8 +8,9 @@ from sqlalchemy import func, select
 
 from chassis.database import Reader
 from csms.features.metrics import Metric, gauge, gauge_by
-from csms.features.payments.listing import HAS_PROBLEM, refund_view
+from csms.features.payments.listing import has_problem, refund_view
 from csms.features.payments.refunds import RefundChanged, RefundStatus
+from csms.features.payments.station_problems import failed_starts, failed_stops
 from csms.features.payments.tables import payments, refunds
 from csms.features.webhooks import WebhookEvent
 
@@ -24,10 +25,13 @@ def log_failure(event: RefundChanged) -> None:
 async def payment_metrics(reader: Reader) -> list[Metric]:
     rows = await reader.all(select(refunds.c.status, func.count().label("number")).group_by(refunds.c.status))
     counts = dict.fromkeys(map(str, RefundStatus), 0) | {row.status: row.number for row in rows}
-    problems = await reader.scalar(select(func.count()).select_from(payments).where(*HAS_PROBLEM))
+    starts, stops = await failed_starts(reader), await failed_stops(reader)
+    problems = await reader.scalar(select(func.count()).select_from(payments).where(has_problem(starts | stops)))
+    at_stations = {"start": len(starts), "stop": len(stops)}
     return [
         gauge_by("status", "csms_refunds", "Refunds to visitors", counts),
-        gauge("csms_payment_problems", "Payments whose capture, release or refund failed or is held up", problems),
+        gauge("csms_payment_problems", "Payments with a step that failed or is held up", problems),
+        gauge_by("command", "csms_payment_station_problems", "Payments whose station does not obey", at_stations),
     ]
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
+from csms.core.ledger.stops import Answer, Failure, StopCause, failure_of
 from csms.features.payments.money import payable
 
 # A card's preauthorization lapses after about a week.
@@ -87,7 +88,10 @@ class Payment:
 
     start_sent: bool = False
     """The station may have been given the token."""
+    start_answer: Answer | None = None
     stop_wanted: bool = False
+    stop_cause: StopCause | None = None
+    """Who first stopped or cancelled it."""
     session_id: int | None = None
 
     cost: Decimal | None = None
@@ -156,10 +160,27 @@ def nothing_started(payment: Payment) -> Payment:
     return release(payment, payment.reason or Reason.NOT_STARTED)
 
 
-def stop(payment: Payment, at: datetime) -> Payment:
-    """The visitor wants no more."""
-    if payment.state in (*AWAITING_SESSION, State.CHARGING):
-        payment = replace(payment, stop_wanted=True)
+def start_answered(payment: Payment, answer: Answer, at: datetime, *, first: bool) -> Payment:
+    """A station refuses a second start while it is busy with the first, so only a first refusal means no."""
+    refused = answer in (Answer.REFUSED, Answer.ERROR)
+    if refused and not first:
+        return payment
+    payment = replace(payment, start_answer=answer)
+    return give_up(payment, Reason.REFUSED, at) if refused else payment
+
+
+def start_failure(payment: Payment, at: datetime, *, online: bool) -> Failure | None:
+    """A station that has accepted and begun nothing may only be waiting for the car."""
+    failure = failure_of(payment.start_answer, payment.reserved_at or at, at, online=online)
+    return None if failure is Failure.IGNORED else failure
+
+
+def stop(payment: Payment, at: datetime, cause: StopCause = StopCause.VISITOR) -> Payment:
+    """The visitor or the operator wants no more."""
+    if payment.state in (State.PAYING, *AWAITING_SESSION, State.CHARGING):
+        payment = replace(
+            payment, stop_wanted=payment.state is not State.PAYING, stop_cause=payment.stop_cause or cause
+        )
     return give_up(payment, Reason.CANCELLED, at)
 
 

@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl, urljoin
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
+from csms.core.ledger.stops import StopCause
 from csms.features.payments import views
 from csms.features.payments.checkout import CheckoutFlow, PriceChangedError
 from csms.features.payments.layout import Layout
@@ -75,7 +76,8 @@ def routes(
     async def stop(link: str, request: Request) -> Response:
         if not (payment := await urls.find(link)):
             return await layout.general_page(views.EXPIRED, request)
-        await flow.stop(payment)
+        if "unpaid" not in request.query_params or payment.state in (State.OPEN, State.PAYING):
+            await flow.stop(payment, StopCause.VISITOR)
         return layout.render(views.CANCELLED) if payment.state is State.OPEN else layout.redirect(payment)
 
     @router.api_route(f"/{{link}}/{demo.PAGE}", methods=["GET", "POST"])

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from chassis.database import Database
 from csms.features.payments import views
+from csms.features.payments.charging_view import charging
 from csms.features.payments.payment import Payment, State
 from csms.features.payments.refund_store import cdrs_of, refunds_of
 from csms.features.payments.refunds import total
@@ -11,6 +12,7 @@ from csms.features.payments.views import PageContent
 from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
 from csms.store.stations import Stations
+from csms.store.stop_requests import ending_of, pending_stop_of
 from csms.store.tariff_snapshots import TariffSnapshots
 
 
@@ -33,10 +35,12 @@ class Progress:
         if session is None:
             return views.before_session(payment, online)
         if payment.state is State.CHARGING:
-            return views.charging(payment, session, await self._settlement.bill_so_far(session), online)
+            bill, stop = await self._settlement.bill_so_far(session), await pending_stop_of(self._db, session.id)
+            return charging(payment, session, bill, stop, online)
+        ending = await ending_of(self._db, session)
         if not payment.state.final:
-            return views.awaiting_receipt(payment, session)
+            return views.awaiting_receipt(payment, session, ending)
         cdrs, refunds = await cdrs_of(self._db, payment), await refunds_of(self._db, payment.id)
         snapshot = await self._snapshots.of(self._db, session)
         payment = replace(payment, refunded=total(refunds))  # one may have come or failed since it was read
-        return views.final_receipt(payment, session, station, snapshot, cdrs, refunds)
+        return views.final_receipt(payment, session, ending, station, snapshot, cdrs, refunds)

@@ -8,23 +8,26 @@ from sqlalchemy import func, select
 
 from chassis.clock import now
 from chassis.database import Database, Tx
-from chassis.outbox import Message, RetryError
+from chassis.outbox import DeferredError, Message, RetryError
 from csms.commands import models
 from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, StationError
 from csms.commands.priority import unasked
 from csms.commands.sender import Sender
+from csms.core.ledger.stops import Answer
 from csms.features.payments import payment as rules
-from csms.features.payments.payment import BY, LONGEST_CHECK, LONGEST_RESERVE, Payment, Reason, State
+from csms.features.payments.payment import BY, LONGEST_CHECK, LONGEST_RESERVE, Payment, State
 from csms.features.payments.store import PaymentStore, is_false_start, payer_of
 from csms.settings.ocpp import OcppSettings
 from csms.settings.payments import PaymentSettings
 from csms.store.reviews import Reviews
 from csms.store.sessions import Sessions
 from csms.store.stations import Stations
+from csms.store.stop_requests import pending_stop_of
 from csms.store.tables import connections
 
 # How long a station that has come back gets to deliver what it queued.
 CATCH_UP_SECONDS = 60
+STOP_AGAIN_SECONDS = 60
 
 
 class RemoteControl:
@@ -64,15 +67,18 @@ class RemoteControl:
             return
         start = models.Start(token=payment.token, evse=payment.evse)
         try:
-            accepted = (await self._sender.send(payment.station_id, start, by=BY, payer=payer_of(payment))).accepted
+            outcome = await self._sender.send(payment.station_id, start, by=BY, payer=payer_of(payment))
+            answer = Answer.ACCEPTED if outcome.accepted else Answer.REFUSED
         except OfflineError:
             await self._note_sent(payment, not first)
             raise
+        except NoAnswerError:
+            answer = Answer.NONE
         except (StationError, InvalidCommandError):
-            accepted = False
-        # A station refuses a second start while it is busy with the first, so only a first refusal means no.
-        if first and not accepted:
-            await self._store.change(payment, lambda it: rules.give_up(it, Reason.REFUSED, now()))
+            answer = Answer.ERROR
+        await self._store.change(payment, lambda it: rules.start_answered(it, answer, now(), first=first))
+        if answer is Answer.NONE:
+            raise RetryError("the station did not answer the start")
 
     async def _note_sent(self, payment: Payment, sent: bool) -> Payment:
         return await self._store.change(
@@ -104,11 +110,16 @@ class RemoteControl:
         session = await self._sessions.get(payment.session_id or 0)
         if session is None or not (session.active or (session.closing and session.present)):
             return
+        if (pending := await pending_stop_of(self._db, session.id)) and pending.awaits_unplugging:
+            return
         await self._require_online(payment)
         outcome = await self._sender.send(payment.station_id, models.Stop(session=session.id), by=BY)
         # A transaction may outlast the unplugging and serve the next car. If the station refuses then, it is over.
-        if not outcome.accepted and session.active and session.present:
+        if not (session.active and session.present):
+            return
+        if not outcome.accepted:
             raise RetryError(f"the station answered the stop with {outcome.status}")
+        raise DeferredError("the station has accepted the stop, and may not obey it", after=STOP_AGAIN_SECONDS)
 
     async def _waive(self, payment: Payment) -> None:
         async def waive(tx: Tx) -> None:

@@ -61,7 +61,7 @@ def routes(
         try:
             payment = await flow.open(station.id, int(parts["evse"]), own)
         except CannotPayError as error:
-            return layout.render(views.cannot_pay(error.cause), own=own)
+            return await layout.general_page(views.cannot_pay(error.cause), request)
         response = layout.redirect(payment, fields_from_query(request.query_params))
         urls.remember(response, payment, own)
         return response

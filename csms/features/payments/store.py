@@ -14,6 +14,7 @@ from chassis.outbox import Outbox
 from csms.core.authorization import Limits, Method, Payer
 from csms.core.events import CdrIssued, SessionChanged
 from csms.core.ledger.session import Billing, Flag, Session
+from csms.core.ledger.stops import StopCause
 from csms.features.payments import payment as rules
 from csms.features.payments.payment import AWAITING_SESSION, BY, LONGEST_CHECK, LONGEST_SESSION, ZERO, Payment, State
 from csms.features.payments.refund_store import RefundRule, provider_destination, save_refunds
@@ -25,6 +26,7 @@ from csms.store.events import Events
 from csms.store.remote_starts import RemoteStarts
 from csms.store.rows import builder, columns
 from csms.store.sessions import ACTIVE, Sessions
+from csms.store.stop_requests import ask_to_stop, pending_stop_of
 
 CHANNEL = "payments"
 TO_STATION = "payments:station:"
@@ -127,10 +129,30 @@ class PaymentStore:
                     tx, payment, lambda it: with_bill(it, event.cdr), _unchanged if payment.refunded else None
                 )
 
+    async def send_stop(self, tx: Tx, payment: Payment, cause: StopCause) -> None:
+        """Ask the station now, and not only when an earlier try is next due."""
+        if (session := await self._sessions.read(tx, payment.session_id or 0)) and session.active:
+            await ask_to_stop(tx, session, cause)
+        destination = TO_STATION + payment.station_id
+        await self._outbox.add(tx, destination, f"stop {payment.id}", "stop", payment.id, replace=True)
+
+    async def stop(self, payment: Payment, cause: StopCause, *, again: bool) -> None:
+        """With `again`, a stop that has failed is sent once more."""
+
+        async def stop(tx: Tx) -> None:
+            before = await self.lock(tx, payment)
+            await self.apply(tx, before, lambda it: rules.stop(it, now(), cause))
+            pending = await pending_stop_of(tx, before.session_id or 0) if again and before.stop_wanted else None
+            if pending and pending.failure:
+                await self.send_stop(tx, before, cause)
+
+        await self._db.write(stop)
+
     async def _queue_next_steps(self, tx: Tx, before: Payment, after: Payment) -> None:
         station = TO_STATION + after.station_id
         if after.stop_wanted and after.session_id and not (before.stop_wanted and before.session_id):
-            await self._outbox.add(tx, station, f"stop {after.id}", "stop", after.id)
+            # With no cause, the reserve is about to lapse.
+            await self.send_stop(tx, after, after.stop_cause or StopCause.TIME)
         if after.state is before.state:
             return
         if before.reserved_at and after.state not in AWAITING_SESSION:

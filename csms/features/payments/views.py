@@ -1,4 +1,4 @@
-"""The content of each page that a visitor sees."""
+"""The content of the pages that a visitor sees before and after the charge."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,12 +9,13 @@ from typing import Any
 
 from chassis.clock import now
 from csms.core.ledger.session import Billing, Cdr, Session, TariffSnapshot
+from csms.core.ledger.stops import TIME_TO_OBEY, Answer, StopCause
 from csms.core.pricing import Bill, Tariff, describe, parse_tariff
 from csms.core.pricing import State as Flow
 from csms.core.stations import Location, Station
 from csms.features.payments import receipt
 from csms.features.payments.money import show
-from csms.features.payments.payment import ZERO, Payment, Reason, State
+from csms.features.payments.payment import ZERO, Payment, Reason, State, start_failure
 from csms.features.payments.quotes import CannotPay, Quote
 from csms.features.payments.refund_lines import refund_lines, refund_notes
 from csms.features.payments.refunds import Refund
@@ -57,13 +58,7 @@ _ENDINGS = {
     Reason.REFUSED: ("The charger would not start", "Check that the cable is fully plugged in at both ends."),
     Reason.NOT_STARTED: ("Charging did not start", "No car began to charge in time. Check the cable at both ends."),
 }
-_OFFLINE = "The charger is offline, so these figures may be old. To stop now, end the charge at your car."
-_INTERRUPTED = "The charger was restarted, or your car was unplugged. We are waiting for its last reading."
 _UNCHECKED = "The charger's readings are still being checked. You never pay more, and get back what was too much."
-_FLOWS = {
-    Flow.PARKING: "Your car is not taking any energy. It may be full.",
-    Flow.WITHHELD: "The charger has paused, and will go on when it has power to give.",
-}
 _PRICE = re.compile(r"(.*?)([0-9.]+ [A-Z]{3})(.*)")
 
 
@@ -109,14 +104,14 @@ def trouble(status: int, url: str = "") -> PageContent:
 def quote(
     quote: Quote, form: Mapping[str, str], notice: str = "", errors: Mapping[str, str] = {}, status: int = 200
 ) -> PageContent:
-    context = {"price_lines": _prices(quote.tariff), "price": quote.price_hash, "reserves": quote.reserves}
+    context = {"price_lines": price_lines(quote.tariff), "price": quote.price_hash, "reserves": quote.reserves}
     return PageContent("quote", context | {"form": form, "notice": notice, "errors": errors}, status)
 
 
 def paying(payment: Payment, notice: str = "") -> PageContent:
     reserve = show(payment.reserve, payment.currency)
     text = [f"Charging starts once {reserve} is reserved on your card. If you have just paid, wait a moment."]
-    text += [f"{name} {limit}." for name, limit in _limits(payment).items() if limit]
+    text += [f"{name} {limit}." for name, limit in limit_rows(payment).items() if limit]
     content = _waiting("Waiting for your payment", text, refresh=2, cancel=True, pay=True)
     return replace(content, context={**content.context, "notice": notice}, status=409 if notice else 200)
 
@@ -130,65 +125,56 @@ def before_session(payment: Payment, online: bool) -> PageContent:
     if payment.state is State.PAYING:
         return paying(payment)
     if payment.state is State.STARTING:
-        text = [
-            "Plug in your car now, if you have not yet."
-            if online
-            else "The charger has lost its connection. We keep trying."
-        ]
-        text += [f"{reserve} is reserved. If charging does not start, you pay nothing."] if payment.reserve else []
-        return _waiting("Starting", text, refresh=1, cancel=True)
+        return _starting(payment, online)
     if payment.state is State.CHECKING:
         text = ["We are making sure that the charger did not start. If it did not, you pay nothing."]
         text += [] if online else ["It has lost its connection, so this can take up to a day. You can close this page."]
-        return _waiting("Checking with the charger", text, refresh=1 if online else 3)
+        return _waiting("Checking with the charger", text, refresh=1 if online else 3, contact=not online)
     if payment.state is State.PAID:
         text = [f"You paid {show(payment.refundable, payment.currency)}.", "For a receipt, please contact us."]
-        return _waiting("The details of this charge are missing", text, refresh=0)
-    title, why = _ENDINGS[payment.reason or Reason.CANCELLED]
+        return _waiting("The details of this charge are missing", text, refresh=0, contact=True)
+    title, why = _why_not_started(payment)
     money = "Nothing was taken from your card."
     if payment.state is State.FAILED:
         money = "We could not release the amount reserved on your card. Please contact us."
     elif payment.reservation:
         money += f" The reserved {reserve} is released; your bank may take some days to show it."
-    return _waiting(title, [why, money, "To try again, scan the code on the charger's screen."], refresh=0)
+    again = "To try again, scan the code on the charger's screen."
+    contact = payment.state is State.FAILED or payment.reason in (Reason.REFUSED, Reason.NOT_STARTED)
+    return _waiting(title, [why, money, again], refresh=0, contact=contact)
 
 
-def charging(payment: Payment, session: Session, bill: Bill | None, online: bool) -> PageContent:
-    cost = bill.total.incl_vat if bill else ZERO
-    if session.interrupted and not payment.stop_wanted:
-        return _interrupted(payment, session, cost, online)
-    # Each span is taken on one clock, since the station's may differ from ours.
-    elapsed = (session.read_at or session.started_at) - session.started_at + (now() - session.heard_at)
-    rows = {
-        "Cost so far": show(cost, payment.currency),
-        "Time": receipt.duration(elapsed),
-        "Power": None if session.power_w is None else f"{session.power_w / 1000:.1f} kW",
-        "Battery": None if session.soc is None else f"{session.soc:.0f} %",
-        **_limits(payment),
-    }
-    context = {
-        "interrupted": False,
-        "stopping": payment.stop_wanted,
-        "notice": _charging_notice(payment, session) if online else _OFFLINE,
-        "energy": receipt.kwh(session.energy_wh, 2),
-        "rows": [row for row in rows.items() if row[1]],
-        "reserve": payment.reserve and show(payment.reserve, payment.currency),
-        "used": payment.reserve and round(100 * cost / payment.reserve),
-        "price_lines": _prices(parse_tariff(payment.tariff)),
-    }
-    stopping = payment.stop_wanted
-    return PageContent(
-        "charging", context, refresh=1 if stopping and online else 3, view="stopping" if stopping else "charging"
-    )
+def _starting(payment: Payment, online: bool) -> PageContent:
+    text = ["Plug in your car now, if you have not yet."]
+    if failure := start_failure(payment, now(), online=online):
+        text = [
+            f"The charger has not started: it {failure.text}. We keep trying. You can also cancel, and use another."
+        ]
+    elif payment.reserved_at and now() >= payment.reserved_at + TIME_TO_OBEY:
+        text.append("If it is plugged in and nothing happens, unplug it and plug it in again, or cancel.")
+    if payment.reserve:
+        text.append(
+            f"{show(payment.reserve, payment.currency)} is reserved. If charging does not start, you pay nothing."
+        )
+    return _waiting("Starting", text, refresh=1, cancel=True, contact=failure is not None)
 
 
-def awaiting_receipt(payment: Payment, session: Session) -> PageContent:
+def _why_not_started(payment: Payment) -> tuple[str, str]:
+    if payment.reason is Reason.NOT_STARTED and (payment.start_answer is Answer.NONE or not payment.start_sent):
+        return "Charging did not start", "The charger did not answer. Please use another one."
+    if payment.reason is Reason.CANCELLED and payment.stop_cause is StopCause.OPERATOR:
+        return "Cancelled by the operator", "Charging was not started."
+    return _ENDINGS[payment.reason or Reason.CANCELLED]
+
+
+def awaiting_receipt(payment: Payment, session: Session, ending: str | None) -> PageContent:
     in_review = payment.state is State.BILLING and session.billing is not Billing.BILLED
     text = [f"You charged {receipt.kwh(session.energy_wh, 2)}. You can unplug your car."]
     if in_review:
         text = ["You can unplug your car.", "The charger's readings are being checked, which can take a few days."]
         if payment.reserve:
             text.append(f"{show(payment.reserve, payment.currency)} stays reserved meanwhile. You never pay more.")
+    text = [f"{ending}.", *text] if ending else text
     return _waiting(
         "Charging has ended", [*text, "Your receipt will appear on this page."], refresh=5 if in_review else 1
     )
@@ -197,6 +183,7 @@ def awaiting_receipt(payment: Payment, session: Session) -> PageContent:
 def final_receipt(
     payment: Payment,
     session: Session,
+    ending: str | None,
     station: Station | None,
     snapshot: TariffSnapshot,
     cdrs: Sequence[Cdr],
@@ -211,6 +198,7 @@ def final_receipt(
         "Energy": None if unchecked else receipt.kwh(session.energy_wh),
         "Started": f"{session.started_at.astimezone(snapshot.zone):%d %b %Y, %H:%M %Z}",
         "Ended": session.ended_at and f"{session.ended_at.astimezone(snapshot.zone):%d %b %Y, %H:%M %Z}",
+        "Why it ended": ending,
         "Address": location and ", ".join(filter(None, (location.address, location.postal_code, location.city))),
         "Socket": evse and evse.evse_id,
     }
@@ -225,11 +213,11 @@ def final_receipt(
     return PageContent("receipt", context, view="receipt")
 
 
-def _prices(tariff: Tariff) -> list[tuple[str, ...]]:
+def price_lines(tariff: Tariff) -> list[tuple[str, ...]]:
     return [found.groups() if (found := _PRICE.fullmatch(line)) else ("", line, "") for line in describe(tariff)]
 
 
-def _limits(payment: Payment) -> dict[str, str | None]:
+def limit_rows(payment: Payment) -> dict[str, str | None]:
     energy_wh, seconds = payment.max_energy_wh, payment.max_seconds
     return {
         "Stops at": receipt.kwh(ZERO + energy_wh, 2) if energy_wh else None,
@@ -238,28 +226,8 @@ def _limits(payment: Payment) -> dict[str, str | None]:
 
 
 def _waiting(
-    title: str, paragraphs: list[str], *, refresh: int, cancel: bool = False, pay: bool = False
+    title: str, paragraphs: list[str], *, refresh: int, cancel: bool = False, pay: bool = False, contact: bool = False
 ) -> PageContent:
-    context = {"title": title, "paragraphs": paragraphs, "can_cancel": cancel, "can_pay": pay, "notice": ""}
+    context = {"title": title, "paragraphs": paragraphs, "can_cancel": cancel, "can_pay": pay}
+    context |= {"contact": contact, "notice": ""}
     return PageContent("waiting", context, refresh=refresh, view=title)
-
-
-def _interrupted(payment: Payment, session: Session, cost: Decimal, online: bool) -> PageContent:
-    context = {
-        "interrupted": True,
-        "stopping": False,
-        "notice": _INTERRUPTED if online else _OFFLINE,
-        "energy": receipt.kwh(session.energy_wh, 2),
-        "rows": [("Cost so far", show(cost, payment.currency))],
-        "reserve": None,
-        "price_lines": _prices(parse_tariff(payment.tariff)),
-    }
-    return PageContent("charging", context, refresh=3, view="interrupted")
-
-
-def _charging_notice(payment: Payment, session: Session) -> str | None:
-    if payment.stop_wanted:
-        return "Unplug your car once it has stopped charging. Your receipt then appears here."
-    if session.state is Flow.WITHHELD and not session.energy_wh:
-        return "Charging has not begun yet. Check that the cable is fully plugged in at both ends."
-    return _FLOWS.get(session.state or Flow.CHARGING)

@@ -5,7 +5,7 @@ from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.core.events import CostAccrued, SessionChanged, SessionMetered, StationReady
 from csms.features.session_limits.costs import CostUpdates, TimeFees
-from csms.features.session_limits.limits import STOP, LimitEnforcer
+from csms.features.session_limits.limits import STOP, TIME_IS_UP, LimitEnforcer
 from csms.gateway.links import Links
 from csms.settings import Settings
 from csms.store.events import Events
@@ -25,6 +25,7 @@ def install(
 ) -> None:
     limits = LimitEnforcer(db, links, sessions, settlement, sender, station_jobs)
     station_jobs.register(STOP, limits.stop, urgent=True)
+    station_jobs.register(TIME_IS_UP, limits.time_is_up, offline=True)
     events.during(SessionChanged, limits.set_timers)
     events.after(SessionChanged, limits.session_moved)
     events.after(SessionMetered, limits.session_moved)

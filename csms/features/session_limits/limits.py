@@ -19,15 +19,19 @@ from csms.core.events import SessionChanged, SessionMetered, StationReady
 from csms.core.ledger.running_cost import CostSoFar
 from csms.core.ledger.running_session import RunningSession
 from csms.core.ledger.session import Session
+from csms.core.ledger.stops import StopCause
 from csms.core.pricing import State
 from csms.features.session_limits.forecast import READING_TAKES, Figures, Forecast, time_allowed
 from csms.gateway.link import CALL_ERRORS, StationLink
 from csms.gateway.links import Links
 from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
+from csms.store.stop_requests import ask_to_stop
 
 # The job's subject is the session's id and one of the limits.
 STOP = "stop"
+# Runs also while the station is offline, so that a stop that cannot be sent is known.
+TIME_IS_UP = "time is up"
 _LIMITS = ("energy", "time", "cost")
 _ASK_AGAIN = timedelta(minutes=1)
 
@@ -62,10 +66,17 @@ class LimitEnforcer:
             return
         if not session.active:
             await self._jobs.cancel(tx, station, STOP, *(f"{session.id} {limit}" for limit in _LIMITS))
+            if limits.seconds:
+                await self._jobs.cancel(tx, station, TIME_IS_UP, str(session.id))
         elif limits.seconds and (event.paid or (event.before and not event.before.active)):
             # By our clock, since the station's may be hours off. Its own readings can only bring the stop forward.
             due = now() + timedelta(seconds=time_allowed(limits.seconds))
             await self._jobs.add(tx, [station], STOP, f"{session.id} time", due)
+            await self._jobs.add(tx, [station], TIME_IS_UP, str(session.id), due)
+
+    async def time_is_up(self, job: Job) -> None:
+        if (session := await self._sessions.get(int(job.subject))) and session.active:
+            await self._db.write(lambda tx: ask_to_stop(tx, session, StopCause.TIME))
 
     def session_moved(self, event: SessionChanged | SessionMetered) -> Coroutine[Any, Any, None] | None:
         payer = event.session.payer
@@ -119,6 +130,7 @@ class LimitEnforcer:
             return None
         if watch := self._watches.get(session.id):
             watch.stopping = True
+        await self._db.write(lambda tx: ask_to_stop(tx, session, StopCause(limit)))
         try:
             outcome = await self._sender.send(job.station_id, Stop(session=session.id), by=f"{limit} limit")
         except InvalidCommandError:

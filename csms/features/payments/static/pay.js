@@ -1,6 +1,8 @@
 // Keeps a payment's page current. Without scripts, the page reloads itself instead.
 const main = document.querySelector("main");
 const lost = document.querySelector("#lost");
+const NOT_SENT = "No connection, so this may not have reached us. Try again, or end the charge at your car.";
+let asked = 0;
 
 function revealPrint() {
   const button = document.querySelector("#print");
@@ -11,12 +13,14 @@ function revealPrint() {
 
 function show(page) {
   const fresh = page.querySelector("main");
-  document.title = page.title;
   main.dataset.refresh = fresh.dataset.refresh;
+  document.title = page.title;
   if (fresh.dataset.view !== main.dataset.view) {
     main.dataset.view = fresh.dataset.view;
     main.replaceChildren(...fresh.childNodes);
     revealPrint();
+    // A screen reader says the new heading, and the keyboard goes on from it.
+    main.querySelector("h1").focus();
     return;
   }
   // Only the figures are swapped, so that a button is never replaced under a finger.
@@ -26,23 +30,45 @@ function show(page) {
   }
 }
 
+// Returns whether the server answered. Only the latest request's answer is shown.
+async function load(url, method = "GET") {
+  const turn = ++asked;
+  try {
+    const answer = await fetch(url, { method, signal: AbortSignal.timeout(10000) });
+    const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+    if (answer.status >= 500 || !page.querySelector("main[data-view]")) throw new Error(answer.statusText);
+    if (turn === asked) show(page);
+    lost.hidden = true;
+  } catch {
+    lost.hidden = !Number(main.dataset.refresh);
+    return false;
+  }
+  return true;
+}
+
 async function follow() {
   while (Number(main.dataset.refresh)) {
     await new Promise((wake) => {
       setTimeout(wake, main.dataset.refresh * 1000);
-      document.onvisibilitychange = wake;
+      document.onvisibilitychange = window.ononline = window.onoffline = wake;
     });
-    if (document.hidden) continue;
-    try {
-      const answer = await fetch(main.dataset.url, { signal: AbortSignal.timeout(15000) });
-      if (answer.status >= 500) throw new Error(answer.statusText);
-      show(new DOMParser().parseFromString(await answer.text(), "text/html"));
-      lost.hidden = true;
-    } catch {
-      lost.hidden = false;
-    }
+    if (!document.hidden) await load(main.dataset.url);
   }
 }
+
+// A stop that cannot be sent must not leave the visitor on the browser's error page.
+main.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (!("sent" in form.dataset)) return;
+  event.preventDefault();
+  if (form.ariaBusy) return;
+  const outcome = form.querySelector(".outcome");
+  outcome.textContent = "Sending…";
+  form.ariaBusy = "true";
+  const sent = await load(form.action, "POST");
+  form.ariaBusy = null;
+  outcome.textContent = sent ? form.dataset.sent : NOT_SENT;
+});
 
 revealPrint();
 follow();

@@ -1,0 +1,168 @@
+"""A request that a session stop: who made it, whether the station obeys, and why a session ended, in plain words."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+from csms.core.ledger.session import Closing, Session
+from csms.core.pricing import State
+
+TIME_TO_OBEY = timedelta(seconds=20)
+"""A fast charger lowers its power before it reports the stop."""
+
+
+class StopCause(StrEnum):
+    VISITOR = "visitor"
+    OPERATOR = "operator"
+    PARTNER = "partner"
+    ENERGY = "energy"
+    TIME = "time"
+    COST = "cost"
+
+    @property
+    def is_limit(self) -> bool:
+        return self in (StopCause.ENERGY, StopCause.TIME, StopCause.COST)
+
+
+class Answer(StrEnum):
+    """What a station said to a start or a stop."""
+
+    ACCEPTED = "accepted"
+    REFUSED = "refused"
+    ERROR = "error"
+    NONE = "no_answer"
+
+
+class Failure(StrEnum):
+    """Why a start or a stop has had no effect."""
+
+    REFUSED = "refused"
+    ERROR = "error"
+    NO_ANSWER = "no_answer"
+    OFFLINE = "offline"
+    IGNORED = "ignored"
+
+    @property
+    def text(self) -> str:
+        """What the charger did. It follows "the charger" or "it"."""
+        return _FAILURES[self]
+
+
+_FAILURES = {
+    Failure.REFUSED: "refused",
+    Failure.ERROR: "answered with an error",
+    Failure.NO_ANSWER: "does not answer",
+    Failure.OFFLINE: "is offline",
+    Failure.IGNORED: "agreed and has carried on",
+}
+_CAUSES = {
+    StopCause.VISITOR: "Stopped by the driver, on the payment page",
+    StopCause.OPERATOR: "Stopped by the operator",
+    StopCause.PARTNER: "Stopped through the driver's charging provider",
+    StopCause.ENERGY: "The energy limit was reached",
+    StopCause.TIME: "The time limit was reached",
+    StopCause.COST: "The maximum amount was reached",
+}
+_REASONS = {
+    "EVDisconnected": "The car was unplugged",
+    "StoppedByEV": "Stopped by the car",
+    "SOCLimitReached": "The battery reached its set level",
+    "Local": "Stopped at the charger",
+    "Remote": "Stopped remotely",
+    "EnergyLimitReached": _CAUSES[StopCause.ENERGY],
+    "TimeLimitReached": _CAUSES[StopCause.TIME],
+    "LocalOutOfCredit": _CAUSES[StopCause.COST],
+    "DeAuthorized": "The charge was not authorized to go on",
+    "EmergencyStop": "The emergency stop was pressed",
+    "MasterPass": "Stopped by staff or the emergency services",
+    "UnlockCommand": "The operator released the cable",
+    "PowerLoss": "The charger lost power",
+    "PowerQuality": "A fault in the power supply",
+    "GroundFault": "An electrical fault: current leaked to earth",
+    "OvercurrentFault": "An electrical fault: the current was too high",
+    "Timeout": "No car was plugged in in time",
+    "ReqEnergyTransferRejected": "The charger cannot charge in the way that the car asked for",
+    **dict.fromkeys(("HardReset", "SoftReset", "ImmediateReset", "Reboot"), "The charger was restarted"),
+}
+_NO_REASON = "The charger ended it, and gave no reason"
+# Some chargers give one of these, or none, for a stop that they were asked for.
+_VAGUE = ("Local", "Other", "DeAuthorized", None)
+_CLOSINGS = {
+    Closing.NEXT_START: "The charger began another charge, and never reported the end of this one",
+    Closing.SILENCE: "The charger stopped reporting",
+    Closing.OPERATOR: "Closed by the operator, at the charger's last reading",
+    Closing.DUPLICATE: "The charger reported the same charge twice",
+    Closing.LOST: "The charger lost track of the charge, as after a power cut",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class StopRequest:
+    """`answer` is the station's latest, until it has accepted."""
+
+    cause: StopCause
+    asked_at: datetime
+    answer: Answer | None = None
+    answered_at: datetime | None = None
+
+    def has_cut_power(self, session: Session) -> bool:
+        return self.answer is Answer.ACCEPTED and session.state not in (None, State.CHARGING)
+
+
+@dataclass(frozen=True, slots=True)
+class PendingStop:
+    """A stop of a session that is still active. If it `awaits_unplugging`, the station has done its part."""
+
+    cause: StopCause
+    asked_at: datetime
+    failure: Failure | None = None
+    awaits_unplugging: bool = False
+
+    @property
+    def problem(self) -> str | None:
+        """For the operator."""
+        if self.failure is None:
+            return None
+        asked = f"at the {self.cause} limit" if self.cause.is_limit else f"by the {self.cause}"
+        advice = (
+            "It may still be charging. Have the driver unplug, or close the session if it is over."
+            if self.failure is Failure.OFFLINE
+            else "Have the driver unplug, stop it again, or restart the station."
+        )
+        return f"The charge has not stopped: the station was asked {asked}, but {self.failure.text}. {advice}"
+
+
+def failure_of(answer: Answer | None, asked_at: datetime, at: datetime, *, online: bool) -> Failure | None:
+    """Judge a request whose effect has not been seen yet."""
+    if not online:
+        return Failure.OFFLINE
+    if answer not in (None, Answer.ACCEPTED):
+        return Failure(answer)
+    if at < asked_at + TIME_TO_OBEY:
+        return None
+    return Failure.IGNORED if answer else Failure.NO_ANSWER
+
+
+def pending_stop(request: StopRequest, session: Session, at: datetime, *, online: bool, lingers: bool) -> PendingStop:
+    """A station that `lingers` may keep a stopped transaction open, without power, until the car leaves."""
+    if lingers and request.has_cut_power(session):
+        return PendingStop(request.cause, request.asked_at, awaits_unplugging=True)
+    # Once the car has left, there is nothing to stop.
+    failure = failure_of(request.answer, request.asked_at, at, online=online) if session.present else None
+    return PendingStop(request.cause, request.asked_at, failure)
+
+
+def why_ended(session: Session, request: StopRequest | None) -> str | None:
+    """The same words serve the driver and the operator."""
+    if session.active:
+        return None
+    if session.closing:
+        return _CLOSINGS[session.closing]
+    if request and (session.stop_reason == "Remote" or (session.stop_reason in _VAGUE and _obeyed(session, request))):
+        return _CAUSES[request.cause]
+    return _REASONS.get(session.stop_reason or "", _NO_REASON)
+
+
+def _obeyed(session: Session, request: StopRequest) -> bool:
+    accepted_at = request.answered_at if request.answer is Answer.ACCEPTED else None
+    return accepted_at is not None and session.heard_at <= accepted_at + TIME_TO_OBEY
