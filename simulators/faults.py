@@ -40,6 +40,8 @@ class Faults:
     """Answer these actions with the error NotSupported."""
     unanswered: Sequence[str] = ()
     """Neither obey nor answer these actions."""
+    remote_stop: Literal["rejected", "ignored"] | None = None
+    """Reject a remote stop, or accept it and charge on."""
     mac_in_transaction_id: bool = False
     """On 2.x, make a transaction's id of the car's MAC and the meter's reading."""
     hex_tags: PositiveInt | None = None

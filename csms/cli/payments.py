@@ -16,7 +16,7 @@ Payment = Annotated[str, typer.Argument(metavar="PAYMENT", help="The reference o
 
 @app.command("list")
 def list_payments(
-    problem: Annotated[bool, typer.Option("--problem", help="Only where the money, a start or a stop is held up.")] = False,
+    problem: Annotated[bool, typer.Option("--problem", help="Only where a step has failed or is held up.")] = False,
     state: Maybe = None,
     station: Maybe = None,
     since: Since = None,

@@ -27,6 +27,9 @@ C = TypeVar("C", bound=c.Command)
 T = TypeVar("T")
 Handler = Callable[[CommandContext, C], Awaitable[Outcome]]
 
+BY_PARTNER = "partner:"
+"""With its id, how a partner is named as a sender."""
+
 # The history shows what was done, and is no copy of a whole list or configuration.
 _MOST_ITEMS = 100
 _NEEDS_ADMISSION = (c.Start, c.Stop, c.Reserve, c.SendLocalList)

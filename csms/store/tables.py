@@ -620,6 +620,17 @@ facts = Table(
     ),
 )
 
+stop_requests = Table(
+    "stop_requests",
+    metadata,
+    Column("session_id", BigInteger, primary_key=True, autoincrement=False),
+    Column("cause", Text, nullable=False),
+    Column("asked_at", UtcDateTime, nullable=False),
+    Column("answer", Text),
+    Column("answered_at", UtcDateTime),
+    info=declare(kept="For ever, as the sessions are"),
+)
+
 # Meter values that belong to no session.
 readings = Table(
     "readings",

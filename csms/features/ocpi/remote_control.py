@@ -3,7 +3,7 @@
 from chassis.database import Database
 from csms.commands.models import Command
 from csms.commands.outcome import Outcome
-from csms.commands.sender import Sender
+from csms.commands.sender import BY_PARTNER, Sender
 from csms.core.authorization import Payer
 from csms.core.ledger.session import Session
 from csms.features.ocpi.async_results import DeclinedError
@@ -15,7 +15,7 @@ from roaming.ocpi.partner import Partner
 
 def sender_name(partner_id: str) -> str:
     """How a partner is named in a station's history."""
-    return f"partner:{partner_id}"
+    return BY_PARTNER + partner_id
 
 
 class RemoteControl:

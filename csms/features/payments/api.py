@@ -10,8 +10,8 @@ from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.values import Money, Note, TextPath, TypedId, View, found
 from csms.core.errors import ConflictError
-from csms.features import audit
 from csms.core.ledger.stops import StopCause
+from csms.features import audit
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.displays import Displays

@@ -31,12 +31,13 @@ class Progress:
     async def of(self, payment: Payment) -> PageContent:
         station = await self._stations.get(payment.station_id)
         online = bool(station and station.online)
+        # Read first: if the session ends in between, the page must not go back from "Stopping" to "Charging".
+        stop = await pending_stop_of(self._db, payment.session_id) if payment.session_id else None
         session = await self._sessions.get(payment.session_id or 0)
         if session is None:
             return views.before_session(payment, online)
-        if payment.state is State.CHARGING:
-            bill, stop = await self._settlement.bill_so_far(session), await pending_stop_of(self._db, session.id)
-            return charging(payment, session, bill, stop, online)
+        if payment.state is State.CHARGING and session.active:
+            return charging(payment, session, await self._settlement.bill_so_far(session), stop, online)
         ending = await ending_of(self._db, session)
         if not payment.state.final:
             return views.awaiting_receipt(payment, session, ending)

@@ -4,14 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from decimal import Decimal
 from typing import Any
 
 from chassis.clock import now
 from csms.core.ledger.session import Billing, Cdr, Session, TariffSnapshot
 from csms.core.ledger.stops import TIME_TO_OBEY, Answer, StopCause
-from csms.core.pricing import Bill, Tariff, describe, parse_tariff
-from csms.core.pricing import State as Flow
+from csms.core.pricing import Tariff, describe
 from csms.core.stations import Location, Station
 from csms.features.payments import receipt
 from csms.features.payments.money import show
@@ -147,9 +145,7 @@ def before_session(payment: Payment, online: bool) -> PageContent:
 def _starting(payment: Payment, online: bool) -> PageContent:
     text = ["Plug in your car now, if you have not yet."]
     if failure := start_failure(payment, now(), online=online):
-        text = [
-            f"The charger has not started: it {failure.text}. We keep trying. You can also cancel, and use another."
-        ]
+        text = [f"The charger has not started: it {failure.text}. We keep trying. Or cancel, and use another."]
     elif payment.reserved_at and now() >= payment.reserved_at + TIME_TO_OBEY:
         text.append("If it is plugged in and nothing happens, unplug it and plug it in again, or cancel.")
     if payment.reserve:

@@ -33,6 +33,8 @@ def start(station: "Station", request: Payload) -> Payload:
 @on("RemoteStopTransaction", V16)
 @on("RequestStopTransaction", V2)
 def stop(station: "Station", request: Payload) -> Payload:
+    if station.faults.remote_stop:
+        return outcome(station.faults.remote_stop == "ignored")
     if evse := station.sessions.find(str(request["transactionId"])):
         station.sessions.end(evse, "Remote")
     return outcome(evse)
