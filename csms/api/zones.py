@@ -10,7 +10,7 @@ from fastapi import Depends, Query
 from sqlalchemy import func, select
 
 from chassis.database import Reader
-from csms.core.errors import InvalidError
+from csms.core.errors import InvalidFieldError
 from csms.core.stations import fold_id
 from csms.store.tables import locations, stations
 
@@ -33,7 +33,7 @@ def _zone(
 ) -> ZoneInfo:
     # Not async, so that the framework reads the zone's file in a thread.
     if not (zone := find_zone(time_zone)):
-        raise InvalidError("time_zone: Expected an IANA name, like Europe/Berlin.")
+        raise InvalidFieldError("time_zone", "Expected an IANA name, like Europe/Berlin.")
     return zone
 
 

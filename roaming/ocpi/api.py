@@ -5,12 +5,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Query
 from pydantic import BaseModel, Field
 
-from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web import Page, Paging, RequestModel, create_router, matching
 from roaming.ocpi.admin import Ending, Invitation, PartnerAdmin, PartnerView, QueuedMessage
 from roaming.ocpi.models.connection import CredentialsToken
 from roaming.ocpi.owed import Owed
 from roaming.ocpi.selftest import SelfTest
 from roaming.ocpi.settings import PartnerUrl
+
+_PARTY = matching(r"^[A-Za-z]{2}-[A-Za-z0-9]{3}$", "Write a country and a party id, such as DE-AAA")
 
 
 class Registration(RequestModel):
@@ -19,9 +21,7 @@ class Registration(RequestModel):
 
 
 class InvitationRequest(RequestModel):
-    party: str | None = Field(
-        default=None, pattern=r"^[A-Za-z]{2}-[A-Za-z0-9]{3}$", description="Only this party may use it, like DE-AAA"
-    )
+    party: Annotated[str, _PARTY] | None = Field(default=None, description="Only this party may use it, like DE-AAA")
 
 
 class Selection(RequestModel):

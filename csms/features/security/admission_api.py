@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from chassis.database import Database, Tx
 from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
+from chassis.web.conditions import Conditional
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.stations import StationDetail, StationDetails
 from csms.api.values import TextPath, View, found, shown
@@ -112,13 +113,21 @@ def network_routes(db: Database, stations: Stations, connections: Connections, n
         address = ip_address(last.address)
         return any(address in each for each in removed) and not any(address in each for each in kept)
 
-    async def change(id: str, texts: Sequence[str], by: str, *, only: bool) -> NetworksView | Response:
+    async def view(id: str, condition: Conditional) -> NetworksView:
+        trusted = await networks.read(db, id)
+        condition.tag({str(ip_network(each.network)) for each in trusted})
+        return NetworksView(networks=[NetworkView.model_validate(each) for each in trusted])
+
+    async def change(
+        id: str, texts: Sequence[str], by: str, condition: Conditional, *, only: bool
+    ) -> NetworksView | Response:
         named = [ip_network(each) for each in texts]
 
         async def store(tx: Tx) -> int | None:
             if found(await stations.locked(tx, id), "station").setup.needs_sign_in and named:
                 raise ConflictError("It must sign in wherever it is. Remove its password and security profile first.")
             before = [ip_network(each.network) for each in await networks.read(tx, id)]
+            condition.check(set(map(str, before)), "list of networks")
             if only:
                 await networks.keep_only(tx, id, named)
             await networks.add(tx, id, set(named) - set(before), by)
@@ -128,7 +137,7 @@ def network_routes(db: Database, stations: Stations, connections: Connections, n
 
         if answer := await unconfirmed(connections, id, await db.write(store)):
             return answer
-        return NetworksView(networks=[NetworkView.model_validate(each) for each in await networks.read(db, id)])
+        return await view(id, condition)
 
     @router.get("/trusted-networks")
     async def list_trusted_networks(
@@ -140,20 +149,24 @@ def network_routes(db: Database, stations: Stations, connections: Connections, n
         """Which stations need no password from which networks, beside `ocpp.trusted_networks`."""
         return shown(await networks.page(paging, from_upgrade), NetworkView.model_validate)
 
+    @router.get("/stations/{id}/security/networks")
+    async def get_networks(id: TextPath, condition: Conditional) -> NetworksView:
+        return await view(found(await stations.get(id), "station").id, condition)
+
     @router.post("/stations/{id}/security/networks", response_model=NetworksView)
     async def add_networks(
-        id: TextPath, body: NetworksBody, request: Request, caller: CallerOf
+        id: TextPath, body: NetworksBody, request: Request, caller: CallerOf, condition: Conditional
     ) -> NetworksView | Response:
         """Trust the station from these networks too."""
         note(request, f"stations/{id}", networks=body.networks)
-        return await change(id, body.networks, caller.name, only=False)
+        return await change(id, body.networks, caller.name, condition, only=False)
 
     @router.put("/stations/{id}/security/networks", response_model=NetworksView, responses=UNCONFIRMED)
     async def put_networks(
-        id: TextPath, body: NetworksBody, request: Request, caller: CallerOf
+        id: TextPath, body: NetworksBody, request: Request, caller: CallerOf, condition: Conditional
     ) -> NetworksView | Response:
         """Trust the station from these networks alone. If it is connected from one that is left out, that ends."""
         note(request, f"stations/{id}", networks=body.networks)
-        return await change(id, body.networks, caller.name, only=True)
+        return await change(id, body.networks, caller.name, condition, only=True)
 
     return router

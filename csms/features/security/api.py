@@ -14,7 +14,7 @@ from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
 from csms.api.access import CallerOf
 from csms.api.values import Filter, TextPath, View, found, shown, text
 from csms.commands.outcome import CommandError, Outcome
-from csms.core.errors import InvalidError
+from csms.core.errors import InvalidError, InvalidFieldError
 from csms.core.refusals import Refusal
 from csms.core.stations import Station
 from csms.features.security.authority import Authority, pem
@@ -203,7 +203,7 @@ def certificate_routes(stations: Stations, authority: Authority, signing: Certif
         try:
             return CertificateView.model_validate(await signing.issue(station, body.csr))
         except InvalidError as error:
-            raise InvalidError(f"csr: {error}") from None
+            raise InvalidFieldError("csr", str(error)) from None
 
     return router
 

@@ -9,7 +9,7 @@ from chassis.ocppj import Version
 from csms.commands.models import InstallCertificate, SetSettings
 from csms.commands.outcome import Outcome
 from csms.commands.sender import Sender
-from csms.core.errors import ConflictError, InvalidError
+from csms.core.errors import ConflictError, InvalidFieldError
 from csms.core.stations import Station
 from csms.features.security.authority import Authority, pem
 from csms.features.security.network_profiles import NetworkProfiles
@@ -34,7 +34,7 @@ class ProfileUpgrade:
         v16 = station.protocol == Version.V16
         if not v16 and (url is None or url.startswith("wss:") != (profile > 1)):
             scheme = "wss" if profile > 1 else "ws"
-            raise InvalidError(f"url: An OCPP 2.x station needs the {scheme}:// URL to move to.")
+            raise InvalidFieldError("url", f"An OCPP 2.x station needs the {scheme}:// URL to move to.")
         if profile > 1 and self._settings.tls_names:
             root = InstallCertificate(certificate=pem(self._authority.chain[-1]))
             outcome = await self._sender.send(station.id, root, by=by)

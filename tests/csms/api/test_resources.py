@@ -49,7 +49,7 @@ async def test_put_get_list_and_delete(csms, kind, body, shown):
     [
         ("/stations/A", {"tarif_id": "T"}, "tarif_id"),
         ("/stations/A", {"location_id": "nowhere"}, "no location nowhere"),
-        ("/stations/A", {"evses": [{"id": 1}, {"id": 1}]}, "same id"),
+        ("/stations/A", {"evses": [{"id": 1}, {"id": 1}]}, "same number"),
         ("/stations/A", {"evses": [{"id": 1, "connectors": [SOCKET | {"format": "PLUG"}]}]}, "format"),
         ("/locations/A", PLACE | {"time_zone": "Mars/Olympus"}, "time_zone"),
         ("/locations/A", PLACE | {"coordinates": {"latitude": 91, "longitude": 0}}, "latitude"),

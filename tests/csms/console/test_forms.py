@@ -55,7 +55,7 @@ def test_what_cannot_be_read_is_refused_with_its_field(kind, typed, said):
 
 
 def test_lists_follow_the_page_and_empty_fields_are_left_out():
-    fields = [("e.7.id", "b"), ("e.0.id", "a"), ("e.0.days:each", "MO"), ("e.0.days:each", "TU"), ("e.3.id", " ")]
+    fields = [("e.7.id", "b"), ("e.0.id", "a"), ("e.0.days:each", "MO"), ("e.0.days:each", "TU"), ("e.3.id", "")]
     assert read(*fields, ("_csrf", "x"), ("min.vat", "")) == {"e": [{"id": "b"}, {"id": "a", "days": ["MO", "TU"]}]}
 
 
