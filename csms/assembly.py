@@ -221,13 +221,13 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     audit.install(db, http, api, console)
     await users.install(settings, db, api, key_holders, console)
     reports.install(settings, db, events, api, stations, actions, console)
-    configuration.install(db, events, api, stations, sender, aspects, station_jobs, console)
+    configuration.install(db, events, api, stations, sender, aspects, station_jobs, metrics, console)
     local_list.install(db, events, api, stations, cards, sender, aspects, station_jobs, console)
     reservations.install(
         settings, db, events, records, api, stations, cards, tariff_snapshots, cdrs, remote_starts, transaction_log,
         id_tokens, sender, station_jobs, metrics, console,
     )  # fmt: skip
-    firmware.install(settings, db, http, api, sender, console)
+    firmware.install(settings, db, events, http, api, sender, metrics, console)
     session_limits.install(settings, db, events, links, sessions, settlement, sender, station_jobs)
     details = StationDetails(db, stations, connections, traces)
     await security.install(

@@ -13,6 +13,8 @@ from chassis.cli import create_cli, run_cli
 COMMANDS = {
     "serve": "serve:serve",
     "stations": "stations:app",
+    "drift": "drift:app",
+    "firmware": "firmware:app",
     "sessions": "sessions:app",
     "reservations": "reservations:app",
     "why": "decisions:why",

@@ -1,5 +1,6 @@
 """Sends the requests of one command to its station."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -20,9 +21,9 @@ from chassis.ocppj import (
     schemas,
 )
 from csms.commands import translate
-from csms.commands.events import OutgoingCall, of_answer, of_request
+from csms.commands.events import OutgoingCall, of_answer, of_failure, of_request
 from csms.commands.models import Command
-from csms.commands.outcome import InvalidCommandError, NoAnswerError, OfflineError, Outcome, StationError
+from csms.commands.outcome import CommandError, InvalidCommandError, NoAnswerError, OfflineError, Outcome, StationError
 from csms.commands.request_forms import StationForms
 from csms.commands.translate import Facts, Request
 from csms.commands.values import MAX_NUMBER
@@ -67,7 +68,12 @@ class CommandContext:
         self._check(action, payload)
         call = OutgoingCall(self.station.id, self.version, action, payload, self.by, raw)
         await self._emit(of_request(call))
-        answer = await self._exchange(action, payload)
+        try:
+            answer = await self._exchange(action, payload)
+        except CommandError as error:
+            with contextlib.suppress(StorageError):
+                await self._emit(of_failure(call, error))
+            raise
         try:
             await self._emit(of_answer(call, answer))
         except StorageError:

@@ -133,6 +133,10 @@ def figure(value: Number | None, places: int = 0, unit: str = "") -> str:
     return f"{shown + 0:,f}\N{NO-BREAK SPACE}{unit}".rstrip()
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def kilo(value: Number | None, places: int = 1, unit: str = "") -> str:
     return NOTHING if value is None else figure(Decimal(str(value)) / 1000, places, unit)
 
@@ -207,6 +211,6 @@ def kw(watts: Number | None) -> str:
 
 
 _TIMES = (when, typed_time, local_times, duration, lasted, ago, past)
-_AMOUNTS = (figure, kilo, kwh, kw, exact, money, amount, price)
+_AMOUNTS = (figure, counted, kilo, kwh, kw, exact, money, amount, price)
 _TEXTS = (words, tone, short, as_json, attributes, named)
 FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (*_TIMES, *_AMOUNTS, *_TEXTS)}

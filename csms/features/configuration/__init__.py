@@ -1,5 +1,7 @@
 """Stations' settings: reading and changing them, what each is known to have, and templates of what we want."""
 
+from functools import partial
+
 from fastapi import APIRouter
 
 from chassis.database import Database
@@ -14,9 +16,12 @@ from csms.features.configuration import inventory
 from csms.features.configuration.api import settings_routes, template_routes
 from csms.features.configuration.commands import get_inventory, get_settings, set_settings
 from csms.features.configuration.console import add_pages
+from csms.features.configuration.drift import check_metrics
+from csms.features.configuration.drift_api import drift_routes
 from csms.features.configuration.message_size import GET_SETTINGS, MESSAGE_BYTES, SET_SETTINGS
 from csms.features.configuration.meter_readings import SET_UP_READINGS, MeterReadings
 from csms.features.configuration.templates import APPLY, Templates
+from csms.features.metrics import Metrics
 from csms.store.events import Events
 from csms.store.stations import Stations
 
@@ -29,6 +34,7 @@ def install(
     sender: Sender,
     aspects: Aspects,
     station_jobs: StationJobs,
+    metrics: Metrics,
     console: Console,
 ) -> None:
     sender.handle(GetSettings, get_settings)
@@ -45,7 +51,7 @@ def install(
     events.during(SettingsChangeAnswered, inventory.store_changes)
     events.after(StationReady, lambda event: booted(event.station.id) if event.booted else None)
 
-    templates = Templates(db, sender, station_jobs)
+    templates = Templates(db, stations, sender, station_jobs)
     station_jobs.register(APPLY, templates.apply)
     events.during(StationsConnected, templates.stations_connected)
     events.during(StationChanged, templates.station_changed)
@@ -57,4 +63,6 @@ def install(
 
     api.include_router(settings_routes(db, stations))
     api.include_router(template_routes(db, stations, templates))
+    api.include_router(drift_routes(db, stations, templates))
+    metrics.add(partial(check_metrics, db))
     add_pages(console)

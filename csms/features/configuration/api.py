@@ -1,4 +1,4 @@
-"""The routes for stations' known settings, for templates of wanted ones, and for the drift between them."""
+"""The routes for stations' known settings, and for templates of wanted ones."""
 
 from datetime import datetime
 from typing import Any, Literal
@@ -10,17 +10,14 @@ from sqlalchemy import select
 from chassis.database import Database, Reader
 from chassis.masking import names_address
 from chassis.web import Page, Paging, RequestModel, create_router
-from csms.api.station_ids import StationIdFilter
-from csms.api.stored_ids import GroupFilter, Ids
+from csms.api.stored_ids import Ids
 from csms.api.values import NO_ADDRESS, Filter, TextPath, View, found
 from csms.commands.models import MAX_SETTINGS
 from csms.commands.values import SettingName, SettingValue
 from csms.core.errors import InvalidError
 from csms.features.configuration import tables
-from csms.features.configuration.templates import Scope, Templates, drift
-from csms.store.filters import equal_to
+from csms.features.configuration.templates import Scope, Templates, count_covered, values_of
 from csms.store.stations import Stations
-from csms.store.tables import stations as stations_table
 
 
 class SettingView(View):
@@ -32,16 +29,6 @@ class SettingView(View):
     at: datetime
 
 
-class DriftView(BaseModel):
-    station: str
-    name: str
-    wanted: str
-    value: str | None = Field(description="What the station last said. Null if it never did")
-    template: str
-    last_change: str | None = Field(description="The station's answer when it was last set")
-    at: datetime | None
-
-
 class TemplateBody(RequestModel):
     values: dict[SettingName, SettingValue] = Field(max_length=MAX_SETTINGS)
 
@@ -50,6 +37,7 @@ class TemplateView(BaseModel):
     scope: str = Field(description="all, group or station")
     target: str | None
     values: dict[str, str]
+    stations: int = Field(description="How many admitted stations it covers")
 
 
 def settings_routes(db: Reader, stations: Stations) -> APIRouter:
@@ -70,10 +58,8 @@ def template_routes(db: Database, stations: Stations, templates: Templates) -> A
     router, t = create_router(tags=["wanted settings"]), tables.templates.c
 
     async def read(scope: Scope, target: str) -> TemplateView:
-        rows = await db.all(select(tables.templates).filter_by(rank=scope.value, target=target).order_by(t.key))
-        return TemplateView(
-            scope=scope.name.lower(), target=target or None, values={row.name: row.value for row in rows}
-        )
+        values, covered = await values_of(db, scope, target), await count_covered(db, scope, target)
+        return TemplateView(scope=scope.name.lower(), target=target or None, values=values, stations=covered)
 
     async def write(scope: Scope, target: str, values: dict[str, str]) -> TemplateView:
         if scope is Scope.STATION:
@@ -116,14 +102,4 @@ def template_routes(db: Database, stations: Stations, templates: Templates) -> A
     async def delete_template(scope: Literal["group", "station"], target: TextPath, ids: Ids) -> None:
         await write(Scope[scope.upper()], ids.name(target) if scope == "group" else target, {})
 
-    @router.get("/drift")
-    async def list_drift(paging: Paging, group: GroupFilter, station: StationIdFilter) -> Page[DriftView]:
-        """Each wanted setting that a station is not known to have, or that waits for a reboot."""
-        query = await drift(db, *equal_to(stations_table, id=station or None, group=group or None))
-        return await paging.fetch(db, query, stations_table.c.id, t.key, item=_drift)
-
     return router
-
-
-def _drift(row: Any) -> DriftView:
-    return DriftView.model_validate({**row._mapping, "station": row.id, "template": Scope(row.rank).name.lower()})

@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import select
 
 from chassis.clock import now
-from chassis.database import Database, Reader, Tx
+from chassis.database import Reader, Tx
 from csms.core.stations import Station
 from csms.features.configuration.tables import checks
 from csms.store.tables import stations
@@ -15,12 +15,11 @@ async def last(reader: Reader, station_id: str, subject: str) -> Any:
     return await reader.one(select(checks).filter_by(station_id=station_id, subject=subject))
 
 
-async def record(db: Database, station: Station, subject: str, *, succeeded: bool) -> None:
+async def record(tx: Tx, station: Station, subject: str, *, succeeded: bool) -> bool:
+    """Return False if the station has been removed meanwhile."""
+    await tx.lock(f"station:{station.id}")
+    if not await tx.scalar(select(stations.c.id).where(stations.c.id == station.id)):
+        return False
     row = {"station_id": station.id, "subject": subject, "firmware": station.nameplate.firmware}
-
-    async def store(tx: Tx) -> None:
-        await tx.lock(f"station:{station.id}")
-        if await tx.scalar(select(stations.c.id).where(stations.c.id == station.id)):
-            await tx.upsert(checks, row | {"succeeded": succeeded, "at": now()})
-
-    await db.write(store)
+    await tx.upsert(checks, row | {"succeeded": succeeded, "at": now()})
+    return True

@@ -81,7 +81,7 @@ async def ask_limits(context: CommandContext, subject: str, ask: Callable[[], Aw
         if error.interrupted:
             raise
         answered = False
-    await checks.record(context.db, station, subject, succeeded=answered)
+    await context.db.write(lambda tx: checks.record(tx, station, subject, succeeded=answered))
     return answered
 
 

@@ -58,7 +58,7 @@ class MeterReadings:
             if error.interrupted and not job.failures:
                 raise
             done = [False]
-        await checks.record(self._db, station, SET_UP_READINGS, succeeded=all(done))
+        await self._db.write(lambda tx: checks.record(tx, station, SET_UP_READINGS, succeeded=all(done)))
 
     async def _add_register(self, station_id: str, name: str) -> bool:
         """Return False if the station cannot be set so. What a template names is the operator's to decide."""

@@ -42,3 +42,14 @@ checks = Table(
     Column("at", UtcDateTime, nullable=False),
     info=declare(station="station_id", kept=WITH_STATION),
 )
+
+# The `value` that the latest check wanted. `answer` is null where the station had it already.
+attempts = Table(
+    "setting_attempts",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+    Column("answer", Text),
+    info=declare(station="station_id", kept=WITH_STATION),
+)

@@ -1,8 +1,10 @@
 """The firmware's page, and hosted files and fetched logs on the pages of stations."""
 
+from collections import Counter
+
 from fastapi import Response
 
-from csms.console import BulkAction, Console, ConsoleRequest, Panel, SignedIn, Tab, Values, create_page_router
+from csms.console import BulkAction, Console, ConsoleRequest, Panel, SignedIn, Tab, Values, create_page_router, formats
 
 router = create_page_router()
 
@@ -17,20 +19,36 @@ def add_pages(console: Console) -> None:
     console.panels += [
         Panel("stations/commands.html", "file", "firmware/file_field.html", _files),
         Panel("stations/several.html", "fields", "firmware/bulk_fields.html", _files),
+        Panel("overview/home.html", "attention", "firmware/overview_failures.html", _failures, order=20),
         Panel("reports/station.html", "main", "firmware/station_logs.html", _logs),
     ]
 
 
 @router.get("/firmware")
-async def list_firmware(request: SignedIn) -> Response:
-    progress = await request.api.items("reports", limit=20, kind="firmware")
-    return await request.render(
-        "firmware/list.html", live=True, files=await request.api.page("firmware"), progress=progress
-    )
+async def list_firmware(request: SignedIn, show: str = "") -> Response:
+    only = request.params("station") | ({"failing": "true"} if show == "failed" else {})
+    files, updates = await request.api.items("firmware"), await request.api.page("firmware-updates", **only)
+    return await request.render("firmware/list.html", live=True, files=files, updates=updates)
 
 
 async def _files(request: ConsoleRequest, page: Values) -> Values:
-    return {"files": await request.api.items("firmware") if page["name"] in ("firmware", "update-firmware") else []}
+    return {"files": await _file_names(request) if page["name"] in ("firmware", "update-firmware") else {}}
+
+
+async def _file_names(request: ConsoleRequest) -> dict[str, str]:
+    """Makers often give every version the same name, so such files are told apart."""
+    files = await request.api.items("firmware")
+    counts = Counter(file["name"] for file in files)
+
+    def label(file: Values) -> str:
+        uploaded = f"{formats.local(file['at'], request.zone):%d %b %Y %H:%M}".lstrip("0")
+        return f"{file['name']} ({uploaded}, SHA-256 {file['sha256'][:8]})"
+
+    return {file["id"]: label(file) if counts[file["name"]] > 1 else file["name"] for file in files}
+
+
+async def _failures(request: ConsoleRequest, page: Values) -> Values:
+    return {"failures": await request.api.get("firmware-updates", limit=5, failing="true")}
 
 
 async def _logs(request: ConsoleRequest, page: Values) -> Values:

@@ -1,8 +1,8 @@
-"""Hosted files, their content, and the URLs that lead to them."""
+"""Hosted files, their content, the URLs that lead to them, and each station's latest update."""
 
 from datetime import timedelta
 
-from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, Table, Text
 
 from chassis.database import UtcDateTime
 from chassis.ownership import HOURLY, WITH_PARENT, WITH_STATION, Expires, declare
@@ -50,4 +50,23 @@ file_links = Table(
     Column("file_id", Text, nullable=False, index=True),
     Column("expires_at", UtcDateTime, nullable=False),
     info=declare(parent=("file_id", files.c.id), kept=(Expires("expires_at"), WITH_PARENT), swept=HOURLY),
+)
+
+# `version` is what the station ran when it was asked. With no news by `expected_by`, it counts as failed.
+updates = Table(
+    "firmware_updates",
+    metadata,
+    Column("station_id", Text, primary_key=True),
+    Column("name", Text),
+    Column("by", Text),
+    Column("number", Text),
+    Column("earlier_number", Text),
+    Column("version", Text),
+    Column("state", Text, nullable=False),
+    Column("status", Text),
+    Column("failing", Boolean, nullable=False),
+    Column("due_at", UtcDateTime),
+    Column("expected_by", UtcDateTime, nullable=False),
+    Column("at", UtcDateTime, nullable=False),
+    info=declare(station="station_id", kept=WITH_STATION),
 )

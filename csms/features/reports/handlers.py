@@ -16,6 +16,7 @@ from chassis.ocppj import CallError, Fault, Payload, Version
 from chassis.ratelimit import RateLimit
 from csms.commands import variables
 from csms.commands.events import Reported, of_report
+from csms.commands.tables import commands
 from csms.commands.translate.shared import time
 from csms.commands.values import MAX_NUMBER
 from csms.features.reports.tables import reports
@@ -33,6 +34,7 @@ _TIMES = frozenset({"timestamp", "generatedAt", "basetime", "timeBase", "settlem
 _SUMMARIES = ("status", "type", "reservationUpdateStatus", "eventType", "chargingLimitSource", "messageId", "vendorId")
 # A report with no time of its own is a retransmission if it repeats the last one this soon.
 _REPEAT_TIME = timedelta(minutes=5)
+_UPDATES = ("update-firmware", "UpdateFirmware", "SignedUpdateFirmware")
 
 
 class _Rule(NamedTuple):
@@ -149,7 +151,11 @@ class Reports:
                 return await reader.one(select(c.id).filter_by(station_id=station_id, key=row["key"])) is not None
             latest = select(c.action, c.payload, c.at).where(c.station_id == station_id, c.kind == kind)
             last = await reader.one(latest.order_by(c.id.desc()).limit(1))
-            return bool(last and (last.action, last.payload) == (action, payload) and now() - last.at < _REPEAT_TIME)
+            if not (last and (last.action, last.payload) == (action, payload) and now() - last.at < _REPEAT_TIME):
+                return False
+            # On 1.6, the result of a new update looks just like that of the one before it.
+            since = commands.c.station_id == station_id, commands.c.at > last.at, commands.c.name.in_(_UPDATES)
+            return kind != "firmware" or not await reader.one(select(commands.c.id).where(*since).limit(1))
 
         async def store(tx: Tx) -> None:
             if (timed or not await is_repeated(tx)) and await tx.insert_new(reports, row):
