@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaH
 from pydantic_core import CoreSchema, core_schema
 
 from chassis.json_keys import RepeatedKeyError, unique_keys
+from chassis.web.choices import choices_of, respelt
 from chassis.web.problems import ProblemError
 from chassis.web.segments import SegmentRoute
 
@@ -114,9 +115,10 @@ class _ExactRequest(Request):
 
 class _ExactRoute(SegmentRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
+        handle, choices = super().get_route_handler(), choices_of(self.dependant)
 
         async def handle_exactly(request: Request) -> Response:
+            request.scope["query_string"] = respelt(request.scope["query_string"], choices)
             return await handle(_ExactRequest(request.scope, request.receive))
 
         return handle_exactly

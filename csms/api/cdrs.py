@@ -10,8 +10,8 @@ from chassis.web import Page, Paging, create_router
 from csms.api.decisions import PayerView
 from csms.api.locations import LocationView
 from csms.api.sessions import CostView
-from csms.api.stored_ids import AccountFilter
-from csms.api.values import Filter, Number, TextPath, Time, View, found, shown
+from csms.api.stored_ids import AccountFilter, PartnerFilter
+from csms.api.values import Number, TextPath, Time, View, found, shown
 from csms.core.ledger.delivery import Delivery
 from csms.core.ledger.session import Cdr
 from csms.store.cdrs import CdrFilter, Cdrs
@@ -57,8 +57,8 @@ class CdrView(View):
 
 async def _filter(
     account: AccountFilter,
+    partner: PartnerFilter,
     session: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
-    partner: Filter = None,
     since: Time | None = None,
     until: Time | None = None,
     delivery: Annotated[

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError
 from sqlalchemy import select
 
 from chassis.database import Reader
+from chassis.database.search import equals_text
 from chassis.web import Page, Paging, ProblemError, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.values import Filter, TextPath, View, found
@@ -19,6 +20,7 @@ from csms.commands import tables
 from csms.commands.outcome import CommandError, Outcome, State, StationError
 from csms.commands.sender import Sender
 from csms.commands.variables import mask_setting
+from csms.store.filters import equal_to
 from csms.store.stations import Stations
 
 T = TypeVar("T")
@@ -96,8 +98,8 @@ def routes(db: Reader, stations: Stations, sender: Sender) -> APIRouter:
         """All that the station was asked, newest first, with MACs and secrets masked."""
         found(await stations.get(id), "station")
         t = tables.commands.c
-        equal = {t.station_id: id, t.name: name, t.by: by, t.state: state}
-        query = select(tables.commands).where(*(column == value for column, value in equal.items() if value))
+        named = (equals_text(column, text) for column, text in ((t.name, name), (t.by, by)) if text)
+        query = select(tables.commands).where(*equal_to(tables.commands, station_id=id, state=state), *named)
         return await paging.fetch(db, query, t.id, item=CommandView.model_validate, descending=True)
 
     return router

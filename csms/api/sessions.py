@@ -12,7 +12,7 @@ from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.decisions import DecisionView, PayerView
 from csms.api.station_ids import StationIdFilter
-from csms.api.stored_ids import AccountFilter, TokenFilter
+from csms.api.stored_ids import AccountFilter, LocationFilter, PartnerFilter, TokenFilter
 from csms.api.values import Filter, Money, Note, Number, NumberPath, Time, View, found, shown, text
 from csms.core.authorization import Method, Outcome
 from csms.core.ledger.facts import Sample
@@ -175,13 +175,13 @@ async def _filters(
     account: AccountFilter,
     vid: TokenFilter,
     station: StationIdFilter,
-    location: Filter = None,
+    location: LocationFilter,
+    partner: PartnerFilter,
     status: Literal["active", "completed"] | None = None,
     billing: Billing | None = None,
     method: Method | None = None,
     token: Filter = None,
     contract: Filter = None,
-    partner: Filter = None,
     since: Time | None = None,
     until: Time | None = None,
     interrupted: bool | None = None,

@@ -12,6 +12,7 @@ from chassis.masking import names_address
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
 from csms.api.conditions import Conditional
+from csms.api.new_names import NamedAccount, NewGroup
 from csms.api.stored_ids import AccountFilter
 from csms.api.values import (
     Filter,
@@ -33,6 +34,7 @@ from csms.core.errors import InvalidFieldError
 from csms.core.stored_ids import StoredIds
 from csms.core.tokens import TokenKind, TokenReader
 from csms.store.cards import CardStore
+from csms.store.known_names import require_card_group
 
 _NO_CARD = "This is empty or names a vehicle. Enrol a vehicle by its MAC, among the vehicles."
 
@@ -94,6 +96,11 @@ def routes(db: Database, cards: CardStore, tokens: TokenReader) -> APIRouter:
         condition.check(card, "card")
         return card
 
+    async def check_names(card: Card, account: NamedAccount, new_group: bool) -> None:
+        await account.check(card.account)
+        if card.group and not new_group:
+            await require_card_group(db, card.group)
+
     def tagged(card: Card, condition: Conditional) -> TokenView:
         condition.tag(card)
         return TokenView.model_validate(card)
@@ -103,7 +110,9 @@ def routes(db: Database, cards: CardStore, tokens: TokenReader) -> APIRouter:
         return tagged(found(await cards.get(uid), "token"), condition)
 
     @router.put("/{uid}", openapi_extra=SUPPORT)
-    async def put_token(uid: TextPath, body: TokenBody, condition: Conditional) -> TokenView:
+    async def put_token(
+        uid: TextPath, body: TokenBody, condition: Conditional, account: NamedAccount, new_group: NewGroup
+    ) -> TokenView:
         """Letter case is ignored, and so are colons, hyphens, dots and spaces between the bytes of a UID.
 
         Six bytes, padded or not, are kept only as their local VID.
@@ -111,6 +120,7 @@ def routes(db: Database, cards: CardStore, tokens: TokenReader) -> APIRouter:
         card = body.to_card(uid, tokens, cards.ids)
         if names_address(card.uid):
             raise InvalidFieldError("uid", _NO_CARD)
+        await check_names(card, account, new_group)
 
         async def put(tx: Tx) -> list[Card]:
             await checked(tx, card.uid, condition)
@@ -119,9 +129,12 @@ def routes(db: Database, cards: CardStore, tokens: TokenReader) -> APIRouter:
         return tagged((await db.write(put))[0], condition)
 
     @router.patch("/{uid}", openapi_extra=SUPPORT)
-    async def change_token(uid: TextPath, body: TokenBody, condition: Conditional) -> TokenView:
+    async def change_token(
+        uid: TextPath, body: TokenBody, condition: Conditional, account: NamedAccount, new_group: NewGroup
+    ) -> TokenView:
         """Change the fields that are given."""
         given = body.to_card(uid, tokens, cards.ids)
+        await check_names(given, account, new_group)
 
         async def change(tx: Tx) -> list[Card]:
             card = found(await checked(tx, given.uid, condition), "token")

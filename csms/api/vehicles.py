@@ -9,8 +9,9 @@ from chassis.database import Database, Tx
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import SUPPORT
 from csms.api.conditions import Conditional, etag
+from csms.api.new_names import NamedAccount
 from csms.api.stored_ids import AccountFilter, Ids
-from csms.api.values import Name, TextPath, TypedId, View, found, shown
+from csms.api.values import Filter, Name, TextPath, TypedId, View, found, shown
 from csms.core.autocharge.authorizer import Autocharge
 from csms.core.customers import Vehicle, VehicleMark, VehicleStatus
 from csms.core.errors import InvalidFieldError
@@ -26,8 +27,8 @@ class EnrolmentBody(RequestModel):
 
 class ConsentBody(RequestModel):
     status: VehicleStatus | None = None
-    account: TypedId | None = None
-    label: Name | None = None
+    account: TypedId | None = Field(default=None, description="Made if it is new. Null leaves it as it is")
+    label: Name | None = Field(default=None, description="Null removes it")
 
 
 class VehicleView(View):
@@ -57,9 +58,10 @@ def routes(db: Database, vehicles: Vehicles, tokens: TokenReader, autocharge: Au
 
     @router.get("")
     async def list_vehicles(
-        paging: Paging, account: AccountFilter, status: VehicleStatus | None = None
+        paging: Paging, account: AccountFilter, status: VehicleStatus | None = None, text: Filter = None
     ) -> Page[VehicleView]:
-        return shown(await vehicles.page(paging, status, account), VehicleView.model_validate)
+        """`text` is a part of the label, or the start of the VID."""
+        return shown(await vehicles.page(paging, status, account, text), VehicleView.model_validate)
 
     async def locked(tx: Tx, vid: str) -> Vehicle | None:
         await tx.lock(f"vehicle:{vid}")
@@ -70,7 +72,7 @@ def routes(db: Database, vehicles: Vehicles, tokens: TokenReader, autocharge: Au
         return VehicleView.model_validate(vehicle)
 
     @router.post("", status_code=201, openapi_extra=SUPPORT)
-    async def enrol_vehicle(body: EnrolmentBody, ids: Ids, condition: Conditional) -> VehicleView:
+    async def enrol_vehicle(body: EnrolmentBody, ids: Ids, condition: Conditional, named: NamedAccount) -> VehicleView:
         """Grant Autocharge to a vehicle whose holder has agreed to it. `If-None-Match: *` spares one that has it."""
         mac = tokens.read(body.mac.get_secret_value(), TokenKind.VEHICLE).mac
         if mac is None:
@@ -78,6 +80,7 @@ def routes(db: Database, vehicles: Vehicles, tokens: TokenReader, autocharge: Au
         if not autocharge.admits(mac):
             raise InvalidFieldError("mac", "The settings autocharge.deny or autocharge.allow exclude this address.")
         vid, account = vehicles.vid(mac), body.account and ids.name(body.account)
+        await named.check(account)
 
         async def enrol(tx: Tx) -> Vehicle:
             before = await locked(tx, vid)
@@ -92,13 +95,17 @@ def routes(db: Database, vehicles: Vehicles, tokens: TokenReader, autocharge: Au
         return tagged(vehicle, condition)
 
     @router.patch("/{id}", openapi_extra=SUPPORT)
-    async def decide_on_vehicle(id: TextPath, body: ConsentBody, ids: Ids, condition: Conditional) -> VehicleView:
+    async def decide_on_vehicle(
+        id: TextPath, body: ConsentBody, ids: Ids, condition: Conditional, named: NamedAccount
+    ) -> VehicleView:
         """Record the driver's decision."""
         account = body.account and ids.name(body.account)
+        await named.check(account)
+        label = (body.label or "") if "label" in body.model_fields_set else None
 
         async def decide(tx: Tx) -> Vehicle:
             condition.check(_state(await locked(tx, id)), "vehicle")
-            return await vehicles.decide(tx, id, body.status, account, body.label)
+            return await vehicles.decide(tx, id, body.status, account, label)
 
         return tagged(await db.write(decide), condition)
 

@@ -20,13 +20,14 @@ Vid = Annotated[str, typer.Argument(metavar="VID", show_default=False)]
 def list_vehicles(
     status: Literal["seen", "granted", "revoked", "do_not_ask"] | None = None,
     account: Maybe = None,
+    text: Annotated[str | None, typer.Option(help="A part of the label, or the start of the VID.")] = None,
     limit: Limit = LIMIT,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """List vehicles. Those that are `seen` with an account can be granted, once the driver agrees."""
     columns = ["id", "status", "account", "label", "mark", "last_station", "last_seen_at"]
-    client.show_list(config, "/vehicles", columns, as_json, limit, status=status, account=account)
+    client.show_list(config, "/vehicles", columns, as_json, limit, status=status, account=account, text=text)
 
 
 @app.command()

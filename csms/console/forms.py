@@ -3,6 +3,7 @@
 A field's name is its path in the document and, after a colon, its kind: `elements.0.price:number`. Whole numbers in
 a path make a list. An empty field is left out, and a name that starts with `_` is not part of the document.
 `values:at:KEY` gives an object with one key, which may hold any character, and whose value may be empty.
+A refusal may offer `choices` for a field. The number of the one that is taken comes back as `_choice:NAME`.
 """
 
 import re
@@ -13,6 +14,7 @@ from typing import Any
 
 from chassis.web import ProblemError, parse_json
 from csms.api.zones import zone_names
+from csms.console.formats import comes_twice
 
 MAX_FIELDS = 12_000
 MAX_DEPTH = 8
@@ -30,13 +32,30 @@ def number(text: str) -> Decimal:
     return Decimal(text.replace(",", "."))
 
 
-def moment(text: str, zone: tzinfo) -> str:
-    """Read a local date and time. Of an hour that comes twice, the first is meant."""
+class _TwoTimesError(ValueError):
+    def __init__(self, at: datetime) -> None:
+        super().__init__(f"The clocks go back then in {at.tzinfo}, and show {at:%H:%M} twice. Choose which you mean")
+        self.choices = [
+            f"The {word}, {at.replace(fold=fold):%H:%M %Z}" for fold, word in enumerate(("first", "second"))
+        ]
+
+
+def moment(text: str, zone: tzinfo, fold: int | None = 0) -> str:
+    """Read a local date and time. Of an hour that comes twice, `fold` 1 is the second, and None is refused."""
     try:
         given = datetime.fromisoformat(text)
-        return (given if given.tzinfo else given.replace(tzinfo=zone)).astimezone(UTC).isoformat()
+        at = given if given.tzinfo else given.replace(tzinfo=zone, fold=fold or 0)
+        utc = at.astimezone(UTC)
+        shown = utc.astimezone(at.tzinfo)
     except (ValueError, OverflowError):
         raise ValueError("Write a date and time such as 2030-12-24 18:00") from None
+    if shown.replace(tzinfo=None) != at.replace(tzinfo=None):
+        raise ValueError(
+            f"The clocks go forward then in {zone}, and skip {at:%H:%M}. Choose an earlier or a later time"
+        )
+    if fold is None and comes_twice(at):
+        raise _TwoTimesError(at)
+    return utc.isoformat()
 
 
 def zone_choices() -> list[str]:
@@ -89,7 +108,8 @@ def property_of(name: str) -> str:
 
 def document(fields: Iterable[tuple[str, str]], zone: tzinfo) -> dict[str, Any]:
     """Return the document, or refuse the first field that cannot be read. Of a repeated name, the last counts."""
-    kinds = _KINDS | {"time": lambda text: moment(text, zone)}
+    fields = list(fields)
+    chosen = {name: int(sent == "1") for name, sent in fields if name.startswith("_choice:")}
     root: dict[str, Any] = {}
     for name, sent in fields:
         path, _, kind = name.partition(":")
@@ -102,13 +122,14 @@ def document(fields: Iterable[tuple[str, str]], zone: tzinfo) -> dict[str, Any]:
         try:
             if blank:
                 raise ValueError("This holds only spaces")
-            if kind not in kinds:
+            if kind != "time" and kind not in _KINDS:
                 raise ValueError("Unknown kind of field")
-            _place(root, path.split("."), kinds[kind](text), append=kind == "each")
+            value = moment(text, zone, chosen.get(f"_choice:{name}")) if kind == "time" else _KINDS[kind](text)
+            _place(root, path.split("."), value, append=kind == "each")
         except ValueError as error:
-            raise ProblemError(
-                422, f"{path}: {error}.", errors=[{"field": path, "name": name, "detail": str(error)}]
-            ) from None
+            choices = {"choices": error.choices} if isinstance(error, _TwoTimesError) else {}
+            fault = {"field": path, "name": name, "detail": str(error), **choices}
+            raise ProblemError(422, f"{path}: {error}.", errors=[fault]) from None
     return {key: _with_lists(value) for key, value in root.items()}
 
 

@@ -4,6 +4,8 @@ Beside the fields of its body, a form has:
 
     _method, _path   the request. `{name}` in the path is the field `_name`, or the `filename`
     _body            JSON that the fields are added to
+    _query:NAME      a parameter of the request's query
+    _zone, _zone_of  the zone of its times, or the name of the field that has the station in whose zone they are
     _file            a file to send in place of JSON. The fields then go in the query
     _each            several ids. The request is sent for each, which is `{each}` in the path
     _body:ID         JSON that is added to the request for that id
@@ -38,7 +40,7 @@ _MAX_AT_ONCE, _MAX_IN_ALL = 50, 1000
 @router.post(UPLOAD)
 async def submit(request: SignedIn) -> Response:
     method, file = request.field("_method"), request.form.get("_file")
-    target = _filled(request.field("_path"), request, {"filename": getattr(file, "filename", "")}, _segment)
+    target = _target(request, filename=getattr(file, "filename", ""))
     if method not in ("POST", "PUT", "PATCH", "DELETE") or not target.startswith("/"):
         raise ProblemError(400, "The form names no request.")
     if "{id}" in request.field("_path") and not request.field("_id").strip():
@@ -113,19 +115,25 @@ async def _for_each(request: ConsoleRequest, method: str, body: dict[str, Any] |
         raise ProblemError(422, "Choose what to change.")
 
     async def failure(id: str) -> str | None:
-        path = _filled(request.field("_path"), request, {"each": id}, _segment)
+        path = _target(request, each=id)
         try:
             own = None if body is None else body | _object(request.field(f"_body:{id}"))
             async with slots:
                 answer = await request.api.send(method, path, own)
         except ProblemError as error:
             worded = refusals.for_fields(error.members.get("errors", ()), list(request.form))
-            return refusals.summary(worded) or str(error.detail)
+            return request.local_times(refusals.summary(worded) or str(error.detail))
         status = (answer or {}).get("status")
         return f"It answered {status}." if status and not Outcome(status=status).accepted else None
 
     failed = {id: why for id, why in zip(ids, await asyncio.gather(*map(failure, ids)), strict=True) if why}
     return {"done": len(ids) - len(failed), "failed": failed}
+
+
+def _target(request: ConsoleRequest, **values: str) -> str:
+    path = _filled(request.field("_path"), request, values, _segment)
+    query = {name.removeprefix("_query:"): text for name, text in request.fields() if name.startswith("_query:")}
+    return f"{path}{'&' if '?' in path else '?'}{urlencode(query)}" if query else path
 
 
 def _object(text: str) -> dict[str, Any]:

@@ -29,13 +29,14 @@ _WORDS = {
 }
 
 
-def for_fields(errors: Iterable[Mapping[str, Any]], names: Sequence[str]) -> list[dict[str, str]]:
+def for_fields(errors: Iterable[Mapping[str, Any]], names: Sequence[str]) -> list[dict[str, Any]]:
     """Return the errors, each with the `name` of its field among the form's `names`, and a `label` for want of one."""
     worded = []
     for error in errors:
         name = error.get("name") or _locate(error["field"], names, in_path=error.get("in") == "path")
         detail = _detail(error, name.partition(":")[2])
-        worded.append({"name": name, "label": _label(error["field"]), "detail": detail})
+        choices = {"choices": error["choices"]} if "choices" in error else {}
+        worded.append({"name": name, "label": _label(error["field"]), "detail": detail} | choices)
     return worded
 
 

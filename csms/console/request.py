@@ -130,7 +130,11 @@ class ConsoleRequest:
 
     def document(self, only: Container[str] | None = None) -> dict[str, Any]:
         """Return what the form's fields say, or `only` some of its properties."""
-        fields = (each for each in self.fields() if only is None or forms.property_of(each[0]) in only)
+        fields = (
+            each
+            for each in self.fields()
+            if only is None or forms.property_of(each[0]) in only or each[0].startswith("_")
+        )
         return forms.document(fields, self.page_zone)
 
     async def render(self, template: str, status_code: int = 200, **values: Any) -> Response:

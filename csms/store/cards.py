@@ -18,6 +18,7 @@ from csms.store.account_ids import open_accounts
 from csms.store.events import Events
 from csms.store.holders import holder_at, note_handover
 from csms.store.rows import builder, columns
+from csms.store.spellings import vid_start
 from csms.store.tables import accounts, cards
 from roaming.uids import digits
 
@@ -53,8 +54,7 @@ class CardStore:
         for column, value in ((c.account, account), (c.status, status)):
             query = query if value is None else query.where(column == value)
         if text:
-            wanted = (c.uid, text), (c.uid, digits(text))
-            parts = (column.icontains(part, autoescape=True) for column, part in wanted if part)
+            parts = (has_text(c.uid, part) for part in {text.upper(), digits(text), vid_start(text)} if part)
             query = query.where(or_(c.uid == self.ids.card(text), has_text(c.label, text), *parts))
         return await paging.fetch(self._db, query, c.uid, item=card_from)
 

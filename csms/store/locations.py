@@ -3,10 +3,11 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from sqlalchemy import select
+from sqlalchemy import or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from chassis.database.search import has_text
 from chassis.web import Page, PageRequest
 from csms.core.errors import NotFoundError
 from csms.core.events import LocationChanged
@@ -28,8 +29,12 @@ class Locations:
         row = None if id is None else await reader.one(select(locations).where(locations.c.id == id))
         return location_from(row) if row else None
 
-    async def page(self, paging: PageRequest) -> Page[Location]:
-        return await paging.fetch(self._db, select(locations), locations.c.id, item=location_from)
+    async def page(self, paging: PageRequest, text: str | None = None) -> Page[Location]:
+        """`text` is a part of the id, the name, the address or the city."""
+        c, query = locations.c, select(locations)
+        if text:
+            query = query.where(or_(*(has_text(each, text) for each in (c.id, c.name, c.address, c.city))))
+        return await paging.fetch(self._db, query, c.id, item=location_from)
 
     async def put(self, tx: Tx, location: Location) -> Location:
         await tx.lock(f"location:{location.id}")

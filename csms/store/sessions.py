@@ -1,6 +1,7 @@
 """Sessions as rows, and the ways to look for them."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, func, or_, select
 
 from chassis.database import Database, Reader
+from chassis.database.search import stored_spellings
 from chassis.web import Page, PageRequest
 from csms.core.authorization import Method, Payer
 from csms.core.ledger.facts import Fact
@@ -75,14 +77,14 @@ class SessionFilter:
     """What `token` is stored as if it may be a MAC, unless it is a partner's card."""
     interrupted: bool | None = None
 
-    def query(self) -> Select[Any]:
+    def query(self, spelt: Collection[str] = ()) -> Select[Any]:
+        """`spelt` has the stored spellings of its contract and its token, which mean the same in any case."""
         c = sessions.c
         states = (
             (c.status, None if self.active is None else ACTIVE if self.active else COMPLETED),
             (c.billing, self.billing),
         )
         narrow = [
-            (c.contract, self.contract),
             *(each for each in states if each[1] not in _LASTING),
             (c.account, self.account),
             (c.station_id, self.station),
@@ -94,10 +96,15 @@ class SessionFilter:
             *(each for each in states[::-1] if each[1] in _LASTING),
         ]
         by_period = (self.since or self.until) and all(value is None for _, value in narrow)
-        query = select(sessions).where(*narrowest_first(narrow + wide, indexed=not (self.token or by_period)))
+        indexed = not (self.token or self.contract or by_period)
+        query = select(sessions).where(*narrowest_first(narrow + wide, indexed=indexed))
+        if self.contract is not None:
+            contracts = {self.contract, *(each for each in spelt if each.lower() == self.contract.lower())}
+            query = query.where((c.contract.concat("") if self.token else c.contract).in_(contracts))
         if self.token:
             cases = (case(name) for name in (self.token, self.vid or self.token) for case in (str.upper, str.lower))
-            shown = c.token.in_({*vids.spellings(self.token), *uids.spellings(self.token), *cases})
+            stored = (each for each in spelt if each.lower() == self.token.lower())
+            shown = c.token.in_({*vids.spellings(self.token), *uids.spellings(self.token), *cases, *stored})
             query = query.where(shown | (c.billed_token == self.token.upper()))
         if self.interrupted is not None:
             interrupted = (c.status == ACTIVE) & INTERRUPTED
@@ -140,7 +147,10 @@ class Sessions:
         """Newest first: by arrival, or by start if the filter has a period."""
         only = only or SessionFilter()
         key = (sessions.c.started_at, sessions.c.id) if only.since or only.until else (sessions.c.id,)
-        return await paging.fetch(self._db, only.query(), *key, item=session_from, descending=True)
+        spelt = set[str]()
+        for column, typed in ((sessions.c.contract, only.contract), (sessions.c.token, only.token)):
+            spelt.update(await stored_spellings(self._db, typed, column) if typed else ())
+        return await paging.fetch(self._db, only.query(spelt), *key, item=session_from, descending=True)
 
     async def facts(self, id: int) -> list[Fact]:
         return list(await read_facts(self._db, id))

@@ -8,6 +8,7 @@ from sqlalchemy import false, func, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from chassis.database.search import has_text
 from chassis.masking import mask
 from chassis.web import Page, PageRequest
 from csms.core.authorization import decision_id_at
@@ -21,6 +22,7 @@ from csms.store.account_ids import open_accounts
 from csms.store.events import Events
 from csms.store.holders import note_handover
 from csms.store.rows import builder, columns
+from csms.store.spellings import vid_start
 from csms.store.tables import accounts, cards, decisions, former_holders, locations, sessions, vehicles
 from roaming.oprf import Key
 from roaming.travel import Position
@@ -50,9 +52,19 @@ class Vehicles:
         return vehicle_from(row) if row else None
 
     async def page(
-        self, paging: PageRequest, status: VehicleStatus | None = None, account: str | None = None
+        self,
+        paging: PageRequest,
+        status: VehicleStatus | None = None,
+        account: str | None = None,
+        text: str | None = None,
     ) -> Page[Vehicle]:
+        """`text` is a part of the label, or the start of the VID."""
         query = VEHICLES
+        if text:
+            start = vid_start(text)
+            query = query.where(
+                has_text(vehicles.c.label, text) | (vehicles.c.id.startswith(start) if start else false())
+            )
         for column, value in ((vehicles.c.status, status), (vehicles.c.account, account)):
             query = query if value is None else query.where(column == value)
         page = await paging.fetch(self._db, query, vehicles.c.id, item=vehicle_from)
@@ -79,7 +91,7 @@ class Vehicles:
     async def decide(
         self, tx: Tx, vid: str, status: VehicleStatus | None, account: str | None = None, label: str | None = None
     ) -> Vehicle:
-        """Record the driver's decision. What is None stays as it is."""
+        """Record the driver's decision. What is None stays as it is, and an empty label removes it."""
         await tx.lock(f"vehicle:{vid.lower()}")
         if not (before := await self.read(tx, vid)):
             raise NotFoundError("There is no such vehicle.")
@@ -159,7 +171,9 @@ class Vehicles:
             old = replace(old, label=None, card=None)  # they tell of its former holder
         granted_at = now() if granting and old.status is not VehicleStatus.GRANTED else old.granted_at
         vehicle = replace(old, status=status, granted_at=granted_at, mark=None if granting else old.mark)
-        vehicle = replace(vehicle, account=account or old.account, label=mask(label) if label else old.label)
+        vehicle = replace(
+            vehicle, account=account or old.account, label=old.label if label is None else mask(label) or None
+        )
         return await self._save(tx, before, vehicle)
 
     async def _offer(self, tx: Tx, vid: str, session: Session) -> None:

@@ -59,7 +59,7 @@ async def show_card(request: SignedIn, uid: str) -> Response:
 
 @router.get("/vehicles")
 async def list_vehicles(request: SignedIn) -> Response:
-    vehicles = await request.api.page("vehicles", **request.params("status", "account"))
+    vehicles = await request.api.page("vehicles", **request.params("text", "status", "account"))
     return await request.render("customers/vehicles.html", live=True, vehicles=vehicles)
 
 

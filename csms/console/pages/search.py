@@ -1,4 +1,4 @@
-"""One box for a card, a contract, a vehicle, a station, an EVSE or a session."""
+"""One box for whatever the pages name: a card, a contract, a vehicle, an account, a station, a session and more."""
 
 from typing import Any
 
@@ -10,11 +10,13 @@ from csms.console.request import SignedIn
 from csms.console.routing import create_page_router
 from csms.core.stored_ids import StoredIds
 from csms.core.tokens import TokenKind, TokenReader
+from csms.store.spellings import vid_start
 from csms.store.vehicles import Vehicles
 from roaming.uids import without_separators
 
 _MAX_LENGTH = 200
 _SHOWN = 10
+_BY_NAME = ("stations", "vehicles", "accounts")
 
 
 def routes(tokens: TokenReader, vehicles: Vehicles, ids: StoredIds) -> APIRouter:
@@ -23,10 +25,14 @@ def routes(tokens: TokenReader, vehicles: Vehicles, ids: StoredIds) -> APIRouter
     async def without_mac(api: ApiClient, text: str) -> str:
         """Put the stored form in place of what may be a MAC, unless it names something that is stored as it is."""
         token = tokens.read(text)
+        if token.mac and (begun := _beginning_with(text, await api.items("vehicles", limit=_SHOWN, text=text))):
+            return begun
         if token.mac and token.kind is TokenKind.VEHICLE:
             return vehicles.vid(token.mac)
         key = ids.card(text)
-        if key == without_separators(text).upper() or await api.items("stations", limit=1, text=text):
+        if key == without_separators(text).upper():
+            return text
+        if any([await api.items(kind, limit=1, text=text) for kind in ("stations",)]):
             return text
         if account := await api.find("accounts", text):
             return str(account["id"])
@@ -55,9 +61,14 @@ async def _is_partners(api: ApiClient, text: str) -> bool:
     """Tell whether a partner's card or contract has paid under this very name."""
     paid = await api.items("sessions", limit=_SHOWN, token=text)
     names = {(each["auth"][name] or "").upper() for each in paid for name in ("token", "billed_token")}
-    return text.upper() in names or any(
-        [await api.items("sessions", limit=1, contract=spelling) for spelling in {text, text.upper()}]
-    )
+    return text.upper() in names or bool(await api.items("sessions", limit=1, contract=text))
+
+
+def _beginning_with(text: str, vehicles: list[Any]) -> str | None:
+    """Return the VID of the one vehicle that begins with the text."""
+    start = vid_start(text)
+    vids: list[str] = [each["id"] for each in vehicles if start and each["id"].startswith(start)]
+    return vids[0] if len(vids) == 1 else None
 
 
 async def _find(api: ApiClient, text: str) -> dict[str, Any]:
@@ -71,14 +82,14 @@ async def _find(api: ApiClient, text: str) -> dict[str, Any]:
         joined = text.translate(dict.fromkeys(map(ord, " :-")))
         uid = joined if joined and await api.find("tokens", joined) else text
     card = await api.find("tokens", uid) if segment else None
+    named = {kind: await api.items(kind, limit=_SHOWN, text=text) for kind in _BY_NAME}
+    if not (card or session or await api.items("decisions", limit=1, token=uid)):
+        uid = _beginning_with(text, named["vehicles"]) or uid
     paid = await api.items("sessions", limit=_SHOWN, token=uid)
     paid = paid or await api.items("sessions", limit=_SHOWN, contract=text)
-    paid = paid or await api.items("sessions", limit=_SHOWN, contract=text.upper())
     return {
         "decisions": await api.items("decisions", limit=_SHOWN, token=uid),
         "sessions": [session, *(each for each in paid if each["id"] != session["id"])] if session else paid,
-        "stations": await api.items("stations", limit=_SHOWN, text=text),
         "cards": [card] if card else await api.items("tokens", limit=_SHOWN, text=text),
-        "accounts": await api.items("accounts", limit=_SHOWN, text=text),
-        "vehicles": [vehicle] if segment and (vehicle := await api.find("vehicles", text)) else [],
+        **named,
     }

@@ -30,11 +30,25 @@ function fieldOf(form, name) {
   return [...form.querySelectorAll("label > [name]")].find((each) => each.name === name);
 }
 
-function mark(form, { name, detail }) {
+// They stay until the field is changed, so that the one that is taken goes with the next try.
+function offer(field, choices, fault) {
+  field.closest("div.field").querySelector(".choices")?.remove();
+  const group = element("div", { className: "choices", role: "radiogroup", ariaLabel: "Which do you mean?" });
+  for (const [value, text] of choices.entries()) {
+    group.appendChild(element("label", { className: "check" }))
+      .append(element("input", { type: "radio", name: `_choice:${field.name}`, value, required: true }), text);
+  }
+  fault.after(group);
+  field.addEventListener("input", () => group.remove(), { once: true });
+  field.form.addEventListener("reset", () => group.remove(), { once: true });
+}
+
+function mark(form, { name, detail, choices }) {
   const field = fieldOf(form, name);
   if (!field) return false;
   const fault = element("small", { className: "fault", id: `fault-${++faults}`, textContent: detail });
   field.parentElement.after(fault);
+  if (choices) offer(field, choices, fault);
   field.setAttribute("aria-invalid", "true");
   field.setAttribute("aria-describedby", fault.id);
   return true;

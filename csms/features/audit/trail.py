@@ -5,10 +5,11 @@ from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy import ColumnElement, func, or_, select
+from sqlalchemy import select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
+from chassis.database.search import has_text, stored_spellings
 from chassis.masking import mask
 from chassis.web import Page, PageRequest
 from csms.features.audit.tables import audit
@@ -58,9 +59,15 @@ async def entries(
     action: str | None = None,
 ) -> Page[AuditEntry]:
     """Return the newest first. Letter case is ignored."""
-    wanted = {"actor": actor, "action": action}
-    query = select(audit).where(*(_same(audit.c[name], value) for name, value in wanted.items() if value))
-    query = query.where(_about(target)) if target else query
+    wanted, query = {"actor": actor, "action": action, "target": target}, select(audit)
+    if target and "/" not in target:
+        # A kind of thing, such as `users`, or an id will do in place of both.
+        query = query.where(has_text("/" + audit.c.target + "/", f"/{wanted.pop('target')}/"))
+    for name, typed in wanted.items():
+        if typed:
+            # Two accounts, or a user and a key, may differ only by case.
+            alike = await stored_spellings(reader, typed, audit.c[name])
+            query = query.where(audit.c[name].in_([typed] if typed in alike else alike))
     return await paging.fetch(reader, query, audit.c.id, item=lambda row: AuditEntry(**row._mapping), descending=True)
 
 
@@ -68,18 +75,6 @@ async def targets_of(reader: Reader, action: str) -> set[str]:
     """Return what an action was done to, as far as the trail goes back."""
     query = select(audit.c.target).where(audit.c.action == action, audit.c.outcome == "done").distinct()
     return {row.target for row in await reader.all(query) if row.target}
-
-
-def _same(column: ColumnElement[str], text: str) -> ColumnElement[bool]:
-    # SQLite lowers only ASCII, and users' names are stored in lower case.
-    return func.lower(column).in_([func.lower(text), text.lower()])
-
-
-def _about(target: str) -> ColumnElement[bool]:
-    """A kind of thing, such as `users`, or an id will do in place of both."""
-    column = audit.c.target
-    partly = column.istartswith(f"{target}/", autoescape=True), column.iendswith(f"/{target}", autoescape=True)
-    return _same(column, target) if "/" in target else or_(_same(column, target), *partly)
 
 
 def _row(actor: str, action: str, target: str | None, outcome: Result) -> dict[str, Any]:

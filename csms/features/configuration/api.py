@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 
 from chassis.database import Database, Reader
+from chassis.database.search import has_text
 from chassis.masking import names_address
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.stored_ids import Ids
@@ -48,7 +49,7 @@ def settings_routes(db: Reader, stations: Stations) -> APIRouter:
         """The configuration or device model as last heard. The command get-inventory refreshes it."""
         found(await stations.get(id), "station")
         query = select(tables.settings).where(c.station_id == id)
-        query = query.where(c.name.icontains(q, autoescape=True)) if q else query
+        query = query.where(has_text(c.name, q)) if q else query
         return await paging.fetch(db, query, c.key, item=SettingView.model_validate)
 
     return router

@@ -8,6 +8,7 @@ from pydantic import Field
 from sqlalchemy import select
 
 from chassis.database import Reader
+from chassis.database.search import equals_text
 from chassis.web import Page, Paging, create_router
 from csms.api.station_ids import StationIdFilter
 from csms.api.values import Filter, TextPath, View, found
@@ -36,7 +37,8 @@ def routes(db: Reader, stations: Stations) -> APIRouter:
         paging: Paging, station: StationIdFilter, kind: Kind | None = None, action: Filter = None
     ) -> Page[ReportView]:
         """What stations sent outside sessions, newest first, with MACs and secrets masked."""
-        query = select(reports).where(*equal_to(reports, station_id=station, kind=kind, action=action))
+        query = select(reports).where(*equal_to(reports, station_id=station, kind=kind))
+        query = query.where(equals_text(reports.c.action, action)) if action else query
         return await paging.fetch(db, query, reports.c.id, item=ReportView.model_validate, descending=True)
 
     @router.get("/stations/{id}/reports")
