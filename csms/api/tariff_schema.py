@@ -38,7 +38,8 @@ _RESTRICTIONS = _object(
 TARIFF = _object(
     "currency",
     "elements",
-    id=_text(readOnly=True),
+    id=_text(description="A POST makes one from the name if there is none. A PUT takes that of its path"),
+    name=_text(maxLength=255, description="For the operator alone. A PUT without one keeps it"),
     currency=_text(pattern="^[A-Z]{3}$"),
     type=_text(),
     elements=_list(_object("price_components", price_components=_list(_COMPONENT), restrictions=_RESTRICTIONS)),
@@ -48,4 +49,4 @@ TARIFF = _object(
     tariff_alt_url=_text(),
     start_date_time=_text(format="date-time"),
     end_date_time=_text(format="date-time"),
-) | {"title": "Tariff", "description": "An OCPI 2.2.1 Tariff"}
+) | {"title": "Tariff", "description": "An OCPI 2.2.1 Tariff, with a name"}

@@ -10,11 +10,13 @@ import typer
 from chassis.cli import ConfigOption, JsonOption, print_json
 from chassis.encodings import UNICODE
 from csms.cli import client
-from csms.cli.client import call, url
+from csms.cli.client import call, given, url
 from csms.cli.files import read_json
 from csms.cli.options import Id, Limit, Yes
 
 app = typer.Typer(help="Prices, as OCPI 2.2.1 tariffs.")
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="JSON; - for standard input.", readable=False)]
 
 _PRICES = ("currency", "elements.price_components.type", "elements.price_components.price")
 
@@ -22,7 +24,7 @@ _PRICES = ("currency", "elements.price_components.type", "elements.price_compone
 @app.command("list")
 def list_tariffs(limit: Limit = 0, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """List tariffs."""
-    client.show_list(config, "/tariffs", ["id", *_PRICES], as_json, limit)
+    client.show_list(config, "/tariffs", ["id", "name", *_PRICES], as_json, limit)
 
 
 @app.command("show")
@@ -31,18 +33,44 @@ def show_tariff(id: Id, config: ConfigOption = None) -> None:
     print_json(call(config, "GET", url("tariffs", id)))
 
 
+@app.command("add")
+def add_tariff(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Any text. The id is made from it.")],
+    file: File,
+    id: Annotated[str | None, typer.Option(help="An id of your own.")] = None,
+    config: ConfigOption = None,
+) -> None:
+    """Add a tariff. It never replaces one."""
+    _show_saved(config, call(config, "POST", "/tariffs", _read(file, name=name, id=id)))
+
+
 @app.command("set")
 def set_tariff(
     id: Id,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="JSON; - for standard input.", readable=False)],
+    file: File,
+    name: Annotated[str | None, typer.Option(help="Otherwise that of the file, or else the one that it has.")] = None,
     config: ConfigOption = None,
 ) -> None:
     """Add or change a tariff: from now on, or from its start_date_time if that is to come."""
+    _show_saved(config, call(config, "PUT", url("tariffs", id), _read(file, **given(name=name))))
+
+
+def _read(file: Path, **fields: str | None) -> Any:
     # Drivers are shown its text, and a guess at a code page can turn £ into Ł.
-    print_json(call(config, "PUT", url("tariffs", id), read_json(file, UNICODE)))
+    document = read_json(file, UNICODE)
+    return document | fields if isinstance(document, dict) else document
+
+
+def _show_saved(config: Path | None, tariff: dict[str, Any]) -> None:
+    print_json(tariff)
     with client.connect(config) as api:
-        coming = list(takewhile(lambda each: each["status"] == "scheduled", api.items(url("tariffs", id, "versions"))))
-    if coming:
+        versions = api.items(url("tariffs", tariff["id"], "versions"))
+        live = list(takewhile(lambda each: each["status"] != "past", versions))
+    saved = next((each for each in live if each["tariff"].items() <= tariff.items()), None)
+    for never in saved["never_applies"] if saved else ():
+        place = f"Price {never['component'] + 1} of element {never['element'] + 1}"
+        print(f"{place} never applies. {never['reason']}.", file=sys.stderr)
+    if coming := [each for each in live if each["status"] == "scheduled"]:
         print(f"The next version starts at {coming[-1]['starts_at']}; see `csms tariffs versions`.", file=sys.stderr)
 
 

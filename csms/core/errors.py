@@ -18,6 +18,6 @@ class InvalidError(UserError):
 class InvalidFieldError(InvalidError):
     """The same for one field of a request, so that a form can point at it."""
 
-    def __init__(self, field: str, detail: str) -> None:
-        super().__init__(f"{field}: {detail}")
+    def __init__(self, field: str, detail: str, message: str = "") -> None:
+        super().__init__(message or f"{field}: {detail}")
         self.field, self.detail = field, detail

@@ -12,15 +12,17 @@ from sqlalchemy import ColumnElement, bindparam, func, or_, select
 from chassis.clock import now
 from chassis.database import Database, Reader, StorageError, Tx, UtcDateTime
 from chassis.web import Page, PageRequest
-from csms.core.errors import ConflictError, InvalidError, NotFoundError
+from csms.core.errors import ConflictError, InvalidFieldError, NotFoundError
 from csms.core.events import TariffChanged
+from csms.core.names import new_id, refuse_name_in_use, same_name
 from csms.core.pricing import Tariff, parse_tariff
 from csms.store.events import Events
 from csms.store.stations import refuse_if_used
-from csms.store.tables import stations, tariff_versions, tariffs
+from csms.store.tables import locations, stations, tariff_versions, tariffs
 
 MAX_SCHEDULED = 1000
 _POLL_SECONDS = 2
+_NAMES_LOCK = "tariff names"
 
 c = tariff_versions.c
 
@@ -37,7 +39,16 @@ _NOW = bindparam("now", callable_=now, type_=UtcDateTime())
 _IN_FORCE = select(c.document).where(c.tariff_id == tariffs.c.id, _covers(_NOW))
 # A tariff is shown as its version in force, or else as its first.
 SHOWN = func.coalesce(_IN_FORCE.scalar_subquery(), tariffs.c.document).label("document")
-_TARIFFS = select(tariffs.c.id, SHOWN)
+_TARIFFS = select(tariffs.c.id, tariffs.c.name, SHOWN)
+
+
+@dataclass(frozen=True, slots=True)
+class NamedTariff:
+    tariff: Tariff
+    name: str | None
+
+    def to_json(self) -> dict[str, Any]:
+        return ({"id": self.tariff.id, "name": self.name} if self.name else {}) | self.tariff.to_json()
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +64,10 @@ class TariffVersion:
 
 def tariff_from(row: Any) -> Tariff:
     return parse_tariff(row.document)
+
+
+def _named_from(row: Any) -> NamedTariff:
+    return NamedTariff(tariff_from(row), row.name)
 
 
 def _version_from(row: Any) -> TariffVersion:
@@ -71,8 +86,27 @@ class Tariffs:
         row = None if id is None else await reader.one(_TARIFFS.where(tariffs.c.id == id))
         return tariff_from(row) if row else None
 
-    async def page(self, paging: PageRequest) -> Page[Tariff]:
-        return await paging.fetch(self._db, _TARIFFS, tariffs.c.id, item=tariff_from)
+    async def named(self, reader: Reader, id: str) -> NamedTariff | None:
+        row = await reader.one(_TARIFFS.where(tariffs.c.id == id))
+        return _named_from(row) if row else None
+
+    async def names(self, reader: Reader) -> dict[str, str]:
+        return {row.id: row.name or row.id for row in await reader.all(select(tariffs.c.id, tariffs.c.name))}
+
+    async def page(self, paging: PageRequest) -> Page[NamedTariff]:
+        return await paging.fetch(self._db, _TARIFFS, tariffs.c.id, item=_named_from)
+
+    async def schedule(self, reader: Reader, id: str) -> list[tuple[int, datetime]]:
+        """Return which versions are in force or to come, and when each was saved."""
+        query = select(c.id, c.created_at).where(c.tariff_id == id, _not_over(now())).order_by(c.starts_at)
+        return [(row.id, row.created_at) for row in await reader.all(query)]
+
+    async def stations_by_zone(self, id: str) -> dict[str | None, int]:
+        """Count the stations that have it in each time zone, the most first. One without a location has no zone."""
+        zone, count = locations.c.time_zone, func.count().label("stations")
+        placed = stations.outerjoin(locations, locations.c.id == stations.c.location_id)
+        query = select(zone, count).select_from(placed).where(stations.c.tariff_id == id).group_by(zone)
+        return {row.time_zone: row.stations for row in await self._db.all(query.order_by(count.desc(), zone))}
 
     async def versions(self, id: str, paging: PageRequest) -> Page[TariffVersion]:
         """The latest comes first."""
@@ -98,28 +132,47 @@ class Tariffs:
         row = await _version_at(reader, tariff.id, _takes_effect(tariff, now()))
         return row is not None and row.document == tariff.to_json()
 
-    async def put(self, tx: Tx, tariff: Tariff) -> Tariff:
-        """Add a version from now on, or from its `valid_from` if that is to come. It replaces one of the same time."""
+    async def lock(self, tx: Tx, id: str) -> None:
+        await tx.lock(_NAMES_LOCK)
+        await tx.lock(f"tariff:{id}")
+
+    async def new_id(self, tx: Tx, name: str, given: str | None) -> str:
+        """An id that is made is none that a removed tariff had, since the new one would inherit its versions."""
+        await tx.lock(_NAMES_LOCK)
+        removed = () if given else await tx.all(select(c.tariff_id).distinct())
+        return new_id("tariff", name, {row.tariff_id: "" for row in removed} | await self.names(tx), given)
+
+    async def put(self, tx: Tx, tariff: Tariff, name: str | None = None) -> None:
+        """Add a version from now on, or from its `valid_from` if that is to come. With no `name`, it keeps its own."""
         assert tariff.id
-        await tx.lock(f"tariff:{tariff.id}")
+        await self.lock(tx, tariff.id)
+        await self._add_version(tx, tariff)
+        if name:
+            others = await self.names(tx)
+            if not same_name(others.pop(tariff.id), name):
+                refuse_name_in_use("tariff", name, others)
+            await tx.execute(tariffs.update().where(tariffs.c.id == tariff.id).values(name=name))
+
+    async def _add_version(self, tx: Tx, tariff: Tariff) -> None:
+        """It replaces one of the same time."""
+        assert tariff.id
         at, its = now(), c.tariff_id == tariff.id
         starts_at = _takes_effect(tariff, at)
         before = await _version_at(tx, tariff.id, starts_at)
         if before and before.document == tariff.to_json():
-            return tariff
+            return
         values = {"document": tariff.to_json(), "created_at": at}
         if before and before.starts_at == starts_at:
             await tx.execute(tariff_versions.update().where(c.id == before.id).values(values))
         else:
             if starts_at > at and await tx.scalar(select(func.count()).where(its, c.starts_at > at)) >= MAX_SCHEDULED:
-                raise InvalidError(f"start_date_time: A tariff has at most {MAX_SCHEDULED} scheduled versions.")
+                raise InvalidFieldError("start_date_time", f"A tariff has at most {MAX_SCHEDULED} scheduled versions.")
             ends_at = await tx.scalar(select(func.min(c.starts_at)).where(its, c.starts_at > starts_at))
             values |= {"tariff_id": tariff.id, "starts_at": starts_at, "ends_at": ends_at}
             await tx.execute(tariff_versions.insert(), values)
             if before:
                 await tx.execute(tariff_versions.update().where(c.id == before.id).values(ends_at=starts_at))
         await self._follow_versions(tariff.id, tx)
-        return tariff
 
     async def cancel(self, tx: Tx, id: str, version: int) -> None:
         """Drop a scheduled version. The one before it goes on."""

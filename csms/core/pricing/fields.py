@@ -22,7 +22,14 @@ Keys = Mapping[str, "Keys | None"]
 
 
 class TariffError(ValueError):
-    """A tariff or CDR cannot be used. The message names the field and what is wrong with it."""
+    """A tariff or CDR cannot be used. The message names the field and what is wrong with it.
+
+    For a form, `field` is a path such as `elements.0.restrictions.end_time`, and `advice` is to stand beside it.
+    """
+
+    def __init__(self, message: str, field: str = "", advice: str = "") -> None:
+        super().__init__(message)
+        self.field, self.advice = field, advice or message
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,15 +51,16 @@ class Field:
             raise self[other].error(f"contradicts {key}: give only one of them")
         return self[key] or self[other] or self[key]
 
-    def error(self, problem: str) -> TariffError:
-        """Return an error about this field, for the caller to raise."""
-        return TariffError(f"{self.path or 'the document'} {problem}")
+    def error(self, problem: str, advice: str = "") -> TariffError:
+        """Return an error about this field, for the caller to raise. `advice` names no key, enum or unit."""
+        dotted = self.path.replace("[", ".").replace("]", "")
+        return TariffError(f"{self.path or 'the document'} {problem}", dotted, advice or f"This {problem}")
 
-    def expected(self, what: str) -> TariffError:
+    def expected(self, what: str, advice: str = "") -> TariffError:
         """Return an error that says what the field must be, and what it is."""
         if self.value is None:
-            return self.error(f"is missing: it must be {what}")
-        return self.error(f"must be {what}, not {_show(self.value)}")
+            return self.error(f"is missing: it must be {what}", advice or "Fill this in")
+        return self.error(f"must be {what}, not {_show(self.value)}", advice or f"Write {what}")
 
     def only(self, keys: Keys) -> None:
         """Refuse any other key, at any depth: a misspelt one would silently change a price."""
@@ -68,16 +76,16 @@ class Field:
             if inner := keys[key]:
                 self[key].only(inner)
 
-    def items(self, most: int, *, required: bool = True) -> list["Field"]:
-        """Read a list, which may be absent or empty unless required."""
+    def items(self, most: int, *, required: bool = True, if_none: str = "") -> list["Field"]:
+        """Read a list, which may be absent or empty unless required. `if_none` is the advice if it is."""
         if self.value is None and not required:
             return []
         if not isinstance(self.value, list | tuple):
-            raise self.expected("a list")
+            raise self.expected("a list", if_none if self.value is None else "")
         if required and not self.value:
-            raise self.error("must not be empty")
+            raise self.error("must not be empty", if_none)
         if len(self.value) > most:
-            raise self.error(f"has {len(self.value)} entries, and the limit is {most}")
+            raise self.error(f"has {len(self.value)} entries, and the limit is {most}", f"Keep at most {most}")
         return [Field(item, f"{self.path}[{index}]") for index, item in enumerate(self.value)]
 
     def text(self, most: int) -> str:
@@ -89,7 +97,7 @@ class Field:
     def code(self, most: int) -> str:
         """Read text that a program reads, in which an invisible character is a mistake."""
         if not (text := self.text(most)).isprintable():
-            raise self.expected("free of invisible characters")
+            raise self.expected("free of invisible characters", "This has an invisible character. Type it anew")
         return text
 
     def identifier(self) -> str:
@@ -99,7 +107,7 @@ class Field:
     def choice(self, options: Collection[str]) -> str:
         """Read one of some upper-case words, in any letter case."""
         if not isinstance(self.value, str) or (word := self.value.strip().upper()) not in options:
-            raise self.expected(f"one of {', '.join(options)}")
+            raise self.expected(f"one of {', '.join(options)}", "Choose one of the options")
         return word
 
     def number(self, least: int = 0, most: int = MAX_NUMBER) -> Decimal:
@@ -112,7 +120,8 @@ class Field:
         else:
             raise self.expected("a number such as 0.25")
         if not (number.is_finite() and least <= number <= most):
-            raise self.expected(f"a number from {least} to {most}")
+            advice = f"Write {least} or more" if number.is_finite() and number < least else "That is too large"
+            raise self.expected(f"a number from {least} to {most}", advice if most == MAX_NUMBER else "")
         if not number or number.adjusted() < -MAX_PLACES - 1:
             return Decimal(0)
         if int(number.as_tuple().exponent) < -MAX_PLACES:

@@ -67,7 +67,7 @@ def read_tariff(field: Field, *, strict: bool) -> Tariff:
     start, end = field["start_date_time"], field["end_date_time"]
     tariff = Tariff(
         currency=read_currency(field["currency"]),
-        elements=tuple(_element(element, strict, gross) for element in field["elements"].items(MAX_ELEMENTS)),
+        elements=tuple(_element(element, strict, gross) for element in _elements(field)),
         min_price=_limit(field["min_price"], strict),
         max_price=_limit(field["max_price"], strict),
         id=field["id"].identifier() if field["id"] else None,
@@ -76,12 +76,12 @@ def read_tariff(field: Field, *, strict: bool) -> Tariff:
         **(_labels(field) if strict else {}),
     )
     if strict and tariff.valid_from and tariff.valid_until and tariff.valid_until <= tariff.valid_from:
-        raise end.error("must be after start_date_time")
+        raise end.error("must be after start_date_time", "Choose a time after the one from which the prices are valid")
     if strict and tariff.min_price and tariff.max_price:
         for name in ("excl_vat", "incl_vat"):
             low, high = getattr(tariff.min_price, name), getattr(tariff.max_price, name)
             if low is not None and high is not None and high < low:
-                raise field["max_price"][name].error(f"must not be below min_price.{name}")
+                raise field["max_price"][name].error(f"must not be below min_price.{name}", "This is below the minimum")
     return tariff
 
 
@@ -90,6 +90,10 @@ def read_currency(field: Field) -> str:
     if not (isinstance(field.value, str) and re.fullmatch("[A-Za-z]{3}", field.value.strip())):
         raise field.expected("a three-letter code such as EUR")
     return field.value.strip().upper()
+
+
+def _elements(tariff: Field) -> list[Field]:
+    return tariff["elements"].items(MAX_ELEMENTS, if_none="Add an element with a price. It may be 0")
 
 
 def _labels(field: Field) -> dict[str, Any]:
@@ -107,19 +111,19 @@ def _limit(field: Field, strict: bool) -> Limit | None:
     net, gross = field.either("excl_vat", "before_taxes"), field.either("incl_vat", "after_taxes")
     limit = Limit(net.number(), gross.number() if gross else None)
     if strict and limit.incl_vat is not None and limit.incl_vat < limit.excl_vat:
-        raise gross.error("must not be below excl_vat")
+        raise gross.error("must not be below excl_vat", "This is below the amount without VAT")
     return limit
 
 
 def _element(field: Field, strict: bool, gross: bool) -> Element:
     restrictions = _restrictions(field["restrictions"], strict) if field["restrictions"] else Restrictions()
     components: dict[Dimension, Component] = {}
-    for entry in field["price_components"].items(16):
+    for entry in field["price_components"].items(16, if_none="Add a price to this element, or remove the element"):
         component = _component(entry, strict, gross)
         if strict and component.dimension in components:
-            raise entry["type"].error(f"repeats {component.dimension}: give each price an element of its own")
+            raise entry["type"].error(f"repeats {component.dimension}: give each price an element of its own", "This price would never apply, since its element has one of this kind already. Give it an element of its own")
         if strict and restrictions.reservation and component.dimension not in (Dimension.FLAT, Dimension.TIME):
-            raise entry["type"].expected("FLAT or TIME in an element for reservations")
+            raise entry["type"].expected("FLAT or TIME in an element for reservations", "This price would never apply to a reservation, which is priced only once or by the hour")
         components.setdefault(component.dimension, component)
     return Element(tuple(components.values()), restrictions)
 
@@ -155,9 +159,9 @@ def _restrictions(field: Field, strict: bool) -> Restrictions:
         reservation=Reservation(field["reservation"].choice(tuple(Reservation))) if field["reservation"] else None,
     )
     if strict and found.start_time and found.start_time == found.end_time != time.min:
-        raise field["end_time"].error("equals start_time: leave both out for the whole day")
+        raise field["end_time"].error("equals start_time: leave both out for the whole day", "This is the same as the start. For the whole day, leave both empty")
     if strict and found.start_date and found.end_date and found.end_date <= found.start_date:
-        raise field["end_date"].error("must be after start_date: it is the first day that is not included")
+        raise field["end_date"].error("must be after start_date: it is the first day that is not included", "Choose a day after the first date, or these prices never apply. This day itself is not included")
     return found
 
 
@@ -167,5 +171,6 @@ def _bounds(field: Field, name: str, strict: bool) -> Bounds | None:
         for end in (field[f"min_{name}"], field[f"max_{name}"])
     )
     if strict and high is not None and high <= (low or 0):
-        raise field[f"max_{name}"].error(f"must be above {f'min_{name}' if low else 0}, or the element never applies")
+        advice = f"Write more than {'where the range begins' if low else 0}, or these prices never apply"
+        raise field[f"max_{name}"].error(f"must be above {f'min_{name}' if low else 0}, or the element never applies", advice)
     return None if low is None and high is None else Bounds(low, high)

@@ -90,7 +90,7 @@ class _TariffColumns(Columns):
     def recognise(self, heading: str) -> Match | None:
         # What stands in brackets matters here, so only a whole heading counts.
         if match := self._known.get(plain(heading)):
-            return Match(match.meaning, match.rank if match.meaning == "id" else 0)
+            return Match(match.meaning, match.rank if match.meaning in self.keys else 0)
         return Match(meaning, 0) if (meaning := price_meaning(heading)) else None
 
     def doubt(self, heading: str, values: Values) -> str | None:
@@ -101,7 +101,8 @@ class _TariffColumns(Columns):
 
 COLUMNS = _TariffColumns(
     {
-        "id": words("tariff id, tariff, tarif id, tarif, tarief, name, tariff name, tarifname, naam, nom"),
+        "id": words("tariff id, tariff, tarif id, tarif, tarief"),
+        "name": words("tariff name, tarifname, naam, nom"),
         "currency": words("währung, valuta, devise"),
         "vat": words("vat rate, vat percent, tax, tax rate, mwst, mwst-satz, ust, steuersatz, btw, btw-tarief, tva"),
         **{name + suffix: [] for name in (*PRICES, *LIMITS) for suffix in ("", INCL, EXCL)},
@@ -117,6 +118,6 @@ COLUMNS = _TariffColumns(
         "valid_from": [*(each for each in validity.HEADINGS["valid_from"] if each != "start"), "start date time"],
         "valid_until": words("valid to, end date time, gültig bis, geldig tot, date de fin"),
     },
-    keys=["id"],
-    shown=["id"],
+    keys=["id", "name"],
+    shown=["id", "name"],
 )

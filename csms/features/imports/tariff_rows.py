@@ -45,6 +45,7 @@ _AMOUNT = re.compile(r"([^\d.,+\-−]{0,5}?) ?([-+−]?[\d.,'’ ]*\d(?:[eE][-+]
 _BOUNDS = ("start_time", "end_time", "min_kwh", "max_kwh", "min_power", "max_power")
 # No kWh costs this much in these currencies, so the price is in cents.
 _DEAR_KWH, _DEAR_CURRENCIES = 10, ("EUR", "GBP", "CHF", "USD")
+_read_id = cells.checked(NewId)
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +64,9 @@ def tariff_entries(
     dated = (row.cells.get(name, "") for row in sheet.rows for name in ("valid_from", "valid_until"))
     dates = Dates(dated, order=order, zone=zone)
     readers: cells.Readers = {
-        "id": cells.checked(NewId),
+        # Under a heading such as "Tariff" stand ids or names.
+        "id": _read_id if plain(sheet.headings.get("id", "")).endswith("id") else _id_or_name,
+        "name": cells.prose(255),
         "currency": _currency,
         "vat": _vat,
         **{key: _amount_reader(key, sheet.headings[key]) for key in priced},
@@ -79,13 +82,16 @@ def tariff_entries(
     spellings: dict[str, str] = {}
 
     def row(number: int, values: dict[str, Any]) -> Entry:
-        id = cells.pop_id(values)
-        if (first := spellings.setdefault(id.casefold(), id)) != id:
+        if "id" in values and not is_id(values["id"]):
+            values.setdefault("name", values.pop("id"))
+        id = "" if "name" in values and "id" not in values else cells.pop_id(values)
+        called = id or values["name"]
+        if (first := spellings.setdefault(called.casefold(), called)) != called:
             raise ValueError(f"id differs only by letter case from {quoted(first)}; spell one tariff one way")
         return Entry(number, id, _document(values, prices))
 
     for entry in cells.read_rows(sheet, readers, row):
-        found[entry.id, entry.fields.get("start_date_time")].append(entry)
+        found[entry.id or entry.fields["name"], entry.fields.get("start_date_time")].append(entry)
     if "vat" not in sheet.headings:
         sheet.notes.append("There is no column vat, so drivers pay these prices and their bills show no VAT.")
     entries = []
@@ -95,6 +101,20 @@ def tariff_entries(
         except ValueError as error:
             sheet.mistakes.append(Mistake(rows[0].number, str(error)))
     return entries
+
+
+def is_id(text: str) -> bool:
+    try:
+        return _read_id(text) == text
+    except ValueError:
+        return False
+
+
+def _id_or_name(cell: str) -> str:
+    try:
+        return _read_id(cell)
+    except ValueError:
+        return cells.prose(255)(cell)
 
 
 def _document(values: dict[str, Any], prices: Prices | None) -> dict[str, Any]:
@@ -117,6 +137,7 @@ def _document(values: dict[str, Any], prices: Prices | None) -> dict[str, Any]:
     restrictions = {name: value for name, value in restrictions.items() if value and value != "00:00"}
     signs = [value.currencies for value in values.values() if isinstance(value, _Amount)]
     return limits | {
+        "name": values.get("name"),
         "currency": values.get("currency", set()).union(*signs),
         "elements": [{"price_components": components, "restrictions": restrictions or None}],
         "start_date_time": values.get("valid_from"),
