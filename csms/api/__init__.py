@@ -10,7 +10,7 @@ from csms.api.access import KeyHolders, authorized
 from csms.api.description import completed
 from csms.api.station_ids import respell_path
 from csms.api.zones import zone_names
-from csms.core.errors import ConflictError, InvalidError, InvalidFieldError, NotFoundError
+from csms.core.errors import ConflictError, InvalidError, InvalidFieldError, NameInUseError, NotFoundError
 from csms.core.stored_ids import StoredIds
 from csms.gateway.server import Gateway
 from csms.settings import Settings
@@ -46,5 +46,6 @@ def mount(http: FastAPI, api: APIRouter, key_holders: KeyHolders, gateway: Gatew
 
 async def _refused(request: Request, error: Exception) -> Response:
     if isinstance(error, InvalidFieldError):
-        return problem(422, str(error), errors=[{"field": error.field, "detail": error.detail}])
+        status = 409 if isinstance(error, NameInUseError) else 422
+        return problem(status, str(error), errors=[{"field": error.field, "detail": error.detail}])
     return problem(next(status for kind, status in _STATUSES.items() if isinstance(error, kind)), str(error))

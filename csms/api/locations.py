@@ -13,10 +13,11 @@ from chassis.database import Database, Tx
 from chassis.masking import mask_typed
 from chassis.web import Page, Paging, RequestModel, create_router, matching, optional_fields
 from csms.api.conditions import Conditional
-from csms.api.values import IdPath, Name, NewIdPath, Number, View, found, shown, text
+from csms.api.values import IdPath, Name, NewId, NewIdPath, Number, View, found, shown, text
 from csms.api.zones import find_zone
+from csms.core.names import new_id, refuse_name_in_use, same_name
 from csms.core.stations import Location
-from csms.store.locations import Locations
+from csms.store.locations import NAMES_LOCK, Locations
 
 ParkingType = Literal[
     "ALONG_MOTORWAY", "PARKING_GARAGE", "PARKING_LOT", "ON_DRIVEWAY", "ON_STREET", "UNDERGROUND_GARAGE"
@@ -54,7 +55,7 @@ class LocationBody(RequestModel):
         return zone.key
 
     def to_location(self, id: str) -> Location:
-        return Location(id, **self.stored(type(self).model_fields))
+        return Location(id, **self.stored(LocationBody.model_fields))
 
     def stored(self, names: Iterable[str]) -> dict[str, Any]:
         """Return these fields as a `Location` has them."""
@@ -62,6 +63,10 @@ class LocationBody(RequestModel):
         if "country" in fields:
             fields["country"] = self.country.upper()
         return fields | {name: f"{value:.6f}" for name, value in fields.pop("coordinates", ())}
+
+
+class NewLocation(LocationBody):
+    id: NewId | None = Field(default=None, description="Unset, one is made from the name")
 
 
 @optional_fields
@@ -99,6 +104,7 @@ def routes(db: Database, locations: Locations) -> APIRouter:
         return shown(await locations.page(paging), LocationView.of)
 
     async def checked(tx: Tx, id: str, condition: Conditional) -> Location | None:
+        await tx.lock(NAMES_LOCK)
         await tx.lock(f"location:{id}")
         location = await locations.read(tx, id)
         condition.check(location, "location")
@@ -107,6 +113,17 @@ def routes(db: Database, locations: Locations) -> APIRouter:
     def tagged(location: Location, condition: Conditional) -> LocationView:
         condition.tag(location)
         return LocationView.of(location)
+
+    @router.post("", status_code=201)
+    async def add_location(body: NewLocation, condition: Conditional) -> LocationView:
+        """Add a location. It replaces none: a name or an `id` that is in use is refused."""
+
+        async def add(tx: Tx) -> Location:
+            await tx.lock(NAMES_LOCK)
+            id = new_id("location", body.name, await locations.names(tx), body.id)
+            return await locations.put(tx, body.to_location(id))
+
+        return tagged(await db.write(add), condition)
 
     @router.get("/{id}")
     async def get_location(id: IdPath, condition: Conditional) -> LocationView:
@@ -124,6 +141,8 @@ def routes(db: Database, locations: Locations) -> APIRouter:
     async def change_location(id: IdPath, body: LocationChanges, condition: Conditional) -> LocationView:
         async def change(tx: Tx) -> Location:
             before = found(await checked(tx, id, condition), "location")
+            if "name" in body.model_fields_set and not same_name(body.name, before.name):
+                refuse_name_in_use("location", body.name, await locations.names(tx))
             return await locations.put(tx, replace(before, **body.stored(body.model_fields_set)))
 
         return tagged(await db.write(change), condition)

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Body, Request
+from fastapi import APIRouter, Body
 from pydantic import Field, TypeAdapter, ValidationError, WithJsonSchema
 
 from chassis.clock import now
@@ -113,7 +113,7 @@ def routes(db: Database, tariffs: Tariffs) -> APIRouter:
         return shown(await tariffs.page(paging), NamedTariff.to_json)
 
     @router.post("", status_code=201)
-    async def add_tariff(request: Request, body: NewTariffBody) -> TariffJson:
+    async def add_tariff(body: NewTariffBody) -> TariffJson:
         """Add a tariff, which needs a `name`. It replaces none: a name or an `id` that is in use is refused."""
         if not (name := _read_name(body)):
             raise InvalidFieldError("name", "Fill this in")

@@ -21,3 +21,7 @@ class InvalidFieldError(InvalidError):
     def __init__(self, field: str, detail: str, message: str = "") -> None:
         super().__init__(message or f"{field}: {detail}")
         self.field, self.detail = field, detail
+
+
+class NameInUseError(InvalidFieldError):
+    """A name or id that a new thing is to have is another's."""

@@ -7,7 +7,7 @@ from itertools import count
 
 from chassis.masking import may_hold_address
 from chassis.text import as_read
-from csms.core.errors import InvalidFieldError
+from csms.core.errors import InvalidFieldError, NameInUseError
 
 # OCPI's ids have 36 characters, and a number may have to follow.
 _STEM = 30
@@ -22,10 +22,18 @@ def same_name(first: str, second: str) -> bool:
     return _folded(first) == _folded(second)
 
 
+def refuse_unreadable(name: str) -> None:
+    """For a name that stands in place of an id, in URLs and in the audit trail."""
+    if not name.isprintable():
+        raise InvalidFieldError("name", "This has an invisible character. Type it anew")
+    if not any(each.isalnum() or each == "_" for each in name):
+        raise InvalidFieldError("name", "Write a name with a letter or digit in it")
+
+
 def refuse_name_in_use(kind: str, name: str, names: Mapping[str, str]) -> None:
     """`names` has the names of the others of its kind, by their ids."""
     if any(same_name(name, other) for other in names.values()):
-        raise InvalidFieldError("name", f"Another {kind} has this name. Choose another name, or change that {kind}")
+        raise NameInUseError("name", f"Another {kind} has this name. Choose another name, or change that {kind}")
 
 
 def new_id(kind: str, name: str, names: Mapping[str, str], given: str | None = None) -> str:
@@ -36,7 +44,7 @@ def new_id(kind: str, name: str, names: Mapping[str, str], given: str | None = N
     refuse_name_in_use(kind, name, names)
     taken = {id.casefold() for id in names}
     if given and given.casefold() in taken:
-        raise InvalidFieldError("id", f"Another {kind} has this id. Choose another, or leave it empty")
+        raise NameInUseError("id", f"Another {kind} has this id. Choose another, or leave it empty")
     return given or next(id for id in _ids(kind, name) if id not in taken)
 
 

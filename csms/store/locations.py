@@ -17,6 +17,8 @@ from csms.store.rows import builder, columns
 from csms.store.stations import refuse_if_used
 from csms.store.tables import locations, stations
 
+NAMES_LOCK = "location names"
+
 location_from = builder(Location)
 
 
@@ -36,7 +38,11 @@ class Locations:
             query = query.where(or_(*(has_text(each, text) for each in (c.id, c.name, c.address, c.city))))
         return await paging.fetch(self._db, query, c.id, item=location_from)
 
+    async def names(self, reader: Reader) -> dict[str, str]:
+        return {row.id: row.name for row in await reader.all(select(locations.c.id, locations.c.name))}
+
     async def put(self, tx: Tx, location: Location) -> Location:
+        await tx.lock(NAMES_LOCK)
         await tx.lock(f"location:{location.id}")
         before, location = await self.read(tx, location.id), replace(location, updated_at=now())
         await tx.upsert(locations, columns(location))

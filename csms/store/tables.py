@@ -119,6 +119,8 @@ tariffs = Table(
     Column("document", Json, nullable=False),
     Column("changes_at", UtcDateTime),
     Column("updated_at", UtcDateTime, nullable=False),
+    # Only the operator sees it, so it is in no version. Without one, the id is the name.
+    Column("name", Text),
     info=declare(kept="Until the operator removes it"),
 )
 

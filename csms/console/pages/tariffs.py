@@ -55,7 +55,9 @@ def add_pages(console: Console) -> None:
 @router.get("/tariffs")
 async def list_tariffs(request: SignedIn) -> Response:
     tariffs = await request.api.page("tariffs")
-    summaries = await asyncio.to_thread(lambda: {each["id"]: _summary(_parsed(each), now()) for each in tariffs["items"]})
+    summaries = await asyncio.to_thread(
+        lambda: {each["id"]: _summary(_parsed(each), now()) for each in tariffs["items"]}
+    )
     starts = {}
     for each in tariffs["items"]:
         if "start_date_time" in each and instant(each["start_date_time"]) > now():

@@ -121,9 +121,15 @@ def _element(field: Field, strict: bool, gross: bool) -> Element:
     for entry in field["price_components"].items(16, if_none="Add a price to this element, or remove the element"):
         component = _component(entry, strict, gross)
         if strict and component.dimension in components:
-            raise entry["type"].error(f"repeats {component.dimension}: give each price an element of its own", "This price would never apply, since its element has one of this kind already. Give it an element of its own")
+            raise entry["type"].error(
+                f"repeats {component.dimension}: give each price an element of its own",
+                "This price would never apply, since its element has one of this kind already. Give it an element of its own",
+            )
         if strict and restrictions.reservation and component.dimension not in (Dimension.FLAT, Dimension.TIME):
-            raise entry["type"].expected("FLAT or TIME in an element for reservations", "This price would never apply to a reservation, which is priced only once or by the hour")
+            raise entry["type"].expected(
+                "FLAT or TIME in an element for reservations",
+                "This price would never apply to a reservation, which is priced only once or by the hour",
+            )
         components.setdefault(component.dimension, component)
     return Element(tuple(components.values()), restrictions)
 
@@ -159,9 +165,15 @@ def _restrictions(field: Field, strict: bool) -> Restrictions:
         reservation=Reservation(field["reservation"].choice(tuple(Reservation))) if field["reservation"] else None,
     )
     if strict and found.start_time and found.start_time == found.end_time != time.min:
-        raise field["end_time"].error("equals start_time: leave both out for the whole day", "This is the same as the start. For the whole day, leave both empty")
+        raise field["end_time"].error(
+            "equals start_time: leave both out for the whole day",
+            "This is the same as the start. For the whole day, leave both empty",
+        )
     if strict and found.start_date and found.end_date and found.end_date <= found.start_date:
-        raise field["end_date"].error("must be after start_date: it is the first day that is not included", "Choose a day after the first date, or these prices never apply. This day itself is not included")
+        raise field["end_date"].error(
+            "must be after start_date: it is the first day that is not included",
+            "Choose a day after the first date, or these prices never apply. This day itself is not included",
+        )
     return found
 
 
@@ -172,5 +184,7 @@ def _bounds(field: Field, name: str, strict: bool) -> Bounds | None:
     )
     if strict and high is not None and high <= (low or 0):
         advice = f"Write more than {'where the range begins' if low else 0}, or these prices never apply"
-        raise field[f"max_{name}"].error(f"must be above {f'min_{name}' if low else 0}, or the element never applies", advice)
+        raise field[f"max_{name}"].error(
+            f"must be above {f'min_{name}' if low else 0}, or the element never applies", advice
+        )
     return None if low is None and high is None else Bounds(low, high)

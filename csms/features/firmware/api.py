@@ -17,7 +17,7 @@ from csms.api.values import TextPath, View, found
 from csms.features.audit import note
 from csms.features.firmware import tables
 from csms.features.firmware.serving import download
-from csms.features.firmware.store import Files, Kind, safe_name
+from csms.features.firmware.store import Files, Kind, shown_name
 
 _BYTES = {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 
@@ -52,7 +52,7 @@ def routes(db: Database) -> APIRouter:
         """The body is the file. Give its id to the command update-firmware."""
         if request.headers.get("content-type", "").lower().startswith("multipart/"):
             raise ProblemError(415, "Send the file itself as the body, not in a form.")
-        id = await db.write(lambda tx: files.begin(tx, "firmware", safe_name(name)))
+        id = await db.write(lambda tx: files.begin(tx, "firmware", shown_name(name)))
         try:
             await files.fill(id, request.stream())
             if not (file := await get("firmware", id)).size:

@@ -7,7 +7,7 @@ from chassis.database import Tx
 from csms.commands.context import CommandContext
 from csms.commands.models import GetLog, UpdateFirmware
 from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
-from csms.features.firmware.store import Files, safe_name
+from csms.features.firmware.store import Files, safe_name, served_name
 
 DOWNLOADS, UPLOADS = "/firmware", "/uploads"
 
@@ -23,7 +23,7 @@ async def update_firmware(
         raise InvalidCommandError("There is no such firmware file.")
     until = max(now(), command.retrieve_at or now()) + lifetime
     secret = await db.write(lambda tx: files.link(tx, file.id, until))
-    return await context.ask(command, url=f"{base_url}{DOWNLOADS}/{secret}/{file.name}")
+    return await context.ask(command, url=f"{base_url}{DOWNLOADS}/{secret}/{served_name(file.name)}")
 
 
 async def get_log(base_url: str, lifetime: timedelta, context: CommandContext, command: GetLog) -> Outcome:

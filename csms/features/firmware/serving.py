@@ -15,7 +15,7 @@ from python_multipart.multipart import File, parse_options_header
 from chassis.web import ProblemError
 from csms.features.firmware.commands import DOWNLOADS, UPLOADS
 from csms.features.firmware.scrub import LogTooLargeError, UnreadableLogError, scrub
-from csms.features.firmware.store import MEGABYTE, Files, safe_name
+from csms.features.firmware.store import MEGABYTE, Files, safe_name, served_name
 from csms.settings.control import ControlSettings
 
 # A log is held in memory until it is masked, so that no MAC reaches a disk.
@@ -31,7 +31,7 @@ def download(files: Files, file: Any, request: Request) -> Response:
     """Answer with a whole file, or with the range that a station asks for to resume."""
     start, end, status = 0, file.size, 200
     headers = {
-        "Content-Disposition": f'attachment; filename="{file.name}"',
+        "Content-Disposition": f'attachment; filename="{served_name(file.name)}"',
         "Accept-Ranges": "bytes",
         "ETag": f'"{file.sha256}"',
     }

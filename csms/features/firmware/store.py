@@ -28,6 +28,17 @@ def safe_name(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9._-]+", "_", last).strip("._")[-100:] or "file"
 
 
+def shown_name(name: str) -> str:
+    """Return a `safe_name` that keeps the letters and signs of other scripts."""
+    last = "".join(each if each.isprintable() else " " for each in re.split(r"[/\\]", mask(name))[-1])
+    return re.sub(r"[^A-Za-z0-9._\x80-\U0010ffff-]+", "_", last).strip("._")[-100:] or "file"
+
+
+def served_name(shown: str) -> str:
+    """Return the name under which stations fetch a file. Many go by its ending, so that stays."""
+    return re.sub(r"[^\x00-\x7f]+", "_", shown)
+
+
 class Files:
     def __init__(self, db: Database) -> None:
         self._db = db

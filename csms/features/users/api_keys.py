@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Annotated
 
 from fastapi import APIRouter, Request
-from pydantic import Field
+from pydantic import AfterValidator, Field
 from sqlalchemy import select
 
 from chassis.clock import now
@@ -14,8 +14,9 @@ from chassis.credentials import digest, new_token
 from chassis.database import Database, StorageError
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import ADMIN, Caller
-from csms.api.values import TextPath, Time, View
-from csms.core.errors import ConflictError, InvalidError, NotFoundError
+from csms.api.values import TextPath, Time, View, text, without_address
+from csms.core.errors import InvalidFieldError, NameInUseError, NotFoundError
+from csms.core.names import refuse_unreadable
 from csms.core.roles import Role
 from csms.features.audit import note
 from csms.features.users.tables import api_keys
@@ -25,7 +26,7 @@ _NOTE_SECONDS = 1
 
 
 class KeyBody(RequestModel):
-    name: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$", examples=["prometheus"])]
+    name: Annotated[str, text(64), AfterValidator(without_address), Field(examples=["prometheus"])]
     role: Role = Role.READ_ONLY
     expires_at: Time | None = None
 
@@ -65,11 +66,12 @@ def routes(db: Database) -> APIRouter:
 
     @router.post("", status_code=201)
     async def create_key(request: Request, body: KeyBody) -> NewKey:
+        refuse_unreadable(body.name)
         if body.expires_at and body.expires_at <= now():
-            raise InvalidError("expires_at: That is in the past.")
+            raise InvalidFieldError("expires_at", "That is in the past.")
         key, values = new_token(), body.model_dump() | {"created_at": now(), "last_used_at": None}
         if not await db.write(lambda tx: tx.insert_new(api_keys, values | {"digest": digest(key)})):
-            raise ConflictError("A key has this name already. Revoke it, or choose another name.")
+            raise NameInUseError("name", "A key has this name already. Revoke it, or choose another name.")
         note(request, f"keys/{body.name}", role=body.role, expires_at=body.expires_at)
         return NewKey(key=key, **values)
 

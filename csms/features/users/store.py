@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import re
 import secrets
 import unicodedata
 from datetime import datetime
@@ -17,7 +16,8 @@ from chassis.clock import now
 from chassis.credentials import digest, hash_password
 from chassis.database import Database, Tx
 from chassis.web import Page, PageRequest
-from csms.core.errors import ConflictError, InvalidError, NotFoundError
+from csms.core.errors import ConflictError, InvalidError, InvalidFieldError, NameInUseError, NotFoundError
+from csms.core.names import refuse_unreadable
 from csms.core.roles import Role
 from csms.features.users.tables import sign_in_tries, sign_ins, users
 
@@ -25,7 +25,7 @@ FIRST_USER = "admin"
 MIN_PASSWORD = 12
 MAX_PASSWORD = 256
 
-_NAME = re.compile(r"\w[\w.@+-]{0,63}")
+_MAX_NAME = 64
 
 
 class User(BaseModel):
@@ -41,7 +41,7 @@ def _user_of(row: Any) -> User:
 
 
 def canonical(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().lower()
+    return " ".join(unicodedata.normalize("NFKC", name).lower().split())
 
 
 def password_bytes(password: str) -> bytes:
@@ -79,11 +79,14 @@ class Users:
         raise NotFoundError(f"There is no user {name}.")
 
     async def add(self, name: str, role: Role, password: str) -> User:
-        if not _NAME.fullmatch(name := canonical(name)):
-            raise InvalidError("A user's name has 1 to 64 letters, digits or . @ + - _ and starts with no sign.")
+        refuse_unreadable(name := canonical(name))
+        if len(name) > _MAX_NAME:
+            raise InvalidFieldError("name", f"Write at most {_MAX_NAME} characters")
+        if name == "main key" or name.startswith("key "):
+            raise InvalidFieldError("name", "The audit trail calls API keys by such names. Choose another")
         row = {"name": name, "role": role, "created_at": now(), **await _password_columns(name, password)}
         if not await self._db.write(lambda tx: tx.insert_new(users, row)):
-            raise ConflictError(f"There is a user {name} already.")
+            raise NameInUseError("name", f"There is a user {name} already.")
         return await self.get(name)
 
     async def change(self, name: str, *, role: Role | None = None, password: str | None = None) -> User:
