@@ -10,7 +10,7 @@ import structlog
 from sqlalchemy import Row, bindparam, func, select, update
 
 from chassis import clock
-from chassis.database import Database, Tx
+from chassis.database import Database, Reader, Tx
 from roaming.emsp.billing import charging_sessions
 from roaming.emsp.consent import Vehicle
 from roaming.emsp.contracts import find_contract, phone
@@ -153,9 +153,7 @@ class Authorizer:
         if result.reason is not Reason.OK:
             return result
         # Blocking a driver's last card must not leave their car charging.
-        in_date = tokens.c.expires_at.is_(None) | (tokens.c.expires_at > now)
-        usable = select(tokens.c.uid).where(tokens.c.contract_id == contract.id, tokens.c.valid, in_date)
-        if not await tx.one(usable.limit(1)):
+        if not await has_valid_token(tx, contract.id):
             return AuthorizationResult(Reason.BLOCKED, "The contract has no valid token left.")
         charging = await charging_sessions(tx, vehicle.vehicle_id)
         asked = await _confirmation(tx, vehicle, here) if contract.confirm_charges else None
@@ -203,6 +201,12 @@ class Authorizer:
         missing = [(each.cpo, each.location_id) for each in _since_last_position(sightings, here) if each.location_id]
         await self._whereabouts.fetch(missing if here.position else [*missing, (partner.id, where.location_id)])
         return here if here.position else await self._place(partner, where)
+
+
+async def has_valid_token(reader: Reader, contract_id: str) -> bool:
+    in_date = tokens.c.expires_at.is_(None) | (tokens.c.expires_at > clock.now())
+    usable = select(tokens.c.uid).where(tokens.c.contract_id == contract_id, tokens.c.valid, in_date)
+    return await reader.one(usable.limit(1)) is not None
 
 
 async def _record(tx: Tx, token: Token, here: Place, result: AuthorizationResult) -> AuthorizationInfo:

@@ -1,12 +1,14 @@
-"""A vehicle's Autocharge status and dates, and how the driver's decisions change them."""
+"""A vehicle's record as CPOs know it: its holder, status and dates, and how the holder's decisions change them."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from roaming.ocpi.models import AutoChargeStatus
 
-# An offer that nobody answered must not keep the car from its next owner for ever.
+# For this long, a decision that names no contract may be the answer to an offer.
 OFFER_LIFETIME = timedelta(days=30)
+# A CPO that is told "do not ask" may report the car for none of its drivers, so that is told for a time only.
+DO_NOT_ASK_LIFETIME = timedelta(days=30)
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,8 +26,11 @@ class Vehicle:
 
     @property
     def offered(self) -> bool:
-        """Whether the driver has yet to answer."""
+        """Whether the holder has yet to answer."""
         return self.status is AutoChargeStatus.REVOKED and self.date_revoked is None
+
+    def is_on_for_another(self, contract_id: str) -> bool:
+        return self.status is AutoChargeStatus.GRANTED and self.contract_id != contract_id
 
 
 def next_update(previous: datetime | None, now: datetime) -> datetime:
@@ -37,14 +42,16 @@ def next_update(previous: datetime | None, now: datetime) -> datetime:
 
 def offer(known: Vehicle | None, vehicle_id: str, contract_id: str, car_model: str, now: datetime) -> Vehicle:
     """Return the vehicle after a binding to `contract_id`: `known` itself if nothing may change."""
-    if known is None:
-        at = next_update(None, now)
-        return Vehicle(vehicle_id, contract_id, car_model, AutoChargeStatus.REVOKED, date_created=at, last_updated=at)
-    if known.contract_id == contract_id or not _released(known, now):
+    if known and (known.contract_id == contract_id or not _released(known, now)):
         return known
-    # Cars get rented and cards get lent: the new holder starts with no consent.
-    at = next_update(known.last_updated, now)
-    return Vehicle(vehicle_id, contract_id, car_model, AutoChargeStatus.REVOKED, known.date_created, last_updated=at)
+    return held_by(known, vehicle_id, contract_id, car_model, now)
+
+
+def held_by(known: Vehicle | None, vehicle_id: str, contract_id: str, car_model: str, now: datetime) -> Vehicle:
+    """Cars get rented and cards get lent: a new holder starts with no consent."""
+    at = next_update(known.last_updated if known else None, now)
+    created = known.date_created if known else at
+    return Vehicle(vehicle_id, contract_id, car_model, AutoChargeStatus.REVOKED, created, last_updated=at)
 
 
 def erase(vehicle: Vehicle, now: datetime) -> Vehicle:
@@ -57,7 +64,7 @@ def erase(vehicle: Vehicle, now: datetime) -> Vehicle:
 def _released(vehicle: Vehicle, now: datetime) -> bool:
     if vehicle.offered:
         return now - vehicle.last_updated > OFFER_LIFETIME
-    return vehicle.status is AutoChargeStatus.REVOKED
+    return vehicle.status is not AutoChargeStatus.GRANTED
 
 
 def decide(vehicle: Vehicle, decision: AutoChargeStatus, now: datetime) -> Vehicle:

@@ -18,6 +18,7 @@ ERASED_CDR_TEXT = "A CDR has arrived for an erased contract."
 
 class Kind(StrEnum):
     VEHICLE_OFFERED = "vehicle.offered"
+    VEHICLE_UNAVAILABLE = "vehicle.unavailable"
     VEHICLE_CHANGED = "vehicle.changed"
     VEHICLE_CONFLICT = "vehicle.conflict"
     VEHICLE_REFUSED = "vehicle.refused"

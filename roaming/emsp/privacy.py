@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator
 from typing import Any
 
-from sqlalchemy import update
+from sqlalchemy import select, update
 
 from chassis.database import Database, Tx
 from chassis.outbox import delete_messages
@@ -11,6 +11,7 @@ from chassis.ownership import ERASED, Holding, Mentions, Person, Records, Rows, 
 from chassis.webhooks import PREFIX as WEBHOOK
 from roaming.emsp import tables
 from roaming.emsp.contracts import Contracts, require_contract
+from roaming.emsp.drivers import find_driver
 from roaming.emsp.errors import UnknownError
 from roaming.emsp.holders import formerly_held, mark_erased
 from roaming.emsp.notices import ERASED_CDR_TEXT, Kind
@@ -53,11 +54,19 @@ class Privacy:
         # Messages and free text quote the contract's id as they do a token.
         await self._records.erase(Person(id, aliases=[Holding(id), *await formerly_held(self._db, id)]))
 
-    async def erase_vehicle(self, vehicle_id: str) -> None:
-        """Erase a vehicle from its present holder's records. Former holders keep theirs."""
-        if (vehicle := await find_vehicle(self._db, vehicle_id, erased_too=True)) is None:
+    async def erase_vehicle(self, vehicle_id: str, contract_id: str | None) -> None:
+        """Erase a vehicle from one contract's records, or else from its present holder's. Other drivers keep theirs."""
+        if contract_id:
+            holder = (await require_contract(self._db, contract_id)).id
+            bound = select(tables.sessions.c.id).filter_by(vehicle_id=vehicle_id.lower(), contract_id=holder)
+            # An erasure that was cut short has taken the first of these already.
+            if not (await find_driver(self._db, vehicle_id, holder) or await self._db.one(bound.limit(1))):
+                raise UnknownError("vehicle under this contract")
+        elif vehicle := await find_vehicle(self._db, vehicle_id, erased_too=True):
+            holder = vehicle.contract_id or vehicle.erased_from
+        else:
             raise UnknownError("vehicle")
-        person = Person(None, [Holding(vehicle.vehicle_id)], holder=vehicle.contract_id or vehicle.erased_from)
+        person = Person(None, [Holding(vehicle_id.lower())], holder=holder)
         await self._records.withdraw(person)
         await self._records.erase(person)
 

@@ -22,6 +22,8 @@ MIGRATIONS = Path(__file__).parent / "migrations"
 RETENTION_DAYS = "retention.days"
 # After an erasure, a CPO has this long to pull the withdrawals, and to report a charge that began before.
 AFTER_ERASURE = timedelta(days=180)
+# Whoever once borrowed a car must not be able to turn Autocharge on for it years later, and so learn where it charges.
+UNUSED_OFFER = timedelta(days=180)
 ALLOWANCE_PERIOD = timedelta(hours=24)
 
 _AS_THE_CPO_SAYS = "Until the CPO withdraws it, or the connection ends"
@@ -142,6 +144,35 @@ vehicles = Table(
         erase=Supplied("Takes it from its contract, and tells the CPOs that it is revoked"),
         export="vehicles",
         hidden=("date_created", "erased_from"),
+    ),
+)
+
+
+def _only_offered(c: Any) -> ColumnElement[bool]:
+    holds = exists().where(vehicles.c.vehicle_id == c.vehicle_id, vehicles.c.contract_id == c.contract_id)
+    return and_(c.answer.in_(("none", "not_now")), ~holds)
+
+
+# Everybody who has charged a vehicle, with their own answer. It outlives another driver's erasure of the vehicle.
+vehicle_drivers = Table(
+    "vehicle_drivers",
+    metadata,
+    Column("vehicle_id", Text, primary_key=True),
+    Column("contract_id", ForeignKey(contracts.c.id), primary_key=True, index=True),
+    Column("car_model", Text, nullable=False),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("seen_at", UtcDateTime, nullable=False, index=True),
+    Column("answer", Text, nullable=False),
+    # When they were last sent the offer, or put it off.
+    Column("asked_at", UtcDateTime),
+    Column("answered_at", UtcDateTime),
+    info=declare(
+        account="contract_id",
+        token="vehicle_id",
+        authorizes=True,
+        kept=Expires("seen_at", UNUSED_OFFER, where=_only_offered),
+        erase=DELETE,
+        export="vehicle_drivers",
     ),
 )
 

@@ -14,10 +14,11 @@ from chassis.ownership import Person, Rows
 from roaming.emsp import consent
 from roaming.emsp.car_models import is_capable
 from roaming.emsp.consent import Vehicle
+from roaming.emsp.drivers import ASK_AGAIN_AFTER, Answer, Driver, answered, drivers_of, find_driver
 from roaming.emsp.errors import ConflictError, UnknownError
 from roaming.emsp.holders import record_handover
 from roaming.emsp.notices import Kind, Notices
-from roaming.emsp.tables import confirmations, notices, sessions, vehicles
+from roaming.emsp.tables import confirmations, sessions, vehicle_drivers, vehicles
 from roaming.emsp.tokens import BATCH, find_token
 from roaming.ocpi import models
 from roaming.ocpi.models import AutoChargeStatus, Binding, Conflict, Interface, SessionStatus
@@ -28,7 +29,9 @@ from roaming.ocpi.status import MalformedError, NotFoundError, OcpiError, Status
 
 # Long enough for a binding that a CPO queued through an outage.
 BINDING_WINDOW = timedelta(days=7)
-ASK_AGAIN_AFTER = timedelta(days=30)
+ON_FOR_ANOTHER = (
+    "Somebody else has Autocharge on for this car, and only one driver can. You can turn it on once they turn it off."
+)
 
 _DECIDED = {
     AutoChargeStatus.GRANTED: "Autocharge is on for your {}.",
@@ -64,17 +67,34 @@ async def require_vehicle(tx: Tx, vehicle_id: str, holder: str | None = None) ->
     return vehicle
 
 
-async def _may_ask_again(reader: Reader, vehicle: Vehicle, contract_id: str) -> bool:
-    """A driver who ignored the offer, or said "not now", has not said "do not ask"."""
-    undecided = vehicle.status is AutoChargeStatus.REVOKED and vehicle.date_authorized is None
-    long_ago = clock.now() - ASK_AGAIN_AFTER
-    if not (undecided and vehicle.contract_id == contract_id and vehicle.last_updated < long_ago):
-        return False
-    asked = select(notices.c.id).filter_by(
-        kind=Kind.VEHICLE_OFFERED, contract_id=contract_id, vehicle_id=vehicle.vehicle_id
-    )
-    recently = await reader.one(asked.where(notices.c.at > long_ago).limit(1))
-    return not recently and await is_capable(reader, vehicle.car_model)
+async def why_unavailable(reader: Reader, driver: Driver, vehicle: Vehicle | None) -> str | None:
+    """Say why this driver cannot turn Autocharge on, if they cannot. It tells nothing of any other driver."""
+    if vehicle and vehicle.is_on_for_another(driver.contract_id):
+        return ON_FOR_ANOTHER
+    if not await is_capable(reader, driver.car_model):
+        return "This car model is no longer listed as one that supports Autocharge."
+    return None
+
+
+async def _holder_who_decides(tx: Tx, vehicle_id: str, decision: AutoChargeStatus) -> str:
+    """A decision that names no contract is the holder's, unless it may be another driver's answer to their offer."""
+    vehicle = await require_vehicle(tx, vehicle_id)
+    assert vehicle.contract_id
+    if decision is not AutoChargeStatus.REVOKED and vehicle.status is not AutoChargeStatus.GRANTED:
+        others = [each for each in await drivers_of(tx, vehicle.vehicle_id) if each.contract_id != vehicle.contract_id]
+        if any(each.has_open_offer(clock.now()) for each in others):
+            raise ConflictError("This vehicle has been offered to several drivers. Name the contract that decides.")
+    return vehicle.contract_id
+
+
+def _after_binding(known: Vehicle | None, driver: Driver) -> Vehicle:
+    """The record goes to whoever charged last, where its holder has let go of it."""
+    if known and known.contract_id and driver.answer is Answer.DO_NOT_ASK:
+        return known
+    vehicle = consent.offer(known, driver.vehicle_id, driver.contract_id, driver.car_model, clock.now())
+    if vehicle is known or driver.answer is Answer.NONE:
+        return vehicle
+    return consent.decide(vehicle, AutoChargeStatus.REVOKED, clock.now())
 
 
 class Vehicles:
@@ -110,29 +130,81 @@ class Vehicles:
         if session.seen_at < clock.now() - BINDING_WINDOW:
             raise MalformedError(f"session_id: the session ended more than {BINDING_WINDOW.days} days ago")
 
-        vehicle = consent.offer(known, binding.vehicle_id, token.contract_id, token.car_model or "", clock.now())
-        if vehicle is not known:
+        now = clock.now()
+        if (driver := await find_driver(tx, binding.vehicle_id, token.contract_id)) is None:
             if not await is_capable(tx, token.car_model):
                 raise OcpiError(Status.CLIENT_ERROR, "This driver's car model is not known to support Autocharge")
+            driver = Driver(binding.vehicle_id, token.contract_id, token.car_model, created_at=now, seen_at=now)
+        if (vehicle := _after_binding(known, driver)) is not known:
             await self._store(tx, known, vehicle)
-        if vehicle is not known or await _may_ask_again(tx, vehicle, token.contract_id):
-            text = f"Your {vehicle.car_model} can start charging as soon as you plug it in. Turn on Autocharge?"
-            await self._tell(tx, Kind.VEHICLE_OFFERED, text, vehicle, cpo=session.cpo, session_id=binding.session_id)
+        driver = await self._ask(tx, driver, vehicle, cpo=session.cpo, session_id=binding.session_id)
+        await tx.upsert(vehicle_drivers, asdict(replace(driver, seen_at=now)))
         await tx.execute(
             update(sessions).filter_by(cpo=session.cpo, id=session.id).values(vehicle_id=vehicle.vehicle_id)
         )
         return vehicle
 
-    async def decide(self, tx: Tx, vehicle_id: str, decision: AutoChargeStatus, holder: str | None = None) -> Vehicle:
-        known = await require_vehicle(tx, vehicle_id, holder)
-        if decision is AutoChargeStatus.GRANTED and not await is_capable(tx, known.car_model):
-            raise ConflictError("This car model is no longer listed as one that supports Autocharge.")
-        vehicle = consent.decide(known, decision, clock.now())
-        if vehicle is not known:
+    async def decide(
+        self,
+        tx: Tx,
+        vehicle_id: str,
+        decision: AutoChargeStatus,
+        contract_id: str | None = None,
+        version: str | None = None,
+    ) -> Vehicle:
+        """Record one driver's decision, and return the vehicle as it is for them.
+
+        With `version`, it is refused if they have given another answer since.
+        """
+        await tx.lock("vehicles")
+        contract_id = contract_id or await _holder_who_decides(tx, vehicle_id, decision)
+        if (before := await find_driver(tx, vehicle_id, contract_id)) is None:
+            raise UnknownError("vehicle under this contract")
+        known, now = await find_vehicle(tx, vehicle_id, erased_too=True), clock.now()
+        holds = known is not None and known.contract_id == before.contract_id
+        if known and holds:
+            own = known
+        else:
+            own = consent.held_by(known, before.vehicle_id, before.contract_id, before.car_model, now)
+        if version not in (None, before.version):
+            if before.status is not decision:
+                raise ConflictError(
+                    "Your choice for this car was changed in the meantime, so we have left it as it is."
+                )
+            return replace(own, status=decision)
+        granting = decision is AutoChargeStatus.GRANTED
+        if granting and (reason := await why_unavailable(tx, before, known)):
+            raise ConflictError(reason)
+        driver, vehicle = answered(before, decision, now), consent.decide(own, decision, now)
+        # Only a grant takes the record from its holder.
+        if vehicle is not known and (holds or granting):
             await self._store(tx, known, vehicle)
-            text = _DECIDED[decision].format(vehicle.car_model)
-            await self._tell(tx, Kind.VEHICLE_CHANGED, text, vehicle, auto_charge_status=decision.value)
+        if driver is not before or granting:
+            await tx.upsert(vehicle_drivers, asdict(driver))
+            text = _DECIDED[decision].format(driver.car_model)
+            await self._tell(tx, Kind.VEHICLE_CHANGED, text, driver, auto_charge_status=decision.value)
         return vehicle
+
+    async def turn_off(self, tx: Tx, vehicle_id: str, contract_id: str) -> None:
+        """Revoke, if this driver has Autocharge on. Any other answer of theirs stands."""
+        await tx.lock("vehicles")
+        driver = await find_driver(tx, vehicle_id, contract_id)
+        if driver and driver.answer is Answer.ON:
+            await self.decide(tx, vehicle_id, AutoChargeStatus.REVOKED, contract_id)
+
+    async def reopen(self) -> None:
+        """Have CPOs report again the cars whose holders said "do not ask" long ago. Those are still not asked."""
+        c = vehicles.c
+        old = c.status == AutoChargeStatus.DO_NOT_ASK, c.last_updated < clock.now() - consent.DO_NOT_ASK_LIFETIME
+        due = select(vehicles).where(*old).limit(BATCH)
+
+        async def work(tx: Tx) -> None:
+            await tx.lock("vehicles")
+            for known in map(from_row, await tx.all(due)):
+                await self._store(tx, known, consent.decide(known, AutoChargeStatus.REVOKED, clock.now()))
+
+        while await self._db.one(due.limit(1)):
+            await self._db.write(work)
 
     async def erase(self, tx: Tx, rows: Rows, _: Person) -> None:
         await tx.lock("vehicles")
@@ -167,6 +239,17 @@ class Vehicles:
         while after is not None:
             after = await self._db.write(work)
 
+    async def _ask(self, tx: Tx, driver: Driver, vehicle: Vehicle, **session: str) -> Driver:
+        """Send the offer if it is due, or say why there is none."""
+        if not driver.may_be_asked(clock.now()):
+            return driver
+        if reason := await why_unavailable(tx, driver, vehicle):
+            await self._tell(tx, Kind.VEHICLE_UNAVAILABLE, reason, driver, once_in=ASK_AGAIN_AFTER)
+            return driver
+        text = f"Your {driver.car_model} can start charging as soon as you plug it in. Turn on Autocharge?"
+        await self._tell(tx, Kind.VEHICLE_OFFERED, text, driver, **session)
+        return replace(driver, asked_at=clock.now())
+
     async def _store(self, tx: Tx, known: Vehicle | None, vehicle: Vehicle) -> None:
         await tx.upsert(vehicles, asdict(vehicle))
         if known:
@@ -183,5 +266,5 @@ class Vehicles:
                     tx, partner.id, f"vehicle {vid}", "PUT", "vehicles", vid, body=body, replace=True
                 )
 
-    async def _tell(self, tx: Tx, kind: Kind, text: str, vehicle: Vehicle, **more: Any) -> None:
-        await self._notices.add(tx, kind, text, contract_id=vehicle.contract_id, vehicle_id=vehicle.vehicle_id, **more)
+    async def _tell(self, tx: Tx, kind: Kind, text: str, about: Vehicle | Driver, **more: Any) -> None:
+        await self._notices.add(tx, kind, text, contract_id=about.contract_id, vehicle_id=about.vehicle_id, **more)

@@ -9,6 +9,7 @@ import httpx
 from chassis import clock
 from roaming.emsp import consent, tables
 from roaming.emsp.app import running
+from roaming.emsp.drivers import Driver
 from roaming.emsp.settings import Settings
 from roaming.oprf import Key
 from tests.support.quick_start import lay_database
@@ -126,7 +127,9 @@ class Emsp:
         """Have a granted vehicle without the first charge by card that binds it. Return its VID."""
         await self.card(contract_id)
         vehicle = consent.offer(None, self.vid(mac), contract_id.upper(), "Tesla Model 3", clock.now())
+        driver = Driver(vehicle.vehicle_id, vehicle.contract_id, vehicle.car_model, clock.now(), clock.now())
         await self.db.write(lambda tx: tx.upsert(tables.vehicles, asdict(vehicle)))
+        await self.db.write(lambda tx: tx.upsert(tables.vehicle_drivers, asdict(driver)))
         return (await self.decide(vehicle.vehicle_id))["vehicle_id"]
 
 

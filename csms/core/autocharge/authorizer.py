@@ -194,7 +194,7 @@ def _bindable(poll: Poll) -> dict[str, str]:
     return {
         f"{answer.provider.channel}:{answer.provider.name}": answer.vid
         for answer in poll.answers
-        if answer.vid and answer.done and not (answer.listing and answer.listing.status is VehicleStatus.DO_NOT_ASK)
+        if answer.vid and answer.done
     }
 
 

@@ -10,12 +10,15 @@ MOST_VEHICLES_PER_CARD = 3
 
 def offered(vehicle: Vehicle, account: str | None, card: str | None, *, rotating: bool) -> Vehicle:
     """Return the vehicle after a session that this account paid for with this card. Consent never carries over."""
-    if vehicle.mark or vehicle.status in (VehicleStatus.GRANTED, VehicleStatus.DO_NOT_ASK):
+    if vehicle.mark or vehicle.status is VehicleStatus.GRANTED:
         return vehicle
     known = vehicle.account is not None or vehicle.card is not None
     same = vehicle.account == account and (account is not None or vehicle.card == card)
     if known and same:
         return vehicle
+    if vehicle.status is VehicleStatus.DO_NOT_ASK:
+        # That is one driver's word, and stays theirs. The mark shows that the car has another, who can be granted it.
+        return replace(vehicle, mark=VehicleMark.SHARED) if known else vehicle
     if known and vehicle.status is VehicleStatus.SEEN:
         return replace(vehicle, account=None, card=None, mark=VehicleMark.SHARED)
     if rotating:

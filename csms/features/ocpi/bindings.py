@@ -8,8 +8,10 @@ import structlog
 
 from chassis import clock
 from chassis.outbox import Message
+from csms.core.autocharge.providers import Listing
 from csms.core.customers import VehicleStatus
-from csms.features.ocpi.sessions import BINDING, SessionsModule
+from csms.features.ocpi.sessions import BINDING, SessionsModule, find_partner_session
+from csms.features.ocpi.tokens import has_token
 from csms.features.ocpi.vehicles import VehiclesModule
 from roaming import vids
 from roaming.ocpi.client import RejectedError
@@ -33,7 +35,10 @@ class BindingSender:
         vid = message.body["vid"]
         # The driver may have decided while this waited.
         listing = await self._vehicles.find(partner.id, vid)
-        if listing and listing.status in (VehicleStatus.DO_NOT_ASK, VehicleStatus.GRANTED):
+        if listing and listing.status is VehicleStatus.GRANTED:
+            return
+        declined = listing and listing.status is VehicleStatus.DO_NOT_ASK
+        if listing and declined and not await self._is_another_drivers(partner, listing, message.body["session"]):
             return
         # The eMSP checks a binding against its session, whose own push may have been replaced by a later one.
         session = await self._sessions.send(partner, message.body["session"])
@@ -58,3 +63,13 @@ class BindingSender:
                 await self._db.write(
                     lambda tx: self._vehicles.store(tx, partner.id, [vehicle], clock.now(), polled=False)
                 )
+
+    async def _is_another_drivers(self, partner: Partner, listing: Listing, session_id: str) -> bool:
+        """Whether "do not ask" is the word of somebody other than the session's driver."""
+        session = await find_partner_session(self._db, partner.id, session_id)
+        if not (listing.contract and session and session.body):
+            return False
+        if session.body["cdr_token"]["contract_id"].upper() == listing.contract.upper():
+            return False
+        # Some eMSPs give each vehicle a contract id of its own. Only one that has a token is known to be a driver's.
+        return await has_token(self._db, partner.id, listing.contract)

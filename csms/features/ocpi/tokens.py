@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, delete, select
+import orjson
+from sqlalchemy import ColumnElement, Text, bindparam, delete, select, type_coerce
 
 from chassis import clock
 from chassis.database import Database, Reader, Tx
@@ -37,6 +38,13 @@ def refuse_mac(token: Token) -> Token:
     if is_mac(token):
         raise MalformedError("uid: it is a vehicle's MAC address. Use the vehicles module")
     return token
+
+
+async def has_token(reader: Reader, partner_id: str, contract_id: str) -> bool:
+    """Whether the eMSP lists a token of this contract. It reads through all of that eMSP's."""
+    field = f'"contract_id":{orjson.dumps(contract_id).decode()}'
+    theirs = _c.partner == partner_id, type_coerce(_c.body, Text).icontains(field, autoescape=True)
+    return await reader.one(select(_c.key).where(*theirs).limit(1)) is not None
 
 
 class TokensModule:

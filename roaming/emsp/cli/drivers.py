@@ -16,6 +16,9 @@ vehicles = typer.Typer(help="Vehicles that CPOs have bound to a contract.", no_a
 car_models = typer.Typer(help="Which car models can use Autocharge.", no_args_is_help=True)
 
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
+DriverOption = Annotated[
+    str | None, typer.Option("--contract", metavar="ID", help="Which of its drivers. Without it, the holder.")
+]
 _TOKEN_FIELDS = (
     "contract_id",
     "car_model",
@@ -145,33 +148,47 @@ def list_vehicles(
     print_list(config, "/vehicles", columns, as_json, contract_id=contract, limit=limit)
 
 
+@vehicles.command("drivers")
+def list_drivers(
+    vid: Annotated[str | None, typer.Argument(help="Only this vehicle's.")] = None,
+    contract: ContractOption = None,
+    limit: LimitOption = 100,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List who has charged each vehicle, with their own answer."""
+    columns = ["vehicle_id", "contract_id", "answer", "unavailable"]
+    print_list(config, "/vehicles/drivers", columns, as_json, vehicle_id=vid, contract_id=contract, limit=limit)
+
+
 @vehicles.command()
-def grant(vid: str, config: ConfigOption = None) -> None:
+def grant(vid: str, contract: DriverOption = None, config: ConfigOption = None) -> None:
     """Record that the driver wants Autocharge."""
-    _decide(config, vid, "AUTO_CHARGE_GRANTED")
+    _decide(config, vid, contract, "AUTO_CHARGE_GRANTED")
 
 
 @vehicles.command()
-def revoke(vid: str, config: ConfigOption = None) -> None:
-    """Turn Autocharge off."""
-    _decide(config, vid, "AUTO_CHARGE_REVOKED")
+def revoke(vid: str, contract: DriverOption = None, config: ConfigOption = None) -> None:
+    """Turn Autocharge off, or undo do-not-ask."""
+    _decide(config, vid, contract, "AUTO_CHARGE_REVOKED")
 
 
 @vehicles.command()
-def do_not_ask(vid: str, config: ConfigOption = None) -> None:
+def do_not_ask(vid: str, contract: DriverOption = None, config: ConfigOption = None) -> None:
     """Turn Autocharge off, and record that the driver does not want to be asked again."""
-    _decide(config, vid, "AUTO_CHARGE_DO_NOT_ASK")
+    _decide(config, vid, contract, "AUTO_CHARGE_DO_NOT_ASK")
 
 
 @vehicles.command("erase")
-def erase_vehicle(vid: str, config: ConfigOption = None) -> None:
-    """Revoke a vehicle, and erase it from its holder's records. Sessions and CDRs stay."""
-    ask(config, "DELETE", "vehicles", vid)
+def erase_vehicle(vid: str, contract: DriverOption = None, config: ConfigOption = None) -> None:
+    """Revoke a vehicle, and erase it from one driver's records. Sessions and CDRs stay."""
+    ask(config, "DELETE", "vehicles", vid, contract_id=contract)
     print("The vehicle has been erased.")
 
 
-def _decide(config: Path | None, vid: str, status: str) -> None:
-    print(ask(config, "PATCH", "vehicles", vid, body={"auto_charge_status": status})["auto_charge_status"])
+def _decide(config: Path | None, vid: str, contract: str | None, status: str) -> None:
+    body = {"auto_charge_status": status, "contract_id": contract}
+    print(ask(config, "PATCH", "vehicles", vid, body=body)["auto_charge_status"])
 
 
 @car_models.command("list")

@@ -1,24 +1,21 @@
 """What the driver's page shows."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from decimal import Decimal
-from typing import Any
 
-from sqlalchemy import ColumnElement, Row, select
+from sqlalchemy import select
 
 from chassis import clock
 from chassis.database import Reader
-from chassis.money import format_money
-from roaming.emsp.billing import is_charging, unended
-from roaming.emsp.commands import Name, outcome
-from roaming.emsp.consent import Vehicle
-from roaming.emsp.locations import unnamed_place
+from roaming.emsp.authorization import has_valid_token
+from roaming.emsp.car_models import is_capable
+from roaming.emsp.driver.charges import Charge, Charges
+from roaming.emsp.driver.outcomes import Outcome
+from roaming.emsp.driver.sites import Sites
+from roaming.emsp.drivers import Driver, driver_from
 from roaming.emsp.notices import Kind
-from roaming.emsp.tables import commands, confirmations, locations, notices, sessions, vehicles
-from roaming.emsp.vehicles import from_row
-from roaming.ocpi.models import Session, SessionStatus, TokenType
+from roaming.emsp.tables import confirmations, notices, sessions, tokens, vehicle_drivers, vehicles
+from roaming.emsp.vehicles import find_vehicle, why_unavailable
 
 _SHOWN = 50
 _RECENT = 5
@@ -27,78 +24,88 @@ _WARNINGS = (Kind.VEHICLE_CONFLICT, Kind.VEHICLE_REFUSED, Kind.VEHICLE_CLONED)
 
 
 @dataclass(frozen=True, slots=True)
-class Charge:
-    cpo: str
+class PlugIn:
+    """One that waits for its driver's word, or has it."""
+
+    vehicle_id: str
     id: str
+    car_model: str
     place: str
-    started_at: datetime
-    kwh: Decimal
-    cost: str | None
-    ended: bool
-    interrupted: bool
-    # Set if Autocharge started it.
-    vehicle_id: str | None
-    # How the latest request to stop it has fared.
-    stop: str | None
+    confirmed: bool
+    expires_at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Car:
+    driver: Driver
+    first_seen: datetime
+    unavailable: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    text: str
+    at: datetime
 
 
 @dataclass(frozen=True, slots=True)
 class Overview:
-    requests: Sequence[Row[Any]]
+    has_valid_token: bool
+    requests: list[PlugIn]
+    start: Outcome | None
     charging: list[Charge]
-    vehicles: list[Vehicle]
-    warnings: Sequence[Row[Any]]
+    cars: list[Car]
+    # Those of the contract's tokens that get no offer. None is a token with no model.
+    incapable_models: list[str | None]
+    warnings: list[Alert]
     past: list[Charge]
 
 
 async def overview(reader: Reader, contract_id: str) -> Overview:
-    requests = select(confirmations, vehicles.c.car_model).join(vehicles)
-    requests = requests.where(vehicles.c.contract_id == contract_id, confirmations.c.expires_at > clock.now())
-    own = select(vehicles).filter_by(contract_id=contract_id).order_by(vehicles.c.date_created.desc())
-    warnings = select(notices).filter_by(contract_id=contract_id).where(notices.c.kind.in_(_WARNINGS))
+    sites = Sites(reader)
+    charges = Charges(reader, sites, contract_id)
+    models = select(tokens.c.car_model).filter_by(contract_id=contract_id, valid=True).distinct()
+    models = models.order_by(tokens.c.car_model).limit(_RECENT)
     return Overview(
-        requests=await reader.all(requests.limit(_SHOWN)),
-        charging=await _charges(reader, contract_id, unended(), _SHOWN),
-        vehicles=[from_row(row) for row in await reader.all(own.limit(_SHOWN))],
-        warnings=await reader.all(warnings.order_by(notices.c.id.desc()).limit(_RECENT)),
-        past=await _charges(reader, contract_id, sessions.c.status == SessionStatus.COMPLETED, _RECENT),
+        has_valid_token=await has_valid_token(reader, contract_id),
+        requests=await _requests(reader, sites, contract_id),
+        start=await charges.start(),
+        charging=await charges.running(),
+        cars=await _cars(reader, sites, contract_id),
+        incapable_models=[model for (model,) in await reader.all(models) if not await is_capable(reader, model)],
+        warnings=await _warnings(reader, sites, contract_id),
+        past=await charges.past(),
     )
 
 
-async def find_charge(reader: Reader, contract_id: str, cpo: str, session_id: str) -> Charge | None:
-    named = (sessions.c.cpo == cpo.upper()) & (sessions.c.id == session_id.upper())
-    return next(iter(await _charges(reader, contract_id, named, 1)), None)
+async def _requests(reader: Reader, sites: Sites, contract_id: str) -> list[PlugIn]:
+    query = select(confirmations, vehicles.c.car_model).join(vehicles).order_by(confirmations.c.id)
+    query = query.where(vehicles.c.contract_id == contract_id, confirmations.c.expires_at > clock.now())
+    found = []
+    for row in await reader.all(query.limit(_SHOWN)):
+        expires_at = (await sites.get(row.cpo, row.location_id)).time(row.expires_at)
+        found.append(PlugIn(row.vehicle_id, row.id, row.car_model, row.place, row.confirmed, expires_at))
+    return found
 
 
-async def _charges(reader: Reader, contract_id: str, which: ColumnElement[bool], limit: int) -> list[Charge]:
-    there = (locations.c.cpo == sessions.c.cpo) & (locations.c.id == sessions.c.location_id)
-    query = select(sessions, locations.c.label).outerjoin(locations, there)
-    query = query.where(sessions.c.contract_id == contract_id, which).order_by(sessions.c.started_at.desc())
-    return [await _charge(reader, row) for row in await reader.all(query.limit(limit))]
+async def _cars(reader: Reader, sites: Sites, contract_id: str) -> list[Car]:
+    own = select(vehicle_drivers).filter_by(contract_id=contract_id).order_by(vehicle_drivers.c.created_at.desc())
+    found = []
+    for driver in map(driver_from, await reader.all(own.limit(_SHOWN))):
+        c, its = sessions.c, {"vehicle_id": driver.vehicle_id, "contract_id": contract_id}
+        first = await reader.one(
+            select(c.cpo, c.location_id, c.started_at).filter_by(**its).order_by(c.seen_at).limit(1)
+        )
+        seen = (await sites.get(first.cpo, first.location_id)).time(first.started_at) if first else driver.created_at
+        found.append(
+            Car(driver, seen, await why_unavailable(reader, driver, await find_vehicle(reader, driver.vehicle_id)))
+        )
+    return found
 
 
-async def _charge(reader: Reader, row: Row[Any]) -> Charge:
-    session = Session.parse(row.body)
-    ended, stop = session.status in (SessionStatus.COMPLETED, SessionStatus.INVALID), None
-    if not ended:
-        stops = select(commands).filter_by(cpo=row.cpo, session_id=session.id, name=Name.STOP_SESSION)
-        stop = await reader.one(stops.order_by(commands.c.created_at.desc()).limit(1))
-    return Charge(
-        cpo=row.cpo,
-        id=session.id,
-        place=row.label or unnamed_place(row.cpo),
-        started_at=session.start_date_time,
-        kwh=session.kwh,
-        cost=_cost(session),
-        ended=ended,
-        interrupted=row.announced and not ended and not await is_charging(reader, row),
-        vehicle_id=row.vehicle_id if session.cdr_token.type is TokenType.VEHICLE else None,
-        stop=outcome(stop) if stop else None,
-    )
-
-
-def _cost(session: Session) -> str | None:
-    if (price := session.total_cost) is None:
-        return None
-    amount, note = (price.excl_vat, " before VAT") if price.incl_vat is None else (price.incl_vat, "")
-    return format_money(amount, session.currency) + note
+async def _warnings(reader: Reader, sites: Sites, contract_id: str) -> list[Alert]:
+    query = select(notices).filter_by(contract_id=contract_id).where(notices.c.kind.in_(_WARNINGS))
+    return [
+        Alert(row.text, (await sites.get(row.details.get("cpo", ""), row.details.get("location_id"))).time(row.at))
+        for row in await reader.all(query.order_by(notices.c.id.desc()).limit(_RECENT))
+    ]

@@ -1,6 +1,5 @@
 """The routes of the driver's page. A GET changes nothing, since messengers open links to preview them."""
 
-import contextlib
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,7 +18,9 @@ from chassis.web import ProblemError, create_templates
 from roaming.emsp.authorization import Authorizer
 from roaming.emsp.commands import Commands
 from roaming.emsp.contracts import Contracts, phone
-from roaming.emsp.driver.overview import Charge, find_charge, overview
+from roaming.emsp.driver.charges import Charge, Charges
+from roaming.emsp.driver.overview import overview
+from roaming.emsp.driver.sites import Sites
 from roaming.emsp.errors import UnknownError
 from roaming.emsp.vehicles import Vehicles
 from roaming.ocpi.models import AutoChargeStatus
@@ -58,10 +59,12 @@ class Pages:
                 async def handle_for_people(request: Request) -> Response:
                     try:
                         return await handle(request)
+                    except UnknownError:
+                        status, text = 404, "That car or charge is not on your page, or is no longer."
                     except ProblemError as error:
                         status, text = error.status, error.detail
                     except RequestValidationError:
-                        status, text = 400, "That request was not complete. Go back and try again."
+                        status, text = 400, "That request was not complete. Load your page again, then try once more."
                     except StorageError:
                         status, text = 503, "We have a fault on our side. Try again in a moment."
                     return render(request, "refusal.html", status, text=text)
@@ -89,7 +92,7 @@ def install(
 
     async def holder(request: Request, secret: str) -> Row[Any]:
         if (contract := await contracts.by_link(db, secret)) is None:
-            raise ProblemError(404, "This link does not work, or has been replaced. Use the one in our latest message.")
+            raise ProblemError(404, "This link has ended, or is not complete. Use the one in our latest message.")
         request.state.secret = secret
         if not requests.allow(contract.id):
             raise ProblemError(429, "Too many requests. Wait a minute, then try again.")
@@ -98,7 +101,7 @@ def install(
     Driver = Annotated[Row[Any], Depends(holder)]  # noqa: N806
 
     async def own_charge(driver: Row[Any], cpo: str, session_id: str) -> Charge:
-        if charge := await find_charge(db, driver.id, cpo, session_id):
+        if charge := await Charges(db, Sites(db), driver.id).find(cpo, session_id):
             return charge
         raise UnknownError("charge")
 
@@ -109,9 +112,18 @@ def install(
 
     @router.post("/decide")
     async def decide(
-        request: Request, driver: Driver, vehicle: Field, status: Annotated[AutoChargeStatus, Form()]
+        request: Request,
+        driver: Driver,
+        vehicle: Field,
+        status: Annotated[AutoChargeStatus, Form()],
+        version: Annotated[str | None, Form(max_length=100)] = None,
     ) -> Response:
-        await db.write(lambda tx: vehicles.decide(tx, vehicle, status, driver.id))
+        await db.write(lambda tx: vehicles.decide(tx, vehicle, status, driver.id, version))
+        return pages.go_home(request)
+
+    @router.post("/turn-off")
+    async def turn_off(request: Request, driver: Driver, vehicle: Field) -> Response:
+        await db.write(lambda tx: vehicles.turn_off(tx, vehicle, driver.id))
         return pages.go_home(request)
 
     @router.post("/confirm")
@@ -128,17 +140,21 @@ def install(
         request: Request, driver: Driver, cpo: Field, id: Field, revoke: Annotated[bool, Form()] = False
     ) -> Response:
         charge = await own_charge(driver, cpo, id)
+        done = ""
         # First, so that it holds even if the CPO is away.
         if revoke and (vid := charge.vehicle_id):
-            with contextlib.suppress(UnknownError):
-                await db.write(lambda tx: vehicles.decide(tx, vid, AutoChargeStatus.REVOKED, driver.id))
-        if not charge.ended:
+            await db.write(lambda tx: vehicles.turn_off(tx, vid, driver.id))
+            done = "Autocharge is off. "
+        under_way = charge.stop and not charge.stop.failed
+        if not (charge.ended or under_way):
             if not stops.allow(driver.id):
-                raise ProblemError(429, "We have asked the charger several times. Wait a minute, then try again.")
+                raise ProblemError(
+                    429, f"{done}We have asked the charger several times. Wait a minute, or stop it there."
+                )
             try:
                 await commands.get(await commands.stop(charge.cpo, charge.id), _STOP_WAIT_SECONDS)
             except ProblemError:
-                raise ProblemError(502, "We could not reach the charger. Try again, or stop it there.") from None
+                raise ProblemError(502, f"{done}We could not reach the charger. Try again, or stop it there.") from None
         return pages.go_home(request)
 
     @router.post("/confirming")
@@ -159,6 +175,11 @@ def install(
     @router.post("/position/forget")
     async def forget_phone(request: Request, driver: Driver) -> Response:
         await db.write(lambda tx: contracts.place_phone(tx, driver.id, None))
+        return pages.go_home(request)
+
+    @router.get("/{rest:path}")
+    async def elsewhere(request: Request, _: Driver) -> Response:
+        """Such as the address of a form's refusal, which a phone loads again when its tab is opened."""
         return pages.go_home(request)
 
     app.mount("/driver/static", StaticFiles(directory=Path(__file__).parent / "static"))

@@ -58,6 +58,8 @@ async def test_the_daily_tasks_work_from_the_command_line(world, run, tmp_path):
 
     assert GRANTED in await run(config, "vehicles", "grant", driver.vid)
     assert driver.vid in await run(config, "vehicles", "list")
+    assert driver.contract in await run(config, "vehicles", "drivers", driver.vid)
+    assert "under this contract" in await run(config, "vehicles", "revoke", driver.vid, "--contract", "X", status=1)
     await world.two.authorize(driver.vid, world.far)
     assert "km away" in await run(config, "authorizations", "--token", driver.vid)
     assert "vehicle.refused" in await run(config, "notices")

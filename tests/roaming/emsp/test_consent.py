@@ -31,11 +31,11 @@ def test_the_last_decision_prevails_and_sets_the_dates_that_the_extension_names(
             assert vehicle.date_revoked == vehicle.last_updated
 
 
-def test_a_vehicle_stays_with_its_holder_until_they_revoke():
+def test_a_vehicle_stays_with_its_holder_while_it_is_on():
     later = START + timedelta(days=400)
-    for decision in (Status.GRANTED, Status.DO_NOT_ASK):
-        held = decide(offered(), decision, START)
-        assert offered(held, "B", later) is held
+    held = decide(offered(), Status.GRANTED, START)
+    assert offered(held, "B", later) is held
+    assert offered(decide(held, Status.DO_NOT_ASK, START), "B", START).contract_id == "B"
     moved = offered(decide(decide(offered(), Status.GRANTED, START), Status.REVOKED, START), "B", later)
     assert (moved.contract_id, moved.offered, moved.date_authorized, moved.date_created) == ("B", True, None, START)
 

@@ -14,6 +14,16 @@ def obey_commands(cpo, result="ACCEPTED"):
     cpo.answers["POST", "commands"] = answer
 
 
+async def settle(page):
+    """End the moment in which a control that has just appeared or moved ignores taps."""
+    await page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
+
+
+async def refresh(page, then):
+    await page.evaluate("dispatchEvent(new Event('visibilitychange'))")
+    await page.get_by_text(then).wait_for()
+
+
 async def test_a_driver_grants_confirms_stops_and_revokes_on_a_phone(world):
     two, driver = world.two, await world.driver()
     place = await two.push("locations", two.location(name="<script>alert(1)</script> Quay"))
@@ -22,6 +32,7 @@ async def test_a_driver_grants_confirms_stops_and_revokes_on_a_phone(world):
         page = await browser.page(PHONE, geolocation=lisbon, permissions=["geolocation"], timezone_id="Europe/Berlin")
 
         async def tap(button, then):
+            await settle(page)
             await page.get_by_role("button", name=button, exact=True).click()
             await page.get_by_text(then).wait_for()
 
@@ -34,6 +45,7 @@ async def test_a_driver_grants_confirms_stops_and_revokes_on_a_phone(world):
         await look(page, "driver-offer")
         await tap("Do not ask again", "we will not ask")
         assert await world.status(driver) == DO_NOT_ASK
+        await tap("Undo “Do not ask again”", "with no card")
         await tap("Turn on Autocharge", "Plug in, and charging starts")
         assert await world.status(driver) == GRANTED
 
@@ -57,9 +69,12 @@ async def test_a_driver_grants_confirms_stops_and_revokes_on_a_phone(world):
         await look(page, "driver-stop")
         assert two.got("POST", "commands") == []
         obey_commands(two)
-        await tap("Stop charging", "The charger is stopping")
+        await tap("Stop charging", "has agreed to stop")
         assert two.got("POST", "commands/STOP_SESSION")[0].body["session_id"] == session["id"]
-        await tap("Turn off", "You charge with your card")
+        await tap("Not me: turn Autocharge off", "Autocharge is now off")
+        await two.end(session)
+        await refresh(page, "stopped on request")
+        await look(page, "driver-receipt")
         assert await world.status(driver) == REVOKED
 
 
@@ -78,7 +93,7 @@ async def test_each_start_is_announced_with_a_link_that_stops_it_and_can_revoke(
     assert failed.status_code == 502 and "could not reach the charger" in failed.text
     assert await world.status(driver) == REVOKED
     obey_commands(one, "REJECTED")
-    assert "did not stop" in (await http.post(f"{driver.link}/stop", data=form, follow_redirects=True)).text
+    assert "The charger refused" in (await http.post(f"{driver.link}/stop", data=form, follow_redirects=True)).text
 
 
 async def test_a_link_opens_only_its_own_contract(world):

@@ -1,54 +1,126 @@
-// The page works without this, bar the position. It adds local times and keeps the page current.
+// The page works without this, bar the position. It keeps the page current, and says when it cannot.
 const RELOAD_MS = 4000;
+const ANSWER_MS = 8000;
+// A stop waits for the charger's operator.
+const ACTION_MS = 60000;
 const main = document.querySelector("main");
-const local = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
-let shown = main.innerHTML;
+const [lost, refused] = ["lost", "refused"].map((id) => document.getElementById(id));
+const local = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", timeZoneName: "short" });
+// Each element as the server wrote it, before a time was converted or a box opened.
+const sources = new WeakMap();
+let heard = new Date();
+let latest = 0;
+let timer;
 
-function showLocalTimes() {
-  for (const time of main.querySelectorAll("time")) time.textContent = local.format(new Date(time.dateTime));
+function prepare(content) {
+  for (const element of content.querySelectorAll("*")) sources.set(element, element.outerHTML);
+  for (const time of content.querySelectorAll("time[data-local]")) time.textContent = local.format(new Date(time.dateTime));
+}
+
+// What has not changed stays, and so keeps the focus.
+function patch(shown, fresh) {
+  const spare = new Set(shown.children);
+  const wanted = [...fresh.children].map((child) => {
+    const old = [...spare].find((each) => (child.id ? each.id === child.id : sources.get(each) === sources.get(child)));
+    if (!old) return child;
+    spare.delete(old);
+    if (child.id) {
+      old.className = child.className;
+      patch(old, child);
+    }
+    return old;
+  });
+  for (const old of spare) old.remove();
+  wanted.forEach((child, index) => shown.children[index] === child || shown.insertBefore(child, shown.children[index] ?? null));
+}
+
+// The style sheet has a new control ignore taps for a moment. So must one that moves under the finger.
+function steadily(change) {
+  const tops = new Map([...main.querySelectorAll("form, summary")].map((each) => [each, each.getBoundingClientRect().top]));
+  const card = document.activeElement.closest("main > [id]");
+  change();
+  for (const [control, top] of tops) {
+    if (!control.isConnected || Math.abs(control.getBoundingClientRect().top - top) < 4) continue;
+    control.style.animation = "none";
+    control.getAnimations();
+    control.style.animation = "";
+  }
+  // Never to the button that took its place, which a second Enter would press.
+  if (card && document.activeElement === document.body) (card.isConnected ? card : main).focus({ preventScroll: true });
+}
+
+function say(banner, text) {
+  if (banner.textContent !== text) steadily(() => (banner.textContent = text));
+}
+
+// The `main` of one of our pages. A proxy's error page has none.
+async function contentOf(response) {
+  const content = new DOMParser().parseFromString(await response.text(), "text/html").querySelector("main[data-provider]");
+  if (!content) throw new Error("not our page");
+  return content;
 }
 
 async function reload() {
+  clearTimeout(timer);
+  if (document.hidden || !("live" in main.dataset)) return;
+  const turn = ++latest;
   try {
-    if (document.hidden || main.querySelector("[aria-busy]")) return;
-    const response = await fetch(location.href);
-    if (!response.ok) return;
-    const fresh = new DOMParser().parseFromString(await response.text(), "text/html").querySelector("main");
-    if (!fresh || fresh.innerHTML === shown) return;
-    shown = fresh.innerHTML;
-    const focused = main.contains(document.activeElement) ? document.activeElement.textContent : null;
-    main.replaceChildren(...fresh.childNodes);
-    showLocalTimes();
-    [...main.querySelectorAll("button, a")].find((control) => control.textContent === focused)?.focus({ preventScroll: true });
+    const response = await fetch(location.href, { signal: AbortSignal.timeout(ANSWER_MS) });
+    const fresh = await contentOf(response);
+    if (turn !== latest) return;
+    if (!response.ok && response.status !== 404) throw new Error("not now");
+    // The link has ended, and what it showed goes with it.
+    if (!response.ok) {
+      delete main.dataset.live;
+      say(refused, "");
+    }
+    heard = new Date();
+    prepare(fresh);
+    steadily(() => patch(main, fresh));
+    say(lost, "");
   } catch {
-    // A phone is often offline for a moment.
-  } finally {
-    setTimeout(reload, RELOAD_MS);
+    if (turn !== latest) return;
+    say(lost, `No connection to ${main.dataset.provider}. This page shows how things stood on ${local.format(heard)}. We keep trying.`);
+  }
+  timer = setTimeout(reload, RELOAD_MS);
+}
+
+async function addPosition(fields) {
+  const options = { timeout: 15000, maximumAge: 30000 };
+  const { coords } = await new Promise((...ends) => navigator.geolocation.getCurrentPosition(...ends, options));
+  // About 100 m, which is all that the check needs.
+  fields.set("latitude", coords.latitude.toFixed(3));
+  fields.set("longitude", coords.longitude.toFixed(3));
+}
+
+// Returns why it did not work, if it did not.
+async function send(form, button) {
+  const body = new URLSearchParams(new FormData(form, button));
+  try {
+    if ("position" in form.dataset) await addPosition(body);
+  } catch {
+    return "Your phone did not give its position. Allow it in the browser's settings.";
+  }
+  try {
+    const url = button?.getAttribute("formaction") ?? form.action;
+    const response = await fetch(url, { method: "POST", body, redirect: "manual", signal: AbortSignal.timeout(ACTION_MS) });
+    return response.type === "opaqueredirect" ? "" : (await contentOf(response)).querySelector("[role=alert]").textContent;
+  } catch {
+    return `“${button?.textContent}” may not have reached ${main.dataset.provider}. Check below once you are connected, and try again.`;
   }
 }
 
-main.addEventListener("submit", (event) => {
+main.addEventListener("submit", async (event) => {
   const form = event.target;
-  if (form.hasAttribute("aria-busy")) return event.preventDefault();
-  form.setAttribute("aria-busy", "true");
-  if (!("position" in form.dataset)) return;
   event.preventDefault();
-  navigator.geolocation.getCurrentPosition(
-    ({ coords }) => {
-      // About 100 m, which is all that the check needs.
-      form.latitude.value = coords.latitude.toFixed(3);
-      form.longitude.value = coords.longitude.toFixed(3);
-      form.submit();
-    },
-    () => {
-      form.removeAttribute("aria-busy");
-      form.querySelector(".fault").hidden = false;
-    },
-    { timeout: 15000, maximumAge: 30000 },
-  );
+  if (form.hasAttribute("aria-busy")) return;
+  form.setAttribute("aria-busy", "true");
+  say(refused, "");
+  say(refused, await send(form, event.submitter));
+  await reload();
+  form.removeAttribute("aria-busy");
 });
 
-// The back button may bring the page back as it was left.
-addEventListener("pageshow", () => main.querySelector("[aria-busy]")?.removeAttribute("aria-busy"));
-showLocalTimes();
-if ("live" in main.dataset) setTimeout(reload, RELOAD_MS);
+for (const name of ["visibilitychange", "online", "offline"]) addEventListener(name, reload);
+prepare(main);
+timer = setTimeout(reload, RELOAD_MS);

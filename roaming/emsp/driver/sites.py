@@ -1,0 +1,44 @@
+"""The names and time zones of the CPOs' locations, as a driver reads them."""
+
+import contextlib
+from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from sqlalchemy import select
+
+from chassis.database import Reader
+from roaming.emsp.locations import unnamed_place
+from roaming.emsp.tables import locations
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    name: str
+    zone: tzinfo | None = None
+
+    def time(self, at: datetime) -> datetime:
+        """A time that stays in UTC is shown in the browser's zone."""
+        return at.astimezone(self.zone or UTC)
+
+
+class Sites:
+    """Reads each location once, for one page."""
+
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._read: dict[tuple[str, str], Site] = {}
+
+    async def get(self, cpo: str, location_id: str | None) -> Site:
+        key = cpo, (location_id or "").upper()
+        if key not in self._read:
+            row = await self._reader.one(select(locations.c.label, locations.c.body).filter_by(cpo=cpo, id=key[1]))
+            self._read[key] = Site(row.label, _zone(row.body.get("time_zone"))) if row else Site(unnamed_place(cpo))
+        return self._read[key]
+
+
+def _zone(name: str | None) -> tzinfo | None:
+    # The name is whatever the CPO wrote.
+    with contextlib.suppress(ZoneInfoNotFoundError, ValueError, OSError):
+        return ZoneInfo(name) if name else None
+    return None
