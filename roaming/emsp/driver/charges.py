@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Row, select
 from chassis import clock
 from chassis.database import Reader
 from chassis.money import format_money
-from roaming.emsp.billing import is_charging, unended
+from roaming.emsp.billing import SILENT_SESSION, is_charging, unended
 from roaming.emsp.commands import Name
 from roaming.emsp.driver.outcomes import PATIENCE, Outcome, describe
 from roaming.emsp.driver.sites import Sites
@@ -21,7 +21,7 @@ from roaming.ocpi.models import ResultType, Session, SessionStatus, TokenType
 _RUNNING = 50
 _RECENT = 5
 _RECENT_CDRS = 20
-_START_SHOWN_FOR = timedelta(minutes=10)
+_LATELY = timedelta(minutes=10)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +41,8 @@ class Charge:
     autocharge_on: bool
     # How the latest request to stop it has fared.
     stop: Outcome | None
+    # Whoever has just asked for a stop is looking for this charge.
+    stop_asked_lately: bool
 
     @property
     def ended(self) -> bool:
@@ -67,13 +69,13 @@ class Charges:
     async def start(self) -> Outcome | None:
         """How a recent start from the app has fared, until a charge follows it."""
         starts = select(commands).filter_by(contract_id=self._contract_id, name=Name.START_SESSION)
-        starts = starts.where(commands.c.created_at > clock.now() - _START_SHOWN_FOR)
+        starts = starts.where(commands.c.created_at > clock.now() - _LATELY)
         if (command := await self._reader.one(starts.order_by(commands.c.created_at.desc()).limit(1))) is None:
             return None
         # A charge may be dated from its cable, some time before its start was asked for.
         c, asked = sessions.c, command.created_at
         followed = select(c.id).filter_by(contract_id=self._contract_id, announced=True)
-        followed = followed.where(c.started_at > asked - _START_SHOWN_FOR, unended() | (c.seen_at > asked))
+        followed = followed.where(c.started_at > asked - _LATELY, unended() | (c.seen_at > asked))
         return None if await self._reader.one(followed.limit(1)) else describe(command)
 
     async def _list(self, which: ColumnElement[bool], limit: int) -> list[Charge]:
@@ -92,6 +94,7 @@ class Charges:
         stops = select(commands).filter_by(cpo=row.cpo, session_id=session.id, name=Name.STOP_SESSION)
         stop = await self._reader.one(stops.order_by(commands.c.created_at.desc()).limit(1))
         ending = _ending(row, stop, remark)
+        silent = clock.now() - row.seen_at > SILENT_SESSION
         vehicle_id = row.vehicle_id if session.cdr_token.type is TokenType.VEHICLE else None
         driver = await find_driver(self._reader, vehicle_id, self._contract_id) if vehicle_id else None
         return Charge(
@@ -103,10 +106,11 @@ class Charges:
             kwh=session.kwh,
             cost=None if row.status == SessionStatus.INVALID else _cost(session),
             ending=ending,
-            interrupted=row.announced and not ending and not await is_charging(self._reader, row),
+            interrupted=row.announced and not ending and (silent or not await is_charging(self._reader, row)),
             vehicle_id=vehicle_id,
             autocharge_on=driver is not None and driver.answer is Answer.ON,
             stop=describe(stop) if stop and not ending else None,
+            stop_asked_lately=stop is not None and clock.now() - stop.created_at < _LATELY,
         )
 
 

@@ -42,7 +42,7 @@ class Pages:
         self._provider = provider
 
     def render(self, request: Request, name: str, status: int = 200, **values: Any) -> Response:
-        common = {"root": self._root, "home": self._home(request), "provider": self._provider}
+        common = {"root": self._root, "home": self._home(request), "provider": self._provider, "status": status}
         return HTMLResponse(self._templates.get_template(name).render(common | values), status, _PRIVATE)
 
     def go_home(self, request: Request) -> Response:

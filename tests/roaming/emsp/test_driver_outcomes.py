@@ -54,7 +54,8 @@ async def test_a_stop_is_sent_once_and_one_that_the_charger_ignores_becomes_a_fa
     await stop(world, driver, session)
     assert len(one.got("POST", "commands")) == 2
     await one.end(session)
-    assert "It was stopped on request" in await page(world, driver)
+    shown = await page(world, driver)
+    assert "This charge has ended" in shown and "It was stopped on request" in shown
 
 
 async def test_a_start_from_the_app_is_shown_until_its_charge_begins(world):

@@ -121,6 +121,10 @@ main.addEventListener("submit", async (event) => {
   form.removeAttribute("aria-busy");
 });
 
+document.getElementById("close").addEventListener("click", () => {
+  say(refused, "");
+  main.focus({ preventScroll: true });
+});
 for (const name of ["visibilitychange", "online", "offline"]) addEventListener(name, reload);
 prepare(main);
 timer = setTimeout(reload, RELOAD_MS);
