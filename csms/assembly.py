@@ -151,7 +151,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     reviews = Reviews(db, events, stations, sessions, settlement)
     interruptions = Interruptions(db, events, sessions)
     late_messages = LateMessages(db, events, stations, sessions, settlement)
-    transaction_log = TransactionLog(db, sessions, settlement, late_messages, remote_starts)
+    transaction_log = TransactionLog(db, sessions, settlement, late_messages, remote_starts, decisions)
 
     # The rules.
     tokens, card_authorizer = TokenReader(rules.placeholders, bare_macs=rules.bare_macs), CardAuthorizer(cards)
@@ -225,7 +225,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     local_list.install(db, events, api, stations, cards, sender, aspects, station_jobs, console)
     reservations.install(
         settings, db, events, records, api, stations, cards, tariff_snapshots, cdrs, remote_starts, transaction_log,
-        id_tokens, sender, station_jobs, metrics, console,
+        sessions, decisions, id_tokens, sender, station_jobs, metrics, console,
     )  # fmt: skip
     firmware.install(settings, db, events, http, api, sender, metrics, console)
     session_limits.install(settings, db, events, links, sessions, settlement, sender, station_jobs)

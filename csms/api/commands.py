@@ -1,5 +1,6 @@
 """Commands, raw OCPP requests, and the history of both."""
 
+import re
 from collections.abc import Awaitable, Callable
 from datetime import datetime
 from typing import Annotated, Any, TypeVar
@@ -7,23 +8,27 @@ from typing import Annotated, Any, TypeVar
 import orjson
 from fastapi import APIRouter, Body, Path
 from fastapi.exceptions import RequestValidationError
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, computed_field
 from sqlalchemy import select
 
 from chassis.database import Reader
 from chassis.database.search import equals_text
+from chassis.masking import mask
 from chassis.web import Page, Paging, ProblemError, create_router
 from csms.api.access import SUPPORT, CallerOf
 from csms.api.values import Filter, TextPath, View, found
 from csms.commands import models as c
 from csms.commands import tables
-from csms.commands.outcome import CommandError, Outcome, State, StationError
+from csms.commands.explanations import NO_ANSWER, UNREADABLE, explain, explain_error
+from csms.commands.outcome import CommandError, InvalidCommandError, Outcome, State, StationError
 from csms.commands.sender import Sender
 from csms.commands.variables import mask_setting
 from csms.store.filters import equal_to
 from csms.store.stations import Stations
 
 T = TypeVar("T")
+
+_ERROR_CODE = re.compile(r"^The station answered \w+ with (\w+)")
 
 # What helps a driver, or only reads. The rest changes how a station works, and is for an admin.
 _FOR_SUPPORT = (
@@ -46,6 +51,28 @@ class CommandView(View):
     at: datetime
     ended_at: datetime | None
 
+    @computed_field(description="What came of it in plain words, unless the station simply did it")  # type: ignore[prop-decorator]
+    @property
+    def explanation(self) -> str | None:
+        answer = self.answer or {}
+        if self.state == "error":
+            code = _ERROR_CODE.search(self.error or "")
+            return explain_error(code[1]) if code else UNREADABLE
+        if self.state == "timeout":
+            return NO_ANSWER
+        if self.status and self.name in c.COMMANDS:
+            return explain(self.name, self.status, answer.get("reason"), answer.get("results")) or None
+        return self.error
+
+
+def as_problem(error: CommandError) -> ProblemError:
+    members: dict[str, Any] = {"explanation": mask(error.explanation)}
+    if isinstance(error, StationError):
+        members["code"] = error.code
+    if isinstance(error, InvalidCommandError) and error.field:
+        members["errors"] = [{"field": error.field, "detail": members["explanation"]}]
+    return ProblemError(error.http_status, str(error), **members)
+
 
 def routes(db: Reader, stations: Stations, sender: Sender) -> APIRouter:
     router = create_router(prefix="/stations/{id}", tags=["commands"])
@@ -55,8 +82,7 @@ def routes(db: Reader, stations: Stations, sender: Sender) -> APIRouter:
         try:
             return await send()
         except CommandError as error:
-            members: dict[str, Any] = {"code": error.code} if isinstance(error, StationError) else {}
-            raise ProblemError(error.http_status, str(error), **members) from None
+            raise as_problem(error) from None
 
     def add(kind: type[c.Command]) -> None:
         async def send(id: TextPath, caller: CallerOf, body: Any = None) -> Outcome:

@@ -1,5 +1,6 @@
 """Why a card or a vehicle was accepted or refused."""
 
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from fastapi import APIRouter
@@ -9,7 +10,7 @@ from chassis.web import Page, Paging, create_router
 from csms.api.station_ids import StationIdFilter
 from csms.api.stored_ids import TokenFilter
 from csms.api.values import TextPath, View, found, shown
-from csms.core.authorization import Method, Outcome
+from csms.core.authorization import Decision, Method, Outcome
 from csms.core.tokens import TokenKind
 from csms.store.decisions import Decisions
 
@@ -38,8 +39,11 @@ class DecisionView(View):
     evse: int | None
     kind: TokenKind
     token: str | None = Field(validation_alias="key", description="The card, or the local VID")
-    outcome: Outcome
+    outcome: Outcome = Field(description="What the station was told")
     reason: str
+    turned_away: bool = Field(
+        False, description="It was accepted, but no session has followed while an EVSE was reserved for another token"
+    )
     payer: PayerView | None = Field(description="Who is billed, or would have been")
     ms: float
     steps: list[StepView] = Field(description="Who was asked what, and how long each took")
@@ -47,6 +51,16 @@ class DecisionView(View):
 
 def routes(decisions: Decisions) -> APIRouter:
     router = create_router(prefix="/decisions", tags=["decisions"])
+
+    async def viewer(listed: Sequence[Decision]) -> Callable[[Decision], DecisionView]:
+        kept_out = await decisions.turned_away(listed) if decisions.turned_away else {}
+
+        def view(decision: Decision) -> DecisionView:
+            seen = DecisionView.model_validate(decision)
+            why = kept_out.get(decision.id)
+            return seen.model_copy(update={"turned_away": True, "reason": f"{seen.reason} {why}"}) if why else seen
+
+        return view
 
     @router.get("")
     async def list_decisions(
@@ -57,10 +71,12 @@ def routes(decisions: Decisions) -> APIRouter:
         outcome: Outcome | None = None,
     ) -> Page[DecisionView]:
         """Newest first. `token` is a card, a contract or a VID."""
-        return shown(await decisions.page(paging, station, token, kind, outcome), DecisionView.model_validate)
+        page = await decisions.page(paging, station, token, kind, outcome)
+        return shown(page, await viewer(page.items))
 
     @router.get("/{id}")
     async def get_decision(id: TextPath) -> DecisionView:
-        return DecisionView.model_validate(found(await decisions.get(id), "decision"))
+        decision = found(await decisions.get(id), "decision")
+        return (await viewer([decision]))(decision)
 
     return router

@@ -237,7 +237,7 @@ def command(config: Path | None, station: str, name: str, body: dict[str, Any], 
     outcome = call(config, "POST", url("stations", station, "commands", name), body)
     client.show(outcome, as_json)
     if outcome["status"] not in _OBEYED:
-        raise UserError(f"the station answered {outcome['status']}")
+        raise UserError(f"the station answered {outcome['status']}. {outcome['explanation']}")
 
 
 def _field(word: str) -> tuple[str, Any]:

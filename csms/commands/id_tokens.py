@@ -14,7 +14,7 @@ from csms.commands.context import CommandContext
 from csms.commands.outcome import InvalidCommandError
 from csms.commands.request_forms import Aspect, StationForms
 from csms.commands.translate import IdToken
-from csms.core.authorization import AuthorizationRequest, Method, Payer
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Method, Payer
 from csms.core.cards import CardAuthorizer
 from csms.core.tokens import Token, TokenKind, TokenReader, may_be_mac
 from csms.store.locations import Locations
@@ -69,28 +69,29 @@ class IdTokens:
     async def tags(self, context: CommandContext, uid: str, evse: int | None) -> "Tags":
         token, payer = self._tokens.read(uid), context.payer
         if token.kind not in (TokenKind.CARD, TokenKind.EITHER):
-            raise InvalidCommandError("The token must be a card's. A vehicle starts by being plugged in.")
+            raise InvalidCommandError("The token must be a card's. A vehicle starts by being plugged in.", "token")
         doubtful = token.kind is TokenKind.EITHER or may_be_mac(token.uid)
         if doubtful and payer is None and not await self._cards.knows(token):
-            raise InvalidCommandError("The token looks like a vehicle's address, and no such card is known.")
+            raise InvalidCommandError("The token looks like a vehicle's address, and no such card is known.", "token")
         own, bare = None, without_separators(token.uid)
         if fits(bare, context.version) and not (doubtful and payer):
             own = card_token(bare, await context.forms(), context.version)
             if payer and payer.method is Method.WEB_PAYMENT:
                 own = IdToken(token.uid, "DirectPayment" if context.version is Version.V21 else "Central")
         reserved = await self.reserved_under(context.station.id, bare) if self.reserved_under else None
-        return Tags(own, payer, reserved, partial(self._decide, context, token, evse), self._stand_in)
+        decide = partial(self._decide, context, token, evse)
+        return Tags(own, payer, reserved, await decide(), decide, self._stand_in)
 
-    async def _decide(self, context: CommandContext, token: Token, evse: int | None) -> Payer | None:
-        """The station will show only the stand-in, so the token itself is decided on now."""
+    async def _decide(self, context: CommandContext, token: Token, evse: int | None) -> AuthorizationResult | None:
+        """A station accepts any tag, and learns only later that it may not charge. None: there is nothing to decide."""
         station = context.station
         if context.payer or station.setup.free_vend:
-            return context.payer
+            return None
         location = await self._locations.get(station.setup.location_id) if station.setup.location_id else None
         result = await self._cards.decide(token, AuthorizationRequest(station, location, evse), now())
         if not result.accepted:
-            raise InvalidCommandError(f"The token may not charge here. {result.reason}")
-        return result.payer
+            raise refused_token(result.reason)
+        return result
 
     async def _stand_in(self, form: str) -> str:
         alphabet, length = (_HEX_DIGITS, _MOST_DIGITS[form]) if form in _MOST_DIGITS else (_LETTERS, _LETTERS_LENGTH)
@@ -108,36 +109,27 @@ class Tags:
     own: IdToken | None
     payer: Payer | None
     reserved: Reserved | None
-    decide: Callable[[], Awaitable[Payer | None]]
+    result: AuthorizationResult | None
+    decide: Callable[[], Awaitable[AuthorizationResult | None]]
     draw: Callable[[str], Awaitable[str]]
     _stand_ins: dict[str, IdToken] = field(default_factory=dict)
-    _stands_for: Payer | None = None
-    _own_given: bool = False
-    _refused: bool = False
 
-    async def in_form(self, form: str) -> tuple[IdToken, Payer | None] | None:
-        """Return the tag to send, and the payer whom it stands for unless it is to be decided on when it is shown.
-
-        A token that may not charge gets no stand-in. That raises InvalidCommandError, or returns None if the
-        station has had the token itself, and so was right to refuse it.
-        """
+    async def in_form(self, form: str) -> tuple[IdToken, Payer | None]:
+        """Return the tag to send, and the payer whom it stands for unless it is decided on again when it is shown."""
         own, reserved = self.own, self.reserved
         # A reserved EVSE starts only for the tag that it was reserved under.
         if own and (without_separators(own.text).upper() == reserved.tag if reserved else _has_form(own.text, form)):
-            self._own_given = True
             return own, self.payer
-        if not self._stand_ins and not self._refused:
-            try:
-                self._stands_for = await self.decide()
-            except InvalidCommandError:
-                if not self._own_given:
-                    raise
-                self._refused = True
-        if self._refused:
-            return None
+        # A card that was blocked while other forms were tried gets no stand-in.
+        if self.result and self.result.still_valid and not await self.result.still_valid():
+            self.result = await self.decide()
         if form not in self._stand_ins:
             self._stand_ins[form] = IdToken(reserved.tag if reserved else await self.draw(form))
-        return self._stand_ins[form], self._stands_for
+        return self._stand_ins[form], self.result.payer if self.result else self.payer
+
+
+def refused_token(reason: str) -> InvalidCommandError:
+    return InvalidCommandError(f"The token may not charge here. {reason}", "token", reason)
 
 
 def _has_form(text: str, form: str) -> bool:

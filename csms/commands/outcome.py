@@ -1,9 +1,10 @@
 """How a command ends: with the station's answer, or with one of four errors."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, Field
 
+from csms.commands import explanations
 from csms.commands.values import CertificateId, Step, Time, Unit
 
 State = Literal["sent", "answered", "invalid", "offline", "error", "timeout"]
@@ -24,6 +25,7 @@ class Outcome(BaseModel):
     status: str = Field(description="As the station gave it. Of several answers, the worst")
     command: int = Field(0, description="The command's id in the station's history")
     reason: str | None = Field(None, description="What the station said besides")
+    explanation: str | None = Field(None, description="What it means and what to do, unless the station simply did it")
     session: int | None = Field(None, description="The session that a start led to, if it came within `wait`")
     start: int | None = Field(None, description="The id of a remote start")
     evse: int | None = Field(None, description="The EVSE that we chose for a start, since the station needs one named")
@@ -43,6 +45,10 @@ class Outcome(BaseModel):
     def accepted(self) -> bool:
         return self.status in _DONE
 
+    def explained(self, command: str) -> Self:
+        explanation = explanations.explain(command, self.status, self.reason, self.results)
+        return self.model_copy(update={"explanation": explanation or None})
+
 
 class CommandError(Exception):
     """A command got no answer. The message says why, and quotes no token."""
@@ -51,12 +57,26 @@ class CommandError(Exception):
     http_status: ClassVar[int]
     maybe_obeyed = False
 
+    @property
+    def explanation(self) -> str:
+        """The same for somebody who knows no OCPP."""
+        return str(self)
+
 
 class InvalidCommandError(CommandError):
     """It was not sent, because it is wrong or the station's version has nothing like it."""
 
     state = "invalid"
     http_status = 422
+
+    def __init__(self, message: str, field: str | None = None, explanation: str | None = None) -> None:
+        """`field` is the one of the command that is wrong."""
+        super().__init__(message)
+        self.field, self._explanation = field, explanation
+
+    @property
+    def explanation(self) -> str:
+        return self._explanation or str(self)
 
 
 class OfflineError(CommandError):
@@ -80,6 +100,10 @@ class StationError(CommandError):
     def unsupported(self) -> bool:
         return self.code in ("NotImplemented", "NotSupported")
 
+    @property
+    def explanation(self) -> str:
+        return explanations.UNREADABLE if self.maybe_obeyed else explanations.explain_error(self.code)
+
 
 class NoAnswerError(CommandError):
     """No answer came in time, or the connection closed first. The station may have obeyed."""
@@ -92,3 +116,7 @@ class NoAnswerError(CommandError):
         """An `interrupted` wait was cut short, so it does not show that the station ignores the request."""
         super().__init__(message)
         self.interrupted = interrupted
+
+    @property
+    def explanation(self) -> str:
+        return explanations.NO_ANSWER

@@ -10,7 +10,7 @@ from datetime import timedelta
 from chassis.clock import now
 from chassis.database import Tx
 from csms.commands.context import CommandContext
-from csms.commands.id_tokens import TAG, IdTokens, Tags
+from csms.commands.id_tokens import TAG, IdTokens, Tags, refused_token
 from csms.commands.models import Start
 from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
 from csms.commands.request_forms import Aspect, Form
@@ -18,6 +18,7 @@ from csms.commands.start_evses import Evses
 from csms.commands.translate import IdToken
 from csms.commands.values import Profile
 from csms.core.authorization import Limits, Method, Payer
+from csms.core.authorizer import IN_USE
 from csms.store.remote_starts import RemoteStarts
 from csms.store.sessions import Sessions
 from csms.store.stations import Stations
@@ -54,8 +55,13 @@ class RemoteStarter:
     async def start(self, context: CommandContext, command: Start) -> Outcome:
         limits = Limits(**command.limits.model_dump()) if command.limits else Limits()
         if limits.cost and not (context.payer or (await self.snapshots.current(context.db, context.station)).tariff):
-            raise InvalidCommandError("A limit on cost needs a tariff, and the station has none in force.")
+            raise InvalidCommandError(
+                "A limit on cost needs a tariff, and the station has none in force.", "limits.cost"
+            )
         tags = await self.id_tokens.tags(context, command.token, command.evse)
+        payer = tags.result and tags.result.payer
+        if payer and await self.sessions.at_session_limit(payer, context.station.id, command.evse, now(), ()):
+            raise refused_token(IN_USE)
         profiles = await self.profile_forms(context, command.profile) if command.profile and self.profile_forms else []
         forms = [{**form, **more} for form in _FORMS for more, _ in profiles] or _FORMS
         attempts = _Attempts(self, context, command, limits, tags, profiles)
@@ -92,9 +98,7 @@ class _Attempts:
                 evse = evse or evses.choose()
             elif form[CONNECTOR] == "unnamed" and evses.only(evse):
                 evse = None
-        if (chosen := await self.tags.in_form(form[TAG])) is None:
-            return None
-        tag, payer = chosen
+        tag, payer = await self.tags.in_form(form[TAG])
         profile = next((each for more, each in self.profiles if more.items() <= form.items()), self.command.profile)
         if (tag, evse, profile) in self.sent:
             return None

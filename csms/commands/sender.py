@@ -63,7 +63,7 @@ class Sender:
                 raise OfflineError(_NOT_ADMITTED)
             handler: Handler[c.Command] = self._handlers.get(type(command), CommandContext.ask)
             outcome = await handler(replace(context, payer=payer), command)
-            return outcome.model_copy(update={"command": context.command_id})
+            return outcome.model_copy(update={"command": context.command_id}).explained(command.name)
 
         return await self._recorded(station_id, command.name, await _described(command), by, run, _described)
 
@@ -123,7 +123,7 @@ async def _data_transfer(context: CommandContext, command: c.DataTransfer) -> Ou
 
 
 async def _described(model: c.Command | Outcome) -> Payload:
-    fields = model.model_dump(mode="json", exclude_none=True, exclude={"command"})
+    fields = model.model_dump(mode="json", exclude_none=True, exclude={"command", "explanation"})
     by_name: Payload = {name: fields.pop(name) for name in ("values", "results") if name in fields}
     if isinstance(model, c.DataTransfer):
         # Under its OCPP name, the message tells the masking whether the data is a secret.

@@ -21,10 +21,10 @@ async def send_for_session(
         return await context.ask(command)
     session = await sessions.get(command.session)
     if session is None or session.station_id != context.station.id:
-        raise InvalidCommandError("The station has no such session.")
+        raise InvalidCommandError("The station has no such session.", "session")
     # One that was closed because no stop came may still be running.
     if not session.active and session.closing is None:
-        raise InvalidCommandError("The session has ended.")
+        raise InvalidCommandError("The session has ended.", "session")
     if isinstance(command, Stop):
         return await _stop(context, command, session)
     return await context.ask(command, transaction=session.transaction, evse=session.evse)

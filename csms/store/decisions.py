@@ -1,10 +1,11 @@
 """The stored result of every authorization."""
 
+from collections.abc import Awaitable, Callable, Sequence
 from datetime import datetime
 
 from sqlalchemy import bindparam, or_, select
 
-from chassis.database import Database
+from chassis.database import Database, Tx
 from chassis.web import Page, PageRequest
 from csms.core.authorization import Decision, Outcome, decision_id_at
 from csms.core.events import DecisionMade
@@ -20,6 +21,8 @@ decision_from = builder(Decision)
 
 class Decisions:
     def __init__(self, db: Database, events: Events) -> None:
+        self.turned_away: Callable[[Sequence[Decision]], Awaitable[dict[str, str]]] | None = None
+        """Set by the reservations feature: says, by id, what kept an accepted token from charging."""
         self._db, self._events = db, events
         self._append = db.appender(decisions)
         c = decisions.c
@@ -63,3 +66,9 @@ class Decisions:
         else:
             await stored
         self._events.announce(DecisionMade(made))
+
+    async def revise(self, tx: Tx, id: str, outcome: Outcome, reason: str) -> None:
+        """Record that the station was told something else in the end, since another start came first."""
+        revising = decisions.update().where(decisions.c.id == id).values(outcome=outcome, reason=reason)
+        if row := await tx.one(revising.returning(decisions)):
+            tx.after_commit(lambda: self._events.announce(DecisionMade(decision_from(row))))

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, or_, select
 from chassis.database import Database, Reader, Tx
 from chassis.database.bulk import Bulk, Rows
 from csms.core.authorization import Method, Outcome, StartAuthorization
+from csms.core.authorizer import IN_USE
 from csms.core.ledger.facts import Fact, Kind, TransactionMessage, trusted
 from csms.core.ledger.late_messages import can_wait
 from csms.core.ledger.matching import (
@@ -29,6 +30,7 @@ from csms.core.station_state import StationState
 from csms.core.stations import Station
 from csms.store.after_stop import session_before, still_drawing
 from csms.store.connections import SupersededError, check_epochs
+from csms.store.decisions import Decisions
 from csms.store.facts import encode, former_keys, has_content_of
 from csms.store.late_messages import LateMessages
 from csms.store.remote_starts import RemoteStarts
@@ -43,6 +45,12 @@ MAX_PENDING_REPORTS = 5000
 # How far back among a station's sessions a message with no id is looked for.
 _RECENT = 50
 _NO_HOLDER = (None, Outcome.UNKNOWN, Outcome.INVALID)
+# Why a start gets another answer than was decided a moment before.
+_OVERRULED = {
+    Outcome.ACCEPTED: "The session has a payer already, and a refusal would only end it.",
+    Outcome.CONCURRENT: IN_USE,
+    Outcome.INVALID: "The remote start that it stands for has been used by another session, or was withdrawn.",
+}
 
 _ADD_FACTS = Bulk.insert_new(facts, "session_id", "key", "body")
 _FIGURES = ("heard_at", "energy_wh", "read_at", "register", "power_w", "current_a", "soc", "state", "seq")
@@ -58,12 +66,18 @@ class PendingLimitError(Exception):
 
 class TransactionLog:
     def __init__(
-        self, db: Database, store: Sessions, settlement: Settlement, late: LateMessages, remote_starts: RemoteStarts
+        self,
+        db: Database,
+        store: Sessions,
+        settlement: Settlement,
+        late: LateMessages,
+        remote_starts: RemoteStarts,
+        decisions: Decisions,
     ) -> None:
         self.with_reservation: Callable[[Tx, Session], Awaitable[Session]] | None = None
         """Set by the reservations feature: adds the reservation that a session takes up, once it has a payer."""
         self._db, self._sessions, self._settlement, self._remote_starts = db, store, settlement, remote_starts
-        self._late = late
+        self._late, self._decisions = late, decisions
         self._append = db.in_bulk(_appending, _check_epochs)
         self._idle = db.batched(self._store_idle)
 
@@ -135,6 +149,8 @@ class TransactionLog:
             session = begun_before_boot(state, session)
         if authorization:
             session, told = await self._apply_authorization(tx, session, authorization, message.fact)
+            if authorization.decision_id and not authorization.told_no and told is not authorization.result.outcome:
+                await self._decisions.revise(tx, authorization.decision_id, told, _OVERRULED[told])
         elif message.token and told not in _NO_HOLDER and not (session.payer or session.likely_payer):
             # A known card that stops it says more of the driver than the tag that a charger starts with by itself.
             session = replace(session, key=message.token.key)

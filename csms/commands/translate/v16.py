@@ -82,7 +82,11 @@ def request(command: c.Command, facts: Facts) -> Request:
             fetch = {"location": facts.url, "retrieveDate": time(command.retrieve_at or now())}
             return "UpdateFirmware", fetch | shared.retries(command)
         case c.UpdateFirmware(signature=None):
-            raise InvalidCommandError("On OCPP 1.6 only signed firmware has install_at. Use retrieve_at.")
+            raise InvalidCommandError(
+                "On OCPP 1.6 only signed firmware has install_at. Use retrieve_at.",
+                "install_at",
+                "This station can wait to install only signed firmware. Set the time of the download instead.",
+            )
         case c.UpdateFirmware():
             return "SignedUpdateFirmware", shared.firmware(command, facts)
         case c.GetLog(kind="diagnostics"):
@@ -101,11 +105,13 @@ def request(command: c.Command, facts: Facts) -> Request:
             text = data if data is None or isinstance(data, str) else orjson.dumps(data).decode()
             return "DataTransfer", {"vendorId": command.vendor, "messageId": command.message, "data": text}
         case c.Reset():
-            raise InvalidCommandError("OCPP 1.6 can only reset the whole station. Name no evse.")
+            raise InvalidCommandError("OCPP 1.6 can only reset the whole station. Name no EVSE.", "evse")
         case c.Trigger():
-            raise InvalidCommandError(f"OCPP 1.6 cannot trigger the message {command.message}.")
+            raise InvalidCommandError(f"OCPP 1.6 cannot trigger the message {command.message}.", "message")
         case c.InstallCertificate() | c.ListCertificates():
-            raise InvalidCommandError(f"OCPP 1.6 has no {command.kind} certificates.")
+            raise InvalidCommandError(
+                f"OCPP 1.6 has no {command.kind} certificates.", "kind", "OCPP 1.6 has no such kind."
+            )
     raise InvalidCommandError(f"OCPP 1.6 has nothing like {command.name}.")
 
 

@@ -91,7 +91,11 @@ async def _chosen(card_store: CardStore, db: Reader, command: SendLocalList, bef
     known = await card_store.read(db, uids)
     for place, uid in enumerate(uids):
         if uid not in known:
-            raise InvalidCommandError(f"tokens.{place} is not one of our cards, and only those can be listed.")
+            raise InvalidCommandError(
+                f"tokens.{place} is not one of our cards, and only those can be listed.",
+                "tokens",
+                f"Number {place + 1} in this list is not one of our cards. Add it first, or leave it out.",
+            )
     if not command.merge or before is None:
         return sorted(known)
     if before.chosen is None:

@@ -18,6 +18,7 @@ from csms.features.reservations import jobs
 from csms.features.reservations.api import ReservationView, routes
 from csms.features.reservations.commands import ReservationCommands
 from csms.features.reservations.console import add_pages
+from csms.features.reservations.decisions import turned_away
 from csms.features.reservations.metrics import reservation_metrics
 from csms.features.reservations.sessions import session_changed, with_reservation
 from csms.features.reservations.store import EXPIRY, FAULT, RELEASE, Reservations
@@ -26,8 +27,10 @@ from csms.features.reservations.tables import reservations
 from csms.settings import Settings
 from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs
+from csms.store.decisions import Decisions
 from csms.store.events import Events
 from csms.store.remote_starts import RemoteStarts
+from csms.store.sessions import Sessions
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
 from csms.store.transaction_log import TransactionLog
@@ -45,6 +48,8 @@ def install(
     cdrs: Cdrs,
     remote_starts: RemoteStarts,
     transaction_log: TransactionLog,
+    sessions: Sessions,
+    decisions: Decisions,
     id_tokens: IdTokens,
     sender: Sender,
     station_jobs: StationJobs,
@@ -53,6 +58,7 @@ def install(
 ) -> None:
     store = Reservations(db, events, stations, tariff_snapshots, cdrs, remote_starts, station_jobs)
     transaction_log.with_reservation = partial(with_reservation, store)
+    decisions.turned_away = partial(turned_away, db, store, sessions)
     id_tokens.reserved_under = partial(store.reserved_under, cards.ids)
     station_jobs.register(EXPIRY, partial(jobs.expire, db, store, sender), offline=True)
     station_jobs.register(FAULT, partial(jobs.check_fault, db, store), offline=True)

@@ -21,6 +21,7 @@ class ReservationView(View):
     station: str = Field(validation_alias="station_id")
     evse: int | None
     token: str
+    account: str | None
     by: str
     status: Status
     created_at: datetime

@@ -5,7 +5,7 @@ from sqlalchemy import select
 from chassis.clock import now
 from chassis.database import Tx
 from csms.commands.context import CommandContext
-from csms.commands.id_tokens import TAG, IdTokens
+from csms.commands.id_tokens import TAG, IdTokens, refused_token
 from csms.commands.models import CancelReservation, Reserve
 from csms.commands.outcome import InvalidCommandError, OfflineError, Outcome, StationError
 from csms.commands.request_forms import Form
@@ -32,11 +32,11 @@ class ReservationCommands:
     async def reserve(self, context: CommandContext, command: Reserve) -> Outcome:
         station, db, store = context.station, context.db, self._store
         if not now() < command.expires_at <= now() + LONGEST:
-            raise InvalidCommandError(f"expires_at must be within the next {LONGEST.days} days.")
+            raise InvalidCommandError(f"A reservation must end within the next {LONGEST.days} days.", "expires_at")
         if command.replaces is not None and not await store.find(
             db, station.id, c.id == command.replaces, c.status.in_(OPEN)
         ):
-            raise InvalidCommandError("The station has no such active reservation to replace.")
+            raise InvalidCommandError("The station has no such active reservation to replace.", "replaces")
         if command.group:
             command = command.model_copy(update={"group": self._cards.ids.group(command.group)})
         tags = await self._id_tokens.tags(context, command.token, command.evse)
@@ -46,7 +46,7 @@ class ReservationCommands:
 
         async def attempt(form: Form) -> Outcome | None:
             nonlocal over
-            if over or (chosen := await tags.in_form(form[TAG])) is None or chosen[0] in sent:
+            if over or (chosen := await tags.in_form(form[TAG]))[0] in sent:
                 return None
             sent.add(chosen[0])
             try:
@@ -69,7 +69,7 @@ class ReservationCommands:
         card = None if payer else await self._cards.get(command.token.strip())
         result = card and judge(card, station.setup.location_id, now())
         if result and not result.accepted:
-            raise InvalidCommandError(f"The token may not charge here. {result.reason}")
+            raise refused_token(result.reason)
         held = {
             "evse": command.evse,
             "token": self._cards.ids.card(command.token),

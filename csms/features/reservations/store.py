@@ -159,7 +159,7 @@ class Reservations:
         row = await self.find(self._db, station_id, c.status == Status.ACTIVE, c.token == ids.card(uid))
         if row and row.tag == row.token and is_vid(uid.upper()):
             raise InvalidCommandError(
-                "The station holds a reservation under this card's own digits. Give those as the token."
+                "The station holds a reservation under this card's own digits. Give those as the token.", "token"
             )
         return Reserved(uid.upper() if row.tag == row.token else row.tag, row.evse) if row else None
 

@@ -10,8 +10,9 @@ from pydantic import AfterValidator, BaseModel, Field
 
 from chassis.database import Database
 from chassis.settings import check_url
-from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
+from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import CallerOf
+from csms.api.commands import as_problem
 from csms.api.values import Filter, TextPath, View, found, shown, text
 from csms.commands.outcome import CommandError, Outcome
 from csms.core.errors import InvalidError, InvalidFieldError
@@ -115,11 +116,11 @@ class AuthorityView(BaseModel):
     pem: str = Field(description="The CA's certificate, and those above it")
 
 
-async def _answered(asking: Awaitable[Outcome]) -> Outcome:
+async def _answered(what: str, asking: Awaitable[Outcome]) -> Outcome:
     try:
-        return await asking
+        return (await asking).explained(what)
     except CommandError as error:
-        raise ProblemError(error.http_status, str(error)) from None
+        raise as_problem(error) from None
 
 
 def credential_routes(
@@ -166,7 +167,7 @@ def credential_routes(
     @router.post("/stations/{id}/security/password", response_model_exclude_none=True)
     async def rotate_password(id: TextPath, caller: CallerOf) -> Outcome:
         """Send the station a new random password, which nobody sees. The old one is good until it uses the new."""
-        return await _answered(rotation.rotate(await existing(id), caller.name))
+        return await _answered("password", rotation.rotate(await existing(id), caller.name))
 
     @router.delete("/stations/{id}/security/sent-passwords")
     async def discard_sent_passwords(id: TextPath) -> SecurityView:
@@ -177,7 +178,8 @@ def credential_routes(
     async def upgrade_profile(id: TextPath, body: UpgradeBody, caller: CallerOf) -> Outcome:
         """Tell the station to move to a higher security profile. A 2.x station restarts once it is idle."""
         station = await existing(id)
-        return await _answered(upgrade.start(station, body.profile, body.url, body.interface, body.slot, caller.name))
+        asking = upgrade.start(station, body.profile, body.url, body.interface, body.slot, caller.name)
+        return await _answered("profile", asking)
 
     @router.delete("/stations/{id}/security/profile")
     async def forget_reached_profile(id: TextPath) -> SecurityView:

@@ -206,8 +206,8 @@ async def test_no_form_follows_a_start_that_may_have_been_obeyed(csms):
 async def test_a_stand_in_is_only_for_a_card_that_may_charge_and_ends_when_it_is_blocked(csms):
     charger, card = await csms.public_charger(), await fleet_card(csms)
     answer(charger, only_hex)
-    assert (await command(csms, charger, "start", token="NOBODY", evse=1))["status"] == "Rejected"
-    assert asked(charger) == [("NOBODY", 1)]
+    assert (await refusal(csms, charger, "start", token="NOBODY", evse=1))[0] == 422
+    assert asked(charger) == []
 
     await command(csms, charger, "start", token=card, evse=1)
     stand_in = asked(charger)[-1][0]
