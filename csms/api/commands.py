@@ -20,7 +20,7 @@ from csms.api.values import Filter, TextPath, View, found
 from csms.commands import models as c
 from csms.commands import tables
 from csms.commands.explanations import NO_ANSWER, UNREADABLE, explain, explain_error
-from csms.commands.outcome import CommandError, InvalidCommandError, Outcome, State, StationError
+from csms.commands.outcome import CommandError, InvalidCommandError, Outcome, Result, State, StationError, result_of
 from csms.commands.sender import Sender
 from csms.commands.variables import mask_setting
 from csms.store.filters import equal_to
@@ -50,6 +50,15 @@ class CommandView(View):
     error: str | None
     at: datetime
     ended_at: datetime | None
+
+    @computed_field(description="`state` and `status` in one word")  # type: ignore[prop-decorator]
+    @property
+    def result(self) -> Result:
+        if self.state == "answered":
+            return result_of(self.answer or {})
+        if self.state == "error":
+            return "refused" if _ERROR_CODE.search(self.error or "") else "unknown"
+        return "waiting" if self.state == "sent" else "unknown" if self.state == "timeout" else "unsent"
 
     @computed_field(description="What came of it in plain words, unless the station simply did it")  # type: ignore[prop-decorator]
     @property

@@ -91,7 +91,7 @@ _BY_SETTING = {
 def explain(command: str, status: str, reason: str | None = None, results: Mapping[str, str] | None = None) -> str:
     """Return what the answer to a command means, or "" if the station simply did it."""
     if status in ("Accepted", "Unlocked"):
-        return ""
+        return reason if reason and _is_ours(reason) else ""
     if results and command in ("get-settings", "set-settings"):
         return _of_settings(command, results)
     meaning = _BY_COMMAND.get((command, status)) or _BY_STATUS.get(status, _REFUSED)
@@ -132,10 +132,14 @@ def _of_settings(command: str, results: Mapping[str, str]) -> str:
     return " ".join(parts)
 
 
+def _is_ours(reason: str) -> bool:
+    """A 2.x station gives a code such as TxInProgress, and perhaps a text. We give a sentence."""
+    return " " in reason.partition(": ")[0] and reason.endswith(".")
+
+
 def _said(reason: str) -> str:
-    """A 2.x station gives a code such as TxInProgress, and perhaps a text. Any other reason is a sentence of ours."""
-    code, _, text = reason.partition(": ")
-    if " " in code:
+    if _is_ours(reason):
         return reason
+    code, _, text = reason.partition(": ")
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", " ", code).lower()
     return f"It says: {(text or re.sub(r'^tx ', 'session ', spaced)).rstrip('.')}."

@@ -46,7 +46,7 @@ class Start(Command):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.profile and self.profile.purpose != "session":
-            raise ValueError("the profile of a start must have the purpose session")
+            raise ValueError("The profile of a start must be for one session")
         return self
 
 
@@ -84,7 +84,7 @@ class SetAvailability(Command):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.connector and not self.evse:
-            raise ValueError("a connector needs its evse")
+            raise ValueError("Name the connector's EVSE too")
         return self
 
 
@@ -120,7 +120,7 @@ class GetInventory(Command):
 
 
 class Reserve(Command):
-    """Hold an EVSE for a token."""
+    """Hold an EVSE for a card."""
 
     name = "reserve"
     token: Uid
@@ -154,7 +154,7 @@ class GetLocalListVersion(Command):
 
 
 class ClearCache(Command):
-    """Have the station forget the tokens that it has accepted."""
+    """Have the station forget the cards and vehicles that it has accepted."""
 
     name = "clear-cache"
 
@@ -170,9 +170,9 @@ class SetProfile(Command):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.profile.purpose == "session") != (self.session is not None):
-            raise ValueError("name a session for a profile with the purpose session, and for no other")
+            raise ValueError("Name a session if the profile is for one session, and only then")
         if self.profile.purpose == "station_max" and self.evse:
-            raise ValueError("a station_max profile is for the whole station, so name no evse")
+            raise ValueError("Name no EVSE if the profile is for the whole station")
         return self
 
 
@@ -225,9 +225,9 @@ class UpdateFirmware(_Transfer):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.file is None) == (self.url is None):
-            raise ValueError("give either file or url")
+            raise ValueError("Give either a file or a URL")
         if (self.signature is None) != (self.signing_certificate is None):
-            raise ValueError("signature and signing_certificate go together")
+            raise ValueError("Give both the signature and the signing certificate, or neither")
         return self
 
 
@@ -257,7 +257,7 @@ class ListCertificates(Command):
 
 
 class DeleteCertificate(Command):
-    """Remove a certificate, named as list-certificates shows it."""
+    """Remove a certificate, named as the list of its certificates shows it."""
 
     name = "delete-certificate"
     certificate: CertificateId

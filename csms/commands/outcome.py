@@ -1,5 +1,6 @@
 """How a command ends: with the station's answer, or with one of four errors."""
 
+from collections.abc import Mapping
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, Field
@@ -9,7 +10,17 @@ from csms.commands.values import CertificateId, Step, Time, Unit
 
 State = Literal["sent", "answered", "invalid", "offline", "error", "timeout"]
 
-_DONE = frozenset({"Accepted", "AcceptedCanceled", "RebootRequired", "Scheduled", "Unlocked"})
+Result = Literal["waiting", "accepted", "deferred", "refused", "unsent", "unknown"]
+
+_DEFERRED = frozenset({"RebootRequired", "Scheduled"})
+_DONE = _DEFERRED | {"Accepted", "AcceptedCanceled", "Unlocked", "Unpublished"}
+
+
+def result_of(answer: Mapping[str, Any]) -> Result:
+    """Sum up an Outcome, or the answer to a raw request, which may have no status or one for each of its items."""
+    items = [item for value in answer.values() if isinstance(value, list) for item in value if isinstance(item, dict)]
+    statuses = {str(each.get("attributeStatus") or each.get("status") or "Accepted") for each in (answer, *items)}
+    return "refused" if statuses - _DONE else "deferred" if statuses & _DEFERRED else "accepted"
 
 
 class Schedule(BaseModel):

@@ -16,7 +16,7 @@ MAX_NUMBER = 2**31 - 1
 
 def _in_utc(time: datetime) -> datetime:
     if not 1970 < time.year < 3000:
-        raise ValueError("expected a time between the years 1971 and 2999")
+        raise ValueError("Give a time between the years 1971 and 2999")
     return time.astimezone(UTC)
 
 
@@ -76,9 +76,9 @@ class Profile(RequestModel):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.steps[0].start or any(one.start >= later.start for one, later in pairwise(self.steps)):
-            raise ValueError("the steps must start at 0 and ascend")
+            raise ValueError("The steps must start at 0, and each later than the one before")
         if self.repeats and not self.starts_at:
-            raise ValueError("a profile that repeats needs starts_at")
+            raise ValueError("A profile that repeats needs a time at which it starts")
         return self
 
 

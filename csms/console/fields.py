@@ -1,12 +1,13 @@
-"""The fields of a form for a request model, so that every command has a form without one being written for it."""
+"""The fields of a command's form, from its model, so that every command has a form without one being written for it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from pydantic import BaseModel
-
-from csms.console.formats import words
+from csms.commands.models import Command
+from csms.console.command_words import FIELDS, Wording
+from csms.console.formats import exact, words
 
 _LONG_TEXT = 800
 
@@ -20,32 +21,40 @@ class Field:
     kind: str
     required: bool
     hint: str | None
-    default: Any
-    options: list[str]
+    blank: str | None
+    """What it means to leave it empty."""
+    options: Mapping[str, str]
     fields: list["Field"]
 
 
 @cache
-def fields_of(model: type[BaseModel]) -> list[Field]:
-    schema = model.model_json_schema()
-    return _fields(schema, schema.get("$defs", {}))
+def fields_of(command: type[Command]) -> list[Field]:
+    schema = command.model_json_schema()
+    return _fields(command.name, schema, schema.get("$defs", {}))
 
 
-def _fields(schema: dict[str, Any], known: dict[str, Any]) -> list[Field]:
+def _fields(command: str, schema: dict[str, Any], known: dict[str, Any]) -> list[Field]:
     fields = []
     for name, stated in schema.get("properties", {}).items():
         shape = _shape(stated, known)
         inner = _shape(shape.get("items", {}), known) if shape.get("type") == "array" else shape
+        wording = FIELDS.get(f"{command}:{name}") or FIELDS.get(name) or Wording(words(name), stated.get("description"))
+        kind, default = wording.kind or _kind(shape, inner), stated.get("default")
+        options = wording.options or {each: words(each) for each in shape.get("enum", ())}
+        if default in (None, []):
+            blank = wording.blank
+        else:
+            blank = options.get(default) or (exact(default, 60) if kind == "minutes" else str(default))
         fields.append(
             Field(
                 name=name,
-                label=words(name).replace(" wh", " in Wh"),
-                kind=_kind(shape, inner),
+                label=wording.label,
+                kind=kind,
                 required=name in schema.get("required", ()),
-                hint=stated.get("description", "").replace("Unset:", "Empty:").replace("None:", "Empty:") or None,
-                default=None if stated.get("default") == [] else stated.get("default"),
-                options=shape.get("enum", []),
-                fields=_fields(inner, known),
+                hint=wording.hint,
+                blank=blank,
+                options={value: label for value, label in options.items() if value != default},
+                fields=_fields(command, inner, known),
             )
         )
     return fields
