@@ -148,3 +148,14 @@ async def test_a_card_that_stops_is_answered_from_our_copy_and_nobody_is_asked(n
         assert not home.asked(card)
     assert await stop_with(charger, await charger.start(unlisted), unlisted) == ("Accepted", None, False)
     assert len(home.asked(unlisted)) == 1
+
+
+async def test_the_operator_can_start_a_partners_card_only_if_the_partner_allows_it(network):
+    csms, home, _ = network
+    charger, good, broke = await csms.public_charger(), unique("04"), await home.push_card("NEVER")
+    home.verdicts |= {good: "ALLOWED", broke: "NO_CREDIT"}
+    for token, status in ((good, 200), (broke, 422)):
+        response = await csms.request("POST", f"/stations/{charger.id}/commands/start", {"token": token})
+        assert response.status_code == status
+    assert "DE-AAA" in response.json()["detail"]
+    assert [each["idTag"] for each in charger.got("RemoteStartTransaction")] == [good]
