@@ -87,7 +87,7 @@ class ApiClient:
         answer: Any = orjson.loads(text or b"null")
         if status >= 400:
             of_fields = [each for each in answer.get("errors", ()) if "field" in each]
-            raise ProblemError(status, answer["detail"], errors=of_fields)
+            raise ProblemError(status, answer.get("explanation") or answer["detail"], errors=of_fields)
         if method == "GET" and (version := dict(sent[0]["headers"]).get(b"etag")):
             answer["etag"] = version.decode()
         return answer

@@ -58,7 +58,9 @@ def question(name: str, body: Thing, at: Situation) -> str:
                 for each in held
             )
         case "delete-certificate":
-            return f"Delete this certificate from {at.place(None)}? If it needs it to trust us, it cannot connect again."
+            return (
+                f"Delete this certificate from {at.place(None)}? If it needs it to trust us, it cannot connect again."
+            )
     return ""
 
 

@@ -142,7 +142,9 @@ FIELDS = {
     "delete-certificate:certificate": Wording("Certificate, as its list shows it"),
     "delete-certificate:issuer_name_hash": Wording("Hash of the issuer's name"),
     "delete-certificate:issuer_key_hash": Wording("Hash of the issuer's key"),
-    "delete-certificate:algorithm": Wording("Algorithm", options={each: each for each in ("SHA256", "SHA384", "SHA512")}),
+    "delete-certificate:algorithm": Wording(
+        "Algorithm", options={each: each for each in ("SHA256", "SHA384", "SHA512")}
+    ),
     "set-message:language": Wording("Language", "Such as en or nl"),
     "set-message:priority": Wording(
         "Show it", options={"normal": "In turn with others", "front": "Before others", "always": "Always, and alone"}

@@ -14,6 +14,8 @@ Beside the fields of its body, a form has:
     _was             send only what was changed: see edits.py. `_body` then has the values of emptied fields
     _done, _then     what to say, and where to go. `{name}` is a field `_name`, or a value of the answer
     _show            in place of these, the template in a folder answers/ that shows the answer
+
+A station's refusal is the form's refusal. If a station will obey only later, that is said in place of `_done`.
 """
 
 import asyncio
@@ -26,7 +28,7 @@ from fastapi import Response
 from starlette.datastructures import UploadFile
 
 from chassis.web import ProblemError, parse_json
-from csms.commands.outcome import Outcome
+from csms.commands.outcome import Result, result_of
 from csms.console import edits, refusals
 from csms.console.request import UPLOAD, ConsoleRequest, SignedIn
 from csms.console.routing import create_page_router
@@ -65,7 +67,11 @@ async def submit(request: SignedIn) -> Response:
     if template := await _answer_template(request):
         return await request.render_answer(template, answer=answer)
     values = answer if isinstance(answer, dict) else {}
-    message = values.get("unconfirmed") or _filled(request.field("_done") or "Done.", request, values, str)
+    result, explanation = _of_station(values)
+    if result == "refused":
+        raise ProblemError(409, explanation)
+    message = explanation or values.get("unconfirmed")
+    message = message or _filled(request.field("_done") or "Done.", request, values, str)
     return request.done(message, _filled(request.field("_then"), request, values, _segment))
 
 
@@ -114,7 +120,7 @@ async def _for_each(request: ConsoleRequest, method: str, body: dict[str, Any] |
     if method == "PATCH" and not body:
         raise ProblemError(422, "Choose what to change.")
 
-    async def failure(id: str) -> str | None:
+    async def send(id: str) -> tuple[Result, str]:
         path = _target(request, each=id)
         try:
             own = None if body is None else body | _object(request.field(f"_body:{id}"))
@@ -122,12 +128,21 @@ async def _for_each(request: ConsoleRequest, method: str, body: dict[str, Any] |
                 answer = await request.api.send(method, path, own)
         except ProblemError as error:
             worded = refusals.for_fields(error.members.get("errors", ()), list(request.form))
-            return request.local_times(refusals.summary(worded) or str(error.detail))
-        status = (answer or {}).get("status")
-        return f"It answered {status}." if status and not Outcome(status=status).accepted else None
+            return "refused", request.local_times(refusals.summary(worded) or str(error.detail))
+        return _of_station(answer or {})
 
-    failed = {id: why for id, why in zip(ids, await asyncio.gather(*map(failure, ids)), strict=True) if why}
-    return {"done": len(ids) - len(failed), "failed": failed}
+    results = dict(zip(ids, await asyncio.gather(*map(send, ids)), strict=True))
+    failed, deferred = (
+        {id: why for id, (result, why) in results.items() if result == wanted} for wanted in ("refused", "deferred")
+    )
+    return {"done": len(ids) - len(failed) - len(deferred), "failed": failed, "deferred": deferred}
+
+
+def _of_station(answer: dict[str, Any]) -> tuple[Result, str]:
+    """The API answers a command with 200 whatever the station said. Any other answer is a success."""
+    if not {"command", "status"} <= answer.keys():
+        return "accepted", ""
+    return result_of(answer), answer.get("explanation", "")
 
 
 def _target(request: ConsoleRequest, **values: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Protocol
 
-from chassis.clock import now
+from chassis.clock import now, timestamp
 from csms.core.authorization import OWN, AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
 from csms.core.customers import Card, CardStatus
 from csms.core.tokens import Token, TokenType, may_be_mac
@@ -56,9 +56,9 @@ def judge(card: Card, location_id: str | None, at: datetime) -> AuthorizationRes
     if card.account_blocked:
         return AuthorizationResult(Outcome.BLOCKED, "The card's account is blocked.", payer)
     if card.expires_at and card.expires_at <= at:
-        return AuthorizationResult(Outcome.EXPIRED, f"The card expired on {card.expires_at:%Y-%m-%d}.", payer)
+        return AuthorizationResult(Outcome.EXPIRED, f"The card expired at {timestamp(card.expires_at)}.", payer)
     if card.too_early(at):
-        reason = f"The card is not valid before {card.valid_from:%Y-%m-%d %H:%M} UTC."
+        reason = f"The card is not valid before {timestamp(card.valid_from)}."
         return AuthorizationResult(Outcome.INVALID, reason, payer)
     if card.locations and location_id not in card.locations:
         return AuthorizationResult(Outcome.NOT_HERE, "The card is limited to other locations.", payer)

@@ -94,9 +94,9 @@ class Admitting:
         try:
             outcome = await self._sender.send(id, new_password(station), by=by, admitting=True)
         except CommandError as error:
-            raise _undecided(claim, f"It could not be given a password: {error}") from None
+            raise _undecided(claim, f"It could not be given a password. {error.explanation}") from None
         if not outcome.accepted:
-            raise _undecided(claim, f"It answered {outcome.status} to a password.")
+            raise _undecided(claim, "It refused a password.")
         if v16:
             await self._switch_on(id, claim, by)
         if outcome.status == "RebootRequired":

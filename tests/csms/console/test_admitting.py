@@ -15,7 +15,7 @@ async def test_stations_are_given_a_password_or_trusted(tmp_path):
         old.answers["ChangeConfiguration"] = {"status": "NotSupported"}
         await page.goto("/stations/OLD")
         await button(page, "Admit").click()
-        await told(page, "It answered NotSupported to a password")
+        await told(page, "It refused a password")
         await look(page, "waiting")
         await button(page, "Trust it from there").click()
         for network, answer in (("192.168.1", "Expected an IP address"), ("10.0.0.0/8", "is not in 10.0.0.0/8")):

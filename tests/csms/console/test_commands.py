@@ -90,13 +90,17 @@ async def test_each_refusal_is_one_in_plain_words_for_one_station_and_for_severa
             charger.answers[action], fields = answer, {"_body": json.dumps(body), "_done": "Done."}
             one = await user.do("POST", f"{path}/{target}", fields)
             assert one.is_error and said in one.json()["detail"] and not _ENUM.search(one.json()["detail"])
-            several = await user.do("POST", f"/stations/{{each}}/{target}", fields | {"_each": charger.id, "_show": "each"})
+            several = await user.do(
+                "POST", f"/stations/{{each}}/{target}", fields | {"_each": charger.id, "_show": "each"}
+            )
             assert said in several.json()["html"] and "notice bad" in several.json()["html"]
 
         charger.answers["ChangeConfiguration"] = lambda asked: {"status": asked["value"]}
         values = "A = Accepted\nB = Rejected\nC = RebootRequired"
         partly = await user.do("POST", f"{path}/commands/set-settings", {"values:pairs": values})
-        assert partly.is_error and partly.json()["detail"].startswith("Only 2 of 3 settings could be changed. B: Refused")
+        assert partly.is_error and partly.json()["detail"].startswith(
+            "Only 2 of 3 settings could be changed. B: Refused"
+        )
 
         charger.answers["ChangeAvailability"] = {"status": "Scheduled"}
         fields = {"operative:flag": "false", "_done": "It is disabled."}
@@ -146,7 +150,9 @@ async def test_what_stops_charging_is_asked_about_with_its_effect(desk):
 
 async def test_every_command_and_field_has_words_of_its_own():
     def named(command, fields):
-        return {each for field in fields for each in (field.name, f"{command}:{field.name}", *named(command, field.fields))}
+        return {
+            each for field in fields for each in (field.name, f"{command}:{field.name}", *named(command, field.fields))
+        }
 
     assert TITLES.keys() == COMMANDS.keys()
     assert FIELDS.keys() <= {name for each, kind in COMMANDS.items() for name in named(each, fields_of(kind))}

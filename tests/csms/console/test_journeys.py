@@ -65,7 +65,7 @@ async def test_a_new_station_appears_is_admitted_and_is_run_without_a_reload(des
         await button(evse, "Start").click()
         await page.keyboard.type(card)
         await page.keyboard.press("Enter")
-        await told(page, "The station answered: Accepted")
+        await told(page, "The station will start")
         await charger.until(lambda: charger.evse().transaction)
         await charger.charge(kwh=5)
         await expect(evse).to_contain_text("5.00 kWh")
@@ -75,9 +75,9 @@ async def test_a_new_station_appears_is_admitted_and_is_run_without_a_reload(des
 
         await page.get_by_role("link", name="Commands").click()
         await page.get_by_role("combobox", name="Command").select_option("set-settings")
-        await page.get_by_label("Values").fill("MeterValueSampleInterval = 45")
+        await page.get_by_label("Settings").fill("MeterValueSampleInterval = 45")
         await button(page, "Send").click()
-        await expect(page.locator(".answer", has_text="The station answered")).to_contain_text("Accepted")
+        await expect(page.locator(".answer .good")).to_contain_text("has taken the settings")
         assert charger.setting("MeterValueSampleInterval") == "45"
 
 
@@ -205,7 +205,7 @@ async def test_several_stations_get_a_tariff_and_a_restart_and_each_failure_is_n
     await page.get_by_role("link", name="Restart").click()
     await button(page, "Tick all 4").click()
     await button(page, "Restart").click()
-    for said in ("Done for 1 of 4", f"{unwilling.id}: It answered Rejected.", f"{offline}: "):
+    for said in ("Done for 1 of 4", f"{unwilling.id}: The station refused to restart.", f"{offline}: "):
         await expect(page.locator(".answer")).to_contain_text(said)
     assert ("Reset", {"type": "Soft"}) in willing.received
 
