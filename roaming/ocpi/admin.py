@@ -13,6 +13,7 @@ from chassis.credentials import digest
 from chassis.database import Tx
 from chassis.outbox import Backlog, Message
 from chassis.web import Page, PageRequest, ProblemError
+from chassis.web.conditions import Condition
 from roaming.ocpi.client import PartnerError
 from roaming.ocpi.handshake import HandshakeError, Handshakes
 from roaming.ocpi.models import Interface
@@ -166,7 +167,7 @@ class PartnerAdmin:
     async def test(self, partner_id: str) -> SelfTest:
         return await self_test(self._partners, await self._connected(partner_id))
 
-    async def switch(self, partner_id: str, changes: Mapping[str, Any]) -> PartnerView:
+    async def switch(self, partner_id: str, changes: Mapping[str, Any], condition: Condition) -> PartnerView:
         known = (await self._row(partner_id)).id
         try:
             checked = self._partners.switches.model_validate(changes).model_dump(mode="json", exclude_unset=True)
@@ -176,6 +177,7 @@ class PartnerAdmin:
 
         async def work(tx: Tx) -> None:
             if row := await self._partners.stored(tx, known):
+                condition.check(self._view(row, {}).switches, "partner")
                 await self._partners.change(tx, known, switches=row.switches | checked)
 
         await self._db.write(work)

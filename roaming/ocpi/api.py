@@ -6,6 +6,7 @@ from fastapi import APIRouter, Body, Query
 from pydantic import BaseModel, Field
 
 from chassis.web import Page, Paging, RequestModel, create_router, matching
+from chassis.web.conditions import Conditional
 from roaming.ocpi.admin import Ending, Invitation, PartnerAdmin, PartnerView, QueuedMessage
 from roaming.ocpi.models.connection import CredentialsToken
 from roaming.ocpi.owed import Owed
@@ -54,13 +55,17 @@ def partner_routes(admin: PartnerAdmin) -> APIRouter:
         return await admin.invite(body.party if body else None)
 
     @router.get("/{partner_id}")
-    async def get_partner(partner_id: str) -> PartnerView:
-        return await admin.get(partner_id)
+    async def get_partner(partner_id: str, condition: Conditional) -> PartnerView:
+        partner = await admin.get(partner_id)
+        condition.tag(partner.switches)
+        return partner
 
     @router.patch("/{partner_id}")
-    async def switch_partner(partner_id: str, switches: Annotated[dict[str, Any], Body()]) -> PartnerView:
+    async def switch_partner(partner_id: str, switches: Annotated[dict[str, Any], Body()], condition: Conditional) -> PartnerView:
         """Change some of the partner's `switches`. One that the settings name is set back at the next start."""
-        return await admin.switch(partner_id, switches)
+        partner = await admin.switch(partner_id, switches, condition)
+        condition.tag(partner.switches)
+        return partner
 
     @router.get("/{partner_id}/owed")
     async def get_partner_owed(partner_id: str) -> Owed:

@@ -17,9 +17,9 @@ DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 _PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
 _PRINT_AXE = 'import axe from "axe-core"; process.stdout.write(axe.source);'
 # WCAG 2.2 at level AA, and axe's own advice.
-_RUN_AXE = """async () => {
+_RUN_AXE = """async (part) => {
     const values = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"];
-    const { violations } = await axe.run({ runOnly: values, resultTypes: ["violations"], preload: false });
+    const { violations } = await axe.run(part, { runOnly: values, resultTypes: ["violations"], preload: false });
     return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
 }"""
 
@@ -71,11 +71,11 @@ def _axe():
         return missing(str(error))
 
 
-async def violations(page):
-    """What axe, the accessibility checker, finds wrong with the page."""
+async def violations(page, part="html"):
+    """What axe, the accessibility checker, finds wrong with the page, or with the part that a selector names."""
     if not await page.evaluate("'axe' in window"):
         await page.evaluate(f"() => {{ {await asyncio.to_thread(_axe)} }}")
-    return await page.evaluate(_RUN_AXE)
+    return await page.evaluate(_RUN_AXE, part)
 
 
 async def look(page, name):

@@ -1,6 +1,7 @@
 // Sends forms in the background, so that a refusal is shown beside what was typed.
 
 import { announce, clearAnswer, showAnswer, showPreview, showRefusal } from "./answers.js";
+import "./filters.js";
 import { refresh } from "./live.js";
 
 const DOUBLE_TAP_MS = 400;
@@ -136,9 +137,6 @@ document.addEventListener("invalid", ({ target }) => {
   for (const fold of target.form.querySelectorAll("details:has(:invalid)")) fold.open = true;
 }, true);
 
-document.addEventListener("change", ({ target }) => {
-  if (target.matches(".filters select")) target.form.requestSubmit();
-});
 
 // The browser's Back button shows a page as it was left: waiting for its answer.
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

@@ -1,0 +1,3 @@
+from tests.csms.console.world import world
+
+__all__ = ["world"]
