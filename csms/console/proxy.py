@@ -12,6 +12,7 @@ Beside the fields of its body, a form has:
     _new             refuse if the thing exists already, since a PUT would replace it
     _etag            refuse if the thing is no longer this version
     _was             send only what was changed: see edits.py. `_body` then has the values of emptied fields
+    _part            the property of the thing that `_was` is about, if its PATCH changes only that
     _done, _then     what to say, and where to go. `{name}` is a field `_name`, or a value of the answer
     _show            in place of these, the template in a folder answers/ that shows the answer
 
@@ -93,7 +94,8 @@ async def _send(request: ConsoleRequest, method: str, target: str, body: dict[st
 
 async def _send_changes(request: ConsoleRequest, target: str) -> Any:
     """Return None if there are none."""
-    was, current = _object(request.field("_was")), await request.api.send("GET", target)
+    was, thing = _object(request.field("_was")), await request.api.send("GET", target)
+    current = thing.get(request.field("_part"), thing)
     if not all(isinstance(digests, list) and len(digests) == 2 for digests in was.values()):
         raise ProblemError(400, "This form is damaged. Reload the page and try again.")
     if not (names := edits.changed(was, request.fields())):
@@ -102,7 +104,7 @@ async def _send_changes(request: ConsoleRequest, target: str) -> Any:
     values = empty | _object(request.field("_body")) | request.document(names)
     changes = {name: values.get(name) for name in names}
     edits.refuse_conflicts(was, changes, current)
-    return await request.api.send("PATCH", target, changes, {"if-match": current["etag"]}) or {}
+    return await request.api.send("PATCH", target, changes, {"if-match": thing["etag"]}) or {}
 
 
 async def _answer_template(request: ConsoleRequest) -> str | None:
