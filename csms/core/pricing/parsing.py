@@ -123,7 +123,7 @@ def _element(field: Field, strict: bool, gross: bool) -> Element:
         if strict and component.dimension in components:
             raise entry["type"].error(
                 f"repeats {component.dimension}: give each price an element of its own",
-                "This price would never apply, since its element has one of this kind already. Give it an element of its own",
+                "This price would never apply, since its element has one of this kind already. Use another element",
             )
         if strict and restrictions.reservation and component.dimension not in (Dimension.FLAT, Dimension.TIME):
             raise entry["type"].expected(

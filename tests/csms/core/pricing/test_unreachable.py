@@ -87,7 +87,7 @@ CONDITIONS: list[list[dict[str, Any]]] = [
 
 def random_tariff(chance: random.Random) -> Tariff:
     """Each price is its element's number, so that a bill tells which elements were used."""
-    axes, kinds = chance.sample(CONDITIONS, 2), chance.sample(["ENERGY", "PARKING_TIME"], 1) + ["FLAT", "TIME"]
+    axes, kinds = chance.sample(CONDITIONS, 2), [chance.choice(["ENERGY", "PARKING_TIME"]), "FLAT", "TIME"]
     elements = []
     for number in range(6):
         reservation = chance.choice([{}, {}, {}, {}, RESERVED, EXPIRED])
