@@ -75,7 +75,7 @@ async def test_a_new_station_appears_is_admitted_and_is_run_without_a_reload(des
 
         await page.get_by_role("link", name="Commands").click()
         await page.get_by_role("combobox", name="Command").select_option("set-settings")
-        await page.get_by_label("Settings").fill("MeterValueSampleInterval = 45")
+        await page.get_by_role("textbox", name="Settings").fill("MeterValueSampleInterval = 45")
         await button(page, "Send").click()
         await expect(page.locator(".answer .good")).to_contain_text("has taken the settings")
         assert charger.setting("MeterValueSampleInterval") == "45"
