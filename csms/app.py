@@ -52,7 +52,6 @@ async def running(settings: Settings) -> AsyncIterator[App]:
         resources = await stack.enter_async_context(contextlib.AsyncExitStack())
         tasks = await stack.enter_async_context(service.Tasks())
         app = await assemble(settings, db, tasks, resources)
-        app.http.state.reader = db
 
         await stack.enter_async_context(app.gateway.serving(chargers))
         if tls := app.gateway.tls_port:

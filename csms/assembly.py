@@ -194,7 +194,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     http = create_app("csms", version=version("csms"), summary="The REST API of an OCPP Central System")
     http.include_router(readiness_routes(health))
     api = create_router()
-    key_holders = await api_shell.install(settings, api_key, http, ids, stations)
+    key_holders = await api_shell.install(settings, api_key, http, db, ids, stations)
     api.include_router(stations_routes(db, stations, connections, traces, links, passwords))
     api.include_router(locations_routes(db, locations))
     api.include_router(tariffs_routes(db, tariffs))

@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import APIRouter, Depends, FastAPI, Request, Response
 
+from chassis.database import Reader
 from chassis.web import ProblemError, problem
 from csms.api.access import KeyHolders, authorized
 from csms.api.description import completed
@@ -20,8 +21,10 @@ PREFIX = "/api/v1"
 _STATUSES: dict[type[Exception], int] = {NotFoundError: 404, ConflictError: 409, InvalidError: 422}
 
 
-async def install(settings: Settings, api_key: str, http: FastAPI, ids: StoredIds, stations: Stations) -> KeyHolders:
-    http.state.stored_ids, http.state.stations = ids, stations
+async def install(
+    settings: Settings, api_key: str, http: FastAPI, db: Reader, ids: StoredIds, stations: Stations
+) -> KeyHolders:
+    http.state.reader, http.state.stored_ids, http.state.stations = db, ids, stations
     await asyncio.to_thread(zone_names)
     for kind in _STATUSES:
         http.add_exception_handler(kind, _refused)

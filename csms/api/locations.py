@@ -13,7 +13,7 @@ from chassis.database import Database, Tx
 from chassis.masking import mask_typed
 from chassis.web import Page, Paging, RequestModel, create_router, matching, optional_fields
 from csms.api.conditions import Conditional
-from csms.api.values import IdPath, Name, NewId, NewIdPath, Number, View, found, shown, text
+from csms.api.values import Filter, IdPath, Name, NewId, NewIdPath, Number, View, found, shown, text
 from csms.api.zones import find_zone
 from csms.core.names import new_id, refuse_name_in_use, same_name
 from csms.core.stations import Location
@@ -100,8 +100,9 @@ def routes(db: Database, locations: Locations) -> APIRouter:
     router = create_router(prefix="/locations", tags=["locations"])
 
     @router.get("")
-    async def list_locations(paging: Paging) -> Page[LocationView]:
-        return shown(await locations.page(paging), LocationView.of)
+    async def list_locations(paging: Paging, text: Filter = None) -> Page[LocationView]:
+        """`text` is a part of the id, the name, the address or the city."""
+        return shown(await locations.page(paging, text), LocationView.of)
 
     async def checked(tx: Tx, id: str, condition: Conditional) -> Location | None:
         await tx.lock(NAMES_LOCK)

@@ -41,11 +41,16 @@ class SiteZones:
 
 
 def _station(thing: Thing) -> str | None:
-    return next((thing[key] for key in _STATION_KEYS if isinstance(thing.get(key), str)), None)
+    return next((thing[key] for key in _STATION_KEYS if _is_id(thing.get(key))), None)
 
 
 def _location(thing: Thing) -> str | None:
-    return id if isinstance(id := thing.get("location_id"), str) else None
+    return thing["location_id"] if _is_id(thing.get("location_id")) else None
+
+
+def _is_id(value: object) -> bool:
+    """A station's own payloads are among a page's values, and may have the same keys."""
+    return isinstance(value, str) and value.isprintable()
 
 
 def _things(value: Any, depth: int) -> Iterator[Thing]:

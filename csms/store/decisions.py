@@ -6,6 +6,7 @@ from datetime import datetime
 from sqlalchemy import bindparam, or_, select
 
 from chassis.database import Database, Tx
+from chassis.database.search import stored_spellings
 from chassis.web import Page, PageRequest
 from csms.core.authorization import Decision, Outcome, decision_id_at
 from csms.core.events import DecisionMade
@@ -48,6 +49,7 @@ class Decisions:
         query = select(decisions).where(*narrowest_first(wanted, indexed=not token))
         if token:
             spellings = {*vids.spellings(token), token.upper(), token.lower()}
+            spellings |= await stored_spellings(self._db, token, c.key, c.token, c.contract)
             named = (column.in_(spellings) for column in (c.key, c.token, c.contract))
             query = query.where(or_(*named, c.billed_token == token.upper()))
         return await paging.fetch(self._db, query, c.id, item=decision_from, descending=True)

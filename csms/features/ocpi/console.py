@@ -13,6 +13,7 @@ def add_pages(console: Console) -> None:
     console.routers.append(router)
     console.menu.append(MenuEntry("Network", 240, "Partners", "/partners", icon="partner", needs="/partners"))
     console.panels.append(Panel("overview/home.html", "attention", "ocpi/overview_partners.html", _partners, order=20))
+    console.panels.append(Panel("search.html", "results", "ocpi/search_result.html", _search, order=30))
 
 
 @router.get("/partners")
@@ -34,3 +35,9 @@ async def show_partner(request: SignedIn, id: str) -> Response:
 
 async def _partners(request: ConsoleRequest, page: Values) -> Values:
     return {"partners": await request.api.items("partners")}
+
+
+async def _search(request: ConsoleRequest, page: Values) -> Values:
+    text = page["q"].casefold()
+    partners = await request.api.items("partners") if text else []
+    return {"partners": [each for each in partners if text in f"{each['id']} {each['name'] or ''}".casefold()][:10]}

@@ -26,6 +26,7 @@ def add_pages(console: Console) -> None:
 
 @router.get("/payments")
 async def list_payments(request: SignedIn) -> Response:
+    await request.enter_site(**request.params("station"))
     only = request.params("station", "state", "problem") | request.period()
     payments, states = await request.api.page("payments", **only), [each.value for each in State]
     return await request.render("payments/list.html", live=True, payments=payments, states=states, only=only)
