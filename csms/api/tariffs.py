@@ -15,7 +15,7 @@ from chassis.masking import mask_typed
 from chassis.web import Page, Paging, create_router
 from csms.api.conditions import Conditional
 from csms.api.tariff_schema import TARIFF
-from csms.api.values import IdPath, Name, NewId, NewIdPath, NumberPath, View, found, shown
+from csms.api.values import Filter, IdPath, Name, NewId, NewIdPath, NumberPath, View, found, shown
 from csms.core.errors import InvalidFieldError
 from csms.core.pricing import Tariff, TariffError, parse_tariff, unreachable
 from csms.store.tariffs import NamedTariff, Tariffs, TariffVersion
@@ -109,8 +109,8 @@ def routes(db: Database, tariffs: Tariffs) -> APIRouter:
         condition.check(await state(tx, id), "tariff")
 
     @router.get("")
-    async def list_tariffs(paging: Paging) -> Page[TariffJson]:
-        return shown(await tariffs.page(paging), NamedTariff.to_json)
+    async def list_tariffs(paging: Paging, text: Filter = None) -> Page[TariffJson]:
+        return shown(await tariffs.page(paging, text), NamedTariff.to_json)
 
     @router.post("", status_code=201)
     async def add_tariff(body: NewTariffBody) -> TariffJson:

@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, bindparam, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, StorageError, Tx, UtcDateTime
+from chassis.database.search import has_text
 from chassis.web import Page, PageRequest
 from csms.core.errors import ConflictError, InvalidFieldError, NotFoundError
 from csms.core.events import TariffChanged
@@ -93,8 +94,9 @@ class Tariffs:
     async def names(self, reader: Reader) -> dict[str, str]:
         return {row.id: row.name or row.id for row in await reader.all(select(tariffs.c.id, tariffs.c.name))}
 
-    async def page(self, paging: PageRequest) -> Page[NamedTariff]:
-        return await paging.fetch(self._db, _TARIFFS, tariffs.c.id, item=_named_from)
+    async def page(self, paging: PageRequest, text: str | None = None) -> Page[NamedTariff]:
+        query = _TARIFFS.where(has_text(tariffs.c.id, text) | has_text(tariffs.c.name, text)) if text else _TARIFFS
+        return await paging.fetch(self._db, query, tariffs.c.id, item=_named_from)
 
     async def schedule(self, reader: Reader, id: str) -> list[tuple[int, datetime]]:
         """Return which versions are in force or to come, and when each was saved."""

@@ -16,7 +16,7 @@ from roaming.uids import without_separators
 
 _MAX_LENGTH = 200
 _SHOWN = 10
-_BY_NAME = ("stations", "vehicles", "accounts")
+_BY_NAME = ("stations", "vehicles", "accounts", "locations", "tariffs")
 
 
 def routes(tokens: TokenReader, vehicles: Vehicles, ids: StoredIds) -> APIRouter:
@@ -32,7 +32,7 @@ def routes(tokens: TokenReader, vehicles: Vehicles, ids: StoredIds) -> APIRouter
         key = ids.card(text)
         if key == without_separators(text).upper():
             return text
-        if any([await api.items(kind, limit=1, text=text) for kind in ("stations",)]):
+        if any([await api.items(kind, limit=1, text=text) for kind in ("stations", "locations")]):
             return text
         if account := await api.find("accounts", text):
             return str(account["id"])
