@@ -1,13 +1,15 @@
 """Payments, refunds and stations' QR codes in the REST API."""
 
 from datetime import datetime
+from functools import partial
 
 from fastapi import APIRouter, Request
 from pydantic import Field
 
 from chassis.database import Database
-from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
 from csms.api.access import SUPPORT, CallerOf
+from csms.api.conditions import Condition, Conditional
 from csms.api.values import Money, Note, TextPath, TypedId, View, found
 from csms.core.errors import ConflictError
 from csms.core.ledger.stops import StopCause
@@ -23,7 +25,10 @@ from csms.features.payments.listing import (
     payment_view,
     refund_view,
 )
-from csms.features.payments.payment import Payment
+from csms.features.payments.money import show
+from csms.features.payments.payment import AWAITING_SESSION, Payment, State
+from csms.features.payments.refunding import RefundRequest
+from csms.features.payments.refunds import Refund
 from csms.features.payments.refund_store import refunds_of
 from csms.features.payments.store import PaymentStore
 from csms.features.payments.urls import PaymentUrls
@@ -32,9 +37,21 @@ from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
 
 
+_STOP_RESULTS = {
+    State.OPEN: "The visitor has only looked at the price, so there was nothing to stop.",
+    State.PAYING: "The payment is cancelled.",
+    **dict.fromkeys(AWAITING_SESSION, "The start is cancelled. The reserve is released unless a charge has begun."),
+    State.CHARGING: "It has not stopped yet. The station is asked until it does.",
+}
+
+
 class PaymentDetail(PaymentView):
     refunds: list[RefundView] = Field(default_factory=list)
     receipt_url: str | None = Field(default=None, description="The visitor's page, once it can no longer stop a charge")
+
+
+class PaymentResult(PaymentDetail):
+    result: str = Field(description="What came of the request, in words")
 
 
 class RefundBody(RequestModel):
@@ -64,10 +81,19 @@ def payment_routes(
         return await payment_page(db, paging, only)
 
     @router.get("/payments/{id}")
-    async def get_payment(id: TextPath) -> PaymentDetail:
+    async def get_payment(id: TextPath, condition: Conditional) -> PaymentDetail:
+        """Its `ETag` changes when a refund is made or fails."""
         payment = await read(id)
-        # Read first, so that the payment's sums are never older than the refunds that it lists.
         refunds = await refunds_of(db, payment.id)
+        condition.tag(_version(refunds))
+        return await detail(payment, refunds)
+
+    async def result(id: str, text: str) -> PaymentResult:
+        payment = await read(id)
+        return PaymentResult.model_construct(**dict(await detail(payment, await refunds_of(db, payment.id))), result=text)
+
+    async def detail(payment: Payment, refunds: list[Refund]) -> PaymentDetail:
+        # Read after the refunds, so that the payment's sums are never older than those that it lists.
         return PaymentDetail.model_construct(
             **dict(found(await payment_view(db, payment.id), "payment")),
             refunds=[refund_view(each, payment.currency) for each in refunds],
@@ -75,28 +101,51 @@ def payment_routes(
         )
 
     @router.post("/payments/{id}/refunds", status_code=202, openapi_extra=SUPPORT)
-    async def refund_payment(request: Request, id: TextPath, body: RefundBody, caller: CallerOf) -> PaymentDetail:
+    async def refund_payment(request: Request, id: TextPath, body: RefundBody, caller: CallerOf, condition: Conditional) -> PaymentResult:
         """The refund is stored at once, and sent to the provider until it answers."""
         payment = await read(id)
         if processor is None:
             raise ConflictError("The settings name no payment provider.")
-        refund = await processor.refunds.request(payment, body.amount, caller.name, body.note, body.key, body.manual)
+        asked = RefundRequest(caller.name, body.amount, body.note, body.key, body.manual)
+        refund, new = await processor.refunds.request(payment, asked, partial(_check_version, condition))
         audit.note(request, f"payments/{payment.id}", refund=refund.id, amount=str(refund.amount), manual=body.manual)
-        return await get_payment(id)
+        return await result(id, _refund_result(refund, payment.currency, new=new))
 
     @router.post("/payments/{id}/stop", status_code=202, openapi_extra=SUPPORT)
-    async def stop_payment(id: TextPath) -> PaymentDetail:
+    async def stop_payment(id: TextPath) -> PaymentResult:
         """Do what the visitor's own button does: stop the charge, or cancel if it has not begun.
 
         The station is asked until the charge ends. While it does not obey, the payment's `error` says so.
         """
-        await flow.stop(await read(id), StopCause.OPERATOR)
-        return await get_payment(id)
+        payment = await read(id)
+        await flow.stop(payment, StopCause.OPERATOR)
+        return await result(id, _STOP_RESULTS.get(payment.state, "It was over already, so nothing was stopped."))
 
     async def read(id: str) -> Payment:
         return found(await store.get(id.strip().upper()), "payment")
 
     return router
+
+
+def _version(refunds: list[Refund]) -> list[tuple[str, bool]]:
+    return [(each.id, each.failed) for each in refunds]
+
+
+def _check_version(condition: Condition, refunds: list[Refund]) -> None:
+    try:
+        condition.check(_version(refunds), "payment")
+    except ProblemError as error:
+        detail = "A refund was made or has failed meanwhile, so this one was not made. Look at the refunds first."
+        raise ProblemError(error.status, detail) from None
+
+
+def _refund_result(refund: Refund, currency: str, *, new: bool) -> str:
+    amount = show(refund.amount, currency)
+    if not new:
+        return f"Nothing more was refunded: {refund.by} has asked for this {amount} already, and it is {refund.status}."
+    if refund.manual:
+        return f"{amount} is recorded as paid another way. Nothing goes to the card."
+    return f"The refund of {amount} is pending until the provider has paid it."
 
 
 def display_routes(db: Database, stations: Stations, snapshots: TariffSnapshots, displays: Displays) -> APIRouter:

@@ -1,7 +1,7 @@
 """Makes refunds at the provider, and follows each until it can no longer fail."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
 
@@ -10,7 +10,7 @@ import structlog
 from chassis.clock import now
 from chassis.database import Database, Tx
 from chassis.outbox import DeferredError, RetryError
-from csms.core.errors import ConflictError, InvalidError
+from csms.core.errors import ConflictError, InvalidFieldError
 from csms.features.payments import refunds as rules
 from csms.features.payments.money import show, smallest
 from csms.features.payments.payment import Payment
@@ -34,30 +34,44 @@ _IN_DOUBT = "The provider had an error, and may yet make this refund. If not, it
 log = structlog.get_logger()
 
 
+@dataclass(frozen=True, slots=True)
+class RefundRequest:
+    """No `amount` is all that is left. A `manual` refund is only recorded."""
+
+    by: str
+    amount: Decimal | None
+    note: str | None
+    key: str | None
+    manual: bool
+
+
 class RefundProcessor:
     def __init__(self, db: Database, store: PaymentStore, provider: Provider) -> None:
         self._db, self._store, self._provider = db, store, provider
 
     async def request(
-        self, payment: Payment, amount: Decimal | None, by: str, note: str | None, key: str | None, manual: bool
-    ) -> Refund:
-        """Pay back `amount`, or all that is left. A `manual` refund is only recorded."""
-        made: list[Refund] = []
+        self, payment: Payment, asked: RefundRequest, check: Callable[[list[Refund]], None]
+    ) -> tuple[Refund, bool]:
+        """Return the refund, and whether it is new. `check` sees the earlier ones under the payment's lock."""
+        made: list[tuple[Refund, bool]] = []
 
         def add(current: Payment, earlier: list[Refund]) -> list[Refund]:
-            if same := next((each for each in earlier if each.key == key), None):
-                if amount not in (None, same.amount):
+            check(earlier)
+            if same := next((each for each in earlier if each.key == asked.key), None):
+                if asked.amount not in (None, same.amount):
                     raise ConflictError(
                         f"{same.by} has refunded another amount under this key. Look at the refunds first."
                     )
-                made.append(same)
+                made.append((same, False))
                 return earlier
-            if current.provider != self._provider.name and not manual:
+            if current.provider != self._provider.name and not asked.manual:
                 raise ConflictError(f"This was paid through {current.provider}, which is no longer the provider.")
-            _check(current, amount, earlier)
-            refund = rules.new_refund(current, amount or current.refundable, by, note, key, now())
-            made.append(refund)
-            return [*earlier, replace(refund, manual=True, status=RefundStatus.SENT) if manual else refund]
+            _check(current, asked.amount, earlier)
+            amount = asked.amount or current.refundable
+            refund = rules.new_refund(current, amount, asked.by, asked.note, asked.key, now())
+            refund = replace(refund, manual=True, status=RefundStatus.SENT) if asked.manual else refund
+            made.append((refund, True))
+            return [*earlier, refund]
 
         await self._store.change_refunds(payment, add)
         return made[-1]
@@ -126,7 +140,7 @@ def _check(payment: Payment, amount: Decimal | None, earlier: list[Refund]) -> N
     if len(earlier) >= MAX_REFUNDS:
         raise ConflictError(f"A payment takes at most {MAX_REFUNDS} refunds.")
     currency, step = payment.currency, smallest(payment.currency)
-    if amount is not None and (amount > payment.refundable or amount % step):
-        raise InvalidError(
-            f"amount: Expected at most {show(payment.refundable, currency)}, in steps of {show(step, currency)}."
-        )
+    if amount is not None and amount > payment.refundable:
+        raise InvalidFieldError("amount", f"Refund at most {show(payment.refundable, currency)}, which is what is left.")
+    if amount is not None and amount % step:
+        raise InvalidFieldError("amount", f"Cards take amounts only in steps of {show(step, currency)}.")
