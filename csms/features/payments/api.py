@@ -27,15 +27,14 @@ from csms.features.payments.listing import (
 )
 from csms.features.payments.money import show
 from csms.features.payments.payment import AWAITING_SESSION, Payment, State
+from csms.features.payments.refund_store import refunds_of
 from csms.features.payments.refunding import RefundRequest
 from csms.features.payments.refunds import Refund
-from csms.features.payments.refund_store import refunds_of
 from csms.features.payments.store import PaymentStore
 from csms.features.payments.urls import PaymentUrls
 from csms.features.payments.web_payments_ctrlr import Status
 from csms.store.stations import Stations
 from csms.store.tariff_snapshots import TariffSnapshots
-
 
 _STOP_RESULTS = {
     State.OPEN: "The visitor has only looked at the price, so there was nothing to stop.",
@@ -90,7 +89,9 @@ def payment_routes(
 
     async def result(id: str, text: str) -> PaymentResult:
         payment = await read(id)
-        return PaymentResult.model_construct(**dict(await detail(payment, await refunds_of(db, payment.id))), result=text)
+        return PaymentResult.model_construct(
+            **dict(await detail(payment, await refunds_of(db, payment.id))), result=text
+        )
 
     async def detail(payment: Payment, refunds: list[Refund]) -> PaymentDetail:
         # Read after the refunds, so that the payment's sums are never older than those that it lists.
@@ -101,7 +102,9 @@ def payment_routes(
         )
 
     @router.post("/payments/{id}/refunds", status_code=202, openapi_extra=SUPPORT)
-    async def refund_payment(request: Request, id: TextPath, body: RefundBody, caller: CallerOf, condition: Conditional) -> PaymentResult:
+    async def refund_payment(
+        request: Request, id: TextPath, body: RefundBody, caller: CallerOf, condition: Conditional
+    ) -> PaymentResult:
         """The refund is stored at once, and sent to the provider until it answers."""
         payment = await read(id)
         if processor is None:

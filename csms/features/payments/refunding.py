@@ -141,6 +141,8 @@ def _check(payment: Payment, amount: Decimal | None, earlier: list[Refund]) -> N
         raise ConflictError(f"A payment takes at most {MAX_REFUNDS} refunds.")
     currency, step = payment.currency, smallest(payment.currency)
     if amount is not None and amount > payment.refundable:
-        raise InvalidFieldError("amount", f"Refund at most {show(payment.refundable, currency)}, which is what is left.")
+        raise InvalidFieldError(
+            "amount", f"Refund at most {show(payment.refundable, currency)}, which is what is left."
+        )
     if amount is not None and amount % step:
         raise InvalidFieldError("amount", f"Cards take amounts only in steps of {show(step, currency)}.")
