@@ -9,7 +9,7 @@ import time_machine
 from chassis.clock import now
 from simulators import Faults
 from tests.support.console import signed_in
-from tests.support.csms import Csms
+from tests.support.csms import API_KEY, Csms
 from tests.support.visitor import EARLIER, charging, paid, qr_charger
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -38,7 +38,7 @@ async def test_a_refused_stop_is_told_to_both_until_the_car_is_unplugged(shop, s
         assert "unplug the cable" in page and "Try again" in page and "For help, contact" in page
         problem = (await problems(shop))[visitor.id]
         assert "asked by the visitor, but refused" in problem
-        metrics = (await shop.request("GET", "/metrics")).text
+        metrics = (await shop.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})).text
         assert 'csms_payment_station_problems{command="stop"} 1' in metrics and "csms_payment_problems 1" in metrics
         session = f"/sessions/{(await visitor.payment())['session']}"
         async with signed_in(shop, "read_only") as user:
