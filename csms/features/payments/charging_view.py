@@ -52,6 +52,7 @@ def charging(
         "notices": [notice for notice in notices if notice],
         "button": button,
         "failed": bool(stop and stop.failure),
+        "offline": not online,
         "energy": receipt.kwh(session.energy_wh, 2),
         "rows": [row for row in rows.items() if row[1]],
         "reserve": not (stop or session.interrupted) and payment.reserve and show(payment.reserve, currency),
