@@ -102,7 +102,7 @@ def routes(db: Database, tariffs: Tariffs) -> APIRouter:
     async def state(reader: Reader, id: str) -> dict[str, Any] | None:
         """An editor is stale too once a version is scheduled or cancelled, or comes into force."""
         named = await tariffs.named(reader, id)
-        return named and {"shown": named.to_json(), "schedule": await tariffs.schedule(reader, id)}
+        return {"shown": named.to_json(), "schedule": await tariffs.schedule(reader, id)} if named else None
 
     async def check(tx: Tx, id: str, condition: Conditional) -> None:
         await tariffs.lock(tx, id)

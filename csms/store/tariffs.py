@@ -148,10 +148,11 @@ class Tariffs:
         """Add a version from now on, or from its `valid_from` if that is to come. With no `name`, it keeps its own."""
         assert tariff.id
         await self.lock(tx, tariff.id)
+        others = await self.names(tx) if name else {}
+        old_name = others.pop(tariff.id, "")
         await self._add_version(tx, tariff)
-        if name:
-            others = await self.names(tx)
-            if not same_name(others.pop(tariff.id), name):
+        if name and name != old_name:
+            if not same_name(old_name, name):
                 refuse_name_in_use("tariff", name, others)
             await tx.execute(tariffs.update().where(tariffs.c.id == tariff.id).values(name=name))
 

@@ -48,7 +48,10 @@ def routes(tokens: TokenReader, vehicles: Vehicles, ids: StoredIds) -> APIRouter
         if (safe := await without_mac(api, text)) != text:
             return RedirectResponse(url("search", q=safe), 303)
         found = await _find(api, text) if text else {}
-        return await request.render("search.html", q=text, found=found if any(found.values()) else None)
+        locations = await api.items("locations") if found.get("stations") else []
+        return await request.render(
+            "search.html", q=text, found=found if any(found.values()) else None, locations=locations
+        )
 
     return router
 

@@ -142,7 +142,7 @@ async def ask_before_saving(request: SignedIn) -> Response:
     ]
     if before and old:
         replaced = instant(before["starts_at"]) == start
-        heading = "They replace those scheduled for that time:" if replaced else "The prices until then:"
+        heading = "They replace those scheduled for that time:" if replaced else "They take the place of:"
         parts.append(f"{heading}\n{_listed(await asyncio.to_thread(describe, old))}")
     if summary.never:
         parts.append(f"Never applies:\n{_listed([price for price, _ in summary.never])}")

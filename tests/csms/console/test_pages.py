@@ -45,7 +45,10 @@ async def test_a_reader_is_linked_to_nothing_that_is_forbidden_and_offered_no_ch
         seen = await crawl(world.pages, reader)
     assert len(seen) > 40
     for path, page in seen.items():
-        forms = sum("_method" in form for form in page.hidden)
+        # A form with a preview can be tried, but has no button that saves it.
+        trials = sum("data-preview" in given for _, given in page.tags)
+        assert "Save tariff" not in page.text, path
+        forms = sum("_method" in form for form in page.hidden) - trials
         assert forms == sum(tag == "fieldset" and "disabled" in given for tag, given in page.tags), path
 
 

@@ -83,7 +83,7 @@ async def test_the_list_and_the_api_mark_a_price_that_never_applies(desk):
     [version] = await desk.csms.items(f"/tariffs/{id}/versions")
     assert [(each["element"], each["component"]) for each in version["never_applies"]] == [(0, 0)]
     async with signed_in(desk.csms, "read_only") as user:
-        assert "Never applies 0.11 EUR per kWh" in (await user.page("/tariffs")).text
+        assert "Never applies: 0.11 EUR per kWh" in (await user.page("/tariffs")).text
         assert "8.00" in (await user.post("/tariff-preview", FORM | SAMPLE)).json()["html"]
         assert (await user.do("PUT", f"/tariffs/{id}", FORM)).status_code == 403
 
