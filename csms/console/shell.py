@@ -83,12 +83,18 @@ class Panel:
 
 @dataclass(frozen=True, slots=True)
 class BulkAction:
-    """A request that can be sent for several stations at once. `{each}` in its path is a station's id."""
+    """A request that can be sent for several stations at once. `{each}` in its path is a station's id.
+
+    `question` confirms its effect. In a text, `{stations}` becomes "3 stations". A function is given those words.
+    """
 
     label: str
     method: str
     path: str
+    question: str | Callable[["ConsoleRequest", str], Awaitable[str]]
     body: Mapping[str, Any] | None = None
+    done: str = ""
+    """What is still to happen at the stations that took the request."""
 
 
 async def _nobody(request: Request) -> None:

@@ -1,6 +1,6 @@
 """The core's pages, with a module for each section."""
 
-from csms.console.pages import commands, customers, locations, search, sessions, static, stations, tariffs
+from csms.console.pages import commands, customers, locations, search, sessions, several, static, stations, tariffs
 from csms.console.shell import Console
 from csms.core.stored_ids import StoredIds
 from csms.core.tokens import TokenReader
@@ -9,5 +9,5 @@ from csms.store.vehicles import Vehicles
 
 def add_pages(console: Console, tokens: TokenReader, vehicles: Vehicles, ids: StoredIds) -> None:
     console.routers += [static.router, search.routes(tokens, vehicles, ids)]
-    for section in (stations, commands, sessions, customers, locations, tariffs):
+    for section in (stations, several, commands, sessions, customers, locations, tariffs):
         section.add_pages(console)

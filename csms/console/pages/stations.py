@@ -7,26 +7,17 @@ from fastapi import Response
 from chassis.web import ProblemError, parse_json
 from csms.console.request import ConsoleRequest, SignedIn
 from csms.console.routing import create_page_router
-from csms.console.shell import BulkAction, Console, MenuEntry, Tab
+from csms.console.shell import Console, MenuEntry, Tab
 
 router = create_page_router()
 
-_STATES = {
+STATES = {
     "online": {"online": "true"},
     "offline": {"online": "false", "admitted": "true"},
     "pending": {"admitted": "false"},
     "faulted": {"status": "faulted", "online": "true", "admitted": "true"},
 }
 _KINDS = {2: "Request", 3: "Answer", 4: "Error", 5: "Error", 6: "Request"}
-
-
-_BULK_ACTIONS = {
-    "setup": BulkAction("Set up", "PATCH", "/stations/{each}"),
-    "admit": BulkAction("Admit", "POST", "/stations/{each}/admit"),
-    "restart": BulkAction("Restart", "POST", "/stations/{each}/commands/reset"),
-    "disable": BulkAction("Disable", "POST", "/stations/{each}/commands/availability", {"operative": False}),
-    "enable": BulkAction("Enable", "POST", "/stations/{each}/commands/availability", {"operative": True}),
-}
 
 
 async def station_page(
@@ -50,36 +41,14 @@ def add_pages(console: Console) -> None:
 
 @router.get("/stations")
 async def list_stations(request: SignedIn, state: str = "") -> Response:
-    only = request.params("text", "location", "group") | _STATES.get(state, {})
+    only = request.params("text", "location", "group") | STATES.get(state, {})
     return await request.render(
         "stations/list.html",
         live=True,
         stations=await request.api.page("stations", **only),
-        states=list(_STATES),
+        states=list(STATES),
         locations=await request.api.items("locations"),
         tariffs=await request.api.items("tariffs"),
-    )
-
-
-@router.get("/several-stations")
-async def several_stations(request: SignedIn, task: str = "", state: str = "", model: str = "") -> Response:
-    api, actions = request.api, _BULK_ACTIONS | request.console.bulk_actions
-    tasks = {name: each for name, each in actions.items() if request.may(each.method, each.path)}
-    if not tasks:
-        raise ProblemError(403, "Your role cannot change stations.")
-    page = await api.page(
-        "stations", limit=1000, **request.params("text", "location", "group") | _STATES.get(state, {})
-    )
-    return await request.render(
-        "stations/several.html",
-        tasks=tasks,
-        name=task if task in tasks else next(iter(tasks)),
-        page=page,
-        stations=[each for each in page["items"] if model in ("", each["model"])],
-        models=sorted({each["model"] for each in page["items"]} - {None}),
-        states=list(_STATES),
-        locations=await api.items("locations"),
-        tariffs=await api.items("tariffs"),
     )
 
 

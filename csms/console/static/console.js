@@ -21,11 +21,6 @@ const clicks = {
     const group = button.closest(".element");
     if (group.previousElementSibling?.matches(".element")) group.after(group.previousElementSibling);
   },
-  tick({ form }) {
-    const boxes = [...form.querySelectorAll("[name=_each]")];
-    const all = boxes.every((box) => box.checked);
-    for (const box of boxes) box.checked = !all;
-  },
   unfold({ form }) {
     form.setAttribute("open", "");
     form.querySelector("label > *").focus();

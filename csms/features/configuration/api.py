@@ -7,18 +7,21 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
-from chassis.database import Database, Reader
+from chassis.database import Database, Reader, Tx
 from chassis.database.search import has_text
 from chassis.masking import names_address
-from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
+from csms.api.conditions import Condition, Conditional, etag
 from csms.api.stored_ids import Ids
 from csms.api.values import NO_ADDRESS, Filter, TextPath, View, found
 from csms.commands.models import MAX_SETTINGS
 from csms.commands.values import SettingName, SettingValue
-from csms.core.errors import InvalidError
+from csms.core.errors import InvalidFieldError
 from csms.features.configuration import tables
 from csms.features.configuration.templates import Scope, Templates, count_covered, values_of
 from csms.store.stations import Stations
+
+_NO_STATION = "There is no such station."
 
 
 class SettingView(View):
@@ -39,6 +42,7 @@ class TemplateView(BaseModel):
     target: str | None
     values: dict[str, str]
     stations: int = Field(description="How many admitted stations it covers")
+    etag: str | None = Field(description="Its version, for `If-Match`. Null if there is no such template")
 
 
 def settings_routes(db: Reader, stations: Stations) -> APIRouter:
@@ -60,13 +64,30 @@ def template_routes(db: Database, stations: Stations, templates: Templates) -> A
 
     async def read(scope: Scope, target: str) -> TemplateView:
         values, covered = await values_of(db, scope, target), await count_covered(db, scope, target)
-        return TemplateView(scope=scope.name.lower(), target=target or None, values=values, stations=covered)
+        return TemplateView(
+            scope=scope.name.lower(),
+            target=target or None,
+            values=values,
+            stations=covered,
+            etag=etag(values) if values else None,
+        )
 
-    async def write(scope: Scope, target: str, values: dict[str, str]) -> TemplateView:
-        if scope is Scope.STATION:
-            found(await stations.get(target), "station")
-        await db.write(lambda tx: templates.put(tx, scope, target, values))
-        return await read(scope, target)
+    async def tagged(scope: Scope, target: str, condition: Condition) -> TemplateView:
+        view = await read(scope, target)
+        if view.values:
+            condition.tag(view.values)
+        return view
+
+    async def write(scope: Scope, target: str, values: dict[str, str], condition: Condition) -> TemplateView:
+        async def put(tx: Tx) -> None:
+            await tx.lock("setting templates")
+            condition.check(await values_of(tx, scope, target) or None, "template")
+            await templates.put(tx, scope, target, values)
+
+        if scope is Scope.STATION and not await stations.get(target):
+            raise ProblemError(404, _NO_STATION, errors=[{"field": "id", "detail": _NO_STATION}])
+        await db.write(put)
+        return await tagged(scope, target, condition)
 
     @router.get("/templates")
     async def list_templates(paging: Paging) -> Page[TemplateView]:
@@ -74,33 +95,39 @@ def template_routes(db: Database, stations: Stations, templates: Templates) -> A
         return Page(items=[await read(Scope(rank), target) for rank, target in page.items], next=page.next)
 
     @router.get("/templates/all")
-    async def get_template_for_all() -> TemplateView:
-        return await read(Scope.ALL, "")
+    async def get_template_for_all(condition: Conditional) -> TemplateView:
+        return await tagged(Scope.ALL, "", condition)
 
     @router.put("/templates/all")
-    async def put_template_for_all(body: TemplateBody) -> TemplateView:
+    async def put_template_for_all(body: TemplateBody, condition: Conditional) -> TemplateView:
         """The settings for every station. Those of its group, and then its own, come before them."""
-        return await write(Scope.ALL, "", body.values)
+        return await write(Scope.ALL, "", body.values, condition)
 
     @router.delete("/templates/all", status_code=204)
-    async def delete_template_for_all() -> None:
-        await write(Scope.ALL, "", {})
+    async def delete_template_for_all(condition: Conditional) -> None:
+        await write(Scope.ALL, "", {}, condition)
 
     @router.get("/templates/{scope}/{target}")
-    async def get_template(scope: Literal["group", "station"], target: TextPath, ids: Ids) -> TemplateView:
-        return await read(Scope[scope.upper()], ids.name(target) if scope == "group" else target)
+    async def get_template(
+        scope: Literal["group", "station"], target: TextPath, ids: Ids, condition: Conditional
+    ) -> TemplateView:
+        return await tagged(Scope[scope.upper()], ids.name(target) if scope == "group" else target, condition)
 
     @router.put("/templates/{scope}/{target}")
     async def put_template(
-        scope: Literal["group", "station"], target: TextPath, body: TemplateBody, ids: Ids
+        scope: Literal["group", "station"], target: TextPath, body: TemplateBody, ids: Ids, condition: Conditional
     ) -> TemplateView:
         """Stations that are online get it now, and the others when they connect."""
         if scope == "group" and names_address(target):
-            raise InvalidError(f"target: It {NO_ADDRESS}.")
-        return await write(Scope[scope.upper()], ids.name(target) if scope == "group" else target, body.values)
+            raise InvalidFieldError("id", f"It {NO_ADDRESS}.")
+        return await write(
+            Scope[scope.upper()], ids.name(target) if scope == "group" else target, body.values, condition
+        )
 
     @router.delete("/templates/{scope}/{target}", status_code=204)
-    async def delete_template(scope: Literal["group", "station"], target: TextPath, ids: Ids) -> None:
-        await write(Scope[scope.upper()], ids.name(target) if scope == "group" else target, {})
+    async def delete_template(
+        scope: Literal["group", "station"], target: TextPath, ids: Ids, condition: Conditional
+    ) -> None:
+        await write(Scope[scope.upper()], ids.name(target) if scope == "group" else target, {}, condition)
 
     return router

@@ -37,9 +37,9 @@ async def list_settings(request: SignedIn, id: str) -> Response:
 
 @router.get("/templates")
 async def list_templates(request: SignedIn) -> Response:
-    page = await request.api.page("templates")
+    page, common = await request.api.page("templates"), await request.api.get("templates", "all")
     _keyed(page["items"], "scope", "target")
-    return await request.render("configuration/templates.html", templates=page)
+    return await request.render("configuration/templates.html", templates=page, common=common["values"])
 
 
 @router.get("/drift")

@@ -45,7 +45,7 @@ def explain(row: Any) -> tuple[State, str]:
     if not row.tried:
         return State.OFFLINE, "It is offline, and gets the value when it connects."
     if row.answer in (None, "Accepted", "RebootRequired"):
-        return State.CHANGED, "It had the value at the last check, and has changed since."
+        return State.CHANGED, "It has changed since the last check. The next one sets it again."
     if row.answer == NO_ANSWER:
         return State.NO_ANSWER, "It did not answer, and will be asked again."
     if row.answer == UNSENDABLE:

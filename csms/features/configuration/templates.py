@@ -95,7 +95,7 @@ class Templates:
         self._db, self._stations, self._sender, self._jobs = db, stations, sender, station_jobs
 
     async def put(self, tx: Tx, scope: Scope, target: str, values: Mapping[str, str]) -> None:
-        """Replace a template, and have it applied. One with no values is removed."""
+        """Replace a template, and have it applied. One with no values is removed. The caller holds the lock."""
         rows: dict[str, dict[str, Any]] = {}
         for name, value in values.items():
             if variables.mask_setting(name, value) != value or mask(name) != name:
@@ -107,7 +107,6 @@ class Templates:
                 raise InvalidFieldError("values", f"{name} and {rows[key]['name']} are the same setting.")
             rows[key] = {"rank": scope.value, "target": target, "key": key, "name": name, "value": value}
         this = templates.c.rank == scope.value, templates.c.target == target
-        await tx.lock("setting templates")
         await tx.execute(templates.delete().where(*this))
         await tx.execute(templates.insert(), list(rows.values()))
         await self.queue(tx, *_stations_of(scope, target))

@@ -5,6 +5,7 @@ from collections import Counter
 from fastapi import Response
 
 from csms.console import BulkAction, Console, ConsoleRequest, Panel, SignedIn, Tab, Values, create_page_router, formats
+from csms.core.errors import InvalidFieldError
 
 router = create_page_router()
 
@@ -14,12 +15,16 @@ def add_pages(console: Console) -> None:
     console.routers.append(router)
     console.tabs.append(Tab("/templates", 30, "Firmware", "/firmware"))
     console.bulk_actions["firmware"] = BulkAction(
-        "Install firmware", "POST", "/stations/{each}/commands/update-firmware"
+        "Install firmware",
+        "POST",
+        "/stations/{each}/commands/update-firmware",
+        _ask_to_install,
+        done="Those took the request, and have yet to install it. Maintenance → Firmware shows how it goes.",
     )
     console.panels += [
         Panel("stations/commands.html", "file", "firmware/file_field.html", _files),
         Panel("stations/several.html", "fields", "firmware/bulk_fields.html", _files),
-        Panel("overview/home.html", "attention", "firmware/overview_failures.html", _failures, order=20),
+        Panel("overview/home.html", "attention", "firmware/overview_failures.html", _failures, order=15),
         Panel("reports/station.html", "main", "firmware/station_logs.html", _logs),
     ]
 
@@ -47,8 +52,18 @@ async def _file_names(request: ConsoleRequest) -> dict[str, str]:
     return {file["id"]: label(file) if counts[file["name"]] > 1 else file["name"] for file in files}
 
 
+async def _ask_to_install(request: ConsoleRequest, stations: str) -> str:
+    given = request.document()
+    if not (name := (await _file_names(request)).get(given.get("file", ""))):
+        raise InvalidFieldError(
+            "file", "This file was deleted. Choose another." if "file" in given else "Choose a file."
+        )
+    later = f", from {request.field('retrieve_at:time').replace('T', ' ')}" if "retrieve_at" in given else ""
+    return f"Install {name} on {stations}{later}? A station restarts to install it, and cannot charge meanwhile."
+
+
 async def _failures(request: ConsoleRequest, page: Values) -> Values:
-    return {"failures": await request.api.get("firmware-updates", limit=5, failing="true")}
+    return {"failures": await request.api.get("firmware-updates", limit=3, failing="true")}
 
 
 async def _logs(request: ConsoleRequest, page: Values) -> Values:

@@ -153,10 +153,15 @@ async def booted(tx: Tx, booted: list[Station]) -> None:
         await tx.execute(change.where(c.station_id.in_(changed), *open_))
 
 
+async def count_failed(reader: Reader) -> int:
+    count: int = await reader.scalar(select(func.count()).select_from(updates).where(failing()))
+    return count
+
+
 async def update_metrics(reader: Reader) -> list[Metric]:
     each = select(state_now().label("state")).subquery()
     counts = await reader.all(select(each.c.state, func.count().label("n")).group_by(each.c.state))
-    failed = await reader.scalar(select(func.count()).select_from(updates).where(failing()))
+    failed = await count_failed(reader)
     by_state = {row.state: row.n for row in counts}
     return [
         gauge_by("state", "csms_firmware_updates", "Stations by the state of their latest firmware update", by_state),

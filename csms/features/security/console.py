@@ -27,9 +27,14 @@ def add_pages(console: Console) -> None:
     console.add_templates("csms.features.security")
     console.routers.append(router)
     console.tabs.append(Tab("/stations", 80, "Security", "/stations/{id}/security"))
-    console.bulk_actions["password"] = BulkAction("Send a password", "POST", "/stations/{each}/security/password")
+    console.bulk_actions["password"] = BulkAction(
+        "Send a password",
+        "POST",
+        "/stations/{each}/security/password",
+        "Send {stations} a new password? It replaces the present one, and nobody sees it.",
+    )
     console.bulk_actions["networks"] = BulkAction(
-        "Set trusted networks", "PUT", "/stations/{each}/security/networks", {"networks": []}
+        "Set trusted networks", "PUT", "/stations/{each}/security/networks", _ask_to_trust, {"networks": []}
     )
     console.panels += [
         Panel("stations/several.html", "fields", "security/bulk_fields.html"),
@@ -64,3 +69,10 @@ async def _search(request: ConsoleRequest, page: Values) -> Values:
 
 async def _station_refusals(request: ConsoleRequest, page: Values) -> Values:
     return {"refusals": await request.api.items("refusals", limit=3, station=page["station"]["id"])}
+
+
+async def _ask_to_trust(request: ConsoleRequest, stations: str) -> str:
+    networks = ", ".join(request.document().get("networks", ()))
+    if not networks:
+        return f"Remove all trusted networks of {stations}? One with no password may then be unable to connect."
+    return f"Trust {stations} with no password from {networks}? This replaces the networks that each has now."
