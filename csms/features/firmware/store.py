@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any, Literal
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 
 from chassis.clock import now
 from chassis.credentials import digest
@@ -39,6 +39,11 @@ def served_name(shown: str) -> str:
     return re.sub(r"[^\x00-\x7f]+", "_", shown)
 
 
+def linked_file(kind: Kind, secret: str) -> Select[Any]:
+    live = file_links.c.digest == digest(secret), file_links.c.expires_at > now(), files.c.kind == kind
+    return select(files).join(file_links, file_links.c.file_id == files.c.id).where(*live)
+
+
 class Files:
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -48,8 +53,7 @@ class Files:
 
     async def linked(self, kind: Kind, secret: str) -> Any:
         """Return the file that a URL's secret stands for, while that works."""
-        live = file_links.c.digest == digest(secret), file_links.c.expires_at > now(), files.c.kind == kind
-        return await self._db.one(select(files).join(file_links, file_links.c.file_id == files.c.id).where(*live))
+        return await self._db.one(linked_file(kind, secret))
 
     async def begin(self, tx: Tx, kind: Kind, name: str, station_id: str | None = None) -> str:
         """Make an empty file. Ids sort by time."""

@@ -3,6 +3,7 @@
 from datetime import timedelta
 from enum import StrEnum
 from typing import Any
+from urllib.parse import unquote
 
 from sqlalchemy import ColumnElement, and_, case, func, or_, select
 
@@ -11,7 +12,7 @@ from chassis.database import Reader, Tx
 from chassis.masking import mask
 from csms.commands.events.firmware import FirmwareAnswered, FirmwareReported, FirmwareRequested
 from csms.core.stations import Station
-from csms.features.firmware.store import safe_name
+from csms.features.firmware.store import linked_file, shown_name
 from csms.features.firmware.tables import updates
 from csms.features.metrics import Metric, gauge, gauge_by
 from csms.store.tables import stations
@@ -94,7 +95,9 @@ async def requested(tx: Tx, event: FirmwareRequested) -> None:
     old = await _latest(tx, event.station_id)
     if not (station := await tx.one(select(stations.c.nameplate).where(stations.c.id == event.station_id))):
         return
-    name = safe_name(event.url.partition("?")[0])
+    folder, _, last = event.url.partition("?")[0].rpartition("/")
+    hosted = await tx.one(linked_file("firmware", folder.rpartition("/")[2]))
+    name = hosted.name if hosted else shown_name(unquote(last))
     # A station that is asked twice for one file may refuse the second request, and go on with the first.
     again = old and old.name == name and old.state in _UNDER_WAY
     due_at = event.due_at if event.due_at and event.due_at > now() else None

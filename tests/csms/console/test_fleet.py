@@ -37,6 +37,7 @@ async def test_the_chosen_file_and_stations_outlast_filtering_clearing_and_refre
     assert page.questions[-1].startswith("Install chosen.bin on 2 stations?")
     for charger in (north, south):
         assert [each["location"].rpartition("/")[2] for each in charger.got("UpdateFirmware")] == ["chosen.bin"]
+    assert {each["name"] for each in await csms.items("/firmware-updates")} == {"chosen.bin"}
     assert not spared.got("UpdateFirmware")
     await expect(file).to_contain_text("newest.bin")
     await expect(file).to_have_value(chosen["id"])
@@ -89,7 +90,7 @@ async def test_a_template_is_changed_only_by_its_own_form_and_as_it_was_seen(des
     await expect(east).to_contain_text("Covers no station")
     await button(east, "Change").click()
     await save("B = 2")
-    await expect(east.locator("code")).to_have_text("B = 2")
+    await expect(east.locator(".wide code")).to_have_text("B = 2")
     assert await stored() == {"east": {"B": "2"}, "west": {"A": "1"}}
 
     await save("C = 1", "west")
