@@ -49,7 +49,10 @@ def add_pages(console: Console) -> None:
 async def show_security(request: SignedIn, id: str) -> Response:
     security = await request.api.get("stations", id, "security")
     refusals = await request.api.page("refusals", station=id)
-    return await station_page(request, id, "security/station.html", security=security, refusals=refusals)
+    trusted = await request.api.get("stations", id, "security", "networks")
+    return await station_page(
+        request, id, "security/station.html", security=security, trusted=trusted, refusals=refusals
+    )
 
 
 @router.get("/failed-connections")
