@@ -61,6 +61,7 @@ async def show_station(request: SignedIn, id: str) -> Response:
         "stations/now.html",
         live=True,
         station=station,
+        site=station["location_id"] and await api.find("locations", station["location_id"]),
         tariff=station["tariff_id"] and await api.find("tariffs", station["tariff_id"]),
         active=await api.items("sessions", station=id, status="active"),
         sessions=await api.items("sessions", limit=5, station=id),
