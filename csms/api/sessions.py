@@ -1,25 +1,26 @@
 """Sessions, and the operator's review of them."""
 
 from datetime import datetime
-from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends
 from pydantic import Field
 
 from chassis.database import Database
-from chassis.web import Page, Paging, RequestModel, create_router
-from csms.api.access import SUPPORT, CallerOf
+from chassis.web import Page, Paging, create_router
+from csms.api.access import READ_ONLY, SUPPORT, CallerOf
+from csms.api.conditions import Condition, Conditional
 from csms.api.decisions import DecisionView, PayerView
+from csms.api.rulings import ApprovalBody, CorrectionBody, NoteBody, RulingBody, revision, unchanged
 from csms.api.station_ids import StationIdFilter
 from csms.api.stored_ids import AccountFilter, LocationFilter, PartnerFilter, TokenFilter
-from csms.api.values import Filter, Money, Note, Number, NumberPath, Time, View, found, shown, text
-from csms.core.authorization import Method, Outcome
+from csms.api.values import Filter, Money, Number, NumberPath, Time, View, found, shown
+from csms.core.authorization import Decision, Method, Outcome, Payer
 from csms.core.ledger.facts import Sample
 from csms.core.ledger.payers import Payers
 from csms.core.ledger.reasons import explain
-from csms.core.ledger.rulings import Ruling, revision
-from csms.core.ledger.session import Action, Billing, Closing, Figures, Flag, Session
+from csms.core.ledger.rulings import Ruling, basis, former_payers
+from csms.core.ledger.session import Action, Billing, Closing, Flag, Session
 from csms.core.pricing import State
 from csms.store.cdrs import Cdrs
 from csms.store.decisions import Decisions
@@ -74,7 +75,9 @@ class SessionView(View):
     review_since: datetime | None
     review_due_at: datetime | None = Field(description="When it is billed unreviewed. Null if it waits for you")
     settle_at: datetime | None = Field(description="When late messages, which its figures lack, are taken into account")
-    revision: str = Field(description="Changes with its figures, token, flags and rulings")
+    revision: str = Field(
+        description="Its version, for If-Match. It changes with its figures, token, tariff, flags and rulings"
+    )
 
     @classmethod
     def of(cls, session: Session) -> "SessionView":
@@ -95,7 +98,8 @@ class ReviewView(View):
     flags: list[Flag]
     original: FiguresView
     corrected: FiguresView
-    payer: PayerView | None
+    payer: PayerView | None = Field(description="Whom it billed, if it named a payer or took the likely one")
+    original_payer: PayerView | None = Field(description="Who was to pay before that, if anybody is on record")
 
 
 class SessionDetail(SessionView):
@@ -127,29 +131,15 @@ class SampleView(View):
         return cls.model_validate(sample._asdict() | {"register_wh": register_wh, "after_stop": after_stop})
 
 
-class NoteBody(RequestModel):
-    note: Note | None = None
+class PreviewView(View):
+    billing: Billing
+    energy_wh: Number
+    cost: CostView | None = Field(description="Null while its station lacks a location or a tariff")
+    payer: PayerView
+    credits: str | None = Field(description="The CDR that would be credited")
 
 
-class RulingBody(NoteBody):
-    revision: Annotated[str, text(64)] | None = Field(
-        default=None, description="The session's `revision` as you saw it. If it has changed, the answer is 409"
-    )
-
-
-class ApprovalBody(RulingBody):
-    token: Annotated[str, text(255)] | None = Field(
-        default=None, description="Whom to bill: a card or a vehicle's VID, of our own or on a partner's list"
-    )
-
-
-class CorrectionBody(ApprovalBody):
-    energy_wh: Decimal | None = Field(default=None, ge=0, le=10**9, decimal_places=3)
-    started_at: Time | None = None
-    ended_at: Time | None = None
-
-
-_NO_NOTE, _PLAIN_RULING, _PLAIN_APPROVAL = NoteBody(), RulingBody(), ApprovalBody()
+_NO_NOTE, _PLAIN_RULING, _PLAIN_APPROVAL, _NO_CORRECTION = NoteBody(), RulingBody(), ApprovalBody(), CorrectionBody()
 
 
 def _waits_for(session: Session) -> str | None:
@@ -206,7 +196,17 @@ def routes(
 ) -> APIRouter:
     router = create_router(prefix="/sessions", tags=["sessions"])
 
+    async def first_payer(session: Session, decision: Decision | None) -> Payer | None:
+        """A ruling keeps no copy of the payer that it replaces, whose data may be erased or expire."""
+        if not (changed := next((review for review in session.reviews if review.payer), None)):
+            return None
+        if (cdr := await cdrs.first_of(session.id)) and cdr.issued_at < changed.at:
+            return cdr.payer
+        return decision.payer if decision and decision.outcome is Outcome.ACCEPTED else None
+
     async def detail(session: Session) -> SessionDetail:
+        decision = await decisions.get(session.decision_id) if session.decision_id else None
+        rulings = zip(session.reviews, former_payers(session, await first_payer(session, decision)), strict=True)
         cdr = await cdrs.get(session.cdr_id) if session.cdr_id else None
         so_far = None if cdr else await settlement.bill_so_far(session)
         summary = await settlement.summary(session) if session.flags else None
@@ -215,16 +215,23 @@ def routes(
             "stated_wh": [each.register / 1000 for each in summary.stated] if summary and summary.stated else None,
             "waits_for": _waits_for(session),
             "likely_payer": await payers.likely(session),
-            "decision": await decisions.get(session.decision_id) if session.decision_id else None,
+            "decision": decision,
+            "reviews": [columns(review) | {"original_payer": review.payer and former} for review, former in rulings],
             "bill": cdr.bill if cdr else so_far and so_far.to_json(),
         }
         return SessionDetail.model_validate(_fields(session) | more)
 
-    async def bill(id: int, action: Action, by: str, body: ApprovalBody, figures: Figures) -> SessionDetail:
-        session = found(await sessions.get(id), "session")
-        named = await payers.named(body.token) if body.token else None
-        ruling = Ruling(action, by, body.note, figures, named, body.revision)
-        return await detail(await reviews.bill(session, ruling, await payers.likely(session)))
+    async def tagged(session: Session, condition: Condition) -> SessionDetail:
+        condition.tag(basis(session))
+        return await detail(session)
+
+    async def ruling(action: Action, by: str, body: ApprovalBody) -> Ruling:
+        return Ruling(action, by, body.note, body.figures, await payers.named(body.token) if body.token else None)
+
+    async def bill(id: int, action: Action, by: str, body: ApprovalBody, condition: Condition) -> SessionDetail:
+        session, check = found(await sessions.get(id), "session"), unchanged(condition, body.revision)
+        billed = await reviews.bill(session, await ruling(action, by, body), await payers.likely(session), check)
+        return await tagged(billed, condition)
 
     @router.get("")
     async def list_sessions(paging: Paging, only: SessionFilters) -> Page[SessionView]:
@@ -232,8 +239,8 @@ def routes(
         return shown(await sessions.page(paging, only), SessionView.of)
 
     @router.get("/{id}")
-    async def get_session(id: NumberPath) -> SessionDetail:
-        return await detail(found(await sessions.get(id), "session"))
+    async def get_session(id: NumberPath, condition: Conditional) -> SessionDetail:
+        return await tagged(found(await sessions.get(id), "session"), condition)
 
     @router.get("/{id}/samples")
     async def list_samples(id: NumberPath, paging: Paging) -> Page[SampleView]:
@@ -246,24 +253,43 @@ def routes(
         return paging.page(numbered, lambda each: each[0], lambda each: SampleView.of(each[1], stop))
 
     @router.post("/{id}/close", openapi_extra=SUPPORT)
-    async def close_session(id: NumberPath, caller: CallerOf, body: NoteBody = _NO_NOTE) -> SessionDetail:
+    async def close_session(
+        id: NumberPath, caller: CallerOf, condition: Conditional, body: NoteBody = _NO_NOTE
+    ) -> SessionDetail:
         """End it at its last reading, without asking the charger. A real stop that comes later still counts."""
-        return await detail(await db.write(lambda tx: reviews.close(tx, id, caller.name, body.note)))
+        closed = await db.write(lambda tx: reviews.close(tx, id, caller.name, body.note, unchanged(condition)))
+        return await tagged(closed, condition)
+
+    @router.post("/{id}/preview", openapi_extra=READ_ONLY)
+    async def preview_ruling(
+        id: NumberPath, caller: CallerOf, condition: Conditional, body: CorrectionBody = _NO_CORRECTION
+    ) -> PreviewView:
+        """What `correct` would bill with this body, or `approve` if it has no figures. Nothing is stored."""
+        session, check = found(await sessions.get(id), "session"), unchanged(condition, body.revision)
+        tried = await ruling(Action.CORRECT, caller.name, body)
+        after = await reviews.preview(session, tried, await payers.likely(session), check)
+        return PreviewView.model_validate(columns(after) | {"credits": None if after.cdr_id else session.cdr_id})
 
     @router.post("/{id}/correct", openapi_extra=SUPPORT)
-    async def correct_session(id: NumberPath, caller: CallerOf, body: CorrectionBody) -> SessionDetail:
+    async def correct_session(
+        id: NumberPath, caller: CallerOf, condition: Conditional, body: CorrectionBody
+    ) -> SessionDetail:
         """Bill other figures. The original ones stay, and a CDR that was issued is credited."""
-        figures = Figures(body.energy_wh, body.started_at, body.ended_at)
-        return await bill(id, Action.CORRECT, caller.name, body, figures)
+        return await bill(id, Action.CORRECT, caller.name, body, condition)
 
     @router.post("/{id}/approve", openapi_extra=SUPPORT)
-    async def approve_session(id: NumberPath, caller: CallerOf, body: ApprovalBody = _PLAIN_APPROVAL) -> SessionDetail:
+    async def approve_session(
+        id: NumberPath, caller: CallerOf, condition: Conditional, body: ApprovalBody = _PLAIN_APPROVAL
+    ) -> SessionDetail:
         """Bill it as it stands: to `token`, its payer or its likely payer. With none of them, it is refused."""
-        return await bill(id, Action.APPROVE, caller.name, body, Figures())
+        return await bill(id, Action.APPROVE, caller.name, body, condition)
 
     @router.post("/{id}/waive", openapi_extra=SUPPORT)
-    async def waive_session(id: NumberPath, caller: CallerOf, body: RulingBody = _PLAIN_RULING) -> SessionDetail:
+    async def waive_session(
+        id: NumberPath, caller: CallerOf, condition: Conditional, body: RulingBody = _PLAIN_RULING
+    ) -> SessionDetail:
         """Bill nobody. A CDR that was issued is credited."""
-        return await detail(await db.write(lambda tx: reviews.waive(tx, id, caller.name, body.note, body.revision)))
+        check = unchanged(condition, body.revision)
+        return await tagged(await db.write(lambda tx: reviews.waive(tx, id, caller.name, body.note, check)), condition)
 
     return router

@@ -94,13 +94,18 @@ def correct(
     token: Payer = None,
     note: Note = None,
     revision: Revision = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the new price, and change nothing.")] = False,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Bill other figures. A CDR that was issued is credited."""
     if not (changes := client.given(energy_wh=energy_wh, started_at=started_at, ended_at=ended_at, token=token)):
         raise UserError("say what to correct: --energy-wh, --started-at, --ended-at or --token")
-    _review(config, session, "correct", as_json, note=note, **changes, **client.given(revision=revision))
+    changes |= client.given(revision=revision)
+    if dry_run:
+        client.show(call(config, "POST", url("sessions", session, "preview"), changes), as_json)
+    else:
+        _review(config, session, "correct", as_json, note=note, **changes)
 
 
 @app.command()
@@ -143,4 +148,5 @@ def _show(session: dict[str, Any], as_json: bool) -> None:
         session["decision"] = session["decision"] and session["decision"]["reason"]
         session["bill"] = session["bill"] and session["bill"]["lines"]
     lines = ["type", "billed_volume", "unit", "price", "vat", "excl_vat", "incl_vat"]
-    client.show(session, as_json, bill=lines, reviews=["at", "by", "action", "original.energy_wh", "note"])
+    reviews = ["at", "by", "action", "original.energy_wh", "original_payer.token", "payer.token", "note"]
+    client.show(session, as_json, bill=lines, reviews=reviews)

@@ -14,7 +14,7 @@ from csms.core.authorization import Payer
 from csms.core.errors import ConflictError, NotFoundError
 from csms.core.events import StationChanged
 from csms.core.ledger.billing import assess
-from csms.core.ledger.rulings import Ruling, check_figures, check_revision, new_payer
+from csms.core.ledger.rulings import Ruling, check_figures, new_payer
 from csms.core.ledger.session import Action, Billing, Closing, Figures, Interruption, Review, Session
 from csms.core.stations import Station
 from csms.store.events import Events
@@ -27,6 +27,8 @@ MAX_REVIEWS = 100
 _SERVER = "the server"
 
 Change = Callable[[Session], Session | None]
+Check = Callable[[Session], None]
+"""Raises if the stored session is not the one that the operator decided on."""
 
 
 class Reviews:
@@ -38,24 +40,39 @@ class Reviews:
         events.during(StationChanged, self._station_changed)
         events.after(StationChanged, self._after_station_changed)
 
-    async def close(self, tx: Tx, id: int, by: str, note: str | None = None) -> Session:
+    async def close(self, tx: Tx, id: int, by: str, note: str | None, check: Check) -> Session:
         """End a session at its last reading, without asking the charger."""
 
         def close(session: Session) -> Session:
             if not session.active:
                 raise ConflictError("The session has ended already.")
+            check(session)
             return replace(_with_review(session, Action.CLOSE, by, note), closing=Closing.OPERATOR)
 
         return await self._change(tx, id, close)
 
-    async def bill(self, seen: Session, ruling: Ruling, likely: Payer | None) -> Session:
+    async def bill(self, seen: Session, ruling: Ruling, likely: Payer | None, check: Check) -> Session:
         """Approve or correct a session, or refuse if that would bill nobody. `likely` is its likely payer."""
+        rule = await self._rule(seen, await self._station_of(seen), ruling, likely, check)
+        return await self._db.write(partial(self._change, id=seen.id, change=rule))
+
+    async def preview(self, session: Session, ruling: Ruling, likely: Payer | None, check: Check) -> Session:
+        """Return a session as `bill` would leave it, or refuse as that would. Nothing is stored."""
+        station = await self._station_of(_unsealed(session))
+        rule = await self._rule(session, station, ruling, likely, check)
+        return await self._settlement.preview(rule(session), session, station)
+
+    async def _station_of(self, session: Session) -> Station:
+        return await self._stations.get(session.station_id) or Station(session.station_id, admitted=True)
+
+    async def _rule(
+        self, seen: Session, station: Station, ruling: Ruling, likely: Payer | None, check: Check
+    ) -> Callable[[Session], Session]:
         summary = await self._settlement.summary(seen)
-        station = await self._stations.get(seen.station_id) or Station(seen.station_id, admitted=True)
 
         def rule(stored: Session) -> Session:
             assert summary
-            check_revision(_ended(stored), ruling.revision)
+            check(_ended(stored))
             # A flag that the stored session lacks, as after an upgrade, would send it straight back to review.
             session = _ended(assess(stored, summary, station))
             payer = new_payer(session, ruling.payer, likely)
@@ -64,13 +81,13 @@ class Reviews:
                 session = replace(session, likely_payer=None)
             return _with_review(session, ruling.action, ruling.by, ruling.note, ruling.figures, payer)
 
-        return await self._db.write(partial(self._change, id=seen.id, change=rule))
+        return rule
 
-    async def waive(self, tx: Tx, id: int, by: str, note: str | None = None, revision: str | None = None) -> Session:
+    async def waive(self, tx: Tx, id: int, by: str, note: str | None = None, check: Check = lambda _: None) -> Session:
         """Bill nobody. A CDR that was issued is credited."""
 
         def waive(session: Session) -> Session:
-            check_revision(_ended(session), revision)
+            check(_ended(session))
             return _with_review(session, Action.WAIVE, by, note)
 
         return await self._change(tx, id, waive)
@@ -146,9 +163,7 @@ class Reviews:
             raise NotFoundError("There is no such session.")
         station_id = found.station_id
         await tx.lock(f"station:{station_id}")
-        before = await self._sessions.read(tx, id) or found
-        if before.sealed:
-            raise ConflictError("The session's readings have been deleted for their age, so it can no longer change.")
+        before = _unsealed(await self._sessions.read(tx, id) or found)
         if (session := change(before)) is None:
             return before
         station = await self._stations.read(tx, station_id) or Station(station_id, admitted=True)
@@ -169,6 +184,12 @@ def _billing_setup(station: Station) -> object:
 
 def _waived_with_station(session: Session) -> Session:
     return replace(_with_review(session, Action.WAIVE, _SERVER, "Its station was removed."), closing=Closing.OPERATOR)
+
+
+def _unsealed(session: Session) -> Session:
+    if session.sealed:
+        raise ConflictError("The session's readings have been deleted for their age, so it can no longer change.")
+    return session
 
 
 def _ended(session: Session) -> Session:

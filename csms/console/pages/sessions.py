@@ -7,6 +7,7 @@ from typing import Any
 from fastapi import Response
 
 from csms.console import charts
+from csms.console.pages import rulings
 from csms.console.request import SignedIn
 from csms.console.routing import create_page_router
 from csms.console.shell import Console, MenuEntry
@@ -20,7 +21,7 @@ _SHOWN_AFTER_STOP = 10
 
 
 def add_pages(console: Console) -> None:
-    console.routers.append(router)
+    console.routers += [router, rulings.router]
     console.menu += [
         MenuEntry("", 30, "Sessions", "/sessions", icon="session", needs="/sessions", key="e"),
         MenuEntry("", 40, "Review", "/review", icon="review", needs="/sessions", key="r"),
@@ -70,6 +71,7 @@ async def show_session(request: SignedIn, id: int) -> Response:
         "sessions/show.html",
         live=session["status"] == "active",
         session=session,
+        site=session["location_id"] and await request.api.find("locations", session["location_id"]),
         curves=charts.curves(power, soc, request.page_zone, stop),
         after_stop=after_stop[-_SHOWN_AFTER_STOP:],
         peak=max((value for _, value in power), default=None),

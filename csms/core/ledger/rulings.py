@@ -1,12 +1,11 @@
 """Checks an approval or a correction: it bills somebody, for figures that can be true."""
 
-import hashlib
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
 
 from csms.core.authorization import Method, Payer
-from csms.core.errors import ConflictError, InvalidFieldError
+from csms.core.errors import InvalidFieldError
 from csms.core.ledger.capacity import deliverable_mwh
 from csms.core.ledger.meter_summary import LONGEST_SESSION, MeterSummary
 from csms.core.ledger.session import Action, Figures, Flag, Session
@@ -20,26 +19,27 @@ _DURATION_IN_DOUBT = {Flag.START_MISSING, Flag.STOP_MISSING, Flag.CLOCK_WRONG, F
 
 @dataclass(frozen=True, slots=True)
 class Ruling:
-    """An approval or a correction. `payer` is the one that the operator named, and `revision` what they had seen."""
+    """An approval or a correction. `payer` is the one that the operator named."""
 
     action: Action
     by: str
     note: str | None
     figures: Figures
     payer: Payer | None
-    revision: str | None
 
 
-def revision(session: Session) -> str:
-    """Return a text that changes with anything that the operator's decision on a session rests on."""
+def basis(session: Session) -> object:
+    """Return all that the operator's decision on a session rests on."""
     times = [at and at.timestamp() for at in (session.started_at, session.ended_at)]
-    seen = int(session.energy_wh * 1000), times, session.token, " ".join(session.flags), len(session.reviews)
-    return hashlib.sha256(repr(seen).encode()).hexdigest()[:12]
+    return int(session.energy_wh * 1000), times, session.token, session.terms_id, session.flags, len(session.reviews)
 
 
-def check_revision(session: Session, seen: str | None) -> None:
-    if seen is not None and seen != revision(session):
-        raise ConflictError("The session has changed since you opened it, so nothing was done. Open it again.")
+def former_payers(session: Session, first: Payer | None) -> list[Payer | None]:
+    """Return who was to pay before each of a session's rulings. `first` is who was before any."""
+    payers = [first]
+    for review in session.reviews:
+        payers.append(review.payer or payers[-1])
+    return payers[:-1]
 
 
 def new_payer(session: Session, named: Payer | None, likely: Payer | None) -> Payer | None:

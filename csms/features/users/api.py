@@ -5,6 +5,7 @@ from pydantic import Field, SecretStr
 
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import ADMIN
+from csms.api.conditions import Condition, Conditional
 from csms.api.values import TextPath, TypedId
 from csms.core.roles import Role
 from csms.features.users.store import MAX_PASSWORD, MIN_PASSWORD, User, Users
@@ -23,6 +24,15 @@ class UserChange(RequestModel):
     password: SecretStr | None = Field(default=None, description=f"{_PASSWORD}. It signs the user out everywhere")
 
 
+def _state(user: User | None) -> object:
+    return user and (user.role, user.created_at)
+
+
+def _tagged(user: User, condition: Condition) -> User:
+    condition.tag(_state(user))
+    return user
+
+
 def routes(users: Users) -> APIRouter:
     router = create_router(prefix="/users", tags=["users"])
 
@@ -36,16 +46,19 @@ def routes(users: Users) -> APIRouter:
         return await users.add(body.name, body.role, body.password.get_secret_value())
 
     @router.get("/{name}", openapi_extra=ADMIN)
-    async def get_user(name: TextPath) -> User:
-        return await users.get(name)
+    async def get_user(name: TextPath, condition: Conditional) -> User:
+        return _tagged(await users.get(name), condition)
 
     @router.patch("/{name}")
-    async def change_user(name: TextPath, body: UserChange) -> User:
+    async def change_user(name: TextPath, body: UserChange, condition: Conditional) -> User:
         password = None if body.password is None else body.password.get_secret_value()
-        return await users.change(name, role=body.role, password=password)
+        changed = await users.change(
+            name, role=body.role, password=password, check=lambda user: condition.check(_state(user), "user")
+        )
+        return _tagged(changed, condition)
 
     @router.delete("/{name}", status_code=204)
-    async def remove_user(name: TextPath) -> None:
-        await users.remove(name)
+    async def remove_user(name: TextPath, condition: Conditional) -> None:
+        await users.remove(name, lambda user: condition.check(_state(user), "user"))
 
     return router

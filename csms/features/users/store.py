@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import secrets
 import unicodedata
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from chassis.clock import now
 from chassis.credentials import digest, hash_password
 from chassis.database import Database, Tx
 from chassis.web import Page, PageRequest
-from csms.core.errors import ConflictError, InvalidError, InvalidFieldError, NameInUseError, NotFoundError
+from csms.core.errors import ConflictError, InvalidFieldError, NameInUseError, NotFoundError
 from csms.core.names import refuse_unreadable
 from csms.core.roles import Role
 from csms.features.users.tables import sign_in_tries, sign_ins, users
@@ -34,6 +35,10 @@ class User(BaseModel):
     first_password: bool = Field(description="The password is still the one made at the first start")
     created_at: datetime
     signed_in_at: datetime | None
+
+
+Check = Callable[[User | None], None]
+"""Raises if the stored user is not the one that a change was meant for."""
 
 
 def _user_of(row: Any) -> User:
@@ -82,14 +87,16 @@ class Users:
         refuse_unreadable(name := canonical(name))
         if len(name) > _MAX_NAME:
             raise InvalidFieldError("name", f"Write at most {_MAX_NAME} characters")
-        if name == "main key" or name.startswith("key "):
-            raise InvalidFieldError("name", "The audit trail calls API keys by such names. Choose another")
+        if name in ("main key", "the server", "unknown user") or name.startswith("key "):
+            raise InvalidFieldError("name", "The audit trail keeps such names for API keys and the server. Choose another")
         row = {"name": name, "role": role, "created_at": now(), **await _password_columns(name, password)}
         if not await self._db.write(lambda tx: tx.insert_new(users, row)):
             raise NameInUseError("name", f"There is a user {name} already.")
         return await self.get(name)
 
-    async def change(self, name: str, *, role: Role | None = None, password: str | None = None) -> User:
+    async def change(
+        self, name: str, *, role: Role | None = None, password: str | None = None, check: Check = lambda _: None
+    ) -> User:
         """A new password signs the user out everywhere, and lifts a lock after wrong tries."""
         name = (await self.get(name)).name
         values = ({"role": role} if role else {}) | (
@@ -97,6 +104,7 @@ class Users:
         )
 
         async def write(tx: Tx) -> None:
+            check(await _locked(tx, name))
             if role not in (None, Role.ADMIN):
                 await _keep_an_admin(tx, name)
             await tx.execute(users.update().where(users.c.name == name).values(values))
@@ -109,10 +117,11 @@ class Users:
         await self._forget_first_password()
         return await self.get(name)
 
-    async def remove(self, name: str) -> None:
+    async def remove(self, name: str, check: Check) -> None:
         name = (await self.get(name)).name
 
         async def write(tx: Tx) -> None:
+            check(await _locked(tx, name))
             await _keep_an_admin(tx, name)
             await tx.execute(users.delete().where(users.c.name == name))
             await tx.execute(sign_ins.delete().where(sign_ins.c.user_name == name))
@@ -129,13 +138,21 @@ class Users:
 
 async def _password_columns(name: str, password: str) -> dict[str, Any]:
     if not MIN_PASSWORD <= len(password) <= MAX_PASSWORD:
-        raise InvalidError(f"A password has {MIN_PASSWORD} to {MAX_PASSWORD} characters. A few words make a good one.")
+        raise InvalidFieldError(
+            "password", f"A password has {MIN_PASSWORD} to {MAX_PASSWORD} characters. A few words make a good one."
+        )
     if len(set(password)) < 5 or canonical(password) == name:
-        raise InvalidError("That password is too easy to guess. A few words make a good one.")
+        raise InvalidFieldError("password", "That password is too easy to guess. A few words make a good one.")
     return {"password_hash": await hash_password(password_bytes(password)), "first_password": False}
 
 
-async def _keep_an_admin(tx: Tx, leaving: str) -> None:
+async def _locked(tx: Tx, name: str) -> User | None:
+    """One lock holds them all, since a change to one may leave no admin."""
     await tx.lock("users")
+    row = await tx.one(select(users).where(users.c.name == name))
+    return _user_of(row) if row else None
+
+
+async def _keep_an_admin(tx: Tx, leaving: str) -> None:
     if not await tx.scalar(select(users.c.name).where(users.c.role == Role.ADMIN, users.c.name != leaving).limit(1)):
         raise ConflictError(f"{leaving} is the only admin. Make another user an admin first.")

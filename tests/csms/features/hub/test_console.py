@@ -3,13 +3,16 @@
 import pytest
 
 from tests.support.console import signed_in
-from tests.support.hub import Hub, comes_to, settled
+from tests.support.hub import Hub, comes_to, entry, settled, shows
+from tests.support.lean import quick_retries
 from tests.support.servers import until
 
 
 @pytest.fixture(scope="module", autouse=True)
 def _lean():
     """Unlike the other tests here, these need the console."""
+    with quick_retries():
+        yield
 
 
 async def test_each_side_sees_what_it_owes_and_is_owed(tmp_path):
@@ -25,3 +28,21 @@ async def test_each_side_sees_what_it_owes_and_is_owed(tmp_path):
             assert "NL-ONE 0.00 EUR 0.0 kWh CDRs: 0 2.50 EUR" in (await owed.page("/hub")).text
             assert f"{card} Depot" in (await owing.page("/hub/cdrs?partner=NL-VIS")).text
             assert "/sessions/1" in (await owed.page("/hub/visits")).links
+
+
+async def test_a_refused_cdr_shows_its_session_and_amount_and_only_what_can_be_done_about_it(tmp_path):
+    async with Hub(tmp_path) as hub:
+        await (await hub.member("NL-ONE", "whitelist")).publish(entry("A", status="Accepted"))
+        visited = await hub.operator("NL-VIS")
+        charger = await visited.public_charger()
+        await comes_to(charger, "A", "Accepted")
+        await hub.stop()
+        await charger.charge("A")
+        hub.sections["member"].pop(0)
+        await hub.remove("NL-ONE")
+        await hub.start()
+        await shows(visited, refused=1)
+        async with signed_in(visited) as user:
+            assert "2.50 EUR Session #1" in (await user.page("/hub/messages")).text
+            page = await user.page("/sessions/1")
+            assert "The partner has it" not in page.text and "/hub/messages" in page.links
