@@ -5,6 +5,7 @@ from urllib.parse import quote
 import httpx
 import pytest
 
+from tests.support.charger import V16, V201
 from tests.support.console import PASSWORD, signed_in, stranger
 from tests.support.csms import PER_KWH
 
@@ -104,3 +105,21 @@ async def test_a_user_takes_any_name_but_that_of_a_key(shared_csms):
             422,
             "name",
         )
+
+
+async def test_a_tables_mistake_names_its_column(shared_csms):
+    table = b"name;currency;price_per_kwh;after_minutes;until_minutes\nKurz;EUR;0,40;60;30\n"
+    headers = {"content-type": "application/octet-stream"}
+    refusal = await shared_csms.request("POST", "/imports/tariffs", content=table, headers=headers)
+    assert "until_minutes: Write more than" in refusal.text
+
+
+@pytest.mark.parametrize("version", [V16, V201])
+async def test_a_station_fetches_firmware_of_any_name_from_a_plain_url(shared_csms, version):
+    file = await shared_csms.api("POST", f"/firmware?name={quote('東京')}.bin", content=b"image")
+    charger = await shared_csms.charger(version)
+    await shared_csms.api("POST", f"/stations/{charger.id}/commands/update-firmware", {"file": file["id"]})
+    [request] = charger.got("UpdateFirmware")
+    url = request.get("firmware", request)["location"]
+    assert url.isascii() and url.endswith(".bin")
+    assert (await shared_csms.client.get(url)).content == b"image"

@@ -13,7 +13,7 @@ from chassis.sheets.problems import Mistake, quoted
 from chassis.sheets.reading import Sheet
 from csms.api.tariffs import to_tariff
 from csms.api.values import NewId
-from csms.core.errors import InvalidError
+from csms.core.errors import InvalidError, InvalidFieldError
 from csms.core.names import new_id, same_name
 from csms.core.pricing import Tariff, describe
 from csms.core.pricing.tariff import WEEKDAYS, Dimension, Restrictions
@@ -24,6 +24,7 @@ from csms.features.imports.tariff_rows import is_id
 from csms.store.tariffs import NamedTariff, Tariffs
 
 _read_id = cells.checked(NewId)
+_COLUMNS = {"max_duration": "until_minutes", "end_date_time": "valid_until"}
 
 
 def document_entries(sheet: Sheet, documents: Sequence[Document]) -> list[Entry]:
@@ -51,7 +52,8 @@ def parsed(sheet: Sheet, entries: Sequence[Entry]) -> list[Entry]:
                 _check_bands(named.tariff)
             found.append(replace(entry, fields={"tariff": named.tariff, "name": named.name}))
         except (InvalidError, ValueError) as error:
-            sheet.mistakes.append(Mistake(entry.number, f"in the tariff {quoted(_called(entry))}, {error}"))
+            why = _as_in_a_table(error) if sheet.headings and isinstance(error, InvalidFieldError) else error
+            sheet.mistakes.append(Mistake(entry.number, f"in the tariff {quoted(_called(entry))}, {why}"))
     found = once_each(sheet, found, "tariff", lambda entry: (_called(entry), entry.fields["tariff"].valid_from))
     found.sort(key=lambda entry: (_called(entry), str(entry.fields["tariff"].valid_from or "")))
     at = now()
@@ -60,6 +62,13 @@ def parsed(sheet: Sheet, entries: Sequence[Entry]) -> list[Entry]:
     if past:
         sheet.notes.append(row_note("Left out, since a later version has begun", sorted(past)))
     return [entry for entry in found if entry.number not in past]
+
+
+def _as_in_a_table(error: InvalidFieldError) -> str:
+    """Name the column, since a table has no paths."""
+    first, *rest = error.field.split(".")
+    key = rest[-1] if first == "elements" and rest else first
+    return f"{_COLUMNS.get(key, key)}: {error.detail}"
 
 
 def _called(entry: Entry) -> str:
