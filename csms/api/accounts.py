@@ -13,6 +13,7 @@ from csms.api.conditions import Conditional
 from csms.api.stored_ids import AccountPath, Ids
 from csms.api.values import Filter, Name, Note, TextPath, found, without_address
 from csms.core.customers import Account
+from csms.core.errors import InvalidFieldError
 from csms.store.accounts import Accounts
 
 
@@ -48,6 +49,9 @@ def routes(db: Database, accounts: Accounts) -> APIRouter:
         id: Annotated[TextPath, AfterValidator(without_address)], ids: Ids, body: AccountBody, condition: Conditional
     ) -> Account:
         """The id of an account that was erased or removed is refused while any record names it."""
+        # A card's or a vehicle's account is read without such spaces, so none could name this one.
+        if id != id.strip() and not await accounts.get(ids.name(id)):
+            raise InvalidFieldError("id", "It must not begin or end with a space.")
 
         async def put(tx: Tx) -> Account:
             await checked(tx, ids.name(id), condition)

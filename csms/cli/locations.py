@@ -7,7 +7,7 @@ import typer
 from chassis.cli import ConfigOption, JsonOption
 from csms.cli import client
 from csms.cli.client import call, given, url
-from csms.cli.options import Id, Limit, Maybe, Yes
+from csms.cli.options import Id, Limit, Maybe, Search, Yes
 
 app = typer.Typer(help="The sites where stations stand.")
 
@@ -16,9 +16,13 @@ _LOCATION_RULES = ("publish", "max_amps", "fallback_amps")
 
 
 @app.command("list")
-def list_locations(limit: Limit = 0, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+def list_locations(
+    text: Search = None, limit: Limit = 0, config: ConfigOption = None, as_json: JsonOption = False
+) -> None:
     """List locations."""
-    client.show_list(config, "/locations", ["id", "name", "address", "city", "publish", "max_amps"], as_json, limit)
+    client.show_list(
+        config, "/locations", ["id", "name", "address", "city", "publish", "max_amps"], as_json, limit, text=text
+    )
 
 
 @app.command("show")

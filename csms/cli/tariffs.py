@@ -12,7 +12,7 @@ from chassis.encodings import UNICODE
 from csms.cli import client
 from csms.cli.client import call, given, url
 from csms.cli.files import read_json
-from csms.cli.options import Id, Limit, Yes
+from csms.cli.options import Id, Limit, Search, Yes
 
 app = typer.Typer(help="Prices, as OCPI 2.2.1 tariffs.")
 
@@ -22,9 +22,11 @@ _PRICES = ("currency", "elements.price_components.type", "elements.price_compone
 
 
 @app.command("list")
-def list_tariffs(limit: Limit = 0, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+def list_tariffs(
+    text: Search = None, limit: Limit = 0, config: ConfigOption = None, as_json: JsonOption = False
+) -> None:
     """List tariffs."""
-    client.show_list(config, "/tariffs", ["id", "name", *_PRICES], as_json, limit)
+    client.show_list(config, "/tariffs", ["id", "name", *_PRICES], as_json, limit, text=text)
 
 
 @app.command("show")

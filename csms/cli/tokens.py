@@ -8,7 +8,7 @@ from chassis.cli import ConfigOption, JsonOption
 from csms.cli import client
 from csms.cli.client import call, given, url
 from csms.cli.files import Output, download
-from csms.cli.options import LIMIT, Limit, Maybe, Search, Yes
+from csms.cli.options import LIMIT, Limit, Maybe, NewAccount, Search, Yes, saying_if_new
 
 app = typer.Typer(help="Your own cards.")
 
@@ -40,6 +40,7 @@ def show_token(uid: Uid, config: ConfigOption = None, as_json: JsonOption = Fals
 def set_token(
     uid: Uid,
     account: Maybe = None,
+    new_account: NewAccount = None,
     label: Maybe = None,
     valid_from: Annotated[str | None, typer.Option(metavar="TIME", help="It is refused before then.")] = None,
     expires_at: Annotated[str | None, typer.Option(metavar="TIME", help="Like 2031-12-31T23:59; else UTC.")] = None,
@@ -54,7 +55,7 @@ def set_token(
     changes = given(account=account, label=label, expires_at=expires_at, group=group, max_sessions=max_sessions)
     changes |= given(valid_from=valid_from, priority=priority)
     changes |= given(locations=list(filter(None, location)) if location else None)
-    client.show(client.patch_or_put(config, url("tokens", uid), changes), as_json)
+    client.show(client.patch_or_put(config, saying_if_new(url("tokens", uid), new_account), changes), as_json)
 
 
 @app.command("block")

@@ -13,7 +13,7 @@ from csms.store.tables import accounts, former_holders, metadata
 
 async def open_accounts(tx: Tx, ids: Collection[str | None]) -> None:
     """Make those of the accounts that do not exist yet."""
-    if not (new := await _missing(tx, ids)):
+    if not (new := await missing_ids(tx, ids)):
         return
     if retired := await retired_ids(tx, new):
         raise ConflictError(why_retired(min(retired)))
@@ -24,7 +24,7 @@ async def open_accounts(tx: Tx, ids: Collection[str | None]) -> None:
 
 async def retired_ids(reader: Reader, ids: Collection[str | None]) -> set[str]:
     """Return those of the ids that no account has, and that the records of a former account still name."""
-    missing = await _missing(reader, ids)
+    missing = await missing_ids(reader, ids)
     retired = missing & {ERASED}
     # Having held a token is no past yet, so an account that never charged can be made again.
     for table in set(metadata.tables.values()) - {accounts, former_holders}:
@@ -38,7 +38,7 @@ def why_retired(id: str) -> str:
     return f"The account {id} was erased or removed, and records such as its bills still name it. Choose another id."
 
 
-async def _missing(reader: Reader, ids: Collection[str | None]) -> set[str]:
+async def missing_ids(reader: Reader, ids: Collection[str | None]) -> set[str]:
     wanted = set(filter(None, ids))
     existing = await reader.all(select(accounts.c.id).where(accounts.c.id.in_(wanted))) if wanted else []
     return wanted - {row.id for row in existing}

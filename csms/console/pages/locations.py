@@ -23,7 +23,7 @@ def add_pages(console: Console) -> None:
 @router.get("/locations")
 async def list_locations(request: SignedIn) -> Response:
     # A panel may take several queries for each location, so the pages are short.
-    locations = await request.api.page("locations", limit=20)
+    locations = await request.api.page("locations", limit=20, **request.params("text"))
     return await request.render("locations/list.html", live=True, locations=locations)
 
 

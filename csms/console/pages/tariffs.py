@@ -54,7 +54,7 @@ def add_pages(console: Console) -> None:
 
 @router.get("/tariffs")
 async def list_tariffs(request: SignedIn) -> Response:
-    tariffs = await request.api.page("tariffs")
+    tariffs = await request.api.page("tariffs", **request.params("text"))
     summaries = await asyncio.to_thread(
         lambda: {each["id"]: _summary(_parsed(each), now()) for each in tariffs["items"]}
     )

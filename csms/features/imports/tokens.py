@@ -13,10 +13,12 @@ from chassis.sheets.problems import quoted
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
 from csms.features.imports.records import Entry, Records, filled, parts
 from csms.features.imports.report import Report
-from csms.store.account_ids import retired_ids, why_retired
+from csms.store.account_ids import missing_ids, retired_ids, why_retired
 from csms.store.cards import CardStore
 from csms.store.tables import accounts, locations, vehicles
 from csms.store.vehicles import VEHICLES, Vehicles, vehicle_from
+
+_NEW_ACCOUNT = "Accounts that do not exist yet, and are made"
 
 
 class CardRecords(Records[Card]):
@@ -30,7 +32,7 @@ class CardRecords(Records[Card]):
 
     async def stored(self, reader: Reader, entries: Sequence[Entry]) -> Mapping[str, Card]:
         named = {entry.fields.get("account") for entry in entries}
-        self._retired = await retired_ids(reader, named)
+        self._retired, self._new = await retired_ids(reader, named), await missing_ids(reader, named)
         blocked = select(accounts.c.id).where(accounts.c.blocked, accounts.c.id.in_(named - {None}))
         self._blocked = {row.id for row in await reader.all(blocked)}
         limited = any("locations" in entry.fields for entry in entries)
@@ -58,6 +60,8 @@ class CardRecords(Records[Card]):
             after = self.keep(report, "expired cards stay so", entry, card, after, "expires_at")
         if card.valid_from and card.valid_from > now() and not (after.valid_from and after.valid_from > now()):
             after = self.keep(report, "cards that are not yet valid stay so", entry, card, after, "valid_from")
+        if after.account in self._new:
+            report.note(_NEW_ACCOUNT, entry.number)
         return after
 
     def shown(self, record: Any) -> Mapping[str, object]:
@@ -79,7 +83,8 @@ class VehicleRecords(Records[Vehicle]):
         self._store = store
 
     async def stored(self, reader: Reader, entries: Sequence[Entry]) -> Mapping[str, Vehicle]:
-        self._retired = await retired_ids(reader, {entry.fields.get("account") for entry in entries})
+        named = {entry.fields.get("account") for entry in entries}
+        self._retired, self._new = await retired_ids(reader, named), await missing_ids(reader, named)
         rows = await reader.all(VEHICLES.where(vehicles.c.id.in_([entry.id for entry in entries])))
         return {row.id: vehicle_from(row) for row in rows}
 
@@ -108,6 +113,8 @@ class VehicleRecords(Records[Vehicle]):
                 return before
         if after != before and after.account is None and granted:
             report.note("Vehicles that charge with no account to bill", entry.number)
+        if after.account in self._new:
+            report.note(_NEW_ACCOUNT, entry.number)
         return after
 
     async def save(self, tx: Tx, changes: Sequence[tuple[Entry, Vehicle | None, Vehicle]]) -> None:
