@@ -38,7 +38,7 @@ _PARAMETERS = {
     "station": "Only this station's",
     "status": "Only with this status",
     "target": "Only changes to this, like stations/CP1",
-    "text": "A part of the id or the name, in any letter case",
+    "text": "A part of the id, the name or the label, in any letter case",
     "time_zone": "Where days begin, like Europe/Berlin",
     "token": "Only this card's or VID's",
     "until": "Up to, and not including, this time",
