@@ -19,7 +19,7 @@ def add_pages(console: Console) -> None:
         "POST",
         "/stations/{each}/commands/update-firmware",
         _ask_to_install,
-        done="Those took the request, and have yet to install it. Maintenance → Firmware shows how it goes.",
+        done="Each that took the request has yet to install it. Maintenance → Firmware shows how it goes.",
     )
     console.panels += [
         Panel("stations/commands.html", "file", "firmware/file_field.html", _files),
