@@ -22,6 +22,7 @@ from chassis.ocppj import (
 )
 from csms.commands import translate
 from csms.commands.events import OutgoingCall, of_answer, of_failure, of_request
+from csms.commands.explanations import explain_misfit
 from csms.commands.models import Command
 from csms.commands.outcome import CommandError, InvalidCommandError, NoAnswerError, OfflineError, Outcome, StationError
 from csms.commands.request_forms import StationForms
@@ -65,7 +66,7 @@ class CommandContext:
         return translate.outcome(self.version, action, await self.call(action, payload))
 
     async def call(self, action: str, payload: Payload, *, raw: bool = False) -> Payload:
-        self._check(action, payload)
+        self._check(action, payload, raw=raw)
         call = OutgoingCall(self.station.id, self.version, action, payload, self.by, raw)
         await self._emit(of_request(call))
         try:
@@ -101,7 +102,7 @@ class CommandContext:
         for event in events:
             await self.db.write(partial(self.events.emit, event=event))
 
-    def _check(self, action: str, payload: Payload) -> None:
+    def _check(self, action: str, payload: Payload, *, raw: bool = False) -> None:
         if action not in schemas.to_station(self.version):
             raise InvalidCommandError(f"{self.version} has no such request to a station.")
         try:
@@ -109,4 +110,5 @@ class CommandContext:
             checked = replace_ids(payload, lambda id: ENCRYPTED if id.startswith(ENCRYPTED) else id)
             schemas.request(self.version, action).check(checked)
         except CallError as error:
-            raise InvalidCommandError(f"{action} on {self.version}: {error}.") from None
+            message = f"{action} on {self.version}: {error}."
+            raise InvalidCommandError(message, explanation=None if raw else explain_misfit(str(error))) from None

@@ -116,6 +116,13 @@ def explain_error(code: str) -> str:
     return "The station answered with an error of its own. Try again, or restart it first."
 
 
+def explain_misfit(violation: str) -> str:
+    """Return what it means that a command, once translated, does not fit its station's version of OCPP."""
+    if longest := re.search(r"at most (\d+) characters", violation):
+        return f"One of the values is too long. This station takes at most {longest[1]} characters for it."
+    return "One of the values does not fit this station's version of OCPP. Leave out those that you do not need."
+
+
 def _of_settings(command: str, results: Mapping[str, str]) -> str:
     reading = command == "get-settings"
     failed = sum(status not in ("Accepted", "RebootRequired") for status in results.values())

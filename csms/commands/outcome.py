@@ -18,7 +18,9 @@ _DONE = _DEFERRED | {"Accepted", "AcceptedCanceled", "Unlocked", "Unpublished"}
 
 def result_of(answer: Mapping[str, Any]) -> Result:
     """Sum up an Outcome, or the answer to a raw request, which may have no status or one for each of its items."""
-    items = [item for name, each in answer.items() if name.endswith("Result") and isinstance(each, list) for item in each]
+    items = [
+        item for name, each in answer.items() if name.endswith("Result") and isinstance(each, list) for item in each
+    ]
     statuses = {str(each.get("attributeStatus") or each.get("status") or "Accepted") for each in (answer, *items)}
     return "refused" if statuses - _DONE else "deferred" if statuses & _DEFERRED else "accepted"
 
@@ -95,6 +97,10 @@ class OfflineError(CommandError):
 
     state = "offline"
     http_status = 409
+
+    @property
+    def explanation(self) -> str:
+        return f"{self} The command was not sent, and will not be sent later."
 
 
 class StationError(CommandError):

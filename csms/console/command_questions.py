@@ -46,6 +46,8 @@ def question(name: str, body: Thing, at: Situation) -> str:
         case "set-profile" if _pauses(body):
             affected = [each for each in at.running(evse) if body.get("session") in (None, each["id"])]
             return f"Set a limit of 0 at {at.place(evse)}? No car charges while it holds. {_count(affected)}."
+        case "clear-profile" if not body:
+            return f"Remove all charging profiles from {at.place(None)}? Cars may then draw its full power."
         case "update-firmware" if body.get("file") or body.get("url"):
             file = next((each["name"] for each in at.files if each["id"] == body.get("file")), body.get("url"))
             effect = f"Nobody can charge while it installs and restarts. {_count(at.running())}."

@@ -59,6 +59,8 @@ def _detail(error: Mapping[str, Any], kind: str) -> str:
 
 def _label(field: str) -> str:
     """Return a path such as `evses.0.max_voltage` as words, counted from one."""
+    if field == "body":
+        return "Nothing was done"
     label = ""
     for part in field.split("."):
         label += f" {int(part) + 1}" if part.isdecimal() else f", {words(part)}"

@@ -57,7 +57,7 @@ def judge(card: Card, location_id: str | None, at: datetime) -> AuthorizationRes
         return AuthorizationResult(Outcome.BLOCKED, "The card's account is blocked.", payer)
     if card.expires_at and card.expires_at <= at:
         return AuthorizationResult(Outcome.EXPIRED, f"The card expired at {timestamp(card.expires_at)}.", payer)
-    if card.too_early(at):
+    if card.valid_from and card.too_early(at):
         reason = f"The card is not valid before {timestamp(card.valid_from)}."
         return AuthorizationResult(Outcome.INVALID, reason, payer)
     if card.locations and location_id not in card.locations:

@@ -61,7 +61,9 @@ def partner_routes(admin: PartnerAdmin) -> APIRouter:
         return partner
 
     @router.patch("/{partner_id}")
-    async def switch_partner(partner_id: str, switches: Annotated[dict[str, Any], Body()], condition: Conditional) -> PartnerView:
+    async def switch_partner(
+        partner_id: str, switches: Annotated[dict[str, Any], Body()], condition: Conditional
+    ) -> PartnerView:
         """Change some of the partner's `switches`. One that the settings name is set back at the next start."""
         partner = await admin.switch(partner_id, switches, condition)
         condition.tag(partner.switches)

@@ -11,4 +11,8 @@ def add_pages(console: Console) -> None:
 
 
 async def _local_list(request: ConsoleRequest, page: Values) -> Values:
-    return {"local_list": await request.api.find("stations", page["station"]["id"], "local-list")}
+    station = "stations", page["station"]["id"]
+    return {
+        "local_list": await request.api.find(*station, "local-list"),
+        "last_sent": await request.api.items(*station, "commands", name="send-local-list", limit=1),
+    }

@@ -113,11 +113,18 @@ async def test_each_refusal_is_one_in_plain_words_for_one_station_and_for_severa
         raw = await user.do("POST", f"{path}/ocpp/UnlockConnector", {"connectorId:number": "1", "_show": "payload"})
         assert "notice bad" in raw.json()["html"]
 
+        long = await user.do("POST", f"{path}/commands/set-settings", {"values:pairs": f"A = {'x' * 501}"})
+        assert long.json()["detail"].endswith("at most 500 characters for it.")
+
+        charger.answers |= {"GetLocalListVersion": {"listVersion": 0}, "SendLocalList": {"status": "Failed"}}
+        await command(csms, charger, "send-local-list")
+        assert "could not store the list" in (await user.page(f"{path}/settings")).text
+
         charger.answers["Reset"] = lambda _: asyncio.Event().wait()
         await impatiently(csms, charger)
         assert "may or may not" in (await user.do("POST", f"{path}/commands/reset")).json()["detail"]
     history = await csms.items(f"{path}/commands?by={user.name}")
-    assert [each["result"] for each in history[:5]] == ["unknown", "refused", "deferred", "deferred", "refused"]
+    assert [each["result"] for each in history[:5]] == ["unknown", "unsent", "refused", "deferred", "deferred"]
     assert not any(_ENUM.search(each["explanation"] or "") for each in history if each["name"] != "set-settings")
 
 
