@@ -13,7 +13,7 @@ from sqlalchemy import ColumnElement, Row, Select, Subquery, case, func, literal
 from sqlalchemy.types import TypeEngine
 
 from chassis.database import Reader
-from chassis.web import Page, PageRequest
+from chassis.web import Page, PageRequest, matching
 from csms.api.values import Money, Number
 from csms.api.zones import Calendar, Calendars, ChosenZone
 from csms.core.errors import InvalidError
@@ -21,7 +21,7 @@ from csms.core.ledger.session import Billing
 from csms.store.cdrs import UNDELIVERED
 from csms.store.tables import cdrs, locations, sessions, terms
 
-_MONTH = r"^(19[7-9][0-9]|[2-8][0-9]{3})-(0[1-9]|1[0-2])$"
+_MONTH = matching(r"^(19[7-9][0-9]|[2-8][0-9]{3})-(0[1-9]|1[0-2])$", "Write a month such as 2031-03")
 _NONE: ColumnElement[str] = literal_column("''")
 
 # Each source of rows has these columns. Its others are added up by their names.
@@ -70,8 +70,8 @@ async def _grouping(
         Literal["started", "issued"],
         Query(description="A CDR or a refund counts in the month when its session started, or when it was issued"),
     ] = "started",
-    first: Annotated[str, Query(pattern=_MONTH, description="The first month, like 2031-03")] = "1970-01",
-    last: Annotated[str, Query(pattern=_MONTH, description="The last month")] = "8999-12",
+    first: Annotated[str, Query(description="The first month, like 2031-03"), _MONTH] = "1970-01",
+    last: Annotated[str, Query(description="The last month"), _MONTH] = "8999-12",
 ) -> Grouping:
     return Grouping(by, basis, zone, first, last)
 

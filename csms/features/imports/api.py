@@ -14,7 +14,7 @@ from chassis.sheets.columns import Columns
 from chassis.sheets.dates import Order
 from chassis.sheets.problems import SheetError
 from chassis.sheets.reading import Sheet, read_json, read_sheet
-from chassis.web import ProblemError, create_router
+from chassis.web import ProblemError, create_router, matching
 from csms.api import PREFIX
 from csms.api.access import SUPPORT
 from csms.api.zones import Zone
@@ -37,6 +37,7 @@ from csms.store.vehicles import Vehicles
 
 Unblock = Annotated[bool, Query(description="Let the table make good again what is blocked, expired or removed")]
 DateOrder = Annotated[Order | None, Query(description="Whether 03/04/2031 has the day or the month first")]
+Currency = Annotated[str, matching("^[A-Za-z]{3}$", "Write three letters, such as EUR")]
 Prepared = tuple[Sheet, Sequence[Records[Any]]]
 
 # Each is held in memory while it waits for its turn.
@@ -196,7 +197,7 @@ def routes(
         zone: Zone,
         date_order: DateOrder = None,
         prices: Annotated[tariff_rows.Prices | None, Query(description="Of columns whose headings do not say")] = None,
-        currency: Annotated[str | None, Query(pattern="^[A-Za-z]{3}$", description="If the table names none")] = None,
+        currency: Annotated[Currency | None, Query(description="If the table names none")] = None,
     ) -> Imported:
         """Create or replace tariffs, all or none: from a table with a row for each time band, or from OCPI's JSON."""
 
