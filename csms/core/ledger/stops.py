@@ -114,7 +114,7 @@ class PendingStop:
     """A stop of a session that is still active. If it `awaits_unplugging`, the station has done its part."""
 
     cause: StopCause
-    asked_at: datetime
+    accepted: bool
     failure: Failure | None = None
     awaits_unplugging: bool = False
 
@@ -146,10 +146,10 @@ def failure_of(answer: Answer | None, asked_at: datetime, at: datetime, *, onlin
 def pending_stop(request: StopRequest, session: Session, at: datetime, *, online: bool, lingers: bool) -> PendingStop:
     """A station that `lingers` may keep a stopped transaction open, without power, until the car leaves."""
     if lingers and request.has_cut_power(session):
-        return PendingStop(request.cause, request.asked_at, awaits_unplugging=True)
+        return PendingStop(request.cause, accepted=True, awaits_unplugging=True)
     # Once the car has left, there is nothing to stop.
     failure = failure_of(request.answer, request.asked_at, at, online=online) if session.present else None
-    return PendingStop(request.cause, request.asked_at, failure)
+    return PendingStop(request.cause, request.answer is Answer.ACCEPTED, failure)
 
 
 def why_ended(session: Session, request: StopRequest | None) -> str | None:

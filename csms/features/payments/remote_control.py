@@ -27,7 +27,8 @@ from csms.store.tables import connections
 
 # How long a station that has come back gets to deliver what it queued.
 CATCH_UP_SECONDS = 60
-STOP_AGAIN_SECONDS = 60
+_LOOK_AGAIN_SECONDS, _STOP_AGAIN_SECONDS = 1, 60
+_NOT_OVER = "the station has accepted the stop, and not obeyed it yet"
 
 
 class RemoteControl:
@@ -110,8 +111,11 @@ class RemoteControl:
         session = await self._sessions.get(payment.session_id or 0)
         if session is None or not (session.active or (session.closing and session.present)):
             return
-        if (pending := await pending_stop_of(self._db, session.id)) and pending.awaits_unplugging:
-            return
+        pending = await pending_stop_of(self._db, session.id)
+        if pending and pending.accepted and not pending.failure:
+            if pending.awaits_unplugging or not session.present:
+                return
+            raise DeferredError(_NOT_OVER, after=_LOOK_AGAIN_SECONDS)
         await self._require_online(payment)
         outcome = await self._sender.send(payment.station_id, models.Stop(session=session.id), by=BY)
         # A transaction may outlast the unplugging and serve the next car. If the station refuses then, it is over.
@@ -119,7 +123,7 @@ class RemoteControl:
             return
         if not outcome.accepted:
             raise RetryError(f"the station answered the stop with {outcome.status}")
-        raise DeferredError("the station has accepted the stop, and may not obey it", after=STOP_AGAIN_SECONDS)
+        raise DeferredError(_NOT_OVER, after=_STOP_AGAIN_SECONDS if pending and pending.accepted else _LOOK_AGAIN_SECONDS)
 
     async def _waive(self, payment: Payment) -> None:
         async def waive(tx: Tx) -> None:
