@@ -79,6 +79,10 @@ async def still_shows(server, shown):
     today = {path: await show(server, path) for path in shown}
     if "/totals" in today:  # which have rows for sessions that wait for a tariff, too
         today["/totals"]["items"] = [row for row in today["/totals"]["items"] if row["currency"]]
+    for path, payment in today.items():
+        # Its station is offline here, which is now a problem while it has a start or a stop to obey.
+        if path.startswith("/payments/") and (payment["error"] or "").startswith("The charge has not"):
+            payment["error"] = None
     lost = [line for path in shown for line in losses(lasting(shown[path]), today[path], path)]
     assert not lost, "\n".join(lost)
 
