@@ -123,7 +123,9 @@ class RemoteControl:
             return
         if not outcome.accepted:
             raise RetryError(f"the station answered the stop with {outcome.status}")
-        raise DeferredError(_NOT_OVER, after=_STOP_AGAIN_SECONDS if pending and pending.accepted else _LOOK_AGAIN_SECONDS)
+        raise DeferredError(
+            _NOT_OVER, after=_STOP_AGAIN_SECONDS if pending and pending.accepted else _LOOK_AGAIN_SECONDS
+        )
 
     async def _waive(self, payment: Payment) -> None:
         async def waive(tx: Tx) -> None:
