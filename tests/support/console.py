@@ -25,7 +25,7 @@ class Page(HTMLParser):
             self.links.append(given["href"])
         elif tag == "form":
             self.hidden.append({})
-        elif given.get("type") == "hidden":
+        elif given.get("type") == "hidden" and "name" in given:
             self.hidden[-1][given["name"]] = given.get("value", "")
 
     def handle_data(self, data):

@@ -34,6 +34,7 @@ async def show_location(request: SignedIn, id: str) -> Response:
         "locations/show.html",
         live=True,
         location=location,
+        locations=[location],
         stations=await request.api.page("stations", location=id),
     )
 

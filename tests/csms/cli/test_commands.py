@@ -283,6 +283,13 @@ async def test_a_tariffs_text_is_stored_as_written_or_its_file_is_refused(run, c
         assert (await csms.api("GET", "/tariffs/pounds"))["tariff_alt_text"] == texts
 
 
+async def test_a_tariff_is_added_by_name_with_a_warning_of_a_price_that_never_applies(run):
+    twice = json.dumps(PER_KWH | {"elements": PER_KWH["elements"] * 2})
+    added = await run("tariffs", "add", "Nacht €", "-", stdin=twice)
+    assert json.loads(added.out)["id"] == "nacht-eur" and "element 2 never applies" in added.err
+    assert "has this name" in (await run("tariffs", "add", "nacht €", "-", stdin=twice, status=1)).err
+
+
 async def test_the_forms_that_a_station_accepts_are_shown_and_set(csms, run):
     id = await csms.station()
     shown = (await run("stations", "forms", id, "start_tag=HEX8", "start_connector=named")).out
