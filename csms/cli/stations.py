@@ -76,7 +76,7 @@ def refusals(
     as_json: JsonOption = False,
 ) -> None:
     """Show why stations could not connect."""
-    columns = ["last_at", "station", "address", "count", "reason"]
+    columns = ["last_at", "station", "address", "count", "resolved", "reason"]
     client.show_list(config, "/refusals", columns, as_json, limit, station=station)
 
 

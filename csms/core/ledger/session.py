@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import Enum, StrEnum, auto
 from typing import Any
@@ -13,6 +13,9 @@ from csms.core.ledger.delivery import Delivery
 from csms.core.pricing import State, Tariff
 from csms.core.stations import Evse, Location
 from csms.core.tokens import PIN_KEY_PREFIX
+
+READING_LASTS = timedelta(minutes=16)
+"""An older reading says nothing of what a car draws now. Many stations send one every 15 minutes."""
 
 
 class Hold(Enum):
@@ -245,6 +248,11 @@ class Session:
     def interrupted(self) -> bool:
         """It has had no stop, but there is reason to think that it no longer runs. It then keeps nobody out."""
         return self.active and (self.interruption is not None or not self.present)
+
+    @property
+    def measured_at(self) -> datetime:
+        """When `power_w` and `current_a` were read. Some stations send no register beside them."""
+        return self.read_at if self.read_at and self.read_at > self.started_at else self.heard_at
 
     @property
     def rebooted(self) -> bool:

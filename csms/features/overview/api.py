@@ -1,37 +1,38 @@
 """The state of the whole business, in figures whose cost does not grow with the history."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, get_args
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
-from sqlalchemy import ColumnElement, case, func, literal_column, select
+from sqlalchemy import ColumnElement, Subquery, func, literal_column, select
 
 from chassis.clock import now
 from chassis.database import Reader
 from chassis.web import create_router
 from csms.api.zones import Calendars, ChosenZone
 from csms.core.authorization import Outcome
-from csms.core.ledger.session import Billing
+from csms.core.ledger.session import READING_LASTS, Billing
 from csms.core.pricing import State
-from csms.core.stations import Status
 from csms.core.tokens import TokenKind
 from csms.features.overview import totals
-from csms.store.sessions import ACTIVE, INTERRUPTED
-from csms.store.tables import connectors, decisions, sessions, stations
+from csms.features.smart_charging.alerts import count_over_limit
+from csms.store import availability
+from csms.store.availability import Availability
+from csms.store.refusals import count_locked_out
+from csms.store.sessions import ACTIVE, INTERRUPTED, MEASURED_AT
+from csms.store.tables import decisions, sessions, stations
 
 MAX_COUNT = 1000
 MAX_FLEET = 600
 RECENT_DECISIONS = 1000
 
-Condition = Literal["pending", "offline", "faulted", "in_use", "free"]
-
 
 class FleetStation(BaseModel):
     id: str
     name: str | None
-    condition: Condition
+    condition: Availability
 
 
 class AutochargeFigures(BaseModel):
@@ -46,15 +47,20 @@ class AutochargeFigures(BaseModel):
 
 class SiteFigures(BaseModel):
     charging: int
-    power_w: float
+    power_w: float = Field(description="Without the sessions that are `unmeasured`")
+    unmeasured: int = Field(description="Of those charging, how many have no reading of power, or one too old to count")
+    measured_at: datetime | None = Field(description="When the oldest reading in `power_w` was taken")
 
 
-class Overview(BaseModel):
-    stations: dict[Condition, int] = Field(description="Each counts under the first condition that fits it")
+class Overview(SiteFigures):
+    stations: dict[Availability, int] = Field(description="Each counts under one condition")
+    evses: dict[Availability, int] = Field(description="Likewise, of those that have reported a status")
+    out_of_service: int = Field(description="Online stations that are so as a whole, or at one of their EVSEs")
+    cannot_connect: int = Field(description="Chargers that were refused in the last 15 minutes, and are still out")
+    over_limit: int = Field(description="Locations that draw more than their limit, or may do")
     fleet: list[FleetStation] = Field(description=f"Every station, unless there are more than {MAX_FLEET}")
     active_sessions: int = Field(description="Without those that are interrupted")
     charging: int = Field(description="Active sessions at online stations that are not paused")
-    power_w: float
     locations: dict[str, SiteFigures] = Field(description="Those where something is charging")
     review: int = Field(description=f"Sessions that wait for review, counted up to {MAX_COUNT}")
     review_since: datetime | None = Field(description="Since when the oldest of them has waited")
@@ -76,38 +82,32 @@ def routes(db: Reader, calendars: Calendars) -> APIRouter:
 
 
 async def overview(db: Reader, days: int, zone: ZoneInfo) -> Overview:
-    fleet = select(stations.c.id, stations.c.name, _condition().label("condition")).subquery()
-    counts = await db.all(select(fleet.c.condition, func.count().label("stations")).group_by(fleet.c.condition))
-    by_condition = dict.fromkeys(("pending", "offline", "faulted", "in_use", "free"), 0)
-    by_condition.update((row.condition, row.stations) for row in counts)
-    listed = await db.all(select(fleet).order_by(fleet.c.id)) if sum(by_condition.values()) <= MAX_FLEET else []
+    fleet = select(stations.c.id, stations.c.name, availability.of_station().label("availability")).subquery()
+    counts = await _counted(db, fleet)
+    listed = await db.all(select(fleet).order_by(fleet.c.id)) if sum(counts.values()) <= MAX_FLEET else []
 
     c = sessions.c
-    charging = stations.c.node.is_not(None) & ~INTERRUPTED & (c.state.is_(None) | (c.state == State.CHARGING))
     [running] = await db.all(
         select(
             func.count().filter(~INTERRUPTED).label("active_sessions"),
-            func.count().filter(charging).label("charging"),
-            func.coalesce(func.sum(c.power_w).filter(charging), 0).label("power_w"),
             _capped(c.billing == Billing.REVIEW).label("review"),
             _capped(c.billing == Billing.WAITING).label("waiting"),
-        )
-        .outerjoin_from(sessions, stations, stations.c.id == c.station_id)
-        .where(c.status == ACTIVE)
+        ).where(c.status == ACTIVE)
     )
-    # An expression, so that the index of active sessions is used and not that of all sessions by location.
-    site = c.location_id + literal_column("''")
-    sites = await db.all(
-        select(site.label("id"), func.count().label("charging"), func.coalesce(func.sum(c.power_w), 0).label("power_w"))
-        .join_from(sessions, stations, stations.c.id == c.station_id)
-        .where(c.status == ACTIVE, charging)
-        .group_by(site)
-    )
+    sites = await _sites(db)
     return Overview(
-        locations={row.id: SiteFigures(charging=row.charging, power_w=row.power_w) for row in sites if row.id},
-        stations=by_condition,
+        stations=counts,
+        evses=await _counted(db, availability.of_evses().subquery()),
+        out_of_service=await db.scalar(select(func.count()).select_from(stations).where(availability.out_of_service())),
+        cannot_connect=await count_locked_out(db),
+        over_limit=await count_over_limit(db),
+        charging=sum(site.charging for site in sites.values()),
+        power_w=sum(site.power_w for site in sites.values()),
+        unmeasured=sum(site.unmeasured for site in sites.values()),
+        measured_at=min((site.measured_at for site in sites.values() if site.measured_at), default=None),
+        locations={id: site for id, site in sites.items() if id},
         review_since=await db.scalar(select(func.min(c.review_since)).where(c.billing == Billing.REVIEW)),
-        fleet=[FleetStation(**row._mapping) for row in listed],
+        fleet=[FleetStation(id=row.id, name=row.name, condition=row.availability) for row in listed],
         days=await totals.by_day(db, now().astimezone(zone).date(), days, zone),
         time_zone=zone.key,
         autocharge=await _autocharge(db),
@@ -115,14 +115,30 @@ async def overview(db: Reader, days: int, zone: ZoneInfo) -> Overview:
     )
 
 
-def _condition() -> ColumnElement[str]:
-    return case(
-        (~stations.c.admitted, "pending"),
-        (stations.c.node.is_(None), "offline"),
-        (stations.c.id.in_(select(connectors.c.station_id).where(connectors.c.status == Status.FAULTED)), "faulted"),
-        (stations.c.id.in_(select(sessions.c.station_id).where(sessions.c.status == ACTIVE, ~INTERRUPTED)), "in_use"),
-        else_="free",
+async def _counted(db: Reader, things: Subquery) -> dict[Any, int]:
+    rows = await db.all(select(things.c.availability, func.count().label("n")).group_by(things.c.availability))
+    return dict.fromkeys(get_args(Availability), 0) | {row.availability: row.n for row in rows}
+
+
+async def _sites(db: Reader) -> dict[str | None, SiteFigures]:
+    c = sessions.c
+    charging = stations.c.node.is_not(None) & ~INTERRUPTED & (c.state.is_(None) | (c.state == State.CHARGING))
+    counts = c.power_w.is_not(None) & (now() - READING_LASTS <= MEASURED_AT)
+    # An expression, so that the index of active sessions is used and not that of all sessions by location.
+    site = c.location_id + literal_column("''")
+    rows = await db.all(
+        select(
+            site.label("id"),
+            func.count().label("charging"),
+            func.coalesce(func.sum(c.power_w).filter(counts), 0).label("power_w"),
+            func.count().filter(~counts).label("unmeasured"),
+            func.min(MEASURED_AT).filter(counts).label("measured_at"),
+        )
+        .join_from(sessions, stations, stations.c.id == c.station_id)
+        .where(c.status == ACTIVE, charging)
+        .group_by(site)
     )
+    return {row.id: SiteFigures(**row._mapping) for row in rows}
 
 
 def _capped(condition: ColumnElement[bool]) -> ColumnElement[int]:

@@ -42,8 +42,8 @@ async def home(request: SignedIn) -> Response:
         for currency, amount in day["revenue"].items():
             revenue[currency] += Decimal(amount)
 
-    async def stations(condition: str, **only: str) -> list[Any]:
-        return await api.items("stations", limit=_SHOWN, **only) if counts[condition] else []
+    async def stations(count: int, **only: str) -> list[Any]:
+        return await api.items("stations", limit=_SHOWN, **only) if count else []
 
     return await request.render(
         "overview/home.html",
@@ -54,9 +54,10 @@ async def home(request: SignedIn) -> Response:
             [(_label(day), day["energy_wh"] / 1000, formats.kilo(day["energy_wh"], 1, "kWh")) for day in days]
         ),
         revenue=[(currency, total, _revenue(days, currency)) for currency, total in sorted(revenue.items())],
-        pending=await stations("pending", admitted="false"),
-        faulted=await stations("faulted", status="faulted", online="true", admitted="true"),
-        offline=await stations("offline", online="false", admitted="true"),
+        pending=await stations(counts["pending"], admitted="false"),
+        faulted=await stations(counts["faulted"], status="faulted", online="true", admitted="true"),
+        out_of_service=await stations(overview["out_of_service"], out_of_service="true"),
+        offline=await stations(counts["offline"], online="false", admitted="true"),
         active=await api.items("sessions", limit=8, status="active", interrupted="false"),
     )
 

@@ -13,7 +13,7 @@ from chassis.settings import check_url
 from chassis.web import Page, Paging, RequestModel, create_router
 from csms.api.access import CallerOf
 from csms.api.commands import as_problem
-from csms.api.values import Filter, TextPath, View, found, shown, text
+from csms.api.values import Filter, TextPath, Time, View, found, shown, text
 from csms.commands.outcome import CommandError, Outcome
 from csms.core.errors import InvalidError, InvalidFieldError
 from csms.core.refusals import Refusal
@@ -38,6 +38,9 @@ class RefusalView(BaseModel):
     count: int
     first_at: datetime
     last_at: datetime
+    resolved: bool = Field(
+        description="Its station is online, or has been since. With no station: one has connected from that address"
+    )
 
     @classmethod
     def of(cls, refused: Refused) -> "RefusalView":
@@ -49,6 +52,7 @@ class RefusalView(BaseModel):
             count=refused.count,
             first_at=refused.first_at,
             last_at=refused.last_at,
+            resolved=refused.resolved,
         )
 
 
@@ -214,8 +218,10 @@ def refusal_routes(refusals: Refusals) -> APIRouter:
     router = create_router(tags=["security"])
 
     @router.get("/refusals")
-    async def list_refusals(paging: Paging, station: Filter = None) -> Page[RefusalView]:
+    async def list_refusals(
+        paging: Paging, station: Filter = None, resolved: bool | None = None, since: Time | None = None
+    ) -> Page[RefusalView]:
         """Connections that were refused, latest first. The station need not exist."""
-        return shown(await refusals.page(paging, station), RefusalView.of)
+        return shown(await refusals.page(paging, station, resolved, since), RefusalView.of)
 
     return router

@@ -1,7 +1,5 @@
 """The pages of a station's security, and of refused connections."""
 
-from datetime import timedelta
-
 from fastapi import Response
 
 from chassis.clock import now
@@ -16,11 +14,12 @@ from csms.console import (
     create_page_router,
     station_page,
 )
-from csms.console.formats import instant
+from csms.core.stations import fold_id
+from csms.store.refusals import RECENT
 
 router = create_page_router()
 
-_RECENT = timedelta(minutes=15)
+_SHOWN = 3
 
 
 def add_pages(console: Console) -> None:
@@ -62,16 +61,24 @@ async def list_refusals(request: SignedIn) -> Response:
 
 
 async def _recent_refusals(request: ConsoleRequest, page: Values) -> Values:
-    latest, since = await request.api.items("refusals", limit=3), now() - _RECENT
-    return {"refusals": [each for each in latest if instant(each["last_at"]) > since]}
+    """The latest of each charger."""
+    latest: dict[str, Values] = {}
+    if page["overview"]["cannot_connect"]:
+        for each in await request.api.items("refusals", limit=100, resolved="false", since=(now() - RECENT).isoformat()):
+            latest.setdefault(fold_id(each["station"] or each["address"] or ""), each)
+    return {"refusals": list(latest.values())[:_SHOWN]}
 
 
 async def _search(request: ConsoleRequest, page: Values) -> Values:
-    return {"refusals": await request.api.items("refusals", limit=3, station=page["q"]) if page["q"] else []}
+    return {"refusals": await _unresolved(request, page["q"]) if page["q"] else []}
 
 
 async def _station_refusals(request: ConsoleRequest, page: Values) -> Values:
-    return {"refusals": await request.api.items("refusals", limit=3, station=page["station"]["id"])}
+    return {"refusals": await _unresolved(request, page["station"]["id"])}
+
+
+async def _unresolved(request: ConsoleRequest, station_id: str) -> list[Values]:
+    return await request.api.items("refusals", limit=_SHOWN, station=station_id, resolved="false")
 
 
 async def _ask_to_trust(request: ConsoleRequest, stations: str) -> str:

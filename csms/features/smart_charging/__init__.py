@@ -4,6 +4,7 @@ Load sharing uses no station jobs: it compares what stations have with what they
 """
 
 from contextlib import AsyncExitStack
+from functools import partial
 
 from fastapi import APIRouter
 
@@ -15,12 +16,14 @@ from csms.commands.request_forms import Aspects
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.console import Console
-from csms.features.smart_charging import installed_profiles, profile_forms
+from csms.features.metrics import Metrics
+from csms.features.smart_charging import alerts, installed_profiles, profile_forms
 from csms.features.smart_charging.api import load_routes, profile_routes
 from csms.features.smart_charging.balancer import Balancer
 from csms.features.smart_charging.console import add_pages
 from csms.features.smart_charging.location_load import LoadReader
 from csms.features.smart_charging.other_profiles import OtherProfiles
+from csms.features.smart_charging.override_api import override_routes
 from csms.features.smart_charging.rebalancing import Rebalancer
 from csms.features.smart_charging.repeating_profiles import RepeatingProfiles
 from csms.features.smart_charging.set_profile import SetProfileHandler
@@ -52,6 +55,7 @@ async def install(
     aspects: Aspects,
     station_jobs: StationJobs,
     api: APIRouter,
+    metrics: Metrics,
     console: Console,
 ) -> None:
     installed_profiles.subscribe(db, events)
@@ -68,5 +72,7 @@ async def install(
     OtherProfiles(events, locations, stations, sessions, balancer)
     jobs.every("share overdue loads", SWEEP_SECONDS, balancer.wake_overdue)
     tasks.spawn(triggers.forget_ended_sessions(), name="readings of ended sessions")
-    api.include_router(load_routes(db, locations, loads, balancer))
+    api.include_router(load_routes(db, locations, loads))
+    api.include_router(override_routes(db, locations, loads, balancer))
+    metrics.add(partial(alerts.load_metrics, db))
     add_pages(console)

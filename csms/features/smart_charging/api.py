@@ -1,75 +1,56 @@
-"""The routes for a location's load and its timed overrides, and for a station's charging profiles."""
+"""The routes for a location's load, and for a station's charging profiles."""
 
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 from fastapi import APIRouter
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field
 from sqlalchemy import select
 
-from chassis.clock import now
-from chassis.database import Database, Tx
-from chassis.web import Page, Paging, RequestModel, create_router
-from csms.api.values import IdPath, NewIdPath, Number, TextPath, Time, View, found
-from csms.core.errors import ConflictError, InvalidError, NotFoundError
-from csms.features.smart_charging import tables
-from csms.features.smart_charging.balancer import Balancer
-from csms.features.smart_charging.location_load import (
-    LoadReader,
-    LocationLoad,
-    Observations,
-    is_limited,
-    read_overrides,
-)
-from csms.features.smart_charging.rebalancing import lock, remind
-from csms.features.smart_charging.rules.overrides import Override, Repeat
-from csms.features.smart_charging.rules.plan import DEFAULT, PlannedEvse, PlannedStation, plan
+from chassis.database import Database
+from chassis.web import Page, Paging, create_router
+from csms.api.values import IdPath, Number, TextPath, View, found
+from csms.features.smart_charging import alerts, tables
+from csms.features.smart_charging.location_load import LoadReader, Observations
+from csms.features.smart_charging.rules.plan import Plan, plan
+from csms.features.smart_charging.usage import EvseUsage, Usage
+from csms.store import availability
 from csms.store.locations import Locations
-from csms.store.rows import columns
 from csms.store.stations import Stations
+from csms.store.tables import stations as station_table
 
-MAX_OVERRIDES = 100
-
-
-class OverrideBody(RequestModel):
-    """A lower limit for a while."""
-
-    max_amps: int = Field(ge=0, le=100_000)
-    starts_at: Time = Field(default_factory=now, description="Unset: now")
-    ends_at: Time
-    repeat: Repeat | None = Field(default=None, description="At the same local time")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.ends_at <= self.starts_at:
-            raise ValueError("ends_at must be after starts_at")
-        if self.repeat and self.ends_at - self.starts_at > self.repeat.period:
-            raise ValueError("an override must end before it repeats")
-        if not self.repeat and self.ends_at <= now():
-            raise ValueError("ends_at has passed")
-        return self
-
-
-class OverrideView(BaseModel):
-    id: str
-    max_amps: int
-    starts_at: datetime
-    ends_at: datetime
-    repeat: Repeat | None
+EvseState = Literal[
+    "charging",
+    "paused",
+    "queued",
+    "waiting",
+    "interrupted",
+    "refusing",
+    "offline",
+    "occupied",
+    "free",
+    "reserved",
+    "unavailable",
+    "faulted",
+    "unknown",
+]
 
 
 class EvseLoad(BaseModel):
     station: str
     evse: int
     session: str | None
-    state: Literal["free", "charging", "queued", "waiting", "offline", "refusing", "interrupted"] = Field(
-        description="`waiting` is for the station to take its first limit"
+    state: EvseState = Field(
+        description="`waiting` is for the station to take its first limit. `occupied` has a car and no session"
     )
     priority: int | None
     max_amps: int
-    limit_amps: int | None = Field(description="What its session was last given")
+    limit_amps: int | None = Field(description="The limit that its station last accepted for the session")
+    unconfirmed_amps: int | None = Field(description="A limit that it should have, and has not accepted")
     reserved_amps: int = Field(description="The most that it may be drawing")
     measured_amps: float | None
+    measured_at: datetime | None
+    stale: bool = Field(description="The reading is too old to count, or the station has gone offline since")
     problem: str | None
 
 
@@ -78,9 +59,13 @@ class Load(BaseModel):
 
     max_amps: Number | None
     limit_amps: int | None = Field(description="`max_amps`, or the override that holds now")
+    over_limit: bool = Field(description="`reserved_amps` or `measured_amps` is above it")
     fallback_amps: int = Field(description="What a start gets until its share arrives, after any cut to fit the limit")
     reserved_amps: int = Field(description="Above `limit_amps` only while stations cannot be lowered")
-    measured_amps: float
+    measured_amps: float = Field(description="Without the readings that are `stale`")
+    measured_at: datetime | None = Field(description="When the oldest reading in `measured_amps` was taken")
+    unmeasured: int = Field(description="Sessions with no reading, or a stale one")
+    refusing: int = Field(description="Online stations that do not take a limit, or do not keep to it")
     queued: int
     evses: list[EvseLoad]
 
@@ -95,99 +80,73 @@ class ProfileView(View):
     at: datetime
 
 
-def _evse_load(load: LocationLoad, station: PlannedStation, evse: PlannedEvse) -> EvseLoad:
-    key = station.id, evse.id
-    session, share = load.sessions.get(key), load.shares.get(key)
-    problem = (share.problem if share else None) or load.shares[station.id, DEFAULT].problem
-    if evse.overdraw:
-        problem = "The car draws more than its limit."
-    states = {
-        "offline": not station.online,
-        "refusing": problem is not None,
-        "free": session is None,
-        "interrupted": session is not None and session.interrupted,
-        "waiting": evse.profile.amps is None,
-        "queued": evse.profile.amps == 0,
-        "charging": True,
-    }
-    reserved = station.reserved(evse)
-    measured = load.wirings[key].drawn(session.current_a, session.power_w, reserved) if session else None
-    measured = None if states["interrupted"] else measured
+def _state(usage: EvseUsage, reported: str) -> str:
+    session, amps = usage.session, usage.evse.profile.amps
+    states = (
+        # A station that is not admitted takes no limit either.
+        ("offline", not usage.station.online or reported in ("offline", "pending")),
+        ("refusing", usage.problem is not None),
+        ("occupied", session is None and reported == "in_use"),
+        (reported, session is None or reported == "faulted"),
+        ("interrupted", session is not None and session.interrupted),
+        ("waiting", amps is None),
+        ("queued", amps == 0),
+        ("paused", usage.paused),
+    )
+    return next((state for state, holds in states if holds), "charging")
+
+
+def _evse_load(usage: EvseUsage, planned: Plan, reported: str) -> EvseLoad:
+    evse, profile = usage.evse, usage.evse.profile
+    target = planned.targets.get((usage.station.id, evse.id))
+    # A raise is held before it is sent, and may be a step short of the target.
+    asked = profile.held if profile.under_way and profile.held > (profile.amps or 0) else target
+    settled = asked == profile.amps or not (profile.under_way or profile.failing or profile.amps is None)
     return EvseLoad.model_validate(
         {
-            "station": station.id,
+            "station": usage.station.id,
             "evse": evse.id,
-            "session": session and str(session.id),
-            "state": next(state for state, holds in states.items() if holds),
+            "session": usage.session and str(usage.session.id),
+            "state": _state(usage, reported),
             "priority": evse.claim and evse.claim.priority,
             "max_amps": evse.rating,
-            "limit_amps": evse.profile.amps,
-            "reserved_amps": reserved,
-            "measured_amps": measured and round(measured, 1),
-            "problem": problem,
+            "limit_amps": profile.amps,
+            "unconfirmed_amps": None if settled else asked,
         }
+        | {name: getattr(usage, name) for name in ("reserved_amps", "measured_amps", "measured_at", "stale", "problem")}
     )
 
 
-def load_routes(db: Database, locations: Locations, loads: LoadReader, balancer: Balancer) -> APIRouter:
-    router, c = create_router(prefix="/locations/{id}", tags=["load sharing"]), tables.overrides.c
+def load_routes(db: Database, locations: Locations, loads: LoadReader) -> APIRouter:
+    router = create_router(tags=["load sharing"])
 
-    @router.get("/load")
+    @router.get("/locations/{id}/load")
     async def get_load(id: IdPath) -> Load:
         """The location's load against its limit. It lists no EVSEs if it has no `max_amps`."""
         location = found(await locations.get(id), "location")
         load = await loads.read(db, id, Observations())
-        evses = [_evse_load(load, station, evse) for station in load.planned for evse in station.evses]
+        usage, planned = Usage.of(load), plan(load.limit or 0, load.fallback_amps, load.planned)
+        rows = await db.all(availability.of_evses(station_table.c.location_id == id))
+        reported = {(row.station_id, row.evse): row.availability for row in rows}
+        evses = [_evse_load(each, planned, reported.get((each.station.id, each.evse.id), "unknown")) for each in usage.evses]
         return Load(
             max_amps=location.max_amps,
             limit_amps=load.limit,
-            fallback_amps=plan(load.limit or 0, load.fallback_amps, load.planned).fallback,
-            reserved_amps=sum(each.reserved_amps for each in evses),
-            measured_amps=round(sum(each.measured_amps or 0 for each in evses), 1),
+            over_limit=usage.over_limit,
+            fallback_amps=planned.fallback,
+            reserved_amps=usage.reserved_amps,
+            measured_amps=usage.measured_amps,
+            measured_at=usage.measured_at,
+            unmeasured=usage.unmeasured,
+            refusing=usage.refusing,
             queued=sum(each.state == "queued" for each in evses),
             evses=evses,
         )
 
-    @router.get("/overrides")
-    async def list_overrides(id: IdPath) -> Page[OverrideView]:
-        """Those that hold now or will, all on one page."""
-        found(await locations.get(id), "location")
-        overrides = (await read_overrides(db, id)).items()
-        return Page(items=[OverrideView(id=n, **columns(o)) for n, o in overrides if o.repeat or o.ends_at > now()])
-
-    @router.put("/overrides/{name}")
-    async def put_override(id: IdPath, name: NewIdPath, body: OverrideBody) -> OverrideView:
-        override = Override(body.max_amps, body.starts_at, body.ends_at, body.repeat)
-
-        async def put(tx: Tx) -> None:
-            await lock(tx, id)
-            location = found(await locations.read(tx, id), "location")
-            if not is_limited(location):
-                raise ConflictError("The location has no max_amps to override. Set that first.")
-            if body.max_amps > (location.max_amps or 0):
-                raise InvalidError("max_amps: An override can only lower the location's max_amps.")
-            await tx.execute(
-                tables.overrides.delete().where(c.location_id == id, c.repeat.is_(None), c.ends_at <= now())
-            )
-            if len((await read_overrides(tx, id)).keys() - {name}) >= MAX_OVERRIDES:
-                raise ConflictError(f"A location has at most {MAX_OVERRIDES} overrides.")
-            await tx.upsert(tables.overrides, {"location_id": id, "id": name} | columns(override))
-            await remind(tx, id, now())
-
-        await db.write(put)
-        balancer.wake(id)
-        return OverrideView(id=name, **columns(override))
-
-    @router.delete("/overrides/{name}", status_code=204)
-    async def delete_override(id: IdPath, name: IdPath) -> None:
-        async def delete(tx: Tx) -> None:
-            await lock(tx, id)
-            if not await tx.execute(tables.overrides.delete().where(c.location_id == id, c.id == name)):
-                raise NotFoundError("There is no such override.")
-            await remind(tx, id, now())
-
-        await db.write(delete)
-        balancer.wake(id)
+    @router.get("/load-alerts")
+    async def list_load_alerts(paging: Paging, over_limit: bool | None = None) -> Page[alerts.LoadAlert]:
+        """The locations that are over their limit, or where a station does not take its own."""
+        return await alerts.page(db, paging, over_limit)
 
     return router
 

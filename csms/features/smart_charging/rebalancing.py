@@ -13,7 +13,7 @@ from sqlalchemy import ColumnElement, select
 from chassis.clock import now
 from chassis.database import Reader, Tx
 from csms.core.stations import Station
-from csms.features.smart_charging import tables
+from csms.features.smart_charging import alerts, tables
 from csms.features.smart_charging.location_load import LoadReader, LocationLoad, Observations
 from csms.features.smart_charging.rules.plan import DEFAULT, Key, plan
 from csms.features.smart_charging.send_profiles import Limit, LimitRequest, LimitResult
@@ -74,7 +74,9 @@ class Rebalancer:
         )
         for key in load.stored.keys() - load.shares.keys():
             await tx.execute(tables.shares.delete().where(*_by_key(key)))
-        moments = load.changes + [at for share in load.shares.values() for at in (share.wait_until, share.resumes_at)]
+        lapses_at = await alerts.store(tx, load)
+        moments = [*load.changes, lapses_at]
+        moments += [at for share in load.shares.values() for at in (share.wait_until, share.resumes_at)]
         next_at = min((at for at in moments if at and at > load.at), default=None)
         if next_at:
             await remind(tx, location_id, next_at)

@@ -1,6 +1,6 @@
 """The tables of load sharing, and the charging profiles that each station holds."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Integer, Table, Text, false
+from sqlalchemy import BigInteger, Boolean, Column, Double, Integer, Table, Text, false
 
 from chassis.database import Json, UtcDateTime
 from chassis.ownership import WITH_STATION, declare
@@ -40,7 +40,21 @@ overrides = Table(
     Column("starts_at", UtcDateTime, nullable=False),
     Column("ends_at", UtcDateTime, nullable=False),
     Column("repeat", Text),
+    Column("name", Text),
     info=declare(location="location_id", kept="Until it is over, or the operator removes it or its location"),
+)
+
+# The locations whose limit does not hold, as of their latest rebalancing.
+alerts = Table(
+    "load_alerts",
+    metadata,
+    Column("location_id", Text, primary_key=True),
+    Column("over_limit", Boolean, nullable=False),
+    Column("limit_amps", Integer, nullable=False),
+    Column("reserved_amps", Integer, nullable=False),
+    Column("measured_amps", Double, nullable=False),
+    Column("refusing", Integer, nullable=False),
+    info=declare(location="location_id", kept="Until its cause is gone"),
 )
 
 # When a location must be looked at again, in case the node that has the timer for it dies.

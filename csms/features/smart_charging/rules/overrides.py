@@ -24,6 +24,7 @@ class Override:
     starts_at: datetime
     ends_at: datetime
     repeat: Repeat | None = None
+    name: str | None = None
 
     def windows(self, at: datetime, zone: tzinfo) -> Iterator[tuple[datetime, datetime]]:
         """Yield when it holds, around `at`. A repeat keeps its local time across daylight saving."""
@@ -35,6 +36,9 @@ class Override:
         start, end = self.starts_at.astimezone(zone), self.ends_at.astimezone(zone)
         for turn in range(first, first + 4):
             yield (start + turn * period).astimezone(UTC), (end + turn * period).astimezone(UTC)
+
+    def holds(self, at: datetime, zone: tzinfo) -> bool:
+        return any(start - LEAD <= at < end for start, end in self.windows(at, zone))
 
 
 def limit_at(max_amps: int, overrides: Iterable[Override], at: datetime, zone: tzinfo) -> tuple[int, datetime | None]:
