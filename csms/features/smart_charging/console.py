@@ -60,7 +60,7 @@ async def ask_about_override(request: SignedIn, id: str, replaces: str = "") -> 
 
 def _terms(request: ConsoleRequest, override: Values) -> str:
     start, end = (
-        f"{local(at, request.page_zone):%d %b %H:%M}".lstrip("0") if at else "now"
+        f"{local(at, request.page_zone):%d %b %Y %H:%M}".lstrip("0") if at else "now"
         for at in (override.get("starts_at"), override["ends_at"])
     )
     zone = f"{local(override['ends_at'], request.page_zone):%Z}"

@@ -12,11 +12,11 @@ from pydantic import BaseModel, Field
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from chassis.web import Page, RequestModel, create_router
-from csms.api.access import READ_ONLY
 from csms.api.conditions import Conditional, etag
 from csms.api.values import Id, IdPath, Name, NewIdPath, Time, found
 from csms.core.errors import ConflictError, InvalidFieldError
 from csms.core.names import new_id, refuse_name_in_use
+from csms.core.roles import Role
 from csms.core.stations import Location
 from csms.features.audit import note
 from csms.features.smart_charging import tables
@@ -142,7 +142,7 @@ def override_routes(db: Database, locations: Locations, loads: LoadReader, balan
         note(request, f"locations/{id}", **added.model_dump(mode="json", exclude={"name", "running", "etag"}))
         return added
 
-    @router.post("/preview", openapi_extra=READ_ONLY)
+    @router.post("/preview", openapi_extra={"x-role": Role.READ_ONLY.value})
     async def preview_override(
         id: IdPath,
         body: OverrideBody | None = None,
