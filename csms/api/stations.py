@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Query, Request
 from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validator
 
 from chassis.database import Database, Tx
@@ -216,8 +216,9 @@ def routes(
         admitted: bool | None = None,
         status: Status | None = None,
         text: Filter = None,
+        out_of_service: Annotated[bool | None, Query(description="Online, and so as a whole or at an EVSE")] = None,
     ) -> Page[StationView]:
-        page = await stations.page(paging, StationFilter(location, group, online, admitted, status, text))
+        page = await stations.page(paging, StationFilter(location, group, online, admitted, status, text, out_of_service))
         statuses = await stations.statuses(db, [station.id for station in page.items])
         items = [StationView.model_validate(_fields(each, statuses.get(each.id, []))) for each in page.items]
         return Page(items=items, next=page.next)

@@ -28,6 +28,7 @@ from csms.core.stations import (
     match_id,
 )
 from csms.store import tables
+from csms.store.availability import out_of_service
 from csms.store.events import Events
 from csms.store.rows import build, builder, columns
 from csms.store.tables import connectors, stations
@@ -71,6 +72,7 @@ class StationFilter:
     admitted: bool | None = None
     status: Status | None = None
     text: str | None = None
+    out_of_service: bool | None = None
 
 
 class Stations:
@@ -119,6 +121,8 @@ class Stations:
             query = query.where(c.node.is_not(None) if only.online else c.node.is_(None))
         if only.status:
             query = query.where(c.id.in_(select(connectors.c.station_id).where(connectors.c.status == only.status)))
+        if only.out_of_service is not None:
+            query = query.where(out_of_service() if only.out_of_service else ~out_of_service())
         if only.text:
             named = (
                 c.folded_id.contains(fold_id(only.text), autoescape=True),

@@ -103,7 +103,8 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
         return {name: each for name, each in (await outbox.backlog()).items() if name.startswith(PREFIX)}
 
     @router.get("")
-    async def get_hub() -> HubView:
+    async def get_hub(count_tokens: bool = True) -> HubView:
+        """Without `count_tokens`, which reads the whole list, `cards` and `vehicles` are 0."""
         queued = (await backlogs()).values()
         view = HubView(
             enabled=membership is not None,
@@ -112,7 +113,7 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
             refused=sum(each.refused for each in queued),
         )
         if membership:
-            hub, listed = membership.connection, await membership.token_list.counts()
+            hub, listed = membership.connection, await membership.token_list.counts() if count_tokens else {}
             view.url, view.mode = membership.settings.url, membership.settings.mode
             view.cards, view.vehicles = listed.get("card", 0), listed.get("vehicle", 0)
             view.unpublished = await membership.publisher.unpublished()

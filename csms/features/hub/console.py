@@ -4,7 +4,7 @@ from typing import Literal
 
 from fastapi import Response
 
-from csms.console import Console, ConsoleRequest, MenuEntry, SignedIn, create_page_router
+from csms.console import Console, ConsoleRequest, MenuEntry, Panel, SignedIn, Values, create_page_router
 
 router = create_page_router()
 
@@ -13,6 +13,7 @@ def add_pages(console: Console) -> None:
     console.add_templates("csms.features.hub")
     console.routers.append(router)
     console.menu.append(MenuEntry("Network", 250, "Hub", "/hub", icon="hub", needs="/hub"))
+    console.panels.append(Panel("overview/home.html", "attention", "hub/overview_hub.html", _state, order=25))
 
 
 @router.get("/hub")
@@ -28,3 +29,7 @@ async def hub_list(request: SignedIn, view: Literal["cdrs", "visits", "messages"
 async def _hub_page(request: ConsoleRequest, view: str) -> Response:
     rows = await request.api.page("hub", view, **request.params("partner") | request.period())
     return await request.render("hub/show.html", live=True, hub=await request.api.get("hub"), view=view, rows=rows)
+
+
+async def _state(request: ConsoleRequest, page: Values) -> Values:
+    return {"hub": await request.api.get("hub", count_tokens="false")}

@@ -31,6 +31,7 @@ def add_pages(console: Console) -> None:
 async def ask_about_override(request: SignedIn, id: str, replaces: str = "") -> Response:
     """Say what a form would do. Only adding an override under which cars still charge needs no question."""
     api = request.api
+    await request.enter_site(location=id)
     old = await api.find("locations", id, "overrides", replaces) if replaces else None
     if replaces and not old:
         raise ProblemError(404, "This override has ended, or somebody has removed it.")
@@ -39,7 +40,6 @@ async def ask_about_override(request: SignedIn, id: str, replaces: str = "") -> 
     if not (old or effect["stops_charging"]):
         return JSONResponse({})
 
-    await request.enter_site(location=id)
     if old and new:
         said = [f"Change {old['name']} from {_terms(request, old)}, to {_terms(request, new)}?"]
     elif old:

@@ -2,7 +2,7 @@
 
 from fastapi import Response
 
-from csms.console import Console, SignedIn, Tab, create_page_router
+from csms.console import Console, ConsoleRequest, Panel, SignedIn, Tab, Values, create_page_router
 
 router = create_page_router()
 
@@ -11,8 +11,13 @@ def add_pages(console: Console) -> None:
     console.add_templates("csms.features.webhooks")
     console.routers.append(router)
     console.tabs.append(Tab("/users", 30, "Webhooks", "/webhooks"))
+    console.panels.append(Panel("overview/home.html", "attention", "webhooks/overview_webhooks.html", _hooks, order=40))
 
 
 @router.get("/webhooks")
 async def list_webhooks(request: SignedIn) -> Response:
     return await request.render("webhooks/list.html", live=True, webhooks=await request.api.page("webhooks"))
+
+
+async def _hooks(request: ConsoleRequest, page: Values) -> Values:
+    return {"webhooks": await request.api.items("webhooks") if request.may("GET", "/webhooks") else []}

@@ -11,8 +11,8 @@ from tests.support.load_sharing import charger_at, limits_stored
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 
-async def test_adding_never_replaces_and_a_change_needs_the_version_it_names(shared_csms):
-    csms, terms = shared_csms, {"max_amps": 10, "ends_at": stamp(3600)}
+async def test_adding_never_replaces_and_a_change_needs_the_version_it_names(desk):
+    csms, terms = desk.csms, {"max_amps": 10, "ends_at": stamp(3600)}
     route = f"/locations/{await csms.location(max_amps=32)}/overrides"
     first = await csms.api("POST", route, terms | {"name": "Köln"})
     assert (first["id"], first["name"], first["running"]) == ("koln", "Köln", True)
