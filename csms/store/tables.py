@@ -241,7 +241,7 @@ refusals = Table(
     Column("last_at", UtcDateTime, nullable=False, index=True),
     info=declare(
         station="station_id",
-        kept=(Expires("last_at", timedelta(days=30)), AtMost(10_000, by="last_at")),
+        kept=(Expires("last_at", timedelta(days=30)), AtMost(10_000, by="last_at"), WITH_STATION),
         swept=300,
     ),
 )

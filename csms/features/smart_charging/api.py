@@ -60,6 +60,7 @@ class Load(BaseModel):
     max_amps: Number | None
     limit_amps: int | None = Field(description="`max_amps`, or the override that holds now")
     over_limit: bool = Field(description="`reserved_amps` or `measured_amps` is above it")
+    confirmed: bool = Field(description="The stations have accepted limits that fit it, and none refuses its own")
     fallback_amps: int = Field(description="What a start gets until its share arrives, after any cut to fit the limit")
     reserved_amps: int = Field(description="Above `limit_amps` only while stations cannot be lowered")
     measured_amps: float = Field(description="Without the readings that are `stale`")
@@ -133,6 +134,7 @@ def load_routes(db: Database, locations: Locations, loads: LoadReader) -> APIRou
             max_amps=location.max_amps,
             limit_amps=load.limit,
             over_limit=usage.over_limit,
+            confirmed=usage.confirmed,
             fallback_amps=planned.fallback,
             reserved_amps=usage.reserved_amps,
             measured_amps=usage.measured_amps,

@@ -1,14 +1,16 @@
-"""A location's load against its limit, and a station's charging profiles, on their pages."""
+"""A location's load and overrides, and a station's charging profiles, on their pages and the overview."""
 
+from decimal import Decimal
 from typing import Any
 
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
-from chassis.web import ProblemError
-from csms.console import Console, ConsoleRequest, Panel, SignedIn, Values, create_page_router
+from chassis.web import ProblemError, parse_json
+from csms.console import Console, ConsoleRequest, Panel, SignedIn, Values, create_page_router, edits
 from csms.console.api_client import url
-from csms.console.formats import local
+from csms.console.formats import exact, local
+from csms.features.smart_charging.rules.allocator import FLOOR
 from csms.features.smart_charging.send_profiles import BY
 
 router = create_page_router()
@@ -56,6 +58,22 @@ async def ask_about_override(request: SignedIn, id: str, replaces: str = "") -> 
         if effect["sessions"] and after < before:
             said.append(f"Sessions that pause now: {effect['sessions']}.")
     return JSONResponse({"question": " ".join(said)})
+
+
+@router.post("/locations/{id}/limit-question")
+async def ask_about_limit(request: SignedIn, id: str) -> Response:
+    """Say what a location's setup would do, if it lifts its limit or stops charging."""
+    if "max_amps" not in edits.changed(parse_json(request.field("_was").encode()), request.fields()):
+        return JSONResponse({})
+    old, new = (await request.api.get("locations", id))["max_amps"], request.document().get("max_amps")
+    question = None
+    if new is not None and 0 <= Decimal(new) < FLOOR:
+        question = f"Set the limit to {exact(new)} A? Below {FLOOR} A, this stops all charging here."
+    elif old is not None and new is None:
+        question = f"Remove the limit of {old} A? Its overrides stop counting, and every car may draw all it can."
+    elif old is not None and Decimal(new) > old:
+        question = f"Raise the limit from {old} A to {exact(new)} A on each phase? The supply must be able to carry that."
+    return JSONResponse({"question": question})
 
 
 def _terms(request: ConsoleRequest, override: Values) -> str:

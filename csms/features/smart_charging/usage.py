@@ -59,6 +59,12 @@ class Usage:
         return len({each.station.id for each in self.evses if each.problem and each.station.online})
 
     @property
+    def confirmed(self) -> bool:
+        """An idle EVSE counts for nothing, but holds back its next car only if its station has taken a default."""
+        guarded = all(each.station.default.amps is not None for each in self.evses if each.station.online)
+        return guarded and not self.refusing and self.reserved_amps <= (self.limit_amps or 0)
+
+    @property
     def draws_too_much(self) -> bool:
         # Limits are whole amps, and a meter reads a few tenths over.
         return self.limit_amps is not None and self.measured_amps >= self.limit_amps + 0.5

@@ -56,7 +56,7 @@ async def test_what_is_happening_now(csms):
         return (overview := await csms.api("GET", "/overview"))["stations"]["offline"] and overview
 
     overview = await until(settled)
-    assert overview["stations"] == {"pending": 0, "offline": 1, "faulted": 1, "in_use": 1, "free": 0}
+    assert {name: n for name, n in overview["stations"].items() if n} == {"offline": 1, "faulted": 1, "in_use": 1}
     assert (overview["active_sessions"], overview["charging"], overview["power_w"]) == (2, 1, 11_000)
     assert [overview["autocharge"][name] for name in ("plug_ins", "accepted", "unknown")] == [2, 1, 1]
     assert overview["autocharge"]["median_ms"] > 0

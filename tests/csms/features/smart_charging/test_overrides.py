@@ -5,6 +5,7 @@ from playwright.async_api import expect
 
 from tests.support.browser import PHONE, look
 from tests.support.charger import V16, stamp
+from tests.support.console import signed_in
 from tests.support.desk import button, fault, told
 from tests.support.load_sharing import charger_at, limits_stored
 
@@ -17,7 +18,7 @@ async def test_adding_never_replaces_and_a_change_needs_the_version_it_names(des
     first = await csms.api("POST", route, terms | {"name": "Köln"})
     assert (first["id"], first["name"], first["running"]) == ("koln", "Köln", True)
     refused = await csms.request("POST", route, terms | {"name": "KÖLN", "max_amps": 30})
-    assert (refused.status_code, refused.json()["errors"][0]["field"]) == (422, "name")
+    assert (refused.status_code, refused.json()["errors"][0]["field"]) == (409, "name")
     assert (await csms.request("PUT", f"{route}/koln", terms, headers={"If-None-Match": "*"})).status_code == 412
     assert (await csms.api("POST", route, terms | {"name": "Koln"}))["id"] == "koln-2"
     assert await csms.api("GET", f"{route}/koln") == first
@@ -74,3 +75,12 @@ async def test_what_lifts_a_limit_or_stops_charging_is_confirmed_with_its_effect
     assert "The limit rises from 10 A to 20 A at once." in raising
     await page.set_viewport_size(PHONE["viewport"])
     await look(page, "phone-location")
+
+
+async def test_so_is_the_same_change_to_the_locations_own_limit(desk):
+    path = f"/locations/{await desk.csms.location(max_amps=32)}"
+    async with signed_in(desk.csms) as user:
+        [form] = [each for each in (await user.page(f"{path}/setup")).hidden if "_was" in each]
+        for typed, effect in (("32", ""), ("16", ""), ("63", "Raise"), ("", "Remove"), ("5,5", "Set")):
+            answer = await user.post(f"{path}/limit-question", form | {"max_amps:decimal": typed})
+            assert (answer.json().get("question") or "").partition(" ")[0] == effect
