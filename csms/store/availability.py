@@ -11,7 +11,7 @@ from csms.store.tables import connectors, sessions, stations
 Availability = Literal["pending", "offline", "faulted", "in_use", "free", "reserved", "unavailable", "unknown"]
 """`unavailable` is out of service, and `unknown` has reported no status."""
 
-c = connectors.c
+c, _other = connectors.c, connectors.alias()
 _WITH_CAR = [status for status in Status if status.has_car]
 _RUNNING = sessions.c.status == ACTIVE, ~INTERRUPTED
 _UNREACHABLE = (~stations.c.admitted, "pending"), (stations.c.node.is_(None), "offline")
@@ -19,14 +19,14 @@ _UNREACHABLE = (~stations.c.admitted, "pending"), (stations.c.node.is_(None), "o
 
 def of_station() -> ColumnElement[str]:
     """For a row of `stations`. It is free if a driver who came now would find an EVSE to use, and none is in use."""
-    reserved = select(c.station_id, c.evse).where(c.status == Status.RESERVED).correlate(None)
+    reserved = _at_its_evse(_other.c.status == Status.RESERVED)
     in_session = stations.c.id.in_(select(sessions.c.station_id).where(*_RUNNING))
     return case(
         *_UNREACHABLE,
         (_has(c.status == Status.FAULTED), "faulted"),
         (in_session | _has(c.evse > 0, c.status.in_(_WITH_CAR)), "in_use"),
         (_as_a_whole(Status.UNAVAILABLE), "unavailable"),
-        (_has(c.evse > 0, c.status == Status.AVAILABLE, tuple_(c.station_id, c.evse).not_in(reserved)), "free"),
+        (_has(c.evse > 0, c.status == Status.AVAILABLE, ~reserved), "free"),
         (_has(c.status == Status.RESERVED), "reserved"),
         (_has(c.status == Status.UNAVAILABLE), "unavailable"),
         else_="unknown",
@@ -61,11 +61,8 @@ def of_evses(*only: ColumnElement[bool]) -> Select[Any]:
 def out_of_service() -> ColumnElement[bool]:
     """For a row of `stations`: it is online, and out of service as a whole or at one of its EVSEs."""
     # A connector is also unavailable while its EVSE's other one is in use.
-    other = connectors.alias()
-    usable = select(other.c.evse).where(
-        other.c.station_id == c.station_id, other.c.evse == c.evse, other.c.status != Status.UNAVAILABLE
-    )
-    return and_(stations.c.admitted, stations.c.node.is_not(None), _has(c.status == Status.UNAVAILABLE, ~usable.exists()))
+    usable = _at_its_evse(_other.c.status != Status.UNAVAILABLE)
+    return and_(stations.c.admitted, stations.c.node.is_not(None), _has(c.status == Status.UNAVAILABLE, ~usable))
 
 
 def _has(*connector: ColumnElement[bool]) -> ColumnElement[bool]:
@@ -74,3 +71,7 @@ def _has(*connector: ColumnElement[bool]) -> ColumnElement[bool]:
 
 def _as_a_whole(status: Status) -> ColumnElement[bool]:
     return _has(c.evse == 0, c.status == status)
+
+
+def _at_its_evse(other: ColumnElement[bool]) -> ColumnElement[bool]:
+    return select(_other.c.evse).where(_other.c.station_id == c.station_id, _other.c.evse == c.evse, other).exists()
