@@ -236,7 +236,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     )  # fmt: skip
     await smart_charging.install(
         settings, node, db, events, jobs, tasks, resources, locations, stations, sessions, links, sender, starter,
-        aspects, station_jobs, api, console,
+        aspects, station_jobs, api, metrics, console,
     )  # fmt: skip
     await ocpi.install(
         settings, db, events, outbox, jobs, tasks, stations, sessions, tariff_snapshots, settlement, card_authorizer,

@@ -218,7 +218,9 @@ def routes(
         text: Filter = None,
         out_of_service: Annotated[bool | None, Query(description="Online, and so as a whole or at an EVSE")] = None,
     ) -> Page[StationView]:
-        page = await stations.page(paging, StationFilter(location, group, online, admitted, status, text, out_of_service))
+        page = await stations.page(
+            paging, StationFilter(location, group, online, admitted, status, text, out_of_service)
+        )
         statuses = await stations.statuses(db, [station.id for station in page.items])
         items = [StationView.model_validate(_fields(each, statuses.get(each.id, []))) for each in page.items]
         return Page(items=items, next=page.next)

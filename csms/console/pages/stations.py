@@ -15,6 +15,7 @@ STATES = {
     "online": {"online": "true"},
     "offline": {"online": "false", "admitted": "true"},
     "pending": {"admitted": "false"},
+    "out_of_service": {"out_of_service": "true"},
     "faulted": {"status": "faulted", "online": "true", "admitted": "true"},
 }
 _KINDS = {2: "Request", 3: "Answer", 4: "Error", 5: "Error", 6: "Request"}

@@ -16,6 +16,7 @@ from csms.core.authorization import Outcome
 from csms.core.ledger.session import READING_LASTS, Billing
 from csms.core.pricing import State
 from csms.core.tokens import TokenKind
+from csms.features.firmware.updates import count_failed
 from csms.features.overview import totals
 from csms.features.smart_charging.alerts import count_over_limit
 from csms.store import availability
@@ -58,6 +59,7 @@ class Overview(SiteFigures):
     out_of_service: int = Field(description="Online stations that are so as a whole, or at one of their EVSEs")
     cannot_connect: int = Field(description="Chargers that were refused in the last 15 minutes, and are still out")
     over_limit: int = Field(description="Locations that draw more than their limit, or may do")
+    failed_updates: int = Field(description="Stations where a firmware update failed, and none has succeeded since")
     fleet: list[FleetStation] = Field(description=f"Every station, unless there are more than {MAX_FLEET}")
     active_sessions: int = Field(description="Without those that are interrupted")
     charging: int = Field(description="Active sessions at online stations that are not paused")
@@ -101,6 +103,7 @@ async def overview(db: Reader, days: int, zone: ZoneInfo) -> Overview:
         out_of_service=await db.scalar(select(func.count()).select_from(stations).where(availability.out_of_service())),
         cannot_connect=await count_locked_out(db),
         over_limit=await count_over_limit(db),
+        failed_updates=await count_failed(db),
         charging=sum(site.charging for site in sites.values()),
         power_w=sum(site.power_w for site in sites.values()),
         unmeasured=sum(site.unmeasured for site in sites.values()),

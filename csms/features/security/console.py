@@ -64,7 +64,9 @@ async def _recent_refusals(request: ConsoleRequest, page: Values) -> Values:
     """The latest of each charger."""
     latest: dict[str, Values] = {}
     if page["overview"]["cannot_connect"]:
-        for each in await request.api.items("refusals", limit=100, resolved="false", since=(now() - RECENT).isoformat()):
+        for each in await request.api.items(
+            "refusals", limit=100, resolved="false", since=(now() - RECENT).isoformat()
+        ):
             latest.setdefault(fold_id(each["station"] or each["address"] or ""), each)
     return {"refusals": list(latest.values())[:_SHOWN]}
 

@@ -4,6 +4,7 @@ Load sharing uses no station jobs: it compares what stations have with what they
 """
 
 from contextlib import AsyncExitStack
+from functools import partial
 
 from fastapi import APIRouter
 
@@ -15,7 +16,8 @@ from csms.commands.request_forms import Aspects
 from csms.commands.sender import Sender
 from csms.commands.station_jobs import StationJobs
 from csms.console import Console
-from csms.features.smart_charging import installed_profiles, profile_forms
+from csms.features.metrics import Metrics
+from csms.features.smart_charging import alerts, installed_profiles, profile_forms
 from csms.features.smart_charging.api import load_routes, profile_routes
 from csms.features.smart_charging.balancer import Balancer
 from csms.features.smart_charging.console import add_pages
@@ -53,6 +55,7 @@ async def install(
     aspects: Aspects,
     station_jobs: StationJobs,
     api: APIRouter,
+    metrics: Metrics,
     console: Console,
 ) -> None:
     installed_profiles.subscribe(db, events)
@@ -71,4 +74,5 @@ async def install(
     tasks.spawn(triggers.forget_ended_sessions(), name="readings of ended sessions")
     api.include_router(load_routes(db, locations, loads))
     api.include_router(override_routes(db, locations, loads, balancer))
+    metrics.add(partial(alerts.load_metrics, db))
     add_pages(console)

@@ -129,7 +129,9 @@ def load_routes(db: Database, locations: Locations, loads: LoadReader) -> APIRou
         usage, planned = Usage.of(load), plan(load.limit or 0, load.fallback_amps, load.planned)
         rows = await db.all(availability.of_evses(station_table.c.location_id == id))
         reported = {(row.station_id, row.evse): row.availability for row in rows}
-        evses = [_evse_load(each, planned, reported.get((each.station.id, each.evse.id), "unknown")) for each in usage.evses]
+        evses = [
+            _evse_load(each, planned, reported.get((each.station.id, each.evse.id), "unknown")) for each in usage.evses
+        ]
         return Load(
             max_amps=location.max_amps,
             limit_amps=load.limit,

@@ -72,7 +72,9 @@ async def ask_about_limit(request: SignedIn, id: str) -> Response:
     elif old is not None and new is None:
         question = f"Remove the limit of {old} A? Its overrides stop counting, and every car may draw all it can."
     elif old is not None and Decimal(new) > old:
-        question = f"Raise the limit from {old} A to {exact(new)} A on each phase? The supply must be able to carry that."
+        question = (
+            f"Raise the limit from {old} A to {exact(new)} A on each phase? The supply must be able to carry that."
+        )
     return JSONResponse({"question": question})
 
 
@@ -87,7 +89,9 @@ def _terms(request: ConsoleRequest, override: Values) -> str:
 
 
 async def _alerts(request: ConsoleRequest, page: Values) -> Values:
-    over, others = [await request.api.items("load-alerts", limit=_SHOWN + 1, over_limit=is_over) for is_over in ("true", "false")]
+    over, others = [
+        await request.api.items("load-alerts", limit=_SHOWN + 1, over_limit=is_over) for is_over in ("true", "false")
+    ]
     return {"alerts": (over + others)[:_SHOWN], "more_alerts": len(over + others) > _SHOWN}
 
 

@@ -56,7 +56,9 @@ class OtherProfiles:
         if profile.purpose not in OVERRIDING:
             return
         if profile.purpose is not Purpose.TX:
-            raise InvalidCommandError(f"{_SHARED} Set the location's current for an offline start, or a maximum for the station.")
+            raise InvalidCommandError(
+                f"{_SHARED} Set the location's current for an offline start, or a maximum for the station."
+            )
         # A TxProfile overrides the default even upwards, so it is safe only beneath one of ours.
         shares = await _shares(tx, event.station_id)
         ours = next((share.dialect for share in shares if share.evse == profile.evse and share.session_id), None)
