@@ -71,7 +71,7 @@ async def ask_about_limit(request: SignedIn, id: str) -> Response:
         question = f"Set the limit to {exact(new)} A? Below {FLOOR} A, this stops all charging here."
     elif old is not None and new is None:
         question = f"Remove the limit of {old} A? Its overrides stop counting, and every car may draw all it can."
-    elif old is not None and Decimal(new) > old:
+    elif old is not None and new is not None and Decimal(new) > old:
         question = (
             f"Raise the limit from {old} A to {exact(new)} A on each phase? The supply must be able to carry that."
         )
