@@ -28,6 +28,7 @@ from csms.store.reviews import Reviews
 from csms.store.rows import columns
 from csms.store.sessions import SessionFilter, Sessions
 from csms.store.settlement import Settlement
+from csms.store.stop_requests import ending_of, pending_stop_of
 
 
 class CostView(View):
@@ -109,6 +110,8 @@ class SessionDetail(SessionView):
         description="If it is flagged, the readings that the charger gave for its start and its end"
     )
     waits_for: str | None = Field(description="In words, if it has ended and is not settled")
+    why_ended: str | None = Field(description="In words, as on a visitor's receipt")
+    stop_problem: str | None = Field(description="In words, while its station does not obey a stop")
     likely_payer: PayerView | None
     reviews: list[ReviewView]
     decision: DecisionView | None
@@ -212,7 +215,10 @@ def routes(
         cdr = await cdrs.get(session.cdr_id) if session.cdr_id else None
         so_far = None if cdr else await settlement.bill_so_far(session)
         summary = await settlement.summary(session) if session.flags else None
+        stop = await pending_stop_of(db, session.id) if session.active else None
         more = {
+            "why_ended": await ending_of(db, session),
+            "stop_problem": stop and stop.problem,
             "reasons": [explain(flag, summary) for flag in session.flags],
             "stated_wh": [each.register / 1000 for each in summary.stated] if summary and summary.stated else None,
             "waits_for": _waits_for(session),
