@@ -1,9 +1,9 @@
 """The routes for each station's latest firmware update."""
 
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
@@ -16,6 +16,8 @@ from csms.features.firmware import updates
 from csms.features.firmware.tables import updates as table
 from csms.store.tables import stations
 
+_FAILING = "This update or an earlier one failed, and none has succeeded since"
+
 
 class UpdateView(BaseModel):
     station: str
@@ -24,7 +26,7 @@ class UpdateView(BaseModel):
     state: updates.State
     reason: str = Field(description="The state in a sentence")
     status: str | None = Field(description="What the station last answered or reported, as it gave it")
-    failing: bool = Field(description="This update or an earlier one failed, and none has succeeded since")
+    failing: bool = Field(description=_FAILING)
     firmware: str | None = Field(description="The version that the station last booted with")
     due_at: datetime | None = Field(description="The later time that it was asked for")
     at: datetime
@@ -35,7 +37,7 @@ def update_routes(db: Database) -> APIRouter:
 
     @router.get("/firmware-updates")
     async def list_firmware_updates(
-        paging: Paging, station: StationIdFilter, failing: bool | None = None
+        paging: Paging, station: StationIdFilter, failing: Annotated[bool | None, Query(description=_FAILING)] = None
     ) -> Page[UpdateView]:
         """Each station's latest update, by the time of its latest news, newest first."""
         now = updates.state_now().label("state_now"), updates.failing().label("is_failing")
