@@ -9,7 +9,6 @@ from pydantic import BaseModel, Field, ValidationError, computed_field
 from sqlalchemy import Row, select
 
 from chassis import clock
-from chassis.credentials import digest
 from chassis.database import Tx
 from chassis.outbox import Backlog, Message
 from chassis.web import Page, PageRequest, ProblemError
@@ -60,7 +59,6 @@ class PartnerView(BaseModel):
 
 
 class Invitation(BaseModel):
-    id: str = Field(description="Names it in an audit trail, and is no secret")
     versions_url: str
     token: str
     expires_at: datetime
@@ -143,8 +141,7 @@ class PartnerAdmin:
 
     async def invite(self, party: str | None = None) -> Invitation:
         token, expires_at = await self._handshakes.invite(party and party.upper())
-        versions_url = self._partners.identity.versions_url
-        return Invitation(id=digest(token)[:8], versions_url=versions_url, token=token, expires_at=expires_at)
+        return Invitation(versions_url=self._partners.identity.versions_url, token=token, expires_at=expires_at)
 
     async def rotate(self, partner_id: str) -> PartnerView:
         try:

@@ -14,6 +14,8 @@ _PLAIN = re.compile(
 )
 # The ids, all of our own making, of what a POST made besides its target. And how many things it changed.
 _MADE = ("command", "start", "session", "reservation", "file", "fingerprint", "cdr_id", "count", "replayed")
+# An invitation has no id, and is told from others by its party and this.
+_TOLD_BY = "expires_at"
 
 
 def parsed(body: bytes | bytearray) -> dict[str, Any]:
@@ -34,7 +36,7 @@ def of_request(sent: dict[str, Any]) -> dict[str, Any]:
 
 
 def of_answer(answer: dict[str, Any]) -> dict[str, Any]:
-    kept = {name: answer[name] for name in _MADE if isinstance(answer.get(name), int | str)}
+    kept = {name: answer[name] for name in (*_MADE, _TOLD_BY) if isinstance(answer.get(name), int | str)}
     return kept | ({"status": mask(str(answer.get("status")))[:64]} if "command" in kept else {})
 
 

@@ -88,7 +88,9 @@ class Users:
         if len(name) > _MAX_NAME:
             raise InvalidFieldError("name", f"Write at most {_MAX_NAME} characters")
         if name in ("main key", "the server", "unknown user") or name.startswith("key "):
-            raise InvalidFieldError("name", "The audit trail keeps such names for API keys and the server. Choose another")
+            raise InvalidFieldError(
+                "name", "The audit trail keeps such names for API keys and the server. Choose another"
+            )
         row = {"name": name, "role": role, "created_at": now(), **await _password_columns(name, password)}
         if not await self._db.write(lambda tx: tx.insert_new(users, row)):
             raise NameInUseError("name", f"There is a user {name} already.")

@@ -7,7 +7,7 @@ COMMANDS = """start stop reset unlock availability trigger reserve cancel-reserv
 clear-message get-messages get-settings get-inventory get-local-list-version get-schedule get-profiles
 list-certificates"""
 EXCEPTIONS = {
-    "read_only": ["POST /sessions/{}/preview"],
+    "read_only": ["POST /sessions/{}/preview", "POST /locations/{}/overrides/preview"],
     "support": [
         *(f"POST /stations/{{}}/commands/{name}" for name in COMMANDS.split()),
         *("POST /stations/{}/admit", "POST /stations/{}/disconnect", "GET /logs/{}/content"),

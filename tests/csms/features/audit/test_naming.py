@@ -31,8 +31,7 @@ async def test_a_thing_that_a_post_makes_is_the_target(csms):
     assert (entry["target"], entry["detail"]["name"]) == (f"firmware/{firmware['id']}", "v2.bin")
 
     invitation = await csms.api("POST", "/partners/invitations", {"party": "DE-AAA"})
-    entry = await latest(csms)
-    assert (entry["target"], entry["detail"]) == (f"partners/invitations/{invitation['id']}", {"party": "DE-AAA"})
+    assert (await latest(csms))["detail"] == {"party": "DE-AAA", "answer": {"expires_at": invitation["expires_at"]}}
     assert invitation["token"] not in json.dumps(await csms.items("/audit"))
 
     await csms.api("PUT", "/templates/group/north", {"values": {"HeartbeatInterval": "60"}})
