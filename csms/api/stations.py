@@ -13,13 +13,15 @@ from chassis.database import Database, Tx
 from chassis.masking import mask_typed
 from chassis.web import Page, Paging, RequestModel, create_router, matching
 from csms.api.conditions import Conditional
+from csms.api.new_names import NewGroup
 from csms.api.sessions import SampleView
-from csms.api.stored_ids import GroupFilter, Ids
+from csms.api.stored_ids import GroupFilter, Ids, LocationFilter
 from csms.api.values import Filter, Id, Priority, TextPath, View, found, shown, text, without_address, without_vid
 from csms.core.stations import MAX_EVSES, Connector, ConnectorStatus, Evse, Setup, Station, Status
 from csms.core.stored_ids import StoredIds
 from csms.gateway.links import Links
 from csms.store.connections import Connection, Connections
+from csms.store.known_names import require_station_group
 from csms.store.sessions import Sessions
 from csms.store.station_passwords import StationPasswords
 from csms.store.stations import StationFilter, Stations
@@ -196,8 +198,11 @@ def routes(
         condition.check(station and station.setup, "station")
 
     async def set_up(
-        id: str, body: StationBody, ids: StoredIds, condition: Conditional, *, whole: bool
+        id: str, body: StationBody, ids: StoredIds, condition: Conditional, *, whole: bool, new_group: bool
     ) -> StationDetail:
+        if body.group and not new_group:
+            await require_station_group(db, ids.name(body.group))
+
         async def store(tx: Tx) -> Station:
             await check(tx, id, condition)
             change = partial(body.applied, id=id, ids=ids, passwords=passwords, whole=whole)
@@ -211,7 +216,7 @@ def routes(
     async def list_stations(
         paging: Paging,
         group: GroupFilter,
-        location: Filter = None,
+        location: LocationFilter,
         online: bool | None = None,
         admitted: bool | None = None,
         status: Status | None = None,
@@ -235,15 +240,21 @@ def routes(
 
     @router.put("/{id}")
     async def put_station(
-        id: Annotated[TextPath, AfterValidator(without_vid)], body: StationBody, ids: Ids, condition: Conditional
+        id: Annotated[TextPath, AfterValidator(without_vid)],
+        body: StationBody,
+        ids: Ids,
+        condition: Conditional,
+        new_group: NewGroup,
     ) -> StationDetail:
         """Create a station or replace its setup. This admits a pending one, unless it still needs a password."""
-        return await set_up(id, body, ids, condition, whole=True)
+        return await set_up(id, body, ids, condition, whole=True, new_group=new_group)
 
     @router.patch("/{id}")
-    async def change_station(id: TextPath, body: StationBody, ids: Ids, condition: Conditional) -> StationDetail:
+    async def change_station(
+        id: TextPath, body: StationBody, ids: Ids, condition: Conditional, new_group: NewGroup
+    ) -> StationDetail:
         """Change the fields that are given."""
-        return await set_up(id, body, ids, condition, whole=False)
+        return await set_up(id, body, ids, condition, whole=False, new_group=new_group)
 
     @router.delete("/{id}", status_code=204)
     async def delete_station(id: TextPath, request: Request, condition: Conditional) -> None:

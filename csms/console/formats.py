@@ -58,7 +58,7 @@ def zone_label(at: datetime, viewer: tzinfo) -> str:
     if at.utcoffset() == local(at, viewer).utcoffset() and not comes_twice(at):
         return ""
     name = at.tzname() or ""
-    return name if name.isalpha() else f"UTC{name}"
+    return name if name.isalpha() else f"UTC{name[:3]}:{name[3:]}".rstrip(":")
 
 
 def _written(at: datetime, viewer: tzinfo, seconds: bool) -> str:
