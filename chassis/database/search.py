@@ -73,7 +73,7 @@ async def stored_spellings(reader: Reader, text: str, *columns: ColumnElement[An
     lower, upper = (_in_case(text, case) for case in (str.lower, str.upper))
     for column in columns:
         a = cast(literal("a"), column.type)
-        [(by_code, lower_first)] = await reader.all(select(a > "B", a < "A"))
+        by_code, lower_first = await reader.scalar(select(a > "B")), await reader.scalar(select(a < "A"))
         first, last = ("".join(each[end] for each in letters) for end in (0, -1))
         if not by_code:  # a language's collation keeps a word's spellings together
             first, last = (lower, upper) if lower_first else (upper, lower)

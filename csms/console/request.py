@@ -117,7 +117,8 @@ class ConsoleRequest:
     async def take_form_zone(self) -> None:
         """A form's times are in its `_zone`, or at the station that is typed in the field that `_zone_of` names."""
         if name := self.field("_zone"):
-            self.page_zone = await asyncio.to_thread(find_zone, name) or self.zone
+            named = await asyncio.to_thread(find_zone, name)
+            self.page_zone = named or self.zone
         if station := self.field(self.field("_zone_of")).strip():
             await self.enter_site(station)
 
