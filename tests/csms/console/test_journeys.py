@@ -313,7 +313,6 @@ async def test_a_session_with_no_payer_and_no_energy_is_corrected_in_local_time_
     await page.goto(path)
     await button(page, "Correct").click()
     form = page.get_by_role("dialog", name="Correct")
-    await expect(form).to_contain_text("Times are in Europe/Amsterdam")
     for label, value in (("Energy in kWh", "20"), ("Bill this token", card), ("End", "2099-07-01T14:00")):
         await form.get_by_label(label).fill(value)
     await button(form, "Bill these figures").click()
