@@ -79,6 +79,9 @@ async def still_shows(server, shown):
     today = {path: await show(server, path) for path in shown}
     if "/totals" in today:  # which have rows for sessions that wait for a tariff, too
         today["/totals"]["items"] = [row for row in today["/totals"]["items"] if row["currency"]]
+    for load in (answer for path, answer in today.items() if path.endswith("/load")):
+        # Its stations are offline here, so their readings are shown but left out of the sum.
+        load["measured_amps"] += sum(each["measured_amps"] or 0 for each in load["evses"] if each["stale"])
     for path, payment in today.items():
         # Its station is offline here, which is now a problem while it has a start or a stop to obey.
         if path.startswith("/payments/") and (payment["error"] or "").startswith("The charge has not"):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, Depends, Query
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, Row, false, select
 
@@ -103,8 +103,11 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
         return {name: each for name, each in (await outbox.backlog()).items() if name.startswith(PREFIX)}
 
     @router.get("")
-    async def get_hub(count_tokens: bool = True) -> HubView:
-        """Without `count_tokens`, which reads the whole list, `cards` and `vehicles` are 0."""
+    async def get_hub(
+        count_tokens: Annotated[
+            bool, Query(description="False spares reading the list: `cards` and `vehicles` are 0")
+        ] = True,
+    ) -> HubView:
         queued = (await backlogs()).values()
         view = HubView(
             enabled=membership is not None,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from pydantic import AfterValidator, BaseModel, Field
 
 from chassis.database import Database
@@ -219,7 +219,10 @@ def refusal_routes(refusals: Refusals) -> APIRouter:
 
     @router.get("/refusals")
     async def list_refusals(
-        paging: Paging, station: Filter = None, resolved: bool | None = None, since: Time | None = None
+        paging: Paging,
+        station: Filter = None,
+        resolved: Annotated[bool | None, Query(description="Only those that are past, or only the others")] = None,
+        since: Time | None = None,
     ) -> Page[RefusalView]:
         """Connections that were refused, latest first. The station need not exist."""
         return shown(await refusals.page(paging, station, resolved, since), RefusalView.of)

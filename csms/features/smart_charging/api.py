@@ -1,9 +1,9 @@
 """The routes for a location's load, and for a station's charging profiles."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
@@ -148,7 +148,10 @@ def load_routes(db: Database, locations: Locations, loads: LoadReader) -> APIRou
         )
 
     @router.get("/load-alerts")
-    async def list_load_alerts(paging: Paging, over_limit: bool | None = None) -> Page[alerts.LoadAlert]:
+    async def list_load_alerts(
+        paging: Paging,
+        over_limit: Annotated[bool | None, Query(description="Only those over it, or only the others")] = None,
+    ) -> Page[alerts.LoadAlert]:
         """The locations that are over their limit, or where a station does not take its own."""
         return await alerts.page(db, paging, over_limit)
 

@@ -146,6 +146,7 @@ async def test_a_reading_shows_its_age_and_an_old_one_does_not_count(shared_csms
         await charger.meter(transaction, 3000, stamp(-190), drawing)
         assert await figures() == (16, 0, 11_000, 0)
         assert "Drawn 16 A read 3 min ago" in (await user.page(f"/locations/{site}")).text
+        assert "kW 1 charging read 3 min ago" in (await user.page("/locations")).text
         await charger.meter(transaction, 3100, more=drawing | {"Current.Import": 21})
         await until(lambda: csms.items("/load-alerts?over_limit=true"))
         assert "Drew 21 A at its last readings" in (await user.page("/")).text
