@@ -320,3 +320,14 @@ async def test_stations_from_elsewhere_are_admitted_and_trusted(run, tmp_path):
         await stations("distrust", "B")
         listed = (await stations("networks", "--json")).json
         assert [(each["station_id"], each["network"]) for each in listed] == [("A", "10.8.0.0/24")]
+
+
+async def test_an_account_can_be_required_to_exist_and_an_import_says_that_it_makes_one(run, tmp_path):
+    uid, account = unique("00"), unique("fleet-")
+    (tmp_path / "cards.csv").write_text(f"UID,Account\n{uid},{account}\n")
+    assert "do not exist yet" in (await run("import", "tokens", tmp_path / "cards.csv", "--dry-run")).out
+    refused = await run("tokens", "set", uid, "--account", account, "--existing-account", status=1)
+    assert "no such account" in refused.err
+    await run("tokens", "set", uid, "--account", account, "--new-account")
+    await run("vehicles", "enrol", account, "--existing-account", "--label", "MÖBEL", stdin=Vehicle())
+    assert account in (await run("vehicles", "list", "möbel")).out
