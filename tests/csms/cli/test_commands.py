@@ -315,7 +315,7 @@ async def test_stations_from_elsewhere_are_admitted_and_trusted(run, tmp_path):
         )
         assert (await stations("admit", "--from", "10.8.0.0/16", "--trust")).out == "Admitted A.\nAdmitted B.\n"
         some = await stations("admit", "D", "C", status=1)
-        assert some.out == "Admitted C.\n" and "D: " in some.err and "answered Rejected" in some.err
+        assert some.out == "Admitted C.\n" and "D: " in some.err and "refused a password" in some.err
         await stations("trust", "A", "--network", "10.8.0.0/24", "--only")
         await stations("distrust", "B")
         listed = (await stations("networks", "--json")).json
