@@ -128,7 +128,6 @@ async def _application(
     jobs.every("pull", 3600, puller.pull_changes)
     jobs.every("check travel", 10, later_checks.run)
     jobs.every("expire tokens", 60, tokens.expire)
-    jobs.every("reopen vehicles", 3600, vehicles.reopen)
     jobs.every("forget", 60, privacy.expire)
 
     serve_tokens(ocpi, db, tokens, authorizer)

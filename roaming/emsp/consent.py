@@ -5,10 +5,8 @@ from datetime import datetime, timedelta
 
 from roaming.ocpi.models import AutoChargeStatus
 
-# For this long, a decision that names no contract may be the answer to an offer.
+# For this long, an unanswered offer keeps the record with its holder.
 OFFER_LIFETIME = timedelta(days=30)
-# A CPO that is told "do not ask" may report the car for none of its drivers, so that is told for a time only.
-DO_NOT_ASK_LIFETIME = timedelta(days=30)
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Row, select
 
 from chassis.database import Reader
-from roaming.emsp.consent import OFFER_LIFETIME, next_update
+from roaming.emsp.consent import next_update
 from roaming.emsp.tables import vehicle_drivers
 from roaming.ocpi.models import AutoChargeStatus
 
@@ -53,9 +53,6 @@ class Driver:
         due = self.asked_at is None or now - self.asked_at > ASK_AGAIN_AFTER
         return due and self.answer in (Answer.NONE, Answer.NOT_NOW)
 
-    def has_open_offer(self, now: datetime) -> bool:
-        return self.answer is Answer.NONE and self.asked_at is not None and now - self.asked_at <= OFFER_LIFETIME
-
 
 def answered(driver: Driver, decision: AutoChargeStatus, now: datetime) -> Driver:
     """Return the driver after their decision: `driver` itself if it is nothing new."""
@@ -83,7 +80,3 @@ async def find_driver(reader: Reader, vehicle_id: str, contract_id: str) -> Driv
     key = {"vehicle_id": vehicle_id.lower(), "contract_id": contract_id.upper()}
     row = await reader.one(select(vehicle_drivers).filter_by(**key))
     return driver_from(row) if row else None
-
-
-async def drivers_of(reader: Reader, vehicle_id: str) -> list[Driver]:
-    return [driver_from(row) for row in await reader.all(select(vehicle_drivers).filter_by(vehicle_id=vehicle_id))]

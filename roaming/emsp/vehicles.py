@@ -14,7 +14,7 @@ from chassis.ownership import Person, Rows
 from roaming.emsp import consent
 from roaming.emsp.car_models import is_capable
 from roaming.emsp.consent import Vehicle
-from roaming.emsp.drivers import ASK_AGAIN_AFTER, Answer, Driver, answered, drivers_of, find_driver
+from roaming.emsp.drivers import ASK_AGAIN_AFTER, Answer, Driver, answered, find_driver
 from roaming.emsp.errors import ConflictError, UnknownError
 from roaming.emsp.holders import record_handover
 from roaming.emsp.notices import Kind, Notices
@@ -76,15 +76,10 @@ async def why_unavailable(reader: Reader, driver: Driver, vehicle: Vehicle | Non
     return None
 
 
-async def _holder_who_decides(tx: Tx, vehicle_id: str, decision: AutoChargeStatus) -> str:
-    """A decision that names no contract is the holder's, unless it may be another driver's answer to their offer."""
-    vehicle = await require_vehicle(tx, vehicle_id)
-    assert vehicle.contract_id
-    if decision is not AutoChargeStatus.REVOKED and vehicle.status is not AutoChargeStatus.GRANTED:
-        others = [each for each in await drivers_of(tx, vehicle.vehicle_id) if each.contract_id != vehicle.contract_id]
-        if any(each.has_open_offer(clock.now()) for each in others):
-            raise ConflictError("This vehicle has been offered to several drivers. Name the contract that decides.")
-    return vehicle.contract_id
+async def _is_shared(reader: Reader, vehicle: Vehicle) -> bool:
+    """By its sessions, which outlast an offer that was never taken, and forget a vehicle only if it is erased."""
+    others = sessions.c.vehicle_id == vehicle.vehicle_id, sessions.c.contract_id != vehicle.contract_id
+    return await reader.one(select(sessions.c.id).where(*others).limit(1)) is not None
 
 
 def _after_binding(known: Vehicle | None, driver: Driver) -> Vehicle:
@@ -94,7 +89,8 @@ def _after_binding(known: Vehicle | None, driver: Driver) -> Vehicle:
     vehicle = consent.offer(known, driver.vehicle_id, driver.contract_id, driver.car_model, clock.now())
     if vehicle is known or driver.answer is Answer.NONE:
         return vehicle
-    return consent.decide(vehicle, AutoChargeStatus.REVOKED, clock.now())
+    declined = driver.answer is Answer.DO_NOT_ASK
+    return consent.decide(vehicle, AutoChargeStatus.DO_NOT_ASK if declined else AutoChargeStatus.REVOKED, clock.now())
 
 
 class Vehicles:
@@ -145,19 +141,13 @@ class Vehicles:
         return vehicle
 
     async def decide(
-        self,
-        tx: Tx,
-        vehicle_id: str,
-        decision: AutoChargeStatus,
-        contract_id: str | None = None,
-        version: str | None = None,
+        self, tx: Tx, vehicle_id: str, decision: AutoChargeStatus, contract_id: str, version: str | None = None
     ) -> Vehicle:
         """Record one driver's decision, and return the vehicle as it is for them.
 
         With `version`, it is refused if they have given another answer since.
         """
         await tx.lock("vehicles")
-        contract_id = contract_id or await _holder_who_decides(tx, vehicle_id, decision)
         if (before := await find_driver(tx, vehicle_id, contract_id)) is None:
             raise UnknownError("vehicle under this contract")
         known, now = await find_vehicle(tx, vehicle_id, erased_too=True), clock.now()
@@ -185,26 +175,28 @@ class Vehicles:
             await self._tell(tx, Kind.VEHICLE_CHANGED, text, driver, auto_charge_status=decision.value)
         return vehicle
 
+    async def decide_for_holder(self, tx: Tx, vehicle_id: str, decision: AutoChargeStatus) -> Vehicle:
+        """Record a decision that names no driver. Of a shared car, the holder may not be the one who was meant."""
+        known = await require_vehicle(tx, vehicle_id)
+        assert known.contract_id
+        holder, shared = await find_driver(tx, vehicle_id, known.contract_id), await _is_shared(tx, known)
+        assert holder
+        if decision is not AutoChargeStatus.REVOKED:
+            if shared:
+                raise ConflictError("This vehicle has several drivers. Name the contract that decides.")
+        elif holder.answer is Answer.DO_NOT_ASK or (shared and holder.answer is not Answer.ON):
+            # This may be the eMSP's word or another driver's, so CPOs are told, but the holder's own answer stands.
+            if (vehicle := consent.decide(known, decision, clock.now())) is not known:
+                await self._store(tx, known, vehicle)
+            return vehicle
+        return await self.decide(tx, vehicle_id, decision, holder.contract_id)
+
     async def turn_off(self, tx: Tx, vehicle_id: str, contract_id: str) -> None:
         """Revoke, if this driver has Autocharge on. Any other answer of theirs stands."""
         await tx.lock("vehicles")
         driver = await find_driver(tx, vehicle_id, contract_id)
         if driver and driver.answer is Answer.ON:
             await self.decide(tx, vehicle_id, AutoChargeStatus.REVOKED, contract_id)
-
-    async def reopen(self) -> None:
-        """Have CPOs report again the cars whose holders said "do not ask" long ago. Those are still not asked."""
-        c = vehicles.c
-        old = c.status == AutoChargeStatus.DO_NOT_ASK, c.last_updated < clock.now() - consent.DO_NOT_ASK_LIFETIME
-        due = select(vehicles).where(*old).limit(BATCH)
-
-        async def work(tx: Tx) -> None:
-            await tx.lock("vehicles")
-            for known in map(from_row, await tx.all(due)):
-                await self._store(tx, known, consent.decide(known, AutoChargeStatus.REVOKED, clock.now()))
-
-        while await self._db.one(due.limit(1)):
-            await self._db.write(work)
 
     async def erase(self, tx: Tx, rows: Rows, _: Person) -> None:
         await tx.lock("vehicles")

@@ -168,12 +168,15 @@ async def test_a_card_that_keeps_bringing_new_macs_is_rotating(csms):
     assert await csms.items(f"/vehicles?account={account}") == []
 
 
-async def test_a_vehicle_moves_to_another_account_only_after_revocation_and_without_consent(csms):
+@pytest.mark.parametrize("answer", ["revoked", "do_not_ask"])
+async def test_a_vehicle_that_is_off_stays_its_owners_until_a_grant_names_another_account(csms, answer):
     (car, vid), lent = await enrol(csms, "owner"), await csms.card(account="borrower")
     assert (await csms.request("POST", "/vehicles", {"mac": car, "account": "borrower"})).status_code == 409
-    await csms.api("PATCH", f"/vehicles/{vid}", {"status": "revoked"})
+    await csms.api("PATCH", path := f"/vehicles/{vid}", {"status": answer})
     vehicle = await visit(csms, car, lent)
-    assert (vehicle["status"], vehicle["account"]) == ("seen", "borrower")
+    assert (vehicle["status"], vehicle["account"], vehicle["mark"]) == (answer, "owner", "shared")
+    assert (await csms.request("PATCH", path, {"status": "granted"})).status_code == 409
+    assert (await csms.api("PATCH", path, {"status": "granted", "account": "borrower"}))["account"] == "borrower"
 
 
 @both

@@ -119,9 +119,9 @@ class Emsp:
         raw = mac if isinstance(mac, bytes) else bytes.fromhex(mac.replace(":", "").replace("-", ""))
         return self.key.evaluate(raw).hex()
 
-    async def decide(self, vid, status=GRANTED):
+    async def decide(self, vid, status=GRANTED, **more):
         """Record the driver's decision on a vehicle that a CPO has bound."""
-        return await self.api("PATCH", f"/vehicles/{vid}", {"auto_charge_status": status})
+        return await self.api("PATCH", f"/vehicles/{vid}", {"auto_charge_status": status} | more)
 
     async def enrol(self, mac, contract_id=CONTRACT):
         """Have a granted vehicle without the first charge by card that binds it. Return its VID."""

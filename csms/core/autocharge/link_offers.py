@@ -16,11 +16,13 @@ def offered(vehicle: Vehicle, account: str | None, card: str | None, *, rotating
     same = vehicle.account == account and (account is not None or vehicle.card == card)
     if known and same:
         return vehicle
-    if vehicle.status is VehicleStatus.DO_NOT_ASK:
-        # That is one driver's word, and stays theirs. The mark shows that the car has another, who can be granted it.
-        return replace(vehicle, mark=VehicleMark.SHARED) if known else vehicle
     if known and vehicle.status is VehicleStatus.SEEN:
         return replace(vehicle, account=None, card=None, mark=VehicleMark.SHARED)
+    if known:
+        # Its driver keeps it, with their answer. The mark makes a grant name the account that it is for.
+        return replace(vehicle, mark=VehicleMark.SHARED)
+    if vehicle.status is VehicleStatus.DO_NOT_ASK:
+        return vehicle
     if rotating:
         return replace(vehicle, status=VehicleStatus.SEEN, account=None, card=card, mark=VehicleMark.ROTATING)
     return replace(vehicle, status=VehicleStatus.SEEN, account=account, card=card, label=None, granted_at=None)

@@ -37,8 +37,7 @@ class BindingSender:
         listing = await self._vehicles.find(partner.id, vid)
         if listing and listing.status is VehicleStatus.GRANTED:
             return
-        declined = listing and listing.status is VehicleStatus.DO_NOT_ASK
-        if listing and declined and not await self._is_another_drivers(partner, listing, message.body["session"]):
+        if listing and await self._is_declined(partner, listing, message.body["session"]):
             return
         # The eMSP checks a binding against its session, whose own push may have been replaced by a later one.
         session = await self._sessions.send(partner, message.body["session"])
@@ -64,12 +63,14 @@ class BindingSender:
                     lambda tx: self._vehicles.store(tx, partner.id, [vehicle], clock.now(), polled=False)
                 )
 
-    async def _is_another_drivers(self, partner: Partner, listing: Listing, session_id: str) -> bool:
-        """Whether "do not ask" is the word of somebody other than the session's driver."""
+    async def _is_declined(self, partner: Partner, listing: Listing, session_id: str) -> bool:
+        """Whether the record says "do not ask", and that may be the word of this session's driver."""
+        if listing.status is not VehicleStatus.DO_NOT_ASK:
+            return False
         session = await find_partner_session(self._db, partner.id, session_id)
         if not (listing.contract and session and session.body):
-            return False
+            return True
         if session.body["cdr_token"]["contract_id"].upper() == listing.contract.upper():
-            return False
+            return True
         # Some eMSPs give each vehicle a contract id of its own. Only one that has a token is known to be a driver's.
-        return await has_token(self._db, partner.id, listing.contract)
+        return not await has_token(self._db, partner.id, listing.contract)

@@ -25,7 +25,7 @@ from roaming.ocpi.partners import Partners
 class Decision(RequestModel):
     auto_charge_status: AutoChargeStatus
     contract_id: str | None = Field(
-        default=None, min_length=1, max_length=36, description="The driver who decides. Without it, the holder."
+        default=None, min_length=1, max_length=36, description="The driver who decides. A shared car needs it, but for a revocation."
     )
 
 
@@ -108,6 +108,8 @@ def vehicle_routes(db: Database, vehicles: Vehicles, authorizer: Authorizer, pri
     async def decide(vehicle_id: str, body: Decision) -> VehicleOut:
         """Record a driver's decision, or revoke on the eMSP's own account. Gives the vehicle as it is for them."""
         decision, contract_id = body.auto_charge_status, body.contract_id
+        if contract_id is None:
+            return out(await db.write(lambda tx: vehicles.decide_for_holder(tx, vehicle_id, decision)))
         return out(await db.write(lambda tx: vehicles.decide(tx, vehicle_id, decision, contract_id)))
 
     @router.post("/{vehicle_id}/confirm", status_code=204)

@@ -17,7 +17,7 @@ car_models = typer.Typer(help="Which car models can use Autocharge.", no_args_is
 
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 DriverOption = Annotated[
-    str | None, typer.Option("--contract", metavar="ID", help="Which of its drivers. Without it, the holder.")
+    str | None, typer.Option("--contract", metavar="ID", help="Which of its drivers, if it is a shared car.")
 ]
 _TOKEN_FIELDS = (
     "contract_id",
@@ -169,7 +169,7 @@ def grant(vid: str, contract: DriverOption = None, config: ConfigOption = None) 
 
 @vehicles.command()
 def revoke(vid: str, contract: DriverOption = None, config: ConfigOption = None) -> None:
-    """Turn Autocharge off, or undo do-not-ask."""
+    """Turn Autocharge off. With --contract, it also undoes that driver's do-not-ask."""
     _decide(config, vid, contract, "AUTO_CHARGE_REVOKED")
 
 

@@ -117,3 +117,15 @@ async def test_a_button_s_refusal_looks_like_one_and_stays(desk):
     await look(page, "refused")
     await button(page.locator(".toast"), "Close").click()
     await expect(page.locator(".toast")).to_be_empty()
+
+
+async def test_do_not_ask_can_be_undone_but_not_from_a_page_that_missed_a_grant(desk):
+    csms, page = desk.csms, desk.page
+    path = "/vehicles/" + (await csms.api("POST", "/vehicles", {"mac": Vehicle(), "account": "first"}))["id"]
+    for meanwhile, answer, status in (("do_not_ask", "is undone", "seen"), ("granted", "changed", "granted")):
+        await csms.api("PATCH", path, {"status": "do_not_ask"})
+        await page.goto(path)
+        await csms.api("PATCH", path, {"status": meanwhile})
+        await button(page, "Ask again").click()
+        await told(page, answer)
+        assert (await csms.api("GET", path))["status"] == status

@@ -51,7 +51,7 @@ async def payer(world, uid, started, reference=None):
 async def hand_over(world, former, new):
     await world.emsp.decide(former.vid, REVOKED)
     await world.bind(new, former.vid)
-    await world.emsp.decide(former.vid)
+    await world.emsp.decide(former.vid, contract_id=new.contract)
     await world.emsp.card(new.contract, uid=former.card)
 
 

@@ -84,15 +84,42 @@ async def test_a_driver_is_told_that_somebody_else_has_it_on_and_cannot_change_t
 
 
 @in_module
-async def test_of_two_open_offers_a_grant_must_name_its_contract(world):
+async def test_of_two_open_offers_the_first_grant_holds(world):
     first, second, stranger = [await world.driver() for _ in range(3)]
     for driver in (first, second):
         await world.bind(driver, first.vid)
-    unnamed = await world.emsp.request("PATCH", f"/vehicles/{first.vid}", {"auto_charge_status": GRANTED})
-    assert unnamed.status_code == 409 and "several drivers" in unnamed.text
     statuses = [(await decide(world, each, first.vid, GRANTED)).status_code for each in (stranger, second, first)]
     assert statuses == [404, 200, 409]
     assert await answers(world, first.vid) == {first.contract: "none", second.contract: "on"}
+
+
+@in_module
+async def test_a_decision_that_names_nobody_only_turns_a_shared_car_off(world):
+    owner, borrower = await world.enrolled(), await world.driver()
+    await world.emsp.decide(vid := owner.vid, REVOKED)
+    await world.bind(borrower, vid)
+
+    async def answers_after_each():
+        for status, expected in ((GRANTED, 409), (DO_NOT_ASK, 409), (REVOKED, 200)):
+            unnamed = await world.emsp.request("PATCH", f"/vehicles/{vid}", {"auto_charge_status": status})
+            assert unnamed.status_code == expected
+        return await answers(world, vid)
+
+    assert await answers_after_each() == {owner.contract: "off", borrower.contract: "none"}
+    await decide(world, borrower, vid, GRANTED)
+    assert await answers_after_each() == {owner.contract: "off", borrower.contract: "off"}
+    await world.emsp.api("DELETE", f"/vehicles/{vid}", contract_id=owner.contract)
+    assert (await world.emsp.decide(vid))["contract_id"] == borrower.contract
+
+
+@in_module
+async def test_a_revocation_that_names_nobody_does_not_undo_do_not_ask(world):
+    await world.bind(driver := await world.driver())
+    for status in (DO_NOT_ASK, REVOKED, REVOKED):
+        assert (await world.emsp.decide(driver.vid, status))["auto_charge_status"] == status
+    await world.bind(driver)
+    assert await answers(world, driver.vid) == {driver.contract: "do_not_ask"}
+    assert len(await world.notices(driver, "vehicle.offered")) == 1
 
 
 @in_module
@@ -145,7 +172,7 @@ async def test_an_erasure_takes_one_drivers_part_and_leaves_the_others(world):
     await world.two.told(f"vehicles/{vid}", auto_charge_status=GRANTED, contract_id=forgotten.contract)
 
 
-async def test_in_time_cpos_report_a_declined_car_again_and_a_borrowers_offer_goes(own_world, let_pass):
+async def test_do_not_ask_never_lapses_but_a_borrowers_offer_does(own_world, let_pass):
     world = own_world
     owner, borrower = await world.driver(), await world.driver()
     for driver in (owner, borrower):
@@ -153,9 +180,9 @@ async def test_in_time_cpos_report_a_declined_car_again_and_a_borrowers_offer_go
     await decide(world, owner, vid, DO_NOT_ASK)
     await world.two.told(f"vehicles/{vid}", auto_charge_status=DO_NOT_ASK)
     await world.emsp.restart(lambda: let_pass(days=181))
-    await world.two.told(f"vehicles/{vid}", auto_charge_status=REVOKED)
     await world.emsp.has_run("forget")
-    await world.bind(owner)
+    assert (await world.bind(owner)).data["auto_charge_status"] == DO_NOT_ASK
+    assert (await world.emsp.request("PATCH", f"/vehicles/{vid}", {"auto_charge_status": GRANTED})).status_code == 409
     assert await answers(world, vid) == {owner.contract: "do_not_ask"}
     assert await world.notices(owner, "vehicle.offered") == []
 

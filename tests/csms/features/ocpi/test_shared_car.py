@@ -1,4 +1,4 @@
-"""One driver's "do not ask" keeps a car from no other driver, at `csms-emsp` or among our own customers."""
+"""One driver's "do not ask" keeps a car from no other driver of `csms-emsp`."""
 
 from tests.support.charger import Vehicle
 from tests.support.csms import Csms
@@ -33,15 +33,3 @@ async def test_a_car_that_one_driver_declined_is_reported_for_the_next(tmp_path,
         await visit(second, car, lambda: emsp.items("/notices", contract_id="SECOND", kind="vehicle.offered"))
         bound = [each["contract_id"] for each in await emsp.items("/sessions") if each["vehicle_id"]]
         assert sorted(bound) == ["FIRST", "SECOND"]
-
-        async def marked():
-            return [each for each in await csms.items("/vehicles?account=anna") if each["mark"]]
-
-        own = Vehicle()
-        [vehicle] = await visit(await csms.card(account="anna"), own, lambda: csms.items("/vehicles?account=anna"))
-        await csms.api("PATCH", path := f"/vehicles/{vehicle['id']}", {"status": "do_not_ask"})
-        [vehicle] = await visit(await csms.card(account="ben"), own, marked)
-        assert (vehicle["status"], vehicle["mark"]) == ("do_not_ask", "shared")
-        assert (await csms.request("PATCH", path, {"status": "granted"})).status_code == 409
-        await csms.api("PATCH", path, {"status": "granted", "account": "ben"})
-        assert await charger.authorize(own) == "Accepted"
