@@ -4,17 +4,20 @@ import asyncio
 import contextlib
 import functools
 import os
+import re
 import shutil
 from pathlib import Path
 
 from playwright.async_api import Error, async_playwright, expect
 
 from benchmarks import node
-from tests.support.servers import missing
+from tests.support.servers import missing, until
 
 PHONE = {"viewport": {"width": 375, "height": 667}, "device_scale_factor": 2, "is_mobile": True, "has_touch": True}
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 _PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
+_HTML = "text/html; charset=utf-8"
+_SCRIPTS_AND_RELOADS = re.compile(r'<script.*?</script>|</?noscript>|<meta http-equiv="refresh"[^>]*>', re.DOTALL)
 _PRINT_AXE = 'import axe from "axe-core"; process.stdout.write(axe.source);'
 # WCAG 2.2 at level AA, and axe's own advice.
 _RUN_AXE = """async (part) => {
@@ -37,7 +40,9 @@ class Browser:
         context.set_default_timeout(30_000)
         context.on("weberror", lambda error: self.faults.append(str(error.error)))
         context.on("console", self._note)
-        return await context.new_page()
+        page = await context.new_page()
+        page.runs_scripts = options.get("java_script_enabled", True)
+        return page
 
     def _note(self, message):
         if "Content Security Policy" in message.text:
@@ -78,8 +83,27 @@ async def violations(page, part="html"):
     return await page.evaluate(_RUN_AXE, part)
 
 
+@contextlib.asynccontextmanager
+async def _still_copy(page):
+    """A page whose scripts are off, as it is now, where axe can run. The copy does not reload itself."""
+
+    async def content():
+        with contextlib.suppress(Error):  # it is reloading
+            await page.wait_for_load_state()
+            return await page.content()
+
+    html = _SCRIPTS_AND_RELOADS.sub("", await until(content, "the page to load"))
+    async with await page.context.browser.new_context(viewport=page.viewport_size) as context:
+        await context.route(lambda url: url == page.url, lambda route: route.fulfill(body=html, content_type=_HTML))
+        await (copy := await context.new_page()).goto(page.url)
+        yield copy
+
+
 async def look(page, name):
     """Check that the page needs no sideways scrolling and is accessible, and keep its picture if asked to."""
+    if not getattr(page, "runs_scripts", True):
+        async with _still_copy(page) as copy:
+            return await look(copy, name)
     if folder := os.environ.get("TEST_SCREENSHOTS"):
         await page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
     assert await page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], name

@@ -119,9 +119,8 @@ async def test_the_page_follows_a_charger_and_a_phone_that_lose_their_connection
 async def test_a_visitor_pays_at_stripe_with_scripts_switched_off(browser, shop, shared_stripe):
     async with qr_charger(shop) as charger:
         page = await browser.page(CALM_PHONE, java_script_enabled=False)
-        scripted = await browser.page(CALM_PHONE)  # axe is a script
-        await scripted.goto(f"{shop.url}/pay/{charger.id}/1/sticker/v1")
-        await look(scripted, "pay-sticker")
+        await page.goto(f"{shop.url}/pay/{charger.id}/1/sticker/v1")
+        await look(page, "pay-sticker")
         await charger.plug_in()
         await page.goto(charger.qr_url())
         link = page.url
@@ -129,9 +128,7 @@ async def test_a_visitor_pays_at_stripe_with_scripts_switched_off(browser, shop,
         await press(page, "Continue to payment")
         await page.wait_for_url(f"{shared_stripe.url}/**")
         await page.goto(link)
-        await scripted.goto(link)
-        await look(scripted, "pay-waiting")
-        await scripted.context.close()
+        await look(page, "pay-waiting")
         await press(page, "Continue to payment")
         await press(page, "Pay by card")
         await page.wait_for_url(link)
