@@ -28,7 +28,7 @@ from csms.features.payments.listing import (
 from csms.features.payments.money import show
 from csms.features.payments.payment import AWAITING_SESSION, Payment, State
 from csms.features.payments.refund_store import refunds_of
-from csms.features.payments.refunding import RefundRequest
+from csms.features.payments.refunding import OUTDATED, RefundRequest
 from csms.features.payments.refunds import Refund
 from csms.features.payments.store import PaymentStore
 from csms.features.payments.urls import PaymentUrls
@@ -110,9 +110,9 @@ def payment_routes(
         if processor is None:
             raise ConflictError("The settings name no payment provider.")
         asked = RefundRequest(caller.name, body.amount, body.note, body.key, body.manual)
-        refund, new = await processor.refunds.request(payment, asked, partial(_check_version, condition))
-        audit.note(request, f"payments/{payment.id}", refund=refund.id, amount=str(refund.amount), manual=body.manual)
-        return await result(id, _refund_result(refund, payment.currency, new=new))
+        refund, own = await processor.refunds.request(payment, asked, partial(_check_version, condition))
+        audit.note(request, f"payments/{payment.id}", refund=refund.id, amount=str(refund.amount), manual=refund.manual)
+        return await result(id, _refund_result(refund, payment.currency, own=own))
 
     @router.post("/payments/{id}/stop", status_code=202, openapi_extra=SUPPORT)
     async def stop_payment(id: TextPath) -> PaymentResult:
@@ -138,17 +138,18 @@ def _check_version(condition: Condition, refunds: list[Refund]) -> None:
     try:
         condition.check(_version(refunds), "payment")
     except ProblemError as error:
-        detail = "A refund was made or has failed meanwhile, so this one was not made. Look at the refunds first."
-        raise ProblemError(error.status, detail) from None
+        raise ProblemError(error.status, OUTDATED) from None
 
 
-def _refund_result(refund: Refund, currency: str, *, new: bool) -> str:
+def _refund_result(refund: Refund, currency: str, *, own: bool) -> str:
     amount = show(refund.amount, currency)
-    if not new:
+    if not own:
         return f"Nothing more was refunded: {refund.by} has asked for this {amount} already, and it is {refund.status}."
+    if refund.failed:
+        return f"The refund of {amount} has failed. To try again, use another key."
     if refund.manual:
         return f"{amount} is recorded as paid another way. Nothing goes to the card."
-    return f"The refund of {amount} is pending until the provider has paid it."
+    return f"The refund of {amount} is ordered. Its status shows when the provider has paid it."
 
 
 def display_routes(db: Database, stations: Stations, snapshots: TariffSnapshots, displays: Displays) -> APIRouter:

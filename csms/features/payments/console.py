@@ -6,9 +6,11 @@ from fastapi import Response
 from fastapi.responses import JSONResponse
 
 from chassis.clock import now
+from chassis.web import ProblemError
 from csms.console import Console, ConsoleRequest, MenuEntry, Panel, SignedIn, Values, create_page_router
 from csms.features.payments.money import show, smallest
 from csms.features.payments.payment import Reason, State
+from csms.features.payments.refunding import OUTDATED
 from csms.features.payments.refunds import WATCH_PENDING, WATCH_SENT
 
 router = create_page_router()
@@ -62,7 +64,10 @@ async def ask_before_refund(request: SignedIn, id: str) -> Response:
     payment, asked = await request.api.get("payments", id), request.document()
     currency, left = payment["currency"], Decimal(payment["refundable"])
     amount = Decimal(asked.get("amount") or left)
-    if request.field("_etag") != payment["etag"] or not 0 < amount <= left or amount % smallest(currency):
+    # The API would take the same refund from a second tab for a retransmission, and report the first one's success.
+    if request.field("_etag") != payment["etag"]:
+        raise ProblemError(412, OUTDATED)
+    if not 0 < amount <= left or amount % smallest(currency):
         return JSONResponse({"question": ""})
     question = (
         f"Record {show(amount, currency)} as paid back another way? Nothing goes to the card."

@@ -29,6 +29,7 @@ from csms.features.payments.store import PaymentStore
 MAX_REFUNDS = 50
 IN_DOUBT_SECONDS = 60
 _POLL_AFTER_OUTAGE = timedelta(hours=1)
+OUTDATED = "A refund was made or has failed meanwhile, so this one was not made. Look at the refunds first."
 _IN_DOUBT = "The provider had an error, and may yet make this refund. If not, it is sent again after a day."
 
 log = structlog.get_logger()
@@ -44,6 +45,11 @@ class RefundRequest:
     key: str | None
     manual: bool
 
+    def repeats(self, refund: Refund) -> bool:
+        """Whether it is the request that made `refund`, sent again."""
+        same = (self.key, self.by, self.note, self.manual) == (refund.key, refund.by, refund.note, refund.manual)
+        return same and self.amount in (None, refund.amount)
+
 
 class RefundProcessor:
     def __init__(self, db: Database, store: PaymentStore, provider: Provider) -> None:
@@ -52,17 +58,22 @@ class RefundProcessor:
     async def request(
         self, payment: Payment, asked: RefundRequest, check: Callable[[list[Refund]], None]
     ) -> tuple[Refund, bool]:
-        """Return the refund, and whether it is new. `check` sees the earlier ones under the payment's lock."""
+        """Return the refund, and whether this request made it, now or when it was first sent.
+
+        `check` sees the earlier ones under the payment's lock.
+        """
         made: list[tuple[Refund, bool]] = []
 
         def add(current: Payment, earlier: list[Refund]) -> list[Refund]:
-            check(earlier)
-            if same := next((each for each in earlier if each.key == asked.key), None):
+            same = next((each for each in earlier if each.key == asked.key), None)
+            if not (same and asked.repeats(same)):
+                check(earlier)
+            if same:
                 if asked.amount not in (None, same.amount):
                     raise ConflictError(
                         f"{same.by} has refunded another amount under this key. Look at the refunds first."
                     )
-                made.append((same, False))
+                made.append((same, asked.repeats(same)))
                 return earlier
             if current.provider != self._provider.name and not asked.manual:
                 raise ConflictError(f"This was paid through {current.provider}, which is no longer the provider.")

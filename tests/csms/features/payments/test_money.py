@@ -249,7 +249,12 @@ async def test_refunds_never_exceed_what_was_taken(shop, shared_stripe):
         return (await shop.request("POST", f"/payments/{visitor.id}/refunds", body)).status_code
 
     assert [await refund(amount=wrong) for wrong in ("5.01", "0.001", "0", "-1")] == [422] * 4
-    assert await asyncio.gather(*(refund(amount="1.50", key="click") for _ in range(3))) == [202] * 3
+    seen = {"If-Match": (await shop.request("GET", f"/payments/{visitor.id}")).headers["ETag"]}
+    click = ("POST", f"/payments/{visitor.id}/refunds", {"amount": "1.50", "key": "click"})
+    answers = await asyncio.gather(*(shop.api(*click, headers=seen) for _ in range(3)))
+    assert len({(each["result"], each["refunded"]) for each in answers}) == 1
+    assert (await shop.request(*click[:2], {"amount": "1.50", "key": "other"}, headers=seen)).status_code == 412
+    assert "Nothing more" in (await shop.api(*click[:2], click[2] | {"manual": True}))["result"]
     assert await refund(amount="1", key="click") == 409
     assert sorted(await asyncio.gather(refund(), refund())) == [202, 409]
     await refunds_settled(visitor)

@@ -59,7 +59,7 @@ async def test_a_refund_is_confirmed_with_its_amount_and_made_once(browser, shop
     await expect(fault(amount)).to_contain_text("at most 5.00 EUR")
     await amount.fill("1,5")
     await submit.dblclick()
-    await told(page, "The refund of 1.50 EUR is pending")
+    await told(page, "The refund of 1.50 EUR is ordered")
     assert page.questions == [
         "Refund 1.50 EUR to the visitor's card? The visitor has then paid 3.50 EUR. This cannot be undone."
     ]
@@ -69,6 +69,7 @@ async def test_a_refund_is_confirmed_with_its_amount_and_made_once(browser, shop
     await amount.fill("1")
     await submit.click()
     await expect(dialog).to_contain_text("this one was not made")
+    assert len(page.questions) == 1
     await look(page, "refund-stale")
     assert [each["amount"] for each in (await visitor.payment())["refunds"]] == ["1.50", "1.00"]
 
