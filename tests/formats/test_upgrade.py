@@ -83,8 +83,8 @@ async def still_shows(server, shown):
         # Its stations are offline here, so their readings are shown but left out of the sum.
         load["measured_amps"] += sum(each["measured_amps"] or 0 for each in load["evses"] if each["stale"])
     for path, payment in today.items():
-        # Its station is offline here, which is now a problem while it has a start or a stop to obey.
-        if path.startswith("/payments/") and (payment["error"] or "").startswith("The charge has not"):
+        # Its station was online then and is not here. `test_payments_go_on` sees these errors come and go.
+        if path.startswith("/payments/") and "is offline." in (payment["error"] or ""):
             payment["error"] = None
     lost = [line for path in shown for line in losses(lasting(shown[path]), today[path], path)]
     assert not lost, "\n".join(lost)
@@ -256,6 +256,8 @@ async def test_payments_go_on(site, notes, clock):
     paths = {step: f"/payments/{payment['id']}" for step, payment in notes["payments"].items()}
     async with site.csms as csms:
         assert (await csms.client.get(notes["payments"]["paid"]["link"])).status_code == 200
+        offline = [step for step, path in paths.items() if "is offline." in str((await csms.api("GET", path))["error"])]
+        assert sorted(offline) == ["check", "start", "stop"]
 
         display = await reconnected(csms, "QR")
         await display_status(csms, "QR", "active")
@@ -278,6 +280,7 @@ async def test_payments_go_on(site, notes, clock):
         await station.stop(Transaction(stop["transactionId"], 1, numbers=iter([1])), 5000)
         assert Decimal((await comes_to(csms, paths["stop"], state="paid"))["captured"]) == 2
         await drained(csms, DESTINATION.startswith("payments:"))
+        assert [(await csms.api("GET", paths[step]))["error"] for step in offline] == [None] * 3
 
 
 @starts("csms", "emsp", "hub")

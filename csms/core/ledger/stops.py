@@ -53,7 +53,7 @@ _FAILURES = {
     Failure.ERROR: "answered with an error",
     Failure.NO_ANSWER: "does not answer",
     Failure.OFFLINE: "is offline",
-    Failure.IGNORED: "agreed and has carried on",
+    Failure.IGNORED: "has carried on, though it agreed",
 }
 _CAUSES = {
     StopCause.VISITOR: "Stopped by the driver, on the payment page",
@@ -125,9 +125,9 @@ class PendingStop:
             return None
         asked = f"at the {self.cause} limit" if self.cause.is_limit else f"by the {self.cause}"
         advice = (
-            "It may still be charging. Have the driver unplug, or close the session if it is over."
+            "It may still be charging. Close the session if it is over, or have the driver unplug."
             if self.failure is Failure.OFFLINE
-            else "Have the driver unplug, stop it again, or restart the station."
+            else "Stop it again, restart the station, or have the driver unplug."
         )
         return f"The charge has not stopped: the station was asked {asked}, but {self.failure.text}. {advice}"
 

@@ -162,11 +162,8 @@ def nothing_started(payment: Payment) -> Payment:
 
 def start_answered(payment: Payment, answer: Answer, at: datetime, *, first: bool) -> Payment:
     """A station refuses a second start while it is busy with the first, so only a first refusal means no."""
-    refused = answer in (Answer.REFUSED, Answer.ERROR)
-    if refused and not first:
-        return payment
     payment = replace(payment, start_answer=answer)
-    return give_up(payment, Reason.REFUSED, at) if refused else payment
+    return give_up(payment, Reason.REFUSED, at) if first and answer in (Answer.REFUSED, Answer.ERROR) else payment
 
 
 def start_failure(payment: Payment, at: datetime, *, online: bool) -> Failure | None:

@@ -38,6 +38,6 @@ async def station_problems(reader: Reader) -> dict[str, str]:
 
 def _no_start(failure: Failure) -> str:
     return (
-        f"The charge has not started: the station {failure.text}. Check the station. "
+        f"No start has been reported: the station {failure.text}. Check the station. "
         "The visitor's reserve is released once it is sure that nothing started."
     )

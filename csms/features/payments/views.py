@@ -8,7 +8,7 @@ from typing import Any
 
 from chassis.clock import now
 from csms.core.ledger.session import Billing, Cdr, Session, TariffSnapshot
-from csms.core.ledger.stops import TIME_TO_OBEY, Answer, StopCause
+from csms.core.ledger.stops import TIME_TO_OBEY, Answer, Failure, StopCause
 from csms.core.pricing import Tariff, describe
 from csms.core.stations import Location, Station
 from csms.features.payments import receipt
@@ -144,7 +144,12 @@ def before_session(payment: Payment, online: bool) -> PageContent:
 
 def _starting(payment: Payment, online: bool) -> PageContent:
     text = ["Plug in your car now, if you have not yet."]
-    if failure := start_failure(payment, now(), online=online):
+    failure = start_failure(payment, now(), online=online)
+    if failure is Failure.OFFLINE and payment.start_sent:
+        text = ["The charger is offline, so we cannot see whether it has started. If not, cancel and use another."]
+    elif failure in (Failure.REFUSED, Failure.ERROR):
+        text.append(f"We asked the charger again, and it {failure.text}. If nothing happens, cancel and use another.")
+    elif failure:
         text = [f"The charger has not started: it {failure.text}. We keep trying. Or cancel, and use another."]
     elif payment.reserved_at and now() >= payment.reserved_at + TIME_TO_OBEY:
         text.append("If it is plugged in and nothing happens, unplug it and plug it in again, or cancel.")

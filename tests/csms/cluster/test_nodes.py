@@ -303,6 +303,12 @@ async def test_a_visitor_is_served_by_another_node_than_the_charger(nodes, strip
         await winner.reaches("charging")
         await charger.charge(10)
         await winner.sees("5.00 EUR")
+        charger.faults.remote_stop = "rejected"
+        await winner.stop()
+        await winner.sees("We asked the charger to stop, but it refused")
+        for each in (one, two):
+            assert [problem["id"] for problem in await each.items("/payments?problem=true")] == [winner.id]
+        charger.faults.remote_stop = None
         await winner.stop()
         await asyncio.gather(winner.reaches("paid"), loser.reaches("released"))
         assert [money(stripe, each) for each in (winner, loser)] == [("succeeded", 500), ("canceled", 0)]

@@ -9,7 +9,7 @@ import time_machine
 from chassis.clock import now
 from simulators import Faults
 from tests.support.console import signed_in
-from tests.support.csms import API_KEY, Csms
+from tests.support.csms import API_KEY
 from tests.support.visitor import EARLIER, charging, paid, qr_charger
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -56,7 +56,7 @@ async def test_a_refused_stop_is_told_to_both_until_the_car_is_unplugged(shop, s
     [
         ({"unsupported": ["RequestStopTransaction"]}, "answered with an error"),
         ({"unanswered": ["RequestStopTransaction"]}, "does not answer"),
-        ({"remote_stop": "ignored"}, "agreed and has carried on"),
+        ({"remote_stop": "ignored"}, "has carried on"),
     ],
 )
 async def test_a_stop_that_had_no_effect_can_be_tried_again(shop, shared_stripe, skip_ahead, monkeypatch, fault, told):
@@ -105,15 +105,15 @@ async def test_a_stop_at_a_limit_that_is_refused_is_told_too(shop, shared_stripe
         await visitor.sees("Why it ended The maximum amount was reached")
 
 
-async def test_a_time_limit_that_passes_offline_is_a_problem_also_after_a_restart(tmp_path, shared_stripe, skip_ahead):
-    payments = {"provider": "stripe", "stripe": shared_stripe.settings}
-    async with Csms(tmp_path, payments=payments) as csms, qr_charger(csms) as charger:
-        visitor = await charging(csms, shared_stripe, charger, minutes="5")
+async def test_a_time_limit_that_passes_offline_is_a_problem(shop, shared_stripe, skip_ahead):
+    async with qr_charger(shop, "1.6") as charger:
+        visitor = await charging(shop, shared_stripe, charger, minutes="1")
         await charger.go_offline()
-        skip_ahead(minutes=6)
+        skip_ahead(seconds=61)
         await visitor.sees("Your time limit is reached. The charger is offline")
-    async with Csms(tmp_path, payments=payments) as csms:
-        assert "at the time limit, but is offline" in (await problems(csms))[visitor.id]
+        assert "at the time limit, but is offline" in (await problems(shop))[visitor.id]
+        await charger.go_online()
+        await visitor.sees("The time limit was reached")
 
 
 @pytest.mark.parametrize("route", ["payment", "station"])
@@ -135,11 +135,11 @@ async def test_a_start_that_gets_no_answer_is_told_to_both(shop, shared_stripe, 
         monkeypatch.setattr(shop.app.links, "call", partial(shop.app.links.call, timeout=0.1))
         visitor = await paid(shop, shared_stripe, charger)
         await visitor.sees("The charger has not started: it does not answer")
-        assert "has not started: the station does not answer" in (await problems(shop))[visitor.id]
-        charger.faults.unanswered = ()
-        await charger.plug_in()
-        await visitor.reaches("charging")
-        assert await problems(shop) == {}
+        assert "the station does not answer" in (await problems(shop))[visitor.id]
+        charger.faults.unanswered, charger.faults.unsupported = (), ["RemoteStartTransaction"]
+        assert "We keep trying" not in await visitor.sees("We asked the charger again, and it answered with an error")
+        await charger.go_offline()
+        await visitor.sees("we cannot see whether it has started")
 
 
 async def test_cancel_on_a_page_that_was_left_open_stops_no_charge(shop, shared_stripe):
