@@ -62,7 +62,7 @@ class SessionView(View):
     energy_unknown: bool = Field(description="Its 0 Wh is no measurement, so only a correction bills it")
     power_w: float | None
     current_a: float | None
-    measured_at: datetime | None = Field(description="When its power and current were read, while it is active")
+    measured_at: datetime | None = Field(description="When its latest reading arrived, while it is active")
     soc: float | None
     state: State | None
     stop_reason: str | None
@@ -162,7 +162,6 @@ def _fields(session: Session) -> dict[str, Any]:
     status = "active" if session.active else "completed"
     fields = {"station": session.station_id, "status": status, "interrupted": session.interrupted, "auth": auth}
     fields |= {"revision": revision(session), "energy_unknown": session.energy_unknown}
-    fields["measured_at"] = session.measured_at if session.active else None
     return columns(session) | fields | dict.fromkeys(("power_w", "current_a", "state") if session.interrupted else ())
 
 

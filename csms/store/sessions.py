@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, case, func, or_, select
+from sqlalchemy import ColumnElement, Select, func, or_, select
 
 from chassis.database import Database, Reader
 from chassis.database.search import stored_spellings
@@ -25,8 +25,6 @@ ACTIVE, COMPLETED = "active", "completed"
 _LASTING = (COMPLETED, Billing.BILLED, Billing.UNBILLED)
 INTERRUPTED = sessions.c.interruption.is_not(None) | ~sessions.c.present
 """Of an active session: see `Session.interrupted`."""
-MEASURED_AT = case((sessions.c.read_at > sessions.c.started_at, sessions.c.read_at), else_=sessions.c.heard_at)
-"""See `Session.measured_at`."""
 _COST = ("excl_vat", "incl_vat", "currency")
 # Chargers' clocks differ, so a session that began this much later still counts as a rival.
 _CLOCK_SLACK = timedelta(minutes=10)

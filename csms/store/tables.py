@@ -521,6 +521,7 @@ sessions = Table(
     Column("energy_wh", Fixed(3), nullable=False),
     Column("power_w", Double),
     Column("current_a", Double),
+    Column("measured_at", UtcDateTime),
     Column("soc", Double),
     Column("state", Text),
     Column("stop_reason", Text),

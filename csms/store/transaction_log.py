@@ -53,7 +53,18 @@ _OVERRULED = {
 }
 
 _ADD_FACTS = Bulk.insert_new(facts, "session_id", "key", "body")
-_FIGURES = ("heard_at", "energy_wh", "read_at", "register", "power_w", "current_a", "soc", "state", "seq")
+_FIGURES = (
+    "heard_at",
+    "energy_wh",
+    "read_at",
+    "register",
+    "power_w",
+    "current_a",
+    "soc",
+    "state",
+    "seq",
+    "measured_at",
+)
 # Not by its status, whose index would tempt the database to go through all active sessions.
 _UPDATE_FIGURES = Bulk.update(sessions, "id", *_FIGURES, only="ended_at IS NULL")
 
@@ -85,7 +96,7 @@ class TransactionLog:
         self, state: StationState, running: RunningSession, message: TransactionMessage, /
     ) -> asyncio.Future[Any]:
         id, reading = running.session.id, running.reading or (None, None)
-        now = running.power_w, running.current_a, running.soc, running.state, running.seq
+        now = running.power_w, running.current_a, running.soc, running.state, running.seq, running.measured_at
         return self._append((state, (id, *encode(message)), (id, message.fact.received, running.mwh, *reading, *now)))
 
     async def store_idle(self, state: StationState, message: TransactionMessage, /) -> None:

@@ -83,6 +83,7 @@ def _measured(session: Session, summary: MeterSummary) -> Session:
         soc=next((each.soc for each in samples if each.soc is not None), None),
         power_w=None if over else _power_w(summary),
         current_a=None if over else next((max(each.amps) for each in samples if each.amps), None),
+        measured_at=None if over else summary.measured_at,
         state=summary.states[-1][1] if summary.states and not over else None,
     )
 

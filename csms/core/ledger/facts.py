@@ -38,6 +38,10 @@ class Sample(NamedTuple):
     signed: tuple[dict[str, str], ...] | None = None
     others: dict[str, float] | None = None
 
+    @property
+    def shows_load(self) -> bool:
+        return self.register is not None or self.power_w is not None or bool(self.amps)
+
 
 # Facts and messages are never changed. They are not frozen only because that would slow every meter value.
 @dataclass(slots=True)

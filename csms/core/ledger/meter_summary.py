@@ -45,6 +45,8 @@ class MeterSummary:
     """These count for nothing. If they show more energy, `rose_to` is the last of them that does."""
     rose_to: Reading | None = None
     rise_heard_at: datetime | None = None
+    measured_at: datetime | None = None
+    """When its latest reading arrived."""
 
 
 def summarize(
@@ -117,7 +119,13 @@ def summarize(
         after_stop,
         rose_to,
         rose_to and min(each.received for each in facts if rose_to.register in _registers(each.samples)),
+        _measured_at(facts, when),
     )
+
+
+def _measured_at(facts: Sequence[Fact], when: Clock) -> datetime | None:
+    times = [(when(s.at, fact.received), fact.received) for fact in facts for s in fact.samples if s.shows_load]
+    return max(times)[1] if times else None
 
 
 def _excess(energy: Energy, span: timedelta, max_power_w: int | None, timed: bool) -> Excess | None:

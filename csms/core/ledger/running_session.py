@@ -23,6 +23,7 @@ class RunningSession:
         "at",
         "cost",
         "current_a",
+        "measured_at",
         "measured_w",
         "power_w",
         "reading",
@@ -41,6 +42,7 @@ class RunningSession:
         self.at: datetime = session.read_at or session.started_at
         self.reading = None if session.register is None else Reading(self.at, session.register)
         self.power_w, self.current_a, self.soc = session.power_w, session.current_a, session.soc
+        self.measured_at = session.measured_at
         self.measured_w: float | None = None
         """The power, if the charger has told it. Otherwise `power_w` is the mean between its latest readings."""
         self.told_w: float | None = None
@@ -88,6 +90,8 @@ class RunningSession:
                         return False
             if at >= self.at:
                 self.at = at
+                if sample.shows_load:
+                    self.measured_at = fact.received
                 if sample.power_w is not None:
                     self.power_w = self.measured_w = self.told_w = sample.power_w
                 elif self.measured_w is None:

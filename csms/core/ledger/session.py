@@ -189,6 +189,8 @@ class Session:
     power_w: float | None = None
     current_a: float | None = None
     """On the busiest phase."""
+    measured_at: datetime | None = None
+    """When its latest reading arrived, while it is active. By our clock, since the station's may be wrong."""
     soc: float | None = None
     state: State | None = None
     stop_reason: str | None = None
@@ -248,11 +250,6 @@ class Session:
     def interrupted(self) -> bool:
         """It has had no stop, but there is reason to think that it no longer runs. It then keeps nobody out."""
         return self.active and (self.interruption is not None or not self.present)
-
-    @property
-    def measured_at(self) -> datetime:
-        """When `power_w` and `current_a` were read. Some stations send no register beside them."""
-        return self.read_at if self.read_at and self.read_at > self.started_at else self.heard_at
 
     @property
     def rebooted(self) -> bool:

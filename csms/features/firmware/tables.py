@@ -53,11 +53,13 @@ file_links = Table(
 )
 
 # `version` is what the station ran when it was asked. With no news by `expected_by`, it counts as failed.
+# `source` tells files of one name apart: it is the SHA-256 of a hosted file, or of any other's URL.
 updates = Table(
     "firmware_updates",
     metadata,
     Column("station_id", Text, primary_key=True),
     Column("name", Text),
+    Column("source", Text),
     Column("by", Text),
     Column("number", Text),
     Column("earlier_number", Text),

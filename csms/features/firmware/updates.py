@@ -1,5 +1,7 @@
 """Follows each station's latest firmware update, from our request to its result, whoever asked for it."""
 
+import hashlib
+import re
 from datetime import timedelta
 from enum import StrEnum
 from typing import Any
@@ -98,12 +100,14 @@ async def requested(tx: Tx, event: FirmwareRequested) -> None:
     folder, _, last = event.url.partition("?")[0].rpartition("/")
     hosted = await tx.one(linked_file("firmware", folder.rpartition("/")[2]))
     name = hosted.name if hosted else shown_name(unquote(last))
+    source = hosted.sha256 if hosted else _digest(event.url)
     # A station that is asked twice for one file may refuse the second request, and go on with the first.
-    again = old and old.name == name and old.state in _UNDER_WAY
+    again = old and old.source == source and old.state in _UNDER_WAY
     due_at = event.due_at if event.due_at and event.due_at > now() else None
     row = {
         "station_id": event.station_id,
         "name": name,
+        "source": source,
         "by": event.by,
         "number": _text(event.number),
         "earlier_number": old and (old.earlier_number if again else old.number),
@@ -139,7 +143,7 @@ async def reported(tx: Tx, event: FirmwareReported) -> None:
     # After our request has ended, a station can only be telling of another, such as its maker's.
     ended = old and old.state in (State.INSTALLED, State.REFUSED) and old.state != state
     if ended and (number is None or old.state == State.INSTALLED):
-        row |= dict.fromkeys(("name", "by", "due_at", "version"))
+        row |= dict.fromkeys(("name", "source", "by", "due_at", "version"))
     row["failing"] = state is State.FAILED or (state is not State.INSTALLED and bool(old and old.failing))
     patience = _PATIENCE_WHEN_WAITING if state is State.WAITING else _PATIENCE
     row["expected_by"] = max(now(), (old and old.due_at) or now()) + patience
@@ -175,6 +179,11 @@ async def update_metrics(reader: Reader) -> list[Metric]:
 async def _latest(tx: Tx, station_id: str) -> Any:
     await tx.lock(f"station:{station_id}")
     return await tx.one(select(updates, failing().label("is_failing")).where(c.station_id == station_id))
+
+
+def _digest(url: str) -> str:
+    """Without a password or a MAC, which could be guessed from it."""
+    return hashlib.sha256(mask(re.sub(r"//[^/]*@", "//", url)).encode()).hexdigest()
 
 
 def _text(number: int | None) -> str | None:

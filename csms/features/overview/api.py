@@ -22,7 +22,7 @@ from csms.features.smart_charging.alerts import count_over_limit
 from csms.store import availability
 from csms.store.availability import Availability
 from csms.store.refusals import count_locked_out
-from csms.store.sessions import ACTIVE, INTERRUPTED, MEASURED_AT
+from csms.store.sessions import ACTIVE, INTERRUPTED
 from csms.store.tables import decisions, sessions, stations
 
 MAX_COUNT = 1000
@@ -50,7 +50,7 @@ class SiteFigures(BaseModel):
     charging: int
     power_w: float = Field(description="Without the sessions that are `unmeasured`")
     unmeasured: int = Field(description="Of those charging, how many have no reading of power, or one too old to count")
-    measured_at: datetime | None = Field(description="When the oldest reading in `power_w` was taken")
+    measured_at: datetime | None = Field(description="When the oldest reading in `power_w` arrived")
 
 
 class Overview(SiteFigures):
@@ -126,7 +126,7 @@ async def _counted(db: Reader, things: Subquery) -> dict[Any, int]:
 async def _sites(db: Reader) -> dict[str | None, SiteFigures]:
     c = sessions.c
     charging = stations.c.node.is_not(None) & ~INTERRUPTED & (c.state.is_(None) | (c.state == State.CHARGING))
-    counts = c.power_w.is_not(None) & (now() - READING_LASTS <= MEASURED_AT)
+    counts = c.power_w.is_not(None) & c.measured_at.is_not(None) & (c.measured_at >= now() - READING_LASTS)
     # An expression, so that the index of active sessions is used and not that of all sessions by location.
     site = c.location_id + literal_column("''")
     rows = await db.all(
@@ -135,7 +135,7 @@ async def _sites(db: Reader) -> dict[str | None, SiteFigures]:
             func.count().label("charging"),
             func.coalesce(func.sum(c.power_w).filter(counts), 0).label("power_w"),
             func.count().filter(~counts).label("unmeasured"),
-            func.min(MEASURED_AT).filter(counts).label("measured_at"),
+            func.min(c.measured_at).filter(counts).label("measured_at"),
         )
         .join_from(sessions, stations, stations.c.id == c.station_id)
         .where(c.status == ACTIVE, charging)

@@ -64,7 +64,7 @@ class Load(BaseModel):
     fallback_amps: int = Field(description="What a start gets until its share arrives, after any cut to fit the limit")
     reserved_amps: int = Field(description="Above `limit_amps` only while stations cannot be lowered")
     measured_amps: float = Field(description="Without the readings that are `stale`")
-    measured_at: datetime | None = Field(description="When the oldest reading in `measured_amps` was taken")
+    measured_at: datetime | None = Field(description="When the oldest reading in `measured_amps` arrived")
     unmeasured: int = Field(description="Sessions with no reading, or a stale one")
     refusing: int = Field(description="Online stations that do not take a limit, or do not keep to it")
     queued: int

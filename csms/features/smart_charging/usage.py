@@ -47,7 +47,7 @@ class Usage:
 
     @property
     def measured_at(self) -> datetime | None:
-        """When the oldest reading that counts was taken."""
+        """When the oldest reading that counts arrived."""
         return min((each.measured_at for each in self.evses if each.measured_at and not each.stale), default=None)
 
     @property
@@ -85,7 +85,7 @@ def _of_evse(load: LocationLoad, station: PlannedStation, evse: PlannedEvse) -> 
         # Many stations send no readings during a pause, so the last one is from before it.
         return replace(usage, measured_amps=0)
     amps = load.wirings[key].drawn(session.current_a, session.power_w, reserved)
-    if amps is None:
+    if amps is None or session.measured_at is None:
         return usage
     stale = not station.online or load.at - session.measured_at > READING_LASTS
     if session.interrupted:

@@ -182,12 +182,6 @@ async def test_an_unclear_table_names_the_field_of_the_form_and_not_an_option(wo
     assert "row 2" in detail and "“Date order”" in detail and "--" not in detail
 
 
-async def test_a_location_shows_no_power_from_an_old_reading(world):
-    figures = (await world.csms.api("GET", "/overview"))["locations"]
-    assert figures == {world.site: {"charging": 1, "power_w": 0, "unmeasured": 1, "measured_at": None}}
-    assert "1 charging 1 with no recent reading" in (await world.admin.page("/locations")).text
-
-
 async def test_a_long_list_is_paged(world):
     rows = "uid,account\n" + "".join(f"BULK{number:03},Bulk\n" for number in range(60))
     fields = {"_method": "POST", "_path": "/imports/tokens", "_show": "imported"}

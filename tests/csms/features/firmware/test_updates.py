@@ -42,6 +42,7 @@ async def test_a_failed_update_needs_attention_until_a_later_one_succeeds(csms, 
             await report(charger, "DownloadFailed", await install(csms, charger, name))
             await report(charger, "Idle")
             assert await latest(csms, charger) == (name, "failed", True)
+        assert (await csms.api("GET", "/overview"))["failed_updates"] == 1
         said = f"{charger.id} Firmware update failed"
         assert f"{said}: b.bin. It could not download the file." in (await user.page("/")).text
 
@@ -50,6 +51,7 @@ async def test_a_failed_update_needs_attention_until_a_later_one_succeeds(csms, 
         assert f"{said}; now trying c.bin." in (await user.page("/")).text
         await report(charger, "Installed", number)
         assert said not in (await user.page("/")).text
+        assert (await csms.api("GET", "/overview"))["failed_updates"] == 0
         progress = (await user.page(f"/firmware?station={charger.id}")).text
         assert "It has installed the file." in progress and "could not" not in progress
 
@@ -93,6 +95,17 @@ async def test_the_result_of_an_earlier_update_is_not_taken_for_that_of_the_late
     await install(csms, charger, "b.bin")
     await report(charger, "Installed", second)
     assert await latest(csms, charger) == ("b.bin", "installed", False)
+
+
+async def test_files_of_one_name_are_different_updates(csms):
+    charger = await csms.charger(V201)
+    hosted = [await csms.api("POST", "/firmware?name=a.bin", content=content) for content in (b"1", b"2")]
+    elsewhere = [{"url": f"https://example.org/{version}/a.bin"} for version in (1, 2)]
+    for both in ([{"file": each["id"]} for each in hosted], elsewhere):
+        for file in both:
+            await command(csms, charger, "update-firmware", **file)
+        await report(charger, "Installed", charger.got("UpdateFirmware")[-2]["requestId"])
+        assert await latest(csms, charger) == ("a.bin", "waiting", False)
 
 
 async def test_an_update_with_no_news_fails_unless_the_station_boots_with_another_version(csms):

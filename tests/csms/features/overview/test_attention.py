@@ -1,8 +1,12 @@
 """The overview's counts and notices are true, and go with their cause."""
 
+from datetime import timedelta
+
 import pytest
+import time_machine
 from websockets.exceptions import InvalidStatus
 
+from chassis.clock import now
 from tests.support.charger import BOTH, V16, V201, stamp
 from tests.support.console import signed_in
 from tests.support.load_sharing import charger_at, limits_stored
@@ -126,7 +130,7 @@ async def test_a_site_is_listed_while_a_station_refuses_its_lower_limit(shared_c
 
 
 @pytest.mark.parametrize("version", BOTH)
-async def test_a_reading_shows_its_age_and_an_old_one_does_not_count(shared_csms, overview, version):
+async def test_a_reading_ages_from_its_arrival_and_an_old_one_keeps_its_share(shared_csms, overview, version):
     csms, site = shared_csms, await shared_csms.location(max_amps=20)
     charger, drawing = await charger_at(csms, version, site), {"Current.Import": 16, "Power.Active.Import": 11_000}
     transaction = await charger.start(await csms.card(), at=stamp(-3000))
@@ -135,18 +139,25 @@ async def test_a_reading_shows_its_age_and_an_old_one_does_not_count(shared_csms
 
     async def figures():
         load, power = await csms.api("GET", f"/locations/{site}/load"), (await overview())["locations"][site]
+        assert load["reserved_amps"] == 20
         return load["measured_amps"], load["unmeasured"], power["power_w"], power["unmeasured"]
 
     async with signed_in(csms, "read_only") as user:
-        await charger.meter(transaction, 2000, stamp(-1510), drawing)
-        assert await figures() == (0, 1, 0, 1)
-        text = (await user.page(f"/locations/{site}")).text
-        for words in ("25 min ago too old to count", "0 of 2 EVSEs free", "Out of service"):
-            assert words in text
-        await charger.meter(transaction, 3000, stamp(-190), drawing)
+        # Its clock is 25 minutes slow.
+        await charger.meter(transaction, 2000, stamp(-1500), drawing)
         assert await figures() == (16, 0, 11_000, 0)
-        assert "Drawn 16 A read 3 min ago" in (await user.page(f"/locations/{site}")).text
-        assert "kW 1 charging read 3 min ago" in (await user.page("/locations")).text
+        with time_machine.travel(now() + timedelta(seconds=190)):
+            assert "Drawn 16 A read 3 min ago" in (await user.page(f"/locations/{site}")).text
+            assert "kW 1 charging read 3 min ago" in (await user.page("/locations")).text
+        with time_machine.travel(now() + timedelta(seconds=1510)):
+            # Neither a status nor a reading from before the latest says what is drawn now.
+            await charger.status(1, "Charging" if version == V16 else "Occupied")
+            await charger.meter(transaction, 1500, stamp(-3600), drawing)
+            assert await figures() == (0, 1, 0, 1)
+            text = (await user.page(f"/locations/{site}")).text
+            for words in ("25 min ago too old to count", "0 of 2 EVSEs free", "Out of service"):
+                assert words in text
+            assert "1 charging 1 with no recent reading" in (await user.page("/locations")).text
         await charger.meter(transaction, 3100, more=drawing | {"Current.Import": 21})
         await until(lambda: csms.items("/load-alerts?over_limit=true"))
         assert "Drew 21 A at its last readings" in (await user.page("/")).text
