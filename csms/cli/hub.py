@@ -1,20 +1,24 @@
 """`csms hub`."""
 
+from typing import Annotated
+
 import typer
 
 from chassis.cli import ConfigOption, JsonOption
 from csms.cli import client
 from csms.cli.client import call
-from csms.cli.options import LIMIT, Limit, Maybe, Since, Until
+from csms.cli.options import LIMIT, Limit, Maybe, Since, Until, Yes
 
 app = typer.Typer(help="Roaming through a hub: the link, and what is owed.")
+
+Ids = Annotated[list[int] | None, typer.Argument(help="As `status` lists them; else all.", show_default=False)]
 
 
 @app.command()
 def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Show the link, and the CDRs that have not been delivered."""
     undelivered = call(config, "GET", "/hub/messages")["items"]
-    columns = ["partner", "cdr", "session", "cost.incl_vat", "created_at", "attempts", "refused", "error"]
+    columns = ["id", "partner", "cdr", "session", "cost.incl_vat", "created_at", "attempts", "refused", "error"]
     client.show(call(config, "GET", "/hub") | {"undelivered": undelivered}, as_json, undelivered=columns)
 
 
@@ -44,9 +48,17 @@ def cdrs(
 
 
 @app.command()
-def replay(config: ConfigOption = None) -> None:
-    """Send the refused CDRs again."""
-    print(f"Queued {call(config, 'POST', '/hub/replay')['replayed']} again.")
+def replay(ids: Ids = None, config: ConfigOption = None) -> None:
+    """Send refused CDRs again."""
+    print(f"Queued {call(config, 'POST', '/hub/replay', {'ids': ids or None})['replayed']} again.")
+
+
+@app.command()
+def discard(ids: Ids = None, yes: Yes = False, config: ConfigOption = None) -> None:
+    """Never send refused CDRs. They stay in the balances."""
+    if not (ids or yes):
+        typer.confirm("Discard every CDR that was refused?", abort=True)
+    print(f"Discarded {call(config, 'POST', '/hub/discard', {'ids': ids or None})['count']}.")
 
 
 @app.command()

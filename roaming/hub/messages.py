@@ -14,6 +14,7 @@ from chassis.settings import check_url
 
 PAGE = 500
 MAX_ENERGY_WH = 10**9
+NO_MEMBER = "homeOperatorId: no other member of this hub"
 ID_TAKEN = "another CDR has this id; correct it by a credit and a new CDR"
 
 _VID = re.compile(r"[0-9a-fA-F]{64}")

@@ -9,6 +9,7 @@ from roaming.hub import referrals
 from roaming.hub.directory import Directory
 from roaming.hub.links import Links
 from roaming.hub.messages import (
+    NO_MEMBER,
     AuthorizationResult,
     Authorize,
     Evaluate,
@@ -27,7 +28,6 @@ from roaming.hub.transfer import RejectedError, UnavailableError
 
 # Well below what one connection can have open, so that a silent home leaves room for requests to the others.
 MAX_OPEN_REQUESTS = 128
-_NO_MEMBER = "homeOperatorId: no other member of this hub"
 
 
 class Router:
@@ -75,7 +75,7 @@ class Router:
         # A suspended home gets no referral, so its CDRs come to the hub, which holds them.
         home = request.home_operator_id
         if home == member or not (home in self._member_ids or await self._directory.knows(home)):
-            raise RejectedError(_NO_MEMBER)
+            raise RejectedError(NO_MEMBER)
         endpoint = await self._directory.direct_endpoint(home)
         return Located(referral=self._refer(member, home, endpoint) if endpoint else None)
 
@@ -90,7 +90,7 @@ class Router:
 
     def _other_member(self, member: str, home: str) -> str:
         if home == member or home not in self._member_ids:
-            raise RejectedError(_NO_MEMBER)
+            raise RejectedError(NO_MEMBER)
         return home
 
     def _refer(self, visitor: str, home: str, endpoint: str) -> Referral:

@@ -9,7 +9,11 @@ const DOUBLE_TAP_MS = 400;
 function post(form, url, submitter) {
   const data = new FormData(form, submitter);
   const body = form.enctype === "multipart/form-data" ? data : new URLSearchParams(data);
-  return fetch(url, { method: "POST", body, headers: { "X-Console": "form" } }).then(
+  return answerTo(form, url, { method: "POST", body });
+}
+
+function answerTo(form, url, options) {
+  return fetch(url, { ...options, headers: { "X-Console": "form" } }).then(
     (response) => response.json().catch(() => ({ detail: `The server answered ${response.status}.` })),
     async () => (await changedFile(form)) ?? { detail: "The server did not answer. Check whether it was done before you try again." },
   );
@@ -18,7 +22,8 @@ function post(form, url, submitter) {
 // A browser will not send a file that has changed on disk since it was chosen, and only the user can choose it again.
 async function changedFile(form) {
   const field = form.querySelector("[type=file]"), file = field?.files[0];
-  if (!file || (await file.slice(0, 1).arrayBuffer().catch(() => null))) return;
+  // One that was empty reads as empty for good.
+  if (!file || (await file.slice(0, 1).arrayBuffer().catch(() => null))?.byteLength) return;
   field.value = "";
   const detail = `${file.name} has changed since you chose it. Choose it again, then press the button once more.`;
   return { detail, errors: [{ name: field.name, label: "File", detail }] };
@@ -95,8 +100,22 @@ async function submit(form, submitter) {
   }
 }
 
+// A download leaves the page as it is, so its form's mistakes are asked for first.
+async function download(form) {
+  clearAnswer(form);
+  form.setAttribute("aria-busy", "true");
+  const result = await answerTo(form, `${form.dataset.check}?${new URLSearchParams(new FormData(form))}`);
+  form.removeAttribute("aria-busy");
+  if (result.detail) showRefusal(form, result);
+  else form.submit();
+}
+
 document.addEventListener("submit", (event) => {
   const form = event.target;
+  if (form.dataset.check) {
+    event.preventDefault();
+    if (!form.hasAttribute("aria-busy")) download(form);
+  }
   if (form.getAttribute("method") !== "post" || form.hasAttribute("data-plain")) return;
   event.preventDefault();
   if (!form.hasAttribute("aria-busy")) submit(form, event.submitter);

@@ -17,9 +17,12 @@ audit = Table(
     Column("outcome", Text, nullable=False),
     Column("detail", Json, nullable=False),
     Column("address", Text),
+    # The start of the target, such as `users`.
+    Column("kind", Text),
     Index(None, "actor", "id"),
     Index(None, "target", "id"),
     Index(None, "action", "id"),
+    Index(None, "kind", "id"),
     sqlite_autoincrement=True,
     info=declare(
         quotes=("target", "detail"),

@@ -5,11 +5,11 @@ from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy import select
+from sqlalchemy import Column, ColumnElement, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
-from chassis.database.search import has_text, stored_spellings
+from chassis.database.search import stored_spellings
 from chassis.masking import mask
 from chassis.web import Page, PageRequest
 from csms.features.audit.tables import audit
@@ -59,15 +59,12 @@ async def entries(
     action: str | None = None,
 ) -> Page[AuditEntry]:
     """Return the newest first. Letter case is ignored."""
-    wanted, query = {"actor": actor, "action": action, "target": target}, select(audit)
-    if target and "/" not in target:
-        # A kind of thing, such as `users`, or an id will do in place of both.
-        query = query.where(has_text("/" + audit.c.target + "/", f"/{wanted.pop('target')}/"))
-    for name, typed in wanted.items():
-        if typed:
-            # Two accounts, or a user and a key, may differ only by case.
-            alike = await stored_spellings(reader, typed, audit.c[name])
-            query = query.where(audit.c[name].in_([typed] if typed in alike else alike))
+    query = select(audit)
+    for column, typed in ((audit.c.actor, actor), (audit.c.action, action)):
+        query = query.where(await _is(reader, column, typed)) if typed else query
+    if target:
+        on = await (_is(reader, audit.c.target, target) if "/" in target else _kind_or_id(reader, target))
+        query = query.where(on)
     return await paging.fetch(reader, query, audit.c.id, item=lambda row: AuditEntry(**row._mapping), descending=True)
 
 
@@ -77,9 +74,30 @@ async def targets_of(reader: Reader, action: str) -> set[str]:
     return {row.target for row in await reader.all(query) if row.target}
 
 
+async def _is(reader: Reader, column: Column[str], typed: str) -> ColumnElement[bool]:
+    """An exact spelling goes first, since two accounts or keys may differ only by case."""
+    alike = await stored_spellings(reader, typed, column)
+    return column.in_([typed] if typed in alike else alike)
+
+
+async def _kind_or_id(reader: Reader, typed: str) -> ColumnElement[bool]:
+    """Step through the index of the few kinds, and look the id up under each."""
+    kind, first = "", select(audit.c.kind).order_by(audit.c.kind).limit(1)
+    targets = set[str]()
+    while kind := await reader.scalar(first.where(audit.c.kind > kind)):
+        targets |= await stored_spellings(reader, f"{kind}/{typed}", audit.c.target)
+    of_kind = audit.c.kind == typed.lower()
+    if not targets:
+        return of_kind
+    # With only one of the two conditions, its index also gives the order.
+    named = audit.c.target.in_(targets)
+    return or_(named, of_kind) if await reader.scalar(first.where(of_kind)) else named
+
+
 def _row(actor: str, action: str, target: str | None, outcome: Result) -> dict[str, Any]:
     target = target and _stored(target)
-    return {"at": now(), "actor": _stored(actor), "action": action, "target": target, "outcome": outcome}
+    about = {"target": target, "kind": target and target.partition("/")[0]}
+    return {"at": now(), "actor": _stored(actor), "action": action, "outcome": outcome} | about
 
 
 def _stored(text: str) -> str:

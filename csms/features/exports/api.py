@@ -17,6 +17,7 @@ from csms.api.cdrs import CdrFilters
 from csms.api.listings import Layout, Listing
 from csms.api.sessions import SessionFilters
 from csms.api.zones import Calendars, ChosenZone
+from csms.core.errors import InvalidFieldError
 from csms.features.exports.periods import Period
 from csms.features.exports.totals import Groupings, Total, Totals
 from csms.store.cdrs import Cdrs
@@ -130,6 +131,8 @@ def _add_downloads(
 
     @route("totals", "All the monthly totals that the list would give.")
     async def export_totals(grouping: Groupings) -> StreamingResponse:
+        if grouping.last < grouping.first:
+            raise InvalidFieldError("last", "The last month is before the first.")
         layout: Layout = {**_same("month"), grouping.by: attrgetter("of"), **_TOTALS}
         pages = all_pages(partial(totals.page, grouping=grouping), 5000)
         batches = (([cell(total) for cell in layout.values()] for total in page) async for page in pages)

@@ -3,6 +3,7 @@
 from calendar import monthrange
 
 from fastapi import Response
+from fastapi.responses import JSONResponse
 
 from chassis.clock import now
 from csms.console import Console, MenuEntry, Panel, SignedIn, create_page_router
@@ -35,6 +36,19 @@ async def totals(request: SignedIn) -> Response:
 
 def _days_of(month: str) -> dict[str, str]:
     return {"from": f"{month}-01", "to": f"{month}-{monthrange(*map(int, month.split('-')))[1]}"}
+
+
+@router.get("/data/export/check")
+async def check_export(request: SignedIn) -> Response:
+    """Refuse a slip that would give an empty file. A quiet period is no slip."""
+    days, wrong = request.days(), {}
+    if len(days) == 2 and days["until"] <= days["since"]:
+        wrong["to"] = "Choose a day that is not before From."
+    for name, typed in request.params("partner", "account").items():
+        if not any([await request.api.items(table, limit=1, **{name: typed}) for table in ("sessions", "cdrs")]):
+            wrong[name] = f"No session or CDR has this {name}. Check its spelling."
+    errors = [{"name": name, "detail": detail} for name, detail in wrong.items()]
+    return JSONResponse({"detail": "Nothing was exported.", "errors": errors}, 422) if errors else JSONResponse({})
 
 
 @router.get("/data/export")

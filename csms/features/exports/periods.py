@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import TypeAdapter
 
 from csms.api.zones import Calendar
+from csms.core.errors import InvalidFieldError
 
 _TIME = TypeAdapter(datetime)
 
@@ -19,6 +20,8 @@ class Period:
         self.since = min(self._since.values(), default=None)
         self.until = max(self._until.values(), default=None)
         """These two take in every site's period."""
+        if self.since and self.until and self.until < self.since:
+            raise InvalidFieldError("until", "The period ends before it begins.")
 
     def holds(self, at: datetime, zone: ZoneInfo) -> bool:
         return self._since.get(zone, at) <= at and (not self._until or at < self._until[zone])

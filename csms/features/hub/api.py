@@ -24,6 +24,7 @@ from csms.features.hub.token_publisher import TokenPublisher
 from csms.settings.hub import HubSettings
 from csms.store import tables
 from roaming.hub.messages import Mode
+from roaming.ocpi.api import Affected, Selection
 from roaming.uids import spellings
 
 MOST_CONTESTED = 100
@@ -59,7 +60,7 @@ class HubView(BaseModel):
         description=f"Up to {MOST_CONTESTED} of our cards that do not roam: another member listed them first",
     )
     waiting: int = Field(description="CDRs that are still to be delivered")
-    refused: int = Field(description="CDRs that were refused, and wait for a replay")
+    refused: int = Field(description="CDRs that were refused, and wait to be replayed or discarded")
 
 
 class HubMessageView(BaseModel):
@@ -140,9 +141,15 @@ def routes(db: Database, outbox: Outbox, member: str, membership: Membership | N
         return shown(page, lambda row: HubMessageView.of(row, cdrs[row.body["cdr"]]))
 
     @router.post("/replay")
-    async def replay_hub_messages() -> HubReplay:
-        """Send the refused CDRs again."""
-        return HubReplay(replayed=sum([await outbox.replay(name) for name in await backlogs()]))
+    async def replay_hub_messages(body: Selection | None = None) -> HubReplay:
+        """Send refused CDRs again."""
+        ids = body.ids if body else None
+        return HubReplay(replayed=sum([await outbox.replay(name, ids) for name in await backlogs()]))
+
+    @router.post("/discard")
+    async def discard_hub_messages(body: Selection) -> Affected:
+        """Never send refused CDRs. They stay in the balances."""
+        return Affected(count=sum([await outbox.discard(name, body.ids) for name in await backlogs()]))
 
     @router.post("/resync", status_code=202)
     async def resync_hub() -> None:

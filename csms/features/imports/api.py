@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request
@@ -98,7 +99,7 @@ def routes(
             return await run_in_turn(upload, prepare)
 
     async def run_in_turn(upload: _Upload, prepare: Callable[[bytes], Prepared]) -> Imported:
-        async def attempt(reader: Reader, tx: Tx | None) -> Imported:
+        async def attempt(reader: Reader, tx: Tx | None) -> tuple[Imported, list[str]]:
             report = Report(sheet)
             changes = [await records.compare(reader, report) for records in kinds]
             if report.mistakes:
@@ -106,26 +107,26 @@ def routes(
             if tx:
                 for records, changed in zip(kinds, changes, strict=True):
                     await records.save(tx, changed)
-            return report.outcome(upload.dry_run)
+            targets = (
+                records.target(entry) for records, changed in zip(kinds, changes, strict=True) for entry, *_ in changed
+            )
+            return report.outcome(upload.dry_run), list(map(mask, islice(targets, _NAMED_IN_AUDIT)))
 
         raw, request = await upload.request.body(), upload.request
         try:
             async with turn:
                 sheet, kinds = await asyncio.to_thread(prepare, raw)
                 # Rehearsed first, so that a table that is wrong, or changes nothing, never holds up the writer.
-                outcome = await attempt(db, None)
+                outcome, named = await attempt(db, None)
                 if not upload.dry_run and any(tally.created or tally.updated for tally in outcome.counts.values()):
-                    outcome = await db.write_long(lambda tx: attempt(tx, tx))
+                    outcome, named = await db.write_long(lambda tx: attempt(tx, tx))
         except SheetError as error:
             errors = [{"row": mistake.row, "detail": mistake.detail} for mistake in error.mistakes]
             raise ProblemError(422, f"{error}\nNothing was imported.", errors=errors) from None
         detail = outcome.model_dump(include={"dry_run", "counts"})
         detail |= {"unblock": True} if any(records.unblock for records in kinds) else {}
-        target = request.url.path.removeprefix(f"{PREFIX}/")
-        kind, ids = target.removeprefix("imports/"), (each.id for each in outcome.changes if each.action != "keep")
-        if not upload.dry_run:
-            detail["changed"] = [mask(f"{kind}/{id}") for id in dict.fromkeys(ids)][:_NAMED_IN_AUDIT]
-        note(request, target, **detail)
+        detail |= {} if upload.dry_run else {"changed": named}
+        note(request, request.url.path.removeprefix(f"{PREFIX}/"), **detail)
         return outcome
 
     def vid(mac: Mac) -> str:

@@ -54,6 +54,10 @@ class Records(ABC, Generic[T]):
     @abstractmethod
     async def save(self, tx: Tx, changes: Sequence[tuple[Entry, T | None, T]]) -> None: ...
 
+    def target(self, entry: Entry) -> str:
+        """Return what the audit trail calls the record."""
+        return f"{self.name}/{entry.id}"
+
     def shown(self, record: Any) -> Mapping[str, object]:
         """Return the fields to compare and to list."""
         return filled(record)

@@ -64,6 +64,9 @@ class CardRecords(Records[Card]):
             report.note(_NEW_ACCOUNT, entry.number)
         return after
 
+    def target(self, entry: Entry) -> str:
+        return f"tokens/{entry.id}"
+
     def shown(self, record: Any) -> Mapping[str, object]:
         shown = {name: value for name, value in filled(record).items() if value != 0}
         limits = filled(shown.pop("limits"))

@@ -1,4 +1,4 @@
-"""Users, rulings and imports, in a browser."""
+"""Users, rulings, imports and exports, in a browser."""
 
 import os
 
@@ -71,9 +71,10 @@ async def test_a_ruling_is_confirmed_with_its_price_and_never_overrides_a_collea
     await look(page, "rulings")
 
 
-async def test_a_file_that_was_fixed_on_disk_is_chosen_again_and_imported(desk, tmp_path):
+@pytest.mark.parametrize("at_first", ["uid,status\n04AB,nonsense\n", ""], ids=["wrong", "empty"])
+async def test_a_file_that_was_fixed_on_disk_is_chosen_again_and_imported(desk, tmp_path, at_first):
     page, file, uid = desk.page, tmp_path / "cards.csv", unique("04")
-    file.write_text(f"uid,status\n{uid},nonsense\n")
+    file.write_text(at_first)
     os.utime(file, (0, 10**9))
     await page.goto("/data")
     field = page.get_by_label("A CSV, Excel or JSON file")
@@ -84,8 +85,30 @@ async def test_a_file_that_was_fixed_on_disk_is_chosen_again_and_imported(desk, 
     file.write_text(f"uid,status\n{uid},blocked\n")
     await button(page, "Import").click()
     await expect(fault(field)).to_contain_text("cards.csv has changed since you chose it. Choose it again")
-    await look(page, "import-again")
     await field.set_input_files(file)
     await button(page, "Import").click()
-    await expect(page.locator(".answer")).to_contain_text("Imported.")
+    await expect(page.locator("form[enctype] .answer")).to_contain_text("Imported.")
     assert (await desk.csms.api("GET", f"/tokens/{uid}"))["status"] == "blocked"
+
+
+async def test_an_export_marks_reversed_days_and_a_mistyped_account(desk):
+    csms, page, account = desk.csms, desk.page, unique("Depot")
+    await (await csms.public_charger()).charge(await csms.card(account=account))
+    await page.goto("/data")
+    to, only = page.get_by_label("To", exact=True), page.get_by_label("Only this account")
+    await page.get_by_label("From").fill("2020-01-02")
+    await to.fill("2020-01-01")
+    await only.fill(account[:-1])
+    await button(page, "Download").click()
+    await expect(fault(to)).to_contain_text("not before From")
+    await expect(fault(only)).to_contain_text("No session or CDR has this account")
+    await look(page, "export")
+
+    await to.fill("")
+    await only.fill(account.lower())
+    async with page.expect_download() as download:
+        await button(page, "Download").click()
+    assert account in (await (await download.value).path()).read_text()
+    await expect(page.locator(".fault")).to_have_count(0)
+    for backwards in ("cdrs.csv?since=2020-02-01&until=2020-01-01", "totals.xlsx?first=2020-02&last=2020-01"):
+        assert (await csms.request("GET", f"/{backwards}")).status_code == 422

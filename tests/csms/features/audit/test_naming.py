@@ -38,6 +38,14 @@ async def test_a_thing_that_a_post_makes_is_the_target(csms):
     assert (await latest(csms))["target"] == "templates/group/north"
 
 
+async def test_a_word_finds_both_the_kind_and_the_things_that_have_it_as_their_id(csms):
+    await csms.api("POST", "/keys", {"name": "billing"})
+    for account in ("Keys", "Keys2"):
+        await csms.api("PUT", f"/accounts/{account}", {})
+    assert [each["target"] for each in await csms.items("/audit?target=KEYS")] == ["accounts/Keys", "keys/billing"]
+    assert await csms.items("/audit?target=key") == []
+
+
 async def test_a_command_names_what_it_made_and_fails_if_the_station_refuses(csms):
     charger, card = await csms.public_charger(), await csms.card()
     commands = f"/stations/{charger.id}/commands"
@@ -52,13 +60,14 @@ async def test_a_command_names_what_it_made_and_fails_if_the_station_refuses(csm
 
 
 async def test_erasure_takes_enrolled_vehicles_and_imported_cards_out_of_the_trail(csms):
-    car, account, card = Vehicle(), unique("ann"), unique("04")
+    car, van, account, card = Vehicle(), Vehicle(), unique("ann"), unique("04")
     await csms.api("POST", "/imports/accounts", content=f"id,name\n{account},Ann Smit\n")
-    await csms.api("POST", "/imports/tokens", content=f"uid,account\n{card},{account}\n")
-    assert (await latest(csms))["detail"]["changed"] == [f"tokens/{card}"]
+    await csms.api("POST", "/imports/tokens", content=f"uid,account\n{card},{account}\nVID:{van},{account}\n")
+    assert (await latest(csms))["detail"]["changed"] == [f"tokens/{card}", f"vehicles/{csms.local_vid(van)}"]
     vid = (await csms.api("POST", "/vehicles", {"mac": car, "account": account}))["id"]
     assert (await latest(csms))["target"] == f"vehicles/{vid}"
 
     await csms.api("POST", f"/accounts/{account}/erasure")
     trail = json.dumps(await csms.items("/audit?limit=1000"))
-    assert not [each for each in (account, card, vid) if each in trail] and not car.found_in(csms.written())
+    assert not [each for each in (account, card, vid, csms.local_vid(van)) if each in trail]
+    assert not car.found_in(csms.written()) and not van.found_in(csms.written())

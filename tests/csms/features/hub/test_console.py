@@ -30,7 +30,7 @@ async def test_each_side_sees_what_it_owes_and_is_owed(tmp_path):
             assert "/sessions/1" in (await owed.page("/hub/visits")).links
 
 
-async def test_a_refused_cdr_shows_its_session_and_amount_and_only_what_can_be_done_about_it(tmp_path):
+async def test_a_refused_cdr_shows_its_session_and_amount_and_can_be_discarded(tmp_path):
     async with Hub(tmp_path) as hub:
         await (await hub.member("NL-ONE", "whitelist")).publish(entry("A", status="Accepted"))
         visited = await hub.operator("NL-VIS")
@@ -43,6 +43,14 @@ async def test_a_refused_cdr_shows_its_session_and_amount_and_only_what_can_be_d
         await hub.start()
         await shows(visited, refused=1)
         async with signed_in(visited) as user:
-            assert "2.50 EUR Session #1" in (await user.page("/hub/messages")).text
+            assert "The hub no longer has this member. 2.50 EUR Session #1" in (await user.page("/hub/messages")).text
             page = await user.page("/sessions/1")
             assert "The partner has it" not in page.text and "/hub/messages" in page.links
+            [message] = await visited.items("/hub/messages")
+            assert await visited.api("POST", "/hub/replay", {"ids": [message["id"] + 1]}) == {"replayed": 0}
+            assert await visited.api("POST", "/hub/discard", {"ids": [message["id"] + 1]}) == {"count": 0}
+            forms = (await user.page("/hub/messages")).hidden
+            [discard] = [form for form in forms if form.get("_path") == "/hub/discard"]
+            assert (await user.post("/do", discard)).json() == {"message": "CDRs discarded: 1."}
+        assert await visited.items("/hub/messages") == []
+        assert [cdr["delivery"] for cdr in await visited.items("/cdrs")] == ["discarded"]
