@@ -104,7 +104,7 @@ async function submit(form, submitter) {
 async function download(form) {
   clearAnswer(form);
   form.setAttribute("aria-busy", "true");
-  const result = await answerTo(form, `${form.dataset.check}?${new URLSearchParams(new FormData(form))}`);
+  const result = await answerTo(form, `${form.getAttribute("action")}?${new URLSearchParams(new FormData(form))}`);
   form.removeAttribute("aria-busy");
   if (result.detail) showRefusal(form, result);
   else form.submit();
@@ -112,7 +112,7 @@ async function download(form) {
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (form.dataset.check) {
+  if (form.hasAttribute("data-download")) {
     event.preventDefault();
     if (!form.hasAttribute("aria-busy")) download(form);
   }

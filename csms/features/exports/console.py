@@ -1,11 +1,13 @@
 """The pages of exports and monthly totals."""
 
 from calendar import monthrange
+from collections.abc import AsyncIterator
 
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
 from chassis.clock import now
+from chassis.web import ProblemError
 from csms.console import Console, MenuEntry, Panel, SignedIn, create_page_router
 from csms.console.api_client import url
 
@@ -38,21 +40,22 @@ def _days_of(month: str) -> dict[str, str]:
     return {"from": f"{month}-01", "to": f"{month}-{monthrange(*map(int, month.split('-')))[1]}"}
 
 
-@router.get("/data/export/check")
-async def check_export(request: SignedIn) -> Response:
-    """Refuse a slip that would give an empty file. A quiet period is no slip."""
-    days, wrong = request.days(), {}
-    if len(days) == 2 and days["until"] <= days["since"]:
-        wrong["to"] = "Choose a day that is not before From."
-    for name, typed in request.params("partner", "account").items():
-        if not any([await request.api.items(table, limit=1, **{name: typed}) for table in ("sessions", "cdrs")]):
-            wrong[name] = f"No session or CDR has this {name}. Check its spelling."
-    errors = [{"name": name, "detail": detail} for name, detail in wrong.items()]
-    return JSONResponse({"detail": "Nothing was exported.", "errors": errors}, 422) if errors else JSONResponse({})
-
-
 @router.get("/data/export")
 async def export(request: SignedIn, table: str = "sessions", format: str = "csv") -> Response:
+    """The script asks first, only to learn of mistakes."""
+    if errors := [{"field": name, "name": name, "detail": detail} async for name, detail in _slips(request)]:
+        raise ProblemError(422, "Nothing was exported.", errors=errors)
+    if "x-console" in request.http.headers:
+        return JSONResponse({}, headers={"cache-control": "no-store"})
     # Days without the viewer's zone, so that a month's rows are those of its totals.
     days = {name: str(day) for name, day in request.days().items()}
     return request.api.download(url(f"{table}.{format}", **request.params("partner", "account") | days))
+
+
+async def _slips(request: SignedIn) -> AsyncIterator[tuple[str, str]]:
+    """Yield each field that can only give an empty file, and why. A quiet period is no slip."""
+    if len(days := request.days()) == 2 and days["until"] <= days["since"]:
+        yield "to", "Choose a day that is not before From."
+    for name, typed in request.params("partner", "account").items():
+        if not any([await request.api.items(table, limit=1, **{name: typed}) for table in ("sessions", "cdrs")]):
+            yield name, f"No session or CDR has this {name}. Check its spelling."

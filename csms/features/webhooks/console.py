@@ -3,6 +3,7 @@
 from fastapi import Response
 
 from csms.console import Console, ConsoleRequest, Panel, SignedIn, Tab, Values, create_page_router
+from csms.console.api_client import url
 
 router = create_page_router()
 
@@ -16,7 +17,13 @@ def add_pages(console: Console) -> None:
 
 @router.get("/webhooks")
 async def list_webhooks(request: SignedIn) -> Response:
-    return await request.render("webhooks/list.html", live=True, webhooks=await request.api.page("webhooks"))
+    webhooks = await request.api.page("webhooks")
+    refused = {
+        hook["id"]: await request.api.items("webhooks", hook["id"], "messages", refused="true", limit=1)
+        for hook in webhooks["items"]
+        if hook["backlog"]["refused"] and request.may("GET", url("webhooks", hook["id"], "messages"))
+    }
+    return await request.render("webhooks/list.html", live=True, webhooks=webhooks, refused=refused)
 
 
 async def _hooks(request: ConsoleRequest, page: Values) -> Values:

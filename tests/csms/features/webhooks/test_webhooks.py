@@ -12,6 +12,7 @@ from aiohttp import web
 from chassis.errors import UserError
 from csms.cli.doctor.checks import Result, examine, webhook_event_names
 from csms.settings import Settings
+from tests.support.console import signed_in
 from tests.support.csms import API_KEY, Csms
 from tests.support.servers import free_port, until
 
@@ -62,6 +63,10 @@ async def test_events_arrive_signed_and_in_order_and_a_refused_one_can_be_replay
         await charger.authorize("unknown")
         id = await until(refused)
         assert {each["error"] for each in await csms.items(f"/webhooks/{id}/messages")} == {"HTTP 400"}
+        for role in ("admin", "support"):
+            async with signed_in(csms, role) as user:
+                text = (await user.page("/webhooks")).text
+                assert "0 waiting, 2 refused" in text and ("HTTP 400" in text) == (role == "admin")
         metrics = await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})
         assert next(line for line in metrics.text.splitlines() if line.startswith("csms_outbox_refused")).endswith(
             " 2.0"
