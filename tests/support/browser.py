@@ -92,10 +92,10 @@ async def _still_copy(page):
             await page.wait_for_load_state()
             return await page.content()
 
-    html = _SCRIPTS_AND_RELOADS.sub("", await until(content, "the page to load"))
+    html, url = _SCRIPTS_AND_RELOADS.sub("", await until(content, "the page to load")), page.url
     async with await page.context.browser.new_context(viewport=page.viewport_size) as context:
-        await context.route(lambda url: url == page.url, lambda route: route.fulfill(body=html, content_type=_HTML))
-        await (copy := await context.new_page()).goto(page.url)
+        await context.route(lambda asked: asked == url, lambda route: route.fulfill(body=html, content_type=_HTML))
+        await (copy := await context.new_page()).goto(url)
         yield copy
 
 
@@ -103,7 +103,8 @@ async def look(page, name):
     """Check that the page needs no sideways scrolling and is accessible, and keep its picture if asked to."""
     if not getattr(page, "runs_scripts", True):
         async with _still_copy(page) as copy:
-            return await look(copy, name)
+            await look(copy, name)
+        return
     if folder := os.environ.get("TEST_SCREENSHOTS"):
         await page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
     assert await page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], name
