@@ -41,22 +41,25 @@ class DecisionView(View):
     token: str | None = Field(validation_alias="key", description="The card, or the local VID")
     outcome: Outcome = Field(description="What the station was told")
     reason: str
-    turned_away: bool = Field(
-        False, description="It was accepted, but no session has followed while an EVSE was reserved for another token"
-    )
     payer: PayerView | None = Field(description="Who is billed, or would have been")
     ms: float
     steps: list[StepView] = Field(description="Who was asked what, and how long each took")
 
 
+class PlugInView(DecisionView):
+    turned_away: bool = Field(
+        False, description="It was accepted, but no session has followed while an EVSE was reserved for another token"
+    )
+
+
 def routes(decisions: Decisions) -> APIRouter:
     router = create_router(prefix="/decisions", tags=["decisions"])
 
-    async def viewer(listed: Sequence[Decision]) -> Callable[[Decision], DecisionView]:
+    async def viewer(listed: Sequence[Decision]) -> Callable[[Decision], PlugInView]:
         kept_out = await decisions.turned_away(listed) if decisions.turned_away else {}
 
-        def view(decision: Decision) -> DecisionView:
-            seen = DecisionView.model_validate(decision)
+        def view(decision: Decision) -> PlugInView:
+            seen = PlugInView.model_validate(decision)
             why = kept_out.get(decision.id)
             return seen.model_copy(update={"turned_away": True, "reason": f"{seen.reason} {why}"}) if why else seen
 
@@ -69,13 +72,13 @@ def routes(decisions: Decisions) -> APIRouter:
         station: StationIdFilter,
         kind: TokenKind | None = None,
         outcome: Outcome | None = None,
-    ) -> Page[DecisionView]:
+    ) -> Page[PlugInView]:
         """Newest first. `token` is a card, a contract or a VID."""
         page = await decisions.page(paging, station, token, kind, outcome)
         return shown(page, await viewer(page.items))
 
     @router.get("/{id}")
-    async def get_decision(id: TextPath) -> DecisionView:
+    async def get_decision(id: TextPath) -> PlugInView:
         decision = found(await decisions.get(id), "decision")
         return (await viewer([decision]))(decision)
 

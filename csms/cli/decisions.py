@@ -1,7 +1,7 @@
 """`csms why`: the decisions about tokens."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,9 +19,12 @@ def why(
 ) -> None:
     """Show why a token, or the latest at a station, were accepted or refused."""
     columns = ["at", "station", "kind", "outcome", "ms", "reason", *([] if token else ["token"])]
-    client.show_list(
-        config, "/decisions", columns, as_json, limit, token=token and _known_as(config, token), station=station
-    )
+    filters = {"token": token and _known_as(config, token), "station": station}
+    client.show_formatted(config, "/decisions", columns, as_json, limit, _row, filters)
+
+
+def _row(decision: dict[str, Any]) -> dict[str, Any]:
+    return decision | {"outcome": "not started"} if decision["turned_away"] else decision
 
 
 def _known_as(config: Path | None, token: str) -> str:

@@ -48,8 +48,8 @@ _BY_COMMAND = {
     "have the driver stop it at the car, or restart the station.",
     ("reset", "Rejected"): "The station refused to restart. Stop its sessions first, or restart it at once.",
     ("reset", "Scheduled"): "Not restarted yet: the station will restart once charging has ended.",
-    ("unlock", "NotSupported"): "The station cannot unlock this connector. Its cable may be fixed: release it at "
-    "the car.",
+    ("unlock", "NotSupported"): "The station cannot unlock this connector. Check its number. If its cable is fixed, "
+    "release it at the car.",
     ("availability", "Rejected"): "The station refused, so nothing has changed. Check the EVSE's number, and try "
     "again when nobody charges.",
     ("availability", "Scheduled"): "Not changed yet: the station will do it once charging has ended.",

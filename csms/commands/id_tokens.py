@@ -14,7 +14,7 @@ from csms.commands.context import CommandContext
 from csms.commands.outcome import InvalidCommandError
 from csms.commands.request_forms import Aspect, StationForms
 from csms.commands.translate import IdToken
-from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Method, Payer
+from csms.core.authorization import AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
 from csms.core.cards import CardAuthorizer
 from csms.core.tokens import Token, TokenKind, TokenReader, may_be_mac
 from csms.store.locations import Locations
@@ -64,14 +64,15 @@ class IdTokens:
     def __init__(self, tokens: TokenReader, card_authorizer: CardAuthorizer, locations: Locations) -> None:
         self.reserved_under: Callable[[str, str], Awaitable[Reserved | None]] | None = None
         """Set by reservations: takes a station's id and a card."""
-        self._tokens, self._cards, self._locations = tokens, card_authorizer, locations
+        self._tokens, self.cards, self._locations = tokens, card_authorizer, locations
 
-    async def tags(self, context: CommandContext, uid: str, evse: int | None) -> "Tags":
+    async def tags(self, context: CommandContext, uid: str, evse: int | None, *, later: bool = False) -> "Tags":
+        """A token that is to charge `later` may be charging now."""
         token, payer = self._tokens.read(uid), context.payer
         if token.kind not in (TokenKind.CARD, TokenKind.EITHER):
             raise InvalidCommandError("The token must be a card's. A vehicle starts by being plugged in.", "token")
         doubtful = token.kind is TokenKind.EITHER or may_be_mac(token.uid)
-        if doubtful and payer is None and not await self._cards.knows(token):
+        if doubtful and payer is None and not await self.cards.knows(token):
             raise InvalidCommandError("The token looks like a vehicle's address, and no such card is known.", "token")
         own, bare = None, without_separators(token.uid)
         if fits(bare, context.version) and not (doubtful and payer):
@@ -79,17 +80,19 @@ class IdTokens:
             if payer and payer.method is Method.WEB_PAYMENT:
                 own = IdToken(token.uid, "DirectPayment" if context.version is Version.V21 else "Central")
         reserved = await self.reserved_under(context.station.id, bare) if self.reserved_under else None
-        decide = partial(self._decide, context, token, evse)
+        decide = partial(self._decide, context, token, evse, later=later)
         return Tags(own, payer, reserved, await decide(), decide, self._stand_in)
 
-    async def _decide(self, context: CommandContext, token: Token, evse: int | None) -> AuthorizationResult | None:
+    async def _decide(
+        self, context: CommandContext, token: Token, evse: int | None, *, later: bool
+    ) -> AuthorizationResult | None:
         """A station accepts any tag, and learns only later that it may not charge. None: there is nothing to decide."""
         station = context.station
         if context.payer or station.setup.free_vend:
             return None
         location = await self._locations.get(station.setup.location_id) if station.setup.location_id else None
-        result = await self._cards.decide(token, AuthorizationRequest(station, location, evse), now())
-        if not result.accepted:
+        result = await self.cards.decide(token, AuthorizationRequest(station, location, evse), now())
+        if not (result.accepted or (later and result.outcome is Outcome.CONCURRENT)):
             raise refused_token(result.reason)
         return result
 
@@ -98,7 +101,7 @@ class IdTokens:
         while True:
             text = "".join(secrets.choice(alphabet) for _ in range(length))
             token = self._tokens.read(text)
-            if token.kind is TokenKind.CARD and not may_be_mac(text) and not await self._cards.knows(token):
+            if token.kind is TokenKind.CARD and not may_be_mac(text) and not await self.cards.knows(token):
                 return text
 
 
@@ -113,15 +116,17 @@ class Tags:
     decide: Callable[[], Awaitable[AuthorizationResult | None]]
     draw: Callable[[str], Awaitable[str]]
     _stand_ins: dict[str, IdToken] = field(default_factory=dict)
+    _used: bool = False
 
     async def in_form(self, form: str) -> tuple[IdToken, Payer | None]:
         """Return the tag to send, and the payer whom it stands for unless it is decided on again when it is shown."""
         own, reserved = self.own, self.reserved
+        again, self._used = self._used, True
         # A reserved EVSE starts only for the tag that it was reserved under.
         if own and (without_separators(own.text).upper() == reserved.tag if reserved else _has_form(own.text, form)):
             return own, self.payer
         # A card that was blocked while other forms were tried gets no stand-in.
-        if self.result and self.result.still_valid and not await self.result.still_valid():
+        if again and self.result and self.result.still_valid and not await self.result.still_valid():
             self.result = await self.decide()
         if form not in self._stand_ins:
             self._stand_ins[form] = IdToken(reserved.tag if reserved else await self.draw(form))

@@ -19,9 +19,11 @@ from csms.commands.translate import IdToken
 from csms.commands.values import Profile
 from csms.core.authorization import Limits, Method, Payer
 from csms.core.authorizer import IN_USE
+from csms.store import tables
 from csms.store.remote_starts import RemoteStarts
 from csms.store.sessions import Sessions
 from csms.store.stations import Stations
+from csms.store.stop_requests import pending_stops
 from csms.store.tariff_snapshots import TariffSnapshots
 
 CONNECTOR = Aspect(
@@ -60,7 +62,7 @@ class RemoteStarter:
             )
         tags = await self.id_tokens.tags(context, command.token, command.evse)
         payer = tags.result and tags.result.payer
-        if payer and await self.sessions.at_session_limit(payer, context.station.id, command.evse, now(), ()):
+        if payer and await self._is_in_use(context, payer, command.evse):
             raise refused_token(IN_USE)
         profiles = await self.profile_forms(context, command.profile) if command.profile and self.profile_forms else []
         forms = [{**form, **more} for form in _FORMS for more, _ in profiles] or _FORMS
@@ -69,6 +71,13 @@ class RemoteStarter:
         if outcome.start is None:
             return outcome
         return outcome.model_copy(update={"session": await _session(self.remote_starts, outcome.start, command.wait)})
+
+    async def _is_in_use(self, context: CommandContext, payer: Payer, evse: int | None) -> bool:
+        """A start may follow a stop at once, before the station has reported the session's end."""
+        if not await self.sessions.at_session_limit(payer, context.station.id, evse, now()):
+            return False
+        stops = await pending_stops(context.db, tables.sessions.c.token == payer.token)
+        return not any(stop.accepted and not stop.failure for stop in stops.values())
 
 
 @dataclass(slots=True)
@@ -108,6 +117,8 @@ class _Attempts:
     async def _ask(self, tag: IdToken, payer: Payer | None, evse: int | None, profile: Profile | None) -> Outcome:
         context, command, remote_starts = self.context, self.command, self.starter.remote_starts
         expected = await context.db.write(lambda tx: self._expect(tx, tag, payer, command.evse or evse))
+        if self.tags.result and not payer:
+            self.starter.id_tokens.cards.keep_answer(expected, self.tags.result)
 
         async def withdraw() -> None:
             # Some chargers refuse, and start all the same.

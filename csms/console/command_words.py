@@ -49,6 +49,7 @@ DONE = {
     "reset": "The station has agreed to restart.",
     "unlock": "The cable is released.",
     "trigger": "The station will send it. See Messages.",
+    "get-settings": "What the station reports is kept under Settings.",
     "set-settings": "The station has taken the settings.",
     "get-inventory": "The station reports them. See Settings.",
     "reserve": "The reservation is made.",

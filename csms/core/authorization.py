@@ -12,6 +12,8 @@ from csms.core.stations import Location, Station
 from csms.core.tokens import Mac, TokenKind
 
 OWN = "own"
+REUSE_SECONDS = 120
+"""How long an answer is used again for the start that follows it."""
 
 
 class Method(StrEnum):

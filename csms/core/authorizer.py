@@ -10,6 +10,7 @@ from typing import Protocol
 from chassis.clock import now
 from csms.core.authorization import (
     OWN,
+    REUSE_SECONDS,
     AuthorizationRequest,
     AuthorizationResult,
     Decision,
@@ -31,13 +32,13 @@ from csms.core.tokens import PIN_KEY_PREFIX, Mac, Token, TokenKind, TokenType, i
 from roaming.oprf import Key
 from roaming.uids import without_separators
 
-REUSE_SECONDS = 120
 _MOST_REMEMBERED = 32
 _SHORTEST_CUT_TAG = 8
 # How long after an Authorize with an eMAID a start with the same text is taken to be that eMAID's.
 _EMAID_START_TIME = timedelta(minutes=15)
 
 IN_USE = "It is already charging elsewhere."
+SHOWN_TO_STOP = "It was shown to stop a session."
 _PENDING = AuthorizationResult(Outcome.INVALID, "The station has not been admitted yet.")
 _PIN = AuthorizationResult(Outcome.INVALID, "It is a PIN. PINs are not supported, and none is looked up as a card.")
 _DIRECT_PAYMENT = AuthorizationResult(Outcome.INVALID, "It names a payment that was not made through us.")
@@ -185,7 +186,7 @@ class Authorizer:
             result = given.result if given and time.monotonic() - given_at <= REUSE_SECONDS else _NOT_LISTED
         if keep:
             # Blocking the card clears the caches of the stations that a decision or a paid session names.
-            told = replace(result, reason=f"It was shown to stop a session. {result.reason}")
+            told = replace(result, reason=f"{SHOWN_TO_STOP} {result.reason}")
             await self._keep(request, token, told, result.payer)
         return result
 
@@ -318,7 +319,8 @@ class Authorizer:
             return result
         if token.kind is TokenKind.UNREADABLE:
             return AuthorizationResult(Outcome.INVALID, "The token is empty, a placeholder, or not a readable address.")
-        result = await self._cards.decide(token, request, at, ask=station.admitted)
+        recent = await self._cards.answer_for(remote.id, request) if remote else None
+        result = recent or await self._cards.decide(token, request, at, ask=station.admitted)
         if remote and result.payer:
             return replace(result, payer=_with_limits_of(replace(result.payer, method=Method.REMOTE), remote))
         return result

@@ -1,12 +1,21 @@
 """Authorizes a card: as one of the operator's own, or by a partner's list or answer."""
 
 import asyncio
+import time
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Protocol
 
 from chassis.clock import now, timestamp
-from csms.core.authorization import OWN, AuthorizationRequest, AuthorizationResult, Method, Outcome, Payer
+from csms.core.authorization import (
+    OWN,
+    REUSE_SECONDS,
+    AuthorizationRequest,
+    AuthorizationResult,
+    Method,
+    Outcome,
+    Payer,
+)
 from csms.core.customers import Card, CardStatus
 from csms.core.tokens import Token, TokenType, may_be_mac
 
@@ -71,6 +80,7 @@ class CardAuthorizer:
         self.sources: list[CardSource] = []
         """Features add theirs."""
         self._own = own
+        self._answers: dict[int, tuple[float, AuthorizationResult]] = {}
 
     async def knows(self, token: Token) -> bool:
         if await self._own.get(token.uid):
@@ -106,6 +116,23 @@ class CardAuthorizer:
         if may_ask and (result := await self._ask_around(token, request)):
             return result
         return AuthorizationResult(Outcome.UNKNOWN, "Nobody knows this card.")
+
+    def keep_answer(self, remote_start: int, result: AuthorizationResult) -> None:
+        """Keep a partner's yes on this node, so that it is not asked again when the station shows the card."""
+        at = time.monotonic()
+        self._answers = {id: kept for id, kept in self._answers.items() if at - kept[0] <= REUSE_SECONDS}
+        if result.payer and result.payer.channel != OWN and not result.not_at:
+            self._answers[remote_start] = at, result
+
+    async def answer_for(self, remote_start: int, request: AuthorizationRequest) -> AuthorizationResult | None:
+        """Return the answer that was kept for a remote start, if it is recent and the card was not blocked since."""
+        given_at, result = self._answers.get(remote_start, (0.0, None))
+        if not (result and result.payer and result.still_valid) or time.monotonic() - given_at > REUSE_SECONDS:
+            return None
+        if not await result.still_valid():
+            return None
+        request.note(str(result.payer.partner), "authorize", "accepted at the remote start")
+        return result
 
     async def check_holder(self, result: AuthorizationResult, at: datetime) -> AuthorizationResult:
         """Refuse a late start if its card or vehicle has changed hands since, and name its holder of that time.

@@ -100,9 +100,10 @@ class TokensRevoked:
 
 @dataclass(frozen=True, slots=True)
 class DecisionMade:
-    """Announced."""
+    """Announced. One that is `revised` was announced before, with another outcome."""
 
     decision: Decision
+    revised: bool = False
 
 
 @dataclass(frozen=True, slots=True)

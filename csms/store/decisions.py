@@ -73,4 +73,4 @@ class Decisions:
         """Record that the station was told something else in the end, since another start came first."""
         revising = decisions.update().where(decisions.c.id == id).values(outcome=outcome, reason=reason)
         if row := await tx.one(revising.returning(decisions)):
-            tx.after_commit(lambda: self._events.announce(DecisionMade(decision_from(row))))
+            tx.after_commit(lambda: self._events.announce(DecisionMade(decision_from(row), revised=True)))

@@ -32,6 +32,8 @@ def observe_decisions(registry: CollectorRegistry, events: Events) -> None:
     steps = Histogram("csms_decision_step_seconds", "How long each party took to answer", ["who", "what"], **timed)
 
     def observe(event: DecisionMade) -> None:
+        if event.revised:
+            return
         decision = event.decision
         times.labels(decision.kind).observe(decision.ms / 1000)
         outcomes.labels(decision.kind, decision.outcome).inc()

@@ -18,12 +18,12 @@ from csms.features.reservations import jobs
 from csms.features.reservations.api import ReservationView, routes
 from csms.features.reservations.commands import ReservationCommands
 from csms.features.reservations.console import add_pages
-from csms.features.reservations.decisions import turned_away
 from csms.features.reservations.metrics import reservation_metrics
 from csms.features.reservations.sessions import session_changed, with_reservation
 from csms.features.reservations.store import EXPIRY, FAULT, RELEASE, Reservations
 from csms.features.reservations.subscribers import Subscribers
 from csms.features.reservations.tables import reservations
+from csms.features.reservations.turned_away import turned_away
 from csms.settings import Settings
 from csms.store.cards import CardStore
 from csms.store.cdrs import Cdrs

@@ -39,7 +39,7 @@ class ReservationCommands:
             raise InvalidCommandError("The station has no such active reservation to replace.", "replaces")
         if command.group:
             command = command.model_copy(update={"group": self._cards.ids.group(command.group)})
-        tags = await self._id_tokens.tags(context, command.token, command.evse)
+        tags = await self._id_tokens.tags(context, command.token, command.evse, later=True)
         sent: set[IdToken] = set()
         refused: list[int] = []
         over = False

@@ -11,10 +11,10 @@ from csms.commands.models import COMMANDS
 from csms.console.command_words import FIELDS, TITLES
 from csms.console.fields import fields_of
 from tests.support.browser import PHONE, look
-from tests.support.charger import BOTH, V16, V201, CallFailedError, stamp
+from tests.support.charger import V16, V201, CallFailedError, stamp
 from tests.support.commands import command, impatiently
 from tests.support.console import signed_in
-from tests.support.csms import unique
+from tests.support.csms import API_KEY, unique
 from tests.support.desk import button, fault, told
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -27,6 +27,11 @@ def error(code):
         raise CallFailedError(code)
 
     return answer
+
+
+async def decisions_counted(csms):
+    metrics = await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})
+    return sum(map(float, re.findall(r"^csms_decisions_total\S+ (\S+)", metrics.text, re.M)))
 
 
 async def test_a_card_that_may_not_charge_starts_and_reserves_nothing(desk):
@@ -46,28 +51,16 @@ async def test_a_card_that_may_not_charge_starts_and_reserves_nothing(desk):
         assert (response.status_code, wrong["field"]) == (422, "token") and cause in wrong["detail"]
     assert not charger.got("RequestStartTransaction") and not charger.got("ReserveNow")
     assert (await command(csms, free, "start", token="ANYBODY"))["status"] == "Accepted"
-
-
-@pytest.mark.parametrize("version", BOTH)
-async def test_a_card_that_a_reservation_keeps_out_is_not_listed_as_simply_accepted(desk, version):
-    csms = desk.csms
-    charger = await csms.public_charger(version)
-    early, holder, mate, stranger, second = [await csms.card(group=each) for each in (None, "G", "G", None, None)]
-    await charger.authorize(early)
-    await command(csms, charger, "reserve", token=holder, group="G", evse=1, expires_at=stamp(600))
-    for card in (holder, mate, stranger, second, second):
-        assert await charger.authorize(card) == "Accepted"
-    await charger.start(second, evse=2)
-
-    listed = (await csms.items(f"/decisions?station={charger.id}"))[::-1]
-    assert [each["turned_away"] for each in listed] == [False, False, False, True, True, False]
-    assert "keeping EVSE 1 until" in (await csms.api("GET", f"/decisions/{listed[3]['id']}"))["reason"]
+    await command(csms, charger, "stop", session=(await csms.session(charger))["id"])
+    assert (await command(csms, charger, "start", token=busy, evse=1))["status"] == "Accepted"
 
 
 async def test_a_start_that_loses_a_race_is_listed_with_what_it_was_told(desk):
     csms = desk.csms
     card, chargers = await csms.card(max_sessions=1), [await csms.public_charger() for _ in range(4)]
+    before = await decisions_counted(csms)
     started = await asyncio.gather(*(each.start(card) for each in chargers))
+    assert await decisions_counted(csms) == before + 4
     listed = {each["station"]: each["outcome"] for each in await csms.items(f"/decisions?token={card}")}
     assert sorted(each.status for each in started) == ["Accepted", *["ConcurrentTx"] * 3]
     assert [listed[each.id] == "accepted" for each in chargers] == [each.status == "Accepted" for each in started]

@@ -11,6 +11,7 @@ from websockets.exceptions import InvalidStatus
 from csms.cli import main
 from roaming.hub import referrals
 from tests.support.charger import ODD_SESSIONS, V16, V21, V201, CallFailedError, Vehicle, stamp
+from tests.support.commands import command, refusal
 from tests.support.hub import MODES, PARTIES, Hub, Member, Refused, comes_to, paper_cdr, password_of, settled, shows
 from tests.support.servers import until
 
@@ -127,6 +128,15 @@ async def test_a_vehicle_that_is_charging_at_home_is_refused_elsewhere(network):
     await comes_to(charger, mac, "Accepted")
     assert (await (await home.charger()).start(mac)).status == "Accepted"
     assert await charger.authorize(mac) == "ConcurrentTx"
+
+
+async def test_a_card_that_is_charging_at_home_can_reserve_elsewhere_but_not_start(network):
+    home, visited = network.homes["forward"], network.visited
+    card, charger = await home.card(max_sessions=1), await visited.charger()
+    await comes_to(charger, card, "Accepted")
+    await (await home.charger()).start(card)
+    assert (await refusal(visited, charger, "start", token=card))[0] == 422
+    assert (await command(visited, charger, "reserve", token=card, expires_at=stamp(600)))["status"] == "Accepted"
 
 
 @pytest.mark.parametrize("mode", MODES)

@@ -2,6 +2,7 @@ import pytest
 
 from tests.csms.test_stopping_cards import stop_with
 from tests.support.charger import BOTH, V21, Vehicle, stamp
+from tests.support.commands import command
 from tests.support.csms import unique
 from tests.support.peer import envelope
 
@@ -159,3 +160,18 @@ async def test_the_operator_can_start_a_partners_card_only_if_the_partner_allows
         assert response.status_code == status
     assert "DE-AAA" in response.json()["detail"]
     assert [each["idTag"] for each in charger.got("RemoteStartTransaction")] == [good]
+
+
+async def test_a_partner_is_asked_once_for_a_remote_start_and_again_if_it_blocks_the_card_meanwhile(network):
+    csms, home, _ = network
+    charger, good, lost = await csms.public_charger(), await home.push_card("NEVER"), await home.push_card("NEVER")
+    home.verdicts |= {good: "ALLOWED", lost: "ALLOWED"}
+    for evse, token in enumerate((good, lost), 1):
+        await command(csms, charger, "start", token=token, evse=evse)
+    assert (await charger.authorize(good), (await charger.start(good)).status) == ("Accepted", "Accepted")
+    auth = (await csms.session(charger))["auth"]
+    assert (auth["method"], auth["partner"], len(home.asked(good))) == ("remote", "DE-AAA", 1)
+
+    home.verdicts[lost] = "BLOCKED"
+    await home.data("PATCH", home.token_path(lost), {"valid": False, "last_updated": stamp()})
+    assert (await charger.start(lost, evse=2)).status == "Blocked"
