@@ -25,6 +25,7 @@ from csms.store.events import Events
 from csms.store.facts import read_facts
 from csms.store.sessions import session_values
 from csms.store.stations import Stations
+from csms.store.stop_requests import ending_of
 from csms.store.tables import sessions
 from csms.store.tariff_snapshots import TariffSnapshots
 
@@ -87,7 +88,7 @@ class Settlement:
         if bill and session.payer and session.cdr_id is None:
             signed = [value for sample in summary.samples for value in sample.signed or ()]
             cdr = as_limited(draft(station, session.evse, snapshot, session.payer, bill, session, signed), bill)
-            issued.append(replace(cdr, id=await next_cdr_id(tx, session)))
+            issued.append(replace(cdr, id=await next_cdr_id(tx, session), why_ended=await ending_of(tx, session)))
             session = replace(session, cdr_id=issued[-1].id)
         session = await self.save(tx, session, before)
         for cdr in issued:

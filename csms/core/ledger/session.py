@@ -311,5 +311,6 @@ class Cdr:
     issued_at: datetime
     signed: tuple[Mapping[str, str], ...] = ()
     credits: str | None = None
+    why_ended: str | None = None
     delivery: Delivery | None = None
     """None if it has no partner to go to. This alone changes, so it is no part of the stored document."""

@@ -86,12 +86,13 @@ def to_ocpi(us: Identity, cdr: Cdr) -> models.Cdr:
             "connector_id": str(cdr.connector or 1),
         }
     )
+    remarks = [f"{cdr.why_ended}."] if cdr.why_ended else []
     if known := sorted(cdr.evse.connectors, key=lambda connector: connector.id != cdr.connector):
         place["connector_id"] = str(known[0].id)
         place |= {name: getattr(known[0], name.removeprefix("connector_")) for name in _USUAL_CONNECTOR}
     else:
-        fields["remark"] = "The connector's type is not on record."
-    return models.Cdr.parse(fields | {"cdr_location": place})
+        remarks.append("The connector's type is not on record.")
+    return models.Cdr.parse(fields | {"cdr_location": place, "remark": " ".join(remarks) or None})
 
 
 def _signed(values: Sequence[Mapping[str, str]]) -> dict[str, Any] | None:

@@ -25,7 +25,10 @@ from roaming.ocpi.partners import Partners
 class Decision(RequestModel):
     auto_charge_status: AutoChargeStatus
     contract_id: str | None = Field(
-        default=None, min_length=1, max_length=36, description="The driver who decides. A shared car needs it, but for a revocation."
+        default=None,
+        min_length=1,
+        max_length=36,
+        description="The driver who decides. A shared car needs it, but for a revocation.",
     )
 
 

@@ -33,3 +33,5 @@ async def test_a_car_that_one_driver_declined_is_reported_for_the_next(tmp_path,
         await visit(second, car, lambda: emsp.items("/notices", contract_id="SECOND", kind="vehicle.offered"))
         bound = [each["contract_id"] for each in await emsp.items("/sessions") if each["vehicle_id"]]
         assert sorted(bound) == ["FIRST", "SECOND"]
+        link = (await emsp.api("GET", "/contracts/FIRST"))["link"]
+        assert (await emsp.http.get(link)).text.count("Its operator notes: “Stopped at the charger.") == 2
