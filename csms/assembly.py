@@ -30,6 +30,7 @@ from csms.api.locations import routes as locations_routes
 from csms.api.request_forms import routes as request_forms_routes
 from csms.api.sessions import routes as sessions_routes
 from csms.api.stations import StationDetails
+from csms.api.stations import model_routes
 from csms.api.stations import routes as stations_routes
 from csms.api.tariffs import routes as tariffs_routes
 from csms.api.tokens import routes as tokens_routes
@@ -196,6 +197,7 @@ async def assemble(settings: Settings, db: Database, tasks: Tasks, resources: As
     api = create_router()
     key_holders = await api_shell.install(settings, api_key, http, db, ids, stations)
     api.include_router(stations_routes(db, stations, connections, traces, links, passwords))
+    api.include_router(model_routes(stations))
     api.include_router(locations_routes(db, locations))
     api.include_router(tariffs_routes(db, tariffs))
     api.include_router(accounts_routes(db, accounts))

@@ -221,10 +221,11 @@ def routes(
         admitted: bool | None = None,
         status: Status | None = None,
         text: Filter = None,
+        model: Filter = None,
         out_of_service: Annotated[bool | None, Query(description="Online, and so as a whole or at an EVSE")] = None,
     ) -> Page[StationView]:
         page = await stations.page(
-            paging, StationFilter(location, group, online, admitted, status, text, out_of_service)
+            paging, StationFilter(location, group, online, admitted, status, text, out_of_service, model)
         )
         statuses = await stations.statuses(db, [station.id for station in page.items])
         items = [StationView.model_validate(_fields(each, statuses.get(each.id, []))) for each in page.items]
@@ -287,5 +288,16 @@ def routes(
         return shown(
             page, lambda each: ReadingView(evse=each.evse, samples=list(map(SampleView.of, each.fact.samples)))
         )
+
+    return router
+
+
+def model_routes(stations: Stations) -> APIRouter:
+    router = create_router(tags=["stations"])
+
+    @router.get("/station-models")
+    async def list_station_models() -> list[str]:
+        """The models that stations have booted as, for the filter `model` of `GET /stations`."""
+        return await stations.models()
 
     return router

@@ -19,14 +19,19 @@ _UNREACHABLE = (~stations.c.admitted, "pending"), (stations.c.node.is_(None), "o
 
 def of_station() -> ColumnElement[str]:
     """For a row of `stations`. It is free if a driver who came now would find an EVSE to use, and none is in use."""
-    reserved = _at_its_evse(_other.c.status == Status.RESERVED)
+    reserved = tuple_(c.station_id, c.evse).in_(
+        select(_other.c.station_id, _other.c.evse).where(_other.c.status == Status.RESERVED)
+    )
+    # Looked up by station, and not by the index of statuses, since most connectors are available.
+    available = c.status.concat("") == Status.AVAILABLE
+    free = select(c.evse).where(c.station_id == stations.c.id, c.evse > 0, available, ~reserved)
     in_session = stations.c.id.in_(select(sessions.c.station_id).where(*_RUNNING))
     return case(
         *_UNREACHABLE,
         (_has(c.status == Status.FAULTED), "faulted"),
         (in_session | _has(c.evse > 0, c.status.in_(_WITH_CAR)), "in_use"),
         (_as_a_whole(Status.UNAVAILABLE), "unavailable"),
-        (_has(c.evse > 0, c.status == Status.AVAILABLE, ~reserved), "free"),
+        (free.exists(), "free"),
         (_has(c.status == Status.RESERVED), "reserved"),
         (_has(c.status == Status.UNAVAILABLE), "unavailable"),
         else_="unknown",
@@ -61,7 +66,8 @@ def of_evses(*only: ColumnElement[bool]) -> Select[Any]:
 def out_of_service() -> ColumnElement[bool]:
     """For a row of `stations`: it is online, and out of service as a whole or at one of its EVSEs."""
     # A connector is also unavailable while its EVSE's other one is in use.
-    usable = _at_its_evse(_other.c.status != Status.UNAVAILABLE)
+    its_evse = _other.c.station_id == c.station_id, _other.c.evse == c.evse
+    usable = select(_other.c.evse).where(*its_evse, _other.c.status != Status.UNAVAILABLE).exists()
     return and_(stations.c.admitted, stations.c.node.is_not(None), _has(c.status == Status.UNAVAILABLE, ~usable))
 
 
@@ -71,7 +77,3 @@ def _has(*connector: ColumnElement[bool]) -> ColumnElement[bool]:
 
 def _as_a_whole(status: Status) -> ColumnElement[bool]:
     return _has(c.evse == 0, c.status == status)
-
-
-def _at_its_evse(other: ColumnElement[bool]) -> ColumnElement[bool]:
-    return select(_other.c.evse).where(_other.c.station_id == c.station_id, _other.c.evse == c.evse, other).exists()

@@ -1,5 +1,6 @@
 """Stations: their setup by the operator, and the details that they send at boot."""
 
+import json
 import secrets
 from collections import defaultdict
 from collections.abc import Callable, Collection
@@ -7,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Column, Text, bindparam, false, func, or_, select
+from sqlalchemy import Column, Text, bindparam, false, func, or_, select, type_coerce
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
@@ -73,6 +74,7 @@ class StationFilter:
     status: Status | None = None
     text: str | None = None
     out_of_service: bool | None = None
+    model: str | None = None
 
 
 class Stations:
@@ -123,6 +125,9 @@ class Stations:
             query = query.where(c.id.in_(select(connectors.c.station_id).where(connectors.c.status == only.status)))
         if only.out_of_service is not None:
             query = query.where(out_of_service() if only.out_of_service else ~out_of_service())
+        if only.model:
+            member = f'"model":{json.dumps(only.model, ensure_ascii=False)}'
+            query = query.where(has_text(type_coerce(c.nameplate, Text), member))
         if only.text:
             named = (
                 c.folded_id.contains(fold_id(only.text), autoescape=True),
@@ -133,6 +138,10 @@ class Stations:
             has_evse = evses.icontains(f'"evse_id":"{only.text.replace("*", "")}', autoescape=True)
             query = query.where(or_(*named, has_evse))
         return await paging.fetch(self._db, query, c.id, item=station_from)
+
+    async def models(self) -> list[str]:
+        rows = await self._db.all(select(stations.c.nameplate).where(stations.c.nameplate.is_not(None)).distinct())
+        return sorted({model for row in rows if (model := row.nameplate.get("model"))})
 
     async def statuses(self, reader: Reader, ids: Collection[str]) -> dict[str, list[ConnectorStatus]]:
         """Return the latest status of each connector, by station."""

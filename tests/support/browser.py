@@ -22,7 +22,11 @@ _PRINT_AXE = 'import axe from "axe-core"; process.stdout.write(axe.source);'
 # WCAG 2.2 at level AA, and axe's own advice.
 _RUN_AXE = """async (part) => {
     const values = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"];
+    // From the top, since a target that happens to be scrolled half under the sticky bar would count as too small.
+    const scrolled = [scrollX, scrollY];
+    scrollTo(0, 0);
     const { violations } = await axe.run(part, { runOnly: values, resultTypes: ["violations"], preload: false });
+    scrollTo(...scrolled);
     return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
 }"""
 

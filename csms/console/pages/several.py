@@ -14,6 +14,8 @@ from csms.console.shell import BulkAction, Console
 
 router = create_page_router()
 
+MAX_TICKED = 1000
+
 
 def add_pages(console: Console) -> None:
     console.routers.append(router)
@@ -37,7 +39,7 @@ def add_pages(console: Console) -> None:
 
 
 @router.get("/several-stations")
-async def several_stations(request: SignedIn, task: str = "", state: str = "", model: str = "") -> Response:
+async def several_stations(request: SignedIn, task: str = "", state: str = "") -> Response:
     api = request.api
     tasks = {name: each for name, each in request.console.bulk_actions.items() if request.may(each.method, each.path)}
     if not tasks:
@@ -45,15 +47,14 @@ async def several_stations(request: SignedIn, task: str = "", state: str = "", m
     if task and task not in tasks:
         known = task in request.console.bulk_actions
         raise ProblemError(403, "Your role cannot do this.") if known else ProblemError(404, "There is no such task.")
-    page = await api.page("stations", limit=1000, **request.params("text", "location", "group") | STATES.get(state, {}))
+    only = request.params("text", "location", "group", "model") | STATES.get(state, {})
     locations, tariffs = await api.items("locations"), await api.items("tariffs")
     return await request.render(
         "stations/several.html",
         tasks=tasks,
         name=task or next(iter(tasks)),
-        page=page,
-        stations=[each for each in page["items"] if model in ("", each["model"])],
-        models=sorted({each["model"] for each in page["items"]} - {None}),
+        page=await api.page("stations", limit=MAX_TICKED, **only),
+        models=await api.get("station-models"),
         states=list(STATES),
         locations=locations,
         tariffs=tariffs,
@@ -67,6 +68,8 @@ async def ask(request: SignedIn, task: str = "") -> Response:
         raise ProblemError(404, "There is no such task.")
     if not ids:
         raise ProblemError(422, "Tick at least one station.")
+    if len(ids) > MAX_TICKED:
+        raise ProblemError(422, f"{len(ids):,} are ticked, and {MAX_TICKED:,} can be changed at once. Untick some.")
     stations, question = counted(len(ids), "station"), action.question
     asked = question.format(stations=stations) if isinstance(question, str) else await question(request, stations)
     return JSONResponse({"question": asked})

@@ -80,6 +80,11 @@ def routes(db: Reader, calendars: Calendars) -> APIRouter:
         """What is charging, faulted, offline or waiting; energy and revenue by day; how Autocharge does."""
         return await overview(db, days, await calendars.usual(zone))
 
+    @router.get("/overview/locations")
+    async def get_overview_locations() -> dict[str, SiteFigures]:
+        """The overview's `locations` alone, which costs far less in a large network."""
+        return {id: site for id, site in (await _sites(db)).items() if id}
+
     return router
 
 
@@ -119,7 +124,9 @@ async def overview(db: Reader, days: int, zone: ZoneInfo) -> Overview:
 
 
 async def _counted(db: Reader, things: Subquery) -> dict[Any, int]:
-    rows = await db.all(select(things.c.availability, func.count().label("n")).group_by(things.c.availability))
+    # Materialized, or SQLite works the condition out twice: to group by it, and to show it.
+    each = select(things.c.availability).cte().prefix_with("MATERIALIZED")
+    rows = await db.all(select(each.c.availability, func.count().label("n")).group_by(each.c.availability))
     return dict.fromkeys(get_args(Availability), 0) | {row.availability: row.n for row in rows}
 
 

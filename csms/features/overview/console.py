@@ -63,7 +63,7 @@ async def home(request: SignedIn) -> Response:
 
 
 async def _power(request: ConsoleRequest, page: Values) -> Values:
-    return {"busy": (await request.api.get("overview", days=1))["locations"]}
+    return {"busy": await request.api.get("overview", "locations")}
 
 
 def _label(day: dict[str, Any]) -> str:

@@ -3,6 +3,7 @@
 import pytest
 from playwright.async_api import expect
 
+from csms.console.pages import several
 from tests.support.browser import look
 from tests.support.console import signed_in
 from tests.support.csms import PER_KWH, unique
@@ -63,6 +64,26 @@ async def test_each_task_for_several_stations_is_confirmed_with_its_effect(desk)
             answer = await user.post(f"/several-stations/question?task={task}", fields | {"_each": "CP1"})
             assert effect in answer.json()["question"]
         assert (await user.post("/several-stations/question?task=disable")).status_code == 422
+
+
+async def test_a_model_is_found_past_the_first_page_and_too_many_ticks_are_refused_at_once(desk, monkeypatch):
+    monkeypatch.setattr(several, "MAX_TICKED", 2)
+    for id, model in (("A1", "Box 2"), ("A2", "Box 2"), ("Z1", 'Säule "2"')):
+        await desk.csms.api("PUT", f"/stations/{id}", {})
+        charger = await desk.csms.offline_charger(id=id).connect()
+        await charger.call("BootNotification", {"chargePointVendor": "Box", "chargePointModel": model})
+    async with signed_in(desk.csms) as user:
+
+        async def listed(path):
+            page = await user.page(path)
+            assert 'Säule "2"' in page.text
+            return [given["value"] for _, given in page.tags if given.get("name") == "_each" and "value" in given]
+
+        assert await listed("/several-stations") == ["A1", "A2"]
+        assert await listed('/several-stations?model=säule "2"') == ["Z1"]
+        assert await listed("/several-stations?model=Box") == []
+        answer = await user.post("/several-stations/question?task=disable", {"_each": ["A1", "A2", "Z1"]})
+        assert answer.json()["detail"].startswith("3 are ticked, and 2 can be changed at once.")
 
 
 async def test_a_template_is_changed_only_by_its_own_form_and_as_it_was_seen(desk):

@@ -38,12 +38,16 @@ async def test_a_refused_cdr_shows_its_session_and_amount_and_can_be_discarded(t
         await comes_to(charger, "A", "Accepted")
         await hub.stop()
         await charger.charge("A")
+        await shows(visited, connected=False)
+        async with signed_in(visited, "read_only") as user:
+            assert "Hub The link to it is down" in (await user.page("/")).text
         hub.sections["member"].pop(0)
         await hub.remove("NL-ONE")
         await hub.start()
         await shows(visited, refused=1)
         async with signed_in(visited) as user:
             assert "The hub no longer has this member. 2.50 EUR Session #1" in (await user.page("/hub/messages")).text
+            assert "Hub CDRs that are not delivered: 1" in (await user.page("/")).text
             page = await user.page("/sessions/1")
             assert "The partner has it" not in page.text and "/hub/messages" in page.links
             [message] = await visited.items("/hub/messages")

@@ -71,9 +71,12 @@ async def test_events_arrive_signed_and_in_order_and_a_refused_one_can_be_replay
         assert next(line for line in metrics.text.splitlines() if line.startswith("csms_outbox_refused")).endswith(
             " 2.0"
         )
-        answers["status"] = 200
-        assert await csms.api("POST", f"/webhooks/{id}/replay") == {"count": 2}
-        await until(lambda: len(events) == 5)
+        async with signed_in(csms) as user:
+            assert f"Webhook {id} Refused messages: 2" in (await user.page("/")).text
+            answers["status"] = 200
+            assert await csms.api("POST", f"/webhooks/{id}/replay") == {"count": 2}
+            await until(lambda: len(events) == 5)
+            assert "Webhook" not in (await user.page("/")).text
         later = {event["type"]: event["data"] for event in events[3:]}
         assert (
             later["connector.faulted"]["station"] == charger.id and later["authorization.refused"]["token"] == "UNKNOWN"
