@@ -26,7 +26,7 @@ from csms.gateway.link import CALL_ERRORS, StationLink
 from csms.gateway.links import Links
 from csms.store.sessions import Sessions
 from csms.store.settlement import Settlement
-from csms.store.stop_requests import ask_to_stop
+from csms.store.stop_requests import ask_to_stop, pending_stop_of
 
 # The job's subject is the session's id and one of the limits.
 STOP = "stop"
@@ -140,8 +140,8 @@ class LimitEnforcer:
             return None
         if not outcome.accepted:
             raise StationError("The station would not stop.", outcome.status)
-        # On 2.x the transaction may stay open, without power, until the car leaves.
-        return now() + _ASK_AGAIN if session.state in (None, "charging") else None
+        pending = await pending_stop_of(self._db, session.id)
+        return now() + _ASK_AGAIN if pending and not pending.awaits_unplugging else None
 
 
 def _figures(link: StationLink, running: RunningSession, so_far: CostSoFar) -> Figures:

@@ -7,6 +7,7 @@ import pytest
 import time_machine
 
 from csms.commands import station_jobs
+from csms.features.session_limits import limits
 from tests.support.charger import BOTH, V16, V21, V201, stamp
 from tests.support.commands import command, simulated
 from tests.support.csms import Csms
@@ -71,6 +72,15 @@ async def test_a_parking_fee_stops_a_silent_session(shared_csms, version):
     charger = await shared_csms.public_charger(version, tariff=PARKING)
     await park(charger, await charger.start(await shared_csms.card(limits={"cost": "1.90"})), stamp())
     assert await stopped_by(shared_csms, charger) == "cost limit"
+
+
+async def test_a_stop_that_a_paused_1_6_station_ignores_is_sent_again(shared_csms, monkeypatch):
+    monkeypatch.setattr(limits, "_ASK_AGAIN", timedelta(seconds=0.05))
+    charger = await shared_csms.public_charger(V16, tariff=PARKING)
+    transaction = await charger.start(await shared_csms.card(limits={"cost": "1.00"}))
+    await park(charger, transaction, stamp())
+    await until(lambda: len(stops(charger)) >= 2, "a second stop")
+    await charger.stop(transaction, 1000)
 
 
 async def test_a_time_limit_cannot_be_sat_out_with_the_cable_pulled(shared_csms):
