@@ -4,7 +4,19 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
-from sqlalchemy import Boolean, ColumnElement, Dialect, Text, TypeDecorator, cast, func, literal, select
+from sqlalchemy import (
+    Boolean,
+    ColumnElement,
+    Dialect,
+    LargeBinary,
+    Text,
+    TypeDecorator,
+    case,
+    cast,
+    func,
+    literal,
+    select,
+)
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
@@ -46,17 +58,31 @@ class _Contains(FunctionElement[bool]):
 
 
 @compiles(_Contains)
-def _compile(element: _Contains, compiler: SQLCompiler, **options: Any) -> str:
+def _compile_contains(element: _Contains, compiler: SQLCompiler, **options: Any) -> str:
     text, pattern = (compiler.process(each, **options) for each in element.clauses)
     return f"({text} {'GLOB' if compiler.dialect.name == 'sqlite' else '~'} {pattern})"
+
+
+class _IsAscii(FunctionElement[bool]):
+    type = Boolean()
+    inherit_cache = True
+
+
+@compiles(_IsAscii)
+def _compile_is_ascii(element: _IsAscii, compiler: SQLCompiler, **options: Any) -> str:
+    [text] = element.clauses
+    size = func.length(cast(text, LargeBinary)) if compiler.dialect.name == "sqlite" else func.octet_length(text)
+    return f"({compiler.process(func.length(text) == size, **options)})"
 
 
 def has_text(column: ColumnElement[Any], part: str) -> ColumnElement[bool]:
     """Letter case, the kind of a space, and soft hyphens and joiners make no difference."""
     part = unicodedata.normalize("NFC", as_read(part) or part).translate(str.maketrans(_SHARP_S))
-    for character, plain in (LOOKALIKES | (_SHARP_S if "s" in part.lower() else {})).items():
-        column = func.replace(column, character, plain, type_=Text)
-    return _Contains(column, literal(part, _Pattern))
+    replaced = column
+    for character, plain in (LOOKALIKES | _SHARP_S).items():
+        replaced = func.replace(replaced, character, plain, type_=Text)
+    # Replacing takes most of a scan's time, and few texts need it.
+    return _Contains(case((_IsAscii(column), column), else_=replaced), literal(part, _Pattern))
 
 
 def equals_text(column: ColumnElement[Any], text: str) -> ColumnElement[bool]:
@@ -70,7 +96,7 @@ async def stored_spellings(reader: Reader, text: str, *columns: ColumnElement[An
     It jumps through the index from one possible spelling to the next, so a table's size hardly matters.
     """
     letters, found = [_cases(letter) for letter in text], set[str]()
-    lower, upper = (_in_case(text, case) for case in (str.lower, str.upper))
+    lower, upper = (_in_case(text, change) for change in (str.lower, str.upper))
     for column in columns:
         a = cast(literal("a"), column.type)
         by_code, lower_first = await reader.scalar(select(a > "B")), await reader.scalar(select(a < "A"))
@@ -86,8 +112,8 @@ async def stored_spellings(reader: Reader, text: str, *columns: ColumnElement[An
     return found
 
 
-def _in_case(text: str, case: Callable[[str], str]) -> str:
-    return "".join(changed if len(changed := case(letter)) == 1 else letter for letter in text)
+def _in_case(text: str, change: Callable[[str], str]) -> str:
+    return "".join(changed if len(changed := change(letter)) == 1 else letter for letter in text)
 
 
 def _spelling_after(value: str, letters: list[list[str]]) -> str | None:

@@ -11,7 +11,7 @@ from csms.api.decisions import PayerView
 from csms.api.locations import LocationView
 from csms.api.sessions import CostView
 from csms.api.stored_ids import AccountFilter, PartnerFilter
-from csms.api.values import Number, TextPath, Time, View, found, shown
+from csms.api.values import Filter, Number, TextPath, Time, View, found, shown
 from csms.core.ledger.delivery import Delivery
 from csms.core.ledger.session import Cdr
 from csms.store.cdrs import CdrFilter, Cdrs
@@ -64,8 +64,9 @@ async def _filter(
     delivery: Annotated[
         Delivery | Literal["undelivered"] | None, Query(description="`undelivered` is any state but `delivered`")
     ] = None,
+    id: Filter = None,
 ) -> CdrFilter:
-    return CdrFilter(session, partner, account, since, until, delivery)
+    return CdrFilter(session, partner, account, since, until, delivery, id)
 
 
 CdrFilters = Annotated[CdrFilter, Depends(_filter)]
@@ -76,7 +77,7 @@ def routes(cdrs: Cdrs) -> APIRouter:
 
     @router.get("")
     async def list_cdrs(paging: Paging, only: CdrFilters) -> Page[CdrView]:
-        """Newest first. `since` and `until` bound the time of issue."""
+        """Newest first. `since` and `until` bound the time of issue, and `id` may be only the start of one."""
         return shown(await cdrs.page(paging, only), CdrView.of)
 
     @router.get("/{id}")

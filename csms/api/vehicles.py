@@ -60,7 +60,7 @@ def routes(db: Database, vehicles: Vehicles, tokens: TokenReader, autocharge: Au
     async def list_vehicles(
         paging: Paging, account: AccountFilter, status: VehicleStatus | None = None, text: Filter = None
     ) -> Page[VehicleView]:
-        """`text` is a part of the label, or the start of the VID."""
+        """`text` is a part of the label, the start of the VID, or the MAC."""
         return shown(await vehicles.page(paging, status, account, text), VehicleView.model_validate)
 
     async def locked(tx: Tx, vid: str) -> Vehicle | None:

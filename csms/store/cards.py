@@ -54,7 +54,8 @@ class CardStore:
         for column, value in ((c.account, account), (c.status, status)):
             query = query if value is None else query.where(column == value)
         if text:
-            parts = (has_text(c.uid, part) for part in {text.upper(), digits(text), vid_start(text)} if part)
+            wanted = {part.upper() for part in (text, digits(text), vid_start(text)) if part}
+            parts = (c.uid.contains(part, autoescape=True) for part in wanted)
             query = query.where(or_(c.uid == self.ids.card(text), has_text(c.label, text), *parts))
         return await paging.fetch(self._db, query, c.uid, item=card_from)
 

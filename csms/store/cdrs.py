@@ -91,11 +91,17 @@ class CdrFilter:
     since: datetime | None = None
     until: datetime | None = None
     delivery: Delivery | Literal["undelivered"] | None = None
+    id: str | None = None
+    """Or the start of one."""
 
     def query(self) -> Select[Any]:
         c = cdrs.c
         equal = {c.session_id: self.session, c.partner: self.partner, c.account: self.account}
         query = select(cdrs).where(*(column == value for column, value in equal.items() if value is not None))
+        if self.id:
+            start = self.id.lower().removesuffix("…").removesuffix("...")
+            # The range is for the index. It has only a UUID's first digits, which every collation sorts alike.
+            query = query.where(c.id.between(start[:8], f"{start[:8]}g"), c.id.istartswith(start, autoescape=True))
         if self.delivery and self.delivery != Delivery.DELIVERED:
             query = query.where(UNDELIVERED)
         if self.delivery and self.delivery != "undelivered":

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from sqlalchemy import false, func, select
+from sqlalchemy import false, func, or_, select
 
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
@@ -58,13 +58,12 @@ class Vehicles:
         account: str | None = None,
         text: str | None = None,
     ) -> Page[Vehicle]:
-        """`text` is a part of the label, or the start of the VID."""
+        """`text` is a part of the label, the start of the VID, or the MAC."""
         query = VEHICLES
         if text:
-            start = vid_start(text)
-            query = query.where(
-                has_text(vehicles.c.label, text) | (vehicles.c.id.startswith(start) if start else false())
-            )
+            mac = Mac.parse(text)
+            starts = filter(None, (vid_start(text), self.vid(mac) if mac else None))
+            query = query.where(or_(has_text(vehicles.c.label, text), *map(vehicles.c.id.startswith, starts)))
         for column, value in ((vehicles.c.status, status), (vehicles.c.account, account)):
             query = query if value is None else query.where(column == value)
         page = await paging.fetch(self._db, query, vehicles.c.id, item=vehicle_from)

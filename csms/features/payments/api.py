@@ -17,6 +17,7 @@ from csms.features import audit
 from csms.features.payments.capture import PaymentProcessor
 from csms.features.payments.checkout import CheckoutFlow
 from csms.features.payments.displays import Displays
+from csms.features.payments.ids import stored_id
 from csms.features.payments.listing import (
     PaymentFilters,
     PaymentView,
@@ -125,7 +126,7 @@ def payment_routes(
         return await result(id, _STOP_RESULTS.get(payment.state, "It was over already, so nothing was stopped."))
 
     async def read(id: str) -> Payment:
-        return found(await store.get(id.strip().upper()), "payment")
+        return found(await store.get(stored_id(id)), "payment")
 
     return router
 
