@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializ
 
 from chassis.masking import mask_typed, names_address
 from chassis.money import format_amount
+from chassis.text import as_read
 from chassis.web import Page, RequestModel, matching
 from csms.core.authorization import Limits
 from csms.core.errors import NotFoundError
@@ -44,13 +45,19 @@ def without_vid(id: str) -> str:
     return without_address(id) if id[:3].lower() == "vid" else id
 
 
+def _visible(text: str) -> str:
+    if not as_read(text).strip():
+        raise ValueError("This holds only spaces")
+    return text
+
+
 def text(most: int) -> StringConstraints:
     return StringConstraints(strip_whitespace=True, min_length=1, max_length=most, pattern=_PRINTABLE)
 
 
-Name = Annotated[str, text(255), AfterValidator(mask_typed)]
+Name = Annotated[str, text(255), AfterValidator(_visible), AfterValidator(mask_typed)]
 Note = Annotated[str, StringConstraints(max_length=2000), AfterValidator(mask_typed)]
-TypedId = Annotated[str, text(255), AfterValidator(without_address)]
+TypedId = Annotated[str, text(255), AfterValidator(_visible), AfterValidator(without_address)]
 Id = Annotated[str, StringConstraints(max_length=36), _ID]
 NewId = Annotated[Id, AfterValidator(without_vid)]
 IdPath = Annotated[str, Path(max_length=36), _ID]

@@ -53,7 +53,9 @@ async def test_every_spelling_of_an_id_is_found_in_a_few_jumps(db):
     assert await stored_spellings(db, "nl-kö-8", word) == set()
 
 
-async def test_spellings_are_found_where_postgresql_sorts_by_language(postgres_url, tmp_path):
+@pytest.mark.parametrize("collation", ["C", "en-x-icu"])
+async def test_postgresqls_locale_makes_no_difference(postgres_url, tmp_path, collation):
     async with open_database(postgres_url, tmp_path) as db:
-        word = await filled(db, {"anna", "Anna", "aNNA", "anna2", "Anne", "änna", "an-na"}, "en-x-icu")
-        assert await stored_spellings(db, "ANNA", word) == {"anna", "Anna", "aNNA"}
+        word = await filled(db, {"änna", "Änna", "äNNA", "änna2", "Änne", "anna", "än-na"}, collation)
+        assert await stored_spellings(db, "ÄNNA", word) == {"änna", "Änna", "äNNA"}
+        assert await db.scalar(select(word).where(has_text(word, "äNNE"))) == "Änne"

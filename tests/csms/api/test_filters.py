@@ -7,6 +7,7 @@ import pytest_asyncio
 
 from tests.conftest import DATABASE, _database
 from tests.support.charger import V201, Vehicle
+from tests.support.console import signed_in
 from tests.support.csms import PER_KWH
 from tests.support.scripted_emsp import ScriptedEmsp, roaming
 
@@ -29,7 +30,10 @@ async def world(tmp_path_factory, csms_template):
             await charger.charge(token)
         await charger.call("DataTransfer", {"vendorId": "acme"})
         await csms.api("POST", f"/stations/{charger.id}/commands/reset", {})
-        yield SimpleNamespace(csms=csms, site=site, station=charger.id, vid=van["id"], card=card)
+        [cdr] = await csms.items("/cdrs?partner=DE-AAA")
+        yield SimpleNamespace(
+            csms=csms, site=site, station=charger.id, vid=van["id"], card=card, mac=mac, cdr=cdr["id"]
+        )
 
 
 @pytest.mark.parametrize(
@@ -41,6 +45,7 @@ async def world(tmp_path_factory, csms_template):
         ("/tokens", "status", "active"),
         ("/vehicles", "text", "MÖBEL"),
         ("/vehicles", "text", "{vid:.8}…"),
+        ("/vehicles", "text", "{mac}"),
         ("/vehicles", "account", "Jürgen"),
         ("/locations", "text", "KÖLN"),
         ("/tariffs", "text", "FÜR"),
@@ -58,6 +63,7 @@ async def world(tmp_path_factory, csms_template):
         ("/decisions", "token", "{vid:.8}…"),
         ("/cdrs", "account", "Jürgen"),
         ("/cdrs", "partner", "DE-AAA"),
+        ("/cdrs", "id", "{cdr:.8}…"),
         ("/reports", "action", "DataTransfer"),
         ("/stations/{station}/commands", "name", "reset"),
         ("/audit", "target", "accounts/Jürgen"),
@@ -73,6 +79,15 @@ async def test_a_filter_finds_the_same_in_any_case(world, path, name, value):
     assert (found := await ids(value))
     assert [await ids(each) for each in (value.lower(), value.upper(), value.swapcase())] == [found] * 3
     assert name == "status" or not await ids(f"x{value}")
+
+
+async def test_search_finds_a_partner_and_what_it_pays_for(world):
+    [session] = await world.csms.items("/sessions?partner=DE-AAA")
+    paid = f"/sessions/{session['id']}"
+    wanted = {"de-aa": "/partners/DE-AAA", f"{world.cdr:.8}…": paid, f"{world.cdr:.23}": paid, world.cdr.upper(): paid}
+    async with signed_in(world.csms, "read_only") as user:
+        for text, link in wanted.items():
+            assert link in (await user.page(f"/search?q={text}")).links, text
 
 
 async def test_two_accounts_that_differ_only_by_case_are_kept_apart(world):
@@ -114,6 +129,7 @@ async def test_an_account_is_made_unless_it_is_said_to_exist_and_a_new_one_must_
 async def test_a_vehicles_label_can_be_cleared_but_not_be_blank(world):
     csms = world.csms
     path = "/vehicles/" + (await csms.api("POST", "/vehicles", {"mac": Vehicle(), "label": "Old"}))["id"]
-    assert (await csms.request("PATCH", path, {"label": " "})).status_code == 422
+    for blank in (" ", "\N{ZERO WIDTH SPACE}"):
+        assert (await csms.request("PATCH", path, {"label": blank})).status_code == 422
     assert (await csms.api("PATCH", path, {"status": "revoked"}))["label"] == "Old"
     assert (await csms.api("PATCH", path, {"label": None}))["label"] is None

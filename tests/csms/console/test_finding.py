@@ -1,6 +1,8 @@
 """Times are in their site's zone, things are found by their names, and a slip in a name makes nothing."""
 
+import re
 from datetime import UTC, datetime
+from urllib.parse import unquote, unquote_plus
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -105,6 +107,68 @@ async def test_search_finds_what_pages_show_as_a_name(desk):
         for text, links in wanted.items():
             assert links <= set(Page(await user.post("/search", {"q": text}, follow_redirects=True)).links), text
         assert "Nothing is known" in (await user.page("/search?q=nowhere")).text
+
+
+async def test_a_vids_start_leads_on_to_all_its_plug_ins(desk):
+    charger, mac = await desk.csms.public_charger(), Vehicle()
+    for _ in range(11):
+        await charger.authorize(mac)
+    async with signed_in(desk.csms, "read_only") as user:
+        links = (await user.page(f"/search?q={desk.csms.local_vid(mac):.8}")).links
+        more = await user.page(next(link for link in links if link.startswith("/plug-ins?")))
+    assert sum(link.startswith("/plug-ins/") for link in more.links) == 11
+
+
+async def test_a_mac_in_a_filter_finds_its_vehicle_and_reaches_no_url(desk):
+    page, asked = desk.page, []
+    van = await desk.csms.api("POST", "/vehicles", {"mac": (mac := Vehicle())})
+    await desk.csms.api("POST", "/vehicles", {"mac": Vehicle()})
+    page.on("request", lambda request: asked.append(unquote(request.url)))
+    await page.goto("/vehicles")
+    await (field := page.get_by_label("Label or start of VID")).fill(bytes.fromhex(mac).hex(":"))
+    await field.press("Enter")
+    await expect(field).to_have_value(van["id"])
+    await expect(page.locator("tbody tr")).to_have_count(1)
+    await page.goto("/data")
+    await (account := page.get_by_label("Only this account")).fill(mac)
+    await account.press("Enter")
+    await expect(fault(account)).to_be_visible()
+    assert not mac.found_in(" ".join(asked).encode())
+
+
+async def test_no_spelling_of_a_mac_and_no_mistyped_one_is_passed_on_or_kept(desk):
+    raw = bytes.fromhex(mac := Vehicle())
+    whole = (mac, f"VID:{mac}", raw.hex(":"), raw.hex(".", 2), f"00{mac}", f"van {raw.hex('-')}", f"{mac}…")
+    others = (
+        "van " + " ".join(f"0x{byte:02X}" for byte in raw),
+        raw[:5].hex(":"),
+        mac[:11],
+        f"VID:{mac[:10]}",
+        f"{mac}1",
+    )
+    async with signed_in(desk.csms, "read_only") as user:
+        for text in (*whole, *others):
+            for path, fields in (("/search", {"q": text}), ("/filter", {"_page": "/cards", "account": text})):
+                target = (await user.post(path, fields)).headers["location"]
+                seen = f"{unquote_plus(target)} {(await user.page(target)).text}".upper().replace("0X", "")
+                assert mac[:8] not in re.sub(r"\W", "", seen), (path, text)
+    assert not mac.found_in(written := desk.csms.written()) and mac[:10].encode() not in written.upper()
+
+
+async def test_what_is_named_like_a_mac_is_still_found(desk):
+    csms, station, account, number = desk.csms, Vehicle(), Vehicle(), "316123456789"
+    await csms.api("PUT", f"/stations/{station}", {})
+    card = await csms.card(account=account, label=f"Phone {number}")
+    short = (await csms.api("PUT", "/tokens/0A1B2C3D4E", {}))["uid"]
+    wanted = (
+        ("/stations", "text", station.lower(), f"/stations/{station}"),
+        ("/cards", "account", account.lower(), f"/cards/{card}"),
+        ("/cards", "text", number, f"/cards/{card}"),
+        ("/cards", "text", "0a:1b:2c:3d:4e", f"/cards/{short}"),
+    )
+    async with signed_in(csms, "read_only") as user:
+        for path, name, text, link in wanted:
+            assert link in Page(await user.post("/filter", {"_page": path, name: text}, follow_redirects=True)).links
 
 
 async def test_a_mistyped_account_is_refused_beside_its_field_unless_it_is_said_to_be_new(desk):
