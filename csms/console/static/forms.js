@@ -104,7 +104,7 @@ async function submit(form, submitter) {
 async function download(form) {
   clearAnswer(form);
   form.setAttribute("aria-busy", "true");
-  const result = await answerTo(form, `${form.getAttribute("action")}?${new URLSearchParams(new FormData(form))}`);
+  const result = await post(form, form.getAttribute("action"));
   form.removeAttribute("aria-busy");
   if (result.detail) showRefusal(form, result);
   else form.submit();
