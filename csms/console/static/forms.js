@@ -9,11 +9,7 @@ const DOUBLE_TAP_MS = 400;
 function post(form, url, submitter) {
   const data = new FormData(form, submitter);
   const body = form.enctype === "multipart/form-data" ? data : new URLSearchParams(data);
-  return answerTo(form, url, { method: "POST", body });
-}
-
-function answerTo(form, url, options) {
-  return fetch(url, { ...options, headers: { "X-Console": "form" } }).then(
+  return fetch(url, { method: "POST", body, headers: { "X-Console": "form" } }).then(
     (response) => response.json().catch(() => ({ detail: `The server answered ${response.status}.` })),
     async () => (await changedFile(form)) ?? { detail: "The server did not answer. Check whether it was done before you try again." },
   );

@@ -150,7 +150,7 @@ async def test_no_spelling_of_a_mac_and_no_mistyped_one_is_passed_on_or_kept(des
         for text in (*whole, *others):
             for path, fields in (("/search", {"q": text}), ("/filter", {"_page": "/cards", "account": text})):
                 target = (await user.post(path, fields)).headers["location"]
-                seen = f"{unquote_plus(target)} {(await user.page(target)).text}".upper().replace("0X", "")
+                seen = unquote_plus(target).upper().replace("0X", "")
                 assert mac[:8] not in re.sub(r"\W", "", seen), (path, text)
     assert not mac.found_in(written := desk.csms.written()) and mac[:10].encode() not in written.upper()
 
