@@ -130,7 +130,7 @@ async def test_a_refund_that_is_sent_twice_or_by_two_colleagues_is_made_once(wor
     path = f"/payments/{world.visitor.id}"
     async with signed_in(world.csms, "support") as colleague:
         opened = [(user, await user.page(path)) for user in (world.admin, world.admin, colleague)]
-        for (user, page), status in zip(opened, (200, 412, 412), strict=True):
+        for (user, page), status in zip(opened, (200, 200, 412), strict=True):
             [form] = [form for form in page.hidden if form.get("_path") == f"{path}/refunds"]
             assert (await user.post("/do", form | {"amount:decimal": "1,50"})).status_code == status
     [refund] = (await world.visitor.payment())["refunds"]
