@@ -22,7 +22,7 @@ from csms import cli
 from csms.features.payments.payment import Payment, State
 from csms.features.payments.tables import payments
 from csms.store.rows import columns
-from tests.support.charger import Vehicle
+from tests.support.charger import Vehicle, stamp
 from tests.support.csms import API_KEY, PER_KWH, Csms, unique
 from tests.support.emsp import Emsp
 from tests.support.remote import PROXIED, waiting
@@ -331,3 +331,13 @@ async def test_an_account_can_be_required_to_exist_and_an_import_says_that_it_ma
     await run("tokens", "set", uid, "--account", account, "--new-account")
     await run("vehicles", "enrol", account, "--existing-account", "--label", "MÖBEL", stdin=Vehicle())
     assert account in (await run("vehicles", "list", "möbel")).out
+
+
+async def test_a_reservation_needs_a_known_card_and_why_shows_whom_it_turned_away(csms, run):
+    charger, stranger = await csms.charger(), await csms.card()
+    reserve = "stations", "send", charger.id, "reserve", "evse=1", f"expires_at={stamp(600)}"
+    assert "Nobody knows this card" in (await run(*reserve, "token=NOBODY", status=1)).err
+    await csms.api("PUT", "/tokens/HOLDER", {})
+    await run(*reserve, "token=HOLDER")
+    await charger.authorize(stranger)
+    assert "not started" in (await run("why", stranger)).out
