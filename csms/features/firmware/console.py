@@ -33,7 +33,7 @@ def add_pages(console: Console) -> None:
 async def list_firmware(request: SignedIn, show: str = "") -> Response:
     only = request.params("station") | ({"failing": "true"} if show == "failed" else {})
     files, updates = await request.api.items("firmware"), await request.api.page("firmware-updates", **only)
-    return await request.render("firmware/list.html", live=True, files=files, updates=updates)
+    return await request.render("firmware/list.html", live=True, files=files, labels=_labels(request, files), updates=updates)
 
 
 async def _files(request: ConsoleRequest, page: Values) -> Values:
@@ -41,8 +41,11 @@ async def _files(request: ConsoleRequest, page: Values) -> Values:
 
 
 async def _file_names(request: ConsoleRequest) -> dict[str, str]:
+    return _labels(request, await request.api.items("firmware"))
+
+
+def _labels(request: ConsoleRequest, files: list[Values]) -> dict[str, str]:
     """Makers often give every version the same name, so such files are told apart."""
-    files = await request.api.items("firmware")
     counts = Counter(file["name"] for file in files)
 
     def label(file: Values) -> str:

@@ -100,6 +100,10 @@ async def test_the_result_of_an_earlier_update_is_not_taken_for_that_of_the_late
 async def test_files_of_one_name_are_different_updates(csms):
     charger = await csms.charger(V201)
     hosted = [await csms.api("POST", "/firmware?name=a.bin", content=content) for content in (b"1", b"2")]
+    async with signed_in(csms) as user:
+        page = (await user.client.get("/firmware")).text
+    for file in hosted:
+        assert f"SHA-256 {file['sha256'][:8]}) on {{_id}}?" in page
     elsewhere = [{"url": f"https://example.org/{version}/a.bin"} for version in (1, 2)]
     for both in ([{"file": each["id"]} for each in hosted], elsewhere):
         for file in both:
