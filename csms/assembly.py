@@ -29,8 +29,7 @@ from csms.api.decisions import routes as decisions_routes
 from csms.api.locations import routes as locations_routes
 from csms.api.request_forms import routes as request_forms_routes
 from csms.api.sessions import routes as sessions_routes
-from csms.api.stations import StationDetails
-from csms.api.stations import model_routes
+from csms.api.stations import StationDetails, model_routes
 from csms.api.stations import routes as stations_routes
 from csms.api.tariffs import routes as tariffs_routes
 from csms.api.tokens import routes as tokens_routes
