@@ -29,7 +29,7 @@ def stops_sent(charger):
     return len(charger.received("RemoteStopTransaction") + charger.received("RequestStopTransaction"))
 
 
-async def test_a_refused_stop_is_told_to_both_until_the_car_is_unplugged(shop, shared_stripe):
+async def test_a_refused_stop_is_told_to_both_until_the_car_is_unplugged(shop, shared_stripe, monkeypatch):
     async with qr_charger(shop, "1.6", backdate=EARLIER, faults=Faults(remote_stop="rejected")) as charger:
         visitor = await charging(shop, shared_stripe, charger)
         await charger.charge(2)
@@ -44,6 +44,9 @@ async def test_a_refused_stop_is_told_to_both_until_the_car_is_unplugged(shop, s
         async with signed_in(shop, "read_only") as user:
             for path in ("/", "/payments?problem=true", f"/payments/{visitor.id}", session):
                 assert problem in (await user.page(path)).text, path
+            assert "/payments?problem=true" not in (await user.page("/")).links
+            monkeypatch.setattr("csms.features.payments.console._PROBLEMS_SHOWN", 0)
+            assert "/payments?problem=true" in (await user.page("/")).links
 
             await charger.unplug()
             await visitor.sees("Why it ended The car was unplugged")
