@@ -33,7 +33,9 @@ def add_pages(console: Console) -> None:
 async def list_firmware(request: SignedIn, show: str = "") -> Response:
     only = request.params("station") | ({"failing": "true"} if show == "failed" else {})
     files, updates = await request.api.items("firmware"), await request.api.page("firmware-updates", **only)
-    return await request.render("firmware/list.html", live=True, files=files, labels=_labels(request, files), updates=updates)
+    return await request.render(
+        "firmware/list.html", live=True, files=files, labels=_labels(request, files), updates=updates
+    )
 
 
 async def _files(request: ConsoleRequest, page: Values) -> Values:
