@@ -291,7 +291,8 @@ async def test_no_count_or_list_has_an_interrupted_session_as_charging(tmp_path,
         assert [each["id"] for each in await csms.items("/stations?status=occupied")] == [charger.id]
         overview = await csms.api("GET", "/overview")
         assert [overview[name] for name in ("charging", "active_sessions", "power_w", "locations")] == [0, 0, 0, {}]
-        assert overview["stations"]["in_use"] == 0
+        # Its car may still be there, so the station is not free.
+        assert (overview["stations"]["in_use"], overview["stations"]["free"]) == (1, 0)
         assert [len(await csms.items(f"/sessions?interrupted={each}")) for each in ("true", "false")] == [1, 0]
         metrics = (await csms.client.get("/metrics", headers={"Authorization": f"Bearer {API_KEY}"})).text.splitlines()
         assert {"csms_sessions_active 0.0", "csms_sessions_interrupted 1.0", "csms_power_watts 0.0"} <= set(metrics)
