@@ -17,7 +17,7 @@ from chassis.clock import now
 from chassis.database import Database, Reader, StorageError, Tx
 from csms.commands.outcome import NoAnswerError, Outcome, StationError
 from csms.commands.tables import request_forms
-from csms.core.errors import InvalidError
+from csms.core.errors import InvalidFieldError
 from csms.core.stations import Station
 from csms.store.tables import stations
 
@@ -46,10 +46,12 @@ class Aspect:
         if isinstance(self.values, range):
             if text.isascii() and text.isdecimal() and int(text) in self.values:
                 return int(text)
-            raise InvalidError(f"{self.name} takes a whole number from {self.values[0]} to {self.values[-1]}.")
-        if found := next((each for each in self.values if each.lower() == text), None):
+            takes = f"a whole number from {self.values[0]} to {self.values[-1]}"
+        elif found := next((each for each in self.values if each.lower() == text), None):
             return found
-        raise InvalidError(f"{self.name} takes one of: {', '.join(self.values)}.")
+        else:
+            takes = f"one of: {', '.join(self.values)}"
+        raise InvalidFieldError("setting", f"Write {takes}", f"{self.name} takes {takes}.")
 
 
 Form = Mapping[Aspect, Any]

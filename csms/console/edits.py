@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from html.parser import HTMLParser
 from typing import Any
 
-from chassis.web import ProblemError
+from chassis.web import ProblemError, parse_json
 from csms.console.forms import property_of
 
 Fields = Iterable[tuple[str, str]]
@@ -76,6 +76,13 @@ def snapshot(html: str, thing: Mapping[str, Any]) -> dict[str, tuple[str, str]]:
     return {name: (_digest(fields[name]), _digest(thing.get(name))) for name in names}
 
 
+def read_snapshot(text: str) -> dict[str, Any]:
+    was = parse_json(text.encode())
+    if not isinstance(was, dict) or not all(isinstance(each, list) and len(each) == 2 for each in was.values()):
+        raise ProblemError(400, "This form is damaged. Reload the page and try again.")
+    return was
+
+
 def changed(was: Mapping[str, Any], sent: Fields) -> list[str]:
     """Return the properties whose fields are not as they were shown."""
     fields = _by_property(sent)
@@ -84,7 +91,7 @@ def changed(was: Mapping[str, Any], sent: Fields) -> list[str]:
 
 def refuse_conflicts(was: Mapping[str, Any], changes: Mapping[str, Any], current: Mapping[str, Any]) -> None:
     errors = [
-        {"field": name, "detail": f"Somebody else changed this meanwhile{_to(current.get(name))}"}
+        {"field": name, "detail": _conflict(current.get(name))}
         for name, value in changes.items()
         if _digest(current.get(name)) != was[name][1] and current.get(name) != value
     ]
@@ -92,5 +99,10 @@ def refuse_conflicts(was: Mapping[str, Any], changes: Mapping[str, Any], current
         raise ProblemError(412, "Somebody else changed this meanwhile, so nothing was saved.", errors=errors)
 
 
-def _to(value: object) -> str:
-    return f", to “{value}”" if isinstance(value, str) and not value[:4].isdigit() else ""
+def _conflict(value: object) -> str:
+    if isinstance(value, list | dict):
+        return "Somebody else changed this part of the form meanwhile"
+    if value is None:
+        return "Somebody else emptied this meanwhile"
+    # The console puts a time in the form's zone, and its script names a choice as the list does.
+    return f"Somebody else changed this meanwhile, to “{value}”"

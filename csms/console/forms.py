@@ -116,7 +116,8 @@ def document(fields: Iterable[tuple[str, str]], zone: tzinfo) -> dict[str, Any]:
         text = sent if kind == "secret" else sent.strip()
         if kind.startswith("at:"):
             root[path] = {kind.removeprefix("at:"): text}
-        blank = not kind and sent.isspace() and "\n" not in sent
+        # Spaces pass a browser's check for a required field, and an amount that is left out may mean all of it.
+        blank = kind not in ("secret", "list", "pairs") and sent.isspace() and "\n" not in sent
         if name.startswith("_") or kind.startswith("at:") or not (text or blank):
             continue
         try:

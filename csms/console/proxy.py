@@ -9,12 +9,13 @@ Beside the fields of its body, a form has:
     _file            a file to send in place of JSON. The fields then go in the query
     _each            several ids. The request is sent for each, which is `{each}` in the path
     _body:ID         JSON that is added to the request for that id
-    _new             refuse if the thing exists already, since a PUT would replace it
+    _new             refuse if the thing exists already, since a PUT would replace it. It may name the field at fault
     _etag            refuse if the thing is no longer this version
     _was             send only what was changed: see edits.py. `_body` then has the values of emptied fields
     _part            the property of the thing that `_was` is about, if its PATCH changes only that
     _done, _then     what to say, and where to go. `{name}` is a field `_name`, or a value of the answer
     _show            in place of these, the template in a folder answers/ that shows the answer
+    _confirm, _ask   what to ask first, if no script has: see questions.py
 
 A station's refusal is the form's refusal. If a station will obey only later, that is said in place of `_done`.
 """
@@ -30,13 +31,14 @@ from starlette.datastructures import UploadFile
 
 from chassis.web import ProblemError, parse_json
 from csms.commands.outcome import Result, result_of
-from csms.console import edits, refusals
+from csms.console import edits, questions, refusals
 from csms.console.request import UPLOAD, ConsoleRequest, SignedIn
 from csms.console.routing import create_page_router
 
 router = create_page_router()
 
 _MAX_AT_ONCE, _MAX_IN_ALL = 50, 1000
+_LONGEST_ID = 500  # escaped, it still fits a URL
 
 
 @router.post("/do")
@@ -46,8 +48,10 @@ async def submit(request: SignedIn) -> Response:
     target = _target(request, filename=getattr(file, "filename", ""))
     if method not in ("POST", "PUT", "PATCH", "DELETE") or not target.startswith("/"):
         raise ProblemError(400, "The form names no request.")
-    if "{id}" in request.field("_path") and not request.field("_id").strip():
-        raise ProblemError(422, "Fill this in.", errors=[{"field": "id", "code": "missing"}])
+    if "{id}" in request.field("_path") and not 0 < len(id := request.field("_id").strip()) <= _LONGEST_ID:
+        raise _at_field(422, "id", "This is far too long." if id else "Fill this in.")
+    if question := await questions.ask_first(request):
+        return question
 
     if isinstance(file, UploadFile):
         query = f"{'&' if '?' in target else '?'}{urlencode(request.document())}"
@@ -86,18 +90,22 @@ async def _send(request: ConsoleRequest, method: str, target: str, body: dict[st
     try:
         return await request.api.send(method, target, body, {name: value for name, value in given.items() if value})
     except ProblemError as error:
-        if error.status != 412 or not request.field("_new"):
-            raise
-        errors = [{"field": "id", "detail": error.detail}] if request.field("_id") else []
-        raise ProblemError(409, error.detail, errors=errors) from None
+        if error.status == 412 and (new := request.field("_new")):
+            field = new if new in request.form else "id" if "_id" in request.form else ""
+            raise (_at_field(409, field, error.detail) if field else ProblemError(409, error.detail)) from None
+        if (typed := re.match(r"/(\w+)s/\{id\}", request.field("_path"))) and f"no such {typed[1]}." in error.detail:
+            raise _at_field(error.status, "id", error.detail) from None
+        raise
+
+
+def _at_field(status: int, field: str, detail: str) -> ProblemError:
+    return ProblemError(status, detail, errors=[{"field": field, "detail": detail}])
 
 
 async def _send_changes(request: ConsoleRequest, target: str) -> Any:
     """Return None if there are none."""
-    was, thing = _object(request.field("_was")), await request.api.send("GET", target)
+    was, thing = edits.read_snapshot(request.field("_was")), await request.api.send("GET", target)
     current = thing.get(request.field("_part"), thing)
-    if not all(isinstance(digests, list) and len(digests) == 2 for digests in was.values()):
-        raise ProblemError(400, "This form is damaged. Reload the page and try again.")
     if not (names := edits.changed(was, request.fields())):
         return None
     empty = {name: type(value)() for name, value in current.items() if isinstance(value, list | dict)}

@@ -1,7 +1,9 @@
 """Words the API's refusal of a request for the user of a form: for each field, and in that field's unit."""
 
+import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
+from decimal import ROUND_UP, Decimal
 from typing import Any
 
 from csms.console.formats import exact, words
@@ -51,9 +53,13 @@ def _detail(error: Mapping[str, Any], kind: str) -> str:
         text = "Fill this in"
     if code == "int_from_float":
         text = _WHOLE.get(kind, text)
-    if limit and code.startswith(("greater", "less")):
-        limit = exact(round(Decimal(limit) / _PER.get(kind, 1), 3))
-    text = text.format(limit=limit) if text else str(error["detail"])
+    if code in ("too_short", "too_long") and kind in ("", "secret"):
+        text = _WORDS[f"string_{code}",]
+    if limit and kind in _PER and code.startswith(("greater", "less")):
+        # What is shown must itself be allowed, so it is rounded inwards.
+        bound = Decimal(limit) / _PER[kind]
+        limit = exact(math.floor(bound) if code.startswith("less") else bound.quantize(Decimal("0.001"), ROUND_UP))
+    text = text.format(limit=limit) if text else re.sub("^[Ee]xpected ", "Write ", error["detail"])
     return f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 

@@ -20,7 +20,7 @@ from chassis.credentials import digest, same_secret
 from chassis.web import ProblemError
 from chassis.web.segments import escaped_path
 from csms.api.zones import find_zone
-from csms.console import formats, forms
+from csms.console import edits, formats, forms
 from csms.console.api_client import ApiClient
 from csms.console.shell import SignIn, Values, console_of
 from csms.console.site_zones import SiteZones, Thing
@@ -58,8 +58,8 @@ class ConsoleRequest:
         self.path = escaped_path(http.scope)
         self.query = {name: value.strip() for name, value in http.query_params.items() if value.strip()}
         self.form = FormData()
-        self._by_script = "x-console" in http.headers
-        self.flash = "" if self._by_script else unquote(http.cookies.get(self.console.cookie("message"), ""))
+        self.by_script = "x-console" in http.headers
+        self.flash = "" if self.by_script else unquote(http.cookies.get(self.console.cookie("message"), ""))
         """What the form before this page left to be said."""
 
     def may(self, method: str, target: str) -> bool:
@@ -138,6 +138,16 @@ class ConsoleRequest:
         )
         return forms.document(fields, self.page_zone)
 
+    def changes(self) -> dict[str, Any]:
+        """Return the properties that the user changed in a form with `edits`. One that was emptied is None."""
+        names = edits.changed(edits.read_snapshot(self.field("_was")), self.fields())
+        return dict.fromkeys(names) | self.document(names)
+
+    @property
+    def came_from(self) -> str:
+        """The page that the form was on."""
+        return local_path(urlsplit(self.http.headers.get("referer", ""))._replace(scheme="", netloc="").geturl())
+
     async def render(self, template: str, status_code: int = 200, **values: Any) -> Response:
         panels = await self._load_panels(template, values)
         html = (await self.console.render(self.http, template, request=self, panels=panels, **values)).encode(
@@ -153,17 +163,16 @@ class ConsoleRequest:
 
     async def render_answer(self, template: str, **values: Any) -> Response:
         """Answer a form with something to read, such as a new key."""
-        if not self._by_script:
+        if not self.by_script:
             return await self.render("answer.html", part=template, **values)
         return JSONResponse({"html": await self.console.render(self.http, template, request=self, **values)})
 
     def done(self, message: str, then: str = "") -> Response:
         """Answer a form that worked. With no `then`, the user stays on its page."""
-        if self._by_script and not then:
+        if self.by_script and not then:
             return JSONResponse({"message": message})
-        back = urlsplit(self.http.headers.get("referer", ""))._replace(scheme="", netloc="").geturl()
-        target = local_path(then or back)
-        response = JSONResponse({"location": target}) if self._by_script else RedirectResponse(target, 303)
+        target = local_path(then or self.field("_back") or self.came_from)
+        response = JSONResponse({"location": target}) if self.by_script else RedirectResponse(target, 303)
         self.console.set_cookie(self.http, response, "message", quote(message[:300]), 30)
         return response
 

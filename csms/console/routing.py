@@ -14,7 +14,7 @@ from chassis.errors import UserError
 from chassis.masking import mask
 from chassis.web import problem
 from chassis.web.segments import SegmentRoute, escaped_path
-from csms.console import refusals
+from csms.console import questions, refusals
 from csms.console.api_client import url
 from csms.console.request import ConsoleRequest
 from csms.console.shell import console_of
@@ -32,6 +32,8 @@ class _PageRoute(SegmentRoute):
         async def answer(request: Request) -> Response:
             try:
                 response = await handle(request)
+                if signed_in := getattr(request.state, "signed_in", None):
+                    response = await questions.as_page(signed_in, response)
             except HTTPException as error:
                 response = await _error_response(
                     request, error.status_code, error.detail, getattr(error, "members", {})

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import count
 
 from chassis.masking import may_hold_address
@@ -19,7 +19,7 @@ _SPELLED = str.maketrans(
 
 def same_name(first: str, second: str) -> bool:
     """Tell whether a reader would take two names for one: case, spacing and the encoding of accents do not count."""
-    return _folded(first) == _folded(second)
+    return folded(first) == folded(second)
 
 
 def refuse_unreadable(name: str) -> None:
@@ -45,11 +45,16 @@ def new_id(kind: str, name: str, names: Mapping[str, str], given: str | None = N
     taken = {id.casefold() for id in names}
     if given and given.casefold() in taken:
         raise NameInUseError("id", f"Another {kind} has this id. Choose another, or leave it empty")
-    return given or next(id for id in _ids(kind, name) if id not in taken)
+    return given or free_id(kind, name, taken)
+
+
+def free_id(kind: str, name: str, taken: Container[str]) -> str:
+    """`taken` has the ids in use, in lower case."""
+    return next(id for id in _ids(kind, name) if id not in taken)
 
 
 def _ids(kind: str, name: str) -> Iterator[str]:
-    letters = "".join(each for each in _folded(name).translate(_SPELLED) if not unicodedata.combining(each))
+    letters = "".join(each for each in folded(name).translate(_SPELLED) if not unicodedata.combining(each))
     stem = "-".join(re.findall("[a-z0-9]+", letters))[:_STEM].rstrip("-")
     for number in count(1):
         ending = f"-{number}" if number > 1 else ""
@@ -57,5 +62,6 @@ def _ids(kind: str, name: str) -> Iterator[str]:
         yield (stem if stem and not may_hold_address(stem + ending) else kind) + ending
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
+    """Return what all spellings of a name share."""
     return " ".join(unicodedata.normalize("NFKD", as_read(name)).casefold().split())

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
 
-from csms.core.errors import ConflictError, InvalidError
+from csms.core.errors import ConflictError, InvalidFieldError
 from roaming.travel import Position
 
 MAX_ID_LENGTH = 64
@@ -17,7 +17,8 @@ _PHASES = {"AC_2_PHASE": 2, "AC_2_PHASE_SPLIT": 2, "AC_3_PHASE": 3}
 
 def check_station_id(id: str) -> str:
     if not 0 < len(id) <= MAX_ID_LENGTH or not id.isprintable() or "/" in id or id != id.strip() or not id.strip("."):
-        raise InvalidError(f"A station's id has 1 to {MAX_ID_LENGTH} printable characters, and no slash.")
+        rule = f"A station's id has 1 to {MAX_ID_LENGTH} printable characters, and no slash."
+        raise InvalidFieldError("id", rule, rule)
     return id
 
 

@@ -149,6 +149,11 @@ async def ask_before_saving(request: SignedIn) -> Response:
     return JSONResponse({"question": request.local_times("\n\n".join(parts))})
 
 
+async def listed_prices(tariff: Mapping[str, Any]) -> str:
+    """Return the prices in an answer of the API, for a question."""
+    return _listed(await asyncio.to_thread(lambda: describe(_parsed(tariff))))
+
+
 def _listed(lines: Sequence[str]) -> str:
     shown, more = lines[:_LINES_IN_A_QUESTION], len(lines) - _LINES_IN_A_QUESTION
     return "\n".join(f"• {line}" for line in [*shown, *([f"and {more} more"] if more > 0 else [])])

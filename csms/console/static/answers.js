@@ -46,7 +46,8 @@ function offer(field, choices, fault) {
 function mark(form, { name, detail, choices }) {
   const field = fieldOf(form, name);
   if (!field) return false;
-  const fault = element("small", { className: "fault", id: `fault-${++faults}`, textContent: detail });
+  const named = (value) => [...(field.options ?? [])].find((option) => option.value === value)?.text ?? value;
+  const fault = element("small", { className: "fault", id: `fault-${++faults}`, textContent: detail.replace(/(?<=“).*(?=”)/, named) });
   field.parentElement.after(fault);
   if (choices) offer(field, choices, fault);
   field.setAttribute("aria-invalid", "true");

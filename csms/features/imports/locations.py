@@ -1,7 +1,8 @@
 """Locations from a table."""
 
+import asyncio
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, get_args
@@ -10,12 +11,14 @@ from sqlalchemy import select
 
 from chassis.database import Reader, Tx
 from chassis.sheets.columns import Columns, Values, plain
+from chassis.sheets.problems import Mistake
 from chassis.sheets.reading import Sheet
 from csms.api.locations import LocationBody, LocationView, ParkingType
-from csms.api.values import NewId
+from csms.core.names import folded, free_id
 from csms.core.stations import Location
 from csms.features.imports import cells, validity
 from csms.features.imports.cells import words
+from csms.features.imports.names import Names, id_or_name, is_id, read_id
 from csms.features.imports.records import Entry, Records, once_each
 from csms.features.imports.report import Report
 from csms.store.locations import Locations, location_from
@@ -59,7 +62,7 @@ COLUMNS = _LocationColumns(
         "max_amps": [],
         "fallback_amps": [],
     },
-    keys=["id"],
+    keys=["id", "name"],
     shown=["name", "address", "city"],
 )
 
@@ -77,7 +80,6 @@ def _degrees(cell: str) -> Decimal:
 _READERS: cells.Readers = {
     **dict.fromkeys(("name", "address", "house_number", "city", "state"), cells.prose(255, str)),
     "time_zone": cells.text(255, str),
-    "id": cells.checked(NewId),
     "postal_code": cells.identifier(255),
     "country": _country,
     "latitude": _degrees,
@@ -93,9 +95,14 @@ def location_entries(sheet: Sheet) -> list[Entry]:
     def entry(number: int, values: dict[str, Any]) -> Entry:
         if (house := values.pop("house_number", None)) and "address" in values:
             values["address"] += f" {house}"
-        return Entry(number, cells.pop_id(values), values)
+        if "id" in values and not is_id(values["id"]):
+            values.setdefault("name", values.pop("id"))
+        return Entry(number, "" if "name" in values and "id" not in values else cells.pop_id(values), values)
 
-    return once_each(sheet, cells.read_rows(sheet, _READERS, entry), "location")
+    # Under a heading such as "Site" there may be names.
+    readers = {**_READERS, "id": read_id if plain(sheet.headings.get("id", "")).endswith("id") else id_or_name}
+    rows = cells.read_rows(sheet, readers, entry)
+    return once_each(sheet, rows, "location", lambda each: each.id or (folded(each.fields["name"]),))
 
 
 class LocationRecords(Records[Location]):
@@ -104,7 +111,12 @@ class LocationRecords(Records[Location]):
     def __init__(self, store: Locations, entries: Sequence[Entry], time_zone: str | None) -> None:
         """`time_zone` is for new locations that name none."""
         super().__init__(entries, unblock=False)
-        self._store, self._time_zone = store, time_zone
+        self._store, self._given, self._time_zone = store, entries, time_zone
+
+    async def compare(self, reader: Reader, report: Report) -> list[tuple[Entry, Location | None, Location]]:
+        stored = await self._store.names(reader)
+        self._entries = await asyncio.to_thread(list, _with_ids(self._given, stored, report))
+        return await super().compare(reader, report)
 
     async def stored(self, reader: Reader, entries: Sequence[Entry]) -> Mapping[str, Location]:
         rows = await reader.all(select(locations).where(locations.c.id.in_([entry.id for entry in entries])))
@@ -123,3 +135,28 @@ class LocationRecords(Records[Location]):
     async def save(self, tx: Tx, changes: Sequence[tuple[Entry, Location | None, Location]]) -> None:
         for _, _, location in sorted(changes, key=lambda change: change[0].id):
             await self._store.put(tx, location)
+
+
+def _with_ids(entries: Sequence[Entry], stored: Mapping[str, str], report: Report) -> Iterator[Entry]:
+    """An entry with only a name is the location that is called so, or else a new one."""
+    rows = {entry.id: entry.number for entry in entries if entry.id}
+    known = Names(
+        "location", {entry.id: entry.fields.get("name", entry.id) for entry in entries if entry.id} | dict(stored)
+    )
+    taken = {id.casefold() for id in known.by_id}
+    for entry in entries:
+        if entry.id:
+            yield entry
+            continue
+        fields = dict(entry.fields)
+        try:
+            if id := known.called(fields["name"]):
+                del fields["name"]
+            else:
+                taken.add(id := free_id("location", fields["name"], taken))
+            if (first := rows.setdefault(id, entry.number)) != entry.number:
+                raise ValueError(f"this location is in row {first} too; remove one")
+        except ValueError as error:
+            report.mistakes.append(Mistake(entry.number, str(error)))
+        else:
+            yield Entry(entry.number, id, fields)

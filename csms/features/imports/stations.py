@@ -6,11 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from sqlalchemy import select
-
 from chassis.database import Reader, Tx
-from chassis.sheets.problems import quoted
 from csms.core.stations import AmbiguousIdError, Evse, Setup, Station, fold_id, match_id
+from csms.features.imports.names import Names
 from csms.features.imports.records import Entry, Records, filled
 from csms.features.imports.report import Report
 from csms.store.station_passwords import StationPasswords
@@ -31,8 +29,8 @@ class StationRecords(Records[Station]):
 
     async def stored(self, reader: Reader, entries: Sequence[Entry]) -> Mapping[str, Station]:
         self._known = {
-            name: {None, *(row.id for row in await reader.all(select(table.c.id)))}
-            for name, table in (("location", locations), ("tariff", tariffs))
+            "location_id": await Names.read(reader, "location", locations),
+            "tariff_id": await Names.read(reader, "tariff", tariffs),
         }
         self._alike = await self._store.by_folded_id(reader, [fold_id(entry.id) for entry in entries])
         found = {}
@@ -48,9 +46,9 @@ class StationRecords(Records[Station]):
             raise ValueError(
                 f"id differs only by letter case from that in row {first.number}; spell one station one way"
             )
-        for name, known in self._known.items():
-            if (named := entry.fields.get(f"{name}_id")) not in known:
-                raise ValueError(f"there is no {name} {quoted(named)}; create it first")
+        entry.fields.update(
+            {key: known.id_of(entry.fields[key]) for key, known in self._known.items() if key in entry.fields}
+        )
         if not (before and before.added) and self.stays_removed(report, entry):
             return None
         setup = self._setup(entry, before.setup if before else Setup())

@@ -15,11 +15,11 @@ from chassis.sheets.columns import plain
 from chassis.sheets.dates import Dates, Order
 from chassis.sheets.problems import Mistake, SheetError, quoted
 from chassis.sheets.reading import Sheet
-from csms.api.values import NewId
 from csms.core.pricing.fields import MAX_PLACES
 from csms.core.pricing.tariff import WEEKDAYS
 from csms.features.imports import cells
 from csms.features.imports.cells import words
+from csms.features.imports.names import id_or_name, is_id, read_id
 from csms.features.imports.price_columns import EXCL, INCL, LIMITS, PRICES, currencies, in_cents, price_meaning
 from csms.features.imports.records import Entry
 
@@ -45,7 +45,6 @@ _AMOUNT = re.compile(r"([^\d.,+\-−]{0,5}?) ?([-+−]?[\d.,'’ ]*\d(?:[eE][-+]
 _BOUNDS = ("start_time", "end_time", "min_kwh", "max_kwh", "min_power", "max_power")
 # No kWh costs this much in these currencies, so the price is in cents.
 _DEAR_KWH, _DEAR_CURRENCIES = 10, ("EUR", "GBP", "CHF", "USD")
-_read_id = cells.checked(NewId)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +64,7 @@ def tariff_entries(
     dates = Dates(dated, order=order, zone=zone)
     readers: cells.Readers = {
         # Under a heading such as "Tariff" stand ids or names.
-        "id": _read_id if plain(sheet.headings.get("id", "")).endswith("id") else _id_or_name,
+        "id": read_id if plain(sheet.headings.get("id", "")).endswith("id") else id_or_name,
         "name": cells.prose(255),
         "currency": _currency,
         "vat": _vat,
@@ -101,20 +100,6 @@ def tariff_entries(
         except ValueError as error:
             sheet.mistakes.append(Mistake(rows[0].number, str(error)))
     return entries
-
-
-def is_id(text: str) -> bool:
-    try:
-        return _read_id(text) == text
-    except ValueError:
-        return False
-
-
-def _id_or_name(cell: str) -> str:
-    try:
-        return _read_id(cell)
-    except ValueError:
-        return cells.prose(255)(cell)
 
 
 def _document(values: dict[str, Any], prices: Prices | None) -> dict[str, Any]:

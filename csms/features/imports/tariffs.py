@@ -12,18 +12,15 @@ from chassis.sheets.documents import Document
 from chassis.sheets.problems import Mistake, quoted
 from chassis.sheets.reading import Sheet
 from csms.api.tariffs import to_tariff
-from csms.api.values import NewId
 from csms.core.errors import InvalidError, InvalidFieldError
 from csms.core.names import new_id, same_name
 from csms.core.pricing import Tariff, describe
 from csms.core.pricing.tariff import WEEKDAYS, Dimension, Restrictions
-from csms.features.imports import cells
+from csms.features.imports.names import is_id, read_id
 from csms.features.imports.records import Entry, Records, once_each
 from csms.features.imports.report import Report, row_note
-from csms.features.imports.tariff_rows import is_id
 from csms.store.tariffs import NamedTariff, Tariffs
 
-_read_id = cells.checked(NewId)
 _COLUMNS = {"max_duration": "until_minutes", "end_date_time": "valid_until"}
 
 
@@ -32,7 +29,7 @@ def document_entries(sheet: Sheet, documents: Sequence[Document]) -> list[Entry]
     for number, document in enumerate(documents, 1):
         try:
             if isinstance(id := document.get("id"), str | int):
-                entries.append(Entry(number, _read_id(str(id)), dict(document)))
+                entries.append(Entry(number, read_id(str(id)), dict(document)))
             elif id is None and isinstance(document.get("name"), str):
                 entries.append(Entry(number, "", dict(document)))
             else:

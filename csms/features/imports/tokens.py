@@ -11,6 +11,7 @@ from chassis.database import Reader, Tx
 from chassis.sheets.limits import MAX_ROWS
 from chassis.sheets.problems import quoted
 from csms.core.customers import Card, CardStatus, Vehicle, VehicleStatus
+from csms.features.imports.names import Names
 from csms.features.imports.records import Entry, Records, filled, parts
 from csms.features.imports.report import Report
 from csms.store.account_ids import missing_ids, retired_ids, why_retired
@@ -36,7 +37,7 @@ class CardRecords(Records[Card]):
         blocked = select(accounts.c.id).where(accounts.c.blocked, accounts.c.id.in_(named - {None}))
         self._blocked = {row.id for row in await reader.all(blocked)}
         limited = any("locations" in entry.fields for entry in entries)
-        self._sites = {row.id for row in await reader.all(select(locations.c.id))} if limited else set()
+        self._sites = await Names.read(reader, "location", locations) if limited else Names("location", {})
         return await self._store.read(reader, [entry.id for entry in entries])
 
     def applied(self, entry: Entry, before: Card | None, report: Report) -> Card | None:
@@ -45,8 +46,8 @@ class CardRecords(Records[Card]):
         fields, card = dict(entry.fields), before or Card(entry.id)
         if (account := fields.get("account")) in self._retired:
             raise ValueError(why_retired(account))
-        if unknown := [id for id in fields.get("locations", ()) if id not in self._sites]:
-            raise ValueError(f"there is no location {quoted(unknown[0])}; create it first")
+        if "locations" in fields:
+            fields["locations"] = tuple(sorted(set(map(self._sites.id_of, fields["locations"]))))
         if fields.pop("account_blocked", False) and account not in self._blocked:
             fields["status"] = CardStatus.BLOCKED
         if limits := {name.partition(".")[2]: fields.pop(name) for name in entry.fields if "." in name}:

@@ -1,11 +1,15 @@
 """A form changes only what its user meant, and a mistake is shown where it was made."""
 
+import re
+
 import pytest
 from playwright.async_api import expect
 
 from tests.support.browser import look
 from tests.support.charger import Vehicle
-from tests.support.desk import button, fault, told
+from tests.support.console import signed_in
+from tests.support.csms import PER_KWH
+from tests.support.desk import button, fault, sign_in, told
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -83,7 +87,7 @@ async def test_a_cancelled_dialog_forgets_and_adding_never_replaces(desk):
 
     await button(page, "Enrol vehicle").click()
     await page.keyboard.type(f"{car}\n")
-    await expect(page.locator("dialog[open] .answer.bad")).to_contain_text("This vehicle exists already")
+    await expect(fault(page.get_by_label("MAC address"))).to_contain_text("This vehicle exists already")
     assert (await csms.api("GET", f"/vehicles/{vid}"))["account"] == "first"
     assert (await csms.api("GET", f"/tokens/{card}"))["label"] == "Mine"
 
@@ -129,3 +133,89 @@ async def test_do_not_ask_can_be_undone_but_not_from_a_page_that_missed_a_grant(
         await button(page, "Ask again").click()
         await told(page, answer)
         assert (await csms.api("GET", path))["status"] == status
+
+
+async def test_an_edit_that_stops_charging_or_changes_the_bill_is_asked_with_its_effect(desk):
+    csms = desk.csms
+    station = await csms.station(await csms.location(name="Depot", max_amps=63))
+    tariff = await csms.api("POST", "/tariffs", PER_KWH | {"name": "Nacht €"})
+    card = await csms.card(account="fleet")
+    page = await sign_in(csms, desk.browser)
+    page.declines = True
+
+    async def asked():
+        async with page.expect_event("dialog") as question:
+            await button(page, "Save").click()
+        return (await question.value).message
+
+    await page.goto(f"/stations/{station}/setup")
+    await page.get_by_label("Free vend").check()
+    await page.get_by_label("Tariff").select_option(tariff["id"])
+    await page.get_by_label("Location").select_option("")
+    assert re.search("nobody is billed.*tariff Nacht €.*per kWh.*limit of 63 A at Depot", await asked(), re.S)
+    await page.goto("/accounts/fleet")
+    await page.get_by_label("Blocked").check()
+    assert await asked() == "Block fleet?\n\nIts 1 card and 0 vehicles can no longer start charging."
+    await page.goto(f"/cards/{card}")
+    await page.get_by_label("Account").clear()
+    assert "billed to no account" in await asked()
+    assert not (await csms.api("GET", f"/stations/{station}"))["free_vend"]
+    assert not (await csms.api("GET", "/accounts/fleet"))["blocked"]
+    await page.context.close()
+
+
+async def test_with_no_script_a_question_is_a_page(desk):
+    csms, card = desk.csms, await desk.csms.card(account="plain")
+    cookies = await desk.page.context.storage_state()
+    page = await desk.browser.page(base_url=csms.url, java_script_enabled=False, storage_state=cookies)
+    await page.goto("/accounts/plain")
+    await page.get_by_label("Name").fill("Ann")
+    await page.keyboard.press("Enter")
+    await told(page, "The account is saved")
+    await page.get_by_label("Blocked").check()
+    await button(page, "Save").click()
+    await expect(page.locator("main")).to_contain_text("Block Ann?")
+    assert not (await csms.api("GET", "/accounts/plain"))["blocked"]
+    await button(page, "Yes").click()
+    await expect(page.get_by_label("Blocked")).to_be_checked()
+
+    await page.goto(f"/cards/{card}")
+    await button(page, "Delete").click()
+    await page.get_by_role("link", name="Cancel").click()
+    await expect(page.locator("h1")).to_have_text(f"Card {card}")
+    await page.context.close()
+
+
+async def test_keys_step_through_a_filter_s_options_and_enter_sends_one(desk):
+    page = desk.page
+    await page.goto("/vehicles")
+    await page.get_by_label("Consent").focus()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        await page.keyboard.press(key)
+    await expect(page).to_have_url(re.compile("status=granted"))
+    await page.go_back()
+    await expect(page).to_have_url("/vehicles")
+
+
+async def test_a_mistake_in_an_id_or_an_amount_is_worded_for_its_field(desk):
+    csms = desk.csms
+    card, station = f"/tokens/{await csms.card()}", f"/stations/{await csms.station()}"
+    mistakes = [
+        ("PUT", "/accounts/{id}", {"_id": "ü" * 3000}, "This is far too long."),
+        ("PUT", "/stations/{id}", {"_id": "a/b"}, "A station's id has 1 to 64 printable characters, and no slash."),
+        ("POST", "/stations/{id}/commands/reset", {"_id": "nowhere"}, "There is no such station."),
+        ("PATCH", card, {"limits.seconds:minutes": "99999999"}, "Write 1666666 or less."),
+        ("PATCH", card, {"limits.cost:decimal": " "}, "This holds only spaces."),
+        ("PATCH", card, {"expires_at:time": "9999-01-01T00:00"}, "Write a year from 1970 to 8999."),
+        ("PATCH", station, {"password:secret": "x" * 200}, "Write at most 128 characters."),
+        (
+            "PUT",
+            f"{station}/request-forms/local_list_items",
+            {"setting:number": "0"},
+            "Write a whole number from 1 to 1000.",
+        ),
+    ]
+    async with signed_in(csms) as user:
+        for method, path, fields, said in mistakes:
+            [error] = (await user.do(method, path, fields)).json()["errors"]
+            assert (error["name"], error["detail"]) == (*fields, said)

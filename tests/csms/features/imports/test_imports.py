@@ -376,6 +376,24 @@ async def test_locations(csms):
     assert "row 2: latitude: " in refused and "row 3: time_zone is missing" in refused
 
 
+async def test_locations_and_tariffs_go_by_their_names(csms):
+    table = "Standort;Straße;Ort;Land;Lat;Lng;Zeitzone\nKöln Süd;Kai 1;Köln;DE;50,9;6,9;Europe/Berlin"
+    assert await counts(csms, "locations", table) == {"locations": (1, 0, 0)}
+    assert await changes(csms, "locations", "name,max_amps\nKÖLN SÜD,63") == [("update", "max_amps", None, "63")]
+    assert "is in row 2 too" in (await send(csms, "locations", "id,name\nkoln-sud,\n,Köln Süd")).text
+    await csms.api("POST", "/tariffs", PER_KWH | {"name": "Nacht €"})
+    station, card = unique("CP"), unique("C")
+    await counts(csms, "stations", f"id,location,tariff\n{station},köln süd,Nacht €")
+    saved = await csms.api("GET", f"/stations/{station}")
+    assert (saved["location_id"], saved["tariff_id"]) == ("koln-sud", "nacht-eur")
+    await counts(csms, "tokens", f"uid,locations\n{card},Köln Süd")
+    assert (await csms.api("GET", f"/tokens/{card}"))["locations"] == ["koln-sud"]
+
+    await csms.location(name="Köln Süd")
+    for kind, table in (("stations", f"id,location\n{station},Köln Süd"), ("locations", "name,max_amps\nKöln Süd,6")):
+        assert "several locations are called" in (await send(csms, kind, table)).text
+
+
 async def test_tariffs_from_a_table_and_from_json(csms):
     id = unique("T")
     table = f"id;vat;€/kWh incl. VAT;Valid from\n{id};19;0,49;\n{id};19;0,59;2090-01-01"
