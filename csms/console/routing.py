@@ -66,6 +66,7 @@ async def _error_response(request: Request, status: int, detail: str, members: d
         return RedirectResponse(url("sign-in", next=wanted if request.method == "GET" else None), 303)
     values = {"heading": HTTPStatus(status).phrase.capitalize(), "detail": mask(detail)}
     if isinstance(signed_in, ConsoleRequest):
+        values |= {"heading": "That did not work"} if signed_in.form else {}
         return await signed_in.render("error.html", status, **values)
     return HTMLResponse(await console_of(request).render(request, "error.html", **values), status)
 

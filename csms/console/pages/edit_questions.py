@@ -5,8 +5,9 @@ from typing import Any
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
+from chassis.clock import now
 from chassis.web import ProblemError
-from csms.console.formats import counted
+from csms.console.formats import counted, instant
 from csms.console.pages.tariffs import listed_prices
 from csms.console.request import ConsoleRequest, SignedIn
 from csms.console.routing import create_page_router
@@ -53,10 +54,17 @@ async def ask_about_account(request: SignedIn, id: str) -> Response:
 
 @router.post("/cards/{uid}/question")
 async def ask_about_card(request: SignedIn, uid: str) -> Response:
-    old = (await request.api.get("tokens", uid))["account"]
-    if not old or (new := request.changes().get("account", old)) == old:
-        return _question("", [])
-    return _question(f"Take this card from the account {old}?", [f"New sessions are billed to {new or 'no account'}."])
+    card, new = await request.api.get("tokens", uid), request.changes()
+    after, said = card | new, []
+    if card["account"] not in (None, after["account"]):
+        said.append(f"New sessions are billed to {after['account'] or 'no account'}, in place of {card['account']}.")
+    if new.keys() & {"valid_from", "expires_at"} and after["expires_at"]:
+        end = instant(after["expires_at"])
+        if end <= now():
+            said.append("Its expiry is in the past, so it cannot charge.")
+        elif after["valid_from"] and end <= instant(after["valid_from"]):
+            said.append("It expires before it becomes valid, so it can never charge.")
+    return _question("Save this card?", said)
 
 
 def _question(opening: str, effects: list[str]) -> Response:

@@ -67,7 +67,10 @@ export function showRefusal(form, { status, detail, errors = [] }) {
   if (status === 412) answer.append(element("button", { type: "button", textContent: "Reload the page", onclick: () => location.reload() }));
   for (const fold of form.querySelectorAll("details:has([aria-invalid])")) fold.open = true;
   answer.scrollIntoView({ block: "nearest" });
-  form.querySelector("[aria-invalid]")?.focus();
+  const first = form.querySelector("[aria-invalid]");
+  // A field that has the focus already is not scrolled to.
+  first?.closest("div.field")?.scrollIntoView({ block: "nearest" });
+  first?.focus();
 }
 
 export function showAnswer(form, html) {

@@ -121,6 +121,11 @@ document.addEventListener("click", (event) => {
   if (event.detail > 1 && event.target.closest("form[method=post] button:not([type=button])")) event.preventDefault();
 });
 
+// What is typed while a form is being sent would be lost, under the word "saved".
+for (const type of ["beforeinput", "mousedown", "click"]) {
+  document.addEventListener(type, (event) => event.target.closest?.("form[aria-busy] fieldset") && event.preventDefault());
+}
+
 // A key that is held sends nothing twice, and in a form with a preview only the button saves.
 document.addEventListener("keydown", (event) => {
   const { key, repeat, target } = event;

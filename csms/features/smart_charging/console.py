@@ -6,8 +6,8 @@ from typing import Any
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
-from chassis.web import ProblemError, parse_json
-from csms.console import Console, ConsoleRequest, Panel, SignedIn, Values, create_page_router, edits
+from chassis.web import ProblemError
+from csms.console import Console, ConsoleRequest, Panel, SignedIn, Values, create_page_router
 from csms.console.api_client import url
 from csms.console.formats import exact, local
 from csms.features.smart_charging.rules.allocator import FLOOR
@@ -63,7 +63,7 @@ async def ask_about_override(request: SignedIn, id: str, replaces: str = "") -> 
 @router.post("/locations/{id}/limit-question")
 async def ask_about_limit(request: SignedIn, id: str) -> Response:
     """Say what a location's setup would do, if it lifts its limit or stops charging."""
-    if "max_amps" not in edits.changed(parse_json(request.field("_was").encode()), request.fields()):
+    if "max_amps" not in request.changes():
         return JSONResponse({})
     old, new = (await request.api.get("locations", id))["max_amps"], request.document().get("max_amps")
     question = None

@@ -1,5 +1,6 @@
 """A form changes only what its user meant, and a mistake is shown where it was made."""
 
+import asyncio
 import re
 
 import pytest
@@ -158,7 +159,9 @@ async def test_an_edit_that_stops_charging_or_changes_the_bill_is_asked_with_its
     assert await asked() == "Block fleet?\n\nIts 1 card and 0 vehicles can no longer start charging."
     await page.goto(f"/cards/{card}")
     await page.get_by_label("Account").clear()
-    assert "billed to no account" in await asked()
+    await page.get_by_label("Valid from").fill("2091-01-01T00:00")
+    await page.get_by_label("Expires").fill("2090-01-01T00:00")
+    assert re.search("billed to no account.*can never charge", await asked(), re.S)
     assert not (await csms.api("GET", f"/stations/{station}"))["free_vend"]
     assert not (await csms.api("GET", "/accounts/fleet"))["blocked"]
     await page.context.close()
@@ -219,3 +222,16 @@ async def test_a_mistake_in_an_id_or_an_amount_is_worded_for_its_field(desk):
         for method, path, fields, said in mistakes:
             [error] = (await user.do(method, path, fields)).json()["errors"]
             assert (error["name"], error["detail"]) == (*fields, said)
+
+
+async def test_a_form_takes_no_typing_while_it_is_being_saved(desk):
+    page, held = desk.page, asyncio.Queue()
+    await page.goto(f"/cards/{await desk.csms.card()}")
+    await page.route("/do", held.put, times=1)
+    await page.get_by_label("Label").fill("Van")
+    await page.keyboard.press("Enter")
+    request = await held.get()
+    await page.keyboard.type(" 7")
+    assert await page.get_by_label("Label").input_value() == "Van"
+    await request.continue_()
+    await told(page, "The card is saved")

@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, datetime
-from urllib.parse import unquote_plus
+from urllib.parse import unquote, unquote_plus
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -117,6 +117,23 @@ async def test_a_vids_start_leads_on_to_all_its_plug_ins(desk):
         links = (await user.page(f"/search?q={desk.csms.local_vid(mac):.8}")).links
         more = await user.page(next(link for link in links if link.startswith("/plug-ins?")))
     assert sum(link.startswith("/plug-ins/") for link in more.links) == 11
+
+
+async def test_a_mac_in_a_filter_finds_its_vehicle_and_reaches_no_url(desk):
+    page, asked = desk.page, []
+    van = await desk.csms.api("POST", "/vehicles", {"mac": (mac := Vehicle())})
+    await desk.csms.api("POST", "/vehicles", {"mac": Vehicle()})
+    page.on("request", lambda request: asked.append(unquote(request.url)))
+    await page.goto("/vehicles")
+    await (field := page.get_by_label("Label or start of VID")).fill(bytes.fromhex(mac).hex(":"))
+    await field.press("Enter")
+    await expect(field).to_have_value(van["id"])
+    await expect(page.locator("tbody tr")).to_have_count(1)
+    await page.goto("/data")
+    await (account := page.get_by_label("Only this account")).fill(mac)
+    await account.press("Enter")
+    await expect(fault(account)).to_be_visible()
+    assert not mac.found_in(" ".join(asked).encode())
 
 
 async def test_no_spelling_of_a_mac_and_no_mistyped_one_is_passed_on_or_kept(desk):
