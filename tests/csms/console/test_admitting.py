@@ -18,7 +18,7 @@ async def test_stations_are_given_a_password_or_trusted(tmp_path):
         await told(page, "It refused a password")
         await look(page, "waiting")
         await button(page, "Trust it from there").click()
-        for network, answer in (("192.168.1", "Expected an IP address"), ("10.0.0.0/8", "is not in 10.0.0.0/8")):
+        for network, answer in (("192.168.1", "Write an IP address"), ("10.0.0.0/8", "is not in 10.0.0.0/8")):
             await page.get_by_label("Or from this whole network").fill(network)
             await button(page, "Admit with no password").click()
             await expect(page.locator("dialog[open]")).to_contain_text(answer)
