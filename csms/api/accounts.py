@@ -8,8 +8,8 @@ from pydantic import AfterValidator
 
 from chassis.database import Database, Tx
 from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web.conditions import Conditional
 from csms.api.access import SUPPORT
-from csms.api.conditions import Conditional
 from csms.api.stored_ids import AccountPath, Ids
 from csms.api.values import Filter, Name, Note, TextPath, found, without_address
 from csms.core.customers import Account

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, field_validator
 from chassis.database import Database, Tx
 from chassis.masking import mask_typed
 from chassis.web import Page, Paging, RequestModel, create_router, matching, optional_fields
-from csms.api.conditions import Conditional
+from chassis.web.conditions import Conditional
 from csms.api.values import Filter, IdPath, Name, NewId, NewIdPath, Number, View, found, shown, text
 from csms.api.zones import find_zone
 from csms.core.names import new_id, refuse_name_in_use, same_name

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from chassis.web import ProblemError, RequestModel
-from csms.api.conditions import Condition, etag
+from chassis.web.conditions import Condition, etag
 from csms.api.values import Note, Time, text
 from csms.core.errors import ConflictError
 from csms.core.ledger.rulings import basis

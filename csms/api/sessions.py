@@ -8,8 +8,8 @@ from pydantic import Field
 
 from chassis.database import Database
 from chassis.web import Page, Paging, create_router
+from chassis.web.conditions import Condition, Conditional
 from csms.api.access import READ_ONLY, SUPPORT, CallerOf
-from csms.api.conditions import Condition, Conditional
 from csms.api.decisions import DecisionView, PayerView
 from csms.api.rulings import ApprovalBody, CorrectionBody, NoteBody, RulingBody, revision, unchanged
 from csms.api.station_ids import StationIdFilter

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validat
 from chassis.database import Database, Tx
 from chassis.masking import mask_typed
 from chassis.web import Page, Paging, RequestModel, create_router, matching
-from csms.api.conditions import Conditional
+from chassis.web.conditions import Conditional
 from csms.api.new_names import NewGroup
 from csms.api.sessions import SampleView
 from csms.api.stored_ids import GroupFilter, Ids, LocationFilter

@@ -13,7 +13,7 @@ from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from chassis.masking import mask_typed
 from chassis.web import Page, Paging, create_router
-from csms.api.conditions import Conditional
+from chassis.web.conditions import Conditional
 from csms.api.tariff_schema import TARIFF
 from csms.api.values import Filter, IdPath, Name, NewId, NewIdPath, NumberPath, View, found, shown
 from csms.core.errors import InvalidFieldError

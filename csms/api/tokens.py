@@ -10,8 +10,8 @@ from pydantic import AfterValidator, Field
 from chassis.database import Database, Tx
 from chassis.masking import names_address
 from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web.conditions import Conditional
 from csms.api.access import SUPPORT
-from csms.api.conditions import Conditional
 from csms.api.new_names import NamedAccount, NewGroup
 from csms.api.stored_ids import AccountFilter
 from csms.api.values import (

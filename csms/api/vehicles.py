@@ -7,8 +7,8 @@ from pydantic import Field, SecretStr, computed_field
 
 from chassis.database import Database, Tx
 from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web.conditions import Conditional, etag
 from csms.api.access import SUPPORT
-from csms.api.conditions import Conditional, etag
 from csms.api.new_names import NamedAccount
 from csms.api.stored_ids import AccountFilter, Ids
 from csms.api.values import Filter, Name, TextPath, TypedId, View, found, shown

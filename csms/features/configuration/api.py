@@ -11,7 +11,7 @@ from chassis.database import Database, Reader, Tx
 from chassis.database.search import has_text
 from chassis.masking import names_address
 from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
-from csms.api.conditions import Condition, Conditional, etag
+from chassis.web.conditions import Condition, Conditional, etag
 from csms.api.stored_ids import Ids
 from csms.api.values import NO_ADDRESS, Filter, TextPath, View, found
 from csms.commands.models import MAX_SETTINGS

@@ -8,8 +8,8 @@ from pydantic import Field
 
 from chassis.database import Database
 from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
+from chassis.web.conditions import Condition, Conditional
 from csms.api.access import SUPPORT, CallerOf
-from csms.api.conditions import Condition, Conditional
 from csms.api.values import Money, Note, TextPath, TypedId, View, found
 from csms.core.errors import ConflictError
 from csms.core.ledger.stops import StopCause

@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field
 from chassis.clock import now
 from chassis.database import Database, Reader, Tx
 from chassis.web import Page, RequestModel, create_router
-from csms.api.conditions import Conditional, etag
+from chassis.web.conditions import Conditional, etag
 from csms.api.values import Id, IdPath, Name, NewIdPath, Time, found
 from csms.core.errors import ConflictError, InvalidFieldError
 from csms.core.names import new_id, refuse_name_in_use

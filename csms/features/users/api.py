@@ -4,8 +4,8 @@ from fastapi import APIRouter
 from pydantic import Field, SecretStr
 
 from chassis.web import Page, Paging, RequestModel, create_router
+from chassis.web.conditions import Condition, Conditional
 from csms.api.access import ADMIN
-from csms.api.conditions import Condition, Conditional
 from csms.api.values import TextPath, TypedId
 from csms.core.roles import Role
 from csms.features.users.store import MAX_PASSWORD, MIN_PASSWORD, User, Users

@@ -1,3 +1,0 @@
-from chassis.web.conditions import Condition, Conditional, etag
-
-__all__ = ["Condition", "Conditional", "etag"]
