@@ -58,6 +58,8 @@ async def test_a_worker_outlasts_the_signals_that_stop_its_server():
 async def test_a_worker_that_is_killed_fails_its_work_quietly_and_is_replaced(ending, tmp_path, monkeypatch, capfd):
     (tmp_path / "pickle.py").write_text("raise SystemExit('imported from the working directory')")
     monkeypatch.chdir(tmp_path)
+    # A shell's background job ignores SIGINT, and so would its workers.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     monkeypatch.setattr("sys.path", [each for each in sys.path if os.path.isabs(each)])
     with pytest.raises(WorkerError, match="worker process failed"):
         await in_worker(f"os.kill(os.getpid(), {ending:d})")

@@ -101,7 +101,10 @@ def test_session_cdr_and_running_cost_agree(batch):
         expired = price_unused_reservation(offer, start, points[-1].at, zone)
         assert repriced(expired, offer, zone).to_json() == expired.to_json(), seed
         assert parse_tariff(offer.to_json()) == offer, seed
-        assert all("EUR" in line for line in describe(offer)), seed
+        if (lines := describe(offer)) == ["Free of charge"]:
+            assert bill.total.incl_vat == expired.total.incl_vat == 0, seed
+        else:
+            assert all("EUR" in line for line in lines), seed
 
 
 def holds(rules, local, elapsed):
