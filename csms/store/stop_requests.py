@@ -6,7 +6,8 @@ from chassis.clock import now
 from chassis.database import Reader, Tx
 from chassis.ocppj import Version
 from csms.core.ledger.session import Session
-from csms.core.ledger.stops import Answer, PendingStop, StopCause, StopRequest, pending_stop, why_ended
+from csms.core.ledger.stops import Answer, PendingStop, StopCause, StopRequest, pending_stop
+from csms.core.ledger.why_ended import why_ended
 from csms.store.rows import builder, columns
 from csms.store.sessions import ACTIVE, session_from
 from csms.store.tables import sessions, stations, stop_requests

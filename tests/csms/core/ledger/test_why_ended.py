@@ -6,7 +6,8 @@ import orjson
 import pytest
 
 from csms.core.ledger.session import Closing, Session
-from csms.core.ledger.stops import Answer, StopCause, StopRequest, why_ended
+from csms.core.ledger.stops import Answer, StopCause, StopRequest
+from csms.core.ledger.why_ended import why_ended
 
 AT = datetime(2030, 1, 1, tzinfo=UTC)
 ENDED = Session(1, "CP1", "1", AT, AT, AT, ended_at=AT)
