@@ -37,7 +37,8 @@ from csms.console.routing import create_page_router
 
 router = create_page_router()
 
-_MAX_AT_ONCE, _MAX_IN_ALL = 50, 1000
+MAX_TICKED = 1000
+_MAX_AT_ONCE = 50
 _LONGEST_ID = 500  # escaped, it still fits a URL
 
 
@@ -125,8 +126,8 @@ async def _answer_template(request: ConsoleRequest) -> str | None:
 async def _for_each(request: ConsoleRequest, method: str, body: dict[str, Any] | None) -> dict[str, Any]:
     """One that fails stops none of the others."""
     ids, slots = list(dict.fromkeys(map(str, request.form.getlist("_each")))), asyncio.Semaphore(_MAX_AT_ONCE)
-    if not 0 < len(ids) <= _MAX_IN_ALL:
-        raise ProblemError(422, f"Tick at least one, and at most {_MAX_IN_ALL}.")
+    if not 0 < len(ids) <= MAX_TICKED:
+        raise ProblemError(422, f"Tick at least one, and at most {MAX_TICKED}.")
     if method == "PATCH" and not body:
         raise ProblemError(422, "Choose what to change.")
 

@@ -8,13 +8,12 @@ from fastapi.responses import JSONResponse
 from chassis.web import ProblemError
 from csms.console.formats import counted
 from csms.console.pages.stations import STATES
+from csms.console.proxy import MAX_TICKED
 from csms.console.request import ConsoleRequest, SignedIn
 from csms.console.routing import create_page_router
 from csms.console.shell import BulkAction, Console
 
 router = create_page_router()
-
-MAX_TICKED = 1000
 
 
 def add_pages(console: Console) -> None:

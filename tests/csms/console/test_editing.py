@@ -30,7 +30,7 @@ async def test_saving_a_label_keeps_a_block_and_a_double_click_does_not_undo_one
     saved = await csms.api("GET", f"/tokens/{card}")
     assert [saved[name] for name in ("status", "label", "priority", "locations")] == ["blocked", "Van 7", 0, []]
     assert saved["limits"]["seconds"] is None
-    await expect(page.get_by_label("State")).to_have_value("blocked")
+    await expect(button(page, "Unblock")).to_be_visible()
 
 
 async def test_a_colleague_s_change_stays_and_one_to_the_same_field_is_refused(desk):
