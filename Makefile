@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+EVERY_PAGE := tests/csms/console/test_every_page.py
 LOWEST := .venv/lowest
 # Between them, these use every dependency. `make test-lowest LOWEST_TESTS=tests/csms` runs others.
 LOWEST_TESTS := tests/chassis tests/formats tests/csms/cli/test_commands.py tests/csms/cluster/test_nodes.py \
 	tests/csms/features/metrics tests/csms/features/payments/test_stripe.py tests/csms/features/privacy/test_retention.py \
 	tests/csms/gateway/test_repair.py
 
-.PHONY: run test test-deployment test-lowest lint bench
+.PHONY: run test test-pages test-deployment test-lowest lint bench
 
 run: .venv/.installed
 	$(BIN)/csms-sim demo
@@ -14,7 +15,11 @@ run: .venv/.installed
 # Many tests start a server as a process, which must not compile the source anew each time.
 test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q chassis csms roaming simulators
-	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder --ignore tests/deployment
+	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder --ignore tests/deployment --ignore $(EVERY_PAGE)
+
+# Every page and dialog of the console in Chromium: with axe, by keyboard and on a phone.
+test-pages: .venv/.installed-dev
+	$(BIN)/pytest -q -n 2 $(EVERY_PAGE)
 
 # With real proxies, poolers and database servers, and under caps on memory.
 test-deployment: .venv/.installed-dev

@@ -18,7 +18,8 @@ DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 _PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
 _HTML = "text/html; charset=utf-8"
 _SCRIPTS_AND_RELOADS = re.compile(r'<script.*?</script>|</?noscript>|<meta http-equiv="refresh"[^>]*>', re.DOTALL)
-_PRINT_AXE = 'import axe from "axe-core"; process.stdout.write(axe.source);'
+_PRINT_AXE = """import { readFileSync } from "node:fs";
+process.stdout.write(readFileSync(new URL("node_modules/axe-core/axe.min.js", import.meta.url)));"""
 # WCAG 2.2 at level AA, and axe's own advice.
 _RUN_AXE = """async (part) => {
     const values = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"];
@@ -83,7 +84,7 @@ def _axe():
 async def violations(page, part="html"):
     """What axe, the accessibility checker, finds wrong with the page, or with the part that a selector names."""
     if not await page.evaluate("'axe' in window"):
-        await page.evaluate(f"() => {{ {await asyncio.to_thread(_axe)} }}")
+        await page.evaluate(f"() => {{ {await asyncio.to_thread(_axe)}\n}}")
     return await page.evaluate(_RUN_AXE, part)
 
 
