@@ -189,3 +189,18 @@ async def test_a_long_list_is_paged(world):
     first = await world.admin.page("/cards?account=Bulk")
     second = await world.admin.page(next(link for link in first.links if "cursor=" in link))
     assert [sum(link.startswith("/cards/BULK") for link in page.links) for page in (first, second)] == [50, 10]
+
+
+async def test_saving_one_of_a_partner_s_switches_keeps_a_colleague_s_change_to_another(world):
+    csms, path = world.csms, f"/partners/{(await world.csms.items('/partners'))[0]['id']}"
+    before = (await csms.api("GET", path))["switches"]
+    [form] = [each for each in (await world.admin.page(path)).hidden if "_was" in each]
+    form |= {"oprf_input": before["oprf_input"], "announce_autocharge:flag": ["false", "true"]}
+
+    flipped = {"ask_unknown_cards": not before["ask_unknown_cards"], "announce_autocharge": False}
+    await csms.api("PATCH", path, {"announce_autocharge": False})
+    saved = await world.admin.post("/do", form | {"ask_unknown_cards:flag": str(flipped["ask_unknown_cards"]).lower()})
+    assert saved.json() == {"message": "The switches are saved."}
+    assert (await csms.api("GET", path))["switches"] == before | flipped
+    assert (await csms.request("PATCH", path, before, headers={"If-Match": '"stale"'})).status_code == 412
+    await csms.api("PATCH", path, before)
