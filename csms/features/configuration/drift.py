@@ -28,12 +28,14 @@ class State(StrEnum):
 
 async def drift(reader: Reader, *which: ColumnElement[bool]) -> Select[Any]:
     """Select the settings that differ or wait for a reboot. `tried` says that a check has seen the wanted value."""
-    a, differs = attempts.c, await differing(reader, *which)
+    a, awaits_reboot = attempts.c, settings.c.last_change == "RebootRequired"
+    # The column has a condition of its own, since SQLAlchemy 2.1.0 cannot send one list of tuples twice.
+    differs = await differing(reader, *which, awaits_reboot)
     its_attempt = and_(a.station_id == stations.c.id, a.key == templates.c.key, a.value == templates.c.value)
     more = a.key.is_not(None).label("tried"), a.answer, checks.c.at.label("checked_at"), _ONLINE.label("online")
     query = wanted().add_columns(*more, differs.label("differs"), settings.c.readonly)
     query = query.outerjoin(attempts, its_attempt).outerjoin(checks, _ITS_CHECK)
-    return query.where(*which, or_(differs, settings.c.last_change == "RebootRequired"))
+    return query.where(*which, or_(await differing(reader, *which), awaits_reboot))
 
 
 def explain(row: Any) -> tuple[State, str]:
