@@ -5,7 +5,7 @@ from chassis.web.auth import bearer
 from chassis.web.bodies import JsonBody, RequestModel, create_router, matching, optional_fields, parse_json
 from chassis.web.middleware import allow_body, word_refusals
 from chassis.web.paging import Page, PageRequest, Paging
-from chassis.web.problems import Problem, ProblemError, problem
+from chassis.web.problems import Problem, ProblemError, field_problem, problem
 from chassis.web.server import serve
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "create_app",
     "create_router",
     "create_templates",
+    "field_problem",
     "matching",
     "optional_fields",
     "parse_json",

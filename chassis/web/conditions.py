@@ -39,13 +39,23 @@ class Condition:
         """Give the answer the version of `state`."""
         self._response.headers["ETag"] = etag(state)
 
+    def holds(self, state: object | None) -> bool:
+        """The same as `check`, for a caller that words the refusal itself."""
+        return not (self._outdated(state) or self._exists(state))
+
     def check(self, state: object | None, what: str) -> None:
         """Refuse a change to a thing that is not as its sender saw it. Call it in the transaction, under its lock."""
-        if self._if_match is not None and not _matches(self._if_match, state):
+        if self._outdated(state):
             happened = "removed" if state is None else "changed"
             raise ProblemError(412, f"This {what} was {happened} meanwhile, so nothing was done. Look at it again.")
-        if self._if_none_match is not None and _matches(self._if_none_match, state):
+        if self._exists(state):
             raise ProblemError(412, f"This {what} exists already. Open it to change it.")
+
+    def _outdated(self, state: object | None) -> bool:
+        return self._if_match is not None and not _matches(self._if_match, state)
+
+    def _exists(self, state: object | None) -> bool:
+        return self._if_none_match is not None and _matches(self._if_none_match, state)
 
 
 def _matches(header: str, state: object | None) -> bool:

@@ -39,6 +39,11 @@ class ProblemError(HTTPException):
         self.members = members
 
 
+def field_problem(status: int, field: str, detail: str) -> ProblemError:
+    """Return a refusal that a form can show beside one of its fields."""
+    return ProblemError(status, detail, errors=[{"field": field, "detail": detail}])
+
+
 def problem(status: int, detail: str, *, headers: Mapping[str, str] | None = None, **members: Any) -> Response:
     text = mask(detail).encode("utf-8", "replace").decode()
     document = Problem(title=HTTPStatus(status).phrase, status=status, detail=text)

@@ -63,10 +63,8 @@ def unchanged(condition: Condition, seen: str | None = None) -> Check:
     def check(session: Session) -> None:
         if seen not in (None, revision(session)):
             raise ConflictError(_changed(session))
-        try:
-            condition.check(basis(session), "session")
-        except ProblemError as error:
-            raise ProblemError(error.status, _changed(session)) from None
+        if not condition.holds(basis(session)):
+            raise ProblemError(412, _changed(session))
 
     return check
 

@@ -29,7 +29,7 @@ from urllib.parse import quote, urlencode
 from fastapi import Response
 from starlette.datastructures import UploadFile
 
-from chassis.web import ProblemError, parse_json
+from chassis.web import ProblemError, field_problem, parse_json
 from csms.commands.outcome import Result, result_of
 from csms.console import edits, questions, refusals
 from csms.console.request import UPLOAD, ConsoleRequest, SignedIn
@@ -50,7 +50,7 @@ async def submit(request: SignedIn) -> Response:
     if method not in ("POST", "PUT", "PATCH", "DELETE") or not target.startswith("/"):
         raise ProblemError(400, "The form names no request.")
     if "{id}" in request.field("_path") and not 0 < len(id := request.field("_id").strip()) <= _LONGEST_ID:
-        raise _at_field(422, "id", "This is far too long." if id else "Fill this in.")
+        raise field_problem(422, "id", "This is far too long." if id else "Fill this in.")
     if question := await questions.ask_first(request):
         return question
 
@@ -93,14 +93,10 @@ async def _send(request: ConsoleRequest, method: str, target: str, body: dict[st
     except ProblemError as error:
         if error.status == 412 and (new := request.field("_new")):
             field = new if new in request.form else "id" if "_id" in request.form else ""
-            raise (_at_field(409, field, error.detail) if field else ProblemError(409, error.detail)) from None
+            raise (field_problem(409, field, error.detail) if field else ProblemError(409, error.detail)) from None
         if (typed := re.match(r"/(\w+)s/\{id\}", request.field("_path"))) and f"no such {typed[1]}." in error.detail:
-            raise _at_field(error.status, "id", error.detail) from None
+            raise field_problem(error.status, "id", error.detail) from None
         raise
-
-
-def _at_field(status: int, field: str, detail: str) -> ProblemError:
-    return ProblemError(status, detail, errors=[{"field": field, "detail": detail}])
 
 
 async def _send_changes(request: ConsoleRequest, target: str) -> Any:

@@ -167,6 +167,10 @@ class ConsoleRequest:
             return await self.render("answer.html", part=template, **values)
         return JSONResponse({"html": await self.console.render(self.http, template, request=self, **values)})
 
+    def ask(self, question: str | None) -> Response:
+        """Answer a form's `ask`. With no question, the form is sent at once."""
+        return JSONResponse({"question": question})
+
     def done(self, message: str, then: str = "") -> Response:
         """Answer a form that worked. With no `then`, the user stays on its page."""
         if self.by_script and not then:

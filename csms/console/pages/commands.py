@@ -1,7 +1,6 @@
 """A form for each command, the question before one that stops charging, and a station's history of them."""
 
 from fastapi import Response
-from fastapi.responses import JSONResponse
 
 from chassis.web import parse_json
 from csms.commands.models import COMMANDS
@@ -61,7 +60,7 @@ async def ask_before_command(request: SignedIn, id: str, name: str, if_charging:
     fixed = parse_json((request.field("_body") or "{}").encode())
     body = (fixed if isinstance(fixed, dict) else {}) | request.document()
     asked = raw_question(request.field("_action").strip(), body, at) if name == "ocpp" else question(name, body, at)
-    return JSONResponse({"question": "" if if_charging and not at.running() else asked})
+    return request.ask("" if if_charging and not at.running() else asked)
 
 
 async def _situation(request: ConsoleRequest, id: str, *, files: bool = False) -> Situation:

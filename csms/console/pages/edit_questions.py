@@ -3,10 +3,9 @@
 from typing import Any
 
 from fastapi import Response
-from fastapi.responses import JSONResponse
 
 from chassis.clock import now
-from chassis.web import ProblemError
+from chassis.web import field_problem
 from csms.console.formats import counted, instant
 from csms.console.pages.tariffs import listed_prices
 from csms.console.request import ConsoleRequest, SignedIn
@@ -35,21 +34,21 @@ async def ask_about_setup(request: SignedIn, id: str) -> Response:
     if "location_id" in new:
         said += await _of_location(request, station["location_id"], new["location_id"])
     said += _of_security(request, station, new)
-    return _question(f"Save the setup of {station['id']}?", said)
+    return _question(request, f"Save the setup of {station['id']}?", said)
 
 
 @router.post("/accounts/{id}/question")
 async def ask_about_account(request: SignedIn, id: str) -> Response:
     api = request.api
     if not request.changes().get("blocked"):
-        return _question("", [])
+        return _question(request, "", [])
     account = await api.get("accounts", id)
     cards = counted(len(await api.items("tokens", account=id, status="active")), "card")
     vehicles = counted(len(await api.items("vehicles", account=id, status="granted")), "vehicle")
     said = [f"Its {cards} and {vehicles} can no longer start charging."]
     if running := await api.items("sessions", account=id, status="active"):
         said.append(f"This does not stop its {counted(len(running), 'running session')}.")
-    return _question(f"Block {account['name'] or account['id']}?", said)
+    return _question(request, f"Block {account['name'] or account['id']}?", said)
 
 
 @router.post("/cards/{uid}/question")
@@ -64,18 +63,18 @@ async def ask_about_card(request: SignedIn, uid: str) -> Response:
             said.append("Its expiry is in the past, so it cannot charge.")
         elif after["valid_from"] and end <= instant(after["valid_from"]):
             said.append("It expires before it becomes valid, so it can never charge.")
-    return _question("Save this card?", said)
+    return _question(request, "Save this card?", said)
 
 
-def _question(opening: str, effects: list[str]) -> Response:
-    return JSONResponse({"question": "\n\n".join([opening, *effects]) if effects else ""})
+def _question(request: ConsoleRequest, opening: str, effects: list[str]) -> Response:
+    return request.ask("\n\n".join([opening, *effects]) if effects else "")
 
 
 async def _chosen(request: ConsoleRequest, noun: str, id: str) -> Thing:
     thing: Thing | None = await request.api.find(f"{noun}s", id)
     if not thing:
         detail = f"This {noun} was deleted meanwhile. Choose another."
-        raise ProblemError(422, detail, errors=[{"field": f"{noun}_id", "detail": detail}])
+        raise field_problem(422, f"{noun}_id", detail)
     return thing
 
 
@@ -99,7 +98,7 @@ def _of_security(request: ConsoleRequest, station: Thing, new: Thing) -> list[st
     said = []
     if request.field("password:secret") and request.field("password:json"):
         detail = "Type a new password or remove the present one, not both."
-        raise ProblemError(422, detail, errors=[{"field": "password", "detail": detail}])
+        raise field_problem(422, "password", detail)
     if new.get("password"):
         said.append("It cannot connect again until the charger has this password too.")
     elif "password" in new:

@@ -3,7 +3,6 @@
 from typing import Any
 
 from fastapi import Response
-from fastapi.responses import JSONResponse
 
 from csms.console.api_client import url
 from csms.console.formats import kwh, money, short
@@ -17,7 +16,7 @@ router = create_page_router()
 async def ask(request: SignedIn, id: int) -> Response:
     seen = {"if-match": etag} if (etag := request.field("_etag")) else {}
     after = await request.api.send("POST", url("sessions", id, "preview"), request.document(), seen)
-    return JSONResponse({"question": _question(await request.api.get("sessions", id), after)})
+    return request.ask(_question(await request.api.get("sessions", id), after))
 
 
 def _question(before: dict[str, Any], after: dict[str, Any]) -> str:

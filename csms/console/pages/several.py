@@ -3,7 +3,6 @@
 from typing import Any
 
 from fastapi import Response
-from fastapi.responses import JSONResponse
 
 from chassis.web import ProblemError
 from csms.console.formats import counted
@@ -71,7 +70,7 @@ async def ask(request: SignedIn, task: str = "") -> Response:
         raise ProblemError(422, f"{len(ids):,} are ticked, and {MAX_TICKED:,} can be changed at once. Untick some.")
     stations, question = counted(len(ids), "station"), action.question
     asked = question.format(stations=stations) if isinstance(question, str) else await question(request, stations)
-    return JSONResponse({"question": asked})
+    return request.ask(asked)
 
 
 async def _ask_to_set_up(request: ConsoleRequest, stations: str) -> str:

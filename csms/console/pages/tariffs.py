@@ -127,7 +127,7 @@ async def ask_before_saving(request: SignedIn) -> Response:
     old = before and _parsed(before["tariff"])
     # A stale form is about to be refused, and a new name costs nobody anything.
     if stored["etag"] != request.field("_etag") or new == old:
-        return JSONResponse({"question": ""})
+        return request.ask("")
 
     stations = (await request.api.get("tariffs", id, "usage"))["stations"]
     since = f"{timestamp(start)} ({request.page_zone.key})" if start > at else "now"
@@ -146,7 +146,7 @@ async def ask_before_saving(request: SignedIn) -> Response:
         parts.append(f"{heading}\n{_listed(await asyncio.to_thread(describe, old))}")
     if summary.never:
         parts.append(f"Never applies:\n{_listed([price for price, _ in summary.never])}")
-    return JSONResponse({"question": request.local_times("\n\n".join(parts))})
+    return request.ask(request.local_times("\n\n".join(parts)))
 
 
 async def listed_prices(tariff: Mapping[str, Any]) -> str:

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from chassis.database import Database, Reader, Tx
 from chassis.database.search import has_text
 from chassis.masking import names_address
-from chassis.web import Page, Paging, ProblemError, RequestModel, create_router
+from chassis.web import Page, Paging, RequestModel, create_router, field_problem
 from chassis.web.conditions import Condition, Conditional, etag
 from csms.api.stored_ids import Ids
 from csms.api.values import NO_ADDRESS, Filter, TextPath, View, found
@@ -85,7 +85,7 @@ def template_routes(db: Database, stations: Stations, templates: Templates) -> A
             await templates.put(tx, scope, target, values)
 
         if scope is Scope.STATION and not await stations.get(target):
-            raise ProblemError(404, _NO_STATION, errors=[{"field": "id", "detail": _NO_STATION}])
+            raise field_problem(404, "id", _NO_STATION)
         await db.write(put)
         return await tagged(scope, target, condition)
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 from fastapi import Response
 
-from chassis.web import ProblemError
+from chassis.web import field_problem
 from csms.console import BulkAction, Console, ConsoleRequest, Panel, SignedIn, Tab, Values, create_page_router, formats
 
 router = create_page_router()
@@ -61,7 +61,7 @@ async def _ask_to_install(request: ConsoleRequest, stations: str) -> str:
     given = request.document()
     if not (name := (await _file_names(request)).get(given.get("file", ""))):
         detail = "This file was deleted. Choose another." if "file" in given else "Choose a file."
-        raise ProblemError(422, detail, errors=[{"field": "file", "detail": detail}])
+        raise field_problem(422, "file", detail)
     later = f", from {request.field('retrieve_at:time').replace('T', ' ')}" if "retrieve_at" in given else ""
     return f"Install {name} on {stations}{later}? A station restarts to install it, and cannot charge meanwhile."
 

@@ -136,10 +136,8 @@ def _version(refunds: list[Refund]) -> list[tuple[str, bool]]:
 
 
 def _check_version(condition: Condition, refunds: list[Refund]) -> None:
-    try:
-        condition.check(_version(refunds), "payment")
-    except ProblemError as error:
-        raise ProblemError(error.status, OUTDATED) from None
+    if not condition.holds(_version(refunds)):
+        raise ProblemError(412, OUTDATED)
 
 
 def _refund_result(refund: Refund, currency: str, *, own: bool) -> str:

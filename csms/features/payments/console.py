@@ -3,7 +3,6 @@
 from decimal import Decimal
 
 from fastapi import Response
-from fastapi.responses import JSONResponse
 
 from chassis.clock import now
 from chassis.web import ProblemError
@@ -68,14 +67,14 @@ async def ask_before_refund(request: SignedIn, id: str) -> Response:
     if request.field("_etag") != payment["etag"]:
         raise ProblemError(412, OUTDATED)
     if not 0 < amount <= left or amount % smallest(currency):
-        return JSONResponse({"question": ""})
+        return request.ask("")
     question = (
         f"Record {show(amount, currency)} as paid back another way? Nothing goes to the card."
         if asked.get("manual")
         else f"Refund {show(amount, currency)} to the visitor's card?"
     )
     effect = f"The visitor has then paid {show(left - amount, currency)}. This cannot be undone."
-    return JSONResponse({"question": f"{question} {effect}"})
+    return request.ask(f"{question} {effect}")
 
 
 async def _problems(request: ConsoleRequest, page: Values) -> Values:

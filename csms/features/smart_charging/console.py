@@ -57,7 +57,7 @@ async def ask_about_override(request: SignedIn, id: str, replaces: str = "") -> 
         said.append("This stops all charging here for that time.")
         if effect["sessions"] and after < before:
             said.append(f"Sessions that pause now: {effect['sessions']}.")
-    return JSONResponse({"question": " ".join(said)})
+    return request.ask(" ".join(said))
 
 
 @router.post("/locations/{id}/limit-question")
@@ -75,7 +75,7 @@ async def ask_about_limit(request: SignedIn, id: str) -> Response:
         question = (
             f"Raise the limit from {old} A to {exact(new)} A on each phase? The supply must be able to carry that."
         )
-    return JSONResponse({"question": question})
+    return request.ask(question)
 
 
 def _terms(request: ConsoleRequest, override: Values) -> str:

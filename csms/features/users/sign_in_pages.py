@@ -7,7 +7,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from chassis.credentials import new_token
 from chassis.database import Database
-from chassis.web import ProblemError
+from chassis.web import ProblemError, field_problem
 from csms.api.zones import find_zone
 from csms.console import Console, SignedIn, SignIn, create_page_router
 from csms.console.forms import zone_choices
@@ -81,14 +81,14 @@ class SignInPages:
     async def _change_password(self, request: SignedIn) -> Response:
         name, address, new = request.user.name, _address(request.http), request.field("new")
         if new != request.field("again"):
-            raise _refusal(422, "again", "The two new passwords differ.")
+            raise field_problem(422, "again", "The two new passwords differ.")
         if not await self._sign_ins.check(name, request.field("old")[: MAX_PASSWORD + 1], address):
             await self._record(request.http, name, "change password", "refused")
-            raise _refusal(403, "old", "The present password is wrong.")
+            raise field_problem(403, "old", "The present password is wrong.")
         try:
             await self._users.change(name, password=new)
         except InvalidFieldError as error:
-            raise _refusal(422, "new", error.detail) from None
+            raise field_problem(422, "new", error.detail) from None
         await self._record(request.http, name, "change password")
         response = request.done("Your password is changed, and you are signed out everywhere else.", "/profile")
         if secret := await self._sign_ins.start(name, new, address, request.zone):
@@ -113,10 +113,6 @@ class SignInPages:
     async def _record(self, request: Request, actor: str, action: str, outcome: audit.Result = "done") -> None:
         target, address = None if actor == _UNKNOWN else f"users/{actor}", _address(request)
         await audit.record(self._db, actor=actor, action=action, target=target, outcome=outcome, address=address)
-
-
-def _refusal(status: int, field: str, detail: str) -> ProblemError:
-    return ProblemError(status, detail, errors=[{"field": field, "detail": detail}])
 
 
 def _address(request: Request) -> str:
